@@ -8,7 +8,8 @@ find_package(builtin_interfaces REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
-file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
+file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS
+  msg/*.msg srv/*.srv action/*.action)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces}
   DEPENDENCIES builtin_interfaces geometry_msgs std_msgs)
 
@@ -37,6 +38,7 @@ endfunction()
 
 install_entry_point(planner recon_planner.nodes.planner lib/${PROJECT_NAME})
 install_entry_point(simulator recon_planner.nodes.simulator lib/${PROJECT_NAME})
+install_entry_point(vehicle recon_planner.nodes.vehicle lib/${PROJECT_NAME})
 install_entry_point(recon-planner recon_planner.cli.main lib/${PROJECT_NAME})
 install_entry_point(recon-planner recon_planner.cli.main bin)
 

@@ -187,7 +187,8 @@ def set_up_ros(ros: Path | None) -> None:
     pinned = fingerprint([PINS, ROOT / "requirements" / "ros.txt"])
     if ros is None:
         step("wheels", pinned, "no ROS 2 is sourced, so installing its wheels", install_wheels)
-    inputs = ("CMakeLists.txt", "package.xml", "scripts/entry_point.in", "msg/*", "srv/*")
+    interfaces = ("msg/*", "srv/*", "action/*")
+    inputs = ("CMakeLists.txt", "package.xml", "scripts/entry_point.in", *interfaces)
     files = [file for pattern in inputs for file in ROOT.glob(pattern)]
     linked = sorted(file for pattern in ("launch/*.py", "config/*") for file in ROOT.glob(pattern))
     key = fingerprint(files, pinned, linked)

@@ -6,9 +6,11 @@ from typing import Any, Literal
 
 from pydantic import model_validator
 
+from recon_planner.model.coherence import refuse_clashing_rules
 from recon_planner.model.errors import FieldError, suggestion
 from recon_planner.model.fields import (
     FORMAT_VERSION,
+    Count,
     Fraction,
     Id,
     Limit,
@@ -17,23 +19,27 @@ from recon_planner.model.fields import (
     refuse_newer,
 )
 from recon_planner.model.hazards import Detours, ExposureRule, Threat, Wind, Zone
+from recon_planner.model.origin import Origin
 from recon_planner.model.places import Depot, Link, Poi
+from recon_planner.model.radio import Radio
 from recon_planner.model.record import Record
 from recon_planner.model.uncertainty import Risk, Scenario
 from recon_planner.model.vehicle import Vehicle
 
-Objective = Literal["reward", "cost"]
+Objective = Literal["reward", "cost", "intel"]
 DistanceRule = Literal["euclidean", "nearest", "ceiling", "tenths", "att", "geo", "direct_links"]
 
 
 class Mission(Record):
     """Depots, POIs, a fleet and what to optimise."""
 
-    unsupported = frozenset({"radio", "origin"})
-
     version: Version = FORMAT_VERSION
     name: str = "mission"
     objective: Objective = "reward"
+    time_weight: NonNegative = 0.0
+    """The reward that a second of one vehicle's moving costs."""
+    spread_weight: NonNegative = 0.0
+    """The reward that a second between the first and last observation of a target costs."""
     depots: tuple[Depot, ...]
     pois: tuple[Poi, ...] = ()
     vehicles: tuple[Vehicle, ...]
@@ -51,13 +57,23 @@ class Mission(Record):
     """The same, as a share of the exposure of the best plan that has no budget."""
     exposure_rule: ExposureRule = "exact"
     """`sampled` takes a straight leg's exposure from three points instead of the integral."""
+    threat_scale: NonNegative = 1.0
+    """Under the `intel` objective, a path is survived with the chance exp(−scale × exposure)."""
     detours: Detours = Detours()
     wind: Wind | None = None
     keep_out: tuple[Zone, ...] = ()
+    keep_in: tuple[Zone, ...] = ()
+    """If any are given, every path stays inside their union."""
     map: Id | None = None
     """The path of a Nav2 map's YAML file. Only ground vehicles heed it."""
     clearance: NonNegative = 0.0
     """Metres that a path keeps from every zone, and from the obstacles of the map."""
+    radio: Radio | None = None
+    max_per_leg: Count | None = None
+    """The most vehicles that may go from one place straight on to the same next place."""
+    merge_radius: NonNegative = 0.0
+    """Metres within which like POIs are all observed from the position of one of them."""
+    origin: Origin | None = None
 
     @property
     def places(self) -> tuple[Depot | Poi, ...]:
@@ -87,11 +103,6 @@ class Mission(Record):
     def _is_for_this_release(cls, data: Any) -> Any:
         if isinstance(data, dict):
             refuse_newer(data.get("version"))
-            if data.get("objective") == "intel":
-                raise FieldError(
-                    "objective: 'intel' is not supported by this release; use 'reward' or 'cost'",
-                    "objective",
-                )
         return data
 
     @model_validator(mode="after")
@@ -103,6 +114,7 @@ class Mission(Record):
         self._refuse_duplicates(("vehicles",), "vehicles")
         self._refuse_duplicates(("threats",), "threats")
         self._refuse_duplicates(("keep_out",), "keep-out zones")
+        self._refuse_duplicates(("keep_in",), "keep-in zones")
         return self
 
     def _refuse_duplicates(self, lists: Iterable[str], among: str) -> None:
@@ -149,6 +161,11 @@ class Mission(Record):
                     f"joins '{link.from_}' and '{link.to}' like links[{j}], with another "
                     "distance; links are two-way, so keep one"
                 )
+            elif links[j].survival != link.survival:
+                cause = (
+                    f"joins '{link.from_}' and '{link.to}' like links[{j}], with another "
+                    "survival; links are two-way, so keep one"
+                )
             if cause:
                 raise FieldError(f"links[{i}]: {cause}", "links", i)
         return self
@@ -161,27 +178,11 @@ class Mission(Record):
                 f"scenarios: the probabilities add up to {total:.8g}; make them add up to 1",
                 "scenarios",
             )
-        if self.risk and self.objective != "reward":
-            raise FieldError(
-                f"risk: applies to the 'reward' objective, not to '{self.objective}'; remove it",
-                "risk",
-            )
         return self
 
     @model_validator(mode="after")
-    def _terrain_is_coherent(self) -> "Mission":
-        if self.threat_budget is not None and self.threat_budget_fraction is not None:
-            raise FieldError(
-                "threat_budget_fraction: cannot be combined with `threat_budget`; keep one",
-                "threat_budget_fraction",
-            )
-        for name in ("threats", "wind", "keep_out", "map"):
-            if getattr(self, name) and self.distance_rule != "euclidean":
-                raise FieldError(
-                    f"{name}: needs true distances, but the distance_rule is "
-                    f"'{self.distance_rule}'; remove one of the two",
-                    name,
-                )
+    def _rules_combine(self) -> "Mission":
+        refuse_clashing_rules(self)
         return self
 
 

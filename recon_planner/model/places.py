@@ -4,14 +4,12 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from recon_planner.model.fields import Count, Id, NonNegative, Position
+from recon_planner.model.fields import Count, Fraction, Id, NonNegative, Position
 from recon_planner.model.record import Record
 
 
 class Depot(Record):
     """A place where routes start, end or refuel."""
-
-    unsupported = frozenset({"transmit"})
 
     id: Id
     position: Position
@@ -21,12 +19,12 @@ class Depot(Record):
     """Seconds that a refuelling stop takes."""
     open_cost: NonNegative = 0.0
     """Paid once, under the `cost` objective, if any route stops here."""
+    transmit: Fraction = 1.0
+    """The chance that a transmission from here succeeds, under the `intel` objective."""
 
 
 class Poi(Record):
     """A point of interest: a place to observe."""
-
-    unsupported = frozenset({"transmit"})
 
     id: Id
     position: Position
@@ -43,6 +41,12 @@ class Poi(Record):
     """The sensor that a vehicle needs to observe it."""
     max_visits: Count = 1
     """How many different vehicles may each earn its reward."""
+    transmit: Fraction = 0.0
+    """The chance that a transmission from here succeeds, under the `intel` objective."""
+    line: tuple[Position, ...] = ()
+    """The points of a strip that follow `position`. It is travelled whole, from either end."""
+    group: Id | None = None
+    """POIs of one group are alternatives: `max_visits` and `required` hold for them together."""
 
     @field_validator("window", mode="before")
     @classmethod
@@ -63,6 +67,11 @@ class Poi(Record):
             )
         return window
 
+    @property
+    def target(self) -> tuple[str, str]:
+        """What is observed here. Alternatives have the same."""
+        return ("poi", self.id) if self.group is None else ("group", self.group)
+
     def reward_for(self, vehicle: str) -> float:
         """What the vehicle with this id earns here."""
         return self.rewards.get(vehicle, self.reward)
@@ -71,9 +80,9 @@ class Poi(Record):
 class Link(Record):
     """A two-way connection between two places."""
 
-    unsupported = frozenset({"survival"})
-
     from_: Id = Field(alias="from")
     to: Id
     distance: NonNegative | None = None
     """Metres. Unset, it is the distance between the two positions."""
+    survival: Fraction | None = None
+    """The chance of getting across, under the `intel` objective. Unset, only threats lower it."""

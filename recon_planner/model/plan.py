@@ -35,6 +35,7 @@ class Stop(_PlanRecord):
     """Seconds from the start of the mission."""
     departure: float
     transmit: bool = False
+    """Whether it sends all that it holds before it leaves."""
     via: Id | None = None
     """For a waypoint on `links`: the place that it passes without serving it."""
     fuel: float | None = None
@@ -56,6 +57,8 @@ class Route(_PlanRecord):
     """What it collects if it turns up and does not fail."""
     exposure: float | None = None
     """`None` if the mission has no threats, or if the route passes right through one."""
+    return_chance: float | None = None
+    """Under the `intel` objective: the chance that it gets to its end, if it turns up."""
 
     @property
     def pois(self) -> tuple[str, ...]:
@@ -68,6 +71,14 @@ class Skipped(_PlanRecord):
 
     id: Id
     reason: str
+
+
+class Delivery(_PlanRecord):
+    """A POI that a route gathers, under the `intel` objective."""
+
+    id: Id
+    chance: float
+    """That some vehicle gets its data to the base."""
 
 
 class Plan(_PlanRecord):
@@ -85,6 +96,7 @@ class Plan(_PlanRecord):
     """What the mission's `threat_budget_fraction` was taken of."""
     routes: tuple[Route, ...] = ()
     skipped: tuple[Skipped, ...] = ()
+    deliveries: tuple[Delivery, ...] = ()
     unused_depots: tuple[Id, ...] = ()
     notes: tuple[str, ...] = ()
     """What a person should know: why there is no plan or no proof, or that a value is sampled."""

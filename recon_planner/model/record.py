@@ -1,7 +1,7 @@
 """The base of every model type, and the wording of its validation errors."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ClassVar, TypeVar
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
@@ -41,21 +41,12 @@ class Record(BaseModel):
         use_attribute_docstrings=True,
     )
 
-    unsupported: ClassVar[frozenset[str]] = frozenset()
-    """Reserved field names, for which the nearest known name would be a misleading remedy."""
-
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_fields(cls, data: Any) -> Any:
         if isinstance(data, dict) and cls.model_config["extra"] == "forbid":
             fields = cls.model_fields
             for key in (key for key in data if key not in fields):
-                if key in cls.unsupported:
-                    raise FieldError(
-                        f"field '{key}' is not supported by this release; remove it to plan "
-                        "without that rule",
-                        key,
-                    )
                 known = [field.alias or name for name, field in fields.items()]
                 if key not in known:
                     remedy = suggestion(str(key), known)

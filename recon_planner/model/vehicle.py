@@ -17,8 +17,6 @@ from recon_planner.model.record import Record
 class Vehicle(Record):
     """A vehicle and its limits. A limit of `None` is unlimited."""
 
-    unsupported = frozenset({"relay"})
-
     id: Id
     start: DepotChoice
     """The depots that it may start from."""
@@ -47,3 +45,5 @@ class Vehicle(Record):
     failure_per_poi: Fraction = 0.0
     """The chance that it fails before each POI. It keeps what it has collected."""
     sensors: tuple[Id, ...] = ()
+    relay: bool = False
+    """Whether it links other vehicles to the station of the mission's `radio`."""

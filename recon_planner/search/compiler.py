@@ -38,9 +38,12 @@ def entry_point(function: Callable[..., Any]) -> Any:
     """Compile a kernel for Python to call. It releases the GIL, and is cached on disk.
 
     Numba sees only changes to the entry point's own file, not to the kernels that it calls. The
-    cache is filed by name, so a digest of every file with kernels goes into the name.
+    cache is filed by name, so a digest of the files with kernels goes into the name: those of its
+    own folder, and `chance.py`. It may call no others.
     """
-    files = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    folder = Path(function.__code__.co_filename).parent
+    paths = {*folder.glob("*.py"), Path(__file__).with_name("chance.py")}
+    files = (path.read_bytes() for path in sorted(paths))
     sources = b"".join(source for source in files if b"search.compiler import" in source)
     function.__qualname__ += "_" + hashlib.sha256(sources).hexdigest()[:12]
     try:

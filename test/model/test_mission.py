@@ -58,12 +58,6 @@ REFUSED = [
     ({"version": 0}, "version: must be"),
 ]
 
-LATER = [
-    *({name: 1} for name in ("radio", "origin", "vehicles.0.relay", "pois.0.transmit")),
-    {"links": [LINK | {"survival": 0.9}]},
-    {"objective": "intel"},
-]
-
 
 def build(changes):
     return Mission.from_data(edited(mission_data(), changes), "m.yaml")
@@ -74,12 +68,6 @@ def test_a_bad_mission_is_refused_with_place_and_cause(changes, words):
     with pytest.raises(InputError, match=r"^m\.yaml: ") as refusal:
         build(changes)
     assert words in str(refusal.value)
-
-
-@pytest.mark.parametrize("changes", LATER, ids=str)
-def test_a_rule_that_is_not_implemented_is_refused_not_dropped(changes):
-    with pytest.raises(InputError, match="is not supported by this release"):
-        build(changes)
 
 
 def test_many_errors_are_cut_to_ten():

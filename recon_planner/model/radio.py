@@ -1,0 +1,26 @@
+"""The ground station, and how far its link reaches."""
+
+from recon_planner.model.fields import Fraction, NonNegative, Position
+from recon_planner.model.record import Record
+
+
+class Radio(Record):
+    """At every instant of its route, a vehicle is in reach of the station or of a linked relay."""
+
+    station: Position
+    station_range: NonNegative
+    """Metres from the station to any vehicle."""
+    relay_range: NonNegative = 0.0
+    """Metres from a relay that is in reach of the station to any other vehicle."""
+    margin: Fraction = 0.0
+    """Plans count on each range divided by 1 + margin."""
+
+    @property
+    def station_reach(self) -> float:
+        """The `station_range` that a plan may count on."""
+        return self.station_range / (1 + self.margin)
+
+    @property
+    def relay_reach(self) -> float:
+        """The `relay_range` that a plan may count on."""
+        return self.relay_range / (1 + self.margin)
