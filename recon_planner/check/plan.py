@@ -48,7 +48,7 @@ def _misnamed_vehicles(mission: Mission, plan: Plan) -> Iterator[Violation]:
 
 
 def _trespasses(mission: Mission, plan: Plan) -> Iterator[Violation]:
-    if not (mission.keep_out or mission.map):
+    if not (mission.keep_out or mission.keep_in or mission.map):
         return
     from recon_planner.terrain.obstacles import Obstacles
 

@@ -1,18 +1,20 @@
 """How an exact method talks to its caller while it runs."""
 
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 from recon_planner.terrain.network import Itinerary
 
+S = TypeVar("S")
 
-class Exchange(Protocol):
+
+class ExchangeOf(Protocol[S]):
     """The caller may end the method at any moment, so it reports each result as it has it."""
 
-    def incumbent(self) -> Itinerary | None:
-        """The best valid itinerary that the caller knows by now."""
+    def incumbent(self) -> S | None:
+        """The best valid solution that the caller knows by now."""
 
-    def found(self, itinerary: Itinerary) -> None:
-        """Offer an itinerary. The caller checks it, and keeps it if it is the best."""
+    def found(self, solution: S, /) -> None:
+        """Offer a solution. The caller checks it, and keeps it if it is the best."""
 
     def bounded(self, bound: float) -> None:
         """No plan for the mission has a better value than this."""
@@ -22,3 +24,6 @@ class Exchange(Protocol):
 
     def note(self, text: str) -> None:
         """Something that the reader of the plan should know."""
+
+
+Exchange = ExchangeOf[Itinerary]

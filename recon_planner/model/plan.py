@@ -20,6 +20,11 @@ def relative_gap(value: float, bound: float) -> float:
     return 0.0 if difference < 1e-9 else difference / max(abs(bound), abs(value))
 
 
+def is_optimal(value: float, bound: float | None) -> bool:
+    """Whether the bound proves a plan of this value `optimal`."""
+    return bound is not None and relative_gap(value, bound) <= OPTIMAL_GAP
+
+
 class _PlanRecord(Record):
     # Other tools may annotate a plan. A mistyped field still fails, as a missing one.
     model_config = ConfigDict(extra="ignore")

@@ -1,31 +1,32 @@
 """The best that any method has found or proved so far."""
 
 import threading
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, Generic
 
 from recon_planner.model import Skipped
-from recon_planner.model.plan import OPTIMAL_GAP, relative_gap
-from recon_planner.terrain.network import Itinerary, Network
-from recon_planner.terrain.schedule import itinerary_length
+from recon_planner.model.plan import is_optimal
+from recon_planner.planning.approach import Approach, S
 
 _SAME_VALUE = 1e-8  # Relative. Values this close tie, and the shorter plan wins.
 _SOLVER_TOLERANCE = 1e-5  # Relative. A plan may beat a solver's bound by this much.
 
 
-class Entry(NamedTuple):
-    """An itinerary that obeys the mission, and its value."""
+@dataclass(frozen=True)
+class Entry(Generic[S]):
+    """A solution that obeys the mission, and its value."""
 
-    itinerary: Itinerary
+    solution: S
     value: float
 
 
-class Board:
+class Board(Generic[S]):
     """Any thread may offer to it."""
 
-    def __init__(self, network: Network) -> None:
-        self.network = network
-        self.best: Entry | None = None
-        self.attempt: Itinerary | None = None
+    def __init__(self, approach: Approach[S]) -> None:
+        self.approach = approach
+        self.best: Entry[S] | None = None
+        self.attempt: S | None = None
         """While there is no `best`: valid routes that leave out some required POIs, or that
         overdraw the threat budget."""
         self.infeasible = False
@@ -33,14 +34,21 @@ class Board:
         """Required POIs that are proved to make the mission infeasible."""
         self.notes: list[str] = []
         self._bounds: list[float] = []
-        self._sign = 1 if network.maximises else -1
+        self._sign = -1 if approach.mission.objective == "cost" else 1
+        self._flaws: tuple[float, ...] | None = None
         self._lock = threading.Lock()
 
-    def offer(self, itinerary: Itinerary, value: float) -> None:
-        """Keep the itinerary if it is the best so far."""
+    def offer(self, solution: S, value: float) -> None:
+        """Keep the solution if it is the best so far."""
         with self._lock:
-            if self.best is None or self._beats(Entry(itinerary, value), self.best):
-                self.best = Entry(itinerary, value)
+            if self.best is None or self._beats(Entry(solution, value), self.best):
+                self.best = Entry(solution, value)
+
+    def offer_attempt(self, solution: S, flaws: tuple[float, ...]) -> None:
+        """Keep it as the `attempt`, unless an earlier one had smaller flaws."""
+        with self._lock:
+            if self._flaws is None or flaws <= self._flaws:
+                self._flaws, self.attempt = flaws, solution
 
     def offer_bound(self, bound: float) -> None:
         """Record that no plan is better than this."""
@@ -70,15 +78,13 @@ class Board:
     @property
     def settled(self) -> bool:
         """Whether the best plan is proved optimal, or the mission infeasible."""
-        best, bound = self.best, self.bound
-        if best is None:
-            return self.infeasible
-        return bound is not None and relative_gap(best.value, bound) <= OPTIMAL_GAP
+        best = self.best
+        return self.infeasible if best is None else is_optimal(best.value, self.bound)
 
-    def _beats(self, one: Entry, other: Entry) -> bool:
+    def _beats(self, one: Entry[S], other: Entry[S]) -> bool:
         lead = self._sign * (one.value - other.value)
         if abs(lead) > _SAME_VALUE * abs(other.value):
             return lead > 0
         # Equal plans are ordered by their stops, so that the order of the offers does not matter.
-        ranks = [(itinerary_length(self.network, e.itinerary), e.itinerary) for e in (one, other)]
-        return ranks[0] < ranks[1]
+        ranks: list[Any] = [(self.approach.length(e.solution), e.solution) for e in (one, other)]
+        return bool(ranks[0] < ranks[1])

@@ -1,5 +1,7 @@
 """Cheap proofs that the required POIs cannot all be served."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,9 +15,8 @@ from recon_planner.terrain.reach import needs, servable
 _MOST_COMPARED = 2000
 
 
-def prove_impossible(board: Board) -> None:
+def prove_impossible(network: Network, board: Board[Any]) -> None:
     """Mark the board infeasible, with the causes, if that is quick to see."""
-    network = board.network
     if not network.required.any():
         return
     able = servable(network)

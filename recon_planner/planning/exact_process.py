@@ -14,9 +14,7 @@ from typing import Any
 
 from recon_planner.check import check
 from recon_planner.model import InputError
-from recon_planner.planning.assemble import routes_only
 from recon_planner.planning.board import Board
-from recon_planner.terrain.network import Itinerary
 
 _COMMAND = (sys.executable, "-m", "recon_planner.planning.exact_worker")
 
@@ -24,14 +22,15 @@ _COMMAND = (sys.executable, "-m", "recon_planner.planning.exact_worker")
 class ExactProcess:
     """Starts at once and loads Pyomo; `begin` gives it the job, and `close` ends it."""
 
-    def __init__(self, board: Board, method: str) -> None:
-        self._board = board
-        self._sent: Itinerary | None = None
+    def __init__(self, board: Board[Any], method: str) -> None:
+        self._board, self._method = board, method
+        module, self._problem = board.approach.exact_job(method)
+        self._sent: object = None
         self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 - closed in `close`
         self._process = subprocess.Popen(
-            (*_COMMAND, method),
+            (*_COMMAND, module),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._errors,
@@ -49,9 +48,14 @@ class ExactProcess:
     def begin(self, solver: str | None, deadline: float, threads: int) -> None:
         """Start solving, from the board's best plan."""
         best = self._board.best
-        self._sent = best.itinerary if best else None
-        options = {"solver": solver, "deadline": deadline, "threads": threads}
-        self._outbox.put((self._board.network, self._sent, options))
+        self._sent = best.solution if best else None
+        options = {
+            "method": self._method,
+            "solver": solver,
+            "deadline": deadline,
+            "threads": threads,
+        }
+        self._outbox.put((self._problem, self._sent, options))
         self.running = True
 
     def exchange(self) -> None:
@@ -59,9 +63,9 @@ class ExactProcess:
         while not self._inbox.empty():
             self._receive(*self._inbox.get())
         best = self._board.best
-        if self.running and best and best.itinerary != self._sent:
-            self._sent = best.itinerary
-            self._outbox.put(best.itinerary)
+        if self.running and best and best.solution != self._sent:
+            self._sent = best.solution
+            self._outbox.put(best.solution)
 
     def close(self) -> None:
         """End the process, and any solver program that it started."""
@@ -95,12 +99,12 @@ class ExactProcess:
             cause = said[-1][:200] if said else "it was killed"
             self._board.note(f"The exact method's process ended early ({cause}).")
 
-    def _consider(self, itinerary: Itinerary) -> None:
+    def _consider(self, solution: object) -> None:
         # Within its tolerances, a solver may overstep a limit by more than the checker allows.
-        plan = routes_only(self._board.network, itinerary)
-        verdict = check(self._board.network.mission, plan)
+        plan = self._board.approach.routes(solution)
+        verdict = check(self._board.approach.mission, plan)
         if verdict.ok and verdict.value is not None:
-            self._board.offer(itinerary, verdict.value)
+            self._board.offer(solution, verdict.value)
         else:
             self._board.note(f"A plan from the exact method was refused: {verdict.violations[0]}.")
 

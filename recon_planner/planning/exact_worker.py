@@ -1,29 +1,27 @@
 """The child process of `ExactProcess`: runs one exact method, and talks in pickles."""
 
+import importlib
 import os
 import pickle
 import sys
 import threading
-from collections.abc import Callable
-from functools import partial
 from typing import IO
 
 from recon_planner.model import InputError
-from recon_planner.terrain.network import Itinerary
 
 
 class _Pipes:
     """The `Exchange` with the parent."""
 
-    def __init__(self, inbox: IO[bytes], outbox: IO[bytes], incumbent: Itinerary | None) -> None:
+    def __init__(self, inbox: IO[bytes], outbox: IO[bytes], incumbent: object) -> None:
         self._inbox, self._outbox, self._incumbent = inbox, outbox, incumbent
         threading.Thread(target=self._listen, daemon=True).start()
 
-    def incumbent(self) -> Itinerary | None:
+    def incumbent(self) -> object:
         return self._incumbent
 
-    def found(self, itinerary: Itinerary) -> None:
-        self.send("found", itinerary)
+    def found(self, solution: object) -> None:
+        self.send("found", solution)
 
     def bounded(self, bound: float) -> None:
         self.send("bound", float(bound))
@@ -47,23 +45,17 @@ class _Pipes:
 
 
 def main() -> None:
-    """Solve the job that arrives on standard input, by the method named as the argument."""
+    """Solve the job that arrives on standard input, by the module named as the argument."""
     outbox = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a solver prints must not get among the pickles.
 
     # The parent starts us early, so that these slow imports overlap with its first search.
-    solve: Callable[..., None]
-    if (method := sys.argv[1]) == "price":
-        from recon_planner.exact.price.solve import solve
-    else:
-        from recon_planner.exact.solve import solve as solve_milp
+    solve = importlib.import_module(sys.argv[1]).solve
 
-        solve = partial(solve_milp, method=method)
-
-    network, incumbent, options = pickle.load(sys.stdin.buffer)
+    problem, incumbent, options = pickle.load(sys.stdin.buffer)
     pipes = _Pipes(sys.stdin.buffer, outbox, incumbent)
     try:
-        solve(network, pipes, **options)
+        solve(problem, pipes, **options)
     except InputError as error:
         pipes.send("refused", str(error))
     pipes.send("done", None)

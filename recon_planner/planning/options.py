@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 EXACT_METHODS = ("milp", "extensive", "lshaped", "price")
 BASELINES = ("ants", "descent")
-METHODS = ("auto", "search", *EXACT_METHODS, *BASELINES)
+METHODS = ("auto", "search", *EXACT_METHODS, *BASELINES, "genetic")
 
 DEFAULT_TIME_LIMIT = 10.0
 

@@ -3,14 +3,15 @@
 import threading
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from recon_planner.model import Mission, Plan
+from recon_planner.planning.approach import Approach
 from recon_planner.planning.assemble import answer, signed
 from recon_planner.planning.call import Call
 from recon_planner.planning.options import Progress
 from recon_planner.planning.request import Request, make_request, refuse_unfit
-from recon_planner.planning.solve import network_of, solve
-from recon_planner.terrain.network import Network, with_budget
+from recon_planner.planning.solve import lay_out, solve
 
 _FIRST_SHARE = 0.25  # Of the time: the plan that a `threat_budget_fraction` is taken of.
 
@@ -33,7 +34,8 @@ def plan(
     Args:
         mission: What to plan.
         time_limit: Seconds for the whole call. The default is 10, or none with `iterations`.
-        method: `auto`, `search`, `milp`, `extensive`, `lshaped`, `price`, `ants` or `descent`.
+        method: `auto`, `search`, `milp`, `extensive`, `lshaped`, `price`, `ants`, `descent`
+            or `genetic`.
         threads: How many cores to use. The default is up to 2, or 1 with `iterations`.
         seed: Seeds the search.
         iterations: Search steps per thread. With it, the same seed gives the same plan.
@@ -48,26 +50,26 @@ def plan(
     call = Call(on_progress, stop or threading.Event())
     request = make_request(method, time_limit, iterations, threads, seed, solver)
     refuse_unfit(mission, method)
-    network = network_of(mission, call)
+    approach = lay_out(mission, call)
     if mission.threat_budget_fraction is None:
-        result = answer(solve(network, request, call, start))
+        result = answer(solve(approach, request, call, start))
     else:
-        result = _within_a_fraction(network, mission.threat_budget_fraction, request, call, start)
+        result = _within_a_fraction(approach, mission.threat_budget_fraction, request, call, start)
     return signed(result, mission, request, call)
 
 
 def _within_a_fraction(
-    network: Network, fraction: float, request: Request, call: Call, start: Plan | None
+    approach: Approach[Any], fraction: float, request: Request, call: Call, start: Plan | None
 ) -> Plan:
     """Plan with no threat budget, then with this fraction of the exposure that that takes."""
     exposure = 0.0
-    if network.mission.threats:
+    if approach.mission.threats:
         first = replace(request, method="search", time_limit=request.time_limit * _FIRST_SHARE)
         unreported = replace(call, on_progress=None)
-        free = answer(solve(with_budget(network, None), first, unreported, start))
+        free = answer(solve(approach.with_budget(None), first, unreported, start))
         if free.exposure is None:  # These legs pass through no threat, so there is no plan.
             return free
         call.excused = unreported.excused
         exposure, start = free.exposure, start or free
-    board = solve(with_budget(network, fraction * exposure), request, call, start)
+    board = solve(approach.with_budget(fraction * exposure), request, call, start)
     return answer(board).replace(unconstrained_exposure=exposure)

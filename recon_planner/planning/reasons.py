@@ -105,7 +105,7 @@ def _why_no_way(mission: Mission, vehicle: Vehicle, poi: Poi) -> str:
     """Why no legs lead from the vehicle's start to the POI and on to its end."""
     causes = ["the links"] if mission.links is not None else []
     on_map = mission.map is not None and vehicle.kind == "ground"
-    if mission.keep_out or on_map:
+    if mission.keep_out or mission.keep_in or on_map:
         from recon_planner.terrain.obstacles import Obstacles
 
         obstacles = Obstacles(mission, vehicle)

@@ -5,10 +5,10 @@ import numbers
 import os
 from dataclasses import dataclass
 
-from recon_planner.exact import scope
 from recon_planner.model import Mission
 from recon_planner.model.errors import InputError, suggestion
-from recon_planner.planning.options import BASELINES, DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
+from recon_planner.planning.kinds import kind_of
+from recon_planner.planning.options import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
 
 _MOST_THREADS = 256
 
@@ -68,19 +68,7 @@ def refuse_unfit(mission: Mission, method: str) -> None:
             f"mission: must be a Mission, but is a {type(mission).__name__}; "
             "use load_mission or Mission.from_data"
         )
-    cause = None
-    if method == "price":
-        from recon_planner.exact.price import scope as price_scope
-
-        cause = price_scope.refusal(mission)
-    elif method in EXACT_METHODS:
-        cause = scope.refusal(mission, method)
-    elif method in BASELINES and (mission.objective != "cost" or mission.limits_exposure):
-        field = (
-            "threat_budget" if mission.objective == "cost" else f"objective: {mission.objective}"
-        )
-        cause = f"method '{method}' cannot honour `{field}`; use method 'auto' or 'search'"
-    if cause:
+    if cause := kind_of(mission).refusal(mission, method):
         raise InputError(cause)
 
 

@@ -2,20 +2,18 @@
 
 import contextlib
 import time
-from typing import TYPE_CHECKING
+from typing import Any
 
-from recon_planner.exact.scope import simple_bound, too_large
 from recon_planner.model import Mission, Plan
+from recon_planner.planning.approach import Approach
 from recon_planner.planning.board import Board
 from recon_planner.planning.call import Call
-from recon_planner.planning.conflicts import prove_impossible
 from recon_planner.planning.exact_process import ExactProcess
+from recon_planner.planning.kinds import kind_of
 from recon_planner.planning.options import EXACT_METHODS, Progress
 from recon_planner.planning.request import Request
-from recon_planner.terrain.network import Network, build_network
-
-if TYPE_CHECKING:
-    from recon_planner.planning.searching import Job, Searchers
+from recon_planner.planning.searching import Job, Searchers
+from recon_planner.planning.warming import warm_up
 
 _POLL_SECONDS = 0.02
 _LOADING_SECONDS = 0.8  # Of Pyomo, in the exact process.
@@ -26,24 +24,19 @@ _LATE_SECONDS = 0.5  # Past the deadline, before a solve begins: more than loadi
 _BRIEF_STEPS_PER_TASK = 2000
 
 
-def network_of(mission: Mission, call: Call) -> Network:
-    """Build the network. Compiling the kernels for its terrain does not count against the call."""
-    if mission.keep_out or mission.map or mission.limits_exposure:
-        from recon_planner.planning.warming import warm_up
-
-        call.excuse(warm_up(terrain_of=mission))
-    return build_network(mission)
+def lay_out(mission: Mission, call: Call) -> Approach[Any]:
+    """Find the legs. Compiling the kernels for its terrain does not count against the call."""
+    call.excuse(warm_up(mission=mission))
+    return kind_of(mission)(mission)
 
 
-def solve(network: Network, request: Request, call: Call, start: Plan | None) -> Board:
+def solve(approach: Approach[Any], request: Request, call: Call, start: Plan | None) -> Board[Any]:
     """Try the cheap proofs of infeasibility, then the requested method."""
-    board = Board(network)
-    prove_impossible(board)
+    board = Board(approach)
+    approach.prepare(board)
     if not board.infeasible:
         if time.monotonic() > call.deadline(request.time_limit) + _LATE_SECONDS:
             board.note("Finding the legs used up the time limit. Raise it for a better plan.")
-        if (bound := simple_bound(network)) is not None:
-            board.offer_bound(bound)
         _Solve(board, request, call).run(start)
     return board
 
@@ -51,7 +44,7 @@ def solve(network: Network, request: Request, call: Call, start: Plan | None) ->
 class _Solve:
     """The work of one method. It leaves its results on the board."""
 
-    def __init__(self, board: Board, request: Request, call: Call) -> None:
+    def __init__(self, board: Board[Any], request: Request, call: Call) -> None:
         self._board, self._request, self._call = board, request, call
         self._deadline = call.deadline(request.time_limit)
         self._reported: tuple[float | None, float | None] = (None, None)
@@ -69,29 +62,24 @@ class _Solve:
                 self._exact = cleanup.enter_context(contextlib.closing(exact))
 
             # Numba loads only now, so that the exact process loads Pyomo meanwhile.
-            from recon_planner.planning.searching import Searchers, job_for
-            from recon_planner.planning.warming import warm_up
-            from recon_planner.search.run import Search
-
-            compiling = warm_up(request.method, *(["search"] if start else []))
+            methods = (request.method, *(["search"] if start else []))
+            compiling = warm_up(*methods, mission=self._board.approach.mission)
             self._call.excuse(compiling)
             self._deadline += compiling
-            self._searchers = Searchers(
-                self._board, request.seed, request.threads, request.repeatable
-            )
+            self._searchers = Searchers(self._board, request)
             cleanup.callback(self._searchers.close)
             least = min(request.time_limit, _LEAST_SEARCH_SECONDS)
             self._deadline = max(self._deadline, time.monotonic() + least)
             if start is not None:
                 self._searchers.start_from(start)
             if self._exact is None:
-                self._search(job_for(request.method), request.threads, 1.0, self._thorough())
+                self._search("explore", request.threads, 1.0, self._thorough())
                 self._wait()
             else:
-                self._with_exact(self._exact, Search.explore)
-            has_ties = self._board.network.maximises and not request.repeatable
+                self._with_exact(self._exact)
+            has_ties = self._board.approach.mission.objective != "cost" and not request.repeatable
             if has_ties and self._board.best and self._board.settled:
-                self._search(Search.shorten, request.threads, 1.0, self._brief())
+                self._search("shorten", request.threads, 1.0, self._brief())
                 self._wait(until_settled=False)
 
     def _wants_exact(self) -> bool:
@@ -104,26 +92,26 @@ class _Solve:
             reason = f"it takes about {_LOADING_SECONDS:g} s to load"
         else:
             share = 1.0 if request.threads > 1 else 1 - _ONE_CORE_SEARCH_SHARE
-            reason = too_large(self._board.network, share * request.time_limit)
+            reason = self._board.approach.why_no_milp(share * request.time_limit)
         if reason:
             self._board.note(f"The MILP was left out: {reason.rstrip('.')}.")
         return not reason
 
-    def _with_exact(self, exact: ExactProcess, explore: "Job") -> None:
+    def _with_exact(self, exact: ExactProcess) -> None:
         request, auto = self._request, self._request.method == "auto"
         if auto and request.threads == 1:
-            self._search(explore, 1, _ONE_CORE_SEARCH_SHARE, self._thorough())
+            self._search("explore", 1, _ONE_CORE_SEARCH_SHARE, self._thorough())
         else:
-            self._search(explore, max(request.threads - 1, 1), _WARM_START_SHARE, self._brief())
+            self._search("explore", max(request.threads - 1, 1), _WARM_START_SHARE, self._brief())
         self._wait()
         if self._over() or self._board.settled:
             return
         beside = request.threads - 1 if auto or request.method == "price" else 0
         exact.begin(request.solver, self._deadline, request.threads - beside)
-        self._search(explore, beside, 1.0, self._thorough())
+        self._search("explore", beside, 1.0, self._thorough())
         self._wait()
 
-    def _search(self, job: "Job", threads: int, share: float, steps: float) -> None:
+    def _search(self, job: Job, threads: int, share: float, steps: float) -> None:
         """Start the job for this share of the time left, or this many steps."""
         now = time.monotonic()
         if self._request.repeatable:

@@ -3,7 +3,7 @@
 import numbers
 import threading
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,9 +12,7 @@ from recon_planner.planning.assemble import answer, signed
 from recon_planner.planning.board import Board
 from recon_planner.planning.call import Call
 from recon_planner.planning.request import make_request, refuse_unfit, require_whole
-from recon_planner.planning.solve import network_of, solve
-from recon_planner.terrain.network import with_budget
-from recon_planner.terrain.schedule import itinerary_exposure
+from recon_planner.planning.solve import lay_out, solve
 
 _MOST_POINTS = 1000
 
@@ -57,20 +55,20 @@ def frontier(
     mission = mission.replace(threat_budget=None, threat_budget_fraction=1)
     refuse_unfit(mission, method)
     stop = stop or threading.Event()
-    network = network_of(mission, Call(None, stop))
+    approach = lay_out(mission, Call(None, stop))
 
-    solved: list[tuple[float, Board, Call]] = []
+    solved: list[tuple[float, Board[Any], Call]] = []
     exposure, start = 0.0, None
     for fraction in np.linspace(1, lowest, points).tolist():
         call, budget = Call(None, stop), fraction * exposure if solved else None
-        board = solve(with_budget(network, budget), request, call, start)
+        board = solve(approach.with_budget(budget), request, call, start)
         plan = answer(board)
         if not solved:
             if plan.exposure is None:
                 return [FrontierPoint(1.0, 0.0, signed(plan, mission, request, call))]
             # This plan and its bound also hold for a budget of just the exposure that it takes.
             exposure = plan.exposure
-            board.network = with_budget(network, exposure)
+            board.approach = approach.with_budget(exposure)
         solved.append((fraction, board, call))
         call.finish()
         start = plan if plan.found else start
@@ -80,20 +78,26 @@ def frontier(
             break
     _share_results([board for _, board, _ in solved])
     return [
-        FrontierPoint(
-            fraction, board.network.threat_budget, signed(answer(board), mission, request, call)
-        )
+        FrontierPoint(fraction, _budget(board), signed(answer(board), mission, request, call))
         for fraction, board, call in reversed(solved)
     ]
 
 
-def _share_results(boards: list[Board]) -> None:
+def _share_results(boards: list[Board[Any]]) -> None:
     """A plan holds for every budget that it fits, and a bound for every smaller one."""
-    results = [(board.network.threat_budget, board.best, board.bound) for board in boards]
+    results = [(_budget(board), board.best, board.bound) for board in boards]
     for board in boards:
-        own = board.network.threat_budget
+        own = _budget(board)
         for budget, best, bound in results:
-            if best and (budget <= own or itinerary_exposure(board.network, best.itinerary) <= own):
-                board.offer(*best)
+            if best and (budget <= own or _exposure(board, best.solution) <= own):
+                board.offer(best.solution, best.value)
             if bound is not None and budget >= own:
                 board.offer_bound(bound)
+
+
+def _budget(board: Board[Any]) -> float:
+    return board.approach.mission.threat_budget or 0.0
+
+
+def _exposure(board: Board[Any], solution: object) -> float:
+    return board.approach.routes(solution).exposure or 0.0

@@ -30,7 +30,7 @@ class Budget:
         iterations: int | None = None,
         stop: threading.Event | None = None,
     ) -> None:
-        planning.warm_up(method, "search", terrain_of=mission)
+        planning.warm_up(method, "search", mission=mission)
         self._method, self._threads, self._seed = method, threads, seed
         self._iterations, self._stop = iterations, stop
         self._solved: dict[str, Plan] = {}

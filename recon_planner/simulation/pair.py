@@ -5,7 +5,7 @@ from typing import NamedTuple
 from recon_planner.check import check
 from recon_planner.check.verdict import exceeds
 from recon_planner.model import Mission, Plan
-from recon_planner.model.plan import OPTIMAL_GAP, Status, relative_gap
+from recon_planner.model.plan import Status, is_optimal
 from recon_planner.simulation.budget import Budget
 from recon_planner.simulation.scoring import expected, orders_of, value_under
 from recon_planner.simulation.variants import is_uncertain, with_threat_budget, without_chance
@@ -111,7 +111,7 @@ def _best(mission: Mission, holder: Plan, *rivals: Plan) -> Plan:
     for rival in rivals:
         if _beats(mission, rival, holder):
             value, bound = value_under(mission, rival), holder.bound
-            proved = bound is not None and relative_gap(value, bound) <= OPTIMAL_GAP
+            proved = is_optimal(value, bound)
             status = "optimal" if proved else "feasible"
             holder = rival.replace(status=status, value=value, bound=bound)
     return holder

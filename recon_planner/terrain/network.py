@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.model import Mission
+from recon_planner.model import Depot, Mission, Poi
 from recon_planner.terrain.distance import Floats
 from recon_planner.terrain.fleet import Carrier, build_fleet
 from recon_planner.terrain.legs import Legs
@@ -49,6 +50,10 @@ class Network:
     """Arrays by place index: the mission's depots first, then its POIs."""
 
     mission: Mission
+    places: tuple[Depot | Poi, ...]
+    """The mission's places, and then each POI with a `line` again, from its other end."""
+    target: NDArray[np.int64]
+    """By place: the first place of the same `Poi.target`, with the same `max_visits`."""
     legs: tuple[Legs, ...]
     """By vehicle. Vehicles that move alike share one object."""
     fleet: tuple[Carrier, ...]
@@ -66,6 +71,11 @@ class Network:
     """By vehicle and place, before availability and failure."""
     equipped: NDArray[np.bool_]
     """By vehicle and place: a POI whose sensor it carries, below its ceiling."""
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """By id: the first place that has it."""
+        return {place.id: k for k, place in reversed(list(enumerate(self.places)))}
 
     @property
     def depots(self) -> range:
@@ -91,7 +101,7 @@ class Network:
     @property
     def maximises(self) -> bool:
         """Whether a larger value is better."""
-        return self.mission.objective == "reward"
+        return self.mission.objective != "cost"
 
 
 def build_network(mission: Mission) -> Network:
@@ -103,6 +113,8 @@ def build_network(mission: Mission) -> Network:
     pays_for_depots = mission.objective == "cost"
     return Network(
         mission=mission,
+        places=mission.places,
+        target=np.arange(len(mission.places)),
         legs=build_legs(mission),
         fleet=build_fleet(mission),
         stations=tuple(d for d, depot in enumerate(depots) if depot.refuel),

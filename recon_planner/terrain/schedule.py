@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.model import Route, Stop
+from recon_planner.model import Plan, Route, Stop
 from recon_planner.model.outcomes import risk_outcomes
 from recon_planner.terrain.exposure import exposure
 from recon_planner.terrain.fleet import Carrier
@@ -108,6 +108,21 @@ def itinerary_exposure(network: Network, itinerary: Itinerary) -> float:
     return sum(
         tour.total(legs.exposure) for tour, legs in zip(itinerary, network.legs, strict=True)
     )
+
+
+def itinerary_of(network: Network, plan: Plan) -> Itinerary:
+    """The plan's stops that this mission has too, joined by the legs nearest in duration."""
+    routes = {route.vehicle: route.stops for route in plan.routes}
+    tours = []
+    for vehicle, legs in zip(network.mission.vehicles, network.legs, strict=True):
+        stops = routes.get(vehicle.id, ())
+        known = [(network.index[stop.id], stop) for stop in stops if stop.id in network.index]
+        choices = [
+            int(np.abs(legs.fuel[:, a, b] - vehicle.speed * (to.arrival - at.departure)).argmin())
+            for (a, at), (b, to) in itertools.pairwise(known)
+        ]
+        tours.append(Tour(tuple(place for place, _ in known), tuple(choices)))
+    return tuple(tours)
 
 
 def _points(network: Network, vehicle: int, tour: Tour) -> list[_Point]:

@@ -8,7 +8,7 @@ from small_missions import mission, scattered, stops
 
 from recon_planner import InputError, check, plan
 from recon_planner.model import PlannerBug
-from recon_planner.planning import searching, solve
+from recon_planner.planning import tours
 from recon_planner.terrain.network import Tour, build_network
 
 # 20 m reach either `a` (5) or both `b` and `c` (3 + 3), but not all three.
@@ -85,17 +85,17 @@ def test_a_network_that_uses_up_the_time_limit_is_pointed_out(monkeypatch):
         time.sleep(0.7)
         return build_network(task)
 
-    monkeypatch.setattr(solve, "build_network", slow)
+    monkeypatch.setattr(tours, "build_network", slow)
     found = plan(CHOICE, method="search", time_limit=0.01)
     assert found.found
     assert "Finding the legs used up the time limit" in found.notes[0]
 
 
 def test_a_plan_that_breaks_a_rule_is_withheld(monkeypatch):
-    def too_long(self, found):
-        self._board.offer((Tour.quickest([0, 1, 2, 3, 0]),), 11.0)
+    def too_long(self, board):
+        board.offer((Tour.quickest([0, 1, 2, 3, 0]),), 11.0)
 
-    monkeypatch.setattr(searching.Searchers, "_offer", too_long)
+    monkeypatch.setattr(tours.Tours, "prepare", too_long)
     with pytest.raises(PlannerBug, match="max_distance"):
         plan(CHOICE, method="search")
 

@@ -12,7 +12,13 @@ _MOST_ARCS = 2_000_000
 
 
 def solve(
-    network: Network, exchange: Exchange, *, solver: str | None, deadline: float, threads: int = 1
+    network: Network,
+    exchange: Exchange,
+    *,
+    solver: str | None,
+    deadline: float,
+    threads: int = 1,
+    method: str = "price",
 ) -> None:
     """Report plans and bounds until the gap closes, no plan can exist, or time is up.
 
@@ -30,7 +36,7 @@ def solve(
         arcs = len(unlike) * max(legs.fuel.size for legs in network.legs)
         if arcs > _MOST_ARCS:
             exchange.note(
-                f"Method 'price' was left out: the vehicles have {arcs:,} legs to choose from, "
+                f"Method '{method}' was left out: the vehicles have {arcs:,} legs to choose from, "
                 f"and it holds at most {_MOST_ARCS:,}."
             )
             return

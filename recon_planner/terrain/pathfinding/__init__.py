@@ -24,7 +24,7 @@ def build_legs(mission: Mission) -> tuple[Legs, ...]:
 
     @functools.cache
     def legs_for(radius: float | None, motion: Motion) -> Legs:
-        obstacles = bool(mission.keep_out) or radius is not None
+        obstacles = bool(mission.keep_out or mission.keep_in) or radius is not None
         if mission.links is not None:
             from recon_planner.terrain.pathfinding.links import linked_legs
 
@@ -40,10 +40,15 @@ def build_legs(mission: Mission) -> tuple[Legs, ...]:
     )
 
 
+def needs_kernels(mission: Mission) -> bool:
+    """Whether building this mission's legs may call compiled code."""
+    on_map = any(_radius_on_map(mission, vehicle) is not None for vehicle in mission.vehicles)
+    return bool(on_map or mission.keep_out or mission.keep_in or mission.limits_exposure)
+
+
 def warm_up_for(mission: Mission) -> None:
     """Load or compile the kernels, if building this mission's legs will call them."""
-    on_map = any(_radius_on_map(mission, vehicle) is not None for vehicle in mission.vehicles)
-    if on_map or mission.keep_out or mission.limits_exposure:
+    if needs_kernels(mission):
         from recon_planner.terrain.pathfinding import open_ground
 
         open_ground.warm_up()

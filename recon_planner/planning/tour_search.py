@@ -1,0 +1,52 @@
+"""The search for tours, as the driver sees it."""
+
+from collections.abc import Callable
+
+from recon_planner.model import Plan
+from recon_planner.planning.board import Board
+from recon_planner.planning.options import BASELINES
+from recon_planner.search.budget import Budget
+from recon_planner.search.problem import build_problem
+from recon_planner.search.run import Found, Search
+from recon_planner.terrain.network import Itinerary, Network
+from recon_planner.terrain.schedule import itinerary_of
+
+Job = Callable[[Search, Budget, Itinerary], None]
+
+
+class TourSearcher:
+    """A `Searcher` of itineraries."""
+
+    def __init__(self, network: Network, search: Search, job: Job) -> None:
+        self._network, self._search, self._job = network, search, job
+        self.tasks = len(search.problem.nodes) - search.problem.depots
+
+    def start_from(self, plan: Plan) -> None:
+        self._search.start_from(itinerary_of(self._network, plan))
+
+    def explore(self, budget: Budget, start: Itinerary | None) -> None:
+        self._job(self._search, budget, start or ())
+
+    def shorten(self, budget: Budget, start: Itinerary | None) -> None:
+        self._search.shorten(budget, start or ())
+
+
+def tour_searchers(
+    network: Network, board: Board[Itinerary], method: str, seed: int, threads: int
+) -> list[TourSearcher]:
+    """Searches with random streams of their own, that offer what they find to the board."""
+
+    def offer(found: Found) -> None:
+        missing, excess, gain, cost = found.quality
+        if missing or excess:
+            board.offer_attempt(found.itinerary, (missing, excess))
+        else:
+            board.offer(found.itinerary, gain if network.maximises else cost)
+
+    job: Job = Search.explore
+    if method in BASELINES:
+        from recon_planner.search import baselines
+
+        job = baselines.ants if method == "ants" else baselines.descent
+    problem = build_problem(network)
+    return [TourSearcher(network, Search(problem, seed, k, offer), job) for k in range(threads)]
