@@ -44,5 +44,5 @@ int64 seed
 # How long planning took.
 float64 seconds
 
-# Room for further figures. None is reported at present.
+# delivery/<POI id>: under the intel objective, the chance that its data gets to the base.
 Figure[] figures

@@ -22,8 +22,11 @@ string sensor
 # How many different vehicles may each earn the reward. 0 counts as 1.
 uint32 max_visits 1
 
-# Reserved, and refused if set: the chance that a transmission from here succeeds,
-# the points that follow the position on a linear target, and a name shared by alternatives.
+# The chance that a transmission from here succeeds, under the intel objective.
 float64 transmit
+
+# The points of a strip that follow the position. It is travelled whole, from either end.
 geometry_msgs/Point[] line
+
+# Empty, or a name that it shares with its alternatives.
 string group

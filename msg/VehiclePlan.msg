@@ -1,4 +1,5 @@
 # One vehicle's route. Without waypoints it says that the vehicle has none.
+# A route for a vehicle away from a depot starts with a KIND_WAYPOINT, where it was last seen.
 
 std_msgs/Header header
 string vehicle
@@ -19,5 +20,6 @@ float64 reward
 # To the threats known when the route was made. NaN if none, or if it passes right through one.
 float64 exposure
 
-# Room for further figures. None is reported at present.
+# return_chance: under the intel objective, the chance that it gets to its end.
+# line/<POI id>: the index of the waypoint at which the strip of that POI ends.
 Figure[] figures

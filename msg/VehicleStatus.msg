@@ -25,15 +25,19 @@ float64 availability -1.0
 string[] pois_done
 
 # The revision of the VehiclePlan that it follows, or last followed. 0: unset.
+# Reporting a new one is how a vehicle under way says that it has taken it.
 uint32 revision
 
 # Metres travelled since the mission started.
 float64 distance -1.0
 
 # Exposure to threats since the mission started. Between routes, it replaces the planner's estimate.
+# Under way, the larger of the two counts.
 float64 exposure -1.0
 
-# Reserved, and ignored: the index of the waypoint that it is heading for or standing at,
-# and the POIs that it gave up.
+# In that revision, the index of the waypoint that it is heading for or standing at.
+# 0: unset, and the planner works it out from the pose.
 uint32 waypoint
+
+# Every POI that it gave up. They are offered to the other vehicles.
 string[] pois_missed
