@@ -10,7 +10,9 @@ from pydantic import BeforeValidator, ConfigDict, model_validator
 from recon_planner.model import InputError
 from recon_planner.model.errors import FieldError
 from recon_planner.model.fields import Fraction, Id, Number, Positive
+from recon_planner.model.limits import MOST_MAP_DESCRIPTION_BYTES
 from recon_planner.model.record import Record
+from recon_planner.terrain.file_bytes import read_bytes
 
 _REMEDY = "give the YAML file that has the map's `image`, `resolution` and `origin`"
 
@@ -54,7 +56,7 @@ def read_description(path: Path) -> MapDescription:
     for key, node in root.value if isinstance(root, yaml.MappingNode) else ():
         name, line = str(_plain(key)), key.start_mark.line + 1
         if name in data:
-            raise InputError(f"{path}:{line}: duplicate key '{name}'; keep one")
+            raise InputError(f"{path}:{line}: duplicate key {name!r:.40}; keep one")
         listed = isinstance(node, yaml.SequenceNode)
         data[name] = [_plain(item) for item in node.value] if listed else _plain(node)
         lines[name] = line
@@ -69,11 +71,7 @@ def _plain(node: Any) -> str | None:
 
 
 def _first_document(path: Path) -> Any:
-    try:
-        raw = path.read_bytes()
-    except (OSError, ValueError) as error:
-        cause = (getattr(error, "strerror", None) or str(error)).lower()
-        raise InputError(f"{path}: cannot be read: {cause}; check the path") from None
+    raw = read_bytes(path, MOST_MAP_DESCRIPTION_BYTES, named_in_a_file=True)
     wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = raw.decode("utf-16" if wide else "utf-8", "replace").strip("\ufeff\x1a")
     text = text.replace(":\xa0", ": ")  # As pasted from a web page.
@@ -82,7 +80,7 @@ def _first_document(path: Path) -> Any:
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise InputError(
-            f"{path}:{line}: is not valid YAML: {error.problem}; check that line"
+            f"{path}:{line}: is not valid YAML: {error.problem!s:.80}; check that line"
         ) from None
     except (yaml.YAMLError, RecursionError):
         raise InputError(f"{path}: is not plain UTF-8 YAML text; {_REMEDY}") from None

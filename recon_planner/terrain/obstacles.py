@@ -1,4 +1,4 @@
-"""Whether a straight path keeps clear of the keep-out zones and the map. Height plays no part."""
+"""Whether a straight path obeys the zones and keeps clear of the map. Height plays no part."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,8 @@ import shapely
 from numpy.typing import NDArray
 from shapely import Geometry
 
-from recon_planner.model import Mission, Vehicle, Zone
+from recon_planner.model import Mission, Vehicle
+from recon_planner.terrain.barriers import OUTSIDE, Barrier, barriers, fenced_ground
 from recon_planner.terrain.distance import Floats
 from recon_planner.terrain.occupancy import OccupancyMap, load_map
 
@@ -25,9 +26,10 @@ class Obstacles:
     """What one vehicle must keep away from."""
 
     def __init__(self, mission: Mission, vehicle: Vehicle) -> None:
-        self._zones = mission.keep_out
-        self._cores = np.array([_core(zone) for zone in self._zones], dtype=object)
-        self._radii = np.array([zone.radius or 0.0 for zone in self._zones])
+        self.barriers = barriers(mission)
+        self._cores = np.array([barrier.core for barrier in self.barriers], dtype=object)
+        self._radii = np.array([barrier.radius for barrier in self.barriers])
+        self._bounds = fenced_ground(mission.keep_in).bounds if mission.keep_in else None
         self._clearance = mission.clearance
         self._map = load_map(mission.map) if mission.map and vehicle.kind == "ground" else None
         self._map_clearance = mission.clearance + vehicle.radius
@@ -35,16 +37,17 @@ class Obstacles:
     def blocker(self, origin: Sequence[float], target: Sequence[float]) -> str | None:
         """What is in the way between two positions, if anything. Equal ones test a point."""
         ends = np.array([origin[:2], target[:2]], dtype=float)
+        if self._bounds and _beyond(self._bounds, ends):
+            return OUTSIDE
         path = shapely.Point(ends[0]) if (ends[0] == ends[1]).all() else shapely.LineString(ends)
         touched: list[tuple[str, Geometry]] = []
         gaps = shapely.distance(self._cores, path) - self._radii
         for i in np.flatnonzero(gaps <= max(self._clearance, TOLERANCE)):
-            zone = self._zones[i]
-            name = f"keep-out zone '{zone.id}'"
+            name, core, radius = barrier = self.barriers[i]
             if gaps[i] < self._clearance - TOLERANCE:
                 return name
             if self._clearance <= TOLERANCE:
-                touched.append((name, self._cores[i] if zone.polygon else _sector(zone, path)))
+                touched.append((name, _sector(barrier, path) if radius else core))
         if self._map is not None:
             if _leaves(self._map, ends):
                 return _MAP
@@ -57,18 +60,17 @@ class Obstacles:
         if not touched or _only_grazes(path, [shape for _, shape in touched]):
             return None
         alone = (name for name, shape in touched if not _only_grazes(path, [shape]))
-        return next(alone, " and ".join(name for name, _ in touched))
+        return next(alone, " and ".join(dict(touched)))
 
 
-def _core(zone: Zone) -> Geometry:
-    """The polygon, or the circle's centre."""
-    return shapely.Point(zone.centre) if zone.centre else shapely.Polygon(zone.polygon, zone.holes)
+def _beyond(bounds: Sequence[float], ends: Floats) -> bool:
+    return bool((ends + TOLERANCE < bounds[:2]).any() or (ends - TOLERANCE > bounds[2:]).any())
 
 
-def _sector(circle: Zone, path: Geometry) -> Geometry:
+def _sector(circle: Barrier, path: Geometry) -> Geometry:
     """The part of a circle that a path grazes, as a polygon true to well within the tolerance."""
-    centre, nearest = shapely.get_coordinates(shapely.shortest_line(_core(circle), path))
-    radius, (east, north) = circle.radius or 0.0, nearest - centre
+    centre, nearest = shapely.get_coordinates(shapely.shortest_line(circle.core, path))
+    radius, (east, north) = circle.radius, nearest - centre
     half = min(8 * math.sqrt(TOLERANCE / radius), 1.0)
     angles = math.atan2(north, east) + np.linspace(-half, half, 65)
     arc = centre + radius * np.column_stack([np.cos(angles), np.sin(angles)])

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from recon_planner.model import InputError
 from recon_planner.terrain.distance import Floats
+from recon_planner.terrain.file_bytes import why_not_plain
 from recon_planner.terrain.map_description import MapDescription, read_description
 
 MOST_CELLS = 25_000_000
@@ -100,6 +101,8 @@ def _pixels(source: Path, path: Path) -> tuple[NDArray[Any], NDArray[np.bool_]]:
     from PIL import Image, UnidentifiedImageError
 
     try:
+        if cause := why_not_plain(path.stat()):
+            raise InputError(cause)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", Image.DecompressionBombWarning)
             image = Image.open(path, formats=_FORMATS)
@@ -111,6 +114,8 @@ def _pixels(source: Path, path: Path) -> tuple[NDArray[Any], NDArray[np.bool_]]:
                 return deep.astype(np.float32) / 257, deep != image.info.get("transparency", -1)
             pixels = np.asarray(image.convert("RGBA"))
             return pixels[..., :3].sum(axis=-1, dtype=np.float32) / 3, pixels[..., 3] == 255
+    except InputError as error:
+        cause = str(error)
     except Image.DecompressionBombError:
         cause = f"has over {MOST_CELLS:,} cells; crop it, or save it at a coarser resolution"
     except UnidentifiedImageError:

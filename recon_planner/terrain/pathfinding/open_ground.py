@@ -44,7 +44,7 @@ class OpenGround:
         if len(self._hidden) or (len(pair) and mission.limits_exposure):
             if walls.grid is not None:
                 self._roadmap = map_roadmap(walls, walls.grid, self._roadmap)
-            elif mission.keep_out:
+            elif walls.barriers:
                 self._roadmap = visibility_graph(mission, walls, self._roadmap)
 
     def legs(self, motion: Motion) -> Legs:

@@ -1,7 +1,7 @@
-"""The visibility graph round keep-out zones.
+"""The visibility graph round keep-out zones, and within keep-in zones.
 
-A shortest path turns only at the zones' convex corners, along lines that are tangent there. With
-clearance a corner is an arc, and a polygon drawn round the arc stands in for it.
+A shortest path turns only at the barriers' convex corners, along lines that are tangent there.
+With clearance a corner is an arc, and a polygon drawn round the arc stands in for it.
 """
 
 import math
@@ -15,7 +15,7 @@ from recon_planner.terrain.distance import Floats
 from recon_planner.terrain.pathfinding.courses import Flags, Ints, ranges
 from recon_planner.terrain.pathfinding.kernels import MARGIN
 from recon_planner.terrain.pathfinding.roadmap import Roadmap
-from recon_planner.terrain.pathfinding.walls import Walls, rings
+from recon_planner.terrain.pathfinding.walls import Walls
 
 _WIDEST_ARC = math.pi / 16  # The polygon is then 0.32 % longer than the arc.
 _HALVINGS = 8
@@ -54,7 +54,7 @@ class _Arcs(NamedTuple):
 
 def visibility_graph(mission: Mission, walls: Walls, places: Roadmap) -> Roadmap:
     """The places and the zones' corners. Edges between two places are left to the caller."""
-    arcs = _corners(mission)
+    arcs = _corners(walls, mission.clearance)
     arcs = _fitted(_joined([arcs, *_beside(arcs, places.nodes[places.admitted, :2])]), walls)
     roadmap = places.with_nodes(arcs.turning_points)
     points, count = roadmap.nodes[:, :2], len(places.nodes)
@@ -80,15 +80,15 @@ def _tangent(lines: Floats, before: Floats, after: Floats) -> Flags:
     return np.asarray((np.minimum(one, other) <= doubt) & (np.maximum(one, other) >= -doubt))
 
 
-def _corners(mission: Mission) -> _Arcs:
+def _corners(walls: Walls, clearance: float) -> _Arcs:
     rows = []
-    for zone in mission.keep_out:
-        radius = mission.clearance + (zone.radius or 0.0) + MARGIN
-        for ring in rings(zone):
+    for barrier in walls.barriers:
+        radius = clearance + barrier.radius + MARGIN
+        for ring in barrier.rings():
             x, y = (ring - np.roll(ring, 1, axis=0)).T
             start = np.arctan2(-x, y)
             sweep = (np.roll(start, -1) - start + math.pi) % math.tau - math.pi
-            sweep = sweep if zone.polygon else np.array([math.tau])
+            sweep = np.array([math.tau]) if barrier.radius else sweep
             table = np.column_stack([ring, np.full(len(ring), radius), start, sweep])
             rows.append(table[sweep > 1e-12])
     table = np.concatenate(rows)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from recon_planner.model import Mission, Vehicle, Zone
+from recon_planner.model import Mission, Vehicle
 from recon_planner.terrain.distance import Floats
 from recon_planner.terrain.obstacles import Obstacles
 from recon_planner.terrain.occupancy import OccupancyMap, load_map
@@ -25,9 +25,10 @@ class Walls:
         self.grid = load_map(mission.map) if mission.map and vehicle.kind == "ground" else None
         self.map_clearance = mission.clearance + vehicle.radius
         walls = [np.empty((0, 5))]
-        for zone in mission.keep_out:
-            radius = mission.clearance + (zone.radius or 0.0)
-            walls += [_walls(ring, np.roll(ring, -1, axis=0), radius) for ring in rings(zone)]
+        self.barriers = self._exact.barriers
+        for barrier in self.barriers:
+            radius = mission.clearance + barrier.radius
+            walls += [_walls(ring, np.roll(ring, -1, axis=0), radius) for ring in barrier.rings()]
         if self.grid is not None:
             walls += [_walls(*ends, self.map_clearance) for ends in _outline(self.grid)]
         self.index = _file(np.concatenate(walls))
@@ -67,19 +68,6 @@ class Walls:
         kernels.polish(self.index, threats, near, points, first, counts, prices, worth, rounds)
         points = points.take(ranges(first[:-1], counts), axis=0)
         return Courses.of(courses.pair, counts, points).levelled()
-
-
-def rings(zone: Zone) -> Iterator[Floats]:
-    """The outline and the holes, each with the zone on its left. A circle is just its centre."""
-    if zone.polygon is None:
-        yield np.array([zone.centre], dtype=float)
-        return
-    for i, corners in enumerate((zone.polygon, *zone.holes)):
-        ring = np.array(corners, dtype=float)
-        ring = ring[(ring != np.roll(ring, 1, axis=0)).any(axis=1)]
-        x, y = (ring - ring[0]).T
-        anticlockwise = x @ np.roll(y, -1) > y @ np.roll(x, -1)
-        yield ring if anticlockwise == (i == 0) else ring[::-1]
 
 
 def _walls(a: Floats, b: Floats, radius: float) -> Floats:
