@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from recon_planner.model import Mission, Wind, Zone
-from recon_planner.terrain.occupancy import load_map
+from recon_planner.report.layout import backdrop, keep_in_rings
 
 _THREAT = "#B2182B"
 _ZONE: dict[str, Any] = {
@@ -14,6 +14,7 @@ _ZONE: dict[str, Any] = {
     "hatch": "///",
     "linewidth": 0.8,
 }
+_FENCE: dict[str, Any] = {"color": "0.25", "dashes": (6, 2, 1, 2, 1, 2), "zorder": 0.75}
 _MOST_PIXELS = 900
 
 
@@ -29,6 +30,9 @@ def draw_hazards(mission: Mission, axes: Any) -> list[Any]:
         axes.add_patch(_zone_patch(zone))
     if mission.keep_out:
         handles.append(Patch(label="keep-out zone", **_ZONE))
+    for k, ring in enumerate(keep_in_rings(mission)):
+        fence = axes.plot(*zip(*ring, strict=True), label="keep-in fence", **_FENCE)
+        handles += fence if k == 0 else []
     if mission.threats:
         handles.append(_draw_threats(mission, axes))
     if mission.wind and mission.wind.speed:
@@ -41,13 +45,9 @@ def _draw_map(path: str, axes: Any) -> None:
     from matplotlib.image import AxesImage
     from matplotlib.transforms import Affine2D
 
-    grid = load_map(path)
-    # Blocks of cells are dark if any cell is, so that shrinking loses no thin wall.
-    step, cells = -(-max(grid.blocked.shape) // _MOST_PIXELS), grid.blocked
-    for axis in (0, 1):
-        cells = np.logical_or.reduceat(cells, np.arange(0, cells.shape[axis], step), axis=axis)
-    x, y, yaw = grid.origin
-    placed = Affine2D().scale(grid.resolution * step).rotate(yaw).translate(x, y)
+    shrunk = backdrop(path, _MOST_PIXELS)
+    cells, (x, y, yaw) = shrunk.cells, shrunk.origin
+    placed = Affine2D().scale(shrunk.side).rotate(yaw).translate(x, y)
     image = AxesImage(
         axes,
         cmap=ListedColormap(["none", "0.75"]),
@@ -60,11 +60,8 @@ def _draw_map(path: str, axes: Any) -> None:
     )
     image.set_data(cells)
     axes.add_image(image)
-    # Maps often have wide unknown margins, which would leave the routes tiny.
-    rows, columns = (np.flatnonzero(~grid.blocked.all(axis=axis)) for axis in (1, 0))
-    if len(rows):
-        corners = [(c, r) for c in (columns[0], columns[-1] + 1) for r in (rows[0], rows[-1] + 1)]
-        axes.update_datalim(grid.to_metres(corners))
+    if shrunk.corners:
+        axes.update_datalim(shrunk.corners)
 
 
 def _zone_patch(zone: Zone) -> Any:

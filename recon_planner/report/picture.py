@@ -10,16 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from recon_planner.formats.atomic import FilePath, write_atomically
+from recon_planner.formats.export.colours import route_colour
 from recon_planner.model import Depot, InputError, Mission, Plan, Poi, Route
 from recon_planner.report.hazards import draw_hazards
+from recon_planner.report.layout import Point, on_paper, route_dashes, used_routes
+from recon_planner.report.markup import percent
+from recon_planner.report.rules import draw_rules
 
-# Okabe and Ito's colours without their faint yellow. Seven colours and four dashes share no
-# factor, so 28 routes differ, and neighbours in the legend differ in both.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-_DASHES = ("solid", (0, (5, 1.5)), (0, (6, 1.5, 1, 1.5)), (0, (1, 1.2)))
 _MOST_IN_LEGEND = 20
 _MOST_LABELS = 60
-_MOST_LINKS = 3000
 _LONGEST_LABEL = 24
 _SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
 _TURN: dict[str, Any] = {
@@ -28,8 +27,6 @@ _TURN: dict[str, Any] = {
     "markerfacecolor": "white",
     "linestyle": "none",
 }
-
-Point = tuple[float, float]
 
 
 def picture_format(path: FilePath) -> str:
@@ -42,13 +39,18 @@ def picture_format(path: FilePath) -> str:
 
 def save_picture(mission: Mission, plan: Plan, path: FilePath) -> None:
     """Draw the plan into a PNG or SVG file. An existing file survives any failure."""
+    write_atomically(path, picture_bytes(mission, plan, path))
+
+
+def picture_bytes(mission: Mission, plan: Plan, path: FilePath) -> bytes:
+    """The content for a PNG or SVG file of this name."""
     kind, image = picture_format(path), io.BytesIO()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         draw(mission, plan).savefig(image, format=kind, metadata={"Date": None})
     if any("missing from" in str(warning.message) for warning in caught):
         logging.getLogger(__name__).warning("%s: the font lacks some letters of the ids", path)
-    write_atomically(path, image.getvalue())
+    return image.getvalue()
 
 
 def draw(mission: Mission, plan: Plan) -> Any:
@@ -58,17 +60,17 @@ def draw(mission: Mission, plan: Plan) -> Any:
     figure = Figure(figsize=(11, 8), dpi=130)
     axes = figure.add_axes((0.08, 0.07, 0.69, 0.87))
     chart = _Chart(mission, axes)
-    chart.links()
-    used = [route for route in plan.routes if route.stops]
+    used = used_routes(plan)
     handles = [chart.route(route, k) for k, route in enumerate(used)][:_MOST_IN_LEGEND]
     if len(used) > len(handles):
         handles += axes.plot([], [], " ", label=f"and {len(used) - len(handles)} more vehicles")
     handles += chart.places({poi for route in used for poi in route.pois})
     if any(_turns(route) for route in used):
         handles += axes.plot([], [], markeredgecolor="0.3", label="turning point", **_TURN)
+    handles += draw_rules(mission, plan, axes)
     handles += draw_hazards(mission, axes)
     chart.frame(_title(mission, plan))
-    chart.labels()
+    chart.labels({delivery.id: delivery.chance for delivery in plan.deliveries})
     axes.legend(
         handles=handles,
         loc="upper left",
@@ -115,27 +117,19 @@ class _Chart:
         self._extent = max(max(xs) - min(xs), max(ys) - min(ys)) or 1.0
 
     def _at(self, position: Sequence[float]) -> Point:
-        # TSPLIB's geographic positions give the latitude first.
-        return (position[1], position[0]) if self._geographic else (position[0], position[1])
-
-    def links(self) -> None:
-        from matplotlib.collections import LineCollection
-
-        links = self._mission.links or ()
-        if 0 < len(links) <= _MOST_LINKS and self._mission.distance_rule != "direct_links":
-            at = {place.id: self._at(place.position) for place in self._mission.places}
-            segments = [(at[link.from_], at[link.to]) for link in links]
-            self._axes.add_collection(LineCollection(segments, colors="0.85", zorder=1))
+        return on_paper(self._mission, position)
 
     def route(self, route: Route, k: int) -> Any:
-        colour = _COLOURS[k % len(_COLOURS)]
+        colour, dashes = route_colour(k), route_dashes(k)
+        chance = percent(route.return_chance)
+        returns = chance and f",\nreturns with {chance}"
         points = [self._at(stop.position) for stop in route.stops]
         (line,) = self._axes.plot(
             *zip(*points, strict=True),
             color=colour,
-            linestyle=_DASHES[k % len(_DASHES)],
+            linestyle=(0, dashes) if dashes else "solid",
             linewidth=0.8 + self._scale,
-            label=f"{_literal(route.vehicle, 16)} ({len(route.pois)} served)",
+            label=f"{_literal(route.vehicle, 16)} ({len(route.pois)} served{returns})",
         )
         served = [self._at(stop.position) for stop in route.stops if stop.kind == "poi"]
         self._mark(served, "o", 7, color=colour, markeredgecolor="white", markeredgewidth=0.5)
@@ -198,7 +192,7 @@ class _Chart:
         axes.set_aspect("equal", adjustable="datalim")
         axes.apply_aspect()
 
-    def labels(self) -> None:
+    def labels(self, delivered: dict[str, float]) -> None:
         """Name depots, and POIs if they are few, on the free side that hides the fewest routes."""
         from matplotlib.backends.backend_agg import FigureCanvasAgg
         from matplotlib.transforms import Bbox
@@ -210,9 +204,9 @@ class _Chart:
         taken = [Bbox.from_bounds(x - 5, y - 5, 10, 10) for x, y in spots]
         routes = [axes.transData.transform_path(line.get_path()) for line in self._lines]
         for place in named[: 2 * _MOST_LABELS]:
-            depot = isinstance(place, Depot)
+            depot, chance = isinstance(place, Depot), percent(delivered.get(place.id))
             text = axes.annotate(
-                _literal(place.id),
+                _literal(place.id) + (chance and f" · {chance}"),
                 self._at(place.position),
                 xytext=(0, 0),
                 textcoords="offset points",

@@ -1,0 +1,101 @@
+"""A route as it is really flown: in sorties, and clear of the ground."""
+
+import itertools
+from dataclasses import dataclass
+
+from recon_planner.model import InputError, Mission, Route, Stop, Vehicle
+
+Position = tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class Heights:
+    """How high aircraft fly. Plans know no ground, so they take off along it."""
+
+    cruise: float
+    """Metres above the ground."""
+    above_pois: bool = False
+    """Whether a place's z is the height of the ground there, and not the height to fly at."""
+
+
+@dataclass(frozen=True)
+class Sortie:
+    """The part of a route between two fills."""
+
+    stops: tuple[Stop, ...]
+    positions: tuple[Position, ...]
+    """Where each stop is passed. For an aircraft, the first and last are above their depots."""
+
+    @property
+    def moves(self) -> bool:
+        """False if the vehicle only stands at a depot."""
+        return len(self.stops) > 2 or self.stops[0].position != self.stops[-1].position
+
+
+@dataclass(frozen=True)
+class Course:
+    """What one vehicle does."""
+
+    vehicle: Vehicle
+    route: Route
+    sorties: tuple[Sortie, ...]
+
+    @property
+    def flies(self) -> bool:
+        """Whether it takes off and lands."""
+        return self.vehicle.kind == "air"
+
+    @property
+    def positions(self) -> list[Position]:
+        """Where each stop of the route is made: on the ground, wherever an aircraft lands."""
+        made = [self.route.stops[0].position]
+        for sortie in self.sorties:
+            made += [*sortie.positions[1:-1], sortie.stops[-1].position]
+        return made
+
+    @property
+    def path(self) -> list[Position]:
+        """The whole line travelled, with its climbs and descents."""
+        points = [self.route.stops[0].position]
+        for sortie in self.sorties:
+            if sortie.moves:
+                points += [*sortie.positions, sortie.stops[-1].position]
+        return [point for point, _ in itertools.groupby(points)]
+
+
+def course_of(mission: Mission, route: Route, heights: Heights) -> Course:
+    """The course of a checked route that has stops."""
+    vehicle = next(vehicle for vehicle in mission.vehicles if vehicle.id == route.vehicle)
+    stations = {depot.id for depot in mission.depots if depot.refuel}
+    last = len(route.stops) - 1
+    ends = [k for k, stop in enumerate(route.stops) if k in (0, last) or stop.id in stations]
+    sorties = []
+    for first, final in itertools.pairwise(ends):
+        stops = route.stops[first : final + 1]
+        planned = tuple(stop.position for stop in stops)
+        sortie = Sortie(stops, planned)
+        if vehicle.kind == "air" and sortie.moves:
+            sortie = Sortie(stops, _lifted(planned, heights))
+            _refuse_above_ceiling(vehicle, sortie, heights)
+        sorties.append(sortie)
+    return Course(vehicle, route, tuple(sorties))
+
+
+def _lifted(planned: tuple[Position, ...], heights: Heights) -> tuple[Position, ...]:
+    if heights.above_pois:
+        return tuple((x, y, z + heights.cruise) for x, y, z in planned)
+    # A place that was given no height has z = 0, even where the depots are lower.
+    floor = max(0.0, planned[0][2], planned[-1][2]) + heights.cruise
+    return tuple((x, y, max(z, floor)) for x, y, z in planned)
+
+
+def _refuse_above_ceiling(vehicle: Vehicle, sortie: Sortie, heights: Heights) -> None:
+    pairs = zip(sortie.positions, sortie.stops, strict=True)
+    top = max(z for (_, _, z), stop in pairs if z > stop.position[2])
+    if vehicle.ceiling is not None and top > vehicle.ceiling + 1e-9:
+        room = heights.cruise - (top - vehicle.ceiling)
+        remedy = f"give --altitude {room:g} or less, or raise" if room >= 1 else "raise"
+        raise InputError(
+            f"--altitude: {heights.cruise:g} m takes '{vehicle.id}' to z = {top:g} m, above its "
+            f"ceiling of {vehicle.ceiling:g} m; {remedy} the ceiling"
+        )

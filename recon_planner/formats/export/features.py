@@ -1,0 +1,127 @@
+"""The things on a map of a plan, for GeoJSON and KML alike."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.affinity import translate
+from shapely.geometry.polygon import orient
+
+from recon_planner.formats.export.colours import route_colour
+from recon_planner.formats.export.course import Course, Position
+from recon_planner.formats.export.fences import outline
+from recon_planner.formats.geography import Frame
+from recon_planner.model import Mission, Plan
+
+
+@dataclass(frozen=True)
+class Feature:
+    """Something with a name and a shape."""
+
+    kind: str
+    name: str
+    parts: tuple[shapely.Geometry, ...]
+    """In longitude, latitude and metres above sea level. Several if the antimeridian cuts it."""
+    facts: dict[str, Any]
+    colour: str | None = None
+    airborne: bool = False
+
+
+def features_of(
+    mission: Mission, plan: Plan, courses: Sequence[Course], frame: Frame
+) -> Iterator[Feature]:
+    """Routes as they are flown, then places, threats, zones, the station and links."""
+
+    def feature(kind: str, name: str, shape: Any, facts: dict[str, Any], *style: Any) -> Feature:
+        stated = {key: value for key, value in facts.items() if value is not None}
+        return Feature(kind, name, _on_earth(shape, frame), stated, *style)
+
+    for k, course in enumerate(courses):
+        route = course.route
+        facts = route.model_dump(exclude={"vehicle", "stops"})
+        facts |= {"start": route.stops[0].departure, "end": route.stops[-1].arrival}
+        facts["pois"] = list(route.pois)
+        shape = _through(course.path)
+        yield feature("route", route.vehicle, shape, facts, route_colour(k), course.flies)
+    for depot in mission.depots:
+        yield feature("depot", depot.id, _through([depot.position]), {"refuel": depot.refuel})
+    outcomes = _outcomes(plan)
+    for poi in mission.pois:
+        facts = poi.model_dump(include={"reward", "dwell", "sensor", "group"})
+        facts |= {"served": False} | outcomes[poi.id]
+        yield feature("poi", poi.id, _through([poi.position, *poi.line]), facts)
+    for threat in mission.threats:
+        facts = {"strength": threat.strength}
+        yield feature("threat", threat.id, _through([threat.position]), facts)
+    for kind, zones in (("keep_out", mission.keep_out), ("keep_in", mission.keep_in)):
+        for zone in zones:
+            yield feature(kind, zone.id, outline(zone), {})
+    if radio := mission.radio:
+        facts = radio.model_dump(exclude={"station"})
+        yield feature("station", "radio station", _through([radio.station]), facts)
+    at = {place.id: place.position for place in mission.places}
+    for link in mission.links or ():
+        facts = link.model_dump(by_alias=True)
+        shape = _through([at[link.from_], at[link.to]])
+        yield feature("link", f"{link.from_} – {link.to}", shape, facts)
+
+
+def _outcomes(plan: Plan) -> dict[str, dict[str, Any]]:
+    outcomes: dict[str, dict[str, Any]] = defaultdict(dict)
+    for route in plan.routes:
+        for stop in route.stops:
+            if stop.kind == "poi" and stop.id:
+                facts = outcomes[stop.id]
+                facts["served"] = True
+                facts.setdefault("vehicles", []).append(route.vehicle)
+                facts.setdefault("arrivals", []).append(stop.arrival)
+    for skipped in plan.skipped:
+        outcomes[skipped.id]["reason"] = skipped.reason
+    for delivery in plan.deliveries:
+        outcomes[delivery.id]["delivery_chance"] = delivery.chance
+    return outcomes
+
+
+def _through(points: Sequence[Position]) -> shapely.Geometry:
+    return shapely.LineString(points) if len(points) > 1 else shapely.Point(points[0])
+
+
+def _on_earth(shape: shapely.Geometry, frame: Frame) -> tuple[shapely.Geometry, ...]:
+    def unbroken(points: Any) -> Any:
+        """Longitudes run on past 180, so that the shape stays in one piece."""
+        lat, lon, alt = frame.to_geographic(*points.T)
+        lon = lon + 360 * np.round((frame.origin.lon - lon) / 360)
+        columns = (lon.round(8), lat.round(8), alt.round(3))
+        return np.column_stack(columns[: points.shape[1]])
+
+    whole = shapely.transform(shape, unbroken, include_z=shape.has_z)
+    west, _, east, _ = whole.bounds
+    if west >= -180 and east <= 180:
+        parts = [whole]
+    elif isinstance(whole, shapely.Point):
+        parts = [translate(whole, -360 * np.sign(west))]
+    elif isinstance(whole, shapely.LineString):
+        parts = list(_cut_line(np.array(whole.coords), 180 if east > 180 else -180))
+    else:
+        whole = shapely.make_valid(whole)  # Around a pole, it crosses itself.
+        world = shapely.box(-180, -90, 180, 90)
+        cuts = [translate(whole, turn).intersection(world) for turn in (0, -360, 360)]
+        parts = [part for part in shapely.get_parts(cuts) if part.area]
+    return tuple(orient(part) if isinstance(part, shapely.Polygon) else part for part in parts)
+
+
+def _cut_line(points: Any, edge: int) -> Iterator[shapely.LineString]:
+    """The pieces on each side, in the order of travel, which an intersection would lose."""
+    beyond = np.abs(points[:, 0]) > 180
+    piece = [points[0]]
+    for k in range(1, len(points)):
+        if beyond[k] != beyond[k - 1]:
+            a, b = points[k - 1], points[k]
+            crossing = np.array([edge, *(a + (b - a) * (edge - a[0]) / (b[0] - a[0]))[1:]])
+            yield translate(shapely.LineString([*piece, crossing]), -2 * edge * beyond[k - 1])
+            piece = [crossing]
+        piece.append(points[k])
+    yield translate(shapely.LineString(piece), -2 * edge * beyond[-1])

@@ -1,0 +1,94 @@
+"""The headline figures of a report: value against bound, coverage, time, exposure and VSS."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from recon_planner.model import Mission, Plan
+from recon_planner.report.layout import used_routes
+from recon_planner.report.markup import Content, Html, clock, length, number, percent, table, tag
+
+_MEANINGS = {"reward": "Expected reward", "cost": "Cost", "intel": "Expected reward delivered"}
+
+
+@dataclass(frozen=True)
+class Vss:
+    """What planning for absences and failures is worth."""
+
+    stochastic: float
+    deterministic: float
+    value: float
+    percent: float | None
+    others: Mapping[str, float] = field(default_factory=dict)
+    """More figures, by their names."""
+    notes: tuple[str, ...] = ()
+
+
+def headlines(mission: Mission, plan: Plan, vss: Vss | str) -> Iterator[Html]:
+    """A card for each figure. `vss` may be the reason why there is none."""
+    if not plan.found:
+        why = "No plan can keep every rule." if plan.status == "infeasible" else "None was found."
+        yield _card("value", "No plan", plan.status, " ".join((why, *plan.notes)))
+        return
+    yield _value(mission, plan)
+    routes = used_routes(plan)
+    served, pois = len({poi for route in routes for poi in route.pois}), len(mission.pois)
+    left = f"{pois - served:,} skipped" if served < pois else "None skipped"
+    figure = [f"{served:,}", tag("small", f" of {pois:,}")]
+    yield _card("served", "POIs served", figure, left, _bar(served, pois))
+    end = max((route.stops[-1].arrival for route in routes), default=0.0)
+    fleet = f"{len(routes)} of {len(mission.vehicles)} vehicles"
+    if routes and all(route.distance is not None for route in routes):
+        fleet += f", {length(sum(route.distance or 0.0 for route in routes))} in all"
+    yield _card("duration", "Duration", clock(end), fleet)
+    if mission.threats and plan.exposure is not None:
+        budget = plan.threat_budget(mission)
+        against = "No budget" if budget is None else f"Budget {budget:.3g}"
+        yield _card(
+            "exposure", "Exposure", f"{plan.exposure:.3g}", against, _bar(plan.exposure, budget)
+        )
+    title = "Value of the stochastic solution (VSS)"
+    if isinstance(vss, str):
+        yield _card("vss", title, "–", vss)
+    else:
+        share = None if vss.percent is None else tag("small", f" {vss.percent:+.1f} %")
+        against = f"Against {number(vss.deterministic)} for a plan that ignores chance"
+        yield _card("vss", title, [number(vss.value), share], against)
+
+
+def vss_details(vss: Vss) -> Content:
+    """The two plans side by side."""
+    best = max(vss.stochastic, vss.deterministic)
+    rows: list[list[Content]] = [
+        ["This plan", _bar(vss.stochastic, best), number(vss.stochastic)],
+        ["A plan that ignores chance", _bar(vss.deterministic, best), number(vss.deterministic)],
+        [tag("b", "The difference (VSS)"), "", tag("b", number(vss.value))],
+    ]
+    rows += ([label, "", number(value)] for label, value in vss.others.items())
+    return [
+        tag("p.note", "Both plans are scored under the true chances of absence and failure."),
+        table("VSS", ["Figure", "Share", ">Expected reward"], rows),
+        (tag("p.note", note) for note in vss.notes),
+    ]
+
+
+def _value(mission: Mission, plan: Plan) -> Html:
+    meaning = "Risk-weighted reward" if mission.risk else _MEANINGS[mission.objective]
+    if mission.time_weight or mission.spread_weight:
+        meaning += ", less the price of time"
+    if plan.value is None or plan.bound is None:
+        return _card("value", meaning, number(plan.value), "No bound was proved")
+    gap = "proved optimal" if plan.status == "optimal" else f"gap {percent(plan.gap)}"
+    bar = _bar(*sorted((plan.value, plan.bound)))
+    return _card("value", meaning, number(plan.value), f"Bound {number(plan.bound)}, {gap}", bar)
+
+
+def _card(name: str, title: str, figure: Content, remark: str, bar: Html | None = None) -> Html:
+    parts = (tag("h2", title), tag("p.figure", figure), bar, tag("p.note", remark))
+    return tag("div.card", parts, id=name)
+
+
+def _bar(part: float, whole: float | None) -> Html | None:
+    if not whole or whole < 0:
+        return None
+    width = f"{100 * min(max(part / whole, 0), 1):.2f}%"
+    return tag("svg.bar", tag("rect", width=width, height="100%"), aria_hidden="true")

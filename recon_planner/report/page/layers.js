@@ -1,0 +1,129 @@
+// What the map shows. `view` has width, height, scale (pixels a metre), mark (the radius of a
+// POI), and pixel([x, y]) and ground([left, top]), which undo each other.
+
+const lines = (view, list) => list.map((points) => polyline(points.map(view.pixel))).join("");
+const rings = (view, list) => list.map((ring) => polyline(ring.map(view.pixel)) + "z").join("");
+const circle = (view, at, metres) => shapes.dot(view.pixel(at), metres * view.scale);
+const inView = (view, [x, y]) => x > -20 && y > -20 && x < view.width + 20 && y < view.height + 20;
+
+function marks(view, places, shape, size) {
+  const spots = places.map((place) => view.pixel(place.at)).filter((spot) => inView(view, spot));
+  return spots.map((spot) => shape(spot, size)).join("");
+}
+
+function drawGround(layer, view) {
+  const { backdrop, radio, threats } = scene;
+  const step = roundStep(80 / view.scale);
+  const [[west, north], [east, south]] = [[0, 0], [view.width, view.height]].map(view.ground);
+  const multiples = (low, high) => Array.from(
+    { length: Math.ceil((high - low) / step) }, (_, k) => (Math.ceil(low / step) + k) * step);
+  path(layer, "grid", lines(view, [
+    ...multiples(west, east).map((x) => [[x, south], [x, north]]),
+    ...multiples(south, north).map((y) => [[west, y], [east, y]]),
+  ]));
+  if (backdrop) {
+    const [width, height] = backdrop.size.map((metres) => metres * view.scale);
+    const turn = (backdrop.origin[2] * 180) / Math.PI;
+    const transform = `translate(${pair(view.pixel(backdrop.origin))}) scale(1 -1) rotate(${turn})`;
+    svg(layer, "image", { class: "backdrop", href: backdrop.image, width, height, transform });
+  }
+  if (scene.keepIn.length) {
+    const edge = rings(view, scene.keepIn);
+    path(layer, "outside", `M0 0h${view.width}v${view.height}H0z${edge}`);
+    path(layer, "keep-in", edge);
+  }
+  for (const zone of scene.keepOut) {
+    path(layer, "keep-out", zone.rings ? rings(view, zone.rings) : circle(view, zone.at, zone.radius));
+  }
+  if (radio) {
+    path(layer, "reach", circle(view, radio.at, radio.reach));
+    if (radio.range > radio.reach) path(layer, "range", circle(view, radio.at, radio.range));
+  }
+  // A halo's radius goes with the fourth root of strength, so that all rims are equally bad.
+  const strongest = threats.reduce((most, threat) => Math.max(most, threat.strength), 0) || 1;
+  const widest = view.extent * Math.min(0.08, 0.35 / Math.sqrt(threats.length));
+  for (const { at, strength } of threats) {
+    path(layer, "halo", circle(view, at, widest * (strength / strongest) ** 0.25));
+  }
+  path(layer, "link", lines(view, scene.links.map((link) => link.slice(0, 2))));
+  path(layer, "strip", lines(view, scene.places.flatMap((place) => (place.line ? [place.line] : []))));
+  path(layer, "alternatives", lines(view, scene.alternatives));
+  path(layer, "merge", lines(view, scene.merges));
+  const skipped = scene.places.filter((place) => place.kind === "skipped");
+  path(layer, "skipped", marks(view, skipped, shapes.cross, 0.75 * view.mark));
+  path(layer, "threat", marks(view, threats, shapes.triangle));
+}
+
+// Arrowheads stand short of mid-leg, so that a way out and back shows both.
+function arrowheads(view, points) {
+  let [since, d] = [Infinity, ""];
+  for (let k = 1; k < points.length; k++) {
+    const [[ax, ay], [bx, by]] = [points[k - 1], points[k]];
+    const long = Math.hypot(bx - ax, by - ay);
+    since += long;
+    if (long > 26 && since > 130) {
+      since = 0;
+      const spot = [ax + 0.4 * (bx - ax), ay + 0.4 * (by - ay)];
+      d += shapes.dart(spot, Math.atan2(by - ay, bx - ax), 2 + 0.8 * view.mark);
+    }
+  }
+  return d;
+}
+
+// Returns the function that brings the route up to a time.
+function drawRoute(layer, view, k) {
+  const route = scene.routes[k];
+  const group = svg(layer, "g", { color: route.colour, "data-route": k });
+  const points = route.path.map((row) => view.pixel(row.slice(1)));
+  const width = 0.6 + 0.35 * view.mark;
+  const trail = path(group, "trail", "", { "stroke-width": 3.6 * width });
+  path(group, "route", polyline(points), lineStyle(route, width));
+  path(group, "arrow", arrowheads(view, points));
+  path(group, "ahead", marks(view, route.served.map((visit) => visit[1]), shapes.dot, view.mark));
+  const done = path(group, "done", "");
+  path(group, "sends", route.transmissions.map((row) => shapes.waves(view.pixel(row.slice(1)))).join(""));
+  return (time) => {
+    const here = view.pixel(valuesAt(route.path, time));
+    trail.setAttribute("d", polyline([...points.slice(0, rowAt(route.path, time) + 1), here]));
+    const seen = route.served.slice(0, rowAt(route.served, time) + 1).map((visit) => visit[1]);
+    done.setAttribute("d", marks(view, seen, shapes.dot, view.mark));
+  };
+}
+
+function drawBases(layer, view) {
+  for (const [kind, shape] of [["depot", shapes.square], ["station", shapes.diamond]]) {
+    path(layer, kind, marks(view, scene.places.filter((place) => place.kind === kind), shape));
+  }
+  if (scene.radio) path(layer, "mast", shapes.mast(view.pixel(scene.radio.at)));
+}
+
+function drawScale(layer, view) {
+  if (!scene.metric) return;
+  const metres = roundStep(80 / view.scale);
+  const [left, base] = [48, view.height - 14];
+  path(layer, "scale", `M${left} ${base - 5}v5h${metres * view.scale}v-5`);
+  svg(layer, "text", { class: "label", x: left + 6, y: base - 5 }, distance(metres));
+  path(layer, "arrow", shapes.dart([22, base - 6], scene.yaw - Math.PI / 2, 8));
+  svg(layer, "text", { class: "label major", x: 22, y: base - 19, "text-anchor": "middle" }, "N");
+}
+
+// The vehicles and their radio links, at a time.
+function drawMoment(layer, view, time) {
+  const { radio, routes } = scene;
+  const places = routes.map((route) => valuesAt(route.path, time));
+  routes.forEach((route, k) => {
+    const via = carrierAt(route, time);
+    if (via === null) return;
+    if (route.relay && via < 0) path(layer, "relay-reach", circle(view, places[k], radio.relayReach));
+    const ends = [via < 0 ? radio.at : places[via], places[k]].map(view.pixel);
+    path(layer, "beam", shapes.zigzag(...ends), { "data-route": k, "data-via": via });
+  });
+  const taken = [];
+  places.map(view.pixel).forEach(([x, y], k) => {
+    // Vehicles in one spot stand in a row, so that none hides another.
+    const crowd = taken.filter(([a, b]) => Math.hypot(a - x, b - y) < 1).length;
+    taken.push([x, y]);
+    const transform = `translate(${pair([x + 17 * (crowd % 8), y + 17 * Math.floor(crowd / 8)])})`;
+    filled(badge(layer, k, 10, "mover"), null, { transform, "data-route": k });
+  });
+}

@@ -1,0 +1,103 @@
+"""The marks of a picture for links, strips, alternatives, merging, transmissions and the radio."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from recon_planner.check.radio import Span, Track, links_over_time
+from recon_planner.model import Mission, Plan, Radio
+from recon_planner.report import layout
+from recon_planner.report.markup import clock, length
+
+_RADIO = "#5B3A9B"
+
+
+def draw_rules(mission: Mission, plan: Plan, axes: Any) -> list[Any]:
+    """Draw what the mission and the plan have, and return the legend's entries."""
+    links = [(a, b) for a, b, _ in layout.link_lines(mission)]
+    strips = [[p[:2] for p in (poi.position, *poi.line)] for poi in mission.pois if poi.line]
+    groups, merges = layout.alternative_lines(mission), layout.merge_lines(mission, plan)
+    handles = _lines(axes, links, "link", color="0.8", zorder=1)
+    handles += _lines(axes, strips, "strip", color="0.8", linewidth=8, zorder=1.1)
+    handles += _lines(axes, groups, "alternatives", color="0.35", linestyle=":", zorder=1.2)
+    spoke = {"color": "black", "linewidth": 0.7, "marker": ".", "markersize": 4, "zorder": 2.5}
+    handles += _lines(axes, merges, "observed from nearby", **spoke)
+    stops = (stop for route in plan.routes for stop in route.stops)
+    sends = [[layout.on_paper(mission, stop.position)] for stop in stops if stop.transmit]
+    waves = {"marker": _waves(), "markersize": 25, "fillstyle": "none", "linestyle": "none"}
+    handles += _lines(axes, sends, "transmits", color="black", zorder=4, **waves)
+    if plan.deliveries:
+        handles += axes.plot([], [], " ", label="% at a POI: its chance\nof delivery")
+    if mission.radio:
+        handles += _ranges(mission.radio, axes) + _links(mission, mission.radio, plan, axes)
+    return handles
+
+
+def _lines(axes: Any, lines: Sequence[Sequence[Any]], label: str, **style: Any) -> list[Any]:
+    """All as one artist, with gaps between them."""
+    points = [point for line in lines for point in (*line, (np.nan, np.nan))]
+    return list(axes.plot(*np.transpose(points), label=label, **style)) if points else []
+
+
+def _waves() -> Any:
+    """A marker of two arcs above its point."""
+    from matplotlib.path import Path
+
+    arc = Path.arc(55, 125)
+    return Path.make_compound_path(arc, Path(np.multiply(arc.vertices, 0.72), arc.codes))
+
+
+def _circle(axes: Any, centre: Sequence[float], radius: float, label: str, **style: Any) -> Any:
+    from matplotlib.patches import Circle
+
+    style = {"edgecolor": _RADIO, "facecolor": _RADIO + "0C", "zorder": 0.9} | style
+    # Unlike a patch, an artist leaves the view alone, so a long range cannot shrink the routes.
+    return axes.add_artist(Circle((centre[0], centre[1]), radius, label=label, **style))
+
+
+def _ranges(radio: Radio, axes: Any) -> list[Any]:
+    mast = {"marker": "1", "markersize": 22, "markeredgewidth": 2, "linestyle": "none"}
+    handles = _lines(axes, [[radio.station[:2]]], "radio station", color=_RADIO, zorder=4.5, **mast)
+    reach = radio.station_reach
+    handles.append(_circle(axes, radio.station, reach, f"its reach, {length(reach)}"))
+    if radio.margin:
+        style = {"facecolor": "none", "linestyle": ":"}
+        label = "without the margin"
+        handles.append(_circle(axes, radio.station, radio.station_range, label, **style))
+    return handles
+
+
+def _links(mission: Mission, radio: Radio, plan: Plan, axes: Any) -> list[Any]:
+    """Who is linked to whom, at the moment when most vehicles depend on a relay."""
+    spans = links_over_time(mission, plan)
+    if (time := _busiest([span for own in spans.values() for span in own])) is None:
+        return []
+    routes, moment = layout.used_routes(plan), np.array([time])
+    at = {route.vehicle: Track(route.stops).positions(moment)[0, :2].tolist() for route in routes}
+    relays = {vehicle.id for vehicle in mission.vehicles if vehicle.relay}
+    links, circles = [], []
+    for name, own in spans.items():
+        span = next((span for span in own if span.start <= time <= span.end and span.linked), None)
+        if span is None:
+            continue
+        links.append([radio.station[:2] if span.direct else at[min(span.relays)], at[name]])
+        if span.direct and name in relays:
+            label = f"relay's reach, {length(radio.relay_reach)}"
+            circles.append(_circle(axes, at[name], radio.relay_reach, label, linestyle="--"))
+    style = {"color": _RADIO, "linewidth": 1, "marker": "*", "markersize": 11, "zorder": 3.5}
+    return circles[:1] + _lines(axes, links, f"vehicles and radio\nlinks at {clock(time)}", **style)
+
+
+def _busiest(spans: Sequence[Span]) -> float | None:
+    """The middle of the span that most relayed spans overlap, and for choice the longest."""
+    relayed = [span for span in spans if not span.direct]
+    starts, ends = np.sort([s.start for s in relayed]), np.sort([s.end for s in relayed])
+
+    def rank(span: Span) -> tuple[int, float]:
+        middle = (span.start + span.end) / 2
+        overlaps = np.searchsorted(starts, middle, "right") - np.searchsorted(ends, middle)
+        return int(overlaps), span.end - span.start
+
+    best = max(relayed or spans, key=rank, default=None)
+    return None if best is None else (best.start + best.end) / 2

@@ -1,0 +1,162 @@
+"""A mission and its plan as the data that the page's script draws."""
+
+import base64
+import io
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from recon_planner.check.radio import links_over_time
+from recon_planner.formats.export.colours import route_colour
+from recon_planner.model import Depot, Mission, Plan, Poi, Route, Zone
+from recon_planner.report import layout
+from recon_planner.report.markup import clock, number, percent
+from recon_planner.report.tracks import Tracks
+
+_MOST_PIXELS = 2000
+
+
+def scene(mission: Mission, plan: Plan) -> dict[str, Any]:
+    """Places are named by their index in `mission.places`, and routes by theirs in `routes`."""
+    used = layout.used_routes(plan)
+    tracks, index = Tracks(mission), {place.id: k for k, place in enumerate(mission.places)}
+    routes = [_route(mission, route, k, tracks, index) for k, route in enumerate(used)]
+    if mission.radio and used:
+        _add_links(mission, plan, routes)
+    places = _places(mission, plan, routes)
+    radio, wind = mission.radio, mission.wind
+    return {
+        "end": max((route.stops[-1].departure for route in used), default=0.0),
+        "metric": mission.distance_rule not in ("geo", "direct_links"),
+        "yaw": mission.origin.yaw if mission.origin else 0.0,
+        "places": places,
+        "routes": routes,
+        "links": layout.link_lines(mission),
+        "alternatives": layout.alternative_lines(mission),
+        "merges": layout.merge_lines(mission, plan),
+        "threats": [
+            {"id": threat.id, "at": threat.position[:2], "strength": threat.strength}
+            for threat in mission.threats
+        ],
+        "keepOut": [_zone(zone) for zone in mission.keep_out],
+        "keepIn": layout.keep_in_rings(mission),
+        "backdrop": _backdrop(mission.map) if mission.map else None,
+        "wind": {"velocity": wind.velocity, "spread": wind.spread} if wind and wind.speed else None,
+        "radio": radio
+        and {
+            "at": radio.station[:2],
+            "reach": radio.station_reach,
+            "range": radio.station_range,
+            "relayReach": radio.relay_reach,
+        },
+    }
+
+
+def _route(
+    mission: Mission, route: Route, k: int, tracks: Tracks, index: dict[str, int]
+) -> dict[str, Any]:
+    vehicle = next(vehicle for vehicle in mission.vehicles if vehicle.id == route.vehicle)
+    return {
+        "id": vehicle.id,
+        "colour": route_colour(k),
+        "dashes": layout.route_dashes(k),
+        "relay": vehicle.relay and mission.radio is not None,
+        "range": vehicle.range,
+        "path": [
+            (time, *layout.on_paper(mission, stop.position))
+            for stop in route.stops
+            for time in dict.fromkeys((stop.arrival, stop.departure))
+        ],
+        "activities": [
+            (start, end, kind, index.get(place or ""))
+            for start, end, kind, place in tracks.activities(route)
+        ],
+        "fuel": tracks.fuel(route),
+        "transmissions": [
+            (stop.departure, *layout.on_paper(mission, stop.position))
+            for stop in route.stops
+            if stop.transmit
+        ],
+        "links": [],
+    }
+
+
+def _add_links(mission: Mission, plan: Plan, routes: list[dict[str, Any]]) -> None:
+    """Each span's start, end and carrier: -1 for the station, a relay's route, or `None`."""
+    index = {route["id"]: k for k, route in enumerate(routes)}
+    spans = links_over_time(mission, plan)
+    for route in routes:
+        links = route["links"]
+        for span in spans.get(route["id"], ()):
+            via = -1 if span.direct else min((index[name] for name in span.relays), default=None)
+            start = links.pop()[0] if links and links[-1][2] == via else span.start
+            links.append((start, span.end, via))
+
+
+def _places(mission: Mission, plan: Plan, routes: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    visits: dict[int, dict[int, tuple[float, float]]] = defaultdict(dict)
+    for k, route in enumerate(routes):
+        for start, end, kind, place in route["activities"]:
+            if kind == "observe":
+                visits[place][k] = (visits[place].get(k, (start,))[0], end)
+    reasons = {skipped.id: skipped.reason for skipped in plan.skipped}
+    chances = {delivery.id: delivery.chance for delivery in plan.deliveries}
+    places = []
+    for i, place in enumerate(mission.places):
+        entry: dict[str, Any] = {"id": place.id, "at": layout.on_paper(mission, place.position)}
+        if isinstance(place, Depot):
+            entry["kind"] = "station" if place.refuel else "depot"
+            refuels = f"Refuels in {clock(place.refuel_time)}" if place.refuel else "Depot"
+            entry["facts"] = [refuels, *["Not used"] * (place.id in plan.unused_depots)]
+        else:
+            entry["kind"] = "served" if visits[i] else "skipped"
+            entry["weight"] = max([place.reward, *place.rewards.values()])
+            entry["visits"] = [(k, end) for k, (_, end) in visits[i].items()]
+            entry["facts"] = facts = _facts(mission, place)
+            facts += [f"{routes[k]['id']} at {clock(t)}" for k, (t, _) in visits[i].items()]
+            if not visits[i]:
+                facts.append(f"Skipped: {reasons.get(place.id, 'the plan gives no reason')}")
+            if place.id in chances:
+                entry["chance"] = percent(chances[place.id])
+                facts.append(f"Delivered with a chance of {entry['chance']}")
+            if place.line:
+                entry["line"] = [point[:2] for point in (place.position, *place.line)]
+        places.append(entry)
+    return places
+
+
+def _facts(mission: Mission, poi: Poi) -> list[str]:
+    rewards = "".join(f", {number(value)} for {name}" for name, value in poi.rewards.items())
+    facts = (
+        mission.objective != "cost" and f"Reward {number(poi.reward)}{rewards}",
+        mission.requires(poi) and "Required",
+        poi.position[2] and f"Height {number(poi.position[2])} m",
+        poi.dwell and f"Dwell {number(poi.dwell)} s",
+        poi.window and f"Window {clock(poi.window[0])} to {clock(poi.window[1])}",
+        poi.sensor and f"Needs the sensor {poi.sensor}",
+        poi.group and f"An alternative in the group {poi.group}",
+        mission.objective == "intel" and f"A transmission succeeds in {percent(poi.transmit)}",
+    )
+    return [fact for fact in facts if isinstance(fact, str)]
+
+
+def _zone(zone: Zone) -> dict[str, Any]:
+    if zone.polygon:
+        return {"id": zone.id, "rings": [zone.polygon, *zone.holes]}
+    return {"id": zone.id, "at": zone.centre, "radius": zone.radius}
+
+
+def _backdrop(path: str) -> dict[str, Any]:
+    from PIL import Image
+
+    found, png = layout.backdrop(path, _MOST_PIXELS), io.BytesIO()
+    image = Image.fromarray(found.cells.astype(np.uint8))
+    image.putpalette([255, 255, 255, 176, 182, 190])
+    image.save(png, "PNG", transparency=0, bits=1)
+    return {
+        "image": "data:image/png;base64," + base64.b64encode(png.getvalue()).decode(),
+        "size": [count * found.side for count in image.size],
+        "origin": found.origin,
+        "corners": found.corners,
+    }

@@ -1,0 +1,131 @@
+"""The parts of a report that are read, not watched. They need no script."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from recon_planner.model import Mission, Plan, Route
+from recon_planner.report.figures import Vss, vss_details
+from recon_planner.report.layout import used_routes
+from recon_planner.report.markup import Content, Html, clock, length, number, percent, table, tag
+from recon_planner.report.tracks import Tracks
+
+
+def sections(mission: Mission, plan: Plan, vss: Vss | str) -> Iterator[Html]:
+    """Each is left out if it has nothing to say."""
+    tables = _Tables(mission, plan)
+    notes = [tag("li", note) for note in plan.notes]
+    for name, title, wide, content in (
+        ("vehicles", "Vehicles", True, plan.found and tables.vehicles()),
+        ("skipped", "Skipped POIs", False, plan.found and tables.skipped()),
+        (
+            "chance",
+            "What planning for chance is worth",
+            False,
+            isinstance(vss, Vss) and vss_details(vss),
+        ),
+        ("deliveries", "Chance of delivery", False, tables.deliveries()),
+        ("notes", "Notes", False, bool(notes) and tag("ul", notes)),
+        ("stops", "Stop by stop", True, [tables.stops(route) for route in used_routes(plan)]),
+    ):
+        if content:
+            yield tag("section.card" + ".wide" * wide, tag("h2", title), content, id=name)
+
+
+class _Tables:
+    """The tables of one plan."""
+
+    def __init__(self, mission: Mission, plan: Plan) -> None:
+        self._mission, self._plan, self._tracks = mission, plan, Tracks(mission)
+        self._index = {place.id: k for k, place in enumerate(mission.places)}
+        self._routes = {route.vehicle: route for route in used_routes(plan)}
+        self._numbers = {name: k for k, name in enumerate(self._routes)}
+
+    def _place(self, name: str) -> Html:
+        """A button that shows the place on the map."""
+        return tag("button.place", name, type="button", data_place=self._index[name])
+
+    def _vehicle(self, name: str) -> Html:
+        key = tag("span", data_key=self._numbers[name]) if name in self._numbers else None
+        return tag("span.vehicle", key, name)
+
+    def vehicles(self) -> Html:
+        mission, rows = self._mission, []
+        for vehicle in mission.vehicles:
+            route = self._routes.get(vehicle.id)
+            role = vehicle.kind + ", relay" * vehicle.relay + ", not used" * (route is None)
+            row: list[Content] = [
+                self._vehicle(vehicle.id),
+                role,
+                percent(mission.presence(vehicle)),
+            ]
+            rows.append(row + (self._figures(route, vehicle.range) if route else [""] * 10))
+        headings = ["Vehicle", "Kind", ">Turns up", ">POIs", ">Reward", ">Distance", ">Sets out"]
+        headings += [">Ends", ">Refuels", ">Least fuel", ">Exposure", ">Runs dry", ">Returns"]
+        return table("Vehicles", headings, rows)
+
+    def _figures(self, route: Route, full: float | None) -> list[Content]:
+        least = min(metres for _, metres in self._tracks.fuel(route))
+        refuels = sum(activity.kind == "refuel" for activity in self._tracks.activities(route))
+        dry = [stop.dry_chance for stop in route.stops if stop.dry_chance is not None]
+        return [
+            str(len(route.pois)),
+            "" if self._mission.objective == "cost" else number(route.reward),
+            length(route.distance),
+            clock(route.stops[0].departure),
+            clock(route.stops[-1].arrival),
+            "" if full is None else str(refuels),
+            f"{length(least)} ({least / full:.0%})".replace("%", " %") if full else "",
+            "" if route.exposure is None else f"{route.exposure:.3g}",
+            percent(max(dry, default=None)),
+            percent(route.return_chance),
+        ]
+
+    def skipped(self) -> Content:
+        """POIs with the same reason share a row."""
+        served = {poi for route in self._routes.values() for poi in route.pois}
+        reasons = {skipped.id: skipped.reason for skipped in self._plan.skipped}
+        groups = defaultdict(list)
+        for poi in self._mission.pois:
+            if poi.id not in served:
+                groups[reasons.get(poi.id, "the plan gives no reason")].append(poi)
+        if not groups:
+            return tag("p.note", "None: every POI is served.")
+        rewarded = self._mission.objective != "cost"
+        ranked = sorted(groups.items(), key=lambda group: -sum(poi.reward for poi in group[1]))
+        rows = (
+            [
+                reason,
+                tag("span.places", (self._place(poi.id) for poi in pois)),
+                number(sum(poi.reward for poi in pois)) if rewarded else "",
+            ]
+            for reason, pois in ranked
+        )
+        return table("Skipped POIs", ["Reason", "POIs", ">Reward"], rows)
+
+    def deliveries(self) -> Content:
+        rewards = {poi.id: poi.reward for poi in self._mission.pois}
+        rows = [
+            [self._place(delivery.id), number(rewards[delivery.id]), percent(delivery.chance)]
+            for delivery in self._plan.deliveries
+        ]
+        return table("Deliveries", ["POI", ">Reward", ">Gets to the base"], rows) if rows else None
+
+    def stops(self, route: Route) -> Html:
+        rows = []
+        for stop in route.stops:
+            name = stop.id or stop.via
+            if name or stop.departure > stop.arrival or stop.transmit:
+                passing = "passes" if name else "waits"
+                what = {"poi": "observes", "depot": "depot", "waypoint": passing}[stop.kind]
+                rows.append(
+                    [
+                        self._place(name) if name else "turning point",
+                        what + ", transmits" * stop.transmit,
+                        clock(stop.arrival),
+                        clock(stop.departure),
+                        length(stop.fuel),
+                    ]
+                )
+        headings = ["Place", "What", ">Arrives", ">Leaves", ">Fuel on arrival"]
+        summary = tag("summary", self._vehicle(route.vehicle), tag("small", f" {len(rows)} stops"))
+        return tag("details", summary, table(f"Stops of {route.vehicle}", headings, rows))
