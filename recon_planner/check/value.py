@@ -1,43 +1,88 @@
 """The objective, from what the vehicles really do."""
 
 import itertools
-from collections.abc import Mapping
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from recon_planner.check.radio_reliance import Reliance, chance_present_and_met, is_met, reliances
 from recon_planner.check.route import Journey
-from recon_planner.model import Mission, Risk
+from recon_planner.model import Mission, Plan, Poi, Risk
 from recon_planner.model.outcomes import risk_outcomes
+from recon_planner.terrain.distance import Floats
 
 
-def value_of(mission: Mission, journeys: Mapping[str, Journey]) -> float:
-    """The value of these journeys, by vehicle id, under the mission's objective."""
+class Visit(NamedTuple):
+    """One vehicle's stop at a POI."""
+
+    vehicle: int
+    rank: int
+    """1 for its first POI."""
+    poi: Poi
+    reward: float
+    reliance: Reliance
+    chance: float
+    """That it counts."""
+
+    def counts(self, reach: NDArray[np.int64]) -> NDArray[np.bool_]:
+        """By outcome. `reach` is by outcome and vehicle, and is −1 for a relay that is absent."""
+        return np.asarray((reach[:, self.vehicle] >= self.rank) & is_met(self.reliance, reach))
+
+
+def value_of(mission: Mission, plan: Plan, journeys: Mapping[str, Journey]) -> float:
+    """The value of a plan, whose journeys are by vehicle id, under the mission's objective."""
     if mission.objective == "cost":
         opened = {d.id: d.open_cost for journey in journeys.values() for d in journey.depots}
         fuel = sum(j.vehicle.cost_per_metre * j.fuel_used for j in journeys.values())
         return fuel + sum(opened.values())
-    mean = 0.0
-    for name, journey in journeys.items():
-        chance = mission.presence(journey.vehicle)
-        for poi in journey.pois:
-            chance *= 1 - journey.vehicle.failure_per_poi
-            mean += chance * poi.reward_for(name)
-    if mission.risk is None:
-        return mean
-    weight = mission.risk.weight
-    return (1 - weight) * mean + weight * _mean_of_the_worst(mission, mission.risk, journeys)
+    visits = list(visits_of(mission, plan))
+    reward = math.fsum(visit.chance * visit.reward for visit in visits)
+    if risk := mission.risk:
+        reward += risk.weight * (_mean_of_the_worst(mission, risk, visits) - reward)
+    return reward - penalty_of(mission, plan)
 
 
-def _mean_of_the_worst(mission: Mission, risk: Risk, journeys: Mapping[str, Journey]) -> float:
-    collected = []
-    for vehicle in mission.vehicles:
-        pois = journeys[vehicle.id].pois if vehicle.id in journeys else []
-        collected.append([0.0, *itertools.accumulate(poi.reward_for(vehicle.id) for poi in pois)])
-    luck = risk_outcomes(mission)
-    totals = [
-        sum(
-            after[min(served, len(after) - 1)] for after, served in zip(collected, row, strict=True)
-        )
-        for row in luck.reach.tolist()
-    ]
+def visits_of(mission: Mission, plan: Plan) -> Iterator[Visit]:
+    """Every stop at a POI, vehicle by vehicle."""
+    pois = {poi.id: poi for poi in mission.pois}
+    orders, needs = {route.vehicle: route.pois for route in plan.routes}, reliances(mission, plan)
+    for v, vehicle in enumerate(mission.vehicles):
+        for k, name in enumerate(orders.get(vehicle.id, ())):
+            poi, reliance = pois[name], needs[vehicle.id][k]
+            chance = chance_present_and_met(mission, vehicle, reliance)
+            chance *= (1 - vehicle.failure_per_poi) ** (k + 1)
+            yield Visit(v, k + 1, poi, poi.reward_for(vehicle.id), reliance, chance)
+
+
+def penalty_of(mission: Mission, plan: Plan) -> float:
+    """What `time_weight` and `spread_weight` take from the reward. It is the same in all luck."""
+    if not (mission.time_weight or mission.spread_weight):
+        return 0.0
+    fleet = {vehicle.id: vehicle for vehicle in mission.vehicles}
+    pois = {poi.id: poi for poi in mission.pois}
+    moving, starts = 0.0, defaultdict(list)
+    for route in plan.routes:
+        seconds = math.fsum(b.arrival - a.departure for a, b in itertools.pairwise(route.stops))
+        moving += mission.presence(fleet[route.vehicle]) * seconds
+        for stop in route.stops:
+            if poi := pois.get(stop.id or ""):
+                starts[poi.target].append(max(stop.arrival, poi.window[0] if poi.window else 0.0))
+    spread = math.fsum(max(times) - min(times) for times in starts.values())
+    return mission.time_weight * moving + mission.spread_weight * spread
+
+
+def rewards_in(visits: list[Visit], reach: NDArray[np.int64]) -> Floats:
+    """What the visits earn in each outcome."""
+    return sum((visit.reward * visit.counts(reach) for visit in visits), np.zeros(len(reach)))
+
+
+def _mean_of_the_worst(mission: Mission, risk: Risk, visits: list[Visit]) -> float:
+    luck = risk_outcomes(mission, mark_absent_relays=True)
+    totals = rewards_in(visits, luck.reach).tolist()
     left, weighted = 1 - risk.level, 0.0
     for total, probability in sorted(zip(totals, luck.probability.tolist(), strict=True)):
         taken = min(probability, left)

@@ -2,6 +2,9 @@
 
 An outcome gives each vehicle's *reach*: how many POIs it can serve before it stops. An absent
 vehicle has a reach of 0, and one that never fails has the number of POIs in the mission.
+
+A relay that will fail at its first POI is of use until then. So on request, a relay of the
+mission's `radio` that is absent is marked with a reach of −1.
 """
 
 import itertools
@@ -33,7 +36,7 @@ class Draws(NamedTuple):
     reach: NDArray[np.int64]
 
 
-def draw(mission: Mission, runs: int, seed: int) -> Draws:
+def draw(mission: Mission, runs: int, seed: int, mark_absent_relays: bool = False) -> Draws:
     """Draw who turns up and how far each gets. No plan is involved, so plans can share draws."""
     rng = np.random.default_rng(seed)
     fleet, full = mission.vehicles, len(mission.pois)
@@ -44,31 +47,40 @@ def draw(mission: Mission, runs: int, seed: int) -> Draws:
     for v, vehicle in enumerate(fleet):
         if vehicle.failure_per_poi > 0:
             reach[:, v] = np.minimum(rng.geometric(vehicle.failure_per_poi, runs) - 1, full)
-    return Draws(present, reach * present)
+    return Draws(present, np.where(present, reach, _absences(mission, mark_absent_relays)))
 
 
-def outcomes(mission: Mission, most: int, seed: int = 0) -> Outcomes:
-    """Every outcome if there are at most `most`, else those of `most` seeded draws."""
+def outcomes(
+    mission: Mission, most: int, seed: int = 0, mark_absent_relays: bool = False
+) -> Outcomes:
+    """Every outcome if there are at most `most`, marks aside, else those of `most` seeded draws."""
     chance, listed = _scenarios(mission)
-    own = [_reach_chances(vehicle, len(mission.pois)) for vehicle in mission.vehicles]
-    cases = [
-        [reaches if here else [(0, 1.0)] for reaches, here in zip(own, row, strict=True)]
-        for row in listed
-    ]
-    if sum(math.prod(map(len, case)) for case in cases) > most:
-        return _merged(np.full(most, 1 / most), draw(mission, most, seed).reach, exact=False)
+
+    def cases(marked: bool) -> list[list[list[tuple[int, float]]]]:
+        fleet = zip(mission.vehicles, _absences(mission, marked), strict=True)
+        own = [(_reach_chances(v, len(mission.pois), gone), [(gone, 1.0)]) for v, gone in fleet]
+        return [[pair[not here] for pair, here in zip(own, row, strict=True)] for row in listed]
+
+    if sum(math.prod(map(len, case)) for case in cases(marked=False)) > most:
+        drawn = draw(mission, most, seed, mark_absent_relays).reach
+        return _merged(np.full(most, 1 / most), drawn, exact=False)
     probability, reach = [], []
-    for weight, case in zip(chance, cases, strict=True):
+    for weight, case in zip(chance, cases(mark_absent_relays), strict=True):
         for combination in itertools.product(*case):
             probability.append(weight * math.prod(p for _, p in combination))
             reach.append([served for served, _ in combination])
     return _merged(np.array(probability), np.array(reach, dtype=np.int64), exact=True)
 
 
-def risk_outcomes(mission: Mission) -> Outcomes:
+def risk_outcomes(mission: Mission, mark_absent_relays: bool = False) -> Outcomes:
     """The outcomes over which the mission's CVaR is defined."""
     risk = mission.risk or Risk()
-    return outcomes(mission, risk.samples, risk.seed)
+    return outcomes(mission, risk.samples, risk.seed, mark_absent_relays)
+
+
+def _absences(mission: Mission, marked: bool) -> list[int]:
+    """By vehicle: its reach when it is absent."""
+    return [-1 if marked and mission.radio and v.relay else 0 for v in mission.vehicles]
 
 
 def _scenarios(mission: Mission) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
@@ -79,12 +91,12 @@ def _scenarios(mission: Mission) -> tuple[NDArray[np.float64], NDArray[np.bool_]
     return chance / chance.sum(), np.array(present)
 
 
-def _reach_chances(vehicle: Vehicle, full: int) -> list[tuple[int, float]]:
+def _reach_chances(vehicle: Vehicle, full: int, absent: int) -> list[tuple[int, float]]:
     """Each reach that the vehicle can have on its own, with its probability."""
     at_least = vehicle.availability * (1 - vehicle.failure_per_poi) ** np.arange(full + 1)
-    at_least[0] = 1.0
+    at_least = np.append(1.0, at_least[absent + 1 :])
     exactly = at_least - np.append(at_least[1:], 0.0)
-    return [(int(served), float(exactly[served])) for served in np.flatnonzero(exactly > 0)]
+    return [(int(k) + absent, float(exactly[k])) for k in np.flatnonzero(exactly > 0)]
 
 
 def _merged(probability: NDArray[np.float64], reach: NDArray[np.int64], exact: bool) -> Outcomes:
