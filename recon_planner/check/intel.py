@@ -1,0 +1,142 @@
+"""The `intel` objective: what each route risks, and what of its data gets home."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from recon_planner.check.ground import Ground
+from recon_planner.check.route import stop_label
+from recon_planner.check.threats import leg_exposures
+from recon_planner.check.verdict import Violation, differs
+from recon_planner.model import Mission, Plan, Poi, Route, Vehicle
+
+
+class Passage(NamedTuple):
+    """What a vehicle goes through at one stop, in this order."""
+
+    arrives: float
+    """The chance of surviving the leg that leads here, and of not failing at the POI."""
+    gathers: Poi | None
+    sends: float | None
+    """The chance that its transmission succeeds. `None` if it makes none."""
+
+
+class Share(NamedTuple):
+    """One vehicle's part in one POI."""
+
+    chance: float
+    """That it is the vehicle whose copy counts: the best rewarded of those that deliver."""
+    reward: float
+
+
+def passages(mission: Mission, plan: Plan) -> dict[str, list[Passage]]:
+    """By vehicle id and stop, for a plan whose vehicles and stops are well named."""
+    ground, fleet = Ground(mission), {vehicle.id: vehicle for vehicle in mission.vehicles}
+    crossing = {
+        frozenset((link.from_, link.to)): link.survival
+        for link in mission.links or ()
+        if link.survival is not None
+    }
+    return {
+        route.vehicle: list(_passages(mission, ground, crossing, fleet[route.vehicle], route))
+        for route in plan.routes
+    }
+
+
+def fate(route: Sequence[Passage]) -> tuple[dict[str, float], float]:
+    """If the vehicle turns up: its chance to deliver each POI, and to get to its end."""
+    delivered: dict[str, float] = {}
+    held: list[str] = []
+    alive = arrived = 1.0
+    for passage in route:
+        alive = arrived = alive * passage.arrives
+        if passage.gathers:
+            held.append(passage.gathers.id)
+        if passage.sends is not None:
+            alive *= passage.sends
+            delivered |= dict.fromkeys(held, alive)
+            held = []
+    return delivered, arrived
+
+
+def shares(
+    mission: Mission, routes: Mapping[str, Sequence[Passage]]
+) -> dict[str, dict[str, Share]]:
+    """By the id of each POI that is gathered, and of each vehicle that gathers it."""
+    gatherers: dict[str, list[tuple[Vehicle, float]]] = defaultdict(list)
+    for vehicle in mission.vehicles:
+        for name, chance in fate(routes.get(vehicle.id, ()))[0].items():
+            gatherers[name].append((vehicle, chance))
+    scenarios = [(s.probability, s.unavailable) for s in mission.scenarios] or [(1.0, ())]
+    whole = math.fsum(probability for probability, _ in scenarios)
+    result = {}
+    for poi in (poi for poi in mission.pois if poi.id in gatherers):
+        ranked = sorted((-poi.reward_for(v.id), k) for k, (v, _) in enumerate(gatherers[poi.id]))
+        counts: dict[str, float] = defaultdict(float)
+        # Within one scenario the vehicles are independent.
+        for probability, absent in scenarios:
+            missing = probability / whole
+            for vehicle, chance in (gatherers[poi.id][k] for _, k in ranked):
+                delivers = 0.0 if vehicle.id in absent else vehicle.availability * chance
+                counts[vehicle.id] += missing * delivers
+                missing *= 1 - delivers
+        result[poi.id] = {v: Share(chance, poi.reward_for(v)) for v, chance in counts.items()}
+    return result
+
+
+def judge(mission: Mission, plan: Plan) -> tuple[float, list[Violation]]:
+    """The value, and every misstated chance and transmission from nowhere."""
+    routes, ground = passages(mission, plan), Ground(mission)
+    parts = shares(mission, routes)
+    violations = list(_wrong_deliveries(plan, parts))
+    for route in plan.routes:
+        violations += _stray_transmissions(ground, route)
+        stated, actual = route.return_chance, fate(routes[route.vehicle])[1]
+        if stated is not None and differs(stated, actual):
+            message = f"states a return_chance of {stated:.9g}, but it is {actual:.9g}"
+            violations.append(Violation("figures", message, route.vehicle))
+    value = math.fsum(s.chance * s.reward for poi in parts.values() for s in poi.values())
+    return value, violations
+
+
+def _passages(
+    mission: Mission,
+    ground: Ground,
+    crossing: Mapping[frozenset[str], float],
+    vehicle: Vehicle,
+    route: Route,
+) -> Iterator[Passage]:
+    stops, names = route.stops, ground.names(route.stops)
+    exposures = leg_exposures(mission, stops).tolist()
+    seen = set()
+    for k, (stop, name) in enumerate(zip(stops, names, strict=True)):
+        place, arrives, gathers, sends = ground.places.get(name or ""), 1.0, None, None
+        if k:
+            arrives = crossing.get(frozenset((names[k - 1] or "", name or "")), 1.0)
+            if mission.threat_scale:
+                arrives *= math.exp(-mission.threat_scale * exposures[k - 1])
+        if stop.kind == "poi" and isinstance(place, Poi) and place.id not in seen:
+            seen.add(place.id)
+            arrives, gathers = arrives * (1 - vehicle.failure_per_poi), place
+        if stop.transmit or k == len(stops) - 1:  # What is carried to the end is always sent.
+            sends = place.transmit if place else 0.0
+        yield Passage(arrives, gathers, sends)
+
+
+def _stray_transmissions(ground: Ground, route: Route) -> Iterator[Violation]:
+    for k, (stop, name) in enumerate(zip(route.stops, ground.names(route.stops), strict=True)):
+        if stop.transmit and name is None:
+            message = f"transmits at {stop_label(k, stop)}, which is at no depot or POI"
+            yield Violation("transmit", message, route.vehicle)
+
+
+def _wrong_deliveries(plan: Plan, parts: Mapping[str, Mapping[str, Share]]) -> Iterator[Violation]:
+    for delivery in plan.deliveries:
+        actual = math.fsum(share.chance for share in parts.get(delivery.id, {}).values())
+        if differs(delivery.chance, actual):
+            yield Violation(
+                "figures",
+                f"the plan states a chance of {delivery.chance:.9g} that '{delivery.id}' is "
+                f"delivered, but it is {actual:.9g}",
+            )
