@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 SETTINGS = Path(__file__).resolve().parents[1] / "config" / "demo.yaml"
-RESULTS = ("plan.json", "routes.png", "simulation.json")
+RESULTS = ("plan.json", "routes.png", "simulation.json", "report.html")
 LONGEST = 900.0
 
 
@@ -72,14 +72,28 @@ def over_ros(mission: str, out: Path) -> str | None:
 def without_ros(mission: str, out: Path) -> str | None:
     """The same plan, figures and files from the command line, with no replay."""
     print("demo: ROS 2 is not set up, so this uses the command line, not the nodes", flush=True)
-    plan, picture, _ = (str(out / name) for name in RESULTS)
-    for arguments in (
-        ["plan", mission, "--time-limit", "5", "-o", plan, "--picture", picture],
-        ["simulate", mission, "--plan", plan],
-    ):
-        if code := subprocess.call([sys.executable, "-m", "recon_planner", *arguments]):
-            return f"`recon-planner {arguments[0]}` ended with exit code {code}"
+    from recon_planner import load_mission, load_plan, simulate
+    from recon_planner.formats.atomic import write_atomically
+    from recon_planner.simulation.summary import summary_lines
+
+    plan, picture, simulation, _ = (str(out / name) for name in RESULTS)
+    if problem := run("plan", mission, "--time-limit", "5", "-o", plan, "--picture", picture):
+        return problem
+    found = simulate(load_mission(mission), plan=load_plan(plan))
+    write_atomically(simulation, found.model_dump_json(indent=2) + "\n")
+    print("\n".join(summary_lines(found)), flush=True)
     return None
+
+
+def write_report(mission: str, out: Path) -> str | None:
+    """The page for the plan and the figures that this run left."""
+    plan, _, simulation, page = (str(out / name) for name in RESULTS)
+    return run("report", mission, plan, "--simulation", simulation, "-o", page)
+
+
+def run(name: str, *arguments: str) -> str | None:
+    code = subprocess.call([sys.executable, "-m", "recon_planner", name, *arguments])
+    return f"`recon-planner {name}` ended with exit code {code}" if code else None
 
 
 def main() -> int:
@@ -95,6 +109,7 @@ def main() -> int:
         # A node that is told to stop exits with 0, without having finished.
         if problem is None and _changed(given.out / "routes.png") == began:
             problem = "it ended without results"
+        problem = problem or write_report(given.mission, given.out)
     except OSError as error:
         problem = str(error)
     except KeyboardInterrupt:

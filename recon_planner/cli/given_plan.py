@@ -54,7 +54,11 @@ def checked_or_new(mission: "Mission", plan_file: str | None, **options: Any) ->
 
 def inputs_of(mission_file: str, mission: "Mission", plan_file: str | None) -> dict[str, str]:
     """What each file that a command reads is, by its real path."""
-    roles: dict[str | Path, str] = {mission_file: "the mission"}
+    from recon_planner.formats.mission_file import files_read_by
+
+    named = files_read_by(mission_file)
+    roles: dict[str | Path, str] = dict.fromkeys(named, "a file that the mission reads")
+    roles[mission_file] = "the mission"
     if plan_file is not None:
         roles[plan_file] = "the plan"
     if mission.map is not None:

@@ -76,7 +76,8 @@ def report(
     if simulation is not None:
         inputs[str(Path(simulation).resolve())] = "the simulation"
     page, pictures = _outputs(output, picture, inputs)
-    options = {"iterations": iterations, "method": method, "threads": threads, "seed": seed}
+    options: dict[str, Any] = {"method": method, "threads": threads, "seed": seed}
+    options["iterations"] = iterations
     plan = checked_or_new(mission, plan_file, time_limit=time_limit, **options)
     files: dict[Path, str | bytes] = {}
     if page is not None:

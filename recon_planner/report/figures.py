@@ -26,8 +26,12 @@ class Vss:
 def headlines(mission: Mission, plan: Plan, vss: Vss | str) -> Iterator[Html]:
     """A card for each figure. `vss` may be the reason why there is none."""
     if not plan.found:
-        why = "No plan can keep every rule." if plan.status == "infeasible" else "None was found."
-        yield _card("value", "No plan", plan.status, " ".join((why, *plan.notes)))
+        why = (
+            "No plan can keep every rule."
+            if plan.status == "infeasible"
+            else "None was found in time, though one may exist."
+        )
+        yield _card("value", "No plan", plan.status, why)
         return
     yield _value(mission, plan)
     routes = used_routes(plan)
@@ -36,7 +40,7 @@ def headlines(mission: Mission, plan: Plan, vss: Vss | str) -> Iterator[Html]:
     figure = [f"{served:,}", tag("small", f" of {pois:,}")]
     yield _card("served", "POIs served", figure, left, _bar(served, pois))
     end = max((route.stops[-1].arrival for route in routes), default=0.0)
-    fleet = f"{len(routes)} of {len(mission.vehicles)} vehicles"
+    fleet = f"{len(routes)} of {len(mission.vehicles)} in the fleet"
     if routes and all(route.distance is not None for route in routes):
         fleet += f", {length(sum(route.distance or 0.0 for route in routes))} in all"
     yield _card("duration", "Duration", clock(end), fleet)
@@ -46,7 +50,7 @@ def headlines(mission: Mission, plan: Plan, vss: Vss | str) -> Iterator[Html]:
         yield _card(
             "exposure", "Exposure", f"{plan.exposure:.3g}", against, _bar(plan.exposure, budget)
         )
-    title = "Value of the stochastic solution (VSS)"
+    title = "Planning for chance (VSS)"
     if isinstance(vss, str):
         yield _card("vss", title, "–", vss)
     else:

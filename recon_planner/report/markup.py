@@ -69,11 +69,13 @@ def length(metres: float | None) -> str:
     """In metres or kilometres."""
     if metres is None:
         return ""
-    return f"{metres / 1000:,.1f} km" if metres >= 10_000 else f"{round(metres, 1) + 0.0:,g} m"
+    if metres >= 10_000:
+        return f"{metres / 1000:,.1f} km"
+    return f"{round(metres, 1 if metres < 100 else 0) + 0.0:,g} m"
 
 
 def clock(seconds: float) -> str:
     """Such as `4:05` or `1:02:30`."""
-    minutes, second = divmod(round(seconds), 60)
+    minutes, second = divmod(int(seconds + 0.5), 60)  # Halves go up, as in the page's script.
     hours, minute = divmod(minutes, 60)
     return f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"

@@ -76,7 +76,8 @@ def draw(mission: Mission, plan: Plan) -> Any:
         loc="upper left",
         bbox_to_anchor=(1.01, 1),
         frameon=False,
-        fontsize=9,
+        fontsize=min(9, 280 / sum(1 + h.get_label().count("\n") for h in handles)),
+        labelspacing=0.7,
         handlelength=3,
     )
     return figure
@@ -123,13 +124,15 @@ class _Chart:
         colour, dashes = route_colour(k), route_dashes(k)
         chance = percent(route.return_chance)
         returns = chance and f",\nreturns with {chance}"
+        relay = any(v.relay and v.id == route.vehicle for v in self._mission.vehicles)
+        role = "relay, " if relay and self._mission.radio else ""
         points = [self._at(stop.position) for stop in route.stops]
         (line,) = self._axes.plot(
             *zip(*points, strict=True),
             color=colour,
             linestyle=(0, dashes) if dashes else "solid",
             linewidth=0.8 + self._scale,
-            label=f"{_literal(route.vehicle, 16)} ({len(route.pois)} served{returns})",
+            label=f"{_literal(route.vehicle, 16)} ({role}{len(route.pois)} served{returns})",
         )
         served = [self._at(stop.position) for stop in route.stops if stop.kind == "poi"]
         self._mark(served, "o", 7, color=colour, markeredgecolor="white", markeredgewidth=0.5)

@@ -25,7 +25,7 @@ def draw_rules(mission: Mission, plan: Plan, axes: Any) -> list[Any]:
     handles += _lines(axes, merges, "observed from nearby", **spoke)
     stops = (stop for route in plan.routes for stop in route.stops)
     sends = [[layout.on_paper(mission, stop.position)] for stop in stops if stop.transmit]
-    waves = {"marker": _waves(), "markersize": 25, "fillstyle": "none", "linestyle": "none"}
+    waves = {"marker": _waves(), "markersize": 21, "fillstyle": "none", "linestyle": "none"}
     handles += _lines(axes, sends, "transmits", color="black", zorder=4, **waves)
     if plan.deliveries:
         handles += axes.plot([], [], " ", label="% at a POI: its chance\nof delivery")
@@ -41,11 +41,12 @@ def _lines(axes: Any, lines: Sequence[Sequence[Any]], label: str, **style: Any) 
 
 
 def _waves() -> Any:
-    """A marker of two arcs above its point."""
+    """A marker of two arcs on each side of its point."""
     from matplotlib.path import Path
 
-    arc = Path.arc(55, 125)
-    return Path.make_compound_path(arc, Path(np.multiply(arc.vertices, 0.72), arc.codes))
+    outer = [Path.arc(-35, 35), Path.arc(145, 215)]
+    inner = [Path(np.multiply(arc.vertices, 0.72), arc.codes) for arc in outer]
+    return Path.make_compound_path(*outer, *inner)
 
 
 def _circle(axes: Any, centre: Sequence[float], radius: float, label: str, **style: Any) -> Any:
@@ -57,7 +58,7 @@ def _circle(axes: Any, centre: Sequence[float], radius: float, label: str, **sty
 
 
 def _ranges(radio: Radio, axes: Any) -> list[Any]:
-    mast = {"marker": "1", "markersize": 22, "markeredgewidth": 2, "linestyle": "none"}
+    mast = {"marker": "H", "markersize": 17, "mew": 2, "fillstyle": "none", "linestyle": "none"}
     handles = _lines(axes, [[radio.station[:2]]], "radio station", color=_RADIO, zorder=4.5, **mast)
     reach = radio.station_reach
     handles.append(_circle(axes, radio.station, reach, f"its reach, {length(reach)}"))

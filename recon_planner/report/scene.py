@@ -152,11 +152,12 @@ def _backdrop(path: str) -> dict[str, Any]:
 
     found, png = layout.backdrop(path, _MOST_PIXELS), io.BytesIO()
     image = Image.fromarray(found.cells.astype(np.uint8))
-    image.putpalette([255, 255, 255, 176, 182, 190])
+    image.putpalette([255, 255, 255, 138, 148, 161])
     image.save(png, "PNG", transparency=0, bits=1)
     return {
         "image": "data:image/png;base64," + base64.b64encode(png.getvalue()).decode(),
         "size": [count * found.side for count in image.size],
+        "side": found.side,
         "origin": found.origin,
         "corners": found.corners,
     }

@@ -19,7 +19,7 @@ def sections(mission: Mission, plan: Plan, vss: Vss | str) -> Iterator[Html]:
         ("skipped", "Skipped POIs", False, plan.found and tables.skipped()),
         (
             "chance",
-            "What planning for chance is worth",
+            "Value of the stochastic solution (VSS)",
             False,
             isinstance(vss, Vss) and vss_details(vss),
         ),

@@ -28,7 +28,9 @@ class Tracks:
     def activities(self, route: Route) -> list[Activity]:
         """In order and without gaps. Only observing and refuelling can take no time."""
         stops, found, strip_left, strip = route.stops, [], 0, None
-        ahead = list(itertools.accumulate((s.id for s in stops[::-1]), lambda a, b: b or a))[::-1]
+        ahead = [stop.id for stop in stops]
+        for k in reversed(range(len(stops) - 1)):
+            ahead[k] = ahead[k] or ahead[k + 1]
         for k, stop in enumerate(stops):
             if k:
                 kind, place = ("observe", strip) if strip_left else ("travel", ahead[k])

@@ -76,6 +76,9 @@ def vehicle_cautions(course: Course, fences: Sequence[Fence], split: bool) -> It
         )
     if any(len(fence.points) > _MOST_CORNERS for fence in fences):
         yield f"{name}: a fence has over {_MOST_CORNERS} corners, which ArduPilot cannot store."
+    last = course.route.stops[-1]
+    if course.vehicle.relay and last.departure > last.arrival:
+        yield f"{name}: still relays from '{last.id}'. Keep it on until {last.departure:.0f} s."
     if course.flies and not split and sum(sortie.moves for sortie in course.sorties) > 1:
         yield (
             f"{name}: lands to refuel, and takes off again BY ITSELF after the planned wait "

@@ -1,6 +1,7 @@
 """A route as it is really flown: in sorties, and clear of the ground."""
 
 import itertools
+import math
 from dataclasses import dataclass
 
 from recon_planner.model import InputError, Mission, Route, Stop, Vehicle
@@ -91,7 +92,7 @@ def _lifted(planned: tuple[Position, ...], heights: Heights) -> tuple[Position, 
 
 def _refuse_above_ceiling(vehicle: Vehicle, sortie: Sortie, heights: Heights) -> None:
     pairs = zip(sortie.positions, sortie.stops, strict=True)
-    top = max(z for (_, _, z), stop in pairs if z > stop.position[2])
+    top = max((z for (_, _, z), stop in pairs if z > stop.position[2]), default=-math.inf)
     if vehicle.ceiling is not None and top > vehicle.ceiling + 1e-9:
         room = heights.cruise - (top - vehicle.ceiling)
         remedy = f"give --altitude {room:g} or less, or raise" if room >= 1 else "raise"

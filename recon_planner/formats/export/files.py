@@ -96,7 +96,9 @@ def export_of(mission: Mission, plan: Plan, choices: Choices) -> Export:
     export, formats = Export(), choices.formats
     frame = Frame(mission.origin) if mission.origin else None
     routes = [route for route in plan.routes if route.stops]
-    courses = [course_of(mission, route, choices.heights) for route in routes]
+    # With no frame there is only the table, which then states the planned heights alone.
+    heights = choices.heights if frame else Heights(0.0, above_pois=True)
+    courses = [course_of(mission, route, heights) for route in routes]
     if frame and {"plan", "wpl"} & set(formats):
         export.cautions += fleet_cautions(mission, plan, courses, choices.heights)
         stems = file_stems([vehicle.id for vehicle in mission.vehicles])
@@ -131,7 +133,10 @@ def _add_vehicle(
             )
         file, what = stem, f"{name}: {len(flight.items)} items"
         if len(flights) > 1:
-            file, what = f"{stem}.{k}", f"{what}, sortie {k}, to start at {flight.start:.0f} s"
+            file, what = (
+                f"{stem}.{k}",
+                f"{what}, sortie {k}, to start at {math.ceil(flight.start)} s",
+            )
         if "plan" in choices.formats:
             text = qgc_plan(flight, fences, frame, choices.autopilot)
             export.add(f"{file}.plan", f"{what}, for QGroundControl", text)

@@ -104,7 +104,11 @@ class _Writer:
                     speed = pace
                     yield Item(Command.CHANGE_SPEED, (_GROUND_SPEED, speed, _UNCHANGED, 0))
             since = first.arrival if metres > 0 else origin.departure
-            hold = _whole((last.arrival if last is stops[-1] else last.departure) - since)
+            until = last.arrival if ks[-1] == len(stops) - 1 else last.departure
+            if ks[-1] == len(stops) - 1 and len(ks) > 1:
+                # The way down from a stop right above the depot is the landing, not a hold.
+                until -= math.dist(stops[-2].position, last.position) / self._top_speed
+            hold = _whole(until - since)
             yield self._at(Command.WAYPOINT, spot, min(hold, _LONGEST_HOLD))
             yield from _delay(max(hold - _LONGEST_HOLD, 0))
 

@@ -24,7 +24,7 @@ def file_stems(ids: Sequence[str]) -> dict[str, str]:
     stems = {}
     for k, (name, stem, key) in enumerate(zip(ids, plain, folded, strict=True), 1):
         serves = stem == name and uses[key] == 1 and not _DEVICE.fullmatch(key)
-        stems[name] = stem if serves else f"{stem.strip('_') or 'vehicle'}~{k}"
+        stems[name] = stem if serves else f"{stem.strip('_-') or 'vehicle'}~{k}"
     return stems
 
 

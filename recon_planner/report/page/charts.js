@@ -1,6 +1,7 @@
 // The timeline and the fuel: a lane for each vehicle, over one time axis.
 
 const INSET = 6;
+const TIGHT = scene.routes.length > 5;
 const CLOCK_STEPS = [5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200];
 
 function doing(route, time) {
@@ -21,8 +22,9 @@ function doing(route, time) {
 
 function fuelWords(route, time) {
   const [metres] = valuesAt(route.fuel, time);
-  if (route.range === null) return `${distance(metres)} burnt, no limit`;
-  return `${Math.round((100 * metres) / (route.range || 1))} % · ${distance(metres)} left`;
+  if (route.range === null) return `${distance(metres)} burnt${TIGHT ? "" : ", no limit"}`;
+  const share = `${Math.round((100 * metres) / (route.range || 1))} %`;
+  return TIGHT ? `${share} left` : `${share} · ${distance(metres)} left`;
 }
 
 function drawActivities(plot, route, x, height) {
@@ -81,24 +83,26 @@ function addLane(holder, k, choosable) {
 
 function startChart(id, drawLane, words) {
   const holder = byId(id).querySelector(".lanes");
+  holder.classList.toggle("tight", TIGHT);
   const lanes = scene.routes.map((_, k) => addLane(holder, k, id === "timeline"));
   let width = 0;
   const x = (time) => INSET + ((width - 2 * INSET) * time) / scene.end;
 
   function drawTime() {
-    for (const { route, now, cursor } of lanes) {
-      now.textContent = words(route, state.time);
-      cursor?.setAttribute("d", `M${x(state.time)} 0v200`);
+    for (const { route, now, cursor, height } of lanes) {
+      now.textContent = now.title = words(route, state.time);
+      cursor?.setAttribute("d", `M${x(state.time)} 0v${height}`);
     }
   }
 
   function draw() {
     const heights = lanes.map(({ plot }) => plot.getBoundingClientRect().height);
-    width = holder.clientWidth;
+    width = lanes[0].plot.getBoundingClientRect().width;
     if (!width) return;
     lanes.forEach((lane, k) => {
       lane.plot.replaceChildren();
       drawLane(lane.plot, lane.route, x, heights[k]);
+      lane.height = heights[k];
       lane.cursor = path(lane.plot, "cursor", "");
     });
     drawAxis(byId(id).querySelector(".axis"), x, width);
@@ -107,7 +111,7 @@ function startChart(id, drawLane, words) {
 
   function scrub(event) {
     if (event.buttons !== 1 || !event.target.closest(".plot")) return;
-    const share = (event.clientX - holder.getBoundingClientRect().left - INSET) / (width - 2 * INSET);
+    const share = (event.clientX - lanes[0].plot.getBoundingClientRect().left - INSET) / (width - 2 * INSET);
     set("time", clamp(share, 0, 1) * scene.end);
   }
 

@@ -25,7 +25,9 @@ function drawGround(layer, view) {
     const [width, height] = backdrop.size.map((metres) => metres * view.scale);
     const turn = (backdrop.origin[2] * 180) / Math.PI;
     const transform = `translate(${pair(view.pixel(backdrop.origin))}) scale(1 -1) rotate(${turn})`;
-    svg(layer, "image", { class: "backdrop", href: backdrop.image, width, height, transform });
+    // Smoothing would blur large cells, but without it shrinking loses thin walls.
+    const kind = backdrop.side * view.scale > 3 ? "magnified" : "";
+    svg(layer, "image", { class: kind, href: backdrop.image, width, height, transform });
   }
   if (scene.keepIn.length) {
     const edge = rings(view, scene.keepIn);

@@ -1,0 +1,100 @@
+"""GeoJSON, KML and CSV, read back by parsers that know nothing of the writers."""
+
+import csv
+import io
+import json
+
+import pytest
+import shapely
+from defusedxml import ElementTree
+from hand_maps import box
+from pyproj import Geod
+from shapely.geometry import shape
+from shown_plans import survey
+
+from recon_planner import Mission, Plan
+from recon_planner.formats.export.course import Heights
+from recon_planner.formats.export.files import FORMATS, Choices, export_of
+
+EARTH = Geod(ellps="WGS84")
+KML = {"": "http://www.opengis.net/kml/2.2"}
+YARD = {"id": "yard", "polygon": box(100, 100, 200, 200), "holes": [box(120, 120, 130, 130)]}
+
+
+def texts(mission, plan, formats=FORMATS):
+    return export_of(mission, plan, Choices(formats, Heights(30))).texts
+
+
+def features(mission, plan):
+    found = json.loads(texts(mission, plan)["routes.geojson"])["features"]
+    return {f["properties"]["name"]: (f["properties"], shape(f["geometry"])) for f in found}
+
+
+def test_geojson_has_routes_as_flown_places_with_their_fate_and_zones():
+    found = features(*survey(keep_out=[YARD]))
+    flight = found["drone"][1]
+    assert EARTH.geometry_length(flight) == pytest.approx(1400, abs=0.01)
+    assert [z for _, _, z in flight.coords] == [500, 530, 530, 530, 500, 530, 530, 530, 500]
+    assert found["base"][1].coords[0] == (8, 47, 500)
+    assert (found["a"][0]["vehicles"], found["a"][0]["arrivals"]) == (["drone"], [50])
+    assert (found["d"][0]["served"], found["d"][0]["reason"]) == (False, "out of range")
+    # Positive only if the outline runs anticlockwise and the hole clockwise.
+    assert EARTH.geometry_area_perimeter(found["yard"][1])[0] == pytest.approx(9900, rel=1e-4)
+
+
+@pytest.mark.parametrize("lon", [179.998, -179.9995])
+def test_shapes_are_cut_at_the_antimeridian(lon):
+    """At the equator, 0.002° is 223 m and 0.0005° is 56 m."""
+    field = {"id": "field", "polygon": box(-200, -200, 500, 500)}
+    found = features(*survey(origin={"lat": 0, "lon": lon}, keep_in=[field]))
+    for _, geometry in found.values():
+        for west, _, east, _ in shapely.bounds(shapely.get_parts(geometry)):
+            assert -180 <= west <= east <= min(west + 0.01, 180)
+    assert EARTH.geometry_length(found["drone"][1]) == pytest.approx(1400, abs=0.01)
+    assert len(found["field"][1].geoms) == 2
+    assert EARTH.geometry_area_perimeter(found["field"][1])[0] == pytest.approx(700**2, rel=1e-4)
+
+
+def test_kml_has_folders_heights_and_holes():
+    root = ElementTree.fromstring(texts(*survey(keep_out=[YARD]))["routes.kml"])
+    folders = {
+        folder.findtext("name", namespaces=KML): folder.findall("Placemark", KML)
+        for folder in root.iterfind(".//Folder", KML)
+    }
+    sizes = {"Routes": 2, "Depots": 2, "POIs": 3, "Skipped POIs": 1, "Keep-out zones": 1}
+    assert {name: len(marks) for name, marks in folders.items()} == sizes
+    modes = [mark.findtext(".//altitudeMode", namespaces=KML) for mark in folders["Routes"]]
+    assert modes == ["absolute", "clampToGround"]
+    above_base = folders["Routes"][0].findtext(".//coordinates", namespaces=KML).split()[1]
+    assert list(map(float, above_base.split(","))) == [8, 47, 530]
+    assert len(folders["Keep-out zones"][0].findall(".//innerBoundaryIs", KML)) == 1
+    styles = {"#" + style.get("id") for style in root.iterfind(".//Style", KML)}
+    assert {url.text for url in root.iterfind(".//styleUrl", KML)} == styles
+
+
+def test_csv_has_a_row_for_each_stop_and_needs_no_origin():
+    rows = list(csv.DictReader(io.StringIO(texts(*survey())["routes.csv"])))
+    assert [row["id"] for row in rows] == ["base", "a", "pad", "b", "base", "base", "c", "base"]
+    assert [rows[1][key] for key in ("departure", "x", "z", "alt")] == ["64.5", "300", "0", "530"]
+    assert (rows[2]["alt"], rows[6]["y"]) == ("500", "-100")
+    length = EARTH.inv(8, 47, float(rows[2]["lon"]), float(rows[2]["lat"]))[2]
+    assert length == pytest.approx(500, abs=2e-3)
+    local = texts(*survey(origin=None), ("csv",))["routes.csv"]
+    assert {row["lat"] for row in csv.DictReader(io.StringIO(local))} == {""}
+
+
+def test_names_stay_text():
+    name = '=é<b>&"]]>,\x01'
+    mission, plan = (
+        kind.from_data(json.loads(old.model_dump_json().replace('"drone"', json.dumps(name))))
+        for kind, old in zip((Mission, Plan), survey(), strict=True)
+    )
+    files, shown = texts(mission, plan), name.replace("\x01", "\ufffd")
+    assert name in features(mission, plan)
+    root = ElementTree.fromstring(files["routes.kml"])
+    assert shown in [element.text for element in root.iterfind(".//name", KML)]
+    described = "".join(element.text or "" for element in root.iterfind(".//description", KML))
+    assert "&lt;b&gt;" in described
+    assert "<b>" not in described
+    sheet = io.StringIO(files["routes.csv"].encode().decode("utf-8-sig"))
+    assert next(csv.DictReader(sheet))["vehicle"] == "'" + shown

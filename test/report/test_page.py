@@ -1,0 +1,227 @@
+"""The report as a reader meets it, in headless Chromium."""
+
+import itertools
+import json
+import math
+import os
+import random
+import shutil
+
+import pytest
+from hand_maps import bare_mission, drawn_map
+from shown_plans import checked, courier, depot, poi, survey, swarm
+
+from recon_planner import Mission, Plan
+from recon_planner.report.document import report_html
+from recon_planner.report.figures import Vss
+
+HOME, RIGHT = "\ue011", "\ue014"  # WebDriver's codes for these keys.
+
+
+class Page:
+    def __init__(self, driver, folder):
+        self.driver, self._files = driver, (folder / f"{k}.html" for k in itertools.count())
+
+    def open(self, mission, plan, vss="There is none."):
+        file = next(self._files)
+        file.write_text(report_html(mission, plan, vss), encoding="utf-8")
+        self.driver.get(file.as_uri())
+
+    def one(self, selector):
+        return self.driver.find_element("css selector", selector)
+
+    def each(self, selector, expression="e.textContent"):
+        script = f"return [...document.querySelectorAll(arguments[0])].map(e => {expression})"
+        return self.driver.execute_script(script, selector)
+
+    def boxes(self, selector):
+        return self.each(selector, "e.getBoundingClientRect().toJSON()")
+
+    def centre(self, selector):
+        box = self.boxes(selector)[0]
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+    def seek(self, time):
+        self.each("#time", f"(e.value = {time}, e.dispatchEvent(new Event('input')))")
+
+    def settle(self):
+        self.driver.execute_async_script("requestAnimationFrame(arguments[0])")
+
+
+@pytest.fixture(scope="module")
+def driver():
+    browser, program = shutil.which("chromium"), shutil.which("chromedriver")
+    if not (browser and program):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs chromium and chromedriver")
+    from selenium import webdriver
+
+    options = webdriver.ChromeOptions()
+    options.binary_location = browser
+    # Containers have no sandbox to offer, and the browser itself must reach no network.
+    for flag in ("headless", "no-sandbox", "disable-dev-shm-usage", "window-size=1440,1100"):
+        options.add_argument(f"--{flag}")
+    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SE_OFFLINE", "true")
+        patch.setenv("SE_AVOID_STATS", "true")
+        with webdriver.Chrome(options, webdriver.ChromeService(program)) as chromium:
+            chromium.get("about:blank")
+            chromium.get_log("performance")
+            yield chromium
+
+
+@pytest.fixture
+def page(driver, tmp_path):
+    """Whatever a test does, the page logs no error and asks for nothing but itself."""
+    yield Page(driver, tmp_path)
+    assert driver.get_log("browser") == []
+    events = (json.loads(entry["message"])["message"] for entry in driver.get_log("performance"))
+    asked = [e["params"]["request"]["url"] for e in events if "request" in e["params"]]
+    assert asked
+    assert all(url.startswith((tmp_path.as_uri(), "data:")) for url in asked), asked
+
+
+def test_the_figures_and_the_reasons_are_stated(page):
+    mission, plan = survey()
+    page.open(mission, plan.replace(bound=4), Vss(3, 2.5, 0.5, 20))
+    assert page.each("#headlines .figure") == ["3", "3 of 4", "3:25", "0.5 +20.0 %"]
+    assert "Bound 4, gap 25 %" in page.one("#value").text
+    assert page.each("#skipped td") == ["out of range", "d", "1"]
+    assert "155 m (16 %)" in page.each("#vehicles td")
+
+
+def test_the_slider_moves_vehicles_fuel_and_timeline(page):
+    page.open(*survey())
+    page.seek(84.5)
+    assert page.each("#timeline .lane small") == ["to pad", "to base"]
+    assert page.each("#fuel .lane small") == ["36 % · 355 m left", "155 m burnt, no limit"]
+    # The drone is half-way up the side from [300, 0] to the pad at [300, 400].
+    (_, base_y), (pad_x, pad_y) = page.centre("#map .depot"), page.centre("#map .station")
+    assert page.centre(".mover circle") == pytest.approx((pad_x, (base_y + pad_y) / 2), abs=1)
+    assert page.each("#map .done", "e.getAttribute('d').split('M').length - 1") == [1, 1]
+
+
+def test_the_keyboard_does_everything(page):
+    page.open(*survey())
+    page.one("#forward").send_keys("\n\n")
+    assert page.one("#clock").text == "1:00 / 3:25"
+    page.one("#time").send_keys(HOME, RIGHT)
+    assert page.one("#clock").text == "0:02 / 3:25"
+    page.one("#time").send_keys(" ")
+    for _ in range(3):
+        page.settle()
+    assert float(page.one("#time").get_property("value")) > 2.05
+    page.one("#timeline button").send_keys(" ")
+    assert set(page.each("#map .dim", "e.dataset.route")) == {"1"}
+    page.one("#map").send_keys("nnn")
+    assert "Window 1:00 to 1:30" in page.one("#tip").text
+    before = page.boxes("#map .route")[0]["width"]
+    page.one("#map").send_keys("+")
+    page.settle()
+    assert page.boxes("#map .route")[0]["width"] == pytest.approx(1.5 * before, rel=0.02)
+    page.one("#skipped button").send_keys("\n")
+    assert "Skipped: out of range" in page.one("#tip").text
+
+
+def test_radio_links_follow_the_slider(page):
+    page.open(*swarm())
+    for time, carriers in (
+        (49, ["-1", "-1"]),
+        (51, ["1", "-1"]),
+        (102, ["-1", "-1"]),
+        (170, ["-1"]),
+    ):
+        page.seek(time)
+        assert page.each("#map .beam", "e.dataset.via") == carriers
+    page.seek(75)
+    assert page.each("#timeline .lane small") == ["observing road · via mast", "waiting"]
+    assert page.centre("#map .relay-reach") == pytest.approx(
+        page.centre(".mover[data-route='1'] circle"), abs=1
+    )
+    parts = ("keep-in", "reach", "range", "relay-reach", "strip", "alternatives")
+    fence, *others = (page.each(f"#map .{part}", "e.getBBox().width")[0] for part in parts)
+    assert [900 * width / fence for width in others] == pytest.approx(
+        [1000, 1100, 800, 100, 150], abs=1
+    )
+    assert page.each("#map .merge", "e.getBBox().height")[0] * 900 / fence == pytest.approx(
+        30, abs=1
+    )
+
+
+def test_transmissions_and_their_chances(page):
+    page.open(*courier())
+    assert page.each("#map .sends", "e.getAttribute('d').split('M').length - 1") == [2]
+    assert {"near · 45 %", "survive 80 %"} <= set(page.each("#map .label"))
+    assert page.each("#deliveries td") == ["near", "1", "45 %", "far", "1", "25.9 %"]
+    assert page.each("#vehicles td")[-1] == "25.9 %"
+
+
+def test_names_stay_text(page):
+    name = '</script><img src=x>"&amp;<!--$name'
+    mission, plan = survey(name=name)
+    documents = (mission.model_dump_json(), plan.model_dump_json())
+    for old in ("drone", "d", "out of range"):
+        documents = [text.replace(f'"{old}"', json.dumps(name + old)) for text in documents]
+    page.open(Mission.model_validate_json(documents[0]), Plan.model_validate_json(documents[1]))
+    page.one("#find").send_keys("img")
+    assert page.each("h1, #tip b") == [name, name + "d"]
+    assert page.each("#skipped td")[:2] == [name + "out of range", name + "d"]
+    assert page.each("#timeline button span")[0] == name + "drone"
+    assert page.each("img") == []
+
+
+def crowd(count, fleet):
+    """Each vehicle sweeps a band of POIs. The last band is skipped."""
+    chance = random.Random(1)
+    spots = sorted([chance.uniform(0, 900), chance.uniform(0, 600)] for _ in range(count))
+    pois = [{"id": f"tower_{k}", "position": spot} for k, spot in enumerate(spots)]
+    routes, band = {}, count // (fleet + 1)
+    for v in range(fleet):
+        stops = [depot("base", [0, 0], 0)]
+        for place in sorted(pois[v * band : (v + 1) * band], key=lambda p: p["position"][1]):
+            time = stops[-1]["arrival"] + math.dist(stops[-1]["position"], place["position"])
+            stops.append(poi(place["id"], place["position"], time))
+        routes[f"v{v}"] = [*stops, depot("base", [0, 0], stops[-1]["arrival"] + 2000)]
+    vehicles = [{"id": name, "start": "base"} for name in routes]
+    depots = [{"id": "base", "position": [0, 0]}]
+    return checked({"depots": depots, "pois": pois, "vehicles": vehicles}, routes)
+
+
+def test_at_300_pois_no_names_overlap_and_no_routes_differ_by_colour_alone(page):
+    page.open(*crowd(300, 4))
+    boxes = page.boxes("#map .label")
+    assert len(boxes) > 15
+    for a, b in itertools.combinations(boxes, 2):
+        wide = min(a["right"], b["right"]) - max(a["left"], b["left"])
+        tall = min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])
+        assert wide <= 0 or tall <= 4  # A line of text has this much space about its letters.
+    assert len(set(page.each("#map .route", "e.getAttribute('stroke-dasharray')"))) == 4
+    assert set(page.each("#map .tag")) == {"1", "2", "3", "4"}
+
+
+@pytest.mark.parametrize(
+    ("count", "fleet", "figure"), [(1, 1, "0 of 1"), (10_000, 9, "9,000 of 10,000")]
+)
+def test_tiny_and_huge_missions(page, count, fleet, figure):
+    page.open(*crowd(count, fleet))
+    page.seek(500)
+    assert page.each("#served .figure") == [figure]
+    assert len(page.each("#map .mover")) == fleet
+
+
+def test_without_a_plan_the_terrain_is_still_drawn(page, tmp_path):
+    """The map is 30 m square. Turned left about [50, 5], its centre is at [35, 20]."""
+    mission = bare_mission(
+        map=drawn_map(tmp_path, "... ..# ...", 10.0, (50.0, 5.0, math.pi / 2)),
+        threats=[{"id": "t", "position": [35, 20]}],
+        keep_out=[{"id": "z", "centre": [10, 10], "radius": 3}],
+    )
+    page.open(mission, Plan(status="infeasible", notes=["it is walled in"]))
+    assert page.each("#value .figure, #notes li") == ["infeasible", "it is walled in"]
+    assert not page.one("#player").is_displayed()
+    assert page.centre("#map image") == pytest.approx(page.centre("#map .halo"), abs=1)
+    (zone,), (image,) = (
+        page.each(f"#map {s}", "e.getBBox().width") for s in (".keep-out", "image")
+    )
+    assert image / zone == pytest.approx(5, rel=0.01)
