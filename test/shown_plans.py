@@ -127,4 +127,6 @@ def courier():
     walk += [depot("base", [0, 0], 140, transmit=True)]
     deliveries = [{"id": "near", "chance": 0.45}, {"id": "far", "chance": 0.2592}]
     mission, plan = checked(data, {"runner": walk}, deliveries=deliveries)
-    return mission, plan.replace(routes=[plan.routes[0].replace(return_chance=0.2592)])
+    plan = plan.replace(routes=[plan.routes[0].replace(return_chance=0.2592)])
+    assert check(mission, plan).ok
+    return mission, plan

@@ -107,6 +107,7 @@ class _Tables:
         rows = [
             [self._place(delivery.id), number(rewards[delivery.id]), percent(delivery.chance)]
             for delivery in self._plan.deliveries
+            if delivery.id in rewards
         ]
         return table("Deliveries", ["POI", ">Reward", ">Gets to the base"], rows) if rows else None
 

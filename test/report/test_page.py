@@ -93,7 +93,9 @@ def test_the_figures_and_the_reasons_are_stated(page):
 
 def test_the_slider_moves_vehicles_fuel_and_timeline(page):
     page.open(*survey())
+    assert page.each(".mover") == ["×2"]
     page.seek(84.5)
+    assert page.each(".mover") == ["1", "2"]
     assert page.each("#timeline .lane small") == ["to pad", "to base"]
     assert page.each("#fuel .lane small") == ["36 % · 355 m left", "155 m burnt, no limit"]
     # The drone is half-way up the side from [300, 0] to the pad at [300, 400].
@@ -207,7 +209,8 @@ def test_tiny_and_huge_missions(page, count, fleet, figure):
     page.open(*crowd(count, fleet))
     page.seek(500)
     assert page.each("#served .figure") == [figure]
-    assert len(page.each("#map .mover")) == fleet
+    assert page.each("#timeline .lane small")[0].startswith("to ")
+    assert len(page.each("#map .trail")) == fleet
 
 
 def test_without_a_plan_the_terrain_is_still_drawn(page, tmp_path):

@@ -77,7 +77,7 @@ function drawRoute(layer, view, k) {
   const route = scene.routes[k];
   const group = svg(layer, "g", { color: route.colour, "data-route": k });
   const points = route.path.map((row) => view.pixel(row.slice(1)));
-  const width = 0.6 + 0.35 * view.mark;
+  const width = 1.1 + 0.25 * view.mark;
   const trail = path(group, "trail", "", { "stroke-width": 3.6 * width });
   path(group, "route", polyline(points), lineStyle(route, width));
   path(group, "arrow", arrowheads(view, points));
@@ -120,12 +120,18 @@ function drawMoment(layer, view, time) {
     const ends = [via < 0 ? radio.at : places[via], places[k]].map(view.pixel);
     path(layer, "beam", shapes.zigzag(...ends), { "data-route": k, "data-via": via });
   });
-  const taken = [];
-  places.map(view.pixel).forEach(([x, y], k) => {
-    // Vehicles in one spot stand in a row, so that none hides another.
-    const crowd = taken.filter(([a, b]) => Math.hypot(a - x, b - y) < 1).length;
-    taken.push([x, y]);
-    const transform = `translate(${pair([x + 17 * (crowd % 8), y + 17 * Math.floor(crowd / 8)])})`;
-    filled(badge(layer, k, 10, "mover"), null, { transform, "data-route": k });
-  });
+  // Vehicles in one spot, as at a depot, share a badge that counts them.
+  const spots = new Map();
+  places.map(view.pixel).map(pair).forEach((spot, k) => spots.set(spot, [...(spots.get(spot) ?? []), k]));
+  for (const [spot, together] of spots) {
+    const transform = `translate(${spot})`;
+    const k = together.includes(state.chosen) ? state.chosen : together[0];
+    if (together.length === 1 || k === state.chosen) {
+      filled(badge(layer, k, 10, "mover"), null, { transform, "data-route": k });
+      continue;
+    }
+    const group = svg(layer, "g", { class: "badge mover several", transform });
+    svg(group, "circle", { r: 10 });
+    svg(group, "text", { y: 3.5 }, `×${together.length}`);
+  }
 }

@@ -90,7 +90,7 @@ function startMap() {
     draw();
   }
 
-  function magnify(factor, about = [view.width / 2, view.height / 2]) {
+  function magnify(factor, about = view.pixel(selected?.at ?? centre)) {
     const before = view.ground(about);
     zoom = clamp(zoom * factor, 0.1, 2000);
     measure();
@@ -180,7 +180,7 @@ function startMap() {
   });
 
   listeners.time.push(drawTime);
-  listeners.chosen.push(() => dimOthers(document));
+  listeners.chosen.push(drawTime, () => dimOthers(document));
   fit();
   new ResizeObserver(draw).observe(map);
 }
