@@ -15,8 +15,10 @@ from recon_planner.cli.check import check
 from recon_planner.cli.export import export
 from recon_planner.cli.frontier import frontier
 from recon_planner.cli.generate import generate
+from recon_planner.cli.init import init
 from recon_planner.cli.plan import plan
 from recon_planner.cli.report import report
+from recon_planner.cli.schema import schema
 from recon_planner.cli.simulate import simulate
 from recon_planner.cli.study import study
 
@@ -28,7 +30,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (plan, check, export, report, frontier, simulate, generate, study):
+for _command in (init, plan, check, export, report, frontier, simulate, generate, study, schema):
     app.command()(_command)
 
 

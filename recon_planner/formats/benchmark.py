@@ -6,9 +6,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from recon_planner.model import InputError, Mission
+from recon_planner.model.limits import MOST_ENTRIES, too_many
 from recon_planner.model.record import FieldPath
 
-_MOST_VEHICLES = 10_000
+_MOST_VEHICLES = MOST_ENTRIES["vehicles"]
 _CELL = re.compile(r"[^\s;]+")
 
 
@@ -74,6 +75,12 @@ def rows_of(text: str, source: str = "") -> Iterator[Row]:
     for k, line in enumerate(text.split("\n")):
         if cells := _CELL.findall(line):
             yield Row(source, k + 1, cells)
+
+
+def refuse_too_many(points: int, row: Row) -> None:
+    """Go by the count that a file announces, before its points are read."""
+    if points > MOST_ENTRIES["pois"] + 2:
+        raise row.error(too_many(MOST_ENTRIES["pois"], "POIs"))
 
 
 def to_mission(data: Mapping[str, object], source: str, **rows: Sequence[Row]) -> Mission:

@@ -7,7 +7,7 @@ Moukrim differ only in their semicolons.
 import re
 from pathlib import Path
 
-from recon_planner.formats.benchmark import Choices, Row, rows_of, to_mission
+from recon_planner.formats.benchmark import Choices, Row, refuse_too_many, rows_of, to_mission
 from recon_planner.model import InputError, Mission
 
 _HEADER = ("n", "m", "tmax")
@@ -21,7 +21,9 @@ def recognises(text: str) -> bool:
 def read(text: str, source: str, choices: Choices) -> Mission:
     """Routes run from the first point to the last, and are at most `tmax` long."""
     choices.allow_only(["vehicles"], source, "a Chao or Dang file")
-    rows = list(rows_of(text, source))
+    first = next(lines := rows_of(text, source))
+    refuse_too_many(first.whole(1), first)
+    rows = [first, *lines]
     if len(rows) < len(_HEADER) + 2:
         raise InputError(f"{source}: ends early; it needs n, m, tmax, a start and an end point")
     for row, name in zip(rows, _HEADER, strict=False):

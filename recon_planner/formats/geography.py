@@ -55,6 +55,6 @@ def _flattened(*values: Any) -> tuple[tuple[int, ...], list[list[float]]]:
     return arrays[0].shape, [array.ravel().tolist() for array in arrays]
 
 
-def _shaped(shape: tuple[int, ...], *columns: Any) -> Any:
-    arrays = (np.reshape(column, shape) + 0.0 for column in columns)  # Adding 0 turns −0 into 0.
-    return tuple(array if shape else float(array) for array in arrays)
+def _shaped(shape: tuple[int, ...], a: Any, b: Any, c: Any) -> tuple[Any, Any, Any]:
+    a, b, c = (np.reshape(column, shape) + 0.0 for column in (a, b, c))  # Adding 0 turns −0 into 0.
+    return (a, b, c) if shape else (float(a), float(b), float(c))

@@ -1,12 +1,15 @@
 """JSON text to and from plain data."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Mapping
 
 from recon_planner.formats.values import TOO_DEEP, number_or_text, refuse_deep
 from recon_planner.formats.yaml_text import line_finder
 from recon_planner.model import InputError
+from recon_planner.model.limits import too_many
+from recon_planner.model.quoting import quoted
 from recon_planner.model.record import FieldPath
 
 
@@ -14,10 +17,12 @@ class NotJson(InputError):
     """The text breaks JSON's syntax, so it may yet be YAML."""
 
 
-def parse_json(text: str, source: str) -> object:
-    """The document in the text. A repeated key is an error."""
+def parse_json(text: str, source: str, longest: Mapping[str, int] | None = None) -> object:
+    """The document. A repeated key is an error, as is a list beyond the `longest` for its key."""
     if not text.strip():
         raise InputError(f"{source}: is empty; write it again")
+    if longest:
+        _refuse_long_lists(text, source, longest)
     repeats: list[tuple[dict[str, object], str]] = []
 
     def mapping(pairs: list[tuple[str, object]]) -> dict[str, object]:
@@ -42,8 +47,31 @@ def parse_json(text: str, source: str) -> object:
         # The last one closed cannot itself have been overwritten, so it is still in the data.
         holder, key = repeats[-1]
         line = line_finder(text)((*(_path_to(holder, data) or ()), key))
-        raise InputError(f"{source}{f':{line}' if line else ''}: duplicate key '{key}'; keep one")
+        place = f"{source}:{line}" if line else source
+        raise InputError(f"{place}: duplicate key {quoted(key)}; keep one")
     return data
+
+
+def _refuse_long_lists(text: str, source: str, longest: Mapping[str, int]) -> None:
+    """Skim them first, so that one far beyond its limit need not be read to its end."""
+    skip, comma, read_to = json.JSONDecoder().raw_decode, re.compile(r"\s*,\s*"), 0
+    for key in re.finditer(rf'"({"|".join(longest)})"\s*:\s*\[\s*', text):
+        if key.start() < read_to:
+            continue
+        read_to = key.end()
+        try:
+            for _ in range(longest[key[1]]):
+                if not (gap := comma.match(text, read_to := skip(text, read_to)[1])):
+                    break
+                read_to = gap.end()
+            else:
+                line = text.count("\n", 0, key.start()) + 1
+                raise InputError(f"{source}:{line}: {key[1]}: {too_many(longest[key[1]])}")
+        except InputError:
+            raise
+        except (ValueError, RecursionError):
+            if not text.startswith("]", read_to):
+                return  # The parser will word it.
 
 
 def _path_to(wanted: object, data: object) -> FieldPath | None:

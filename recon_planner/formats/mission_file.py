@@ -1,16 +1,28 @@
 """Mission files: our own YAML and JSON, and the benchmark formats, told apart by content."""
 
-from collections.abc import Sequence
+import logging
+import os
+import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from recon_planner.formats import chao, solomon, tsplib
 from recon_planner.formats.atomic import FilePath, write_atomically
 from recon_planner.formats.benchmark import Choices
 from recon_planner.formats.json_text import NotJson, dump_json, parse_json
+from recon_planner.formats.resolution import Resolution
+from recon_planner.formats.sources.numbers import look_like_degrees
 from recon_planner.formats.text import read_text, tidy
 from recon_planner.formats.yaml_text import dump_yaml, line_finder, parse_yaml
 from recon_planner.model import InputError, Mission
+from recon_planner.model.errors import FieldError
+from recon_planner.model.fields import refuse_newer
+from recon_planner.model.limits import MOST_BYTES, MOST_ENTRIES, too_many
 
+_log = logging.getLogger(__name__)
+_PLACES = re.compile(r"\.(csv|tsv|geojson|km[lz]|gpx|plan|waypoints|xlsx?)$", re.IGNORECASE)
+_START_ONE = "to start a mission from a file of places, run `recon-planner init FILE`"
 _DEMO = Path(__file__).parents[1] / "examples" / "wildfire.yaml"
 
 
@@ -27,17 +39,37 @@ def load_mission(
     `vehicles` is the size of the fleet. For TSPLIB, `depots` are the nodes (a list, or "1,5,9")
     at which vehicles may start, refuel and end, and `range` is their fuel per fill.
     """
-    if str(path) == "demo" and not Path(path).is_file():
-        path = _DEMO
+    path = _found(path)
     text, source = read_text(path), str(path)
     choices = Choices(vehicles, depots, range)
     for reader in (chao, solomon, tsplib):
         if reader.recognises(text):
             mission: Mission = reader.read(text, source, choices)
             return mission
-    mission = parse_mission(text, source)
+    mission = parse_mission(text, source, Path(path).parent)
     choices.allow_only((), source, "a mission file, which lists its own depots and vehicles")
     return _with_map_found(mission, source, text)
+
+
+def files_read_by(path: FilePath) -> list[Path]:
+    """The mission's file and those that it takes entries from, so that no output replaces one."""
+    file = Path(_found(path))
+    if not file.is_file():
+        return []
+    try:
+        data = _parse(read_text(file), str(file))
+    except InputError:  # A benchmark file.
+        return [file]
+    named = []
+    for given in data.values() if isinstance(data, dict) else ():
+        for entry in given if isinstance(given, list) else [given]:
+            named.append(entry.get("file") if isinstance(entry, dict) else entry)
+    paths = (file.parent / name for name in named if isinstance(name, str))
+    return [file, *dict.fromkeys(filter(os.path.isfile, paths))]
+
+
+def _found(path: FilePath) -> FilePath:
+    return _DEMO if str(path) == "demo" and not Path(path).is_file() else path
 
 
 def _with_map_found(mission: Mission, source: str, text: str) -> Mission:
@@ -54,30 +86,60 @@ def _with_map_found(mission: Mission, source: str, text: str) -> Mission:
     return mission.replace(map=path)
 
 
-def parse_mission(text: str, source: str = "mission") -> Mission:
-    """Read YAML or JSON text. Errors call it `source`."""
+def parse_mission(text: str, source: str = "mission", folder: FilePath = ".") -> Mission:
+    """Read YAML or JSON text. Errors call it `source`. Files that it names are in `folder`."""
+    if len(text) > MOST_BYTES:
+        raise InputError(f"{source}: {too_many(MOST_BYTES, 'characters')}")
     text = tidy(text)
-    data = _parse(text, source) if text.strip() else None
+    data, line_of = _document(text, source), line_finder(text)
+    data.pop("$schema", None)
+    try:
+        refuse_newer(data.get("version"))
+    except FieldError as error:
+        raise InputError(f"{source}:{line_of(error.path) or 1}: {error}") from None
+    resolved = Resolution(data, source, line_of, Path(folder))
+    mission = Mission.from_data(resolved.data, source, resolved.line_of)
+    if _are_degrees(data, mission):
+        _log.warning(
+            "%s: a `position` is in metres, but these look like degrees; if they are, write `lat` "
+            "and `lon` instead, and give an `origin`",
+            source,
+        )
+    return mission
+
+
+def _document(text: str, source: str) -> dict[str, Any]:
+    try:
+        data = _parse(text, source) if text.strip() else None
+    except InputError as error:
+        raise InputError(f"{error}\n{_START_ONE}") if _PLACES.search(source) else error from None
     if data is None:
         raise InputError(f"{source}: is empty; a mission needs `depots` and `vehicles`")
-    if not isinstance(data, dict):
+    if not isinstance(data, dict) or not data.keys().isdisjoint(("features", "fileType")):
         raise InputError(
             f"{source}: is not a mission; give YAML or JSON with `depots` and `vehicles`, or a "
-            "Chao, Dang, Solomon (orienteering) or TSPLIB file"
+            f"Chao, Dang, Solomon (orienteering) or TSPLIB file; {_START_ONE}"
         )
     if {"status", "routes"} <= data.keys():
         raise InputError(f"{source}: is a plan, not a mission; give the mission file here")
-    return Mission.from_data(data, source, line_finder(text))
+    return data
+
+
+def _are_degrees(data: Mapping[str, Any], mission: Mission) -> bool:
+    pois = data.get("pois")
+    typed = isinstance(pois, list) and all(isinstance(poi.get("position"), list) for poi in pois)
+    flat = (poi.position[:2] for poi in mission.pois)
+    return typed and mission.distance_rule == "euclidean" and look_like_degrees(flat)
 
 
 def _parse(text: str, source: str) -> object:
     if text.lstrip().startswith("{") or _is_json(source):
         try:
-            return parse_json(text, source)
+            return parse_json(text, source, MOST_ENTRIES)
         except NotJson:
             if _is_json(source):
                 raise
-    return parse_yaml(text, source)
+    return parse_yaml(text, source, MOST_ENTRIES)
 
 
 def _is_json(path: FilePath) -> bool:

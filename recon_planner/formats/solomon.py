@@ -7,7 +7,7 @@ Two header lines, the first with the number of POIs in third place. Then, from t
 import re
 from pathlib import Path
 
-from recon_planner.formats.benchmark import Choices, Row, rows_of, to_mission
+from recon_planner.formats.benchmark import Choices, Row, refuse_too_many, rows_of, to_mission
 from recon_planner.model import InputError, Mission
 
 _LAYOUT = "id x y dwell score f a [a numbers] open close"
@@ -22,7 +22,9 @@ def recognises(text: str) -> bool:
 def read(text: str, source: str, choices: Choices) -> Mission:
     """Routes return to the depot by the time that it closes. Legs are rounded down to 0.1."""
     choices.allow_only(["vehicles"], source, "a Solomon file")
-    header, *rows = rows_of(text, source)
+    header = next(lines := rows_of(text, source))
+    refuse_too_many(header.whole(2), header)
+    rows = list(lines)
     if len(rows) < 2:
         raise InputError(f"{source}: ends early; it needs two header lines and a depot")
     _, home, *points = rows

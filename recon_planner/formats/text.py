@@ -1,11 +1,13 @@
 """The one place where the bytes of an input file become text."""
 
 import codecs
+import contextlib
 import logging
-from pathlib import Path
+import re
 
 from recon_planner.formats.atomic import FilePath
 from recon_planner.model import InputError
+from recon_planner.terrain.file_bytes import read_bytes
 
 _log = logging.getLogger(__name__)
 
@@ -17,18 +19,22 @@ _MARKED = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_DECLARED = re.compile(
+    rb"""\s{0,99}<\?xml[^>]{0,99}encoding=["']((?:iso|windows|cp|latin|koi|shift|euc|gb|big)[\w-]*)""",
+    re.IGNORECASE,
+)
 
 
 def read_text(path: FilePath) -> str:
-    """The file's text, with plain newlines and no byte-order mark."""
-    try:
-        raw = Path(path).read_bytes()
-    except OSError as error:
-        cause = (error.strerror or str(error)).lower()
-        raise InputError(f"{path}: cannot be read: {cause}; check the path") from None
-    text = _decode(raw, str(path))
+    """The text of a file or a pipe."""
+    return decode(read_bytes(path), str(path))
+
+
+def decode(raw: bytes, source: str) -> str:
+    """The text, with plain newlines and no byte-order mark."""
+    text = _decode(raw, source)
     if "\0" in text:
-        raise InputError(f"{path}: is not a text file; save it as UTF-8 text")
+        raise InputError(f"{source}: is not a text file; save it as UTF-8 text")
     return tidy(text)
 
 
@@ -43,6 +49,9 @@ def _decode(raw: bytes, source: str) -> str:
         return raw.decode(evident or "utf-8")
     except UnicodeDecodeError as error:
         line = raw[: error.start].decode(error.encoding, "replace").count("\n") + 1
+    if not evident and (declared := _DECLARED.match(raw)):
+        with contextlib.suppress(LookupError, UnicodeError):
+            return raw.decode(declared[1].decode())
     # Partly UTF-8 means damaged or mixed, and Windows-1252 would garble the part that is sound.
     mixed = not raw.decode("utf-8", "ignore").isascii()
     try:

@@ -4,7 +4,7 @@ import math
 import re
 from pathlib import Path
 
-from recon_planner.formats.benchmark import Choices, Row, rows_of, to_mission
+from recon_planner.formats.benchmark import Choices, Row, refuse_too_many, rows_of, to_mission
 from recon_planner.model import InputError, Mission
 
 _RULES = {
@@ -26,13 +26,14 @@ _KEYWORDS = (
     "DISPLAY_DATA_TYPE",
 )
 _SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
+_LONGEST_HEAD = 1_000_000
 
 
 def recognises(text: str) -> bool:
     """Whether a line gives a keyword that every TSPLIB file has, and no mission."""
     keyword = r"^[^\S\n]*(?:DIMENSION|EDGE_WEIGHT_TYPE)[^\S\n]*:"
     ours = r"^[^\S\n]*(?:depots|vehicles)[^\S\n]*:"
-    found = re.search(keyword, text, re.MULTILINE | re.IGNORECASE)
+    found = re.search(keyword, text[:_LONGEST_HEAD], re.MULTILINE | re.IGNORECASE)
     return bool(found) and not re.search(ours, text, re.MULTILINE)
 
 
@@ -102,6 +103,8 @@ class _Parts:
         self.keywords[key] = value
         if key == "TYPE":
             self.choice(key, ("TSP",))
+        if key == "DIMENSION" and value.cells:
+            refuse_too_many(value.whole(0), value)
         return None
 
     def keyword(self, key: str) -> Row:

@@ -1,10 +1,13 @@
 """What YAML and JSON documents have in common: how numbers are read, and how deep they go."""
 
+import contextlib
+import math
 import re
 
 from recon_planner.model import InputError
+from recon_planner.model.limits import DEEPEST
+from recon_planner.model.quoting import quoted
 
-DEEPEST = 20
 TOO_DEEP = f"is nested more than {DEEPEST} levels deep, which no field needs; check the brackets"
 
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
@@ -22,6 +25,17 @@ def number_or_text(typed: str) -> int | float | str:
     if _DECIMAL.fullmatch(typed) and repr(number := float(typed)) == typed:
         return number
     return typed
+
+
+def finite(value: object, what: str) -> float:
+    """A number, typed as one or as text, or a `ValueError` that calls it `what`."""
+    number = math.nan
+    if isinstance(value, int | float | str) and not isinstance(value, bool):
+        with contextlib.suppress(ValueError):
+            number = float(value)
+    if not math.isfinite(number):
+        raise ValueError(f"{what} must be a finite number, but is {quoted(value)}; correct it")
+    return number
 
 
 def refuse_deep(data: object, source: str) -> None:

@@ -4,6 +4,7 @@ PyYAML parses. Its loaders are not used, because they follow YAML 1.1 (`no` is f
 `1e-7` is text), let a repeated key win silently, and expand aliases without limit.
 """
 
+import itertools
 import math
 import re
 from collections.abc import Iterator, Mapping
@@ -11,8 +12,10 @@ from typing import Any
 
 import yaml
 
-from recon_planner.formats.values import DEEPEST, TOO_DEEP, number_or_text, refuse_deep
+from recon_planner.formats.values import TOO_DEEP, number_or_text, refuse_deep
 from recon_planner.model import InputError
+from recon_planner.model.limits import DEEPEST, too_many
+from recon_planner.model.quoting import quoted
 from recon_planner.model.record import FieldPath, LineFinder
 
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -33,12 +36,13 @@ _PASTED = (
 )
 _VALUES_PER_CHARACTER = 10
 _VALUES_TO_SPARE = 100_000
+_LONGEST_SEARCHED = 5_000_000  # For a line. More would hold an error back for many seconds.
 
 
-def parse_yaml(text: str, source: str) -> object:
-    """The one document in the text. `None` if there is none."""
+def parse_yaml(text: str, source: str, longest: Mapping[str, int] | None = None) -> object:
+    """The one document in the text, or `None`. `longest` limits lists, by their key."""
     try:
-        data = _Builder(text, source).document()
+        data = _Builder(text, source, longest or {}).document()
     except yaml.MarkedYAMLError as error:
         raise InputError(_syntax_error(error, text, source)) from None
     except (yaml.YAMLError, UnicodeError):
@@ -65,9 +69,9 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> str:
 class _Builder:
     """Builds data from the parser's events, counting an alias as all that it stands for."""
 
-    def __init__(self, text: str, source: str) -> None:
-        self._events: Iterator[Any] = yaml.parse(text, _Parser)
-        self._source = source
+    def __init__(self, text: str, source: str, longest: Mapping[str, int]) -> None:
+        self._events: Iterator[Any] = iter(_Parser(text).get_event, None)
+        self._source, self._longest = source, longest
         self._anchors: dict[str, tuple[object, int]] = {}
         self._values = 0
         self._most_values = _VALUES_TO_SPARE + _VALUES_PER_CHARACTER * len(text)
@@ -86,13 +90,13 @@ class _Builder:
     def _error(self, event: Any, message: str) -> InputError:
         return InputError(f"{self._source}:{event.start_mark.line + 1}: {message}")
 
-    def _value(self, event: Any, depth: int) -> object:
+    def _value(self, event: Any, depth: int, key: str = "") -> object:
         if isinstance(event, yaml.AliasEvent):
             return self._alias(event)
         if depth > DEEPEST:
             raise self._error(event, TOO_DEEP)
         if event.tag not in _TAGS:
-            raise self._error(event, f"the tag '{event.tag}' is not supported; remove it")
+            raise self._error(event, f"the tag {quoted(event.tag)} is not supported; remove it")
         before, self._values = self._values, self._values + 1
         value: object
         if isinstance(event, yaml.ScalarEvent):
@@ -100,12 +104,20 @@ class _Builder:
             if event.implicit[0]:
                 value = _WORDS[typed] if typed in _WORDS else number_or_text(typed)
         elif isinstance(event, yaml.SequenceStartEvent):
-            value = [self._value(item, depth + 1) for item in self._until_closed()]
+            value = self._list(event, depth + 1, key)
         else:
             value = self._mapping(depth + 1)
         if event.anchor:
             self._anchors[event.anchor] = value, self._values - before
         return value
+
+    def _list(self, start: Any, depth: int, key: str) -> list[object]:
+        most = self._longest.get(key)
+        events = itertools.islice(self._until_closed(), most and most + 1)
+        items = [self._value(event, depth) for event in events]
+        if most and len(items) > most:
+            raise self._error(start, f"{key}: {too_many(most)}")
+        return items
 
     def _until_closed(self) -> Iterator[Any]:
         while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
@@ -131,11 +143,10 @@ class _Builder:
         for event in self._until_closed():
             key = self._key(event, depth)
             if key in lines:
-                raise self._error(
-                    event, f"duplicate key '{key}', first given on line {lines[key]}; keep one"
-                )
+                cause = f"duplicate key {quoted(key)}, first given on line {lines[key]}; keep one"
+                raise self._error(event, cause)
             lines[key] = event.start_mark.line + 1
-            value = self._value(next(self._events), depth)
+            value = self._value(next(self._events), depth, key)
             if key == "<<" and isinstance(event, yaml.ScalarEvent) and event.implicit[0]:
                 for parent in reversed(value if isinstance(value, list) else [value]):
                     if not isinstance(parent, dict):
@@ -146,6 +157,9 @@ class _Builder:
         return inherited | own
 
     def _key(self, event: Any, depth: int) -> str:
+        if type(event) is yaml.ScalarEvent and not (event.anchor or event.tag):
+            self._values += 1  # Half of all values are such keys, so they take this short cut.
+            return str(event.value)
         key = self._value(event, depth)
         if isinstance(key, dict | list):
             raise self._error(event, "a key must be a name, not a list or mapping; check brackets")
@@ -157,6 +171,8 @@ def line_finder(text: str) -> LineFinder:
     roots: list[Any] = []
 
     def line_of(path: FieldPath) -> int | None:
+        if len(text) > _LONGEST_SEARCHED:
+            return None
         if not roots:
             try:
                 roots.append(next(yaml.compose_all(text, _Parser), None))
@@ -193,3 +209,8 @@ def dump_yaml(data: Mapping[str, object]) -> str:
             value.flow_style = False
     dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
     return str(yaml.serialize(root, Dumper=dumper, allow_unicode=True, width=1_000_000))
+
+
+def flow(value: object) -> str:
+    """A value on one line, quoted where it must be."""
+    return dump_yaml({"a": [value]}).removeprefix("a:\n- ").removesuffix("\n")

@@ -53,7 +53,7 @@ def _one_or_more(value: Any) -> Any:
     return (value,) if isinstance(value, str | int | float) else value
 
 
-def _readable_version(value: int) -> int:
+def _readable_version(value: float) -> float:
     if value > FORMAT_VERSION:
         raise ValueError(
             f"is {value}, but this release reads up to {FORMAT_VERSION}; upgrade recon_planner"
@@ -64,7 +64,7 @@ def _readable_version(value: int) -> int:
 def refuse_newer(version: object) -> None:
     """Blame a newer file's version, before the fields that it adds are called unknown."""
     try:
-        if isinstance(version, int):
+        if isinstance(version, int | float):
             _readable_version(version)
     except ValueError as error:
         raise FieldError(f"version: {error}", "version") from None
@@ -74,7 +74,9 @@ Number = Annotated[float, BeforeValidator(_no_boolean), AfterValidator(_modest)]
 NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_no_boolean), AfterValidator(_modest)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(_no_boolean), AfterValidator(_modest)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(_no_boolean), AfterValidator(_modest)]
-Fraction = Annotated[Number, AfterValidator(_fraction)]
+Fraction = Annotated[
+    Number, AfterValidator(_fraction), Field(json_schema_extra={"minimum": 0, "maximum": 1})
+]
 Limit = Annotated[NonNegative | None, BeforeValidator(_infinity_is_unlimited)]
 Position = Annotated[tuple[Number, Number, Number], BeforeValidator(_with_height)]
 Id = Annotated[str, Field(min_length=1)]

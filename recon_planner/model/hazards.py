@@ -1,4 +1,4 @@
-"""What stands between places: threats, wind and keep-out zones."""
+"""What stands between places: threats, wind and zones."""
 
 import math
 import re
@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from recon_planner.model.errors import FieldError
 from recon_planner.model.fields import Count, Fraction, Id, NonNegative, Number, Position, Positive
+from recon_planner.model.limits import MOST_CORNERS, too_many
 from recon_planner.model.record import Record
 
 
@@ -23,6 +24,8 @@ def _pair(value: Any) -> Any:
 def _encloses_ground(ring: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
     import shapely
 
+    if len(ring) > MOST_CORNERS:
+        raise ValueError(too_many(MOST_CORNERS, "corners"))
     if len(set(ring)) < 3 or not shapely.MultiPoint(ring).convex_hull.area:
         raise ValueError("encloses nothing; give at least three corners that are not in one line")
     if place := _flaw(ring):
@@ -67,7 +70,7 @@ class Threat(Record):
 
 
 class Zone(Record):
-    """Ground that no path may cross, at any height: a polygon or a circle."""
+    """A polygon or a circle. It reaches to any height."""
 
     id: Id
     polygon: Ring | None = None

@@ -1,5 +1,6 @@
 """The base of every model type, and the wording of its validation errors."""
 
+import functools
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -7,12 +8,15 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from recon_planner.model.errors import FieldError, InputError, suggestion
+from recon_planner.model.quoting import printable
 
 R = TypeVar("R", bound="Record")
 FieldPath = Sequence[int | str]
-LineFinder = Callable[[FieldPath], int | None]
+LineFinder = Callable[[FieldPath], int | str | None]
+"""The line of a field. For one that came from another file, that file and its line."""
 
 _MOST_ERRORS_SHOWN = 10
+_LONGEST_PART = 600
 _PLAIN_WORDS = {
     "model_type": "must be a mapping of field names to values",
     "dict_type": "must be a mapping",
@@ -47,10 +51,8 @@ class Record(BaseModel):
         if isinstance(data, dict) and cls.model_config["extra"] == "forbid":
             fields = cls.model_fields
             for key in (key for key in data if key not in fields):
-                known = [field.alias or name for name, field in fields.items()]
-                if key not in known:
-                    remedy = suggestion(str(key), known)
-                    raise FieldError(f"unknown field '{key!s:.60}'; {remedy}", key)
+                if cause := _unknown(cls, f"{key!s:.60}"):
+                    raise FieldError(cause, key)
         return data
 
     @classmethod
@@ -73,6 +75,12 @@ class Record(BaseModel):
         return self.from_data(kept | changes)
 
 
+@functools.lru_cache(maxsize=256)  # A slip in one entry is often in thousands.
+def _unknown(record: type[Record], key: str) -> str | None:
+    known = [field.alias or name for name, field in record.model_fields.items()]
+    return None if key in known else f"unknown field '{key}'; {suggestion(key, known)}"
+
+
 def _describe(error: ErrorDetails, data: object, source: str, line_of: LineFinder | None) -> str:
     path = error["loc"]
     if error["type"] == "value_error":
@@ -86,8 +94,15 @@ def _describe(error: ErrorDetails, data: object, source: str, line_of: LineFinde
         given = "has no value" if error["input"] is None else f"is {error['input']!r}"
         cause = f"{rule}, but {given if len(given) <= 60 else given[:57] + '...'}"
     if line_of and path and (line := line_of(path)):
-        source = f"{source}:{line}"
-    return ": ".join(part for part in (source, _place(error["loc"], data), cause) if part)
+        source = line if isinstance(line, str) else f"{source}:{line}"
+    parts = (source, _place(error["loc"], data), cause)
+    return ": ".join(printable(_shortened(part)) for part in parts if part)
+
+
+def _shortened(text: str) -> str:
+    """The remedy is at the end, so the middle goes."""
+    half = _LONGEST_PART // 2
+    return text if len(text) <= _LONGEST_PART else f"{text[:half]}...{text[-half:]}"
 
 
 def _place(path: FieldPath, data: Any) -> str:

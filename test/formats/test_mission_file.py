@@ -93,7 +93,6 @@ BAD_YAML = {
     "missing field": (SMALL.replace("    position: [3, 4]\n", ""), ":5: pois[0] ('p1').position"),
     "reference": (SMALL.replace("start: base", "start: bse"), ":9: vehicles[0] ('v1').start"),
     "duplicate id": (SMALL.replace("p1", "base"), ":5: pois[0]: duplicate id"),
-    "later field": (SMALL + "radio: {station: [1, 0]}", ":10: field 'radio' is not supported"),
     "duplicate key": (SMALL + "pois: []", ":10: duplicate key 'pois', first given on line 4"),
     "open bracket": (SMALL.replace("4]", "4"), "that begins on line 6"),
     "tab": (SMALL.replace("    reward", "\treward"), "not tabs"),

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from source_files import EAST, NORTH
 
 from recon_planner import check, load_mission, load_plan, save_plan
 
@@ -49,3 +50,38 @@ def test_the_stored_terrain_files_open_whole_and_keep_their_value():
     # Across a wind of 3 m/s, an airspeed of 5 m/s makes 4 m/s, so 80 m burn 100 m of fuel.
     verdict = check(mission, plan)
     assert (verdict.violations, verdict.value) == ((), pytest.approx(100))
+
+
+def test_the_stored_mission_with_referenced_files_keeps_its_meaning():
+    mission = load_mission(MISSION.parent / "referenced-v1" / "mission.yaml")
+
+    def in_thousandths(position):
+        """Of a degree, with any height in metres."""
+        return round(position[0] / EAST, 5), round(position[1] / NORTH, 5), *position[2:]
+
+    assert {p.id: in_thousandths(p.position) for p in (*mission.places, *mission.threats)} == {
+        "home": (0, 0, 0),
+        "pad": (-1, 0, 4),
+        "mast-007": (1, 0, 30),
+        "mast-8": (0, 1, 30),
+        "dyke": (1, 0, 11),
+        "wp-1": (-1, -1, 25),
+        "inline": (0, -1, 50),
+        "nest": (1, -1, 8),
+    }
+    assert [(poi.reward, poi.dwell) for poi in mission.pois[:4]] == [
+        (2, 30),
+        (7.5, 0),
+        (1, 0),
+        (1, 4),
+    ]
+    assert [depot.refuel for depot in mission.depots] == [True, False]
+    assert (mission.pois[0].group, mission.threats[0].strength) == (None, 3)
+    assert in_thousandths(*mission.pois[2].line) == (1, 1, 12)
+    assert [
+        (z.id, in_thousandths(z.centre), z.radius) for z in mission.keep_in + mission.keep_out
+    ] == [
+        ("fence", (0, 0), 500),
+        ("shed", (0, 2), 6),
+        ("tree", (-1, 1), 4),
+    ]

@@ -50,7 +50,7 @@ class _ChainPaths(NamedTuple):
 def linked_legs(mission: Mission, motion: Motion, obstructed: Vehicle | None) -> Legs:
     """`obstructed` is a vehicle whose obstacles apply, if any do."""
     positions = np.array([place.position for place in mission.places], dtype=float)
-    length, exposure = _links(mission, positions, obstructed)
+    length, exposure = usable_links(mission, positions, obstructed)
     depots, nothing = len(mission.depots), np.broadcast_to(0.0, (1, *length.shape))
     if mission.distance_rule == "direct_links":
         table = length[None]
@@ -61,7 +61,7 @@ def linked_legs(mission: Mission, motion: Motion, obstructed: Vehicle | None) ->
     if motion.wind:
         headings = positions - positions[:, None]
         links = [motion.fuel(headings, length, speed) for speed in motion.wind_speeds]
-    least, trees = _search(links[0])
+    least, trees = cheapest_trees(links[0])
     if not motion.wind and exposure is None:
         table, tree = least[None], np.broadcast_to(np.int8(0), nothing.shape)
         paths = _ChainPaths(positions, length, length, trees, tree, False)
@@ -69,16 +69,20 @@ def linked_legs(mission: Mission, motion: Motion, obstructed: Vehicle | None) ->
 
     tree = np.where(np.isfinite(least), 0, -1).astype(np.int8)[None]
     if exposure is not None and mission.detours.method != "none":
-        priced = (_search(links[0] + p * exposure)[1] for p in _prices(links[0], exposure))
+        priced = (
+            cheapest_trees(links[0] + p * exposure)[1] for p in exposure_prices(links[0], exposure)
+        )
         trees = np.concatenate([trees, *priced])
-        fuel, risk = (_totals(trees, x).reshape(len(trees), -1).T for x in (links[0], exposure))
+        fuel, risk = (tree_totals(trees, x).reshape(len(trees), -1).T for x in (links[0], exposure))
         chosen = choose(fuel, risk, mission.detours.legs)
         tree = chosen.T.reshape(-1, *length.shape).astype(np.int8)
     below = np.tri(len(length), k=-1, dtype=bool) & (motion.wind is None)
     tree = np.where(below, tree.transpose(0, 2, 1), tree)
 
     def table_of(each: Floats, missing: float = np.inf) -> Floats:
-        values = np.where(tree < 0, missing, np.take_along_axis(_totals(trees, each), tree, axis=0))
+        values = np.where(
+            tree < 0, missing, np.take_along_axis(tree_totals(trees, each), tree, axis=0)
+        )
         return np.where(below, values.transpose(0, 2, 1), values)
 
     fuels = [table_of(each) for each in links]
@@ -94,7 +98,7 @@ def linked_legs(mission: Mission, motion: Motion, obstructed: Vehicle | None) ->
     )
 
 
-def _links(
+def usable_links(
     mission: Mission, positions: Floats, obstructed: Vehicle | None
 ) -> tuple[Floats, Floats | None]:
     """By two places: the length of a usable link, and its exposure if that is limited."""
@@ -122,7 +126,8 @@ def _links(
     return length, exposure
 
 
-def _search(cost: Floats) -> tuple[Floats, Trees]:
+def cheapest_trees(cost: Floats) -> tuple[Floats, Trees]:
+    """By two places: the least cost of a chain of links, and the one tree of such chains."""
     from scipy.sparse import csgraph
 
     graph = csgraph.csgraph_from_dense(cost, null_value=np.inf)
@@ -130,7 +135,7 @@ def _search(cost: Floats) -> tuple[Floats, Trees]:
     return least, previous[None]
 
 
-def _prices(fuel: Floats, exposure: Floats) -> Floats:
+def exposure_prices(fuel: Floats, exposure: Floats) -> Floats:
     """From one at which exposure only breaks ties to one at which fuel only does."""
     counts = np.isfinite(fuel) & (fuel > 0) & (exposure > 0)
     if not counts.any():
@@ -142,7 +147,7 @@ def _prices(fuel: Floats, exposure: Floats) -> Floats:
     return np.array([ratios.min() / 1000, *middle, ratios.max() * 1000])
 
 
-def _totals(trees: Trees, link: Floats) -> Floats:
+def tree_totals(trees: Trees, link: Floats) -> Floats:
     """The sum of a figure of the links along each way in each tree."""
     totals, places = np.empty(trees.shape), np.arange(len(link))
     root = places[:, None]

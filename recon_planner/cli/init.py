@@ -1,0 +1,75 @@
+"""`recon-planner init`: a first mission, from nothing or from the user's files."""
+
+import os
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from recon_planner.cli.wording import count, printable
+
+
+def init(
+    files: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[FILE]...",
+            help="CSV, GeoJSON, KML, GPX, a QGroundControl plan, QGC WPL 110 or a Nav2 map.",
+            show_default=False,
+        ),
+    ] = None,
+    output: Annotated[
+        str, typer.Option("--output", "-o", metavar="FILE", help="YAML, or - to print it.")
+    ] = "mission.yaml",
+    home: Annotated[
+        str | None, typer.Option(metavar="LAT,LON", help="Where the vehicles start and end.")
+    ] = None,
+    height: Annotated[
+        float | None,
+        typer.Option(metavar="M", help="Height of every POI. Default: the file's, or else 30."),
+    ] = None,
+    fuel_range: Annotated[
+        float | None, typer.Option("--range", metavar="M", help="Metres on one battery or tank.")
+    ] = None,
+    vehicles: Annotated[int, typer.Option(metavar="N", help="The size of the fleet.")] = 1,
+    ground: Annotated[bool, typer.Option("--ground", help="Rovers instead of aircraft.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Replace an existing mission.")] = False,
+) -> None:
+    """Write a commented mission, from your files of places or as an example."""
+    from recon_planner.formats.atomic import ensure_writable, write_atomically
+    from recon_planner.formats.starter import Wishes, start_mission
+
+    printed = output == "-"
+    if not printed:
+        _refuse_to_replace(output, files or [], force)
+        ensure_writable(output)
+    wishes = Wishes(home, height, fuel_range, vehicles, ground)
+    text, mission, assumptions = start_mission(
+        files or [], "mission" if printed else output, wishes
+    )
+    if printed:
+        typer.echo(text, nl=False)
+        return
+    write_atomically(output, text)
+    zones = len(mission.keep_in) + len(mission.keep_out)
+    sizes = {"POI": len(mission.pois), "depot": len(mission.depots), "threat": len(mission.threats)}
+    sizes |= {"zone": zones, "vehicle": len(mission.vehicles)}
+    listed = ", ".join(count(size, noun) for noun, size in sizes.items() if size)
+    lines = [f"Wrote {output}: {listed}. Check what it assumes:"]
+    lines += [f"- {assumption}" for assumption in assumptions]
+    lines += [f"Next: recon-planner {'export' if mission.origin else 'plan'} {shlex.quote(output)}"]
+    typer.echo("\n".join(map(printable, lines)))
+
+
+def _refuse_to_replace(output: str, files: list[str], force: bool) -> None:
+    from recon_planner.model import InputError
+
+    if output.lower().endswith(".json"):
+        raise InputError(f"{output}: JSON cannot hold the comments; give a name that ends in .yaml")
+    if not os.path.isfile(output):  # noqa: PTH113 - Path.is_file raises on too long a name.
+        return
+    if any(os.path.exists(file) and Path(file).samefile(output) for file in files):  # noqa: PTH110
+        raise InputError(f"{output}: is one of the files to read; name another with -o")
+    if not force:
+        raise InputError(f"{output}: exists already; name another with -o, or add --force")

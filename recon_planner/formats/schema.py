@@ -1,0 +1,146 @@
+"""The JSON Schema of mission files: the model's, widened by what only a file may say."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+from recon_planner.formats.inline_degrees import FLAT_KEYS, POINT_FIELDS, RAISED_KEYS
+from recon_planner.formats.reference import RECORDS, FileOptions, option_names, shared_fields
+from recon_planner.formats.selection import ZONES
+from recon_planner.model import Mission
+from recon_planner.model.fields import FORMAT_VERSION
+from recon_planner.model.limits import MOST_ENTRIES
+
+Schema = dict[str, Any]
+
+PUBLISHED = Path(__file__).with_name("mission.schema.json")
+
+_BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
+# An editor's own YAML parser reads ids such as 007 and `no` as a number and a boolean.
+_TEXT = ["string", "number", "boolean"]
+
+
+def _degrees(most: int, towards: str) -> Schema:
+    return {
+        "type": ["number", "string"],
+        "minimum": -most,
+        "maximum": most,
+        "description": f"Degrees {towards} on WGS 84: a number, or text with minutes and seconds.",
+    }
+
+
+_GEOGRAPHIC: Schema = {
+    "lat": _degrees(90, "north"),
+    "lon": _degrees(180, "east") | {"maximum": 360},
+    "height": {"type": "number", "description": "Metres above the origin."},
+    "alt": {"type": "number", "description": "Metres above sea level."},
+}
+
+
+def schema_text() -> str:
+    """As it is published."""
+    return json.dumps(mission_schema(), indent=2, ensure_ascii=False) + "\n"
+
+
+def mission_schema() -> Schema:
+    """Draft 7, which editors know best. It cannot tell whether ids are unique or known."""
+    root = _plain(Mission.model_json_schema())
+    records, fields = root.pop("$defs"), root["properties"]
+    for record in records.values():
+        _widen_points(record["properties"])
+    records["Origin"]["properties"] |= {key: _GEOGRAPHIC[key] for key in FLAT_KEYS}
+    for key in ("start", "end"):
+        _allow_one(records["Vehicle"]["properties"][key])
+    for name, record in RECORDS.items():
+        own = records[record.__name__]
+        records[f"{record.__name__}File"] = _file_entry(name, own["properties"])
+        _allow_degrees(own, name)
+        file, inline = _ref(f"{record.__name__}File"), fields[name].pop("items")
+        has_file = {"if": {"required": ["file"]}, "then": file}
+        fields[name] |= {
+            "type": ["array", "object", "string"],
+            "items": has_file | {"else": inline},
+        }
+        fields[name] |= {"if": {"type": "object"}, "then": file}
+    for name in fields.keys() & MOST_ENTRIES.keys():
+        fields[name]["maxItems"] = MOST_ENTRIES[name]
+    fields["version"]["maximum"] = FORMAT_VERSION
+    fields["$schema"] = {"type": "string", "description": "Where an editor finds this schema."}
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "recon_planner mission",
+        **root,
+        "definitions": records | {"Position": _point(True), "Point": _point(False)},
+    }
+
+
+def _ref(name: str) -> Schema:
+    return {"$ref": f"#/definitions/{name}"}
+
+
+def _plain(schema: Schema) -> Schema:
+    """Pydantic's schema in the words of draft 7, without the titles that repeat each name."""
+    plain: Schema = {}
+    for key, value in schema.items():
+        if key in ("properties", "$defs"):
+            plain[key] = {name: _plain(inner) for name, inner in value.items()}
+        elif key in ("anyOf", "allOf", "prefixItems"):
+            plain["items" if key == "prefixItems" else key] = [_plain(inner) for inner in value]
+        elif key in ("items", "additionalProperties") and isinstance(value, dict):
+            plain[key] = _plain(value)
+        elif key == "$ref":
+            plain["allOf"] = [_ref(re.sub(".*/", "", value))]  # Beside a $ref, all is ignored.
+        elif key not in ("title", "propertyNames"):
+            plain[_BOUNDS.get(key, key)] = value
+    if plain.get("type") == "string" and "enum" not in plain:
+        plain["type"] = _TEXT
+    return plain
+
+
+def _point(has_z: bool) -> Schema:
+    return {
+        "type": ["array", "object"],
+        "description": f"[x, y]{' or [x, y, z]' * has_z} in metres, or {{lat, lon}}.",
+        "items": {"type": "number"},
+        "minItems": 2,
+        "maxItems": 2 + has_z,
+        "properties": {key: _GEOGRAPHIC[key] for key in (RAISED_KEYS if has_z else FLAT_KEYS)},
+        "required": list(FLAT_KEYS),
+        "additionalProperties": False,
+    }
+
+
+def _widen_points(fields: Schema) -> None:
+    for name in fields.keys() & POINT_FIELDS.keys():
+        depth, has_z = POINT_FIELDS[name]
+        shape: Schema = {"allOf": [_ref("Position" if has_z else "Point")]}
+        for _ in range(depth):
+            shape = {"type": "array", "items": shape}
+        if "anyOf" in fields[name]:
+            shape = {"anyOf": [shape, {"type": "null"}]}
+        fields[name] = shape | {k: v for k, v in fields[name].items() if k == "description"}
+
+
+def _allow_one(field: Schema) -> None:
+    """One name may stand for a list of them."""
+    field.get("anyOf", [field])[0]["type"] = ["array", *_TEXT]
+
+
+def _allow_degrees(record: Schema, name: str) -> None:
+    record["properties"] |= {
+        k: _GEOGRAPHIC[k] for k in (FLAT_KEYS if name in ZONES else RAISED_KEYS)
+    }
+    record["required"] = ["id"]
+    ways = [["position"], ["lat", "lon"]]
+    if name in ZONES:
+        ways = [["polygon"], ["centre", "radius"], ["lat", "lon", "radius"]]
+    record["anyOf"] = [{"required": way} for way in ways]
+
+
+def _file_entry(name: str, fields: Schema) -> Schema:
+    entry = _plain(FileOptions.model_json_schema())
+    options = {key: entry["properties"][key] for key in option_names(name)}
+    for key in ("only", "ignore"):
+        _allow_one(options[key])
+    return entry | {"properties": options | {key: fields[key] for key in shared_fields(name)}}

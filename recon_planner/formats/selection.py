@@ -1,0 +1,84 @@
+"""Which features of a file one of a mission's lists takes."""
+
+import itertools
+from collections.abc import Collection, Iterable, Sequence
+
+from recon_planner.formats.sources.feature import Contents, Feature
+from recon_planner.model.errors import suggestion
+from recon_planner.model.quoting import printable, quoted
+
+ZONES = ("keep_out", "keep_in")
+
+
+def named(contents: Contents, names: Sequence[str]) -> list[Feature]:
+    """Those with one of these as their name, type or folder, or else a `ValueError`."""
+    wanted = {name.casefold() for name in names}
+    found = [f for f in contents.features if not wanted.isdisjoint(_labels(f))]
+    present = {label for feature in found for label in _labels(feature)}
+    for name in names:
+        if name.casefold() not in present:
+            tags = dict.fromkeys(
+                tag for feature in contents.features for tag in feature.tags if tag
+            )
+            known = [*tags, *(feature.name for feature in contents.features)]
+            remedy = printable(suggestion(name[:60], (label[:40] for label in known[:1000])))
+            raise ValueError(
+                f"nothing in {contents.source} is called {quoted(name)}; {remedy:.120}"
+            )
+    return found
+
+
+def _labels(feature: Feature) -> Iterable[str]:
+    return (label.casefold() for label in (feature.name, *feature.tags))
+
+
+def meant_for(contents: Contents, name: str, claimed: Collection[int] = ()) -> list[Feature]:
+    """Those marked for the list. Unmarked ones serve as POIs, or if none is marked for it.
+
+    `claimed` has the `id` of each feature that the mission has picked out by name.
+    """
+    free = [feature for feature in contents.features if id(feature) not in claimed]
+    if name == "pois":
+        return [feature for feature in free if feature.role in (name, None)]
+    return [f for f in free if f.role == name] or [f for f in free if f.role is None]
+
+
+def fitting(
+    features: Sequence[Feature], name: str, contents: Contents, has_radius: bool = False
+) -> list[Feature]:
+    """Those whose shape the list can use.
+
+    A zone is an area, or a point with a radius. Lines and a table's bare points serve too, if they
+    are marked for the list or there is nothing better.
+    """
+    if name not in ZONES:
+        shapes = ("point", "line") if name == "pois" else ("point",)
+        return [feature for feature in features if feature.shape in shapes]
+    has_outline = any(_is_outlined(feature, has_radius) for feature in features)
+    loose = [f for f in features if f.shape == "line" or contents.is_table]
+    spare = {id(feature) for feature in loose if feature.role == name or not has_outline}
+    return [f for f in features if _is_outlined(f, has_radius) or id(f) in spare]
+
+
+def as_zones(features: Sequence[Feature], has_radius: bool) -> list[Feature]:
+    """Fitting features as areas and circles. A line is closed, and rows are joined."""
+    zones = [
+        feature._replace(shape="area") if feature.shape == "line" else feature
+        for feature in features
+        if feature.shape == "line" or _is_outlined(feature, has_radius)
+    ]
+    rows = [f for f in features if f.shape == "point" and not _is_outlined(f, has_radius)]
+    return zones + _outlines(rows)
+
+
+def _is_outlined(feature: Feature, has_radius: bool) -> bool:
+    is_circle = feature.shape == "point" and (has_radius or "radius" in feature.fields)
+    return is_circle or feature.shape == "area"
+
+
+def _outlines(rows: Sequence[Feature]) -> list[Feature]:
+    """Rows in a run with one name, or with none, are the corners of a polygon."""
+    runs = [list(run) for _, run in itertools.groupby(rows, lambda f: f.naming == "id" and f.name)]
+    if all(len(run) == 1 for run in runs):  # The corners have names of their own.
+        runs = [list(rows)] if rows else []
+    return [run[0]._replace(shape="area", rings=[[f.rings[0][0] for f in run]]) for run in runs]
