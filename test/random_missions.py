@@ -186,3 +186,19 @@ def _add_zones(rng, data):
             )
             zone["polygon"].append([x + reach * math.cos(angle), y + reach * math.sin(angle)])
         data["keep_out"].append(zone)
+
+
+def with_targets(mission, seed):
+    """The same mission with some lines and alternatives, and at times a price on time."""
+    rng = random.Random(f"targets {seed}")
+    pois = []
+    for poi in mission.pois:
+        x, y, z = poi.position
+        if rng.random() < 0.4 and mission.links is None:
+            poi = poi.replace(line=[[x + rng.uniform(-20, 20), y + rng.uniform(-20, 20), z]])
+        if pois and rng.random() < 0.3:
+            twin = pois[-1] = pois[-1].replace(group=pois[-1].group or pois[-1].id)
+            poi = poi.replace(group=twin.group, required=twin.required, max_visits=twin.max_visits)
+        pois.append(poi)
+    weight = rng.choice([0, 0.05, 0.2]) if mission.objective == "reward" else 0
+    return mission.replace(pois=pois, time_weight=weight)

@@ -4,8 +4,10 @@ import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
+from recon_planner.check import intel
 from recon_planner.check.ground import Ground
 from recon_planner.check.route import Journey, follow, misnamed_stops, stop_label
+from recon_planner.check.swarm import broken_couplings
 from recon_planner.check.threats import wrong_exposures
 from recon_planner.check.value import value_of
 from recon_planner.check.verdict import Verdict, Violation, differs, exceeds
@@ -27,11 +29,16 @@ def check(mission: Mission, plan: Plan) -> Verdict:
 
     fleet = {vehicle.id: vehicle for vehicle in mission.vehicles}
     journeys = {r.vehicle: follow(ground, fleet[r.vehicle], r) for r in plan.routes}
-    value = value_of(mission, journeys)
+    if mission.objective == "intel":
+        value, misstated = intel.judge(mission, plan)
+        violations += misstated
+    else:
+        value = value_of(mission, plan, journeys)
     for journey in journeys.values():
         violations += journey.violations
     violations += _trespasses(mission, plan)
     violations += wrong_exposures(mission, plan)
+    violations += broken_couplings(mission, plan)
     violations += _wrong_visits(mission, journeys)
     violations += _wrong_lists(mission, plan, journeys)
     violations += _wrong_claims(mission, plan, value)
@@ -48,7 +55,7 @@ def _misnamed_vehicles(mission: Mission, plan: Plan) -> Iterator[Violation]:
 
 
 def _trespasses(mission: Mission, plan: Plan) -> Iterator[Violation]:
-    if not (mission.keep_out or mission.keep_in or mission.map):
+    if not (mission.has_zones or mission.map):
         return
     from recon_planner.terrain.obstacles import Obstacles
 
@@ -64,20 +71,25 @@ def _trespasses(mission: Mission, plan: Plan) -> Iterator[Violation]:
 def _wrong_visits(mission: Mission, journeys: Mapping[str, Journey]) -> Iterator[Violation]:
     visitors = defaultdict(list)
     for name, journey in journeys.items():
-        for poi_id, visits in Counter(poi.id for poi in journey.pois).items():
-            visitors[poi_id].append(journey.vehicle)
+        for target, visits in Counter(poi.target for poi in journey.pois).items():
+            visitors[target].append(journey.vehicle)
             if visits > 1:
-                yield Violation("visits", f"serves POI '{poi_id}' {visits} times", name)
-    for poi in mission.pois:
-        vehicles = visitors[poi.id]
-        if len(vehicles) > poi.max_visits:
+                yield Violation("visits", f"serves {_label(target)} {visits} times", name)
+    for target, poi in {poi.target: poi for poi in mission.pois}.items():
+        vehicles = visitors[target]
+        if len(vehicles) > poi.max_visits and mission.objective != "intel":
             names = ", ".join(vehicle.id for vehicle in vehicles)
             yield Violation(
-                "visits", f"POI '{poi.id}' is served by {names}; max_visits is {poi.max_visits}"
+                "visits", f"{_label(target)} is served by {names}; max_visits is {poi.max_visits}"
             )
         if mission.requires(poi) and not any(mission.presence(v) > 0 for v in vehicles):
             by_whom = " by a vehicle that can turn up" if vehicles else ""
-            yield Violation("required", f"required POI '{poi.id}' is not visited{by_whom}")
+            yield Violation("required", f"required {_label(target)} is not visited{by_whom}")
+
+
+def _label(target: tuple[str, str]) -> str:
+    kind, name = target
+    return f"{'POI' if kind == 'poi' else kind} '{name}'"
 
 
 def _wrong_lists(

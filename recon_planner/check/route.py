@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from recon_planner.check.ground import POSITION_TOLERANCE, Ground
+from recon_planner.check.ground import Ground
+from recon_planner.check.strips import missed_point
 from recon_planner.check.verdict import Violation, differs, exceeds
 from recon_planner.check.wind import Flight, Sortie
 from recon_planner.model import Depot, Poi, Route, Stop, Vehicle
@@ -42,7 +43,7 @@ def misnamed_stops(ground: Ground, route: Route) -> Iterator[Violation]:
             continue
         elif place is None or stop.kind not in (kind, "waypoint"):
             problem = f"is no {'place' if stop.kind == 'waypoint' else stop.kind} of the mission"
-        elif math.dist(place.position, stop.position) > POSITION_TOLERANCE:
+        elif not ground.is_at(stop, place):
             problem = f"is at {list(stop.position)}, but the mission has {list(place.position)}"
         else:
             continue
@@ -55,6 +56,7 @@ def follow(ground: Ground, vehicle: Vehicle, route: Route) -> Journey:
     if route.stops:
         _check_ends(journey, route)
         _travel(journey, ground, route)
+        _check_strips(journey, ground, route)
         _check_caps(journey, route)
         _check_chances(journey, route)
     reward = sum(poi.reward_for(vehicle.id) for poi in journey.pois)
@@ -85,6 +87,13 @@ def _check_ends(journey: Journey, route: Route) -> None:
         journey.breaks("end", f"ends at {where}, not at depot {allowed}")
     if exceeds(0.0, first.arrival):
         journey.breaks("time", f"starts at {first.arrival:g} s, before the mission does")
+
+
+def _check_strips(journey: Journey, ground: Ground, route: Route) -> None:
+    for k, stop in enumerate(route.stops):
+        poi = ground.places.get(stop.id or "")
+        if isinstance(poi, Poi) and poi.line and (point := missed_point(poi, route.stops[k:])):
+            journey.breaks("line", f"leaves the line of {stop_label(k, stop)} before {list(point)}")
 
 
 def _check_caps(journey: Journey, route: Route) -> None:
@@ -118,6 +127,8 @@ def _travel(journey: Journey, ground: Ground, route: Route) -> None:
     burnt, dry, filled_at = 0.0, False, 0
     for k, stop in enumerate(stops):
         label, place = stop_label(k, stop), ground.places.get(stop.id or "")
+        if ground.revisits and isinstance(place, Poi) and any(place is p for p in journey.pois):
+            place = None  # It was gathered on the first visit, and is only passed now.
         on_the_way = 0 < k < len(stops) - 1
         moving = _move(journey, k, legs[k - 1], stops[k - 1].departure, stop) if k else 0.0
         burnt += moving
@@ -128,7 +139,8 @@ def _travel(journey: Journey, ground: Ground, route: Route) -> None:
 
         refuels = on_the_way and isinstance(place, Depot) and place.refuel
         _stay(journey, label, stop, place, refuels)
-        if on_the_way and not (refuels or stop.kind == "poi" or ground.allows_turning_points):
+        may_stop = refuels or stop.kind == "poi" or (ground.revisits and (stop.id or stop.via))
+        if on_the_way and not (may_stop or ground.allows_turning_points):
             journey.breaks("link", f"{label} is a turning point, which the distance_rule forbids")
         airborne = vehicle.kind == "air" and on_the_way and not refuels
         idle = vehicle.speed * max(stop.departure - stop.arrival, 0.0) if airborne else 0.0
@@ -190,7 +202,7 @@ def _observe(journey: Journey, label: str, stop: Stop, poi: Poi) -> float:
     journey.pois.append(poi)
     if poi.sensor is not None and poi.sensor not in vehicle.sensors:
         journey.breaks("sensor", f"lacks the sensor '{poi.sensor}' that {label} needs")
-    if vehicle.ceiling is not None and poi.position[2] > vehicle.ceiling:
+    if vehicle.ceiling is not None and max(z for _, _, z in poi.strip) > vehicle.ceiling:
         journey.breaks("ceiling", f"{label} is above its ceiling of {vehicle.ceiling:g} m")
     opens, closes = poi.window or (0.0, None)
     if exceeds(stop.arrival, closes):

@@ -23,6 +23,11 @@ class Objective:
         """What to maximise. Adds the variables and rows that this takes."""
         if not self.network.maximises:
             return -self._cost(model)
+        timed = (tour for tour in model.tours if tour.carrier.time_cost)
+        moving = total(tour.travel(self.unit / tour.carrier.time_cost) for tour in timed)
+        return self._expected_reward(model) - moving
+
+    def _expected_reward(self, model: Model) -> Any:
         mean = total(self._mean_reward(tour) for tour in model.tours)
         risk = self.network.mission.risk
         if risk is None or risk.weight == 0:

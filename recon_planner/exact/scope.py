@@ -26,6 +26,8 @@ def refusal(mission: Mission, method: str) -> str | None:
         field = f"objective: {mission.objective}"
     elif mission.risk is not None and mission.risk.weight > 0:
         field = "risk"
+    elif mission.time_weight:
+        field = "time_weight"
     elif failing:
         field = f"vehicles[{failing[0]}].failure_per_poi"
     else:
@@ -61,7 +63,7 @@ def worth_serving(network: Network) -> NDArray[np.bool_]:
 def simple_bound(network: Network) -> float | None:
     """A bound that takes each POI on its own. `None` if a required POI cannot be served."""
     able = servable(network)
-    if (network.required & ~able.any(axis=0)).any():
+    if (network.required & ~network.any_alternative(able.any(axis=0))).any():
         return None
     return _most_reward(network, able) if network.maximises else _least_cost(network, able)
 
@@ -72,7 +74,11 @@ def _most_reward(network: Network, able: NDArray[np.bool_]) -> float:
         # CVaR is at most the mean over its own outcomes, which may be a lucky sample.
         probability, reach, _ = risk_outcomes(network.mission)
         chance = (1 - risk.weight) * chance + risk.weight * (probability @ (reach > 0))
-    best_first = -np.sort(-chance[:, None] * network.reward * able, axis=0)
+    by_target = chance[:, None] * network.reward * able
+    for place in np.flatnonzero(network.target != np.arange(len(network.target))):
+        first = by_target[:, network.target[place]]
+        first[:], by_target[:, place] = np.maximum(first, by_target[:, place]), 0.0
+    best_first = -np.sort(-by_target, axis=0)
     return float(best_first[np.arange(len(chance))[:, None] < network.max_visits].sum())
 
 
@@ -91,6 +97,10 @@ def _least_cost(network: Network, able: NDArray[np.bool_]) -> float:
         for least, metres in ((entering, nearest + idle), (alone, trip + idle)):
             cost = carrier.cost_per_metre * metres[serves]
             least[serves] = np.minimum(least[serves], cost)
+    # Of alternatives, only the cheapest counts.
+    order = np.argsort(network.target[required], kind="stable")
+    firsts = np.unique(network.target[required][order], return_index=True)[1]
+    entering, alone = (np.minimum.reduceat(least[order], firsts) for least in (entering, alone))
     opening = min(network.open_cost[list(carrier.starts)].min() for carrier in network.fleet)
     return float(max(entering.sum(), alone.max()) + opening)
 

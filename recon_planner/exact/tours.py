@@ -1,6 +1,7 @@
 """The rules that need no direction of travel. On their own they are the relaxation."""
 
 import math
+from collections import defaultdict
 from typing import Any
 
 from recon_planner.exact.model import Model, Rows, TourBlock, add, total
@@ -24,13 +25,18 @@ def add_tour_rules(model: Model) -> None:
 
 
 def visits_are_limited(model: Model) -> Rows:
-    network = model.network
+    network, places = model.network, defaultdict(list)
     for poi in network.pois:
-        visits = [tour.visits[poi] for tour in model.tours if poi in tour.visits]
-        if network.required[poi]:
-            yield (1, total(visits), int(network.max_visits[poi]))
-        elif len(visits) > network.max_visits[poi]:
-            yield total(visits) <= int(network.max_visits[poi])
+        places[int(network.target[poi])].append(poi)
+    for target, pois in places.items():
+        own = [[tour.visits[poi] for poi in pois if poi in tour.visits] for tour in model.tours]
+        visits, most = [visit for each in own for visit in each], int(network.max_visits[target])
+        if network.required[target]:
+            yield (1, total(visits), most)
+        elif len(visits) > most:
+            yield total(visits) <= most
+        if most > 1:
+            yield from (total(each) <= 1 for each in own if len(each) > 1)
 
 
 def depots_in_use_are_opened(model: Model) -> Rows:

@@ -28,6 +28,8 @@ def refuse_clashing_rules(mission: "Mission") -> None:
         _clash("threat_budget_fraction", "`threat_budget`")
     if mission.merge_radius and mission.links is not None:
         _clash("merge_radius", "`links`")
+    if mission.merge_radius and any(vehicle.failure_per_poi for vehicle in mission.vehicles):
+        _clash("merge_radius", "a vehicle's `failure_per_poi`, which counts each POI")
     if mission.radio and mission.objective == "intel":
         _clash("radio", "the 'intel' objective, in which a vehicle is silent until it sends")
     _refuse_stray_lines(mission)

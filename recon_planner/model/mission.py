@@ -19,6 +19,7 @@ from recon_planner.model.fields import (
     refuse_newer,
 )
 from recon_planner.model.hazards import Detours, ExposureRule, Threat, Wind, Zone
+from recon_planner.model.limits import refuse_long_lists
 from recon_planner.model.origin import Origin
 from recon_planner.model.places import Depot, Link, Poi
 from recon_planner.model.radio import Radio
@@ -81,6 +82,11 @@ class Mission(Record):
         return (*self.depots, *self.pois)
 
     @property
+    def has_zones(self) -> bool:
+        """Whether keep-out or keep-in zones bound the paths."""
+        return bool(self.keep_out or self.keep_in)
+
+    @property
     def limits_exposure(self) -> bool:
         """Whether threats can change the plan."""
         budgets = (self.threat_budget, self.threat_budget_fraction)
@@ -103,6 +109,7 @@ class Mission(Record):
     def _is_for_this_release(cls, data: Any) -> Any:
         if isinstance(data, dict):
             refuse_newer(data.get("version"))
+            refuse_long_lists(data)
         return data
 
     @model_validator(mode="after")

@@ -72,6 +72,11 @@ class Poi(Record):
         """What is observed here. Alternatives have the same."""
         return ("poi", self.id) if self.group is None else ("group", self.group)
 
+    @property
+    def strip(self) -> tuple[tuple[float, float, float], ...]:
+        """`position`, and then the points of any `line`."""
+        return (self.position, *self.line)
+
     def reward_for(self, vehicle: str) -> float:
         """What the vehicle with this id earns here."""
         return self.rewards.get(vehicle, self.reward)

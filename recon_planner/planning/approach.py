@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
 
 from recon_planner.model import Mission, Plan, Poi, Skipped
 
@@ -37,6 +37,8 @@ class Approach(ABC, Generic[S]):
     """A mission, laid out for the solvers of its kind. Making one loads no solver."""
 
     mission: Mission
+    proves_by_milp: ClassVar[bool] = True
+    """Whether `auto` runs the MILP beside the search, where it may help."""
 
     @abstractmethod
     def __init__(self, mission: Mission) -> None:

@@ -9,6 +9,7 @@ from recon_planner.model.outcomes import risk_outcomes
 from recon_planner.model.plan import is_optimal
 from recon_planner.planning.board import Board
 from recon_planner.planning.call import Call
+from recon_planner.planning.merging import Merger
 from recon_planner.planning.request import Request
 
 _MOST_EXPLAINED = 5
@@ -30,8 +31,12 @@ def checked(mission: Mission, plan: Plan) -> Plan:
     return plan
 
 
-def signed(plan: Plan, mission: Mission, request: Request, call: Call) -> Plan:
-    """The plan, saying how it was made."""
+def signed(plan: Plan, merger: Merger, request: Request, call: Call) -> Plan:
+    """The plan for the caller's own mission, saying how it was made."""
+    mission, plan = merger.whole, merger.expanded(plan)
+    if plan.found and merger.merged is not mission:
+        # The budget was resolved, and checked on the same paths.
+        checked(mission.replace(threat_budget=None, threat_budget_fraction=None), plan)
     return plan.replace(
         mission=mission.name, method=request.method, seed=request.seed, seconds=call.seconds
     )

@@ -20,9 +20,10 @@ def prove_impossible(network: Network, board: Board[Any]) -> None:
     if not network.required.any():
         return
     able = servable(network)
-    out_of_reach = np.flatnonzero(network.required & ~able.any(axis=0)).tolist()
-    if out_of_reach:
-        board.obstacles = why_skipped(network, out_of_reach)
+    out_of_reach = network.required & ~network.any_alternative(able.any(axis=0))
+    if out_of_reach.any():
+        once_each = out_of_reach[: len(network.mission.places)]
+        board.obstacles = why_skipped(network, np.flatnonzero(once_each).tolist())
     else:
         board.obstacles = _clashing_pairs(network, able)
         board.notes += _overloads(network, able)
@@ -31,7 +32,9 @@ def prove_impossible(network: Network, board: Board[Any]) -> None:
 
 def _clashing_pairs(network: Network, able: NDArray[np.bool_]) -> list[Skipped]:
     """Two required POIs that only one vehicle can serve, and whose windows it cannot both meet."""
-    only_one = network.required & (able.sum(axis=0) == 1) & np.isfinite(network.closes)
+    only_one = (
+        network.required & network.alone & (able.sum(axis=0) == 1) & np.isfinite(network.closes)
+    )
     for v, carrier in enumerate(network.fleet):
         pois = np.flatnonzero(only_one & able[v])[:_MOST_COMPARED]
         if len(pois) < 2 or not network.legs[v].metric:
@@ -42,7 +45,7 @@ def _clashing_pairs(network: Network, able: NDArray[np.bool_]) -> list[Skipped]:
         late = np.where(late > with_slack(network.closes[pois]), late - network.closes[pois], 0.0)
         late = np.triu(np.minimum(late, late.T), k=1)
         if late.any():
-            names = [network.mission.places[pois[k]].id for k in divmod(late.argmax(), len(pois))]
+            names = [network.places[pois[k]].id for k in divmod(late.argmax(), len(pois))]
             return [
                 Skipped(
                     id=one,
@@ -56,7 +59,7 @@ def _clashing_pairs(network: Network, able: NDArray[np.bool_]) -> list[Skipped]:
 
 def _overloads(network: Network, able: NDArray[np.bool_]) -> list[str]:
     """The limits of which the required POIs need more than the whole fleet has."""
-    pois = np.flatnonzero(network.required)
+    pois = np.flatnonzero(network.required & network.alone)
     fleet = [c for c, serves in zip(network.fleet, able, strict=True) if serves[pois].any()]
     fuel = np.inf if network.stations else sum(carrier.start_range for carrier in fleet)
     metres = sum(carrier.max_distance for carrier in fleet)

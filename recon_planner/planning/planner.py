@@ -9,6 +9,7 @@ from recon_planner.model import Mission, Plan
 from recon_planner.planning.approach import Approach
 from recon_planner.planning.assemble import answer, signed
 from recon_planner.planning.call import Call
+from recon_planner.planning.merging import Merger
 from recon_planner.planning.options import Progress
 from recon_planner.planning.request import Request, make_request, refuse_unfit
 from recon_planner.planning.solve import lay_out, solve
@@ -50,12 +51,13 @@ def plan(
     call = Call(on_progress, stop or threading.Event())
     request = make_request(method, time_limit, iterations, threads, seed, solver)
     refuse_unfit(mission, method)
-    approach = lay_out(mission, call)
+    merger = Merger(mission)
+    approach = lay_out(merger.merged, call)
     if mission.threat_budget_fraction is None:
         result = answer(solve(approach, request, call, start))
     else:
         result = _within_a_fraction(approach, mission.threat_budget_fraction, request, call, start)
-    return signed(result, mission, request, call)
+    return signed(result, merger, request, call)
 
 
 def _within_a_fraction(

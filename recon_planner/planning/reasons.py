@@ -11,6 +11,7 @@ from recon_planner.model import Mission, Poi, Skipped, Vehicle
 from recon_planner.terrain.network import Itinerary, Network, Tour, with_slack
 from recon_planner.terrain.reach import Needs, needs, servable
 from recon_planner.terrain.schedule import timed_route
+from recon_planner.terrain.strips import strip_blocker
 
 _MOST_VEHICLES_NAMED = 3
 _MOST_POSITIONS_TRIED = 12
@@ -20,6 +21,8 @@ def why_skipped(network: Network, pois: Sequence[int]) -> list[Skipped]:
     """A reason for each of these POIs, by place index."""
     able = servable(network)
     needed = needs(network)
+    for far_end in range(len(network.mission.places), len(network.places)):
+        able[:, network.index[network.places[far_end].id]] |= able[:, far_end]
     skipped = []
     for place in pois:
         poi = network.mission.pois[place - len(network.depots)]
@@ -29,6 +32,8 @@ def why_skipped(network: Network, pois: Sequence[int]) -> list[Skipped]:
             reason = "it is not required, and earns nothing under the 'cost' objective"
         elif not network.reward[able[:, place], place].any():
             reason = "it has no reward for any vehicle that can serve it"
+        elif network.mission.time_weight:
+            reason = "it earns less than its time costs, or other POIs earn more within the limits"
         else:
             reason = "within the fleet's limits, other POIs earn more"
         skipped.append(Skipped(id=poi.id, reason=reason))
@@ -78,8 +83,8 @@ def _obstacle(network: Network, v: int, need: Needs, place: int, poi: Poi) -> st
     carrier, ceiling = network.fleet[v], network.mission.vehicles[v].ceiling
     if carrier.presence == 0:
         return "is not available"
-    if ceiling is not None and poi.position[2] > ceiling:
-        return f"has a ceiling of {ceiling:g} m, {poi.position[2] - ceiling:.6g} m too low"
+    if ceiling is not None and (height := max(z for _, _, z in poi.strip)) > ceiling:
+        return f"has a ceiling of {ceiling:g} m, {height - ceiling:.6g} m too low"
     if not need.linked[place]:
         return "cannot get there: " + _why_no_way(network.mission, network.mission.vehicles[v], poi)
     if need.fuel[place] > with_slack(carrier.range):
@@ -105,12 +110,14 @@ def _why_no_way(mission: Mission, vehicle: Vehicle, poi: Poi) -> str:
     """Why no legs lead from the vehicle's start to the POI and on to its end."""
     causes = ["the links"] if mission.links is not None else []
     on_map = mission.map is not None and vehicle.kind == "ground"
-    if mission.keep_out or mission.keep_in or on_map:
+    if mission.has_zones or on_map:
         from recon_planner.terrain.obstacles import Obstacles
 
         obstacles = Obstacles(mission, vehicle)
         if blocker := obstacles.blocker(poi.position, poi.position):
             return f"it lies in, or too close to, {_obstruction(blocker)}"
+        if blocker := strip_blocker(mission, vehicle)(poi):
+            return f"its line does not keep clear of {_obstruction(blocker)}"
         start = next(depot for depot in mission.depots if depot.id == vehicle.start[0])
         if blocker := obstacles.blocker(start.position, start.position):
             return f"depot '{start.id}' lies in, or too close to, {_obstruction(blocker)}"

@@ -86,6 +86,8 @@ class _Solve:
         request = self._request
         if request.method != "auto":
             return request.method in EXACT_METHODS
+        if not self._board.approach.proves_by_milp:
+            return False
         if request.repeatable:
             reason: str | None = "an iteration limit asks for a repeatable plan"
         elif request.time_limit < _LOADING_SECONDS:

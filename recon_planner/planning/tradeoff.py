@@ -11,6 +11,7 @@ from recon_planner.model import InputError, Mission, Plan
 from recon_planner.planning.assemble import answer, signed
 from recon_planner.planning.board import Board
 from recon_planner.planning.call import Call
+from recon_planner.planning.merging import Merger
 from recon_planner.planning.request import make_request, refuse_unfit, require_whole
 from recon_planner.planning.solve import lay_out, solve
 
@@ -55,7 +56,8 @@ def frontier(
     mission = mission.replace(threat_budget=None, threat_budget_fraction=1)
     refuse_unfit(mission, method)
     stop = stop or threading.Event()
-    approach = lay_out(mission, Call(None, stop))
+    merger = Merger(mission)
+    approach = lay_out(merger.merged, Call(None, stop))
 
     solved: list[tuple[float, Board[Any], Call]] = []
     exposure, start = 0.0, None
@@ -65,7 +67,7 @@ def frontier(
         plan = answer(board)
         if not solved:
             if plan.exposure is None:
-                return [FrontierPoint(1.0, 0.0, signed(plan, mission, request, call))]
+                return [FrontierPoint(1.0, 0.0, signed(plan, merger, request, call))]
             # This plan and its bound also hold for a budget of just the exposure that it takes.
             exposure = plan.exposure
             board.approach = approach.with_budget(exposure)
@@ -78,7 +80,7 @@ def frontier(
             break
     _share_results([board for _, board, _ in solved])
     return [
-        FrontierPoint(fraction, _budget(board), signed(answer(board), mission, request, call))
+        FrontierPoint(fraction, _budget(board), signed(answer(board), merger, request, call))
         for fraction, board, call in reversed(solved)
     ]
 

@@ -24,6 +24,8 @@ class Carrier(NamedTuple):
     """The chance that it turns up. At 0 it gets no route."""
     survival: float
     """The chance that it does not fail before the next POI."""
+    time_cost: float
+    """The expected reward that a metre of fuel burnt in moving costs, by `time_weight`."""
 
     @property
     def idle_burn(self) -> float:
@@ -58,6 +60,7 @@ def build_fleet(mission: Mission) -> tuple[Carrier, ...]:
             cost_per_metre=vehicle.cost_per_metre,
             presence=mission.presence(vehicle),
             survival=1 - vehicle.failure_per_poi,
+            time_cost=mission.time_weight * mission.presence(vehicle) / vehicle.speed,
         )
         for vehicle in mission.vehicles
     )

@@ -11,7 +11,7 @@ from recon_planner.model import Depot, Mission, Poi
 from recon_planner.terrain.distance import Floats
 from recon_planner.terrain.fleet import Carrier, build_fleet
 from recon_planner.terrain.legs import Legs
-from recon_planner.terrain.pathfinding import build_legs
+from recon_planner.terrain.strips import legs_between, places_of
 
 
 @dataclass(frozen=True, order=True)
@@ -77,6 +77,15 @@ class Network:
         """By id: the first place that has it."""
         return {place.id: k for k, place in reversed(list(enumerate(self.places)))}
 
+    @cached_property
+    def alone(self) -> NDArray[np.bool_]:
+        """By place: whether no other place has the same target."""
+        return np.asarray(np.bincount(self.target)[self.target] == 1)
+
+    def any_alternative(self, chosen: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """By place: whether it is chosen, or another place of its target."""
+        return np.isin(self.target, self.target[chosen])
+
     @property
     def depots(self) -> range:
         """The place indices of the depots."""
@@ -106,16 +115,19 @@ class Network:
 
 def build_network(mission: Mission) -> Network:
     """Compute the legs, and lay the mission's rules out as arrays."""
-    depots, pois, vehicles = mission.depots, mission.pois, mission.vehicles
+    places, depots, vehicles = places_of(mission), mission.depots, mission.vehicles
+    pois = [place for place in places if isinstance(place, Poi)]
+    firsts: dict[object, int] = {}
+    targets = [firsts.setdefault(poi.target, k) for k, poi in enumerate(pois, len(depots))]
     nothing = [0] * len(depots)
     windows = [(0.0, np.inf)] * len(depots) + [poi.window or (0.0, np.inf) for poi in pois]
     opens, closes = np.array(windows).T.copy()
     pays_for_depots = mission.objective == "cost"
     return Network(
         mission=mission,
-        places=mission.places,
-        target=np.arange(len(mission.places)),
-        legs=build_legs(mission),
+        places=places,
+        target=np.array([*range(len(depots)), *targets]),
+        legs=legs_between(mission, places),
         fleet=build_fleet(mission),
         stations=tuple(d for d, depot in enumerate(depots) if depot.refuel),
         service=np.array([d.refuel_time * d.refuel for d in depots] + [p.dwell for p in pois]),
@@ -124,22 +136,31 @@ def build_network(mission: Mission) -> Network:
         open_cost=np.array([depot.open_cost * pays_for_depots for depot in depots]),
         required=np.array(nothing + [mission.requires(poi) for poi in pois], dtype=bool),
         max_visits=np.array(nothing + [min(poi.max_visits, len(vehicles)) for poi in pois]),
-        reward=np.array(
-            [nothing + [poi.reward_for(v.id) for poi in pois] for v in vehicles], dtype=float
-        ),
-        equipped=np.array(
-            [
-                nothing
-                + [
-                    (poi.sensor is None or poi.sensor in v.sensors)
-                    and (v.ceiling is None or poi.position[2] <= v.ceiling)
-                    for poi in pois
-                ]
-                for v in vehicles
-            ],
-            dtype=bool,
-        ),
+        reward=_rewards(mission, pois),
+        equipped=_equipped(mission, pois),
     )
+
+
+def _rewards(mission: Mission, pois: Sequence[Poi]) -> Floats:
+    usual = [0.0] * len(mission.depots) + [poi.reward for poi in pois]
+    rewards = np.tile(usual, (len(mission.vehicles), 1))
+    index = {vehicle.id: v for v, vehicle in enumerate(mission.vehicles)}
+    for place, poi in enumerate(pois, len(mission.depots)):
+        for name, reward in poi.rewards.items():
+            rewards[index[name], place] = reward
+    return rewards
+
+
+def _equipped(mission: Mission, pois: Sequence[Poi]) -> NDArray[np.bool_]:
+    sensors: dict[str | None, int] = {None: 0}
+    needs = np.array([sensors.setdefault(poi.sensor, len(sensors)) for poi in pois], dtype=int)
+    heights = np.array([max(z for _, _, z in poi.strip) for poi in pois])
+    equipped = np.zeros((len(mission.vehicles), len(mission.depots) + len(pois)), dtype=bool)
+    for row, vehicle in zip(equipped[:, len(mission.depots) :], mission.vehicles, strict=True):
+        row[:] = np.array([name in (None, *vehicle.sensors) for name in sensors])[needs]
+        if vehicle.ceiling is not None:
+            row &= heights <= vehicle.ceiling
+    return equipped
 
 
 def with_budget(network: Network, threat_budget: float | None) -> Network:

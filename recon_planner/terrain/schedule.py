@@ -27,7 +27,7 @@ class _Point(NamedTuple):
 def timed_route(network: Network, vehicle: int, tour: Tour) -> Route:
     """The route for this tour that ends earliest and, of those, burns least."""
     carrier, mission = network.fleet[vehicle], network.mission
-    points, described = _points(network, vehicle, tour), mission.places
+    points, described = _points(network, vehicle, tour), network.places
     stops: list[Stop] = []
     clock = burnt = 0.0
     tank = carrier.start_range
@@ -78,6 +78,14 @@ def itinerary_value(network: Network, itinerary: Itinerary) -> float:
             network.fleet[v].cost_per_metre * (timed_route(network, v, tour).fuel_used or 0.0)
             for v, tour in enumerate(itinerary)
         )
+    return _expected_reward(network, itinerary) - sum(
+        carrier.time_cost * tour.total(legs.fuel)
+        for carrier, tour, legs in zip(network.fleet, itinerary, network.legs, strict=True)
+        if carrier.time_cost
+    )
+
+
+def _expected_reward(network: Network, itinerary: Itinerary) -> float:
     rewards = [
         network.reward[v, [place for place in tour.places if place in network.pois]]
         for v, tour in enumerate(itinerary)
@@ -113,10 +121,15 @@ def itinerary_exposure(network: Network, itinerary: Itinerary) -> float:
 def itinerary_of(network: Network, plan: Plan) -> Itinerary:
     """The plan's stops that this mission has too, joined by the legs nearest in duration."""
     routes = {route.vehicle: route.stops for route in plan.routes}
+    exactly = {(place.id, place.position): k for k, place in enumerate(network.places)}
     tours = []
     for vehicle, legs in zip(network.mission.vehicles, network.legs, strict=True):
         stops = routes.get(vehicle.id, ())
-        known = [(network.index[stop.id], stop) for stop in stops if stop.id in network.index]
+        known = [
+            (exactly.get((stop.id, stop.position), network.index[stop.id]), stop)
+            for stop in stops
+            if stop.id in network.index
+        ]
         choices = [
             int(np.abs(legs.fuel[:, a, b] - vehicle.speed * (to.arrival - at.departure)).argmin())
             for (a, at), (b, to) in itertools.pairwise(known)

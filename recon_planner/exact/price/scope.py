@@ -16,6 +16,8 @@ def _obstacles(mission: Mission) -> Iterator[tuple[str, str]]:
     pays = mission.objective == "cost"
     if mission.risk is not None and mission.risk.weight > 0:
         yield "risk", "it values each route on its own"
+    if mission.time_weight:
+        yield "time_weight", "it counts either reward or cost"
     for i, depot in enumerate(mission.depots):
         if depot.refuel:
             yield f"depots[{i}].refuel", "its routes make no stop at a station"
@@ -28,5 +30,7 @@ def _obstacles(mission: Mission) -> Iterator[tuple[str, str]]:
     for i, poi in enumerate(mission.pois):
         if min(poi.max_visits, len(mission.vehicles)) > 1:
             yield f"pois[{i}].max_visits", "it gives each POI to one route"
+        if poi.line or poi.group:
+            yield f"pois[{i}].{'line' if poi.line else 'group'}", "it knows no alternatives"
         if waiting_counts and poi.window and poi.window[0] > 0:
             yield f"pois[{i}].window", "it does not count the fuel that a waiting aircraft burns"

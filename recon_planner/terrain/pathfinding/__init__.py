@@ -24,7 +24,7 @@ def build_legs(mission: Mission) -> tuple[Legs, ...]:
 
     @functools.cache
     def legs_for(radius: float | None, motion: Motion) -> Legs:
-        obstacles = bool(mission.keep_out or mission.keep_in) or radius is not None
+        obstacles = mission.has_zones or radius is not None
         if mission.links is not None:
             from recon_planner.terrain.pathfinding.links import linked_legs
 
@@ -43,7 +43,8 @@ def build_legs(mission: Mission) -> tuple[Legs, ...]:
 def needs_kernels(mission: Mission) -> bool:
     """Whether building this mission's legs may call compiled code."""
     on_map = any(_radius_on_map(mission, vehicle) is not None for vehicle in mission.vehicles)
-    return bool(on_map or mission.keep_out or mission.keep_in or mission.limits_exposure)
+    risky = mission.objective == "intel" and bool(mission.threats)
+    return on_map or mission.has_zones or mission.limits_exposure or risky
 
 
 def warm_up_for(mission: Mission) -> None:

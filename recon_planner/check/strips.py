@@ -1,0 +1,38 @@
+"""Whether a route travels the whole strip of each POI with a `line` that it serves."""
+
+import math
+from collections.abc import Sequence
+
+from recon_planner.check.ground import POSITION_TOLERANCE
+from recon_planner.model import Poi, Stop
+
+Point = Sequence[float]
+
+
+def missed_point(poi: Poi, stops: Sequence[Stop]) -> Point | None:
+    """The first point of the strip that is not reached, by stops that begin at one of its ends."""
+    ways = [way for way in (poi.strip, poi.strip[::-1]) if _same(way[0], stops[0].position)]
+    missed = [_first_missed(way, stops) for way in ways]
+    return None if None in missed else missed[0]
+
+
+def _first_missed(strip: Sequence[Point], stops: Sequence[Stop]) -> Point | None:
+    """Other waypoints may lie on the strip, but nothing else is served before its end."""
+    here, onward = strip[0], iter(stops[1:])
+    busy_elsewhere = False
+    for point in strip[1:]:
+        while not _same(here, point):
+            stop = next(onward, None)
+            if stop is None or busy_elsewhere or not _on_the_way(here, stop.position, point):
+                return point
+            here, busy_elsewhere = stop.position, stop.kind != "waypoint"
+    return None
+
+
+def _same(one: Point, other: Point) -> bool:
+    return math.dist(one, other) <= POSITION_TOLERANCE
+
+
+def _on_the_way(origin: Point, point: Point, target: Point) -> bool:
+    share = min(math.dist(origin, point) / math.dist(origin, target), 1.0)
+    return _same(point, [a + share * (b - a) for a, b in zip(origin, target, strict=True)])
