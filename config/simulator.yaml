@@ -8,6 +8,8 @@
     speedup: 1.0              # Seconds of mission time for each real second
     rate: 10.0                # Reports in a real second
     publish_clock: false      # Mission time on /clock; set use_sim_time on the planner too
+    drives: hosted            # Ground vehicles: hosted, external (your vehicle nodes) or ideal
+    stamped_cmd_vel: false    # Whether the drives take TwistStamped
     runs: 1000                # Paired draws behind the confidence intervals
     time_limit: 10.0          # Seconds for the VSS and the other expected figures
     threads: 0                # 0: up to two

@@ -6,7 +6,7 @@ from pathlib import Path
 from recon_planner.formats import save_plan
 from recon_planner.formats.atomic import write_atomically
 from recon_planner.model import InputError, Mission, Plan
-from recon_planner.nodes.settings import SimulatorSettings
+from recon_planner.nodes.simulator_settings import SimulatorSettings
 from recon_planner.report.picture import save_picture
 from recon_planner.simulation import Simulation, simulate
 

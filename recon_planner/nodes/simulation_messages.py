@@ -1,14 +1,16 @@
-"""What the simulator publishes beside the status: odometry and its report."""
+"""What the simulator publishes beside the status: the vehicles' sensors, and its report."""
 
 import math
 from typing import Any
 
+from geometry_msgs.msg import TransformStamped
 from nav_msgs.msg import Odometry
+from sensor_msgs.msg import BatteryState
 
-from recon_planner.msg import DryRisk, Estimate, PlanScore, SimulationReport, VehicleOutcome
+from recon_planner.msg import DryRisk, Estimate, Figure, PlanScore, SimulationReport, VehicleOutcome
+from recon_planner.nodes.body import Body
 from recon_planner.nodes.replay import Replay
-from recon_planner.nodes.ros_values import or_nan, to_pose
-from recon_planner.nodes.stand_in import StandIn
+from recon_planner.nodes.ros_values import from_point, or_nan, to_pose
 from recon_planner.simulation import result
 
 _BASES = {
@@ -18,13 +20,33 @@ _BASES = {
 }
 
 
-def odometry(stand_in: StandIn, header: Any) -> Any:
+def odometry(body: Body, header: Any) -> Any:
     """An `Odometry`: the pose in the mission's frame, the twist in the vehicle's."""
-    message = Odometry(header=header, child_frame_id=f"{stand_in.vehicle.id}/base_link")
-    message.pose.pose = to_pose(stand_in.now.position, stand_in.yaw)
-    east, north, up = stand_in.velocity
-    message.twist.twist.linear.x, message.twist.twist.linear.z = math.hypot(east, north), up
+    message = Odometry(header=header, child_frame_id=_frame_of(body))
+    message.pose.pose = to_pose(body.now.position, body.yaw)
+    twist = message.twist.twist
+    twist.linear.x, twist.linear.z, twist.angular.z = body.speed, body.climb, body.yaw_rate
     return message
+
+
+def transform(body: Body, header: Any) -> Any:
+    """The same pose as a `TransformStamped`."""
+    message = TransformStamped(header=header, child_frame_id=_frame_of(body))
+    pose, shift = to_pose(body.now.position, body.yaw), message.transform.translation
+    shift.x, shift.y, shift.z = from_point(pose.position)
+    message.transform.rotation = pose.orientation
+    return message
+
+
+def battery_state(body: Body, header: Any) -> Any:
+    """A `BatteryState` that has only a percentage, which is NaN if the range is unlimited."""
+    unknown = ("voltage", "temperature", "current", "charge", "capacity", "design_capacity")
+    figures = dict.fromkeys(unknown, math.nan)
+    return BatteryState(header=header, percentage=or_nan(body.fuel), present=True, **figures)
+
+
+def _frame_of(body: Body) -> str:
+    return f"{body.vehicle.id}/base_link"
 
 
 def simulation_report(replay: Replay, found: result.Simulation, revision: int, header: Any) -> Any:
@@ -33,6 +55,8 @@ def simulation_report(replay: Replay, found: result.Simulation, revision: int, h
     def exact(value: float | None) -> Any:
         return _estimate(None if value is None else result.Estimate(value=value, basis=found.basis))
 
+    figures = {f"delivered/{poi}": reward for poi, reward in replay.delivered.items()}
+    figures |= {f"seconds_unlinked/{name}": s for name, s in replay.seconds_unlinked().items()}
     return SimulationReport(
         header=header,
         seed=found.seed,
@@ -53,10 +77,11 @@ def simulation_report(replay: Replay, found: result.Simulation, revision: int, h
         threat_budget=or_nan(found.threat_budget),
         replanned_exposure=or_nan(found.replanned_exposure),
         notes=list(found.notes),
+        figures=[Figure(name=name, value=value) for name, value in figures.items()],
     )
 
 
-def _outcome(stand_in: StandIn, threatened: bool) -> Any:
+def _outcome(stand_in: Body, threatened: bool) -> Any:
     now = stand_in.now
     return VehicleOutcome(
         vehicle=stand_in.vehicle.id,
@@ -64,7 +89,7 @@ def _outcome(stand_in: StandIn, threatened: bool) -> Any:
         reason=now.failure,
         pois_done=list(now.done),
         pois_missed=list(now.missed),
-        reward=now.reward,
+        reward=sum(stand_in.earnings.values(), 0.0),
         distance=now.distance,
         fuel_used=now.fuel_used,
         exposure=stand_in.exposure if threatened else math.nan,

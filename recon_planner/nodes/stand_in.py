@@ -1,131 +1,136 @@
-"""A simulated vehicle. It keeps to its own speed and tank, not to the plan's word for them."""
+"""An ideal vehicle. It keeps to its own speed and tank, not to the plan's word for them."""
 
-import bisect
 import math
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from recon_planner.check.verdict import exceeds
 from recon_planner.model import Mission, Vehicle, Wind
-from recon_planner.nodes.report import MOST_EXPOSURE, Activity, Report
-from recon_planner.nodes.steps import Action, Step
-from recon_planner.terrain.exposure import exposure
+from recon_planner.nodes.body import Body, Moment
+from recon_planner.nodes.report import Activity
+from recon_planner.nodes.steps import Action, Order, Step
+from recon_planner.nodes.vehicle.driver import Point
+from recon_planner.nodes.vehicle.joining import completes, entry, goes_on_with
 from recon_planner.terrain.wind import fuel_per_metre
 
-Point = tuple[float, float, float]
+
+class _Event(NamedTuple):
+    moment: Moment
+    then: Callable[[Step], None] | None = None
+    """What befalls it at that moment's step."""
 
 
-class Moment(NamedTuple):
-    """The vehicle at one time. Between two moments, it changes at a steady rate."""
-
-    time: float
-    position: Point
-    tank: float
-    """Metres of fuel. Infinite if the range is unlimited."""
-    distance: float = 0.0
-    fuel_used: float = 0.0
-    waypoint: int = 0
-    done: tuple[str, ...] = ()
-    missed: tuple[str, ...] = ()
-    reward: float = 0.0
-    failure: str = ""
-
-    def after(self, seconds: float, burn: float) -> "Moment":
-        """Later, with some metres of fuel less."""
-        return self._replace(
-            time=self.time + seconds, tank=self.tank - burn, fuel_used=self.fuel_used + burn
-        )
-
-    def towards(self, later: "Moment", share: float) -> "Moment":
-        """Part of the way to the next moment. What that one achieves is not yet done."""
-        x, y, z = (a + share * (b - a) for a, b in zip(self.position, later.position, strict=True))
-        moved = self.after(
-            share * (later.time - self.time), share * (later.fuel_used - self.fuel_used)
-        )
-        distance = self.distance + share * (later.distance - self.distance)
-        return moved._replace(position=(x, y, z), distance=distance, waypoint=later.waypoint)
-
-
-class StandIn:
-    """Follows routes on the mission's clock."""
+class StandIn(Body):
+    """It turns and reaches its speed at once, so the rest of its route is worked out ahead."""
 
     def __init__(self, mission: Mission, vehicle: Vehicle, at: Point | None) -> None:
-        """`at` is `None` if the plan chooses its start."""
-        self.vehicle = vehicle
-        self._mission = mission
+        super().__init__(mission, vehicle, at)
         self._wind: Wind | None = mission.wind if vehicle.kind == "air" else None
-        self._wind_speed: float | None = None
-        self.exposure = 0.0
-        """Up to the last waypoint, or to where it was when the threats last changed."""
-        self._counted_to = at or (0.0, 0.0, 0.0)
-        self._reach = math.inf
-        self._full = math.inf if vehicle.range is None else vehicle.range
-        tank = math.inf if vehicle.range is None else vehicle.range * vehicle.start_fuel
-        self.now = Moment(0.0, at or (0.0, 0.0, 0.0), tank)
-        self._ahead: list[Moment] = []
-        self.placed = at is not None
-        self.activity = Activity.IDLE
-        self.revision = 0
-        self.velocity: Point = (0.0, 0.0, 0.0)
-        self.yaw = 0.0
+        self._steps: Sequence[Step] = ()
+        self._ahead: deque[_Event] = deque()
+        self._arrivals: dict[int, float] = {}
+        """When it gets to each step of its route."""
+        self._works_until: dict[int, float] = {}
 
-    def roll_call(self, present: bool, reach: float, wind_speed: float | None) -> None:
-        """The mission starts, and an absence shows. It will fail before POI `reach` + 1."""
-        self._reach, self._wind_speed = reach, wind_speed
-        if not present:
-            self.activity = Activity.ABSENT
-
-    def face(self, mission: Mission) -> None:
-        """From here on, it is exposed to this mission's threats."""
-        if set(mission.threats) != set(self._mission.threats):
-            self._count_exposure([self.now.position])
-            self._mission = mission
-
-    def take(self, steps: Sequence[Step], revision: int, time: float) -> None:
-        """Begin a route, unless it is busy or out of action."""
-        if self.activity != Activity.IDLE or not steps:
+    def take(self, order: Order, time: float) -> None:
+        """Follow a newer order from here on, unless it is out of action."""
+        if not self._accept(order, time):
             return
-        self.now = self.now._replace(time=time, position=steps[0].stop.position, waypoint=0)
-        self._counted_to = self.now.position
-        self._ahead = list(self._until_dry(self._moments(steps)))
-        self.activity, self.revision, self.placed = Activity.UNDER_WAY, revision, True
+        steps, k = order.steps, self.now.waypoint
+        behind = self._steps[: k + 1] if self.activity == Activity.UNDER_WAY else ()
+        if not steps:
+            self.now = self.now._replace(waypoint=0)
+            self._come_to_rest()
+            return
+        index, visit = entry(steps, self.now.position, behind, self.now.done)
+        since = None
+        if behind and self._is_working(k) and goes_on_with(steps, index, behind[k]):
+            index, visit, since = index + 1, True, self._arrivals[k]
+        self._steps, self.activity = steps, Activity.UNDER_WAY
+        self._look_ahead(index, visit, since)
+
+    def drain(self, factor: float) -> None:
+        """From here on, it burns this many times the fuel that a plan counts on."""
+        super().drain(factor)
+        if self.activity == Activity.UNDER_WAY:
+            k = self.now.waypoint
+            moving = self.now.time < self._arrivals.get(k, math.inf)
+            working = self._is_working(k)
+            self._look_ahead(k, moving or working, self._arrivals[k] if working else None)
 
     def advance(self, time: float) -> None:
         """Move on to this mission time."""
         if self.activity != Activity.UNDER_WAY:
             return
-        if passed := bisect.bisect_right(self._ahead, time, key=lambda moment: moment.time):
-            self._count_exposure([moment.position for moment in self._ahead[:passed]])
-            self.now, self._ahead = self._ahead[passed - 1], self._ahead[passed:]
+        while self._ahead and self._ahead[0].moment.time <= time:
+            self.now, then = self._ahead.popleft()
+            self._count_exposure()
+            self._leave_trail()
+            if then:
+                then(self._steps[self.now.waypoint])
+            if self.out_of_action:
+                return
         if not self._ahead:
-            self.activity = Activity.FAILED if self.now.failure else Activity.IDLE
-            self.velocity = (0.0, 0.0, 0.0)
+            self._come_to_rest()
             return
-        here, there = self.now, self._ahead[0]
+        here, there = self.now, self._ahead[0].moment
         span = there.time - here.time
         east, north, up = ((there.position[k] - here.position[k]) / span for k in range(3))
-        self.velocity = (east, north, up)
+        self.speed, self.climb = math.hypot(east, north), up
         self.yaw = math.atan2(north, east) if east or north else self.yaw
         self.now = here.towards(there, (time - here.time) / span)
 
-    def report(self) -> Report:
-        """What it would tell the planner."""
-        return Report(
-            id=self.vehicle.id,
-            state=self.activity,
-            position=self.now.position if self.placed else None,
-            fuel=min(max(self.now.tank / self._full, 0.0), 1.0) if self.vehicle.range else None,
-            pois_done=self.now.done,
-            revision=self.revision or None,
-            distance=self.now.distance,
-            exposure=min(self.exposure, MOST_EXPOSURE),
-        )
+    def _come_to_rest(self) -> None:
+        self._count_exposure()
+        self.activity = Activity.FAILED if self.now.failure else Activity.IDLE
+        self.speed = self.climb = 0.0
 
-    def _count_exposure(self, onward: Sequence[Point]) -> None:
-        threats, rule = self._mission.threats, self._mission.exposure_rule
-        origins = [self._counted_to, *onward[:-1]]
-        self.exposure += float(exposure(threats, rule, origins, onward).sum())
-        self._counted_to = onward[-1]
+    def _is_working(self, k: int) -> bool:
+        return self._arrivals.get(k, math.inf) <= self.now.time < self._works_until.get(k, math.inf)
+
+    def _look_ahead(self, index: int, visit: bool, since: float | None) -> None:
+        """From the step at `index`, at which it may have been at work `since` some time."""
+        self.now = self.now._replace(waypoint=index)
+        self._arrivals, self._works_until = {}, {}
+        self._ahead = deque(self._until_dry(self._events(index, visit, since)))
+
+    def _events(self, first: int, visit: bool, since: float | None) -> Iterator[_Event]:
+        steps, speed, now = self._steps, self.vehicle.speed, self.now
+        for k, step in enumerate(steps[first:], first):
+            landed = step.stop.kind == "depot" and step.action != Action.PASS
+            hover = speed * self._drain if self.vehicle.kind == "air" and not landed else 0.0
+            self._arrivals[k] = self._works_until[k] = now.time
+            if visit or k > first:
+                leg = self._leg(k, now.position)
+                burn = self._fuel_for(leg, now.position, step.stop.position)
+                if math.isinf(burn):
+                    yield _Event(now._replace(failure="made no headway against the wind"))
+                    return
+                now = now.after(burn / speed, burn * self._drain)._replace(
+                    position=step.stop.position, distance=now.distance + leg, waypoint=k
+                )
+                self._arrivals[k] = now.time if since is None or k > first else since
+                yield _Event(now, self._arrive)
+                new = step.action == Action.OBSERVE and step.stop.id not in now.done
+                now = self._act(now, k, hover) if new or step.action == Action.REFUEL else now
+                self._works_until[k] = now.time
+                ended = [poi for poi in completes(steps, k) if poi not in now.done + now.missed]
+                now = now._replace(done=(*now.done, *ended))
+                yield _Event(now, self._depart)
+            wait = self._wait(now, step) if k + 1 < len(steps) else 0.0
+            now = now.after(wait, wait * hover)
+            yield _Event(now)
+
+    def _leg(self, k: int, here: Point) -> float:
+        """Metres to a step. On `links` a leg is longer than its line, and so is a part of it."""
+        steps, there = self._steps, self._steps[k].stop.position
+        if not k:
+            return math.dist(here, there)
+        stated = steps[k].distance - steps[k - 1].distance
+        if line := math.dist(steps[k - 1].stop.position, there):
+            return stated * math.dist(here, there) / line
+        return stated + math.dist(here, there)
 
     def _fuel_for(self, metres: float, origin: Point, target: Point) -> float:
         if not (self._wind and metres):
@@ -137,54 +142,27 @@ class StandIn:
     def _wait(self, now: Moment, step: Step) -> float:
         """Seconds to stay on after its work at a step."""
         done = now.time
-        if self._wind and self._wind.spread and step.action in (Action.OBSERVE, Action.PASS):
+        uncertain = self._wind and self._wind.spread and not self._mission.radio
+        if uncertain and step.action in (Action.OBSERVE, Action.PASS):
             # Hovering until the mean wind's time would burn fuel that `dry_chance` counts on.
             done = max(step.stop.arrival, step.window[0] if step.window else 0.0) + step.duration
         return max(step.stop.departure - done, 0.0)
 
-    def _moments(self, steps: Sequence[Step]) -> Iterator[Moment]:
-        speed, now = self.vehicle.speed, self.now
-        for k, step in enumerate(steps):
-            leg = step.distance - steps[k - 1].distance if k else 0.0
-            burn = self._fuel_for(leg, now.position, step.stop.position)
-            if math.isinf(burn):
-                yield now._replace(failure="made no headway against the wind")
-                return
-            now = now.after(burn / speed, burn)._replace(
-                position=step.stop.position, distance=now.distance + leg, waypoint=k
-            )
-            yield now
-            if step.action == Action.END:
-                return
-            airborne = self.vehicle.kind == "air" and step.action in (Action.OBSERVE, Action.PASS)
-            idle_burn = speed if airborne else 0.0
-            if step.action == Action.OBSERVE and len(now.done) >= self._reach:
-                yield now._replace(failure=f"broke down before '{step.stop.id}'")
-                return
-            now = self._act(now, step, idle_burn)
-            yield now
-            wait = self._wait(now, step)
-            now = now.after(wait, wait * idle_burn)
-            yield now
-
-    def _act(self, now: Moment, step: Step, idle_burn: float) -> Moment:
+    def _act(self, now: Moment, k: int, hover: float) -> Moment:
+        step, arrival = self._steps[k], self._arrivals[k]
         opens, closes = step.window or (0.0, None)
-        name = step.stop.id or ""
-        if exceeds(now.time, closes):
-            return now._replace(missed=(*now.missed, name))
-        busy = max(opens - now.time, 0.0) + step.duration
-        now = now.after(busy, busy * idle_burn)
-        if step.action == Action.REFUEL:
-            return now._replace(tank=self._full)
-        if step.action == Action.OBSERVE and name not in now.done:
-            return now._replace(done=(*now.done, name), reward=now.reward + step.reward)
-        return now
+        others = tuple(poi for poi in now.missed if poi != step.stop.id)
+        if exceeds(arrival, closes):
+            return now._replace(missed=(*others, step.stop.id or ""))
+        busy = max(max(opens, arrival) + step.duration - now.time, 0.0)
+        now = now.after(busy, busy * hover)._replace(missed=others)
+        return now._replace(tank=self._full) if step.action == Action.REFUEL else now
 
-    def _until_dry(self, moments: Iterator[Moment]) -> Iterator[Moment]:
+    def _until_dry(self, events: Iterator[_Event]) -> Iterator[_Event]:
         last = self.now
-        for moment in moments:
+        for moment, then in events:
             if exceeds(self._full - moment.tank, self._full):
                 share = max(last.tank, 0.0) / (last.tank - moment.tank)
-                yield last.towards(moment, share)._replace(failure="ran out of fuel")
+                yield _Event(last.towards(moment, share)._replace(failure="ran out of fuel"))
                 return
-            yield (last := moment)
+            yield _Event(last := moment, then)

@@ -64,8 +64,8 @@ def test_it_moves_waits_dwells_and_refuels(kind, time, x, fuel, done):
 def test_it_comes_to_rest_and_flies_no_order_twice():
     replay, stand_in, order = started()
     replay.advance(70)
-    assert (stand_in.velocity, stand_in.yaw) == (approx((-10, 0, 0)), approx(math.pi))
-    replay.offer(order._replace(revision=2))
+    assert (stand_in.speed, stand_in.yaw) == approx((10, math.pi))
+    replay.offer(order)
     replay.advance(1000)
     replay.offer(order)
     assert replay.at_rest
@@ -113,7 +113,7 @@ def test_a_checked_plan_is_flown_as_planned(seed):
     replay = Replay(mission)
     for route in planned.routes:
         stand_in = replay.stand_ins[route.vehicle]
-        stand_in.take(order_for(mission, route).steps, 1, 0.0)
+        stand_in.take(order_for(mission, route), 0.0)
         stand_in.advance(1e9)
         now = stand_in.now
         assert (stand_in.activity, now.done) == (Activity.IDLE, route.pois)

@@ -1,0 +1,46 @@
+"""A vehicle's progress on disk, so that a restarted node neither starts over nor serves twice."""
+
+from pathlib import Path
+
+from pydantic import NonNegativeInt
+
+from recon_planner.formats.atomic import ensure_writable, write_atomically
+from recon_planner.model import InputError
+from recon_planner.model.fields import Id, NonNegative
+from recon_planner.model.record import Record
+
+
+class Memory(Record):
+    """It holds for one vehicle in the mission that began at `mission_start`."""
+
+    vehicle: Id
+    mission_start: float
+    revision: int
+    waypoint: NonNegativeInt
+    under_way: bool
+    done: tuple[Id, ...]
+    missed: tuple[Id, ...]
+    distance: NonNegative
+
+
+def recall(file: str, vehicle: str) -> Memory | None:
+    """What the file holds, if it is there yet. A file that is not ours is never written over."""
+    remedy = "remove it, or name another"
+    try:
+        ensure_writable(file)
+        memory = Memory.model_validate_json(Path(file).read_bytes())
+    except FileNotFoundError:
+        return None
+    except InputError as error:
+        raise InputError(f"parameter: state_file: {error}") from None
+    except (OSError, ValueError):
+        cause = f"{file}: is not a vehicle's state file"
+        raise InputError(f"parameter: state_file: {cause}; {remedy}") from None
+    if memory.vehicle != vehicle:
+        raise InputError(f"parameter: state_file: {file}: is that of '{memory.vehicle}'; {remedy}")
+    return memory
+
+
+def keep(file: str, memory: Memory) -> None:
+    """Replace the file, whole or not at all."""
+    write_atomically(file, memory.model_dump_json() + "\n")

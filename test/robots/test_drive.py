@@ -1,0 +1,129 @@
+"""Differential drives under the vehicle node's logic, against the checker's figures."""
+
+import math
+import random
+
+import pytest
+from pytest import approx
+from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
+from robot_bench import Wire, mission_of, order_for, order_of, set_out
+
+from recon_planner import plan
+from recon_planner.nodes.drive import Answer, can_be_driven
+from recon_planner.nodes.replay import Replay
+from recon_planner.nodes.report import Activity
+from recon_planner.nodes.vehicle.steering import Command, Limits
+
+
+class Held:
+    """A controller that keeps to one command."""
+
+    reach = 0.0
+
+    def __init__(self, linear, angular):
+        self.command = Command(linear, angular)
+
+    def exchange(self, _):
+        return Answer(self.command, None)
+
+
+def held(linear, angular, seconds, **vehicle):
+    mission = mission_of(vehicle=vehicle)
+    replay, drive = set_out(mission, order_of(mission), Held(linear, angular))
+    replay.advance(seconds)
+    return drive
+
+
+def test_it_gathers_speed_and_has_a_top_speed():
+    """It reaches 12.5 m/s in 0.1 s, in which it makes half the way that it would at speed."""
+    assert held(99, 0, 0.04).speed == approx(5)
+    assert held(99, 0, 2).now.position == approx((25 - 0.625, 0, 0))
+
+
+def test_it_turns_no_faster_than_a_turtlebot_and_burns_nothing_on_the_spot():
+    drive = held(0, 99, 0.5, range=10)
+    assert (drive.yaw, drive.now.position, drive.fuel) == (approx(1.42), (0, 0, 0), 1)
+
+
+def test_both_velocities_make_an_arc():
+    """Half a circle of radius 0.01 / 0.1 m."""
+    drive = held(0.01, 0.1, 10 * math.pi)
+    assert drive.now.position == approx((0, 0.2, 0), abs=1e-5)
+    assert drive.now.distance == approx(0.1 * math.pi, rel=1e-4)
+
+
+def test_it_stops_where_its_fuel_ends():
+    drive = held(10, 0, 5, range=30)
+    assert (drive.now.failure, drive.speed) == ("ran out of fuel", 0)
+    assert drive.now.position == approx((30, 0, 0))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_checked_plan_is_driven_as_planned(seed):
+    mission = random_mission(seed, ALL_RULES | TERRAIN_RULES if seed % 2 else ALL_RULES)
+    grounded = [vehicle.replace(kind="ground") for vehicle in mission.vehicles]
+    mission = mission.replace(vehicles=grounded, links=None, distance_rule="euclidean")
+    assert all(can_be_driven(mission, vehicle) for vehicle in grounded)
+    planned, ticks = plan(mission, method="search", iterations=100), random.Random(seed)
+    replay = Replay(mission, {vehicle.id: Wire() for vehicle in grounded})
+    for route in planned.routes:
+        drive = replay.stand_ins[route.vehicle]
+        drive.take(order_for(mission, route), 0.0)
+        while drive.activity == Activity.UNDER_WAY:
+            drive.advance(drive.time + ticks.choice((0.03, 1, 30)) * ticks.random())
+        now = drive.now
+        assert (drive.activity, now.done) == (Activity.IDLE, route.pois)
+        assert now.time == approx(route.stops[-1].arrival if route.stops else 0)
+        assert (now.distance, now.fuel_used) == approx((route.distance or 0, route.fuel_used or 0))
+        assert drive.exposure == approx(route.exposure or 0, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize(("metres", "east"), [(0.05, 0), (1000, 0), (30, 5e6)])
+def test_no_fuel_and_no_time_to_spare_is_enough(metres, east):
+    """Back and forth, uphill too, with each window a single instant and a tank of just the way."""
+    leg = metres / 10
+    pois = [
+        {"id": "a", "position": [east - 0.8 * metres, 0, 0.6 * metres], "window": [leg, leg]},
+        {"id": "b", "position": [east + metres, 0], "window": [3 * leg, 3 * leg]},
+    ]
+    depots = [{"id": "pump", "position": [east, 0], "refuel": True}]
+    mission = mission_of(pois, depots, {"range": 2 * metres, "start": "pump"})
+    stops = [(name, k * leg, k * leg) for k, name in enumerate(("pump", "a", "pump", "b", "pump"))]
+    wire = Wire()
+    replay, drive = set_out(mission, order_of(mission, *stops), wire)
+    replay.advance(1000)
+    assert (drive.activity, drive.now.done) == (Activity.IDLE, ("a", "b"))
+    assert (replay.duration, drive.now.distance) == approx((4 * leg, 4 * metres))
+    assert wire.exchanges < 40  # A turn, a run and a stop for each leg, however long it is.
+
+
+@pytest.mark.parametrize(("top_speed", "done"), [(0.22, ("a", "b")), (0.18, ())])
+def test_a_real_robot_keeps_tight_windows_only_with_speed_in_hand(top_speed, done):
+    """Legs of 5.4 m at 0.18 m/s, with a half turn before each, steered ten times a second."""
+    pois = [
+        {"id": "a", "position": [-5.4, 0], "window": [0, 30]},
+        {"id": "b", "position": [0, 0.01], "window": [0, 60]},
+    ]
+    mission = mission_of(pois, vehicle={"speed": 0.18})
+    order = order_of(mission, ("base", 0, 0), ("a", 30, 30), ("b", 60, 60), ("base", 60, 60))
+    replay, drive = set_out(mission, order, Wire(Limits(top_speed, 0.5, 1.5, 0.1)))
+    while not replay.at_rest:
+        replay.advance(0.1)
+        assert abs(drive.now.position[1]) < 0.1
+    assert (drive.activity, drive.now.done) == (Activity.IDLE, done)
+    assert drive.now.distance <= 10.8
+
+
+@pytest.mark.parametrize(
+    ("fields", "kind", "expected"),
+    [
+        ({}, "ground", True),
+        ({}, "air", False),
+        ({"distance_rule": "att"}, "ground", False),
+        ({"links": [{"from": "base", "to": "a"}]}, "ground", True),
+        ({"links": [{"from": "base", "to": "a", "distance": 1}]}, "ground", False),
+    ],
+)
+def test_only_true_distances_over_the_ground_are_driven(fields, kind, expected):
+    mission = mission_of([{"id": "a", "position": [9, 0]}], vehicle={"kind": kind}, **fields)
+    assert can_be_driven(mission, mission.vehicles[0]) is expected
