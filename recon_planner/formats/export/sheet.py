@@ -8,7 +8,7 @@ from recon_planner.formats.export.course import Course
 from recon_planner.formats.export.names import cell_text
 from recon_planner.formats.geography import Frame
 
-_COLUMNS = "vehicle stop kind id via arrival departure x y z lat lon alt fuel transmit"
+_COLUMNS = "vehicle stop kind id via arrival departure x y z lat lon alt fuel transmits"
 
 
 def stops_csv(courses: Sequence[Course], frame: Frame | None) -> str:

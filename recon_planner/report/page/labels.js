@@ -5,6 +5,7 @@ const MOST_LABELS = 70;
 const LONGEST_LABEL = 26;
 const SIDES = [[1, -1], [-1, -1], [1, 1], [-1, 1], [1, 0], [-1, 0], [0, -1], [0, 1]];
 const [FREE, LINE, SOLID] = [0, 1, 1000];
+const ONE_LINE = 5; // The most cells that a single line covers under a route's number.
 const ruler = document.createElement("canvas").getContext("2d");
 
 // What covers each small square of the view.
@@ -62,20 +63,21 @@ function coverOf(view) {
   return cover;
 }
 
-// A route's number, on the longest legs in view.
+// A route's number, on the longest legs in view, where no other route could be meant.
 function drawNumbers(layer, view, cover) {
   scene.routes.forEach((route, k) => {
     const points = route.path.map((row) => view.pixel(row.slice(1)));
-    const legs = points.slice(1).map(([bx, by], i) => {
+    const legs = points.slice(1).flatMap(([bx, by], i) => {
       const [ax, ay] = points[i];
-      return [Math.hypot(bx - ax, by - ay), ax + 0.66 * (bx - ax), ay + 0.66 * (by - ay)];
+      const long = Math.hypot(bx - ax, by - ay);
+      return [0.66, 0.55, 0.8].map((share) => [long, ax + share * (bx - ax), ay + share * (by - ay)]);
     });
     const shown = [];
     for (const [long, x, y] of legs.sort((a, b) => b[0] - a[0])) {
       if (long < 30 || shown.length === 2) break;
       const box = [x - 7, y - 7, 14, 14];
       const near = shown.some(([a, b]) => Math.hypot(a - x, b - y) < 200);
-      if (near || !inView(view, [x, y]) || cover.cost(box) >= SOLID) continue;
+      if (near || !inView(view, [x, y]) || cover.cost(box) > ONE_LINE) continue;
       const tag = svg(layer, "g", { class: "tag", color: route.colour, "data-route": k });
       svg(tag, "rect", { x: x - 8, y: y - 7, width: 16, height: 14, rx: 3 });
       svg(tag, "text", { x, y: y + 3.5 }, k + 1);
