@@ -1,0 +1,1 @@
+"""The time-indexed MILP of the `intel` objective."""

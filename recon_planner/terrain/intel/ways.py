@@ -1,0 +1,123 @@
+"""Ways: chains of steps between every two places. The safest, and under caps a few quicker."""
+
+import itertools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from recon_planner.model import Mission
+from recon_planner.terrain.distance import Floats
+from recon_planner.terrain.intel.steps import Figures, Steps
+from recon_planner.terrain.pathfinding.choice import choose
+from recon_planner.terrain.pathfinding.courses import Ints
+from recon_planner.terrain.pathfinding.links import (
+    Trees,
+    cheapest_trees,
+    exposure_prices,
+    tree_totals,
+)
+
+WAY = np.dtype([(name, np.float64) for name in ("survival", *Figures._fields[1:])])
+"""The figures of a way. Where there is none, its survival is 0 and all else is infinite."""
+
+_MOST_PLACES_TO_CHAIN = 400  # On open ground, where passing a place seldom beats a detour.
+_FEW_PLACES = 40  # Up to here, links keep as many ways as a mission may ask for.
+_MOST_WAYS = 16
+_TIE = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Ways:
+    """For vehicles that move alike."""
+
+    table: NDArray[Any]
+    """By origin, target and choice, from the safest to the riskiest."""
+    exact: bool
+    """Whether no chain of steps is safer than choice 0."""
+    source: NDArray[np.int8]
+    """Like `table`: which of `trees` a way follows. Beyond those, which single step it is."""
+    trees: Trees
+    tree_steps: Ints
+    """By origin and target: the step that all trees take."""
+
+    def steps(self, origin: int, target: int, choice: int) -> list[tuple[int, int]]:
+        """Each place after the origin, and the choice of step that leads there."""
+        source = int(self.source[origin, target, choice])
+        if origin == target or source >= len(self.trees):
+            return [(target, max(source - len(self.trees), 0))]
+        chain, previous = [target], self.trees[source, origin]
+        while chain[-1] != origin:
+            chain.append(int(previous[chain[-1]]))
+        return [(b, int(self.tree_steps[a, b])) for a, b in itertools.pairwise(chain[::-1])]
+
+
+def build_ways(mission: Mission, steps: Steps, capped: bool) -> Ways:
+    """Without caps, nothing but the safest way is of use."""
+    each, count = steps.figures, len(mission.places)
+    usable = np.isfinite(each.fuel)
+    longest = float(each.fuel.max(initial=1e-9, where=usable))
+    # Of equally safe ways the quickest wins, and then the one with fewest steps.
+    danger = np.where(usable, each.risk + _TIE * (each.fuel / longest + 1e-3), np.inf)
+    safest = danger.argmin(axis=0)
+    step = Figures(*(np.take_along_axis(table, safest[None], axis=0)[0] for table in each))
+
+    plain = not each.risk.any() and bool(usable[0].all())
+    linked = mission.links is not None
+    chained = linked or (not plain and count <= _MOST_PLACES_TO_CHAIN)
+    costs = [danger.min(axis=0)] if chained else []
+    if linked and capped:
+        costs += _priced(step.fuel, step.risk, longest)
+        costs += _priced(step.fuel, step.exposure, longest) if mission.limits_exposure else []
+    trees = np.empty((0, count, count), np.int32)
+    trees = np.concatenate([trees, *(cheapest_trees(cost)[1] for cost in costs)])
+    candidates = each
+    if chained:
+        totals = (tree_totals(trees, table) for table in step)
+        candidates = Figures(*map(np.concatenate, zip(totals, each, strict=True)))
+
+    source = (np.zeros_like(safest) if chained else safest).reshape(-1, 1)
+    if capped and not (plain and not mission.limits_exposure and not linked):
+        most = _MOST_WAYS if linked and count <= _FEW_PLACES else max(mission.detours.legs, 2)
+        source = _with_quicker(source, candidates, most, mission.limits_exposure)
+    source = source.reshape(count, count, -1)
+    table = _tabulate(candidates, source)
+    return Ways(table, chained or plain, source.astype(np.int8), trees, safest)
+
+
+def _priced(fuel: Floats, harm: Floats, longest: float) -> list[Floats]:
+    """Costs of a step, from those that heed only fuel to those that heed only the harm."""
+    prices = exposure_prices(fuel, harm)
+    least = harm / max(harm.max(), 1e-300) + _TIE * fuel / longest
+    return [fuel, least, *(fuel + price * harm for price in prices)] if harm.any() else []
+
+
+def _with_quicker(safest: Ints, candidates: Figures, most: int, budgeted: bool) -> Ints:
+    """By pair of places: the distinct candidates to keep, safest first, padded with -1."""
+    fuel, risk, exposure = (
+        table.reshape(len(table), -1).T
+        for table in (candidates.fuel, candidates.risk, candidates.exposure)
+    )
+    harms = (risk, exposure) if budgeted else (risk,)
+    kept = np.hstack([safest, *(choose(fuel, harm, most) for harm in harms)])
+    row = np.arange(len(kept))[:, None]
+    kept[np.isinf(fuel[row, kept])] = -1
+    kept = kept[row, np.lexsort((fuel[row, kept], risk[row, kept], kept < 0))]
+    same = np.ones((len(kept), kept.shape[1] - 1), bool)
+    for table in (fuel, *harms):
+        same &= np.isclose(table[row, kept[:, 1:]], table[row, kept[:, :-1]], rtol=_TIE, atol=0)
+    kept[:, 1:][same] = -1
+    kept = kept[row, np.argsort(kept < 0, axis=1, kind="stable")]
+    return np.asarray(kept[:, : max(int((kept >= 0).sum(axis=1).max()), 1)])
+
+
+def _tabulate(candidates: Figures, source: Ints) -> NDArray[Any]:
+    places = np.arange(len(source))
+    at = (source, places[:, None, None], places[:, None])
+    missing = (source < 0) | np.isinf(candidates.fuel[at])
+    table = np.empty(source.shape, WAY)
+    table["survival"] = np.where(missing, 0.0, np.exp(-candidates.risk[at]))
+    for name in Figures._fields[1:]:
+        table[name] = np.where(missing, np.inf, getattr(candidates, name)[at])
+    return table
