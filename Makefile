@@ -1,12 +1,13 @@
 PYTHON ?= python3
 RUN := scripts/in-env
 
-.PHONY: help setup demo test lint clean
+.PHONY: help setup demo test drills lint clean
 
 help:
 	@echo "make setup   prepare .venv, with recon-planner and ROS 2"
 	@echo "make demo    plan and replay the demo mission, into out/"
 	@echo "make test    run the tests; ARGS goes to pytest"
+	@echo "make drills  put real nodes through faults, for a few minutes; ARGS goes to pytest"
 	@echo "make lint    run ruff, mypy and import-linter"
 	@echo "make clean   remove .venv and out/"
 
@@ -18,6 +19,9 @@ demo: setup
 
 test: setup
 	$(RUN) python -m pytest $(ARGS)
+
+drills: setup
+	$(RUN) python -m pytest drills $(ARGS)
 
 lint: setup
 	.venv/bin/ruff check .

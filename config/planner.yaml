@@ -5,6 +5,11 @@
     frame_id: map
     time_limit: 10.0          # Seconds for a plan while no vehicle has set out
     replan_time_limit: 2.0    # Seconds for a plan after that
+    quick_time_limit: 0.25    # Seconds for a first answer to a change. 0: none
+    min_gain: 0.01            # The share of the value ahead that a change of routes must gain
+    silence_timeout: 5.0      # Seconds without a status after which a vehicle is lost. 0: never
+    divert_timeout: 2.0       # Seconds for a vehicle under way to take a new route. 0: never divert
+    state_file: ""            # Keeps progress across restarts. Empty: it is not saved
     method: auto
     solver: ""                # A Pyomo solver. Empty: the default
     threads: 0                # 0: up to two

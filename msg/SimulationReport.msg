@@ -38,5 +38,6 @@ float64 replanned_exposure
 
 string[] notes
 
-# Room for further figures. None is reported at present.
+# delivered/<POI id>: under the intel objective, the reward of a POI that got home.
+# seconds_unlinked/<vehicle>: under a radio, how long it had no link.
 Figure[] figures

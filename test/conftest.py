@@ -2,13 +2,9 @@ import importlib.util
 import os
 
 import pytest
+from ros_domain import keep_to_this_machine
 
-# Set before anything starts ROS, so that no test is heard beyond this machine or by a real robot.
-os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-os.environ["ROS_DOMAIN_ID"] = str(1 + os.getpid() % 100)
-os.environ.pop("ROS_STATIC_PEERS", None)
-if os.environ.get("ROS_DISTRO") == "humble":
-    os.environ["ROS_LOCALHOST_ONLY"] = "1"
+keep_to_this_machine()
 
 
 @pytest.fixture(scope="session")

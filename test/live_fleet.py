@@ -7,6 +7,7 @@ from ros_setups import CROSS
 from recon_planner.model import Mission
 from recon_planner.nodes.live_state import LiveState
 from recon_planner.nodes.report import Activity, Report
+from recon_planner.nodes.settings import PlannerSettings
 
 IDLE, UNDER_WAY, FAILED, ABSENT = Activity
 
@@ -14,22 +15,48 @@ IDLE, UNDER_WAY, FAILED, ABSENT = Activity
 class Fleet:
     """A live state with its first plan out, at 1000 s on the planner's clock."""
 
-    def __init__(self, ace=(), mule=(), **fields):
+    def __init__(self, ace=(), mule=(), settings=(), **fields):
         first, second = CROSS["vehicles"]
         vehicles = [first | dict(ace), second | {"max_distance": None} | dict(mule)]
-        self.state = LiveState(Mission.from_data(CROSS | {"vehicles": vehicles} | fields), 10.0)
-        self.replan(1000.0)
+        mission = Mission.from_data(CROSS | {"vehicles": vehicles} | fields)
+        self.state = LiveState(mission, PlannerSettings(**dict(settings)))
+        self.now = 1000.0
+        self.replan(self.now)
 
     def says(self, name, state=None, **fields):
-        return self.state.hear(Report(id=name, state=state, **fields))
+        return self.state.hear(Report(id=name, state=state, **fields), self.now)
 
-    def replan(self, now=1100.0, lead=0.0):
-        begun = self.state.begin_round(now, lead)
+    def at(self, time, name, x, y, **fields):
+        """A vehicle under way on its latest plan reports, at this mission time."""
+        self.now = 1000.0 + time
+        fields.setdefault("revision", self.state.trackers[name].published.revision)
+        return self.says(name, UNDER_WAY, position=(x, y), **fields)
+
+    def solve(self, now=None, lead=1.0, polishing=False):
+        begun = self.state.begin_round(now or self.now, lead, polishing)
         begun.solve(threading.Event(), method="search", iterations=300)
-        self.orders = {order.route.vehicle: order for order in self.state.issue(begun, now)}
-        self.plan = begun.plan
+        return begun
+
+    def issue(self, solved):
+        trackers = self.state.trackers
+        before = {name: tracker.published for name, tracker in trackers.items()}
+        self.plan = self.state.issue(solved, self.now)
+        self.orders = {n: t.published for n, t in trackers.items() if t.published is not before[n]}
         self.skipped = {one.id: one.reason for one in self.plan.skipped}
         return {route.vehicle: set(route.pois) for route in self.plan.routes}
+
+    def replan(self, now=1100.0, lead=0.0):
+        self.now = now
+        return self.issue(self.solve(lead=lead))
+
+    def divert(self):
+        """Plan at the time of the last report, with a second's lead."""
+        return self.issue(self.solve())
+
+    def path(self, name):
+        """The new route of a vehicle: each stop's id, or else its position."""
+        stops = self.orders[name].route.stops
+        return [s.id or (round(s.position[0], 3), round(s.position[1], 3)) for s in stops]
 
     def mule_returns_to_find_ace_failed(self, **fields):
         self.says("mule", UNDER_WAY)

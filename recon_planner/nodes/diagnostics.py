@@ -18,10 +18,17 @@ def diagnostics(node: Shell, live: Dispatcher | None) -> Any:
     values: dict[str, object] = {"refused_messages": node.refused}
     well = "no mission_file, so only plan_mission is served"
     if live:
-        well = describe(live.plan) if live.plan else "making the first plan"
-        values |= {"revision": live.state.revision, "planning": str(live.busy).lower()}
+        well = describe(live.state.plan) if live.state.plan else "making the first plan"
+        well += "" if live.file else "; progress is not saved, as there is no state_file"
+        values |= {
+            "revision": live.state.revision,
+            "planning": str(live.busy).lower(),
+            "statuses": live.statuses,
+            "progress_saved": str(bool(live.file and not live.file.fault)).lower(),
+        }
         for name, tracker in live.state.trackers.items():
-            values[f"vehicle/{name}"] = tracker.activity.name.lower()
+            silent = tracker.contact.silent
+            values[f"vehicle/{name}"] = "silent" if silent else tracker.activity.name.lower()
     level = DiagnosticStatus.WARN if warnings else DiagnosticStatus.OK
     status = DiagnosticStatus(
         level=DiagnosticStatus.ERROR if errors else level,
@@ -34,13 +41,17 @@ def diagnostics(node: Shell, live: Dispatcher | None) -> Any:
 
 
 def _errors(live: Dispatcher) -> Iterator[str]:
-    plan, mission = live.plan, live.state.mission
+    plan, mission = live.state.plan, live.state.mission
     yield from live.state.dangers()
+    if live.file and live.file.fault:
+        yield live.file.fault
     if plan and not plan.found:
         yield " ".join((f"{describe(plan)}.", *plan.notes))
     elif plan:
-        required = {poi.id for poi in mission.pois if mission.requires(poi)}
-        if unserved := [one.id for one in plan.skipped if one.id in required]:
+        skipped = {one.id for one in plan.skipped}
+        covered = {poi.target for poi in mission.pois if poi.id not in skipped}
+        required = filter(mission.requires, mission.pois)
+        if unserved := [poi.id for poi in required if poi.target not in covered]:
             yield f"required POIs are not served: {', '.join(unserved)}"
 
 
@@ -53,8 +64,13 @@ def _warnings(live: Dispatcher) -> Iterator[str]:
             f"the grid on the map topic does not cover {', '.join(outside)}, so no ground vehicle "
             "can leave there; for a mission in the open, set map_policy to ignore"
         )
+    yield from live.state.troubles(grave=False)
     for name, tracker in live.state.trackers.items():
-        if tracker.activity in (Activity.FAILED, Activity.ABSENT):
+        if tracker.gauge.drain > 1:
+            yield f"'{name}' burns {tracker.gauge.drain:.2f} times the planned fuel"
+        if tracker.contact.silent:
+            yield f"'{name}' has gone silent"
+        elif tracker.activity in (Activity.FAILED, Activity.ABSENT):
             yield f"'{name}' is reported {tracker.activity.name.lower()}"
         elif tracker.activity == Activity.IDLE and not tracker.starts:
             yield f"'{name}' stands at no depot"

@@ -2,29 +2,47 @@
 
 import time
 import traceback
-from typing import Any
+from enum import Enum, auto
+from typing import Any, NamedTuple
 
-from nav_msgs.msg import Path
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
-from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
-from visualization_msgs.msg import MarkerArray
 
 from recon_planner.model import InputError, Mission, Plan
-from recon_planner.msg import FleetPlan, PoiArray, VehiclePlan, VehicleStatus
-from recon_planner.nodes import input_messages, plan_messages
+from recon_planner.msg import PoiArray, VehicleStatus
+from recon_planner.nodes import input_messages
 from recon_planner.nodes.jobs import Job
 from recon_planner.nodes.live_state import LiveState, News
-from recon_planner.nodes.markers import markers
-from recon_planner.nodes.ros_values import to_header
-from recon_planner.nodes.round import Round
+from recon_planner.nodes.outputs import Outputs
+from recon_planner.nodes.rounds.round import Round
 from recon_planner.nodes.settings import PlannerSettings
-from recon_planner.nodes.shell import LATCHED, Shell
+from recon_planner.nodes.shell import Shell
+from recon_planner.nodes.state_file import StateFile
 from recon_planner.nodes.surroundings import Surroundings
 
-# Room for a second of reports from a large fleet, while a plan is being published.
-_STATUS_QUEUE = 500
+# Room for two seconds of reports from a large fleet, while a plan is being published.
+_STATUS_QUEUE = 1000
+# A longer gap between ticks is the planner's own stall, in which it could hear nobody.
+_LONGEST_TICK = 0.25
+# Real seconds from the start: to discover the fleet, and then for all of it to report.
+_DISCOVERY, _ROLL_CALL = 1.0, 3.0
+
+
+class Stage(Enum):
+    """The kinds of solve."""
+
+    QUICK = auto()
+    """The search alone, from the current plan, so that a change is answered at once."""
+    POLISH = auto()
+    """The full solve after that. It is published only if it changes a route."""
+    FULL = auto()
+
+
+class _Solve(NamedTuple):
+    round: Round
+    stage: Stage
+    job: Job[None]
 
 
 class Dispatcher:
@@ -32,20 +50,19 @@ class Dispatcher:
 
     def __init__(self, node: Shell, settings: PlannerSettings, mission: Mission) -> None:
         self._node, self._settings, self._frame = node, settings, settings.frame_id
-        self.state = LiveState(mission, settings.depot_radius)
-        self.plan: Plan | None = None
-        self._due: float | None = None
-        self._solving: tuple[Round, Job[None]] | None = None
+        self.state = LiveState(mission, settings)
+        self.file = StateFile(settings.state_file, self.state) if settings.state_file else None
+        if self.file:
+            node.at_exit.callback(self.file.save)
+        self.statuses = 0
+        """How many have been taken in."""
+        self._due: tuple[float, Stage] | None = None
+        self._solving: _Solve | None = None
         self._callers: list[Any] = []
-
-        def latched(kind: Any, topic: str) -> Any:
-            return node.create_publisher(kind, topic, LATCHED)
-
-        self._plans = {v.id: latched(VehiclePlan, f"{v.id}/plan") for v in mission.vehicles}
-        self._paths = {v.id: latched(Path, f"{v.id}/path") for v in mission.vehicles}
-        self._fleet_plan = latched(FleetPlan, "fleet_plan")
-        self._markers = latched(MarkerArray, "markers")
-        self._planning = latched(Bool, "planning")
+        self._leeway = 1.0
+        self._began = time.monotonic()
+        self._clocks = (self._began, node.now())
+        self._outputs = Outputs(node, self.state, self._frame)
         node.listen(VehicleStatus, "vehicle_status", self._on_status, _STATUS_QUEUE)
         node.listen_to_any(PoiArray, "pois", self._on_pois)
         self.surroundings = Surroundings(node, settings, self.state, self._react)
@@ -60,22 +77,46 @@ class Dispatcher:
         return self._due is not None or self._solving is not None
 
     def tick(self) -> None:
-        """Publish a finished solve, or begin one that is due."""
+        """Notice silence, publish a finished solve, or begin one that is due."""
+        self._react(self.state.tick(self._seconds_passed()))
         self.surroundings.pass_on(self.busy, self._solving is not None, self._time_limit())
-        if self._solving and self._solving[1].future.done():
-            (solved, job), self._solving = self._solving, None
-            if not job.stop.is_set():
-                self._note_failure(solved, job)
-                self._publish(solved)
-        due = self._due is not None and time.monotonic() >= self._due
-        if due and self._solving is None:
-            self.surroundings.catch_up()
+        knows_the_fleet = self._has_heard_the_fleet()
+        if self._solving and self._solving.job.future.done():
+            if self._solving.job.stop.is_set():
+                self._solving = None
+            elif knows_the_fleet:
+                solve, self._solving = self._solving, None
+                self._conclude(solve)
+        waits = self.state.answers_due or not (knows_the_fleet or self.state.mission_start is None)
+        if self._due and time.monotonic() >= self._due[0] and not (self._solving or waits):
+            stage = self._first_stage() if self.surroundings.catch_up() else self._due[1]
             if not self.surroundings.maps.awaited:
-                self._due = None
-                self._solving = self._begin()
+                self._due, self._solving = None, self._begin(stage)
+        self._outputs.say_planning(self.busy)
+        if self.file:
+            self.file.save_if_due()
+
+    def _seconds_passed(self) -> float:
+        """On the slower clock, so that neither a paused nor a fast simulation is silence."""
+        (real, simulated), self._clocks = self._clocks, (time.monotonic(), self._node.now())
+        return max(min(self._clocks[0] - real, self._clocks[1] - simulated, _LONGEST_TICK), 0.0)
+
+    def _has_heard_the_fleet(self) -> bool:
+        """After a restart, a plan made before the vehicles report would repeat their work."""
+        waited = time.monotonic() - self._began
+        if self.state.plan or waited > _ROLL_CALL + self._settings.silence_timeout:
+            return True
+        contacts = [t.contact for t in self.state.trackers.values()]
+        unheard = [one for one in contacts if not (one.heard or one.silent)]
+        if any(contact.regular for contact in unheard):
+            return False
+        patience = _ROLL_CALL if self._node.count_publishers("vehicle_status") else _DISCOVERY
+        return not unheard or waited > patience
 
     def _on_status(self, message: Any) -> None:
-        self._react(self.state.hear(input_messages.read_status(message, self._frame)))
+        report = input_messages.read_status(message, self._frame)
+        self._react(self.state.hear(report, self._node.now()))
+        self.statuses += 1
 
     def _on_pois(self, message: Any) -> None:
         self._react(self.state.set_pois(input_messages.read_pois(message, self._frame)))
@@ -83,55 +124,85 @@ class Dispatcher:
     async def _replan(self, _: Any, response: Any) -> Any:
         published = Future(executor=self._node.executor)
         self._callers.append(published)
-        self._react(self.state.ask_for_plan())
+        pending = self._due[1] if self._due else self._solving and self._solving.stage
+        self.state.ask_for_plan()
+        # The caller waits for the best answer, unless a change is waiting for a quick one.
+        self._schedule(Stage.QUICK if pending == Stage.QUICK else Stage.FULL)
         await published
         response.success, response.message = published.result()
         return response
 
     def _react(self, news: News) -> None:
-        if news == News.NONE or (news == News.OUTDATES and not self.busy):
-            return
-        if not self.busy:
-            self._planning.publish(Bool(data=True))
+        if news == News.REPLAN:
+            self._schedule(self._first_stage())
+        elif news == News.OUTDATES and self._solving:
+            self._schedule(self._due[1] if self._due else self._solving.stage)
+
+    def _schedule(self, stage: Stage) -> None:
         if self._solving:
-            self._solving[1].stop.set()
-        if self._due is None:
-            self._due = time.monotonic() + self._settings.coalesce_time
+            self._solving.job.stop.set()
+        gathering = self._due and self._due[1] != Stage.POLISH
+        when = time.monotonic() + self._settings.coalesce_time
+        self._due = (self._due[0] if self._due and gathering else when, stage)
+        self._outputs.say_planning(True)
+
+    def _first_stage(self) -> Stage:
+        """A quick solve needs a plan to start from, or vehicles that cannot wait."""
+        state, settings = self.state, self._settings
+        urgent = state.mission_start is not None or any(order.steps for order in state.orders)
+        worth_it = 0 < settings.quick_time_limit < self._time_limit() and not settings.iterations
+        return Stage.QUICK if urgent and worth_it else Stage.FULL
 
     def _time_limit(self) -> float:
         afresh = self.state.mission_start is None
         return self._settings.time_limit if afresh else self._settings.replan_time_limit
 
-    def _begin(self) -> tuple[Round, Job[None]]:
+    def _begin(self, stage: Stage) -> _Solve:
         options = self._settings.solve_options() | {"time_limit": self._time_limit()}
+        if stage == Stage.QUICK:
+            limit = self._settings.quick_time_limit
+            options |= {"method": "search", "solver": None, "time_limit": limit}
         # `plan` may overrun by a tenth and a second.
-        begun = self.state.begin_round(self._node.now(), 1.1 * options["time_limit"] + 1)
-        start = self.plan if self.plan and self.plan.found else None
-        return begun, self._node.start_job(lambda stop: begun.solve(stop, start, **options))
+        lead = (1.1 * options["time_limit"] + 1) * self._leeway
+        begun = self.state.begin_round(self._node.now(), lead, stage == Stage.POLISH)
+        return _Solve(begun, stage, self._node.start_job(lambda stop: begun.solve(stop, **options)))
 
-    def _note_failure(self, solved: Round, job: Job[None]) -> None:
+    def _conclude(self, solve: _Solve) -> None:
+        solved, stage = solve.round, solve.stage
+        worked = self._worked(solve)
+        if self.state.has_overtaken(solved, self._node.now()):
+            # The machine is slow or the clock is fast, so the next routes turn further ahead.
+            self._leeway *= 2
+            self._due = (time.monotonic(), stage)
+            return
+        self._leeway = max(self._leeway * 0.75, 1.0)
+        if stage == Stage.QUICK and not solved.summary.found and self.state.mission_start is None:
+            self._due = (time.monotonic(), Stage.FULL)
+            return
+        if stage != Stage.POLISH or (worked and solved.upsets):
+            self._publish(solved)
+        if stage == Stage.QUICK and not solved.summary.optimal:
+            self._due = (time.monotonic(), Stage.POLISH if solved.summary.found else Stage.FULL)
+
+    def _worked(self, solve: _Solve) -> bool:
         try:
-            job.future.result()
+            solve.job.future.result()
         except InputError as error:
-            solved.give_up(str(error))
+            solve.round.give_up(str(error))
         except Exception as error:  # Vehicles under way still need the planner.
             self._node.get_logger().error(traceback.format_exc())
-            solved.give_up(f"The planner has a fault: {error!r}")
+            solve.round.give_up(f"The planner has a fault: {error!r}")
+        else:
+            return True
+        return False
 
     def _publish(self, solved: Round) -> None:
-        for order in self.state.issue(solved, self._node.now()):
-            name = order.route.vehicle
-            self._plans[name].publish(plan_messages.vehicle_plan(order, self._frame))
-            self._paths[name].publish(plan_messages.path(order, self._frame))
-        state, header = self.state, to_header(self._node.now(), self._frame)
-        self.plan = plan = solved.plan
-        orders = [tracker.published for tracker in state.trackers.values() if tracker.published]
-        message = plan_messages.fleet_plan(state.mission, plan, orders, state.revision, header)
-        self._fleet_plan.publish(message)
-        self._markers.publish(markers(state.mission, plan, header))
-        self._planning.publish(Bool(data=False))
+        state = self.state
+        plan = state.issue(solved, self._node.now())
+        if self.file:  # First, so that no revision is ever used for two plans.
+            self.file.save()
+        self._outputs.publish(plan)
         self.surroundings.note_published()
-
         summary = " ".join((f"revision {state.revision}: {describe(plan)}.", *plan.notes))
         if plan.found and not state.dangers():
             self._node.get_logger().info(summary)

@@ -3,14 +3,11 @@
 from collections import Counter
 from typing import Any
 
-from std_msgs.msg import Header
-
 from recon_planner.model import InputError, Poi, Threat
 from recon_planner.msg import Poi as PoiMessage
 from recon_planner.msg import VehicleStatus
 from recon_planner.nodes.report import MOST_EXPOSURE, Report
-from recon_planner.nodes.ros_values import from_point, require_frame, to_pose
-from recon_planner.nodes.stand_in import StandIn
+from recon_planner.nodes.ros_values import from_point, require_frame
 
 _REQUIRED = {
     PoiMessage.REQUIRED_BY_OBJECTIVE: None,
@@ -26,9 +23,6 @@ def read_pois(message: Any, frame: str) -> list[Poi]:
 
 
 def _read_poi(poi: Any, where: str) -> Poi:
-    for reserved in ("transmit", "line", "group"):
-        if getattr(poi, reserved):
-            raise InputError(f"{where}: {reserved}: is not supported by this release; unset it")
     if poi.required not in _REQUIRED:
         raise InputError(f"{where}: required: is {poi.required}; use a REQUIRED_ constant")
     if len(poi.window) == 1:
@@ -44,6 +38,9 @@ def _read_poi(poi: Any, where: str) -> Poi:
         "window": tuple(poi.window) or None,
         "sensor": poi.sensor or None,
         "max_visits": poi.max_visits or 1,
+        "transmit": poi.transmit,
+        "line": [from_point(point) for point in poi.line],
+        "group": poi.group or None,
     }
     return Poi.from_data(fields, where)
 
@@ -76,7 +73,9 @@ def read_status(status: Any, frame: str) -> Report:
         "state": status.state or None,
         "position": position if status.header.frame_id or any(position) else None,
         "pois_done": tuple(status.pois_done),
+        "pois_missed": tuple(status.pois_missed),
         "revision": status.revision or None,
+        "waypoint": status.waypoint or None,
     }
     for name in ("fuel", "availability", "distance"):
         value = getattr(status, name)
@@ -84,21 +83,3 @@ def read_status(status: Any, frame: str) -> Report:
     if status.exposure != VehicleStatus.UNSET:
         fields["exposure"] = min(status.exposure, MOST_EXPOSURE)
     return Report.from_data(fields, f"vehicle '{status.id}'")
-
-
-def status_message(stand_in: StandIn, header: Any) -> Any:
-    """A stand-in's `VehicleStatus`."""
-    report = stand_in.report()
-    return VehicleStatus(
-        header=header if report.position else Header(stamp=header.stamp),
-        id=report.id,
-        state=int(stand_in.activity),
-        pose=to_pose(stand_in.now.position, stand_in.yaw),
-        fuel=VehicleStatus.UNSET if report.fuel is None else report.fuel,
-        pois_done=list(report.pois_done),
-        revision=stand_in.revision,
-        distance=stand_in.now.distance,
-        exposure=stand_in.exposure,
-        waypoint=stand_in.now.waypoint,
-        pois_missed=list(stand_in.now.missed),
-    )

@@ -2,20 +2,23 @@
 
 from collections.abc import Sequence
 from enum import IntEnum
-from typing import NamedTuple
 
-from recon_planner.model import Depot, InputError, Mission, Poi, Threat
+from recon_planner.model import Depot, InputError, Mission, Plan, Poi, Threat
 from recon_planner.model.errors import suggestion
-from recon_planner.nodes.ledger import overdraft
+from recon_planner.nodes.fleet.contact import Contact
+from recon_planner.nodes.fleet.freeze import freeze
+from recon_planner.nodes.fleet.tracker import Tracker
 from recon_planner.nodes.report import Activity, Report
-from recon_planner.nodes.round import Round
+from recon_planner.nodes.rounds.budget import overdraft, whole_budget
+from recon_planner.nodes.rounds.choice import Policy
+from recon_planner.nodes.rounds.round import Round
+from recon_planner.nodes.settings import PlannerSettings
 from recon_planner.nodes.steps import Order
-from recon_planner.nodes.tracker import Tracker
 
-# Gauges and forecasts jitter. Were every twitch news, no solve would ever be current.
-_FUEL_JITTER = 0.02
+# Forecasts jitter. Were every twitch news, no solve would ever be current.
 _AVAILABILITY_JITTER = 0.01
 _EXPOSURE_JITTER = 0.01  # Of the budget.
+_REVISIONS_REMEMBERED = 16
 
 
 class News(IntEnum):
@@ -27,57 +30,70 @@ class News(IntEnum):
     REPLAN = 2
 
 
-class _Assumed(NamedTuple):
-    """What the last round took an idle vehicle to have."""
-
-    starts: tuple[str, ...]
-    fuel: float
-
-
 def with_pois(mission: Mission, from_file: Mission, pois: Sequence[Poi]) -> Mission:
     """The mission with another set of POIs. Links still pass the file's that are taken out."""
     names = {poi.id for poi in pois}
     gone = [poi for poi in from_file.pois if poi.id not in names] if mission.links else []
-    junctions = [Depot(id=poi.id, position=poi.position) for poi in gone]
+    junctions = [Depot(id=poi.id, position=poi.position, transmit=poi.transmit) for poi in gone]
     return mission.replace(pois=tuple(pois), depots=(*from_file.depots, *junctions))
 
 
 class LiveState:
-    """POIs, threats, the map and vehicles as last heard. A refused message changes nothing."""
+    """POIs, threats, the map and vehicles as last heard. A refused message changes nothing.
 
-    def __init__(self, mission: Mission, depot_radius: float) -> None:
-        self._from_file = self.mission = mission
-        self.trackers = {v.id: Tracker(v, mission.depots, depot_radius) for v in mission.vehicles}
+    Wherever it takes `now`, that is the planner's clock.
+    """
+
+    def __init__(self, mission: Mission, settings: PlannerSettings) -> None:
+        self.from_file = self.mission = mission
+        self._settings = settings
+        timeouts = settings.silence_timeout, settings.divert_timeout
+        self.trackers = {
+            v.id: Tracker(v, mission.depots, settings.depot_radius, Contact(*timeouts))
+            for v in mission.vehicles
+        }
         self.revision = 0
         self.mission_start: float | None = None
         """Set once a vehicle has set out. Until then, each plan starts the mission afresh."""
-        self._assumed: dict[str, _Assumed] = {}
+        self.pinned: float | None = None
+        """What a `threat_budget_fraction` is taken of."""
+        self.unpinned: dict[int, float | None] = {}
+        """The same by revision, until a vehicle sets out on one."""
+        self.plan: Plan | None = None
+        self.orders: list[Order] = []
+        """The routes of that plan."""
+        self.unsaved = False
+        self._starts_assumed: dict[str, tuple[str, ...]] = {}
         self._availability = {v.id: v.availability for v in mission.vehicles}
         self._missed_news: set[str] = set()
-        self._unconstrained: dict[int, float | None] = {}
-        """What a `threat_budget_fraction` was taken of, by revision, until it is pinned."""
-        self._pinned: float | None = None
         self._excess_assumed = 0.0
-        self._blocked: dict[str, tuple[Order | None, str]] = {}
+        self._troubles: list[tuple[bool, str, Order | None, str]] = []
 
     @property
     def threat_budget(self) -> float | None:
         """For the whole mission. `None` for a fraction that is not yet pinned."""
-        fraction = self.mission.threat_budget_fraction
-        if fraction is None or self._pinned is None:
-            return self.mission.threat_budget
-        return fraction * self._pinned
+        return whole_budget(self.mission, self.pinned)
+
+    @property
+    def answers_due(self) -> bool:
+        """Whether it is not yet known which route some vehicle follows."""
+        return any(tracker.contact.answer_due for tracker in self.trackers.values())
 
     def dangers(self) -> list[str]:
-        """What is wrong with routes that the planner can no longer change."""
-        found = [
+        """What is wrong, and beyond the planner's power to mend."""
+        trackers = self.trackers.items()
+        committed = sum(tracker.committed(self.mission) for _, tracker in trackers)
+        moving = [name for name, tracker in trackers if tracker.following]
+        over = overdraft(self.mission, committed, self.threat_budget, moving)
+        return [*self.troubles(grave=True), *over]
+
+    def troubles(self, grave: bool) -> list[str]:
+        """The last round's errors, or its warnings. One about a kept route ends with it."""
+        return [
             text
-            for name, (order, text) in self._blocked.items()
-            if self.trackers[name].following is order
+            for level, name, kept, text in self._troubles
+            if level == grave and (kept is None or self.trackers[name].following is kept)
         ]
-        committed = sum(tracker.ledger.total(self.mission) for tracker in self.trackers.values())
-        moving = [name for name, tracker in self.trackers.items() if tracker.following]
-        return [*found, *overdraft(self.mission, committed, self.threat_budget, moving)]
 
     def set_threats(self, threats: Sequence[Threat]) -> News:
         """Replace the threats, or raise `InputError`."""
@@ -85,7 +101,7 @@ class LiveState:
         if set(threats) == set(self.mission.threats):
             return News.NONE
         for tracker in self.trackers.values():
-            tracker.ledger.settle(self.mission, *tracker.progress())
+            tracker.charge(self.mission)
         self.mission = mission
         return self.ask_for_plan()
 
@@ -98,7 +114,7 @@ class LiveState:
 
     def set_pois(self, pois: Sequence[Poi]) -> News:
         """Replace the POIs, or raise `InputError`."""
-        mission = with_pois(self.mission, self._from_file, pois)
+        mission = with_pois(self.mission, self.from_file, pois)
         if {poi.id: poi for poi in pois} == {poi.id: poi for poi in self.mission.pois}:
             return News.NONE
         self.mission = mission
@@ -107,69 +123,99 @@ class LiveState:
     def ask_for_plan(self) -> News:
         """Call for a plan now, and for another as each vehicle that is not idle becomes so."""
         self._missed_news.update(self.trackers)
+        self.unsaved = True
         return News.REPLAN
 
-    def hear(self, report: Report) -> News:
+    def tick(self, seconds: float) -> News:
+        """Let time pass in which the vehicles could have been heard."""
+        lapses = [tracker.contact.tick(seconds) for tracker in self.trackers.values()]
+        return self.ask_for_plan() if any(lapses) else News.NONE
+
+    def hear(self, report: Report, now: float) -> News:
         """Take in a vehicle's report, or raise `InputError`."""
         tracker = self.trackers.get(report.id)
         if tracker is None:
             raise InputError(
                 f"unknown vehicle '{report.id}'; {suggestion(report.id, self.trackers)}"
             )
-        was, claimed = tracker.activity, tracker.claimed
-        begun = tracker.hear(report, self.mission)
+        begun = tracker.order_begun(report)
         if begun and self.mission_start is None:
             self.mission_start = begun.mission_start
-            self._pinned = self._unconstrained.get(begun.revision)
+            self.pinned = self.unpinned.get(begun.revision)
+        elif self.mission_start is None and report.state == Activity.UNDER_WAY and report.position:
+            self.mission_start = now  # It set out for a planner that left no state behind.
+        was, lost, progress = tracker.activity, tracker.lost, tracker.progress
+        foreseen = tracker.claimed.union(begun.route.pois if begun else ())
+        missed, followed = len(tracker.missed), tracker.following
+        tracker.hear(report, begun, self.mission, self._mission_time(now))
+        self.unsaved |= progress != tracker.progress
+        ahead = (report.revision or 0) > self.revision
+        self.revision = max(self.revision, report.revision or 0)
         if begun or tracker.activity != Activity.IDLE:
-            self._assumed.pop(report.id, None)
+            self._starts_assumed.pop(report.id, None)
 
-        lost = {was, tracker.activity} & {Activity.FAILED, Activity.ABSENT}
-        strays = tracker.activity == Activity.UNDER_WAY and was != tracker.activity and not begun
-        foreseen = claimed.union(begun.route.pois if begun else ())
+        turned = was != tracker.activity
+        stopped_short = followed and not (tracker.following or tracker.starts or tracker.lost)
         if (
             self._differs_from_assumed(tracker)
-            or (lost and was != tracker.activity)
-            or (begun and begun is not tracker.published)
-            or strays
+            or (lost != tracker.lost or (lost and turned))
+            or (begun and begun is not tracker.published and not tracker.contact.answer_due)
+            or (turned and tracker.activity == Activity.UNDER_WAY and not begun)
+            or ahead
+            or stopped_short
+            or len(tracker.missed) > missed
             or self._took_more_than_assumed()
-            or not tracker.done <= foreseen
+            or not foreseen.issuperset(tracker.done)
         ):
             return self.ask_for_plan()
-        if was == tracker.activity and not begun:
+        if not (turned or begun):
             return News.NONE
         returned = tracker.activity == Activity.IDLE and report.id in self._missed_news
         return News.REPLAN if returned else News.OUTDATES
 
+    def _mission_time(self, now: float) -> float:
+        return 0.0 if self.mission_start is None else max(now - self.mission_start, 0.0)
+
     def _took_more_than_assumed(self) -> bool:
-        excess, budget = sum(t.ledger.excess for t in self.trackers.values()), self.threat_budget
-        if budget is None or excess - self._excess_assumed <= _EXPOSURE_JITTER * budget:
+        budget = self.threat_budget
+        if budget is None:
+            return False
+        excess = sum(tracker.excess for tracker in self.trackers.values())
+        if excess - self._excess_assumed <= _EXPOSURE_JITTER * budget:
             return False
         self._excess_assumed = excess
         return True
 
     def _differs_from_assumed(self, tracker: Tracker) -> bool:
-        name, chance = tracker.vehicle.id, tracker.availability
+        name, chance, gauge = tracker.vehicle.id, tracker.availability, tracker.gauge
         if chance is not None and abs(chance - self._availability[name]) > _AVAILABILITY_JITTER:
             self._availability[name] = chance
             return True
-        assumed = self._assumed.get(name)
-        return assumed is not None and (
-            tracker.starts != assumed.starts
-            or (tracker.vehicle.range is not None and tracker.fuel < assumed.fuel - _FUEL_JITTER)
-        )
+        starts = self._starts_assumed.get(name)
+        if starts is None:
+            short = gauge.behind and tracker.course is not None and tracker.contact.divertible
+        else:
+            short = gauge.behind or gauge.recharged
+        if short and tracker.vehicle.range is not None:
+            gauge.assume()
+            return True
+        return starts is not None and tracker.starts != starts
 
-    def begin_round(self, now: float, lead: float) -> Round:
+    def begin_round(self, now: float, lead: float, polishing: bool = False) -> Round:
         """Freeze the state for a solve. New routes begin `lead` seconds on for each `plan` call."""
-        self._assumed = {
-            name: _Assumed(tracker.starts, tracker.fuel)
-            for name, tracker in self.trackers.items()
-            if tracker.activity == Activity.IDLE
-        }
-        ready = 0.0
-        if self.mission_start is not None:
-            ready = max(now - self.mission_start, 0.0) + lead * self._most_solves()
-        return Round(self.mission, self.trackers, ready, self._pinned)
+        trackers, settings = self.trackers.items(), self._settings
+        self._starts_assumed = {n: t.starts for n, t in trackers if t.activity == Activity.IDLE}
+        time = self._mission_time(now)
+        ready = 0.0 if self.mission_start is None else time + lead * self._most_solves()
+        standings = {}
+        for name, tracker in trackers:
+            tracker.gauge.assume()
+            standings[name] = freeze(
+                tracker, self.mission, time, ready, settings.divert_timeout > 0
+            )
+        depots = [depot.id for depot in self.from_file.depots]
+        policy = Policy(depots, settings.min_gain, polishing)
+        return Round(self.mission, standings, time, ready, self.pinned, policy)
 
     def _most_solves(self) -> int:
         """Required POIs can take a second try, and an unpinned fraction takes a plan first."""
@@ -177,24 +223,46 @@ class LiveState:
         unpinned = self.mission.limits_exposure and self.threat_budget is None
         return (1 + required) * (1 + unpinned)
 
-    def issue(self, solved: Round, now: float) -> list[Order]:
-        """Make a solved round the current plan. Return the orders that must be published."""
+    def _passed(self, solved: Round, name: str) -> int:
+        """How many stops a vehicle has left behind since the round began."""
+        course = self.trackers[name].course
+        return course.k - solved.standings[name].k if course else 0
+
+    def has_overtaken(self, solved: Round, now: float) -> bool:
+        """Whether some vehicle has gone past the point where this round would turn it."""
+        time = self._mission_time(now)
+        return any(
+            solved.overtaken(name, self._passed(solved, name), tracker.done, time)
+            for name, tracker in self.trackers.items()
+        )
+
+    def issue(self, solved: Round, now: float) -> Plan:
+        """Make a solved round the current plan."""
         self.revision += 1
-        self._missed_news.difference_update(self._assumed)
+        self.unsaved = True
+        self._missed_news.difference_update(self._starts_assumed)
         # With no threats there is no exposure to take a fraction of, so pinning waits for some.
-        unconstrained = solved.plan.unconstrained_exposure or None
         if self.mission_start is None:
-            self._unconstrained[self.revision] = unconstrained
+            self.unpinned[self.revision] = solved.pinned or None
+            self.unpinned.pop(self.revision - _REVISIONS_REMEMBERED, None)
         else:
-            self._pinned = self._pinned or unconstrained
-        self._blocked = {
-            name: (self.trackers[name].following, text) for name, text in solved.blocked.items()
-        }
+            self.pinned = self.pinned or solved.pinned or None
         start = now if self.mission_start is None else self.mission_start
-        fresh = []
+        self.orders = []
         for name, tracker in self.trackers.items():
-            order = tracker.following or Order(*solved.route_of(name), self.revision, now, start)
-            if order is not tracker.published:
+            order = solved.standings[name].order if name in solved.carry_on else None
+            if order is None or tracker.lost:
+                route, steps = solved.route_of(name, self._passed(solved, name))
+                order = Order(route, steps, self.revision, now, start)
+            self.orders.append(order)
+            # A silent vehicle may still hear, and its old route at least leads it home.
+            if order is not tracker.published and not (tracker.contact.silent and tracker.course):
                 tracker.give(order)
-                fresh.append(order)
-        return fresh
+        self._troubles = [
+            (grave, name, solved.standings[name].order if name in solved.carry_on else None, text)
+            for grave, texts in ((True, solved.errors), (False, solved.warnings))
+            for name, text in texts.items()
+        ]
+        routes = {order.route.vehicle: order.route for order in self.orders}
+        self.plan = solved.plan(routes, self.dangers())
+        return self.plan

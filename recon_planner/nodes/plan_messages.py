@@ -8,10 +8,11 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 
 from recon_planner.model import Mission, Plan, Route, Stop
-from recon_planner.msg import FleetPlan, SkippedPoi, VehiclePlan, Waypoint
+from recon_planner.msg import Figure, FleetPlan, SkippedPoi, VehiclePlan, Waypoint
 from recon_planner.nodes import ros_values as ros
 from recon_planner.nodes.steps import Order, Step, headings
 
+_RETURN_CHANCE, _LINE, _DELIVERY = "return_chance", "line/", "delivery/"
 _KINDS = {
     "waypoint": Waypoint.KIND_WAYPOINT,
     "depot": Waypoint.KIND_DEPOT,
@@ -33,6 +34,9 @@ def _name_of(code: int, codes: dict[str, Any]) -> str | int:
 def vehicle_plan(order: Order, frame: str) -> Any:
     """A `VehiclePlan`."""
     route = order.route
+    figures = {_LINE + step.line: float(k) for k, step in enumerate(order.steps) if step.line}
+    if route.return_chance is not None:
+        figures[_RETURN_CHANCE] = route.return_chance
     return VehiclePlan(
         header=ros.to_header(order.issued, frame),
         vehicle=route.vehicle,
@@ -43,6 +47,7 @@ def vehicle_plan(order: Order, frame: str) -> Any:
         fuel_used=route.fuel_used or 0.0,
         reward=route.reward or 0.0,
         exposure=ros.or_nan(route.exposure),
+        figures=[Figure(name=name, value=value) for name, value in figures.items()],
     )
 
 
@@ -103,14 +108,16 @@ def fleet_plan(
         method=plan.method or "",
         seed=plan.seed or 0,
         seconds=plan.seconds or 0.0,
+        figures=[Figure(name=_DELIVERY + one.id, value=one.chance) for one in plan.deliveries],
     )
 
 
 def read_order(message: Any) -> Order:
     """The order in a `VehiclePlan`."""
-    steps = tuple(_read_step(waypoint) for waypoint in message.waypoints)
+    steps = tuple(map(_read_step, message.waypoints, _read_lines(message)))
     figures = {name: getattr(message, name) for name in ("distance", "fuel_used", "reward")}
     figures["exposure"] = ros.or_none(message.exposure)
+    figures[_RETURN_CHANCE] = _figures(message, _RETURN_CHANCE).get("")
     route = Route.from_data(
         {"vehicle": message.vehicle, "stops": [step.stop for step in steps], **figures}
     )
@@ -118,7 +125,24 @@ def read_order(message: Any) -> Order:
     return Order(route, steps, message.revision, *times)
 
 
-def _read_step(waypoint: Any) -> Step:
+def _figures(message: Any, prefix: str) -> dict[str, float]:
+    """The figures whose names begin so, by the rest of their names."""
+    named = (one for one in message.figures if one.name.startswith(prefix))
+    return {one.name.removeprefix(prefix): one.value for one in named}
+
+
+def _read_lines(message: Any) -> list[str | None]:
+    """A strip runs back from its end to its POI, or to the start of a route that begins on it."""
+    ends = {end: name for name, end in _figures(message, _LINE).items()}
+    lines: list[str | None] = [None] * len(message.waypoints)
+    name = None
+    for k in range(len(lines) - 1, 0, -1):
+        begins_here = message.waypoints[k].kind == Waypoint.KIND_POI
+        lines[k] = name = ends.get(k) or (None if begins_here else name)
+    return lines
+
+
+def _read_step(waypoint: Any, line: str | None) -> Step:
     stop = Stop.from_data(
         {
             "kind": _name_of(waypoint.kind, _KINDS),
@@ -140,6 +164,7 @@ def _read_step(waypoint: Any) -> Step:
             "window": tuple(waypoint.window) or None,
             "sensor": waypoint.sensor or None,
             "reward": waypoint.reward,
+            "line": line,
         }
     )
 
@@ -155,6 +180,10 @@ def read_plan(message: Any) -> Plan:
             "unconstrained_exposure": ros.or_none(message.unconstrained_exposure),
             "routes": [read_order(route).route for route in message.routes],
             "skipped": [{"id": one.id, "reason": one.reason} for one in message.skipped],
+            "deliveries": [
+                {"id": name, "chance": chance}
+                for name, chance in _figures(message, _DELIVERY).items()
+            ],
             "unused_depots": tuple(message.unused_depots),
             "notes": tuple(message.notes),
             "mission": message.mission,

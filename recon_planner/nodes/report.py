@@ -1,6 +1,9 @@
 """What a vehicle says of itself: `VehicleStatus.msg` without ROS."""
 
 from enum import IntEnum
+from typing import Annotated
+
+from pydantic import Field
 
 from recon_planner.model.fields import Fraction, Id, NonNegative, Position
 from recon_planner.model.record import Record
@@ -27,6 +30,9 @@ class Report(Record):
     fuel: Fraction | None = None
     availability: Fraction | None = None
     pois_done: tuple[Id, ...] = ()
-    revision: int | None = None
+    pois_missed: tuple[Id, ...] = ()
+    revision: Annotated[int, Field(lt=2**31)] | None = None
+    """The planner goes on from the highest that it hears, so there must be room above it."""
+    waypoint: int | None = None
     distance: NonNegative | None = None
     exposure: NonNegative | None = None

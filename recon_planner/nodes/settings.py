@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from recon_planner.model.fields import Count, Id, NonNegative, Positive
+from recon_planner.model.fields import Id, NonNegative, Positive
 from recon_planner.model.record import Record
 
 Whole = Annotated[int, Field(ge=0)]
@@ -32,6 +32,16 @@ class PlannerSettings(NodeSettings):
     """Seconds for a plan while no vehicle has set out."""
     replan_time_limit: Positive = 2.0
     """Seconds for a plan once a vehicle has set out."""
+    quick_time_limit: NonNegative = 0.25
+    """Seconds for a first answer to a change, which a full solve may then better. 0: none."""
+    min_gain: NonNegative = 0.01
+    """Routes that still hold are changed only to gain more than this share of the value ahead."""
+    silence_timeout: NonNegative = 5.0
+    """Seconds without a status after which a vehicle that reported steadily is lost. 0: never."""
+    divert_timeout: NonNegative = 2.0
+    """Seconds for a vehicle under way to report a new revision. 0: never divert one."""
+    state_file: str = ""
+    """A file that keeps progress and revisions across restarts. Empty: they are not saved."""
     method: str = "auto"
     """How to solve, as for `recon-planner plan --method`."""
     solver: str = ""
@@ -55,24 +65,3 @@ class PlannerSettings(NodeSettings):
             "seed": self.seed,
             "iterations": self.iterations or None,
         }
-
-
-class SimulatorSettings(NodeSettings):
-    """The simulator's parameters."""
-
-    speedup: Positive = 1.0
-    """Seconds of mission time for each real second."""
-    rate: Annotated[Positive, Field(le=1000)] = 10.0
-    """How many times in a real second each stand-in reports."""
-    publish_clock: bool = False
-    """Publish mission time on /clock, for nodes that have use_sim_time set."""
-    runs: Annotated[Count, Field(le=1_000_000)] = 1000
-    """Paired draws behind the confidence intervals."""
-    time_limit: Positive = 10.0
-    """Seconds for working out the VSS and the other expected figures."""
-    output_dir: str = ""
-    """A folder for plan.json, routes.png and simulation.json. Empty: write nothing."""
-    exit_when_done: bool = False
-    """Exit after the report: with 0 if it has a VSS, else with 1."""
-    plan_timeout: NonNegative = 0.0
-    """Exit with 1 if no plan has come after this many seconds. 0: wait for ever."""

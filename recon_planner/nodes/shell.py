@@ -1,4 +1,4 @@
-"""What both nodes need: parameters, topics, refusals, and a clean start and end."""
+"""What every node needs: parameters, topics, refusals, and a clean start and end."""
 
 import contextlib
 import logging
@@ -21,15 +21,15 @@ from rclpy.signals import SignalHandlerOptions
 
 from recon_planner.formats import load_mission
 from recon_planner.model import InputError, Mission
+from recon_planner.model.record import Record
 from recon_planner.nodes.jobs import Job
-from recon_planner.nodes.settings import NodeSettings
 
 try:
     from rclpy.event_handler import SubscriptionEventCallbacks
 except ImportError:  # Humble
     from rclpy.qos_event import SubscriptionEventCallbacks
 
-S = TypeVar("S", bound=NodeSettings)
+S = TypeVar("S", bound=Record)
 T = TypeVar("T")
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -43,8 +43,8 @@ _SECONDS_A_REFUSAL_SHOWS = 30.0
 class Shell(Node):
     """A node whose callbacks all run on one thread, and whose slow work runs in `Job`s."""
 
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
+    def __init__(self, name: str, **options: Any) -> None:
+        super().__init__(name, **options)
         self.exit_code: int | None = None
         """Setting this ends the process."""
         self.jobs: list[Job[Any]] = []

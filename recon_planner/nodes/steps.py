@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from recon_planner.check.ground import Ground
 from recon_planner.model import Depot, Poi, Route, Stop
 from recon_planner.model.fields import NonNegative
 from recon_planner.model.record import Record
+from recon_planner.simulation.live import Lines, lines_of
 
 
 class Action(IntEnum):
@@ -32,6 +34,8 @@ class Step(Record):
     window: tuple[float, float] | None = None
     sensor: str | None = None
     reward: float = 0.0
+    line: str | None = None
+    """The POI whose strip the leg into this step is part of."""
 
 
 class Order(NamedTuple):
@@ -45,11 +49,14 @@ class Order(NamedTuple):
     mission_start: float
 
 
-def steps_of(ground: Ground, route: Route) -> tuple[Step, ...]:
-    """The steps of a checked route."""
+def steps_of(
+    ground: Ground, route: Route, legs: Sequence[float] = (), first_lines: Lines = ()
+) -> tuple[Step, ...]:
+    """The steps of a checked route. One that begins part-way along a link or strip must say so."""
     if not route.stops:
         return ()
-    legs = (length or 0.0 for length in ground.leg_lengths(route.stops))
+    legs = legs or [length or 0.0 for length in ground.leg_lengths(route.stops)]
+    lines = [*first_lines, *lines_of(ground, route.stops)[len(first_lines) :]]
     steps = []
     for k, distance in enumerate(itertools.accumulate(legs, initial=0.0)):
         stop = route.stops[k]
@@ -67,7 +74,7 @@ def steps_of(ground: Ground, route: Route) -> tuple[Step, ...]:
             }
         elif isinstance(place, Depot) and place.refuel:
             task = {"action": Action.REFUEL, "duration": place.refuel_time}
-        steps.append(Step.from_data({"stop": stop, "distance": distance, **task}))
+        steps.append(Step.from_data({"stop": stop, "distance": distance, "line": lines[k], **task}))
     return tuple(steps)
 
 

@@ -81,10 +81,9 @@ class Surroundings:
             self._react(self._take_map())
         self._has_map = self.maps.heard
 
-    def catch_up(self) -> None:
+    def catch_up(self) -> News:
         """Hand over all that waits, as a solve is about to begin."""
-        self._take_threats()
-        self._take_map()
+        return max(self._take_threats(), self._take_map())
 
     def _take_threats(self) -> News:
         threats, self._threats = self._threats, None

@@ -1,25 +1,32 @@
 """Where a vehicle can be given new orders, and what it has left by then."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from recon_planner.check.ground import Ground
+from recon_planner.check.ground import POSITION_TOLERANCE, Ground
 from recon_planner.check.wind import Flight
-from recon_planner.model import Depot, Stop, Vehicle
+from recon_planner.model import Depot, Poi, Stop, Vehicle
 
 Stops = tuple[Stop, ...]
+Lines = Sequence[str | None]
+"""For each stop, the POI whose strip the leg into it is part of."""
 
 
 class Handover(NamedTuple):
-    """A vehicle goes on to its next stop or turning point, and is done there, before it turns."""
+    """The point from which a vehicle's route may change."""
 
     vehicle: Vehicle
-    """With the fuel, distance and time that remain, and the depots where it must still end."""
+    """With the fuel and distance that remain there, and the depots where it must still end."""
     kept: Stops
     """The stops that can no longer change. None if it has not left."""
     ready: float
     """When it can leave the last of them."""
+    holds: float = 0.0
+    """Under the `intel` objective: the reward for what it has gathered and not sent."""
+    joins: tuple[str, float] | None = None
+    """Part-way along a link: the place ahead, and the metres to it."""
 
 
 def served(stops: Sequence[Stop]) -> tuple[str, ...]:
@@ -27,54 +34,156 @@ def served(stops: Sequence[Stop]) -> tuple[str, ...]:
     return tuple(stop.id for stop in stops if stop.kind == "poi" and stop.id)
 
 
-def hand_over(ground: Ground, vehicle: Vehicle, stops: Stops, now: float) -> Handover | None:
-    """The vehicle's state for a re-plan at `now`. `None` if it can do nothing more."""
+def changed(stop: Stop, **fields: object) -> Stop:
+    """`replace` without validation, as each re-plan moves every stop several times."""
+    return stop.model_copy(update=fields)
+
+
+def passing(stop: Stop) -> Stop:
+    """The stop of a vehicle that passes a place without serving it."""
+    return changed(stop, kind="waypoint", id=None, via=stop.id) if stop.id else stop
+
+
+def between(origin: Sequence[float], target: Sequence[float], share: float) -> tuple[float, ...]:
+    """The position at this share of a straight leg."""
+    return tuple(a + share * (b - a) for a, b in zip(origin, target, strict=True))
+
+
+def waypoint_at(position: Sequence[float], time: float = 0.0) -> Stop:
+    """A nameless stop."""
+    return Stop(kind="waypoint", position=tuple(position), arrival=time, departure=time)
+
+
+def lines_of(ground: Ground, stops: Stops) -> list[str | None]:
+    """The `Lines` of a checked route."""
+    lines: list[str | None] = []
+    name, left = None, []
+    for stop in stops:
+        lines.append(name if left else None)
+        poi = ground.places.get(stop.id or "")
+        if isinstance(poi, Poi) and poi.line:
+            forwards = math.dist(stop.position, poi.position) <= POSITION_TOLERANCE
+            name, left = poi.id, list(poi.strip[::-1] if forwards else poi.strip)
+        while left and math.dist(stop.position, left[-1]) <= POSITION_TOLERANCE:
+            left.pop()
+    return lines
+
+
+def hand_over(
+    ground: Ground, vehicle: Vehicle, stops: Stops, now: float, at_once: bool = False
+) -> Handover | None:
+    """The state of a vehicle that is true to its route. `None` if it can do nothing more."""
     if not stops or now <= stops[0].departure:
-        kept: Stops = ()
-        ready = now
-        left: dict[str, object] = {"start": stops[0].id} if stops and now > 0 else {}
+        left = {"start": stops[0].id} if stops and now > 0 else {}
+        handover = Handover(vehicle.replace(**left), (), now)
     else:
-        may_turn = (k for k, s in enumerate(stops) if s.id or s.via or not ground.linked)
-        ahead = (k for k in may_turn if stops[k].departure >= now)
-        kept = stops[: next(ahead, len(stops) - 1) + 1]
-        last, station = kept[-1], _station(ground, kept[-1])
-        if vehicle.kind == "air" and last.departure < now and not station:
+        if vehicle.kind == "air" and stops[-1].departure < now and not station(ground, stops[-1]):
             return None  # It has landed, and only a station launches an aircraft again.
-        ready = max(now, last.arrival + station.refuel_time if station else last.departure)
-        left = {"end": vehicle.end or stops[0].id, "start_fuel": _fuel(ground, vehicle, kept)}
-        if vehicle.max_distance is not None:
-            travelled = sum(length or 0.0 for length in ground.leg_lengths(kept))
-            left["max_distance"] = max(vehicle.max_distance - travelled, 0.0)
-    if vehicle.max_duration is not None:
-        if ready > vehicle.max_duration:
-            return None
-        left["max_duration"] = vehicle.max_duration - ready
-    return Handover(vehicle.replace(**left), kept, ready)
+        kept = (until if at_once else until_next_stop)(ground, stops, lines_of(ground, stops), now)
+        handover = after(ground, vehicle.replace(end=vehicle.end or stops[0].id), kept)
+    late = vehicle.max_duration is not None and handover.ready > vehicle.max_duration
+    return None if late else handover
 
 
-def _station(ground: Ground, stop: Stop) -> Depot | None:
+def until_next_stop(ground: Ground, stops: Stops, lines: Lines, when: float) -> Stops:
+    """The route to the first stop or turning point that it can turn at, once `when` has come."""
+    final = len(stops) - 1
+    may_turn = (
+        k
+        for k, stop in enumerate(stops[:final])
+        if stop.departure >= when and not lines[k + 1]
+        if stop.id or stop.via or not ground.linked
+    )
+    *before, last = stops[: next(may_turn, final) + 1]
+    place, free = ground.places.get(last.id or ""), last.arrival
+    if isinstance(place, Poi):
+        opens = place.window[0] if place.window else 0.0
+        free = min(max(free, opens) + place.dwell, last.departure)
+    elif place and last.arrival >= when:
+        last = passing(last)  # Whether it refuels or ends there is for the new plan to say.
+    elif place and place.refuel:
+        free = last.arrival + place.refuel_time
+        free = free if len(before) == final else min(free, last.departure)
+    return (*before, changed(last, departure=max(free, when)))
+
+
+def until(ground: Ground, stops: Stops, lines: Lines, when: float) -> Stops:
+    """The route to where it is at `when`. A task, a strip or a link is finished first."""
+    k = next((k for k, stop in enumerate(stops) if stop.arrival > when), 0)
+    open_ground = ground.allows_turning_points and not ground.linked
+    if not (k and open_ground and stops[k - 1].departure < when) or lines[k]:
+        return until_next_stop(ground, stops, lines, when)
+    last, ahead = stops[k - 1], stops[k]
+    share = (when - last.departure) / (ahead.arrival - last.departure)
+    return (*stops[:k], waypoint_at(between(last.position, ahead.position, share), when))
+
+
+def after(ground: Ground, vehicle: Vehicle, kept: Stops, holds: float = 0.0) -> Handover:
+    """The hand-over at the last of these stops, for a vehicle described as at the first."""
+    left = {}
+    if vehicle.range:
+        fuel = fuel_levels(ground, vehicle, kept)[-1][1] - _reserve(ground, vehicle, kept)
+        left["start_fuel"] = min(max(fuel / vehicle.range, 0.0), 1.0)
+    if vehicle.max_distance is not None:
+        travelled = sum(leg_lengths(ground, vehicle, kept))
+        left["max_distance"] = max(vehicle.max_distance - travelled, 0.0)
+    for stop in kept:
+        poi = ground.places.get(stop.id or "")
+        holds += poi.reward_for(vehicle.id) if isinstance(poi, Poi) else 0.0
+        holds = 0.0 if stop.transmit else holds
+    return Handover(vehicle.replace(**left), kept, kept[-1].departure, holds)
+
+
+def station(ground: Ground, stop: Stop) -> Depot | None:
+    """The depot of this stop, if it refuels."""
     place = ground.places.get(stop.id or "")
     return place if isinstance(place, Depot) and place.refuel else None
 
 
-def _fuel(ground: Ground, vehicle: Vehicle, stops: Stops) -> float:
-    """The share of a fill on board when the vehicle leaves the last of these stops."""
-    if not vehicle.range:
-        return vehicle.start_fuel
-    share = vehicle.start_fuel
-    for before, stop in itertools.pairwise(stops):
-        burns_until = stop.departure if vehicle.kind == "air" else stop.arrival
-        share -= vehicle.speed * (burns_until - before.departure) / vehicle.range
-        if _station(ground, stop):
-            share = 1.0
-    return min(max(share - _reserve(ground, vehicle, stops) / vehicle.range, 0.0), 1.0)
+def leg_lengths(ground: Ground, vehicle: Vehicle, stops: Stops) -> list[float]:
+    """Metres into each stop after the first. What is left of a link is known only by its time."""
+    legs = zip(ground.leg_lengths(stops), itertools.pairwise(stops), strict=True)
+    return [
+        vehicle.speed * (b.arrival - a.departure) if length is None else length
+        for length, (a, b) in legs
+    ]
+
+
+def burns(ground: Ground, vehicle: Vehicle, stops: Stops) -> list[tuple[float, float]]:
+    """Metres of fuel burnt on the way into each stop, and then at it."""
+    burnt, left = [], stops[0].arrival
+    for k, stop in enumerate(stops):
+        landed = station(ground, stop) or (stop.kind == "depot" and not k)
+        hovers = stop.departure - stop.arrival if vehicle.kind == "air" and not landed else 0.0
+        burnt.append((vehicle.speed * (stop.arrival - left), vehicle.speed * hovers))
+        left = stop.departure
+    return burnt
+
+
+def fuel_levels(ground: Ground, vehicle: Vehicle, stops: Stops) -> list[tuple[float, float]]:
+    """Metres of fuel on reaching each stop and on leaving it, for a vehicle with a range."""
+    full = vehicle.range or 0.0
+    tank, levels = full * vehicle.start_fuel, []
+    for k, (moving, staying) in enumerate(burns(ground, vehicle, stops)):
+        on_arrival = tank - moving
+        tank = full if k and station(ground, stops[k]) else on_arrival - staying
+        levels.append((on_arrival, tank))
+    return levels
+
+
+def with_fuel(ground: Ground, vehicle: Vehicle, stops: Stops, scale: float = 1.0) -> Stops:
+    """Stops that were pieced together, each with the fuel that is left there."""
+    if not (vehicle.range and stops):
+        return stops
+    levels = zip(stops, fuel_levels(ground, vehicle, stops), strict=True)
+    return tuple(changed(stop, fuel=max(fuel, 0.0) * scale) for stop, (fuel, _) in levels)
 
 
 def _reserve(ground: Ground, vehicle: Vehicle, stops: Stops) -> float:
     """How much more the sortie so far has burnt, if the wind is the worst that it must survive."""
-    if ground.wind is None or vehicle.kind != "air":
+    if ground.wind is None or vehicle.kind != "air" or len(stops) < 2:
         return 0.0
-    flight = Flight(ground.wind, vehicle, stops, ground.leg_lengths(stops))
-    filled = max((k for k, stop in enumerate(stops) if _station(ground, stop)), default=0)
+    flight = Flight(ground.wind, vehicle, stops, leg_lengths(ground, vehicle, stops))
+    filled = max((k for k, stop in enumerate(stops) if station(ground, stop)), default=0)
     more = (flight.fuel_in(speed) - flight.fuel for speed in ground.wind.reserve_speeds)
     return max(float(by_leg[filled:].sum()) for by_leg in more)

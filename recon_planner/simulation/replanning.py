@@ -1,21 +1,21 @@
 """Play one outcome through, re-planning the survivors after each absence and failure."""
 
+import itertools
 from collections.abc import Callable, Collection, Mapping
 
 from recon_planner.check.ground import Ground
-from recon_planner.check.route import follow
+from recon_planner.check.radio import links_over_time
 from recon_planner.check.threats import leg_exposures
 from recon_planner.check.verdict import exceeds
-from recon_planner.model import Mission, Plan, Route, Vehicle
-from recon_planner.simulation.live import Handover, Stops, hand_over, served
-from recon_planner.simulation.remainder import Remainder, passing
+from recon_planner.model import Mission, Plan, Route
+from recon_planner.simulation.live import Stops, hand_over, passing, served, with_fuel
+from recon_planner.simulation.open_pois import visits_of
+from recon_planner.simulation.remainder import Remainder
 from recon_planner.simulation.scoring import expected
 from recon_planner.simulation.variants import after_roll_call, with_threat_budget
 
 Solve = Callable[[Mission, Plan], Plan]
 """Plans a mission from a starting plan."""
-
-_TRIES = 2
 
 
 def play(
@@ -64,79 +64,39 @@ def _replanned(
     handovers = {
         name: handover
         for name, stops in running.items()
-        if (handover := hand_over(ground, fleet[name], stops, now))
+        if (handover := hand_over(ground, fleet[name], stops, now, at_once=bool(mission.radio)))
     }
     if not handovers:
         return running
     fixed = lost | running | {name: handover.kept for name, handover in handovers.items()}
-    remainder = Remainder(mission, list(handovers.values()), fixed)
-    if not remainder.mission.pois:
-        return running
-    ahead = {name: running[name][len(fixed[name]) :] for name in handovers}
     budget = mission.threat_budget if mission.limits_exposure else None
-    left = None if budget is None else budget - exposure_taken(mission, fixed)
-    for _ in range(_TRIES):
-        rest = with_threat_budget(remainder.mission, left and max(left, 0.0))
-        found = _serve_what_is_possible(rest, ahead, solve)
-        changed = _whole_routes(remainder, handovers, ahead, found)
-        # The remainder lets an aircraft wait at its start for free, but it may be in the air.
-        if any(_runs_dry(ground, fleet[name], stops) for name, stops in changed.items()):
-            return running
-        proposed = running | changed
-        if budget is None or exposure_taken(mission, lost | proposed) <= budget * (1 + 1e-9):
-            old, new = (_prospects(mission, lost | r, fixed) for r in (running, proposed))
-            better = new[0] > old[0] or (new[0] == old[0] and exceeds(new[1], old[1]))
-            return proposed if better else running
-        # The remainder does not count the way home of a vehicle that it leaves with nothing to do.
-        busy = {route.vehicle: fixed[route.vehicle] for route in found.routes if route.stops}
-        left = budget - exposure_taken(mission, lost | proposed | busy)
-    return running
+    left = None if budget is None else max(budget - exposure_taken(mission, fixed), 0.0)
+    visits = {name: visits_of(stops) for name, stops in fixed.items()}
+    remainder = Remainder(with_threat_budget(mission, left), list(handovers.values()), visits)
+    if all(poi.id.startswith(remainder.mark) for poi in remainder.mission.pois):
+        return running
+    start = remainder.start_from(running)
+    found = solve(remainder.mission, start)
+    if not found.found and remainder.requires_pois:
+        found = solve(remainder.best_effort(), start)
+    if not found.found:
+        return running
+    proposed = running | {
+        route.vehicle: with_fuel(ground, fleet[route.vehicle], remainder.joined(route))
+        for route in found.routes
+    }
+    if mission.radio and _loses_the_link(mission, proposed, now):
+        return running
+    old, new = (_prospects(mission, lost | routes, fixed) for routes in (running, proposed))
+    better = new[0] > old[0] or (new[0] == old[0] and exceeds(new[1], old[1]))
+    return proposed if better else running
 
 
-def _whole_routes(
-    remainder: Remainder, handovers: Mapping[str, Handover], ahead: Mapping[str, Stops], found: Plan
-) -> dict[str, Stops]:
-    """Each vehicle's route from the start of the mission, given a plan for the remainder."""
-    onward = {route.vehicle: route.stops for route in found.routes}
-    whole = {}
-    for name, handover in handovers.items():
-        if onward.get(name):
-            whole[name] = remainder.joined(handover, onward[name])
-        elif handover.kept:
-            # With nothing to do it must still get home, and its old path is known to lead there.
-            whole[name] = (*handover.kept, *map(passing, ahead[name]))
-        else:
-            whole[name] = ()
-    return whole
-
-
-def _serve_what_is_possible(mission: Mission, ahead: Mapping[str, Stops], solve: Solve) -> Plan:
-    """Plan the remainder. If its required POIs are too many, serve as many of them as possible."""
-    still_open = {poi.id for poi in mission.pois}
-    routes = [
-        Route(vehicle=name, stops=tuple(stop for stop in stops if stop.id in still_open))
-        for name, stops in ahead.items()
-    ]
-    start = Plan(status="feasible", routes=tuple(routes))
-    found = solve(mission, start)
-    if found.found:
-        return found
-    bonus = 1 + sum(sum(poi.rewards.values()) for poi in mission.pois)
-    pois = [
-        poi.model_copy(
-            update={
-                "required": False,
-                "rewards": {v: r + bonus * bool(poi.required) for v, r in poi.rewards.items()},
-            }
-        )
-        for poi in mission.pois
-    ]
-    return solve(mission.replace(pois=pois), start)
-
-
-def _runs_dry(ground: Ground, vehicle: Vehicle, stops: Stops) -> bool:
-    journey = follow(ground, vehicle, Route(vehicle=vehicle.id, stops=stops))
-    return any(violation.rule in ("fuel", "reserve") for violation in journey.violations)
+def _loses_the_link(mission: Mission, routes: Mapping[str, Stops], now: float) -> bool:
+    """The remainder has a vehicle stand at its hand-over, while it is still on its way there."""
+    plan = Plan(status="feasible", routes=[Route(vehicle=v, stops=s) for v, s in routes.items()])
+    spans = itertools.chain(*links_over_time(mission, plan).values())
+    return any(exceeds(span.end, now) and not (span.direct or span.relays) for span in spans)
 
 
 def _prospects(
@@ -145,5 +105,5 @@ def _prospects(
     """How many required POIs the routes cover, and the reward expected of the stops to come."""
     covered = {poi for stops in routes.values() for poi in served(stops)}
     to_come = {name: served(stops[len(fixed[name]) :]) for name, stops in routes.items()}
-    required = sum(mission.requires(poi) for poi in mission.pois if poi.id in covered)
-    return required, expected(mission, to_come)
+    required = {poi.target for poi in mission.pois if poi.id in covered and mission.requires(poi)}
+    return len(required), expected(mission, to_come)

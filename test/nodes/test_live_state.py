@@ -56,7 +56,7 @@ def test_a_vehicle_under_way_keeps_its_route_and_is_planned_when_it_returns():
 
 @pytest.mark.parametrize("sign", [{"pois_done": ["north"]}, {"position": (0, 30)}])
 def test_a_vehicle_that_never_gives_its_state_is_seen_to_set_out(sign):
-    fleet = Fleet()
+    fleet = Fleet(settings={"divert_timeout": 0})
     fleet.says("mule", **sign)
     fleet.says("ace", FAILED)
     assert fleet.replan() == {"ace": set(), "mule": {"north"}}

@@ -37,14 +37,16 @@ def test_a_poi_message_carries_every_field_of_a_poi():
     from recon_planner import msg
 
     same = {"reward": 2.0, "dwell": 3.0, "window": (4.0, 5.0), "sensor": "sar", "max_visits": 2}
+    same |= {"transmit": 0.5, "group": "bridge"}
     read = read_poi(
         position=Point(x=1.0, y=2.0, z=3.0),
         rewards=[msg.VehicleReward(vehicle="uv", reward=9.0)],
         required=msg.Poi.REQUIRED_NO,
+        line=[Point(x=7.0)],
         **same,
     )
     others = {"id": "p", "position": (1, 2, 3), "rewards": {"uv": 9}, "required": False}
-    assert read.model_dump() == same | others
+    assert read.model_dump() == same | others | {"line": ((7, 0, 0),)}
 
 
 @pytest.mark.parametrize(
@@ -55,7 +57,7 @@ def test_a_poi_message_carries_every_field_of_a_poi():
         {"window": [5.0]},
         {"window": [5.0, 4.0]},
         {"required": 9},
-        {"transmit": 0.5},
+        {"transmit": 1.5},
     ],
 )
 def test_a_bad_poi_is_refused_by_place_and_field(field):
@@ -104,17 +106,31 @@ def test_the_codes_are_those_of_the_messages():
     assert all(getattr(VehicleStatus, f"STATE_{code.name}") == code for code in Activity)
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_a_plan_survives_the_wire(seed):
+def wired(case):
+    if isinstance(case, int):
+        return random_mission(case, ALL_RULES | TERRAIN_RULES if case % 2 else ALL_RULES)
+    strips = [
+        {"id": f"s{y}", "position": [9, y], "line": [[9, y + 5], [1, y + 9]]} for y in (0, 20)
+    ]
+    fleet = {"depots": [{"id": "b", "position": [0, 0]}], "vehicles": [{"id": "v", "start": "b"}]}
+    if case == "lines":
+        return Mission.from_data(fleet | {"pois": strips})
+    pois, threats = [{"id": "p", "position": [2, 0]}], [{"id": "t", "position": [1, 2]}]
+    return Mission.from_data(fleet | {"objective": "intel", "pois": pois, "threats": threats})
+
+
+@pytest.mark.parametrize("case", [*range(20), "lines", "intel"])
+def test_a_plan_survives_the_wire(case):
     from rclpy.serialization import deserialize_message, serialize_message
     from std_msgs.msg import Header
 
     from recon_planner.nodes.plan_messages import fleet_plan, read_order, read_plan
 
-    mission = random_mission(seed, ALL_RULES | TERRAIN_RULES if seed % 2 else ALL_RULES)
+    mission = wired(case)
     planned = plan(mission, method="search", iterations=100)
     orders = [Order(r, steps_of(Ground(mission), r), 3, 12.5, 2.25) for r in planned.routes]
     sent = fleet_plan(mission, planned, orders, 3, Header(frame_id="map"))
     received = deserialize_message(serialize_message(sent), type(sent))
     assert read_plan(received).model_dump() == planned.model_dump()
     assert repr([read_order(route) for route in received.routes]) == repr(orders)
+    assert any(route.figures for route in received.routes) == isinstance(case, str)

@@ -3,10 +3,10 @@ from pathlib import Path
 import pytest
 import yaml
 
-from recon_planner.nodes.settings import PlannerSettings, SimulatorSettings
+from recon_planner.nodes.settings import PlannerSettings
 
 ROOT = Path(__file__).parents[2]
-NODES = [("planner", PlannerSettings), ("simulator", SimulatorSettings)]
+NODES = [("planner", PlannerSettings)]
 
 
 @pytest.mark.parametrize(("node", "settings"), NODES)

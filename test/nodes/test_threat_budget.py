@@ -24,7 +24,7 @@ def fleet_with(threats=(RADAR,), **fields):
 
 
 def taken(fleet, name):
-    return fleet.state.trackers[name].ledger.total(fleet.state.mission)
+    return fleet.state.trackers[name].committed(fleet.state.mission)
 
 
 def test_the_same_threats_are_no_news_and_survive_new_pois():

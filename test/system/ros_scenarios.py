@@ -3,11 +3,14 @@
 import json
 import math
 
+from action_msgs.msg import GoalStatus
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import Point
 from nav_msgs.msg import Odometry, Path
 from pytest import approx
 from rcl_interfaces.srv import DescribeParameters
+from rclpy.action import ActionClient
+from recon_planner.action import OptimizeMission
 from recon_planner.msg import (
     Estimate,
     FleetPlan,
@@ -44,6 +47,7 @@ def poi(name, x, y, **fields):
 def late_subscriber(probe):
     status, _ = health(probe, lambda _, values: values["revision"] == "1")
     assert status.level == DiagnosticStatus.OK
+    assert "progress is not saved" in status.message
 
     plan = probe.first(probe.hear(VehiclePlan, "ace/plan"), "ace's plan")
     assert (plan.vehicle, plan.revision, plan.header.frame_id) == ("ace", 1, "map")
@@ -94,6 +98,43 @@ def plan_mission(probe):
     answer = probe.call(Trigger, "replan", Trigger.Request())
     assert answer.success
     assert answer.message.startswith("revision 2:")
+
+
+def optimize_mission(probe):
+    client = ActionClient(probe.node, OptimizeMission, "optimize_mission")
+    probe.until(client.server_is_ready, "the action")
+    feedback = []
+
+    def send(mission, **options):
+        goal = OptimizeMission.Goal(mission=json.dumps(mission), options=PlanOptions(**options))
+        sent = client.send_goal_async(goal, lambda message: feedback.append(message.feedback))
+        probe.until(sent.done, "the goal's acceptance")
+        return sent.result()
+
+    def outcome(goal):
+        asked = goal.get_result_async()
+        probe.until(asked.done, "a result")
+        return asked.result().status, asked.result().result
+
+    # No topics are made for it, so any id will do.
+    lone = CROSS | {"pois": [], "vehicles": [{"id": "uav-1", "start": "base"}]}
+    status, result = outcome(send(lone))
+    assert (status, result.plan.routes[0].vehicle) == (GoalStatus.STATUS_SUCCEEDED, "uav-1")
+
+    status, result = outcome(send(CROSS | {"vehicle": []}))
+    assert (status, result.error) == (GoalStatus.STATUS_ABORTED, result.ERROR_BAD_MISSION)
+    assert "did you mean 'vehicles'" in result.message
+    assert outcome(send(CROSS, time_limit=math.nan))[1].error == result.ERROR_BAD_OPTIONS
+
+    feedback.clear()
+    endless = send(CROSS, iterations=10**15, time_limit=600.0)
+    assert probe.first(feedback, "the best value", lambda one: one.value == 28).bound >= 28
+    endless.cancel_goal_async()
+    status, result = outcome(endless)
+    assert (status, result.error) == (GoalStatus.STATUS_CANCELED, result.ERROR_NONE)
+    assert served(result.plan) == {"ace": ["east"], "mule": ["north"]}
+    assert health(probe, lambda _, v: v["revision"] != "0")[1]["revision"] == "1"
+    client.destroy()
 
 
 def live_changes(probe):

@@ -48,6 +48,7 @@ _ON_SIM_TIME = _QUICK | {"use_sim_time": True, "replan_time_limit": 0.5}
 SETUPS = {
     "late_subscriber": (CROSS, {"planner": _QUICK}),
     "plan_mission": (CROSS, {"planner": _QUICK}),
+    "optimize_mission": (CROSS, {"planner": _QUICK}),
     "live_changes": (_with_fleet({}, {"max_distance": 450}), {"planner": _QUICK}),
     "bad_messages": (CROSS, {"planner": _QUICK}),
     "long_solve": ("demo", {"planner": {"method": "search", "time_limit": 600, "threads": 1}}),

@@ -1,15 +1,15 @@
 """The real nodes, each in a process of its own."""
 
 import json
-import signal
 import subprocess
 import sys
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 import psutil
 import pytest
+from ros_processes import command, running
 from ros_setups import CROSS, SETUPS, node_parameters
 
 from recon_planner.formats.map_file import save_map
@@ -17,29 +17,8 @@ from recon_planner.terrain.occupancy import OccupancyMap
 
 pytestmark = pytest.mark.usefixtures("ros")
 
-DEMO = Path(__file__).parents[2] / "scripts" / "demo.py"
-
-
-def command(name, namespace, parameters):
-    words = [sys.executable, "-m", f"recon_planner.nodes.{name}", "--ros-args"]
-    words += ["-r", f"__ns:=/{namespace}"]
-    for key, value in parameters.items():
-        words += ["-p", f"{key}:={json.dumps(value)}"]
-    return words
-
-
-@contextmanager
-def running(name, namespace, parameters):
-    """A node that must still run at the end, and must then exit with 0 on Ctrl-C."""
-    process = subprocess.Popen(command(name, namespace, parameters))
-    try:
-        yield process
-        assert process.poll() is None
-        process.send_signal(signal.SIGINT)
-        assert process.wait(60) == 0
-    finally:
-        process.kill()
-        process.wait()
+ROOT = Path(__file__).parents[2]
+DEMO, EXAMPLE = ROOT / "scripts" / "demo.py", ROOT / "docs" / "survey_client.py"
 
 
 def finished(words):
@@ -78,6 +57,22 @@ def test_a_map_in_a_request_is_found_beside_the_mission_file(tmp_path):
     with probe_in("beside") as probe, running("planner", "beside", parameters):
         answer = probe.call(PlanMission, "plan_mission", request)
     assert served(answer.plan) == {"ace": ["east"], "mule": []}
+
+
+def test_the_guide_s_example_gets_a_plan_and_then_commands_the_fleet():
+    from recon_planner.msg import FleetPlan
+    from ros_probe import probe_in, served
+
+    manual = (ROOT / "docs" / "integration.md").read_text()
+    assert EXAMPLE.read_text() in manual
+    parameters = {"mission_file": "demo", "iterations": 100}
+    with probe_in("guide") as probe, running("planner", "guide", parameters):
+        plans = probe.hear(FleetPlan, "fleet_plan")
+        result = finished([sys.executable, EXAMPLE, "--ros-args", "-r", "__ns:=/guide"])
+        assert result.returncode == 0, result.stderr
+        probe.first(plans, "its POI", lambda plan: ["smoke"] in served(plan).values())
+    assert "rover: base -> bridge -> base" in result.stdout
+    assert "will observe the smoke" in result.stdout
 
 
 def test_ctrl_c_during_a_solve_leaves_no_process(capfd):

@@ -1,0 +1,88 @@
+"""Things that befall the fleet."""
+
+import math
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from geometry_msgs.msg import Point
+from recon_planner.msg import Threat, ThreatArray, VehicleStatus, Waypoint
+from ros_probe import served
+
+from drills.site import EVERY_POI, FIELD
+
+
+def has_served(count):
+    return lambda status: len(status.pois_done) >= count
+
+
+def test_a_vehicle_dies_mid_route(site):
+    first = site.set_out()
+    assert set(served(first)["ace"]) == {"e1", "e2", "e3"}
+    (done,) = site.until("ace", "to serve a POI", has_served(1)).pois_done
+    site.fault("ace fail")
+    after = site.plan("a take-over", lambda plan: not served(plan)["ace"])
+    assert after.routes[1].waypoints[0].kind == Waypoint.KIND_WAYPOINT  # It did not go home first.
+    assert site.outcome(lost={"ace"}) == dict.fromkeys(EVERY_POI, "mule") | {done: "ace"}
+
+
+def test_a_vehicle_dies_without_a_word(site):
+    site.set_out(fleet={"speedup": 8.0}, silence_timeout=1.0)
+    (done,) = site.until("ace", "to serve a POI", has_served(1)).pois_done
+    site.fault("ace silence")
+    site.fault("ace fail")
+    status, _ = site.health(lambda _, values: values["vehicle/ace"] == "silent")
+    assert status.level == DiagnosticStatus.WARN
+    assert site.outcome(lost={"ace"}) == dict.fromkeys(EVERY_POI, "mule") | {done: "ace"}
+
+
+def test_a_vehicle_goes_silent_and_returns(site):
+    site.set_out(fleet={"speedup": 8.0}, silence_timeout=1.0)
+    site.until("ace", "to serve a POI", has_served(1))
+    site.fault("ace silence")  # It drives on, and observes.
+    taken = site.plan("a take-over", lambda plan: "e2" in served(plan)["mule"])
+    site.fault("ace restore")
+    site.plan(
+        "its POIs to be handed back",
+        lambda plan: plan.revision > taken.revision and "e2" not in served(plan)["mule"],
+    )
+    done = site.outcome()
+    assert done == {poi: "ace" if poi.startswith("e") else "mule" for poi in EVERY_POI}
+
+
+def test_a_threat_appears_on_a_route(site):
+    budget = 0.05
+    first = site.set_out(FIELD | {"threat_budget": budget})
+    # Half-way along ace's last leg: unless it is diverted, its exposure is infinite.
+    last = first.routes[0].waypoints[-2].pose.position
+    radar = Threat(id="radar", position=Point(x=last.x / 2, y=last.y / 2))
+    site.probe.publisher(ThreatArray, "threats", True).publish(ThreatArray(threats=[radar]))
+    detour = site.plan("a detour", lambda plan: not math.isnan(plan.exposure))
+    assert detour.routes[0].revision > first.revision
+    assert site.outcome().keys() == EVERY_POI
+    assert 0 < site.report.realised_exposure <= budget
+
+
+def test_a_battery_drains_faster_than_planned(site):
+    """Ace's route is 147 m. At four times the burn, its 200 m of fuel last for 50."""
+    ace, mule = FIELD["vehicles"]
+    site.set_out(FIELD | {"vehicles": [ace | {"range": 200}, mule]}, fleet={"speedup": 8.0})
+    site.fault("ace drain 4")
+    site.health(lambda status, _: "times the planned fuel" in status.message)
+    done = site.outcome()
+    assert done.keys() == EVERY_POI
+    assert done["e2"] == done["e3"] == "mule"
+
+
+def test_a_vehicle_that_cannot_get_home_makes_for_the_nearest_depot(site):
+    """From 36 m out, at eight times the burn, its fuel lasts for 20 m. The hut is 14 m on."""
+    mission = FIELD | {
+        "depots": [*FIELD["depots"], {"id": "hut", "position": [50, 0]}],
+        "pois": [{"id": "far", "position": [90, 0]}],
+        "vehicles": [FIELD["vehicles"][0] | {"range": 200}],
+    }
+    site.set_out(mission, fleet={"speedup": 4.0})
+    site.until("ace", "to get well away", lambda status: status.pose.position.x > 36)
+    site.fault("ace drain 8")
+    site.health(lambda status, _: "sent to the nearest depot, 'hut'" in status.message)
+    assert not site.outcome()
+    assert site.latest["ace"].state == VehicleStatus.STATE_IDLE
+    assert site.depot_of(site.latest["ace"]) == "hut"

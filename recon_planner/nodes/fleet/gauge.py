@@ -1,0 +1,70 @@
+"""A vehicle's fuel: what is on board, and whether it goes faster than planned."""
+
+from collections import deque
+from collections.abc import Sequence
+
+JITTER = 0.02
+"""Of a tank. Gauges twitch, and were every twitch news, no solve would ever be current."""
+
+_SAMPLE = 0.02  # Of a tank, as planned.
+# A few samples show a steep drain soon. It takes many to tell a slight one from a coarse gauge.
+_RECENT, _STEEP = 5, 1.15
+_REMEMBERED, _SLIGHT = 25, 1.03
+_RECHARGED = 0.1
+
+
+class Gauge:
+    """All figures are shares of a full tank."""
+
+    def __init__(self, level: float, drain: float = 1.0) -> None:
+        self.level = self._expected = level
+        """As last read, less what it should have burnt since."""
+        self.drain = self._drain_assumed = drain
+        """How many times the planned fuel it burns. At least 1."""
+        self._samples: deque[tuple[float, float]] = deque(maxlen=_REMEMBERED)
+        self._sample_from: float | None = None
+        self._planned = 0.0
+
+    @property
+    def behind(self) -> bool:
+        """Whether it has less, or burns faster, than the last plan counted on."""
+        return self.level < self._expected - JITTER or self.drain > 1.05 * self._drain_assumed
+
+    @property
+    def recharged(self) -> bool:
+        """Whether it has much more than the last plan counted on."""
+        return self.level > self._expected + _RECHARGED
+
+    def assume(self) -> None:
+        """A plan is made for the present figures."""
+        self._expected, self._drain_assumed = self.level, self.drain
+
+    def set(self, level: float) -> None:
+        """The plan has it at this level now."""
+        self.level = self._expected = level
+        self._sample_from = None
+
+    def burn(self, planned: float) -> None:
+        """It has gone on along its route."""
+        self.level = max(self.level - planned * self.drain, 0.0)
+        self._expected -= planned * self._drain_assumed
+        self._planned += planned
+
+    def read(self, level: float, located: bool) -> None:
+        """Take a reading. Only one that came with a position on the route can be learnt from."""
+        self.level = level
+        if not located or self._sample_from is None or level > self._sample_from + JITTER:
+            self._sample_from, self._planned = level if located else None, 0.0
+        elif self._planned >= _SAMPLE:
+            self._samples.append((self._sample_from - level, self._planned))
+            self._sample_from, self._planned = level, 0.0
+            if len(self._samples) > 1:
+                recent, overall = _rate(list(self._samples)[-_RECENT:]), _rate(self._samples)
+                slight = overall > _SLIGHT and len(self._samples) > _RECENT
+                self.drain = max(recent if recent > _STEEP else 1.0, overall if slight else 1.0)
+
+
+def _rate(samples: Sequence[tuple[float, float]]) -> float:
+    """Used over planned. The worst sample is left out, as one sudden drop is no trend."""
+    rest = sorted(samples, key=lambda sample: sample[0] / sample[1])[:-1]
+    return sum(used for used, _ in rest) / sum(planned for _, planned in rest)

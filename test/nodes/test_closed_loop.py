@@ -1,0 +1,85 @@
+"""Ideal vehicles follow the live planner through random missions, with random mishaps."""
+
+import random
+import threading
+from collections import Counter
+
+import pytest
+from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
+
+from recon_planner.nodes.live_state import LiveState, News
+from recon_planner.nodes.report import Activity
+from recon_planner.nodes.settings import PlannerSettings
+from recon_planner.nodes.stand_in import StandIn
+
+RULES = (ALL_RULES | TERRAIN_RULES) - {"choices", "spread"}
+
+
+def play(mission, rng):
+    """One vehicle fails on the way, and the POIs change twice. Returns the fleet and the state."""
+    state, depots = LiveState(mission, PlannerSettings(depot_radius=0.01)), mission.depots
+    starts = {
+        v.id: next(d.position for d in depots if d.id == v.start[0]) for v in mission.vehicles
+    }
+    fleet = {v.id: StandIn(mission, v, starts[v.id]) for v in mission.vehicles}
+    for one in fleet.values():
+        one.roll_call(True, 99, mission.wind and mission.wind.speed)
+
+    def replan(now):
+        solved = state.begin_round(now, 1.0)
+        solved.solve(threading.Event(), method="search", iterations=100)
+        state.issue(solved, now)
+        for name, tracker in state.trackers.items():
+            fleet[name].take(tracker.published, now)
+            state.hear(fleet[name].report(), now)
+
+    state.set_pois(mission.pois[::2])
+    replan(0.0)
+    end = max((o.route.stops[-1].arrival for o in state.orders if o.steps), default=30)
+    doomed = rng.choice(list(fleet))
+    mishaps = [
+        lambda: state.set_pois(mission.pois),
+        lambda: state.set_pois(mission.pois[1:]),
+        lambda: setattr(fleet[doomed], "activity", Activity.FAILED),
+    ]
+    due = dict(zip(rng.sample(range(1, 15), 3), mishaps, strict=True))
+    for tick in range(1, 2000):
+        now = tick * end / 20
+        for one in fleet.values():
+            one.advance(now)
+        news = [
+            due.pop(tick, lambda: None)(),
+            *(state.hear(v.report(), now) for v in fleet.values()),
+        ]
+        if News.REPLAN in news:
+            replan(now)
+        if not due and all(one.activity != Activity.UNDER_WAY for one in fleet.values()):
+            return fleet, doomed, state
+    raise AssertionError("the fleet never came to rest")
+
+
+def assert_sound(mission, rng):
+    fleet, doomed, state = play(mission, rng)
+    visits = Counter(poi for one in fleet.values() for poi in one.now.done)
+    assert mission.objective == "intel" or all(visits[p.id] <= p.max_visits for p in mission.pois)
+    for vehicle in mission.vehicles:
+        now = fleet[vehicle.id].now
+        assert not (now.failure or now.missed)
+        assert now.distance <= (vehicle.max_distance or 1e9) + 1e-4
+        if vehicle.id != doomed and now.distance:
+            ends = [d.position for d in mission.depots if d.id in (vehicle.end or vehicle.start)]
+            assert now.position in ends
+    if mission.threat_budget is not None:
+        assert sum(one.exposure for one in fleet.values()) <= mission.threat_budget * 1.0001
+    return state
+
+
+def twinned(seed):
+    mission = random_mission(seed, RULES, 10)
+    twins = [vehicle.replace(id=vehicle.id + "b") for vehicle in mission.vehicles[:2]]
+    return mission.replace(vehicles=[*mission.vehicles, *twins])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_poi_is_served_twice_and_every_survivor_gets_home(seed):
+    assert_sound(twinned(seed), random.Random(seed))
