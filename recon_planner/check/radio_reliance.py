@@ -15,10 +15,10 @@ from recon_planner.check.radio import TIME_TOLERANCE, timelines
 from recon_planner.model import Mission, Plan, Poi, Stop, Vehicle
 
 Lifeline = frozenset[tuple[int, int]]
-"""Relays of which one must still work: the index of each, and how many POIs it has come to."""
+"""Vehicles of which one must still work: the index of each, and how many POIs it has come to."""
 
 Reliance = frozenset[Lifeline]
-"""What one visit needs. It is empty in reach of the station."""
+"""All that must hold. In reach of the station, a visit has no lifeline of relays."""
 
 
 def reliances(mission: Mission, plan: Plan) -> dict[str, list[Reliance]]:
@@ -52,21 +52,15 @@ def is_met(reliance: Reliance, reach: NDArray[np.int64]) -> NDArray[np.bool_]:
     return met
 
 
-def chance_present_and_met(mission: Mission, vehicle: Vehicle, reliance: Reliance) -> float:
-    """The chance that the vehicle turns up, and that the relays of a visit do their part."""
-    if not reliance:
-        return mission.presence(vehicle)
+def chance_met(mission: Mission, reliance: Reliance) -> float:
+    """Over the scenarios, and each vehicle's own absence and failure."""
     cases = [(s.probability, s.unavailable) for s in mission.scenarios] or [(1.0, ())]
-    met = math.fsum(
-        probability * _chance_met(mission.vehicles, absent, reliance)
-        for probability, absent in cases
-        if vehicle.id not in absent
-    )
-    return vehicle.availability * met / math.fsum(probability for probability, _ in cases)
+    met = math.fsum(p * _chance_met(mission.vehicles, absent, reliance) for p, absent in cases)
+    return met / math.fsum(probability for probability, _ in cases)
 
 
 def _chance_met(fleet: Sequence[Vehicle], absent: Sequence[str], reliance: Reliance) -> float:
-    """Within one scenario the relays are independent, so they are settled one at a time."""
+    """Within one scenario the vehicles are independent, so they are settled one at a time."""
     if not reliance or not all(reliance):
         return float(not reliance)
     index, _ = min(min(lifeline) for lifeline in reliance)

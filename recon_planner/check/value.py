@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.check.radio_reliance import Reliance, chance_present_and_met, is_met, reliances
+from recon_planner.check.radio_reliance import Reliance, chance_met, is_met, reliances
 from recon_planner.check.route import Journey
 from recon_planner.model import Mission, Plan, Poi, Risk
 from recon_planner.model.outcomes import risk_outcomes
@@ -19,18 +19,13 @@ from recon_planner.terrain.distance import Floats
 class Visit(NamedTuple):
     """One vehicle's stop at a POI."""
 
-    vehicle: int
-    rank: int
-    """1 for its first POI."""
+    vehicle: str
     poi: Poi
     reward: float
     reliance: Reliance
+    """On its relays, and on the vehicle itself getting this far."""
     chance: float
     """That it counts."""
-
-    def counts(self, reach: NDArray[np.int64]) -> NDArray[np.bool_]:
-        """By outcome. `reach` is by outcome and vehicle, and is −1 for a relay that is absent."""
-        return np.asarray((reach[:, self.vehicle] >= self.rank) & is_met(self.reliance, reach))
 
 
 def value_of(mission: Mission, plan: Plan, journeys: Mapping[str, Journey]) -> float:
@@ -52,10 +47,10 @@ def visits_of(mission: Mission, plan: Plan) -> Iterator[Visit]:
     orders, needs = {route.vehicle: route.pois for route in plan.routes}, reliances(mission, plan)
     for v, vehicle in enumerate(mission.vehicles):
         for k, name in enumerate(orders.get(vehicle.id, ())):
-            poi, reliance = pois[name], needs[vehicle.id][k]
-            chance = chance_present_and_met(mission, vehicle, reliance)
-            chance *= (1 - vehicle.failure_per_poi) ** (k + 1)
-            yield Visit(v, k + 1, poi, poi.reward_for(vehicle.id), reliance, chance)
+            poi, reliance = pois[name], needs[vehicle.id][k] | {frozenset({(v, k + 1)})}
+            chance = mission.presence(vehicle) * (1 - vehicle.failure_per_poi) ** (k + 1)
+            chance = chance_met(mission, reliance) if len(reliance) > 1 else chance
+            yield Visit(vehicle.id, poi, poi.reward_for(vehicle.id), reliance, chance)
 
 
 def penalty_of(mission: Mission, plan: Plan) -> float:
@@ -76,8 +71,8 @@ def penalty_of(mission: Mission, plan: Plan) -> float:
 
 
 def rewards_in(visits: list[Visit], reach: NDArray[np.int64]) -> Floats:
-    """What the visits earn in each outcome."""
-    return sum((visit.reward * visit.counts(reach) for visit in visits), np.zeros(len(reach)))
+    """What the visits earn in each outcome. In `reach`, absent relays are marked."""
+    return sum((v.reward * is_met(v.reliance, reach) for v in visits), np.zeros(len(reach)))
 
 
 def _mean_of_the_worst(mission: Mission, risk: Risk, visits: list[Visit]) -> float:

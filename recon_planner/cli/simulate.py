@@ -29,6 +29,10 @@ def simulate(
             metavar="N", help="Outcomes to solve for perfect information and re-planning, or 0."
         ),
     ] = 32,
+    range_loss: Annotated[
+        float,
+        typer.Option(metavar="SHARE", help="The most that a radio's range loses in a draw."),
+    ] = 0.2,
     time_limit: TimeLimit = None,
     method: Method = "auto",
     iterations: Iterations = None,
@@ -57,6 +61,7 @@ def simulate(
             method=method,
             iterations=iterations,
             replans=replans,
+            range_loss=range_loss,
         )
     typer.echo(result.model_dump_json(indent=2) if as_json else "\n".join(summary_lines(result)))
     if not result.found:

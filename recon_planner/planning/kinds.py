@@ -23,4 +23,6 @@ def kind_of(mission: Mission) -> type[Approach[Any]]:
 
 def every_kind() -> tuple[type[Approach[Any]], ...]:
     """For loading all kernels."""
-    return (Tours,)
+    from recon_planner.planning.swarm import Swarm
+
+    return (Tours, Swarm)

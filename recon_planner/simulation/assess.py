@@ -1,5 +1,6 @@
 """Plan a mission with and without regard to chance, and compare the two plans."""
 
+import numbers
 import threading
 from collections.abc import Iterator
 
@@ -9,12 +10,13 @@ from recon_planner.check import check
 from recon_planner.model import InputError, Mission, Plan
 from recon_planner.model.outcomes import Outcomes, draw, outcomes
 from recon_planner.planning.request import make_request
+from recon_planner.simulation import intel, outages
 from recon_planner.simulation.budget import Budget
 from recon_planner.simulation.hazards import dry_risks, exposure_of
 from recon_planner.simulation.hindsight import hindsight
 from recon_planner.simulation.pair import Pair, plan_pair
 from recon_planner.simulation.result import Estimate, Simulation
-from recon_planner.simulation.scoring import collected, orders_of, sampled_mean, score, value_under
+from recon_planner.simulation.scoring import collected, sampled_mean, score, value_under
 from recon_planner.simulation.variants import as_coverage, is_uncertain, with_threat_budget
 
 _DEFAULT_SECONDS = 15.0
@@ -22,6 +24,7 @@ _MOST_RUNS = 1_000_000
 _MOST_OUTCOMES_SOLVED = 10_000
 _MOST_OUTCOMES_SCORED = 20_000
 _SHARE_FOR_THE_PLANS = 0.6
+_SHARE_WITHOUT_MARGIN = 0.35  # Of the plans' share.
 
 
 def simulate(
@@ -36,6 +39,7 @@ def simulate(
     method: str = "auto",
     iterations: int | None = None,
     replans: int = 32,
+    range_loss: float = 0.2,
 ) -> Simulation:
     """Find what planning for absences and failures is worth.
 
@@ -45,9 +49,14 @@ def simulate(
     plan: a ready plan to assess in place of the stochastic one.
     stop: once set, the call returns promptly with what it has.
     replans: the most outcomes to solve for perfect information and re-planning. 0 skips both.
+    range_loss: with a `radio`, the greatest share that a range loses in a draw.
     """
     make_request(method, time_limit, iterations, threads, seed, None)
     _refuse_bad_input(mission, plan, runs, replans)
+    if not (isinstance(range_loss, numbers.Real) and 0 <= range_loss <= 1):
+        raise InputError(f"range loss: must be a share from 0 to 1, not {range_loss!r}")
+    if mission.objective == "intel":
+        replans = 0  # A vehicle that is lost is silent, so nobody knows to re-plan.
     if time_limit is None and iterations is None:
         time_limit = _DEFAULT_SECONDS
     budget = Budget(
@@ -60,15 +69,29 @@ def simulate(
         stop=stop,
     )
     looks_back = replans > 0 and is_uncertain(mission) and bool(mission.pois)
-    pair = plan_pair(mission, budget, _SHARE_FOR_THE_PLANS if looks_back else 0.95, plan)
+    share = _SHARE_FOR_THE_PLANS if looks_back else 0.95
+    spare = share * _SHARE_WITHOUT_MARGIN * outages.has_a_margin(mission)
+    pair = plan_pair(mission, budget, share - spare, plan)
     result = Simulation(
         mission=mission.name, status=pair.status, objective=mission.objective, runs=runs, seed=seed
     )
     if result.found:
         mission = with_threat_budget(mission, pair.threat_budget)
         rewarded = mission.objective == "reward"
-        scored = mission if rewarded else as_coverage(mission)
+        scored = as_coverage(mission) if mission.objective == "cost" else mission
+        result = result.replace(range_loss=range_loss if mission.radio else None)
         result = _with_scores(result, scored, pair)
+        if spare:
+            bold = outages.without_margin(
+                mission,
+                pair.stochastic_plan,
+                budget,
+                spare / (1 - share + spare),
+                range_loss,
+                runs,
+                seed,
+            )
+            result = result.replace(without_margin=bold)
         information = replanning = exposure = None
         if looks_back:
             information, replanning, exposure = hindsight(
@@ -102,17 +125,26 @@ def _refuse_bad_input(mission: Mission, plan: Plan | None, runs: int, replans: i
 
 def _with_scores(result: Simulation, mission: Mission, pair: Pair) -> Simulation:
     plans = (pair.stochastic_plan, pair.deterministic_plan)
-    reach = draw(mission, result.runs, result.seed).reach
-    luck = outcomes(mission, _MOST_OUTCOMES_SCORED, result.seed)
-    if not luck.exact:
-        luck = Outcomes(np.full(result.runs, 1 / result.runs), reach, exact=False)
-    drawn = [collected(mission, orders_of(plan), reach) for plan in plans]
+    runs, seed = result.runs, result.seed
+    if mission.objective == "intel":
+        drawn = [intel.draw_rewards(mission, plan, runs, seed) for plan in plans]
+        scores = [intel.score(mission, plan, own) for plan, own in zip(plans, drawn, strict=True)]
+    else:
+        reach = draw(mission, runs, seed, mark_absent_relays=True).reach
+        luck = outcomes(mission, _MOST_OUTCOMES_SCORED, seed, mark_absent_relays=True)
+        if not luck.exact:
+            luck = Outcomes(np.full(runs, 1 / runs), reach, exact=False)
+        drawn = [collected(mission, plan, reach) for plan in plans]
+        scores = [
+            score(mission, plan, own, luck).replace(exposure=exposure_of(mission, plan))
+            for plan, own in zip(plans, drawn, strict=True)
+        ]
     scores = [
-        score(mission, plan, own, luck).replace(
-            exposure=exposure_of(mission, plan),
-            dry_risks=dry_risks(mission, plan, result.runs, result.seed),
+        own.replace(
+            dry_risks=dry_risks(mission, plan, runs, seed),
+            outages=outages.outages_of(mission, plan, result.range_loss or 0.0, runs, seed),
         )
-        for plan, own in zip(plans, drawn, strict=True)
+        for plan, own in zip(plans, scores, strict=True)
     ]
     risk_adjusted = None
     if cvar := scores[0].cvar:

@@ -11,7 +11,8 @@ from recon_planner.check.route import follow
 from recon_planner.check.threats import leg_exposures
 from recon_planner.check.wind import Flight, Sortie
 from recon_planner.model import Mission, Plan
-from recon_planner.simulation.result import DryRisk, Estimate, Exposure
+from recon_planner.simulation.result import DryRisk, Exposure
+from recon_planner.simulation.scoring import sampled_share
 from recon_planner.terrain.distance import Floats
 
 
@@ -45,7 +46,7 @@ def dry_risks(mission: Mission, plan: Plan, runs: int, seed: int) -> tuple[DryRi
             vehicle=name,
             stop=sortie.first,
             planned=flight.dry_chance(sortie),
-            drawn=_share(sum(_times_dry(flight, sortie, side) for side in outwards), runs),
+            drawn=sampled_share(sum(_times_dry(flight, sortie, side) for side in outwards), runs),
         )
         for name, flight, sortie in _sorties(mission, plan)
     )
@@ -67,12 +68,3 @@ def _times_dry(flight: Flight, sortie: Sortie, speeds: Floats) -> int:
         return bool(flight.fuel_in(float(speeds[k]))[legs].sum() > fuel)
 
     return len(speeds) - bisect.bisect_left(range(len(speeds)), True, key=runs_dry)
-
-
-def _share(hits: int, runs: int) -> Estimate:
-    """With Clopper and Pearson's interval, which holds for rare events too."""
-    from scipy.special import betaincinv
-
-    low = betaincinv(hits, runs - hits + 1, 0.025) if hits else 0.0
-    high = betaincinv(hits + 1, runs - hits, 0.975) if hits < runs else 1.0
-    return Estimate(value=hits / runs, basis="sampled", samples=runs, interval=(low, high))

@@ -1,18 +1,20 @@
 """The two figures that need a solve for each outcome: perfect information, and re-planning."""
 
 import math
+from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.model import Mission, Plan, Risk
+from recon_planner.check.value import visits_of
+from recon_planner.model import Mission, Plan, Risk, Route
 from recon_planner.model.outcomes import draw, outcomes, risk_outcomes
 from recon_planner.simulation.budget import Budget, OutOfTime
-from recon_planner.simulation.live import served
+from recon_planner.simulation.live import Stops
 from recon_planner.simulation.replanning import Solve, exposure_taken, play
 from recon_planner.simulation.result import Estimate
-from recon_planner.simulation.scoring import Orders, collected, orders_of, sampled_mean
+from recon_planner.simulation.scoring import collected, sampled_mean
 from recon_planner.simulation.variants import after_roll_call
 
 _FEWEST_SAMPLES = 5
@@ -40,7 +42,7 @@ def hindsight(
 ) -> Hindsight:
     """What perfect information and re-planning add to a plan, over at most `most` outcomes."""
     cases, probability = _cases(mission, most, seed)
-    orders, gains, most_exposure = orders_of(plan), [], 0.0
+    gains, most_exposure = [], 0.0
     per_case = foresee + 1 + sum(vehicle.failure_per_poi > 0 for vehicle in mission.vehicles)
     try:
         budget.time_the_network(mission)
@@ -48,11 +50,11 @@ def hindsight(
             seconds = 0.9 * budget.left / (per_case * (len(cases) - done))
             solve = partial(budget.solve_quickly, seconds=seconds)
             played = play(mission, plan, case.present, case.reach, solve)
-            replanned = _reward(mission, case, {v: served(stops) for v, stops in played.items()})
-            fixed = _reward(mission, case, orders)
-            foreseen = _with_foresight(case, plan, solve) if foresee else fixed
+            unchanged = play(mission, plan, case.present, case.reach, _no_plan)
+            replanned = _value(case, _plan_of(played)) - _value(case, _plan_of(unchanged))
+            foreseen = _gain_of_foresight(case, plan, solve) if foresee else 0.0
             # Whoever knows the outcome could also do just what the other two do.
-            gains.append((max(foreseen, replanned, fixed) - fixed, replanned - fixed))
+            gains.append((max(foreseen, replanned, 0.0), replanned))
             most_exposure = max(most_exposure, exposure_taken(mission, played))
     except OutOfTime:
         if probability is not None or len(gains) < _FEWEST_SAMPLES:
@@ -87,16 +89,26 @@ def _cases(mission: Mission, most: int, seed: int) -> tuple[list[Case], list[flo
     return cases, luck.probability.tolist() if enumerated else None
 
 
-def _with_foresight(case: Case, plan: Plan, solve: Solve) -> float:
+def _gain_of_foresight(case: Case, plan: Plan, solve: Solve) -> float:
+    mission = case.foreseen
+    plan = plan.replace(routes=[route for route in plan.routes if route.vehicle in case.present])
     if not any(case.reach.values()):
-        return 0.0
-    routes = [route for route in plan.routes if route.vehicle in case.present]
-    covered = {poi for route in routes for poi in route.pois}
+        return -_value(case, plan)
+    covered = {visit.poi.target for visit in visits_of(mission, plan) if visit.chance > 0}
     # Requiring no more than the plan still covers keeps the plan itself a valid answer.
-    pois = [p if p.id in covered else p.replace(required=False) for p in case.foreseen.pois]
-    found = solve(case.foreseen.replace(pois=pois), plan.replace(routes=routes))
-    return _reward(case.foreseen, case, orders_of(found))
+    pois = [p if p.target in covered else p.replace(required=False) for p in mission.pois]
+    return _value(case, solve(mission.replace(pois=pois), plan)) - _value(case, plan)
 
 
-def _reward(mission: Mission, case: Case, orders: Orders) -> float:
-    return float(collected(mission, orders, np.array([list(case.reach.values())]))[0])
+def _value(case: Case, plan: Plan) -> float:
+    reach = [served if name in case.present else -1 for name, served in case.reach.items()]
+    return float(collected(case.foreseen, plan, np.array([reach]))[0])
+
+
+def _plan_of(routes: Mapping[str, Stops]) -> Plan:
+    made = tuple(Route(vehicle=name, stops=stops) for name, stops in routes.items())
+    return Plan(status="feasible", routes=made)
+
+
+def _no_plan(*_: object) -> Plan:
+    return Plan(status="unknown")

@@ -7,7 +7,7 @@ from recon_planner.check.verdict import exceeds
 from recon_planner.model import Mission, Plan
 from recon_planner.model.plan import Status, is_optimal
 from recon_planner.simulation.budget import Budget
-from recon_planner.simulation.scoring import expected, orders_of, value_under
+from recon_planner.simulation.scoring import expected_value, value_under
 from recon_planner.simulation.variants import is_uncertain, with_threat_budget, without_chance
 
 
@@ -53,10 +53,7 @@ def plan_pair(mission: Mission, budget: Budget, share: float, given: Plan | None
     plans = (stochastic, deterministic)
     if not stochastic.found:
         return Pair(*plans)
-    first, second = (
-        plan.value if mission.objective == "cost" else expected(mission, orders_of(plan))
-        for plan in plans
-    )
+    first, second = (expected_value(mission, plan) for plan in plans)
     most = stochastic.threat_budget(mission) if mission.limits_exposure else None
     return Pair(*plans, first, second, most)
 
@@ -72,7 +69,7 @@ def _under_a_fraction(mission: Mission, budget: Budget, share: float, given: Pla
     if given:
         return pair
     best = _best(pinned, stochastic, pair.deterministic_plan)
-    return pair._replace(stochastic_plan=best, stochastic=expected(pinned, orders_of(best)))
+    return pair._replace(stochastic_plan=best, stochastic=expected_value(pinned, best))
 
 
 def _two_plans(

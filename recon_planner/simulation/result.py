@@ -50,6 +50,26 @@ class DryRisk(Record):
     """The share of the drawn winds in which it does."""
 
 
+class Outages(Record):
+    """Time without a link when the radio's ranges fall short. All vehicles keep to the plan."""
+
+    chance: Estimate
+    """The share of the runs in which some vehicle loses its link."""
+    seconds: Estimate
+    """Summed over the vehicles. Likewise `most_seconds`, which is of the worst run."""
+    most_seconds: float
+    by_vehicle: dict[str, float]
+    """The mean seconds of each."""
+
+
+class WithoutMargin(Record):
+    """The plan that counts on the radio's full ranges."""
+
+    value: float
+    """Comparable with `Simulation.stochastic`."""
+    outages: Outages
+
+
 class Score(Record):
     """How one plan fares under the mission's true chances."""
 
@@ -70,6 +90,10 @@ class Score(Record):
     exposure: Exposure | None = None
     """`None` if the mission has no threats, or if a route passes right through one."""
     dry_risks: tuple[DryRisk, ...] = ()
+    penalty: float = 0.0
+    """What `time_weight` and `spread_weight` take. All figures but `by_vehicle` are net of it."""
+    outages: Outages | None = None
+    """`None` if the mission has no `radio`."""
 
 
 class Simulation(Record):
@@ -78,7 +102,7 @@ class Simulation(Record):
     mission: str
     status: Status
     """`optimal` only if both plans are proved optimal."""
-    objective: Literal["reward", "cost"]
+    objective: Literal["reward", "cost", "intel"]
     """Under `cost`, all but the four headline figures count required POIs served."""
     runs: int
     seed: int
@@ -103,6 +127,10 @@ class Simulation(Record):
     """The budget of every plan and re-plan here. A fraction is resolved once."""
     replanned_exposure: float | None = None
     """The most that the fleet takes, with re-planning, in the outcomes behind `replanning`."""
+    range_loss: float | None = None
+    """With a `radio`: the greatest share that a range loses in the draws behind `outages`."""
+    without_margin: WithoutMargin | None = None
+    """With a `radio` that has a margin."""
     stochastic_plan: Score | None = None
     deterministic_plan: Score | None = None
     interrupted: bool = False

@@ -1,12 +1,16 @@
 """What fixed routes collect, outcome by outcome and in expectation."""
 
+import itertools
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.check import check
+from recon_planner.check.radio_reliance import chance_met
+from recon_planner.check.value import Visit, penalty_of, rewards_in, visits_of
 from recon_planner.model import Mission, Plan
 from recon_planner.model.outcomes import Outcomes, risk_outcomes
 from recon_planner.simulation.result import Estimate, Score, Spread
@@ -16,36 +20,47 @@ Orders = Mapping[str, Sequence[str]]
 """The POIs of each vehicle, in order."""
 
 
-def orders_of(plan: Plan) -> dict[str, tuple[str, ...]]:
-    """Who serves what."""
-    return {route.vehicle: route.pois for route in plan.routes}
-
-
 def value_under(mission: Mission, plan: Plan) -> float:
     """The objective of routes that were made for the same places and fleet."""
     return check(mission, plan).value or 0.0
 
 
-def collected(mission: Mission, orders: Orders, reach: NDArray[np.int64]) -> Floats:
-    """The fleet's reward in each outcome. `reach` is by outcome and vehicle."""
-    total = np.zeros(len(reach))
-    for v, rewards in enumerate(_rewards(mission, orders)):
-        total += np.cumsum([0.0, *rewards])[np.minimum(reach[:, v], len(rewards))]
-    return total
+def collected(mission: Mission, plan: Plan, reach: NDArray[np.int64]) -> Floats:
+    """The value in each outcome. `reach` is by outcome and vehicle, with absent relays marked."""
+    return rewards_in(list(visits_of(mission, plan)), reach) - penalty_of(mission, plan)
 
 
-def expected_by_vehicle(mission: Mission, orders: Orders) -> dict[str, float]:
-    """Each reward, weighted by the chance that its vehicle gets that far."""
+def expected_by_vehicle(mission: Mission, plan: Plan) -> dict[str, float]:
+    """Each reward, weighted by the chance that it counts."""
+    visits = list(visits_of(mission, plan))
     return {
-        vehicle.id: mission.presence(vehicle)
-        * math.fsum(r * (1 - vehicle.failure_per_poi) ** k for k, r in enumerate(rewards, 1))
-        for vehicle, rewards in zip(mission.vehicles, _rewards(mission, orders), strict=True)
+        vehicle.id: math.fsum(v.chance * v.reward for v in visits if v.vehicle == vehicle.id)
+        for vehicle in mission.vehicles
     }
 
 
+def expected_value(mission: Mission, plan: Plan) -> float:
+    """The objective, but for `risk`."""
+    return value_under(mission.replace(risk=None) if mission.risk else mission, plan)
+
+
 def expected(mission: Mission, orders: Orders) -> float:
-    """The fleet's expected reward."""
-    return math.fsum(expected_by_vehicle(mission, orders).values())
+    """The fleet's expected reward for these orders, if it never lacks a link."""
+    pois = {poi.id: poi for poi in mission.pois}
+    return math.fsum(
+        mission.presence(v) * (1 - v.failure_per_poi) ** k * pois[name].reward_for(v.id)
+        for v in mission.vehicles
+        for k, name in enumerate(orders.get(v.id, ()), start=1)
+    )
+
+
+def sampled_share(hits: int, runs: int) -> Estimate:
+    """With Clopper and Pearson's interval, which holds for rare events too."""
+    from scipy.special import betaincinv
+
+    low = betaincinv(hits, runs - hits + 1, 0.025) if hits else 0.0
+    high = betaincinv(hits + 1, runs - hits, 0.975) if hits < runs else 1.0
+    return Estimate(value=hits / runs, basis="sampled", samples=runs, interval=(low, high))
 
 
 def sampled_mean(values: Floats) -> Estimate:
@@ -62,37 +77,37 @@ def sampled_mean(values: Floats) -> Estimate:
 
 def score(mission: Mission, plan: Plan, drawn: Floats, luck: Outcomes) -> Score:
     """Describe a plan, given what it collects in the paired draws and the outcomes to spread on."""
-    orders = orders_of(plan)
+    orders = {route.vehicle: route.pois for route in plan.routes}
     return Score(
         status=plan.status,
         gap=plan.gap,
         routes={vehicle.id: orders.get(vehicle.id, ()) for vehicle in mission.vehicles},
-        by_vehicle=expected_by_vehicle(mission, orders),
-        pois_served=_pois_served(mission, orders),
+        by_vehicle=expected_by_vehicle(mission, plan),
+        pois_served=_pois_served(mission, plan),
         mean=sampled_mean(drawn),
-        spread=_spread(collected(mission, orders, luck.reach), luck),
+        spread=_spread(collected(mission, plan, luck.reach), luck),
         cvar=_cvar(mission, plan),
+        penalty=penalty_of(mission, plan),
     )
 
 
-def _rewards(mission: Mission, orders: Orders) -> list[list[float]]:
-    pois = {poi.id: poi for poi in mission.pois}
-    return [[pois[p].reward_for(v.id) for p in orders.get(v.id, ())] for v in mission.vehicles]
+def _pois_served(mission: Mission, plan: Plan) -> float:
+    by_poi = defaultdict(list)
+    for visit in visits_of(mission, plan):
+        by_poi[visit.poi.id].append(visit)
+    return math.fsum(_chance_of_any(mission, visits) for visits in by_poi.values())
 
 
-def _pois_served(mission: Mission, orders: Orders) -> float:
-    """Within one scenario the vehicles are independent, so their chances of a miss multiply."""
-    served = 0.0
-    scenarios = [(s.probability, s.unavailable) for s in mission.scenarios] or [(1.0, ())]
-    for probability, absent in scenarios:
-        missed: dict[str, float] = {}
-        for vehicle in mission.vehicles:
-            chance = vehicle.availability * (vehicle.id not in absent)
-            for poi in orders.get(vehicle.id, ()):
-                chance *= 1 - vehicle.failure_per_poi
-                missed[poi] = missed.get(poi, 1.0) * (1 - chance)
-        served += probability * math.fsum(1 - chance for chance in missed.values())
-    return served
+def _chance_of_any(mission: Mission, visits: Sequence[Visit]) -> float:
+    if all(len(visit.reliance) == 1 for visit in visits):
+        # Each relies only on its own vehicle, so one lifeline can hold them all.
+        either = frozenset().union(*(lifeline for v in visits for lifeline in v.reliance))
+        return chance_met(mission, frozenset({either}))
+    return math.fsum(
+        (-1) ** (size + 1) * chance_met(mission, frozenset().union(*(v.reliance for v in some)))
+        for size in range(1, len(visits) + 1)
+        for some in itertools.combinations(visits, size)
+    )
 
 
 def _spread(totals: Floats, luck: Outcomes) -> Spread:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from recon_planner.simulation.result import DryRisk, Estimate, Score, Simulation
+from recon_planner.simulation.result import DryRisk, Estimate, Outages, Score, Simulation
 
 
 def summary_lines(result: Simulation) -> list[str]:
@@ -34,6 +34,7 @@ def summary_lines(result: Simulation) -> list[str]:
     if result.replanned_exposure is not None:
         lines.append(f"Most exposure with re-planning: {result.replanned_exposure:.3g}")
     lines += _dry_lines(first.dry_risks)
+    lines += _outage_lines(result, first.outages)
     if result.status != "optimal":
         lines.append("The figures hold for the plans found, which are not proved optimal.")
     return [*lines, *result.notes]
@@ -47,6 +48,10 @@ def _table(plans: dict[str, Score], measure: str) -> list[str]:
     rows.append(_row(measure, *totals, "closed form"))
     for name in scores[0].by_vehicle:
         rows.append(_row(f"  {name}", *(_number(s.by_vehicle[name]) for s in scores), ""))
+    if any(score.penalty for score in scores):
+        rows.append(_row("Less time and spread", *(_number(s.penalty) for s in scores), ""))
+        values = (_number(sum(s.by_vehicle.values()) - s.penalty) for s in scores)
+        rows.append(_row("Expected value", *values, "closed form"))
     rows.append(_row("Mean of the draws", *(_mean(s.mean) for s in scores), "sampled, 95 %"))
     for label, field in (
         ("Standard deviation", "standard_deviation"),
@@ -79,6 +84,21 @@ def _dry_lines(risks: Sequence[DryRisk]) -> Iterator[str]:
         yield (
             f"  {name}: {100 * risk.planned:.2f} % planned, {100 * risk.drawn.value:.2f} % in "
             f"the draws (95 % confidence interval {100 * low:.2f} to {100 * high:.2f})"
+        )
+
+
+def _outage_lines(result: Simulation, outages: Outages | None) -> Iterator[str]:
+    if outages is None:
+        return
+    yield f"Link outages when each range loses up to {100 * (result.range_loss or 0):g} %:"
+    plans = [("as planned", result.stochastic, outages)]
+    if bold := result.without_margin:
+        plans.append(("planned without the margin", bold.value, bold.outages))
+    for name, value, lost in plans:
+        yield (
+            f"  {name} ({'cost' if result.objective == 'cost' else 'value'} {_number(value)}): "
+            f"in {100 * lost.chance.value:.1f} % of the draws, "
+            f"{_mean(lost.seconds)} s on average, {_number(lost.most_seconds)} s at worst"
         )
 
 

@@ -11,9 +11,10 @@ from recon_planner.model import InputError, Mission
 from recon_planner.model.errors import suggestion
 from recon_planner.model.plan import Status
 from recon_planner.model.record import Record
+from recon_planner.simulation import intel
 from recon_planner.simulation.budget import Budget
 from recon_planner.simulation.pair import plan_pair
-from recon_planner.simulation.scoring import expected_by_vehicle, orders_of
+from recon_planner.simulation.scoring import expected_by_vehicle
 from recon_planner.terrain.occupancy import load_map
 
 
@@ -116,7 +117,11 @@ def run_task(task: Task) -> Row:
         iterations=iterations,
     )
     pair = plan_pair(mission, budget, share=0.95)
-    shares = expected_by_vehicle(mission, orders_of(pair.stochastic_plan))
+    if mission.objective == "intel" and pair.stochastic_plan.found:
+        drawn = intel.draw_rewards(mission, pair.stochastic_plan, 1, task.seed)
+        shares = intel.score(mission, pair.stochastic_plan, drawn).by_vehicle
+    else:
+        shares = expected_by_vehicle(mission, pair.stochastic_plan)
     return Row(
         mission=task.label,
         pois=len(mission.pois),

@@ -1,0 +1,57 @@
+"""How often the link is lost when the radio's ranges fall short, and so what its margin buys."""
+
+import numpy as np
+
+from recon_planner.check.radio import timelines
+from recon_planner.model import Mission, Plan
+from recon_planner.simulation.budget import Budget
+from recon_planner.simulation.result import Outages, WithoutMargin
+from recon_planner.simulation.scoring import expected_value, sampled_mean, sampled_share
+
+_MOST_DRAWS = 20_000
+_DRAWS_AT_ONCE = 500
+_STREAM = 2  # Of the seed's children. The wind and the `intel` objective have those before.
+
+
+def outages_of(
+    mission: Mission, plan: Plan, range_loss: float, runs: int, seed: int
+) -> Outages | None:
+    """In each run, each range loses a uniform share of up to `range_loss`. The fleet is whole."""
+    if (radio := mission.radio) is None:
+        return None
+    rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAM,)))
+    kept = 1 - range_loss * rng.random((min(runs, _MOST_DRAWS), 2))
+    ranges = kept * [radio.station_range, radio.relay_range]
+    batches = np.split(ranges, range(_DRAWS_AT_ONCE, len(ranges), _DRAWS_AT_ONCE))
+    seconds = {vehicle.id: np.zeros(len(ranges)) for vehicle in mission.vehicles}
+    for name, timeline in timelines(mission, plan).items():
+        seconds[name] = np.concatenate([timeline.seconds_unlinked(*some.T) for some in batches])
+    total = np.sum(list(seconds.values()), axis=0)
+    return Outages(
+        chance=sampled_share(int(np.count_nonzero(total)), len(total)),
+        seconds=sampled_mean(total),
+        most_seconds=total.max(),
+        by_vehicle={name: float(own.mean()) for name, own in seconds.items()},
+    )
+
+
+def has_a_margin(mission: Mission) -> bool:
+    """Whether there is a plan without it to compare with."""
+    return mission.radio is not None and mission.radio.margin > 0
+
+
+def without_margin(
+    mission: Mission,
+    plan: Plan,
+    budget: Budget,
+    share: float,
+    range_loss: float,
+    runs: int,
+    seed: int,
+) -> WithoutMargin | None:
+    """Plan for the full ranges, from the plan that has the margin, and meet the same draws."""
+    assert mission.radio
+    bold = mission.replace(radio=mission.radio.replace(margin=0))
+    found = budget.solve(bold, share, plan, prove=False)
+    outages = outages_of(bold, found, range_loss, runs, seed) if found.found else None
+    return outages and WithoutMargin(value=expected_value(bold, found), outages=outages)

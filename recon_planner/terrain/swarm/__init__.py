@@ -1,0 +1,1 @@
+"""Missions whose routes depend on each other: their places, and their timetables."""

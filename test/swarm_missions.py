@@ -1,0 +1,58 @@
+"""Small missions whose routes depend on each other: by hand, and as seeded mixes of all rules."""
+
+import random
+
+from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
+
+from recon_planner import Mission
+
+RADIO = {"station": [0, 0], "station_range": 10, "relay_range": 5}
+
+
+def relayed(pois, scout=None, relay=None, **fields):
+    """A relay with no sensor and a scout, at 1 m/s from the station. POIs need the sensor."""
+    fleet = [
+        {"id": "relay", "start": "base", "relay": True} | (relay or {}),
+        {"id": "scout", "start": "base", "sensors": ["camera"]} | (scout or {}),
+    ]
+    return Mission.from_data(
+        {
+            "depots": [{"id": "base", "position": [0, 0]}],
+            "pois": [{"id": f"p{k}", "sensor": "camera"} | poi for k, poi in enumerate(pois)],
+            "vehicles": fleet,
+            "radio": RADIO,
+        }
+        | fields
+    )
+
+
+def random_swarm(seed, rules=ALL_RULES | TERRAIN_RULES, most_pois=6):
+    """A mission of `random_mission`, with a second vehicle if it has one only, and our rules."""
+    data = random_mission(seed, rules, most_pois).model_dump(mode="json", by_alias=True)
+    rng, fleet = random.Random(f"swarm {seed}"), data["vehicles"]
+    if len(fleet) == 1 or (len(fleet) == 2 and rng.random() < 0.5):
+        fleet.append(fleet[0] | {"id": "extra", "range": rng.choice([None, 150])})
+    for k, vehicle in enumerate(fleet):
+        vehicle["relay"] = rng.random() < (0.9 if k == len(fleet) - 1 else 0.25)
+    for poi in data["pois"]:
+        poi["required"] = poi["required"] and rng.random() < 0.6
+        poi["max_visits"] = rng.choice([poi["max_visits"], 1, 2, 3])
+        if data["links"] is None and rng.random() < 0.2:
+            x, y, z = poi["position"]
+            poi["line"] = [[x + rng.uniform(-15, 15), y + rng.uniform(-15, 15), z] for _ in "ab"]
+    if rng.random() < 0.3:
+        first, second = data["pois"][:2]
+        first["group"] = "either"
+        second |= {name: first[name] for name in ("group", "required", "max_visits")}
+    if rng.random() < 0.85:
+        data["radio"] = {
+            "station": [50, 50, rng.choice([0, 0, 3])],
+            "station_range": rng.uniform(25, 45),
+            "relay_range": rng.uniform(15, 45),
+            "margin": rng.choice([0, 0.1]),
+        }
+    if data["objective"] == "reward":
+        data["time_weight"] = rng.choice([0, 0, 0.05])
+        data["spread_weight"] = rng.choice([0, 0.02, 0.5])
+    data["max_per_leg"] = rng.choice([None, None, 1, 2])
+    return Mission.from_data(data)
