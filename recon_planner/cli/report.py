@@ -131,6 +131,8 @@ def _vss(
         return "There is no plan."
     if mission.objective == "cost":
         return "Chance does not change a planned cost."
+    if not is_uncertain(mission) and mission.objective == "intel":
+        return "Every vehicle turns up, and losses on the way are already in the value."
     if not is_uncertain(mission):
         return "No vehicle can be absent or fail, so there is no chance to plan for."
     if result is None:

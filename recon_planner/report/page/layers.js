@@ -72,8 +72,9 @@ function arrowheads(view, points) {
   return d;
 }
 
-// Returns the function that brings the route up to a time.
-function drawRoute(layer, view, k) {
+// Returns the function that brings the route up to a time. What it has observed goes `above`,
+// where no other route's visit can hide it.
+function drawRoute(layer, above, view, k) {
   const route = scene.routes[k];
   const group = svg(layer, "g", { color: route.colour, "data-route": k });
   const points = route.path.map((row) => view.pixel(row.slice(1)));
@@ -82,7 +83,7 @@ function drawRoute(layer, view, k) {
   path(group, "route", polyline(points), lineStyle(route, width));
   path(group, "arrow", arrowheads(view, points));
   path(group, "ahead", marks(view, route.served.map((visit) => visit[1]), shapes.dot, view.mark));
-  const done = path(group, "done", "");
+  const done = path(above, "done", "", { color: route.colour, "data-route": k });
   path(group, "sends", route.transmissions.map((row) => shapes.waves(view.pixel(row.slice(1)))).join(""));
   return (time) => {
     const here = view.pixel(valuesAt(route.path, time));

@@ -51,7 +51,8 @@ function startMap() {
     if (!view.width || !view.height) return;
     still.replaceChildren();
     drawGround(still, view);
-    advance = scene.routes.map((_, k) => drawRoute(still, view, k));
+    const [routes, observed] = [svg(still, "g"), svg(still, "g")];
+    advance = scene.routes.map((_, k) => drawRoute(routes, observed, view, k));
     drawBases(still, view);
     drawLabels(still, view, candidates);
     drawScale(still, view);
