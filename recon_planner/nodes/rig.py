@@ -45,7 +45,7 @@ class Rig(ABC):
         self._battery = host.create_publisher(BatteryState, f"{name}/battery_state", 10)
         self._battery_told: tuple[float | None, float] = (None, -math.inf)
         self._command, self._commands = Command(), 0
-        self._executor = SingleThreadedExecutor()
+        self._executor = SingleThreadedExecutor(context=host.context)
         host.at_exit.callback(self._executor.shutdown)
         self._node = self._adopt(Shell("drive", **self._options()))
         kind = TwistStamped if settings.stamped_cmd_vel else Twist
@@ -54,7 +54,8 @@ class Rig(ABC):
     @property
     def ready(self) -> bool:
         """Whether a vehicle node has found the drive."""
-        return bool(self._node.count_publishers("cmd_vel") and self._odom.get_subscription_count())
+        commands = self._node.resolve_topic_name("cmd_vel")
+        return bool(self._node.count_publishers(commands) and self._odom.get_subscription_count())
 
     @property
     def busy(self) -> bool:
@@ -78,6 +79,7 @@ class Rig(ABC):
         rules = [f"{topic}:={host.resolve_topic_name(seen)}" for topic, seen in topics.items()]
         return {
             "namespace": f"{space}/{self._name}",
+            "context": host.context,
             "use_global_arguments": False,
             "cli_args": ["--ros-args", *(word for rule in rules for word in ("-r", rule))],
             "start_parameter_services": False,

@@ -114,6 +114,19 @@ def test_a_real_robot_keeps_tight_windows_only_with_speed_in_hand(top_speed, don
     assert drive.now.distance <= 10.8
 
 
+@pytest.mark.parametrize(("speed", "push"), [(0.176, 0.5), (1, 0.5), (10, 3), (10, 20)])
+def test_a_real_robot_does_not_overshoot(speed, push):
+    far = 40 * speed
+    mission = mission_of([{"id": "a", "position": [far, 0]}], vehicle={"speed": speed})
+    order = order_of(mission, ("base", 0, 0), ("a", 40, 40), ("base", 80, 80))
+    replay, drive = set_out(mission, order, Wire(Limits(1.25 * speed, push, 1.5, 0.1)))
+    while not replay.at_rest:
+        replay.advance(0.1)
+        assert -0.1 < drive.now.position[0] < far + 0.1
+    assert drive.now.done == ("a",)
+    assert 77 < replay.duration < 81  # No later than the grace that a window has.
+
+
 @pytest.mark.parametrize(
     ("fields", "kind", "expected"),
     [

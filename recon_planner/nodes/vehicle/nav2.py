@@ -59,6 +59,11 @@ class Nav2:
         if goal:
             self._cancel(goal)
 
+    def close(self) -> None:
+        """Cancel the goal, and send no other."""
+        self._next_try = math.inf
+        self.halt()
+
     def _send(self, target: Target) -> None:
         def on_response(response: Any) -> None:
             # Only a goal that is taken pre-empts the old one.

@@ -3,7 +3,6 @@
 import time
 from typing import Any
 
-import rclpy
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from rclpy.action import ActionClient
 from rclpy.duration import Duration
@@ -90,9 +89,9 @@ def connect_nav2(node: Shell, settings: VehicleSettings) -> Nav2:
         return FollowWaypoints.Goal(poses=[pose])
 
     def part() -> None:
-        driver.halt()
+        driver.close()
         deadline = time.monotonic() + _PARTING_TIME
-        while not driver.settled and time.monotonic() < deadline and node.executor and rclpy.ok():
+        while not driver.settled and time.monotonic() < deadline and node.executor:
             node.executor.spin_once(timeout_sec=0.05)
 
     client = ActionClient(node, FollowWaypoints, "follow_waypoints")

@@ -8,6 +8,8 @@ from recon_planner.nodes.vehicle.driver import Fix, Outcome, Progress, Target, a
 
 # Once it moves, the heading may be this many times further off before it stops to turn.
 _SWERVE = 5
+# Closing the last of the way takes about this many response times, so it aims that much early.
+_CREEP = 4
 # A gap in the calls is no leave to jump to full speed.
 _LONGEST_RAMP_STEP = 0.2
 
@@ -53,7 +55,8 @@ def steer(fix: Fix, target: Target, now: float, limits: Limits) -> Command:
         return Command(lasts=speed / push)
     if not speed and abs(error) > allowed:
         return Command(0.0, error / turning, turning)
-    cruise = min(_pace(gap, speed, target.due - now, push), limits.speed, gap / limits.response)
+    seconds = target.due - now - _CREEP * limits.response
+    cruise = min(_pace(gap, speed, seconds, push), limits.speed, gap / limits.response)
     change = abs(cruise - speed) / push
     lasts = change + (gap - change * (cruise + speed) / 2 - cruise**2 / (2 * push)) / cruise
     if abs(error) > harmless:
@@ -86,15 +89,19 @@ class Steering:
         if fix is None:
             self.halt()
             return Progress(Outcome.MOVING)
-        if self._ramps:
-            fix = fix._replace(speed=self._speed)
-        if not fix.speed and apart(fix.position, target.position) <= self.limits.tolerance:
+        speed = self._speed if self._ramps else fix.speed
+        if not speed and apart(fix.position, target.position) <= self.limits.tolerance:
             return Progress(Outcome.ARRIVED)
-        linear, angular, lasts = steer(fix, target, now, self.limits)
         if self._ramps:
             elapsed = 0.0 if self._last_call is None else now - self._last_call
-            most = self.limits.acceleration * min(max(elapsed, 0.0), _LONGEST_RAMP_STEP)
-            linear = self._speed = ramp(self._speed, linear, most)
+            period = min(max(elapsed, 0.0), _LONGEST_RAMP_STEP)
+            # It steers from where it will be at the next call, or it would brake a call too late.
+            (x, y, z), run = fix.position, speed * period
+            ahead = (x + run * math.cos(fix.yaw), y + run * math.sin(fix.yaw), z)
+            wanted, angular, lasts = steer(Fix(ahead, fix.yaw, speed), target, now, self.limits)
+            linear = self._speed = ramp(speed, wanted, self.limits.acceleration * period)
+        else:
+            linear, angular, lasts = steer(fix, target, now, self.limits)
         self._last_call = now
         self._send(linear, angular)
         return Progress(Outcome.MOVING, lasts)

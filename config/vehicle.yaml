@@ -1,0 +1,22 @@
+# A vehicle node's parameters, at their defaults, which suit a TurtleBot3 Burger.
+/**/vehicle:
+  ros__parameters:
+    vehicle: ""               # Its id in the mission. Empty: the last part of the namespace
+    fleet_namespace: ""       # The planner's. Empty: this node's, less the id
+    frame_id: map
+    # odom_origin: [0.0, 0.0, 0.0]  # x, y and yaw of the odometry's frame. Unset: from /tf
+    driver: cmd_vel           # Or nav2
+    stamped_cmd_vel: false    # true if the robot takes TwistStamped
+    max_speed: 0.22           # Plan with 0.8 of this
+    max_acceleration: 0.5
+    max_turn_rate: 1.5
+    tolerance: 0.1            # Metres within which it is at a waypoint
+    join_radius: 10.0         # The same as the planner's depot_radius
+    odom_timeout: 0.5         # Real seconds until odometry is stale
+    patience: 30.0            # Seconds without getting anywhere until it has failed
+    window_grace: 1.0         # Seconds that it may be late for a window
+    battery_scale: 0.0        # The percentage of a full battery. 0: find out if that is 1 or 100
+    charged: 0.95             # The charge that ends a refuelling stop
+    refuel_timeout: 600.0     # Seconds without a rise in charge until it leaves anyway
+    rate: 10.0                # Reports in a real second
+    # state_file: progress.json     # Keeps its progress over a restart. Unset: none

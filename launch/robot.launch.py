@@ -1,0 +1,94 @@
+"""Start one robot's vehicle node: ros2 launch recon_planner robot.launch.py vehicle:=rover"""
+
+import os
+from pathlib import Path
+from urllib.parse import quote
+
+import yaml
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from launch import LaunchContext, LaunchDescription
+
+ARGUMENTS = {
+    "vehicle": (None, "The robot's id in the mission"),
+    "namespace": ("", "The planner's namespace"),
+    "robot_namespace": ("", "That of odom and cmd_vel; / for none. Empty: <namespace>/<vehicle>"),
+    "params_file": (str(Path(__file__).parents[1] / "config" / "vehicle.yaml"), "Its parameters"),
+    "driver": ("", "cmd_vel or nav2"),
+    "stamped_cmd_vel": ("", "`true` if the robot takes TwistStamped"),
+    "odom_origin": ("", "x,y,yaw of the odometry's frame in the mission's"),
+    "namespaced_tf": ("false", "`true` if its transforms are on <robot_namespace>/tf"),
+    "state_file": ("", "Keeps its progress over a restart. Empty: one under ~/.ros"),
+    "use_sim_time": ("", "`true` to follow /clock"),
+}
+
+
+def flag(given: dict[str, str], name: str) -> bool:
+    if given[name].lower() not in ("true", "false"):
+        raise ValueError(f"{name}: is '{given[name]}'; give true or false")
+    return given[name].lower() == "true"
+
+
+def origin(text: str) -> list[float]:
+    try:
+        x, y, yaw = map(float, text.strip("[]").replace(",", " ").split())
+    except ValueError:
+        raise ValueError(f"odom_origin: is '{text}'; give x,y,yaw in metres and radians") from None
+    return [x, y, yaw]
+
+
+def listed(params_file: str) -> dict[str, object]:
+    """The parameters in a file, for whichever node."""
+    found, sections = {}, [yaml.safe_load(Path(params_file).read_text())]
+    while sections:
+        if isinstance(section := sections.pop(), dict):
+            found |= section.get("ros__parameters") or {}
+            sections += section.values()
+    return found
+
+
+def default_state_file(name: str) -> str:
+    folder = Path(os.environ.get("ROS_HOME") or Path.home() / ".ros", "recon_planner")
+    folder.mkdir(parents=True, exist_ok=True)
+    return str(folder / f"{quote(name, safe='')}.json")
+
+
+def vehicle(context: LaunchContext) -> list[Node]:
+    given = context.launch_configurations
+    if not Path(given["params_file"]).is_file():
+        raise FileNotFoundError(f"params_file: there is no file '{given['params_file']}'")
+    fleet = f"/{given['namespace'].strip('/')}"
+    own = f"{fleet.rstrip('/')}/{given['vehicle']}"
+    # An argument that is left empty must not hide what params_file says.
+    texts = {name: given[name] for name in ("vehicle", "driver", "state_file") if given[name]}
+    flags = {name: flag(given, name) for name in ("stamped_cmd_vel", "use_sim_time") if given[name]}
+    chosen = listed(given["params_file"]) | texts | flags
+    # Every simulated run begins at the same instant, and would be taken for the last one.
+    if "state_file" not in chosen and not chosen.get("use_sim_time"):
+        texts["state_file"] = default_state_file(own[1:])
+    overrides = flags | {
+        name: ParameterValue(text, value_type=str)
+        for name, text in (texts | {"fleet_namespace": fleet}).items()
+    }
+    if given["odom_origin"]:
+        overrides["odom_origin"] = origin(given["odom_origin"])
+    node = Node(
+        package="recon_planner",
+        executable="vehicle",
+        name="vehicle",
+        namespace=given["robot_namespace"] or own,
+        parameters=[given["params_file"], overrides],
+        remappings=[("/tf", "tf"), ("/tf_static", "tf_static")] * flag(given, "namespaced_tf"),
+        output="screen",
+    )
+    return [node]
+
+
+def generate_launch_description() -> LaunchDescription:
+    declared = [
+        DeclareLaunchArgument(name, default_value=default, description=about)
+        for name, (default, about) in ARGUMENTS.items()
+    ]
+    return LaunchDescription([*declared, OpaqueFunction(function=vehicle)])

@@ -1,0 +1,25 @@
+"""Write a mission's world.sdf and bridge.yaml, and describe them in JSON for the launch file.
+
+`ros2 launch` runs on the system's Python, which may lack our libraries, so it starts this.
+"""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+from recon_planner.model import InputError
+from recon_planner.nodes.gazebo.world import write_stage
+from recon_planner.nodes.shell import load_fleet_mission
+
+parser = argparse.ArgumentParser("python -m recon_planner.nodes.gazebo")
+parser.add_argument("mission", help="the mission file")
+parser.add_argument("folder", type=Path, help="where world.sdf and bridge.yaml go")
+given = parser.parse_args()
+try:
+    stage = write_stage(load_fleet_mission(given.mission), given.folder)
+except InputError as error:
+    print(f"error: {error}", file=sys.stderr)
+    sys.exit(2)
+top_speeds = {robot.vehicle.id: robot.top_speed for robot in stage.robots}
+print(json.dumps({"top_speeds": top_speeds, "notes": stage.notes}))

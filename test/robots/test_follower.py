@@ -1,0 +1,194 @@
+"""What a real robot's follower does when the world does not go as planned."""
+
+from concurrent.futures import Future
+from types import SimpleNamespace
+
+import pytest
+from robot_bench import mission_of, order_of
+
+from recon_planner.nodes.report import Activity
+from recon_planner.nodes.vehicle.driver import Fix, Outcome, Target
+from recon_planner.nodes.vehicle.follower import Follower
+from recon_planner.nodes.vehicle.nav2 import Nav2
+from recon_planner.nodes.vehicle.settings import VehicleSettings
+from recon_planner.nodes.vehicle.steering import Limits, Steering
+
+MISSION = mission_of(
+    [{"id": "a", "position": [5, 0], "dwell": 2}, {"id": "twin", "position": [5, 0]}],
+    [{"id": "pump", "position": [0, 0], "refuel": True, "refuel_time": 10}],
+)
+ERRAND = order_of(MISSION, ("base", 0, 0), ("a", 5, 7, True), ("twin", 7, 7), ("base", 12, 12))
+HOME, THERE = Fix((0, 0, 0), 0), Fix((4.8, 0, 0), 0)
+
+
+def steered(order=ERRAND, **settings):
+    sent, tasks = [], []
+    driver = Steering(lambda *command: sent.append(command), Limits(1, 0.5, 1, 0.1), ramps=True)
+    follower = Follower(driver, VehicleSettings(**settings), lambda *task: tasks.append(task))
+    follower.take(order, HOME.position)
+    return follower, sent, tasks
+
+
+def test_commands_ramp_up_and_drop_to_zero_when_odometry_is_stale():
+    follower, sent, _ = steered()
+    for k, fix in enumerate((HOME, HOME, HOME, None, HOME)):
+        follower.update(k / 10, fix, None)
+    assert [linear for linear, _ in sent] == pytest.approx([0, 0.05, 0.1, 0, 0])
+
+
+def test_it_fails_without_odometry_and_is_idle_once_that_returns():
+    follower, sent, _ = steered(patience=3)
+    for now in (0, 3.1):
+        follower.update(now, None, None)
+    assert (follower.activity, follower.failure) == (Activity.FAILED, "its odometry has stopped")
+    follower.update(4, HOME, None)
+    assert (follower.activity, set(sent)) == (Activity.IDLE, {(0, 0)})
+
+
+def test_a_stuck_robot_fails_and_takes_no_plan_until_it_is_recovered():
+    follower, sent, _ = steered(patience=3)
+    for now in range(5):
+        follower.update(now, HOME, None)
+    assert (follower.failure, sent[-1]) == ("it has not moved in 3 s", (0, 0))
+    follower.take(ERRAND._replace(revision=2), HOME.position)
+    assert (follower.activity, follower.revision) == (Activity.FAILED, 1)
+    follower.recover()
+    follower.take(ERRAND._replace(revision=3), HOME.position)
+    assert (follower.activity, follower.revision) == (Activity.UNDER_WAY, 3)
+
+
+def test_each_task_is_announced_once_and_a_transmission_follows_its_dwell():
+    follower, _, tasks = steered()
+    heard = []
+    for now in (5, 6.9, 7, 7, 7):
+        follower.update(now, Fix((5, 0, 0), 0), None)
+        heard.append(list(tasks))
+    assert heard[0] == heard[1] == [(1, False)]
+    assert (heard[-1], follower.done) == ([(1, False), (1, True), (2, False)], ["a", "twin"])
+
+
+@pytest.mark.parametrize(
+    ("readings", "leaves"),
+    [
+        ({0: None, 9: None, 10: None}, 10),
+        ({0: 1.0, 9: 1.0, 10: 1.0}, 10),
+        ({0: 0.2, 10: 0.5, 60: 0.7, 110: 0.9, 111: 0.95}, 111),
+        ({0: 0.2, 10: 0.2, 69: 0.2, 70: 0.2}, 70),
+    ],
+)
+def test_refuelling_takes_its_time_and_a_full_battery_or_a_dead_charger(readings, leaves):
+    order = order_of(MISSION, ("base", 0, 0), ("pump", 0, 10), ("base", 10, 10))
+    follower, _, _ = steered(order, refuel_timeout=60)
+    for now, fuel in readings.items():
+        follower.update(now, HOME, fuel)
+        assert (follower.activity == Activity.IDLE) == (now == leaves)
+
+
+class Client:
+    """The shape of an action client, with futures that the test settles."""
+
+    def __init__(self):
+        self.ready, self.goals, self.cancelled = True, [], []
+
+    def server_is_ready(self):
+        return self.ready
+
+    def send_goal_async(self, goal):
+        self.goals.append(SimpleNamespace(x=goal, response=Future(), result=Future()))
+        return self.goals[-1].response
+
+    def answer(self, k=-1, accepted=True):
+        goal = self.goals[k]
+
+        def cancel():
+            self.cancelled.append(goal.x)
+            (done := Future()).set_result(None)
+            return done
+
+        handle = {"get_result_async": lambda: goal.result, "cancel_goal_async": cancel}
+        goal.response.set_result(SimpleNamespace(accepted=accepted, **handle))
+
+    def end(self, k=-1, status=4, missed=()):
+        self.answer(k)
+        result = SimpleNamespace(missed_waypoints=missed)
+        self.goals[k].result.set_result(SimpleNamespace(status=status, result=result))
+
+
+def navigated():
+    client = Client()
+    driver = Nav2(client, lambda target: target.position[0], 0.1)
+    follower = Follower(driver, VehicleSettings(), lambda *_: None)
+    follower.take(ERRAND, HOME.position)
+    follower.update(0, HOME, None)
+    return follower, client, driver
+
+
+def test_nav2_gets_no_second_goal_for_the_same_spot_and_none_before_its_time():
+    follower, client, _ = navigated()
+    client.end()
+    for now in (1, 3, 3, 6.9):
+        follower.update(now, THERE, None)
+    assert [goal.x for goal in client.goals] == [5]
+    for _ in range(3):
+        follower.update(7, THERE, None)
+    assert ([goal.x for goal in client.goals], follower.done) == ([5, 0], ["a", "twin"])
+
+
+@pytest.mark.parametrize("status", [4, 6])
+@pytest.mark.parametrize(
+    "missed",
+    [0, SimpleNamespace(index=0, error_code=208), SimpleNamespace(waypoint_index=0, error_msg="x")],
+)
+def test_a_missed_poi_is_reported_but_a_missed_depot_is_a_failure(status, missed):
+    follower, client, _ = navigated()
+    for _ in range(3):
+        client.end(status=status, missed=[missed])
+        follower.update(8, Fix((2, 0, 0), 0), None)
+    assert (follower.done, follower.missed) == ([], ["a", "twin"])
+    assert follower.failure.startswith("it cannot reach 'base': Nav2 missed it")
+
+
+def test_the_end_of_a_pre_empted_goal_means_nothing():
+    _, client, driver = navigated()
+    other = Target((9, 0, 0), 0, 0)
+    driver.drive(other, HOME, 1)
+    client.end(0, status=6)
+    client.answer()
+    assert driver.drive(other, HOME, 2).outcome == Outcome.MOVING
+    assert ([goal.x for goal in client.goals], client.cancelled) == ([5, 9], [])
+
+
+def test_a_refused_goal_cancels_the_old_one_and_is_sent_again_later():
+    _, client, driver = navigated()
+    client.answer()
+    other = Target((9, 0, 0), 0, 0)
+    driver.drive(other, HOME, 1)
+    client.answer(accepted=False)
+    assert "refuses" in driver.drive(other, HOME, 1).trouble
+    for now in (1.5, 2, 2.5):
+        driver.drive(other, HOME, now)
+    assert ([goal.x for goal in client.goals], client.cancelled) == ([5, 9, 9], [5])
+
+
+def test_an_empty_plan_cancels_even_a_goal_that_is_not_yet_accepted():
+    follower, client, driver = navigated()
+    follower.take(order_of(MISSION, revision=2), HOME.position)
+    assert not driver.settled
+    client.answer()
+    assert (client.cancelled, len(client.goals), driver.settled) == ([5], 1, True)
+
+
+def test_an_operator_who_cancels_the_goal_takes_the_robot_out_of_the_mission():
+    follower, client, _ = navigated()
+    client.end(status=5)
+    follower.update(1, HOME, None)
+    assert (follower.failure, follower.missed) == ("its Nav2 goal was cancelled from elsewhere", [])
+
+
+def test_without_a_server_it_fails_and_says_why():
+    follower, client, _ = navigated()
+    client.ready = False
+    client.answer(accepted=False)
+    for now in (1, 2, 31):
+        follower.update(now, HOME, None)
+    assert "no follow_waypoints server" in follower.failure

@@ -1,0 +1,132 @@
+"""The generated world, read back as geometry and loaded by sdformat."""
+
+import os
+import shutil
+import subprocess
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import shapely
+import yaml
+from robot_bench import mission_of
+from shapely import affinity
+
+from recon_planner import load_mission
+from recon_planner.formats.map_file import save_map
+from recon_planner.model import InputError
+from recon_planner.nodes.gazebo.world import write_stage
+from recon_planner.terrain.occupancy import OccupancyMap
+
+YARD = Path(__file__).parents[2] / "config" / "yard.yaml"
+ODD_NAMES = ["</model><a b='&\">", "a::b", "a b", "a/b", "__root__", "\x01", "world"]
+CELLS = np.random.default_rng(0).random((9, 12)) < 0.5
+
+
+@pytest.fixture(scope="module")
+def sdformat(tmp_path_factory):
+    """A program that loads a world with the installed sdformat."""
+    listing = shutil.which("pkg-config") and subprocess.getoutput("pkg-config --list-all")
+    names = [line.split()[0] for line in (listing or "").splitlines() if line[:8] == "sdformat"]
+    if not names:
+        refuse = pytest.fail if os.environ.get("CI") else pytest.skip
+        refuse("sdformat is not installed; on Debian or Ubuntu: apt install libsdformat-dev")
+    flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", names[0]], text=True)
+    source, program = Path(__file__).with_name("load_sdf.cpp"), tmp_path_factory.mktemp("sdf") / "a"
+    subprocess.run(["c++", "-std=c++17", source, "-o", program, *flags.split()], check=True)
+    return lambda file: subprocess.run([program, file], capture_output=True, text=True)
+
+
+@pytest.fixture
+def everything(tmp_path):
+    save_map(OccupancyMap(CELLS, 0.5, (20, 30, 0.7)), tmp_path / "map.yaml")
+    square = [[-50, -50], [50, -50], [50, 50], [-50, 50]]
+    return mission_of(
+        [{"id": name, "position": [k, 9], "line": [[k, 12]]} for k, name in enumerate(ODD_NAMES)],
+        [{"id": "far", "position": [7, -3]}],
+        vehicles=[{"id": "team/uv", "start": "base"}, {"id": "team_uv", "start": ["far", "base"]}],
+        threats=[{"id": "a::b", "position": [4, 4]}],
+        keep_out=[
+            {"id": ODD_NAMES[0], "polygon": [[2, 2], [5, 2], [5, 6]]},
+            {"id": "drum", "centre": [-5, 0], "radius": 2},
+        ],
+        keep_in=[{"id": "site", "polygon": square}, {"id": "ring", "centre": [0, 0], "radius": 60}],
+        map=str(tmp_path / "map.yaml"),
+        clearance=0.3,
+    )
+
+
+def footprints(world, model):
+    """The solid boxes of a model, seen from above."""
+    for part in ElementTree.parse(world).findall(f".//model[@name='{model}']//collision"):
+        x, y, *_, yaw = map(float, part.findtext("pose").split())
+        long, wide, _ = map(float, part.findtext("geometry/box/size").split())
+        box = shapely.box(x - long / 2, y - wide / 2, x + long / 2, y + wide / 2)
+        yield affinity.rotate(box, yaw, use_radians=True)
+
+
+def test_sdformat_loads_the_world_whatever_the_names(sdformat, everything, tmp_path):
+    result = sdformat(write_stage(everything, tmp_path).world)
+    assert (result.returncode, result.stderr) == (0, "")
+    models = result.stdout.splitlines()
+    assert models[-2:] == ["robot_0_team_uv 0 0 0", "robot_1_team_uv 7 -3 0"]
+    assert len(models) == 1 + 2 + len(ODD_NAMES) + 1 + 2 + 2 + 1 + 2
+
+
+def test_sdformat_loads_the_example_and_would_notice_a_flaw(sdformat, tmp_path):
+    stage = write_stage(load_mission(YARD), tmp_path)
+    assert (sdformat(stage.world).returncode, stage.notes) == (0, [])
+    sound = stage.world.read_text()
+    for right, wrong in (("<child>left_wheel", "<child>lefty"), ("mu2>", "mu3>")):
+        stage.world.write_text(sound.replace(right, wrong))
+        assert sdformat(stage.world).returncode == 1
+
+
+def test_walls_stand_on_the_blocked_cells_and_the_edges_of_zones(everything, tmp_path):
+    world = write_stage(everything, tmp_path).world
+    cells = [shapely.box(c / 2, r / 2, (c + 1) / 2, (r + 1) / 2) for r, c in np.argwhere(CELLS)]
+    blocked = affinity.rotate(shapely.union_all(cells), 0.7, (0, 0), use_radians=True)
+    boxes = list(footprints(world, "map"))
+    assert len(boxes) < len(cells)
+    assert sum(box.area for box in boxes) == pytest.approx(blocked.area)
+    inside = [box.intersection(affinity.translate(blocked, 20, 30).buffer(1e-6)) for box in boxes]
+    assert sum(part.area for part in inside) == pytest.approx(blocked.area)
+    walls = shapely.union_all(list(footprints(world, "keep_out_0__model_a_b_")))
+    assert walls.hausdorff_distance(shapely.LinearRing([(2, 2), (5, 2), (5, 6)])) < 0.02
+
+
+def test_what_plans_may_graze_is_not_solid(everything, tmp_path):
+    stage = write_stage(everything.replace(clearance=0), tmp_path)
+    solid = ElementTree.parse(stage.world).findall(".//model/link/collision/../..")
+    assert [model.get("name")[:6] for model in solid] == ["ground", "robot_", "robot_"]
+    assert [note.split(";")[0] for note in stage.notes] == [
+        "keep-out zones are only drawn",
+        "the map is only drawn",
+    ]
+
+
+def test_the_bridge_joins_each_robots_topics_to_its_vehicle_nodes(everything, tmp_path):
+    stage = write_stage(everything, tmp_path)
+    entries = yaml.safe_load(stage.bridge.read_text())
+    bridged = {e["gz_topic_name"]: (e["ros_topic_name"], e["direction"]) for e in entries}
+    assert bridged.pop("/clock") == ("/clock", "GZ_TO_ROS")
+    models = ElementTree.parse(stage.world).findall(".//model/plugin/..")
+    for name, model in zip(("team/uv", "team_uv"), models, strict=True):
+        assert bridged.pop(model.findtext("plugin/topic")) == (f"{name}/cmd_vel", "ROS_TO_GZ")
+        assert bridged.pop(model.findtext("plugin/odom_topic")) == (f"{name}/odom", "GZ_TO_ROS")
+        assert bridged.pop(model.findtext("plugin/tf_topic")) == ("/tf", "GZ_TO_ROS")
+    assert not bridged
+
+
+@pytest.mark.parametrize(
+    ("fleet", "complaint"),
+    [
+        ([{"id": "kite", "start": "base", "kind": "air"}], r"\('kite'\): is an aircraft"),
+        ([{"id": f"uv{k}", "start": "base"} for k in range(17)], "has 17, but"),
+    ],
+)
+def test_a_fleet_that_does_not_fit_is_refused(fleet, complaint, tmp_path):
+    with pytest.raises(InputError, match=complaint):
+        write_stage(mission_of(vehicles=fleet), tmp_path)
+    assert not list(tmp_path.iterdir())

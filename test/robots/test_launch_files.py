@@ -1,0 +1,70 @@
+"""The robots' launch files, as far as they go without Gazebo. The wheels have no `ros2 launch`."""
+
+import importlib.util
+import json
+import os
+import signal
+import subprocess
+from contextlib import contextmanager
+from pathlib import Path
+from shutil import which
+
+import pytest
+from robot_bench import mission_of, order_of
+
+from recon_planner.nodes.report import Activity
+
+pytestmark = pytest.mark.skipif(
+    not importlib.util.find_spec("ros2launch"),
+    reason="ros2launch: not installed; it comes with ROS 2, but not with its wheels",
+)
+
+LAUNCH = Path(__file__).parents[2] / "launch"
+MISSION = mission_of([{"id": "a", "position": [0.6, 0]}], vehicle={"speed": 0.4})
+
+
+def command(file, **arguments):
+    given = [f"{name}:={value}" for name, value in arguments.items()]
+    return [which("ros2"), "launch", "--noninteractive", LAUNCH / file, *given]
+
+
+@contextmanager
+def launched(file, home, **arguments):
+    process = subprocess.Popen(command(file, **arguments), env=os.environ | {"ROS_HOME": str(home)})
+    try:
+        yield
+    finally:
+        process.send_signal(signal.SIGINT)
+        code = process.wait(60)
+    assert code == 0
+
+
+def test_the_robot_launch_file(probe, tmp_path):
+    from robot_probe import Base, Planner
+
+    planner, _ = Planner(probe), Base(probe, "odom", "burger/odom")
+    space = probe.node.get_namespace()
+    arguments = {"namespace": space, "robot_namespace": f"{space}/burger", "odom_origin": "1,2,0"}
+    with launched("robot.launch.py", tmp_path, vehicle="uv", **arguments):
+        planner.send(order_of(MISSION, ("base", 0, 0), ("a", 1, 1), ("base", 2, 2)))
+        assert planner.hears(id="uv", state=Activity.UNDER_WAY).pose.position.y == 2
+    (state,) = tmp_path.glob("recon_planner/*.json")
+    assert json.loads(state.read_text())["revision"] == 1
+
+
+def test_the_gazebo_launch_file_with_the_simulator_in_gazebos_place(probe, tmp_path):
+    from recon_planner.msg import VehicleStatus
+
+    (file := tmp_path / "mission.json").write_text(MISSION.model_dump_json(exclude_unset=True))
+    statuses = probe.hear(VehicleStatus, "vehicle_status", False)
+    arguments = {"namespace": probe.node.get_namespace(), "output_dir": tmp_path / "it's here"}
+    with launched("gazebo.launch.py", tmp_path, mission_file=file, gazebo="false", **arguments):
+        probe.first(statuses, "its return", lambda s: s.pois_done and s.state == Activity.IDLE)
+    assert (tmp_path / "it's here" / "world.sdf").is_file()
+
+
+def test_the_gazebo_launch_file_refuses_aircraft(ros):
+    words = command("gazebo.launch.py", mission_file="demo")
+    result = subprocess.run(words, capture_output=True, text=True, timeout=120)
+    assert result.returncode == 1
+    assert "is an aircraft" in result.stdout + result.stderr

@@ -1,0 +1,67 @@
+from collections import defaultdict
+
+import pytest
+from robot_bench import mission_of, order_of
+
+from recon_planner.model import Plan
+
+pytestmark = pytest.mark.usefixtures("ros")
+
+MISSION = mission_of(
+    [
+        {"id": "road", "position": [10, 0], "line": [[10, 5], [12, 9]]},
+        {"id": "mast", "position": [0, 10]},
+        {"id": "far", "position": [90, 0]},
+    ],
+    vehicles=[{"id": name, "start": "base", "relay": name == "hub"} for name in ("uv", "hub", "x")],
+    threats=[{"id": "radar", "position": [5, 5]}],
+    keep_out=[{"id": "pit", "centre": [20, 20], "radius": 3}],
+    keep_in=[{"id": "site", "polygon": [[-9, -9], [99, -9], [0, 99]]}],
+    radio={"station": [0, 0], "station_range": 50, "relay_range": 20, "margin": 0.25},
+)
+
+
+def drawn(array):
+    """By namespace: the text, or the points, of each marker."""
+    first, *rest = array.markers
+    assert first.action == first.DELETEALL
+    assert len({(one.ns, one.id) for one in array.markers}) == len(array.markers)
+    groups = defaultdict(list)
+    for one in rest:
+        groups[one.ns].append(one.text or [(point.x, point.y) for point in one.points])
+    return groups
+
+
+def test_the_mission_and_its_plan():
+    from recon_planner.nodes.markers import markers
+    from recon_planner.nodes.ros_values import to_header
+
+    route = order_of(MISSION, ("base", 0, 0), ("road", 1, 1), ("base", 2, 2)).route
+    plan = Plan(status="feasible", routes=[route], skipped=[{"id": "far", "reason": "too far"}])
+    groups = drawn(markers(MISSION, plan, to_header(0, "map"), done={"mast"}))
+    dots = {name: groups[name] for name in ("depots", "pois", "done", "skipped", "threats")}
+    assert list(dots.values()) == [[[(0, 0)]], [[(10, 0)]], [[(0, 10)]], [[(90, 0)]], [[(5, 5)]]]
+    assert groups["lines"] == [[(10, 0), (10, 5), (12, 9)]]
+    assert groups["route/uv"] == [[(0, 0), (10, 0), (0, 0)]]
+    assert groups["keep_in"] == [[(-9, -9), (99, -9), (0, 99), (-9, -9)]]
+    assert groups["keep_out"][0][0] == (23, 20)
+    assert [shape[0] for shape in groups["radio"]] == [(0, 0), (50, 0), (40, 0)]
+    assert groups["labels"] == ["base", "road", "mast", "far", "radar"]
+
+
+@pytest.mark.parametrize(
+    ("down", "links", "unlinked"),
+    [
+        ((), [[(45, 0), (60, 0)], [(0, 0), (45, 0)]], [[(0, 0), (70, 0)]]),
+        ({"hub"}, [], [[(0, 0), (60, 0)], [(0, 0), (70, 0)]]),
+    ],
+)
+def test_the_fleet_and_its_links(down, links, unlinked):
+    from recon_planner.nodes.markers import fleet_markers
+    from recon_planner.nodes.ros_values import to_header
+
+    positions = {"uv": (60, 0, 0), "hub": (45, 0, 0), "x": (70, 0, 0)}
+    groups = drawn(fleet_markers(MISSION, positions, to_header(0, "map"), down))
+    assert groups["vehicles"] == [[(60, 0)], [(45, 0)], [(70, 0)]]
+    assert (groups["links"], groups["unlinked"]) == (links, unlinked)
+    assert [ring[0] for ring in groups["relay_ranges"]] == ([] if down else [(65, 0)])

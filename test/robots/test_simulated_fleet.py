@@ -1,0 +1,143 @@
+"""Drives and their vehicle nodes over DDS, on a clock that the test turns."""
+
+import importlib.util
+import signal
+import subprocess
+import sys
+from functools import partial
+
+import pytest
+from pytest import approx
+from robot_bench import mission_of, order_of
+
+from recon_planner.model import InputError
+from recon_planner.nodes.report import Activity
+from recon_planner.nodes.simulator_settings import SimulatorSettings
+
+MISSION = mission_of(
+    [{"id": "mast", "position": [0, 4], "dwell": 1, "reward": 7}],
+    [{"id": "pump", "position": [3, 4], "refuel": True, "refuel_time": 2}],
+    {"speed": 1, "range": 7},
+    threats=[{"id": "radar", "position": [0, -1], "strength": 3}],
+)
+ERRAND = order_of(MISSION, ("base", 0, 0), ("mast", 4, 5), ("pump", 8, 10), ("base", 15, 15))
+
+
+@pytest.fixture
+def simulate(probe, host):
+    from robot_probe import Planner
+
+    from recon_planner.nodes.plan_messages import read_order, vehicle_plan
+    from recon_planner.nodes.shell import Shell
+    from recon_planner.nodes.simulated_fleet import SimulatedFleet
+
+    def simulate(**settings):
+        node, planner = host(partial(Shell, "simulator")), Planner(probe)
+        fleet = SimulatedFleet(node, SimulatorSettings(publish_clock=True, **settings), MISSION)
+        planner.start = 0.0
+        planner.send(ERRAND)
+
+        def ready():
+            fleet.advance(0.1, 1)
+            return (
+                fleet.replay.has_received([read_order(vehicle_plan(ERRAND, "map"))])
+                and not fleet.unmanned
+            )
+
+        probe.until(ready, "the plan and the vehicle node")
+        fleet.replay.start(MISSION, 0)
+        return fleet, planner
+
+    return simulate
+
+
+def run_until(probe, fleet, condition):
+    probe.until(lambda: fleet.advance(0.1, 5) or condition(), "the fleet")
+
+
+@pytest.mark.parametrize("stamped", [False, True])
+def test_a_hosted_node_drives_a_whole_route_within_one_tick(probe, simulate, stamped):
+    from geometry_msgs.msg import Twist, TwistStamped
+    from rosgraph_msgs.msg import Clock
+    from sensor_msgs.msg import BatteryState
+
+    commands = probe.hear(TwistStamped if stamped else Twist, "uv/cmd_vel", False)
+    battery = probe.hear(BatteryState, "uv/battery_state", False)
+    clock = probe.hear(Clock, "/clock", False)
+    fleet, planner = simulate(stamped_cmd_vel=stamped)
+    fleet.advance(0.1, 10_000)
+    assert (fleet.at_rest, fleet.replay.reward, fleet.replay.duration) == (True, 7, approx(15))
+
+    status = probe.first(planner.statuses, "its end", lambda one: one.header.stamp.sec == 1000)
+    assert (status.state, status.pois_done, status.distance) == (
+        Activity.IDLE,
+        ["mast"],
+        approx(12),
+    )
+    assert (status.fuel, status.pose.position.x) == (approx(2 / 7), 0)
+    assert status.exposure > 1 - 1 / 5**3  # That of the first leg alone, straight away from it.
+    probe.first(clock, "the clock", lambda one: one.clock.sec == 1000)
+    probe.first(battery, "the last reading", lambda one: one.percentage == approx(2 / 7))
+    probe.first(commands, "a turn", lambda one: getattr(one, "twist", one).angular.z > 0)
+
+
+def test_faults_come_by_their_topic(probe, simulate):
+    from std_msgs.msg import String
+
+    fleet, planner = simulate()
+    faults, drive = probe.publisher(String, "faults"), fleet.replay.stand_ins["uv"]
+
+    def inject(fault, shows):
+        probe.until(lambda: faults.publish(String(data=fault)) or shows(), fault)
+
+    inject("uv silence", lambda: drive.silent)
+    run_until(probe, fleet, lambda: drive.now.done)
+    inject("uv fail", lambda: drive.out_of_action)
+    fleet.advance(0.1, 1)
+    inject("uv restore", lambda: not drive.silent)
+    run_until(probe, fleet, lambda: planner.statuses[-1].state == Activity.FAILED)
+    assert Activity.UNDER_WAY not in {status.state for status in planner.statuses}
+    assert planner.statuses[-1].pois_done == ["mast"]
+
+
+@pytest.mark.skipif(not importlib.util.find_spec("tf2_msgs"), reason="tf2_msgs is not installed")
+def test_it_publishes_each_vehicles_transform(probe, simulate):
+    from tf2_msgs.msg import TFMessage
+
+    heard = probe.hear(TFMessage, "/tf", False)
+    fleet, _ = simulate()
+    run_until(probe, fleet, lambda: heard and heard[-1].transforms[0].transform.translation.y == 4)
+    (one,) = heard[-1].transforms
+    assert (one.header.frame_id, one.child_frame_id) == ("map", "uv/base_link")
+
+
+def test_a_vehicle_process_drives_it_and_leaves_a_zero_on_ctrl_c(probe, simulate, capfd):
+    from geometry_msgs.msg import Twist
+
+    words = [sys.executable, "-m", "recon_planner.nodes.vehicle", "--ros-args"]
+    words += ["-r", f"__ns:={probe.node.get_namespace()}/uv"]
+    for parameter in ("use_sim_time:=true", "max_speed:=1.25", "odom_timeout:=60"):
+        words += ["-p", parameter]
+    process, commands = subprocess.Popen(words), probe.hear(Twist, "uv/cmd_vel", False)
+    try:
+        fleet, _ = simulate(drives="external")
+        drive = fleet.replay.stand_ins["uv"]
+        run_until(probe, fleet, lambda: drive.now.waypoint == 3 and drive.speed > 0.5)
+        assert (drive.now.done, drive.fuel > 0.7) == (("mast",), True)
+        probe.until(lambda: commands and commands[-1].linear.x > 0.5, "its last command")
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 0
+    finally:
+        process.kill()
+        process.wait()
+    probe.until(lambda: commands[-1] == Twist(), "the final zero")
+    assert "Traceback" not in capfd.readouterr().err
+
+
+def test_external_nodes_need_the_clock_for_a_speedup(host):
+    from recon_planner.nodes.shell import Shell
+    from recon_planner.nodes.simulated_fleet import SimulatedFleet
+
+    settings = SimulatorSettings(drives="external", speedup=2)
+    with pytest.raises(InputError, match="set publish_clock"):
+        SimulatedFleet(host(partial(Shell, "simulator")), settings, MISSION)
