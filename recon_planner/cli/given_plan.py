@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 OptionalPlan = Annotated[
     str | None,
     typer.Argument(
-        metavar="[PLAN]",
+        metavar="PLAN",
         help="A plan file (JSON). Without one, the mission is planned first.",
         show_default=False,
     ),
