@@ -6,6 +6,7 @@ import signal
 import subprocess
 from collections import Counter
 
+import psutil
 from recon_planner.msg import FleetPlan, SimulationReport, VehicleStatus
 from ros_probe import health, probe_in, say, served
 from ros_processes import command
@@ -30,12 +31,13 @@ FIELD = {
 EVERY_POI = {poi["id"] for poi in FIELD["pois"]}
 
 _PLANNER = {"time_limit": 1.0, "replan_time_limit": 0.5, "threads": 1, "depot_radius": 1.0}
-_SIMULATOR = {"speedup": 12.0, "rate": 20.0, "runs": 10, "time_limit": 1.0, "threads": 1}
+_SIMULATOR = {"speedup": 20.0, "rate": 20.0, "runs": 10, "time_limit": 1.0, "threads": 1}
 
 
 class Site:
     def __init__(self, stack, name, folder):
-        self._stack, self._name, self.folder = stack, name, folder
+        self._name, self.folder, self._processes = name, folder, []
+        stack.callback(_end, self._processes)
         self.probe = stack.enter_context(probe_in(name))
         self.plans = self.probe.hear(FleetPlan, "fleet_plan")
         self._reports = self.probe.hear(SimulationReport, "simulation_report")
@@ -51,7 +53,7 @@ class Site:
         """In a process group of its own, as a terminal would."""
         words = command(node, f"{self._name}/{namespace}".rstrip("/"), parameters)
         process = subprocess.Popen(words, start_new_session=True)
-        self._stack.callback(_end, process)
+        self._processes.append(process)
         return process
 
     def write(self, mission):
@@ -113,10 +115,10 @@ class Site:
         return next(near, None)
 
 
-def _end(process):
-    try:
+def _end(processes):
+    for process in processes:
         process.send_signal(signal.SIGINT)
-        process.wait(30)
-    finally:
+    psutil.wait_procs([psutil.Process(p.pid) for p in processes if p.poll() is None], timeout=30)
+    for process in processes:
         process.kill()
         process.wait()

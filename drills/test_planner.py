@@ -30,7 +30,7 @@ def solvers_of(site):
 @pytest.mark.parametrize("saves", [True, False])
 def test_the_planner_is_killed_and_restarted(site, saves):
     file = {"state_file": str(site.folder / "state.json")} if saves else {}
-    first = site.set_out(fleet={"speedup": 6.0}, **file)
+    first = site.set_out(fleet={"speedup": 10.0}, **file)
     (gone,) = site.until("ace", "to serve a POI", lambda status: status.pois_done).pois_done
     if saves:  # Only the file will know what ace has done.
         site.fault("ace fail")

@@ -25,7 +25,7 @@ def test_a_vehicle_dies_mid_route(site):
 
 
 def test_a_vehicle_dies_without_a_word(site):
-    site.set_out(fleet={"speedup": 8.0}, silence_timeout=1.0)
+    site.set_out(silence_timeout=1.0)
     (done,) = site.until("ace", "to serve a POI", has_served(1)).pois_done
     site.fault("ace silence")
     site.fault("ace fail")
@@ -64,7 +64,7 @@ def test_a_threat_appears_on_a_route(site):
 def test_a_battery_drains_faster_than_planned(site):
     """Ace's route is 147 m. At four times the burn, its 200 m of fuel last for 50."""
     ace, mule = FIELD["vehicles"]
-    site.set_out(FIELD | {"vehicles": [ace | {"range": 200}, mule]}, fleet={"speedup": 8.0})
+    site.set_out(FIELD | {"vehicles": [ace | {"range": 200}, mule]}, fleet={"speedup": 12.0})
     site.fault("ace drain 4")
     site.health(lambda status, _: "times the planned fuel" in status.message)
     done = site.outcome()

@@ -12,8 +12,9 @@ from std_srvs.srv import Trigger
 from recon_planner.model import InputError, Mission, Plan
 from recon_planner.msg import PoiArray, VehicleStatus
 from recon_planner.nodes import input_messages
+from recon_planner.nodes.fleet.news import News
 from recon_planner.nodes.jobs import Job
-from recon_planner.nodes.live_state import LiveState, News
+from recon_planner.nodes.live_state import LiveState
 from recon_planner.nodes.outputs import Outputs
 from recon_planner.nodes.rounds.round import Round
 from recon_planner.nodes.settings import PlannerSettings

@@ -1,12 +1,12 @@
-"""The mission as it stands now, and which news calls for a new plan."""
+"""The mission as it stands now: what has been heard, and what has been ordered."""
 
 from collections.abc import Sequence
-from enum import IntEnum
 
 from recon_planner.model import Depot, InputError, Mission, Plan, Poi, Threat
 from recon_planner.model.errors import suggestion
 from recon_planner.nodes.fleet.contact import Contact
 from recon_planner.nodes.fleet.freeze import freeze
+from recon_planner.nodes.fleet.news import Assumptions, Before, News, leaves_the_plan
 from recon_planner.nodes.fleet.tracker import Tracker
 from recon_planner.nodes.report import Activity, Report
 from recon_planner.nodes.rounds.budget import overdraft, whole_budget
@@ -15,19 +15,7 @@ from recon_planner.nodes.rounds.round import Round
 from recon_planner.nodes.settings import PlannerSettings
 from recon_planner.nodes.steps import Order
 
-# Forecasts jitter. Were every twitch news, no solve would ever be current.
-_AVAILABILITY_JITTER = 0.01
-_EXPOSURE_JITTER = 0.01  # Of the budget.
 _REVISIONS_REMEMBERED = 16
-
-
-class News(IntEnum):
-    """What a message means for planning."""
-
-    NONE = 0
-    OUTDATES = 1
-    """The published plan holds, but one that is being made does not."""
-    REPLAN = 2
 
 
 def with_pois(mission: Mission, from_file: Mission, pois: Sequence[Poi]) -> Mission:
@@ -63,10 +51,8 @@ class LiveState:
         self.orders: list[Order] = []
         """The routes of that plan."""
         self.unsaved = False
-        self._starts_assumed: dict[str, tuple[str, ...]] = {}
-        self._availability = {v.id: v.availability for v in mission.vehicles}
+        self._assumed = Assumptions(self.trackers)
         self._missed_news: set[str] = set()
-        self._excess_assumed = 0.0
         self._troubles: list[tuple[bool, str, Order | None, str]] = []
 
     @property
@@ -144,31 +130,15 @@ class LiveState:
             self.pinned = self.unpinned.get(begun.revision)
         elif self.mission_start is None and report.state == Activity.UNDER_WAY and report.position:
             self.mission_start = now  # It set out for a planner that left no state behind.
-        was, lost, progress = tracker.activity, tracker.lost, tracker.progress
-        foreseen = tracker.claimed.union(begun.route.pois if begun else ())
-        missed, followed = len(tracker.missed), tracker.following
+        before, progress = Before.of(tracker), tracker.progress
         tracker.hear(report, begun, self.mission, self._mission_time(now))
         self.unsaved |= progress != tracker.progress
         ahead = (report.revision or 0) > self.revision
         self.revision = max(self.revision, report.revision or 0)
-        if begun or tracker.activity != Activity.IDLE:
-            self._starts_assumed.pop(report.id, None)
-
-        turned = was != tracker.activity
-        stopped_short = followed and not (tracker.following or tracker.starts or tracker.lost)
-        if (
-            self._differs_from_assumed(tracker)
-            or (lost != tracker.lost or (lost and turned))
-            or (begun and begun is not tracker.published and not tracker.contact.answer_due)
-            or (turned and tracker.activity == Activity.UNDER_WAY and not begun)
-            or ahead
-            or stopped_short
-            or len(tracker.missed) > missed
-            or self._took_more_than_assumed()
-            or not foreseen.issuperset(tracker.done)
-        ):
+        refuted = self._assumed.refuted_by(tracker, begun, self.threat_budget)
+        if refuted or ahead or leaves_the_plan(before, tracker, begun):
             return self.ask_for_plan()
-        if not (turned or begun):
+        if before.activity == tracker.activity and not begun:
             return News.NONE
         returned = tracker.activity == Activity.IDLE and report.id in self._missed_news
         return News.REPLAN if returned else News.OUTDATES
@@ -176,45 +146,17 @@ class LiveState:
     def _mission_time(self, now: float) -> float:
         return 0.0 if self.mission_start is None else max(now - self.mission_start, 0.0)
 
-    def _took_more_than_assumed(self) -> bool:
-        budget = self.threat_budget
-        if budget is None:
-            return False
-        excess = sum(tracker.excess for tracker in self.trackers.values())
-        if excess - self._excess_assumed <= _EXPOSURE_JITTER * budget:
-            return False
-        self._excess_assumed = excess
-        return True
-
-    def _differs_from_assumed(self, tracker: Tracker) -> bool:
-        name, chance, gauge = tracker.vehicle.id, tracker.availability, tracker.gauge
-        if chance is not None and abs(chance - self._availability[name]) > _AVAILABILITY_JITTER:
-            self._availability[name] = chance
-            return True
-        starts = self._starts_assumed.get(name)
-        if starts is None:
-            short = gauge.behind and tracker.course is not None and tracker.contact.divertible
-        else:
-            short = gauge.behind or gauge.recharged
-        if short and tracker.vehicle.range is not None:
-            gauge.assume()
-            return True
-        return starts is not None and tracker.starts != starts
-
     def begin_round(self, now: float, lead: float, polishing: bool = False) -> Round:
         """Freeze the state for a solve. New routes begin `lead` seconds on for each `plan` call."""
-        trackers, settings = self.trackers.items(), self._settings
-        self._starts_assumed = {n: t.starts for n, t in trackers if t.activity == Activity.IDLE}
-        time = self._mission_time(now)
+        time, diverts = self._mission_time(now), self._settings.divert_timeout > 0
         ready = 0.0 if self.mission_start is None else time + lead * self._most_solves()
-        standings = {}
-        for name, tracker in trackers:
-            tracker.gauge.assume()
-            standings[name] = freeze(
-                tracker, self.mission, time, ready, settings.divert_timeout > 0
-            )
+        standings = {
+            name: freeze(tracker, self.mission, time, ready, diverts)
+            for name, tracker in self.trackers.items()
+        }
+        self._assumed.renew(standings)
         depots = [depot.id for depot in self.from_file.depots]
-        policy = Policy(depots, settings.min_gain, polishing)
+        policy = Policy(depots, self._settings.min_gain, polishing)
         return Round(self.mission, standings, time, ready, self.pinned, policy)
 
     def _most_solves(self) -> int:
@@ -240,7 +182,7 @@ class LiveState:
         """Make a solved round the current plan."""
         self.revision += 1
         self.unsaved = True
-        self._missed_news.difference_update(self._starts_assumed)
+        self._missed_news.difference_update(self._assumed.idle_at)
         # With no threats there is no exposure to take a fraction of, so pinning waits for some.
         if self.mission_start is None:
             self.unpinned[self.revision] = solved.pinned or None

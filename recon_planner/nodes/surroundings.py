@@ -9,8 +9,9 @@ from nav_msgs.msg import OccupancyGrid
 
 from recon_planner.model import InputError, Mission, Threat
 from recon_planner.msg import ThreatArray
+from recon_planner.nodes.fleet.news import News
 from recon_planner.nodes.input_messages import read_threats
-from recon_planner.nodes.live_state import LiveState, News
+from recon_planner.nodes.live_state import LiveState
 from recon_planner.nodes.map_messages import read_grid
 from recon_planner.nodes.map_store import MapStore
 from recon_planner.nodes.settings import NodeSettings, PlannerSettings

@@ -57,7 +57,8 @@ def waypoint_at(position: Sequence[float], time: float = 0.0) -> Stop:
 def lines_of(ground: Ground, stops: Stops) -> list[str | None]:
     """The `Lines` of a checked route."""
     lines: list[str | None] = []
-    name, left = None, []
+    name: str | None = None
+    left: list[Sequence[float]] = []
     for stop in stops:
         lines.append(name if left else None)
         poi = ground.places.get(stop.id or "")
@@ -144,7 +145,7 @@ def leg_lengths(ground: Ground, vehicle: Vehicle, stops: Stops) -> list[float]:
     """Metres into each stop after the first. What is left of a link is known only by its time."""
     legs = zip(ground.leg_lengths(stops), itertools.pairwise(stops), strict=True)
     return [
-        vehicle.speed * (b.arrival - a.departure) if length is None else length
+        vehicle.speed * max(b.arrival - a.departure, 0.0) if length is None else length
         for length, (a, b) in legs
     ]
 

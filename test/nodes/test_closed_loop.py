@@ -7,7 +7,8 @@ from collections import Counter
 import pytest
 from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
 
-from recon_planner.nodes.live_state import LiveState, News
+from recon_planner.nodes.fleet.news import News
+from recon_planner.nodes.live_state import LiveState
 from recon_planner.nodes.report import Activity
 from recon_planner.nodes.settings import PlannerSettings
 from recon_planner.nodes.stand_in import StandIn

@@ -8,7 +8,7 @@ from pytest import approx
 from ros_setups import BASE, CROSS
 
 from recon_planner.model import Poi, Threat
-from recon_planner.nodes.live_state import News
+from recon_planner.nodes.fleet.news import News
 from recon_planner.nodes.steps import Action
 
 EAST, NORTH = (Poi.from_data(poi) for poi in CROSS["pois"])
@@ -71,6 +71,23 @@ def test_a_vehicle_that_goes_on_with_its_old_revision_gets_that_route_back():
     assert fleet.orders["mule"] is first
     assert fleet.says("mule", IDLE, pois_done=["north"], position=(0, 0)) == News.REPLAN
     assert fleet.divert()["mule"] == {"east"}
+
+
+@pytest.mark.parametrize("waypoint", [None, 1])
+def test_a_poi_is_moved_only_from_a_vehicle_that_is_known_to_take_diversions(waypoint):
+    fleet = Fleet(ace={"range": 400})
+    fleet.at(3, "ace", 30, 0, fuel=0.2, waypoint=waypoint)
+    assert fleet.divert() == {"ace": set(), "mule": {"north", "east"} if waypoint else {"north"}}
+    assert fleet.at(3.5, "ace", 35, 0) == (News.OUTDATES if waypoint else News.REPLAN)
+    assert fleet.divert()["mule"] == {"north", "east"}
+
+
+def test_a_vehicle_whose_pose_was_stale_is_diverted_once_it_is_fresh():
+    fleet = under_way()
+    fleet.state.tick(3)
+    assert ace_fails(fleet)["mule"] == {"north"}
+    assert fleet.at(6, "mule", 0, 60) == News.REPLAN
+    assert fleet.divert()["mule"] == {"north", "east"}
 
 
 @pytest.mark.parametrize(("reward", "goes"), [(0.2, False), (0.3, True)])

@@ -12,7 +12,7 @@ from pytest import approx
 from ros_setups import CROSS
 
 from recon_planner.model import InputError, Mission
-from recon_planner.nodes.live_state import News
+from recon_planner.nodes.fleet.news import News
 from recon_planner.nodes.map_store import MapStore
 from recon_planner.terrain.occupancy import OccupancyMap, load_map
 

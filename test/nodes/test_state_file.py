@@ -10,7 +10,8 @@ from pytest import approx
 from ros_setups import CROSS
 
 from recon_planner.model import InputError, Poi, Threat
-from recon_planner.nodes.live_state import LiveState, News
+from recon_planner.nodes.fleet.news import News
+from recon_planner.nodes.live_state import LiveState
 from recon_planner.nodes.settings import PlannerSettings
 from recon_planner.nodes.state_file import StateFile
 

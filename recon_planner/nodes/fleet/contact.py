@@ -3,6 +3,7 @@
 import math
 
 _STEADY_REPORTS, _STEADY_SECONDS = 10, 1.0
+_SECONDS_TO_RETRY = 5.0
 
 
 class Contact:
@@ -13,8 +14,10 @@ class Contact:
         self.heard = False
         self.regular = False
         """Whether it has reported so steadily that silence means something."""
-        self.keeps_route = False
-        """Whether it has ignored a new route since it began the one that it follows."""
+        self.trusted = False
+        """Whether it has taken a diversion, or reports the `waypoint` that goes with them."""
+        self._ignored: float | None = None
+        """Seconds since it let a new route go by, on the one that it follows."""
         self._quiet, self._unplaced = 0.0, math.inf
         self._streak = (0, 0.0)
         self._offered: float | None = None
@@ -27,7 +30,9 @@ class Contact:
     @property
     def divertible(self) -> bool:
         """Whether its position is fresh, and it may be expected to take a new route."""
-        return self._unplaced < self._divert_timeout and not self.keeps_route
+        # For a trusted one it was the link that failed, which is worth another try.
+        willing = self._ignored is None or (self.trusted and self._ignored > _SECONDS_TO_RETRY)
+        return willing and self._unplaced < self._divert_timeout
 
     @property
     def answer_due(self) -> bool:
@@ -39,10 +44,12 @@ class Contact:
         was_silent = self.silent
         self._quiet += seconds
         self._unplaced += seconds
+        if self._ignored is not None:
+            self._ignored += seconds
         if self._offered is not None:
             self._offered += seconds
             if self._offered > self._divert_timeout:
-                self._offered, self.keeps_route = None, True
+                self._offered, self._ignored = None, 0.0
                 return True
         return self.silent and not was_silent
 
@@ -63,4 +70,4 @@ class Contact:
 
     def settle(self) -> None:
         """It has begun a route, or come to rest."""
-        self._offered, self.keeps_route = None, False
+        self._offered = self._ignored = None

@@ -48,6 +48,8 @@ class Standing(NamedTuple):
     """What it has taken so far."""
     ahead: Stops
     """The rest of its path."""
+    trusted: bool
+    """False if it may yet turn out to ignore a diversion."""
     turned_up: bool
     depots_used: frozenset[str]
 

@@ -139,6 +139,7 @@ class Tracker:
         self.contact.hear(report.position is not None, was_under_way and not under_way)
         self.done |= {name: now for name in report.pois_done if name not in self.done}
         self.missed.update(report.pois_missed)
+        self.contact.trusted |= bool(report.waypoint or (begun and self.contact.answer_due))
         if begun:
             self._begin(begun, mission)
         if report.position is not None:

@@ -67,6 +67,7 @@ class Present:
         )
         """The exposure that is travelled, or lies on routes that cannot be changed."""
         self.onward = self._without_clashes()
+        self._reserve_for_the_untried()
         self._bystanders = dict(self._on_the_radio()) if mission.radio else {}
         self._remainder: Remainder | None = None
 
@@ -150,6 +151,15 @@ class Present:
             elif mission.objective != "intel":  # There, a second gatherer is insurance.
                 visitors[pois[poi_id].target][name] = time
         return routes | {v: left_alone(v, self.barred[v] | taken) for v, taken in surplus.items()}
+
+    def _reserve_for_the_untried(self) -> None:
+        """Were a vehicle to ignore its diversion, a POI given to another would be seen twice."""
+        targets = {poi.id: poi.target for poi in self.mission.pois}
+        own = {v: {targets[p] for p in served(one.stops)} for v, one in self.onward.items()}
+        held = {target for v in self.afield if not self.standings[v].trusted for target in own[v]}
+        for name in self.free if held else ():
+            others = held - own[name]
+            self.barred[name] |= {poi for poi, target in targets.items() if target in others}
 
     def _on_the_radio(self) -> Iterator[tuple[str, Stops]]:
         """Vehicles that keep their routes still need links and give them, as if on time."""
