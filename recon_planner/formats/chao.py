@@ -22,7 +22,8 @@ def read(text: str, source: str, choices: Choices) -> Mission:
     """Routes run from the first point to the last, and are at most `tmax` long."""
     choices.allow_only(["vehicles"], source, "a Chao or Dang file")
     first = next(lines := rows_of(text, source))
-    refuse_too_many(first.whole(1), first)
+    if len(first.cells) == 2:
+        refuse_too_many(first.whole(1), first)
     rows = [first, *lines]
     if len(rows) < len(_HEADER) + 2:
         raise InputError(f"{source}: ends early; it needs n, m, tmax, a start and an end point")

@@ -47,6 +47,13 @@ def test_a_benchmark_file_is_judged_by_the_size_that_it_announces(tmp_path, head
         load_mission(tmp_path / "f")
 
 
+def test_a_size_on_the_wrong_line_is_an_input_error(tmp_path):
+    # Found by fuzzing.
+    (tmp_path / "f").write_text("n\n3\nm 1\ntmax 9\n0 0 0\n1 1 5\n2 2 0\n")
+    with pytest.raises(InputError, match="f:1: is not the line for n"):
+        load_mission(tmp_path / "f")
+
+
 def test_a_large_file_is_refused_unread_and_so_is_a_large_member(tmp_path):
     with (path := tmp_path / "f").open("wb") as stream:
         stream.truncate(limits.MOST_BYTES + 1)

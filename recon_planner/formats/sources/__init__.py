@@ -15,6 +15,8 @@ from recon_planner.terrain.file_bytes import read_bytes
 
 _KNOWN = "give CSV, GeoJSON, KML, GPX, a QGroundControl plan or a QGC WPL 110 file"
 _LONGEST = dict.fromkeys(("features", "items", "Items"), MOST_FEATURES)
+# Also below a pasted comment or fence, so that the error is about that.
+_JSON = re.compile(r'\s*(?:(?://|```)[^\n]*\n\s*)?(?:\{|\[\s*[\[{"])')
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
@@ -30,7 +32,7 @@ def parse_source(raw: bytes, source: str) -> Contents:
     text = decode(kml.unzipped(raw, source) if raw.startswith(b"PK\x03\x04") else raw, source)
     if not text or text.isspace():
         raise InputError(f"{source}: is empty; {_KNOWN}")
-    if re.match(r'\s*(\{|\[\s*[\[{"])', text):
+    if _JSON.match(text):
         contents = _from_json(text, source)
     elif re.match(r"\s*<", text):
         contents = _from_xml(text, source)

@@ -100,7 +100,7 @@ class Contents:
             stated = {key: v for key in HEIGHTS if isinstance(v := feature.fields.get(key), float)}
             self.features[k] = _with(feature, stated)
         # Programs that know no height write 0.
-        if not any(spot.height for each in self.features for spot in each.rings[0]):
+        if {spot.height for each in self.features for spot in each.rings[0]} - {None} == {0}:
             self.features = [_with(feature, {"height": None}) for feature in self.features]
 
 

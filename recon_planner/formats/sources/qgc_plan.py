@@ -16,6 +16,7 @@ from recon_planner.model.record import FieldPath
 
 _log = logging.getLogger(__name__)
 _NEWEST = {(): 1, ("mission",): 2, ("geoFence",): 2, ("rallyPoints",): 2}
+_PATTERN = "The turning points of a scan become POIs, so its rows are not flown as drawn."
 # MAV_TYPE and MAV_AUTOPILOT.
 _FIXED_WING, _ON_THE_SURFACE, _ARDUPILOT = 1, (10, 11), 3
 
@@ -53,6 +54,10 @@ class _Document:
         with self.blaming(path):
             return finite(self.get(*path), "it")
 
+    def hint(self, key: str) -> float:
+        """A number about the vehicle, or 0."""
+        return self.number("mission", key) if self.get("mission", key) else 0
+
     @contextlib.contextmanager
     def blaming(self, path: FieldPath) -> Iterator[None]:
         try:
@@ -80,15 +85,14 @@ def read(root: Mapping[str, Any], contents: Contents) -> None:
     for path in plan.each("rallyPoints", "points"):
         contents.add(mavlink.rally_point(path, plan.spot(*path)))
     _add_fences(plan)
-    if plan.get("mission", "firmwareType") == _ARDUPILOT:
+    if plan.hint("firmwareType") == _ARDUPILOT:
         mavlink.warn_of_several_fences(contents)
-    kind = plan.get("mission", "vehicleType")
+    kind = plan.hint("vehicleType")
+    speed = plan.hint("cruiseSpeed" if kind == _FIXED_WING else "hoverSpeed")
     if kind in _ON_THE_SURFACE:
         contents.vehicle["kind"] = "ground"
-    else:
-        speed = plan.get("mission", "cruiseSpeed" if kind == _FIXED_WING else "hoverSpeed")
-        if type(speed) in (int, float) and 0.1 <= speed <= 1000:
-            contents.vehicle["speed"] = speed
+    elif 0.1 <= speed <= 1000:
+        contents.vehicle["speed"] = speed
 
 
 def _items(plan: _Document) -> Iterator[mavlink.Item]:
@@ -97,6 +101,8 @@ def _items(plan: _Document) -> Iterator[mavlink.Item]:
         paths = [outer]
         if plan.get(*outer, "type") == "ComplexItem":
             paths = plan.each(*outer, "TransectStyleComplexItem", "Items")
+            if paths and _PATTERN not in plan.contents.notes:
+                plan.contents.notes.append(_PATTERN)
             if not paths:
                 name = quoted(plan.get(*outer, "complexItemType"))
                 message = "%s: the pattern %s lists no waypoints, so it is left out"

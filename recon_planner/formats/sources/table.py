@@ -13,12 +13,14 @@ from recon_planner.formats.sources.degrees import split_pair, spot_at
 from recon_planner.formats.sources.feature import Contents, Spot
 from recon_planner.formats.sources.numbers import Notation, look_like_degrees
 from recon_planner.formats.sources.properties import NUMBERS, described, number_in, unwrapped
+from recon_planner.model import InputError
 from recon_planner.model.limits import MOST_FEATURES, MOST_POINTS, too_many
 from recon_planner.model.quoting import quoted
 
 _log = logging.getLogger(__name__)
 _LAYOUTS = (("lat", "lon"), ("latlon",), ("wkt",), ("x", "y"))
 _UNSEEN = "\ufeff# "
+_SUMMARY = re.compile(r"((grand )?totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
 _LINES_SEARCHED = 50
 _LONGEST_HEADER = 10_000
 _NO_HEADER = (
@@ -55,11 +57,16 @@ def read(text: str, source: str) -> Contents:
         row = described(line, ((column, cells[i]) for i, column in columns.items()), notation)
         row = row._replace(naming="id")
         given = {name: (columns[at[name]], unwrapped(cells[at[name]])) for name in header.layout}
+        if line == rows[-1][0] and _SUMMARY.fullmatch(row.name):
+            cause = f"{quoted(row.name)} seems to sum up the table; remove the row, or rename it"
+            raise contents.error(line, cause)
         try:
             if "wkt" in given:
                 contents.add_parts(row, geojson.parts_of_wkt(given["wkt"][1]))
             else:
                 contents.add(row._replace(rings=[[_spot(given, notation)]]))
+        except InputError:
+            raise
         except ValueError as error:
             raise contents.error(line, error) from None
     if "x" in at and columns[at["x"]].scale is None:
@@ -127,8 +134,10 @@ def _rows(text: str, header: _Header, contents: Contents) -> list[tuple[int, lis
 def _says_nothing(cells: list[str], headings: list[str]) -> bool:
     """Whether a row is empty, a rule, a comment, or the header again."""
     joined = "".join(cells)
-    if not joined.strip("-:=\u200b\ufeff") or joined.lstrip(_UNSEEN) == "".join(headings).lstrip(
-        _UNSEEN
+    if (
+        not joined.strip("-:=\u200b\ufeff")
+        or joined == "```"
+        or joined.lstrip(_UNSEEN) == "".join(headings).lstrip(_UNSEEN)
     ):
         return True
     # An id may begin with # too.

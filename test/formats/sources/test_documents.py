@@ -159,10 +159,23 @@ def test_fences_and_rally_points_in_both_formats(caplog):
     assert "ArduPilot wants a vehicle inside all of them" in caplog.text
 
 
+@pytest.mark.parametrize(
+    ("fields", "vehicle"),
+    [
+        ({"vehicleType": 2, "hoverSpeed": "5.50", "cruiseSpeed": 15}, {"speed": 5.5}),
+        ({"vehicleType": 1, "hoverSpeed": 5, "cruiseSpeed": 15}, {"speed": 15}),
+        ({"vehicleType": 10, "hoverSpeed": 5}, {"kind": "ground"}),
+    ],
+)
+def test_a_plan_tells_of_its_vehicle(fields, vehicle):
+    assert parse_source(qgc_plan([], **fields).encode(), "f").vehicle == vehicle
+
+
 def test_a_survey_pattern_gives_its_waypoints(caplog):
     survey = {"type": "ComplexItem", "TransectStyleComplexItem": {"Items": [item(16, 1, 2, 3)]}}
     scan = {"type": "ComplexItem", "complexItemType": "StructureScan"}
     assert points(qgc_plan([survey, scan]))[1:] == [("wp-1", 1, 2)]
+    assert "not flown as drawn" in parse_source(qgc_plan([survey]).encode(), "f").notes[0]
     assert "mission.items[1]: the pattern 'StructureScan' lists no waypoints" in caplog.text
 
 
@@ -174,6 +187,7 @@ BAD = {
     "geometry": (geojson(("Circle", [8, 47], {})), "'Circle' is not a type of geometry"),
     "projected": ('{"type": "FeatureCollection", "crs": "EPSG:2056"}', "f:1: crs: is not WGS 84"),
     "duplicate key": ('{"type": "Point",\n"type": "Point"}', "f:2: duplicate key 'type'"),
+    "comment": ("// Site\n" + SITE["site.geojson"], "f:1: is not valid JSON"),
     "other JSON": ("[{}]", "neither GeoJSON nor a plan"),
     "other XML": ("<html/>", "neither KML nor GPX"),
     "ampersand": (kml(placemark("R&D", "8,47")), "f:4: is not valid XML"),

@@ -16,6 +16,7 @@ CLEAN = "id,lat,lon\ncrête,47.5,8.25\n007,-47.75,8.5\n"
 EXPECTED = [("crête", 47.5, 8.25), ("007", -47.75, 8.5)]
 ORDINARY = {
     "semicolons and decimal commas": CLEAN.replace(",", ";").replace(".", ","),
+    "pasted": f"```csv\n{CLEAN}```",
     "tabs": CLEAN.replace(",", "\t"),
     "spaces": CLEAN.replace(",", "   "),
     "Markdown": "| id | lat | lon |\n|-|-|-|\n| crête | 47.5 | 8.25 |\n| 007 | -47.75 | 8.5 |",
@@ -125,7 +126,8 @@ def test_unused_columns_are_noted_and_a_slip_is_warned_of(caplog):
         ("id,lat,lon\na,47,5,8,25", "f:2: has more cells than the header"),
         ("id,lat,lon,,\na,47,5,8,25", "with decimal commas, separate the cells by semicolons"),
         ('lat,lon,notes\n1,2,"open\n3,4,', "f:2: cannot be split into cells"),
-        ("id,lat,lon\na,1,2\nTotal,,", "f:3: has no coordinates"),
+        ("id,lat,lon\na,1,2\nb,,", "f:3: has no coordinates"),
+        ("id,x,y\na,1,2\nb,3,4\nTotal,4,6\n", "f:4: 'Total' seems to sum up the table"),
         ("id,lat,lon\na,1", "f:2: has no longitude"),
         ("x,y\n1,NaN", "f:2: 'y': must be a finite number"),
         ("x;y\n1.250;7", "f:2: 'x': '1.250' may mean 1250 or 1.250"),
