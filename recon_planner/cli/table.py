@@ -10,12 +10,14 @@ from rich.console import Console
 from rich.table import Table
 
 from recon_planner.cli.wording import count, exposure_figure, figure, printable, some_of
-from recon_planner.model import Mission, Plan, Route, Skipped
+from recon_planner.model import Mission, Plan, Route, Skipped, Stop
 
 _MOST_STOPS = 40
 _MOST_NAMES = 10
 _MOST_REASONS = 8
+_MOST_DELIVERIES = 12
 _FIGURE = re.compile(r"(?<![\w'.])\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?(?![\w'])")
+_MEANINGS = {"reward": "expected reward", "cost": "cost", "intel": "expected reward that gets home"}
 _NO_PLAN = {
     "infeasible": "infeasible: no plan can keep every rule",
     "unknown": "unknown: no plan was found in time, though one may exist",
@@ -37,6 +39,8 @@ def print_plan(mission: Mission, plan: Plan) -> None:
                 ),
                 soft_wrap=True,
             )
+        if mission.objective == "intel":
+            console.print("* sends all that it holds; (name) is a place that it only passes")
         console.print()
     for line in (*_verdict(mission, plan), *_left_out(plan)):
         console.print(printable(line), soft_wrap=True)
@@ -45,13 +49,15 @@ def print_plan(mission: Mission, plan: Plan) -> None:
 def _figures(mission: Mission, routes: list[Route]) -> Table:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     table.add_column("Vehicle", overflow="fold")
-    rewarded = mission.objective == "reward"
+    rewarded, walking = mission.objective != "cost", mission.objective == "intel"
     for heading in ("POIs", *["Reward"] * rewarded, "Metres", "Seconds"):
         table.add_column(heading, justify="right", no_wrap=True)
     table.add_column("Refuels", justify="right", no_wrap=True)
     threatened = bool(mission.threats)
     chancy = any(stop.dry_chance is not None for route in routes for stop in route.stops)
-    for heading in ["Exposure"] * threatened + ["Dry chance"] * chancy:
+    for heading in (
+        ["Exposure"] * threatened + ["Dry chance"] * chancy + ["Sends", "Returns"] * walking
+    ):
         table.add_column(heading, justify="right", no_wrap=True)
     stations = {depot.id for depot in mission.depots if depot.refuel}
     for route in routes:
@@ -64,8 +70,22 @@ def _figures(mission: Mission, routes: list[Route]) -> Table:
             str(sum(stop.id in stations for stop in route.stops[1:-1])),
             *[exposure_figure(route.exposure)] * threatened,
             *[_dry_chance(route)] * chancy,
+            *[str(sum(s.transmit for s in route.stops)), _percent(route.return_chance)] * walking,
         )
     return table
+
+
+def _percent(chance: float | None) -> str:
+    """A chance that is not certain is never rounded to look so."""
+    if chance is None:
+        return "-"
+    return f"{100 * (chance if chance in (0, 1) else min(max(chance, 1e-3), 0.999)):.1f} %"
+
+
+def _deliveries(plan: Plan) -> Iterator[str]:
+    ranked = sorted(plan.deliveries, key=lambda delivery: delivery.chance)
+    if chances := [f"{delivery.id} {_percent(delivery.chance)}" for delivery in ranked]:
+        yield f"Chance of delivery, lowest first: {some_of(chances, _MOST_DELIVERIES)}"
 
 
 def _dry_chance(route: Route) -> str:
@@ -87,18 +107,24 @@ def _hazards(mission: Mission, plan: Plan) -> Iterator[str]:
 
 
 def _itinerary(route: Route) -> str:
-    names = [f"[{s.id}]" if s.kind == "depot" else s.id for s in route.stops if s.id]
+    names = [_stop_name(stop) for stop in route.stops if stop.id or (stop.via and stop.transmit)]
     if (hidden := len(names) - _MOST_STOPS) > 1:
         names[_MOST_STOPS - 5 : -5] = [f"({hidden} more)"]
     return " > ".join(names)
+
+
+def _stop_name(stop: Stop) -> str:
+    name = {"depot": f"[{stop.id}]", "poi": f"{stop.id}", "waypoint": f"({stop.via})"}[stop.kind]
+    return name + "*" * stop.transmit
 
 
 def _verdict(mission: Mission, plan: Plan) -> Iterator[str]:
     if not plan.found:
         yield f"Status: {_NO_PLAN[plan.status]}"
     else:
-        meaning = "expected reward" if mission.objective == "reward" else "cost"
-        meaning = "risk-weighted reward" if mission.risk else meaning
+        meaning = "risk-weighted reward" if mission.risk else _MEANINGS[mission.objective]
+        if mission.time_weight or mission.spread_weight:
+            meaning += " less penalties"
         yield f"Value:  {figure(plan.value)} ({meaning})"
         gap = plan.gap
         yield "Bound:  " + (
@@ -106,6 +132,7 @@ def _verdict(mission: Mission, plan: Plan) -> Iterator[str]:
         )
         yield f"Status: {plan.status}"
         yield from _hazards(mission, plan)
+        yield from _deliveries(plan)
     if plan.method and plan.seconds is not None:
         yield f"Method: {plan.method}, seed {plan.seed}, {plan.seconds:.1f} s"
 

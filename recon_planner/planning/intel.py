@@ -32,7 +32,10 @@ class Walks(Approach[FleetWalks]):
     @staticmethod
     def refusal(mission: Mission, method: str) -> str | None:
         if field := next(_beyond_all_methods(mission), None):
-            return f"method '{method}' cannot honour `{field}` under `objective: intel`, nor can any other; remove it"
+            return (
+                f"method '{method}' cannot honour `{field}` under `objective: intel`, "
+                "nor can any other; remove it"
+            )
         field = next(_beyond_a_baseline(mission, method), None)
         return field and f"method '{method}' cannot honour {field}; use method 'auto' or 'search'"
 
@@ -41,8 +44,8 @@ class Walks(Approach[FleetWalks]):
         from recon_planner.search.budget import Budget
 
         tiny = Walks(Mission.from_data(TINY | {"objective": "intel"}))
-        kernels = ["auto"] * ("auto" in methods)
-        for method in kernels + ["search"] * bool({"auto", "search", "milp"}.intersection(methods)):
+        needs = {"auto": ("auto", "search"), "search": ("search",), "milp": ("search",)}
+        for method in {needed for asked in methods for needed in needs.get(asked, ())}:
             tiny.searchers(Board(tiny), method, 0, 1)[0].explore(Budget(math.inf, 1), None)
 
     def with_budget(self, threat_budget: float | None) -> "Walks":
@@ -94,10 +97,10 @@ class Walks(Approach[FleetWalks]):
     def why_skipped(self, pois: Sequence[Poi]) -> list[Skipped]:
         base, able = self.network.base, self.network.able
         places = [base.index[poi.id] for poi in pois]
-        worthwhile = (able & (base.reward > 0)).any(axis=0)
+        rewarded = able & (base.reward > 0)
         reason = "going there risks more than it delivers, or other POIs deliver more"
         return [
-            skipped.replace(reason=reason) if worthwhile[place] else skipped
+            skipped.replace(reason=reason) if rewarded[:, place].any() else skipped
             for place, skipped in zip(places, reasons.why_skipped(base, places), strict=True)
         ]
 

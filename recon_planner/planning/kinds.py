@@ -23,6 +23,7 @@ def kind_of(mission: Mission) -> type[Approach[Any]]:
 
 def every_kind() -> tuple[type[Approach[Any]], ...]:
     """For loading all kernels."""
+    from recon_planner.planning.intel import Walks
     from recon_planner.planning.swarm import Swarm
 
-    return (Tours, Swarm)
+    return (Tours, Swarm, Walks)

@@ -1,3 +1,4 @@
+import hand_walks
 import pytest
 from hand_made import edited, mission_data, plan_data, stop
 
@@ -72,3 +73,15 @@ def test_exposure_against_its_budget_and_the_worst_dry_chance(capsys):
     budget = "of a budget of 1.400e-07 (70 % of the unconstrained plan's 2.000e-07)"
     assert f"Exposure: 1.200e-07 {budget}" in lines
     assert "Dry chance: at most 5 % for each sortie" in lines
+
+
+def test_transmissions_and_chances(capsys):
+    chances = {"routes.0.return_chance": 0.28, "routes.0.reward": 30}
+    chances["deliveries"] = [{"id": "a", "chance": 0.99999}, {"id": "b", "chance": 0.4374}]
+    walk = hand_walks.plan_data(16.8, one="base a base* (a) b (a)* base*")
+    print_plan(hand_walks.line_mission(), Plan.from_data(edited(walk, chances)))
+    lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
+    assert "one 2 30 - 60.0 0 3 28.0 %" in lines
+    assert "one: [base] > a > [base]* > b > (a)* > [base]*" in lines
+    assert "Value: 16.8 (expected reward that gets home)" in lines
+    assert "Chance of delivery, lowest first: b 43.7 %, a 99.9 %" in lines

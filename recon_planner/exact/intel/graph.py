@@ -28,6 +28,10 @@ class Graph(NamedTuple):
     vehicle: int
     arcs: list[Arc]
     periods: int
+    by_ways: bool
+    """Whether an arc is a whole safest way."""
+    reach: list[float]
+    """By place: no walk gets there with a better chance."""
 
 
 def size_of(network: WalkNetwork, vehicle: int) -> float:
@@ -55,7 +59,8 @@ def build_graph(network: WalkNetwork, vehicle: int) -> Graph:
             if a != b:
                 survival = float(ways.table["survival"][a, b, 0])
                 arcs.append(Arc(a, b, survival, tuple(ways.steps(a, b, 0))))
-    return Graph(vehicle, arcs, _periods(network, vehicle))
+    reach = ways.best_survival()[list(carrier.starts)].max(axis=0).tolist()
+    return Graph(vehicle, arcs, _periods(network, vehicle), not _by_steps(network, vehicle), reach)
 
 
 def _by_steps(network: WalkNetwork, vehicle: int) -> bool:

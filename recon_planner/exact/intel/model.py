@@ -107,13 +107,16 @@ class TimeIndexed:
         """(7) and (8)."""
         self._add(self.model.gathers[place, t] <= self._arrives(place, t))
         self._add(self.model.sends[place, t] <= self._arrives(place, t))
+        if self._graph.by_ways and place not in (self._carrier.ends or self._carrier.starts):
+            acts = self.model.gathers[place, t] + self.model.sends[place, t]
+            self._add(self._arrives(place, t) <= acts)  # Merely to pass is never safer.
 
     def _nothing_flows_off_the_walk(self, t: int) -> None:
-        """(10b) and (16b)."""
+        """(10b) and (16b). It sets out with nothing held."""
         m = self.model
         for a in range(len(self._graph.arcs)):
             self._add(m.alive[a, t] <= m.moves[a, t])
-            self._add(m.carried[a, t] <= m.alive[a, t])
+            self._add(m.carried[a, t] <= (m.alive[a, t] if t else 0))
 
     def _survival_and_value_flow(self, place: int, t: int) -> None:
         """(11) to (22), but for the sides that maximising makes hold anyway."""
@@ -122,7 +125,7 @@ class TimeIndexed:
         held = sum(arcs[a].survival * m.carried[a, t] for a in self._into[place])
         held += self._rewards[place] * m.gathering[at]
         self._add(m.gathering[at] <= alive)
-        self._add(m.gathering[at] <= m.gathers[at])
+        self._add(m.gathering[at] <= self._graph.reach[place] * m.gathers[at])
         self._add(m.sending[at] <= alive)
         self._add(m.sending[at] <= m.sends[at])
         self._add(alive - m.sending[at] <= self._arrives(place, t) - m.sends[at])

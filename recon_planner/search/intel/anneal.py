@@ -5,14 +5,14 @@ is rebuilt as if it were alone, with each POI's reward replaced by its stake.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.search.chance import Dice, below, uniform
-from recon_planner.search.compiler import entry_point, inlined, kernel
+from recon_planner.search.compiler import F, entry_point, inlined, kernel
 from recon_planner.search.intel import edits
 from recon_planner.search.intel.limits import mend, upgrade
 from recon_planner.search.intel.problem import Problem, State
@@ -31,6 +31,11 @@ from recon_planner.search.intel.route import (
 from recon_planner.search.intel.sending import choose_sends
 
 _MOST_TRIED = 12  # Of the POIs near the seed that a route does not gather.
+
+
+def _pasted(function: F) -> F:
+    """Inline the source. Numba would optimise all that such a function calls once more for it."""
+    return cast(F, numba.njit(inline="always")(function))
 
 
 class Stage(NamedTuple):
@@ -53,8 +58,7 @@ class Quality(NamedTuple):
     """With what breaks ties."""
 
 
-# A compiled function cannot return a tuple that holds a record, so this one's source is inlined.
-@numba.njit(inline="always")
+@_pasted
 def _job(problem: Problem, state: State, v: int) -> Job:
     car = state.cars[CURRENT, v]
     ways, masts = problem.ways[car.profile], problem.masts[car.profile]
@@ -133,7 +137,7 @@ def _enqueue(job: Job, queue: NDArray[np.int64], tasks: NDArray[np.int64]) -> in
     return count
 
 
-@inlined
+@_pasted
 def _rebuild(job: Job, state: State, v: int, tasks: NDArray[np.int64], roam: bool) -> None:
     """Mend an upset route, fill it, and choose its transmissions and ways."""
     car, spare = job.car, state.stops[SPARE, v]
@@ -153,7 +157,7 @@ def _rebuild(job: Job, state: State, v: int, tasks: NDArray[np.int64], roam: boo
     _publish(job)
 
 
-@inlined
+@_pasted
 def _upset(problem: Problem, state: State, v: int, w: int, seed: int) -> bool:
     """Edit two routes, which may be one, near a POI. Returns whether their order has changed."""
     near, luck, before = problem.near[seed], uniform(state.dice), state.stops[BEFORE]
@@ -210,7 +214,7 @@ def _exposure_left(problem: Problem, cars: NDArray[Any], v: int, pending: int) -
     return max(left, 0.0)
 
 
-@inlined
+@_pasted
 def _step(problem: Problem, state: State, stage: Stage, v: int, w: int) -> Quality:
     """Rebuild two routes, which may be one. The quality is the fleet's."""
     cars, tasks = state.cars, problem.tasks

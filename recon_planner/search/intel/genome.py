@@ -17,7 +17,7 @@ _FIRST_SEND_CHANCE = 1 / 3
 
 
 class Genome(NamedTuple):
-    """A valid walk from a start to an end. A vehicle that cannot get to any end has only a start."""
+    """A valid walk from a start to an end, or only a start if no end can be reached."""
 
     places: list[int]
     sends: list[bool]
@@ -139,7 +139,7 @@ class Breeder:
     def _way_home(
         self, places: NDArray[np.int64], choices: list[int]
     ) -> tuple[int, list[tuple[int, int]]]:
-        """The last position from which some way home fits, and the steps of the safest that does."""
+        """The last position from which a way home fits, and the steps of the safest such."""
         carrier, ends = self._carrier, list(self._carrier.ends_from(int(places[0])))
         at, home = (choices[1:], places[:-1], places[1:]), self._ways.table[places[:, None], ends]
         firsts, dwelt = self._firsts(places), np.zeros(len(places))

@@ -211,7 +211,7 @@ def _keep_envelope(table: _Table, size: int, used: int, least: float, most: floa
 def _fill(table: _Table, first: int, last: int) -> int:
     """Work out these sets, each after its subsets. Returns the lines used, or -1 if too many."""
     count = len(table.reward)
-    used = int(table.first[first * count])
+    used = 0 + table.first[first * count]  # The sum widens it to 64 bits.
     for left in range(first, last):
         gathered = 0.0
         for sender in range(len(table.after)):

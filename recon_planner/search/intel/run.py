@@ -132,7 +132,7 @@ class WalkSearch:
         self._anneal(budget, until, hot, cold)
 
     def _anneal(self, budget: Budget, until: float, hot: _Heat, cold: _Heat) -> None:
-        """From one heat to the other, in units of value, until this share of the budget is spent."""
+        """From one heat to the other, in units of value, until this much budget is spent."""
         first, reported = budget.spent(), time.monotonic()
         while (spent := budget.spent()) < until:
             done = (spent - first) / (until - first)

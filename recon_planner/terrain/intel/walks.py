@@ -35,6 +35,8 @@ FleetWalks = tuple[Walk, ...]
 
 def along_ways(network: WalkNetwork, vehicle: int, visits: Sequence[Visit]) -> Walk:
     """The `finished` walk through visits whose choices are of ways rather than of steps."""
+    if not any(visit.gathers for visit in visits):
+        return ()  # It stays, even if there is no way to its end.
     walk = list(visits[:1])
     for origin, target in itertools.pairwise(visits):
         *passed, (_, last) = network.ways[vehicle].steps(origin.place, target.place, target.choice)
@@ -123,8 +125,7 @@ def simple_bound(network: WalkNetwork) -> float:
     """The value if each vehicle could treat each POI as its only one."""
     delivered = np.zeros(network.able.shape)
     for v in network.active:
-        ways, carrier = network.ways[v], network.base.fleet[v]
-        survival = ways.table["survival"][:, :, 0] if ways.exact else np.ones(ways.table.shape[:2])
+        survival, carrier = network.ways[v].best_survival(), network.base.fleet[v]
         there = survival[list(carrier.starts)].max(axis=0) * carrier.survival
         delivered[v] = network.able[v] * there * (survival * network.transmit).max(axis=1)
     return float(worth(network, delivered).sum())

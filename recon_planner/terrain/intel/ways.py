@@ -42,6 +42,10 @@ class Ways:
     tree_steps: Ints
     """By origin and target: the step that all trees take."""
 
+    def best_survival(self) -> Floats:
+        """By origin and target: no chain of steps is survived with a better chance."""
+        return self.table["survival"][:, :, 0] if self.exact else np.ones(self.table.shape[:2])
+
     def steps(self, origin: int, target: int, choice: int) -> list[tuple[int, int]]:
         """Each place after the origin, and the choice of step that leads there."""
         source = int(self.source[origin, target, choice])
