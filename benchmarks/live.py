@@ -80,7 +80,7 @@ class Field:
         self.plan: Any = None
         self.heard_at, self.planning, self.sent, self.orders = 0.0, True, 0, 0
         self._statuses = node.create_publisher(VehicleStatus, "vehicle_status", 1000)
-        self._operator = probe.publisher(PoiArray, "pois")
+        self._operator = probe.publisher(PoiArray, "pois", latched=True)
         probe.until(self._statuses.get_subscription_count, "the planner")
         for name, one in self._fleet.items():
             one.roll_call(True, math.inf, None)

@@ -64,7 +64,7 @@ class Dispatcher:
         self._began = time.monotonic()
         self._clocks = (self._began, node.now())
         self._outputs = Outputs(node, self.state, self._frame)
-        node.listen(VehicleStatus, "vehicle_status", self._on_status, _STATUS_QUEUE)
+        node.listen_to_many(VehicleStatus, "vehicle_status", self._on_status, _STATUS_QUEUE)
         node.listen_to_any(PoiArray, "pois", self._on_pois)
         self.surroundings = Surroundings(node, settings, self.state, self._react)
         node.create_service(

@@ -58,15 +58,16 @@ def _waypoint(step: Step, yaw: float) -> Any:
         kind=_KINDS[stop.kind],
         id=stop.id or stop.via or "",
         pose=ros.to_pose(stop.position, yaw),
-        arrival=stop.arrival,
-        departure=stop.departure,
+        # The generated code aborts the process at an int, and moved stops are not validated.
+        arrival=float(stop.arrival),
+        departure=float(stop.departure),
         duration=step.duration,
         window=step.window or (),
         sensor=step.sensor or "",
         reward=step.reward,
         transmit=stop.transmit,
         distance=step.distance,
-        fuel=math.inf if stop.fuel is None else stop.fuel,
+        fuel=math.inf if stop.fuel is None else float(stop.fuel),
         dry_chance=ros.or_nan(stop.dry_chance),
     )
 

@@ -81,6 +81,23 @@ class Shell(Node):
         """Subscribe. A message for which `take` raises `InputError` is refused with a warning."""
         self.create_subscription(kind, topic, self._guarded(topic, take), qos)
 
+    def listen_to_many(
+        self, kind: Any, topic: str, take: Callable[[Any], None], depth: int
+    ) -> None:
+        """For a busy topic. A turn of the executor costs more than a message, so it takes all."""
+        guarded = self._guarded(topic, take)
+
+        def take_all(message: Any) -> None:
+            guarded(message)
+            for _ in range(depth):
+                with subscription.handle:
+                    waiting = subscription.handle.take_message(kind, False)
+                if waiting is None:
+                    return
+                guarded(waiting[0])
+
+        subscription = self.create_subscription(kind, topic, take_all, depth)
+
     def listen_to_any(self, kind: Any, topic: str, take: Callable[[Any], None]) -> None:
         """Hear both latched and volatile publishers. `take` may get a message twice."""
         self.listen(kind, topic, take, 1)

@@ -30,7 +30,7 @@ def play(
     fleet = [vehicle.id for vehicle in mission.vehicles]
     running = {name: planned.get(name, ()) for name in fleet if name in present}
     lost: dict[str, Stops] = {name: () for name in fleet if name not in present}
-    if any(served(planned.get(name, ())) for name in lost):
+    if any(planned.get(name) for name in lost):
         running = _replanned(mission, running, lost, 0.0, solve)
     while failures := [
         (stops[k].arrival, name, k)
@@ -87,13 +87,15 @@ def _replanned(
     }
     if mission.radio and _loses_the_link(mission, proposed, now):
         return running
+    if mission.radio and _loses_the_link(mission, running, now):
+        return proposed
     old, new = (_prospects(mission, lost | routes, fixed) for routes in (running, proposed))
     better = new[0] > old[0] or (new[0] == old[0] and exceeds(new[1], old[1]))
     return proposed if better else running
 
 
 def _loses_the_link(mission: Mission, routes: Mapping[str, Stops], now: float) -> bool:
-    """The remainder has a vehicle stand at its hand-over, while it is still on its way there."""
+    """Old routes may have lost a relay. New ones were planned as if all were at hand-overs."""
     plan = Plan(status="feasible", routes=[Route(vehicle=v, stops=s) for v, s in routes.items()])
     spans = itertools.chain(*links_over_time(mission, plan).values())
     return any(exceeds(span.end, now) and not (span.direct or span.relays) for span in spans)
