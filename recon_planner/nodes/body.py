@@ -67,7 +67,7 @@ class Body(ABC):
         self.started = self.silent = False
         self.courier: Courier | None = None
         self.activity = Activity.IDLE
-        self.revision = 0
+        self.revision, self._issued = 0, -math.inf
         self.yaw = self.yaw_rate = self.speed = self.climb = 0.0
 
     @abstractmethod
@@ -137,9 +137,11 @@ class Body(ABC):
 
     def _accept(self, order: Order, time: float) -> bool:
         """Whether to take an order. One that has yet to set out is put at its start."""
-        if self.out_of_action or order.revision <= self.revision:
+        # A planner that starts afresh counts from 1 again, and a service's plan has revision 0.
+        afresh = self.activity == Activity.IDLE and order.issued > self._issued
+        if self.out_of_action or not (order.revision > self.revision or afresh):
             return False
-        self.revision = order.revision
+        self.revision, self._issued = order.revision, order.issued
         self._rewards |= {step.stop.id: step.reward for step in order.steps if step.stop.id}
         if order.steps:
             self._count_exposure()

@@ -165,7 +165,7 @@ class Drive(Body):
             self._command = self._command._replace(lasts=0.0)
 
     def _note(self, progress: Report) -> None:
-        steps = self.order.steps if self.order and progress.revision == self.revision else ()
+        steps = self.order.steps if self.order and (progress.revision or 0) == self.revision else ()
         k, last = progress.waypoint or 0, self._step
         self._step = step = steps[k] if k < len(steps) else None
         done, missed = progress.pois_done, progress.pois_missed

@@ -6,6 +6,7 @@ from typing import Any
 
 from recon_planner.nodes.drive import Drive, limits_for
 from recon_planner.nodes.report import Activity
+from recon_planner.nodes.steps import Order
 from recon_planner.nodes.vehicle.driver import Driver
 from recon_planner.nodes.vehicle.node import VehicleNode
 from recon_planner.nodes.vehicle.outputs import CmdVel
@@ -20,6 +21,7 @@ class HostedVehicle(VehicleNode):
         super().__init__(**options)
         self._header = header
         self.drive: Drive | None = None
+        self._given: Order | None = None
         self.heard = 0
         """Counts the messages of its sensors."""
         self.lasts = math.inf
@@ -57,7 +59,9 @@ class HostedVehicle(VehicleNode):
         if fix and (drive := self.drive):
             self._share_fate(drive)
             self._steering.limits = drive.limits
-            if drive.order:
+            if drive.order and drive.order is not self._given and not drive.out_of_action:
+                # The drive has settled which orders are news.
+                self._given, self.follower.revision = drive.order, -1
                 self._take(drive.order._replace(mission_start=0.0), fix)
             self.lasts = self._act(drive.time, fix)
 

@@ -97,21 +97,23 @@ def test_no_fuel_and_no_time_to_spare_is_enough(metres, east):
     assert wire.exchanges < 40  # A turn, a run and a stop for each leg, however long it is.
 
 
-@pytest.mark.parametrize(("top_speed", "done"), [(0.22, ("a", "b")), (0.18, ())])
-def test_a_real_robot_keeps_tight_windows_only_with_speed_in_hand(top_speed, done):
-    """Legs of 5.4 m at 0.18 m/s, with a half turn before each, steered ten times a second."""
+@pytest.mark.parametrize(("top_speed", "done"), [(0.22, ("a", "b")), (0.176, ())])
+def test_a_real_robot_keeps_tight_windows_with_the_margin_that_the_manual_gives(top_speed, done):
+    """Legs of 3.1 m at 0.176 m/s, with a half turn before each, steered ten times a second."""
+    leg = 3.1 / 0.176
     pois = [
-        {"id": "a", "position": [-5.4, 0], "window": [0, 30]},
-        {"id": "b", "position": [0, 0.01], "window": [0, 60]},
+        {"id": "a", "position": [-3.1, 0], "window": [0, leg]},
+        {"id": "b", "position": [0, 0], "window": [0, 2 * leg]},
     ]
-    mission = mission_of(pois, vehicle={"speed": 0.18})
-    order = order_of(mission, ("base", 0, 0), ("a", 30, 30), ("b", 60, 60), ("base", 60, 60))
-    replay, drive = set_out(mission, order, Wire(Limits(top_speed, 0.5, 1.5, 0.1)))
+    mission = mission_of(pois, vehicle={"speed": 0.176})
+    stops = [(name, k * leg, k * leg) for name, k in (("base", 0), ("a", 1), ("b", 2), ("base", 2))]
+    wire = Wire(Limits(top_speed, 0.5, 1.5, 0.1), window_grace=0)
+    replay, drive = set_out(mission, order_of(mission, *stops), wire)
     while not replay.at_rest:
         replay.advance(0.1)
         assert abs(drive.now.position[1]) < 0.1
     assert (drive.activity, drive.now.done) == (Activity.IDLE, done)
-    assert drive.now.distance <= 10.8
+    assert drive.now.distance <= 6.2
 
 
 @pytest.mark.parametrize(("speed", "push"), [(0.176, 0.5), (1, 0.5), (10, 3), (10, 20)])

@@ -7,6 +7,7 @@ import pytest
 from robot_bench import mission_of, order_of
 
 from recon_planner.nodes.report import Activity
+from recon_planner.nodes.vehicle.doubts import doubts
 from recon_planner.nodes.vehicle.driver import Fix, Outcome, Target
 from recon_planner.nodes.vehicle.follower import Follower
 from recon_planner.nodes.vehicle.nav2 import Nav2
@@ -43,6 +44,22 @@ def test_it_fails_without_odometry_and_is_idle_once_that_returns():
     assert (follower.activity, follower.failure) == (Activity.FAILED, "its odometry has stopped")
     follower.update(4, HOME, None)
     assert (follower.activity, set(sent)) == (Activity.IDLE, {(0, 0)})
+
+
+def test_an_idle_robot_without_odometry_says_that_it_cannot_go():
+    follower, _, _ = steered(order_of(MISSION), patience=3)
+    states = []
+    for now, fix in ((0, HOME), (3, None), (3.1, None), (4, HOME)):
+        follower.update(now, fix, None)
+        states.append(follower.activity)
+    assert states == [Activity.IDLE, Activity.IDLE, Activity.FAILED, Activity.IDLE]
+
+
+def test_a_plan_from_another_clock_or_for_a_faster_robot_is_doubted():
+    assert not list(doubts(ERRAND, 0, VehicleSettings(max_speed=1)))
+    clock, speed = doubts(ERRAND._replace(issued=60), 0, VehicleSettings())
+    assert "60 s ahead" in clock
+    assert "counts on 1 m/s, but max_speed is 0.22" in speed
 
 
 def test_a_stuck_robot_fails_and_takes_no_plan_until_it_is_recovered():

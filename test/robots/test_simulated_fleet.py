@@ -81,6 +81,16 @@ def test_a_hosted_node_drives_a_whole_route_within_one_tick(probe, simulate, sta
     probe.first(commands, "a turn", lambda one: getattr(one, "twist", one).angular.z > 0)
 
 
+def test_at_rest_it_takes_a_later_plan_whatever_its_revision(probe, simulate):
+    fleet, planner = simulate()
+    fleet.advance(0.1, 10_000)
+    later = order_of(MISSION, ("base", 0, 0), ((1, 0), 0, 0), revision=0)
+    planner.send(later._replace(issued=1000.0))
+    drive = fleet.replay.stand_ins["uv"]
+    run_until(probe, fleet, lambda: drive.now.position == (1, 0, 0) and fleet.at_rest)
+    assert drive.now.distance == approx(13)
+
+
 def test_faults_come_by_their_topic(probe, simulate):
     from std_msgs.msg import String
 

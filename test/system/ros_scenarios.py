@@ -257,10 +257,12 @@ def vss(probe):
 
 
 def take_over(probe):
-    """Ace should go east, but is absent. Mule serves north, comes back, and is sent east."""
+    """Ace should go east, but is absent. Mule serves north, and east too."""
     report = probe.first(probe.hear(SimulationReport, "simulation_report"), "the report")
     _, mule = report.vehicles
-    assert (mule.pois_done, mule.distance) == (["north", "east"], approx(400))
+    # It is diverted from one POI to the other, or sent out again if the new plan comes late.
+    assert sorted(mule.pois_done) == ["east", "north"]
+    assert 341 < mule.distance < 410
     assert report.realised_reward == 20
     assert report.stochastic.expected.value == approx(0.9 * 20 + 8)
 
@@ -268,4 +270,4 @@ def take_over(probe):
     assert (odometry.child_frame_id, odometry.pose.pose.position.x) == ("mule/base_link", 0)
     statuses = probe.hear(VehicleStatus, "vehicle_status", False)
     status = probe.first(statuses, "a status", lambda one: one.id == "mule")
-    assert (status.state, status.pois_done) == (VehicleStatus.STATE_IDLE, ["north", "east"])
+    assert (status.state, status.pois_done) == (VehicleStatus.STATE_IDLE, mule.pois_done)

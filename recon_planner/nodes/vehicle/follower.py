@@ -47,6 +47,7 @@ class Follower:
         self._phase: Callable[[float, Fix | None], float | None] = self._travel
         self._task: _Task | None = None
         self._last_move: tuple[float, Point | None] | None = None
+        self._last_fix: float | None = None
         self._driving = False
 
     def take(self, order: Order, here: Point, resume_at: int | None = None) -> None:
@@ -73,8 +74,11 @@ class Follower:
 
     def update(self, now: float, fix: Fix | None, fuel: float | None) -> float:
         """Act on the present. Return the seconds until there is something else to do."""
+        self._last_fix = now if fix or self._last_fix is None else self._last_fix
         if fix and self.failure == _BLIND:
             self.recover()
+        elif self.activity == Activity.IDLE and now - self._last_fix > self._settings.patience:
+            self.fail(_BLIND)  # Or the planner would go on giving it routes.
         while self.activity == Activity.UNDER_WAY:
             self._driving = False
             lasts = self._work(self._task, now, fuel) if self._task else self._phase(now, fix)

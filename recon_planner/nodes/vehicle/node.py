@@ -16,6 +16,7 @@ from recon_planner.nodes.report import Activity, Report
 from recon_planner.nodes.ros_values import from_time, require_frame, to_header
 from recon_planner.nodes.shell import LATCHED, Shell
 from recon_planner.nodes.steps import Order
+from recon_planner.nodes.vehicle.doubts import doubts
 from recon_planner.nodes.vehicle.driver import Driver, Fix, apart
 from recon_planner.nodes.vehicle.follower import Follower
 from recon_planner.nodes.vehicle.memory import Memory, keep, recall
@@ -129,7 +130,8 @@ class VehicleNode(Shell):
             source = self.resolve_topic_name("odom")
             if self.follower.activity == Activity.UNDER_WAY or self._offered:
                 self._warn(f"waits for odometry on {source}")
-            self._act(self.now(), None)
+            if self.odometer.last:
+                self._act(self.now(), None)
         elif self.follower.activity == Activity.UNDER_WAY and self.cmd_vel:
             self._warn(self.cmd_vel.complaint)
 
@@ -153,6 +155,8 @@ class VehicleNode(Shell):
             self._warn(f"revision {order.revision} begins {gap:.0f} m away; waits for a newer one")
             return
         self._take(order, fix, resume_at)
+        for doubt in doubts(order, self.now(), self.settings) if self._order is order else ():
+            self.get_logger().warning(doubt)
 
     def _take(self, order: Order, fix: Fix, resume_at: int | None = None) -> None:
         before = self.follower.revision
