@@ -16,7 +16,7 @@ from recon_planner.search.compiler import F, entry_point, inlined, kernel
 from recon_planner.search.intel import edits
 from recon_planner.search.intel.limits import mend, upgrade
 from recon_planner.search.intel.problem import Problem, State
-from recon_planner.search.intel.recreate import insert, recreate
+from recon_planner.search.intel.recreate import ANY_LIMIT, insert, recreate
 from recon_planner.search.intel.route import (
     BEFORE,
     BEST,
@@ -144,13 +144,13 @@ def _rebuild(job: Job, state: State, v: int, tasks: NDArray[np.int64], roam: boo
     tidy(job)
     if roam:
         choose_sends(job, state.lines, True)
-    if mend(job, True):
+    if mend(job, True, -np.inf):
         _publish(job)
         recreate(job, state.queue, _enqueue(job, state.queue, tasks), spare)
         before, size = score(car), copy_stops(job.stops, spare, car.size if car.capped else 0)
         roam = not car.capped or uniform(job.dice) < 0.5
         choose_sends(job, state.lines, roam)
-        if car.capped and roam and not (mend(job, False) and score(car) >= before):
+        if car.capped and roam and not mend(job, False, before):
             car.size = copy_stops(spare, job.stops, size)
             choose_sends(job, state.lines, False)
         upgrade(job)
@@ -177,7 +177,7 @@ def _upset(problem: Problem, state: State, v: int, w: int, seed: int) -> bool:
                 edits.tinker(job)
             else:
                 tidy(job)
-                insert(job, seed, True)
+                insert(job, seed, ANY_LIMIT)
         elif v == w:
             edits.reorder(job, before[v], near)
         else:

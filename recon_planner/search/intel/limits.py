@@ -17,12 +17,14 @@ from recon_planner.search.intel.route import (
     Job,
     ahead,
     put,
+    score,
     tidy,
     trace,
     way_between,
     way_into,
 )
 
+_BRIEF = 3
 _STATION_FIRST = 0.8
 _STRAY = 0.1  # The chance of allowing a station that leads no nearer: chains of them may bend.
 
@@ -118,17 +120,20 @@ def _economise(job: Job, may_drop: bool) -> bool:
 
 
 @kernel
-def mend(job: Job, may_drop: bool) -> bool:
-    """Whether the traced route could be made valid. It gives up POIs only if it `may_drop` them."""
+def mend(job: Job, may_drop: bool, floor: float) -> bool:
+    """Whether the traced route could be made valid. It gives up POIs only if it `may_drop` them.
+
+    With a finite `floor` it tries only briefly, and while the route's score is above that.
+    """
     car = job.car
-    for _ in range(4 * car.size + 4 * len(job.stations) + 8):
-        if car.flaw == FINE:
+    for _ in range(2 * len(job.stations) + (_BRIEF if floor > -np.inf else 4 * car.size + 8)):
+        if car.flaw == FINE or score(car) < floor:
             break
         refuels = car.flaw == DRY and uniform(job.dice) < _STATION_FIRST and _add_station(job)
         if not (refuels or _economise(job, may_drop) or (car.flaw == DRY and _add_station(job))):
             break
         tidy(job)
-    return bool(car.flaw == FINE)
+    return bool(car.flaw == FINE and score(car) >= floor)
 
 
 @inlined

@@ -9,7 +9,6 @@ from recon_planner.search.chance import below, uniform
 from recon_planner.search.compiler import inlined, kernel
 from recon_planner.search.intel.limits import fits, mend
 from recon_planner.search.intel.route import (
-    FINE,
     Job,
     copy_stops,
     put,
@@ -18,6 +17,9 @@ from recon_planner.search.intel.route import (
     way_between,
     way_into,
 )
+
+NO_LIMIT, RANGE, ANY_LIMIT = range(3)
+"""What an insertion may break."""
 
 _BLINK = 0.02
 _MOST_VAIN_MENDS = 2
@@ -35,13 +37,18 @@ def _some_mast(job: Job, poi: int) -> int:
 
 
 @kernel
-def insert(job: Job, poi: int, force: bool) -> bool:
+def insert(job: Job, poi: int, breaks: int) -> bool:
     """Put a POI where it gains most, if it gains or is needed. Returns whether it did.
 
-    With `force` it may break the route's limits, and is put nearer to the route instead.
+    If it `breaks` limits, it is put nearer to the route instead.
     """
+    force = breaks == ANY_LIMIT
     car, stops, place, share = job.car, job.stops, job.places[poi], job.shares[poi]
-    price = car.price + car.thrift + force * uniform(job.dice) * share.stake / car.typical_leg
+    price = (
+        car.price
+        + car.thrift
+        + (breaks != NO_LIMIT) * uniform(job.dice) * share.stake / car.typical_leg
+    )
     mast = _some_mast(job, poi)
     to_mast = job.ways[poi, max(mast, 0), way_between(job, poi, max(mast, 0))]
     whole, best, best_mast, most = car.value + car.ties + car.thrift * car.fuel, 0, _SILENT, -np.inf
@@ -52,6 +59,8 @@ def insert(job: Job, poi: int, force: bool) -> bool:
         if there.fuel == np.inf or (arrival > place.closes and (k > 1 or not force)):
             continue
         ready = max(arrival, place.opens) + place.service
+        if not (force or fits(car, after, ready, 0.0, there.length - old.length, 0.0)):
+            continue
         alive, held = before.alive * there.survival * car.survival, before.held + share.stake
         for origin in (poi, mast):
             if origin < 0:
@@ -75,7 +84,7 @@ def insert(job: Job, poi: int, force: bool) -> bool:
                     car,
                     after,
                     ready + (aside.fuel + back.fuel) / car.speed,
-                    max(high, low) + car.idle_burn * place.service,
+                    0.0 if breaks == RANGE else max(high, low) + car.idle_burn * place.service,
                     there.length + aside.length + back.length - old.length,
                     there.exposure + aside.exposure + back.exposure - old.exposure,
                 )
@@ -94,7 +103,9 @@ def insert(job: Job, poi: int, force: bool) -> bool:
 def recreate(job: Job, queue: NDArray[np.int64], count: int, spare: NDArray[Any]) -> None:
     """Insert the first POIs of the queue by falling `key`. The route is valid before and after."""
     car, shares, vain = job.car, job.shares, 0
-    can_mend = job.ways.shape[2] > 1 or (len(job.stations) > 0 and car.range < np.inf)
+    refuels = len(job.stations) > 0 and car.range < np.inf
+    can_mend = car.capped and (refuels or job.ways.shape[2] > 1)
+    size = copy_stops(job.stops, spare, car.size if car.capped else 0)
     for left in range(count, 0, -1):
         first = 0
         for k in range(1, left):
@@ -102,15 +113,16 @@ def recreate(job: Job, queue: NDArray[np.int64], count: int, spare: NDArray[Any]
                 first = k
         poi, queue[first] = queue[first], queue[left - 1]
         needed, before = shares[poi].needed, score(car)
-        size = copy_stops(job.stops, spare, car.size) if car.capped else 0
-        forced = False
-        if not insert(job, poi, False):
-            forced = car.capped and can_mend and (needed or vain < _MOST_VAIN_MENDS)
-            if not (forced and insert(job, poi, True)):
+        if not insert(job, poi, NO_LIMIT):
+            if not (can_mend and (needed or vain < _MOST_VAIN_MENDS)):
                 continue
-        if car.capped and (forced or car.flaw != FINE):
-            if mend(job, False) and (needed or score(car) > before):
-                vain = 0
-            else:
-                car.size, vain = copy_stops(spare, job.stops, size), vain + 1
-                tidy(job)
+            vain += 1
+            if not insert(job, poi, RANGE if refuels and uniform(job.dice) < 0.8 else ANY_LIMIT):
+                continue
+        if not car.capped:
+            continue
+        if mend(job, False, -np.inf if needed else before):
+            size, vain = copy_stops(job.stops, spare, car.size), max(vain - 1, 0)
+        else:
+            car.size = copy_stops(spare, job.stops, size)
+            tidy(job)

@@ -41,11 +41,16 @@ class _Snapshot(NamedTuple):
     stops: NDArray[Any]
 
 
-_HOT, _WARM, _COOL, _COLD = _Heat(0.3, 0.4), _Heat(0.1, 0.3), _Heat(0.02, 0.2), _Heat(0.002, 0.02)
+_HOT, _WARM, _COOL, _COLD = (
+    _Heat(0.8, 0.12),
+    _Heat(0.25, 0.1),
+    _Heat(0.05, 0.06),
+    _Heat(0.004, 0.01),
+)
 _TIES_HOT, _TIES_COLD = 0.1, 0.002  # In typical legs.
 _PILOT = 0.03  # Of the budget: a first run, which gives a plan early and measures the pace.
 _POLISH = 0.04  # Of the budget: a last run, which minds nothing but the value.
-_STEPS_PER_TASK = 40  # The least for a run in the first round.
+_STEPS_PER_TASK = 25  # The least for a run in the first round.
 _MOST_ROUNDS = 6
 
 
@@ -87,7 +92,7 @@ class WalkSearch:
         first = budget.spent()
         self._run(budget, first + _PILOT * (1 - first), _WARM, _COLD)
         tasks = len(self._problem.tasks)
-        affordable = budget.done / _PILOT / (tasks * max(_STEPS_PER_TASK, tasks))
+        affordable = budget.done / _PILOT / (tasks * max(_STEPS_PER_TASK, tasks / 4))
         rounds = 1
         while rounds < _MOST_ROUNDS and (rounds + 1) * 2**rounds <= affordable:
             rounds += 1
