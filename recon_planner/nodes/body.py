@@ -63,6 +63,7 @@ class Body(ABC):
         self.now = Moment(0.0, at or _ORIGIN, tank)
         self.trail: list[tuple[float, Point]] = []
         """Where it has been, and when. It is kept only under `radio`."""
+        self._on_air = 0.0
         self.placed = at is not None
         self.started = self.silent = False
         self.courier: Courier | None = None
@@ -151,6 +152,8 @@ class Body(ABC):
                 if self.courier:
                     self.courier.last_place = order.steps[0].stop.id
             self.now = self.now._replace(time=time)
+            if not self.trail:  # It needs no link before its first arrival, which may be later.
+                self._on_air = order.steps[0].stop.arrival
             self._leave_trail()
         return True
 
@@ -171,7 +174,7 @@ class Body(ABC):
 
     def _leave_trail(self) -> None:
         if self._mission.radio:
-            self.trail.append((self.now.time, self.now.position))
+            self.trail.append((max(self.now.time, self._on_air), self.now.position))
 
     def _count_exposure(self) -> None:
         origin, self._counted_to = self._counted_to, self.now.position

@@ -11,7 +11,7 @@ from recon_planner.nodes.body import Body, Moment
 from recon_planner.nodes.report import Activity
 from recon_planner.nodes.steps import Action, Order, Step
 from recon_planner.nodes.vehicle.driver import Point
-from recon_planner.nodes.vehicle.joining import completes, entry, goes_on_with
+from recon_planner.nodes.vehicle.joining import completes, entry, goes_on_with, keeps_to_departure
 from recon_planner.terrain.wind import fuel_per_metre
 
 
@@ -118,7 +118,7 @@ class StandIn(Body):
                 ended = [poi for poi in completes(steps, k) if poi not in now.done + now.missed]
                 now = now._replace(done=(*now.done, *ended))
                 yield _Event(now, self._depart)
-            wait = self._wait(now, step) if k + 1 < len(steps) else 0.0
+            wait = self._wait(now, step) if keeps_to_departure(steps, k) else 0.0
             now = now.after(wait, wait * hover)
             yield _Event(now)
 

@@ -189,6 +189,14 @@ def test_seconds_without_a_link_go_by_the_full_range(begin):
     assert "s without a link" in replay.summary_lines()[1]
 
 
+def test_a_route_lasts_from_its_first_arrival_to_its_last_departure(begin):
+    radio = {"station": [0, 900], "station_range": 60}
+    stops = ("base", 20, 20), ("mast", 30, 35), ("base", 45, 70)
+    replay, _ = begin(*stops, mission=MISSION.replace(radio=radio))
+    assert finish(replay) == (Activity.IDLE, ("mast",), 70, 200)
+    assert replay.seconds_unlinked() == {"uv": approx(50)}
+
+
 def test_data_gets_home_as_often_as_legs_and_transmissions_allow(begin):
     """Mast gets home at 0.8 × 0.5. Well, carried from there, at 0.4 × 0.5 × 1."""
     links = [

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from recon_planner.nodes.report import Activity
 from recon_planner.nodes.steps import Action, Order, Step, headings
 from recon_planner.nodes.vehicle.driver import Driver, Fix, Outcome, Point, Target, apart
-from recon_planner.nodes.vehicle.joining import completes, entry, goes_on_with
+from recon_planner.nodes.vehicle.joining import completes, entry, goes_on_with, keeps_to_departure
 from recon_planner.nodes.vehicle.settings import VehicleSettings
 
 _log = logging.getLogger(__name__)
@@ -180,11 +180,12 @@ class Follower:
         return 0.0 if served else None
 
     def _leave(self, now: float, _: Fix | None) -> float | None:
+        early = self._start + self._steps[self.waypoint].stop.departure - now
+        if early > _INSTANT and keeps_to_departure(self._steps, self.waypoint):
+            return early
         if self.waypoint + 1 == len(self._steps):
             self._rest(Activity.IDLE)
-            return None
-        if (early := self._start + self._steps[self.waypoint].stop.departure - now) > _INSTANT:
-            return early
-        self.waypoint += 1
-        self._phase, self._last_move = self._travel, None
+        else:
+            self.waypoint += 1
+            self._phase, self._last_move = self._travel, None
         return None

@@ -1,4 +1,4 @@
-"""Where a vehicle joins a route that was made while it moved on."""
+"""How every vehicle reads a route: where to join it, when a POI is done, and when it is over."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -47,6 +47,11 @@ def completes(steps: Sequence[Step], index: int) -> list[str]:
     onward = steps[index + 1].line if index + 1 < len(steps) else None
     own = step.stop.id if step.action == Action.OBSERVE else None
     return [poi for poi in (step.line, own) if poi and poi != onward]
+
+
+def keeps_to_departure(steps: Sequence[Step], index: int) -> bool:
+    """A route is over on arrival at its end, unless a relay is to stay on there."""
+    return index + 1 < len(steps) or steps[index].stop.departure > steps[index].stop.arrival
 
 
 def _already_passed(steps: Sequence[Step], old: Sequence[Point], done: Collection[str]) -> int:
