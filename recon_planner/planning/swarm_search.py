@@ -1,5 +1,6 @@
 """The search of a coupled mission, as the driver sees it."""
 
+import math
 import time
 
 from recon_planner.check import check
@@ -129,7 +130,8 @@ def swarm_searchers(
 
 def _part(budget: Budget, share: float) -> Budget:
     """A share of what is left of the budget. Its iterations are taken from the budget at once."""
-    now, steps = time.monotonic(), max(share * (budget.iterations - budget.done), 1)
-    if steps < float("inf"):
-        budget.done += int(steps)
+    now, steps = time.monotonic(), budget.iterations
+    if math.isfinite(steps):
+        steps = max(int(share * (steps - budget.done)), 1)
+        budget.done += steps
     return Budget(now + share * (budget.deadline - now), steps, budget.stop, budget.repeatable)

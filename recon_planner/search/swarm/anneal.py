@@ -12,7 +12,7 @@ from recon_planner.search.swarm.candidates import line_up, shortlist
 from recon_planner.search.swarm.edit import copy, insert, remove, survey
 from recon_planner.search.swarm.evaluate import count_visits, evaluate, risk_premium
 from recon_planner.search.swarm.mend import add_help, take_away
-from recon_planner.search.swarm.records import Ints, Orders, Problem, Records, Work
+from recon_planner.search.swarm.records import LINK, Ints, Orders, Problem, Records, Work
 from recon_planner.search.swarm.reference import refer
 from recon_planner.search.swarm.ruin import ruin
 from recon_planner.terrain.distance import Floats
@@ -21,6 +21,7 @@ KEPT, CURRENT, BEST = range(3)
 """The entries of `State.tallies`."""
 SHORTLIST = 3
 _MOST_HELP = 4
+_WHOLESALE = 5  # Over the number of tasks: how often all targets are tried, not just those near.
 _ADD, _ADD_AT_A_LOSS, _TRIM, _MEND = range(4)
 
 # Numba optimises a kernel again with each of its callers, so these are made part of their caller.
@@ -115,11 +116,15 @@ def _recreate(
     # Far targets may pay for their time only together.
     aim = _ADD_AT_A_LOSS if rules.weighs and not fresh and uniform(dice) < 0.25 else _ADD
     count_visits(problem, orders, work)
-    waiting = line_up(problem, work, seed, fresh, state.queue, state.keys)
+    everything = fresh or uniform(dice) * len(problem.tasks) < _WHOLESALE
+    waiting = line_up(problem, work, seed, everything, state.queue, state.keys)
+    # Otherwise the first target of all, however poor, would always decide where a relay goes.
+    work.tally[0].unaided = 0 if fresh or uniform(dice) < 0.5 else below(dice, waiting + 1)
     while waiting:
         queued, waiting = waiting, 0
         for turn in range(queued):
             target = state.queue[turn]
+            work.tally[0].unaided -= 1
             for k in range(shortlist(problem, orders, work, target, state.shortlist, state.keys)):
                 v, stop, place = state.shortlist[k, 0], state.shortlist[k, 1], state.shortlist[k, 2]
                 insert(problem, orders, work, v, stop, place, True)
@@ -169,7 +174,8 @@ def _settle(problem: Problem, state: State, work: Work, aim: int, price: float) 
             else:
                 good = aim != _ADD or tally.missing < kept.missing or gain > noise
             break
-        if helps and add_help(problem, orders, work):
+        declined = aim != _MEND and tally.cause == LINK and tally.unaided >= 0
+        if helps and not declined and add_help(problem, orders, work):
             helps -= 1
         elif aim == _MEND:
             take_away(problem, orders, work)

@@ -17,6 +17,7 @@ from recon_planner.terrain.swarm.sketch import Call, Sketch
 from recon_planner.terrain.swarm.timetable import Halt, Halts, Timetable
 
 _WISHES = 64
+_MOST_SHAPES_AT_ONCE = 800  # With no more legs that bend than this, all are looked up first.
 _SPARE_STOPS = 40
 _SPARE_POINTS = 2000
 
@@ -66,6 +67,9 @@ class Desk:
             totals=np.zeros(len(problem.probability)),
             dice=dice,
         )
+        unknown = (problem.shapes == records.UNKNOWN) & np.isfinite(problem.tables[0])
+        if np.count_nonzero(unknown) <= _MOST_SHAPES_AT_ONCE:
+            self._learn(np.argwhere(unknown).tolist())
 
     @property
     def quality(self) -> Quality:

@@ -39,6 +39,11 @@ def add_help(problem: Problem, orders: Orders, work: Work) -> bool:
     if relay_can_help and uniform(work.dice) < _RELAY_MOVES:
         k, place = _post(problem, orders, work, v, k)
         v = leader
+        # Half the time it takes the place of a post beside it, which it may make needless.
+        beside = k - below(work.dice, 2)
+        if place >= 0 and not orders.stops[v, beside].serves and uniform(work.dice) < 0.5:
+            remove(problem, orders, work, v, beside)
+            k = beside
     else:
         place = _turning_point(problem, orders, work, v, k)
     return place >= 0 and insert(problem, orders, work, v, k, place, False)
@@ -97,15 +102,15 @@ def _turning_point(problem: Problem, orders: Orders, work: Work, v: int, k: int)
     stops, reach = orders.stops[v], problem.rules[0].far ** 2
     a, b = stops[k - 1].place, stops[k].place
     goal = problem.places[b if problem.places[b].outer else a]
-    chosen, least = -1, math.inf
+    # Round an obstacle, the way that keeps the link may be a long one.
+    chosen, least, blind = -1, math.inf, not goal.outer and uniform(work.dice) < 0.6
     for post in problem.posts:
         if post in (a, b) or not problem.may[v, post] & PASS:
             continue
         if goal.outer and not problem.rules[0].rigid and apart(problem.places[post], goal) > reach:
             continue
-        weight = (detour(problem, orders, work, v, k, post) + 1e-9) / (
-            uniform(work.dice) ** 3 + 1e-9
-        )
+        weight = detour(problem, orders, work, v, k, post) + 1e-9
+        weight = (1.0 if blind and weight < math.inf else weight) / (uniform(work.dice) ** 3 + 1e-9)
         if weight < least:
             chosen, least = post, weight
     return chosen

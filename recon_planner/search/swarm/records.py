@@ -65,7 +65,8 @@ TARGET = _record("first last", "visits before absent")
 TALLY = _record(
     # The point is where a link is lacking. `caution` is the fuel that an exposure is worth.
     "value effort length x y z caution",
-    "missing cause vehicle stop wishes",
+    # For the next `unaided` targets, no post is added.
+    "missing cause vehicle stop wishes unaided",
     "parked",
 )
 
