@@ -69,12 +69,14 @@ def inputs_of(mission_file: str, mission: "Mission", plan_file: str | None) -> d
     return {os.path.realpath(path): role for path, role in roles.items() if Path(path).exists()}
 
 
-def refuse_overwriting(inputs: dict[str, str], outputs: Iterable[str | Path]) -> None:
+def refuse_overwriting(
+    inputs: dict[str, str], outputs: Iterable[str | Path], role: str = "an output"
+) -> None:
     """Raise an `InputError` if an output is an input, or another output."""
     from recon_planner.model import InputError
 
     taken = dict(inputs)
     for path in outputs:
         if owner := taken.get(real := os.path.realpath(path)):
-            raise InputError(f"{path}: would overwrite {owner}; choose another place")
+            raise InputError(f"{path}: {role} would overwrite {owner}; choose another place")
         taken[real] = f"the output {path}"

@@ -3,11 +3,11 @@
 import contextlib
 import os
 import time
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from recon_planner.cli.given_plan import inputs_of, refuse_overwriting
 from recon_planner.cli.interrupt import stop_on_interrupt
 from recon_planner.cli.options import (
     Depots,
@@ -65,7 +65,7 @@ def plan(
     from recon_planner.formats import load_mission
 
     mission = load_mission(mission_file, vehicles=vehicles, depots=depots, range=fuel_range)
-    _refuse_bad_outputs(mission_file, mission.map, None if output == "-" else output, picture)
+    _refuse_bad_outputs(mission_file, mission, None if output == "-" else output, picture)
     from recon_planner.planning import plan as solve
 
     if time_limit is None and iterations is None:
@@ -92,35 +92,31 @@ def plan(
 
 
 def _refuse_bad_outputs(
-    mission_file: str, map_file: str | None, output: str | None, picture: str | None
+    mission_file: str, mission: "Mission", output: str | None, picture: str | None
 ) -> None:
     from recon_planner.formats.atomic import ensure_writable
-    from recon_planner.model import InputError
-    from recon_planner.report.picture import picture_format
 
     if picture is not None:
-        picture_format(picture)
-    taken = {os.path.realpath(mission_file): "the mission"} if Path(mission_file).exists() else {}
-    if map_file is not None:
-        from recon_planner.terrain.map_description import read_description
+        from recon_planner.report.picture import picture_format
 
-        image = Path(map_file).parent / read_description(Path(map_file)).image
-        taken |= {os.path.realpath(file): "the map" for file in (map_file, image)}
+        picture_format(picture)
+    taken = inputs_of(mission_file, mission, None) if output or picture else {}
     for path, role in ((output, "the plan"), (picture, "the picture")):
         if path is not None:
             ensure_writable(path)
-            if (owner := taken.setdefault(os.path.realpath(path), role)) != role:
-                raise InputError(f"{path}: {role} would overwrite {owner}; choose another name")
+            refuse_overwriting(taken, [path], role)
+            taken[os.path.realpath(path)] = role
 
 
 def _deliver(mission: "Mission", result: "Plan", output: str | None, picture: str | None) -> None:
     from recon_planner.cli.table import print_plan
     from recon_planner.formats.plan_file import plan_text, save_plan
-    from recon_planner.report.picture import save_picture
 
     # Callbacks run last to first, and each runs even if a disk has filled or a pipe has closed.
     with contextlib.ExitStack() as outputs:
         if picture is not None:
+            from recon_planner.report.picture import save_picture
+
             outputs.callback(save_picture, mission, result, picture)
         if output == "-":
             print(plan_text(result), end="", flush=True)

@@ -43,7 +43,12 @@ class ExactProcess:
         ]
         for thread in self._threads:
             thread.start()
-        self.running = False
+        self._begun = self._over = False
+
+    @property
+    def running(self) -> bool:
+        """Whether it has its job, and has neither finished nor died."""
+        return self._begun and not self._over
 
     def begin(self, solver: str | None, deadline: float, threads: int) -> None:
         """Start solving, from the board's best plan."""
@@ -56,7 +61,7 @@ class ExactProcess:
             "threads": threads,
         }
         self._outbox.put((self._problem, self._sent, options))
-        self.running = True
+        self._begun = True
 
     def exchange(self) -> None:
         """Put the solver's news on the board, and send it any better plan."""
@@ -91,9 +96,9 @@ class ExactProcess:
         elif kind == "refused":
             raise InputError(content)
         elif kind == "done":
-            self.running = False
-        elif kind == "ended" and self.running:
-            self.running = False
+            self._over = True
+        elif kind == "ended" and not self._over:
+            self._over = True
             self._errors.seek(0)
             said = self._errors.read().decode(errors="replace").strip().splitlines()
             cause = said[-1][:200] if said else "it was killed"

@@ -36,6 +36,11 @@ class Searchers:
         """Offer as much of the plan as fits this mission."""
         self._each[0].start_from(plan)
 
+    def fill(self) -> None:
+        """Add to the board's best plan what still fits. No job may be running."""
+        if best := self._board.best:
+            self._board.approach.fill(self._each[0], best.solution)
+
     def busy(self, patience: float = 0.0) -> bool:
         """Whether any job is still running after this many seconds."""
         done, running = wait(self._jobs.values(), timeout=patience)

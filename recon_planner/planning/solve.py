@@ -20,6 +20,7 @@ _LOADING_SECONDS = 0.8  # Of Pyomo, in the exact process.
 _LEAST_SEARCH_SECONDS = 0.05  # Granted even when loading has used up a very short time limit.
 _WARM_START_SHARE = 0.1  # Of the time, at most: the search whose plan starts the MILP.
 _ONE_CORE_SEARCH_SHARE = 0.6  # Of the time, when search and MILP must take turns.
+_FINISHING_SECONDS = 2e-4  # For each POI: to fill, time and check the plan.
 _LATE_SECONDS = 0.5  # Past the deadline, before a solve begins: more than loading explains.
 _BRIEF_STEPS_PER_TASK = 2000
 
@@ -46,7 +47,8 @@ class _Solve:
 
     def __init__(self, board: Board[Any], request: Request, call: Call) -> None:
         self._board, self._request, self._call = board, request, call
-        self._deadline = call.deadline(request.time_limit)
+        finishing = _FINISHING_SECONDS * len(board.approach.mission.pois)
+        self._deadline = call.deadline(max(request.time_limit - finishing, request.time_limit / 2))
         self._reported: tuple[float | None, float | None] = (None, None)
         self._exact: ExactProcess | None = None
         self._searchers: Searchers
@@ -77,10 +79,16 @@ class _Solve:
                 self._wait()
             else:
                 self._with_exact(self._exact)
-            has_ties = self._board.approach.mission.objective != "cost" and not request.repeatable
-            if has_ties and self._board.best and self._board.settled:
-                self._search("shorten", request.threads, 1.0, self._brief())
-                self._wait(until_settled=False)
+            if self._board.approach.mission.objective != "cost":
+                self._finish()
+
+    def _finish(self) -> None:
+        """Leave no reward that is there for the taking, and break ties."""
+        if self._board.best and self._board.settled and not self._request.repeatable:
+            self._search("shorten", self._request.threads, 1.0, self._brief())
+            self._wait(until_settled=False)
+        self._searchers.fill()
+        self._report()
 
     def _wants_exact(self) -> bool:
         request = self._request

@@ -18,17 +18,17 @@ class TourSearcher:
     """A `Searcher` of itineraries."""
 
     def __init__(self, network: Network, search: Search, job: Job) -> None:
-        self._network, self._search, self._job = network, search, job
+        self._network, self.search, self._job = network, search, job
         self.tasks = len(search.problem.nodes) - search.problem.depots
 
     def start_from(self, plan: Plan) -> None:
-        self._search.start_from(itinerary_of(self._network, plan))
+        self.search.start_from(itinerary_of(self._network, plan))
 
     def explore(self, budget: Budget, start: Itinerary | None) -> None:
-        self._job(self._search, budget, start or ())
+        self._job(self.search, budget, start or ())
 
     def shorten(self, budget: Budget, start: Itinerary | None) -> None:
-        self._search.shorten(budget, start or ())
+        self.search.shorten(budget, start or ())
 
 
 def tour_searchers(

@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from recon_planner.exact import scope
 from recon_planner.exact.price import scope as price_scope
@@ -15,6 +15,9 @@ from recon_planner.planning.conflicts import prove_impossible
 from recon_planner.planning.options import BASELINES, EXACT_METHODS
 from recon_planner.terrain.network import Itinerary, build_network, with_budget
 from recon_planner.terrain.schedule import itinerary_length, itinerary_value, timed_route
+
+if TYPE_CHECKING:
+    from recon_planner.planning.tour_search import TourSearcher
 
 TINY = {
     "depots": [{"id": "base", "position": [0, 0]}],
@@ -74,6 +77,9 @@ class Tours(Approach[Itinerary]):
         from recon_planner.planning.tour_search import tour_searchers
 
         return tour_searchers(self.network, board, method, seed, threads)
+
+    def fill(self, searcher: Searcher[Itinerary], solution: Itinerary) -> None:
+        cast("TourSearcher", searcher).search.fill(solution)
 
     def why_no_milp(self, seconds: float) -> str | None:
         return scope.too_large(self.network, seconds)

@@ -47,7 +47,8 @@ class _Proof:
         share = _PROGRAMME_SHARE / (1 + network.is_capped(self._vehicle))
         optimum = programme.best_walk(network, self._vehicle, budget, share)
         if optimum is None:
-            board.note("The dynamic programme was left out: it needs more time or memory.")
+            if not budget.stop.is_set():
+                board.note("The dynamic programme was left out: it needs more time or memory.")
             return
         fleet = range(len(network.ways))
         self.walks = tuple(optimum.walk if v == self._vehicle else () for v in fleet)
@@ -77,6 +78,8 @@ class _WalkSearcher:
             proof.attempt(budget)
             if proof.solved:
                 return
+            if start and proof.walks:
+                self._search.start_from(self._outlines(proof.walks), budget)
             start = start or proof.walks
         self._search.explore(budget, self._outlines(start))
 
@@ -92,13 +95,13 @@ class _WalkSearcher:
 
 
 class _GeneticSearcher:
-    """The baseline starts from random walks alone, and breaks no ties."""
+    """The baseline breeds from random walks alone, and breaks no ties."""
 
-    def __init__(self, evolution: Evolution, tasks: int) -> None:
-        self._evolution, self.tasks = evolution, tasks
+    def __init__(self, evolution: Evolution, search: _WalkSearcher) -> None:
+        self._evolution, self._search, self.tasks = evolution, search, search.tasks
 
     def start_from(self, plan: Plan) -> None:
-        pass
+        self._search.start_from(plan)
 
     def explore(self, budget: Budget, start: FleetWalks | None) -> None:
         self._evolution.run(budget)
@@ -119,8 +122,6 @@ def walk_searchers(
             board.offer(walks, value_of(network, walks))
 
     tasks, proof = int(network.able.any(axis=0).sum()), None
-    if method == "genetic":
-        return [_GeneticSearcher(Evolution(network, seed, k, offer), tasks) for k in range(threads)]
     if method == "auto" and len(network.active) == 1:
         (vehicle,) = network.active
         if (
@@ -130,4 +131,7 @@ def walk_searchers(
             proof = _Proof(network, board, vehicle)
     problem = build_problem(network)
     searches = (WalkSearch(network, problem, seed, k, offer) for k in range(threads))
-    return [_WalkSearcher(network, search, proof, tasks) for search in searches]
+    each = [_WalkSearcher(network, search, proof, tasks) for search in searches]
+    if method != "genetic":
+        return each
+    return [_GeneticSearcher(Evolution(network, seed, k, offer), s) for k, s in enumerate(each)]

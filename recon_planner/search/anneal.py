@@ -20,6 +20,7 @@ from recon_planner.search.recreate import (
 )
 from recon_planner.search.routes import Copy, Routes, new_copy, new_routes, release, restore, save
 from recon_planner.search.ruin import drop_needless_stations, remove_strings
+from recon_planner.search.trim import trim
 from recon_planner.search.untangle import untangle
 from recon_planner.search.workspace import Workspace, enqueue, new_workspace
 
@@ -28,6 +29,8 @@ _CHEAP_TO_EVALUATE = 60  # Stops times stations.
 # The chance that a step ...
 _WILD = 0.03  # inserts carelessly, which is what reaches the odd optimum of a tight mission;
 _CROSS = 0.02  # crosses two routes;
+_HASTE = 0.98  # tries only near gaps, in long routes;
+_OVERFILL = 0.9  # overfills routes with what is worth its detour, and then trims them;
 _TOGGLE = 0.1  # opens or closes depots.
 
 
@@ -55,6 +58,8 @@ class Stage(NamedTuple):
     """The gain that a unit of excess exposure loses."""
     rebuild: bool
     """Begin from the routes in `State.best`, with all other tasks that fit inserted."""
+    thorough: bool
+    """Try every gap for those, however long the routes are."""
 
 
 def new_state(problem: Problem, dice: Dice) -> State:
@@ -74,11 +79,11 @@ def anneal(problem: Problem, state: State, stage: Stage, best: Quality) -> Quali
     routes, work = state.routes, state.work
     if stage.rebuild:
         work.step[0].price = stage.price
-        best = _rebuild(problem, state)
+        best = _rebuild(problem, state, 0.0 if stage.thorough else 1.0)
     current = measure(problem, routes, state.tally)
     _set_tolls(problem, state)
     for _ in range(stage.steps):
-        _vary(problem, state, stage.price, max(current.cost, problem.trip_cost))
+        _vary(problem, state, stage.price, max(current.cost, problem.trip_cost), current.gain > 0)
         _step(problem, state, current.missing > 0)
         new = measure(problem, routes, state.tally)
         change = new.gain - current.gain - stage.price * (new.cost - current.cost)
@@ -99,12 +104,20 @@ def anneal(problem: Problem, state: State, stage: Stage, best: Quality) -> Quali
 
 
 @inlined
-def _vary(problem: Problem, state: State, price: float, cost: float) -> None:
+def _vary(problem: Problem, state: State, price: float, cost: float, earning: bool) -> None:
     """Draw the tastes by which this step inserts."""
     step, dice = state.work.step[0], state.work.dice
     step.price, step.blink = price, _BLINK
     if uniform(dice) < _WILD:
         step.price, step.blink = price * 0.001 ** uniform(dice), 0.6 * uniform(dice)
+    step.thrift = step.least_thrift = step.overfill = 0.0
+    step.haste = _HASTE
+    if earning and problem.only_length_binds and uniform(dice) < _OVERFILL:
+        step.thrift, step.overfill = price * (0.3 + uniform(dice)), 2.5 * uniform(dice)
+    if problem.charges_time:
+        # A task that does not pay for its detour may open the way to others that do.
+        step.least_thrift = min(max(3 * uniform(dice) - 1, 0.0), 1.0)
+        step.price, step.thrift = step.price + 1, step.thrift + step.least_thrift
     step.effort = 1.0
     for v, vehicle in enumerate(problem.vehicles):
         if vehicle.fuelled:
@@ -145,10 +158,15 @@ def _step(problem: Problem, state: State, lacking: bool) -> None:
 def _recreate(problem: Problem, state: State) -> None:
     """Insert the queue, shorten the routes, and use any room that this makes."""
     routes, work, evaluator, step = state.routes, state.work, state.evaluator, state.work.step[0]
-    shuffle_queue(problem, work)
+    shuffle_queue(problem, routes, work)
     for again in range(2):
         insert_queue(problem, routes, work, evaluator)
-        if again or step.broken or not untangle(problem, routes, work):
+        if again or step.broken:
+            break
+        room = untangle(problem, routes, work) | (step.thrift > step.least_thrift)
+        room |= trim(problem, routes, work)
+        step.thrift, step.overfill = step.least_thrift, 0.0
+        if step.broken or not room:
             break
     for v in range(len(problem.vehicles)):
         if work.touched[v] and problem.vehicles[v].chooses and not step.broken:
@@ -161,12 +179,14 @@ def _recreate(problem: Problem, state: State) -> None:
 
 
 @kernel
-def _rebuild(problem: Problem, state: State) -> Quality:
+def _rebuild(problem: Problem, state: State, haste: float) -> Quality:
     """Take up the routes in `state.best`, and fill them up. Keeps the better of those two."""
     routes, work, evaluator = state.routes, state.work, state.evaluator
     _begin(work)
     step = work.step[0]
-    step.effort = 1.0
+    step.effort, step.overfill, step.haste = 1.0, 0.0, haste
+    step.thrift = step.least_thrift = 1.0 if problem.charges_time else 0.0
+    step.price += step.thrift
     step.blink = step.aversion = step.overdraft = evaluator.aversion[0] = 0.0
     for v in range(len(problem.vehicles)):
         release(routes, v)

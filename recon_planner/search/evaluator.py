@@ -287,7 +287,7 @@ def _extend(
         label.ready = max(label.ready, node.opens) + node.service
         idle, label.free = linger(vehicle, node, origin.free + way.fuel * vehicle.pace)
     label.used, label.used_low = origin.used + way.high + idle, origin.used_low + way.low + idle
-    label.cost += vehicle.per_fuel * idle
+    label.cost += vehicle.per_idle * idle
 
 
 @inlined
@@ -307,7 +307,7 @@ def _beats(vehicle: Record, one: Record, other: Record) -> bool:
     # Fuel that `one` may yet burn in waiting, which `other` can do on the ground.
     wait = vehicle.idle_burn * (other.free - one.free) if one.free < other.free else 0.0
     return bool(
-        one.cost + (vehicle.per_fuel * wait if vehicle.per_fuel else 0.0) <= other.cost
+        one.cost + (vehicle.per_idle * wait if vehicle.per_idle else 0.0) <= other.cost
         and (one.used + wait <= other.used or vehicle.range == np.inf)
         and (one.used_low + wait <= other.used_low or vehicle.range == np.inf)
         and (one.travel <= other.travel or vehicle.max_travel == np.inf)

@@ -4,14 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.search.chance import uniform
+from recon_planner.search.chance import below, uniform
 from recon_planner.search.compiler import inlined, kernel
 from recon_planner.search.problem import Floats, Problem, Record
-from recon_planner.search.routes import Routes, linger, may_take
+from recon_planner.search.routes import Routes, linger
+from recon_planner.search.targets import is_needed, may_take
 from recon_planner.search.ways import chosen, cost_of, preferred
 from recon_planner.search.workspace import Workspace
 
-_NEAR_STOPS = 10  # In a large mission, only the gaps beside this many nearest tasks are tried.
+_MANY_TASKS = 120  # With more in the routes, most steps try only ...
+_NEAR_STOPS = 10  # the gaps beside this many nearest tasks,
+_NEAR_ROUTES = 6  # and those at the ends of this many routes.
 
 
 class Gap(NamedTuple):
@@ -28,30 +31,66 @@ class Gap(NamedTuple):
 
 
 @inlined
-def no_gap() -> Gap:
-    """Worse than any real gap."""
-    return Gap(-np.inf, -1, -1, -1, -1)
+def no_gap(score: float) -> Gap:
+    """Beaten only by a real gap of more than this score."""
+    return Gap(score, -1, -1, -1, -1)
+
+
+@inlined
+def is_crowded(step: Record, served: int, turn: int) -> bool:
+    """Whether the routes, which had `served` tasks at the queue's first turn, are long."""
+    # While routes are first built, few of a task's neighbours are in one.
+    return bool(served + max(turn - step.queued // 8, 0) > _MANY_TASKS)
+
+
+@inlined
+def least_score(step: Record, node: Record, needed: bool) -> float:
+    """What a gap must beat, for the task to be worth its detour to this step."""
+    if needed or not step.thrift:
+        return -np.inf
+    return float(node.worth * (1 - step.price / step.thrift))
+
+
+@inlined
+def room_in(vehicle: Record, total: Record, step: Record) -> float:
+    """The longest detour that this step may add to a route in use."""
+    room = float(vehicle.max_travel - total.travel)
+    if step.overfill and vehicle.plain:
+        room += step.overfill * total.travel / total.stops
+    return room
 
 
 @inlined
 def best_gap(
-    problem: Problem, routes: Routes, work: Workspace, toll: Floats, task: int, near: bool
+    problem: Problem,
+    routes: Routes,
+    work: Workspace,
+    toll: Floats,
+    task: int,
+    near: bool,
+    best: Gap,
 ) -> Gap:
-    """The best gap of the routes in use. If `near`, only at their ends and beside close tasks."""
-    best, ends, left = no_gap(), 2 * len(problem.vehicles), _NEAR_STOPS
-    for turn in range(ends + problem.neighbours.shape[1] if near else len(problem.vehicles)):
+    """The best of `best` and the gaps. If `near`, only those at ends and beside close tasks."""
+    fleet, left, home = len(problem.vehicles), _NEAR_STOPS, -1
+    neighbours, ends = problem.neighbours.shape[1], 2 * min(fleet, _NEAR_ROUTES)
+    turn, v = 0, -1
+    while turn < (neighbours + ends if near else fleet):
         if not near:
             v, first, last = turn, 0, routes.totals[turn].stops - 1
-        elif turn < ends:
-            v = turn // 2
-            first = (turn % 2) * (routes.totals[v].stops - 2)
-            last = first + 1
-        else:
-            neighbour = problem.neighbours[task, turn - ends]
+        elif turn < neighbours:
+            neighbour = problem.neighbours[task, turn]
             v, first = routes.owner[neighbour], routes.slot[neighbour] - 1
-            last, left = first + 2, left - (v >= 0)
-            if left < 0:
-                break
+            last, left, home = first + 2, left - (v >= 0), v if home < 0 else home
+            turn = turn if left else neighbours - 1
+        else:
+            k, side = divmod(turn - neighbours, 2)
+            if fleet <= _NEAR_ROUTES:
+                v = k
+            elif not side:
+                v = below(work.dice, fleet) if k or home < 0 else home
+            first = side * (routes.totals[v].stops - 2)
+            last = first + 1
+        turn += 1
         if v >= 0 and routes.totals[v].stops and may_take(problem, routes, v, task):
             best = _scan(problem, routes, work, toll, task, v, first, last, best)
     return best
@@ -78,7 +117,7 @@ def _scan(
     )
     gain = work.favour[v] * problem.gain[v, task]
     per_metre = step.price * (vehicle.per_fuel + vehicle.per_metre)
-    room = vehicle.max_travel - routes.totals[v].travel
+    room = room_in(vehicle, routes.totals[v], step)
     # A detour can pay for itself by using time spent waiting, or by lowering the exposure.
     prunes = not (vehicle.hovers or vehicle.rugged)
     longest = min(room, (gain - best.score) / per_metre) if prunes else room
@@ -197,8 +236,8 @@ def _cost(
     valid = (
         total.travel + fuel <= vehicle.max_travel
         and total.length + length <= vehicle.max_length
-        and (exposure <= step.exposure_left or node.required)
+        and (exposure <= step.exposure_left or is_needed(problem, routes, task))
         and (not vehicle.timed or _on_time(node, left, right, seconds_in, seconds_out))
     )
-    cost += vehicle.per_fuel * (idle - idled) - cost_of(vehicle, old, step.aversion)
+    cost += vehicle.per_idle * (idle - idled) - cost_of(vehicle, old, step.aversion)
     return cost if valid else np.inf, vehicle.fuelled and burnt > vehicle.range

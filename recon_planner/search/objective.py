@@ -7,6 +7,7 @@ import numpy as np
 from recon_planner.search.compiler import inlined, kernel
 from recon_planner.search.problem import Bools, Floats, Problem
 from recon_planner.search.routes import Routes, exposure_left
+from recon_planner.search.targets import is_needed
 
 
 class Quality(NamedTuple):
@@ -43,7 +44,7 @@ def is_better(one: Quality, other: Quality) -> bool:
         return one.missing < other.missing
     if abs(one.excess - other.excess) > 1e-11 * one.excess:
         return one.excess < other.excess
-    if abs(one.gain - other.gain) > 1e-11 * one.gain:
+    if abs(one.gain - other.gain) > 1e-11 * abs(one.gain):
         return one.gain > other.gain
     return one.cost < other.cost * (1 - 1e-12)
 
@@ -56,7 +57,7 @@ def measure(problem: Problem, routes: Routes, tally: Tally) -> Quality:
     """The quality of the routes as they stand."""
     missing, gain, cost = 0, 0.0, 0.0
     for task in problem.required:
-        missing += routes.owner[task] < 0
+        missing += routes.owner[task] < 0 and is_needed(problem, routes, task)
     for total in routes.totals:
         gain, cost = gain + total.gain, cost + total.cost
     if problem.charged:
@@ -64,6 +65,9 @@ def measure(problem: Problem, routes: Routes, tally: Tally) -> Quality:
     if problem.risk_weight:
         _total_by_outcome(problem, routes, tally)
         gain += problem.risk_weight * (_tail_mean(tally, problem.risk_tail) - gain)
+    if problem.charges_time:
+        for v, vehicle in enumerate(problem.vehicles):
+            gain -= vehicle.per_fuel * routes.totals[v].travel
     return Quality(missing, max(-exposure_left(problem, routes), 0.0), gain, cost)
 
 

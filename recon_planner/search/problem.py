@@ -1,13 +1,15 @@
 """The network in the kernels' terms.
 
-A *node* is a depot or a *task*: one visit to a POI. A POI that several vehicles may serve has
-several tasks, its *twins*. Depots come first, with their indices in the network.
+A *node* is a depot or a *task*: one visit to a POI. A target that several vehicles may serve, or
+that has alternatives, has several tasks: they are *twins*. Depots come first, with their indices
+in the network.
 
 Both objectives become "more gain, then less cost". Under `reward`, cost is length. Under `cost`,
-there is no gain.
+there is no gain. With a `time_weight`, cost is what moving takes from the gain.
 """
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,7 +37,9 @@ def record(**fields: type) -> np.dtype[np.void]:
 
 NODE = record(
     place=np.int64,
-    twin=np.int64,  # The next task of the same POI, in a ring.
+    twin=np.int64,  # The next task of the same target, in a ring.
+    visits=np.int32,  # How many tasks of the ring may be served.
+    alternatives=np.int32,  # How many others the ring has, if they are not all at one place.
     service=float,
     opens=float,
     closes=float,
@@ -58,7 +62,8 @@ VEHICLE = record(
     max_length=float,  # On metres over the ground, where those differ from fuel.
     stride=float,  # The fewest metres over the ground for a metre of fuel.
     max_duration=float,
-    per_fuel=float,  # The cost of a metre of fuel, and
+    per_fuel=float,  # The cost of a metre of fuel burnt in moving,
+    per_idle=float,  # of one burnt at a task, and
     per_metre=float,  # of a metre travelled.
     presence=float,
     survival=float,
@@ -99,7 +104,13 @@ class Problem(NamedTuple):
     open_cost: Floats
     charged: bool
     """Whether any depot has an `open_cost`."""
+    charges_time: bool
+    only_length_binds: bool
+    """Whether all vehicles are `plain`."""
+    plain: bool
+    """Whether, beside that, they differ only in depots and caps, and no task has twins."""
     required: Ints
+    """One task of each required target."""
     trip_cost: float
     """Roughly what serving one task on its own costs. It gives scale before there are routes."""
     risk_weight: float
@@ -149,13 +160,25 @@ def build_problem(network: Network) -> Problem:
         stations=np.array(network.stations, dtype=np.int64),
         open_cost=network.open_cost,
         charged=bool(network.open_cost.any()),
-        required=np.flatnonzero(nodes["required"]),
+        charges_time=bool(network.mission.time_weight),
+        only_length_binds=bool(vehicles["plain"].all()),
+        plain=symmetric
+        and len(profiles) == 1
+        and bool((nodes["twin"] == np.arange(len(nodes))).all())
+        and _all_plain_and_alike(vehicles, able[:, places[depots:]], gain),
+        required=np.flatnonzero(nodes["required"] & (nodes["twin"] <= np.arange(len(nodes)))),
         trip_cost=_trip_cost(nodes[depots:], vehicles),
         risk_weight=risk.weight if risk else 0.0,
         risk_tail=1 - risk.level if risk else 1.0,
         probability=luck.probability if luck else np.zeros(0),
         reach=np.ascontiguousarray(luck.reach) if luck else np.zeros((0, 0), dtype=np.int64),
     )
+
+
+def _all_plain_and_alike(vehicles: Records, able: Bools, gain: Floats) -> bool:
+    costs = vehicles["per_fuel"] + vehicles["per_metre"]
+    simple = (vehicles["plain"] & ~vehicles["chooses"]).all() and able.all()
+    return bool(simple and (gain == gain[0]).all() and (costs == costs[0]).all())
 
 
 def _stacked(tables: Sequence[Floats], places: Ints) -> Floats:
@@ -181,9 +204,16 @@ def _ways(profiles: Sequence[Legs], places: Ints, budget: float, unit: float) ->
 
 def _nodes(network: Network, places: Ints, worth: Floats) -> Records:
     nodes = np.zeros(len(places), dtype=NODE)
-    index, first = np.arange(len(places)), np.searchsorted(places, places)
+    targets = network.target[places]
+    order = np.argsort(targets, kind="stable")
+    ordered = targets[order]
+    first = np.searchsorted(ordered, ordered)
+    last = np.searchsorted(ordered, ordered, side="right") - 1
+    following = np.where(last == np.arange(len(order)), first, np.arange(len(order)) + 1)
     nodes["place"] = places
-    nodes["twin"] = np.where(np.append(places[1:], -1) == places, index + 1, first)
+    nodes["twin"][order] = order[following]
+    nodes["visits"] = network.max_visits[places] if network.maximises else 1
+    nodes["alternatives"][order] = (last - first) * (places[order[first]] != places[order[last]])
     nodes["service"] = network.service[places]
     nodes["opens"] = network.opens[places]
     nodes["closes"] = with_slack(network.closes[places])
@@ -191,7 +221,7 @@ def _nodes(network: Network, places: Ints, worth: Floats) -> Records:
     nodes["remoteness"] = np.min([legs.least_fuel.out for legs in set(network.legs)], axis=(0, 1))[
         places
     ]
-    nodes["required"] = network.required[places] & (index == first)
+    nodes["required"] = network.required[places]
     nodes["refuels"][list(network.stations)] = True
     return nodes
 
@@ -228,8 +258,9 @@ def _vehicles(network: Network, profiles: list[Legs], able: Bools) -> Records:
         vehicle["stride"] = strides[vehicle["profile"]]
         vehicle["rugged"] = rugged
         vehicle["max_duration"] = with_slack(carrier.max_duration)
-        vehicle["per_fuel"] = carrier.cost_per_metre * pays
-        vehicle["per_metre"] = _TIE_BREAK if pays else 1.0
+        vehicle["per_idle"] = carrier.cost_per_metre * pays
+        vehicle["per_fuel"] = carrier.cost_per_metre if pays else carrier.time_cost
+        vehicle["per_metre"] = _TIE_BREAK if pays else _TIE_BREAK * carrier.time_cost or 1.0
         vehicle["presence"] = carrier.presence
         vehicle["survival"] = 1.0 if pays else carrier.survival
         vehicle["returns"] = carrier.ends is None
@@ -262,8 +293,9 @@ def _neighbours(travel: Floats, travel_to: Floats, depots: int) -> NDArray[np.in
     nodes = travel.shape[1]
     count = min(_NEIGHBOURS, nodes - depots)
     neighbours = np.empty((nodes, count), dtype=np.int32)
+    tables = [*travel] if travel_to is travel else [*travel, *travel_to]
     for node in range(depots, nodes):
-        row = np.minimum(travel[:, node, depots:], travel_to[:, node, depots:]).min(axis=0)
+        row = reduce(np.minimum, (table[node, depots:] for table in tables)).copy()
         row[node - depots] = -1.0
         nearest = np.sort(np.argpartition(row, count - 1)[:count])
         neighbours[node] = depots + nearest[np.argsort(row[nearest], kind="stable")]

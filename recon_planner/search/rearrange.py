@@ -6,7 +6,8 @@ from recon_planner.search.chance import below, uniform
 from recon_planner.search.compiler import inlined, kernel
 from recon_planner.search.evaluator import Evaluator, adopt, evaluate, read_order, replace_depots
 from recon_planner.search.problem import Ints, Problem
-from recon_planner.search.routes import Copy, Routes, may_take, release, set_leg, trace
+from recon_planner.search.routes import Copy, Routes, release, set_leg, trace
+from recon_planner.search.targets import is_needed, may_take
 from recon_planner.search.workspace import Workspace, enqueue, touch
 
 
@@ -108,7 +109,7 @@ def load(
         else:
             enqueue(work, task)
     while kept and evaluate(problem, evaluator, v, kept, np.inf) == np.inf:
-        worst = _least_worth_its_detour(problem, order, kept, v)
+        worst = _least_worth_its_detour(problem, routes, order, kept, v)
         routes.owner[order[worst]] = -1
         enqueue(work, order[worst])
         kept -= 1
@@ -119,7 +120,9 @@ def load(
 
 
 @inlined
-def _least_worth_its_detour(problem: Problem, order: Ints, count: int, v: int) -> int:
+def _least_worth_its_detour(
+    problem: Problem, routes: Routes, order: Ints, count: int, v: int
+) -> int:
     worst, highest, travel = 0, -np.inf, problem.travel[problem.vehicles[v].profile]
     for k in range(count):
         task, node = order[k], problem.nodes[order[k]]
@@ -127,7 +130,8 @@ def _least_worth_its_detour(problem: Problem, order: Ints, count: int, v: int) -
         b = order[k + 1] if k + 1 < count else np.argmax(problem.may_end[v])
         detour = max(travel[a, task] + travel[task, b] - travel[a, b], 0.0)
         detour += node.service / problem.vehicles[v].pace
-        burden = -1 / (detour + 1e-9) if node.required else (detour + 1e-9) / problem.gain[v, task]
+        needed = is_needed(problem, routes, task)
+        burden = -1 / (detour + 1e-9) if needed else (detour + 1e-9) / problem.gain[v, task]
         if burden > highest:
             worst, highest = k, burden
     return worst

@@ -12,23 +12,30 @@ from recon_planner.search.evaluator import (
     read_order,
     replace_depots,
 )
-from recon_planner.search.gaps import Gap, best_gap, no_gap
+from recon_planner.search.gaps import Gap, best_gap, is_crowded, least_score, no_gap
+from recon_planner.search.plain import insert_plainly
 from recon_planner.search.problem import Floats, Ints, Problem
 from recon_planner.search.routes import (
     Routes,
     exposure_left,
-    may_take,
     restore,
     save,
     splice,
     trace,
+)
+from recon_planner.search.targets import (
+    any_alternative,
+    is_needed,
+    is_open,
+    may_take,
+    next_alternative,
 )
 from recon_planner.search.workspace import Workspace, enqueue, touch
 
 _NEARBY = 8
 _STRAYS = 3
 _REQUIRED_LOOKED_AT = 50
-_MANY_TASKS = 120  # With more in the routes, only gaps near a task are tried, but for a few steps.
+_COMPARE_ALTERNATIVES = 0.75  # The chance of trying all of them, and not a random one.
 _SHORT_ROUTE = 12  # The evaluator tries every position of a route with at most this many tasks.
 
 
@@ -37,7 +44,7 @@ def enqueue_unserved(problem: Problem, routes: Routes, work: Workspace, centre: 
     """Queue tasks that no route has: the nearest to `centre`, a few others, a few required."""
     tasks, left = len(problem.nodes) - problem.depots, _NEARBY
     for task in problem.neighbours[centre]:
-        if routes.owner[task] < 0 and not work.in_queue[task]:
+        if is_open(problem, routes, task) and not work.in_queue[task]:
             enqueue(work, task)
             left -= 1
             if left == 0:
@@ -59,13 +66,13 @@ def missing_task(problem: Problem, routes: Routes, work: Workspace) -> int:
     offset = below(work.dice, required) if required else 0
     for k in range(min(required, _REQUIRED_LOOKED_AT)):
         task = problem.required[offset + k - required]
-        if routes.owner[task] < 0 and not work.in_queue[task]:
+        if routes.owner[task] < 0 and not work.in_queue[task] and is_needed(problem, routes, task):
             return int(task)
     return -1
 
 
 @kernel
-def shuffle_queue(problem: Problem, work: Workspace) -> None:
+def shuffle_queue(problem: Problem, routes: Routes, work: Workspace) -> None:
     """Order the queue by worth, worth per second, remoteness, nearness or chance.
 
     Required tasks nearly always go first.
@@ -85,7 +92,7 @@ def shuffle_queue(problem: Problem, work: Workspace) -> None:
         elif 0.6 <= rule < 0.65:
             key = node.remoteness
         # Keys are positive, so this puts required tasks first and keeps their order.
-        if node.required and required_first:
+        if required_first and is_needed(problem, routes, task):
             key = -1 / (key + 1e-300)
         at = k
         while at and work.keys[at - 1] > key:
@@ -103,22 +110,33 @@ def insert_queue(problem: Problem, routes: Routes, work: Workspace, evaluator: E
         served += routes.totals[v].tasks
         unused |= routes.totals[v].tasks == 0
         choices |= problem.vehicles[v].chooses
-    narrow = uniform(work.dice) < 0.98
+    narrow = uniform(work.dice) < step.haste
+    if problem.plain and not unused:
+        insert_plainly(problem, routes, work, served, narrow)
+        return
     # The evaluator sees more than a gap's check does, at a price that grows with the routes.
     size = max(served, step.queued, 1)
     thorough = choices and uniform(work.dice) < min(0.25, 16 / size**2)
     last_resorts = 1 + 100 // size if choices else 0
     for k in range(step.queued):
         task = work.queue[k]
-        if routes.owner[task] >= 0:
+        if not is_open(problem, routes, task):
             continue
         step.exposure_left = exposure_left(problem, routes) + step.overdraft
-        # While routes are first built, few of a task's neighbours are in one.
-        near = narrow and served + max(k - step.queued // 8, 0) > _MANY_TASKS
-        required, gap = problem.nodes[task].required, no_gap()
+        near = narrow and is_crowded(step, served, k)
+        required, rivals = is_needed(problem, routes, task), problem.nodes[task].alternatives
+        if rivals and step.blink:
+            task = any_alternative(problem, routes, work.dice, task)
+            rivals *= uniform(work.dice) < _COMPARE_ALTERNATIVES
+        gap, rival = no_gap(least_score(step, problem.nodes[task], required)), task
         for attempt in range(0 if thorough else 2 if near and required else 1):
-            if gap.vehicle < 0:
-                gap = best_gap(problem, routes, work, evaluator.toll, task, near and not attempt)
+            for _ in range(rivals + 1 if gap.vehicle < 0 else 0):
+                narrowly = near and not attempt
+                found = best_gap(problem, routes, work, evaluator.toll, rival, narrowly, gap)
+                if found.score > gap.score:
+                    gap, task = found, rival
+                if rivals:
+                    rival = next_alternative(problem, routes, rival)
         every_route = thorough or (required and gap.vehicle < 0 and last_resorts > 0)
         last_resorts -= every_route
         if unused or every_route:
@@ -179,7 +197,7 @@ def _insert(
 def _affordable(problem: Problem, routes: Routes, work: Workspace, task: int) -> bool:
     """Whether the threat budget allows the task that was just inserted."""
     left = exposure_left(problem, routes) + work.step[0].overdraft
-    return bool(left >= min(work.step[0].exposure_left, 0.0) or problem.nodes[task].required)
+    return bool(left >= min(work.step[0].exposure_left, 0.0) or is_needed(problem, routes, task))
 
 
 @kernel

@@ -169,17 +169,6 @@ def exposure_left(problem: Problem, routes: Routes) -> float:
     return left
 
 
-@inlined
-def may_take(problem: Problem, routes: Routes, v: int, task: int) -> bool:
-    """Whether the vehicle is able to serve the task, and does not serve its POI already."""
-    twin = problem.nodes[task].twin
-    while twin != task:
-        if routes.owner[twin] == v:
-            return False
-        twin = problem.nodes[twin].twin
-    return bool(problem.able[v, task])
-
-
 @kernel
 def trace(problem: Problem, routes: Routes, v: int) -> bool:
     """Recompute all that follows from a route's stops and legs, and say whether it is valid."""
@@ -267,7 +256,7 @@ def _trace_fuel(problem: Problem, routes: Routes, v: int) -> bool:
         else:
             idle, free = linger(vehicle, node, free + way.fuel * vehicle.pace)
             used, used_low, idled = used + idle, used_low + idle, idled + idle
-    routes.totals[v].cost += vehicle.per_fuel * idled
+    routes.totals[v].cost += vehicle.per_idle * idled
 
     ahead = unhurried = 0.0
     for i in range(last, 0, -1):

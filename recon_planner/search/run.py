@@ -4,6 +4,8 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from recon_planner.search.anneal import Stage, anneal, new_state
 from recon_planner.search.budget import Budget
 from recon_planner.search.chance import new_dice
@@ -40,6 +42,20 @@ _STEPS_PER_TASK = 15  # The least for a run in the first round. Large missions n
 _MOST_ROUNDS = 7
 
 
+def _most_gain(problem: Problem) -> float:
+    """What every target would gain, if served as often as it allows in its best way."""
+    nodes, seen, most = problem.nodes, set(), 0.0
+    worth, twin = nodes["worth"].tolist(), nodes["twin"].tolist()
+    for task in np.flatnonzero(nodes["alternatives"]).tolist():
+        ring, visits = [], nodes["visits"][task]
+        while task not in seen:
+            seen.add(task)
+            ring.append(worth[task])
+            task = twin[task]
+        most += sum(sorted(ring, reverse=True)[:visits])
+    return most + float(nodes["worth"][nodes["alternatives"] == 0].sum())
+
+
 class Search:
     """Ruin and recreate on one problem. Each new best is reported."""
 
@@ -50,14 +66,14 @@ class Search:
         self.state = new_state(problem, new_dice(seed, stream))
         self.best = Found((), Quality(len(problem.nodes) + 1, 0.0, 0.0, 0.0))
         self._quality = self.best.quality  # Of `state.best`: the best since `start_from`.
-        self._worth = float(problem.nodes["worth"].sum())
+        self._worth = _most_gain(problem)
         self._steps = 1
         self._strictness = 10.0
 
-    def start_from(self, itinerary: Itinerary) -> None:
+    def start_from(self, itinerary: Itinerary, thorough: bool = False) -> None:
         """Take up as much of these tours as is valid, with all other POIs that fit inserted."""
         write_itinerary(self.problem, itinerary, self.state.best)
-        self._call(Stage(0, 0.0, self._scaled(_HOT).price, 0.0, 0.0, rebuild=True))
+        self._call(Stage(0, 0.0, self._scaled(_HOT).price, 0.0, 0.0, True, thorough))
 
     def explore(self, budget: Budget, start: Itinerary) -> None:
         """Look for the best value, by a knock-out among as many runs as the budget affords.
@@ -87,6 +103,14 @@ class Search:
         """Look for a shorter plan of the same value."""
         self._run(budget, 1.0, start, _HOT, _COLD, keep_gain=True)
 
+    def fill(self, itinerary: Itinerary) -> None:
+        """Try every POI that is left in every gap, until none fits."""
+        while True:
+            self.start_from(itinerary, thorough=True)
+            before, itinerary = itinerary, self._found().itinerary
+            if itinerary == before:
+                return
+
     def consider(self, quality: Quality) -> None:
         """Report the routes in `state.best`, which have this quality, if they are the best yet."""
         self._quality = quality
@@ -99,10 +123,12 @@ class Search:
         quality = self.best.quality
         places = (place for tour in self.best.itinerary for place in tour.places)
         served = max(1, sum(place >= self.problem.depots for place in places))
-        if keep_gain or quality.gain >= self._worth * (1 - 1e-9):
+        has_it_all = quality.gain >= self._worth * (1 - 1e-9) and not self.problem.charges_time
+        if keep_gain or has_it_all:
             # Only cost is left to improve, so it is made too cheap to give up any gain for.
             heat = Heat(1e-6 * _HEAT_OF_COST * heat.temperature, 1e-6)
-        gain, cost = quality.gain or self._worth or 1.0, quality.cost or self.problem.trip_cost
+        earned = quality.gain + quality.cost * self.problem.charges_time
+        gain, cost = earned or self._worth or 1.0, quality.cost or self.problem.trip_cost
         return Heat(heat.temperature * gain / served, heat.price * gain / cost)
 
     def _run(
@@ -120,14 +146,19 @@ class Search:
             return
         self.start_from(start)
         hot, cold = self._scaled(hot, keep_gain), self._scaled(cold, keep_gain)
-        whole = self.best.quality.gain + hot.price * max(self.best.quality.cost, problem.trip_cost)
+        whole = abs(self.best.quality.gain) + hot.price * max(
+            self.best.quality.cost, problem.trip_cost
+        )
         while (spent := budget.spent()) < until and len(problem.nodes) > problem.depots:
             done = (spent - first) / (until - first)
             heat = Heat(*(a * (b / a) ** done for a, b in zip(hot, cold, strict=True)))
             steps = _REPEATABLE_STEPS if budget.repeatable else self._steps
-            steps = int(min(steps, budget.iterations - budget.done, 1 + budget.iterations / 200))
+            left = budget.iterations - budget.done
+            steps = int(max(1, min(steps, left, 1 + budget.iterations / 200)))
             began = time.monotonic()
-            self._call(Stage(steps, *heat, 1e9 * hot.temperature, self._strictness * whole, False))
+            self._call(
+                Stage(steps, *heat, 1e9 * hot.temperature, self._strictness * whole, False, False)
+            )
             seconds = time.monotonic() - began + 1e-6
             self._steps = int(max(1, steps * min(2, _CALL_SECONDS / seconds)))
             budget.done += steps

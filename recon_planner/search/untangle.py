@@ -30,7 +30,7 @@ def untangle(problem: Problem, routes: Routes, work: Workspace) -> bool:
             continue
         for undoing in (False, True):
             _rearrange(problem, routes, v, first, middle, last)
-            if trace(problem, routes, v) and not undoing:
+            if (trace(problem, routes, v) or problem.vehicles[v].plain) and not undoing:
                 improved = True
                 joint = first + last - middle
                 for i in (first - 1, first, joint - 1, joint, last, last + 1):

@@ -11,7 +11,11 @@ from recon_planner.search.routes import Copy, Routes, new_copy, save
 
 STEP = record(
     price=float,  # The gain that a unit of cost is worth.
+    thrift=float,  # What an optional task must gain for each unit of cost, at its first try,
+    least_thrift=float,  # and at its second.
+    overfill=float,  # By how many of its mean legs a `plain` route may be too long, until trimmed.
     blink=float,  # The chance of overlooking a place to insert.
+    haste=float,  # The chance of trying only the gaps near each task, if the routes are long.
     aversion=float,  # The cost that a unit of exposure is worth.
     overdraft=float,  # By how much optional tasks may overdraw the threat budget, until settled.
     exposure_left=float,
@@ -38,6 +42,8 @@ class Workspace(NamedTuple):
     """A route before an insertion that may turn out invalid."""
     favour: Floats
     """By vehicle: what its gains count for when tasks are inserted."""
+    rooms: Floats
+    """By vehicle: the longest detour that its route can take."""
     spare: Ints
 
 
@@ -54,6 +60,7 @@ def new_workspace(problem: Problem, dice: Dice) -> Workspace:
         before=new_copy(problem),
         trial=new_copy(problem),
         favour=np.ones(vehicles),
+        rooms=np.zeros(vehicles),
         spare=np.zeros(2 * nodes + 8, dtype=np.int64),
     )
 

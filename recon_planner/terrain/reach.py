@@ -79,12 +79,14 @@ def _needs(
         """The least total between the depots and each place, in hops that fuel allows."""
         total = np.where(fuel[depots] <= with_slack(tank), table[depots], np.inf).min(axis=0)
         hops = np.where(fuel[stations] <= with_slack(carrier.range), table[stations], np.inf)
+        at_stations, between = total[stations], hops[:, stations]
         for _ in stations:
-            onward = ((total[stations] + pause)[:, None] + hops).min(axis=0)
-            if not (onward < total).any():
+            onward = ((at_stations + pause)[:, None] + between).min(axis=0)
+            if not (onward < at_stations).any():
                 break
-            total = np.minimum(total, onward)
-        return np.asarray(total)
+            at_stations = np.minimum(at_stations, onward)
+        onward = ((at_stations + pause)[:, None] + hops).min(axis=0, initial=np.inf)
+        return np.asarray(np.minimum(total, onward))
 
     out, back = legs.least_fuel
     pause = carrier.speed * network.service[stations]

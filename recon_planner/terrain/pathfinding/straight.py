@@ -9,7 +9,7 @@ from recon_planner.terrain.distance import Floats, distance
 from recon_planner.terrain.legs import Legs, Turn
 from recon_planner.terrain.pathfinding.motion import Motion, reserves
 
-_ROWS_AT_ONCE = 256  # Bounds the temporaries, which would otherwise be several whole tables.
+_CELLS_AT_ONCE = 30_000  # So that the temporaries stay in the processor's cache.
 
 
 class StraightPaths(NamedTuple):
@@ -31,9 +31,10 @@ def straight_legs(mission: Mission, motion: Motion) -> Legs:
     count, wind = len(positions), motion.wind
     length = np.empty((1, count, count))
     fuels = [np.empty_like(length) for _ in motion.wind_speeds] if wind else [length]
-    for first in range(0, count, _ROWS_AT_ONCE):
-        rows = slice(first, first + _ROWS_AT_ONCE)
-        length[0, rows] = distance(mission.distance_rule, positions[rows, None], positions)
+    by_axis, block = np.asfortranarray(positions), 1 + _CELLS_AT_ONCE // count
+    for first in range(0, count, block):
+        rows = slice(first, first + block)
+        length[0, rows] = distance(mission.distance_rule, positions[rows, None], by_axis)
         if wind:
             headings = positions - positions[rows, None]
             for fuel, speed in zip(fuels, motion.wind_speeds, strict=True):
