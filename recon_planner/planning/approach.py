@@ -91,7 +91,7 @@ class Approach(ABC, Generic[S]):
     def why_skipped(self, pois: Sequence[Poi]) -> list[Skipped]:
         """A reason for each of these POIs, which the best plan does not serve."""
 
-    def fill(self, searcher: Searcher[S], solution: S) -> None:  # noqa: B027 - optional
+    def fill(self, searcher: Searcher[S], solution: S) -> None:
         """Offer the solution with any further POI that fits. It is the last step."""
 
     def why_not_fitted(self, attempt: S, poi: Poi) -> str:
