@@ -67,7 +67,7 @@ class Breeder:
             lead = [start, *self.safest_way(start, places[0])]
             places, sends = lead + places[1:], [False] * len(lead) + sends[1:]
         at = np.array(places)
-        choices = [0, *self._ways.tree_steps[at[:-1], at[1:]].tolist()]
+        choices = [0, *self._ways.safest_steps[at[:-1], at[1:]].tolist()]
         last, home = self._way_home(at, choices)
         places = places[: last + 1] + [place for place, _ in home]
         choices = choices[: last + 1] + [choice for _, choice in home]

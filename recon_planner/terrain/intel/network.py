@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.model import Mission
+from recon_planner.model.hazards import Detours
 from recon_planner.terrain.distance import Floats
 from recon_planner.terrain.intel.steps import Steps, build_steps
 from recon_planner.terrain.intel.ways import Ways, build_ways
@@ -98,10 +99,11 @@ def build_walk_network(mission: Mission) -> WalkNetwork:
 
 
 def _for_pathfinding(mission: Mission) -> Mission:
-    if mission.distance_rule == "direct_links":  # A walk may pass any place anyway.
-        return mission.replace(distance_rule="euclidean")
-    feared = mission.threats and mission.threat_scale and mission.links is None
-    if feared and not mission.limits_exposure:  # Any budget asks for detours.
+    if mission.links is not None:  # A walk may take any chain of links, so reach must count all.
+        rule = "euclidean" if mission.distance_rule == "direct_links" else mission.distance_rule
+        return mission.model_copy(update={"distance_rule": rule, "detours": Detours()})
+    if mission.threats and mission.threat_scale and not mission.limits_exposure:
+        # Any budget asks for detours.
         return mission.model_copy(update={"threat_budget": math.inf})
     return mission
 

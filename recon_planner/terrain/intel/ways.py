@@ -23,8 +23,8 @@ WAY = np.dtype([(name, np.float64) for name in ("survival", *Figures._fields[1:]
 """The figures of a way. Where there is none, its survival is 0 and all else is infinite."""
 
 _MOST_PLACES_TO_CHAIN = 400  # On open ground, where passing a place seldom beats a detour.
-_FEW_PLACES = 40  # Up to here, links keep as many ways as a mission may ask for.
-_MOST_WAYS = 16
+_FEW_PLACES = 40  # Up to here, finer trades of survival for fuel are worth the search's time.
+_WAYS_AMONG_FEW = 12
 _TIE = 1e-12
 
 
@@ -39,8 +39,10 @@ class Ways:
     source: NDArray[np.int8]
     """Like `table`: which of `trees` a way follows. Beyond those, which single step it is."""
     trees: Trees
-    tree_steps: Ints
-    """By origin and target: the step that all trees take."""
+    tree_steps: NDArray[np.int8]
+    """By tree, origin and target: the choice of step that it takes."""
+    safest_steps: Ints
+    """By origin and target: the choice of step with least risk."""
 
     def best_survival(self) -> Floats:
         """By origin and target: no chain of steps is survived with a better chance."""
@@ -54,7 +56,7 @@ class Ways:
         chain, previous = [target], self.trees[source, origin]
         while chain[-1] != origin:
             chain.append(int(previous[chain[-1]]))
-        return [(b, int(self.tree_steps[a, b])) for a, b in itertools.pairwise(chain[::-1])]
+        return [(b, int(self.tree_steps[source, a, b])) for a, b in itertools.pairwise(chain[::-1])]
 
 
 def build_ways(mission: Mission, steps: Steps, capped: bool) -> Ways:
@@ -63,31 +65,26 @@ def build_ways(mission: Mission, steps: Steps, capped: bool) -> Ways:
     usable = np.isfinite(each.fuel)
     longest = float(each.fuel.max(initial=1e-9, where=usable))
     # Of equally safe ways the quickest wins, and then the one with fewest steps.
-    danger = np.where(usable, each.risk + _TIE * (each.fuel / longest + 1e-3), np.inf)
+    danger = each.risk + _TIE * (each.fuel / longest + 1e-3)
     safest = danger.argmin(axis=0)
-    step = Figures(*(np.take_along_axis(table, safest[None], axis=0)[0] for table in each))
 
     plain = not each.risk.any() and bool(usable[0].all())
-    linked = mission.links is not None
+    linked, few = mission.links is not None, count <= _FEW_PLACES
     chained = linked or (not plain and count <= _MOST_PLACES_TO_CHAIN)
-    costs = [danger.min(axis=0)] if chained else []
-    if linked and capped:
-        costs += _priced(step.fuel, step.risk, longest)
-        costs += _priced(step.fuel, step.exposure, longest) if mission.limits_exposure else []
-    trees = np.empty((0, count, count), np.int32)
-    trees = np.concatenate([trees, *(cheapest_trees(cost)[1] for cost in costs)])
-    candidates = each
-    if chained:
-        totals = (tree_totals(trees, table) for table in step)
-        candidates = Figures(*map(np.concatenate, zip(totals, each, strict=True)))
+    costs = [danger] if chained else []
+    if capped and chained and (linked or few):
+        costs += _priced(each.fuel, each.risk, longest)
+        costs += _priced(each.fuel, each.exposure, longest) if mission.limits_exposure else []
+    trees, candidates = _chains(each, costs)
+    tree_steps = np.array([cost.argmin(axis=0) for cost in costs], np.int8)
 
     source = (np.zeros_like(safest) if chained else safest).reshape(-1, 1)
-    if capped and not (plain and not mission.limits_exposure and not linked):
-        most = _MOST_WAYS if linked and count <= _FEW_PLACES else max(mission.detours.legs, 2)
+    if capped and len(candidates.fuel) > 1:
+        most = max(mission.detours.legs, _WAYS_AMONG_FEW if few else 2)
         source = _with_quicker(source, candidates, most, mission.limits_exposure)
     source = source.reshape(count, count, -1)
     table = _tabulate(candidates, source)
-    return Ways(table, chained or plain, source.astype(np.int8), trees, safest)
+    return Ways(table, chained or plain, source.astype(np.int8), trees, tree_steps, safest)
 
 
 def _priced(fuel: Floats, harm: Floats, longest: float) -> list[Floats]:
@@ -95,6 +92,20 @@ def _priced(fuel: Floats, harm: Floats, longest: float) -> list[Floats]:
     prices = exposure_prices(fuel, harm)
     least = harm / max(harm.max(), 1e-300) + _TIE * fuel / longest
     return [fuel, least, *(fuel + price * harm for price in prices)] if harm.any() else []
+
+
+def _chains(steps: Figures, costs: list[Floats]) -> tuple[Trees, Figures]:
+    """The cheapest trees by each cost. The figures are of their ways, and then of the steps."""
+    if not costs:
+        return np.empty((0, 0, 0), np.int32), steps
+    trees = [cheapest_trees(cost.min(axis=0))[1] for cost in costs]
+    taken = [cost.argmin(axis=0)[None] for cost in costs]
+
+    def totals(table: Floats) -> Floats:
+        links = (np.take_along_axis(table, choice, axis=0)[0] for choice in taken)
+        return np.concatenate([*map(tree_totals, trees, links), table])
+
+    return np.concatenate(trees), Figures(*map(totals, steps))
 
 
 def _with_quicker(safest: Ints, candidates: Figures, most: int, budgeted: bool) -> Ints:
