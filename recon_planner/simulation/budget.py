@@ -71,7 +71,7 @@ class Budget:
     def time_the_network(self, mission: Mission) -> None:
         """Learn how long each solve spends on finding detours, before it can search at all."""
         self._go_on()
-        if mission.limits_exposure or mission.keep_out or mission.map:
+        if mission.limits_exposure or mission.has_zones or mission.map:
             before = self.spent
             build_network(mission)
             self._network_seconds = self.spent - before

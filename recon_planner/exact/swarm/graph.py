@@ -25,6 +25,17 @@ class Node(NamedTuple):
     kind: Literal["start", "poi", "station", "post", "end"]
 
 
+class Need(NamedTuple):
+    """A stretch of an arc that the anchor of one of its ends must link."""
+
+    node: int
+    anchors: frozenset[int]
+    """The relays' nodes that have all of it in reach."""
+    first: float
+    """The seconds into the arc at which it begins. Likewise `last`."""
+    last: float
+
+
 class Arc(NamedTuple):
     """A leg between two nodes of one vehicle."""
 
@@ -34,11 +45,13 @@ class Arc(NamedTuple):
     """Choice, origin and target."""
     turns: list[Turn]
     seconds: float
-    anchors: frozenset[int] | None
-    """The relays' nodes that have in reach all of it that the station has not, if anything."""
-    first: float
-    """The seconds after which it first needs a relay. Likewise `last`."""
-    last: float
+    needs: tuple[Need, ...]
+    unbroken: bool
+    """Whether both ends must have the same anchor."""
+
+
+Stretch = list[tuple[Floats, float]]
+"""The corners of a part of a path, each with the fuel burnt so far."""
 
 
 class Graph:
@@ -127,32 +140,50 @@ class Graph:
                 if a != b
                 else [Turn(network.places[b].position, b, 0, 0)]
             )
-            far = list(self._far_points(layout.positions[a], turns))
-            if not far:
-                yield Arc(tail, head, (choice, a, b), turns, seconds, None, 0.0, 0.0)
-            elif layout.outer[[a, b]].any() and (anchors := self._in_reach(v, [p for p, _ in far])):
-                first, last = (far[k][1] / carrier.speed for k in (0, -1))
-                yield Arc(tail, head, (choice, a, b), turns, seconds, anchors, first, last)
+            far = self._far_stretches(layout.positions[a], turns)
+            ends = [n for n in (tail, head) if layout.outer[self.nodes[n].place]]
+            unbroken = len(ends) == 2 and len(far) == 1
+            shares = [[*itertools.chain(*far)]] * len(ends)
+            if len(ends) == 2 and len(far) > 1:
+                shares = [[*itertools.chain(*far[:-1])], far[-1]]
+            needs = tuple(self._need(n, own) for n, own in zip(ends, shares, strict=True) if own)
+            if bool(needs) == bool(far) and all(need.anchors for need in needs):
+                yield Arc(tail, head, (choice, a, b), turns, seconds, needs, unbroken)
 
-    def _far_points(self, here: Floats, turns: list[Turn]) -> Iterator[tuple[Floats, float]]:
-        """The ends of the pieces that are beyond the station's reach, each with the fuel so far."""
+    def _far_stretches(self, here: Floats, turns: list[Turn]) -> list[Stretch]:
+        """The parts of a leg that are beyond the station's reach."""
         if (radio := self.layout.mission.radio) is None:
-            return
+            return []
+        stretches: list[Stretch] = [[]]
         burnt = 0.0
         for turn in turns:
             step, offset = turn.position - here, here - radio.station
             out = np.linalg.norm([offset, offset + step], axis=1) > with_slack(radio.station_reach)
-            shares = [0.0, 1.0] if out.any() else []
-            if out[0] != out[1]:
-                nearest = -(offset @ step) / (step @ step)
-                room = nearest**2 - (offset @ offset - radio.station_reach**2) / (step @ step)
-                crossing = nearest + math.sqrt(max(float(room), 0.0)) * (1 if out[1] else -1)
-                shares[int(out[0])] = min(max(crossing, 0.0), 1.0)
-            yield from ((here + share * step, burnt + share * turn.fuel) for share in shares)
+            enters, leaves = (0.0, 1.0) if not out.any() else (1.0, 0.0)
+            if out.any() and (squared := float(step @ step)):
+                nearest = -float(offset @ step) / squared
+                room = nearest**2 - (float(offset @ offset) - radio.station_reach**2) / squared
+                half = math.sqrt(max(room, 0.0))
+                enters = min(max(nearest - half, 0.0), 1.0) if out[0] else 0.0
+                leaves = min(max(nearest + half, 0.0), 1.0) if out[1] else 1.0
+            if out.all() and enters >= leaves:
+                enters, leaves = 1.0, 0.0
+            before, after = (
+                [(here + s * step, burnt + s * turn.fuel) for s in shares if is_out]
+                for is_out, shares in zip(out, ((0.0, enters), (leaves, 1.0)), strict=True)
+            )
+            stretches[-1] += before
+            if enters < leaves or not out.all():
+                stretches.append(after)
             here, burnt = np.array(turn.position), burnt + turn.fuel
+        return [stretch for stretch in stretches if stretch]
 
-    def _in_reach(self, v: int, points: list[Floats]) -> frozenset[int]:
-        assert self.layout.mission.radio
-        apart = np.linalg.norm(self._anchor_positions[:, None] - np.array(points), axis=2)
-        near = self._anchors[apart.max(axis=1) <= with_slack(self.layout.mission.radio.relay_reach)]
-        return frozenset(n for n in near.tolist() if self.nodes[n].vehicle != v)
+    def _need(self, n: int, stretch: Stretch) -> Need:
+        v, radio = self.nodes[n].vehicle, self.layout.mission.radio
+        assert radio
+        corners, fuel = np.array([p for p, _ in stretch]), [burnt for _, burnt in stretch]
+        apart = np.linalg.norm(self._anchor_positions[:, None] - corners, axis=2).max(axis=1)
+        near = self._anchors[apart <= with_slack(radio.relay_reach)].tolist()
+        anchors = frozenset(anchor for anchor in near if self.nodes[anchor].vehicle != v)
+        speed = self.layout.network.fleet[v].speed
+        return Need(n, anchors, min(fuel) / speed, max(fuel) / speed)

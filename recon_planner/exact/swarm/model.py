@@ -1,7 +1,7 @@
 """The MILP of a coupled mission, after Panowicz and Stecz.
 
 Their "Robust Optimization Models for Planning Drone Swarm Missions" tests the link only at
-vertices. Here a relay stands still at one node for all of another vehicle's time beyond the
+vertices. Here a relay stands still at one node for each of another vehicle's trips beyond the
 station's reach, and has all of that path in reach, so the link holds at every instant. That leaves
 out plans in which the relay moves along, so this model's optimum is no bound for the mission.
 """
@@ -27,9 +27,8 @@ class SwarmModel(Routing):
         super().__init__(graph)
         model, mission = self.model, graph.layout.mission
         self._anchors: dict[int, set[int]] = {n: set() for n in graph.outer}
-        for arc in graph.arcs:
-            for n in {arc.tail, arc.head}.intersection(self._anchors):
-                self._anchors[n] |= arc.anchors or set()
+        for need in (need for arc in graph.arcs for need in arc.needs):
+            self._anchors[need.node] |= need.anchors
         pairs = [(n, anchor) for n, anchors in self._anchors.items() for anchor in sorted(anchors)]
         model.links = pyo.Var(pairs, domain=pyo.Binary)
         model.link_opens = pyo.Var(graph.outer, bounds=(0, self.horizon))
@@ -66,32 +65,23 @@ class SwarmModel(Routing):
                 yield model.link_closes[n] <= model.departs[anchor] + unused
 
     def anchors_have_the_path_in_reach(self) -> Iterator[Any]:
-        """Two outer nodes in turn have the same anchor."""
+        """A vehicle changes anchors only in the station's reach."""
         model = self.model
         for a, arc in enumerate(self.graph.arcs):
-            if arc.anchors is None:
-                continue
-            ends, anchors = (
-                [n for n in (arc.tail, arc.head) if n in self._anchors],
-                sorted(arc.anchors),
-            )
-            for n in ends:
-                yield model.takes[a] <= sum(model.links[n, anchor] for anchor in anchors)
-            for anchor in anchors if len(ends) == 2 else ():
-                yield (
-                    model.takes[a] + model.links[arc.tail, anchor]
-                    <= 1 + model.links[arc.head, anchor]
-                )
+            for need in arc.needs:
+                yield model.takes[a] <= sum(model.links[need.node, n] for n in sorted(need.anchors))
+            for anchor in sorted(arc.needs[0].anchors) if arc.unbroken else ():
+                before, after = model.links[arc.tail, anchor], model.links[arc.head, anchor]
+                yield model.takes[a] + before <= 1 + after
 
     def anchors_stay_while_needed(self) -> Iterator[Any]:
         """From when a leg leaves the station's reach until it is back in."""
         model = self.model
         for a, arc in enumerate(self.graph.arcs):
-            if arc.anchors is not None:
-                n = arc.tail if arc.tail in self._anchors else arc.head
-                unused, leaves = 1 - model.takes[a], model.departs[arc.tail]
-                yield model.link_opens[n] <= leaves + arc.first + self.horizon * unused
-                yield model.link_closes[n] >= leaves + arc.last - (self.horizon + arc.last) * unused
+            unused, leaves = 1 - model.takes[a], model.departs[arc.tail]
+            for n, _, first, last in arc.needs:
+                yield model.link_opens[n] <= leaves + first + self.horizon * unused
+                yield model.link_closes[n] >= leaves + last - (self.horizon + last) * unused
 
     def spreads_span_the_visits(self) -> Iterator[Any]:
         """The paper's constraints (23) and (24)."""

@@ -74,7 +74,7 @@ def choose_posts(mission: Mission) -> Floats:
 
 
 def _freedom(mission: Mission, vehicle: Vehicle) -> Callable[[Floats], bool]:
-    if not (mission.keep_out or mission.keep_in or mission.map):
+    if not (mission.has_zones or mission.map):
         return lambda _: True
     from recon_planner.terrain.obstacles import Obstacles
 
