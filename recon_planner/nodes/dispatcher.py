@@ -1,5 +1,6 @@
 """Keeps the published plan true to the live state."""
 
+import threading
 import time
 import traceback
 from enum import Enum, auto
@@ -9,6 +10,7 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
+from recon_planner import planning
 from recon_planner.model import InputError, Mission, Plan
 from recon_planner.msg import PoiArray, VehicleStatus
 from recon_planner.nodes import input_messages
@@ -166,7 +168,14 @@ class Dispatcher:
         # `plan` may overrun by a tenth and a second.
         lead = (1.1 * options["time_limit"] + 1) * self._leeway
         begun = self.state.begin_round(self._node.now(), lead, stage == Stage.POLISH)
-        return _Solve(begun, stage, self._node.start_job(lambda stop: begun.solve(stop, **options)))
+        first = self.state.plan is None
+
+        def work(stop: threading.Event) -> None:
+            if first:  # A way home takes the plain search, which must not compile in an emergency.
+                planning.warm_up("search")
+            begun.solve(stop, **options)
+
+        return _Solve(begun, stage, self._node.start_job(work))
 
     def _conclude(self, solve: _Solve) -> None:
         solved, stage = solve.round, solve.stage

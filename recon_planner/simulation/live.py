@@ -8,6 +8,7 @@ from typing import NamedTuple
 from recon_planner.check.ground import POSITION_TOLERANCE, Ground
 from recon_planner.check.wind import Flight
 from recon_planner.model import Depot, Poi, Stop, Vehicle
+from recon_planner.terrain.wind import fuel_per_metre
 
 Stops = tuple[Stop, ...]
 Lines = Sequence[str | None]
@@ -145,9 +146,23 @@ def leg_lengths(ground: Ground, vehicle: Vehicle, stops: Stops) -> list[float]:
     """Metres into each stop after the first. What is left of a link is known only by its time."""
     legs = zip(ground.leg_lengths(stops), itertools.pairwise(stops), strict=True)
     return [
-        vehicle.speed * max(b.arrival - a.departure, 0.0) if length is None else length
+        vehicle.speed
+        * max(b.arrival - a.departure, 0.0)
+        / drag(ground, vehicle, a.position, b.position)
+        if length is None
+        else length
         for length, (a, b) in legs
     ]
+
+
+def drag(
+    ground: Ground, vehicle: Vehicle, origin: Sequence[float], target: Sequence[float]
+) -> float:
+    """Metres of fuel for each metre of a leg, in the mean wind."""
+    if ground.wind is None or vehicle.kind != "air":
+        return 1.0
+    heading = [b - a for a, b in zip(origin, target, strict=True)]
+    return float(fuel_per_metre(ground.wind, vehicle.speed, heading))
 
 
 def burns(ground: Ground, vehicle: Vehicle, stops: Stops) -> list[tuple[float, float]]:

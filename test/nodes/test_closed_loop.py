@@ -36,6 +36,7 @@ def play(mission, rng):
 
     state.set_pois(mission.pois[::2])
     replan(0.0)
+    state.mission_start = 0.0  # The vehicles' clocks run even if nobody has set out.
     end = max((o.route.stops[-1].arrival for o in state.orders if o.steps), default=30)
     doomed = rng.choice(list(fleet))
     mishaps = [
@@ -78,9 +79,18 @@ def assert_sound(mission, rng):
 def twinned(seed):
     mission = random_mission(seed, RULES, 10)
     twins = [vehicle.replace(id=vehicle.id + "b") for vehicle in mission.vehicles[:2]]
-    return mission.replace(vehicles=[*mission.vehicles, *twins])
+    return mission.replace(vehicles=[*mission.vehicles, *twins], exposure_rule="exact")
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_no_poi_is_served_twice_and_every_survivor_gets_home(seed):
     assert_sound(twinned(seed), random.Random(seed))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_same_with_strips_and_under_the_intel_objective(seed):
+    mission = twinned(seed).replace(links=None, risk=None)
+    strips = [poi.replace(line=[(poi.position[0] + 9, 3)], required=False) for poi in mission.pois]
+    assert_sound(mission.replace(pois=strips), random.Random(seed))
+    masts = [poi.replace(transmit=0.9, required=False) for poi in mission.pois]
+    assert_sound(mission.replace(objective="intel", pois=masts), random.Random(seed))

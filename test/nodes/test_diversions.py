@@ -282,6 +282,25 @@ def test_on_links_it_turns_at_the_next_place():
     assert (steps[1].distance, steps[-1].distance) == approx((150, 650))
 
 
+def test_on_a_link_that_it_cannot_finish_it_turns_back():
+    links = [{"from": "base", "to": "north", "distance": 300}]
+    fleet = Fleet(ace={"max_distance": 1}, mule={"range": 1000}, links=links)
+    fleet.at(6, "mule", 0, 20, fuel=0.1)
+    fleet.divert()
+    assert fleet.path("mule") == [(0, 20), "base"]
+    assert fleet.orders["mule"].route.distance == approx(60)
+
+
+def test_what_is_left_of_a_link_feels_the_wind_once():
+    """Against 5 m/s, the 50 m ahead take 10 s."""
+    links = [{"from": "base", "to": name} for name in ("east", "north")]
+    fleet = Fleet(mule={"kind": "air"}, links=links, wind={"velocity": [0, -5]})
+    fleet.at(10, "mule", 0, 50)
+    ace_fails(fleet)
+    step = fleet.orders["mule"].steps[1]
+    assert (step.distance, step.stop.arrival) == approx((50, 20))
+
+
 @pytest.mark.parametrize(("weight", "goes"), [(0.4, True), (0.9, False)])
 def test_time_still_has_its_price(weight, goes):
     """East pays mule 12, and takes it 14.1 s longer."""

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from recon_planner import planning
 from recon_planner.model import Mission
 from recon_planner.nodes.fleet.gauge import JITTER
+from recon_planner.nodes.rounds.onward import ways_off_the_link
 from recon_planner.nodes.rounds.present import Present
 from recon_planner.simulation import live
 from recon_planner.simulation.live import Handover, Stops, changed, passing
@@ -84,25 +85,33 @@ class Homeward:
     def rescue(self, name: str, budget: float | None) -> Rescue:
         """To the nearest depot of any kind, whatever its caps say."""
         present, standing = self._present, self._present.standings[name]
-        handover = hand_over(present, name, Turn.HERE, present.now)
+        vehicle, ground = standing.vehicle, present.ground
         lifted = {"range": None, "max_distance": None, "max_duration": None, "end": self._depots}
-        unbound = handover._replace(vehicle=handover.vehicle.replace(**lifted))
-        vehicle, sentence = standing.vehicle, f"'{name}' is stranded: no way leads to a depot"
+        head = hand_over(present, name, Turn.HERE, present.now).kept
+        # On a link it may have to turn back.
+        both_ways = ways_off_the_link(present.mission, ground, vehicle, head[0])
+        handovers = [
+            live.after(ground, vehicle.replace(**lifted), kept)
+            for kept in [way.stops for way in both_ways] or [head]
+        ]
         # A gauge may read low, and a vehicle is not to be stopped a few metres from home for that.
         fuel = math.inf if vehicle.range is None else (vehicle.start_fuel + JITTER) * vehicle.range
-        found = Rescue((), sentence, False)
+        found = Rescue((), f"'{name}' is stranded: no way leads to a depot", False)
         for allowed in dict.fromkeys((_AMPLE if budget is None else budget, _AMPLE)):
-            if stops := self.way(unbound, allowed):
-                need = sum(map(sum, live.burns(present.ground, vehicle, stops)))
-                depot = f"the nearest depot, '{stops[-1].id}'"
-                if need * standing.drain <= fuel:
-                    return Rescue(stops, f"'{name}' cannot finish, and is sent to {depot}", True)
-                has = (vehicle.range or 0.0) * vehicle.start_fuel / standing.drain
-                short = f"it has fuel for {has:.0f} m, and {depot}, takes {need:.0f} m"
-                if need <= fuel:  # The drain is only an estimate, so it is worth the try.
-                    found = Rescue(stops, f"'{name}' may reach no depot: {short}", False)
-                else:
-                    found = Rescue((), f"'{name}' is stranded: {short}", False)
+            ways = [way for handover in handovers if (way := self.way(handover, allowed))]
+            if not ways:
+                continue
+            burnt = [sum(map(sum, live.burns(ground, vehicle, way))) for way in ways]
+            need, stops = min(burnt), ways[burnt.index(min(burnt))]
+            depot = f"the nearest depot, '{stops[-1].id}'"
+            if need * standing.drain <= fuel:
+                return Rescue(stops, f"'{name}' cannot finish, and is sent to {depot}", True)
+            has = (vehicle.range or 0.0) * vehicle.start_fuel / standing.drain
+            short = f"it has fuel for {has:.0f} m, and {depot}, takes {need:.0f} m"
+            if need <= fuel:  # The drain is only an estimate, so it is worth the try.
+                found = Rescue(stops, f"'{name}' may reach no depot: {short}", False)
+            else:
+                found = Rescue((), f"'{name}' is stranded: {short}", False)
         return found
 
     def _bare(self) -> Mission:

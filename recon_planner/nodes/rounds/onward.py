@@ -10,10 +10,9 @@ from recon_planner.model import Mission, Poi, Stop, Vehicle
 from recon_planner.nodes.fleet.course import apart, share_along
 from recon_planner.nodes.fleet.standing import Role, Standing
 from recon_planner.nodes.steps import Action, Step
-from recon_planner.simulation.live import Lines, Stops, between, changed, passing, waypoint_at
+from recon_planner.simulation.live import Lines, Stops, between, changed, drag, passing, waypoint_at
 from recon_planner.terrain.distance import distance
 from recon_planner.terrain.obstacles import Obstacles
-from recon_planner.terrain.wind import fuel_per_metre
 
 Point = Sequence[float]
 
@@ -56,7 +55,10 @@ def onward(
         if ground.linked:
             left = 1 - share_along(before.stop.position, target.position, here)
             joins = (target.id or target.via or "", left * (steps[0].distance - before.distance))
-        legs[0] = _seconds(mission, vehicle, here, target.position, joins)
+        metres = (
+            joins[1] if joins else float(distance(mission.distance_rule, here, target.position))
+        )
+        legs[0] = _seconds(ground, vehicle, here, target.position, metres)
         if math.isinf(legs[0]):  # It has drifted to where the wind forbids this leg.
             return _at_rest(mission, ground, standing, now)
     waits = apart(first.position, before.stop.position) <= vehicle.speed and since is None
@@ -113,20 +115,22 @@ def _here(mission: Mission, standing: Standing, towards: Point | None = None) ->
     return position
 
 
-def _seconds(
-    mission: Mission, vehicle: Vehicle, here: Point, there: Point, joins: tuple[str, float] | None
-) -> float:
-    metres = joins[1] if joins else float(distance(mission.distance_rule, here, there))
-    if metres and mission.wind and vehicle.kind == "air":
-        heading = [b - a for a, b in zip(here, there, strict=True)]
-        metres *= float(fuel_per_metre(mission.wind, vehicle.speed, heading))
-    return metres / vehicle.speed
+def _seconds(ground: Ground, vehicle: Vehicle, here: Point, there: Point, metres: float) -> float:
+    return metres and metres * drag(ground, vehicle, here, there) / vehicle.speed
 
 
 def _at_rest(mission: Mission, ground: Ground, standing: Standing, now: float) -> Onward:
-    """With no route it stays put. On `links`, it makes for the nearer end of the nearest one."""
-    here = _here(mission, standing)
-    first, ways = waypoint_at(here, now), []
+    """With no route it stays put. On `links`, it makes for the nearer end of its link."""
+    first = waypoint_at(_here(mission, standing), now)
+    ways = ways_off_the_link(mission, ground, standing.vehicle, first)
+    return ways[0] if ways else Onward((first,), (None,))
+
+
+def ways_off_the_link(
+    mission: Mission, ground: Ground, vehicle: Vehicle, first: Stop
+) -> list[Onward]:
+    """To each end of the link that is nearest to a stop, the quicker first."""
+    here, options = first.position, []
     for link in mission.links or ():
         a, b = ground.places[link.from_], ground.places[link.to]
         share = share_along(a.position, b.position, here)
@@ -134,13 +138,12 @@ def _at_rest(mission: Mission, ground: Ground, standing: Standing, now: float) -
         if length is None:
             length = float(distance(mission.distance_rule, a.position, b.position))
         aside = apart(here, between(a.position, b.position, share))
-        ways.append((aside, min(share, 1 - share) * length + aside, (a if share < 0.5 else b).id))
-    if not ways:
-        return Onward((first,), (None,))
-    _, metres, name = min(ways)
-    there = ground.places[name].position
-    arrival = now + _seconds(mission, standing.vehicle, here, there, (name, metres))
-    if math.isinf(arrival):
-        return Onward((first,), (None,))
-    place = Stop(kind="waypoint", via=name, position=there, arrival=arrival, departure=arrival)
-    return Onward((first, place), (None, None), joins=(name, metres))
+        options.append((aside, {a.id: share * length + aside, b.id: (1 - share) * length + aside}))
+    _, ends = min(options, key=lambda option: option[0], default=(0.0, {}))
+    ways = []
+    for name, metres in ends.items():
+        there = ground.places[name].position
+        if math.isfinite(time := first.departure + _seconds(ground, vehicle, here, there, metres)):
+            place = Stop(kind="waypoint", via=name, position=there, arrival=time, departure=time)
+            ways.append(Onward((first, place), (None, None), joins=(name, metres)))
+    return sorted(ways, key=lambda way: way.stops[1].arrival)
