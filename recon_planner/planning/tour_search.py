@@ -7,6 +7,7 @@ from recon_planner.planning.board import Board
 from recon_planner.planning.options import BASELINES
 from recon_planner.search.budget import Budget
 from recon_planner.search.problem import build_problem
+from recon_planner.search.recombine import Pool
 from recon_planner.search.run import Found, Search
 from recon_planner.terrain.network import Itinerary, Network
 from recon_planner.terrain.schedule import itinerary_of
@@ -49,4 +50,6 @@ def tour_searchers(
 
         job = baselines.ants if method == "ants" else baselines.descent
     problem = build_problem(network)
-    return [TourSearcher(network, Search(problem, seed, k, offer), job) for k in range(threads)]
+    pool = Pool(problem)
+    searches = (Search(problem, seed, k, offer, pool) for k in range(threads))
+    return [TourSearcher(network, search, job) for search in searches]

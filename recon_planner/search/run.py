@@ -1,5 +1,8 @@
 """One thread's search: rounds of annealing within a budget."""
 
+import itertools
+import math
+import random
 import time
 from collections.abc import Callable
 from typing import NamedTuple
@@ -11,6 +14,7 @@ from recon_planner.search.budget import Budget
 from recon_planner.search.chance import new_dice
 from recon_planner.search.objective import Quality, is_better
 from recon_planner.search.problem import Problem
+from recon_planner.search.recombine import Pool
 from recon_planner.search.translate import read_itinerary, write_itinerary
 from recon_planner.terrain.network import Itinerary
 
@@ -39,7 +43,17 @@ _HEAT_OF_COST = 0.4  # Converts those temperatures to mean costs of a task.
 _PILOT = 0.03  # Of the budget: a first run, which gives a plan early and measures the pace.
 _TIDY = 0.02  # Of the budget: a last run, which shortens the best plan.
 _STEPS_PER_TASK = 15  # The least for a run in the first round. Large missions need more.
-_MOST_ROUNDS = 7
+_FIRST_ROUND = 0.38  # Of the budget, with the pilot.
+_MOST_RUNS = 64
+_RECOMBINING = 0.7  # Of each later round, if there are ...
+_WORTH_RECOMBINING = 25  # at least this many tasks.
+_MENDING = (_COOL, Heat(0.04, 0.25))  # A child is annealed at these, for a step a task or ...
+_LEAST_MENDING = 150  # this many.
+
+
+def _rank(found: Found) -> tuple[float, ...]:
+    missing, excess, gain, cost = found.quality
+    return missing, excess, -gain, cost
 
 
 def _most_gain(problem: Problem) -> float:
@@ -60,8 +74,16 @@ class Search:
     """Ruin and recreate on one problem. Each new best is reported."""
 
     def __init__(
-        self, problem: Problem, seed: int, stream: int, report: Callable[[Found], None]
+        self,
+        problem: Problem,
+        seed: int,
+        stream: int,
+        report: Callable[[Found], None],
+        pool: Pool | None = None,
     ) -> None:
+        """Searches that are given the same `pool` take over parts of each other's routes."""
+        self._pool, self._dice = pool or Pool(problem), random.Random(f"{seed} {stream}")
+        self._tasks = len(problem.nodes) - problem.depots
         self.problem, self._report = problem, report
         self.state = new_state(problem, new_dice(seed, stream))
         self.best = Found((), Quality(len(problem.nodes) + 1, 0.0, 0.0, 0.0))
@@ -79,24 +101,28 @@ class Search:
         """Look for the best value, by a knock-out among as many runs as the budget affords.
 
         Annealing settles early which regions a fleet serves. So many short runs start from
-        nothing, and the better half goes on from each round to a cooler, longer one.
+        nothing, and the better half goes on from each round to a cooler one, in which they also
+        take over parts of each other's routes.
         """
         self._run(budget, _PILOT, start, _HOT, _COLD)
-        tasks = max(len(self.problem.nodes) - self.problem.depots, 1)
-        affordable = budget.done / _PILOT / (tasks * max(_STEPS_PER_TASK, tasks / 8))
-        rounds = 1
-        while rounds < _MOST_ROUNDS and (rounds + 1) * 2**rounds <= affordable:
-            rounds += 1
-        runners = [self.best.itinerary, *[()] * (2 ** (rounds - 1) - 1)]
-        for k in range(rounds):
-            heats = (_WARM if k else _HOT, _COLD if k == rounds - 1 else _COOL)
-            results = []
-            for place, runner in enumerate(runners, start=1):
-                done = (k + place / len(runners)) / rounds
-                self._run(budget, _PILOT + done * (1 - _PILOT - _TIDY), runner, *heats)
-                results.append(self._found())
-            results.sort(key=lambda f: (*f.quality[:2], -f.quality.gain, f.quality.cost))
-            runners = [found.itinerary for found in results[: len(results) // 2]]
+        tasks, end = max(self._tasks, 1), 1 - _TIDY
+        steps_each = tasks * max(_STEPS_PER_TASK, tasks / 24)
+        runs = int(min(budget.done / _PILOT * _FIRST_ROUND / steps_each, _MOST_RUNS))
+        if runs < 2:
+            self._run(budget, end, self.best.itinerary, _HOT, _COLD)
+        else:
+            # A pool that other threads add to would make the plan depend on their pace.
+            pool = Pool(self.problem) if budget.repeatable else self._pool
+            starts = [self.best.itinerary, *[()] * (runs - 1)]
+            runners = self._round(budget, _FIRST_ROUND, starts, _HOT, _COOL, pool)
+            rounds = max(1, runs.bit_length() - 2)
+            marks = np.linspace(_FIRST_ROUND, end, rounds + 1).tolist()
+            for first, last in itertools.pairwise(marks):
+                starts = [found.itinerary for found in sorted(runners, key=_rank)]
+                until = last - (last - first) * _RECOMBINING * (tasks >= _WORTH_RECOMBINING)
+                cold = _COLD if last == end else _COOL
+                runners = self._round(budget, until, starts[: len(starts) // 2], _WARM, cold, pool)
+                self._recombine(budget, last, runners, pool)
         self._run(budget, 1.0, self.best.itinerary, _COOL, _COLD, keep_gain=True)
 
     def shorten(self, budget: Budget, start: Itinerary) -> None:
@@ -141,27 +167,62 @@ class Search:
         keep_gain: bool = False,
     ) -> None:
         """Anneal from one heat to the other, until this share of the budget is spent."""
-        first, problem = budget.spent(), self.problem
+        first = budget.spent()
         if first >= until and self.best.itinerary:
             return
         self.start_from(start)
         hot, cold = self._scaled(hot, keep_gain), self._scaled(cold, keep_gain)
-        whole = abs(self.best.quality.gain) + hot.price * max(
-            self.best.quality.cost, problem.trip_cost
-        )
-        while (spent := budget.spent()) < until and len(problem.nodes) > problem.depots:
+        while (spent := budget.spent()) < until and self._tasks:
             done = (spent - first) / (until - first)
             heat = Heat(*(a * (b / a) ** done for a, b in zip(hot, cold, strict=True)))
-            steps = _REPEATABLE_STEPS if budget.repeatable else self._steps
-            left = budget.iterations - budget.done
-            steps = int(max(1, min(steps, left, 1 + budget.iterations / 200)))
-            began = time.monotonic()
-            self._call(
-                Stage(steps, *heat, 1e9 * hot.temperature, self._strictness * whole, False, False)
-            )
+            self._anneal(budget, heat, hot, 1 + budget.iterations / 200)
+
+    def _round(
+        self,
+        budget: Budget,
+        until: float,
+        starts: list[Itinerary],
+        hot: Heat,
+        cold: Heat,
+        pool: Pool,
+    ) -> list[Found]:
+        """A run from each start, each for the same share of the budget."""
+        results = []
+        marks = np.linspace(min(budget.spent(), until), until, len(starts) + 1)[1:].tolist()
+        for start, mark in zip(starts, marks, strict=True):
+            self._run(budget, mark, start, hot, cold)
+            results.append(self._found())
+            pool.add(results[-1].itinerary)
+        return results
+
+    def _recombine(self, budget: Budget, until: float, runners: list[Found], pool: Pool) -> None:
+        """Give the runners children in turn. A child that is better takes its parent's place."""
+        for k in itertools.cycle(range(len(runners))):
+            if budget.spent() >= until:
+                return
+            self.start_from(pool.child(runners[k].itinerary, self._dice))
+            for heat in map(self._scaled, _MENDING):
+                mended = budget.done + max(self._tasks, _LEAST_MENDING) / len(_MENDING)
+                while budget.done < mended and budget.spent() < 1:
+                    self._anneal(budget, heat, heat, mended - budget.done + 1)
+            if is_better(self._quality, runners[k].quality):
+                runners[k] = self._found()
+                pool.add(runners[k].itinerary)
+
+    def _anneal(self, budget: Budget, heat: Heat, hottest: Heat, most_steps: float) -> None:
+        """One call of the kernel, short enough for a stop to be noticed."""
+        best, problem = self.best.quality, self.problem
+        whole = abs(best.gain) + hottest.price * max(best.cost, problem.trip_cost)
+        usual = _REPEATABLE_STEPS if budget.repeatable else self._steps
+        steps = int(max(1, min(usual, budget.iterations - budget.done, most_steps)))
+        penalties = 1e9 * hottest.temperature, self._strictness * whole
+        began = time.monotonic()
+        self._call(Stage(steps, *heat, *penalties, rebuild=False, thorough=False))
+        if steps == usual:
             seconds = time.monotonic() - began + 1e-6
             self._steps = int(max(1, steps * min(2, _CALL_SECONDS / seconds)))
-            budget.done += steps
+        budget.done += steps
+        if problem.threat_budget < math.inf:
             # The price of excess exposure settles where the routes are mostly within the budget.
             over = self.state.routes.totals["exposure"].sum() > problem.threat_budget
             self._strictness = min(max(self._strictness * (2 if over else 0.85), 0.1), 1e6)
