@@ -111,7 +111,7 @@ class Site:
 
     def depot_of(self, status):
         here = (status.pose.position.x, status.pose.position.y)
-        near = (d["id"] for d in self._mission["depots"] if math.dist(d["position"], here) < 1)
+        near = (d["id"] for d in self._mission["depots"] if math.dist(d["position"][:2], here) < 1)
         return next(near, None)
 
 
