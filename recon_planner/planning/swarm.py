@@ -77,7 +77,7 @@ class Swarm(Approach[Timetable]):
             board.infeasible = True
         elif can_bound(layout) and (bound := scope.simple_bound(layout.relaxed)) is not None:
             board.offer_bound(bound)
-            rules = " and ".join(_binding_rules(self.mission))
+            rules = " and ".join(", ".join(_binding_rules(self.mission)).rsplit(", ", 1))
             less = ", less the POIs that no link can reach" * coupling.radio_binds(self.mission)
             board.note(f"The bound is that of the mission without {rules}{less}.")
 

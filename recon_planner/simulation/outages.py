@@ -54,4 +54,4 @@ def without_margin(
     bold = mission.replace(radio=mission.radio.replace(margin=0))
     found = budget.solve(bold, share, plan, prove=False)
     outages = outages_of(bold, found, range_loss, runs, seed) if found.found else None
-    return outages and WithoutMargin(value=expected_value(bold, found), outages=outages)
+    return WithoutMargin(value=expected_value(bold, found), outages=outages) if outages else None

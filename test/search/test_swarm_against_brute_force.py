@@ -6,6 +6,7 @@ import random
 
 import numpy as np
 import pytest
+from random_missions import random_mission
 from scipy.optimize import linprog
 from swarm_missions import random_swarm, relayed
 
@@ -103,3 +104,11 @@ def test_any_mix_of_rules_gives_a_valid_plan_that_a_restart_keeps(seed):
     assert not any("beaten" in note for note in found.notes)
     again = plan(mission, method="search", iterations=1, seed=1, start=found)
     assert (again.value - found.value) * (-1 if mission.objective == "cost" else 1) > -1e-6
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_radio_that_reaches_everywhere_costs_nothing(seed):
+    free = random_mission(seed, {"refuel", "caps", "windows", "air"}, 12, always={"zones"})
+    linked = free.replace(radio={"station": [50, 50], "station_range": 1000})
+    values = [plan(m, method="search", iterations=4000).value for m in (free, linked)]
+    assert values[1] == pytest.approx(values[0])

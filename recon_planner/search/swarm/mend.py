@@ -30,7 +30,11 @@ def add_help(problem: Problem, orders: Orders, work: Work) -> bool:
     if tally.cause == FUEL:
         k, place = _station(problem, orders, work, v, k)
         return place >= 0 and insert(problem, orders, work, v, k, place, True)
-    if tally.cause != LINK and not (tally.cause == CROWD and problem.rules[0].named_bends):
+    if tally.cause == CROWD and not problem.rules[0].named_bends:
+        # Off the links, only a stop at another place makes another leg.
+        place = _station_on_the_way(problem, orders, work, v, k)
+        return place >= 0 and insert(problem, orders, work, v, k, place, True)
+    if tally.cause not in (LINK, CROWD):
         return False
     leader = orders.heads[v].leader
     relay_can_help = tally.cause == LINK and leader >= 0 and leader != v
@@ -139,6 +143,17 @@ def _station(problem: Problem, orders: Orders, work: Work, v: int, k: int) -> tu
                     position, chosen, least = j, depot, weight
         tank -= fuel[a, b]
     return position, chosen
+
+
+@inlined
+def _station_on_the_way(problem: Problem, orders: Orders, work: Work, v: int, k: int) -> int:
+    chosen, least, ends = -1, math.inf, (orders.stops[v, k - 1].place, orders.stops[v, k].place)
+    for depot in range(problem.rules[0].depots):
+        if problem.places[depot].station and depot not in ends:
+            weight = detour(problem, orders, work, v, k, depot) / (uniform(work.dice) ** 2 + 1e-9)
+            if weight < least:
+                chosen, least = depot, weight
+    return chosen
 
 
 @inlined

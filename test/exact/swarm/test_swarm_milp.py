@@ -3,10 +3,10 @@
 import time
 
 import pytest
+from random_missions import ALL_RULES, TERRAIN_RULES
 from swarm_missions import random_swarm, relayed
 
 from recon_planner import check, plan
-from recon_planner.exact.swarm.scope import unmodelled
 from recon_planner.exact.swarm.solve import best_timetable
 from recon_planner.planning.swarm import Swarm
 
@@ -48,9 +48,8 @@ def test_by_hand(mission, value):
 
 
 def test_in_mixes_of_rules_it_finds_nothing_that_the_search_does_not():
-    missions = (random_swarm(seed, most_pois=3) for seed in range(9))
-    compared = 0
-    for mission in (mission for mission in missions if not unmodelled(mission)):
+    rules, compared = (ALL_RULES | TERRAIN_RULES) - {"risk", "failure", "required"}, 0
+    for mission in (random_swarm(seed, rules, most_pois=3) for seed in range(6)):
         if (value := value_by_milp(mission)) is not None:
             found = plan(mission, method="search", iterations=4000)
             assert (found.value - value) * (-1 if mission.objective == "cost" else 1) > -1e-6
