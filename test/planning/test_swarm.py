@@ -119,6 +119,9 @@ def test_vehicles_wait_for_each_other_as_far_as_their_limits_allow():
 def test_a_leg_takes_no_more_vehicles_than_allowed():
     assert search(shared(max_per_leg=1)).value == 10
     assert search(shared(max_per_leg=2)).value == 20
+    # One goes by the station on its way out, and the other on its way back.
+    depots = [{"id": "base", "position": [0, 0]}, {"id": "s", "position": [5, 5], "refuel": True}]
+    assert search(shared(max_per_leg=1, depots=depots)).value == 20
 
 
 def test_rules_that_cannot_bind_leave_the_mission_to_the_ordinary_solvers():
