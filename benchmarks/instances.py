@@ -26,6 +26,8 @@ class Instance(NamedTuple):
     path: Path
     vehicles: int
     best_known: float
+    held_out: bool = False
+    """Every second instance, in the order of their names, is kept from tuning."""
 
 
 class Result(NamedTuple):
@@ -40,17 +42,30 @@ class Result(NamedTuple):
     seconds: float
     megabytes: float
     """The peak of the process so far."""
+    held_out: bool
 
 
 def read_folder(folder: Path, patterns: list[str]) -> list[Instance]:
     """The instances whose names match any of the patterns."""
     files = {path.stem: path for path in folder.iterdir()}
     with (folder / "best_known.csv").open(newline="") as table:
-        return [
-            Instance(files[row["instance"]], int(row["vehicles"]), float(row["value"]))
-            for row in csv.DictReader(table)
-            if any(fnmatch.fnmatch(row["instance"], pattern) for pattern in patterns)
-        ]
+        rows = list(csv.DictReader(table))
+    names = sorted({row["instance"] for row in rows})
+    held_out = set(names[1::2])
+    return [
+        Instance(files[name], int(row["vehicles"]), float(row["value"]), name in held_out)
+        for name, row in ((row["instance"], row) for row in rows)
+        if any(fnmatch.fnmatch(name, pattern) for pattern in patterns)
+    ]
+
+
+def gap_of(instance: Instance, mission: recon_planner.Mission, plan: recon_planner.Plan) -> float:
+    """Per cent of the best known value, by the checker. Negative if the plan is better."""
+    verdict = recon_planner.check(mission, plan)
+    if not verdict.ok:
+        raise RuntimeError(f"{instance.path.name}: {verdict.violations[0]}")
+    worse_by = (instance.best_known - verdict.value) * (1 if mission.objective == "reward" else -1)
+    return 100 * worse_by / instance.best_known + 0.0
 
 
 def run(instance: Instance, time_limit: float, method: str, threads: int, seed: int) -> Result:
@@ -59,33 +74,36 @@ def run(instance: Instance, time_limit: float, method: str, threads: int, seed: 
     plan = recon_planner.plan(
         mission, time_limit=time_limit, method=method, threads=threads, seed=seed
     )
-    verdict = recon_planner.check(mission, plan)
-    if not verdict.ok:
-        raise RuntimeError(f"{instance.path.name}: {verdict.violations[0]}")
-    worse_by = (instance.best_known - verdict.value) * (1 if mission.objective == "reward" else -1)
     return Result(
         instance.path.stem,
         instance.vehicles,
         instance.best_known,
-        verdict.value,
-        100 * worse_by / instance.best_known + 0.0,
+        plan.value,
+        gap_of(instance, mission, plan),
         plan.seconds,
         peak_megabytes(),
+        instance.held_out,
     )
 
 
 def summary(results: list[Result]) -> str:
-    """A Markdown table of one row."""
-    gaps = [result.gap for result in results]
-    return (
-        "| Cases | Mean gap (%) | Widest gap (%) | Equal to best known | Better "
-        "| Mean time (s) | Longest (s) | Peak memory (MB) |\n" + "| --- " * 8 + "|\n"
-        f"| {len(gaps)} | {statistics.mean(gaps):.3f} | {max(gaps):.2f} "
-        f"| {sum(abs(gap) < 1e-9 for gap in gaps)} | {sum(gap <= -1e-9 for gap in gaps)} "
-        f"| {statistics.mean(result.seconds for result in results):.2f} "
-        f"| {max(result.seconds for result in results):.2f} "
-        f"| {max(result.megabytes for result in results):.0f} |"
-    )
+    """A Markdown table: all cases, and each half."""
+    lines = [
+        "| Part | Cases | Mean gap (%) | With none below 0 | Widest gap (%) | Equal to best known "
+        "| Better | Mean time (s) | Longest (s) | Peak memory (MB) |",
+        "| --- " * 10 + "|",
+    ]
+    for name, halves in (("All", {False, True}), ("Tuning", {False}), ("Held out", {True})):
+        if part := [result for result in results if result.held_out in halves]:
+            gaps, seconds = [r.gap for r in part], [r.seconds for r in part]
+            lines.append(
+                f"| {name} | {len(gaps)} | {statistics.mean(gaps):.3f} "
+                f"| {statistics.mean(max(gap, 0.0) for gap in gaps):.3f} | {max(gaps):.2f} "
+                f"| {sum(abs(gap) < 1e-9 for gap in gaps)} | {sum(gap <= -1e-9 for gap in gaps)} "
+                f"| {statistics.mean(seconds):.2f} | {max(seconds):.2f} "
+                f"| {max(result.megabytes for result in part):.0f} |"
+            )
+    return "\n".join(lines)
 
 
 def main() -> None:
@@ -97,11 +115,12 @@ def main() -> None:
     parser.add_argument("--method", default="search")
     parser.add_argument("--threads", type=int, default=1, help="for each instance")
     parser.add_argument("--jobs", type=int, default=1, help="instances planned at once")
+    parser.add_argument("--every", type=int, default=1, help="plan only every N-th instance")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     if not (options.folder / "best_known.csv").is_file():
         parser.error(f"{options.folder} has no best_known.csv")
-    instances = read_folder(options.folder, options.only)
+    instances = read_folder(options.folder, options.only)[:: options.every]
     if not instances:
         parser.error("no instance matches --only")
 

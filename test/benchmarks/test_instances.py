@@ -12,4 +12,4 @@ def test_the_gap_is_taken_from_the_checked_plan(tmp_path):
         command, cwd=Path(__file__).parents[2], capture_output=True, text=True, check=True
     )
     assert done.stdout.splitlines()[1].startswith("tiny,1,40,30,25,")
-    assert "| 1 | 25.000 | 25.00 | 0 | 0 |" in done.stdout
+    assert "| All | 1 | 25.000 | 25.000 | 25.00 | 0 | 0 |" in done.stdout

@@ -1,0 +1,1 @@
+"""recon_planner beside PyVRP and OR-Tools."""
