@@ -95,7 +95,8 @@ class Search:
     def start_from(self, itinerary: Itinerary, thorough: bool = False) -> None:
         """Take up as much of these tours as is valid, with all other POIs that fit inserted."""
         write_itinerary(self.problem, itinerary, self.state.best)
-        self._call(Stage(0, 0.0, self._scaled(_HOT).price, 0.0, 0.0, True, thorough))
+        price = self._scaled(_HOT, keep_gain=thorough).price
+        self._call(Stage(0, 0.0, price, 0.0, 0.0, True, thorough))
 
     def explore(self, budget: Budget, start: Itinerary) -> None:
         """Look for the best value, by a knock-out among as many runs as the budget affords.
