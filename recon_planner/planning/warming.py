@@ -33,6 +33,19 @@ def warm_up(*methods: str, mission: Mission | None = None) -> float:
     return sum(map(_compiling_seconds, loaders))
 
 
+def _cache_advice() -> str:
+    import numba
+
+    try:
+        numba.njit(cache=True)(_cache_advice)  # This only looks for a folder.
+    except RuntimeError:
+        return (
+            ", on every run, because no cache folder is writable. Set NUMBA_CACHE_DIR to one "
+            "that is."
+        )
+    return ", and is cached."
+
+
 def _compiling_seconds(load: Callable[[], None]) -> float:
     from numba.core import event
 
@@ -43,9 +56,7 @@ def _compiling_seconds(load: Callable[[], None]) -> float:
 
         def on_start(self, _: Any) -> None:
             if not self.compiled:
-                _LOG.warning(
-                    "Compiling the solvers. This takes up to a minute or two, and is cached."
-                )
+                _LOG.warning("Compiling the solvers. This takes a minute or two%s", _cache_advice())
             self.compiled = True
 
         def on_end(self, _: Any) -> None:
