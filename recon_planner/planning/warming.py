@@ -47,9 +47,9 @@ def _cache_advice() -> str:
 
 
 def _compiling_seconds(load: Callable[[], None]) -> float:
-    from numba.core import event
+    import numba  # Whole and first: two threads that import its parts at once can fail.
 
-    class Watch(event.Listener):
+    class Watch(numba.core.event.Listener):
         """Warns when Numba compiles instead of loading from its cache."""
 
         compiled = False
@@ -63,6 +63,6 @@ def _compiling_seconds(load: Callable[[], None]) -> float:
             pass
 
     began, watch = time.monotonic(), Watch()
-    with event.install_listener("numba:compile", watch), _ONE_AT_A_TIME:
+    with numba.core.event.install_listener("numba:compile", watch), _ONE_AT_A_TIME:
         load()
     return time.monotonic() - began if watch.compiled else 0.0
