@@ -129,7 +129,8 @@ class LiveState:
             self.mission_start = begun.mission_start
             self.pinned = self.unpinned.get(begun.revision)
         elif self.mission_start is None and report.state == Activity.UNDER_WAY and report.position:
-            self.mission_start = now  # It set out for a planner that left no state behind.
+            # It set out for a planner that left no state behind. 0 is a clock not yet heard.
+            self.mission_start = now or None
         before, progress = Before.of(tracker), tracker.progress
         tracker.hear(report, begun, self.mission, self._mission_time(now))
         self.unsaved |= progress != tracker.progress
