@@ -165,8 +165,8 @@ class Timeline:
             up, down = _within(path, station_reach), _within(path - self._path, relay_reach)
             closes = np.where(under_way, np.minimum(up[1], down[1]), -1.0)
             windows.append((np.maximum(up[0], down[0]), closes))
-        opens, closes = zip(*windows, strict=True)
-        return np.array(opens), np.array(closes)
+        opening, closing = zip(*windows, strict=True)
+        return np.array(opening), np.array(closing)
 
 
 def _within(offsets: Floats, reach: ArrayLike) -> tuple[Floats, Floats]:

@@ -72,7 +72,10 @@ def penalty_of(mission: Mission, plan: Plan) -> float:
 
 def rewards_in(visits: list[Visit], reach: NDArray[np.int64]) -> Floats:
     """What the visits earn in each outcome. In `reach`, absent relays are marked."""
-    return sum((v.reward * is_met(v.reliance, reach) for v in visits), np.zeros(len(reach)))
+    earned = np.zeros(len(reach))
+    for visit in visits:
+        earned += visit.reward * is_met(visit.reliance, reach)
+    return earned
 
 
 def _mean_of_the_worst(mission: Mission, risk: Risk, visits: list[Visit]) -> float:

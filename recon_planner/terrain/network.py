@@ -82,7 +82,7 @@ class Network:
         """By place: whether no other place has the same target."""
         return np.asarray(np.bincount(self.target)[self.target] == 1)
 
-    def any_alternative(self, chosen: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    def any_alternative(self, chosen: NDArray[np.bool_] | np.bool_) -> NDArray[np.bool_]:
         """By place: whether it is chosen, or another place of its target."""
         return np.isin(self.target, self.target[chosen])
 

@@ -95,7 +95,10 @@ def test_without_routes_there_is_a_report_but_no_export(run):
         ("export m.yaml -o p.json/x", "p.json: is not a folder"),
         ("export m.yaml p.json -o old", "routes.kml: is a folder"),
         ("export m.yaml old/drone.plan -o old", "would overwrite the plan"),
-        ("export listed.yaml -o old --format csv --iterations 9", "routes.csv: would overwrite"),
+        (
+            "export listed.yaml -o old --format csv --iterations 9",
+            "routes.csv: an output would overwrite",
+        ),
         ("report m.yaml p.json -o p.json", "would overwrite the plan"),
         ("report m.yaml -o a.png --picture a.png", "would overwrite the output"),
         ("report m.yaml -o a.pdf", "end it .html, .png or .svg"),

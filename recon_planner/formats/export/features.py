@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 from shapely.affinity import translate
+from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 
 from recon_planner.formats.export.colours import route_colour
@@ -23,7 +24,7 @@ class Feature:
 
     kind: str
     name: str
-    parts: tuple[shapely.Geometry, ...]
+    parts: tuple[BaseGeometry, ...]
     """In longitude, latitude and metres above sea level. Several if the antimeridian cuts it."""
     facts: dict[str, Any]
     colour: str | None = None
@@ -85,11 +86,11 @@ def _outcomes(plan: Plan) -> dict[str, dict[str, Any]]:
     return outcomes
 
 
-def _through(points: Sequence[Position]) -> shapely.Geometry:
+def _through(points: Sequence[Position]) -> BaseGeometry:
     return shapely.LineString(points) if len(points) > 1 else shapely.Point(points[0])
 
 
-def _on_earth(shape: shapely.Geometry, frame: Frame) -> tuple[shapely.Geometry, ...]:
+def _on_earth(shape: BaseGeometry, frame: Frame) -> tuple[BaseGeometry, ...]:
     def unbroken(points: Any) -> Any:
         """Longitudes run on past 180, so that the shape stays in one piece."""
         lat, lon, alt = frame.to_geographic(*points.T)

@@ -75,7 +75,7 @@ def _piece_with(track: shapely.LineString, shapes: list[shapely.Geometry]) -> Po
     for piece in shapely.get_parts(whole):
         if isinstance(piece, Polygon) and piece.buffer(_SEAM).covers(track):
             return piece
-    joined = shapely.get_parts(whole.buffer(_SEAM, join_style="mitre"))
+    joined: list[Polygon] = list(shapely.get_parts(whole.buffer(_SEAM, join_style="mitre")))
     return min(joined, key=track.distance)
 
 

@@ -50,7 +50,7 @@ class Flight:
 def flights_of(mission: Mission, frame: Frame, course: Course, split: bool) -> list[Flight]:
     """One flight, or with `split` one for each sortie. None, if the vehicle never moves."""
     sorties = [sortie for sortie in course.sorties if sortie.moves]
-    flights = []
+    flights: list[Flight] = []
     for part in [[sortie] for sortie in sorties] if split or not sorties else [sorties]:
         first = part[0].stops[0]
         start = first.departure if flights else 0.0

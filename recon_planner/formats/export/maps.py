@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 import shapely
 from shapely.geometry import mapping
+from shapely.geometry.base import BaseGeometry
 
 from recon_planner.formats.export.features import Feature
 from recon_planner.formats.export.names import xml_text
@@ -98,7 +99,7 @@ def _style(name: str, colour: str, filled: bool) -> Element:
     return style
 
 
-def _put_shape(parent: Element, shape: shapely.Geometry, mode: str) -> None:
+def _put_shape(parent: Element, shape: BaseGeometry, mode: str) -> None:
     element = SubElement(parent, shape.geom_type)
     if mode == "clampToGround" and not isinstance(shape, shapely.Point):
         _put(element, "tessellate", "1")
@@ -111,6 +112,6 @@ def _put_shape(parent: Element, shape: shapely.Geometry, mode: str) -> None:
         _put_coordinates(SubElement(boundary, "LinearRing"), ring)
 
 
-def _put_coordinates(parent: Element, shape: shapely.Geometry) -> None:
+def _put_coordinates(parent: Element, shape: BaseGeometry) -> None:
     points = (",".join(f"{number:.8f}" for number in point) for point in shape.coords)
     _put(parent, "coordinates", " ".join(points))

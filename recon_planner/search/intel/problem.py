@@ -56,7 +56,7 @@ def build_problem(network: WalkNetwork) -> Problem:
     ways = profiles[0].table[None]
     if len(profiles) > 1:
         ways = np.empty((len(profiles), count, count, max(p.table.shape[2] for p in profiles)), WAY)
-        ways[...] = (0.0, *[np.inf] * (len(WAY) - 1))
+        ways[...] = (0.0, *[np.inf] * (len(WAY.names or ()) - 1))
         for table, profile in zip(ways, profiles, strict=True):
             table[:, :, : profile.table.shape[2]] = profile.table
     places = np.zeros(count, PLACE)

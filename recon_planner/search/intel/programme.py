@@ -234,4 +234,4 @@ def _fill(table: _Table, first: int, last: int) -> int:
                 if used == len(table.lines):
                     return -1
             table.first[left * count + poi + 1] = used
-    return used
+    return int(used)

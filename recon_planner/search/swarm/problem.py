@@ -127,7 +127,8 @@ def _rules(layout: Layout, rows: dict[str, int], tables: Floats) -> Records:
 
 def _places(layout: Layout) -> Records:
     network, count = layout.network, len(layout.positions)
-    other, last = np.full(count, -1), {}
+    other = np.full(count, -1)
+    last: dict[int, int] = {}
     for place in reversed(range(count)):
         other[place] = last.get(network.target[place], -1)
         last[network.target[place]] = place

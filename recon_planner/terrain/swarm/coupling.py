@@ -63,7 +63,7 @@ def furthest_link(mission: Mission) -> NDArray[np.float64]:
         return np.full(len(mission.vehicles), np.inf)
     relays = relays_of(mission)
     helped = [any(relay != v for relay in relays) for v in range(len(mission.vehicles))]
-    return radio.station_reach + radio.relay_reach * np.array(helped)
+    return np.where(helped, radio.station_reach + radio.relay_reach, radio.station_reach)
 
 
 def chance_of_a_relay(mission: Mission, vehicle: int, relays: list[int]) -> float:
