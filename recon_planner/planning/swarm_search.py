@@ -10,6 +10,7 @@ from recon_planner.planning.board import Board
 from recon_planner.search import problem as ordinary
 from recon_planner.search import run as ordinary_run
 from recon_planner.search.budget import Budget
+from recon_planner.search.field import Found as FoundTours
 from recon_planner.search.swarm.problem import build_problem
 from recon_planner.search.swarm.records import Problem
 from recon_planner.search.swarm.run import Found, SwarmSearch
@@ -94,7 +95,7 @@ class SwarmSearcher:
         loss = itinerary_value(network, self._tours) * (-1 if network.maximises else 1)
         return quality.loss <= loss + 1e-9 * abs(loss)
 
-    def _note_tours(self, found: ordinary_run.Found) -> None:
+    def _note_tours(self, found: FoundTours) -> None:
         self._tours = found.itinerary
         if self._stream == 0 and not any(found.quality[:2]):
             self._job.hint = found.itinerary

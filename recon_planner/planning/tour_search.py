@@ -6,9 +6,9 @@ from recon_planner.model import Plan
 from recon_planner.planning.board import Board
 from recon_planner.planning.options import BASELINES
 from recon_planner.search.budget import Budget
+from recon_planner.search.field import Field, Found
 from recon_planner.search.problem import build_problem
-from recon_planner.search.recombine import Pool
-from recon_planner.search.run import Found, Search
+from recon_planner.search.run import Search
 from recon_planner.terrain.network import Itinerary, Network
 from recon_planner.terrain.schedule import itinerary_of
 
@@ -50,6 +50,6 @@ def tour_searchers(
 
         job = baselines.ants if method == "ants" else baselines.descent
     problem = build_problem(network)
-    pool = Pool(problem)
-    searches = (Search(problem, seed, k, offer, pool) for k in range(threads))
+    field = Field(problem)
+    searches = (Search(problem, seed, k, offer, field) for k in range(threads))
     return [TourSearcher(network, search, job) for search in searches]

@@ -4,7 +4,7 @@ import itertools
 import math
 import random
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from recon_planner.search.anneal import Stage, anneal, new_state
 from recon_planner.search.budget import Budget
 from recon_planner.search.chance import new_dice
+from recon_planner.search.field import Field, Found
 from recon_planner.search.objective import Quality, is_better
 from recon_planner.search.problem import Problem
 from recon_planner.search.recombine import Pool
@@ -20,13 +21,6 @@ from recon_planner.terrain.network import Itinerary
 
 _CALL_SECONDS = 0.005  # How long a kernel call should last, and so how late a stop is noticed.
 _REPEATABLE_STEPS = 100  # The steps in a call, when the clock must have no say.
-
-
-class Found(NamedTuple):
-    """Valid routes. They are a plan if nothing is missing and no exposure is in excess."""
-
-    itinerary: Itinerary
-    quality: Quality
 
 
 class Heat(NamedTuple):
@@ -49,11 +43,6 @@ _RECOMBINING = 0.7  # Of each later round, if there are ...
 _WORTH_RECOMBINING = 25  # at least this many tasks.
 _MENDING = (_COOL, Heat(0.04, 0.25))  # A child is annealed at these, for a step a task or ...
 _LEAST_MENDING = 150  # this many.
-
-
-def _rank(found: Found) -> tuple[float, ...]:
-    missing, excess, gain, cost = found.quality
-    return missing, excess, -gain, cost
 
 
 def _most_gain(problem: Problem) -> float:
@@ -79,10 +68,11 @@ class Search:
         seed: int,
         stream: int,
         report: Callable[[Found], None],
-        pool: Pool | None = None,
+        field: Field | None = None,
     ) -> None:
-        """Searches that are given the same `pool` take over parts of each other's routes."""
-        self._pool, self._dice = pool or Pool(problem), random.Random(f"{seed} {stream}")
+        """Searches that are given the same `field` hold one knock-out between them."""
+        self._field, self._stream = field or Field(problem), stream
+        self._dice = random.Random(f"{seed} {stream}")
         self._tasks = len(problem.nodes) - problem.depots
         self.problem, self._report = problem, report
         self.state = new_state(problem, new_dice(seed, stream))
@@ -105,25 +95,16 @@ class Search:
         nothing, and the better half goes on from each round to a cooler one, in which they also
         take over parts of each other's routes.
         """
-        self._run(budget, _PILOT, start, _HOT, _COLD)
-        tasks, end = max(self._tasks, 1), 1 - _TIDY
-        steps_each = tasks * max(_STEPS_PER_TASK, tasks / 24)
-        runs = int(min(budget.done / _PILOT * _FIRST_ROUND / steps_each, _MOST_RUNS))
-        if runs < 2:
-            self._run(budget, end, self.best.itinerary, _HOT, _COLD)
-        else:
-            # A pool that other threads add to would make the plan depend on their pace.
-            pool = Pool(self.problem) if budget.repeatable else self._pool
-            starts = [self.best.itinerary, *[()] * (runs - 1)]
-            runners = self._round(budget, _FIRST_ROUND, starts, _HOT, _COOL, pool)
-            rounds = max(1, runs.bit_length() - 2)
-            marks = np.linspace(_FIRST_ROUND, end, rounds + 1).tolist()
-            for first, last in itertools.pairwise(marks):
-                starts = [found.itinerary for found in sorted(runners, key=_rank)]
-                until = last - (last - first) * _RECOMBINING * (tasks >= _WORTH_RECOMBINING)
-                cold = _COLD if last == end else _COOL
-                runners = self._round(budget, until, starts[: len(starts) // 2], _WARM, cold, pool)
-                self._recombine(budget, last, runners, pool)
+        # Runs that other threads add to would make the plan depend on their pace.
+        field = Field(self.problem) if budget.repeatable else self._field
+        with field.joined(self._stream):
+            self._run(budget, _PILOT, start, _HOT, _COLD)
+            steps_each = max(self._tasks, 1) * max(_STEPS_PER_TASK, self._tasks / 24)
+            runs = int(min(budget.done / _PILOT * _FIRST_ROUND / steps_each, _MOST_RUNS))
+            if runs * field.threads < 2:
+                self._run(budget, 1 - _TIDY, self.best.itinerary, _HOT, _COLD)
+            else:
+                self._knock_out(budget, runs, field)
         self._run(budget, 1.0, self.best.itinerary, _COOL, _COLD, keep_gain=True)
 
     def shorten(self, budget: Budget, start: Itinerary) -> None:
@@ -178,23 +159,28 @@ class Search:
             heat = Heat(*(a * (b / a) ** done for a, b in zip(hot, cold, strict=True)))
             self._anneal(budget, heat, hot, 1 + budget.iterations / 200)
 
+    def _knock_out(self, budget: Budget, runs: int, field: Field) -> None:
+        starts, end = [self.best.itinerary, *[()] * (runs - 1)], 1 - _TIDY
+        runners = field.enter(self._stream, [])
+        for found in self._round(budget, _FIRST_ROUND, starts, _HOT, _COOL):
+            runners.append(found)
+            field.pool.add(found.itinerary)
+        rounds = max(1, (runs * field.threads).bit_length() - 2)
+        for first, last in itertools.pairwise(np.linspace(_FIRST_ROUND, end, rounds + 1).tolist()):
+            starts = field.going_on(self._stream)
+            until = last - (last - first) * _RECOMBINING * (self._tasks >= _WORTH_RECOMBINING)
+            cold = _COLD if last == end else _COOL
+            runners = field.enter(self._stream, [*self._round(budget, until, starts, _WARM, cold)])
+            self._recombine(budget, last, runners, field.pool)
+
     def _round(
-        self,
-        budget: Budget,
-        until: float,
-        starts: list[Itinerary],
-        hot: Heat,
-        cold: Heat,
-        pool: Pool,
-    ) -> list[Found]:
+        self, budget: Budget, until: float, starts: list[Itinerary], hot: Heat, cold: Heat
+    ) -> Iterator[Found]:
         """A run from each start, each for the same share of the budget."""
-        results = []
         marks = np.linspace(min(budget.spent(), until), until, len(starts) + 1)[1:].tolist()
         for start, mark in zip(starts, marks, strict=True):
             self._run(budget, mark, start, hot, cold)
-            results.append(self._found())
-            pool.add(results[-1].itinerary)
-        return results
+            yield self._found()
 
     def _recombine(self, budget: Budget, until: float, runners: list[Found], pool: Pool) -> None:
         """Give the runners children in turn. A child that is better takes its parent's place."""
