@@ -36,7 +36,12 @@ def signed(plan: Plan, merger: Merger, request: Request, call: Call) -> Plan:
     mission, plan = merger.whole, merger.expanded(plan)
     if plan.found and merger.merged is not mission:
         # The budget was resolved, and checked on the same paths.
-        checked(mission.replace(threat_budget=None, threat_budget_fraction=None), plan)
+        unbudgeted = mission.replace(threat_budget=None, threat_budget_fraction=None)
+        if mission.radio and (value := check(unbudgeted, plan).value) is not None:
+            # Merged POIs are done at different times, when different relays may be in reach.
+            status = "optimal" if is_optimal(value, plan.bound) else "feasible"
+            plan = plan.replace(value=value, status=status)
+        checked(unbudgeted, plan)
     return plan.replace(
         mission=mission.name, method=request.method, seed=request.seed, seconds=call.seconds
     )
