@@ -196,7 +196,7 @@ def set_up_ros(ros: Path | None) -> None:
 
 
 def compile_kernels(_: bool) -> None:
-    code = "from recon_planner.planning import warm_up; warm_up()"
+    code = "from recon_planner.planning import warming; warming.compile_on_two_cores()"
     run("compile the search", PYTHON, "-c", code)
 
 
@@ -216,7 +216,7 @@ def set_up() -> None:
     write_activation(with_ros, wheels=with_ros and ros is None)
     # Numba's cache goes by the times of the source files.
     times = sorted((file, file.stat().st_mtime_ns) for file in ROOT.glob("recon_planner/**/*.py"))
-    announcement = "compiling the search (about a minute the first time)"
+    announcement = "compiling the solvers (about two minutes the first time)"
     step("kernels", fingerprint([], packages, times), announcement, compile_kernels)
     say("ready: .venv/bin/recon-planner" + (", and the ROS 2 nodes" if with_ros else ""))
 

@@ -15,6 +15,8 @@ from recon_planner.terrain import pathfinding
 
 _LOG = logging.getLogger("recon_planner")
 _ONE_AT_A_TIME = threading.Lock()
+_ROUGH = {"keep_out": [{"id": "pond", "centre": [5, 5], "radius": 1}]}
+_COUPLED = {"radio": {"station": [0, 0], "station_range": 0}}
 
 
 def warm_up(*methods: str, mission: Mission | None = None) -> float:
@@ -24,13 +26,31 @@ def warm_up(*methods: str, mission: Mission | None = None) -> float:
     """
     kinds = [kind_of(mission) if mission else Tours]
     if not methods and mission is None:
-        pond = {"id": "pond", "centre": [5, 5], "radius": 1}
-        methods, mission = METHODS, Mission.from_data(TINY | {"keep_out": [pond]})
+        methods, mission = METHODS, Mission.from_data(TINY | _ROUGH)
         kinds = list(every_kind())
     loaders = [partial(kind.load, methods) for kind in kinds if methods]
     if mission is not None and pathfinding.needs_kernels(mission):
         loaders.append(partial(pathfinding.warm_up_for, mission))
     return sum(map(_compiling_seconds, loaders))
+
+
+def compile_on_two_cores() -> None:
+    """Fill the cache as `warm_up()` does, sooner. The second pair needs the search of the first."""
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
+    pairs: list[list[tuple[tuple[str, ...], dict[str, Any]]]] = [
+        [(("search",), {}), (("auto",), _ROUGH | {"objective": "intel"})],
+        [(METHODS, {}), (("search",), _COUPLED)],
+    ]
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        for pair in pairs:
+            jobs = [
+                pool.submit(warm_up, *methods, mission=Mission.from_data(TINY | rules))
+                for methods, rules in pair
+            ]
+            for job in jobs:
+                job.result()
 
 
 def _cache_advice() -> str:
