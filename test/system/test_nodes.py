@@ -12,6 +12,7 @@ import pytest
 from ros_processes import command, running
 from ros_setups import CROSS, SETUPS, node_parameters
 
+from recon_planner import check, load_mission, load_plan
 from recon_planner.formats.map_file import save_map
 from recon_planner.terrain.occupancy import OccupancyMap
 
@@ -116,6 +117,17 @@ def test_the_demo_reports_on_the_published_plan(tmp_path):
     assert json.loads((out / "plan.json").read_text())["value"] == 14.5
     assert json.loads((out / "simulation.json").read_text())["stochastic"] == 14.5
     assert (out / "routes.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_mission_with_every_rule_is_planned_replayed_and_reported(tmp_path):
+    flood = ROOT / "recon_planner" / "examples" / "flood.yaml"
+    result = finished([sys.executable, DEMO, tmp_path, "--mission", flood])
+    assert result.returncode == 0, result.stderr
+    assert "Traceback" not in result.stderr
+    plan = load_plan(tmp_path / "plan.json")
+    assert check(load_mission(flood), plan).violations == ()
+    assert any("care_home" in route.pois for route in plan.routes)
+    assert "care_home" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_the_demo_fails_if_there_is_no_plan(tmp_path):
