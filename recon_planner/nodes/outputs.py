@@ -1,8 +1,11 @@
 """The topics on which the live plan goes out."""
 
+import math
+import time
 from typing import Any
 
 from nav_msgs.msg import Path
+from rclpy.serialization import serialize_message
 from std_msgs.msg import Bool
 from visualization_msgs.msg import MarkerArray
 
@@ -16,6 +19,35 @@ from recon_planner.nodes.shell import LATCHED, Shell
 from recon_planner.nodes.steps import Order
 
 _SECONDS_BETWEEN_FLEET_MARKERS = 0.2
+_LEAST_SECONDS_BETWEEN_REPEATS = 2.0
+_MOST_REPEATED_BYTES_A_SECOND = 50_000
+
+
+class RepeatedMarkers:
+    """Latched markers, sent again while anyone subscribes.
+
+    RViz deletes the markers of a namespace that is switched off, and only a new message restores
+    them. Each message is the whole array, as a late subscriber gets only the last.
+    """
+
+    def __init__(self, node: Shell, topic: str) -> None:
+        self._publisher = node.create_publisher(MarkerArray, topic, LATCHED)
+        self._serialized, self._due = b"", math.inf
+        node.every(_LEAST_SECONDS_BETWEEN_REPEATS / 4, self._repeat)
+
+    def publish(self, array: Any) -> None:
+        """Replace the markers."""
+        self._serialized = serialize_message(array)
+        self._send()
+
+    def _repeat(self) -> None:
+        if time.monotonic() >= self._due and self._publisher.get_subscription_count():
+            self._send()
+
+    def _send(self) -> None:
+        self._publisher.publish(self._serialized)
+        seconds = len(self._serialized) / _MOST_REPEATED_BYTES_A_SECOND
+        self._due = time.monotonic() + max(seconds, _LEAST_SECONDS_BETWEEN_REPEATS)
 
 
 class Outputs:
@@ -32,7 +64,7 @@ class Outputs:
         self._plans = {name: latched(VehiclePlan, f"{name}/plan") for name in state.trackers}
         self._paths = {name: latched(Path, f"{name}/path") for name in state.trackers}
         self._fleet_plan = latched(FleetPlan, "fleet_plan")
-        self._markers = latched(MarkerArray, "markers")
+        self._markers = RepeatedMarkers(node, "markers")
         self._planning = latched(Bool, "planning")
         self._fleet_markers = node.create_publisher(MarkerArray, "fleet_markers", 1)
         node.every(_SECONDS_BETWEEN_FLEET_MARKERS, self._show_fleet)
@@ -55,7 +87,8 @@ class Outputs:
         for name, order in fresh.items():
             self._paths[name].publish(plan_messages.path(order, frame))
         done = {poi for tracker in state.trackers.values() for poi in tracker.done}
-        self._markers.publish(markers(state.mission, plan, header, done=done))
+        # A zero stamp means the latest transform. An old one would have left RViz's buffer.
+        self._markers.publish(markers(state.mission, plan, to_header(0, frame), done=done))
 
     def say_planning(self, planning: bool) -> None:
         """Publish it if it has changed."""

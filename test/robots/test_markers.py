@@ -1,4 +1,6 @@
 from collections import defaultdict
+from functools import partial
+from types import SimpleNamespace
 
 import pytest
 from robot_bench import mission_of, order_of
@@ -65,3 +67,40 @@ def test_the_fleet_and_its_links(down, links, unlinked):
     assert groups["vehicles"] == [[(60, 0)], [(45, 0)], [(70, 0)]]
     assert (groups["links"], groups["unlinked"]) == (links, unlinked)
     assert [ring[0] for ring in groups["relay_ranges"]] == ([] if down else [(65, 0)])
+
+
+def test_the_markers_are_repeated_whole_and_a_late_subscriber_gets_the_newest(probe, host):
+    from visualization_msgs.msg import Marker, MarkerArray
+
+    from recon_planner.nodes.outputs import RepeatedMarkers
+    from recon_planner.nodes.shell import Shell
+
+    publisher = RepeatedMarkers(host(partial(Shell, "planner")), "markers")
+    old, new = (MarkerArray(markers=[Marker(ns=ns), Marker(ns="pois")]) for ns in ("old", "new"))
+    publisher.publish(old)
+    publisher.publish(new)
+    heard = probe.hear(MarkerArray, "markers")
+    probe.until(lambda: len(heard) > 1, "a repeat")
+    assert heard[:2] == [new, new]
+
+
+def test_a_large_array_is_repeated_less_often(probe, host, monkeypatch):
+    from visualization_msgs.msg import Marker, MarkerArray
+
+    from recon_planner.nodes import outputs
+    from recon_planner.nodes.shell import Shell
+
+    clock = SimpleNamespace(monotonic=lambda: 0.0)
+    monkeypatch.setattr(outputs, "time", clock)
+    node, heard = host(partial(Shell, "planner")), probe.hear(MarkerArray, "markers")
+    # 500 kB and a little, which is 10 s of the allowed traffic.
+    outputs.RepeatedMarkers(node, "markers").publish(
+        MarkerArray(markers=[Marker(text=500_000 * "x")])
+    )
+    probe.until(lambda: heard, "the markers")
+    clock.monotonic, ticks = lambda: 9.9, []
+    node.every(0.5, lambda: ticks.append(None))
+    probe.until(lambda: len(ticks) > 2, "three chances to repeat")
+    assert len(heard) == 1
+    clock.monotonic = lambda: 10.1
+    probe.until(lambda: len(heard) == 2, "the repeat")
