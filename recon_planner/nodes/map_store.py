@@ -1,5 +1,6 @@
 """Keeps the grids of the `map` topic as files, which is how a mission names its map."""
 
+import logging
 import shutil
 import tempfile
 from pathlib import Path
@@ -10,6 +11,8 @@ from recon_planner.formats.map_file import save_map
 from recon_planner.model import InputError, Mission
 from recon_planner.terrain.occupancy import OccupancyMap, load_map
 
+_READER_LOG = logging.getLogger(load_map.__module__)
+
 
 class MapStore:
     """Holds the newest grid until it is taken, so that most of a SLAM's are never written."""
@@ -19,6 +22,7 @@ class MapStore:
         self.grid = load_map(mission.map) if mission.map else None
         """The one in use."""
         self.waiting: OccupancyMap | None = None
+        self._file = mission.map
         self._folder: Path | None = None
         self._written = 0
 
@@ -36,6 +40,7 @@ class MapStore:
             self._folder = self._folder or Path(tempfile.mkdtemp(prefix="recon_planner_maps_"))
         except OSError as error:
             raise InputError(f"there is no folder to keep it in ({error}); set TMPDIR") from None
+        _READER_LOG.addFilter(self._is_about_another_file)
         # Each has a name of its own, as a solve may still be reading the last.
         path = self._folder / f"{self._written + 1}.yaml"
         mission = mission.replace(map=str(path))
@@ -51,8 +56,21 @@ class MapStore:
 
     def close(self) -> None:
         """Remove all that was written."""
+        _READER_LOG.removeFilter(self._is_about_another_file)
         if self._folder:
             shutil.rmtree(self._folder, ignore_errors=True)
+
+    @property
+    def yaw_warning(self) -> str | None:
+        """That of the grid in use, with where it came from."""
+        if not (self.grid and self.grid.yaw_warning):
+            return None
+        source = "the grid on the map topic" if self._written else self._file
+        return f"{source}: {self.grid.yaw_warning}"
+
+    def _is_about_another_file(self, record: logging.LogRecord) -> bool:
+        """The reader would warn of each grid of a SLAM, under a name that the user never gave."""
+        return str(self._folder) not in record.getMessage()
 
     def depots_outside(self, mission: Mission) -> list[str]:
         """Where ground vehicles start off a map that came from the topic."""

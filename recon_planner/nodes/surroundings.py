@@ -28,6 +28,8 @@ class MapTopic(MapStore):
             v.kind == "ground" for v in mission.vehicles
         )
         self._needed = wanted and settings.map_policy == "wait"
+        self._yaw_logged = False
+        self._log_yaw()
         node.at_exit.callback(self.close)
         if wanted:
             node.listen_to_any(OccupancyGrid, "map", self._on_map)
@@ -42,11 +44,19 @@ class MapTopic(MapStore):
         if self.waiting and all(job.future.done() for job in self._node.jobs):
             self.prune()
         try:
-            return self.take(mission)
+            mission = self.take(mission)
         except InputError as error:
             self._node.refuse("map", error)
             self.heard = self.grid is not None
-            return mission
+        self._log_yaw()
+        return mission
+
+    def _log_yaw(self) -> None:
+        """Once for a run of turned grids."""
+        warning = self.yaw_warning
+        if warning and not self._yaw_logged:
+            self._node.get_logger().warning(warning)
+        self._yaw_logged = bool(warning)
 
     def _on_map(self, message: Any) -> None:
         self.offer(read_grid(message, self._frame))
@@ -85,6 +95,20 @@ class Surroundings:
     def catch_up(self) -> News:
         """Hand over all that waits, as a solve is about to begin."""
         return max(self._take_threats(), self._take_map())
+
+    def map_warnings(self) -> list[str]:
+        """What is amiss with the map, for `/diagnostics`."""
+        maps, warnings = self.maps, []
+        if maps.awaited:
+            warnings.append("waiting for a grid on the map topic")
+        if outside := maps.depots_outside(self._state.mission):
+            warnings.append(
+                f"the grid on the map topic does not cover {', '.join(outside)}, so no ground "
+                "vehicle can leave there; for a mission in the open, set map_policy to ignore"
+            )
+        if maps.yaw_warning:
+            warnings.append(maps.yaw_warning)
+        return warnings
 
     def _take_threats(self) -> News:
         threats, self._threats = self._threats, None

@@ -22,6 +22,7 @@ MOST_CELLS = 25_000_000
 _log = logging.getLogger(__name__)
 _UNKNOWN_GREY = 205  # What Nav2's map saver writes for a cell that was never seen.
 _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF")  # Pillow's PPM reader also reads PGM.
+_HARMLESS_SHIFT = 1e-3  # Metres.
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,19 @@ class OccupancyMap:
         """The inverse of `to_cells`."""
         scaled = np.asarray(cells, dtype=float) * self.resolution
         return np.asarray(scaled @ self._axes + self.origin[:2])
+
+    @property
+    def yaw_warning(self) -> str | None:
+        """What to tell of a yaw that moves a wall, if there is one."""
+        yaw, diagonal = self.origin[2], math.hypot(*self.blocked.shape) * self.resolution
+        shift = 2 * diagonal * abs(math.sin(yaw / 2))
+        if shift < _HARMLESS_SHIFT:
+            return None
+        return (
+            f"origin: has a yaw of {yaw:.3g} rad, which plans apply but Nav2's AMCL and costmaps "
+            f"ignore, so their walls differ by up to {shift:,.3f} m; for a robot with Nav2, "
+            "use a map whose yaw is 0"
+        )
 
     @functools.cached_property
     def _axes(self) -> Floats:
@@ -93,7 +107,10 @@ def _load(
             )
     blocked = ~free[::-1]
     blocked.flags.writeable = False  # Every caller shares the cached array.
-    return OccupancyMap(blocked, description.resolution, description.origin)
+    grid = OccupancyMap(blocked, description.resolution, description.origin)
+    if grid.yaw_warning:
+        _log.warning("%s: %s", source, grid.yaw_warning)
+    return grid
 
 
 def _pixels(source: Path, path: Path) -> tuple[NDArray[Any], NDArray[np.bool_]]:

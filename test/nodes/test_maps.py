@@ -92,6 +92,17 @@ def test_only_a_grid_that_differs_is_kept_and_no_file_is_left(store, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_turned_grid_is_warned_of_by_its_source_and_not_by_the_stores_file(store, caplog):
+    store.offer(grid(origin=(-25.0, -25.0, 0.5)))
+    turned = store.take(MISSION)
+    assert store.yaw_warning.startswith("the grid on the map topic: origin: has a yaw of 0.5 rad")
+    assert MapStore(turned).yaw_warning.startswith(f"{turned.map}: origin: has a yaw")
+    assert not caplog.text
+    store.offer(grid())
+    store.take(turned)
+    assert store.yaw_warning is None
+
+
 @pytest.mark.parametrize(("y", "blocked"), [(70, True), (30, False)])
 def test_a_wall_across_the_rest_of_a_kept_route_is_a_danger(store, y, blocked):
     fleet = Fleet()

@@ -63,6 +63,21 @@ def test_unknown_grey_follows_the_files_threshold_with_a_warning(write, caplog):
     assert "grey 205" in caplog.text
 
 
+def test_a_yaw_draws_one_warning_that_says_how_far_the_walls_move(write, caplog):
+    # 1.5 m by 2 m, so the far corner is 2.5 m out, and a sixth of a turn moves it as far.
+    path = write(b"P5 3 4 255 " + 12 * b"\xfe", origin=f"[1, 2, {-math.pi / 3}]")
+    load_map(path), load_map(path)
+    (warning,) = caplog.messages
+    assert warning.startswith(f"{path}: origin: has a yaw of -1.05 rad")
+    assert "up to 2.500 m" in warning
+
+
+@pytest.mark.parametrize("yaw", [-0.0, 1e-9, math.tau])
+def test_a_yaw_that_moves_nothing_draws_no_warning(write, caplog, yaw):
+    load_map(write(origin=f"[1, 2, {yaw}]"))
+    assert not caplog.text
+
+
 def test_the_images_top_row_is_north_and_the_origin_turns_it(write):
     grid = load_map(write(b"P5 2 2 255 \x00\xfe\xfe\xfe", origin=f"[1, 2, {math.pi / 2}]"))
     assert grid.blocked.tolist() == [[False, False], [True, False]]
