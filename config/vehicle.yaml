@@ -6,14 +6,14 @@
     frame_id: map
     # odom_origin: [0.0, 0.0, 0.0]  # x, y and yaw of the odometry's frame. Unset: from /tf
     driver: cmd_vel           # Or nav2
-    stamped_cmd_vel: false    # true if the robot takes TwistStamped
+    # stamped_cmd_vel: true   # TwistStamped, or false for Twist. Unset: what the robot subscribes to
     max_speed: 0.22           # Plan with 0.8 of this
     max_acceleration: 0.5
     max_turn_rate: 1.5
     tolerance: 0.1            # Metres within which it is at a waypoint
     join_radius: 10.0         # The same as the planner's depot_radius
     odom_timeout: 0.5         # Real seconds until odometry is stale
-    patience: 30.0            # Seconds without getting anywhere until it has failed
+    # patience: 30.0          # Seconds stalled until it has failed. Unset: 30, or 300 while Nav2 tries
     window_grace: 1.0         # Seconds that it may be late for a window
     battery_scale: 0.0        # The percentage of a full battery. 0: find out if that is 1 or 100
     charged: 0.95             # The charge that ends a refuelling stop

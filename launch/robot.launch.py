@@ -17,7 +17,10 @@ ARGUMENTS = {
     "robot_namespace": ("", "That of odom and cmd_vel; / for none. Empty: <namespace>/<vehicle>"),
     "params_file": (str(Path(__file__).parents[1] / "config" / "vehicle.yaml"), "Its parameters"),
     "driver": ("", "cmd_vel or nav2"),
-    "stamped_cmd_vel": ("", "`true` if the robot takes TwistStamped"),
+    "stamped_cmd_vel": (
+        "",
+        "`true` for TwistStamped, `false` for Twist. Empty: as the robot takes",
+    ),
     "odom_origin": ("", "x,y,yaw of the odometry's frame in the mission's"),
     "namespaced_tf": ("false", "`true` if its transforms are on <robot_namespace>/tf"),
     "state_file": ("", "Keeps its progress over a restart. Empty: one under ~/.ros"),

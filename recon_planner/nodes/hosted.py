@@ -7,9 +7,9 @@ from typing import Any
 from recon_planner.nodes.drive import Drive, limits_for
 from recon_planner.nodes.report import Activity
 from recon_planner.nodes.steps import Order
+from recon_planner.nodes.vehicle.cmd_vel import CmdVel
 from recon_planner.nodes.vehicle.driver import Driver
 from recon_planner.nodes.vehicle.node import VehicleNode
-from recon_planner.nodes.vehicle.outputs import CmdVel
 from recon_planner.nodes.vehicle.steering import Steering
 
 

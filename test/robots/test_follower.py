@@ -131,10 +131,10 @@ class Client:
         self.goals[k].result.set_result(SimpleNamespace(status=status, result=result))
 
 
-def navigated():
+def navigated(**settings):
     client = Client()
     driver = Nav2(client, lambda target: target.position[0], 0.1)
-    follower = Follower(driver, VehicleSettings(), lambda *_: None)
+    follower = Follower(driver, VehicleSettings(**settings), lambda *_: None)
     follower.take(ERRAND, HOME.position)
     follower.update(0, HOME, None)
     return follower, client, driver
@@ -209,3 +209,63 @@ def test_without_a_server_it_fails_and_says_why():
     for now in (1, 2, 31):
         follower.update(now, HOME, None)
     assert "no follow_waypoints server" in follower.failure
+
+
+def fails_at(follower, start=1, fix=HOME, each_second=lambda now: None):
+    """The second in which a robot that stands still counts as failed."""
+    for now in range(start, 2000):
+        each_second(now)
+        follower.update(now, fix, None)
+        if follower.activity == Activity.FAILED:
+            return now
+    return None
+
+
+def test_nav2_may_finish_its_recoveries_and_then_only_the_poi_is_missed():
+    follower, client, _ = navigated()
+    client.answer()
+    for now in range(206):
+        follower.update(now, None if now == 100 else HOME, None)
+    result = SimpleNamespace(missed_waypoints=[0])
+    client.goals[0].result.set_result(SimpleNamespace(status=4, result=result))
+    follower.update(206, HOME, None)
+    assert (follower.activity, follower.missed, client.cancelled) == (Activity.UNDER_WAY, ["a"], [])
+
+
+@pytest.mark.parametrize(("patience", "seconds"), [(None, 300), (30, 30), (900, 900)])
+def test_a_nav2_that_hangs_fails_in_the_end_and_loses_its_goal(patience, seconds):
+    follower, client, _ = navigated(patience=patience)
+    client.answer()
+    assert fails_at(follower) == seconds + 1
+    assert (follower.failure, client.cancelled) == (f"it has not moved in {seconds} s", [5])
+
+
+def test_new_plans_do_not_hide_a_stall():
+    follower, _, _ = navigated()
+
+    def replan(now):
+        if now % 20 == 0:
+            stops = (((0, 0), 0, 0), ("a", 0, 0), ("base", 0, 0))
+            follower.take(order_of(MISSION, *stops, revision=now), HOME.position)
+
+    assert fails_at(follower, each_second=replan) == 301
+
+
+def test_a_wait_for_departure_is_no_stall():
+    follower, _, _ = steered()
+    follower.update(0, HOME, None)
+    follower.update(10, HOME, None)
+    later = order_of(MISSION, ((0, 0), 0, 100), ("a", 105, 105), ("base", 110, 110), revision=2)
+    follower.take(later, HOME.position)
+    assert fails_at(follower, start=11) == 121  # 10 s before the wait, and 21 s after it.
+
+
+def test_nav2_gets_no_more_time_once_its_server_or_the_odometry_is_gone():
+    follower, client, _ = navigated()
+    client.answer()
+    client.ready = False
+    assert fails_at(follower) == 31
+    assert "no follow_waypoints server" in follower.failure
+    follower, client, _ = navigated()
+    client.answer()
+    assert (fails_at(follower, fix=None), follower.failure) == (31, "its odometry has stopped")

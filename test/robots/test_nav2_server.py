@@ -126,3 +126,16 @@ def test_a_node_that_ends_cancels_its_goal(probe, under_way):
     node.at_exit.close()
     probe.node.executor.remove_node(node)
     assert (probe.until(lambda: server.ends, "the end"), server.goals) == (["canceled"], [(5, 0)])
+
+
+def test_a_stalled_robot_keeps_its_goal_through_the_recoveries_but_not_for_ever(probe, under_way):
+    server, planner, node = under_way
+    clock = node.now
+    node.now = lambda: clock() + 205
+    probe.first(planner.statuses, "205 s", lambda s: s.header.stamp.sec > clock() + 200)
+    for _ in range(10):
+        status = planner.hears(id="uv")
+    assert (status.state, server.ends) == (Activity.UNDER_WAY, [])
+    node.now = lambda: clock() + 301
+    planner.hears(state=Activity.FAILED)
+    assert probe.until(lambda: server.ends, "the end") == ["canceled"]

@@ -42,6 +42,8 @@ class Progress(NamedTuple):
     lasts: float = math.inf
     """Seconds until the driver would act otherwise, if the robot does just as it is told."""
     trouble: str = ""
+    may_recover: bool = False
+    """Whether Nav2 has the target, and so tries to free a stalled robot by itself."""
 
 
 class Driver(Protocol):

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from recon_planner.nodes.report import Activity
 from recon_planner.nodes.steps import Action, Order, Step, headings
-from recon_planner.nodes.vehicle.driver import Driver, Fix, Outcome, Point, Target, apart
+from recon_planner.nodes.vehicle.driver import Driver, Fix, Outcome, Point, Target
 from recon_planner.nodes.vehicle.joining import completes, entry, goes_on_with, keeps_to_departure
 from recon_planner.nodes.vehicle.settings import VehicleSettings
+from recon_planner.nodes.vehicle.stall import NAV2_PATIENCE, PATIENCE, StallTimer
 
 _log = logging.getLogger(__name__)
 _INSTANT = 1e-6
@@ -46,7 +47,7 @@ class Follower:
         self._start = 0.0
         self._phase: Callable[[float, Fix | None], float | None] = self._travel
         self._task: _Task | None = None
-        self._last_move: tuple[float, Point | None] | None = None
+        self._stall = StallTimer(settings.tolerance)
         self._last_fix: float | None = None
         self._driving = False
 
@@ -70,14 +71,14 @@ class Follower:
                 self._task = None
         self._steps, self._yaws, self._start = steps, headings(steps), start
         self.activity, self.waypoint = Activity.UNDER_WAY, index
-        self._phase, self._last_move = phase, None
+        self._phase = phase
 
     def update(self, now: float, fix: Fix | None, fuel: float | None) -> float:
         """Act on the present. Return the seconds until there is something else to do."""
         self._last_fix = now if fix or self._last_fix is None else self._last_fix
         if fix and self.failure == _BLIND:
             self.recover()
-        elif self.activity == Activity.IDLE and now - self._last_fix > self._settings.patience:
+        elif self.activity == Activity.IDLE and self._is_blind(now):
             self.fail(_BLIND)  # Or the planner would go on giving it routes.
         while self.activity == Activity.UNDER_WAY:
             self._driving = False
@@ -85,6 +86,7 @@ class Follower:
             if lasts is not None:
                 if not self._driving:
                     self._driver.halt()
+                    self._stall.pause()
                 return lasts
         return math.inf
 
@@ -102,19 +104,22 @@ class Follower:
         if self.activity == Activity.UNDER_WAY:
             self._driver.halt()
         self.activity, self._steps, self._task = activity, (), None
+        self._stall.reset()
 
     def _travel(self, now: float, fix: Fix | None) -> float | None:
         step = self._steps[self.waypoint]
         due = self._start + step.stop.arrival
         target = Target(step.stop.position, self._yaws[self.waypoint], due)
-        outcome, lasts, trouble = self._driver.drive(target, fix, now)
+        outcome, lasts, trouble, may_recover = self._driver.drive(target, fix, now)
         if outcome == Outcome.MOVING:
-            if not self._is_stuck(now, fix):
+            patience = self._settings.patience or (NAV2_PATIENCE if may_recover else PATIENCE)
+            stalled = self._stall.update(now, fix.position if fix else None)
+            if stalled <= patience and not self._is_blind(now):
                 self._driving = True
                 return lasts
-            patience = self._settings.patience
             self.fail((trouble or f"it has not moved in {patience:g} s") if fix else _BLIND)
         elif outcome == Outcome.ARRIVED:
+            self._stall.reset()
             self._phase = self._begin
         elif outcome == Outcome.FAILED:
             self.fail(trouble)
@@ -125,13 +130,9 @@ class Follower:
             self._phase = self._leave
         return None
 
-    def _is_stuck(self, now: float, fix: Fix | None) -> bool:
-        since, where = self._last_move or (now, None)
-        here = fix.position if fix else where
-        if here and (where is None or apart(here, where) > self._settings.tolerance):
-            since, where = now, here
-        self._last_move = (since, where)
-        return now - since > self._settings.patience
+    def _is_blind(self, now: float) -> bool:
+        patience = self._settings.patience or PATIENCE
+        return self._last_fix is not None and now - self._last_fix > patience
 
     def _miss(self, poi: str | None, why: str) -> None:
         if poi and poi not in self.done:
@@ -187,5 +188,5 @@ class Follower:
             self._rest(Activity.IDLE)
         else:
             self.waypoint += 1
-            self._phase, self._last_move = self._travel, None
+            self._phase = self._travel
         return None

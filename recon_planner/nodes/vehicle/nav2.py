@@ -12,6 +12,7 @@ from recon_planner.nodes.vehicle.driver import Fix, Outcome, Point, Progress, Ta
 
 _SUCCEEDED, _CANCELED = 4, 5  # As in action_msgs/GoalStatus.
 _SECONDS_BETWEEN_TRIES = 1.0
+_NO_SERVER = "there is no follow_waypoints server; start Nav2 in this namespace"
 
 
 class _Goal:
@@ -47,11 +48,9 @@ class Nav2:
         if fix and self._is_there(target.position, fix.position):
             self.halt()
             return Progress(Outcome.ARRIVED)
-        if not self._client.server_is_ready():
-            self._trouble = "there is no follow_waypoints server; start Nav2 in this namespace"
-        elif now >= self._next_try:
+        if self._client.server_is_ready() and now >= self._next_try:
             self._send(target)
-        return Progress(Outcome.MOVING, trouble=self._trouble)
+        return self._moving()
 
     def halt(self) -> None:
         """Cancel the goal, if there is one."""
@@ -63,6 +62,10 @@ class Nav2:
         """Cancel the goal, and send no other."""
         self._next_try = math.inf
         self.halt()
+
+    def _moving(self) -> Progress:
+        trouble = self._trouble if self._client.server_is_ready() else _NO_SERVER
+        return Progress(Outcome.MOVING, trouble=trouble, may_recover=not trouble)
 
     def _send(self, target: Target) -> None:
         def on_response(response: Any) -> None:
@@ -99,7 +102,7 @@ class Nav2:
                 self._trouble = "Nav2 refuses the goal; see that its waypoint_follower is active"
                 self._goal, self._next_try = None, now + _SECONDS_BETWEEN_TRIES
         if goal.result is None or not goal.result.done():
-            return Progress(Outcome.MOVING, trouble=self._trouble)
+            return self._moving()
         self._goal, answer = None, goal.result.result()
         # Integers on Humble and records later, and a success can list them too.
         if len(missed := answer.result.missed_waypoints):

@@ -16,12 +16,13 @@ from recon_planner.nodes.report import Activity, Report
 from recon_planner.nodes.ros_values import from_time, require_frame, to_header
 from recon_planner.nodes.shell import LATCHED, Shell
 from recon_planner.nodes.steps import Order
+from recon_planner.nodes.vehicle.cmd_vel import CmdVel
 from recon_planner.nodes.vehicle.doubts import doubts
 from recon_planner.nodes.vehicle.driver import Driver, Fix, apart
 from recon_planner.nodes.vehicle.follower import Follower
 from recon_planner.nodes.vehicle.memory import Memory, keep, recall
 from recon_planner.nodes.vehicle.odometer import Odometer
-from recon_planner.nodes.vehicle.outputs import CmdVel, connect_nav2, status_message
+from recon_planner.nodes.vehicle.outputs import connect_nav2, status_message
 from recon_planner.nodes.vehicle.senses import Gauge
 from recon_planner.nodes.vehicle.settings import VehicleSettings
 from recon_planner.nodes.vehicle.steering import Limits, Steering

@@ -1,11 +1,10 @@
-"""What a vehicle sends: its status, and the commands of either driver."""
+"""What a vehicle sends: its status, and its goals for Nav2."""
 
 import time
 from typing import Any
 
-from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
+from geometry_msgs.msg import PoseStamped
 from rclpy.action import ActionClient
-from rclpy.duration import Duration
 from std_msgs.msg import Header
 
 from recon_planner.model import InputError
@@ -16,6 +15,7 @@ from recon_planner.nodes.shell import Shell
 from recon_planner.nodes.vehicle.driver import Target
 from recon_planner.nodes.vehicle.nav2 import Nav2
 from recon_planner.nodes.vehicle.settings import VehicleSettings
+from recon_planner.nodes.vehicle.stall import NAV2_PATIENCE, NAV2_RECOVERY_TIME
 
 # Real seconds that an ending node gives its last word to the robot.
 _PARTING_TIME = 1.0
@@ -37,42 +37,6 @@ def status_message(report: Report, yaw: float, header: Any) -> Any:
     )
 
 
-class CmdVel:
-    """Publishes velocities in either type, and a zero when the node ends."""
-
-    def __init__(self, node: Shell, stamped: bool) -> None:
-        self._node, self._stamped = node, stamped
-        self._publisher = node.create_publisher(TwistStamped if stamped else Twist, "cmd_vel", 10)
-        self.sent = 0
-        self.frame = "base_link"
-        node.at_exit.callback(self._part)
-
-    @property
-    def complaint(self) -> str | None:
-        """Why the commands go nowhere. A subscriber of the other type matches in silence."""
-        if self._publisher.get_subscription_count():
-            return None
-        kind = "TwistStamped" if self._stamped else "Twist"
-        return (
-            f"nothing takes {kind} on {self._publisher.topic_name}; start the robot's base, "
-            f"remap cmd_vel, or set stamped_cmd_vel to {str(not self._stamped).lower()}"
-        )
-
-    def send(self, linear: float, angular: float) -> None:
-        """One command."""
-        message = Twist()
-        message.linear.x, message.angular.z = linear, angular
-        if self._stamped:
-            message = TwistStamped(header=to_header(self._node.now(), self.frame), twist=message)
-        self._publisher.publish(message)
-        self.sent += 1
-
-    def _part(self) -> None:
-        if self.sent:
-            self.send(0.0, 0.0)
-            self._publisher.wait_for_all_acked(Duration(seconds=_PARTING_TIME))
-
-
 def connect_nav2(node: Shell, settings: VehicleSettings) -> Nav2:
     """The driver of the node's `follow_waypoints`. Its goal is cancelled when the node ends."""
     try:
@@ -82,6 +46,11 @@ def connect_nav2(node: Shell, settings: VehicleSettings) -> Nav2:
             "parameter: driver: 'nav2' needs the package nav2_msgs, which cannot be imported; "
             "install Nav2 and source it, or use the driver 'cmd_vel'"
         ) from None
+    if settings.patience and settings.patience < NAV2_RECOVERY_TIME:
+        node.get_logger().warning(
+            f"patience is {settings.patience:g} s, but Nav2's default recoveries take up to "
+            f"{NAV2_RECOVERY_TIME:g} s; leave it unset, and they get {NAV2_PATIENCE:g} s"
+        )
 
     def goal_for(target: Target) -> Any:
         header = to_header(node.now(), settings.frame_id)

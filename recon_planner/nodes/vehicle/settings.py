@@ -21,8 +21,8 @@ class VehicleSettings(Record):
     """The x, y and yaw of the odometry's frame in the mission's. Unset: from /tf, if needed."""
     driver: Literal["cmd_vel", "nav2"] = "cmd_vel"
     """Steer by `cmd_vel`, or hand each waypoint to Nav2's `follow_waypoints`."""
-    stamped_cmd_vel: bool = False
-    """Whether the robot takes TwistStamped rather than Twist."""
+    stamped_cmd_vel: bool | None = None
+    """Whether to send TwistStamped rather than Twist. Unset: what the robot subscribes to."""
     max_speed: Positive = 0.22
     """Metres per second, for cmd_vel. It goes faster than planned only to catch up."""
     max_acceleration: Positive = 0.5
@@ -35,8 +35,8 @@ class VehicleSettings(Record):
     """The first plan that it hears is taken only if it begins within this many metres."""
     odom_timeout: Positive = 0.5
     """Real seconds after which odometry is stale, and cmd_vel goes to zero."""
-    patience: Positive = 30.0
-    """Seconds without getting anywhere, after which it reports that it has failed."""
+    patience: Positive | None = None
+    """Seconds without getting anywhere until it has failed. Unset: 30, or 300 while Nav2 tries."""
     window_grace: NonNegative = 1.0
     """Seconds after its window has closed in which a POI is still observed."""
     battery_scale: NonNegative = 0.0
