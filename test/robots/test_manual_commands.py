@@ -123,6 +123,26 @@ def test_a_failed_robot_is_recovered(root, terminal, tmp_path, example):
 
 
 @needs("ros2launch")
+@pytest.mark.parametrize(
+    ("arguments", "kind"),
+    [
+        ([], "Twist"),
+        (["stamped_cmd_vel:=true"], "TwistStamped"),
+        (["params_file:=stamped.yaml"], "TwistStamped"),
+        (["params_file:=stamped.yaml", "stamped_cmd_vel:=false"], "Twist"),
+    ],
+)
+def test_the_type_of_cmd_vel_can_be_set(probe, terminal, tmp_path, arguments, kind):
+    (tmp_path / "stamped.yaml").write_text("/**: {ros__parameters: {stamped_cmd_vel: true}}")
+    space = probe.node.get_namespace()
+    terminal([*STARTS[0], f"robot_namespace:={space}", *arguments])
+    (found,) = probe.until(
+        lambda: probe.node.get_publishers_info_by_topic(f"{space}/cmd_vel"), "its publisher"
+    )
+    assert found.topic_type == f"geometry_msgs/msg/{kind}"
+
+
+@needs("ros2launch")
 @needs("ros2run")
 def test_an_external_node_drives_the_mission(root, terminal, tmp_path):
     from recon_planner.msg import SimulationReport, VehicleStatus

@@ -62,7 +62,7 @@ class CmdVel:
 
     def _advertise(self, kind: str) -> None:
         self._kind, self._used = kind, False
-        self._publisher = self._node.create_publisher(_MESSAGES[kind], "cmd_vel", 10)
+        self._publisher: Any = self._node.create_publisher(_MESSAGES[kind], "cmd_vel", 10)
 
     def _robot_types(self) -> set[str]:
         node = self._node
