@@ -23,6 +23,7 @@ from recon_planner.formats import load_mission
 from recon_planner.model import InputError, Mission
 from recon_planner.model.record import Record
 from recon_planner.nodes.jobs import Job
+from recon_planner.nodes.signals import ignore_signals, record_signals
 
 try:
     from rclpy.event_handler import SubscriptionEventCallbacks
@@ -165,9 +166,7 @@ def _kill_children() -> None:
 def run(make: Callable[[], Shell]) -> int:
     """Spin a node until it is done or a signal comes, and return the exit code."""
     # rclpy's own handlers end the context under a running callback, which then raises.
-    signals: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda received, _: signals.append(received))
+    signals = record_signals()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = make()
@@ -182,6 +181,7 @@ def run(make: Callable[[], Shell]) -> int:
         while node.exit_code is None and not signals:
             executor.spin_once(timeout_sec=0.1)
     finally:
+        ignore_signals()
         ended = [job.end() for job in node.jobs]
         node.at_exit.close()
         executor.shutdown()

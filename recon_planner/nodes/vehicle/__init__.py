@@ -1,9 +1,12 @@
-"""The node that runs on each robot. Only `node`, `odometer` and `outputs` import ROS."""
+"""The node that runs on each robot."""
+
+from recon_planner.nodes.signals import exit_on_signal
 
 
 def main() -> int:
     """Run the node."""
-    from recon_planner.nodes.shell import run
+    exit_on_signal()
     from recon_planner.nodes.vehicle.node import VehicleNode
+    from recon_planner.nodes.shell import run
 
     return run(VehicleNode)

@@ -1,6 +1,5 @@
 """The simulator node: stand-ins follow the published plans, and then the first is assessed."""
 
-import sys
 import time
 from functools import partial
 from pathlib import Path
@@ -12,12 +11,13 @@ from std_msgs.msg import Bool
 from recon_planner.model import InputError, Mission, Plan
 from recon_planner.msg import FleetPlan, PoiArray, SimulationReport, ThreatArray
 from recon_planner.nodes.assessment import assess, make_output_dir, save_files
+from recon_planner.nodes.diagnostics import CompileStatus
 from recon_planner.nodes.input_messages import read_pois, read_threats
 from recon_planner.nodes.jobs import Job
 from recon_planner.nodes.live_state import with_pois
 from recon_planner.nodes.plan_messages import read_order, read_plan
 from recon_planner.nodes.ros_values import require_frame
-from recon_planner.nodes.shell import LATCHED, Shell, load_fleet_mission, run
+from recon_planner.nodes.shell import LATCHED, Shell, load_fleet_mission
 from recon_planner.nodes.simulated_fleet import SimulatedFleet
 from recon_planner.nodes.simulation_messages import simulation_report
 from recon_planner.nodes.simulator_settings import SimulatorSettings
@@ -56,6 +56,7 @@ class Simulator(Shell):
         self.listen_to_any(PoiArray, "pois", self._on_pois)
         self.listen_to_any(ThreatArray, "threats", self._on_threats)
         self._maps = MapTopic(self, settings, self._mission)
+        CompileStatus(self)
         self.every(1 / settings.rate, self._tick)
 
     def _on_fleet_plan(self, message: Any) -> None:
@@ -159,12 +160,3 @@ class Simulator(Shell):
                 return False
             print(f"\nSaved plan.json, routes.png and simulation.json in {folder}", flush=True)
         return True
-
-
-def main() -> int:
-    """Run the node."""
-    return run(Simulator)
-
-
-if __name__ == "__main__":
-    sys.exit(main())

@@ -1,7 +1,5 @@
 """The planner node."""
 
-import sys
-
 from diagnostic_msgs.msg import DiagnosticArray
 
 from recon_planner.model import Mission
@@ -9,7 +7,7 @@ from recon_planner.nodes.diagnostics import diagnostics
 from recon_planner.nodes.dispatcher import Dispatcher
 from recon_planner.nodes.mission_service import MissionService
 from recon_planner.nodes.settings import PlannerSettings
-from recon_planner.nodes.shell import Shell, load_fleet_mission, run
+from recon_planner.nodes.shell import Shell, load_fleet_mission
 from recon_planner.planning.request import make_request
 
 _TICK = 0.05
@@ -34,12 +32,3 @@ class Planner(Shell):
 
     def _mission(self) -> Mission | None:
         return self._live.state.mission if self._live else None
-
-
-def main() -> int:
-    """Run the node."""
-    return run(Planner)
-
-
-if __name__ == "__main__":
-    sys.exit(main())
