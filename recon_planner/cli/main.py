@@ -12,6 +12,7 @@ import typer
 
 import recon_planner
 from recon_planner.cli.check import check
+from recon_planner.cli.compile import compile_solvers
 from recon_planner.cli.export import export
 from recon_planner.cli.frontier import frontier
 from recon_planner.cli.generate import generate
@@ -32,6 +33,7 @@ app = typer.Typer(
 )
 for _command in (init, plan, check, export, report, frontier, simulate, generate, study, schema):
     app.command()(_command)
+app.command("compile")(compile_solvers)
 
 
 def _show_version(asked: bool) -> None:

@@ -1,4 +1,4 @@
-"""The planner's health, for `/diagnostics`."""
+"""The nodes' health, for `/diagnostics`."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -9,12 +9,13 @@ from recon_planner.nodes.dispatcher import Dispatcher, describe
 from recon_planner.nodes.report import Activity
 from recon_planner.nodes.ros_values import to_header
 from recon_planner.nodes.shell import Shell
+from recon_planner.planning.warming import is_compiling
 
 
 def diagnostics(node: Shell, live: Dispatcher | None) -> Any:
     """A `DiagnosticArray` with one status."""
     errors = list(_errors(live)) if live else []
-    warnings = [*(_warnings(live) if live else ()), *node.recent_refusals()]
+    warnings = [*_compiling(), *(_warnings(live) if live else ()), *node.recent_refusals()]
     values: dict[str, object] = {"refused_messages": node.refused}
     well = "no mission_file, so only plan_mission is served"
     if live:
@@ -29,10 +30,41 @@ def diagnostics(node: Shell, live: Dispatcher | None) -> Any:
         for name, tracker in live.state.trackers.items():
             silent = tracker.contact.silent
             values[f"vehicle/{name}"] = "silent" if silent else tracker.activity.name.lower()
+    return _array(node, "plan", errors, warnings, well, values)
+
+
+class CompileStatus:
+    """For a node with no other diagnostics: says that it compiles, and then that it is done."""
+
+    def __init__(self, node: Shell) -> None:
+        self._node, self._said = node, False
+        self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        node.every(1.0, self._publish)
+
+    def _publish(self) -> None:
+        warnings = _compiling()
+        if warnings or self._said:
+            self._publisher.publish(_array(self._node, "solvers", [], warnings, "compiled", {}))
+        self._said = bool(warnings)
+
+
+def _compiling() -> list[str]:
+    advice = "which takes a minute or two; `recon-planner compile` does it ahead"
+    return [f"compiling the solvers, {advice}"] if is_compiling() else []
+
+
+def _array(
+    node: Shell,
+    subject: str,
+    errors: list[str],
+    warnings: list[str],
+    well: str,
+    values: dict[str, object],
+) -> Any:
     level = DiagnosticStatus.WARN if warnings else DiagnosticStatus.OK
     status = DiagnosticStatus(
         level=DiagnosticStatus.ERROR if errors else level,
-        name=f"{node.get_fully_qualified_name().lstrip('/')}: plan",
+        name=f"{node.get_fully_qualified_name().lstrip('/')}: {subject}",
         hardware_id="none",
         message="; ".join([*errors, *warnings]) or well,
         values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
@@ -56,14 +88,7 @@ def _errors(live: Dispatcher) -> Iterator[str]:
 
 
 def _warnings(live: Dispatcher) -> Iterator[str]:
-    maps = live.surroundings.maps
-    if maps.awaited:
-        yield "waiting for a grid on the map topic"
-    if outside := maps.depots_outside(live.state.mission):
-        yield (
-            f"the grid on the map topic does not cover {', '.join(outside)}, so no ground vehicle "
-            "can leave there; for a mission in the open, set map_policy to ignore"
-        )
+    yield from live.surroundings.map_warnings()
     yield from live.state.troubles(grave=False)
     for name, tracker in live.state.trackers.items():
         if tracker.gauge.drain > 1:

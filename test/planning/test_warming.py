@@ -1,10 +1,13 @@
-"""A compile is announced before it begins."""
+"""A compile can be done ahead. Otherwise it is announced before it begins."""
 
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+
+import recon_planner
 
 # A file stands where the cache's folder should be, and Numba may try no other place.
 NOWHERE = {"NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator", "NUMBA_CACHE_DIR": "file/x"}
@@ -25,3 +28,32 @@ def test_the_command_says_that_it_compiles(tmp_path, settings, words):
         process.kill()
     assert said.startswith("warning: Compiling the solvers")
     assert words in said
+
+
+def run(*words, **options):
+    return subprocess.run(
+        [sys.executable, *map(str, words)], text=True, capture_output=True, **options
+    )
+
+
+def test_compiling_ahead_needs_a_cache(tmp_path):
+    (tmp_path / "file").touch()
+    result = run("-m", "recon_planner", "compile", cwd=tmp_path, env=os.environ | NOWHERE)
+    assert result.returncode == 2
+    assert "set NUMBA_CACHE_DIR" in result.stderr
+
+
+def test_after_compiling_ahead_no_example_compiles_anything():
+    result = run("-m", "recon_planner", "compile")
+    assert result.returncode == 0, result.stderr
+    assert any(Path(result.stdout.partition("beneath ")[2].strip()).rglob("*.nbi"))
+    watched = """
+import sys, numba, recon_planner
+with numba.core.event.install_recorder("numba:compile") as record:
+    for path in sys.argv[1:]:
+        assert recon_planner.plan(recon_planner.load_mission(path), iterations=20).found
+print({event.data["dispatcher"] for _, event in record.buffer} or "nothing")
+"""
+    examples = Path(recon_planner.__file__).with_name("examples").glob("*.yaml")
+    result = run("-c", watched, *examples)
+    assert result.stdout == "nothing\n", result.stderr

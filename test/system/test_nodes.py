@@ -1,8 +1,11 @@
 """The real nodes, each in a process of its own."""
 
 import json
+import os
+import signal
 import subprocess
 import sys
+import time
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -84,6 +87,28 @@ def test_ctrl_c_during_a_solve_leaves_no_process(capfd):
         solvers = probe.until(psutil.Process(planner.pid).children, "the MILP's process")
     assert not any(solver.is_running() for solver in solvers)
     assert "Traceback" not in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("name", ["planner", "simulator", "vehicle"])
+def test_ctrl_c_while_a_node_loads_its_libraries_prints_no_traceback(name):
+    words = command(name, "early/ace", {"mission_file": "demo"})
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as node:
+        while node.poll() is None and "rclpy" not in Path(f"/proc/{node.pid}/maps").read_text():
+            time.sleep(0.001)
+        node.send_signal(signal.SIGINT)
+        said = node.communicate(timeout=60)[1]
+    assert (node.returncode, "Traceback" in said) == (0, False), said
+
+
+def test_a_planner_that_has_to_compile_says_so(tmp_path):
+    from diagnostic_msgs.msg import DiagnosticStatus
+    from ros_probe import health, probe_in
+
+    cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    with probe_in("cold") as probe, running("planner", "cold", {"mission_file": "demo"}, env=cold):
+        status, _ = health(probe, lambda status, _: "compiling the solvers" in status.message)
+    assert status.level == DiagnosticStatus.WARN
+    assert "recon-planner compile" in status.message
 
 
 @pytest.mark.parametrize(
