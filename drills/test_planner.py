@@ -47,6 +47,24 @@ def test_the_planner_is_killed_and_restarted(site, saves):
     assert site.outcome(lost={"ace"} if saves else ()).keys() == EVERY_POI
 
 
+def test_a_restarted_planner_hears_the_fleet_only_after_its_first_plan(site):
+    first = site.set_out(fleet={"speedup": 2.0})
+    (gone,) = site.until("ace", "to serve a POI", lambda status: status.pois_done).pois_done
+    site.planner.kill()
+    site.planner.wait()
+    for name in served(first):
+        site.fault(f"{name} silence")
+    site.plans.clear()
+    site.start_planner(silence_timeout=1.0)
+    blind = site.plan("a plan from nothing")
+    assert (blind.revision, gone in served(blind)["ace"]) == (1, True)
+    for name in served(first):
+        site.fault(f"{name} restore")
+    after = site.plan("its correction", lambda plan: plan.revision > first.revision)
+    assert all(gone not in pois for pois in served(after).values())
+    assert site.outcome().keys() == EVERY_POI
+
+
 def test_the_solver_process_is_killed(site):
     site.start_fleet(hard_to_prove(), drives="ideal", speedup=30.0)
     site.start_planner(time_limit=8.0, threads=2)

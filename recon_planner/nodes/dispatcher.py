@@ -28,8 +28,10 @@ from recon_planner.nodes.surroundings import Surroundings
 _STATUS_QUEUE = 1000
 # A longer gap between ticks is the planner's own stall, in which it could hear nobody.
 _LONGEST_TICK = 0.25
-# Real seconds from the start: to discover the fleet, and then for all of it to report.
-_DISCOVERY, _ROLL_CALL = 1.0, 3.0
+# Real seconds to discover the fleet. After a kill, DDS can take a whole announcement period of 3 s.
+_DISCOVERY = 4.0
+# Real seconds from the discovery of a publisher to its first status.
+_FIRST_STATUS = 2.5
 
 
 class Stage(Enum):
@@ -64,6 +66,7 @@ class Dispatcher:
         self._callers: list[Any] = []
         self._leeway = 1.0
         self._began = time.monotonic()
+        self._publishers, self._listen_until = 0, _DISCOVERY
         self._clocks = (self._began, node.now())
         self._outputs = Outputs(node, self.state, self._frame)
         node.listen_to_many(VehicleStatus, "vehicle_status", self._on_status, _STATUS_QUEUE)
@@ -106,15 +109,17 @@ class Dispatcher:
 
     def _has_heard_the_fleet(self) -> bool:
         """After a restart, a plan made before the vehicles report would repeat their work."""
-        waited = time.monotonic() - self._began
-        if self.state.plan or waited > _ROLL_CALL + self._settings.silence_timeout:
+        state, waited = self.state, time.monotonic() - self._began
+        if state.plan or waited > _DISCOVERY + _FIRST_STATUS + self._settings.silence_timeout:
             return True
-        contacts = [t.contact for t in self.state.trackers.values()]
+        contacts = [t.contact for t in state.trackers.values()]
         unheard = [one for one in contacts if not (one.heard or one.silent)]
-        if any(contact.regular for contact in unheard):
+        if any(contact.regular or state.restart.detected for contact in unheard):
             return False
-        patience = _ROLL_CALL if self._node.count_publishers("vehicle_status") else _DISCOVERY
-        return not unheard or waited > patience
+        if (publishers := self._node.count_publishers("vehicle_status")) > self._publishers:
+            self._publishers = publishers
+            self._listen_until = max(self._listen_until, waited + _FIRST_STATUS)
+        return not unheard or waited > self._listen_until
 
     def _on_status(self, message: Any) -> None:
         report = input_messages.read_status(message, self._frame)

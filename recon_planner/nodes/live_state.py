@@ -7,6 +7,7 @@ from recon_planner.model.errors import suggestion
 from recon_planner.nodes.fleet.contact import Contact
 from recon_planner.nodes.fleet.freeze import freeze
 from recon_planner.nodes.fleet.news import Assumptions, Before, News, leaves_the_plan
+from recon_planner.nodes.fleet.restart import RestartDetector, fits_its_route
 from recon_planner.nodes.fleet.tracker import Tracker
 from recon_planner.nodes.report import Activity, Report
 from recon_planner.nodes.rounds.budget import overdraft, whole_budget
@@ -51,6 +52,7 @@ class LiveState:
         self.orders: list[Order] = []
         """The routes of that plan."""
         self.unsaved = False
+        self.restart = RestartDetector(self.trackers)
         self._assumed = Assumptions(self.trackers)
         self._missed_news: set[str] = set()
         self._troubles: list[tuple[bool, str, Order | None, str]] = []
@@ -124,6 +126,9 @@ class LiveState:
             raise InputError(
                 f"unknown vehicle '{report.id}'; {suggestion(report.id, self.trackers)}"
             )
+        in_doubt = self.restart.needs_new_revision(report, tracker)
+        if in_doubt and not fits_its_route(report, tracker):
+            tracker.forget_orders(self.mission)
         begun = tracker.order_begun(report)
         if begun and self.mission_start is None:
             self.mission_start = begun.mission_start
@@ -133,11 +138,13 @@ class LiveState:
             self.mission_start = now or None
         before, progress = Before.of(tracker), tracker.progress
         tracker.hear(report, begun, self.mission, self._mission_time(now))
+        if in_doubt:
+            tracker.doubt_orders(report.revision or 0)
         self.unsaved |= progress != tracker.progress
         ahead = (report.revision or 0) > self.revision
         self.revision = max(self.revision, report.revision or 0)
         refuted = self._assumed.refuted_by(tracker, begun, self.threat_budget)
-        if refuted or ahead or leaves_the_plan(before, tracker, begun):
+        if in_doubt or refuted or ahead or leaves_the_plan(before, tracker, begun):
             return self.ask_for_plan()
         if before.activity == tracker.activity and not begun:
             return News.NONE

@@ -148,6 +148,7 @@ class StateFile:
             state.set_pois(saved.pois)
         if saved.threats is not None:
             state.set_threats(saved.threats)
+        state.restart.restored()
         state.revision, state.mission_start = saved.revision, saved.mission_start
         state.pinned, state.unpinned = saved.pinned, dict(saved.unpinned)
         for name, tracker in state.trackers.items():

@@ -43,6 +43,7 @@ def freeze(tracker: Tracker, mission: Mission, now: float, ready: float, diverts
         missed=frozenset(tracker.missed - tracker.done.keys()),
         exposure=tracker.taken(mission),
         ahead=course.ahead() if course else (),
+        confirmed=order is None or order is not tracker.doubted,
         trusted=tracker.contact.trusted,
         turned_up=bool(tracker.home) or role == Role.AFIELD,
         depots_used=frozenset(tracker.depots_used),

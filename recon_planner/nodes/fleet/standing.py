@@ -48,6 +48,8 @@ class Standing(NamedTuple):
     """What it has taken so far."""
     ahead: Stops
     """The rest of its path."""
+    confirmed: bool
+    """False if its order is only a guess, which must not be left to stand."""
     trusted: bool
     """False if it may yet turn out to ignore a diversion."""
     turned_up: bool

@@ -31,6 +31,8 @@ class Tracker:
         """The last order on its topic."""
         self.open_orders: deque[Order] = deque(maxlen=_ORDERS_REMEMBERED)
         self.course: Course | None = None
+        self.doubted: Order | None = None
+        """One that is only the best guess at its route, and is to be sent again if it can be."""
         self.position: Point | None = None
         self.seen = 0.0
         """The mission time of that position."""
@@ -113,6 +115,20 @@ class Tracker:
             self.open_orders.append(order)
         if self.activity == Activity.UNDER_WAY and self.contact.divertible:
             self.contact.offer()
+
+    def forget_orders(self, mission: Mission) -> None:
+        """It has taken none of those that it was given, and never will."""
+        if self.course:
+            self._leave(self.course, mission)
+        self.published = None
+        self.open_orders.clear()
+        self.contact.settle()
+
+    def doubt_orders(self, revision: int) -> None:
+        """It may have had another route of this revision, and so have ignored ours up to it."""
+        for order in [order for order in self.open_orders if order.revision <= revision]:
+            self.open_orders.remove(order)
+        self.doubted = self.following if revision else None
 
     def order_begun(self, report: Report) -> Order | None:
         """The order that this report shows the vehicle to have begun, if any."""

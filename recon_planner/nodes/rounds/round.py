@@ -55,7 +55,8 @@ class Round:
         for name, stops in routes.items():
             ahead = present.onward[name]
             steady = present.afield or self.policy.polishing
-            true = not (ahead.stale or _has_skipped(self.standings[name]))
+            standing = self.standings[name]
+            true = standing.confirmed and not (ahead.stale or _has_skipped(standing))
             if steady and stops and true and _same_way(stops, ahead.stops):
                 self.carry_on.add(name)
             elif stops:
