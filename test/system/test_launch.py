@@ -2,14 +2,18 @@
 
 import importlib.util
 import json
+import os
 import signal
 import subprocess
 import sys
 from pathlib import Path
 from shutil import which
+from types import SimpleNamespace
 
 import pytest
 from ros_setups import CROSS, SETUPS
+
+from recon_planner.nodes import respawn
 
 
 def needs(*modules):
@@ -47,6 +51,71 @@ def test_the_planner_launch_file(ros, tmp_path):
         process.send_signal(signal.SIGINT)
         code = process.wait(60)
     assert code == 0
+
+
+@needs("ros2launch")
+@pytest.mark.parametrize("own_file", [False, True])
+def test_a_killed_planner_is_respawned_and_goes_on_from_its_state(ros, tmp_path, own_file):
+    from recon_planner.msg import FleetPlan
+    from ros_probe import probe_in
+
+    (scratch := tmp_path / "scratch").mkdir()
+    own = tmp_path / "own.json"
+    sections = {
+        "/**/planner": {"ros__parameters": {"state_file": str(own) if own_file else ""}},
+        "/**/vehicle": {"ros__parameters": {"state_file": "not_the_planners.json"}},
+    }
+    (tmp_path / "params.yaml").write_text(json.dumps(sections))
+    given = ["namespace:=again", "respawn:=true", f"params_file:={tmp_path / 'params.yaml'}"]
+    words = launch("planner.launch.py", CROSS, tmp_path, *given)
+    process = subprocess.Popen(words, env=os.environ | {"TMPDIR": str(scratch)})
+    try:
+        with probe_in("again") as probe:
+            plans = probe.hear(FleetPlan, "fleet_plan")
+            before = probe.first(plans, "a plan")
+            assert own.is_file() is own_file
+            assert len(list(scratch.glob("recon_planner_*/planner.json"))) == (not own_file)
+            lists = Path(f"/proc/{process.pid}/task").glob("*/children")
+            (planner,) = (int(pid) for listing in lists for pid in listing.read_text().split())
+            killed_at = probe.node.get_clock().now().nanoseconds / 1e9
+            os.kill(planner, signal.SIGKILL)
+            after = probe.first(plans, "a new plan", lambda p: p.header.stamp.sec > killed_at)
+    finally:
+        process.send_signal(signal.SIGINT)
+        code = process.wait(60)
+    assert code == 0
+    # No vehicle reports, so only the file can tell it the last revision.
+    assert after.revision > before.revision
+    assert not list(scratch.glob("recon_planner_*"))
+
+
+@needs("ros2launch")
+def test_a_planner_that_refuses_its_input_is_not_respawned(ros, tmp_path):
+    words = launch("planner.launch.py", {"name": 1}, tmp_path, "respawn:=true")
+    result = subprocess.run(words, capture_output=True, text=True, timeout=120)
+    assert result.returncode == 1
+    assert result.stdout.count("process started") == 1
+    assert "refused its input" in result.stdout + result.stderr
+
+
+def test_a_node_that_keeps_dying_ends_the_launch_but_rare_deaths_do_not(monkeypatch):
+    on_exit = respawn.respawn_options()["on_exit"]
+
+    def dies(second, is_shutdown=False):
+        monkeypatch.setattr(respawn, "time", SimpleNamespace(monotonic=lambda: second))
+        event = SimpleNamespace(returncode=1, process_name="planner-1")
+        on_exit(event, SimpleNamespace(is_shutdown=is_shutdown))
+
+    for second in (0, 20, 40, 60, 80, 100, 101):
+        dies(second)
+    dies(102, is_shutdown=True)
+    with pytest.raises(RuntimeError, match="planner-1 has ended 5 times within 60 s"):
+        dies(103)
+
+
+def test_what_the_launch_files_import_needs_none_of_our_libraries():
+    words = [sys.executable, "-S", "-E", "-c", "import recon_planner.nodes.respawn"]
+    assert subprocess.run(words, cwd=Path(__file__).parents[2]).returncode == 0
 
 
 @needs("ros2launch")
