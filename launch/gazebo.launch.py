@@ -12,10 +12,12 @@ from typing import Any
 from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
 from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, LogInfo, OpaqueFunction
 from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch.utilities import perform_substitutions
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from launch import Action, LaunchContext, LaunchDescription
+from recon_planner.nodes.respawn import respawn_options
 
 CONFIG = Path(__file__).parents[1] / "config"
 TEXTS = {
@@ -30,6 +32,8 @@ SWITCHES = {
 }
 # The robots are small, and Gazebo's poses are true.
 DEPOT_RADIUS, TOLERANCE = 0.5, 0.05
+FORTRESS = 6
+NO_ROS_GZ = "install ros_gz, or give gazebo:=false to use the simulator node"
 
 
 def share_of(package: str, remedy: str) -> Path:
@@ -39,8 +43,8 @@ def share_of(package: str, remedy: str) -> Path:
         raise RuntimeError(f"the package {package} is not installed; {remedy}") from None
 
 
-def node(name: str, namespace: str, respawn: bool = False, **parameters: object) -> Node:
-    """One of our nodes, on simulated time."""
+def node(name: str, namespace: str, **parameters: object) -> Node:
+    """One of our nodes, on simulated time. The simulator holds the world, so cannot resume."""
     values = {
         key: ParameterValue(str(value), value_type=str) if isinstance(value, str | Path) else value
         for key, value in parameters.items()
@@ -52,26 +56,40 @@ def node(name: str, namespace: str, respawn: bool = False, **parameters: object)
         namespace=namespace,
         parameters=[{"use_sim_time": name != "simulator", **values}],
         output="screen",
-        respawn=respawn,
-        respawn_delay=2.0,
+        **({} if name == "simulator" else respawn_options()),
     )
 
 
-def write_stage(mission_file: str, folder: Path) -> Any:
+def write_stage(mission_file: str, folder: Path, fortress: bool) -> Any:
     """On the first python3 of the PATH, as the nodes are."""
-    words = ["python3", "-m", "recon_planner.nodes.gazebo", "--", mission_file, str(folder)]
+    words = ["python3", "-m", "recon_planner.nodes.gazebo", *["--fortress"] * fortress]
+    words += ["--", mission_file, str(folder)]
     result = subprocess.run(words, capture_output=True, text=True)
     if result.returncode:
         raise RuntimeError(result.stderr.strip())
     return json.loads(result.stdout)
 
 
-def gazebo(folder: Path, namespace: str, gui: bool) -> list[Action]:
-    remedy = "install ros_gz, or give gazebo:=false to use the simulator node"
-    share_of("ros_gz_bridge", remedy)
-    source = PythonLaunchDescriptionSource(
-        str(share_of("ros_gz_sim", remedy) / "launch" / "gz_sim.launch.py")
+def gz_sim_launch_file() -> PythonLaunchDescriptionSource:
+    return PythonLaunchDescriptionSource(
+        str(share_of("ros_gz_sim", NO_ROS_GZ) / "launch" / "gz_sim.launch.py")
     )
+
+
+def starts_fortress(context: LaunchContext) -> bool:
+    """Ask ros_gz_sim, since Humble can also be paired with Harmonic."""
+    try:
+        declared = gz_sim_launch_file().get_launch_description(context).get_launch_arguments()
+    except RuntimeError:  # A flaw in the mission is told first, as no install would mend it.
+        return False
+    defaults = {argument.name: argument.default_value for argument in declared}
+    version = context.launch_configurations.get("gz_version")
+    return int(version or perform_substitutions(context, defaults["gz_version"])) <= FORTRESS
+
+
+def gazebo(folder: Path, namespace: str, robots: list[str], gui: bool) -> list[Action]:
+    source = gz_sim_launch_file()
+    share_of("ros_gz_bridge", NO_ROS_GZ)
     # That file hands its arguments to a shell.
     words = shlex.join(["-r", *([] if gui else ["-s"]), str(folder / "world.sdf")])
     options = {"gz_args": words, "on_exit_shutdown": "true"}
@@ -81,8 +99,18 @@ def gazebo(folder: Path, namespace: str, gui: bool) -> list[Action]:
         namespace=namespace,
         parameters=[{"config_file": ParameterValue(str(folder / "bridge.yaml"), value_type=str)}],
         output="screen",
+        # No robot can be stopped until it is back.
+        **respawn_options(delay=0.1),
     )
-    return [IncludeLaunchDescription(source, launch_arguments=options.items()), bridge]
+    watchdog = Node(
+        executable="python3",
+        exec_name="watchdog",
+        arguments=["-m", "recon_planner.nodes.gazebo.watchdog", *robots],
+        namespace=namespace,
+        output="screen",
+        **respawn_options(delay=0.1),
+    )
+    return [IncludeLaunchDescription(source, launch_arguments=options.items()), bridge, watchdog]
 
 
 def everything(context: LaunchContext) -> list[Action]:
@@ -93,25 +121,25 @@ def everything(context: LaunchContext) -> list[Action]:
     atexit.register(shutil.rmtree, scratch, ignore_errors=True)
     folder = Path(given["output_dir"] or scratch).absolute()
     folder.mkdir(parents=True, exist_ok=True)
-    stage = write_stage(file, folder)
+    stage = write_stage(file, folder, starts_fortress(context))
 
     actions: list[Action] = [LogInfo(msg=note) for note in stage["notes"]]
     if given["gazebo"] == "true":
-        actions += gazebo(folder, fleet, given["gui"] == "true")
+        actions += gazebo(folder, fleet, list(stage["limits"]), given["gui"] == "true")
     else:
         settings = {"mission_file": file, "drives": "external", "publish_clock": True}
         actions.append(node("simulator", fleet, **settings))
     settings = {"mission_file": file, "depot_radius": DEPOT_RADIUS}
-    actions.append(node("planner", fleet, True, state_file=scratch / "planner.json", **settings))
-    for k, (name, top_speed) in enumerate(stage["top_speeds"].items()):
+    actions.append(node("planner", fleet, state_file=scratch / "planner.json", **settings))
+    for k, (name, limits) in enumerate(stage["limits"].items()):
         settings = {
             "vehicle": name,
-            "max_speed": top_speed,
+            **limits,
             "tolerance": TOLERANCE,
             "join_radius": DEPOT_RADIUS,
             "state_file": scratch / f"vehicle_{k}.json",
         }
-        actions.append(node("vehicle", f"{fleet.rstrip('/')}/{name}", True, **settings))
+        actions.append(node("vehicle", f"{fleet.rstrip('/')}/{name}", **settings))
     if given["rviz"] == "true":
         share_of("rviz2", "install it, or leave rviz:=true out")
         view = {"arguments": ["-d", str(CONFIG / "fleet.rviz")], "namespace": fleet}

@@ -1,8 +1,11 @@
 """The generated world, read back as geometry and loaded by sdformat."""
 
+import json
 import os
 import shutil
+import signal
 import subprocess
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -94,6 +97,74 @@ def test_walls_stand_on_the_blocked_cells_and_the_edges_of_zones(everything, tmp
     assert sum(part.area for part in inside) == pytest.approx(blocked.area)
     walls = shapely.union_all(list(footprints(world, "keep_out_0__model_a_b_")))
     assert walls.hausdorff_distance(shapely.LinearRing([(2, 2), (5, 2), (5, 6)])) < 0.02
+
+
+def test_the_ground_reaches_a_kilometre_beyond_everything_far_from_the_origin(tmp_path):
+    x, y = 500_000, 5_000_000
+    save_map(OccupancyMap(CELLS, 500, (x, y, 0)), tmp_path / "map.yaml")
+    mission = mission_of(
+        [{"id": "road", "position": [x, y], "line": [[x, y - 3000]]}],
+        keep_out=[{"id": "lake", "centre": [x - 2000, y], "radius": 1500}],
+        map=str(tmp_path / "map.yaml"),
+    )
+    mission = mission.replace(depots=[mission.depots[0].replace(position=(x, y, 0))])
+    world = write_stage(mission, tmp_path).world
+    # The lake is the westernmost and the road the southernmost. The map is 6000 m by 4500 m.
+    (ground,) = footprints(world, "ground")
+    assert ground.bounds == pytest.approx((x - 4500, y - 4000, x + 7000, y + 5500), abs=0.01)
+    box = ElementTree.parse(world).find(".//model[@name='ground']//collision")
+    z, depth = box.findtext("pose").split()[2], box.findtext("geometry/box/size").split()[2]
+    assert float(z) + float(depth) / 2 == 0
+
+
+@pytest.mark.parametrize(
+    ("flags", "library", "space"),
+    [([], "gz-sim", "gz::sim"), (["--fortress"], "ignition-gazebo", "ignition::gazebo")],
+)
+def test_the_command_names_the_plugins_and_tells_their_limits(ros, flags, library, space, tmp_path):
+    words = [sys.executable, "-m", "recon_planner.nodes.gazebo", *flags, YARD, tmp_path]
+    told = json.loads(subprocess.check_output(words))
+    world = ElementTree.parse(tmp_path / "world.sdf")
+    assert {(plugin.get("filename"), plugin.get("name")) for plugin in world.iter("plugin")} == {
+        (f"{library}-physics-system", f"{space}::systems::Physics"),
+        (f"{library}-user-commands-system", f"{space}::systems::UserCommands"),
+        (f"{library}-scene-broadcaster-system", f"{space}::systems::SceneBroadcaster"),
+        (f"{library}-diff-drive-system", f"{space}::systems::DiffDrive"),
+        (f"{library}-odometry-publisher-system", f"{space}::systems::OdometryPublisher"),
+    }
+    drive = world.find(".//model[@name='robot_0_left']/plugin[left_joint]")
+    assert told["limits"]["left"] == {
+        "max_speed": float(drive.findtext("max_linear_velocity")),
+        "max_acceleration": float(drive.findtext("max_linear_acceleration")),
+        "max_turn_rate": float(drive.findtext("max_angular_velocity")),
+    }
+    assert told["top_speeds"] == pytest.approx({"left": 0.22, "right": 0.22})
+
+
+def test_the_watchdog_stops_the_robot_whose_commands_cease_and_no_other(probe):
+    from geometry_msgs.msg import Twist
+
+    heard = {name: probe.hear(Twist, f"{name}/cmd_vel", False) for name in ("live", "dead")}
+    words = [sys.executable, "-m", "recon_planner.nodes.gazebo.watchdog", "live", "dead"]
+    process = subprocess.Popen([*words, "--ros-args", "-r", f"__ns:={probe.node.get_namespace()}"])
+    try:
+        forward = Twist()
+        forward.linear.x = 1.0
+        live = probe.publisher(Twist, "live/cmd_vel")
+        probe.first(heard["live"], "a zero before any command")
+        probe.node.create_timer(0.02, lambda: live.publish(forward))
+
+        def stops_only_the_dead():
+            if Twist() in heard["live"]:
+                heard["live"].clear()
+                heard["dead"].clear()
+            return heard["dead"].count(Twist()) >= 4
+
+        probe.until(stops_only_the_dead, "four zeros for one robot, and none for the other")
+    finally:
+        process.send_signal(signal.SIGINT)
+        code = process.wait(60)
+    assert code == 0
 
 
 def test_what_plans_may_graze_is_not_solid(everything, tmp_path):

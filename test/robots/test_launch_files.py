@@ -63,6 +63,46 @@ def test_the_gazebo_launch_file_with_the_simulator_in_gazebos_place(probe, tmp_p
     assert (tmp_path / "it's here" / "world.sdf").is_file()
 
 
+def mock_ros_gz(prefix, version):
+    """Packages that start nothing, but declare Gazebo's version as ros_gz_sim does."""
+    files = {
+        "share/ament_index/resource_index/packages/ros_gz_sim": "",
+        "share/ament_index/resource_index/packages/ros_gz_bridge": "",
+        "share/ros_gz_bridge/package.xml": "",
+        "lib/ros_gz_bridge/parameter_bridge": "#!/bin/sh\nexec sleep 600\n",
+        "share/ros_gz_sim/launch/gz_sim.launch.py": (
+            "from launch import LaunchDescription, actions\n"
+            "def generate_launch_description():\n"
+            f"    ask = actions.DeclareLaunchArgument('gz_version', default_value='{version}')\n"
+            "    return LaunchDescription([ask])\n"
+        ),
+    }
+    for name, text in files.items():
+        (prefix / name).parent.mkdir(parents=True, exist_ok=True)
+        (prefix / name).write_text(text)
+        (prefix / name).chmod(0o755)
+
+
+@pytest.mark.parametrize(("version", "library"), [(6, "ignition-gazebo"), (8, "gz-sim")])
+def test_the_gazebo_launch_file_fits_the_world_and_the_nodes_to_gazebo(
+    probe, tmp_path, monkeypatch, version, library
+):
+    from geometry_msgs.msg import Twist
+    from rcl_interfaces.srv import GetParameters
+
+    mock_ros_gz(tmp_path / "ros_gz", version)
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path / "ros_gz"), prepend=os.pathsep)
+    (file := tmp_path / "mission.json").write_text(MISSION.model_dump_json(exclude_unset=True))
+    arguments = {"namespace": probe.node.get_namespace(), "output_dir": tmp_path}
+    with launched("gazebo.launch.py", tmp_path, mission_file=file, **arguments):
+        # With no odometry the vehicle node sends nothing, so this is the watchdog's.
+        assert probe.first(probe.hear(Twist, "uv/cmd_vel", False), "a command") == Twist()
+        request = GetParameters.Request(names=["max_speed", "max_acceleration", "max_turn_rate"])
+        limits = probe.call(GetParameters, "uv/vehicle/get_parameters", request).values
+    assert [limit.double_value for limit in limits] == [0.5, 2.5, 2.84]
+    assert f'filename="{library}-diff-drive-system"' in (tmp_path / "world.sdf").read_text()
+
+
 def test_the_gazebo_launch_file_refuses_aircraft(ros):
     words = command("gazebo.launch.py", mission_file="demo")
     result = subprocess.run(words, capture_output=True, text=True, timeout=120)

@@ -15,11 +15,13 @@ from recon_planner.nodes.shell import load_fleet_mission
 parser = argparse.ArgumentParser("python -m recon_planner.nodes.gazebo")
 parser.add_argument("mission", help="the mission file")
 parser.add_argument("folder", type=Path, help="where world.sdf and bridge.yaml go")
+parser.add_argument("--fortress", action="store_true", help="for Gazebo Fortress, as on Humble")
 given = parser.parse_args()
 try:
-    stage = write_stage(load_fleet_mission(given.mission), given.folder)
+    stage = write_stage(load_fleet_mission(given.mission), given.folder, fortress=given.fortress)
 except InputError as error:
     print(f"error: {error}", file=sys.stderr)
     sys.exit(2)
 top_speeds = {robot.vehicle.id: robot.top_speed for robot in stage.robots}
-print(json.dumps({"top_speeds": top_speeds, "notes": stage.notes}))
+limits = {robot.vehicle.id: robot.limits for robot in stage.robots}
+print(json.dumps({"top_speeds": top_speeds, "limits": limits, "notes": stage.notes}))

@@ -35,6 +35,15 @@ class Robot(NamedTuple):
         """Metres per second."""
         return HEADROOM * self.vehicle.speed
 
+    @property
+    def limits(self) -> dict[str, float]:
+        """Its drive's limits, by the names of the vehicle node's parameters."""
+        return {
+            "max_speed": self.top_speed,
+            "max_acceleration": _ACCELERATION,
+            "max_turn_rate": TURN_RATE,
+        }
+
 
 def add_robot(world: Element, robot: Robot, frame: str) -> None:
     """Robots pass through each other, as plans do not keep them apart."""
@@ -65,9 +74,9 @@ def add_robot(world: Element, robot: Robot, frame: str) -> None:
         add(model, "joint", joint, name=f"{side}_joint", type="revolute")
 
     limits = {
-        "linear_velocity": robot.top_speed,
-        "angular_velocity": TURN_RATE,
-        "linear_acceleration": _ACCELERATION,
+        "linear_velocity": robot.limits["max_speed"],
+        "angular_velocity": robot.limits["max_turn_rate"],
+        "linear_acceleration": robot.limits["max_acceleration"],
     }
     drive = {
         "left_joint": "left_joint",
@@ -85,7 +94,7 @@ def add_robot(world: Element, robot: Robot, frame: str) -> None:
         "robot_base_frame": f"{robot.vehicle.id}/base_link",
         "odom_topic": f"/{robot.name}/odom",
         "tf_topic": f"/{robot.name}/tf",
-        "odom_publish_frequency": 30,
+        "odom_publish_frequency": 25,
     }
     add_system(model, "OdometryPublisher", odometry)
 

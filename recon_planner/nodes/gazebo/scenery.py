@@ -16,6 +16,8 @@ ROOM = 0.25
 """Metres that a robot's centre must keep from a solid obstacle: its radius, and its errors."""
 
 _MOST_BOXES = 5000
+# The margin is for detours, and for POIs that come by topic.
+_GROUND_MARGIN, _GROUND_DEPTH = 1000.0, 10.0
 _WALL, _THICKNESS, _FLAT = 0.4, 0.02, 0.004
 _CIRCLE_SIDES = 48
 _GREY, _GREEN = paint(0.4, 0.4, 0.4), paint(0.0, 0.62, 0.45)
@@ -24,11 +26,8 @@ _YELLOW, _RED, _WHITE = paint(0.94, 0.89, 0.26), paint(0.86, 0.12, 0.12), paint(
 
 def add_scenery(world: Element, mission: Mission) -> list[str]:
     """Return what the user should know. An obstacle is solid only if plans keep clear of it."""
-    x, y = np.array([place.position[:2] for place in mission.places]).T
-    side = 2 * max(float(np.ptp(x)), float(np.ptp(y))) + 100
-    plane = {"geometry": {"plane": {"normal": (0, 0, 1), "size": (side, side)}}}
-    centre = ((x.min() + x.max()) / 2, (y.min() + y.max()) / 2, 0, 0, 0, 0)
-    _add_model(world, "ground", [{"pose": centre, **plane}], paint(0.75, 0.75, 0.7), solid=True)
+    grid = load_map(mission.map) if mission.map else None
+    _add_model(world, "ground", [_ground(mission, grid)], paint(0.75, 0.75, 0.7), solid=True)
     marks: list[tuple[str, Sequence[Depot | Poi | Threat], Fields]] = [
         ("depot", mission.depots, _WHITE),
         ("poi", mission.pois, _GREEN),
@@ -41,7 +40,26 @@ def add_scenery(world: Element, mission: Mission) -> list[str]:
             _add_model(world, model_name(kind, k, place.id), shapes, colour, solid=False)
     for k, zone in enumerate(mission.keep_in):
         _add_model(world, model_name("keep_in", k, zone.id), _outline(zone, _FLAT), _GREEN, False)
-    return [*_add_keep_out(world, mission), *_add_map(world, mission)]
+    return [*_add_keep_out(world, mission), *(_add_map(world, mission, grid) if grid else ())]
+
+
+def _ground(mission: Mission, grid: OccupancyMap | None) -> Fields:
+    """A box under all that a path may visit or go round. DART would cut a plane to 2100 m."""
+    points: list[Sequence[float]] = [place.position for place in mission.places]
+    points += [threat.position for threat in mission.threats]
+    points += [point for poi in mission.pois for point in poi.line]
+    if mission.radio:
+        points.append(mission.radio.station)
+    for zone in (*mission.keep_out, *mission.keep_in):
+        points += _outer_ring(zone)
+    if grid:
+        rows, columns = grid.blocked.shape
+        points += grid.to_metres(list(itertools.product((0, columns), (0, rows)))).tolist()
+    corners = np.array([point[:2] for point in points])
+    centre = (corners.min(axis=0) + corners.max(axis=0)) / 2
+    sides = np.ptp(corners, axis=0) + 2 * (_GROUND_MARGIN + mission.clearance)
+    box = {"box": {"size": (*sides, _GROUND_DEPTH)}}
+    return {"pose": (*centre, -_GROUND_DEPTH / 2, 0, 0, 0), "geometry": box}
 
 
 def _add_keep_out(world: Element, mission: Mission) -> Iterator[str]:
@@ -54,10 +72,8 @@ def _add_keep_out(world: Element, mission: Mission) -> Iterator[str]:
         yield f"keep-out zones are only drawn; for walls, set clearance to {ROOM:g} or more"
 
 
-def _add_map(world: Element, mission: Mission) -> Iterator[str]:
-    if not mission.map:
-        return
-    boxes = list(itertools.islice(_boxes(load_map(mission.map)), _MOST_BOXES + 1))
+def _add_map(world: Element, mission: Mission, grid: OccupancyMap) -> Iterator[str]:
+    boxes = list(itertools.islice(_boxes(grid), _MOST_BOXES + 1))
     if len(boxes) > _MOST_BOXES:
         yield f"the map is left out, as it takes over {_MOST_BOXES} boxes; use a coarser one"
         return
@@ -98,14 +114,16 @@ def _walls(corners: Sequence[Sequence[float]], height: float) -> list[Fields]:
     ]
 
 
-def _outline(zone: Zone, height: float) -> list[Fields]:
-    """Boxes along its edges, since not every physics engine collides with a polygon."""
+def _outer_ring(zone: Zone) -> Sequence[Sequence[float]]:
     (x, y), radius = zone.centre or (0.0, 0.0), zone.radius or 0.0
     angles = (math.tau * k / _CIRCLE_SIDES for k in range(_CIRCLE_SIDES))
-    outer = zone.polygon or tuple(
-        (x + radius * math.cos(a), y + radius * math.sin(a)) for a in angles
-    )
-    return [wall for ring in (outer, *zone.holes) for wall in _walls([*ring, ring[0]], height)]
+    return zone.polygon or [(x + radius * math.cos(a), y + radius * math.sin(a)) for a in angles]
+
+
+def _outline(zone: Zone, height: float) -> list[Fields]:
+    """Boxes along its edges, since not every physics engine collides with a polygon."""
+    rings = (_outer_ring(zone), *zone.holes)
+    return [wall for ring in rings for wall in _walls([*ring, ring[0]], height)]
 
 
 def _boxes(grid: OccupancyMap) -> Iterator[Fields]:

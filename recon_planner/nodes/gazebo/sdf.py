@@ -41,6 +41,13 @@ def add_system(parent: Element, name: str, fields: Fields) -> None:
     )
 
 
+def rename_for_fortress(root: Element) -> None:
+    """Give every plugin its Ignition name. Fortress knows no other before 6.16."""
+    for plugin in root.iter("plugin"):
+        plugin.set("filename", plugin.attrib["filename"].replace("gz-sim", "ignition-gazebo"))
+        plugin.set("name", plugin.attrib["name"].replace("gz::sim", "ignition::gazebo"))
+
+
 def paint(red: float, green: float, blue: float) -> Fields:
     """A plain material."""
     return dict.fromkeys(("ambient", "diffuse"), (red, green, blue, 1))

@@ -11,7 +11,10 @@ from recon_planner.model import InputError, Mission
 from recon_planner.nodes.drive import can_be_driven
 from recon_planner.nodes.gazebo.robot import MOST_ROBOTS, Robot, add_robot, bridge_entries
 from recon_planner.nodes.gazebo.scenery import add_scenery
-from recon_planner.nodes.gazebo.sdf import add, add_system
+from recon_planner.nodes.gazebo.sdf import add, add_system, rename_for_fortress
+
+# Seconds. Gazebo publishes /clock at every step, and each tick wakes every node.
+_STEP = 0.02
 
 
 class Stage(NamedTuple):
@@ -23,14 +26,16 @@ class Stage(NamedTuple):
     notes: list[str]
 
 
-def write_stage(mission: Mission, folder: Path, frame: str = "map") -> Stage:
+def write_stage(
+    mission: Mission, folder: Path, frame: str = "map", *, fortress: bool = False
+) -> Stage:
     """Write `world.sdf` and `bridge.yaml`. Each robot stands at the first of its `start` depots."""
     _refuse_what_has_no_wheels(mission)
     depots = {depot.id: depot.position[:2] for depot in mission.depots}
     robots = [Robot(v, k, depots[v.start[0]]) for k, v in enumerate(mission.vehicles)]
     root = ElementTree.Element("sdf", version="1.9")
     world = add(root, "world", {}, name="mission")
-    steps = {"max_step_size": 0.002, "real_time_factor": 1}
+    steps = {"max_step_size": _STEP, "real_time_factor": 1}
     add(world, "physics", steps, name="default", type="ode")
     for system in ("Physics", "UserCommands", "SceneBroadcaster"):
         add_system(world, system, {})
@@ -39,6 +44,8 @@ def write_stage(mission: Mission, folder: Path, frame: str = "map") -> Stage:
     notes = add_scenery(world, mission)
     for robot in robots:
         add_robot(world, robot, frame)
+    if fortress:
+        rename_for_fortress(root)
     ElementTree.indent(root)
 
     stage = Stage(folder / "world.sdf", folder / "bridge.yaml", robots, notes)

@@ -1,0 +1,37 @@
+"""The command timeout that Gazebo's drive lacks. Its arguments are the robots' ids."""
+
+import sys
+
+from recon_planner.nodes.signals import exit_on_signal
+
+_TIMEOUT = 0.25
+"""Real seconds without a command until a robot is stopped. Real ones need no /clock."""
+
+
+def main() -> int:
+    """Send a zero on each `<id>/cmd_vel` whenever it has been silent for the timeout."""
+    exit_on_signal()
+    from geometry_msgs.msg import Twist
+    from rclpy.qos import QoSProfile, ReliabilityPolicy
+    from rclpy.utilities import remove_ros_args
+
+    from recon_planner.nodes.shell import Shell, run
+
+    def watch(node: Shell, topic: str) -> None:
+        publisher = node.create_publisher(Twist, topic, 1)
+        # The zero is repeated, for a bridge that connects later than this node.
+        timer = node.create_timer(_TIMEOUT, lambda: publisher.publish(Twist()))
+        newest = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+        node.create_subscription(Twist, topic, lambda _: timer.reset(), newest, raw=True)
+
+    def make() -> Shell:
+        node = Shell("cmd_vel_watchdog")
+        for robot in remove_ros_args()[1:]:
+            watch(node, f"{robot}/cmd_vel")
+        return node
+
+    return run(make)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
