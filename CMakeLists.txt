@@ -30,14 +30,22 @@ install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME}
   PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE)
 
+string(REPLACE "'" "'\\''" quoted_source "${PROJECT_SOURCE_DIR}")
+configure_file(scripts/python.in "${PROJECT_BINARY_DIR}/python" @ONLY)
+install(PROGRAMS "${PROJECT_BINARY_DIR}/python" DESTINATION share/${PROJECT_NAME})
+
+# Further arguments are libraries that a node loads late and cannot do without. They are tried at
+# its start, so that a broken one ends the node instead of failing every plan.
 function(install_entry_point name module destination)
-  set(script "${PROJECT_BINARY_DIR}/entry_points/${name}")
+  list(JOIN ARGN " " needed)
+  string(REGEX REPLACE "[^/]+" ".." to_prefix "${destination}")
+  set(script "${PROJECT_BINARY_DIR}/entry_points/${destination}/${name}")
   configure_file(scripts/entry_point.in "${script}" @ONLY)
   install(PROGRAMS "${script}" DESTINATION ${destination})
 endfunction()
 
-install_entry_point(planner recon_planner.nodes.planner lib/${PROJECT_NAME})
-install_entry_point(simulator recon_planner.nodes.simulator lib/${PROJECT_NAME})
+install_entry_point(planner recon_planner.nodes.planner lib/${PROJECT_NAME} numba)
+install_entry_point(simulator recon_planner.nodes.simulator lib/${PROJECT_NAME} numba)
 install_entry_point(vehicle recon_planner.nodes.vehicle lib/${PROJECT_NAME})
 install_entry_point(recon-planner recon_planner.cli.main lib/${PROJECT_NAME})
 install_entry_point(recon-planner recon_planner.cli.main bin)
