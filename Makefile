@@ -1,10 +1,12 @@
 PYTHON ?= python3
+WHEELS := kilted
+PINS := tested
 RUN := scripts/in-env
 
 .PHONY: help setup demo test drills lint clean
 
 help:
-	@echo "make setup   prepare .venv, with recon-planner and ROS 2"
+	@echo "make setup   prepare .venv, with recon-planner and ROS 2; WHEELS is kilted or jazzy"
 	@echo "make demo    plan and replay the demo mission, into out/"
 	@echo "make test    run the tests; ARGS goes to pytest"
 	@echo "make drills  put real nodes through faults, for a few minutes; ARGS goes to pytest"
@@ -12,7 +14,7 @@ help:
 	@echo "make clean   remove .venv and out/"
 
 setup:
-	@"$(PYTHON)" scripts/setup_env.py
+	@"$(PYTHON)" scripts/setup_env.py --wheels "$(WHEELS)" --pins "$(PINS)"
 
 demo: setup
 	@$(RUN) python scripts/demo.py out

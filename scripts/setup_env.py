@@ -6,6 +6,7 @@ resumes. This runs before anything is installed, so it uses only the standard li
 
 from __future__ import annotations
 
+import argparse
 import fcntl
 import hashlib
 import os
@@ -24,7 +25,7 @@ PYTHON = VENV / "bin" / "python"
 STAMPS = VENV / "stamps"
 WORKSPACE = VENV / "ros"
 ACTIVATE = VENV / "setup.bash"
-PINS = ROOT / "requirements" / "pins.txt"
+REQUIREMENTS = ROOT / "requirements"
 LOG = VENV / "setup.log"
 
 
@@ -89,17 +90,18 @@ def base_python(ros: Path | None) -> str:
     return ours
 
 
-def make_venv(ros: Path | None) -> None:
-    python, stamp = base_python(ros), STAMPS / "venv"
-    identity = f"{ROOT}\n{python}\n{ros}\n"
+def make_venv(python: str, *choices: object) -> None:
+    """It sees none of the system's packages: old ones break our libraries, even if unused by us."""
+    stamp = STAMPS / "venv"
+    identity = "".join(f"{fact}\n" for fact in (ROOT, python, *choices))
     known = stamp.read_text() if stamp.exists() else None
     if known == identity and PYTHON.exists():
         return
-    options = ["--system-site-packages"] if ros else []
+    options = []
     if known is None:
         say("creating .venv")
     else:
-        say("the Python, the ROS or the checkout's path has changed, so .venv is made anew")
+        say("the Python, ROS, pins or checkout's path are not the last ones, so .venv is made anew")
         options.append("--clear")
     if subprocess.call([python, "-m", "venv", *options, str(VENV)]):
         raise SetupError("could not create .venv; on Debian or Ubuntu, install python3-venv")
@@ -111,26 +113,33 @@ def make_venv(ros: Path | None) -> None:
 def pip_install(interrupted: bool, *what: object) -> None:
     # pip takes a package that was cut short for a whole one.
     again = ["--force-reinstall"] if interrupted else []
-    run("install the packages", PYTHON, "-m", "pip", "install", *again, *what)
+    # With -I, it does not count what is on a sourced ROS's PYTHONPATH as installed.
+    run("install the packages", PYTHON, "-I", "-m", "pip", "install", *again, *what)
 
 
-def install_package(interrupted: bool) -> None:
-    tools = ("-r", ROOT / "requirements" / "dev.txt")
+def install_package(interrupted: bool, pins: Path, tools: list[Path]) -> None:
+    lists = [word for file in tools for word in ("-r", file)]
     try:
-        pip_install(interrupted, "-c", PINS, *tools, "-e", ".[dask,scip]")
+        pip_install(interrupted, "-c", pins, *lists, "-e", ".[dask,scip]")
     except SetupError:
+        if pins.stem == "lowest":
+            raise
         say("the pinned versions did not install; trying any versions, without the extras")
-        pip_install(interrupted, *tools, "-e", ".")
+        pip_install(interrupted, *lists, "-e", ".")
         say("Dask and SCIP are left out. To try again: rm .venv/stamps/package")
 
 
-def install_wheels(interrupted: bool) -> None:
-    pip_install(interrupted, "-c", PINS, "-r", ROOT / "requirements" / "ros.txt")
-    # The wheels' CMake files name the include folders of the machine that built them.
+def install_wheels(interrupted: bool, wheels: Path, *pins: Path) -> None:
+    pip_install(interrupted, *(word for file in pins for word in ("-c", file)), "-r", wheels)
+    point_cmake_at_our_headers(VENV, PYTHON)
+
+
+def point_cmake_at_our_headers(prefix: Path, python: Path) -> None:
+    """The wheels' CMake files name the include folders of the machine that built them."""
     ask = "import numpy, sysconfig; print(sysconfig.get_path('include'), numpy.get_include(), "
-    found = subprocess.check_output([PYTHON, "-c", ask + "sep=';', end='')"], text=True)
+    found = subprocess.check_output([python, "-c", ask + "sep=';', end='')"], text=True)
     foreign = re.compile(r'(?<=INTERFACE_INCLUDE_DIRECTORIES ")/opt/python/[^"]*')
-    for file in VENV.glob("share/*/cmake/*generator_pyExport.cmake"):
+    for file in prefix.glob("share/*/cmake/*generator_pyExport.cmake"):
         file.write_text(foreign.sub(lambda _: found, file.read_text()))
 
 
@@ -144,6 +153,8 @@ def require_build_tools(ros: Path | None) -> None:
             f"building the messages needs {' and '.join(missing)}; "
             "on Debian or Ubuntu: apt install cmake g++ python3-dev"
         )
+    if ros and not shutil.which("colcon"):
+        raise SetupError("building the messages needs colcon; on Ubuntu: apt install ros-dev-tools")
 
 
 def write_activation(with_ros: bool, wheels: bool) -> None:
@@ -161,6 +172,7 @@ def write_activation(with_ros: bool, wheels: bool) -> None:
     lines = [
         f'export {name}={shlex.quote(str(path))}"${{{name}:+:${name}}}"\n' for name, path in paths
     ]
+    lines += [f"export RECON_PLANNER_PYTHON={shlex.quote(str(PYTHON))}\n"]
     ACTIVATE.write_text("".join(lines))
 
 
@@ -168,45 +180,53 @@ def run_activated(purpose: str, *command: object) -> None:
     run(purpose, ROOT / "scripts" / "in-env", *command)
 
 
-def build_messages(wheels: bool) -> None:
+def build_messages(wheels: bool, python: str) -> None:
+    """A sourced ROS builds with its own colcon and Python, which have what its generators need."""
     write_activation(with_ros=False, wheels=wheels)
     shutil.rmtree(WORKSPACE, ignore_errors=True)
     run_activated(
         "build the messages",
-        *(PYTHON, "-m", "colcon", "--log-base", WORKSPACE / "log", "build", "--paths", ROOT),
+        *((PYTHON, "-m", "colcon") if wheels else ("colcon",)),
+        *("--log-base", WORKSPACE / "log", "build", "--paths", ROOT, "--symlink-install"),
         *("--build-base", WORKSPACE / "build", "--install-base", WORKSPACE / "install"),
-        *("--symlink-install", "--cmake-args", f"-DPython3_EXECUTABLE={PYTHON}"),
+        # Humble's generators read the second name.
+        *("--cmake-args", f"-DPython3_EXECUTABLE={python}", f"-DPYTHON_EXECUTABLE={python}"),
     )
     write_activation(with_ros=True, wheels=wheels)
     load = "from recon_planner.srv import PlanMission as S; type(S).__import_type_support__()"
     run_activated("load the messages", PYTHON, "-c", f"import rclpy.node; {load}")
 
 
-def set_up_ros(ros: Path | None) -> None:
+def set_up_ros(ros: Path | None, python: str, release: str, pins: Path) -> None:
     require_build_tools(ros)
-    pinned = fingerprint([PINS, ROOT / "requirements" / "ros.txt"])
+    lists = [REQUIREMENTS / folder / f"{release}.txt" for folder in ("ros", "pins")] + [pins]
+    pinned = fingerprint(lists)
     if ros is None:
-        step("wheels", pinned, "no ROS 2 is sourced, so installing its wheels", install_wheels)
+        announcement = f"no ROS 2 is sourced, so installing the wheels of {release.title()}"
+        step("wheels", pinned, announcement, lambda again: install_wheels(again, *lists))
+        python = str(PYTHON)
     interfaces = ("msg/*", "srv/*", "action/*")
-    inputs = ("CMakeLists.txt", "package.xml", "scripts/entry_point.in", *interfaces)
+    inputs = ("CMakeLists.txt", "package.xml", "scripts/*.in", *interfaces)
     files = [file for pattern in inputs for file in ROOT.glob(pattern)]
     linked = sorted(file for pattern in ("launch/*.py", "config/*") for file in ROOT.glob(pattern))
     key = fingerprint(files, pinned, linked)
-    step("messages", key, "building the messages", lambda _: build_messages(wheels=ros is None))
+    step("messages", key, "building the messages", lambda _: build_messages(ros is None, python))
 
 
 def compile_kernels(_: bool) -> None:
-    code = "from recon_planner.planning import warming; warming.compile_on_two_cores()"
-    run("compile the search", PYTHON, "-c", code)
+    run("compile the solvers", PYTHON, "-m", "recon_planner", "compile")
 
 
-def set_up() -> None:
+def set_up(release: str, pins: Path) -> None:
     ros = sourced_ros()
-    make_venv(ros)
-    packages = fingerprint([ROOT / "setup.cfg", PINS, ROOT / "requirements" / "dev.txt"])
-    step("package", packages, "installing recon_planner and its libraries", install_package)
+    python = base_python(ros)
+    make_venv(python, ros or release, pins.stem)
+    tools = [REQUIREMENTS / "dev.txt", *([REQUIREMENTS / "ros" / "sourced.txt"] if ros else [])]
+    packages = fingerprint([ROOT / "setup.cfg", pins, *tools])
+    announcement = "installing recon_planner and its libraries"
+    step("package", packages, announcement, lambda again: install_package(again, pins, tools))
     try:
-        set_up_ros(ros)
+        set_up_ros(ros, python, release, pins)
         with_ros = True
     except SetupError as error:
         say(f"no ROS 2: {error}")
@@ -225,10 +245,17 @@ def main() -> int:
     if sys.version_info < (3, 10):  # noqa: UP036
         say("Python 3.10 or later is needed; name one, as in: make PYTHON=python3.12 setup")
         return 1
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--wheels", choices=("kilted", "jazzy"), default="kilted")
+    parser.add_argument("--pins", choices=("tested", "lowest"), default="tested")
+    given = parser.parse_args()
+    if given.pins == "lowest" and sys.version_info >= (3, 11):
+        say("the lowest versions are for Python 3.10: make PYTHON=python3.10 PINS=lowest setup")
+        return 1
     try:
         with Path(__file__).open() as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
-            set_up()
+            set_up(given.wheels, REQUIREMENTS / "pins" / f"{given.pins}.txt")
     except SetupError as error:
         say(str(error))
         return 1

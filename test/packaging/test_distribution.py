@@ -12,8 +12,10 @@ from pathlib import Path
 import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
+from packaging.version import Version
 
 import recon_planner
+from recon_planner.libraries import LIBRARIES
 
 ROOT = Path(__file__).parents[2]
 PACKAGE = ROOT / "recon_planner"
@@ -24,11 +26,20 @@ def requirements(lines):
     return [Requirement(line) for line in lines.splitlines() if line and line[0] != "#"]
 
 
-def declared():
+def listed(name):
+    return requirements((ROOT / "requirements" / f"{name}.txt").read_text())
+
+
+def version_in(requirement):
+    (bound,) = requirement.specifier
+    return Version(bound.version)
+
+
+def declared(extras=True):
     setup = configparser.ConfigParser()
     setup.read(ROOT / "setup.cfg")
-    extras = setup["options.extras_require"].values()
-    return requirements("\n".join([setup["options"]["install_requires"], *extras]))
+    more = setup["options.extras_require"].values() if extras else []
+    return requirements("\n".join([setup["options"]["install_requires"], *more]))
 
 
 def imported():
@@ -50,14 +61,25 @@ def test_ros_and_pip_see_one_version():
     assert f"<version>{recon_planner.__version__}</version>" in (ROOT / "package.xml").read_text()
 
 
+@pytest.mark.parametrize("release", ["jazzy", "kilted"])
 @pytest.mark.parametrize("python", ["3.10", "3.11", "3.12", "3.13"])
-def test_each_python_has_one_fitting_pin_for_each_requirement(python):
-    lists = {file.stem: requirements(file.read_text()) for file in ROOT.glob("requirements/*.txt")}
+def test_each_python_has_one_fitting_pin_for_each_requirement(python, release):
     machine = {"python_full_version": f"{python}.0", "python_version": python}
-    pins = [pin for pin in lists["pins"] if not pin.marker or pin.marker.evaluate(machine)]
-    for needed in [*declared(), *lists["dev"], *lists["ros"]]:
+    pins = listed("pins/tested") + listed(f"pins/{release}")
+    pins = [pin for pin in pins if not pin.marker or pin.marker.evaluate(machine)]
+    for needed in [*declared(), *listed("dev"), *listed(f"ros/{release}")]:
         (pin,) = [pin for pin in pins if pin.name == canonicalize_name(needed.name)]
-        assert next(iter(pin.specifier)).version in needed.specifier
+        assert version_in(pin) in needed.specifier
+
+
+def test_the_lowest_pins_are_the_lower_bounds():
+    lowest = {pin.name: version_in(pin) for pin in listed("pins/lowest")}
+    assert {r.name: version_in(r) for r in declared()}.items() <= lowest.items()
+
+
+def test_the_check_of_the_libraries_knows_every_lower_bound():
+    known = {name: Version(least) for name, (_, least) in LIBRARIES.items()}
+    assert known == {r.name: version_in(r) for r in declared(extras=False)}
 
 
 def test_the_wheel_holds_the_whole_package_and_nothing_else(tmp_path):

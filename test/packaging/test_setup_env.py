@@ -2,6 +2,7 @@
 
 import importlib.util
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,7 @@ def setup(tmp_path):
     module.ROOT = tmp_path / "Jo's checkout"
     module.VENV = module.STAMPS = module.ROOT / ".venv"
     module.ACTIVATE = module.VENV / "setup.bash"
+    module.PYTHON = module.VENV / "bin" / "python"
     module.VENV.mkdir(parents=True)
     return module
 
@@ -45,6 +47,14 @@ def test_our_own_wheels_are_not_taken_for_a_sourced_ros(setup, tmp_path, monkeyp
     assert setup.sourced_ros() is None
     monkeypatch.setenv("AMENT_PREFIX_PATH", f"{setup.VENV}:{tmp_path}:{tmp_path / 'jazzy'}")
     assert setup.sourced_ros() == tmp_path / "jazzy"
+
+
+def test_an_environment_that_saw_the_system_is_made_anew_without_it(setup, tmp_path):
+    python, ros = sys.executable, tmp_path / "jazzy"
+    (setup.STAMPS / "venv").write_text(f"{setup.ROOT}\n{python}\n{ros}\n")
+    (setup.VENV / "pyvenv.cfg").write_text("include-system-site-packages = true\n")
+    setup.make_venv(python, ros, "tested")
+    assert "include-system-site-packages = false" in (setup.VENV / "pyvenv.cfg").read_text()
 
 
 def test_missing_build_tools_are_named(setup, tmp_path, monkeypatch):
