@@ -60,9 +60,13 @@ def node(name: str, namespace: str, **parameters: object) -> Node:
     )
 
 
+def nodes_python() -> str:
+    """The interpreter that has our libraries. The one that runs this file may not."""
+    return str(Path(get_package_share_directory("recon_planner"), "python"))
+
+
 def write_stage(mission_file: str, folder: Path, fortress: bool) -> Any:
-    """On the first python3 of the PATH, as the nodes are."""
-    words = ["python3", "-m", "recon_planner.nodes.gazebo", *["--fortress"] * fortress]
+    words = [nodes_python(), "-m", "recon_planner.nodes.gazebo", *["--fortress"] * fortress]
     words += ["--", mission_file, str(folder)]
     result = subprocess.run(words, capture_output=True, text=True)
     if result.returncode:
@@ -103,7 +107,7 @@ def gazebo(folder: Path, namespace: str, robots: list[str], gui: bool) -> list[A
         **respawn_options(delay=0.1),
     )
     watchdog = Node(
-        executable="python3",
+        executable=nodes_python(),
         exec_name="watchdog",
         arguments=["-m", "recon_planner.nodes.gazebo.watchdog", *robots],
         namespace=namespace,
