@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recon_planner.jit.decorators import entry_point, inlined, kernel
 from recon_planner.search.chance import Dice, below, uniform
-from recon_planner.search.compiler import entry_point, inlined, kernel
 from recon_planner.search.evaluator import Evaluator, new_evaluator, replace_depots
 from recon_planner.search.exposure import settle_exposure
 from recon_planner.search.objective import Quality, Tally, is_better_kernel, measure, new_tally

@@ -8,10 +8,10 @@ import itertools
 
 import numpy as np
 
+from recon_planner.jit.decorators import entry_point, inlined
 from recon_planner.search.anneal import State
 from recon_planner.search.budget import Budget
 from recon_planner.search.chance import uniform
-from recon_planner.search.compiler import entry_point, inlined
 from recon_planner.search.evaluator import adopt, cost_with_tolls, evaluate, read_order
 from recon_planner.search.objective import Quality, is_better, measure
 from recon_planner.search.problem import Floats, Problem

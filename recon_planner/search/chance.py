@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.search.compiler import inlined
+from recon_planner.jit.decorators import inlined
 
 Dice = NDArray[np.uint64]
 

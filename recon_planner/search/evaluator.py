@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.search.compiler import inlined, kernel
-from recon_planner.search.problem import Floats, Ints, Problem, Record, Records, record
+from recon_planner.jit.decorators import inlined, kernel
+from recon_planner.jit.records import Record, Records, record
+from recon_planner.search.problem import Floats, Ints, Problem
 from recon_planner.search.routes import Routes, join, linger, most_stops, release, trace
 from recon_planner.search.ways import cost_of, preferred
 

@@ -1,7 +1,7 @@
 """Spend the fleet's threat budget well, by changing the choice of single legs."""
 
+from recon_planner.jit.decorators import inlined, kernel
 from recon_planner.search.chance import uniform
-from recon_planner.search.compiler import inlined, kernel
 from recon_planner.search.problem import Problem
 from recon_planner.search.routes import Routes, exposure_left, set_leg, trace
 from recon_planner.search.ways import Way, chosen, cost_of

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recon_planner.jit.decorators import inlined, kernel
+from recon_planner.jit.records import Record
 from recon_planner.search.chance import below, uniform
-from recon_planner.search.compiler import inlined, kernel
-from recon_planner.search.problem import Floats, Problem, Record
+from recon_planner.search.problem import Floats, Problem
 from recon_planner.search.routes import Routes, linger
 from recon_planner.search.targets import is_needed, may_take
 from recon_planner.search.ways import chosen, cost_of, preferred

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.search.compiler import inlined, kernel
+from recon_planner.jit.decorators import inlined, kernel
 from recon_planner.search.problem import Bools, Floats, Problem
 from recon_planner.search.routes import Routes, exposure_left
 from recon_planner.search.targets import is_needed

@@ -5,8 +5,8 @@ It does what `recreate.insert_queue` does, several times faster, for a `Problem.
 
 import numpy as np
 
+from recon_planner.jit.decorators import inlined, kernel
 from recon_planner.search.chance import uniform
-from recon_planner.search.compiler import inlined, kernel
 from recon_planner.search.gaps import is_crowded, least_score, room_in
 from recon_planner.search.problem import Floats, Problem
 from recon_planner.search.routes import Routes, splice

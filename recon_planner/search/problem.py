@@ -10,11 +10,12 @@ there is no gain. With a `time_weight`, cost is what moving takes from the gain.
 
 from collections.abc import Sequence
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from recon_planner.jit.records import Records, record
 from recon_planner.model.outcomes import risk_outcomes
 from recon_planner.terrain.legs import Legs
 from recon_planner.terrain.network import Network, with_slack
@@ -23,16 +24,9 @@ from recon_planner.terrain.reach import servable
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
-Records = Any  # A structured array. Kernels read an element's fields as attributes.
-Record = Any
 
 _NEIGHBOURS = 100
 _TIE_BREAK = 1e-9  # What a metre costs beside the fuel, so that free vehicles still go straight.
-
-
-def record(**fields: type) -> np.dtype[np.void]:
-    """The element type of a structured array."""
-    return np.dtype(list(fields.items()), align=True)
 
 
 NODE = record(

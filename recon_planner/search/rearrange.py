@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from recon_planner.jit.decorators import inlined, kernel
 from recon_planner.search.chance import below, uniform
-from recon_planner.search.compiler import inlined, kernel
 from recon_planner.search.evaluator import Evaluator, adopt, evaluate, read_order, replace_depots
 from recon_planner.search.problem import Ints, Problem
 from recon_planner.search.routes import Copy, Routes, release, set_leg, trace

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from recon_planner.jit.decorators import inlined, kernel
 from recon_planner.search.chance import below, uniform
-from recon_planner.search.compiler import inlined, kernel
 from recon_planner.search.evaluator import (
     Evaluator,
     adopt,

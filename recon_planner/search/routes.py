@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.search.compiler import inlined, kernel
-from recon_planner.search.problem import Floats, Ints, Problem, Records, record
+from recon_planner.jit.decorators import inlined, kernel
+from recon_planner.jit.records import Records, record
+from recon_planner.search.problem import Floats, Ints, Problem
 from recon_planner.search.ways import Way, chosen, cost_of, preferred
 
 TOTAL = record(

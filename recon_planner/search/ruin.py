@@ -1,7 +1,7 @@
 """Take strings of tasks out of the routes, near one task."""
 
+from recon_planner.jit.decorators import inlined, kernel
 from recon_planner.search.chance import below, uniform
-from recon_planner.search.compiler import inlined, kernel
 from recon_planner.search.evaluator import Evaluator, replace_depots
 from recon_planner.search.problem import Problem
 from recon_planner.search.routes import Routes, join, trace

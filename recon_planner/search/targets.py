@@ -1,7 +1,7 @@
 """Who may take a task, given the other tasks of its target."""
 
+from recon_planner.jit.decorators import inlined
 from recon_planner.search.chance import Dice, below
-from recon_planner.search.compiler import inlined
 from recon_planner.search.problem import Problem
 from recon_planner.search.routes import Routes
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from recon_planner.jit.decorators import inlined, kernel
 from recon_planner.search.chance import uniform
-from recon_planner.search.compiler import inlined, kernel
 from recon_planner.search.problem import Problem
 from recon_planner.search.routes import Routes, trace
 from recon_planner.search.targets import is_needed

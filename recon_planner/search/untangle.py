@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recon_planner.search.compiler import inlined, kernel
+from recon_planner.jit.decorators import inlined, kernel
 from recon_planner.search.problem import Problem
 from recon_planner.search.routes import Routes, trace
 from recon_planner.search.workspace import Workspace

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.search.compiler import inlined
-from recon_planner.search.problem import Problem, Record
+from recon_planner.jit.decorators import inlined
+from recon_planner.jit.records import Record
+from recon_planner.search.problem import Problem
 
 
 class Way(NamedTuple):

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recon_planner.jit.decorators import inlined
+from recon_planner.jit.records import Records, record
 from recon_planner.search.chance import Dice
-from recon_planner.search.compiler import inlined
-from recon_planner.search.problem import Bools, Floats, Ints, Problem, Records, record
+from recon_planner.search.problem import Bools, Floats, Ints, Problem
 from recon_planner.search.routes import Copy, Routes, new_copy, save
 
 STEP = record(

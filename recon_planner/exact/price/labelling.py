@@ -5,13 +5,12 @@ for the vehicle routing problem"): a route remembers a POI only while it stays a
 have it as a neighbour, and may come back once it has forgotten. Every true route is one of them.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from recon_planner.jit.decorators import entry_point, inlined
 from recon_planner.terrain.distance import Floats
 
 Ints = NDArray[np.int64]
@@ -71,23 +70,7 @@ class Labels(NamedTuple):
     """One number: the comparisons that may still be made."""
 
 
-# Nothing is allocated here, and counting references would cost more than the work.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "nogil": True}
-_INLINE: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
-
-
-def _kernel(function: Callable[..., Any]) -> Any:
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # No cache folder is writable.
-        return numba.njit(**_OPTIONS)(function)
-
-
-def _inlined(function: Callable[..., Any]) -> Any:
-    return numba.njit(**_INLINE, **_OPTIONS)(function)
-
-
-@_inlined
+@inlined
 def _beats(labels: Labels, one: int, other: int) -> bool:
     """Memory and place aside, whether `one` can go on in every way that `other` can, as cheaply."""
     if labels.cost[one] > labels.cost[other] or labels.stops[one] > labels.stops[other]:
@@ -98,7 +81,7 @@ def _beats(labels: Labels, one: int, other: int) -> bool:
     return True
 
 
-@_inlined
+@inlined
 def _is_beaten(labels: Labels, label: int, memory: int) -> bool:
     """Whether a label at the same place, which remembers only a part of `memory`, beats it."""
     part = memory
@@ -114,7 +97,7 @@ def _is_beaten(labels: Labels, label: int, memory: int) -> bool:
         part = (part - 1) & memory
 
 
-@_inlined
+@inlined
 def _file(labels: Labels, label: int, memory: int) -> None:
     """Put the label first in its bucket, and take out those of its own round that it beats."""
     place = labels.place[label]
@@ -130,7 +113,7 @@ def _file(labels: Labels, label: int, memory: int) -> None:
         other = labels.older[other]
 
 
-@_inlined
+@inlined
 def _travel(ways: Ways, labels: Labels, label: int, choice: int, target: int, new: int) -> bool:
     """Write what is used by the target into label `new`. False if that breaks a limit."""
     for r in range(labels.used.shape[1]):
@@ -141,7 +124,7 @@ def _travel(ways: Ways, labels: Labels, label: int, choice: int, target: int, ne
     return True
 
 
-@_inlined
+@inlined
 def _finish(prices: Prices, ways: Ways, labels: Labels, label: int, spare: int) -> None:
     prefix = labels.prefix[label]
     for end in ways.ends:
@@ -154,7 +137,7 @@ def _finish(prices: Prices, ways: Ways, labels: Labels, label: int, spare: int) 
                 labels.last_choice[label], labels.end[label] = choice, end
 
 
-@_inlined
+@inlined
 def _remembered(ways: Ways, origin: int, memory: int, target: int) -> int:
     kept = ways.bit[target, origin]
     for b in range(ways.neighbours.shape[1]):
@@ -163,7 +146,7 @@ def _remembered(ways: Ways, origin: int, memory: int, target: int) -> int:
     return int(kept)
 
 
-@_inlined
+@inlined
 def _extend(prices: Prices, ways: Ways, labels: Labels, label: int, new: int, sieve: int) -> int:
     """Add the unbeaten labels with one more stop, from `new` on. Return the next free one."""
     origin, prefix, stops = labels.place[label], labels.prefix[label], labels.stops[label] + 1
@@ -191,7 +174,7 @@ def _extend(prices: Prices, ways: Ways, labels: Labels, label: int, new: int, si
     return new
 
 
-@_kernel
+@entry_point
 def label_routes(prices: Prices, ways: Ways, labels: Labels, sieve: int) -> tuple[int, bool]:
     """Return the number of labels, and whether room and effort sufficed.
 

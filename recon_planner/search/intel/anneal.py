@@ -5,14 +5,13 @@ is rebuilt as if it were alone, with each POI's reward replaced by its stake.
 """
 
 import math
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from recon_planner.jit.decorators import entry_point, inlined, kernel, source_inlined
 from recon_planner.search.chance import Dice, below, uniform
-from recon_planner.search.compiler import F, entry_point, inlined, kernel
 from recon_planner.search.intel import edits
 from recon_planner.search.intel.limits import mend, upgrade
 from recon_planner.search.intel.problem import Problem, State
@@ -31,11 +30,6 @@ from recon_planner.search.intel.route import (
 from recon_planner.search.intel.sending import choose_sends
 
 _MOST_TRIED = 12  # Of the POIs near the seed that a route does not gather.
-
-
-def _pasted(function: F) -> F:
-    """Inline the source. Numba would optimise all that such a function calls once more for it."""
-    return cast(F, numba.njit(inline="always")(function))
 
 
 class Stage(NamedTuple):
@@ -58,7 +52,7 @@ class Quality(NamedTuple):
     """With what breaks ties."""
 
 
-@_pasted
+@source_inlined
 def _job(problem: Problem, state: State, v: int) -> Job:
     car = state.cars[CURRENT, v]
     ways, masts = problem.ways[car.profile], problem.masts[car.profile]
@@ -137,7 +131,7 @@ def _enqueue(job: Job, queue: NDArray[np.int64], tasks: NDArray[np.int64]) -> in
     return count
 
 
-@_pasted
+@source_inlined
 def _rebuild(job: Job, state: State, v: int, tasks: NDArray[np.int64], roam: bool) -> None:
     """Mend an upset route, fill it, and choose its transmissions and ways."""
     car, spare = job.car, state.stops[SPARE, v]
@@ -157,7 +151,7 @@ def _rebuild(job: Job, state: State, v: int, tasks: NDArray[np.int64], roam: boo
     _publish(job)
 
 
-@_pasted
+@source_inlined
 def _upset(problem: Problem, state: State, v: int, w: int, seed: int) -> bool:
     """Edit two routes, which may be one, near a POI. Returns whether their order has changed."""
     near, luck, before = problem.near[seed], uniform(state.dice), state.stops[BEFORE]
@@ -214,7 +208,7 @@ def _exposure_left(problem: Problem, cars: NDArray[Any], v: int, pending: int) -
     return max(left, 0.0)
 
 
-@_pasted
+@source_inlined
 def _step(problem: Problem, state: State, stage: Stage, v: int, w: int) -> Quality:
     """Rebuild two routes, which may be one. The quality is the fleet's."""
     cars, tasks = state.cars, problem.tasks

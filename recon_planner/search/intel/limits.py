@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from recon_planner.jit.decorators import inlined, kernel
 from recon_planner.search.chance import below, uniform
-from recon_planner.search.compiler import inlined, kernel
 from recon_planner.search.intel.route import (
     BROKEN,
     DRY,

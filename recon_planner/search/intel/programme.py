@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from recon_planner.jit.decorators import entry_point, inlined
 from recon_planner.search.budget import Budget
-from recon_planner.search.compiler import entry_point, inlined
 from recon_planner.terrain.distance import Floats
 from recon_planner.terrain.intel.network import WalkNetwork
 from recon_planner.terrain.intel.walks import Visit, Walk, along_ways

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from recon_planner.jit.decorators import inlined, kernel
 from recon_planner.search.chance import below, uniform
-from recon_planner.search.compiler import inlined, kernel
 from recon_planner.search.intel.limits import fits, mend
 from recon_planner.search.intel.route import (
     Job,

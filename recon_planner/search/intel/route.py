@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from recon_planner.jit.decorators import inlined, kernel
 from recon_planner.search.chance import Dice
-from recon_planner.search.compiler import inlined, kernel
 
 CURRENT, BEFORE, BEST, SPARE = range(LAYERS := 4)
 FINE, BROKEN, LATE, DRY, FAR, EXPOSED = range(6)

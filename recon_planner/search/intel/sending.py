@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.search.compiler import inlined, kernel
+from recon_planner.jit.decorators import inlined, kernel
 from recon_planner.search.intel.route import GONE, Job, put, tidy, way_between, way_into
 
 _BETTER = 1 + 1e-13

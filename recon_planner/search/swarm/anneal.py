@@ -1,19 +1,16 @@
 """The steps of the search: ruin, mend, recreate, and accept or not."""
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numba
-
+from recon_planner.jit.decorators import entry_point, inlined, kernel, source_inlined
+from recon_planner.jit.pointer import by_pointer
 from recon_planner.search.chance import below, uniform
-from recon_planner.search.compiler import entry_point, inlined, kernel
 from recon_planner.search.swarm.candidates import line_up, shortlist
 from recon_planner.search.swarm.edit import copy, insert, remove, survey
 from recon_planner.search.swarm.evaluate import count_visits, evaluate, risk_premium
 from recon_planner.search.swarm.mend import add_help, take_away
 from recon_planner.search.swarm.records import LINK, Ints, Orders, Problem, Records, Work
-from recon_planner.search.swarm.reference import refer
 from recon_planner.search.swarm.ruin import ruin
 from recon_planner.terrain.distance import Floats
 
@@ -23,9 +20,6 @@ SHORTLIST = 3
 _MOST_HELP = 4
 _WHOLESALE = 5  # Over the number of tasks: how often all targets are tried, not just those near.
 _ADD, _ADD_AT_A_LOSS, _TRIM, _MEND = range(4)
-
-# Numba optimises a kernel again with each of its callers, so these are made part of their caller.
-_spliced: Callable[[Callable[..., None]], Any] = numba.njit(inline="always")
 
 
 class State(NamedTuple):
@@ -57,9 +51,14 @@ class Stage(NamedTuple):
 @entry_point
 def anneal(given: Problem, arrays: State, space: Work, stage: Stage) -> int:
     """Return how many steps were made. They are fewer if many shapes are wanted."""
-    problem, work = refer(given), refer(space)
-    four = refer(arrays.trial), refer(arrays.kept), refer(arrays.current), refer(arrays.best)
-    state = refer(State(*four, arrays.tallies, arrays.queue, arrays.shortlist, arrays.keys))
+    problem, work = by_pointer(given), by_pointer(space)
+    four = (
+        by_pointer(arrays.trial),
+        by_pointer(arrays.kept),
+        by_pointer(arrays.current),
+        by_pointer(arrays.best),
+    )
+    state = by_pointer(State(*four, arrays.tallies, arrays.queue, arrays.shortlist, arrays.keys))
     rules, tallies, tally, done = problem.rules[0], state.tallies, work.tally[0], 0
     tally.wishes = 0
     for step in range(-stage.restart, stage.steps):
@@ -104,7 +103,7 @@ def _beats(one: Records, other: Records) -> bool:
     return bool(one.length < other.length * (1 - 1e-9))
 
 
-@_spliced
+@source_inlined
 def _recreate(
     problem: Problem, state: State, work: Work, seed: int, fresh: bool, price: float
 ) -> None:
@@ -136,7 +135,7 @@ def _recreate(
     _trim(problem, state, work, price)
 
 
-@_spliced
+@source_inlined
 def _trim(problem: Problem, state: State, work: Work, price: float) -> None:
     """Try each route without each post and station, and one with nothing else without them all."""
     orders, depots = state.trial, problem.rules[0].depots

@@ -1,6 +1,6 @@
 """Whether orders can be carried out, and what they are worth."""
 
-from recon_planner.search.compiler import inlined, kernel
+from recon_planner.jit.decorators import inlined, kernel
 from recon_planner.search.swarm.link import match
 from recon_planner.search.swarm.points import lay_out
 from recon_planner.search.swarm.records import (

@@ -5,7 +5,7 @@ link holds wherever on the step the vehicle is, and wherever on the run the rela
 begins the step once the relay is on the run, and the relay leaves the run once the step is done.
 """
 
-from recon_planner.search.compiler import kernel
+from recon_planner.jit.decorators import kernel
 from recon_planner.search.swarm.records import LINK, Orders, Problem, Work, apart, blame
 
 

@@ -2,8 +2,8 @@
 
 import math
 
+from recon_planner.jit.decorators import inlined, kernel
 from recon_planner.search.chance import below, uniform
-from recon_planner.search.compiler import inlined, kernel
 from recon_planner.search.swarm.edit import detour, insert, remove
 from recon_planner.search.swarm.records import (
     CROWD,

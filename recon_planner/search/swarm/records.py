@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from recon_planner.jit.decorators import inlined
 from recon_planner.search.chance import Dice
-from recon_planner.search.compiler import inlined
 from recon_planner.terrain.distance import Floats
 
 Records = Any

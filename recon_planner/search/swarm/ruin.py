@@ -1,7 +1,7 @@
 """Take orders apart, and stir what is left. The result need not be sound."""
 
+from recon_planner.jit.decorators import inlined, kernel
 from recon_planner.search.chance import below, uniform
-from recon_planner.search.compiler import inlined, kernel
 from recon_planner.search.swarm.edit import insert, rejoin, remove
 from recon_planner.search.swarm.records import END, PASS, SERVE, START, Orders, Problem, Work
 

@@ -2,7 +2,7 @@
 
 import math
 
-from recon_planner.search.compiler import inlined, kernel
+from recon_planner.jit.decorators import inlined, kernel
 from recon_planner.search.swarm.records import (
     FUEL,
     TIME,

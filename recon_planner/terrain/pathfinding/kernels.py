@@ -1,20 +1,15 @@
-"""The compiled inner loops. They share a file because Numba's cache watches only one.
-
-None allocates: the caller passes in every array.
-"""
+"""The compiled inner loops. None allocates: the caller passes in every array."""
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from recon_planner.jit.decorators import entry_point, vectorised
 from recon_planner.terrain.distance import Floats
 from recon_planner.terrain.pathfinding.courses import Ints
 
-F = TypeVar("F", bound=Callable[..., Any])
 Point = tuple[float, float, float]
 
 MARGIN = 3e-6
@@ -24,23 +19,6 @@ LANES = 8
 """How many threats the vector instructions take at once."""
 
 _THROUGH = 1e-12  # cos²(θ/2) below which rounding error decides whether a path hits a threat.
-
-
-def _inner(function: F) -> F:
-    # Reordering sums lets the loops over threats use vector instructions.
-    return _jit(function, no_cpython_wrapper=True, fastmath={"reassoc", "contract"})
-
-
-def _entry(function: F) -> F:
-    try:
-        return _jit(function, cache=True, nogil=True)
-    except RuntimeError:  # No cache folder is writable.
-        return _jit(function, nogil=True)
-
-
-def _jit(function: F, **options: Any) -> F:
-    options.update(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)
-    return cast(F, numba.njit(**options)(function))
 
 
 def _bulge(x: Any) -> Any:
@@ -75,14 +53,14 @@ class Field(NamedTuple):
     price: float
 
 
-@_inner
+@vectorised
 def _squared_gap(x: float, y: float, dx: float, dy: float) -> float:
     """From (x, y) to the segment between the origin and (dx, dy)."""
     share = min(max((x * dx + y * dy) / (dx * dx + dy * dy + 1e-300), 0.0), 1.0)
     return (x - share * dx) ** 2 + (y - share * dy) ** 2
 
 
-@_inner
+@vectorised
 def _gap(index: WallIndex, ax: float, ay: float, bx: float, by: float) -> float:
     """The room between a segment and the walls. It is exact only within `MARGIN` of zero."""
     if bx < ax:
@@ -116,32 +94,32 @@ def _gap(index: WallIndex, ax: float, ay: float, bx: float, by: float) -> float:
     return least
 
 
-@_inner
+@vectorised
 def _clear(index: WallIndex, a: Point, b: Point) -> bool:
     return _gap(index, a[0], a[1], b[0], b[1]) > MARGIN / 2
 
 
-@_inner
+@vectorised
 def _at(points: Floats, i: int) -> Point:
     return points[i, 0], points[i, 1], points[i, 2]
 
 
-@_inner
+@vectorised
 def _between(a: Point, b: Point, share: float) -> Point:
     return a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1]), a[2] + share * (b[2] - a[2])
 
 
-@_inner
+@vectorised
 def _span(a: Point, b: Point) -> float:
     return math.sqrt((b[0] - a[0]) ** 2 + (b[1] - a[1]) ** 2)
 
 
-@_inner
+@vectorised
 def _cubic(row: int, x: float) -> Any:
     return _BULGE[row, 0] + x * (_BULGE[row, 1] + x * (_BULGE[row, 2] + x * _BULGE[row, 3]))
 
 
-@_inner
+@vectorised
 def _exposure(field: Field, a: Point, b: Point) -> float:
     """The integral of `terrain.exposure`, in terms of half the angle that the part subtends."""
     squared = (b[0] - a[0]) ** 2 + (b[1] - a[1]) ** 2 + (b[2] - a[2]) ** 2
@@ -162,26 +140,26 @@ def _exposure(field: Field, a: Point, b: Point) -> float:
     return total * math.sqrt(squared) / 2 if squared > 0 else 0.0
 
 
-@_inner
+@vectorised
 def _cost(field: Field, a: Point, b: Point) -> float:
     return _span(a, b) + field.price * _exposure(field, a, b)
 
 
-@_entry
+@entry_point
 def gaps(index: WallIndex, a: Floats, b: Floats, out: Floats) -> None:
     """For each part, the room between it and the walls."""
     for i in range(len(out)):
         out[i] = _gap(index, a[i, 0], a[i, 1], b[i, 0], b[i, 1])
 
 
-@_entry
+@entry_point
 def exposures(field: Field, a: Floats, b: Floats, out: Floats) -> None:
     """For each part, its exact exposure."""
     for i in range(len(out)):
         out[i] = _exposure(field, _at(a, i), _at(b, i))
 
 
-@_entry
+@entry_point
 def flood(
     index: WallIndex, frame: Floats, queue: Any, seeds: int, region: Any, previous: Any
 ) -> None:
@@ -208,12 +186,12 @@ def flood(
         head += 1
 
 
-@_inner
+@vectorised
 def _put(path: Floats, i: int, point: Point) -> None:
     path[i, 0], path[i, 1], path[i, 2] = point
 
 
-@_inner
+@vectorised
 def _insert(path: Floats, count: int, i: int, point: Point) -> int:
     for j in range(count, i, -1):
         _put(path, j, _at(path, j - 1))
@@ -221,7 +199,7 @@ def _insert(path: Floats, count: int, i: int, point: Point) -> int:
     return count + 1
 
 
-@_inner
+@vectorised
 def _nearby(threats: Floats, near: Floats, path: Floats, count: int, least: float) -> int:
     """Copy to `near` the threats that may give the path more than `least` exposure."""
     for t in range(threats.shape[1]):
@@ -245,7 +223,7 @@ def _nearby(threats: Floats, near: Floats, path: Floats, count: int, least: floa
     return size
 
 
-@_inner
+@vectorised
 def _slide(
     index: WallIndex, field: Field, a: Point, turn: Point, b: Point, step: Point, worth: float
 ) -> Point:
@@ -266,13 +244,13 @@ def _slide(
     return turn
 
 
-@_inner
+@vectorised
 def _sideways(a: Point, turn: Point, b: Point) -> Point:
     share = min(_span(a, turn), _span(turn, b)) / (4 * _span(a, b) + 1e-300)
     return (a[1] - b[1]) * share, (b[0] - a[0]) * share, 0.0
 
 
-@_inner
+@vectorised
 def _drop_turns(index: WallIndex, field: Field, path: Floats, count: int, worth: float) -> int:
     kept, so_far = 1, _cost(field, _at(path, 0), _at(path, 1))
     for i in range(1, count - 1):
@@ -287,7 +265,7 @@ def _drop_turns(index: WallIndex, field: Field, path: Floats, count: int, worth:
     return kept + 1
 
 
-@_inner
+@vectorised
 def _bend_parts(index: WallIndex, field: Field, path: Floats, count: int, worth: float) -> int:
     """Bend each part where it passes its worst threat."""
     for i in range(count - 1, 0, -1):
@@ -306,7 +284,7 @@ def _bend_parts(index: WallIndex, field: Field, path: Floats, count: int, worth:
     return count
 
 
-@_inner
+@vectorised
 def _move_turns(index: WallIndex, field: Field, path: Floats, count: int, worth: float) -> int:
     """Move each turning point across the path and along both its parts, then cut its corner."""
     for i in range(count - 2, 0, -1):
@@ -332,7 +310,7 @@ def _move_turns(index: WallIndex, field: Field, path: Floats, count: int, worth:
     return count
 
 
-@_entry
+@entry_point
 def polish(
     index: WallIndex,
     threats: Floats,

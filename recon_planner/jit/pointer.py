@@ -15,43 +15,43 @@ from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, mod
 T = TypeVar("T")
 
 
-class _Reference(types.Type):
+class _Pointer(types.Type):
     def __init__(self, target: Any) -> None:
         self.target = target
-        super().__init__(name=f"reference({target})")
+        super().__init__(name=f"pointer({target})")
 
     @property
     def mangling_args(self) -> tuple[str, tuple[()]]:
         return "To" + self.target.instance_class.__name__, ()
 
 
-register_model(_Reference)(models.OpaqueModel)
+register_model(_Pointer)(models.OpaqueModel)
 
 
 @infer_getattr
 class _Fields(AttributeTemplate):
-    key = _Reference
+    key = _Pointer
 
-    def generic_resolve(self, reference: _Reference, name: str) -> Any:  # type: ignore[override]
-        return dict(zip(reference.target.fields, reference.target, strict=True)).get(name)
+    def generic_resolve(self, pointer_type: _Pointer, name: str) -> Any:  # type: ignore[override]
+        return dict(zip(pointer_type.target.fields, pointer_type.target, strict=True)).get(name)
 
 
-@lower_getattr_generic(_Reference)  # type: ignore[untyped-decorator]
-def _load_field(context: Any, builder: Any, reference: _Reference, value: Any, name: str) -> Any:
+@lower_getattr_generic(_Pointer)  # type: ignore[untyped-decorator]
+def _load_field(context: Any, builder: Any, pointer_type: _Pointer, value: Any, name: str) -> Any:
     # Calls are now so cheap to make that LLVM would inline them all, and take minutes over it.
     if "alwaysinline" not in builder.function.attributes:
         builder.function.attributes.add("noinline")
-    pointer = builder.bitcast(value, context.get_value_type(reference.target).as_pointer())
-    index = reference.target.fields.index(name)
+    pointer = builder.bitcast(value, context.get_value_type(pointer_type.target).as_pointer())
+    index = pointer_type.target.fields.index(name)
     return builder.load(cgutils.gep_inbounds(builder, pointer, 0, index))
 
 
-def _refer(_: Any, target: Any) -> Any:
+def _by_pointer(_: Any, target: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         return builder.bitcast(cgutils.alloca_once_value(builder, arguments[0]), cgutils.voidptr_t)
 
-    return _Reference(target)(target), generate
+    return _Pointer(target)(target), generate
 
 
-refer = cast(Callable[[T], T], intrinsic(_refer))
+by_pointer = cast(Callable[[T], T], intrinsic(_by_pointer))
 """Stands for the tuple until the calling kernel returns."""

@@ -1,0 +1,1 @@
+"""All that kernels need of Numba: decorators, the cache's key, records and pointers."""
