@@ -13,8 +13,8 @@ from pathlib import Path
 import recon_planner
 from benchmarks.instances import Instance, read_folder
 from recon_planner.model import Mission, Plan
+from recon_planner.network.network import build_network
 from recon_planner.planning import warm_up
-from recon_planner.terrain.network import build_network
 
 _DEPOTS = {"berlin52": 4, "burma14": 3, "dantzig42": 6, "ulysses22": 3}
 _VEHICLES = 2

@@ -34,10 +34,10 @@ from ros_probe import LATCHED, health, probe_in
 from ros_processes import running
 from std_msgs.msg import Bool
 
+from recon_planner.fleet_sim.ideal_vehicle import StandIn
 from recon_planner.model import Mission
-from recon_planner.nodes.plan_messages import read_order
-from recon_planner.nodes.ros_values import to_header
-from recon_planner.nodes.stand_in import StandIn
+from recon_planner.nodes.conversions.common import to_header
+from recon_planner.nodes.conversions.plan_messages import read_order
 from recon_planner.nodes.vehicle.outputs import status_message
 from recon_planner.planning import warm_up
 

@@ -20,10 +20,10 @@ from scipy import ndimage
 from benchmarks.memory import peak_megabytes
 from recon_planner.formats.map_file import save_map
 from recon_planner.model import Mission
-from recon_planner.terrain.network import build_network
-from recon_planner.terrain.obstacles import Obstacles
-from recon_planner.terrain.occupancy import OccupancyMap
-from recon_planner.terrain.pathfinding import warm_up_for
+from recon_planner.network.network import build_network
+from recon_planner.network.pathfinding import warm_up_for
+from recon_planner.physics.obstacles import Obstacles
+from recon_planner.physics.occupancy import OccupancyMap
 
 _SIDE = 10_000.0
 _CELLS = 2000

@@ -16,7 +16,7 @@ from benchmarks.memory import peak_megabytes
 from recon_planner.check import check
 from recon_planner.model import InputError
 from recon_planner.planning import plan, warm_up
-from recon_planner.simulation.family import paper_mission
+from recon_planner.simulation.generator import paper_mission
 
 _HEADER = (
     "| POIs | Solver | Limit (s) | Proved | Mean time (s) | Longest (s) "

@@ -18,14 +18,14 @@ from typing import NamedTuple
 
 from benchmarks.swarm_family import OBJECTIVES, swarm_mission
 from recon_planner.check import check
-from recon_planner.exact.swarm.solve import best_timetable
+from recon_planner.exact.coupled.solve import best_timetable
 from recon_planner.model import Mission, Plan
 from recon_planner.planning import plan, warm_up
-from recon_planner.planning.swarm import Swarm
-from recon_planner.search.budget import Budget
-from recon_planner.search.swarm.problem import build_problem
-from recon_planner.search.swarm.run import SwarmSearch
-from recon_planner.terrain.swarm.timetable import Timetable
+from recon_planner.planning.approaches.coupled import Swarm
+from recon_planner.routing.coupled.timetable import Timetable
+from recon_planner.search.coupled.problem import build_problem
+from recon_planner.search.coupled.run import SwarmSearch
+from recon_planner.search.stopping import Budget
 
 _EARLY_SECONDS = 2.0
 

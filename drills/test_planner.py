@@ -9,7 +9,7 @@ from recon_planner.msg import VehicleStatus
 from ros_probe import served
 
 from drills.site import EVERY_POI, FIELD
-from recon_planner.simulation.family import paper_mission
+from recon_planner.simulation.generator import paper_mission
 
 
 def hard_to_prove():

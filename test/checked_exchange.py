@@ -3,7 +3,8 @@
 from recon_planner.check import check
 from recon_planner.model import Plan
 from recon_planner.model.plan import OPTIMAL_GAP, relative_gap
-from recon_planner.terrain.schedule import itinerary_value, timed_route
+from recon_planner.routing.objective import itinerary_value
+from recon_planner.routing.schedule import timed_route
 
 
 class CheckedExchange:

@@ -4,7 +4,7 @@ import numpy as np
 
 from recon_planner import Mission
 from recon_planner.formats.map_file import save_map
-from recon_planner.terrain.occupancy import OccupancyMap
+from recon_planner.physics.occupancy import OccupancyMap
 
 
 def drawn_map(folder, drawing, resolution=1.0, origin=(0.0, 0.0, 0.0)):

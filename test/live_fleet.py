@@ -4,10 +4,10 @@ import threading
 
 from ros_setups import CROSS
 
+from recon_planner.messages.vehicle_status import Activity, Report
 from recon_planner.model import Mission
-from recon_planner.nodes.live_state import LiveState
-from recon_planner.nodes.report import Activity, Report
-from recon_planner.nodes.settings import PlannerSettings
+from recon_planner.nodes.planner.settings import PlannerSettings
+from recon_planner.replanning.state import LiveState
 
 IDLE, UNDER_WAY, FAILED, ABSENT = Activity
 

@@ -2,16 +2,17 @@
 
 import math
 
-from recon_planner.check.ground import Ground
+from recon_planner.check.places import Ground
+from recon_planner.execution.controller import Command, Steering
+from recon_planner.execution.driver import Fix
+from recon_planner.execution.follower import Follower
+from recon_planner.fleet_sim.diff_drive import EXACT, Answer, limits_for
+from recon_planner.fleet_sim.fleet import Replay
+from recon_planner.messages.vehicle_plan import Order
+from recon_planner.messages.vehicle_status import Report
 from recon_planner.model import Mission, Route, Stop
-from recon_planner.nodes.drive import EXACT, Answer, limits_for
-from recon_planner.nodes.replay import Replay
-from recon_planner.nodes.report import Report
-from recon_planner.nodes.steps import Order, steps_of
-from recon_planner.nodes.vehicle.driver import Fix
-from recon_planner.nodes.vehicle.follower import Follower
 from recon_planner.nodes.vehicle.settings import VehicleSettings
-from recon_planner.nodes.vehicle.steering import Command, Steering
+from recon_planner.replanning.dispatch import steps_of
 
 
 class Wire:

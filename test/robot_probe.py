@@ -4,8 +4,8 @@ from nav_msgs.msg import Odometry
 from recon_planner.msg import VehiclePlan, VehicleStatus
 from ros_probe import LATCHED
 
-from recon_planner.nodes.plan_messages import vehicle_plan
-from recon_planner.nodes.ros_values import to_pose
+from recon_planner.nodes.conversions.common import to_pose
+from recon_planner.nodes.conversions.plan_messages import vehicle_plan
 
 
 class Planner:

@@ -6,7 +6,7 @@ times the angle), and 110.5743 m to the north (the same times 1 − e²).
 
 import json
 
-from recon_planner.formats.sources import parse_source
+from recon_planner.formats.importers import parse_source
 
 EAST, NORTH = 111.3195, 110.5743
 ORIGIN = "origin: {lat: 0, lon: 30, alt: 100}\n"

@@ -11,7 +11,7 @@ from random_missions import ALL_RULES, TERRAIN_RULES, random_mission, with_targe
 import recon_planner
 from recon_planner import Plan, check, load_mission, plan
 from recon_planner.model import Route, Stop
-from recon_planner.terrain.wind import fuel_per_metre
+from recon_planner.physics.wind import fuel_per_metre
 
 FLOOD = Path(recon_planner.__file__).parent / "examples" / "flood.yaml"
 

@@ -5,7 +5,7 @@ from exhaustive import exhaustive
 from exhaustive_network import exhaustive_on
 from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
 
-from recon_planner.terrain.network import build_network, with_budget
+from recon_planner.network.network import build_network, with_budget
 
 
 @pytest.mark.parametrize("always", [(), ("air", "windows")])

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.terrain.network import Network
-from recon_planner.terrain.reach import servable
+from recon_planner.network.network import Network
+from recon_planner.network.reach import servable
 
 Ints = NDArray[np.int64]
 

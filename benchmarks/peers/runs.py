@@ -7,8 +7,8 @@ import recon_planner
 from benchmarks.instances import Instance, gap_of, run
 from benchmarks.peers.model import Sighting, Whole, in_whole_numbers
 from recon_planner.planning import warm_up
-from recon_planner.planning.tours import Tours
-from recon_planner.terrain.network import Tour
+from recon_planner.planning.approaches.tours import Tours
+from recon_planner.routing.tour import Tour
 
 US = "recon_planner"
 PEERS = {"PyVRP": "with_pyvrp", "OR-Tools": "with_ortools"}

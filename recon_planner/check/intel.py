@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from recon_planner.check.ground import Ground
+from recon_planner.check.places import Ground
 from recon_planner.check.route import stop_label
 from recon_planner.check.threats import leg_exposures
 from recon_planner.check.verdict import Violation, differs

@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
 from recon_planner.check import intel
-from recon_planner.check.ground import Ground
+from recon_planner.check.coupled import broken_couplings
+from recon_planner.check.places import Ground
 from recon_planner.check.route import Journey, follow, misnamed_stops, stop_label
-from recon_planner.check.swarm import broken_couplings
 from recon_planner.check.threats import wrong_exposures
 from recon_planner.check.value import value_of
 from recon_planner.check.verdict import Verdict, Violation, differs, exceeds
@@ -57,7 +57,7 @@ def _misnamed_vehicles(mission: Mission, plan: Plan) -> Iterator[Violation]:
 def _trespasses(mission: Mission, plan: Plan) -> Iterator[Violation]:
     if not (mission.has_zones or mission.map):
         return
-    from recon_planner.terrain.obstacles import Obstacles
+    from recon_planner.physics.obstacles import Obstacles
 
     fleet = {vehicle.id: vehicle for vehicle in mission.vehicles}
     for route in plan.routes:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from recon_planner.model import Mission, Plan, Stop
-from recon_planner.terrain.distance import Floats
+from recon_planner.physics.distance import Floats
 
 TIME_TOLERANCE = 1e-6
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from recon_planner.check.ground import Ground
+from recon_planner.check.places import Ground
 from recon_planner.check.strips import missed_point
 from recon_planner.check.verdict import Violation, differs, exceeds
 from recon_planner.check.wind import Flight, Sortie

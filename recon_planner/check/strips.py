@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from recon_planner.check.ground import POSITION_TOLERANCE
+from recon_planner.check.places import POSITION_TOLERANCE
 from recon_planner.model import Poi, Stop
 
 Point = Sequence[float]

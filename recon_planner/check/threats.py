@@ -7,8 +7,8 @@ import numpy as np
 
 from recon_planner.check.verdict import Violation
 from recon_planner.model import Mission, Plan, Stop
-from recon_planner.terrain.distance import Floats
-from recon_planner.terrain.exposure import exposure
+from recon_planner.physics.distance import Floats
+from recon_planner.physics.exposure import exposure
 
 # Exposures are often near 1e-7, so the checker's absolute tolerance would swallow them whole.
 _RELATIVE_TOLERANCE = 1e-6

@@ -13,7 +13,7 @@ from recon_planner.check.radio_reliance import Reliance, chance_met, is_met, rel
 from recon_planner.check.route import Journey
 from recon_planner.model import Mission, Plan, Poi, Risk
 from recon_planner.model.outcomes import risk_outcomes
-from recon_planner.terrain.distance import Floats
+from recon_planner.physics.distance import Floats
 
 
 class Visit(NamedTuple):

@@ -8,8 +8,8 @@ import numpy as np
 
 from recon_planner.check.verdict import Violation, exceeds
 from recon_planner.model import Stop, Vehicle, Wind
-from recon_planner.terrain.distance import Floats
-from recon_planner.terrain.wind import dry_chance, fuel_per_metre
+from recon_planner.physics.distance import Floats
+from recon_planner.physics.wind import dry_chance, fuel_per_metre
 
 _CHANCE_TOLERANCE = 1e-6
 

@@ -81,8 +81,8 @@ def export(
     """Write the files that vehicles fly, and GeoJSON, KML and CSV."""
     from recon_planner.cli.table import print_plan
     from recon_planner.formats import load_mission
-    from recon_planner.formats.export.course import Heights
     from recon_planner.formats.export.files import FORMATS, Choices, export_of, refuse_unplaced
+    from recon_planner.formats.export.flight_path import Heights
     from recon_planner.formats.export.folder import ensure_folder, write_together
     from recon_planner.formats.plan_file import plan_text
 

@@ -110,8 +110,8 @@ def _save(
 ) -> list["FrontierRow"]:
     from recon_planner.formats import save_mission, save_plan
     from recon_planner.formats.atomic import write_atomically
+    from recon_planner.model.variants import with_threat_budget
     from recon_planner.report.frontier import FrontierRow, csv_text, plot
-    from recon_planner.simulation.variants import with_threat_budget
 
     rows = []
     # If the plan with no budget has no exposure to take fractions of, it is the only point.

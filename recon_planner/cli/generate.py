@@ -22,7 +22,7 @@ def generate(
     """Write a seeded random mission in which one vehicle may not turn up."""
     from recon_planner.formats import save_mission
     from recon_planner.formats.yaml_text import dump_yaml
-    from recon_planner.simulation.family import paper_mission
+    from recon_planner.simulation.generator import paper_mission
 
     mission = paper_mission(pois, seed, availability, vehicles)
     if output == "-":

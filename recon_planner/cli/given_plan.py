@@ -62,7 +62,7 @@ def inputs_of(mission_file: str, mission: "Mission", plan_file: str | None) -> d
     if plan_file is not None:
         roles[plan_file] = "the plan"
     if mission.map is not None:
-        from recon_planner.terrain.map_description import read_description
+        from recon_planner.physics.map_description import read_description
 
         image = Path(mission.map).parent / read_description(Path(mission.map)).image
         roles |= {mission.map: "the map", image: "the map"}

@@ -38,7 +38,7 @@ def init(
 ) -> None:
     """Write a commented mission, from your files of places or as an example."""
     from recon_planner.formats.atomic import ensure_writable, write_atomically
-    from recon_planner.formats.starter import Wishes, start_mission
+    from recon_planner.formats.template import Wishes, start_mission
 
     printed = output == "-"
     if not printed:

@@ -122,9 +122,9 @@ def _vss(
 ) -> "Vss | str":
     """The figures, or why there are none."""
     from recon_planner.model import InputError
+    from recon_planner.model.variants import is_uncertain
     from recon_planner.report.figures import Vss
     from recon_planner.simulation import simulate
-    from recon_planner.simulation.variants import is_uncertain
 
     result = None if stored is None else _stored(stored, mission, plan)
     if not plan.found:

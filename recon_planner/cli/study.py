@@ -110,7 +110,7 @@ def _cases(
 ) -> Iterator[tuple[str, int, "Mission"]]:
     from recon_planner.formats import load_mission
     from recon_planner.model import InputError
-    from recon_planner.simulation.family import paper_mission
+    from recon_planner.simulation.generator import paper_mission
 
     generated = {f"paper-{size}x{vehicles}": size for size in sizes}
     labels = set(generated)

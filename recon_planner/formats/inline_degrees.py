@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from recon_planner.formats.placing import Placer, Where
+from recon_planner.formats.importers.columns import column_for
+from recon_planner.formats.importers.degrees import spot_at
+from recon_planner.formats.importers.feature import Spot
+from recon_planner.formats.projection import Placer, Where
 from recon_planner.formats.selection import ZONES
-from recon_planner.formats.sources.columns import column_for
-from recon_planner.formats.sources.degrees import spot_at
-from recon_planner.formats.sources.feature import Spot
 from recon_planner.formats.values import finite
 from recon_planner.model import InputError
 from recon_planner.model.errors import suggestion

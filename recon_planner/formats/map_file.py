@@ -9,7 +9,7 @@ from PIL import Image
 from recon_planner.formats.atomic import FilePath, ensure_writable, write_atomically
 from recon_planner.formats.yaml_text import dump_yaml
 from recon_planner.model import InputError
-from recon_planner.terrain.occupancy import OccupancyMap
+from recon_planner.physics.occupancy import OccupancyMap
 
 
 def save_map(grid: OccupancyMap, path: FilePath) -> None:

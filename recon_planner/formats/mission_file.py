@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from recon_planner.formats import chao, solomon, tsplib
 from recon_planner.formats.atomic import FilePath, write_atomically
-from recon_planner.formats.benchmark import Choices
+from recon_planner.formats.benchmarks import chao, solomon, tsplib
+from recon_planner.formats.benchmarks.common import Choices
+from recon_planner.formats.importers.numbers import look_like_degrees
+from recon_planner.formats.includes import Resolution
 from recon_planner.formats.json_text import NotJson, dump_json, parse_json
-from recon_planner.formats.resolution import Resolution
-from recon_planner.formats.sources.numbers import look_like_degrees
 from recon_planner.formats.text import read_text, tidy
 from recon_planner.formats.yaml_text import dump_yaml, line_finder, parse_yaml
 from recon_planner.model import InputError, Mission
@@ -76,7 +76,7 @@ def _with_map_found(mission: Mission, source: str, text: str) -> Mission:
     """The mission with the absolute path of its map, which has been read without error."""
     if mission.map is None:
         return mission
-    from recon_planner.terrain.occupancy import load_map
+    from recon_planner.physics.occupancy import load_map
 
     path = str(Path(source).parent.resolve() / mission.map)
     try:

@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 from typing import Any
 
+from recon_planner.formats.include_entry import RECORDS, FileOptions, option_names, shared_fields
 from recon_planner.formats.inline_degrees import FLAT_KEYS, POINT_FIELDS, RAISED_KEYS
-from recon_planner.formats.reference import RECORDS, FileOptions, option_names, shared_fields
 from recon_planner.formats.selection import ZONES
 from recon_planner.model import Mission
 from recon_planner.model.fields import FORMAT_VERSION

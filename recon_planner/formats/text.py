@@ -7,7 +7,7 @@ import re
 
 from recon_planner.formats.atomic import FilePath
 from recon_planner.model import InputError
-from recon_planner.terrain.file_bytes import read_bytes
+from recon_planner.physics.file_bytes import read_bytes
 
 _log = logging.getLogger(__name__)
 

@@ -5,11 +5,11 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
-from recon_planner.nodes.dispatcher import Dispatcher, describe
-from recon_planner.nodes.report import Activity
-from recon_planner.nodes.ros_values import to_header
-from recon_planner.nodes.shell import Shell
-from recon_planner.planning.warming import is_compiling
+from recon_planner.messages.vehicle_status import Activity
+from recon_planner.nodes.base import Shell
+from recon_planner.nodes.conversions.common import to_header
+from recon_planner.nodes.planner.replan_scheduler import Dispatcher, describe
+from recon_planner.planning.warmup import is_compiling
 
 
 def diagnostics(node: Shell, live: Dispatcher | None) -> Any:

@@ -1,10 +1,10 @@
 """The nodes' parameters. Each docstring becomes the description that `ros2 param` shows."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from recon_planner.model.fields import Id, NonNegative, Positive
+from recon_planner.model.fields import Id
 from recon_planner.model.record import Record
 
 Whole = Annotated[int, Field(ge=0)]
@@ -23,45 +23,3 @@ class NodeSettings(Record):
     """Cores to solve on. 0: up to two."""
     map_policy: Literal["use", "wait", "ignore"] = "use"
     """`use` a grid on the map topic if one comes, `wait` for one first, or `ignore` the topic."""
-
-
-class PlannerSettings(NodeSettings):
-    """The planner's parameters."""
-
-    time_limit: Positive = 10.0
-    """Seconds for a plan while no vehicle has set out."""
-    replan_time_limit: Positive = 2.0
-    """Seconds for a plan once a vehicle has set out."""
-    quick_time_limit: NonNegative = 0.25
-    """Seconds for a first answer to a change, which a full solve may then better. 0: none."""
-    min_gain: NonNegative = 0.01
-    """Routes that still hold are changed only to gain more than this share of the value ahead."""
-    silence_timeout: NonNegative = 5.0
-    """Seconds without a status after which a vehicle that reported steadily is lost. 0: never."""
-    divert_timeout: NonNegative = 2.0
-    """Seconds for a vehicle under way to report a new revision. 0: never divert one."""
-    state_file: str = ""
-    """A file that keeps progress and revisions across restarts. Empty: they are not saved."""
-    method: str = "auto"
-    """How to solve, as for `recon-planner plan --method`."""
-    solver: str = ""
-    """The name of a Pyomo solver. Empty: the default."""
-    iterations: Whole = 0
-    """End the search after this many steps, if the time limit allows. 0: no such limit."""
-    coalesce_time: NonNegative = 0.2
-    """Seconds to gather a burst of changes before planning for them."""
-    depot_radius: NonNegative = 10.0
-    """A vehicle within this many metres of a depot, height aside, stands at it."""
-    map_interval: NonNegative = 2.0
-    """Seconds that a plan stands before a changed map calls for the next."""
-
-    def solve_options(self) -> dict[str, Any]:
-        """The keyword arguments of `plan`."""
-        return {
-            "time_limit": self.time_limit,
-            "method": self.method,
-            "solver": self.solver or None,
-            "threads": self.threads or None,
-            "seed": self.seed,
-            "iterations": self.iterations or None,
-        }

@@ -6,18 +6,18 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from recon_planner.planning.options import Progress
     from recon_planner.planning.planner import plan
-    from recon_planner.planning.tradeoff import FrontierPoint, frontier
-    from recon_planner.planning.warming import warm_up
+    from recon_planner.planning.threat_frontier import FrontierPoint, frontier
+    from recon_planner.planning.warmup import warm_up
 
 __all__ = ["FrontierPoint", "Progress", "frontier", "plan", "warm_up"]
 
 # Imported on first use, because the command line reads `options` before it needs any solver.
 _HOMES = {
-    "FrontierPoint": "tradeoff",
-    "frontier": "tradeoff",
+    "FrontierPoint": "threat_frontier",
+    "frontier": "threat_frontier",
     "Progress": "options",
     "plan": "planner",
-    "warm_up": "warming",
+    "warm_up": "warmup",
 }
 
 if not TYPE_CHECKING:

@@ -7,8 +7,8 @@ from recon_planner.check import check
 from recon_planner.model import Mission, Plan, PlannerBug, Poi, Skipped
 from recon_planner.model.outcomes import risk_outcomes
 from recon_planner.model.plan import is_optimal
-from recon_planner.planning.board import Board
-from recon_planner.planning.call import Call
+from recon_planner.planning.context import Call
+from recon_planner.planning.incumbent import Board
 from recon_planner.planning.merging import Merger
 from recon_planner.planning.request import Request
 

@@ -14,7 +14,7 @@ from typing import Any
 
 from recon_planner.check import check
 from recon_planner.model import InputError
-from recon_planner.planning.board import Board
+from recon_planner.planning.incumbent import Board
 
 _COMMAND = (sys.executable, "-m", "recon_planner.planning.exact_worker")
 

@@ -95,7 +95,7 @@ def _sight(mission: Mission) -> Callable[[Sequence[float], Sequence[float]], boo
     """Whether every vehicle could go straight between two positions."""
     if not (mission.has_zones or mission.map):
         return lambda *_: True
-    from recon_planner.terrain.obstacles import Obstacles
+    from recon_planner.physics.obstacles import Obstacles
 
     unlike = {(vehicle.kind, vehicle.radius): vehicle for vehicle in mission.vehicles}
     each = [Obstacles(mission, vehicle) for vehicle in unlike.values()]

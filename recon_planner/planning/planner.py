@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from recon_planner.model import Mission, Plan
-from recon_planner.planning.approach import Approach
+from recon_planner.planning.approaches.base import Approach
 from recon_planner.planning.assemble import answer, signed
-from recon_planner.planning.call import Call
+from recon_planner.planning.context import Call
 from recon_planner.planning.merging import Merger
 from recon_planner.planning.options import Progress
 from recon_planner.planning.request import Request, make_request, refuse_unfit

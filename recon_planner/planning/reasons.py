@@ -5,13 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from recon_planner.check.ground import Ground
+from recon_planner.check.places import Ground
 from recon_planner.check.route import follow
 from recon_planner.model import Mission, Poi, Skipped, Vehicle
-from recon_planner.terrain.network import Itinerary, Network, Tour, with_slack
-from recon_planner.terrain.reach import Needs, needs, servable
-from recon_planner.terrain.schedule import timed_route
-from recon_planner.terrain.strips import strip_blocker
+from recon_planner.network.network import Network, with_slack
+from recon_planner.network.reach import Needs, needs, servable
+from recon_planner.network.strips import strip_blocker
+from recon_planner.routing.schedule import timed_route
+from recon_planner.routing.tour import Itinerary, Tour
 
 _MOST_VEHICLES_NAMED = 3
 _MOST_POSITIONS_TRIED = 12
@@ -111,7 +112,7 @@ def _why_no_way(mission: Mission, vehicle: Vehicle, poi: Poi) -> str:
     causes = ["the links"] if mission.links is not None else []
     on_map = mission.map is not None and vehicle.kind == "ground"
     if mission.has_zones or on_map:
-        from recon_planner.terrain.obstacles import Obstacles
+        from recon_planner.physics.obstacles import Obstacles
 
         obstacles = Obstacles(mission, vehicle)
         if blocker := obstacles.blocker(poi.position, poi.position):

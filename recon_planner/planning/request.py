@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from recon_planner.model import Mission
 from recon_planner.model.errors import InputError, suggestion
-from recon_planner.planning.kinds import kind_of
+from recon_planner.planning.approaches.selection import kind_of
 from recon_planner.planning.options import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
 
 _MOST_THREADS = 256

@@ -5,15 +5,15 @@ import time
 from typing import Any
 
 from recon_planner.model import Mission, Plan
-from recon_planner.planning.approach import Approach
-from recon_planner.planning.board import Board
-from recon_planner.planning.call import Call
+from recon_planner.planning.approaches.base import Approach
+from recon_planner.planning.approaches.selection import kind_of
+from recon_planner.planning.context import Call
 from recon_planner.planning.exact_process import ExactProcess
-from recon_planner.planning.kinds import kind_of
+from recon_planner.planning.incumbent import Board
 from recon_planner.planning.options import EXACT_METHODS, Progress
 from recon_planner.planning.request import Request
-from recon_planner.planning.searching import Job, Searchers
-from recon_planner.planning.warming import warm_up
+from recon_planner.planning.search_threads import Job, Searchers
+from recon_planner.planning.warmup import warm_up
 
 _POLL_SECONDS = 0.02
 _LOADING_SECONDS = 0.8  # Of Pyomo, in the exact process.

@@ -10,8 +10,8 @@ import shapely
 from numpy.typing import NDArray
 
 from recon_planner.model import Mission, Plan, Route
-from recon_planner.terrain.barriers import fenced_ground
-from recon_planner.terrain.occupancy import load_map
+from recon_planner.physics.barriers import fenced_ground
+from recon_planner.physics.occupancy import load_map
 
 Point = tuple[float, float]
 

@@ -9,15 +9,15 @@ import numpy as np
 from recon_planner.check import check
 from recon_planner.model import InputError, Mission, Plan
 from recon_planner.model.outcomes import Outcomes, draw, outcomes
+from recon_planner.model.variants import as_coverage, is_uncertain, with_threat_budget
 from recon_planner.planning.request import make_request
 from recon_planner.simulation import intel, outages
-from recon_planner.simulation.budget import Budget
+from recon_planner.simulation.evpi import hindsight
 from recon_planner.simulation.hazards import dry_risks, exposure_of
-from recon_planner.simulation.hindsight import hindsight
-from recon_planner.simulation.pair import Pair, plan_pair
 from recon_planner.simulation.result import Estimate, Simulation
 from recon_planner.simulation.scoring import collected, sampled_mean, score, value_under
-from recon_planner.simulation.variants import as_coverage, is_uncertain, with_threat_budget
+from recon_planner.simulation.time_budget import Budget
+from recon_planner.simulation.vss import Pair, plan_pair
 
 _DEFAULT_SECONDS = 15.0
 _MOST_RUNS = 1_000_000

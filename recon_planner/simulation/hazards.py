@@ -6,14 +6,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from recon_planner.check.ground import Ground
+from recon_planner.check.places import Ground
 from recon_planner.check.route import follow
 from recon_planner.check.threats import leg_exposures
 from recon_planner.check.wind import Flight, Sortie
 from recon_planner.model import Mission, Plan
+from recon_planner.physics.distance import Floats
 from recon_planner.simulation.result import DryRisk, Exposure
 from recon_planner.simulation.scoring import sampled_share
-from recon_planner.terrain.distance import Floats
 
 
 def exposure_of(mission: Mission, plan: Plan) -> Exposure | None:

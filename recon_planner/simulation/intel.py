@@ -10,9 +10,9 @@ from recon_planner.check.intel import Passage, passages, shares
 from recon_planner.check.threats import leg_exposures
 from recon_planner.model import Mission, Plan
 from recon_planner.model.outcomes import draw
+from recon_planner.physics.distance import Floats
 from recon_planner.simulation.result import Exposure, Score, Spread
 from recon_planner.simulation.scoring import sampled_mean
-from recon_planner.terrain.distance import Floats
 
 _STREAM = 1  # Of the seed's children. The wind has the first.
 

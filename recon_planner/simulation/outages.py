@@ -4,9 +4,9 @@ import numpy as np
 
 from recon_planner.check.radio import timelines
 from recon_planner.model import Mission, Plan
-from recon_planner.simulation.budget import Budget
 from recon_planner.simulation.result import Outages, WithoutMargin
 from recon_planner.simulation.scoring import expected_value, sampled_mean, sampled_share
+from recon_planner.simulation.time_budget import Budget
 
 _MOST_DRAWS = 20_000
 _DRAWS_AT_ONCE = 500

@@ -3,16 +3,16 @@
 import itertools
 from collections.abc import Callable, Collection, Mapping
 
-from recon_planner.check.ground import Ground
+from recon_planner.check.places import Ground
 from recon_planner.check.radio import links_over_time
 from recon_planner.check.threats import leg_exposures
 from recon_planner.check.verdict import exceeds
 from recon_planner.model import Mission, Plan, Route
-from recon_planner.simulation.live import Stops, hand_over, passing, served, with_fuel
-from recon_planner.simulation.open_pois import visits_of
-from recon_planner.simulation.remainder import Remainder
+from recon_planner.model.variants import after_roll_call, with_threat_budget
+from recon_planner.replanning.handover import Stops, hand_over, passing, served, with_fuel
+from recon_planner.replanning.open_pois import visits_of
+from recon_planner.replanning.residual import Remainder
 from recon_planner.simulation.scoring import expected
-from recon_planner.simulation.variants import after_roll_call, with_threat_budget
 
 Solve = Callable[[Mission, Plan], Plan]
 """Plans a mission from a starting plan."""

@@ -13,8 +13,8 @@ from recon_planner.check.radio_reliance import chance_met
 from recon_planner.check.value import Visit, penalty_of, rewards_in, visits_of
 from recon_planner.model import Mission, Plan
 from recon_planner.model.outcomes import Outcomes, risk_outcomes
+from recon_planner.physics.distance import Floats
 from recon_planner.simulation.result import Estimate, Score, Spread
-from recon_planner.terrain.distance import Floats
 
 Orders = Mapping[str, Sequence[str]]
 """The POIs of each vehicle, in order."""

@@ -3,7 +3,7 @@ import pytest
 from recon_planner import load_mission
 from recon_planner.cli.main import main
 from recon_planner.formats import parse_mission
-from recon_planner.simulation.family import paper_mission
+from recon_planner.simulation.generator import paper_mission
 
 
 def generate(*arguments):

@@ -3,8 +3,8 @@ import time
 import pytest
 from checked_exchange import CheckedExchange
 
-from recon_planner.exact.solve import solve
-from recon_planner.terrain.network import build_network
+from recon_planner.exact.milp.solve import solve
+from recon_planner.network.network import build_network
 
 
 class Run(CheckedExchange):

@@ -10,8 +10,8 @@ from exhaustive_network import exhaustive_on
 from random_missions import ALL_RULES, FUEL_RULES, TERRAIN_RULES, random_mission
 
 from recon_planner import Mission
-from recon_planner.exact.scope import simple_bound
-from recon_planner.terrain.network import build_network
+from recon_planner.exact.size import simple_bound
+from recon_planner.network.network import build_network
 
 TWO_STAGE_RULES = ALL_RULES - {"cost", "failure", "risk"}
 

@@ -4,10 +4,10 @@ import pyomo.environ as pyo
 import pytest
 
 from recon_planner import Mission
-from recon_planner.exact.cuts import add_cuts, fuel_cuts, loop_cuts
-from recon_planner.exact.formulation import Formulation
-from recon_planner.exact.objective import Objective
-from recon_planner.terrain.network import build_network
+from recon_planner.exact.milp.cuts import add_cuts, fuel_cuts, loop_cuts
+from recon_planner.exact.milp.formulation import Formulation
+from recon_planner.exact.milp.objective import Objective
+from recon_planner.network.network import build_network
 
 BASE, A, B, C, D = 0, 3, 4, 5, 6
 

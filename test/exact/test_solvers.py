@@ -8,11 +8,11 @@ import pyomo.environ as pyo
 import pytest
 from random_missions import random_mission
 
-from recon_planner.exact.formulation import Formulation
-from recon_planner.exact.objective import Objective
+from recon_planner.exact.milp.formulation import Formulation
+from recon_planner.exact.milp.objective import Objective
 from recon_planner.exact.solvers import IntegerSolver, LinearSolver
 from recon_planner.model import InputError
-from recon_planner.simulation.family import paper_mission
+from recon_planner.simulation.generator import paper_mission
 
 
 def soon():

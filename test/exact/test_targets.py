@@ -9,7 +9,7 @@ from random_missions import ALL_RULES, TERRAIN_RULES, random_mission, with_targe
 from small_missions import mission, reasons, stops
 
 from recon_planner import InputError, check, plan
-from recon_planner.terrain.network import build_network
+from recon_planner.network.network import build_network
 
 
 def best_route(task, vehicle, pois):
@@ -160,8 +160,8 @@ def test_a_cluster_pays_for_a_trip_that_none_of_its_pois_does():
 
 
 def test_the_milp_has_no_arc_that_must_miss_a_window():
-    from recon_planner.exact.formulation import Formulation
-    from recon_planner.exact.objective import Objective
+    from recon_planner.exact.milp.formulation import Formulation
+    from recon_planner.exact.milp.objective import Objective
 
     pois = {"early": (10, 0, {"window": [0, 15]}), "late": (20, 0, {"window": [50, 60]})}
     network = build_network(mission(pois))

@@ -6,7 +6,7 @@ import math
 import pytest
 
 from recon_planner import InputError, load_mission
-from recon_planner.terrain.pathfinding import build_legs
+from recon_planner.network.pathfinding import build_legs
 
 CHAO = "n 4\r\nm 2\r\ntmax 12.5\r\n0\t0\t0\r\n3.0\t4.0\t7\r\n1\t-2\t9\r\n6\t8\t0\r\n"
 DANG = CHAO.replace("\r", "").replace(" ", ";").replace("\t", ";")

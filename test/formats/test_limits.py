@@ -9,7 +9,7 @@ from source_files import FLEET, HOME, ORIGIN, features, gpx, item, kml, placemar
 
 from recon_planner import InputError, Mission, load_mission
 from recon_planner.formats import parse_mission
-from recon_planner.formats.sources import read_source
+from recon_planner.formats.importers import read_source
 from recon_planner.model import limits
 
 NEVER_READ = "} ] <<< \t@"

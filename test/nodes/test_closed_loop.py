@@ -7,11 +7,11 @@ from collections import Counter
 import pytest
 from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
 
-from recon_planner.nodes.fleet.news import News
-from recon_planner.nodes.live_state import LiveState
-from recon_planner.nodes.report import Activity
-from recon_planner.nodes.settings import PlannerSettings
-from recon_planner.nodes.stand_in import StandIn
+from recon_planner.fleet_sim.ideal_vehicle import StandIn
+from recon_planner.messages.vehicle_status import Activity
+from recon_planner.nodes.planner.settings import PlannerSettings
+from recon_planner.replanning.state import LiveState
+from recon_planner.replanning.tracking.triggers import News
 
 RULES = (ALL_RULES | TERRAIN_RULES) - {"choices", "spread"}
 

@@ -7,9 +7,9 @@ from live_fleet import FAILED, IDLE, UNDER_WAY, Fleet
 from pytest import approx
 from ros_setups import BASE, CROSS
 
+from recon_planner.messages.vehicle_plan import Action
 from recon_planner.model import Poi, Threat
-from recon_planner.nodes.fleet.news import News
-from recon_planner.nodes.steps import Action
+from recon_planner.replanning.tracking.triggers import News
 
 EAST, NORTH = (Poi.from_data(poi) for poi in CROSS["pois"])
 HUT = {"id": "hut", "position": [0, 130]}

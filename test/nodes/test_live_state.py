@@ -5,7 +5,7 @@ from live_fleet import ABSENT, FAILED, IDLE, UNDER_WAY, Fleet
 from ros_setups import BASE, CROSS
 
 from recon_planner.model import InputError, Poi
-from recon_planner.nodes.fleet.news import News
+from recon_planner.replanning.tracking.triggers import News
 
 EAST, NORTH = CROSS["pois"]
 

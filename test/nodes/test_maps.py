@@ -12,9 +12,9 @@ from pytest import approx
 from ros_setups import CROSS
 
 from recon_planner.model import InputError, Mission
-from recon_planner.nodes.fleet.news import News
-from recon_planner.nodes.map_store import MapStore
-from recon_planner.terrain.occupancy import OccupancyMap, load_map
+from recon_planner.physics.occupancy import OccupancyMap, load_map
+from recon_planner.replanning.map_store import MapStore
+from recon_planner.replanning.tracking.triggers import News
 
 MISSION = Mission.from_data(CROSS)
 
@@ -36,7 +36,7 @@ def grid(*blocked, origin=(-25.0, -25.0, 0.0)):
 def read(**changes):
     from nav_msgs.msg import OccupancyGrid
 
-    from recon_planner.nodes.map_messages import read_grid
+    from recon_planner.nodes.conversions.map_messages import read_grid
 
     message = OccupancyGrid(data=[0, 100, -1, 25, 26, 0])
     fields = {"info.width": 3, "info.height": 2, "info.resolution": float(np.float32(0.05))}

@@ -6,17 +6,18 @@ import pytest
 from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
 
 from recon_planner import plan
-from recon_planner.check.ground import Ground
+from recon_planner.check.places import Ground
+from recon_planner.messages.vehicle_plan import Action, Order
+from recon_planner.messages.vehicle_status import Activity, Report
 from recon_planner.model import InputError, Mission, Plan, Poi
-from recon_planner.nodes.report import Activity, Report
-from recon_planner.nodes.steps import Action, Order, steps_of
+from recon_planner.replanning.dispatch import steps_of
 
 pytestmark = pytest.mark.usefixtures("ros")
 
 
 def read_poi(**fields):
     from recon_planner import msg
-    from recon_planner.nodes.input_messages import read_pois
+    from recon_planner.nodes.conversions.input_messages import read_pois
 
     return read_pois(msg.PoiArray(pois=[msg.Poi(id="p", **fields)]), "map")[0]
 
@@ -24,7 +25,7 @@ def read_poi(**fields):
 def test_unset_fields_mean_what_they_do_in_a_file():
     from recon_planner.msg import VehicleStatus
 
-    from recon_planner.nodes.input_messages import read_status
+    from recon_planner.nodes.conversions.input_messages import read_status
 
     plain = Poi(id="p", position=(0, 0)).model_dump()
     assert read_poi().model_dump() == read_poi(max_visits=0).model_dump() == plain
@@ -77,7 +78,7 @@ def test_a_bad_poi_is_refused_by_place_and_field(field):
 def test_bad_threats_are_refused(threats, complaint):
     from recon_planner.msg import Threat, ThreatArray
 
-    from recon_planner.nodes.input_messages import read_threats
+    from recon_planner.nodes.conversions.input_messages import read_threats
 
     with pytest.raises(InputError, match=complaint):
         read_threats(ThreatArray(threats=[Threat(**fields) for fields in threats]), "map")
@@ -87,7 +88,7 @@ def test_markers_outline_zones_and_their_holes():
     from ros_setups import CROSS
     from std_msgs.msg import Header
 
-    from recon_planner.nodes.markers import markers
+    from recon_planner.nodes.planner.markers import markers
 
     pit = {"polygon": [[10, 10], [90, 10], [10, 90]], "holes": [[[20, 20], [30, 20], [20, 30]]]}
     zones = [{"id": "pit"} | pit, {"id": "store", "centre": [-50, 0], "radius": 7}]
@@ -124,7 +125,7 @@ def test_a_plan_survives_the_wire(case):
     from rclpy.serialization import deserialize_message, serialize_message
     from std_msgs.msg import Header
 
-    from recon_planner.nodes.plan_messages import fleet_plan, read_order, read_plan
+    from recon_planner.nodes.conversions.plan_messages import fleet_plan, read_order, read_plan
 
     mission = wired(case)
     planned = plan(mission, method="search", iterations=100)

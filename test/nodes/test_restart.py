@@ -6,7 +6,7 @@ That plan is CROSS's best: ace to east, and mule to north.
 import pytest
 from live_fleet import IDLE, UNDER_WAY, Fleet
 
-from recon_planner.nodes.fleet.news import News
+from recon_planner.replanning.tracking.triggers import News
 
 
 @pytest.mark.parametrize("revision", [1, 4])

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from recon_planner.nodes.settings import PlannerSettings
+from recon_planner.nodes.planner.settings import PlannerSettings
 
 ROOT = Path(__file__).parents[2]
 NODES = [("planner", PlannerSettings)]

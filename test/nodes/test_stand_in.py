@@ -7,11 +7,12 @@ from pytest import approx
 from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
 
 from recon_planner import plan
-from recon_planner.check.ground import Ground
+from recon_planner.check.places import Ground
+from recon_planner.fleet_sim.fleet import Replay
+from recon_planner.messages.vehicle_plan import Order
+from recon_planner.messages.vehicle_status import Activity
 from recon_planner.model import Mission, Route, Stop
-from recon_planner.nodes.replay import Replay
-from recon_planner.nodes.report import Activity
-from recon_planner.nodes.steps import Order, steps_of
+from recon_planner.replanning.dispatch import steps_of
 
 PLACES = {
     "depots": [

@@ -10,10 +10,10 @@ from pytest import approx
 from ros_setups import CROSS
 
 from recon_planner.model import InputError, Poi, Threat
-from recon_planner.nodes.fleet.news import News
-from recon_planner.nodes.live_state import LiveState
-from recon_planner.nodes.settings import PlannerSettings
-from recon_planner.nodes.state_file import StateFile
+from recon_planner.nodes.planner.settings import PlannerSettings
+from recon_planner.replanning.state import LiveState
+from recon_planner.replanning.state_file import StateFile
+from recon_planner.replanning.tracking.triggers import News
 
 STORED = Path(__file__).with_name("stored") / "state-v1.json"
 RADAR = Threat(id="radar", position=(0, 200), strength=3)

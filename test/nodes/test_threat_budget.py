@@ -9,7 +9,7 @@ from live_fleet import FAILED, IDLE, UNDER_WAY, Fleet
 from pytest import approx
 
 from recon_planner.model import Threat
-from recon_planner.nodes.fleet.news import News
+from recon_planner.replanning.tracking.triggers import News
 
 RADAR = Threat(id="radar", position=(0, 200), strength=3)
 ONE_WAY = 1 / 100**3 - 1 / 200**3

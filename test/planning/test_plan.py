@@ -8,8 +8,9 @@ from small_missions import mission, scattered, stops
 
 from recon_planner import InputError, check, plan
 from recon_planner.model import PlannerBug
-from recon_planner.planning import tours
-from recon_planner.terrain.network import Tour, build_network
+from recon_planner.network.network import build_network
+from recon_planner.planning.approaches import tours
+from recon_planner.routing.tour import Tour
 
 # 20 m reach either `a` (5) or both `b` and `c` (3 + 3), but not all three.
 CHOICE = mission(

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 import pytest
 from robot_bench import mission_of, order_of
 
-from recon_planner.nodes.vehicle.cmd_vel_type import Subscriber, robot_types
+from recon_planner.execution.cmd_vel_type import Subscriber, robot_types
 
 MISSION = mission_of([{"id": "a", "position": [5, 0]}])
 PLAIN, STAMPED = "Twist", "TwistStamped"

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from recon_planner.nodes.simulator_settings import SimulatorSettings
+from recon_planner.nodes.simulator.settings import SimulatorSettings
 from recon_planner.nodes.vehicle.settings import VehicleSettings
 
 ROOT = Path(__file__).parents[2]

@@ -9,10 +9,11 @@ from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
 from robot_bench import Wire, mission_of, order_for, order_of, set_out
 
 from recon_planner import plan
-from recon_planner.nodes.drive import Answer, can_be_driven
-from recon_planner.nodes.replay import Replay
-from recon_planner.nodes.report import Activity
-from recon_planner.nodes.vehicle.steering import Command, Limits
+from recon_planner.execution.controller import Command, Limits
+from recon_planner.fleet_sim.diff_drive import Answer
+from recon_planner.fleet_sim.fleet import Replay
+from recon_planner.messages.vehicle_status import Activity
+from recon_planner.physics.diff_drive import can_be_driven
 
 
 class Held:

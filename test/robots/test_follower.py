@@ -6,13 +6,13 @@ from types import SimpleNamespace
 import pytest
 from robot_bench import mission_of, order_of
 
-from recon_planner.nodes.report import Activity
-from recon_planner.nodes.vehicle.doubts import doubts
-from recon_planner.nodes.vehicle.driver import Fix, Outcome, Target
-from recon_planner.nodes.vehicle.follower import Follower
-from recon_planner.nodes.vehicle.nav2 import Nav2
+from recon_planner.execution.config_checks import doubts
+from recon_planner.execution.controller import Limits, Steering
+from recon_planner.execution.driver import Fix, Outcome, Target
+from recon_planner.execution.follower import Follower
+from recon_planner.execution.nav2 import Nav2
+from recon_planner.messages.vehicle_status import Activity
 from recon_planner.nodes.vehicle.settings import VehicleSettings
-from recon_planner.nodes.vehicle.steering import Limits, Steering
 
 MISSION = mission_of(
     [{"id": "a", "position": [5, 0], "dwell": 2}, {"id": "twin", "position": [5, 0]}],

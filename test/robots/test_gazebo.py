@@ -17,10 +17,10 @@ from robot_bench import mission_of
 from shapely import affinity
 
 from recon_planner import load_mission
+from recon_planner.formats.gazebo.world import write_stage
 from recon_planner.formats.map_file import save_map
 from recon_planner.model import InputError
-from recon_planner.nodes.gazebo.world import write_stage
-from recon_planner.terrain.occupancy import OccupancyMap
+from recon_planner.physics.occupancy import OccupancyMap
 
 YARD = Path(__file__).parents[2] / "config" / "yard.yaml"
 ODD_NAMES = ["</model><a b='&\">", "a::b", "a b", "a/b", "__root__", "\x01", "world"]

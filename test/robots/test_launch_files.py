@@ -12,7 +12,7 @@ from shutil import which
 import pytest
 from robot_bench import mission_of, order_of
 
-from recon_planner.nodes.report import Activity
+from recon_planner.messages.vehicle_status import Activity
 
 pytestmark = pytest.mark.skipif(
     not importlib.util.find_spec("ros2launch"),

@@ -13,8 +13,8 @@ import pytest
 import yaml
 from robot_bench import mission_of, order_of
 
+from recon_planner.messages.vehicle_status import Activity
 from recon_planner.model import Mission
-from recon_planner.nodes.report import Activity
 from recon_planner.nodes.vehicle.settings import VehicleSettings
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -98,7 +98,7 @@ def test_a_failed_robot_is_recovered(root, terminal, tmp_path, example):
     from robot_probe import Base
     from ros_probe import LATCHED
 
-    from recon_planner.nodes.plan_messages import vehicle_plan
+    from recon_planner.nodes.conversions.plan_messages import vehicle_plan
 
     start, mission = STARTS[example], mission_of(vehicle={"id": "burger"})
     (file := tmp_path / "hasty.yaml").write_text("/**: {ros__parameters: {patience: 2.0}}")

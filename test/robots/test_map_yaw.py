@@ -11,7 +11,7 @@ import pytest
 from ros_setups import LANE
 
 from recon_planner.formats.map_file import save_map
-from recon_planner.terrain.occupancy import OccupancyMap
+from recon_planner.physics.occupancy import OccupancyMap
 
 WARNING = "origin: has a yaw of 0.1 rad"
 

@@ -35,8 +35,8 @@ def drawn(array):
 
 
 def test_the_mission_and_its_plan():
-    from recon_planner.nodes.markers import markers
-    from recon_planner.nodes.ros_values import to_header
+    from recon_planner.nodes.conversions.common import to_header
+    from recon_planner.nodes.planner.markers import markers
 
     route = order_of(MISSION, ("base", 0, 0), ("road", 1, 1), ("base", 2, 2)).route
     plan = Plan(status="feasible", routes=[route], skipped=[{"id": "far", "reason": "too far"}])
@@ -59,8 +59,8 @@ def test_the_mission_and_its_plan():
     ],
 )
 def test_the_fleet_and_its_links(down, links, unlinked):
-    from recon_planner.nodes.markers import fleet_markers
-    from recon_planner.nodes.ros_values import to_header
+    from recon_planner.nodes.conversions.common import to_header
+    from recon_planner.nodes.planner.markers import fleet_markers
 
     positions = {"uv": (60, 0, 0), "hub": (45, 0, 0), "x": (70, 0, 0)}
     groups = drawn(fleet_markers(MISSION, positions, to_header(0, "map"), down))
@@ -72,8 +72,8 @@ def test_the_fleet_and_its_links(down, links, unlinked):
 def test_the_markers_are_repeated_whole_and_a_late_subscriber_gets_the_newest(probe, host):
     from visualization_msgs.msg import Marker, MarkerArray
 
-    from recon_planner.nodes.outputs import RepeatedMarkers
-    from recon_planner.nodes.shell import Shell
+    from recon_planner.nodes.base import Shell
+    from recon_planner.nodes.planner.publishers import RepeatedMarkers
 
     publisher = RepeatedMarkers(host(partial(Shell, "planner")), "markers")
     old, new = (MarkerArray(markers=[Marker(ns=ns), Marker(ns="pois")]) for ns in ("old", "new"))
@@ -87,14 +87,14 @@ def test_the_markers_are_repeated_whole_and_a_late_subscriber_gets_the_newest(pr
 def test_a_large_array_is_repeated_less_often(probe, host, monkeypatch):
     from visualization_msgs.msg import Marker, MarkerArray
 
-    from recon_planner.nodes import outputs
-    from recon_planner.nodes.shell import Shell
+    from recon_planner.nodes.base import Shell
+    from recon_planner.nodes.planner import publishers
 
     clock = SimpleNamespace(monotonic=lambda: 0.0)
-    monkeypatch.setattr(outputs, "time", clock)
+    monkeypatch.setattr(publishers, "time", clock)
     node, heard = host(partial(Shell, "planner")), probe.hear(MarkerArray, "markers")
     # 500 kB and a little, which is 10 s of the allowed traffic.
-    outputs.RepeatedMarkers(node, "markers").publish(
+    publishers.RepeatedMarkers(node, "markers").publish(
         MarkerArray(markers=[Marker(text=500_000 * "x")])
     )
     probe.until(lambda: heard, "the markers")

@@ -5,7 +5,7 @@ import importlib.util
 import pytest
 from robot_bench import mission_of, order_of
 
-from recon_planner.nodes.report import Activity
+from recon_planner.messages.vehicle_status import Activity
 
 pytestmark = pytest.mark.skipif(
     not importlib.util.find_spec("nav2_msgs"), reason="nav2_msgs is not installed"

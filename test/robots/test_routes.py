@@ -4,8 +4,8 @@ import pytest
 from pytest import approx
 from robot_bench import Wire, mission_of, order_of, set_out
 
+from recon_planner.messages.vehicle_status import Activity
 from recon_planner.model import InputError
-from recon_planner.nodes.report import Activity
 
 MAST = {"id": "mast", "position": [100, 0], "reward": 7, "dwell": 5}
 WELL = {"id": "well", "position": [100, 100], "reward": 2}

@@ -3,9 +3,10 @@ import math
 import pytest
 from pytest import approx
 
+from recon_planner.execution.battery import Gauge
+from recon_planner.execution.checkpoint import Memory, keep, recall
+from recon_planner.execution.frames import Frames, Placement, placement
 from recon_planner.model import InputError
-from recon_planner.nodes.vehicle.memory import Memory, keep, recall
-from recon_planner.nodes.vehicle.senses import Frames, Gauge, Placement, placement
 
 NAN, QUARTER = math.nan, math.pi / 2
 

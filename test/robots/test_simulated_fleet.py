@@ -10,9 +10,9 @@ import pytest
 from pytest import approx
 from robot_bench import mission_of, order_of
 
+from recon_planner.messages.vehicle_status import Activity
 from recon_planner.model import InputError
-from recon_planner.nodes.report import Activity
-from recon_planner.nodes.simulator_settings import SimulatorSettings
+from recon_planner.nodes.simulator.settings import SimulatorSettings
 
 MISSION = mission_of(
     [{"id": "mast", "position": [0, 4], "dwell": 1, "reward": 7}],
@@ -27,9 +27,9 @@ ERRAND = order_of(MISSION, ("base", 0, 0), ("mast", 4, 5), ("pump", 8, 10), ("ba
 def simulate(probe, host):
     from robot_probe import Planner
 
-    from recon_planner.nodes.plan_messages import read_order, vehicle_plan
-    from recon_planner.nodes.shell import Shell
-    from recon_planner.nodes.simulated_fleet import SimulatedFleet
+    from recon_planner.nodes.base import Shell
+    from recon_planner.nodes.conversions.plan_messages import read_order, vehicle_plan
+    from recon_planner.nodes.simulator.fleet_bridge import SimulatedFleet
 
     def simulate(**settings):
         node, planner = host(partial(Shell, "simulator")), Planner(probe)
@@ -145,8 +145,8 @@ def test_a_vehicle_process_drives_it_and_leaves_a_zero_on_ctrl_c(probe, simulate
 
 
 def test_external_nodes_need_the_clock_for_a_speedup(host):
-    from recon_planner.nodes.shell import Shell
-    from recon_planner.nodes.simulated_fleet import SimulatedFleet
+    from recon_planner.nodes.base import Shell
+    from recon_planner.nodes.simulator.fleet_bridge import SimulatedFleet
 
     settings = SimulatorSettings(drives="external", speedup=2)
     with pytest.raises(InputError, match="set publish_clock"):

@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 from robot_bench import mission_of, order_of
 
+from recon_planner.messages.vehicle_status import Activity
 from recon_planner.model import InputError
-from recon_planner.nodes.report import Activity
 
 MISSION = mission_of([{"id": "a", "position": [5, 0]}, {"id": "b", "position": [5, 5]}])
 ERRAND = order_of(MISSION, ("base", 0, 0), ("a", 0, 0, True), ("b", 0, 0), ("base", 0, 0))

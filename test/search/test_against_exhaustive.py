@@ -6,7 +6,7 @@ from exhaustive_network import exhaustive_on
 from random_missions import ALL_RULES, FUEL_RULES, SCHEDULE_RULES, TERRAIN_RULES, random_mission
 
 from recon_planner import check, plan
-from recon_planner.terrain.network import build_network
+from recon_planner.network.network import build_network
 
 
 def assert_optimal(mission):

@@ -4,7 +4,7 @@ import math
 import pytest
 
 from recon_planner import InputError
-from recon_planner.simulation.family import paper_mission
+from recon_planner.simulation.generator import paper_mission
 
 
 @pytest.mark.parametrize("seed", range(5))

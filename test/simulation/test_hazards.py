@@ -9,12 +9,13 @@ from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
 
 from recon_planner import Plan, check, plan, planning, simulate
 from recon_planner.model import Route
-from recon_planner.simulation.budget import Budget, OutOfTime
+from recon_planner.network.network import build_network
+from recon_planner.routing.schedule import timed_route
+from recon_planner.routing.tour import Tour
 from recon_planner.simulation.replanning import play
 from recon_planner.simulation.study.tasks import Settings, make_tasks, run_task
 from recon_planner.simulation.summary import summary_lines
-from recon_planner.terrain.network import Tour, build_network
-from recon_planner.terrain.schedule import timed_route
+from recon_planner.simulation.time_budget import Budget, OutOfTime
 
 QUICK = {"iterations": 200, "threads": 1}
 OVERHEAD = [{"id": "t", "position": [0, 0, 10]}]
@@ -159,8 +160,10 @@ def test_the_drawn_winds_run_a_sortie_dry_as_often_as_the_plan_says():
 
 def test_no_small_search_begins_without_time_to_build_its_network(monkeypatch):
     now, limits = [0.0], []
-    monkeypatch.setattr("recon_planner.simulation.budget.time.monotonic", lambda: now[0])
-    monkeypatch.setattr("recon_planner.simulation.budget.build_network", lambda _: now.insert(0, 2))
+    monkeypatch.setattr("recon_planner.simulation.time_budget.time.monotonic", lambda: now[0])
+    monkeypatch.setattr(
+        "recon_planner.simulation.time_budget.build_network", lambda _: now.insert(0, 2)
+    )
     monkeypatch.setitem(vars(planning), "plan", lambda _, **o: limits.append(o["time_limit"]))
     budget, mission = Budget(10), two_ways(threats=OVERHEAD, threat_budget=1)
     budget.time_the_network(mission)

@@ -1,8 +1,8 @@
 import pytest
 
-from recon_planner.simulation.budget import Budget
-from recon_planner.simulation.family import paper_mission
-from recon_planner.simulation.pair import plan_pair
+from recon_planner.simulation.generator import paper_mission
+from recon_planner.simulation.time_budget import Budget
+from recon_planner.simulation.vss import plan_pair
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -6,9 +6,10 @@ from random_missions import ALL_RULES, random_mission
 
 from recon_planner import Mission, Plan, check, plan
 from recon_planner.model import Route
+from recon_planner.network.network import build_network
+from recon_planner.routing.schedule import timed_route
+from recon_planner.routing.tour import Tour
 from recon_planner.simulation.replanning import play
-from recon_planner.terrain.network import Tour, build_network
-from recon_planner.terrain.schedule import timed_route
 
 
 def solve(mission, start=None):

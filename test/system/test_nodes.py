@@ -17,7 +17,7 @@ from ros_setups import CROSS, SETUPS, node_parameters
 
 from recon_planner import check, load_mission, load_plan
 from recon_planner.formats.map_file import save_map
-from recon_planner.terrain.occupancy import OccupancyMap
+from recon_planner.physics.occupancy import OccupancyMap
 
 pytestmark = pytest.mark.usefixtures("ros")
 

@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import quad
 
 from recon_planner.model import Threat
-from recon_planner.terrain.exposure import exposure
+from recon_planner.physics.exposure import exposure
 
 AT_ORIGIN = [Threat(id="t", position=(0, 0, 0))]
 

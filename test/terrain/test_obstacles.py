@@ -5,7 +5,7 @@ import pytest
 import shapely
 from hand_maps import bare_mission, box, drawn_map
 
-from recon_planner.terrain.obstacles import Obstacles
+from recon_planner.physics.obstacles import Obstacles
 
 
 def blocker(vehicle=None, **fields):

@@ -8,7 +8,7 @@ from hand_maps import bare_mission, drawn_map
 from PIL import Image
 
 from recon_planner import InputError, load_mission, save_mission
-from recon_planner.terrain.occupancy import load_map
+from recon_planner.physics.occupancy import load_map
 
 FIELDS = {"image": "m.pgm", "resolution": 0.5, "origin": "[1, 2, 0]", "negate": 0}
 FIELDS |= {"occupied_thresh": 0.65, "free_thresh": 0.196}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from recon_planner.model import Wind
-from recon_planner.terrain.wind import dry_chance, fuel_per_metre
+from recon_planner.physics.wind import dry_chance, fuel_per_metre
 
 EAST, WEST, NORTH, UP = (7, 0, 0), (-1, 0, 0), (0, 2, 0), (0, 0, 1)
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.terrain.intel.network import WalkNetwork
-from recon_planner.terrain.intel.steps import Figures
-from recon_planner.terrain.network import with_slack
+from recon_planner.network.intel.arcs import Figures
+from recon_planner.network.intel.network import WalkNetwork
+from recon_planner.network.network import with_slack
 
 
 class Arc(NamedTuple):

@@ -11,9 +11,9 @@ from typing import Any
 import pyomo.environ as pyo
 
 from recon_planner.exact.intel.graph import Graph
-from recon_planner.terrain.intel.network import WalkNetwork
-from recon_planner.terrain.intel.walks import Visit, Walk, finished
-from recon_planner.terrain.network import with_slack
+from recon_planner.network.intel.network import WalkNetwork
+from recon_planner.network.network import with_slack
+from recon_planner.routing.intel.walks import Visit, Walk, finished
 
 
 class TimeIndexed:

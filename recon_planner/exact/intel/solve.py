@@ -3,13 +3,13 @@
 import math
 import time
 
-from recon_planner.exact.exchange import ExchangeOf
+from recon_planner.exact.callbacks import ExchangeOf
 from recon_planner.exact.intel.graph import build_graph, size_of
 from recon_planner.exact.intel.model import TimeIndexed
 from recon_planner.exact.solvers import IntegerSolver, quiet
 from recon_planner.model.plan import OPTIMAL_GAP
-from recon_planner.terrain.intel.network import WalkNetwork
-from recon_planner.terrain.intel.walks import FleetWalks
+from recon_planner.network.intel.network import WalkNetwork
+from recon_planner.routing.intel.walks import FleetWalks
 
 _MOST_MOVES = 100_000
 

@@ -9,7 +9,7 @@ import numpy as np
 from recon_planner.exact.price.cuts import arc_flows
 from recon_planner.exact.price.graph import Graph, Mask, Route
 from recon_planner.exact.price.rows import Row
-from recon_planner.terrain.distance import Floats
+from recon_planner.physics.distance import Floats
 
 _WHOLE = 1e-5
 

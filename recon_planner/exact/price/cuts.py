@@ -7,7 +7,7 @@ from scipy.sparse import csgraph, csr_matrix
 
 from recon_planner.exact.price.graph import Graph, Route
 from recon_planner.exact.price.rows import Row
-from recon_planner.terrain.distance import Floats
+from recon_planner.physics.distance import Floats
 
 _DEEP_ENOUGH = 0.02
 _GRAIN = 1_000_000  # SciPy's maximum flow takes whole capacities.

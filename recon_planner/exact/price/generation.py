@@ -9,7 +9,7 @@ from recon_planner.exact.price.graph import Graph, Mask, Route
 from recon_planner.exact.price.master import Master, Relaxed
 from recon_planner.exact.price.pricing import WORTH_ADDING, Pricer
 from recon_planner.exact.price.rows import Row, Rows
-from recon_planner.terrain.distance import Floats
+from recon_planner.physics.distance import Floats
 
 _STEADINESS = (0.85, 0.6, 0.3, 0.0)
 """The weight of the best prices against the master's, lowered until a route is found."""

@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.terrain.distance import Floats
-from recon_planner.terrain.fleet import Carrier
-from recon_planner.terrain.legs import Legs
-from recon_planner.terrain.network import Itinerary, Network, Tour, with_slack
-from recon_planner.terrain.reach import servable
+from recon_planner.network.fleet import Carrier
+from recon_planner.network.legs import Legs
+from recon_planner.network.network import Network, with_slack
+from recon_planner.network.reach import servable
+from recon_planner.physics.distance import Floats
+from recon_planner.routing.tour import Itinerary, Tour
 
 Route = tuple[int, ...]
 """Arcs, from a depot through POIs to a depot."""

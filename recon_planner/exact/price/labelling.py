@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.jit.decorators import entry_point, inlined
-from recon_planner.terrain.distance import Floats
+from recon_planner.physics.distance import Floats
 
 Ints = NDArray[np.int64]
 

@@ -10,7 +10,7 @@ from pyomo.core.expr import LinearExpression
 from recon_planner.exact.price.graph import Graph, Route
 from recon_planner.exact.price.rows import Rows
 from recon_planner.exact.solvers import IntegerSolver, LinearSolver
-from recon_planner.terrain.distance import Floats
+from recon_planner.physics.distance import Floats
 
 _NEGLIGIBLE = 1e-9  # HiGHS drops smaller coefficients.
 

@@ -14,8 +14,9 @@ from recon_planner.exact.price.labelling import (
     label_routes,
     start_labels,
 )
-from recon_planner.terrain.distance import Floats
-from recon_planner.terrain.network import Network, Tour
+from recon_planner.network.network import Network
+from recon_planner.physics.distance import Floats
+from recon_planner.routing.tour import Tour
 
 WORTH_ADDING = -1e-6
 """A reduced cost above this may be the solver's tolerance."""

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
 from recon_planner.exact.price.graph import Graph, Mask, Route
-from recon_planner.terrain.distance import Floats
+from recon_planner.physics.distance import Floats
 
 Sense = Literal["<=", "==", ">="]
 

@@ -1,12 +1,12 @@
 """The way in to branch-cut-and-price."""
 
-from recon_planner.exact.exchange import Exchange
+from recon_planner.exact.callbacks import Exchange
 from recon_planner.exact.price.graph import Graph
 from recon_planner.exact.price.scope import refusal
 from recon_planner.exact.price.tree import Tree
 from recon_planner.exact.solvers import IntegerSolver, quiet
 from recon_planner.model import InputError
-from recon_planner.terrain.network import Network
+from recon_planner.network.network import Network
 
 _MOST_ARCS = 2_000_000
 

@@ -6,7 +6,8 @@ import math
 import time
 from dataclasses import dataclass, field, replace
 
-from recon_planner.exact.exchange import Exchange
+from recon_planner.exact.callbacks import Exchange
+from recon_planner.exact.milp.incumbent import Standing
 from recon_planner.exact.price.branching import branches
 from recon_planner.exact.price.cuts import cover_cuts, loop_cuts
 from recon_planner.exact.price.generation import Generator
@@ -15,9 +16,8 @@ from recon_planner.exact.price.master import Master, Relaxed, choose_whole_route
 from recon_planner.exact.price.pricing import Pricer
 from recon_planner.exact.price.rows import Row, Rows, first_prices, formulation
 from recon_planner.exact.solvers import IntegerSolver
-from recon_planner.exact.standing import Standing
 from recon_planner.model.plan import OPTIMAL_GAP
-from recon_planner.terrain.network import Itinerary
+from recon_planner.routing.tour import Itinerary
 
 _ROUTES_HANDED_ON = 80
 _MOST_ROUTES = 600

@@ -12,8 +12,8 @@ from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 
 from recon_planner.formats.export.colours import route_colour
-from recon_planner.formats.export.course import Course, Position
 from recon_planner.formats.export.fences import outline
+from recon_planner.formats.export.flight_path import Course, Position
 from recon_planner.formats.geography import Frame
 from recon_planner.model import Mission, Plan
 

@@ -4,10 +4,9 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from recon_planner.formats.export.cautions import fleet_cautions, vehicle_cautions
-from recon_planner.formats.export.course import Course, Heights, course_of
 from recon_planner.formats.export.features import features_of
 from recon_planner.formats.export.fences import fences_for
+from recon_planner.formats.export.flight_path import Course, Heights, course_of
 from recon_planner.formats.export.ground_station import (
     AUTOPILOTS,
     fence_list,
@@ -18,6 +17,7 @@ from recon_planner.formats.export.items import flights_of
 from recon_planner.formats.export.maps import geojson, kml
 from recon_planner.formats.export.names import file_stems
 from recon_planner.formats.export.sheet import stops_csv
+from recon_planner.formats.export.warnings import fleet_cautions, vehicle_cautions
 from recon_planner.formats.geography import Frame
 from recon_planner.model import InputError, Mission, Plan
 from recon_planner.model.errors import suggestion

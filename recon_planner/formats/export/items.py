@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
-from recon_planner.formats.export.course import Course, Position, Sortie
+from recon_planner.formats.export.flight_path import Course, Position, Sortie
 from recon_planner.formats.geography import Frame
 from recon_planner.model import Mission
 

@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Sequence
 
-from recon_planner.formats.export.course import Course
+from recon_planner.formats.export.flight_path import Course
 from recon_planner.formats.export.names import cell_text
 from recon_planner.formats.geography import Frame
 

@@ -8,9 +8,9 @@ import json
 import sys
 from pathlib import Path
 
+from recon_planner.formats.gazebo.world import write_stage
 from recon_planner.model import InputError
-from recon_planner.nodes.gazebo.world import write_stage
-from recon_planner.nodes.shell import load_fleet_mission
+from recon_planner.nodes.base import load_fleet_mission
 
 parser = argparse.ArgumentParser("python -m recon_planner.nodes.gazebo")
 parser.add_argument("mission", help="the mission file")

@@ -15,7 +15,7 @@ def main() -> int:
     from rclpy.qos import QoSProfile, ReliabilityPolicy
     from rclpy.utilities import remove_ros_args
 
-    from recon_planner.nodes.shell import Shell, run
+    from recon_planner.nodes.base import Shell, run
 
     def watch(node: Shell, topic: str) -> None:
         publisher = node.create_publisher(Twist, topic, 1)

@@ -6,7 +6,7 @@ from recon_planner.nodes.signals import exit_on_signal
 def main() -> int:
     """Run the node."""
     exit_on_signal()
+    from recon_planner.nodes.base import run
     from recon_planner.nodes.planner.node import Planner
-    from recon_planner.nodes.shell import run
 
     return run(Planner)

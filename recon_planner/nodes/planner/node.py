@@ -3,11 +3,11 @@
 from diagnostic_msgs.msg import DiagnosticArray
 
 from recon_planner.model import Mission
+from recon_planner.nodes.base import Shell, load_fleet_mission
 from recon_planner.nodes.diagnostics import diagnostics
-from recon_planner.nodes.dispatcher import Dispatcher
-from recon_planner.nodes.mission_service import MissionService
-from recon_planner.nodes.settings import PlannerSettings
-from recon_planner.nodes.shell import Shell, load_fleet_mission
+from recon_planner.nodes.planner.mission_service import MissionService
+from recon_planner.nodes.planner.replan_scheduler import Dispatcher
+from recon_planner.nodes.planner.settings import PlannerSettings
 from recon_planner.planning.request import make_request
 
 _TICK = 0.05

@@ -8,21 +8,21 @@ from typing import Any
 from rclpy.duration import Duration
 from std_msgs.msg import Bool
 
+from recon_planner.messages.vehicle_plan import Order
 from recon_planner.model import InputError, Mission, Plan
 from recon_planner.msg import FleetPlan, PoiArray, SimulationReport, ThreatArray
-from recon_planner.nodes.assessment import assess, make_output_dir, save_files
+from recon_planner.nodes.base import LATCHED, Shell, load_fleet_mission
+from recon_planner.nodes.conversions.common import require_frame
+from recon_planner.nodes.conversions.input_messages import read_pois, read_threats
+from recon_planner.nodes.conversions.plan_messages import read_order, read_plan
+from recon_planner.nodes.conversions.simulation_messages import simulation_report
 from recon_planner.nodes.diagnostics import CompileStatus
-from recon_planner.nodes.input_messages import read_pois, read_threats
-from recon_planner.nodes.jobs import Job
-from recon_planner.nodes.live_state import with_pois
-from recon_planner.nodes.plan_messages import read_order, read_plan
-from recon_planner.nodes.ros_values import require_frame
-from recon_planner.nodes.shell import LATCHED, Shell, load_fleet_mission
-from recon_planner.nodes.simulated_fleet import SimulatedFleet
-from recon_planner.nodes.simulation_messages import simulation_report
-from recon_planner.nodes.simulator_settings import SimulatorSettings
-from recon_planner.nodes.steps import Order
-from recon_planner.nodes.surroundings import MapTopic
+from recon_planner.nodes.planner.environment_inputs import MapTopic
+from recon_planner.nodes.simulator.fleet_bridge import SimulatedFleet
+from recon_planner.nodes.simulator.results import assess, make_output_dir, save_files
+from recon_planner.nodes.simulator.settings import SimulatorSettings
+from recon_planner.nodes.worker import Job
+from recon_planner.replanning.state import with_pois
 from recon_planner.simulation import Simulation
 from recon_planner.simulation.summary import summary_lines
 

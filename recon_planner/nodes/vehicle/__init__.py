@@ -6,7 +6,7 @@ from recon_planner.nodes.signals import exit_on_signal
 def main() -> int:
     """Run the node."""
     exit_on_signal()
-    from recon_planner.nodes.shell import run
+    from recon_planner.nodes.base import run
     from recon_planner.nodes.vehicle.node import VehicleNode
 
     return run(VehicleNode)

@@ -5,9 +5,9 @@ from typing import Any
 from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.duration import Duration
 
-from recon_planner.nodes.ros_values import to_header
-from recon_planner.nodes.shell import Shell
-from recon_planner.nodes.vehicle.cmd_vel_type import TWIST, TWIST_STAMPED, Subscriber, robot_types
+from recon_planner.execution.cmd_vel_type import TWIST, TWIST_STAMPED, Subscriber, robot_types
+from recon_planner.nodes.base import Shell
+from recon_planner.nodes.conversions.common import to_header
 
 _MESSAGES = {TWIST: Twist, TWIST_STAMPED: TwistStamped}
 # All in real seconds.

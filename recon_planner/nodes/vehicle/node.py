@@ -9,23 +9,24 @@ from rclpy.validate_full_topic_name import validate_full_topic_name
 from sensor_msgs.msg import BatteryState
 from std_srvs.srv import Trigger
 
+from recon_planner.execution.battery import Gauge
+from recon_planner.execution.checkpoint import Memory, keep, recall
+from recon_planner.execution.config_checks import doubts
+from recon_planner.execution.controller import Limits, Steering
+from recon_planner.execution.driver import Driver, Fix
+from recon_planner.execution.follower import Follower
+from recon_planner.messages.vehicle_plan import Order
+from recon_planner.messages.vehicle_status import Activity, Report
 from recon_planner.model import InputError
 from recon_planner.msg import VehiclePlan, VehicleStatus, Waypoint
-from recon_planner.nodes.plan_messages import read_order, vehicle_plan
-from recon_planner.nodes.report import Activity, Report
-from recon_planner.nodes.ros_values import from_time, require_frame, to_header
-from recon_planner.nodes.shell import LATCHED, Shell
-from recon_planner.nodes.steps import Order
+from recon_planner.nodes.base import LATCHED, Shell
+from recon_planner.nodes.conversions.common import from_time, require_frame, to_header
+from recon_planner.nodes.conversions.plan_messages import read_order, vehicle_plan
 from recon_planner.nodes.vehicle.cmd_vel import CmdVel
-from recon_planner.nodes.vehicle.doubts import doubts
-from recon_planner.nodes.vehicle.driver import Driver, Fix, apart
-from recon_planner.nodes.vehicle.follower import Follower
-from recon_planner.nodes.vehicle.memory import Memory, keep, recall
-from recon_planner.nodes.vehicle.odometer import Odometer
+from recon_planner.nodes.vehicle.odometry import Odometer
 from recon_planner.nodes.vehicle.outputs import connect_nav2, status_message
-from recon_planner.nodes.vehicle.senses import Gauge
 from recon_planner.nodes.vehicle.settings import VehicleSettings
-from recon_planner.nodes.vehicle.steering import Limits, Steering
+from recon_planner.physics.geometry import apart
 
 # Best effort matches either kind of publisher, and only the newest reading matters.
 _NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)

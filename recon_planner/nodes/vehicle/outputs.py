@@ -7,15 +7,15 @@ from geometry_msgs.msg import PoseStamped
 from rclpy.action import ActionClient
 from std_msgs.msg import Header
 
+from recon_planner.execution.driver import Target
+from recon_planner.execution.nav2 import Nav2
+from recon_planner.execution.stall import NAV2_PATIENCE, NAV2_RECOVERY_TIME
+from recon_planner.messages.vehicle_status import Report
 from recon_planner.model import InputError
 from recon_planner.msg import VehicleStatus
-from recon_planner.nodes.report import Report
-from recon_planner.nodes.ros_values import to_header, to_pose
-from recon_planner.nodes.shell import Shell
-from recon_planner.nodes.vehicle.driver import Target
-from recon_planner.nodes.vehicle.nav2 import Nav2
+from recon_planner.nodes.base import Shell
+from recon_planner.nodes.conversions.common import to_header, to_pose
 from recon_planner.nodes.vehicle.settings import VehicleSettings
-from recon_planner.nodes.vehicle.stall import NAV2_PATIENCE, NAV2_RECOVERY_TIME
 
 # Real seconds that an ending node gives its last word to the robot.
 _PARTING_TIME = 1.0

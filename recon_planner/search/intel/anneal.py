@@ -11,11 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.jit.decorators import entry_point, inlined, kernel, source_inlined
-from recon_planner.search.chance import Dice, below, uniform
-from recon_planner.search.intel import edits
-from recon_planner.search.intel.limits import mend, upgrade
+from recon_planner.search.intel import perturbation
 from recon_planner.search.intel.problem import Problem, State
 from recon_planner.search.intel.recreate import ANY_LIMIT, insert, recreate
+from recon_planner.search.intel.repair import mend, upgrade
 from recon_planner.search.intel.route import (
     BEFORE,
     BEST,
@@ -27,7 +26,8 @@ from recon_planner.search.intel.route import (
     score,
     tidy,
 )
-from recon_planner.search.intel.sending import choose_sends
+from recon_planner.search.intel.transmission_dp import choose_sends
+from recon_planner.search.rng import Dice, below, uniform
 
 _MOST_TRIED = 12  # Of the POIs near the seed that a route does not gather.
 
@@ -156,28 +156,30 @@ def _upset(problem: Problem, state: State, v: int, w: int, seed: int) -> bool:
     """Edit two routes, which may be one, near a POI. Returns whether their order has changed."""
     near, luck, before = problem.near[seed], uniform(state.dice), state.stops[BEFORE]
     one, other = _job(problem, state, v), _job(problem, state, w)
-    at_v, at_w = edits.stop_near(one, near, 0), edits.stop_near(other, near, 0)
+    at_v, at_w = perturbation.stop_near(one, near, 0), perturbation.stop_near(other, near, 0)
     if uniform(state.dice) < 0.3:
         at_v = 1 + below(state.dice, one.car.size - 1)
-    until_v, until_w = edits.string_end(one, at_v), edits.string_end(other, at_w)
+    until_v, until_w = perturbation.string_end(one, at_v), perturbation.string_end(other, at_w)
     for k in range(1 + (v != w)):
         job = other if k else one
         if job.car.size == 2 or uniform(state.dice) < 0.05:
-            edits.change_depots(job)
+            perturbation.change_depots(job)
         if luck < 0.55:
-            edits.ruin(job, near)
+            perturbation.ruin(job, near)
         elif luck < 0.75 and job.car.capped:
             if uniform(state.dice) < 0.5 or job.shares[seed].at or not job.shares[seed].able:
-                edits.tinker(job)
+                perturbation.tinker(job)
             else:
                 tidy(job)
                 insert(job, seed, ANY_LIMIT)
         elif v == w:
-            edits.reorder(job, before[v], near)
+            perturbation.reorder(job, before[v], near)
         else:
             piece = before[v, at_v:until_v] if k else before[w, at_w:until_w]
             backwards = uniform(state.dice) < 0.3
-            edits.splice(job, at_w if k else at_v, until_w if k else until_v, piece, backwards)
+            perturbation.splice(
+                job, at_w if k else at_v, until_w if k else until_v, piece, backwards
+            )
         tidy(job)
         _publish(job)
     return luck >= 0.75 or (luck >= 0.55 and not one.car.capped)

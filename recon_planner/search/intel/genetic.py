@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.search.budget import Budget
+from recon_planner.network.intel.network import WalkNetwork
+from recon_planner.physics.distance import Floats
+from recon_planner.routing.intel.walks import FleetWalks, worth
 from recon_planner.search.intel.genome import Breeder, Genome
-from recon_planner.terrain.distance import Floats
-from recon_planner.terrain.intel.network import WalkNetwork
-from recon_planner.terrain.intel.walks import FleetWalks, worth
+from recon_planner.search.stopping import Budget
 
 _POPULATION = 200  # The paper gives no size.
 _GENERATIONS = 150

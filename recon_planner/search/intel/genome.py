@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.terrain.distance import Floats
-from recon_planner.terrain.intel.network import WalkNetwork
-from recon_planner.terrain.intel.walks import Visit, Walk, finished
-from recon_planner.terrain.network import with_slack
+from recon_planner.network.intel.network import WalkNetwork
+from recon_planner.network.network import with_slack
+from recon_planner.physics.distance import Floats
+from recon_planner.routing.intel.walks import Visit, Walk, finished
 
 _LONGEST_BEYOND_PLACES = 100
 _FIRST_SEND_CHANCE = 1 / 3

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.search.chance import Dice
+from recon_planner.network.intel.network import WalkNetwork
+from recon_planner.network.intel.pareto_paths import WAY, Ways
+from recon_planner.network.network import with_slack
+from recon_planner.physics.distance import Floats
 from recon_planner.search.intel.route import CAR, LAYERS, LINE, PLACE, SHARE, STOP
-from recon_planner.terrain.distance import Floats
-from recon_planner.terrain.intel.network import WalkNetwork
-from recon_planner.terrain.intel.ways import WAY, Ways
-from recon_planner.terrain.network import with_slack
+from recon_planner.search.rng import Dice
 
 _MOST_MASTS = 12
 _MOST_NEIGHBOURS = 32

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.search.chance import below, uniform
-from recon_planner.search.intel.limits import fits, mend
+from recon_planner.search.intel.repair import fits, mend
 from recon_planner.search.intel.route import (
     Job,
     copy_stops,
@@ -17,6 +16,7 @@ from recon_planner.search.intel.route import (
     way_between,
     way_into,
 )
+from recon_planner.search.rng import below, uniform
 
 NO_LIMIT, RANGE, ANY_LIMIT = range(3)
 """What an insertion may break."""

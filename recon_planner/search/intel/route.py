@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.search.chance import Dice
+from recon_planner.search.rng import Dice
 
 CURRENT, BEFORE, BEST, SPARE = range(LAYERS := 4)
 FINE, BROKEN, LATE, DRY, FAR, EXPOSED = range(6)

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from recon_planner.search.budget import Budget
-from recon_planner.search.chance import new_dice
+from recon_planner.network.intel.network import WalkNetwork
+from recon_planner.routing.intel.schedule import Outline
+from recon_planner.routing.intel.walks import FleetWalks
 from recon_planner.search.intel.anneal import Quality, Stage, anneal
+from recon_planner.search.intel.convert import read_best, write_outline
 from recon_planner.search.intel.problem import Problem, new_state
 from recon_planner.search.intel.route import BEST, CURRENT, FINE
-from recon_planner.search.intel.translate import read_best, write_outline
-from recon_planner.terrain.intel.network import WalkNetwork
-from recon_planner.terrain.intel.schedule import Outline
-from recon_planner.terrain.intel.walks import FleetWalks
+from recon_planner.search.rng import new_dice
+from recon_planner.search.stopping import Budget
 
 _CALL_SECONDS = 0.005  # How long a kernel call should last, and so how late a stop is noticed.
 _REPEATABLE_STEPS = 100  # The steps in a call, when the clock must have no say.

@@ -11,11 +11,11 @@ from recon_planner.model import InputError, Mission
 from recon_planner.model.errors import suggestion
 from recon_planner.model.plan import Status
 from recon_planner.model.record import Record
+from recon_planner.physics.occupancy import load_map
 from recon_planner.simulation import intel
-from recon_planner.simulation.budget import Budget
-from recon_planner.simulation.pair import plan_pair
 from recon_planner.simulation.scoring import expected_by_vehicle
-from recon_planner.terrain.occupancy import load_map
+from recon_planner.simulation.time_budget import Budget
+from recon_planner.simulation.vss import plan_pair
 
 
 class Settings(NamedTuple):

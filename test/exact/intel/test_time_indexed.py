@@ -8,8 +8,8 @@ from hand_walks import line_mission
 from benchmarks.intel_missions import random_graph
 from recon_planner import check, plan
 from recon_planner.exact.intel.solve import solve
-from recon_planner.terrain.intel.network import build_walk_network
-from recon_planner.terrain.intel.schedule import plan_of
+from recon_planner.network.intel.network import build_walk_network
+from recon_planner.routing.intel.schedule import plan_of
 
 
 class Solved:

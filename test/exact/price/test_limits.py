@@ -9,8 +9,8 @@ from hand_made import edited
 from recon_planner.exact.price import pricing, solve
 from recon_planner.exact.price.scope import refusal
 from recon_planner.model import InputError, Mission
-from recon_planner.terrain.network import build_network
-from recon_planner.terrain.schedule import itinerary_exposure
+from recon_planner.network.network import build_network
+from recon_planner.routing.objective import itinerary_exposure
 
 SQUARE = [[10, 0], [10, 10], [0, 10]]
 

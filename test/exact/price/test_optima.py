@@ -9,8 +9,8 @@ from recon_planner import plan
 from recon_planner.exact.price import pricing, tree
 from recon_planner.exact.price.scope import refusal
 from recon_planner.model.plan import OPTIMAL_GAP
-from recon_planner.terrain.network import build_network, with_budget
-from recon_planner.terrain.schedule import itinerary_exposure
+from recon_planner.network.network import build_network, with_budget
+from recon_planner.routing.objective import itinerary_exposure
 
 RULES = (ALL_RULES | TERRAIN_RULES) - {"refuel", "revisits", "risk"}
 

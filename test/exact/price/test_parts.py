@@ -13,7 +13,8 @@ from recon_planner.exact.price.graph import Graph
 from recon_planner.exact.price.master import Master
 from recon_planner.exact.price.pricing import Pricer
 from recon_planner.exact.price.rows import Rows, formulation
-from recon_planner.terrain.network import Tour, build_network
+from recon_planner.network.network import build_network
+from recon_planner.routing.tour import Tour
 
 SQUARE = [[10, 0], [10, 10], [0, 10], [-10, 5]]
 

@@ -7,8 +7,8 @@ from random_missions import ALL_RULES, TERRAIN_RULES
 from swarm_missions import random_swarm, relayed
 
 from recon_planner import check, plan
-from recon_planner.exact.swarm.solve import best_timetable
-from recon_planner.planning.swarm import Swarm
+from recon_planner.exact.coupled.solve import best_timetable
+from recon_planner.planning.approaches.coupled import Swarm
 
 EAST, WEST = {"position": [15, 0], "reward": 3}, {"position": [-15, 0], "reward": 2}
 SHARED = {"position": [10, 0], "reward": 10, "max_visits": 2, "sensor": None}

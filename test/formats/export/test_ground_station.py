@@ -10,8 +10,8 @@ from pyproj import Geod
 from shown_plans import ORIGIN, at, checked, depot, poi, survey, swarm
 
 from recon_planner import InputError
-from recon_planner.formats.export.course import Heights
 from recon_planner.formats.export.files import Choices, export_of
+from recon_planner.formats.export.flight_path import Heights
 
 WAYPOINT, TAKEOFF, LAND = mav.MAV_CMD_NAV_WAYPOINT, mav.MAV_CMD_NAV_TAKEOFF, mav.MAV_CMD_NAV_LAND
 DELAY, SPEED = mav.MAV_CMD_NAV_DELAY, mav.MAV_CMD_DO_CHANGE_SPEED

@@ -13,8 +13,8 @@ from shapely.geometry import shape
 from shown_plans import survey
 
 from recon_planner import Mission, Plan
-from recon_planner.formats.export.course import Heights
 from recon_planner.formats.export.files import FORMATS, Choices, export_of
+from recon_planner.formats.export.flight_path import Heights
 
 EARTH = Geod(ellps="WGS84")
 KML = {"": "http://www.opengis.net/kml/2.2"}

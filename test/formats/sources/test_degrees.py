@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from recon_planner.formats.sources.degrees import split_pair, spot_at
+from recon_planner.formats.importers.degrees import split_pair, spot_at
 
 SOUTH = -(33 + 51 / 60 + 36 / 3600)
 

@@ -24,7 +24,7 @@ from source_files import (
 )
 
 from recon_planner import InputError
-from recon_planner.formats.sources import parse_source
+from recon_planner.formats.importers import parse_source
 
 SEEDED = settings(max_examples=40, derandomize=True, deadline=None, database=None)
 HOME = item(16, 0, 30, 100, frame=0)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from source_files import features, points
 
 from recon_planner import InputError
-from recon_planner.formats.sources import parse_source
+from recon_planner.formats.importers import parse_source
 
 CLEAN = "id,lat,lon\ncrête,47.5,8.25\n007,-47.75,8.5\n"
 EXPECTED = [("crête", 47.5, 8.25), ("007", -47.75, 8.5)]

@@ -6,8 +6,8 @@ from exhaustive_walks import best_value, tiny_mission
 
 from benchmarks.intel_missions import K6, K10, graph_mission
 from recon_planner import plan
+from recon_planner.network.intel.network import build_walk_network
 from recon_planner.search.intel.genome import Breeder
-from recon_planner.terrain.intel.network import build_walk_network
 
 
 def test_it_finds_the_optimum_of_k6():

@@ -7,10 +7,10 @@ from hand_walks import spelt
 
 from benchmarks.intel_missions import K6, K10, graph_mission, random_graph
 from recon_planner import plan
-from recon_planner.search.budget import Budget
-from recon_planner.search.intel import programme
-from recon_planner.terrain.intel.network import build_walk_network
-from recon_planner.terrain.intel.walks import value_of
+from recon_planner.network.intel.network import build_walk_network
+from recon_planner.routing.intel.walks import value_of
+from recon_planner.search.intel import subset_dp
+from recon_planner.search.stopping import Budget
 
 
 @pytest.mark.parametrize(("matrix", "value"), [(K6, 4.115090), (K10, 7.305181)])
@@ -40,19 +40,19 @@ def test_the_path_graph_of_proposition_2_takes_n_squared_less_n_legs(n):
 def test_it_equals_exhaustive_search(seed):
     mission = tiny_mission(seed, *((3, 1, ("depots", "luck", "failure")) if seed % 2 else (4,)))
     network, best = build_walk_network(mission), best_value(mission)
-    optimum = programme.best_walk(network, 0, Budget(), 1.0)
+    optimum = subset_dp.best_walk(network, 0, Budget(), 1.0)
     assert (optimum.value, value_of(network, [optimum.walk])) == pytest.approx((best, best))
 
 
 def test_it_gives_up_when_told_to_stop_or_out_of_time():
     network, stop = build_walk_network(random_graph(16, 0)), threading.Event()
     stop.set()
-    assert programme.best_walk(network, 0, Budget(stop=stop), 1.0) is None
-    assert programme.best_walk(network, 0, Budget(deadline=0.0), 1.0) is None
+    assert subset_dp.best_walk(network, 0, Budget(stop=stop), 1.0) is None
+    assert subset_dp.best_walk(network, 0, Budget(deadline=0.0), 1.0) is None
 
 
 def test_without_the_memory_for_it_the_search_answers(monkeypatch):
-    monkeypatch.setattr(programme, "_MOST_LINES", 100)
+    monkeypatch.setattr(subset_dp, "_MOST_LINES", 100)
     result = plan(graph_mission(K10), iterations=3000)
     assert (result.status, result.value) == ("feasible", pytest.approx(7.305181, abs=5e-7))
     assert "dynamic programme was left out" in result.notes[0]

@@ -8,11 +8,11 @@ import pytest
 
 from recon_planner.formats.map_file import save_map
 from recon_planner.model import Mission
-from recon_planner.terrain.exposure import exposure
-from recon_planner.terrain.obstacles import Obstacles
-from recon_planner.terrain.occupancy import OccupancyMap
-from recon_planner.terrain.pathfinding import build_legs
-from recon_planner.terrain.wind import fuel_per_metre
+from recon_planner.network.pathfinding import build_legs
+from recon_planner.physics.exposure import exposure
+from recon_planner.physics.obstacles import Obstacles
+from recon_planner.physics.occupancy import OccupancyMap
+from recon_planner.physics.wind import fuel_per_metre
 
 
 def _mission(*positions, threats=(), zones=(), vehicle=None, **fields):

@@ -8,10 +8,10 @@ import pytest
 from scipy.optimize import minimize
 
 from recon_planner.model.hazards import DetourMethod
-from recon_planner.terrain.exposure import exposure
-from recon_planner.terrain.pathfinding import build_legs, scene
-from recon_planner.terrain.pathfinding.choice import choose
-from recon_planner.terrain.pathfinding.threats import Threats
+from recon_planner.network.pathfinding import build_legs, environment
+from recon_planner.network.pathfinding.leg_selection import choose
+from recon_planner.network.pathfinding.threats import Threats
+from recon_planner.physics.exposure import exposure
 
 METHODS = [method for method in get_args(DetourMethod) if method != "none"]
 
@@ -133,7 +133,7 @@ def test_bends_do_not_hide_between_samples(mission, audited):
 
 
 def test_a_large_mission_gives_detours_to_near_pairs_and_depots(mission, monkeypatch):
-    monkeypatch.setattr(scene, "_MOST_PAIRS", 26)
+    monkeypatch.setattr(environment, "_MOST_PAIRS", 26)
     places = [(10 * i, 0) for i in range(9)]
     threats = [(10 * i + 5, 1) for i in range(8)]
     bent = np.isfinite(build_legs(mission(*places, threats=threats))[0].fuel[1])

@@ -9,8 +9,8 @@ import shapely
 from hand_maps import box
 
 from recon_planner import Plan, check, plan
-from recon_planner.terrain.barriers import OUTSIDE
-from recon_planner.terrain.obstacles import Obstacles
+from recon_planner.physics.barriers import OUTSIDE
+from recon_planner.physics.obstacles import Obstacles
 
 ELL = [(0, 0), (10, 0), (10, 4), (4, 4), (4, 10), (0, 10)]
 ARMS = (8, 1), (1, 8)  # Each is 5 m from the inner corner, at (4, 4).

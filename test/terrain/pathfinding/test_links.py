@@ -7,8 +7,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from recon_planner.terrain.exposure import exposure
-from recon_planner.terrain.pathfinding import build_legs
+from recon_planner.network.pathfinding import build_legs
+from recon_planner.physics.exposure import exposure
 
 DIAMOND = (0, 0), (8, 0), (4, 3), (4, -7.5)
 

@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from recon_planner.terrain.pathfinding import build_legs
+from recon_planner.network.pathfinding import build_legs
 
 AIR = {"kind": "air", "speed": 5}
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from recon_planner.terrain.pathfinding import build_legs
+from recon_planner.network.pathfinding import build_legs
 
 
 def wall_with_door(size, door):

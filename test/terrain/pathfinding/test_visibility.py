@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from hand_maps import box
 
-from recon_planner.terrain.obstacles import Obstacles
-from recon_planner.terrain.wind import fuel_per_metre
+from recon_planner.physics.obstacles import Obstacles
+from recon_planner.physics.wind import fuel_per_metre
 
 
 @pytest.mark.parametrize("ring", [box(4, -3, 6, 5), [(4, 5), (6, 5), (6, -3), (4, -3), (4, 5)]])

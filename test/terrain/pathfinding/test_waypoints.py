@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from recon_planner.terrain.exposure import exposure
-from recon_planner.terrain.pathfinding import build_legs, waypoints
+from recon_planner.network.pathfinding import build_legs, waypoints
+from recon_planner.physics.exposure import exposure
 
 PLACES = [(0, 0), (100, 100), (100, 60)]
 THREATS = [(45, 55), (0, 198), (70, 30)]

@@ -1,0 +1,45 @@
+"""The rules that tie routes to each other: the radio link, and the limit on sharing a leg."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator
+
+from recon_planner.check.places import Ground
+from recon_planner.check.radio import links_over_time
+from recon_planner.check.verdict import Violation
+from recon_planner.model import Mission, Plan, Route
+
+
+def broken_couplings(mission: Mission, plan: Plan) -> Iterator[Violation]:
+    """Every outage of the `radio`, and every leg that more than `max_per_leg` vehicles take."""
+    for name, spans in links_over_time(mission, plan).items():
+        for span in spans:
+            if not span.linked:
+                message = f"has no radio link from {span.start:.9g} s to {span.end:.9g} s"
+                yield Violation("radio", message, name)
+    if mission.max_per_leg is None:
+        return
+    ground, takers = Ground(mission), defaultdict(list)
+    for route in plan.routes:
+        for leg in dict.fromkeys(itertools.pairwise(_places_in_turn(ground, route))):
+            takers[leg].append(route.vehicle)
+    for (origin, target), names in takers.items():
+        if len(names) > mission.max_per_leg:
+            yield Violation(
+                "max_per_leg",
+                f"the leg from '{origin}' to '{target}' is taken by {', '.join(names)}; "
+                f"max_per_leg is {mission.max_per_leg}",
+            )
+
+
+def _places_in_turn(ground: Ground, route: Route) -> list[str]:
+    """On links, every place passed. Elsewhere, those stopped at: a bend makes no other leg."""
+    names: list[str] = []
+    for stop in route.stops:
+        name = stop.id
+        if ground.linked and name is None:
+            at_hand = (place.id for place in ground.places.values() if ground.is_at(stop, place))
+            name = stop.via or next(at_hand, None)
+        if name is not None and names[-1:] != [name]:
+            names.append(name)
+    return names

@@ -1,0 +1,72 @@
+"""The checker's own view of the map: which place a stop is, and how long a leg is."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+from recon_planner.model import Depot, Mission, Poi, Stop
+from recon_planner.physics.distance import distance
+
+POSITION_TOLERANCE = 1e-6
+
+
+class Ground:
+    """The places and links of a mission, by id, and its wind."""
+
+    def __init__(self, mission: Mission) -> None:
+        self._rule = mission.distance_rule
+        self.wind = mission.wind
+        self._merge_radius = mission.merge_radius
+        self.linked = mission.links is not None
+        self.revisits = mission.objective == "intel"
+        """Whether a route may come back to any place."""
+        self.places: dict[str, Depot | Poi] = {place.id: place for place in mission.places}
+        self._links: dict[str, dict[str, float | None]] = {name: {} for name in self.places}
+        for link in mission.links or ():
+            self._links[link.from_][link.to] = self._links[link.to][link.from_] = link.distance
+
+    @property
+    def allows_turning_points(self) -> bool:
+        """False under benchmark rules, where a needless stop could round a leg shorter."""
+        return self._rule == "euclidean" or (self.linked and self._rule != "direct_links")
+
+    def is_at(self, stop: Stop, place: Depot | Poi) -> bool:
+        """Whether the stop is where the place is served, or passed."""
+        if isinstance(place, Poi) and stop.kind == "poi":
+            ends = (place.position, place.strip[-1])
+            reach = 0.0 if place.line else self._merge_radius
+        else:
+            ends, reach = (place.position, place.position), 0.0
+        return min(math.dist(end, stop.position) for end in ends) <= reach + POSITION_TOLERANCE
+
+    def leg_lengths(self, stops: Sequence[Stop]) -> list[float | None]:
+        """The length of the leg into each stop after the first. `None` where no link exists."""
+        named = zip(self.names(stops), stops, strict=True)
+        return [self._length(a, b, at, to) for (a, at), (b, to) in itertools.pairwise(named)]
+
+    def names(self, stops: Sequence[Stop]) -> list[str | None]:
+        """The place at each stop. A nameless waypoint has one only on links, or if it sends."""
+        names: list[str | None] = []
+        for stop in stops:
+            name = stop.id or stop.via
+            if name is None and names and (self.linked or (self.revisits and stop.transmit)):
+                name = self._neighbour_at(names[-1], stop)
+            names.append(name)
+        return names
+
+    def _neighbour_at(self, here: str | None, stop: Stop) -> str | None:
+        """The place at a nameless waypoint, for choice one that is linked to the last."""
+        for name in [*self._links.get(here or "", ()), *self.places]:
+            if math.dist(self.places[name].position, stop.position) <= POSITION_TOLERANCE:
+                return name
+        return None
+
+    def _length(self, a: str | None, b: str | None, origin: Stop, target: Stop) -> float | None:
+        if a is not None and a == b:
+            return 0.0
+        if self.linked:
+            if a is None or b is None or b not in self._links[a]:
+                return None
+            if (stated := self._links[a][b]) is not None:
+                return stated
+        return float(distance(self._rule, origin.position, target.position))

@@ -1,0 +1,212 @@
+"""The part of the MILP that each vehicle obeys alone: a timed path within its limits."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import pyomo.environ as pyo
+
+from recon_planner.exact.coupled.graph import Graph
+from recon_planner.physics.distance import Floats
+
+
+class Routing:
+    """Each method that yields is a family of constraints, and has that name in `model`."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph, self._network = graph, graph.layout.network
+        self.nodes_of: dict[int, list[int]] = defaultdict(list)
+        self.arcs_of: dict[int, list[int]] = defaultdict(list)
+        self.of_target: dict[int, list[int]] = defaultdict(list)
+        self._into: dict[int, list[int]] = defaultdict(list)
+        self._out_of: dict[int, list[int]] = defaultdict(list)
+        for n, node in enumerate(graph.nodes):
+            self.nodes_of[node.vehicle].append(n)
+            if node.kind == "poi":
+                self.of_target[int(self._network.target[node.place])].append(n)
+        for a, arc in enumerate(graph.arcs):
+            self.arcs_of[graph.nodes[arc.tail].vehicle].append(a)
+            self._out_of[arc.tail].append(a)
+            self._into[arc.head].append(a)
+        self.horizon, nodes = self._horizon(), range(len(graph.nodes))
+        self.is_impossible = False
+        """Whether some constraint holds for no values at all."""
+
+        model = self.model = pyo.ConcreteModel()
+        model.takes = pyo.Var(range(len(graph.arcs)), domain=pyo.Binary)
+        model.visits = pyo.Var(nodes, domain=pyo.Binary)
+        model.arrives = pyo.Var(nodes, bounds=lambda _, n: (0, self._latest(n)))
+        model.departs = pyo.Var(nodes, bounds=(0, self.horizon))
+        model.rank = pyo.Var(nodes, bounds=(0, len(nodes)))
+        model.burnt = pyo.Var(nodes, (0, 1), domain=pyo.NonNegativeReals)
+        self.require(
+            self.routes_are_paths,
+            self.targets_have_room,
+            self.stops_take_their_time,
+            self.legs_take_their_time,
+            self.instant_legs_make_no_loop,
+            self.routes_keep_their_caps,
+            self.fuel_never_runs_out,
+            self.exposure_is_within_budget,
+        )
+
+    def require(self, *families: Callable[[], Iterator[Any]]) -> None:
+        """Add these families to the model."""
+        for family in families:
+            rows = pyo.ConstraintList()
+            self.model.add_component(family.__name__, rows)
+            for row in family():
+                if isinstance(row, bool):
+                    self.is_impossible |= not row
+                else:
+                    rows.add(row)
+
+    def most(self, target: int) -> int:
+        """How many vehicles may serve it."""
+        return int(self._network.max_visits[target])
+
+    def total(self, v: int, table: Floats) -> Any:
+        """The sum of one of the tables of `Legs` over a vehicle's route."""
+        arcs = self.graph.arcs
+        return sum(float(table[arcs[a].leg]) * self.model.takes[a] for a in self.arcs_of[v])
+
+    def hovering(self, v: int) -> Any:
+        """The fuel that a vehicle burns at its stops."""
+        return sum(map(self._hovering_at, self.nodes_of[v]))
+
+    def routes_are_paths(self) -> Iterator[Any]:
+        """From at most one start to one end."""
+        model, nodes = self.model, self.graph.nodes
+        for n, node in enumerate(nodes):
+            for arcs, has_none in ((self._into[n], "start"), (self._out_of[n], "end")):
+                if node.kind != has_none:
+                    yield sum(model.takes[a] for a in arcs) == model.visits[n]
+        for v, own in self.nodes_of.items():
+            starts = {nodes[n].place: model.visits[n] for n in own if nodes[n].kind == "start"}
+            yield sum(starts.values()) <= 1
+            for n in own if self._network.fleet[v].ends is None else ():
+                if nodes[n].kind == "end":
+                    yield model.visits[n] == starts[nodes[n].place]
+        both_ways = defaultdict(list)
+        for a, arc in enumerate(self.graph.arcs):
+            both_ways[min(arc.tail, arc.head), max(arc.tail, arc.head)].append(model.takes[a])
+        for (n, _), taken in both_ways.items():
+            if len(taken) > 1:
+                yield sum(taken) <= model.visits[n]
+
+    def targets_have_room(self) -> Iterator[Any]:
+        """A vehicle serves one alternative at most, and a required target has a visitor."""
+        visits, network = self.model.visits, self._network
+        for target, own in self.of_target.items():
+            yield sum(visits[n] for n in own) <= self.most(target)
+            for v in self.nodes_of if self.most(target) > 1 else ():
+                yield sum(visits[n] for n in own if self.graph.nodes[n].vehicle == v) <= 1
+        for target in sorted(set(network.target[network.required].tolist())):
+            yield sum(visits[n] for n in self.of_target.get(target, ())) >= 1
+
+    def stops_take_their_time(self) -> Iterator[Any]:
+        """Windows close by the bounds of `arrives`."""
+        model = self.model
+        for n in range(len(self.graph.nodes)):
+            service, (opens, _) = self.graph.service(n), self.graph.window(n)
+            yield model.departs[n] >= model.arrives[n] + service * model.visits[n]
+            if opens:
+                yield model.departs[n] >= (opens + service) * model.visits[n]
+
+    def legs_take_their_time(self) -> Iterator[Any]:
+        """No less and no more, since all waiting is at the nodes."""
+        model = self.model
+        for a, arc in enumerate(self.graph.arcs):
+            slack, unused = (
+                model.arrives[arc.head] - model.departs[arc.tail] - arc.seconds,
+                1 - model.takes[a],
+            )
+            yield slack >= -(self.horizon + arc.seconds) * unused
+            yield slack <= self._latest(arc.head) * unused
+
+    def instant_legs_make_no_loop(self) -> Iterator[Any]:
+        """Time rules out every other loop."""
+        model, count = self.model, len(self.graph.nodes)
+        for a, arc in enumerate(self.graph.arcs):
+            if arc.seconds <= 1e-4 * self.horizon:
+                yield model.rank[arc.head] >= model.rank[arc.tail] + 1 - (count + 1) * (
+                    1 - model.takes[a]
+                )
+
+    def routes_keep_their_caps(self) -> Iterator[Any]:
+        """The sum of the times says again what `arrives` does, but without a large factor."""
+        model, nodes = self.model, self.graph.nodes
+        for v, own in self.nodes_of.items():
+            carrier, legs = self._network.fleet[v], self._network.legs[v]
+            if math.isfinite(carrier.max_distance):
+                yield self.total(v, legs.length) <= carrier.max_distance
+            stays = sum(model.departs[n] - model.arrives[n] for n in own if nodes[n].kind != "end")
+            yield self.total(v, legs.fuel) / carrier.speed + stays <= min(
+                carrier.max_duration, self.horizon
+            )
+
+    def fuel_never_runs_out(self) -> Iterator[Any]:
+        """`burnt` is what the tank lacks on arrival, in each wind that it has reserves for."""
+        model, nodes, network = self.model, self.graph.nodes, self._network
+        for v in self.nodes_of:
+            carrier, (high, low) = network.fleet[v], network.legs[v].reserves
+            for wind, table in enumerate([high] if high is low else [high, low]):
+                if math.isinf(carrier.range):
+                    continue
+                for a in self.arcs_of[v]:
+                    arc = self.graph.arcs[a]
+                    fuel, kind = (
+                        min(float(table[arc.leg]), 2 * carrier.range + 1),
+                        nodes[arc.tail].kind,
+                    )
+                    if fuel > carrier.range * (1 + 1e-9):
+                        yield model.takes[a] == 0
+                    elif network.stations:
+                        lacks = model.burnt[arc.tail, wind] + self._hovering_at(arc.tail)
+                        lacks = {"start": carrier.range - carrier.start_range, "station": 0}.get(
+                            kind, lacks
+                        )
+                        unused = (carrier.range + fuel) * (1 - model.takes[a])
+                        yield model.burnt[arc.head, wind] >= lacks + fuel - unused
+                if network.stations:
+                    yield from (model.burnt[n, wind] <= carrier.range for n in self.nodes_of[v])
+                else:
+                    finite = table.clip(max=2 * carrier.range + 1)
+                    yield self.total(v, finite) + self.hovering(v) <= carrier.start_range
+
+    def exposure_is_within_budget(self) -> Iterator[Any]:
+        """In shares of the budget, since exposures are below a solver's tolerance."""
+        network, budget = self._network, self._network.threat_budget
+        if math.isinf(budget):
+            return
+        shares = []
+        for a, arc in enumerate(self.graph.arcs):
+            exposure = float(network.legs[self.graph.nodes[arc.tail].vehicle].exposure[arc.leg])
+            if exposure > network.exposure_limit:
+                yield self.model.takes[a] == 0
+            elif exposure:
+                shares.append(exposure / budget * self.model.takes[a])
+        yield sum(shares) <= 1
+
+    def _hovering_at(self, n: int) -> Any:
+        node = self.graph.nodes[n]
+        burn = self._network.fleet[node.vehicle].idle_burn * (node.kind in ("poi", "post"))
+        return burn * (self.model.departs[n] - self.model.arrives[n]) if burn else 0
+
+    def _latest(self, n: int) -> float:
+        return min(self.graph.window(n)[1], self.horizon)
+
+    def _horizon(self) -> float:
+        """Once the last window has opened, some vehicle is always busy."""
+        graph, busy = self.graph, 0.0
+        for v, own in self.nodes_of.items():
+            carrier = self._network.fleet[v]
+            moving = sum(
+                max((graph.arcs[a].seconds for a in self._into[n]), default=0) for n in own
+            )
+            if not self._network.stations:
+                moving = min(moving, carrier.start_range / carrier.speed)
+            busy += min(moving + sum(map(graph.service, own)), carrier.max_duration)
+        last_opens = max((graph.window(n)[0] for n in range(len(graph.nodes))), default=0.0)
+        return min(last_opens + busy, max(carrier.max_duration for carrier in self._network.fleet))

@@ -1,0 +1,56 @@
+"""What the MILP can do for a coupled mission, told without loading Pyomo."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from recon_planner.exact.size import worth_serving
+from recon_planner.model import Mission
+from recon_planner.model.outcomes import risk_outcomes
+from recon_planner.network.coupled.layout import Layout
+from recon_planner.routing.tour import Itinerary
+
+MOST_POSTS = 12
+"""That each relay chooses from."""
+
+_MOST_ARCS = 30_000
+_ARCS_PER_SECOND = 300  # Roughly, with which the solver still finds a plan.
+
+
+@dataclass
+class Job:
+    """What `solve` is given."""
+
+    layout: Layout
+    hint: Itinerary | None = None
+    """The best tours known for `layout.relaxed`, which speed up its bound."""
+
+
+def unmodelled(mission: Mission) -> str | None:
+    """A field of the mission that the MILP cannot honour."""
+    if mission.risk and mission.risk.weight:
+        return "risk"
+    failing = [i for i, vehicle in enumerate(mission.vehicles) if vehicle.failure_per_poi]
+    return (
+        f"vehicles[{failing[0]}].failure_per_poi"
+        if failing and mission.objective != "cost"
+        else None
+    )
+
+
+def too_large(layout: Layout, seconds: float) -> str | None:
+    """Why the MILP will find no plan at this size in this time, or `None` if it may."""
+    nodes = worth_serving(layout.relaxed).sum(axis=1)
+    nodes[layout.relays] += MOST_POSTS
+    arcs = int((nodes**2 * np.array([len(legs.fuel) for legs in layout.network.legs])).sum())
+    if arcs > _MOST_ARCS:
+        return f"it would have about {arcs:,} legs to choose from, and holds at most {_MOST_ARCS:,}"
+    if arcs > _ARCS_PER_SECOND * max(seconds, 1.0):
+        return f"with about {arcs:,} legs to choose from, it needs {arcs / _ARCS_PER_SECOND:.0f} s"
+    return None
+
+
+def can_bound(layout: Layout) -> bool:
+    """False if the posts, by counting as POIs, change the outcomes that define the CVaR."""
+    ours, theirs = layout.mission, layout.relaxed.mission
+    return not ours.risk or risk_outcomes(ours).exact == risk_outcomes(theirs).exact

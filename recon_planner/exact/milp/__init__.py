@@ -1,0 +1,1 @@
+"""The compact MILP of tours, and its two-stage forms."""

@@ -1,0 +1,94 @@
+"""Builds the models of one mission, on all of its moves or on a few."""
+
+import itertools
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+import pyomo.environ as pyo
+
+from recon_planner.exact.milp.arcs import Arc, ArcMaker
+from recon_planner.exact.milp.edges import Edge, Pair, usable_edges
+from recon_planner.exact.milp.flows import add_flow_rules
+from recon_planner.exact.milp.model import Model, add, add_rows, total
+from recon_planner.exact.milp.objective import Objective
+from recon_planner.exact.milp.preprocessing import Limits
+from recon_planner.exact.milp.tours import add_tour_rules, visits_are_limited
+from recon_planner.exact.size import worth_serving
+from recon_planner.network.network import Network
+from recon_planner.routing.tour import Itinerary
+
+_TIE_BREAK = 1e-3
+"""What a plan's whole length is worth, where its value is about 100."""
+
+
+class Formulation:
+    """The moves that a mission's vehicles can make, and the models over them."""
+
+    def __init__(self, network: Network, objective: Objective) -> None:
+        self.network, self.objective = network, objective
+        self.fleet = [Limits(network, v, row) for v, row in enumerate(worth_serving(network))]
+        self.edges = [edge for limits in self.fleet for edge in usable_edges(limits)]
+
+    @property
+    def direction_matters(self) -> bool:
+        """Whether windows, failures or wind make the relaxation too loose to branch on."""
+        return any(
+            limits.has_windows or limits.order_pays or not limits.legs.symmetric
+            for limits in self.fleet
+        )
+
+    def relaxation(self, edges: Iterable[Edge]) -> Model:
+        """No directions, and fuel only in total. It gives bounds, never plans."""
+        return self._for_the_mission(Model(self.fleet, edges))
+
+    def full(self, arcs: list[Arc]) -> Model:
+        """Every rule, on these arcs."""
+        edges = dict.fromkeys(arc.edge for arc in arcs)
+        return self._for_the_mission(Model(self.fleet, edges, arcs))
+
+    def along(self, pairs: Iterable[Pair]) -> Model:
+        """Routes whose neighbours are given. Directions, legs and stations are left to choose."""
+        wanted = set(pairs)
+        edges = [edge for edge in self.edges if edge.pair in wanted]
+        model = Model(self.fleet, edges, self.unfold(edges))
+        add_tour_rules(model)
+        add_flow_rules(model)
+        # A place without usable edges has no variable, and its neighbours then lack theirs.
+        served = {(v, place) for v, *places in wanted for place in places}
+        visits = (model.tours[v].visits.get(place) for v, place in sorted(served))
+        add_rows(model.pyomo, "stops_are_given", (y == 1 for y in visits if y is not None))
+        metres = sum({edge.pair: edge.length for edge in edges}.values()) or 1.0
+        # A refuelling stop counts as a little length, so that one right on the way is not free.
+        length = total(
+            _TIE_BREAK * (arc.length / metres + len(arc.stations) / 100) * taken
+            for tour in model.tours
+            for arc, taken in tour.arcs.items()
+        )
+        value = Objective(self.network).expression(model)
+        model.pyomo.objective = pyo.Objective(expr=value - length, sense=pyo.maximize)
+        return model
+
+    def unfold(self, edges: Iterable[Edge]) -> Iterator[Arc]:
+        """The arcs of these edges."""
+        return (arc for edge in edges for arc in self._makers[edge.vehicle].arcs(edge))
+
+    def pairs_of(self, itinerary: Itinerary) -> Iterator[Pair]:
+        """Neighbouring stops, without stations and the POIs that are not worth serving."""
+        for limits, tour in zip(self.fleet, itinerary, strict=True):
+            places = tour.places
+            if pois := [place for place in places if place in limits.pois]:
+                for one, other in itertools.pairwise([places[0], *pois, places[-1]]):
+                    yield limits.vehicle, min(one, other), max(one, other)
+
+    @cached_property
+    def _makers(self) -> list[ArcMaker]:
+        return [ArcMaker(limits) for limits in self.fleet]
+
+    def _for_the_mission(self, model: Model) -> Model:
+        add(model, visits_are_limited)
+        add_tour_rules(model)
+        if model.is_full:
+            add_flow_rules(model)
+        value = self.objective.expression(model)
+        model.pyomo.objective = pyo.Objective(expr=value, sense=pyo.maximize)
+        return model

@@ -1,0 +1,94 @@
+"""The mission's value as a linear expression."""
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+from recon_planner.exact.milp.model import Model, TourBlock, add_rows, total, variables
+from recon_planner.exact.size import simple_bound
+from recon_planner.model.outcomes import risk_outcomes
+from recon_planner.network.network import Network
+
+
+class Objective:
+    """The compact form. Every model maximises: a value of `unit` counts as 1."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        # Solver tolerances are absolute, so the optimum should be of a fixed size.
+        size = simple_bound(network) or float(network.open_cost.max()) or 100.0
+        self.unit = size / 100 if network.maximises else -size / 100
+
+    def expression(self, model: Model) -> Any:
+        """What to maximise. Adds the variables and rows that this takes."""
+        if not self.network.maximises:
+            return -self._cost(model)
+        timed = (tour for tour in model.tours if tour.carrier.time_cost)
+        moving = total(tour.travel(self.unit / tour.carrier.time_cost) for tour in timed)
+        return self._expected_reward(model) - moving
+
+    def _expected_reward(self, model: Model) -> Any:
+        mean = total(self._mean_reward(tour) for tour in model.tours)
+        risk = self.network.mission.risk
+        if risk is None or risk.weight == 0:
+            return mean
+        return (1 - risk.weight) * mean + risk.weight * self._cvar(model, risk.level)
+
+    def refine(self, model: Model) -> bool:
+        """Add rows if the model overrates the solution that is loaded, and say whether it did."""
+        return False
+
+    def reward(self, tour: TourBlock, poi: int) -> float:
+        """What the vehicle earns there, in the model's units."""
+        return float(self.network.reward[tour.limits.vehicle, poi]) / self.unit
+
+    def collected(self, tour: TourBlock) -> Any:
+        """What the vehicle collects if nothing goes wrong."""
+        return total(self.reward(tour, poi) * visit for poi, visit in tour.visits.items())
+
+    def _cost(self, model: Model) -> Any:
+        unit, open_cost = -self.unit, self.network.open_cost.tolist()
+        terms = [open_cost[depot] / unit * opened for depot, opened in model.opened.items()]
+        for tour in model.tours:
+            if tour.carrier.cost_per_metre:
+                metres = unit / tour.carrier.cost_per_metre
+                terms += [tour.travel(metres), *(tour.idle_burn(p, metres) for p in tour.visits)]
+        return total(terms)
+
+    def _mean_reward(self, tour: TourBlock) -> Any:
+        carrier = tour.carrier
+        if not tour.ranks:
+            return carrier.presence * self.collected(tour)
+        return total(
+            carrier.presence * carrier.survival**k * self.reward(tour, poi) * ranked
+            for (poi, k), ranked in tour.ranks.items()
+        )
+
+    def _cvar(self, model: Model, level: float) -> Any:
+        """After Rockafellar and Uryasev, "Optimization of Conditional Value-at-Risk"."""
+        probability, reach, _ = risk_outcomes(self.network.mission)
+        after = [self._collected_by_reach(tour) for tour in model.tours]
+        block = model.pyomo
+        block.threshold = pyo.Var(domain=pyo.NonNegativeReals)
+        shortfall = variables(block, "shortfall", range(len(probability)))
+        rewards = (
+            total(own[min(k, len(own) - 1)] for own, k in zip(after, row, strict=True))
+            for row in reach.tolist()
+        )
+        rows = (shortfall[w] >= block.threshold - reward for w, reward in enumerate(rewards))
+        add_rows(block, "shortfall_is_measured", rows)
+        # Rounding must not leave the tail heavier than all outcomes, or nothing bounds this.
+        tail = min(1 - level, float(probability.sum()))
+        weights = (probability / tail).tolist()
+        return block.threshold - total(weights[w] * short for w, short in shortfall.items())
+
+    def _collected_by_reach(self, tour: TourBlock) -> list[Any]:
+        """What the vehicle holds after 0, 1, ... POIs. The last entry is for any more."""
+        gains = [
+            total(self.reward(tour, poi) * tour.ranks[poi, k] for poi in tour.visits)
+            for k in tour.places_in_order
+        ] or [self.collected(tour)]
+        held = [0, *variables(tour.pyomo, "held", range(len(gains))).values()]
+        rows = (held[k + 1] == held[k] + gain for k, gain in enumerate(gains))
+        add_rows(tour.pyomo, "rewards_add_up", rows)
+        return held

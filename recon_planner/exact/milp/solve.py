@@ -1,0 +1,44 @@
+"""The way in to the exact methods."""
+
+import math
+import time
+
+from recon_planner.exact.callbacks import Exchange
+from recon_planner.exact.milp.formulation import Formulation
+from recon_planner.exact.milp.objective import Objective
+from recon_planner.exact.milp.staged_solve import Proof
+from recon_planner.exact.milp.two_stage import Extensive, LShaped, TwoStage
+from recon_planner.exact.size import refusal, too_large
+from recon_planner.exact.solvers import IntegerSolver, quiet
+from recon_planner.model.errors import InputError
+from recon_planner.network.network import Network
+
+_OBJECTIVES = {"milp": Objective, "extensive": Extensive, "lshaped": LShaped}
+
+
+def solve(
+    network: Network,
+    exchange: Exchange,
+    *,
+    method: str,
+    solver: str | None,
+    deadline: float,
+    threads: int,
+) -> None:
+    """Report plans and bounds until the gap closes, no plan can exist, or time is up.
+
+    `solver` is a Pyomo solver name, and `deadline` a `time.monotonic()` value.
+    """
+    if reason := refusal(network.mission, method):
+        raise InputError(reason)
+    with quiet():
+        integer_solver = IntegerSolver(solver, threads)
+        if reason := too_large(network, math.inf):
+            exchange.note(f"Method '{method}' was left out: {reason}.")
+            return
+        objective = _OBJECTIVES[method](network)
+        if isinstance(objective, TwoStage):
+            exchange.note(objective.note)
+        # Solvers overrun, and a bound that comes after the deadline is lost.
+        margin = min(0.1 + 0.04 * max(deadline - time.monotonic(), 0.0), 5.0)
+        Proof(Formulation(network, objective), exchange, integer_solver, deadline - margin).run()

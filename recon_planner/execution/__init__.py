@@ -1,0 +1,1 @@
+"""Follows a route on one vehicle, without ROS."""

@@ -1,0 +1,32 @@
+"""Signs in a plan that the robot is set up otherwise than the planner believes."""
+
+import itertools
+from collections.abc import Iterator
+
+from recon_planner.messages.vehicle_plan import Order
+from recon_planner.nodes.vehicle.settings import VehicleSettings
+from recon_planner.physics.geometry import apart
+
+_CLOCKS_AGREE_WITHIN = 2.0
+
+
+def doubts(order: Order, now: float, settings: VehicleSettings) -> Iterator[str]:
+    """Warnings. The plan is followed all the same."""
+    if (ahead := order.issued - now) > _CLOCKS_AGREE_WITHIN:
+        yield (
+            f"revision {order.revision} is stamped {ahead:.0f} s ahead of this node's clock, so "
+            "the robot will wait; synchronise the clocks, and set use_sim_time alike on all nodes"
+        )
+    legs = itertools.pairwise(step.stop for step in order.steps)
+    paces = (
+        apart(a.position, b.position) / t for a, b in legs if (t := b.arrival - a.departure) > 0
+    )
+    if (
+        settings.driver == "cmd_vel"
+        and (pace := max(paces, default=0)) > 1.001 * settings.max_speed
+    ):
+        yield (
+            f"revision {order.revision} counts on {pace:.3g} m/s, but max_speed is "
+            f"{settings.max_speed:g}, so the robot will be late; raise it, or lower the "
+            "vehicle's speed in the mission"
+        )

@@ -1,0 +1,1 @@
+"""A mission as a Gazebo world and its bridge configuration."""

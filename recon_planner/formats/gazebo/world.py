@@ -1,0 +1,69 @@
+"""The files that Gazebo and its bridge start from."""
+
+from pathlib import Path
+from typing import NamedTuple
+from xml.etree import ElementTree
+
+import yaml
+
+from recon_planner.formats.atomic import write_atomically
+from recon_planner.formats.gazebo.robot import MOST_ROBOTS, Robot, add_robot, bridge_entries
+from recon_planner.formats.gazebo.scenery import add_scenery
+from recon_planner.formats.gazebo.sdf import add, add_system, rename_for_fortress
+from recon_planner.model import InputError, Mission
+from recon_planner.physics.diff_drive import can_be_driven
+
+# Seconds. Gazebo publishes /clock at every step, and each tick wakes every node.
+_STEP = 0.02
+
+
+class Stage(NamedTuple):
+    """What has been written."""
+
+    world: Path
+    bridge: Path
+    robots: list[Robot]
+    notes: list[str]
+
+
+def write_stage(
+    mission: Mission, folder: Path, frame: str = "map", *, fortress: bool = False
+) -> Stage:
+    """Write `world.sdf` and `bridge.yaml`. Each robot stands at the first of its `start` depots."""
+    _refuse_what_has_no_wheels(mission)
+    depots = {depot.id: depot.position[:2] for depot in mission.depots}
+    robots = [Robot(v, k, depots[v.start[0]]) for k, v in enumerate(mission.vehicles)]
+    root = ElementTree.Element("sdf", version="1.9")
+    world = add(root, "world", {}, name="mission")
+    steps = {"max_step_size": _STEP, "real_time_factor": 1}
+    add(world, "physics", steps, name="default", type="ode")
+    for system in ("Physics", "UserCommands", "SceneBroadcaster"):
+        add_system(world, system, {})
+    sun = {"direction": (-0.4, 0.2, -0.9), "diffuse": (0.9, 0.9, 0.9, 1)}
+    add(world, "light", sun, name="sun", type="directional")
+    notes = add_scenery(world, mission)
+    for robot in robots:
+        add_robot(world, robot, frame)
+    if fortress:
+        rename_for_fortress(root)
+    ElementTree.indent(root)
+
+    stage = Stage(folder / "world.sdf", folder / "bridge.yaml", robots, notes)
+    write_atomically(stage.world, ElementTree.tostring(root, "utf-8", xml_declaration=True))
+    write_atomically(stage.bridge, yaml.safe_dump(bridge_entries(robots), sort_keys=False))
+    return stage
+
+
+def _refuse_what_has_no_wheels(mission: Mission) -> None:
+    if len(mission.vehicles) > MOST_ROBOTS:
+        raise InputError(
+            f"vehicles: has {len(mission.vehicles)}, but the Gazebo world holds {MOST_ROBOTS}; "
+            "remove some, or use the simulator node"
+        )
+    for k, vehicle in enumerate(mission.vehicles):
+        if not can_be_driven(mission, vehicle):
+            cause = "is an aircraft" if vehicle.kind == "air" else "goes by stated distances"
+            raise InputError(
+                f"vehicles[{k}] ('{vehicle.id}'): {cause}, but the Gazebo world has only wheeled "
+                "robots on true ground; change that, or use the simulator node"
+            )

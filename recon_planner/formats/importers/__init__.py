@@ -1,0 +1,71 @@
+"""The files that people bring places in, told apart by content."""
+
+import re
+
+from recon_planner.formats.atomic import FilePath
+from recon_planner.formats.importers import geojson, gpx, kml, qgc_plan, table, wpl
+from recon_planner.formats.importers.feature import Contents
+from recon_planner.formats.importers.xml_tree import parse_xml
+from recon_planner.formats.json_text import parse_json
+from recon_planner.formats.text import decode
+from recon_planner.formats.yaml_text import line_finder
+from recon_planner.model import InputError
+from recon_planner.model.limits import MOST_FEATURES, MOST_POINTS, too_many
+from recon_planner.physics.file_bytes import read_bytes
+
+_KNOWN = "give CSV, GeoJSON, KML, GPX, a QGroundControl plan or a QGC WPL 110 file"
+_LONGEST = dict.fromkeys(("features", "items", "Items"), MOST_FEATURES)
+# Also below a pasted comment or fence, so that the error is about that.
+_JSON = re.compile(r'\s*(?:(?://|```)[^\n]*\n\s*)?(?:\{|\[\s*[\[{"])')
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+
+
+def read_source(path: FilePath) -> Contents:
+    """Read an ordinary file, or raise an `InputError`."""
+    return parse_source(read_bytes(path, named_in_a_file=True), str(path))
+
+
+def parse_source(raw: bytes, source: str) -> Contents:
+    """The same, from its content. Errors call it `source`."""
+    if raw.startswith(_OLD_WORKBOOK):
+        raise InputError(f"{source}: is a workbook; save the sheet as CSV, and give that")
+    text = decode(kml.unzipped(raw, source) if raw.startswith(b"PK\x03\x04") else raw, source)
+    if not text or text.isspace():
+        raise InputError(f"{source}: is empty; {_KNOWN}")
+    if _JSON.match(text):
+        contents = _from_json(text, source)
+    elif re.match(r"\s*<", text):
+        contents = _from_xml(text, source)
+    elif header := wpl.HEADER.match(text[:10_000]):
+        contents = wpl.read(text, source, header)
+    else:
+        contents = table.read(text, source)
+    if not contents.features:
+        raise InputError(f"{source}: holds no point, line or area; add some, or give another file")
+    contents.finish()
+    return contents
+
+
+def _from_json(text: str, source: str) -> Contents:
+    if text.count("[") > MOST_POINTS + 3 * MOST_FEATURES:  # A feature may have some of its own.
+        raise InputError(f"{source}: {too_many(MOST_POINTS, 'points')}")
+    document = parse_json(text, source, _LONGEST)
+    contents = Contents(source, line_finder(text))
+    if isinstance(document, dict) and document.get("fileType") == "Plan":
+        qgc_plan.read(document, contents)
+    elif isinstance(document, dict) and "type" in document:
+        geojson.read(document, contents)
+    else:
+        raise InputError(f"{source}: is JSON, but neither GeoJSON nor a plan; {_KNOWN}")
+    return contents
+
+
+def _from_xml(text: str, source: str) -> Contents:
+    root, contents = parse_xml(text, source), Contents(source)
+    if root.tag == "gpx":
+        gpx.read(root, contents)
+    elif root.tag in ("kml", "document", "folder"):
+        kml.read(root, contents)
+    else:
+        raise InputError(f"{source}: is XML, but neither KML nor GPX; {_KNOWN}")
+    return contents

@@ -1,0 +1,111 @@
+"""What every reader gives: named points, lines and areas, not yet part of any mission."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from recon_planner.formats.importers.columns import HEIGHTS, list_named_by
+from recon_planner.model import InputError
+from recon_planner.model.limits import MOST_FEATURES, too_many
+from recon_planner.model.record import FieldPath, LineFinder
+
+Shape = Literal["point", "line", "area"]
+
+
+class Spot(NamedTuple):
+    """Latitude and longitude, or else the frame's y and x."""
+
+    north: float
+    east: float
+    in_degrees: bool = True
+    height: float | None = None
+    """Above the `elevation`, or else above the origin."""
+    alt: float | None = None
+    """Above sea level. It counts only if there is no `height`."""
+    elevation: float | None = None
+    """Of the ground, above sea level."""
+
+
+class Feature(NamedTuple):
+    """A point, a line or an area."""
+
+    shape: Shape
+    rings: Sequence[Sequence[Spot]]
+    """One run of spots. For an area, its holes follow."""
+    place: int | FieldPath
+    """The line in the file, or the way to it in a JSON document."""
+    name: str = ""
+    naming: Literal["id", "label", "made"] = "made"
+    """An `id` must be unique. The others get a number if they are not."""
+    tags: Sequence[str] = ()
+    """Its types, layers and folders, the most telling first."""
+    fields: Mapping[str, object] = {}
+    spare: bool = False
+    """Whether a mission may leave it out without a warning, although it has a `role`."""
+
+    @property
+    def role(self) -> str | None:
+        """The list of a mission that the file means it for, if the file says."""
+        return next(filter(None, map(list_named_by, self.tags)), None)
+
+
+@dataclass
+class Contents:
+    """What one file holds. A reader adds to it."""
+
+    source: str
+    line_of: LineFinder | None = None
+    is_table: bool = False
+    features: list[Feature] = field(default_factory=list)
+    vehicle: dict[str, object] = field(default_factory=dict)
+    """The fields of a vehicle that the file implies."""
+    notes: list[str] = field(default_factory=list)
+    """What is worth saying once, when a mission is started from the file."""
+
+    def where(self, place: int | FieldPath) -> str:
+        """Such as `points.csv:7`."""
+        if isinstance(place, int):
+            return f"{self.source}:{place}"
+        line = self.line_of(place) if self.line_of else None
+        path = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in place)
+        file = f"{self.source}:{line}" if line else self.source
+        return f"{file}: {path.lstrip('.')}" if path else file
+
+    def error(self, place: int | FieldPath, message: object) -> InputError:
+        """An error that names the place."""
+        return InputError(f"{self.where(place)}: {message}")
+
+    def add(self, feature: Feature) -> None:
+        """Add one, within the limit."""
+        if len(self.features) >= MOST_FEATURES:
+            raise self.error((), too_many(MOST_FEATURES, "places"))
+        self.features.append(feature)
+
+    def add_parts(
+        self, whole: Feature, parts: Iterable[tuple[Shape, Sequence[Sequence[Spot]]]]
+    ) -> None:
+        """Add each part of a compound shape, with the name and fields of the whole."""
+        for k, (shape, rings) in enumerate(parts):
+            self.add(whole._replace(shape=shape, rings=rings, naming="made" if k else whole.naming))
+
+    def finish(self) -> None:
+        """Name what has no name, and settle the heights."""
+        counts: Counter[str] = Counter()
+        for k, feature in enumerate(self.features):
+            counts[feature.shape] += 1
+            if not feature.name:
+                name = f"{feature.shape}-{counts[feature.shape]}"
+                feature = feature._replace(name=name, naming="made")
+            stated = {key: v for key in HEIGHTS if isinstance(v := feature.fields.get(key), float)}
+            self.features[k] = _with(feature, stated)
+        # Programs that know no height write 0.
+        if {spot.height for each in self.features for spot in each.rings[0]} - {None} == {0}:
+            self.features = [_with(feature, {"height": None}) for feature in self.features]
+
+
+def _with(feature: Feature, heights: Mapping[str, float | None]) -> Feature:
+    if feature.shape == "area" or not heights:
+        return feature
+    spots = [spot._replace(**heights) for spot in feature.rings[0]]  # type: ignore[arg-type]
+    return feature._replace(rings=[spots])

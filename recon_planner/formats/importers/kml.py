@@ -1,0 +1,123 @@
+"""KML, as Google Earth and My Maps save it, plain or zipped."""
+
+import io
+import logging
+import re
+import zipfile
+from collections.abc import Iterator, Sequence
+
+from recon_planner.formats.importers.degrees import spot_at
+from recon_planner.formats.importers.feature import Contents, Spot
+from recon_planner.formats.importers.geojson import Part
+from recon_planner.formats.importers.properties import described_by
+from recon_planner.formats.importers.xml_tree import Element
+from recon_planner.formats.values import finite
+from recon_planner.model import InputError
+from recon_planner.model.limits import MOST_BYTES, MOST_POINTS, too_many
+from recon_planner.model.quoting import quoted
+
+_log = logging.getLogger(__name__)
+_LEVELS = {"absolute": "alt", "relativetoground": "height", "relativetoseafloor": "height"}
+
+
+def unzipped(raw: bytes, source: str) -> bytes:
+    """The KML in a KMZ file."""
+    if raw.count(b"PK\x01\x02") > MOST_POINTS // 10:
+        raise InputError(f"{source}: {too_many(MOST_POINTS // 10, 'members')}")
+    try:
+        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+            members = [m for m in archive.infolist() if m.filename.lower().endswith(".kml")]
+            if not members:
+                cause = "is a workbook or an archive; save the sheet as CSV, and give that"
+            elif members[0].file_size > MOST_BYTES:
+                cause = too_many(MOST_BYTES, "bytes when unpacked")
+            elif members[0].compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                cause = "is packed in an unusual way; unpack it, and give the KML file"
+            else:
+                with archive.open(members[0]) as stream:
+                    return stream.read(MOST_BYTES)
+    except Exception:  # zipfile has no one exception for a damaged archive.
+        cause = "is a damaged or locked archive; save it again as KML"
+    raise InputError(f"{source}: {cause}")
+
+
+def read(root: Element, contents: Contents) -> None:
+    """Add every placemark. Its folders are its tags."""
+    points = 0
+    for element in root.find("coordinates"):
+        points += len(element.text.split(None, MOST_POINTS))
+        if points > MOST_POINTS:
+            raise contents.error((), too_many(MOST_POINTS, "points"))
+    _add_within(root, (), contents)
+
+
+def _add_within(container: Element, folders: Sequence[str], contents: Contents) -> None:
+    for child in container.find("folder", "placemark", "networklink"):
+        if child.tag == "folder":
+            _add_within(child, (child.text_of("name"), *folders), contents)
+        elif child.tag == "placemark":
+            _add(child, folders, contents)
+        else:
+            message = "%s: a network link is not followed; save what it shows as a file"
+            _log.warning(message, contents.where(child.line))
+
+
+def _add(placemark: Element, folders: Sequence[str], contents: Contents) -> None:
+    properties = {
+        data.attributes.get("name", ""): data.text_of("value") or data.text
+        for data in placemark.find("data", "simpledata")
+    }
+    if name := " ".join(placemark.text_of("name").split()):
+        properties = {"name": name} | {k: v for k, v in properties.items() if k != "name"}
+    whole = described_by(placemark.line, properties)
+    parts = list(_parts(placemark, contents))
+    if not parts:
+        message = "%s: has no point, line or polygon, so it is left out"
+        _log.warning(message, contents.where(placemark.line))
+    contents.add_parts(whole._replace(tags=(*whole.tags, *folders)), parts)
+
+
+def _parts(placemark: Element, contents: Contents) -> Iterator[Part]:
+    for shape in placemark.find("point", "linestring", "linearring", "polygon", "track"):
+        level = _LEVELS.get(shape.text_of("altitudemode").lower())
+        holders = [shape]
+        if shape.tag == "polygon":
+            holders = [*shape.find("outerboundaryis")]
+            if len(holders) != 1:
+                raise contents.error(shape.line, "a polygon needs one outerBoundaryIs; redraw it")
+            holders += [
+                r for side in shape.find("innerboundaryis") for r in side.find("linearring")
+            ]
+        rings = [_spots(holder, level, contents) for holder in holders]
+        if shape.tag != "point":
+            yield "area" if shape.tag in ("polygon", "linearring") else "line", rings
+        elif len(rings[0]) == 1:
+            yield "point", rings
+        else:
+            raise contents.error(shape.line, "a point has several positions; keep one")
+
+
+def _spots(holder: Element, level: str | None, contents: Contents) -> list[Spot]:
+    spots = []
+    for element in holder.find("coordinates", "coord"):
+        words = element.text.split()
+        joined = ",".join(words) if element.tag == "coord" else " ".join(words)
+        for position in re.sub(" ?, ?", ",", joined).split():
+            try:
+                spots.append(_spot(position, level))
+            except ValueError as error:
+                raise contents.error(element.line, f"{error} (KML has longitude first)") from None
+    if not spots:
+        raise contents.error(holder.line, "has no coordinates; add them, or remove the placemark")
+    return spots
+
+
+def _spot(position: str, level: str | None) -> Spot:
+    numbers = position.rstrip(",").split(",")
+    if len(numbers) not in (2, 3):
+        raise ValueError(f"{quoted(position)} is not a position; write it like 8.54,47.39,0")
+    spot = spot_at(numbers[1], numbers[0])
+    if level is None or len(numbers) == 2:
+        return spot
+    metres = finite(numbers[2], "the altitude")
+    return spot._replace(alt=metres) if level == "alt" else spot._replace(height=metres)

@@ -1,0 +1,95 @@
+"""The cells of a row, or the properties of a shape, as a name, tags and fields."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from recon_planner.formats.importers.columns import COORDINATES, UNITS, Column, columns_of
+from recon_planner.formats.importers.feature import Feature
+from recon_planner.formats.importers.numbers import Notation
+from recon_planner.model.quoting import quoted
+from recon_planner.model.record import FieldPath
+
+NUMBERS = {*UNITS, "reward", "max_visits", "transmit", "open_cost", "strength"}
+NUMBERS -= {"lat", "lon", "latlon"}
+
+_NOTHING = {"", "-", "–", "—", "n/a", "na", "null", "none"}
+_TRUTH = dict.fromkeys(("x", "✓", "ja", "oui", "sí", "si", "wahr", "vrai", "verdadero"), True)
+_TRUTH |= dict.fromkeys(("nein", "non", "falsch", "faux", "falso"), False)
+_LATEST = 1e12
+_PERCENT = {"transmit": {"%": 0.01}}
+
+
+class Unreadable(NamedTuple):
+    """Stands for a value. It is an error only if a mission takes that field."""
+
+    cause: str
+
+
+def described(
+    place: int | FieldPath, cells: Iterable[tuple[Column, object]], notation: Notation
+) -> Feature:
+    """A feature that still lacks its shape."""
+    fields: dict[str, object] = {}
+    tags = []
+    for column, cell in cells:
+        if isinstance(cell, str):
+            cell = unwrapped(cell)
+        if cell is None or cell == "" or column.meaning in COORDINATES:
+            continue
+        if column.meaning == "tag":
+            tags.append(str(cell))
+        elif (value := _value(column, cell, notation)) is not None:
+            fields[column.meaning] = value
+    if "earliest" in fields or "latest" in fields:
+        ends = [fields.pop("earliest", 0.0), fields.pop("latest", _LATEST)]
+        fields["window"] = next((end for end in ends if isinstance(end, Unreadable)), ends)
+    name, label = fields.pop("id", None), fields.pop("name", "")
+    if name is None:
+        return Feature("point", (), place, str(label), "label", tags, fields)
+    return Feature("point", (), place, str(name), "id", tags, fields)
+
+
+def described_by(place: int | FieldPath, properties: Mapping[str, object]) -> Feature:
+    """The same, from the properties of GeoJSON or KML."""
+    values = list(properties.values())
+    columns, _ = columns_of(list(properties))
+    return described(place, ((column, values[i]) for i, column in columns.items()), Notation())
+
+
+def unwrapped(cell: str) -> str:
+    """Without what keeps a spreadsheet from taking text for a number or a formula."""
+    cell = cell.strip().strip("\u200b\ufeff").strip()
+    if cell.startswith('="') and cell.endswith('"'):
+        return cell[2:-1]
+    return cell[1:] if re.match(r"'[=+\-@]", cell) else cell
+
+
+def number_in(column: Column, cell: object, notation: Notation) -> float:
+    """In metres or seconds, or a `ValueError` that names the column."""
+    units = UNITS.get(column.meaning) or _PERCENT.get(column.meaning)
+    try:
+        if column.strange_unit:
+            raise ValueError(f"has the unknown unit {quoted(column.strange_unit)}; use m or s")
+        if isinstance(cell, str):
+            return notation.number(cell, units, column.scale)
+        if isinstance(cell, bool) or not isinstance(cell, int | float) or not math.isfinite(cell):
+            raise ValueError(f"must be a finite number, but is {quoted(cell)}; write it like 12.5")
+    except ValueError as error:
+        raise ValueError(f"{quoted(column.heading)}: {error}") from None
+    return float(cell) * (column.scale or 1)
+
+
+def _value(column: Column, cell: object, notation: Notation) -> object:
+    word = cell.casefold() if isinstance(cell, str) else None
+    if word in _NOTHING and column.meaning not in ("id", "name"):
+        return None
+    if column.meaning in NUMBERS:
+        try:
+            return number_in(column, cell, notation)
+        except ValueError as error:
+            return Unreadable(str(error))
+    if word and column.meaning in ("required", "refuel"):
+        return _TRUTH.get(word, word)
+    return cell

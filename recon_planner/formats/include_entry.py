@@ -1,0 +1,103 @@
+"""One `file` entry of a mission, and the entries that it stands for."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
+
+from recon_planner.formats.importers.columns import HEIGHTS
+from recon_planner.formats.importers.feature import Feature
+from recon_planner.formats.importers.properties import Unreadable
+from recon_planner.formats.projection import Placer, Where
+from recon_planner.formats.selection import ZONES
+from recon_planner.model import Depot, InputError, Poi, Threat, Zone
+from recon_planner.model.errors import suggestion
+from recon_planner.model.fields import Id, Number
+from recon_planner.model.quoting import quoted
+from recon_planner.model.record import Record
+
+RECORDS: Mapping[str, type[Record]] = {
+    "depots": Depot,
+    "pois": Poi,
+    "threats": Threat,
+    **dict.fromkeys(ZONES, Zone),
+}
+_OWN = ("id", "position", "line", "polygon", "holes", "centre")
+
+_Names = Annotated[
+    tuple[Id, ...], BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+]
+
+
+class FileOptions(Record):
+    """Entries taken from another file. Other fields beside these are their defaults."""
+
+    file: Id
+    """CSV, GeoJSON, KML, GPX, a QGroundControl plan or QGC WPL 110, relative to the mission."""
+    only: _Names = ()
+    """Take just the features with one of these names, types or folders."""
+    ignore: _Names = ()
+    """Fields whose values in the file are not wanted."""
+    prefix: str = ""
+    """Put before each id."""
+    height: Number = 0.0
+    """Metres above the ground, for points that the file gives no height or altitude."""
+
+
+def shared_fields(name: str) -> list[str]:
+    """The fields of this list's entries that a file, or a default, may give."""
+    return [field for field in RECORDS[name].model_fields if field not in _OWN]
+
+
+def option_names(name: str) -> list[str]:
+    """A zone has no height."""
+    return [key for key in FileOptions.model_fields if key != "height" or name not in ZONES]
+
+
+class Reference:
+    """A `file` entry of the list `name`, found to be sound."""
+
+    def __init__(self, entry: Mapping[str, Any], name: str, where: Where) -> None:
+        self.name, self.where = name, where
+        options, shared = option_names(name), shared_fields(name)
+        self._refuse_unknown(entry, options + shared, "field")
+        self.defaults = {key: value for key, value in entry.items() if key in shared}
+        self.has_radius = "radius" in self.defaults
+        sample = {"centre": [0, 0], "radius": 1} if name in ZONES else {"position": [0, 0]}
+        try:
+            self.options = FileOptions.from_data({k: v for k, v in entry.items() if k in options})
+            RECORDS[name].from_data({"id": "sample", **sample, **self.defaults})
+        except InputError as error:
+            raise InputError(f"{where()}.{error}") from None
+        ignored = self.options.ignore
+        self._refuse_unknown(ignored, [*shared, *HEIGHTS], "field to ignore")
+        self._wanted = [key for key in shared if key not in ignored]
+        self._heights = [key for key in HEIGHTS if key not in ignored and name not in ZONES]
+        self._no_heights: dict[str, Any] = {key: None for key in HEIGHTS if key in ignored}
+
+    def _refuse_unknown(self, keys: Any, known: Sequence[str], what: str) -> None:
+        for key in keys:
+            if key not in known:
+                remedy = "the file gives that" if key in _OWN else suggestion(key[:60], known)
+                raise InputError(f"{self.where()}: unknown {what} {quoted(key)}; {remedy}")
+
+    def entry(self, feature: Feature, placer: Placer, where: Where) -> dict[str, Any]:
+        """The feature as an entry of the list."""
+        for key in (*self._wanted, *self._heights):
+            if isinstance(value := feature.fields.get(key), Unreadable):
+                raise InputError(f"{where()}: {value.cause}, or add `ignore: {key}` beside `file`")
+        given = {key: feature.fields[key] for key in self._wanted if key in feature.fields}
+        entry = {"id": self.options.prefix + feature.name, **self.defaults, **given}
+        if self.name in ZONES:
+            rings = [[placer.flat(spot, where) for spot in ring] for ring in feature.rings]
+            if feature.shape == "point":
+                return entry | {"centre": rings[0][0]}
+            entry.pop("radius", None)
+            return entry | {"polygon": rings[0]} | ({"holes": rings[1:]} if rings[1:] else {})
+        spots = feature.rings[0]
+        if self._no_heights:
+            spots = [spot._replace(**self._no_heights) for spot in spots]
+        # A receiver that stands still logs one point many times.
+        spots = [spot for k, spot in enumerate(spots) if not k or spot != spots[k - 1]]
+        first, *rest = (placer.raised(spot, where, self.options.height) for spot in spots)
+        return entry | {"position": first} | ({"line": rest} if rest else {})

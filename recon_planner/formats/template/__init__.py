@@ -1,0 +1,190 @@
+"""Write a first mission that plans as it stands, and say what had to be assumed."""
+
+import contextlib
+import logging
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from recon_planner.formats.geography import Frame
+from recon_planner.formats.importers import read_source
+from recon_planner.formats.importers.degrees import split_pair, spot_at
+from recon_planner.formats.importers.feature import Spot
+from recon_planner.formats.mission_file import parse_mission
+from recon_planner.formats.template import fleet
+from recon_planner.formats.template.draft import Draft
+from recon_planner.formats.template.examples import example_places
+from recon_planner.formats.template.heights import USUAL_HEIGHT, settle_heights
+from recon_planner.formats.template.roles import Found, path_from, refer_to
+from recon_planner.model import InputError, Mission
+from recon_planner.model.limits import MOST_ENTRIES
+from recon_planner.model.quoting import printable, quoted
+from recon_planner.physics.obstacles import Obstacles
+from recon_planner.physics.occupancy import load_map
+
+_MAP_FILES = (".yaml", ".yml", ".pgm", ".png")
+_PLACEHOLDER = Spot(47.3977, 8.5456)  # Where PX4's simulator starts.
+_EXAMPLE_POIS = 8
+_LOWEST_FLIGHT = 3.0
+_INHABITED = (-60, 80)
+
+
+class Wishes(NamedTuple):
+    """The options of `recon-planner init`."""
+
+    home: str | None = None
+    height: float | None = None
+    range: float | None = None
+    vehicles: int = 1
+    ground: bool = False
+
+
+class Started(NamedTuple):
+    """The text of the file, what it reads as, and what the user should check."""
+
+    text: str
+    mission: Mission
+    assumptions: list[str]
+
+
+def start_mission(files: Sequence[str], output: str, wishes: Wishes) -> Started:
+    """The mission that is to be saved at `output`, or an `InputError`. Nothing is written."""
+    home = _checked(wishes)
+    draft = Draft(printable(Path(files[0]).stem) if files else "example", output)
+    with _quietly():  # The files are read several times, and the last reading gives the warnings.
+        _fill(draft, files, wishes, home)
+    text = draft.text()
+    return Started(text, parse_mission(text, output, Path(output).parent), draft.assumptions)
+
+
+@contextlib.contextmanager
+def _quietly() -> Iterator[None]:
+    log = logging.getLogger("recon_planner.formats")
+    level = log.level
+    log.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        log.setLevel(level)
+
+
+def _checked(wishes: Wishes) -> Spot | None:
+    most = MOST_ENTRIES["vehicles"]
+    if not 1 <= wishes.vehicles <= most:
+        raise InputError(f"--vehicles: must be from 1 to {most:,}, but is {wishes.vehicles}")
+    if wishes.range is not None and not 0 < wishes.range <= 1e9:
+        raise InputError(f"--range: must be metres, above 0, but is {wishes.range:g}")
+    if wishes.height is not None and not abs(wishes.height) <= 1e5:
+        raise InputError(f"--height: must be metres above take-off, but is {wishes.height:g}")
+    try:
+        return None if wishes.home is None else spot_at(*split_pair(wishes.home))
+    except ValueError as error:
+        raise InputError(f"--home: {error}") from None
+
+
+def _fill(draft: Draft, files: Sequence[str], wishes: Wishes, home: Spot | None) -> None:
+    maps = [file for file in files if file.lower().endswith(_MAP_FILES)]
+    if maps[1:]:
+        raise InputError(f"{maps[1]}: a mission has only one map; leave out this or {maps[0]}")
+    sources = [read_source(file) for file in dict.fromkeys(files) if file not in maps]
+    implied: dict[str, Any] = {k: v for contents in sources for k, v in contents.vehicle.items()}
+    like = fleet.ROVER if wishes.ground or "kind" in implied else {**fleet.DRONE, **implied}
+    if maps:
+        load_map(maps[0])
+        draft.fields["map"], like = path_from(draft.output, maps[0]), fleet.ROBOT
+    flies = like["kind"] == "air"
+    found = refer_to(sources, draft)
+    _add_origin(draft, home or found.first or (None if files else _PLACEHOLDER), home, found)
+    level = settle_heights(draft, found, wishes.height, flies)
+    if level and draft.fields.get("origin"):
+        draft.fields["origin"]["alt"] = round(level, 3)
+    if home:
+        draft.fields["depots"].insert(0, _depot(draft.so_far(), {"position": [0, 0]}))
+    if not found.pois:
+        height = USUAL_HEIGHT * flies if wishes.height is None else wishes.height
+        _add_examples(draft, found, height)
+    if not draft.fields["depots"]:
+        _add_depot(draft, found)
+    mission = draft.so_far()
+    fleet.add_fleet(draft, mission, like, wishes.vehicles, wishes.range)
+    _doubt(draft, mission, flies)
+
+
+def _add_origin(draft: Draft, spot: Spot | None, home: Spot | None, found: Found) -> None:
+    if spot is None:
+        draft.assume(
+            "origin",
+            "The places are in metres, so where they lie on the Earth is not known. To export, "
+            "add `origin: {lat: ..., lon: ...}` for x = y = 0 (--home).",
+        )
+        return
+    draft.fields["origin"] = {"lat": round(spot.north, 9), "lon": round(spot.east, 9)}
+    north, east = "NS"[spot.north < 0], "EW"[spot.east < 0]
+    site = f"{abs(spot.north):.5f}° {north}, {abs(spot.east):.5f}° {east}"
+    if not (home or found.first):
+        draft.assume("origin", f"{site} is only an example. Give your own site (--home).")
+    elif _INHABITED[0] < spot.north < _INHABITED[1]:
+        draft.assume("origin", f"The site is at {site}.")
+    else:
+        draft.assume("origin", f"{site} is near a pole. Are latitude and longitude swapped?")
+
+
+def _depot(mission: Mission, place: dict[str, Any]) -> dict[str, Any]:
+    name, taken = "home", {each.id for each in mission.places}
+    while name in taken:
+        name += "_"
+    return {"id": name, **place, "refuel": True}
+
+
+def _place(mission: Mission, found: Found, x: float, y: float, z: float = 0.0) -> dict[str, Any]:
+    """In degrees if the user's files are, so that it stays with them if the origin is moved."""
+    if not (found.first and mission.origin):
+        return {"position": [round(x, 3), round(y, 3), *([z] if z else [])]}
+    lat, lon, _ = Frame(mission.origin).to_geographic(x, y)
+    return {"lat": round(lat, 9), "lon": round(lon, 9), **({"height": z} if z else {})}
+
+
+def _add_examples(draft: Draft, found: Found, height: float) -> None:
+    mission = draft.so_far()
+    spots = example_places(mission, mission.depots[0].position[:2], _EXAMPLE_POIS + 1).tolist()
+    if len(spots) < 2:
+        raise InputError(f"{draft.name}: leaves no room for example POIs; add a file of points")
+    if not draft.fields["depots"]:
+        middle = spots[0] if mission.map or mission.keep_in or mission.keep_out else (0, 0)
+        draft.fields["depots"].append(_depot(mission, _place(mission, found, *middle)))
+        draft.assume("depots", "Routes start in the middle of the site (--home).")
+    for k, (x, y) in enumerate(spots[1:], 1):
+        flat = (x, y) if mission.map or mission.keep_in else (round(x), round(y))
+        place = _place(mission, found, *flat, height)
+        draft.fields["pois"].append({"id": f"example-{k}", **place, "reward": 1, "dwell": 5})
+    draft.assume(
+        "pois",
+        "The POIs are examples. Replace them with your own, such as `{id: mast, lat: 47.4, lon: "
+        "8.55, height: 30}` or `{file: points.csv}`.",
+    )
+
+
+def _add_depot(draft: Draft, found: Found) -> None:
+    mission = draft.so_far()
+    blocker = Obstacles(mission, mission.vehicles[0]).blocker
+    free = (poi for poi in mission.pois if not blocker(poi.position, poi.position))
+    poi = next(free, mission.pois[0])
+    draft.fields["depots"].append(_depot(mission, _place(mission, found, *poi.position[:2])))
+    draft.assume("depots", f"Routes start and end on the ground at {quoted(poi.id)} (--home).")
+
+
+def _doubt(draft: Draft, mission: Mission, flies: bool) -> None:
+    """Point out what would spoil the plan."""
+    start = mission.depots[0]
+    if mission.depots[1:] or "file" in draft.fields["depots"][0]:
+        draft.assume("depots", f"Routes start and end at {quoted(start.id)}.")
+    if mission.keep_in or mission.keep_out or mission.map:
+        blocker = Obstacles(mission, mission.vehicles[0]).blocker
+        if within := blocker(start.position, start.position):
+            draft.assume("depots", f"No route can leave {quoted(start.id)}: it is on {within}.")
+        if shut := [poi.id for poi in mission.pois if blocker(poi.position, poi.position)]:
+            more = f" and {len(shut) - 1} more" if shut[1:] else ""
+            draft.assume("pois", f"Zones or obstacles shut out {quoted(shut[0])}{more}.")
+    low = [poi.id for poi in mission.pois if abs(poi.position[2]) < _LOWEST_FLIGHT]
+    if flies and low:
+        draft.assume("pois", f"{quoted(low[0])} is at the level of take-off; raise it (--height).")

@@ -1,0 +1,62 @@
+"""Places to stand in for the POIs that the user has yet to give."""
+
+import math
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from recon_planner.model import Mission
+from recon_planner.physics.barriers import barriers, fenced_ground
+from recon_planner.physics.distance import Floats
+from recon_planner.physics.occupancy import load_map
+
+_MAP_ROOM = 0.45  # Metres, for a small robot and the cells that its roadmap needs to spare.
+_RING = 150.0
+_GRID = 60
+
+
+def example_places(mission: Mission, centre: tuple[float, float], count: int) -> Floats:
+    """Up to `count` points [x, y] that are far apart, and that a path can join."""
+    if mission.map:
+        free = _free_cells(mission.map)
+    else:
+        ring = shapely.Point(centre).buffer(_RING)
+        ground = fenced_ground(mission.keep_in) if mission.keep_in else ring
+        for barrier in barriers(mission.replace(keep_in=())):
+            ground = ground.difference(barrier.core.buffer(1.01 * barrier.radius))
+        free = _well_inside(ground)
+    if not len(free):
+        return free
+    picks = [int(np.hypot(*(free - free.mean(axis=0)).T).argmin())]
+    room = np.full(len(free), np.inf)
+    while len(picks) < min(count, len(free)):
+        room = np.minimum(room, np.hypot(*(free - free[picks[-1]]).T))
+        picks.append(int(room.argmax()))
+    return free[picks]
+
+
+def _well_inside(ground: BaseGeometry) -> Floats:
+    if not ground.area:
+        return np.empty((0, 2))
+    part = max(shapely.get_parts(ground), key=lambda each: each.area)
+    core = part.buffer(-min(part.area / part.length / 2, math.sqrt(part.area) / 10))
+    if core.is_empty:
+        return shapely.get_coordinates(part.representative_point())
+    west, south, east, north = core.bounds
+    x, y = np.meshgrid(np.linspace(west, east, _GRID), np.linspace(south, north, _GRID))
+    grid = np.column_stack([x.ravel(), y.ravel()])[shapely.contains_xy(core, x, y).ravel()]
+    return np.concatenate([grid, shapely.get_coordinates(core.representative_point())])
+
+
+def _free_cells(path: str) -> Floats:
+    """The centres of the cells in the largest room."""
+    from scipy import ndimage
+
+    grid = load_map(path)
+    side = 2 * math.ceil(min(_MAP_ROOM / grid.resolution, max(grid.blocked.shape))) + 1
+    tight = ndimage.maximum_filter(grid.blocked, side, mode="constant", cval=True)
+    rooms, _ = ndimage.label(~tight)
+    sizes = np.bincount(rooms.ravel(), minlength=2)[1:]
+    cells = np.argwhere(rooms == sizes.argmax() + 1)[:, ::-1]
+    return grid.to_metres(cells[:: len(cells) // 20_000 + 1] + 0.5)

@@ -1,0 +1,1 @@
+"""What the planner and the vehicles send each other, without ROS."""

@@ -1,0 +1,58 @@
+"""A route as a vehicle needs it: each stop with what to do there, and no mission to look up."""
+
+import itertools
+import math
+from enum import IntEnum
+from typing import NamedTuple
+
+from recon_planner.model import Route, Stop
+from recon_planner.model.fields import NonNegative
+from recon_planner.model.record import Record
+
+
+class Action(IntEnum):
+    """The values are those of `Waypoint.msg`."""
+
+    PASS = 0
+    START = 1
+    OBSERVE = 2
+    REFUEL = 3
+    END = 4
+
+
+class Step(Record):
+    """One waypoint."""
+
+    stop: Stop
+    action: Action
+    distance: NonNegative
+    """Metres from the first step. On `links` this is more than the straight lines."""
+    duration: NonNegative = 0.0
+    window: tuple[float, float] | None = None
+    sensor: str | None = None
+    reward: float = 0.0
+    line: str | None = None
+    """The POI whose strip the leg into this step is part of."""
+
+
+class Order(NamedTuple):
+    """A route as it was published."""
+
+    route: Route
+    steps: tuple[Step, ...]
+    revision: int
+    issued: float
+    """Seconds on the planner's clock, as is `mission_start`."""
+    mission_start: float
+
+
+def headings(steps: tuple[Step, ...]) -> list[float]:
+    """The yaw at each step: that of the last leg with a direction, or else of the first."""
+    legs = [
+        math.atan2(b[1] - a[1], b[0] - a[0]) if a[:2] != b[:2] else None
+        for a, b in itertools.pairwise(step.stop.position for step in steps)
+    ]
+    yaws = [next((yaw for yaw in legs if yaw is not None), 0.0)]
+    for yaw in legs:
+        yaws.append(yaws[-1] if yaw is None else yaw)
+    return yaws[: len(steps)]

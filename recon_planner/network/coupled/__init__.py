@@ -1,0 +1,1 @@
+"""The network of a mission whose routes depend on each other's timing."""

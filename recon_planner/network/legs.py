@@ -1,0 +1,95 @@
+"""The legs between places, for vehicles that move alike."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from recon_planner.physics.distance import Floats
+
+
+class Turn(NamedTuple):
+    """The end of one straight part of a leg."""
+
+    position: tuple[float, float, float]
+    place: int | None
+    """The place that is there, if any."""
+    length: float
+    """Of the straight part that leads here. Likewise `fuel`."""
+    fuel: float
+
+
+class Paths(Protocol):
+    """Knows the shape of each leg. It can be pickled."""
+
+    def turns(self, choice: int, origin: int, target: int) -> list[Turn]:
+        """The straight parts of a leg. The last ends at `target`."""
+
+
+class Least(NamedTuple):
+    """By depot and place: no tour between the two takes less, whatever its stops and choices."""
+
+    out: Floats
+    """From the depot to the place."""
+    back: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Legs:
+    """Tables by choice, origin and target. Tables that are equal are often the same object.
+
+    Choice 0 burns least. Each further choice burns more and has less exposure. Where two places
+    have fewer choices, or no way between them, `fuel`, `length` and `reserves` are infinite. A
+    place's leg to itself is choice 0, and is zero in every table.
+    """
+
+    fuel: Floats
+    """Metres of fuel in the mean wind: the vehicle's speed times the seconds taken."""
+    length: Floats
+    """Metres over the ground."""
+    exposure: Floats
+    """Always finite, and zero unless the mission limits exposure."""
+    reserves: tuple[Floats, Floats]
+    """The fuel in each of `Wind.reserve_speeds`. A fill must cover a sortie's total in both."""
+    paths: Paths
+    depots: int
+    """How many of the places are depots."""
+    metric: bool
+    """Whether one more stop can never lower any of these totals."""
+    symmetric: bool
+    """Whether every table equals its transpose."""
+
+    @cached_property
+    def least_fuel(self) -> Least:
+        """Lower bounds on `fuel`, and so on time."""
+        return self._least(self.fuel)
+
+    @cached_property
+    def least_length(self) -> Least:
+        """Lower bounds on `length`."""
+        return self.least_fuel if self.length is self.fuel else self._least(self.length)
+
+    @cached_property
+    def least_reserves(self) -> tuple[Least, Least]:
+        """Lower bounds on `reserves`."""
+        high, low = (self.least_fuel if r is self.fuel else self._least(r) for r in self.reserves)
+        return high, low
+
+    @cached_property
+    def least_exposure(self) -> Least:
+        """Lower bounds on `exposure`."""
+        return self._least(np.where(np.isfinite(self.fuel), self.exposure, np.inf))
+
+    def _least(self, table: Floats) -> Least:
+        best = table[0] if len(table) == 1 else table.min(axis=0)
+        out = self._from_depots(best)
+        return Least(out, out if self.symmetric else self._from_depots(best.T))
+
+    def _from_depots(self, table: Floats) -> Floats:
+        rows = table[: self.depots].copy()
+        if not self.metric:
+            for row in rows:
+                while ((shorter := (row[:, None] + table).min(axis=0)) < row).any():
+                    row[:] = shorter
+        return rows

@@ -1,0 +1,143 @@
+"""A mission as arrays: what every solver plans on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from recon_planner.model import Depot, Mission, Poi
+from recon_planner.network.fleet import Carrier, build_fleet
+from recon_planner.network.legs import Legs
+from recon_planner.network.strips import legs_between, places_of
+from recon_planner.physics.distance import Floats
+
+
+def with_slack(limit: Floats | float) -> Floats:
+    """A limit widened by rounding error, so that a route which meets it exactly passes."""
+    return np.asarray(limit + 1e-9 * (1 + np.abs(limit)))
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Arrays by place index: the mission's depots first, then its POIs."""
+
+    mission: Mission
+    places: tuple[Depot | Poi, ...]
+    """The mission's places, and then each POI with a `line` again, from its other end."""
+    target: NDArray[np.int64]
+    """By place: the first place of the same `Poi.target`, with the same `max_visits`."""
+    legs: tuple[Legs, ...]
+    """By vehicle. Vehicles that move alike share one object."""
+    fleet: tuple[Carrier, ...]
+    stations: tuple[int, ...]
+    """The depots that refuel."""
+    service: Floats
+    """Seconds that a stop takes: a POI's dwell, or a station's refuelling time on the way."""
+    opens: Floats
+    closes: Floats
+    open_cost: Floats
+    """By depot. Zero unless the objective is `cost`."""
+    required: NDArray[np.bool_]
+    max_visits: NDArray[np.int64]
+    reward: Floats
+    """By vehicle and place, before availability and failure."""
+    equipped: NDArray[np.bool_]
+    """By vehicle and place: a POI whose sensor it carries, below its ceiling."""
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """By id: the first place that has it."""
+        return {place.id: k for k, place in reversed(list(enumerate(self.places)))}
+
+    @cached_property
+    def alone(self) -> NDArray[np.bool_]:
+        """By place: whether no other place has the same target."""
+        return np.asarray(np.bincount(self.target)[self.target] == 1)
+
+    def any_alternative(self, chosen: NDArray[np.bool_] | np.bool_) -> NDArray[np.bool_]:
+        """By place: whether it is chosen, or another place of its target."""
+        return np.isin(self.target, self.target[chosen])
+
+    @property
+    def depots(self) -> range:
+        """The place indices of the depots."""
+        return range(len(self.mission.depots))
+
+    @property
+    def pois(self) -> range:
+        """The place indices of the POIs."""
+        return range(len(self.mission.depots), len(self.service))
+
+    @property
+    def threat_budget(self) -> float:
+        """The most exposure for all tours together. A fraction has been resolved by now."""
+        budget = self.mission.threat_budget
+        return budget if budget is not None and self.mission.threats else np.inf
+
+    @property
+    def exposure_limit(self) -> float:
+        """The threat budget widened by rounding error. Exposures are too small for `with_slack`."""
+        return self.threat_budget * (1 + 1e-9)
+
+    @property
+    def maximises(self) -> bool:
+        """Whether a larger value is better."""
+        return self.mission.objective != "cost"
+
+
+def build_network(mission: Mission) -> Network:
+    """Compute the legs, and lay the mission's rules out as arrays."""
+    places, depots, vehicles = places_of(mission), mission.depots, mission.vehicles
+    pois = [place for place in places if isinstance(place, Poi)]
+    firsts: dict[object, int] = {}
+    targets = [firsts.setdefault(poi.target, k) for k, poi in enumerate(pois, len(depots))]
+    nothing = [0] * len(depots)
+    windows = [(0.0, np.inf)] * len(depots) + [poi.window or (0.0, np.inf) for poi in pois]
+    opens, closes = np.array(windows).T.copy()
+    pays_for_depots = mission.objective == "cost"
+    return Network(
+        mission=mission,
+        places=places,
+        target=np.array([*range(len(depots)), *targets]),
+        legs=legs_between(mission, places),
+        fleet=build_fleet(mission),
+        stations=tuple(d for d, depot in enumerate(depots) if depot.refuel),
+        service=np.array([d.refuel_time * d.refuel for d in depots] + [p.dwell for p in pois]),
+        opens=opens,
+        closes=closes,
+        open_cost=np.array([depot.open_cost * pays_for_depots for depot in depots]),
+        required=np.array(nothing + [mission.requires(poi) for poi in pois], dtype=bool),
+        max_visits=np.array(nothing + [min(poi.max_visits, len(vehicles)) for poi in pois]),
+        reward=_rewards(mission, pois),
+        equipped=_equipped(mission, pois),
+    )
+
+
+def _rewards(mission: Mission, pois: Sequence[Poi]) -> Floats:
+    usual = [0.0] * len(mission.depots) + [poi.reward for poi in pois]
+    rewards = np.tile(usual, (len(mission.vehicles), 1))
+    index = {vehicle.id: v for v, vehicle in enumerate(mission.vehicles)}
+    for place, poi in enumerate(pois, len(mission.depots)):
+        for name, reward in poi.rewards.items():
+            rewards[index[name], place] = reward
+    return rewards
+
+
+def _equipped(mission: Mission, pois: Sequence[Poi]) -> NDArray[np.bool_]:
+    sensors: dict[str | None, int] = {None: 0}
+    needs = np.array([sensors.setdefault(poi.sensor, len(sensors)) for poi in pois], dtype=int)
+    heights = np.array([max(z for _, _, z in poi.strip) for poi in pois])
+    equipped = np.zeros((len(mission.vehicles), len(mission.depots) + len(pois)), dtype=bool)
+    for row, vehicle in zip(equipped[:, len(mission.depots) :], mission.vehicles, strict=True):
+        row[:] = np.array([name in (None, *vehicle.sensors) for name in sensors])[needs]
+        if vehicle.ceiling is not None:
+            row &= heights <= vehicle.ceiling
+    return equipped
+
+
+def with_budget(network: Network, threat_budget: float | None) -> Network:
+    """The same legs under another threat budget. Its mission must have had one, for detours."""
+    mission = network.mission.replace(threat_budget=threat_budget, threat_budget_fraction=None)
+    return replace(network, mission=mission)

@@ -1,0 +1,161 @@
+"""Legs that are chains of the mission's links, and so turn only at places."""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from recon_planner.model import Mission, Vehicle
+from recon_planner.network.legs import Legs, Turn
+from recon_planner.network.motion import Motion, reserves
+from recon_planner.network.pathfinding.leg_selection import choose
+from recon_planner.network.pathfinding.straight import StraightPaths
+from recon_planner.physics.distance import Floats, distance
+
+Trees = NDArray[np.int32]
+"""By price, origin and target: the place before the target, or a negative number."""
+
+_MOST_PRICES = 40
+_FEWEST_PRICES = 3
+_MOST_CANDIDATES = 2_000_000
+
+
+class _ChainPaths(NamedTuple):
+    """Each leg follows one of the trees."""
+
+    positions: Floats
+    length: Floats
+    fuel: Floats
+    trees: Trees
+    tree: NDArray[np.int8]
+    """By choice, origin and target."""
+    mirrored: bool
+    """Whether the way from a higher place to a lower is the reverse of the way out."""
+
+    def turns(self, choice: int, origin: int, target: int) -> list[Turn]:
+        backwards = self.mirrored and origin > target
+        root, chain = (target, [origin]) if backwards else (origin, [target])
+        previous = self.trees[self.tree[choice, origin, target], root]
+        while 0 <= previous[chain[-1]] != root:
+            chain.append(int(previous[chain[-1]]))
+        chain = [*chain, root] if backwards else [root, *chain[::-1]]
+        turns = []
+        for a, b in itertools.pairwise(chain):
+            x, y, z = self.positions[b].tolist()
+            turns.append(Turn((x, y, z), b, float(self.length[a, b]), float(self.fuel[a, b])))
+        return turns
+
+
+def linked_legs(mission: Mission, motion: Motion, obstructed: Vehicle | None) -> Legs:
+    """`obstructed` is a vehicle whose obstacles apply, if any do."""
+    positions = np.array([place.position for place in mission.places], dtype=float)
+    length, exposure = usable_links(mission, positions, obstructed)
+    depots, nothing = len(mission.depots), np.broadcast_to(0.0, (1, *length.shape))
+    if mission.distance_rule == "direct_links":
+        table = length[None]
+        straight = StraightPaths(positions, table, table)
+        return Legs(table, table, nothing, (table, table), straight, depots, False, True)
+
+    links = [length]
+    if motion.wind:
+        headings = positions - positions[:, None]
+        links = [motion.fuel(headings, length, speed) for speed in motion.wind_speeds]
+    least, trees = cheapest_trees(links[0])
+    if not motion.wind and exposure is None:
+        table, tree = least[None], np.broadcast_to(np.int8(0), nothing.shape)
+        paths = _ChainPaths(positions, length, length, trees, tree, False)
+        return Legs(table, table, nothing, (table, table), paths, depots, True, True)
+
+    tree = np.where(np.isfinite(least), 0, -1).astype(np.int8)[None]
+    if exposure is not None and mission.detours.method != "none":
+        priced = (
+            cheapest_trees(links[0] + p * exposure)[1] for p in exposure_prices(links[0], exposure)
+        )
+        trees = np.concatenate([trees, *priced])
+        fuel, risk = (tree_totals(trees, x).reshape(len(trees), -1).T for x in (links[0], exposure))
+        chosen = choose(fuel, risk, mission.detours.legs)
+        tree = chosen.T.reshape(-1, *length.shape).astype(np.int8)
+    below = np.tri(len(length), k=-1, dtype=bool) & (motion.wind is None)
+    tree = np.where(below, tree.transpose(0, 2, 1), tree)
+
+    def table_of(each: Floats, missing: float = np.inf) -> Floats:
+        values = np.where(
+            tree < 0, missing, np.take_along_axis(tree_totals(trees, each), tree, axis=0)
+        )
+        return np.where(below, values.transpose(0, 2, 1), values)
+
+    fuels = [table_of(each) for each in links]
+    return Legs(
+        fuel=fuels[0],
+        length=table_of(length) if motion.wind else fuels[0],
+        exposure=nothing if exposure is None else table_of(exposure, 0.0),
+        reserves=reserves(fuels),
+        paths=_ChainPaths(positions, length, links[0], trees, tree, motion.wind is None),
+        depots=depots,
+        metric=False,  # The chain of least fuel need not have the least length or exposure.
+        symmetric=motion.wind is None,
+    )
+
+
+def usable_links(
+    mission: Mission, positions: Floats, obstructed: Vehicle | None
+) -> tuple[Floats, Floats | None]:
+    """By two places: the length of a usable link, and its exposure if that is limited."""
+    index = {place.id: i for i, place in enumerate(mission.places)}
+    links = mission.links or ()
+    u, v = np.array([(index[link.from_], index[link.to]) for link in links], int).reshape(-1, 2).T
+    a, b = positions[u], positions[v]
+    stated = np.array([link.distance for link in links], dtype=float)
+    metres = np.where(np.isnan(stated), distance(mission.distance_rule, a, b), stated)
+    if obstructed is not None:
+        from recon_planner.network.pathfinding.walls import Walls
+
+        walls = Walls(mission, obstructed)
+        admitted = walls.admits(positions)
+        metres[~(admitted[u] & admitted[v] & walls.clear(a, b, may_touch=True))] = np.inf
+    length, exposure = np.full((len(index), len(index)), np.inf), None
+    if mission.limits_exposure:
+        from recon_planner.network.pathfinding.threats import Threats
+
+        each, exposure = Threats(mission).by_rule(a, b), np.zeros(length.shape)
+        metres[np.isinf(each)] = np.inf
+        exposure[u, v] = exposure[v, u] = np.where(np.isinf(each), 0.0, each)
+    length[u, v] = length[v, u] = metres
+    np.fill_diagonal(length, 0.0)
+    return length, exposure
+
+
+def cheapest_trees(cost: Floats) -> tuple[Floats, Trees]:
+    """By two places: the least cost of a chain of links, and the one tree of such chains."""
+    from scipy.sparse import csgraph
+
+    graph = csgraph.csgraph_from_dense(cost, null_value=np.inf)
+    least, previous = csgraph.dijkstra(graph, return_predecessors=True)
+    return least, previous[None]
+
+
+def exposure_prices(fuel: Floats, exposure: Floats) -> Floats:
+    """From one at which exposure only breaks ties to one at which fuel only does."""
+    counts = np.isfinite(fuel) & (fuel > 0) & (exposure > 0)
+    if not counts.any():
+        return np.empty(0)
+    ratios = fuel[counts] / exposure[counts]
+    count = min(max(_MOST_CANDIDATES // fuel.size, _FEWEST_PRICES), _MOST_PRICES)
+    low, high = np.quantile(ratios, [0.1, 0.9])
+    middle = np.geomspace(low / 100, high * 10, count)[1:-1]
+    return np.array([ratios.min() / 1000, *middle, ratios.max() * 1000])
+
+
+def tree_totals(trees: Trees, link: Floats) -> Floats:
+    """The sum of a figure of the links along each way in each tree."""
+    totals, places = np.empty(trees.shape), np.arange(len(link))
+    root = places[:, None]
+    for total, previous in zip(totals, trees, strict=True):
+        reached = np.where(previous < 0, root, previous)
+        total[:] = np.where(previous < 0, np.inf, link[reached, places])
+        np.fill_diagonal(total, 0.0)
+        while (reached != root).any():  # Each pass doubles the number of links summed.
+            total += total[root, reached]
+            reached = reached[root, reached]
+    return totals

@@ -1,0 +1,114 @@
+"""Which vehicle could serve which POI, were it the only one, and what stands in the way.
+
+Every figure is a lower bound over all routes, so a shortfall is a proof.
+"""
+
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from recon_planner.network.fleet import Carrier
+from recon_planner.network.legs import Legs
+from recon_planner.network.network import Network, with_slack
+from recon_planner.physics.distance import Floats
+
+
+class Needs(NamedTuple):
+    """By place: the least that one vehicle needs to serve it. Infinite if there is no way."""
+
+    linked: NDArray[np.bool_]
+    """Whether legs lead there from a start and on to an end, fuel aside."""
+    fuel: Floats
+    """From the fill before it to the one after, counting what the tank lacked at the start."""
+    distance: Floats
+    arrival: Floats
+    duration: Floats
+    exposure: Floats
+
+
+# One plan asks many times: for its proofs, its bound, its search and its reasons.
+_NEEDS: WeakKeyDictionary[Network, tuple[Needs, ...]] = WeakKeyDictionary()
+
+
+def needs(network: Network) -> tuple[Needs, ...]:
+    """By vehicle: the least needs over its choices of start. Shared, so not to be changed."""
+    if network not in _NEEDS:
+        _NEEDS[network] = _needs_of_fleet(network)
+    return _NEEDS[network]
+
+
+def _needs_of_fleet(network: Network) -> tuple[Needs, ...]:
+    known: dict[tuple[Carrier, Legs], Needs] = {}
+    for carrier, legs in set(zip(network.fleet, network.legs, strict=True)):
+        choices = [carrier.starts] if carrier.ends else [(start,) for start in carrier.starts]
+        each = [_needs(network, carrier, legs, [*s], [*(carrier.ends or s)]) for s in choices]
+        known[carrier, legs] = Needs(
+            np.any([one.linked for one in each], axis=0),
+            *np.min([one[1:] for one in each], axis=0),
+        )
+    return tuple(known[pair] for pair in zip(network.fleet, network.legs, strict=True))
+
+
+def servable(network: Network) -> NDArray[np.bool_]:
+    """By vehicle and place: false if the vehicle is proved unable to serve that POI."""
+    able = network.equipped.copy()
+    for row, carrier, need in zip(able, network.fleet, needs(network), strict=True):
+        row &= (
+            np.isfinite(need.duration)
+            & (carrier.presence > 0)
+            & (need.fuel <= with_slack(carrier.range))
+            & (need.distance <= with_slack(carrier.max_distance))
+            & (need.arrival <= with_slack(network.closes))
+            & (need.duration <= with_slack(carrier.max_duration))
+            & (need.exposure <= network.exposure_limit)
+        )
+    return able
+
+
+def _needs(
+    network: Network, carrier: Carrier, legs: Legs, starts: list[int], ends: list[int]
+) -> Needs:
+    stations = list(network.stations)
+    lacking = carrier.range - carrier.start_range if np.isfinite(carrier.range) else 0.0
+
+    def by_hops(
+        table: Floats, fuel: Floats, depots: list[int], tank: float, pause: Floats | float = 0.0
+    ) -> Floats:
+        """The least total between the depots and each place, in hops that fuel allows."""
+        total = np.where(fuel[depots] <= with_slack(tank), table[depots], np.inf).min(axis=0)
+        hops = np.where(fuel[stations] <= with_slack(carrier.range), table[stations], np.inf)
+        at_stations, between = total[stations], hops[:, stations]
+        for _ in stations:
+            onward = ((at_stations + pause)[:, None] + between).min(axis=0)
+            if not (onward < at_stations).any():
+                break
+            at_stations = np.minimum(at_stations, onward)
+        onward = ((at_stations + pause)[:, None] + hops).min(axis=0, initial=np.inf)
+        return np.asarray(np.minimum(total, onward))
+
+    out, back = legs.least_fuel
+    pause = carrier.speed * network.service[stations]
+    arrival = by_hops(out, out, starts, carrier.start_range, pause) / carrier.speed
+    time_back = by_hops(back, back, ends, carrier.range, pause) / carrier.speed
+    before = [station for station in stations if np.isfinite(arrival[station])]
+    after = [station for station in stations if np.isfinite(time_back[station])] + ends
+    between_fills = [
+        np.minimum(r.out[starts].min(axis=0) + lacking, r.out[before].min(axis=0, initial=np.inf))
+        + r.back[after].min(axis=0)
+        for r in legs.least_reserves
+    ]
+    exposure = np.zeros(len(arrival))
+    if np.isfinite(network.threat_budget):
+        least = legs.least_exposure
+        exposure = least.out[starts].min(axis=0) + least.back[ends].min(axis=0)
+    return Needs(
+        linked=np.isfinite(out[starts].min(axis=0) + back[ends].min(axis=0)),
+        fuel=np.maximum(*between_fills) + carrier.idle_burn * network.service,
+        distance=by_hops(legs.least_length.out, out, starts, carrier.start_range)
+        + by_hops(legs.least_length.back, back, ends, carrier.range),
+        arrival=arrival,
+        duration=np.maximum(arrival, network.opens) + network.service + time_back,
+        exposure=exposure,
+    )

@@ -1,0 +1,134 @@
+"""The `threats` and `map` topics, paced so that a stream of changes cannot starve the planner."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+from nav_msgs.msg import OccupancyGrid
+
+from recon_planner.model import InputError, Mission, Threat
+from recon_planner.msg import ThreatArray
+from recon_planner.nodes.base import Shell
+from recon_planner.nodes.conversions.input_messages import read_threats
+from recon_planner.nodes.conversions.map_messages import read_grid
+from recon_planner.nodes.planner.settings import PlannerSettings
+from recon_planner.nodes.settings import NodeSettings
+from recon_planner.replanning.map_store import MapStore
+from recon_planner.replanning.state import LiveState
+from recon_planner.replanning.tracking.triggers import News
+
+
+class MapTopic(MapStore):
+    """A store that the topic fills, if the mission has a use for it."""
+
+    def __init__(self, node: Shell, settings: NodeSettings, mission: Mission) -> None:
+        super().__init__(mission)
+        self._node, self._frame = node, settings.frame_id
+        wanted = settings.map_policy != "ignore" and any(
+            v.kind == "ground" for v in mission.vehicles
+        )
+        self._needed = wanted and settings.map_policy == "wait"
+        self._yaw_logged = False
+        self._log_yaw()
+        node.at_exit.callback(self.close)
+        if wanted:
+            node.listen_to_any(OccupancyGrid, "map", self._on_map)
+
+    @property
+    def awaited(self) -> bool:
+        """Whether nothing may start until a map comes."""
+        return self._needed and not self.heard
+
+    def laid_on(self, mission: Mission) -> Mission:
+        """The mission with the newest map. If that cannot be kept, it is refused."""
+        if self.waiting and all(job.future.done() for job in self._node.jobs):
+            self.prune()
+        try:
+            mission = self.take(mission)
+        except InputError as error:
+            self._node.refuse("map", error)
+            self.heard = self.grid is not None
+        self._log_yaw()
+        return mission
+
+    def _log_yaw(self) -> None:
+        """Once for a run of turned grids."""
+        warning = self.yaw_warning
+        if warning and not self._yaw_logged:
+            self._node.get_logger().warning(warning)
+        self._yaw_logged = bool(warning)
+
+    def _on_map(self, message: Any) -> None:
+        self.offer(read_grid(message, self._frame))
+
+
+class Surroundings:
+    """Decides when the planner's live state gets the newest threats and map."""
+
+    def __init__(
+        self,
+        node: Shell,
+        settings: PlannerSettings,
+        state: LiveState,
+        react: Callable[[News], None],
+    ) -> None:
+        self._node, self._settings, self._state, self._react = node, settings, state, react
+        self.maps = MapTopic(node, settings, state.mission)
+        self._threats: tuple[Threat, ...] | None = None
+        self._first_cut = self._published = math.inf
+        self._has_map = self._said_no_budget = False
+        node.listen_to_any(ThreatArray, "threats", self._on_threats)
+
+    def pass_on(self, busy: bool, solving: bool, time_limit: float) -> None:
+        """Hand over what is new, unless it should wait for the plan that is being made."""
+        now = time.monotonic()
+        if not (solving and now - self._first_cut > time_limit):
+            news = self._take_threats()
+            if news and solving:
+                self._first_cut = min(self._first_cut, now)
+            self._react(news)
+        rested = now - self._published >= self._settings.map_interval
+        if self.maps.waiting and (not self._has_map or (rested and not busy)):
+            self._react(self._take_map())
+        self._has_map = self.maps.heard
+
+    def catch_up(self) -> News:
+        """Hand over all that waits, as a solve is about to begin."""
+        return max(self._take_threats(), self._take_map())
+
+    def map_warnings(self) -> list[str]:
+        """What is amiss with the map, for `/diagnostics`."""
+        maps, warnings = self.maps, []
+        if maps.awaited:
+            warnings.append("waiting for a grid on the map topic")
+        if outside := maps.depots_outside(self._state.mission):
+            warnings.append(
+                f"the grid on the map topic does not cover {', '.join(outside)}, so no ground "
+                "vehicle can leave there; for a mission in the open, set map_policy to ignore"
+            )
+        if maps.yaw_warning:
+            warnings.append(maps.yaw_warning)
+        return warnings
+
+    def _take_threats(self) -> News:
+        threats, self._threats = self._threats, None
+        return News.NONE if threats is None else self._state.set_threats(threats)
+
+    def _take_map(self) -> News:
+        return self._state.set_map(self.maps.laid_on(self._state.mission).map)
+
+    def note_published(self) -> None:
+        """A plan is out."""
+        self._published, self._first_cut = time.monotonic(), math.inf
+        mission = self._state.mission
+        if mission.threats and not mission.limits_exposure and not self._said_no_budget:
+            self._said_no_budget = True
+            self._node.get_logger().warning(
+                "the mission has no threat budget, so threats change no route and exposure is "
+                "only reported; set threat_budget or threat_budget_fraction in the mission file"
+            )
+
+    def _on_threats(self, message: Any) -> None:
+        threats = read_threats(message, self._settings.frame_id)
+        self._threats = self._state.mission.replace(threats=threats).threats

@@ -1,0 +1,139 @@
+"""The mission, its plan and its fleet, as markers for RViz."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any
+
+from geometry_msgs.msg import Vector3
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker, MarkerArray
+
+from recon_planner.model import Mission, Plan, Radio, Zone
+from recon_planner.nodes.conversions.common import to_point, to_pose
+
+Colour = tuple[int, int, int]
+Position = Sequence[float]
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+_ROUTES = ((0, 114, 178), (230, 159, 0), (204, 121, 167), (86, 180, 233), (213, 94, 0))
+_SERVED, _SKIPPED, _PLAIN = (0, 158, 115), (140, 140, 140), (240, 240, 240)
+_THREAT, _ZONE, _RADIO, _DONE = (220, 30, 30), (240, 228, 66), (170, 220, 255), (0, 80, 60)
+_CIRCLE_SIDES = 48
+
+
+class _Sheet:
+    """A `MarkerArray` that replaces the last one. Sizes are in 80ths of the mission's extent."""
+
+    def __init__(self, mission: Mission, header: Any) -> None:
+        axes = zip(*(place.position for place in mission.places), strict=True)
+        self._unit = max(max(axis) - min(axis) for axis in axes) / 80 or 0.1
+        self._header = header
+        self.drawn = [Marker(header=header, action=Marker.DELETEALL)]
+
+    def dots(
+        self, group: str, shape: int, colour: Colour, size: float, at: Iterable[Position]
+    ) -> None:
+        if points := [to_point(position) for position in at]:
+            self._add(group, shape, colour, (size, size, size), points=points)
+
+    def line(self, group: str, colour: Colour, width: float, through: Iterable[Position]) -> None:
+        if len(points := [to_point(position) for position in through]) > 1:
+            self._add(group, Marker.LINE_STRIP, colour, (width, 0, 0), points=points)
+
+    def label(self, group: str, text: str, at: Position) -> None:
+        above = to_pose((at[0], at[1], at[2] + 2 * self._unit))
+        self._add(group, Marker.TEXT_VIEW_FACING, _PLAIN, (0, 0, 1.2), pose=above, text=text)
+
+    def _add(self, group: str, shape: int, colour: Colour, size: Position, **fields: Any) -> None:
+        red, green, blue = (part / 255 for part in colour)
+        x, y, z = (side * self._unit for side in size)
+        marker = Marker(header=self._header, ns=group, id=len(self.drawn), type=shape, **fields)
+        marker.color, marker.scale = (
+            ColorRGBA(r=red, g=green, b=blue, a=1.0),
+            Vector3(x=x, y=y, z=z),
+        )
+        self.drawn.append(marker)
+
+
+def markers(mission: Mission, plan: Plan, header: Any, done: Collection[str] = ()) -> Any:
+    """What changes only with the plan: places, strips, threats, zones, the station and routes."""
+    sheet, skipped = _Sheet(mission, header), {one.id for one in plan.skipped}
+    sheet.dots("depots", Marker.CUBE_LIST, _PLAIN, 1.5, (d.position for d in mission.depots))
+    fates = {poi.id: "skipped" if poi.id in skipped else "pois" for poi in mission.pois}
+    fates |= dict.fromkeys(done, "done")
+    for group, colour in (("pois", _SERVED), ("skipped", _SKIPPED), ("done", _DONE)):
+        pois = [poi for poi in mission.pois if fates[poi.id] == group]
+        sheet.dots(group, Marker.SPHERE_LIST, colour, 1.0, (poi.position for poi in pois))
+        for poi in pois:
+            sheet.line("lines", colour, 0.7, (poi.position, *poi.line))
+    sheet.dots("threats", Marker.SPHERE_LIST, _THREAT, 1.5, (t.position for t in mission.threats))
+    fences = (("keep_out", _ZONE, mission.keep_out), ("keep_in", _SERVED, mission.keep_in))
+    for group, colour, zones in fences:
+        for outline in (outline for zone in zones for outline in _outlines(zone)):
+            sheet.line(group, colour, 0.3, outline)
+    if radio := mission.radio:
+        sheet.dots("radio", Marker.CUBE_LIST, _RADIO, 1.0, [radio.station])
+        for reach, width in {radio.station_range: 0.1, radio.station_reach: 0.2}.items():
+            sheet.line("radio", _RADIO, width, _circle(radio.station, reach))
+    labelled: tuple[Any, ...] = (*mission.places, *mission.threats)
+    for place in labelled:
+        sheet.label("labels", place.id, place.position)
+    for route in plan.routes:
+        path = (stop.position for stop in route.stops)
+        sheet.line(f"route/{route.vehicle}", _colour_of(mission, route.vehicle), 0.3, path)
+    return MarkerArray(markers=sheet.drawn)
+
+
+def fleet_markers(
+    mission: Mission,
+    positions: Mapping[str, Position],
+    header: Any,
+    out_of_action: Collection[str] = (),
+) -> Any:
+    """What moves: the vehicles, each relay's range, and who is linked to whom."""
+    sheet = _Sheet(mission, header)
+    for name, position in positions.items():
+        colour = _SKIPPED if name in out_of_action else _colour_of(mission, name)
+        sheet.dots("vehicles", Marker.CUBE_LIST, colour, 1.2, [position])
+        sheet.label("vehicle_labels", name, position)
+    if mission.radio:
+        working = {name: at for name, at in positions.items() if name not in out_of_action}
+        _draw_links(sheet, mission.radio, working, {v.id for v in mission.vehicles if v.relay})
+    return MarkerArray(markers=sheet.drawn)
+
+
+def _draw_links(
+    sheet: _Sheet, radio: Radio, positions: Mapping[str, Position], relays: Collection[str]
+) -> None:
+    """By the full ranges: the margin is only what plans keep in hand."""
+    near = {
+        n: at for n, at in positions.items() if math.dist(at, radio.station) <= radio.station_range
+    }
+    hubs = [at for name, at in near.items() if name in relays]
+    for hub in hubs:
+        sheet.line("relay_ranges", _RADIO, 0.1, _circle(hub, radio.relay_range))
+    for name, at in positions.items():
+        in_reach = [hub for hub in hubs if math.dist(hub, at) <= radio.relay_range]
+        if name in near:
+            sheet.line("links", _RADIO, 0.15, (radio.station, at))
+        elif in_reach:
+            sheet.line("links", _RADIO, 0.15, (min(in_reach, key=lambda h: math.dist(h, at)), at))
+        else:
+            sheet.line("unlinked", _THREAT, 0.15, (radio.station, at))
+
+
+def _colour_of(mission: Mission, vehicle: str) -> Colour:
+    order = next((v for v, one in enumerate(mission.vehicles) if one.id == vehicle), 0)
+    return _ROUTES[order % len(_ROUTES)]
+
+
+def _outlines(zone: Zone) -> list[list[Position]]:
+    if zone.polygon:
+        return [[(x, y, 0.0) for x, y in (*ring, ring[0])] for ring in (zone.polygon, *zone.holes)]
+    return [_circle((*(zone.centre or (0.0, 0.0)), 0.0), zone.radius or 0.0)]
+
+
+def _circle(centre: Position, radius: float) -> list[Position]:
+    x, y, z = centre
+    angles = (math.tau * k / _CIRCLE_SIDES for k in range(_CIRCLE_SIDES + 1))
+    return [(x + radius * math.cos(angle), y + radius * math.sin(angle), z) for angle in angles]

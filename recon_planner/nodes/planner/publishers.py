@@ -1,0 +1,108 @@
+"""The topics on which the live plan goes out."""
+
+import math
+import time
+from typing import Any
+
+from nav_msgs.msg import Path
+from rclpy.serialization import serialize_message
+from std_msgs.msg import Bool
+from visualization_msgs.msg import MarkerArray
+
+from recon_planner.messages.vehicle_plan import Order
+from recon_planner.model import Plan
+from recon_planner.msg import FleetPlan, VehiclePlan
+from recon_planner.nodes.base import LATCHED, Shell
+from recon_planner.nodes.conversions import plan_messages
+from recon_planner.nodes.conversions.common import to_header
+from recon_planner.nodes.planner.markers import fleet_markers, markers
+from recon_planner.replanning.state import LiveState
+
+_SECONDS_BETWEEN_FLEET_MARKERS = 0.2
+_LEAST_SECONDS_BETWEEN_REPEATS = 2.0
+_MOST_REPEATED_BYTES_A_SECOND = 50_000
+
+
+class RepeatedMarkers:
+    """Latched markers, sent again while anyone subscribes.
+
+    RViz deletes the markers of a namespace that is switched off, and only a new message restores
+    them. Each message is the whole array, as a late subscriber gets only the last.
+    """
+
+    def __init__(self, node: Shell, topic: str) -> None:
+        self._publisher = node.create_publisher(MarkerArray, topic, LATCHED)
+        self._serialized, self._due = b"", math.inf
+        node.every(_LEAST_SECONDS_BETWEEN_REPEATS / 4, self._repeat)
+
+    def publish(self, array: Any) -> None:
+        """Replace the markers."""
+        self._serialized = serialize_message(array)
+        self._send()
+
+    def _repeat(self) -> None:
+        if time.monotonic() >= self._due and self._publisher.get_subscription_count():
+            self._send()
+
+    def _send(self) -> None:
+        self._publisher.publish(self._serialized)
+        seconds = len(self._serialized) / _MOST_REPEATED_BYTES_A_SECOND
+        self._due = time.monotonic() + max(seconds, _LEAST_SECONDS_BETWEEN_REPEATS)
+
+
+class Outputs:
+    """Publishes what the state holds. An order goes to its vehicle once."""
+
+    def __init__(self, node: Shell, state: LiveState, frame: str) -> None:
+        self._node, self._state, self._frame = node, state, frame
+        self._sent: dict[str, Order] = {}
+        self._said_planning = False
+
+        def latched(kind: Any, topic: str) -> Any:
+            return node.create_publisher(kind, topic, LATCHED)
+
+        self._plans = {name: latched(VehiclePlan, f"{name}/plan") for name in state.trackers}
+        self._paths = {name: latched(Path, f"{name}/path") for name in state.trackers}
+        self._fleet_plan = latched(FleetPlan, "fleet_plan")
+        self._markers = RepeatedMarkers(node, "markers")
+        self._planning = latched(Bool, "planning")
+        self._fleet_markers = node.create_publisher(MarkerArray, "fleet_markers", 1)
+        node.every(_SECONDS_BETWEEN_FLEET_MARKERS, self._show_fleet)
+
+    def publish(self, plan: Plan) -> None:
+        """The vehicles first, then the people."""
+        state, frame = self._state, self._frame
+        fresh = {
+            name: tracker.published
+            for name, tracker in state.trackers.items()
+            if tracker.published and tracker.published is not self._sent.get(name)
+        }
+        self._sent |= fresh
+        for name, order in fresh.items():
+            self._plans[name].publish(plan_messages.vehicle_plan(order, frame))
+        header = to_header(self._node.now(), frame)
+        self._fleet_plan.publish(
+            plan_messages.fleet_plan(state.mission, plan, state.orders, state.revision, header)
+        )
+        for name, order in fresh.items():
+            self._paths[name].publish(plan_messages.path(order, frame))
+        done = {poi for tracker in state.trackers.values() for poi in tracker.done}
+        # A zero stamp means the latest transform. An old one would have left RViz's buffer.
+        self._markers.publish(markers(state.mission, plan, to_header(0, frame), done=done))
+
+    def say_planning(self, planning: bool) -> None:
+        """Publish it if it has changed."""
+        if planning != self._said_planning:
+            self._said_planning = planning
+            self._planning.publish(Bool(data=planning))
+
+    def _show_fleet(self) -> None:
+        if self._fleet_markers.get_subscription_count():
+            trackers, header = (
+                self._state.trackers.items(),
+                to_header(self._node.now(), self._frame),
+            )
+            positions = {name: tracker.position for name, tracker in trackers if tracker.position}
+            lost = {name for name, tracker in trackers if tracker.lost}
+            drawn = fleet_markers(self._state.mission, positions, header, out_of_action=lost)
+            self._fleet_markers.publish(drawn)

@@ -1,0 +1,1 @@
+"""The physics of one straight leg, and the maps that it needs. The checker may use these."""

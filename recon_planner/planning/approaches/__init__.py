@@ -1,0 +1,1 @@
+"""The three kinds of mission, each with its own solvers behind one interface."""

@@ -1,0 +1,99 @@
+"""What `plan` needs to know of one kind of mission, so that all kinds share one driver."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
+
+from recon_planner.model import Mission, Plan, Poi, Skipped
+
+if TYPE_CHECKING:
+    from recon_planner.planning.incumbent import Board
+    from recon_planner.search.stopping import Budget
+
+S = TypeVar("S")
+"""A solution: it can be pickled, and compared with `==` and `<`."""
+
+S_contra = TypeVar("S_contra", contravariant=True)
+
+
+class Searcher(Protocol[S_contra]):
+    """One thread's search. It offers each new best to the board, and releases the GIL."""
+
+    @property
+    def tasks(self) -> int:
+        """How many visits it has to choose from. Step limits grow with this."""
+
+    def start_from(self, plan: Plan) -> None:
+        """Offer as much of a plan as fits. It may be for a similar mission."""
+
+    def explore(self, budget: "Budget", start: S_contra | None) -> None:
+        """Look for the best value. Offer something even if the budget is already spent."""
+
+    def shorten(self, budget: "Budget", start: S_contra | None) -> None:
+        """Look for a shorter plan of the same value."""
+
+
+class Approach(ABC, Generic[S]):
+    """A mission, laid out for the solvers of its kind. Making one loads no solver."""
+
+    mission: Mission
+    proves_by_milp: ClassVar[bool] = True
+    """Whether `auto` runs the MILP beside the search, where it may help."""
+
+    @abstractmethod
+    def __init__(self, mission: Mission) -> None:
+        """Find the legs. A `threat_budget_fraction` is resolved later, by `with_budget`."""
+
+    @staticmethod
+    @abstractmethod
+    def refusal(mission: Mission, method: str) -> str | None:
+        """Why the method cannot honour the mission, naming both. `None` if it can."""
+
+    @staticmethod
+    @abstractmethod
+    def load(methods: Sequence[str]) -> None:
+        """Load or compile the kernels of those of these methods that it has."""
+
+    @abstractmethod
+    def with_budget(self, threat_budget: float | None) -> "Approach[S]":
+        """The same legs under another threat budget. Solutions carry over."""
+
+    @abstractmethod
+    def prepare(self, board: "Board[S]") -> None:
+        """Put on the board what is quick to prove: a first bound, or that there is no plan."""
+
+    @abstractmethod
+    def searchers(
+        self, board: "Board[S]", method: str, seed: int, threads: int
+    ) -> Sequence[Searcher[S]]:
+        """One for each thread."""
+
+    @abstractmethod
+    def why_no_milp(self, seconds: float) -> str | None:
+        """Why `auto` should leave the MILP out, given this much time for it."""
+
+    @abstractmethod
+    def exact_job(self, method: str) -> tuple[str, Any]:
+        """A module, and what its `solve(problem, exchange, *, method, ...)` is to be given.
+
+        It runs in a process of its own. `exact.solve` is an example.
+        """
+
+    @abstractmethod
+    def routes(self, solution: S) -> Plan:
+        """A plan with nothing but timed routes, their totals and the value. Not checked."""
+
+    @abstractmethod
+    def length(self, solution: S) -> float:
+        """Metres travelled by the whole fleet, which breaks ties in value."""
+
+    @abstractmethod
+    def why_skipped(self, pois: Sequence[Poi]) -> list[Skipped]:
+        """A reason for each of these POIs, which the best plan does not serve."""
+
+    def fill(self, searcher: Searcher[S], solution: S) -> None:
+        """Offer the solution with any further POI that fits. It is the last step."""
+
+    def why_not_fitted(self, attempt: S, poi: Poi) -> str:
+        """What breaks if a required POI is put into these routes, as a clause after a `;`."""
+        return ""

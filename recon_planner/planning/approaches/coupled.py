@@ -1,0 +1,154 @@
+"""Missions whose routes depend on each other: by `radio`, `spread_weight` or `max_per_leg`."""
+
+import copy
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from recon_planner.exact import size
+from recon_planner.exact.coupled.size import Job, can_bound, unmodelled
+from recon_planner.model import Mission, Plan, Poi, Skipped
+from recon_planner.network.coupled import coupling
+from recon_planner.network.coupled.coupling import is_coupled
+from recon_planner.network.coupled.layout import Layout
+from recon_planner.network.reach import servable
+from recon_planner.planning import reasons
+from recon_planner.planning.approaches.base import Approach, Searcher
+from recon_planner.planning.approaches.tours import TINY, Tours
+from recon_planner.planning.incumbent import Board
+from recon_planner.planning.infeasibility import prove_impossible
+from recon_planner.routing.coupled.objective import Valuer
+from recon_planner.routing.coupled.timetable import Timetable
+
+__all__ = ["Swarm", "is_coupled"]
+
+_METHODS = ("auto", "search", "milp")
+
+
+class Swarm(Approach[Timetable]):
+    """Vehicles wait for each other, so a solution has all their times."""
+
+    def __init__(self, mission: Mission) -> None:
+        self._use(Layout.of(mission))
+
+    def _use(self, layout: Layout) -> None:
+        self.layout, self.mission = layout, layout.mission
+        self.valuer, self.job = Valuer(layout.mission), Job(layout)
+
+    @staticmethod
+    def refusal(mission: Mission, method: str) -> str | None:
+        rule = _binding_rules(mission)[0]
+        if method not in _METHODS:
+            return f"method '{method}' cannot honour {rule}; use method 'auto', 'search' or 'milp'"
+        if method == "milp" and (field := unmodelled(mission)):
+            return (
+                f"method 'milp' cannot honour `{field}` together with {rule}; "
+                "use method 'auto' or 'search'"
+            )
+        return None
+
+    @staticmethod
+    def load(methods: Sequence[str]) -> None:
+        from recon_planner.search.stopping import Budget
+
+        if set(methods).intersection(_METHODS):
+            Tours.load(["search"])
+            tiny = Swarm(Mission.from_data(TINY))
+            tiny.searchers(Board(tiny), "search", 0, 1)[0].shorten(Budget(math.inf, 1), None)
+
+    def with_budget(self, threat_budget: float | None) -> "Swarm":
+        other = copy.copy(self)
+        other._use(self.layout.with_budget(threat_budget))
+        return other
+
+    def prepare(self, board: Board[Timetable]) -> None:
+        layout = self.layout
+        prove_impossible(layout.network, board)
+        if board.infeasible:
+            return
+        served = layout.network.any_alternative(np.asarray(layout.able.any(axis=0)))
+        lost = layout.network.required & ~served
+        if lost.any():
+            places = self.mission.places
+            pois = [places[k] for k in np.flatnonzero(lost[: len(places)])]
+            board.obstacles = self.why_skipped([poi for poi in pois if isinstance(poi, Poi)])
+            board.infeasible = True
+        elif can_bound(layout) and (bound := size.simple_bound(layout.relaxed)) is not None:
+            board.offer_bound(bound)
+            rules = " and ".join(", ".join(_binding_rules(self.mission)).rsplit(", ", 1))
+            less = ", less the POIs that no link can reach" * coupling.radio_binds(self.mission)
+            board.note(f"The bound is that of the mission without {rules}{less}.")
+
+    def searchers(
+        self, board: Board[Timetable], method: str, seed: int, threads: int
+    ) -> Sequence[Searcher[Timetable]]:
+        from recon_planner.planning.approaches.coupled_search import swarm_searchers
+
+        return swarm_searchers(self.job, self.valuer, board, seed, threads)
+
+    def why_no_milp(self, seconds: float) -> str | None:
+        return size.too_large(self.layout.relaxed, seconds)
+
+    def exact_job(self, method: str) -> tuple[str, Any]:
+        return "recon_planner.exact.coupled.solve", self.job
+
+    def routes(self, solution: Timetable) -> Plan:
+        routes = tuple(map(self.valuer.route, self.mission.vehicles, solution))
+        exposures = [route.exposure for route in routes if route.exposure is not None]
+        return Plan(
+            status="feasible",
+            value=self.valuer.value(solution),
+            exposure=sum(exposures) if len(exposures) == len(routes) else None,
+            routes=routes,
+        )
+
+    def length(self, solution: Timetable) -> float:
+        return sum(float(self.valuer.lengths(halts).sum()) for halts in solution)
+
+    def why_skipped(self, pois: Sequence[Poi]) -> list[Skipped]:
+        network = self.layout.network
+        usual = reasons.why_skipped(network, [network.index[poi.id] for poi in pois])
+        able, by_id = servable(network), np.array([place.id for place in network.places])
+        return [
+            skipped.replace(reason=self._why(poi, able[:, by_id == poi.id].any(axis=1), skipped))
+            for poi, skipped in zip(pois, usual, strict=True)
+        ]
+
+    def why_not_fitted(self, attempt: Timetable, poi: Poi) -> str:
+        is_outer = self.layout.outer[self.layout.network.index[poi.id]]
+        return "; it is beyond the station's reach, so a relay must be near" if is_outer else ""
+
+    def _why(self, poi: Poi, able: Any, usual: Skipped) -> str:
+        """`able` is by vehicle, and leaves the three rules out."""
+        layout, mission = self.layout, self.mission
+        place, radio = layout.network.index[poi.id], mission.radio
+        if radio and able.any() and not (able & layout.linkable[:, place]).any():
+            away, reach = (
+                coupling.remoteness(mission, poi),
+                coupling.furthest_link(mission)[able].max(),
+            )
+            whose = (
+                "that a relay extends it to"
+                if reach > radio.station_reach
+                else "with no relay to help"
+            )
+            return (
+                f"it is {away:.6g} m from the station, {away - reach:.6g} m beyond the reach "
+                f"of {reach:.6g} m {whose}"
+            )
+        if able.any() and not (able & layout.linkable[:, place] & ~layout.grounded).any():
+            return "every vehicle that could serve it starts or ends where no link can reach"
+        if able.any() and layout.outer[place] and "earn more" in usual.reason:
+            return f"it needs a relay near it, and {usual.reason}"
+        return usual.reason
+
+
+def _binding_rules(mission: Mission) -> list[str]:
+    binds = {
+        "`radio`": coupling.radio_binds(mission),
+        "`spread_weight`": coupling.spread_binds(mission),
+        "`max_per_leg`": coupling.leg_limit_binds(mission),
+    }
+    return [name for name, does in binds.items() if does]

@@ -1,0 +1,137 @@
+"""Missions under the `intel` objective, whose routes are walks that may revisit places."""
+
+import copy
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from recon_planner.model import Mission, Plan, Poi, Skipped
+from recon_planner.network.intel.network import build_walk_network
+from recon_planner.planning import reasons
+from recon_planner.planning.approaches.base import Approach, Searcher
+from recon_planner.planning.approaches.tours import TINY
+from recon_planner.planning.incumbent import Board
+from recon_planner.planning.infeasibility import prove_impossible
+from recon_planner.routing.intel.schedule import plan_of
+from recon_planner.routing.intel.walks import FleetWalks, along, fate, simple_bound
+
+_METHODS = ("auto", "search", "milp", "genetic")
+_NEGLIGIBLE_RISK = 1e-4
+
+
+class Walks(Approach[FleetWalks]):
+    """Each vehicle takes one `Walk`, as early as it can."""
+
+    proves_by_milp = False
+
+    def __init__(self, mission: Mission) -> None:
+        self.mission, self.network = mission, build_walk_network(mission)
+
+    @staticmethod
+    def refusal(mission: Mission, method: str) -> str | None:
+        if field := next(_beyond_all_methods(mission), None):
+            return (
+                f"method '{method}' cannot honour `{field}` under `objective: intel`, "
+                "nor can any other; remove it"
+            )
+        field = next(_beyond_a_baseline(mission, method), None)
+        return field and f"method '{method}' cannot honour {field}; use method 'auto' or 'search'"
+
+    @staticmethod
+    def load(methods: Sequence[str]) -> None:
+        from recon_planner.search.stopping import Budget
+
+        tiny = Walks(Mission.from_data(TINY | {"objective": "intel"}))
+        needs = {"auto": ("auto", "search"), "search": ("search",), "milp": ("search",)}
+        for method in {needed for asked in methods for needed in needs.get(asked, ())}:
+            tiny.searchers(Board(tiny), method, 0, 1)[0].explore(Budget(math.inf, 1), None)
+
+    def with_budget(self, threat_budget: float | None) -> "Walks":
+        other = copy.copy(self)
+        other.network = self.network.with_budget(threat_budget)
+        other.mission = other.network.mission
+        return other
+
+    def prepare(self, board: Board[FleetWalks]) -> None:
+        network, base = self.network, self.network.base
+        if base.mission.distance_rule == "euclidean" or self.mission.links is not None:
+            prove_impossible(base, board)
+        elif beyond := np.flatnonzero(base.required & ~network.able.any(axis=0)).tolist():
+            # With rounded distances, only this proof holds for walks as well as for tours.
+            board.obstacles, board.infeasible = reasons.why_skipped(base, beyond), True
+        if not board.infeasible:
+            board.offer_bound(simple_bound(network))
+        if self.mission.threats and self.mission.threat_scale == 1 and self._threats_are_faint():
+            board.note(
+                "The threats hardly lower any chance. If they should, raise `threat_scale`: a "
+                "path is survived with the chance exp(-threat_scale * exposure)."
+            )
+
+    def searchers(
+        self, board: Board[FleetWalks], method: str, seed: int, threads: int
+    ) -> Sequence[Searcher[FleetWalks]]:
+        from recon_planner.planning.approaches.intel_search import walk_searchers
+
+        return walk_searchers(self.network, board, method, seed, threads)
+
+    def why_no_milp(self, seconds: float) -> str | None:
+        return "under the 'intel' objective it is only a baseline"
+
+    def exact_job(self, method: str) -> tuple[str, Any]:
+        return "recon_planner.exact.intel.solve", self.network
+
+    def routes(self, solution: FleetWalks) -> Plan:
+        return plan_of(self.network, solution)
+
+    def length(self, solution: FleetWalks) -> float:
+        """A vehicle lost counts as a long way, so that of equal plans the safer one wins."""
+        network = self.network
+        return math.fsum(
+            along(walk, network.steps[v].figures.length).sum()
+            + network.loss_in_metres * (1 - fate(network, v, walk)[1])
+            for v, walk in enumerate(solution)
+        )
+
+    def why_skipped(self, pois: Sequence[Poi]) -> list[Skipped]:
+        base, able = self.network.base, self.network.able
+        places = [base.index[poi.id] for poi in pois]
+        rewarded = able & (base.reward > 0)
+        reason = "going there risks more than it delivers, or other POIs deliver more"
+        return [
+            skipped.replace(reason=reason) if rewarded[:, place].any() else skipped
+            for place, skipped in zip(places, reasons.why_skipped(base, places), strict=True)
+        ]
+
+    def _threats_are_faint(self) -> bool:
+        figures = self.network.steps[0].figures
+        exposures = figures.exposure[0][np.isfinite(figures.fuel[0]) & (figures.exposure[0] > 0)]
+        return bool(exposures.size and np.quantile(exposures, 0.9) < _NEGLIGIBLE_RISK)
+
+
+def _beyond_all_methods(mission: Mission) -> Iterator[str]:
+    for field in ("line", "group"):
+        if any(getattr(poi, field) for poi in mission.pois):
+            yield field
+    if mission.max_per_leg is not None and mission.max_per_leg < len(mission.vehicles):
+        yield "max_per_leg"
+
+
+def _beyond_a_baseline(mission: Mission, method: str) -> Iterator[str]:
+    if method not in _METHODS:
+        yield "`objective: intel`"
+    if method in ("auto", "search"):
+        return
+    fleet, pois = [v for v in mission.vehicles if mission.presence(v) > 0], mission.pois
+    limited = any(vehicle.range is not None for vehicle in fleet)
+    budget = "threat_budget" if mission.threat_budget is not None else "threat_budget_fraction"
+    rules = {
+        "several `vehicles`": method == "milp" and len(fleet) > 1,
+        "`refuel`": limited and any(depot.refuel for depot in mission.depots),
+        "`window`": any(poi.window for poi in pois),
+        "`failure_per_poi`": method == "milp" and any(v.failure_per_poi for v in fleet),
+        "`required`": method == "genetic" and any(map(mission.requires, pois)),
+        f"`{budget}`": method == "genetic" and mission.limits_exposure,
+    }
+    yield from (f"{rule} under `objective: intel`" for rule, used in rules.items() if used)

@@ -1,0 +1,109 @@
+"""Missions whose vehicles can each be timed alone: the search and the MILP on a `Network`."""
+
+import copy
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, cast
+
+from recon_planner.exact import size
+from recon_planner.exact.price import scope as price_scope
+from recon_planner.model import Mission, Plan, Poi, Skipped
+from recon_planner.network.network import build_network, with_budget
+from recon_planner.planning import reasons
+from recon_planner.planning.approaches.base import Approach, Searcher
+from recon_planner.planning.incumbent import Board
+from recon_planner.planning.infeasibility import prove_impossible
+from recon_planner.planning.options import BASELINES, EXACT_METHODS
+from recon_planner.routing.objective import itinerary_length, itinerary_value
+from recon_planner.routing.schedule import timed_route
+from recon_planner.routing.tour import Itinerary
+
+if TYPE_CHECKING:
+    from recon_planner.planning.approaches.tours_search import TourSearcher
+
+TINY = {
+    "depots": [{"id": "base", "position": [0, 0]}],
+    "pois": [{"id": "poi", "position": [1, 0]}],
+    "vehicles": [{"id": "vehicle", "start": "base"}],
+}
+"""A mission to load kernels with."""
+
+
+class Tours(Approach[Itinerary]):
+    """Each vehicle takes one `Tour`, as early as it can."""
+
+    def __init__(self, mission: Mission) -> None:
+        self.mission, self.network = mission, build_network(mission)
+
+    @staticmethod
+    def refusal(mission: Mission, method: str) -> str | None:
+        field = None
+        if method == "price":
+            return price_scope.refusal(mission)
+        if method in EXACT_METHODS:
+            return size.refusal(mission, method)
+        if method == "genetic" or (method in BASELINES and mission.objective != "cost"):
+            field = f"objective: {mission.objective}"
+        elif method in BASELINES and mission.limits_exposure:
+            field = "threat_budget"
+        elif method in BASELINES and any(poi.line or poi.group for poi in mission.pois):
+            field = "line" if any(poi.line for poi in mission.pois) else "group"
+        return field and f"method '{method}' cannot honour `{field}`; use method 'auto' or 'search'"
+
+    @staticmethod
+    def load(methods: Sequence[str]) -> None:
+        from recon_planner.search.stopping import Budget
+
+        tiny = Tours(Mission.from_data(TINY))
+        for method in {method if method in BASELINES else "search" for method in methods}:
+            tiny.searchers(Board(tiny), method, 0, 1)[0].explore(Budget(math.inf, 1), None)
+        if "price" in methods:
+            from recon_planner.exact.price import pricing
+
+            pricing.warm_up(tiny.network)
+
+    def with_budget(self, threat_budget: float | None) -> "Tours":
+        other = copy.copy(self)
+        other.network = with_budget(self.network, threat_budget)
+        other.mission = other.network.mission
+        return other
+
+    def prepare(self, board: Board[Itinerary]) -> None:
+        prove_impossible(self.network, board)
+        if not board.infeasible and (bound := size.simple_bound(self.network)) is not None:
+            board.offer_bound(bound)
+
+    def searchers(
+        self, board: Board[Itinerary], method: str, seed: int, threads: int
+    ) -> Sequence[Searcher[Itinerary]]:
+        from recon_planner.planning.approaches.tours_search import tour_searchers
+
+        return tour_searchers(self.network, board, method, seed, threads)
+
+    def fill(self, searcher: Searcher[Itinerary], solution: Itinerary) -> None:
+        cast("TourSearcher", searcher).search.fill(solution)
+
+    def why_no_milp(self, seconds: float) -> str | None:
+        return size.too_large(self.network, seconds)
+
+    def exact_job(self, method: str) -> tuple[str, Any]:
+        return f"recon_planner.exact.{'price' if method == 'price' else 'milp'}.solve", self.network
+
+    def routes(self, solution: Itinerary) -> Plan:
+        routes = tuple(timed_route(self.network, v, tour) for v, tour in enumerate(solution))
+        exposures = [route.exposure for route in routes if route.exposure is not None]
+        return Plan(
+            status="feasible",
+            value=itinerary_value(self.network, solution),
+            exposure=sum(exposures) if len(exposures) == len(routes) else None,
+            routes=routes,
+        )
+
+    def length(self, solution: Itinerary) -> float:
+        return itinerary_length(self.network, solution)
+
+    def why_skipped(self, pois: Sequence[Poi]) -> list[Skipped]:
+        return reasons.why_skipped(self.network, [self.network.index[poi.id] for poi in pois])
+
+    def why_not_fitted(self, attempt: Itinerary, poi: Poi) -> str:
+        return reasons.why_not_fitted(self.network, attempt, self.network.index[poi.id])

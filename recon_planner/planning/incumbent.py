@@ -1,0 +1,90 @@
+"""The best that any method has found or proved so far."""
+
+import threading
+from dataclasses import dataclass
+from typing import Any, Generic
+
+from recon_planner.model import Skipped
+from recon_planner.model.plan import is_optimal
+from recon_planner.planning.approaches.base import Approach, S
+
+_SAME_VALUE = 1e-8  # Relative. Values this close tie, and the shorter plan wins.
+_SOLVER_TOLERANCE = 1e-5  # Relative. A plan may beat a solver's bound by this much.
+
+
+@dataclass(frozen=True)
+class Entry(Generic[S]):
+    """A solution that obeys the mission, and its value."""
+
+    solution: S
+    value: float
+
+
+class Board(Generic[S]):
+    """Any thread may offer to it."""
+
+    def __init__(self, approach: Approach[S]) -> None:
+        self.approach = approach
+        self.best: Entry[S] | None = None
+        self.attempt: S | None = None
+        """While there is no `best`: valid routes that leave out some required POIs, or that
+        overdraw the threat budget."""
+        self.infeasible = False
+        self.obstacles: list[Skipped] = []
+        """Required POIs that are proved to make the mission infeasible."""
+        self.notes: list[str] = []
+        self._bounds: list[float] = []
+        self._sign = -1 if approach.mission.objective == "cost" else 1
+        self._flaws: tuple[float, ...] | None = None
+        self._lock = threading.Lock()
+
+    def offer(self, solution: S, value: float) -> None:
+        """Keep the solution if it is the best so far."""
+        with self._lock:
+            if self.best is None or self._beats(Entry(solution, value), self.best):
+                self.best = Entry(solution, value)
+
+    def offer_attempt(self, solution: S, flaws: tuple[float, ...]) -> None:
+        """Keep it as the `attempt`, unless an earlier one had smaller flaws."""
+        with self._lock:
+            if self._flaws is None or flaws <= self._flaws:
+                self._flaws, self.attempt = flaws, solution
+
+    def offer_bound(self, bound: float) -> None:
+        """Record that no plan is better than this."""
+        self._bounds.append(bound)
+
+    def note(self, text: str) -> None:
+        """Tell the reader of the plan something, once."""
+        if text not in self.notes:
+            self.notes.append(text)
+
+    @property
+    def bound(self) -> float | None:
+        """The tightest bound."""
+        return self.bound_beside(self.best.value if self.best else None)
+
+    def bound_beside(self, value: float | None) -> float | None:
+        """The tightest bound that a plan of this value does not refute."""
+        bounds = [self._sign * bound for bound in self._bounds]
+        if value is not None:
+            floor = self._sign * value
+            slack = _SOLVER_TOLERANCE * abs(value) + 1e-9
+            if any(bound < floor - slack for bound in bounds):
+                self.note("A solver's bound was beaten by a checked plan, so it is not reported.")
+            bounds = [max(bound, floor) for bound in bounds if bound >= floor - slack]
+        return self._sign * min(bounds) + 0.0 if bounds else None
+
+    @property
+    def settled(self) -> bool:
+        """Whether the best plan is proved optimal, or the mission infeasible."""
+        best = self.best
+        return self.infeasible if best is None else is_optimal(best.value, self.bound)
+
+    def _beats(self, one: Entry[S], other: Entry[S]) -> bool:
+        lead = self._sign * (one.value - other.value)
+        if abs(lead) > _SAME_VALUE * abs(other.value):
+            return lead > 0
+        # Equal plans are ordered by their stops, so that the order of the offers does not matter.
+        ranks: list[Any] = [(self.approach.length(e.solution), e.solution) for e in (one, other)]
+        return bool(ranks[0] < ranks[1])

@@ -1,0 +1,1 @@
+"""Plans a mission under way. The planner node and `simulate` both use it."""

@@ -1,0 +1,1 @@
+"""One re-planning cycle: from a snapshot of the fleet to checked routes."""

@@ -1,0 +1,1 @@
+"""Solutions on a network: their types, their timing and their value."""

@@ -1,0 +1,1 @@
+"""Solutions of a coupled mission: untimed sequences, timetables and their value."""

@@ -1,0 +1,1 @@
+"""Solutions under the `intel` objective: walks, their timing and their value."""

@@ -1,0 +1,56 @@
+"""What an itinerary is worth, and its totals."""
+
+import numpy as np
+
+from recon_planner.model.outcomes import risk_outcomes
+from recon_planner.network.network import Network
+from recon_planner.routing.schedule import timed_route
+from recon_planner.routing.tour import Itinerary
+
+
+def itinerary_value(network: Network, itinerary: Itinerary) -> float:
+    """The mission's objective for an itinerary that obeys its rules."""
+    if not network.maximises:
+        opened = {place for tour in itinerary for place in tour.places if place in network.depots}
+        return float(network.open_cost[sorted(opened)].sum()) + sum(
+            network.fleet[v].cost_per_metre * (timed_route(network, v, tour).fuel_used or 0.0)
+            for v, tour in enumerate(itinerary)
+        )
+    return _expected_reward(network, itinerary) - sum(
+        carrier.time_cost * tour.total(legs.fuel)
+        for carrier, tour, legs in zip(network.fleet, itinerary, network.legs, strict=True)
+        if carrier.time_cost
+    )
+
+
+def _expected_reward(network: Network, itinerary: Itinerary) -> float:
+    rewards = [
+        network.reward[v, [place for place in tour.places if place in network.pois]]
+        for v, tour in enumerate(itinerary)
+    ]
+    mean = sum(
+        carrier.presence * float(earned @ carrier.survival ** np.arange(1, len(earned) + 1))
+        for carrier, earned in zip(network.fleet, rewards, strict=True)
+    )
+    risk = network.mission.risk
+    if risk is None:
+        return mean
+    probability, reach, _ = risk_outcomes(network.mission)
+    totals = np.zeros(len(probability))
+    for v, earned in enumerate(rewards):
+        totals += np.append(0.0, np.cumsum(earned))[np.minimum(reach[:, v], len(earned))]
+    order, tail = np.argsort(totals), 1 - risk.level
+    share = np.diff(np.minimum(np.cumsum(probability[order]), tail), prepend=0.0)
+    return (1 - risk.weight) * mean + risk.weight * float(share @ totals[order]) / tail
+
+
+def itinerary_length(network: Network, itinerary: Itinerary) -> float:
+    """Metres travelled by the whole fleet, which breaks ties in value."""
+    return sum(tour.total(legs.length) for tour, legs in zip(itinerary, network.legs, strict=True))
+
+
+def itinerary_exposure(network: Network, itinerary: Itinerary) -> float:
+    """What the whole fleet takes from the threat budget."""
+    return sum(
+        tour.total(legs.exposure) for tour, legs in zip(itinerary, network.legs, strict=True)
+    )

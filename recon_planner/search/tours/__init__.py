@@ -1,0 +1,1 @@
+"""The search for vehicles that can each be timed alone, and its baselines."""

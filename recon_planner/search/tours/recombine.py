@@ -1,0 +1,119 @@
+"""New plans from old: a whole route, or a stretch of one, is taken over from another run.
+
+A set packing would allow only routes that share no POI, and long routes nearly always do. Here a
+shared POI leaves its old route, and the search then fills the room that this makes.
+"""
+
+import math
+import random
+import threading
+from typing import NamedTuple
+
+import numpy as np
+
+from recon_planner.routing.tour import Itinerary, Tour
+from recon_planner.search.tours.problem import Problem
+
+Places = tuple[int, ...]
+
+_MOST_ROUTES = 600
+_WHOLE_ROUTE = 0.4  # The chance of taking over a whole route.
+_COMPARED = 6  # Grafts, of which the most promising is made.
+_LEAST_CHANGE = 4  # POIs. The search finds smaller changes by itself.
+_ROOM_WORTH = 0.4  # What the room that a POI leaves in another route earns, as a share of the POI.
+_LENGTH_WORTH = 0.5  # What a route's length is worth, as a share of its gain.
+
+
+class Graft(NamedTuple):
+    """A new route for one vehicle. It need not be valid."""
+
+    vehicle: int
+    places: Places
+
+
+class Pool:
+    """The routes that runs have ended with, one for each set of places. Threads may share it."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, nodes = problem, problem.nodes
+        self._routes: dict[frozenset[int], Places] = {}
+        self._lock = threading.Lock()
+        worth = np.zeros(nodes["place"].max() + 1)
+        worth[nodes["place"]] = nodes["worth"] + nodes["required"] * (nodes["worth"].max() or 1.0)
+        self._worth: list[float] = worth.tolist()
+        self._node = np.searchsorted(nodes["place"], np.arange(len(worth)))
+        self._reversible = bool(problem.vehicles["reversible"].all())
+
+    def add(self, itinerary: Itinerary) -> None:
+        """Keep these routes, in place of the oldest if the pool is full."""
+        with self._lock:
+            for places in (tour.places for tour in itinerary if tour.places):
+                self._routes.pop(frozenset(places), None)
+                self._routes[frozenset(places)] = places
+            while len(self._routes) > _MOST_ROUTES:
+                del self._routes[next(iter(self._routes))]
+
+    def child(self, parent: Itinerary, dice: random.Random) -> Itinerary:
+        """The parent with a graft from the pool. Or the parent itself, if none is found."""
+        with self._lock:
+            donors = list(self._routes.values())
+        depots = self._problem.depots
+        owner = {p: v for v, tour in enumerate(parent) for p in tour.places if p >= depots}
+        whole, grafts = dice.random() < _WHOLE_ROUTE, []
+        for _ in range(5 * _COMPARED if donors else 0):
+            donor = dice.choice(donors)
+            joint = dice.choice(donor[1:-1])
+            if (v := owner.get(joint)) is not None:
+                own = parent[v].places
+                new = donor if whole else self._spliced(own, donor, joint, dice)
+                if len(set(own).symmetric_difference(new)) >= _LEAST_CHANGE:
+                    grafts.append(Graft(v, new))
+            if len(grafts) == _COMPARED:
+                break
+        if not grafts:
+            return parent
+        best = max(grafts, key=lambda graft: self._promise(graft, parent[graft.vehicle], owner))
+        taken = {place for place in best.places if place >= depots}
+        return tuple(
+            Tour.quickest(best.places) if v == best.vehicle else _without(tour, taken)
+            for v, tour in enumerate(parent)
+        )
+
+    def _spliced(self, own: Places, donor: Places, joint: int, dice: random.Random) -> Places:
+        """`own`, but following the donor from `joint` to another POI of both, or to a depot."""
+        backwards = dice.random() < 0.5
+        if backwards:
+            own, donor = own[::-1], donor[::-1]
+        slot = {place: k for k, place in enumerate(own) if place >= self._problem.depots}
+        i, a = donor.index(joint), slot[joint]
+        least = -1 if self._reversible else a
+        shared = [j for j in range(i + 3, len(donor)) if slot.get(donor[j], -1) > least]
+        j = dice.choice([*shared, len(donor) - 1])
+        b = slot.get(donor[j], len(own) - 1)
+        if self._reversible and donor[j] == own[0] and (own[0] != own[-1] or dice.random() < 0.5):
+            b = 0
+        part = donor[i + 1 : j]
+        if b < a:
+            a, b, part = b, a, part[::-1]
+        moved = slot.keys() & part
+        before, behind = ([p for p in ps if p not in moved] for ps in (own[: a + 1], own[b:]))
+        new = (*before, *part, *behind)
+        return new[::-1] if backwards else new
+
+    def _promise(self, graft: Graft, old: Tour, owner: dict[int, int]) -> float:
+        """Roughly what the graft gains, once the routes are trimmed or filled."""
+        v, worth = graft.vehicle, self._worth
+        new = sum(worth[p] * (1 if owner.get(p, v) == v else _ROOM_WORTH) for p in graft.places)
+        longer = self._travel(v, graft.places) / (self._travel(v, old.places) or math.inf) - 1
+        return new - sum(worth[p] for p in old.places) * (1 + _LENGTH_WORTH * longer)
+
+    def _travel(self, v: int, places: Places) -> float:
+        problem = self._problem
+        nodes = self._node[list(places)]
+        return float(problem.travel[problem.vehicles[v]["profile"], nodes[:-1], nodes[1:]].sum())
+
+
+def _without(tour: Tour, taken: set[int]) -> Tour:
+    if taken.isdisjoint(tour.places):
+        return tour
+    return Tour.quickest([place for place in tour.places if place not in taken])

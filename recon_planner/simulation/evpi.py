@@ -1,0 +1,114 @@
+"""The two figures that need a solve for each outcome: perfect information, and re-planning."""
+
+import math
+from collections.abc import Mapping
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from recon_planner.check.value import visits_of
+from recon_planner.model import Mission, Plan, Risk, Route
+from recon_planner.model.outcomes import draw, outcomes, risk_outcomes
+from recon_planner.model.variants import after_roll_call
+from recon_planner.replanning.handover import Stops
+from recon_planner.simulation.replanning import Solve, exposure_taken, play
+from recon_planner.simulation.result import Estimate
+from recon_planner.simulation.scoring import collected, sampled_mean
+from recon_planner.simulation.time_budget import Budget, OutOfTime
+
+_FEWEST_SAMPLES = 5
+
+
+class Case(NamedTuple):
+    """One outcome."""
+
+    present: frozenset[str]
+    reach: dict[str, int]
+    foreseen: Mission
+    """The mission whose objective is the reward in this very outcome."""
+
+
+class Hindsight(NamedTuple):
+    """Each is `None` if time ran out."""
+
+    information: Estimate | None = None
+    replanning: Estimate | None = None
+    most_exposure: float | None = None
+
+
+def hindsight(
+    mission: Mission, plan: Plan, budget: Budget, most: int, seed: int, foresee: bool
+) -> Hindsight:
+    """What perfect information and re-planning add to a plan, over at most `most` outcomes."""
+    cases, probability = _cases(mission, most, seed)
+    gains, most_exposure = [], 0.0
+    per_case = foresee + 1 + sum(vehicle.failure_per_poi > 0 for vehicle in mission.vehicles)
+    try:
+        budget.time_the_network(mission)
+        for done, case in enumerate(cases):
+            seconds = 0.9 * budget.left / (per_case * (len(cases) - done))
+            solve = partial(budget.solve_quickly, seconds=seconds)
+            played = play(mission, plan, case.present, case.reach, solve)
+            unchanged = play(mission, plan, case.present, case.reach, _no_plan)
+            replanned = _value(case, _plan_of(played)) - _value(case, _plan_of(unchanged))
+            foreseen = _gain_of_foresight(case, plan, solve) if foresee else 0.0
+            # Whoever knows the outcome could also do just what the other two do.
+            gains.append((max(foreseen, replanned, 0.0), replanned))
+            most_exposure = max(most_exposure, exposure_taken(mission, played))
+    except OutOfTime:
+        if probability is not None or len(gains) < _FEWEST_SAMPLES:
+            return Hindsight()
+    information, replanning = (
+        sampled_mean(column)
+        if probability is None
+        else Estimate(value=np.dot(probability, column), basis="enumerated", samples=len(cases))
+        for column in np.array(gains).T
+    )
+    known = mission.threats and math.isfinite(most_exposure)
+    return Hindsight(information if foresee else None, replanning, most_exposure if known else None)
+
+
+def _cases(mission: Mission, most: int, seed: int) -> tuple[list[Case], list[float] | None]:
+    """Every outcome and its probability, or else a sample."""
+    fleet = [vehicle.id for vehicle in mission.vehicles]
+    fails = any(v.failure_per_poi > 0 and mission.presence(v) > 0 for v in mission.vehicles)
+    luck = outcomes(mission, most, seed)
+    enumerated = luck.exact and not fails
+    roll_calls = luck.reach > 0 if enumerated else draw(mission, most, seed).present
+    seeds = np.random.SeedSequence(seed).generate_state(len(roll_calls))
+    cases = []
+    for row, own_seed in zip(roll_calls, seeds.tolist(), strict=True):
+        present = frozenset(name for name, here in zip(fleet, row, strict=True) if here)
+        foreseen = after_roll_call(mission, present)
+        if fails:
+            # The CVaR of a single draw is the reward in that draw, so this planner knows it.
+            foreseen = foreseen.replace(risk=Risk(level=0, weight=1, samples=1, seed=own_seed))
+        reach = risk_outcomes(foreseen).reach[0].tolist()
+        cases.append(Case(present, dict(zip(fleet, reach, strict=True)), foreseen))
+    return cases, luck.probability.tolist() if enumerated else None
+
+
+def _gain_of_foresight(case: Case, plan: Plan, solve: Solve) -> float:
+    mission = case.foreseen
+    plan = plan.replace(routes=[route for route in plan.routes if route.vehicle in case.present])
+    if not any(case.reach.values()):
+        return -_value(case, plan)
+    covered = {visit.poi.target for visit in visits_of(mission, plan) if visit.chance > 0}
+    # Requiring no more than the plan still covers keeps the plan itself a valid answer.
+    pois = [p if p.target in covered else p.replace(required=False) for p in mission.pois]
+    return _value(case, solve(mission.replace(pois=pois), plan)) - _value(case, plan)
+
+
+def _value(case: Case, plan: Plan) -> float:
+    reach = [served if name in case.present else -1 for name, served in case.reach.items()]
+    return float(collected(case.foreseen, plan, np.array([reach]))[0])
+
+
+def _plan_of(routes: Mapping[str, Stops]) -> Plan:
+    made = tuple(Route(vehicle=name, stops=stops) for name, stops in routes.items())
+    return Plan(status="feasible", routes=made)
+
+
+def _no_plan(*_: object) -> Plan:
+    return Plan(status="unknown")

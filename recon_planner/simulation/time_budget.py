@@ -1,0 +1,105 @@
+"""One time limit, shared out among many solves."""
+
+import math
+import threading
+import time
+
+from recon_planner import planning
+from recon_planner.model import Mission, Plan
+from recon_planner.network.network import build_network
+
+_SHORTEST_SOLVE = 0.005
+_QUICK_ITERATIONS_PER_POI = 300
+
+
+class OutOfTime(Exception):
+    """The time limit has passed, or the caller has asked to stop."""
+
+
+class Budget:
+    """Calls the planner with the caller's options, against one deadline."""
+
+    def __init__(
+        self,
+        time_limit: float | None,
+        *,
+        mission: Mission | None = None,
+        method: str = "auto",
+        threads: int | None = None,
+        seed: int = 0,
+        iterations: int | None = None,
+        stop: threading.Event | None = None,
+    ) -> None:
+        planning.warm_up(method, "search", mission=mission)
+        self._method, self._threads, self._seed = method, threads, seed
+        self._iterations, self._stop = iterations, stop
+        self._solved: dict[str, Plan] = {}
+        self._network_seconds = 0.0
+        self._began = time.monotonic()
+        self._time_limit = math.inf if time_limit is None else time_limit
+
+    @property
+    def spent(self) -> float:
+        """Seconds so far, without the time that compiling took."""
+        return time.monotonic() - self._began
+
+    @property
+    def left(self) -> float:
+        """Seconds to the deadline."""
+        return self._time_limit - self.spent
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether the caller has asked to stop."""
+        return self._stop is not None and self._stop.is_set()
+
+    def solve(
+        self, mission: Mission, share: float, start: Plan | None = None, prove: bool = True
+    ) -> Plan:
+        """Plan with a share of the time that is left."""
+        return planning.plan(
+            mission,
+            time_limit=self._limit(share * self.left),
+            method=self._method if prove else "search",
+            threads=self._threads,
+            seed=self._seed,
+            iterations=self._iterations,
+            start=start,
+            stop=self._stop,
+        )
+
+    def time_the_network(self, mission: Mission) -> None:
+        """Learn how long each solve spends on finding detours, before it can search at all."""
+        self._go_on()
+        if mission.limits_exposure or mission.has_zones or mission.map:
+            before = self.spent
+            build_network(mission)
+            self._network_seconds = self.spent - before
+
+    def solve_quickly(self, mission: Mission, start: Plan, seconds: float) -> Plan:
+        """One of many small searches. A mission that was seen before is not solved again."""
+        key = mission.model_dump_json()
+        if key not in self._solved:
+            self._go_on()
+            # Fewer outcomes, each searched, say more than many that had no time to search.
+            seconds = max(seconds, 2 * self._network_seconds)
+            enough = _QUICK_ITERATIONS_PER_POI * max(len(mission.pois), 1)
+            self._solved[key] = planning.plan(
+                mission,
+                time_limit=self._limit(min(seconds, self.left)),
+                method="search",
+                threads=1,
+                seed=self._seed,
+                iterations=min(enough, self._iterations or enough),
+                start=start,
+                stop=self._stop,
+            )
+        return self._solved[key]
+
+    def _go_on(self) -> None:
+        if self.left <= self._network_seconds or self.interrupted:
+            raise OutOfTime
+
+    @staticmethod
+    def _limit(seconds: float) -> float | None:
+        return None if seconds == math.inf else max(seconds, _SHORTEST_SOLVE)

@@ -1,0 +1,114 @@
+"""The stochastic plan and the deterministic one, made so that search noise favours neither."""
+
+from typing import NamedTuple
+
+from recon_planner.check import check
+from recon_planner.check.verdict import exceeds
+from recon_planner.model import Mission, Plan
+from recon_planner.model.plan import Status, is_optimal
+from recon_planner.model.variants import is_uncertain, with_threat_budget, without_chance
+from recon_planner.simulation.scoring import expected_value, value_under
+from recon_planner.simulation.time_budget import Budget
+
+
+class Pair(NamedTuple):
+    """Two plans, and their expected values under the true chances."""
+
+    stochastic_plan: Plan
+    deterministic_plan: Plan
+    stochastic: float | None = None
+    deterministic: float | None = None
+    threat_budget: float | None = None
+    """What both plans keep to, if the mission limits exposure."""
+
+    @property
+    def status(self) -> Status:
+        """`optimal` only if both plans are."""
+        first = self.stochastic_plan.status
+        return self.deterministic_plan.status if first == "optimal" else first
+
+    @property
+    def vss(self) -> float | None:
+        """The value of the stochastic solution."""
+        if self.stochastic is None or self.deterministic is None:
+            return None
+        return self.stochastic - self.deterministic
+
+    @property
+    def vss_percent(self) -> float | None:
+        """The VSS as a share of the deterministic plan's expected value, if there is one."""
+        if not self.vss:
+            return self.vss
+        return 100 * self.vss / self.deterministic if self.deterministic else None
+
+
+def plan_pair(mission: Mission, budget: Budget, share: float, given: Plan | None = None) -> Pair:
+    """Make both plans in a share of the time. A `given` stochastic plan is never changed."""
+    if mission.objective == "cost" or not is_uncertain(mission):
+        stochastic = deterministic = given or budget.solve(mission, share)
+    elif mission.limits_exposure and mission.threat_budget is None:
+        return _under_a_fraction(mission, budget, share, given)
+    else:
+        stochastic, deterministic = _two_plans(mission, budget, share, given)
+    plans = (stochastic, deterministic)
+    if not stochastic.found:
+        return Pair(*plans)
+    first, second = (expected_value(mission, plan) for plan in plans)
+    most = stochastic.threat_budget(mission) if mission.limits_exposure else None
+    return Pair(*plans, first, second, most)
+
+
+def _under_a_fraction(mission: Mission, budget: Budget, share: float, given: Plan | None) -> Pair:
+    """The stochastic plan fixes the budget. With a budget each, the two plans would not compare."""
+    first = 0.0 if given else 0.6 * share
+    stochastic = given or budget.solve(mission, first)
+    if not stochastic.found:
+        return Pair(stochastic, stochastic)
+    pinned = with_threat_budget(mission, stochastic.threat_budget(mission))
+    pair = plan_pair(pinned, budget, (share - first) / (1 - first), stochastic)
+    if given:
+        return pair
+    best = _best(pinned, stochastic, pair.deterministic_plan)
+    return pair._replace(stochastic_plan=best, stochastic=expected_value(pinned, best))
+
+
+def _two_plans(
+    mission: Mission, budget: Budget, share: float, given: Plan | None
+) -> tuple[Plan, Plan]:
+    certain = without_chance(mission)
+    # The first solve is blind to the stochastic plan, so that ties do not fall in its favour.
+    first = share * (0.8 if given else 0.42)
+    deterministic = budget.solve(certain, first)
+    if deterministic.status == "infeasible":
+        return deterministic, deterministic
+    start = deterministic if deterministic.found else None
+    stochastic = given or budget.solve(mission, first / (1 - first), start)
+    if not stochastic.found:
+        return stochastic, stochastic
+    if _beats(certain, stochastic, deterministic):
+        again = budget.solve(certain, share * 0.2, stochastic, prove=False)
+        deterministic = _best(certain, deterministic, again, stochastic)
+    if given is None:
+        stochastic = _best(mission, stochastic, deterministic)
+    return stochastic, deterministic
+
+
+def _beats(mission: Mission, rival: Plan, holder: Plan) -> bool:
+    """Whether the rival's routes are valid for the holder's mission, and worth more there."""
+    if not rival.found:
+        return False
+    verdict = check(mission, rival)
+    if any(violation.rule == "required" for violation in verdict.violations):
+        return False
+    return holder.value is None or exceeds(verdict.value or 0.0, holder.value)
+
+
+def _best(mission: Mission, holder: Plan, *rivals: Plan) -> Plan:
+    """The best routes of all, under the bound that came with the holder."""
+    for rival in rivals:
+        if _beats(mission, rival, holder):
+            value, bound = value_under(mission, rival), holder.bound
+            proved = is_optimal(value, bound)
+            status = "optimal" if proved else "feasible"
+            holder = rival.replace(status=status, value=value, bound=bound)
+    return holder

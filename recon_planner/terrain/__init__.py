@@ -1,1 +1,0 @@
-"""The physics of a leg, and the network of legs that the solvers plan on."""

@@ -1,1 +1,0 @@
-"""A mission under the `intel` objective as arrays, and the timing and value of its walks."""

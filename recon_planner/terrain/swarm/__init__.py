@@ -1,1 +1,0 @@
-"""Missions whose routes depend on each other: their places, and their timetables."""
