@@ -34,7 +34,7 @@ from ros_probe import LATCHED, health, probe_in
 from ros_processes import running
 from std_msgs.msg import Bool
 
-from recon_planner.fleet_sim.ideal_vehicle import StandIn
+from recon_planner.fleet_sim.ideal_vehicle import IdealVehicle
 from recon_planner.model import Mission
 from recon_planner.nodes.conversions.common import to_header
 from recon_planner.nodes.conversions.plan_messages import read_order
@@ -73,7 +73,7 @@ class Field:
     def __init__(self, probe: Any, planner: psutil.Process, mission: Mission) -> None:
         self.probe, self.planner, self._mission = probe, planner, mission
         node, base = probe.node, mission.depots[0].position
-        self._fleet = {v.id: StandIn(mission, v, base) for v in mission.vehicles}
+        self._fleet = {v.id: IdealVehicle(mission, v, base) for v in mission.vehicles}
         self._rng, self._names = random.Random(1), itertools.count()
         self._pois = {poi.id: (poi.position[:2], poi.reward) for poi in mission.pois}
         self._start: float | None = None
@@ -115,7 +115,7 @@ class Field:
     def _now(self) -> float:
         return time.time() - (self._start or time.time())
 
-    def _take(self, one: StandIn, message: Any) -> None:
+    def _take(self, one: IdealVehicle, message: Any) -> None:
         order = read_order(message)
         self._start, self.orders = order.mission_start, self.orders + bool(order.steps)
         one.advance(self._now())
@@ -127,7 +127,7 @@ class Field:
             one.advance(self._now())
             self._report(one)
 
-    def _report(self, one: StandIn) -> None:
+    def _report(self, one: IdealVehicle) -> None:
         self._statuses.publish(status_message(one.report(), one.yaw, to_header(time.time(), "map")))
         self.sent += 1
 

@@ -21,11 +21,11 @@ from recon_planner.check import check
 from recon_planner.exact.coupled.solve import best_timetable
 from recon_planner.model import Mission, Plan
 from recon_planner.planning import plan, warm_up
-from recon_planner.planning.approaches.coupled import Swarm
+from recon_planner.planning.approaches.coupled import Coupled
 from recon_planner.routing.coupled.timetable import Timetable
 from recon_planner.search.coupled.problem import build_problem
 from recon_planner.search.coupled.run import SwarmSearch
-from recon_planner.search.stopping import Budget
+from recon_planner.search.stopping import StopCriterion
 
 _EARLY_SECONDS = 2.0
 
@@ -65,7 +65,7 @@ def measure(case: Case) -> Measurement:
     first_seconds = time.monotonic() - began
     early = plan(mission, threads=1, time_limit=min(_EARLY_SECONDS, case.time_limit))
     planned = plan(mission, threads=1, time_limit=case.time_limit)
-    free, swarm = mission.replace(radio=None), Swarm(mission)
+    free, swarm = mission.replace(radio=None), Coupled(mission)
     timetables = (
         best_timetable(swarm.layout, None, time.monotonic() + case.milp_limit),
         _parked(swarm, case.time_limit),
@@ -80,11 +80,11 @@ def measure(case: Case) -> Measurement:
     )
 
 
-def _parked(swarm: Swarm, seconds: float) -> Timetable:
+def _parked(swarm: Coupled, seconds: float) -> Timetable:
     found: list[Timetable] = []
     problem = build_problem(swarm.layout)
     search = SwarmSearch(swarm.layout, problem, 0, 0, lambda _, timetable: found.append(timetable))
-    search.explore(Budget(time.monotonic() + seconds), parked=True)
+    search.explore(StopCriterion(time.monotonic() + seconds), parked=True)
     return found[-1]
 
 

@@ -4,12 +4,12 @@ import threading
 
 from ros_setups import CROSS
 
-from recon_planner.messages.vehicle_status import Activity, Report
+from recon_planner.messages.vehicle_status import VehicleState, VehicleStatus
 from recon_planner.model import Mission
 from recon_planner.nodes.planner.settings import PlannerSettings
 from recon_planner.replanning.state import LiveState
 
-IDLE, UNDER_WAY, FAILED, ABSENT = Activity
+IDLE, UNDER_WAY, FAILED, ABSENT = VehicleState
 
 
 class Fleet:
@@ -24,7 +24,7 @@ class Fleet:
         self.replan(self.now)
 
     def says(self, name, state=None, **fields):
-        return self.state.hear(Report(id=name, state=state, **fields), self.now)
+        return self.state.hear(VehicleStatus(id=name, state=state, **fields), self.now)
 
     def at(self, time, name, x, y, **fields):
         """A vehicle under way on its latest plan reports, at this mission time."""

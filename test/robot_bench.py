@@ -2,17 +2,17 @@
 
 import math
 
-from recon_planner.check.places import Ground
-from recon_planner.execution.controller import Command, Steering
-from recon_planner.execution.driver import Fix
+from recon_planner.check.places import PlaceIndex
+from recon_planner.execution.controller import Command, RotateThenDrive
+from recon_planner.execution.driver import PoseEstimate
 from recon_planner.execution.follower import Follower
-from recon_planner.fleet_sim.diff_drive import EXACT, Answer, limits_for
-from recon_planner.fleet_sim.fleet import Replay
-from recon_planner.messages.vehicle_plan import Order
-from recon_planner.messages.vehicle_status import Report
+from recon_planner.fleet_sim.diff_drive import EXACT, ControllerOutput, limits_for
+from recon_planner.fleet_sim.fleet import FleetSimulation
+from recon_planner.messages.vehicle_plan import VehiclePlan
+from recon_planner.messages.vehicle_status import VehicleStatus
 from recon_planner.model import Mission, Route, Stop
 from recon_planner.nodes.vehicle.settings import VehicleSettings
-from recon_planner.replanning.dispatch import steps_of
+from recon_planner.replanning.dispatch import waypoints_of
 
 
 class Wire:
@@ -22,7 +22,7 @@ class Wire:
         self.reach = 1.0 if limits else 10 * EXACT
         exact = {} if limits else {"tolerance": EXACT, "window_grace": 10 * EXACT, "charged": 1.0}
         self.real, self.command, self.tasks, self.exchanges = bool(limits), Command(), [], 0
-        self.steering = Steering(self._send, limits or limits_for(1, ()), ramps=self.real)
+        self.steering = RotateThenDrive(self._send, limits or limits_for(1, ()), ramps=self.real)
         self.follower = Follower(self.steering, VehicleSettings(**exact | settings), self._task)
 
     def _send(self, linear, angular):
@@ -35,14 +35,14 @@ class Wire:
         self.time, follower = drive.time, self.follower
         self.exchanges += 1
         if drive.out_of_action:
-            return Answer(Command(), None)
+            return ControllerOutput(Command(), None)
         if not self.real:
             self.steering.limits = drive.limits
         if drive.order:
             follower.take(drive.order, drive.now.position)
-        fix = Fix(drive.now.position, drive.yaw, drive.speed)
+        fix = PoseEstimate(drive.now.position, drive.yaw, drive.speed)
         lasts = follower.update(drive.time, fix, drive.fuel)
-        progress = Report(
+        progress = VehicleStatus(
             id=drive.vehicle.id,
             state=follower.activity,
             revision=follower.revision or None,
@@ -50,7 +50,9 @@ class Wire:
             pois_done=follower.done,
             pois_missed=follower.missed,
         )
-        return Answer(self.command._replace(lasts=math.inf if self.real else lasts), progress)
+        return ControllerOutput(
+            self.command._replace(lasts=math.inf if self.real else lasts), progress
+        )
 
 
 def mission_of(pois=(), depots=(), vehicle=(), **fields):
@@ -66,7 +68,7 @@ def mission_of(pois=(), depots=(), vehicle=(), **fields):
 
 
 def order_for(mission, route, revision=1):
-    return Order(route, steps_of(Ground(mission), route), revision, 0.0, 0.0)
+    return VehiclePlan(route, waypoints_of(PlaceIndex(mission), route), revision, 0.0, 0.0)
 
 
 def order_of(mission, *stops, revision=1, vehicle="uv"):
@@ -86,7 +88,7 @@ def order_of(mission, *stops, revision=1, vehicle="uv"):
 
 def set_out(mission, order, controller=None, seed=0):
     """The replay and `uv`: a drive if it has a controller, else an ideal stand-in."""
-    replay = Replay(mission, {"uv": controller} if controller else {})
+    replay = FleetSimulation(mission, {"uv": controller} if controller else {})
     replay.offer(order)
     replay.start(mission, seed)
     return replay, replay.stand_ins["uv"]

@@ -4,7 +4,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 
-from recon_planner.check.places import Ground
+from recon_planner.check.places import PlaceIndex
 from recon_planner.check.radio import links_over_time
 from recon_planner.check.verdict import Violation
 from recon_planner.model import Mission, Plan, Route
@@ -19,7 +19,7 @@ def broken_couplings(mission: Mission, plan: Plan) -> Iterator[Violation]:
                 yield Violation("radio", message, name)
     if mission.max_per_leg is None:
         return
-    ground, takers = Ground(mission), defaultdict(list)
+    ground, takers = PlaceIndex(mission), defaultdict(list)
     for route in plan.routes:
         for leg in dict.fromkeys(itertools.pairwise(_places_in_turn(ground, route))):
             takers[leg].append(route.vehicle)
@@ -32,7 +32,7 @@ def broken_couplings(mission: Mission, plan: Plan) -> Iterator[Violation]:
             )
 
 
-def _places_in_turn(ground: Ground, route: Route) -> list[str]:
+def _places_in_turn(ground: PlaceIndex, route: Route) -> list[str]:
     """On links, every place passed. Elsewhere, those stopped at: a bend makes no other leg."""
     names: list[str] = []
     for stop in route.stops:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from recon_planner.check.places import Ground
+from recon_planner.check.places import PlaceIndex
 from recon_planner.check.route import stop_label
 from recon_planner.check.threats import leg_exposures
 from recon_planner.check.verdict import Violation, differs
@@ -32,7 +32,7 @@ class Share(NamedTuple):
 
 def passages(mission: Mission, plan: Plan) -> dict[str, list[Passage]]:
     """By vehicle id and stop, for a plan whose vehicles and stops are well named."""
-    ground, fleet = Ground(mission), {vehicle.id: vehicle for vehicle in mission.vehicles}
+    ground, fleet = PlaceIndex(mission), {vehicle.id: vehicle for vehicle in mission.vehicles}
     crossing = {
         frozenset((link.from_, link.to)): link.survival
         for link in mission.links or ()
@@ -87,7 +87,7 @@ def shares(
 
 def judge(mission: Mission, plan: Plan) -> tuple[float, list[Violation]]:
     """The value, and every misstated chance and transmission from nowhere."""
-    routes, ground = passages(mission, plan), Ground(mission)
+    routes, ground = passages(mission, plan), PlaceIndex(mission)
     parts = shares(mission, routes)
     violations = list(_wrong_deliveries(plan, parts))
     for route in plan.routes:
@@ -102,7 +102,7 @@ def judge(mission: Mission, plan: Plan) -> tuple[float, list[Violation]]:
 
 def _passages(
     mission: Mission,
-    ground: Ground,
+    ground: PlaceIndex,
     crossing: Mapping[frozenset[str], float],
     vehicle: Vehicle,
     route: Route,
@@ -124,7 +124,7 @@ def _passages(
         yield Passage(arrives, gathers, sends)
 
 
-def _stray_transmissions(ground: Ground, route: Route) -> Iterator[Violation]:
+def _stray_transmissions(ground: PlaceIndex, route: Route) -> Iterator[Violation]:
     for k, (stop, name) in enumerate(zip(route.stops, ground.names(route.stops), strict=True)):
         if stop.transmit and name is None:
             message = f"transmits at {stop_label(k, stop)}, which is at no depot or POI"

@@ -10,7 +10,7 @@ from recon_planner.physics.distance import distance
 POSITION_TOLERANCE = 1e-6
 
 
-class Ground:
+class PlaceIndex:
     """The places and links of a mission, by id, and its wind."""
 
     def __init__(self, mission: Mission) -> None:

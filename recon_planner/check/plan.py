@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 from recon_planner.check import intel
 from recon_planner.check.coupled import broken_couplings
-from recon_planner.check.places import Ground
+from recon_planner.check.places import PlaceIndex
 from recon_planner.check.route import Journey, follow, misnamed_stops, stop_label
 from recon_planner.check.threats import wrong_exposures
 from recon_planner.check.value import value_of
@@ -20,7 +20,7 @@ def check(mission: Mission, plan: Plan) -> Verdict:
     if not plan.found:
         message = f"the plan's status is '{plan.status}', so it has no routes to follow"
         return Verdict((Violation("status", message),), None)
-    ground = Ground(mission)
+    ground = PlaceIndex(mission)
     violations = list(_misnamed_vehicles(mission, plan))
     for route in plan.routes:
         violations += misnamed_stops(ground, route)

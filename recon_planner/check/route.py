@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from recon_planner.check.places import Ground
+from recon_planner.check.places import PlaceIndex
 from recon_planner.check.strips import missed_point
 from recon_planner.check.verdict import Violation, differs, exceeds
 from recon_planner.check.wind import Flight, Sortie
@@ -31,7 +31,7 @@ class Journey:
         self.violations.append(Violation(rule, message, self.vehicle.id))
 
 
-def misnamed_stops(ground: Ground, route: Route) -> Iterator[Violation]:
+def misnamed_stops(ground: PlaceIndex, route: Route) -> Iterator[Violation]:
     """Stops that are not the place that they claim to be. Such a route cannot be followed."""
     for k, stop in enumerate(route.stops):
         name = stop.via if stop.kind == "waypoint" else stop.id
@@ -50,7 +50,7 @@ def misnamed_stops(ground: Ground, route: Route) -> Iterator[Violation]:
         yield Violation("place", f"{stop_label(k, stop)} {problem}", route.vehicle)
 
 
-def follow(ground: Ground, vehicle: Vehicle, route: Route) -> Journey:
+def follow(ground: PlaceIndex, vehicle: Vehicle, route: Route) -> Journey:
     """Recompute a route whose stops are all well named."""
     journey = Journey(vehicle)
     if route.stops:
@@ -89,7 +89,7 @@ def _check_ends(journey: Journey, route: Route) -> None:
         journey.breaks("time", f"starts at {first.arrival:g} s, before the mission does")
 
 
-def _check_strips(journey: Journey, ground: Ground, route: Route) -> None:
+def _check_strips(journey: Journey, ground: PlaceIndex, route: Route) -> None:
     for k, stop in enumerate(route.stops):
         poi = ground.places.get(stop.id or "")
         if isinstance(poi, Poi) and poi.line and (point := missed_point(poi, route.stops[k:])):
@@ -117,7 +117,7 @@ def _check_chances(journey: Journey, route: Route) -> None:
         journey.breaks("figures", "states a dry_chance, but no wind acts on it")
 
 
-def _travel(journey: Journey, ground: Ground, route: Route) -> None:
+def _travel(journey: Journey, ground: PlaceIndex, route: Route) -> None:
     vehicle, stops = journey.vehicle, route.stops
     legs = ground.leg_lengths(stops)
     if ground.wind and vehicle.kind == "air":

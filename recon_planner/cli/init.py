@@ -38,13 +38,13 @@ def init(
 ) -> None:
     """Write a commented mission, from your files of places or as an example."""
     from recon_planner.formats.atomic import ensure_writable, write_atomically
-    from recon_planner.formats.template import Wishes, start_mission
+    from recon_planner.formats.template import InitOptions, start_mission
 
     printed = output == "-"
     if not printed:
         _refuse_to_replace(output, files or [], force)
         ensure_writable(output)
-    wishes = Wishes(home, height, fuel_range, vehicles, ground)
+    wishes = InitOptions(home, height, fuel_range, vehicles, ground)
     text, mission, assumptions = start_mission(
         files or [], "mission" if printed else output, wishes
     )

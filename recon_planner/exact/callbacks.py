@@ -7,7 +7,7 @@ from recon_planner.routing.tour import Itinerary
 S = TypeVar("S")
 
 
-class ExchangeOf(Protocol[S]):
+class CallbacksOf(Protocol[S]):
     """The caller may end the method at any moment, so it reports each result as it has it."""
 
     def incumbent(self) -> S | None:
@@ -26,4 +26,4 @@ class ExchangeOf(Protocol[S]):
         """Something that the reader of the plan should know."""
 
 
-Exchange = ExchangeOf[Itinerary]
+Callbacks = CallbacksOf[Itinerary]

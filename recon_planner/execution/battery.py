@@ -6,7 +6,7 @@ import math
 _SURELY_PER_CENT = 1.5
 
 
-class Gauge:
+class BatteryMonitor:
     """The share of a full battery. `None` until a reading tells."""
 
     def __init__(self, scale: float) -> None:

@@ -10,7 +10,7 @@ from recon_planner.model.fields import Id, NonNegative
 from recon_planner.model.record import Record
 
 
-class Memory(Record):
+class Checkpoint(Record):
     """It holds for one vehicle in the mission that began at `mission_start`."""
 
     vehicle: Id
@@ -23,12 +23,12 @@ class Memory(Record):
     distance: NonNegative
 
 
-def recall(file: str, vehicle: str) -> Memory | None:
+def load_checkpoint(file: str, vehicle: str) -> Checkpoint | None:
     """What the file holds, if it is there yet. A file that is not ours is never written over."""
     remedy = "remove it, or name another"
     try:
         ensure_writable(file)
-        memory = Memory.model_validate_json(Path(file).read_bytes())
+        memory = Checkpoint.model_validate_json(Path(file).read_bytes())
     except FileNotFoundError:
         return None
     except InputError as error:
@@ -41,6 +41,6 @@ def recall(file: str, vehicle: str) -> Memory | None:
     return memory
 
 
-def keep(file: str, memory: Memory) -> None:
+def save_checkpoint(file: str, memory: Checkpoint) -> None:
     """Replace the file, whole or not at all."""
     write_atomically(file, memory.model_dump_json() + "\n")

@@ -3,14 +3,14 @@
 import itertools
 from collections.abc import Iterator
 
-from recon_planner.messages.vehicle_plan import Order
+from recon_planner.messages.vehicle_plan import VehiclePlan
 from recon_planner.nodes.vehicle.settings import VehicleSettings
-from recon_planner.physics.geometry import apart
+from recon_planner.physics.geometry import horizontal_distance
 
 _CLOCKS_AGREE_WITHIN = 2.0
 
 
-def doubts(order: Order, now: float, settings: VehicleSettings) -> Iterator[str]:
+def config_warnings(order: VehiclePlan, now: float, settings: VehicleSettings) -> Iterator[str]:
     """Warnings. The plan is followed all the same."""
     if (ahead := order.issued - now) > _CLOCKS_AGREE_WITHIN:
         yield (
@@ -19,7 +19,9 @@ def doubts(order: Order, now: float, settings: VehicleSettings) -> Iterator[str]
         )
     legs = itertools.pairwise(step.stop for step in order.steps)
     paces = (
-        apart(a.position, b.position) / t for a, b in legs if (t := b.arrival - a.departure) > 0
+        horizontal_distance(a.position, b.position) / t
+        for a, b in legs
+        if (t := b.arrival - a.departure) > 0
     )
     if (
         settings.driver == "cmd_vel"

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from recon_planner.execution.driver import Fix, Outcome, Progress, Target
-from recon_planner.physics.geometry import apart
+from recon_planner.execution.driver import Outcome, PoseEstimate, Progress, Target
+from recon_planner.physics.geometry import horizontal_distance
 
 # Once it moves, the heading may be this many times further off before it stops to turn.
 _SWERVE = 5
@@ -42,9 +42,13 @@ def ramp(speed: float, wanted: float, most: float) -> float:
     return wanted if abs(wanted - speed) <= most else speed + math.copysign(most, wanted - speed)
 
 
-def steer(fix: Fix, target: Target, now: float, limits: Limits) -> Command:
+def steer(fix: PoseEstimate, target: Target, now: float, limits: Limits) -> Command:
     """The command that stops the robot at the target when it is due, or as soon as it can."""
-    gap, speed, push = apart(fix.position, target.position), fix.speed, limits.acceleration
+    gap, speed, push = (
+        horizontal_distance(fix.position, target.position),
+        fix.speed,
+        limits.acceleration,
+    )
     east, north = (target.position[k] - fix.position[k] for k in range(2))
     error = math.remainder(math.atan2(north, east) - fix.yaw, math.tau)
     if gap <= limits.tolerance or gap - speed**2 / (2 * push) <= limits.tolerance / 10:
@@ -75,7 +79,7 @@ def _pace(gap: float, speed: float, seconds: float, push: float) -> float:
     return 2 * c / (b + math.sqrt(b * b - 4 * c)) if b > 0 and b * b > 4 * c else math.sqrt(c)
 
 
-class Steering:
+class RotateThenDrive:
     """A `Driver` that sends velocities. It sees no obstacles."""
 
     def __init__(self, send: Callable[[float, float], None], limits: Limits, ramps: bool) -> None:
@@ -85,13 +89,16 @@ class Steering:
         self._speed = 0.0
         self._last_call: float | None = None
 
-    def drive(self, target: Target, fix: Fix | None, now: float) -> Progress:
+    def drive(self, target: Target, fix: PoseEstimate | None, now: float) -> Progress:
         """Send one command, unless the robot has arrived."""
         if fix is None:
             self.halt()
             return Progress(Outcome.MOVING)
         speed = self._speed if self._ramps else fix.speed
-        if not speed and apart(fix.position, target.position) <= self.limits.tolerance:
+        if (
+            not speed
+            and horizontal_distance(fix.position, target.position) <= self.limits.tolerance
+        ):
             return Progress(Outcome.ARRIVED)
         if self._ramps:
             elapsed = 0.0 if self._last_call is None else now - self._last_call
@@ -99,7 +106,9 @@ class Steering:
             # It steers from where it will be at the next call, or it would brake a call too late.
             (x, y, z), run = fix.position, speed * period
             ahead = (x + run * math.cos(fix.yaw), y + run * math.sin(fix.yaw), z)
-            wanted, angular, lasts = steer(Fix(ahead, fix.yaw, speed), target, now, self.limits)
+            wanted, angular, lasts = steer(
+                PoseEstimate(ahead, fix.yaw, speed), target, now, self.limits
+            )
             linear = self._speed = ramp(speed, wanted, self.limits.acceleration * period)
         else:
             linear, angular, lasts = steer(fix, target, now, self.limits)

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 Point = tuple[float, float, float]
 
 
-class Fix(NamedTuple):
+class PoseEstimate(NamedTuple):
     """Where the robot is, in the mission's frame."""
 
     position: Point
@@ -49,7 +49,7 @@ class Progress(NamedTuple):
 class Driver(Protocol):
     """One of these is called at each new fix, for as long as a route lasts."""
 
-    def drive(self, target: Target, fix: Fix | None, now: float) -> Progress:
+    def drive(self, target: Target, fix: PoseEstimate | None, now: float) -> Progress:
         """Head for the target, in place of any earlier one. `fix` is `None` if it is stale."""
 
     def halt(self) -> None:

@@ -5,11 +5,11 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from recon_planner.execution.driver import Driver, Fix, Outcome, Point, Target
-from recon_planner.execution.resume import completes, entry, goes_on_with, keeps_to_departure
+from recon_planner.execution.driver import Driver, Outcome, Point, PoseEstimate, Target
+from recon_planner.execution.resume import completes, goes_on_with, keeps_to_departure, resume_point
 from recon_planner.execution.stall import NAV2_PATIENCE, PATIENCE, StallTimer
-from recon_planner.messages.vehicle_plan import Action, Order, Step, headings
-from recon_planner.messages.vehicle_status import Activity
+from recon_planner.messages.vehicle_plan import Action, VehiclePlan, Waypoint, headings
+from recon_planner.messages.vehicle_status import VehicleState
 from recon_planner.nodes.vehicle.settings import VehicleSettings
 
 _log = logging.getLogger(__name__)
@@ -19,7 +19,7 @@ _BLIND = "its odometry has stopped"
 
 
 class _Task(NamedTuple):
-    step: Step
+    step: Waypoint
     ends: float
     fuel: float = 0.0
     """The most that the battery has shown since refuelling began."""
@@ -37,30 +37,33 @@ class Follower:
     ) -> None:
         """`announce(index, transmit)` is called as the work at a step, or its sending, begins."""
         self._driver, self._settings, self._announce = driver, settings, announce
-        self.activity = Activity.IDLE
+        self.activity = VehicleState.IDLE
         self.failure = ""
         self.revision = self.waypoint = 0
         self.done: list[str] = []
         self.missed: list[str] = []
-        self._steps: tuple[Step, ...] = ()
+        self._steps: tuple[Waypoint, ...] = ()
         self._yaws: list[float] = []
         self._start = 0.0
-        self._phase: Callable[[float, Fix | None], float | None] = self._travel
+        self._phase: Callable[[float, PoseEstimate | None], float | None] = self._travel
         self._task: _Task | None = None
         self._stall = StallTimer(settings.tolerance)
         self._last_fix: float | None = None
         self._driving = False
 
-    def take(self, order: Order, here: Point, resume_at: int | None = None) -> None:
+    def take(self, order: VehiclePlan, here: Point, resume_at: int | None = None) -> None:
         """Follow a newer order in place of the present one, unless it is out of action."""
-        if self.activity in (Activity.FAILED, Activity.ABSENT) or order.revision <= self.revision:
+        if (
+            self.activity in (VehicleState.FAILED, VehicleState.ABSENT)
+            or order.revision <= self.revision
+        ):
             return
         steps, start, self.revision = order.steps, order.mission_start, order.revision
         if not steps:
-            self._rest(Activity.IDLE)
+            self._rest(VehicleState.IDLE)
             self.waypoint = 0
             return
-        index, visit = entry(steps, here, self._steps[: self.waypoint + 1], self.done)
+        index, visit = resume_point(steps, here, self._steps[: self.waypoint + 1], self.done)
         if resume_at is not None:
             index, visit = min(resume_at, len(steps) - 1), True
         phase = self._travel if visit else self._leave
@@ -70,17 +73,17 @@ class Follower:
             else:
                 self._task = None
         self._steps, self._yaws, self._start = steps, headings(steps), start
-        self.activity, self.waypoint = Activity.UNDER_WAY, index
+        self.activity, self.waypoint = VehicleState.UNDER_WAY, index
         self._phase = phase
 
-    def update(self, now: float, fix: Fix | None, fuel: float | None) -> float:
+    def update(self, now: float, fix: PoseEstimate | None, fuel: float | None) -> float:
         """Act on the present. Return the seconds until there is something else to do."""
         self._last_fix = now if fix or self._last_fix is None else self._last_fix
         if fix and self.failure == _BLIND:
             self.recover()
-        elif self.activity == Activity.IDLE and self._is_blind(now):
+        elif self.activity == VehicleState.IDLE and self._is_blind(now):
             self.fail(_BLIND)  # Or the planner would go on giving it routes.
-        while self.activity == Activity.UNDER_WAY:
+        while self.activity == VehicleState.UNDER_WAY:
             self._driving = False
             lasts = self._work(self._task, now, fuel) if self._task else self._phase(now, fix)
             if lasts is not None:
@@ -92,21 +95,21 @@ class Follower:
 
     def fail(self, reason: str) -> None:
         """Stop, and take no route until `recover`."""
-        self._rest(Activity.FAILED)
+        self._rest(VehicleState.FAILED)
         self.failure = reason
 
     def recover(self) -> None:
         """Be free for a new route after a failure."""
-        if self.activity == Activity.FAILED:
-            self.activity, self.failure = Activity.IDLE, ""
+        if self.activity == VehicleState.FAILED:
+            self.activity, self.failure = VehicleState.IDLE, ""
 
-    def _rest(self, activity: Activity) -> None:
-        if self.activity == Activity.UNDER_WAY:
+    def _rest(self, activity: VehicleState) -> None:
+        if self.activity == VehicleState.UNDER_WAY:
             self._driver.halt()
         self.activity, self._steps, self._task = activity, (), None
         self._stall.reset()
 
-    def _travel(self, now: float, fix: Fix | None) -> float | None:
+    def _travel(self, now: float, fix: PoseEstimate | None) -> float | None:
         step = self._steps[self.waypoint]
         due = self._start + step.stop.arrival
         target = Target(step.stop.position, self._yaws[self.waypoint], due)
@@ -140,7 +143,7 @@ class Follower:
             if poi not in self.missed:
                 self.missed.append(poi)
 
-    def _begin(self, now: float, _: Fix | None) -> float | None:
+    def _begin(self, now: float, _: PoseEstimate | None) -> float | None:
         step = self._steps[self.waypoint]
         opens, closes = step.window or (-math.inf, math.inf)
         new = step.action == Action.OBSERVE and step.stop.id not in self.done
@@ -170,7 +173,7 @@ class Follower:
         self._task = None
         return None
 
-    def _finish(self, now: float, _: Fix | None) -> float | None:
+    def _finish(self, now: float, _: PoseEstimate | None) -> float | None:
         ended = completes(self._steps, self.waypoint)
         served = [poi for poi in ended if poi not in self.done and poi not in self.missed]
         self.done += served
@@ -180,12 +183,12 @@ class Follower:
         # A pause of no length, in which this POI is reported before the next is begun.
         return 0.0 if served else None
 
-    def _leave(self, now: float, _: Fix | None) -> float | None:
+    def _leave(self, now: float, _: PoseEstimate | None) -> float | None:
         early = self._start + self._steps[self.waypoint].stop.departure - now
         if early > _INSTANT and keeps_to_departure(self._steps, self.waypoint):
             return early
         if self.waypoint + 1 == len(self._steps):
-            self._rest(Activity.IDLE)
+            self._rest(VehicleState.IDLE)
         else:
             self.waypoint += 1
             self._phase = self._travel

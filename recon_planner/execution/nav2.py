@@ -8,8 +8,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from recon_planner.execution.driver import Fix, Outcome, Point, Progress, Target
-from recon_planner.physics.geometry import apart
+from recon_planner.execution.driver import Outcome, Point, PoseEstimate, Progress, Target
+from recon_planner.physics.geometry import horizontal_distance
 
 _SUCCEEDED, _CANCELED = 4, 5  # As in action_msgs/GoalStatus.
 _SECONDS_BETWEEN_TRIES = 1.0
@@ -42,7 +42,7 @@ class Nav2:
         """Whether the server has answered every request to cancel."""
         return not self._cancelling
 
-    def drive(self, target: Target, fix: Fix | None, now: float) -> Progress:
+    def drive(self, target: Target, fix: PoseEstimate | None, now: float) -> Progress:
         """Send the target once, which pre-empts an earlier one, and then watch it."""
         if self._goal and self._goal.position == target.position:
             return self._watch(self._goal, fix, now)
@@ -90,11 +90,13 @@ class Nav2:
         goal.response.add_done_callback(cancel)
 
     def _is_there(self, target: Point, here: Point) -> bool:
-        if self._reached and apart(self._reached[0], target) <= self._tolerance:
-            target = min(target, self._reached[1], key=lambda point: apart(point, here))
-        return apart(here, target) <= self._tolerance
+        if self._reached and horizontal_distance(self._reached[0], target) <= self._tolerance:
+            target = min(
+                target, self._reached[1], key=lambda point: horizontal_distance(point, here)
+            )
+        return horizontal_distance(here, target) <= self._tolerance
 
-    def _watch(self, goal: _Goal, fix: Fix | None, now: float) -> Progress:
+    def _watch(self, goal: _Goal, fix: PoseEstimate | None, now: float) -> Progress:
         if goal.handle is None and goal.response.done():
             goal.handle = goal.response.result()
             if goal.handle.accepted:

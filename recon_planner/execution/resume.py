@@ -5,12 +5,12 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from recon_planner.execution.driver import Point
-from recon_planner.messages.vehicle_plan import Action, Step
+from recon_planner.messages.vehicle_plan import Action, Waypoint
 
 _SAME = 1e-6
 
 
-class Entry(NamedTuple):
+class ResumePoint(NamedTuple):
     """The first step of a new route that still matters."""
 
     step: int
@@ -18,22 +18,22 @@ class Entry(NamedTuple):
     """Whether to go there. If not, the vehicle leaves from where it is, at that step's time."""
 
 
-def entry(
-    steps: Sequence[Step], here: Point, behind: Sequence[Step], done: Collection[str]
-) -> Entry:
+def resume_point(
+    steps: Sequence[Waypoint], here: Point, behind: Sequence[Waypoint], done: Collection[str]
+) -> ResumePoint:
     """`behind` is the old route up to the step that the vehicle is heading for, or stands at."""
     first = steps[0]
     if len(steps) == 1 or first.action not in (Action.START, Action.PASS):
-        return Entry(0, True)
+        return ResumePoint(0, True)
     if index := _already_passed(steps, [step.stop.position for step in behind], done):
-        return Entry(index, False)
+        return ResumePoint(index, False)
     # A waypoint is only where it was last seen. A depot is worth a call if it is on the way.
     onward = steps[1].stop.position
     on_the_way = math.dist(here, onward) > math.dist(first.stop.position, onward) + _SAME
-    return Entry(0, on_the_way and first.stop.kind == "depot")
+    return ResumePoint(0, on_the_way and first.stop.kind == "depot")
 
 
-def goes_on_with(steps: Sequence[Step], index: int, task: Step) -> bool:
+def goes_on_with(steps: Sequence[Waypoint], index: int, task: Waypoint) -> bool:
     """Whether the step after this one is the very task that the vehicle is at."""
     return any(
         (step.action, step.stop.id) == (task.action, task.stop.id)
@@ -41,7 +41,7 @@ def goes_on_with(steps: Sequence[Step], index: int, task: Step) -> bool:
     )
 
 
-def completes(steps: Sequence[Step], index: int) -> list[str]:
+def completes(steps: Sequence[Waypoint], index: int) -> list[str]:
     """The POIs whose work ends at this step: its own, and that of a strip that leads to it."""
     step = steps[index]
     onward = steps[index + 1].line if index + 1 < len(steps) else None
@@ -49,12 +49,12 @@ def completes(steps: Sequence[Step], index: int) -> list[str]:
     return [poi for poi in (step.line, own) if poi and poi != onward]
 
 
-def keeps_to_departure(steps: Sequence[Step], index: int) -> bool:
+def keeps_to_departure(steps: Sequence[Waypoint], index: int) -> bool:
     """A route is over on arrival at its end, unless a relay is to stay on there."""
     return index + 1 < len(steps) or steps[index].stop.departure > steps[index].stop.arrival
 
 
-def _already_passed(steps: Sequence[Step], old: Sequence[Point], done: Collection[str]) -> int:
+def _already_passed(steps: Sequence[Waypoint], old: Sequence[Point], done: Collection[str]) -> int:
     """How many steps after the first it has been through since the planner last placed it."""
     believed = steps[0].stop.position
     for count in range(min(len(old), len(steps)) - 2, 0, -1):

@@ -1,7 +1,7 @@
 """How long a robot has been driven without getting anywhere, and how long it may be."""
 
 from recon_planner.execution.driver import Point
-from recon_planner.physics.geometry import apart
+from recon_planner.physics.geometry import horizontal_distance
 
 PATIENCE = 30.0
 # Nav2's default behaviour tree (Humble to Kilted) tries a path 7 times 2, and its progress checker
@@ -22,7 +22,9 @@ class StallTimer:
 
     def update(self, now: float, here: Point | None) -> float:
         """The seconds of driving since it last moved. `here` is `None` without a fix."""
-        if here and (self._where is None or apart(here, self._where) > self._tolerance):
+        if here and (
+            self._where is None or horizontal_distance(here, self._where) > self._tolerance
+        ):
             self._seconds, self._where = 0.0, here
         elif self._last_update is not None:
             self._seconds += max(now - self._last_update, 0.0)

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from recon_planner.messages.vehicle_plan import Action, Step
+from recon_planner.messages.vehicle_plan import Action, Waypoint
 from recon_planner.model import Mission
 
 
-class Courier:
+class DeliveryModel:
     """One uniform draw settles all: it is lost once its chance of having come so far is below it.
 
     So the odds stay true however often its route, or the threats, change on the way.
@@ -19,7 +19,7 @@ class Courier:
         self.last_place: str | None = None
         self.delivered: tuple[str, ...] = ()
 
-    def arrives(self, mission: Mission, step: Step, exposure: float) -> bool:
+    def arrives(self, mission: Mission, step: Waypoint, exposure: float) -> bool:
         """Whether it lives to reach a step, having taken this exposure since the start."""
         if place := step.stop.id or step.stop.via:
             ends, self.last_place = {self.last_place, place}, place
@@ -29,7 +29,7 @@ class Courier:
         self._exposed = math.exp(-mission.threat_scale * exposure) if mission.threat_scale else 1.0
         return self._lives()
 
-    def sends(self, mission: Mission, step: Step, held: Sequence[str]) -> bool:
+    def sends(self, mission: Mission, step: Waypoint, held: Sequence[str]) -> bool:
         """Whether it lives through any transmission that it makes on leaving a step."""
         if not (step.stop.transmit or step.action == Action.END):
             return True

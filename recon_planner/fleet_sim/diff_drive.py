@@ -7,12 +7,12 @@ from typing import NamedTuple, Protocol
 
 from recon_planner.execution.controller import Command, Limits, ramp
 from recon_planner.execution.driver import Point
-from recon_planner.fleet_sim.vehicle import Body, Moment
-from recon_planner.messages.vehicle_plan import Action, Order, Step
-from recon_planner.messages.vehicle_status import Activity, Report
+from recon_planner.fleet_sim.vehicle import SimState, SimulatedVehicle
+from recon_planner.messages.vehicle_plan import Action, VehiclePlan, Waypoint
+from recon_planner.messages.vehicle_status import VehicleState, VehicleStatus
 from recon_planner.model import Mission, Vehicle
 from recon_planner.physics.diff_drive import HEADROOM, TURN_RATE
-from recon_planner.physics.geometry import apart
+from recon_planner.physics.geometry import horizontal_distance
 
 SPIN_UP = 0.1
 """Seconds from rest to its top speed, about as for that robot."""
@@ -23,11 +23,11 @@ EXACT = 1e-6
 _MOST_STEPS = 100_000
 
 
-class Answer(NamedTuple):
+class ControllerOutput(NamedTuple):
     """What a controller makes of the drive's state."""
 
     command: Command
-    progress: Report | None
+    progress: VehicleStatus | None
 
 
 class Controller(Protocol):
@@ -36,16 +36,18 @@ class Controller(Protocol):
     reach: float
     """Metres from a waypoint within which it may take the drive to be there."""
 
-    def exchange(self, drive: "Drive") -> Answer:
+    def exchange(self, drive: "DiffDriveVehicle") -> ControllerOutput:
         """Show it the drive as it is at `drive.time`."""
 
 
-def limits_for(speed: float, steps: Sequence[Step]) -> Limits:
+def limits_for(speed: float, steps: Sequence[Waypoint]) -> Limits:
     """A TurtleBot3's, scaled to this speed, and as much nimbler as the shortest leg needs.
 
     The time that the headroom gains on a leg must pay for a half turn, a start and a stop.
     """
-    legs = (apart(a.stop.position, b.stop.position) for a, b in itertools.pairwise(steps))
+    legs = (
+        horizontal_distance(a.stop.position, b.stop.position) for a, b in itertools.pairwise(steps)
+    )
     gained = (
         min((leg for leg in legs if leg > EXACT), default=math.inf) / speed * (1 - 1 / HEADROOM)
     )
@@ -54,7 +56,7 @@ def limits_for(speed: float, steps: Sequence[Step]) -> Limits:
     return Limits(top, nimble * top / SPIN_UP, nimble * TURN_RATE, EXACT, 0.0, 1e-12)
 
 
-class Drive(Body):
+class DiffDriveVehicle(SimulatedVehicle):
     """The ground under it rises evenly to the height of the waypoint that it is heading for."""
 
     def __init__(
@@ -64,19 +66,19 @@ class Drive(Body):
         self.controller = controller
         self.limits = limits_for(vehicle.speed, ())
         self.time = 0.0
-        self.order: Order | None = None
+        self.order: VehiclePlan | None = None
         self._command = Command()
-        self._step: Step | None = None
-        self._visit: tuple[Step, float] | None = None
+        self._step: Waypoint | None = None
+        self._visit: tuple[Waypoint, float] | None = None
         """The step that it stands at, and since when."""
 
-    def take(self, order: Order, time: float) -> None:
+    def take(self, order: VehiclePlan, time: float) -> None:
         """Note the order that its controller is about to follow."""
         if self._accept(order, time):
             self.order, self._step = order, None
             self._command = self._command._replace(lasts=0.0)
             if order.steps:
-                self.activity = Activity.UNDER_WAY
+                self.activity = VehicleState.UNDER_WAY
                 self.limits = limits_for(self.vehicle.speed, order.steps)
 
     def advance(self, time: float) -> None:
@@ -92,7 +94,7 @@ class Drive(Body):
         self.time += seconds
         if not self.out_of_action:
             self._move(seconds)
-        if self.activity == Activity.UNDER_WAY:
+        if self.activity == VehicleState.UNDER_WAY:
             self._meet()
         self._command, progress = self.controller.exchange(self)
         if self.out_of_action:
@@ -116,7 +118,7 @@ class Drive(Body):
         there = self._on_the_ground(there, abs(chord))
         travelled = math.hypot(metres, there[2] - z)
         self.climb = (there[2] - z) / metres * self.speed if metres else 0.0
-        if travelled or self.activity == Activity.UNDER_WAY:
+        if travelled or self.activity == VehicleState.UNDER_WAY:
             later = self.now.after(self.time - self.now.time, travelled * self._drain)
             self._reach_moment(later._replace(position=there, distance=later.distance + travelled))
 
@@ -124,13 +126,13 @@ class Drive(Body):
         if self._step is None:
             return point
         goal = self._step.stop.position
-        left = apart(point, goal)
+        left = horizontal_distance(point, goal)
         if left <= EXACT and not self.speed:
             return goal
         share = moved / (moved + left) if moved else 0.0
         return (point[0], point[1], point[2] + share * (goal[2] - point[2]))
 
-    def _reach_moment(self, later: Moment) -> None:
+    def _reach_moment(self, later: SimState) -> None:
         now = self.now
         # A battery's reading, from which a route may have been planned, has single precision.
         if later.tank < -100 * EXACT - 1e-7 * self._full:
@@ -146,7 +148,10 @@ class Drive(Body):
     def _meet(self) -> None:
         """What the world does to it at the waypoint that it is heading for."""
         step = self._step
-        if step is None or apart(self.now.position, step.stop.position) > self.controller.reach:
+        if (
+            step is None
+            or horizontal_distance(self.now.position, step.stop.position) > self.controller.reach
+        ):
             return
         if self._visit is None:
             self._visit = (step, self.time)
@@ -156,7 +161,7 @@ class Drive(Body):
             self.now = self.now._replace(tank=self._full)
             self._command = self._command._replace(lasts=0.0)
 
-    def _note(self, progress: Report) -> None:
+    def _note(self, progress: VehicleStatus) -> None:
         steps = self.order.steps if self.order and (progress.revision or 0) == self.revision else ()
         k, last = progress.waypoint or 0, self._step
         self._step = step = steps[k] if k < len(steps) else None
@@ -167,13 +172,13 @@ class Drive(Body):
             # A new revision may go on with the very task that it is at.
             if last or not step or (step.action, step.stop.id) != (visited.action, visited.stop.id):
                 self._end_visit()
-        if progress.state == Activity.FAILED:
+        if progress.state == VehicleState.FAILED:
             self.fail("its vehicle node gave up")
-        elif self.activity == Activity.UNDER_WAY:
+        elif self.activity == VehicleState.UNDER_WAY:
             self._meet()
-        if progress.state == Activity.IDLE and self.activity == Activity.UNDER_WAY:
+        if progress.state == VehicleState.IDLE and self.activity == VehicleState.UNDER_WAY:
             self._end_visit()
-        if progress.state in (Activity.IDLE, Activity.UNDER_WAY) and not self.out_of_action:
+        if progress.state in (VehicleState.IDLE, VehicleState.UNDER_WAY) and not self.out_of_action:
             self.activity = progress.state
 
     def _end_visit(self) -> None:

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from recon_planner.check.radio import links_over_time
-from recon_planner.fleet_sim.delivery import Courier
-from recon_planner.fleet_sim.diff_drive import Controller, Drive
-from recon_planner.fleet_sim.ideal_vehicle import StandIn
-from recon_planner.fleet_sim.vehicle import Body
-from recon_planner.messages.vehicle_plan import Order
-from recon_planner.messages.vehicle_status import Activity
+from recon_planner.fleet_sim.delivery import DeliveryModel
+from recon_planner.fleet_sim.diff_drive import Controller, DiffDriveVehicle
+from recon_planner.fleet_sim.ideal_vehicle import IdealVehicle
+from recon_planner.fleet_sim.vehicle import SimulatedVehicle
+from recon_planner.messages.vehicle_plan import VehiclePlan
+from recon_planner.messages.vehicle_status import VehicleState
 from recon_planner.model import InputError, Mission, Plan, Route, Stop
 from recon_planner.model.errors import suggestion
 from recon_planner.model.outcomes import draw
@@ -20,7 +20,7 @@ _FAULTS = "'<vehicle> fail', '<vehicle> silence', '<vehicle> restore' or '<vehic
 _MOST_DRAIN = 1e6
 
 
-class Replay:
+class FleetSimulation:
     """One run of a mission. Its clock stands at 0 until `start`."""
 
     def __init__(self, mission: Mission, controllers: Mapping[str, Controller] = {}) -> None:
@@ -32,20 +32,24 @@ class Replay:
         self.threatened = False
         """Whether there has been any threat since the start."""
         depots = {depot.id: depot.position for depot in mission.depots}
-        self.stand_ins: dict[str, Body] = {}
+        self.stand_ins: dict[str, SimulatedVehicle] = {}
         for v in mission.vehicles:
             at, controller = (
                 depots[v.start[0]] if len(v.start) == 1 else None,
                 controllers.get(v.id),
             )
-            body = Drive(mission, v, at, controller) if controller else StandIn(mission, v, at)
+            body = (
+                DiffDriveVehicle(mission, v, at, controller)
+                if controller
+                else IdealVehicle(mission, v, at)
+            )
             self.stand_ins[v.id] = body
-        self._latest: dict[str, Order] = {}
+        self._latest: dict[str, VehiclePlan] = {}
 
     @property
     def at_rest(self) -> bool:
         """Whether no stand-in is on a route."""
-        return all(one.activity != Activity.UNDER_WAY for one in self.stand_ins.values())
+        return all(one.activity != VehicleState.UNDER_WAY for one in self.stand_ins.values())
 
     @property
     def reward(self) -> float:
@@ -99,14 +103,14 @@ class Replay:
         for stand_in in self.stand_ins.values():
             stand_in.face(mission)
 
-    def offer(self, order: Order) -> None:
+    def offer(self, order: VehiclePlan) -> None:
         """Hand a stand-in a published order, now or once it can hear it."""
         self._latest[order.route.vehicle] = order
         stand_in = self.stand_ins[order.route.vehicle]
         if self.started and not stand_in.silent:
             stand_in.take(order, self.time)
 
-    def has_received(self, orders: Iterable[Order]) -> bool:
+    def has_received(self, orders: Iterable[VehiclePlan]) -> bool:
         """Whether each of these orders has reached its stand-in."""
         return all(self._latest.get(order.route.vehicle) == order for order in orders)
 
@@ -125,7 +129,7 @@ class Replay:
             most = reach if reach < len(mission.pois) else math.inf
             stand_in.roll_call(bool(luck.present[0, v]), most, self.wind_speed)
             if mission.objective == "intel":
-                stand_in.courier = Courier(float(losses.random()))
+                stand_in.courier = DeliveryModel(float(losses.random()))
         for order in list(self._latest.values()):
             self.offer(order)
 
@@ -166,7 +170,7 @@ class Replay:
             facts += [f"{unlinked[name]:.1f} s without a link"] if name in unlinked else []
             facts += [f"too late for {', '.join(now.missed)}"] if now.missed else []
             facts += [now.failure] if now.failure else []
-            absent = stand_in.activity == Activity.ABSENT
+            absent = stand_in.activity == VehicleState.ABSENT
             lines.append(f"  {name}: {'absent' if absent else ', '.join(facts)}")
         if self.exposure is not None:
             lines.append(f"Realised exposure: {self.exposure:.3g}")

@@ -7,53 +7,53 @@ from typing import NamedTuple
 
 from recon_planner.check.verdict import exceeds
 from recon_planner.execution.driver import Point
-from recon_planner.execution.resume import completes, entry, goes_on_with, keeps_to_departure
-from recon_planner.fleet_sim.vehicle import Body, Moment
-from recon_planner.messages.vehicle_plan import Action, Order, Step
-from recon_planner.messages.vehicle_status import Activity
+from recon_planner.execution.resume import completes, goes_on_with, keeps_to_departure, resume_point
+from recon_planner.fleet_sim.vehicle import SimState, SimulatedVehicle
+from recon_planner.messages.vehicle_plan import Action, VehiclePlan, Waypoint
+from recon_planner.messages.vehicle_status import VehicleState
 from recon_planner.model import Mission, Vehicle, Wind
 from recon_planner.physics.wind import fuel_per_metre
 
 
 class _Event(NamedTuple):
-    moment: Moment
-    then: Callable[[Step], None] | None = None
+    moment: SimState
+    then: Callable[[Waypoint], None] | None = None
     """What befalls it at that moment's step."""
 
 
-class StandIn(Body):
+class IdealVehicle(SimulatedVehicle):
     """It turns and reaches its speed at once, so the rest of its route is worked out ahead."""
 
     def __init__(self, mission: Mission, vehicle: Vehicle, at: Point | None) -> None:
         super().__init__(mission, vehicle, at)
         self._wind: Wind | None = mission.wind if vehicle.kind == "air" else None
-        self._steps: Sequence[Step] = ()
+        self._steps: Sequence[Waypoint] = ()
         self._ahead: deque[_Event] = deque()
         self._arrivals: dict[int, float] = {}
         """When it gets to each step of its route."""
         self._works_until: dict[int, float] = {}
 
-    def take(self, order: Order, time: float) -> None:
+    def take(self, order: VehiclePlan, time: float) -> None:
         """Follow a newer order from here on, unless it is out of action."""
         if not self._accept(order, time):
             return
         steps, k = order.steps, self.now.waypoint
-        behind = self._steps[: k + 1] if self.activity == Activity.UNDER_WAY else ()
+        behind = self._steps[: k + 1] if self.activity == VehicleState.UNDER_WAY else ()
         if not steps:
             self.now = self.now._replace(waypoint=0)
             self._come_to_rest()
             return
-        index, visit = entry(steps, self.now.position, behind, self.now.done)
+        index, visit = resume_point(steps, self.now.position, behind, self.now.done)
         since = None
         if behind and self._is_working(k) and goes_on_with(steps, index, behind[k]):
             index, visit, since = index + 1, True, self._arrivals[k]
-        self._steps, self.activity = steps, Activity.UNDER_WAY
+        self._steps, self.activity = steps, VehicleState.UNDER_WAY
         self._look_ahead(index, visit, since)
 
     def drain(self, factor: float) -> None:
         """From here on, it burns this many times the fuel that a plan counts on."""
         super().drain(factor)
-        if self.activity == Activity.UNDER_WAY:
+        if self.activity == VehicleState.UNDER_WAY:
             k = self.now.waypoint
             moving = self.now.time < self._arrivals.get(k, math.inf)
             working = self._is_working(k)
@@ -61,7 +61,7 @@ class StandIn(Body):
 
     def advance(self, time: float) -> None:
         """Move on to this mission time."""
-        if self.activity != Activity.UNDER_WAY:
+        if self.activity != VehicleState.UNDER_WAY:
             return
         while self._ahead and self._ahead[0].moment.time <= time:
             self.now, then = self._ahead.popleft()
@@ -83,7 +83,7 @@ class StandIn(Body):
 
     def _come_to_rest(self) -> None:
         self._count_exposure()
-        self.activity = Activity.FAILED if self.now.failure else Activity.IDLE
+        self.activity = VehicleState.FAILED if self.now.failure else VehicleState.IDLE
         self.speed = self.climb = 0.0
 
     def _is_working(self, k: int) -> bool:
@@ -139,7 +139,7 @@ class StandIn(Body):
         factor = fuel_per_metre(self._wind, self.vehicle.speed, heading, self._wind_speed)
         return metres * float(factor)
 
-    def _wait(self, now: Moment, step: Step) -> float:
+    def _wait(self, now: SimState, step: Waypoint) -> float:
         """Seconds to stay on after its work at a step."""
         done = now.time
         uncertain = self._wind and self._wind.spread and not self._mission.radio
@@ -148,7 +148,7 @@ class StandIn(Body):
             done = max(step.stop.arrival, step.window[0] if step.window else 0.0) + step.duration
         return max(step.stop.departure - done, 0.0)
 
-    def _act(self, now: Moment, k: int, hover: float) -> Moment:
+    def _act(self, now: SimState, k: int, hover: float) -> SimState:
         step, arrival = self._steps[k], self._arrivals[k]
         opens, closes = step.window or (0.0, None)
         others = tuple(poi for poi in now.missed if poi != step.stop.id)

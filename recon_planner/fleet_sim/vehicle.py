@@ -5,16 +5,16 @@ from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 from recon_planner.execution.driver import Point
-from recon_planner.fleet_sim.delivery import Courier
-from recon_planner.messages.vehicle_plan import Action, Order, Step
-from recon_planner.messages.vehicle_status import MOST_EXPOSURE, Activity, Report
+from recon_planner.fleet_sim.delivery import DeliveryModel
+from recon_planner.messages.vehicle_plan import Action, VehiclePlan, Waypoint
+from recon_planner.messages.vehicle_status import MOST_EXPOSURE, VehicleState, VehicleStatus
 from recon_planner.model import Mission, Vehicle
 from recon_planner.physics.exposure import exposure
 
 _ORIGIN = (0.0, 0.0, 0.0)
 
 
-class Moment(NamedTuple):
+class SimState(NamedTuple):
     """The vehicle at one time. Between two moments, it changes at a steady rate."""
 
     time: float
@@ -28,13 +28,13 @@ class Moment(NamedTuple):
     missed: tuple[str, ...] = ()
     failure: str = ""
 
-    def after(self, seconds: float, burn: float) -> "Moment":
+    def after(self, seconds: float, burn: float) -> "SimState":
         """Later, with some metres of fuel less."""
         return self._replace(
             time=self.time + seconds, tank=self.tank - burn, fuel_used=self.fuel_used + burn
         )
 
-    def towards(self, later: "Moment", share: float) -> "Moment":
+    def towards(self, later: "SimState", share: float) -> "SimState":
         """Part of the way to the next moment. What that one achieves is not yet done."""
         x, y, z = (a + share * (b - a) for a, b in zip(self.position, later.position, strict=True))
         moved = self.after(
@@ -44,7 +44,7 @@ class Moment(NamedTuple):
         return moved._replace(position=(x, y, z), distance=distance, waypoint=later.waypoint)
 
 
-class Body(ABC):
+class SimulatedVehicle(ABC):
     """Follows routes on the mission's clock."""
 
     def __init__(self, mission: Mission, vehicle: Vehicle, at: Point | None) -> None:
@@ -60,19 +60,19 @@ class Body(ABC):
         self._drain = 1.0
         self._rewards: dict[str, float] = {}
         tank = math.inf if vehicle.range is None else vehicle.range * vehicle.start_fuel
-        self.now = Moment(0.0, at or _ORIGIN, tank)
+        self.now = SimState(0.0, at or _ORIGIN, tank)
         self.trail: list[tuple[float, Point]] = []
         """Where it has been, and when. It is kept only under `radio`."""
         self._on_air = 0.0
         self.placed = at is not None
         self.started = self.silent = False
-        self.courier: Courier | None = None
-        self.activity = Activity.IDLE
+        self.courier: DeliveryModel | None = None
+        self.activity = VehicleState.IDLE
         self.revision, self._issued = 0, -math.inf
         self.yaw = self.yaw_rate = self.speed = self.climb = 0.0
 
     @abstractmethod
-    def take(self, order: Order, time: float) -> None:
+    def take(self, order: VehiclePlan, time: float) -> None:
         """Follow a newer order from here on, unless it is out of action."""
 
     @abstractmethod
@@ -82,7 +82,7 @@ class Body(ABC):
     @property
     def out_of_action(self) -> bool:
         """Whether it has failed, or never came."""
-        return self.activity in (Activity.FAILED, Activity.ABSENT)
+        return self.activity in (VehicleState.FAILED, VehicleState.ABSENT)
 
     @property
     def fuel(self) -> float | None:
@@ -100,7 +100,7 @@ class Body(ABC):
         self._reach, self._wind_speed = reach, wind_speed
         self.started = True
         if not present:
-            self.activity = Activity.ABSENT
+            self.activity = VehicleState.ABSENT
 
     def face(self, mission: Mission) -> None:
         """From here on, it is exposed to this mission's threats."""
@@ -118,12 +118,12 @@ class Body(ABC):
             self._count_exposure()
             self._leave_trail()
             self.now = self.now._replace(failure=reason)
-            self.activity = Activity.FAILED
+            self.activity = VehicleState.FAILED
             self.yaw_rate = self.speed = self.climb = 0.0
 
-    def report(self) -> Report:
+    def report(self) -> VehicleStatus:
         """What it would tell the planner."""
-        return Report(
+        return VehicleStatus(
             id=self.vehicle.id,
             state=self.activity,
             position=self.now.position if self.placed else None,
@@ -136,17 +136,17 @@ class Body(ABC):
             exposure=min(self.exposure, MOST_EXPOSURE),
         )
 
-    def _accept(self, order: Order, time: float) -> bool:
+    def _accept(self, order: VehiclePlan, time: float) -> bool:
         """Whether to take an order. One that has yet to set out is put at its start."""
         # A planner that starts afresh counts from 1 again, and a service's plan has revision 0.
-        afresh = self.activity == Activity.IDLE and order.issued > self._issued
+        afresh = self.activity == VehicleState.IDLE and order.issued > self._issued
         if self.out_of_action or not (order.revision > self.revision or afresh):
             return False
         self.revision, self._issued = order.revision, order.issued
         self._rewards |= {step.stop.id: step.reward for step in order.steps if step.stop.id}
         if order.steps:
             self._count_exposure()
-            if not self.now.distance and self.activity == Activity.IDLE:
+            if not self.now.distance and self.activity == VehicleState.IDLE:
                 self._counted_to = order.steps[0].stop.position
                 self.now, self.placed = self.now._replace(position=self._counted_to), True
                 if self.courier:
@@ -157,7 +157,7 @@ class Body(ABC):
             self._leave_trail()
         return True
 
-    def _arrive(self, step: Step) -> None:
+    def _arrive(self, step: Waypoint) -> None:
         """What chance may do to it as it gets to a step."""
         if self.courier:
             self._count_exposure()
@@ -167,7 +167,7 @@ class Body(ABC):
         if new and len(self.now.done) >= self._reach:
             self.fail(f"broke down before '{step.stop.id}'")
 
-    def _depart(self, step: Step) -> None:
+    def _depart(self, step: Waypoint) -> None:
         """The same, once its work there is done."""
         if self.courier and not self.courier.sends(self._mission, step, self.now.done):
             self.fail(f"was lost in transmitting from '{step.stop.id or step.stop.via}'")

@@ -20,7 +20,7 @@ class Action(IntEnum):
     END = 4
 
 
-class Step(Record):
+class Waypoint(Record):
     """One waypoint."""
 
     stop: Stop
@@ -35,18 +35,18 @@ class Step(Record):
     """The POI whose strip the leg into this step is part of."""
 
 
-class Order(NamedTuple):
+class VehiclePlan(NamedTuple):
     """A route as it was published."""
 
     route: Route
-    steps: tuple[Step, ...]
+    steps: tuple[Waypoint, ...]
     revision: int
     issued: float
     """Seconds on the planner's clock, as is `mission_start`."""
     mission_start: float
 
 
-def headings(steps: tuple[Step, ...]) -> list[float]:
+def headings(steps: tuple[Waypoint, ...]) -> list[float]:
     """The yaw at each step: that of the last leg with a direction, or else of the first."""
     legs = [
         math.atan2(b[1] - a[1], b[0] - a[0]) if a[:2] != b[:2] else None

@@ -12,7 +12,7 @@ MOST_EXPOSURE = 1e12
 """What a report says after a pass right through a threat, as it holds only finite numbers."""
 
 
-class Activity(IntEnum):
+class VehicleState(IntEnum):
     """The values are those of `VehicleStatus.msg`."""
 
     IDLE = 1
@@ -21,11 +21,11 @@ class Activity(IntEnum):
     ABSENT = 4
 
 
-class Report(Record):
+class VehicleStatus(Record):
     """A field that is `None` was not reported."""
 
     id: Id
-    state: Activity | None = None
+    state: VehicleState | None = None
     position: Position | None = None
     fuel: Fraction | None = None
     availability: Fraction | None = None

@@ -11,7 +11,7 @@ def is_uncertain(mission: Mission) -> bool:
     return absences or any(v.availability < 1 or v.failure_per_poi > 0 for v in mission.vehicles)
 
 
-def after_roll_call(mission: Mission, present: Collection[str]) -> Mission:
+def with_known_availability(mission: Mission, present: Collection[str]) -> Mission:
     """The mission once it is known who has turned up. They may still fail on the way."""
     fleet = [v.replace(availability=float(v.id in present)) for v in mission.vehicles]
     return mission.replace(vehicles=fleet, scenarios=(), risk=None)

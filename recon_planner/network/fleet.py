@@ -6,7 +6,7 @@ from typing import NamedTuple
 from recon_planner.model import Mission
 
 
-class Carrier(NamedTuple):
+class VehicleData(NamedTuple):
     """The numbers of one `Vehicle`. Two equal carriers can travel the same routes."""
 
     starts: tuple[int, ...]
@@ -37,7 +37,7 @@ class Carrier(NamedTuple):
         return self.ends or (start,)
 
 
-def build_fleet(mission: Mission) -> tuple[Carrier, ...]:
+def build_fleet(mission: Mission) -> tuple[VehicleData, ...]:
     """One carrier for each vehicle, in the mission's order."""
     index = {depot.id: i for i, depot in enumerate(mission.depots)}
 
@@ -48,7 +48,7 @@ def build_fleet(mission: Mission) -> tuple[Carrier, ...]:
         return math.inf if value is None else value
 
     return tuple(
-        Carrier(
+        VehicleData(
             starts=depots(vehicle.start),
             ends=depots(vehicle.end) if vehicle.end else None,
             air=vehicle.kind == "air",

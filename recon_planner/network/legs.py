@@ -9,7 +9,7 @@ import numpy as np
 from recon_planner.physics.distance import Floats
 
 
-class Turn(NamedTuple):
+class PathVertex(NamedTuple):
     """The end of one straight part of a leg."""
 
     position: tuple[float, float, float]
@@ -23,11 +23,11 @@ class Turn(NamedTuple):
 class Paths(Protocol):
     """Knows the shape of each leg. It can be pickled."""
 
-    def turns(self, choice: int, origin: int, target: int) -> list[Turn]:
+    def vertices(self, choice: int, origin: int, target: int) -> list[PathVertex]:
         """The straight parts of a leg. The last ends at `target`."""
 
 
-class Least(NamedTuple):
+class DepotBounds(NamedTuple):
     """By depot and place: no tour between the two takes less, whatever its stops and choices."""
 
     out: Floats
@@ -61,30 +61,30 @@ class Legs:
     """Whether every table equals its transpose."""
 
     @cached_property
-    def least_fuel(self) -> Least:
+    def least_fuel(self) -> DepotBounds:
         """Lower bounds on `fuel`, and so on time."""
         return self._least(self.fuel)
 
     @cached_property
-    def least_length(self) -> Least:
+    def least_length(self) -> DepotBounds:
         """Lower bounds on `length`."""
         return self.least_fuel if self.length is self.fuel else self._least(self.length)
 
     @cached_property
-    def least_reserves(self) -> tuple[Least, Least]:
+    def least_reserves(self) -> tuple[DepotBounds, DepotBounds]:
         """Lower bounds on `reserves`."""
         high, low = (self.least_fuel if r is self.fuel else self._least(r) for r in self.reserves)
         return high, low
 
     @cached_property
-    def least_exposure(self) -> Least:
+    def least_exposure(self) -> DepotBounds:
         """Lower bounds on `exposure`."""
         return self._least(np.where(np.isfinite(self.fuel), self.exposure, np.inf))
 
-    def _least(self, table: Floats) -> Least:
+    def _least(self, table: Floats) -> DepotBounds:
         best = table[0] if len(table) == 1 else table.min(axis=0)
         out = self._from_depots(best)
-        return Least(out, out if self.symmetric else self._from_depots(best.T))
+        return DepotBounds(out, out if self.symmetric else self._from_depots(best.T))
 
     def _from_depots(self, table: Floats) -> Floats:
         rows = table[: self.depots].copy()

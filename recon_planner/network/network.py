@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.model import Depot, Mission, Poi
-from recon_planner.network.fleet import Carrier, build_fleet
+from recon_planner.network.fleet import VehicleData, build_fleet
 from recon_planner.network.legs import Legs
 from recon_planner.network.strips import legs_between, places_of
 from recon_planner.physics.distance import Floats
@@ -30,7 +30,7 @@ class Network:
     """By place: the first place of the same `Poi.target`, with the same `max_visits`."""
     legs: tuple[Legs, ...]
     """By vehicle. Vehicles that move alike share one object."""
-    fleet: tuple[Carrier, ...]
+    fleet: tuple[VehicleData, ...]
     stations: tuple[int, ...]
     """The depots that refuel."""
     service: Floats

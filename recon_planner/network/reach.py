@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.network.fleet import Carrier
+from recon_planner.network.fleet import VehicleData
 from recon_planner.network.legs import Legs
 from recon_planner.network.network import Network, with_slack
 from recon_planner.physics.distance import Floats
@@ -40,7 +40,7 @@ def needs(network: Network) -> tuple[Needs, ...]:
 
 
 def _needs_of_fleet(network: Network) -> tuple[Needs, ...]:
-    known: dict[tuple[Carrier, Legs], Needs] = {}
+    known: dict[tuple[VehicleData, Legs], Needs] = {}
     for carrier, legs in set(zip(network.fleet, network.legs, strict=True)):
         choices = [carrier.starts] if carrier.ends else [(start,) for start in carrier.starts]
         each = [_needs(network, carrier, legs, [*s], [*(carrier.ends or s)]) for s in choices]
@@ -68,7 +68,7 @@ def servable(network: Network) -> NDArray[np.bool_]:
 
 
 def _needs(
-    network: Network, carrier: Carrier, legs: Legs, starts: list[int], ends: list[int]
+    network: Network, carrier: VehicleData, legs: Legs, starts: list[int], ends: list[int]
 ) -> Needs:
     stations = list(network.stations)
     lacking = carrier.range - carrier.start_range if np.isfinite(carrier.range) else 0.0

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recon_planner.model import Depot, Mission, Poi, Vehicle
-from recon_planner.network.legs import Legs, Paths, Turn
+from recon_planner.network.legs import Legs, Paths, PathVertex
 from recon_planner.network.motion import Motion
 from recon_planner.network.pathfinding import build_legs
 from recon_planner.physics.distance import Floats
@@ -23,7 +23,7 @@ class _Strip(NamedTuple):
     """As travelled from one end."""
 
     far_end: int
-    turns: list[Turn]
+    vertices: list[PathVertex]
     exposure: float
     reserves: tuple[float, float]
     passable: bool
@@ -35,10 +35,10 @@ class _StripsFirst(NamedTuple):
     between: Paths
     strips: Mapping[int, _Strip]
 
-    def turns(self, choice: int, origin: int, target: int) -> list[Turn]:
+    def vertices(self, choice: int, origin: int, target: int) -> list[PathVertex]:
         if (strip := self.strips.get(origin)) is None:
-            return self.between.turns(choice, origin, target)
-        return strip.turns + self.between.turns(choice, strip.far_end, target)
+            return self.between.vertices(choice, origin, target)
+        return strip.vertices + self.between.vertices(choice, strip.far_end, target)
 
 
 def places_of(mission: Mission) -> tuple[Depot | Poi, ...]:
@@ -94,8 +94,8 @@ def _strip(mission: Mission, motion: Motion, poi: Poi, far_end: int, clear: bool
     high, low = (float(fuel.sum()) for fuel in (fuels[1:] or fuels * 2))
     parts = zip(poi.line, lengths.tolist(), fuels[0].tolist(), strict=True)
     passable = bool(clear and np.isfinite(taken + fuels[0].sum()))
-    turns = [Turn(position, None, length, fuel) for position, length, fuel in parts]
-    return _Strip(far_end, turns, float(taken) if passable else 0.0, (high, low), passable)
+    vertices = [PathVertex(position, None, length, fuel) for position, length, fuel in parts]
+    return _Strip(far_end, vertices, float(taken) if passable else 0.0, (high, low), passable)
 
 
 def _lengthened(legs: Legs, strips: Mapping[int, _Strip], limits_exposure: bool) -> Legs:
@@ -111,8 +111,8 @@ def _lengthened(legs: Legs, strips: Mapping[int, _Strip], limits_exposure: bool)
 
     return replace(
         legs,
-        fuel=lengthen(legs.fuel, lambda s: sum(turn.fuel for turn in s.turns), np.inf),
-        length=lengthen(legs.length, lambda s: sum(turn.length for turn in s.turns), np.inf),
+        fuel=lengthen(legs.fuel, lambda s: sum(turn.fuel for turn in s.vertices), np.inf),
+        length=lengthen(legs.length, lambda s: sum(turn.length for turn in s.vertices), np.inf),
         exposure=lengthen(legs.exposure, lambda s: s.exposure, 0.0)
         if limits_exposure
         else legs.exposure,

@@ -23,7 +23,7 @@ from recon_planner.formats import load_mission
 from recon_planner.model import InputError, Mission
 from recon_planner.model.record import Record
 from recon_planner.nodes.signals import ignore_signals, record_signals
-from recon_planner.nodes.worker import Job
+from recon_planner.nodes.worker import BackgroundTask
 
 try:
     from rclpy.event_handler import SubscriptionEventCallbacks
@@ -41,14 +41,14 @@ _SECONDS_BETWEEN_WARNINGS = 5.0
 _SECONDS_A_REFUSAL_SHOWS = 30.0
 
 
-class Shell(Node):
-    """A node whose callbacks all run on one thread, and whose slow work runs in `Job`s."""
+class BaseNode(Node):
+    """A node whose callbacks all run on one thread, and whose slow work runs on others."""
 
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(name, **options)
         self.exit_code: int | None = None
         """Setting this ends the process."""
-        self.jobs: list[Job[Any]] = []
+        self.jobs: list[BackgroundTask[Any]] = []
         self.at_exit = contextlib.ExitStack()
         self.refused = 0
         self._refusals: dict[str, tuple[float, str]] = {}
@@ -68,21 +68,21 @@ class Shell(Node):
         """Seconds on the node's clock, which may be simulated."""
         return float(self.get_clock().now().nanoseconds * 1e-9)
 
-    def every(self, seconds: float, callback: Callable[[], None]) -> None:
+    def create_steady_timer(self, seconds: float, callback: Callable[[], None]) -> None:
         """Call back in real time, even while simulated time stands still."""
         self.create_timer(seconds, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
-    def start_job(self, work: Callable[[Any], T]) -> Job[T]:
+    def start_task(self, work: Callable[[Any], T]) -> BackgroundTask[T]:
         """Begin slow work, which is stopped when the node is."""
-        job = Job(work)
+        job = BackgroundTask(work)
         self.jobs = [*(other for other in self.jobs if not other.future.done()), job]
         return job
 
-    def listen(self, kind: Any, topic: str, take: Callable[[Any], None], qos: Any) -> None:
+    def subscribe(self, kind: Any, topic: str, take: Callable[[Any], None], qos: Any) -> None:
         """Subscribe. A message for which `take` raises `InputError` is refused with a warning."""
         self.create_subscription(kind, topic, self._guarded(topic, take), qos)
 
-    def listen_to_many(
+    def subscribe_batched(
         self, kind: Any, topic: str, take: Callable[[Any], None], depth: int
     ) -> None:
         """For a busy topic. A turn of the executor costs more than a message, so it takes all."""
@@ -99,9 +99,9 @@ class Shell(Node):
 
         subscription = self.create_subscription(kind, topic, take_all, depth)
 
-    def listen_to_any(self, kind: Any, topic: str, take: Callable[[Any], None]) -> None:
+    def subscribe_any_durability(self, kind: Any, topic: str, take: Callable[[Any], None]) -> None:
         """Hear both latched and volatile publishers. `take` may get a message twice."""
-        self.listen(kind, topic, take, 1)
+        self.subscribe(kind, topic, take, 1)
         # This one cannot match a volatile publisher, which is no cause for a warning.
         quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
         guarded = self._guarded(topic, take)
@@ -146,7 +146,7 @@ def load_fleet_mission(path: str) -> Mission:
 class _ToRosLog(logging.Handler):
     """Passes on the library's warnings, such as that of a slow first compile."""
 
-    def __init__(self, node: Shell) -> None:
+    def __init__(self, node: BaseNode) -> None:
         super().__init__(logging.WARNING)
         self._log = node.get_logger()
 
@@ -163,7 +163,7 @@ def _kill_children() -> None:
                 os.waitpid(child, 0)
 
 
-def run(make: Callable[[], Shell]) -> int:
+def run(make: Callable[[], BaseNode]) -> int:
     """Spin a node until it is done or a signal comes, and return the exit code."""
     # rclpy's own handlers end the context under a running callback, which then raises.
     signals = record_signals()

@@ -5,14 +5,14 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
-from recon_planner.messages.vehicle_status import Activity
-from recon_planner.nodes.base import Shell
+from recon_planner.messages.vehicle_status import VehicleState
+from recon_planner.nodes.base import BaseNode
 from recon_planner.nodes.conversions.common import to_header
-from recon_planner.nodes.planner.replan_scheduler import Dispatcher, describe
+from recon_planner.nodes.planner.replan_scheduler import ReplanScheduler, describe
 from recon_planner.planning.warmup import is_compiling
 
 
-def diagnostics(node: Shell, live: Dispatcher | None) -> Any:
+def diagnostics(node: BaseNode, live: ReplanScheduler | None) -> Any:
     """A `DiagnosticArray` with one status."""
     errors = list(_errors(live)) if live else []
     warnings = [*_compiling(), *(_warnings(live) if live else ()), *node.recent_refusals()]
@@ -36,10 +36,10 @@ def diagnostics(node: Shell, live: Dispatcher | None) -> Any:
 class CompileStatus:
     """For a node with no other diagnostics: says that it compiles, and then that it is done."""
 
-    def __init__(self, node: Shell) -> None:
+    def __init__(self, node: BaseNode) -> None:
         self._node, self._said = node, False
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        node.every(1.0, self._publish)
+        node.create_steady_timer(1.0, self._publish)
 
     def _publish(self) -> None:
         warnings = _compiling()
@@ -54,7 +54,7 @@ def _compiling() -> list[str]:
 
 
 def _array(
-    node: Shell,
+    node: BaseNode,
     subject: str,
     errors: list[str],
     warnings: list[str],
@@ -72,7 +72,7 @@ def _array(
     return DiagnosticArray(header=to_header(node.now(), ""), status=[status])
 
 
-def _errors(live: Dispatcher) -> Iterator[str]:
+def _errors(live: ReplanScheduler) -> Iterator[str]:
     plan, mission = live.state.plan, live.state.mission
     yield from live.state.dangers()
     if live.file and live.file.fault:
@@ -87,7 +87,7 @@ def _errors(live: Dispatcher) -> Iterator[str]:
             yield f"required POIs are not served: {', '.join(unserved)}"
 
 
-def _warnings(live: Dispatcher) -> Iterator[str]:
+def _warnings(live: ReplanScheduler) -> Iterator[str]:
     yield from live.surroundings.map_warnings()
     yield from live.state.troubles(grave=False)
     for name, tracker in live.state.trackers.items():
@@ -95,7 +95,7 @@ def _warnings(live: Dispatcher) -> Iterator[str]:
             yield f"'{name}' burns {tracker.gauge.drain:.2f} times the planned fuel"
         if tracker.contact.silent:
             yield f"'{name}' has gone silent"
-        elif tracker.activity in (Activity.FAILED, Activity.ABSENT):
+        elif tracker.activity in (VehicleState.FAILED, VehicleState.ABSENT):
             yield f"'{name}' is reported {tracker.activity.name.lower()}"
-        elif tracker.activity == Activity.IDLE and not tracker.starts:
+        elif tracker.activity == VehicleState.IDLE and not tracker.starts:
             yield f"'{name}' stands at no depot"

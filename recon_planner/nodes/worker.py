@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 T = TypeVar("T")
 
 
-class Job(Generic[T]):
+class BackgroundTask(Generic[T]):
     """Runs `work(stop)` on a thread of its own. The owner polls it from the executor."""
 
     def __init__(self, work: Callable[[threading.Event], T]) -> None:

@@ -3,8 +3,6 @@
 import math
 from collections.abc import Sequence
 
-from recon_planner.physics.geometry import between
-
 Point = Sequence[float]
 
 
@@ -16,11 +14,13 @@ def share_along(origin: Point, target: Point, position: Point) -> float:
     return min(max(along / square, 0.0), 1.0) if square else 1.0
 
 
-def apart(one: Point, other: Point) -> float:
+def horizontal_distance(one: Point, other: Point) -> float:
     """Metres, height aside: an aircraft flies above a mission that is drawn on the ground."""
     return math.dist(one[:2], other[:2])
 
 
-def between(origin: Sequence[float], target: Sequence[float], share: float) -> tuple[float, ...]:
+def interpolate(
+    origin: Sequence[float], target: Sequence[float], share: float
+) -> tuple[float, ...]:
     """The position at this share of a straight leg."""
     return tuple(a + share * (b - a) for a, b in zip(origin, target, strict=True))

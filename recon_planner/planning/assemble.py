@@ -7,19 +7,19 @@ from recon_planner.check import check
 from recon_planner.model import Mission, Plan, PlannerBug, Poi, Skipped
 from recon_planner.model.outcomes import risk_outcomes
 from recon_planner.model.plan import is_optimal
-from recon_planner.planning.context import Call
-from recon_planner.planning.incumbent import Board
+from recon_planner.planning.context import SolveContext
+from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.merging import Merger
 from recon_planner.planning.request import Request
 
 _MOST_EXPLAINED = 5
 
 
-def answer(board: Board[Any]) -> Plan:
+def answer(incumbent: Incumbent[Any]) -> Plan:
     """The board's best plan, or why there is none. Raises `PlannerBug` if the checker objects."""
-    if board.best:
-        return checked(board.approach.mission, _best_plan(board, board.best.solution))
-    return _impossible_plan(board) if board.obstacles else _no_plan(board)
+    if incumbent.best:
+        return checked(incumbent.approach.mission, _best_plan(incumbent, incumbent.best.solution))
+    return _impossible_plan(incumbent) if incumbent.obstacles else _no_plan(incumbent)
 
 
 def checked(mission: Mission, plan: Plan) -> Plan:
@@ -31,7 +31,7 @@ def checked(mission: Mission, plan: Plan) -> Plan:
     return plan
 
 
-def signed(plan: Plan, merger: Merger, request: Request, call: Call) -> Plan:
+def signed(plan: Plan, merger: Merger, request: Request, call: SolveContext) -> Plan:
     """The plan for the caller's own mission, saying how it was made."""
     mission, plan = merger.whole, merger.expanded(plan)
     if plan.found and merger.merged is not mission:
@@ -47,19 +47,21 @@ def signed(plan: Plan, merger: Merger, request: Request, call: Call) -> Plan:
     )
 
 
-def _best_plan(board: Board[Any], solution: object) -> Plan:
-    mission, plan = board.approach.mission, board.approach.routes(solution)
+def _best_plan(incumbent: Incumbent[Any], solution: object) -> Plan:
+    mission, plan = incumbent.approach.mission, incumbent.approach.routes(solution)
     assert plan.value is not None
-    bound = board.bound_beside(plan.value)
-    if board.infeasible:
-        board.note("The solver called the mission infeasible, but this plan passes the checker.")
+    bound = incumbent.bound_beside(plan.value)
+    if incumbent.infeasible:
+        incumbent.note(
+            "The solver called the mission infeasible, but this plan passes the checker."
+        )
     visited = {stop.id for route in plan.routes for stop in route.stops}
     return plan.replace(
         status="optimal" if is_optimal(plan.value, bound) else "feasible",
         bound=bound,
-        skipped=_skipped(board, plan),
+        skipped=_skipped(incumbent, plan),
         unused_depots=[depot.id for depot in mission.depots if depot.id not in visited],
-        notes=(*board.notes, *_caveats(mission, plan)),
+        notes=(*incumbent.notes, *_caveats(mission, plan)),
     )
 
 
@@ -83,11 +85,11 @@ def _caveats(mission: Mission, plan: Plan) -> Iterator[str]:
         )
 
 
-def _skipped(board: Board[Any], plan: Plan) -> list[Skipped]:
-    pois = board.approach.mission.pois
+def _skipped(incumbent: Incumbent[Any], plan: Plan) -> list[Skipped]:
+    pois = incumbent.approach.mission.pois
     served = {name for route in plan.routes for name in route.pois}
     chosen = {poi.target: poi.id for poi in pois if poi.id in served}
-    unserved = board.approach.why_skipped([poi for poi in pois if poi.target not in chosen])
+    unserved = incumbent.approach.why_skipped([poi for poi in pois if poi.target not in chosen])
     return unserved + [
         Skipped(id=poi.id, reason=f"its alternative '{chosen[poi.target]}' is served")
         for poi in pois
@@ -102,18 +104,18 @@ def _missing(mission: Mission, plan: Plan) -> list[Poi]:
     return [poi for poi in mission.pois if mission.requires(poi) and poi.target not in covered]
 
 
-def _impossible_plan(board: Board[Any]) -> Plan:
-    obstacles = board.obstacles
+def _impossible_plan(incumbent: Incumbent[Any]) -> Plan:
+    obstacles = incumbent.obstacles
     named = [f"Required POI '{o.id}' cannot be served: {o.reason}." for o in obstacles]
     if len(named) > _MOST_EXPLAINED:
         named[_MOST_EXPLAINED:] = [f"{len(named) - _MOST_EXPLAINED} more are under `skipped`."]
-    return Plan(status="infeasible", skipped=tuple(obstacles), notes=(*named, *board.notes))
+    return Plan(status="infeasible", skipped=tuple(obstacles), notes=(*named, *incumbent.notes))
 
 
-def _no_plan(board: Board[Any]) -> Plan:
+def _no_plan(incumbent: Incumbent[Any]) -> Plan:
     """The answer when no method found routes through all required POIs."""
-    approach, attempt = board.approach, board.attempt
-    if board.infeasible:
+    approach, attempt = incumbent.approach, incumbent.attempt
+    if incumbent.infeasible:
         notes = ["It is proved that no plan serves all required POIs together."]
     else:
         notes = ["No plan that serves all required POIs was found in time. There may be one."]
@@ -130,8 +132,8 @@ def _no_plan(board: Board[Any]) -> Plan:
         if over > 0:
             notes.append(f"The best attempt took {over:.6g} more exposure than the threat budget.")
     return Plan(
-        status="infeasible" if board.infeasible else "unknown",
-        bound=None if board.infeasible else board.bound,
+        status="infeasible" if incumbent.infeasible else "unknown",
+        bound=None if incumbent.infeasible else incumbent.bound,
         skipped=tuple(skipped),
-        notes=(*board.notes, *notes) if attempt is None else (*notes, *board.notes),
+        notes=(*incumbent.notes, *notes) if attempt is None else (*notes, *incumbent.notes),
     )

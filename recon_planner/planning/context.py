@@ -9,7 +9,7 @@ from recon_planner.planning.options import Progress
 
 
 @dataclass
-class Call:
+class SolveContext:
     """Time limits count from when this is made."""
 
     on_progress: Callable[[Progress], None] | None

@@ -14,7 +14,7 @@ from typing import Any
 
 from recon_planner.check import check
 from recon_planner.model import InputError
-from recon_planner.planning.incumbent import Board
+from recon_planner.planning.incumbent import Incumbent
 
 _COMMAND = (sys.executable, "-m", "recon_planner.planning.exact_worker")
 
@@ -22,9 +22,9 @@ _COMMAND = (sys.executable, "-m", "recon_planner.planning.exact_worker")
 class ExactProcess:
     """Starts at once and loads Pyomo; `begin` gives it the job, and `close` ends it."""
 
-    def __init__(self, board: Board[Any], method: str) -> None:
-        self._board, self._method = board, method
-        module, self._problem = board.approach.exact_job(method)
+    def __init__(self, incumbent: Incumbent[Any], method: str) -> None:
+        self._incumbent, self._method = incumbent, method
+        module, self._problem = incumbent.approach.exact_job(method)
         self._sent: object = None
         self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
@@ -52,7 +52,7 @@ class ExactProcess:
 
     def begin(self, solver: str | None, deadline: float, threads: int) -> None:
         """Start solving, from the board's best plan."""
-        best = self._board.best
+        best = self._incumbent.best
         self._sent = best.solution if best else None
         options = {
             "method": self._method,
@@ -67,7 +67,7 @@ class ExactProcess:
         """Put the solver's news on the board, and send it any better plan."""
         while not self._inbox.empty():
             self._receive(*self._inbox.get())
-        best = self._board.best
+        best = self._incumbent.best
         if self.running and best and best.solution != self._sent:
             self._sent = best.solution
             self._outbox.put(best.solution)
@@ -88,11 +88,11 @@ class ExactProcess:
         if kind == "found":
             self._consider(content)
         elif kind == "bound" and math.isfinite(content):
-            self._board.offer_bound(content)
+            self._incumbent.offer_bound(content)
         elif kind == "infeasible":
-            self._board.infeasible = True
+            self._incumbent.infeasible = True
         elif kind == "note":
-            self._board.note(content)
+            self._incumbent.note(content)
         elif kind == "refused":
             raise InputError(content)
         elif kind == "done":
@@ -102,16 +102,18 @@ class ExactProcess:
             self._errors.seek(0)
             said = self._errors.read().decode(errors="replace").strip().splitlines()
             cause = said[-1][:200] if said else "it was killed"
-            self._board.note(f"The exact method's process ended early ({cause}).")
+            self._incumbent.note(f"The exact method's process ended early ({cause}).")
 
     def _consider(self, solution: object) -> None:
         # Within its tolerances, a solver may overstep a limit by more than the checker allows.
-        plan = self._board.approach.routes(solution)
-        verdict = check(self._board.approach.mission, plan)
+        plan = self._incumbent.approach.routes(solution)
+        verdict = check(self._incumbent.approach.mission, plan)
         if verdict.ok and verdict.value is not None:
-            self._board.offer(solution, verdict.value)
+            self._incumbent.offer(solution, verdict.value)
         else:
-            self._board.note(f"A plan from the exact method was refused: {verdict.violations[0]}.")
+            self._incumbent.note(
+                f"A plan from the exact method was refused: {verdict.violations[0]}."
+            )
 
     def _write(self) -> None:
         assert self._process.stdin

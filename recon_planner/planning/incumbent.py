@@ -20,7 +20,7 @@ class Entry(Generic[S]):
     value: float
 
 
-class Board(Generic[S]):
+class Incumbent(Generic[S]):
     """Any thread may offer to it."""
 
     def __init__(self, approach: Approach[S]) -> None:

@@ -9,13 +9,13 @@ from recon_planner.model import Skipped
 from recon_planner.network.network import Network, with_slack
 from recon_planner.network.reach import needs, servable
 from recon_planner.physics.distance import Floats
-from recon_planner.planning.incumbent import Board
+from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.reasons import why_skipped
 
 _MOST_COMPARED = 2000
 
 
-def prove_impossible(network: Network, board: Board[Any]) -> None:
+def prove_impossible(network: Network, incumbent: Incumbent[Any]) -> None:
     """Mark the board infeasible, with the causes, if that is quick to see."""
     if not network.required.any():
         return
@@ -23,11 +23,11 @@ def prove_impossible(network: Network, board: Board[Any]) -> None:
     out_of_reach = network.required & ~network.any_alternative(able.any(axis=0))
     if out_of_reach.any():
         once_each = out_of_reach[: len(network.mission.places)]
-        board.obstacles = why_skipped(network, np.flatnonzero(once_each).tolist())
+        incumbent.obstacles = why_skipped(network, np.flatnonzero(once_each).tolist())
     else:
-        board.obstacles = _clashing_pairs(network, able)
-        board.notes += _overloads(network, able)
-    board.infeasible = bool(board.obstacles or board.notes)
+        incumbent.obstacles = _clashing_pairs(network, able)
+        incumbent.notes += _overloads(network, able)
+    incumbent.infeasible = bool(incumbent.obstacles or incumbent.notes)
 
 
 def _clashing_pairs(network: Network, able: NDArray[np.bool_]) -> list[Skipped]:

@@ -8,7 +8,7 @@ from typing import Any
 from recon_planner.model import Mission, Plan
 from recon_planner.planning.approaches.base import Approach
 from recon_planner.planning.assemble import answer, signed
-from recon_planner.planning.context import Call
+from recon_planner.planning.context import SolveContext
 from recon_planner.planning.merging import Merger
 from recon_planner.planning.options import Progress
 from recon_planner.planning.request import Request, make_request, refuse_unfit
@@ -48,7 +48,7 @@ def plan(
     Raises:
         InputError: An option is wrong, or the method cannot honour a field of the mission.
     """
-    call = Call(on_progress, stop or threading.Event())
+    call = SolveContext(on_progress, stop or threading.Event())
     request = make_request(method, time_limit, iterations, threads, seed, solver)
     refuse_unfit(mission, method)
     merger = Merger(mission)
@@ -61,7 +61,11 @@ def plan(
 
 
 def _within_a_fraction(
-    approach: Approach[Any], fraction: float, request: Request, call: Call, start: Plan | None
+    approach: Approach[Any],
+    fraction: float,
+    request: Request,
+    call: SolveContext,
+    start: Plan | None,
 ) -> Plan:
     """Plan with no threat budget, then with this fraction of the exposure that that takes."""
     exposure = 0.0
@@ -73,5 +77,5 @@ def _within_a_fraction(
             return free
         call.excused = unreported.excused
         exposure, start = free.exposure, start or free
-    board = solve(approach.with_budget(fraction * exposure), request, call, start)
-    return answer(board).replace(unconstrained_exposure=exposure)
+    incumbent = solve(approach.with_budget(fraction * exposure), request, call, start)
+    return answer(incumbent).replace(unconstrained_exposure=exposure)

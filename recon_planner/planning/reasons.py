@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from recon_planner.check.places import Ground
+from recon_planner.check.places import PlaceIndex
 from recon_planner.check.route import follow
 from recon_planner.model import Mission, Poi, Skipped, Vehicle
 from recon_planner.network.network import Network, with_slack
@@ -52,7 +52,7 @@ def why_not_fitted(network: Network, attempt: Itinerary, place: int) -> str:
             if math.isfinite(detour):
                 legs = (*choices[: k - 1], 0, 0, *choices[k:])
                 trials.append((detour, v, Tour((*route[:k], place, *route[k:]), legs)))
-    ground, fleet = Ground(network.mission), network.mission.vehicles
+    ground, fleet = PlaceIndex(network.mission), network.mission.vehicles
     outcomes = [
         follow(ground, fleet[v], timed_route(network, v, tour)).violations
         for _, v, tour in sorted(trials)[:_MOST_POSITIONS_TRIED]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from recon_planner.model import Mission
 from recon_planner.model.errors import InputError, suggestion
-from recon_planner.planning.approaches.selection import kind_of
+from recon_planner.planning.approaches.selection import approach_for
 from recon_planner.planning.options import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
 
 _MOST_THREADS = 256
@@ -68,7 +68,7 @@ def refuse_unfit(mission: Mission, method: str) -> None:
             f"mission: must be a Mission, but is a {type(mission).__name__}; "
             "use load_mission or Mission.from_data"
         )
-    if cause := kind_of(mission).refusal(mission, method):
+    if cause := approach_for(mission).refusal(mission, method):
         raise InputError(cause)
 
 

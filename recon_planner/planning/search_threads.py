@@ -5,9 +5,9 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, Literal
 
 from recon_planner.model import Plan
-from recon_planner.planning.incumbent import Board
+from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.request import Request
-from recon_planner.search.stopping import Budget
+from recon_planner.search.stopping import StopCriterion
 
 Job = Literal["explore", "shorten"]
 
@@ -15,9 +15,11 @@ Job = Literal["explore", "shorten"]
 class Searchers:
     """`close` ends them."""
 
-    def __init__(self, board: Board[Any], request: Request) -> None:
-        self._board, self._repeatable = board, request.repeatable
-        self._each = board.approach.searchers(board, request.method, request.seed, request.threads)
+    def __init__(self, incumbent: Incumbent[Any], request: Request) -> None:
+        self._incumbent, self._repeatable = incumbent, request.repeatable
+        self._each = incumbent.approach.searchers(
+            incumbent, request.method, request.seed, request.threads
+        )
         self.tasks = self._each[0].tasks
         self._pool = ThreadPoolExecutor(request.threads, thread_name_prefix="search")
         self._jobs: dict[int, Future[None]] = {}
@@ -25,10 +27,10 @@ class Searchers:
 
     def begin(self, job: Job, threads: range, deadline: float, iterations: float) -> None:
         """Run the job on each of these idle threads, from the board's best plan."""
-        best = self._board.best
-        start = best.solution if best else self._board.attempt
+        best = self._incumbent.best
+        start = best.solution if best else self._incumbent.attempt
         for k in threads:
-            budget = Budget(deadline, iterations, self._stop, self._repeatable)
+            budget = StopCriterion(deadline, iterations, self._stop, self._repeatable)
             work = self._each[k].explore if job == "explore" else self._each[k].shorten
             self._jobs[k] = self._pool.submit(work, budget, start)
 
@@ -38,8 +40,8 @@ class Searchers:
 
     def fill(self) -> None:
         """Add to the board's best plan what still fits. No job may be running."""
-        if best := self._board.best:
-            self._board.approach.fill(self._each[0], best.solution)
+        if best := self._incumbent.best:
+            self._incumbent.approach.fill(self._each[0], best.solution)
 
     def busy(self, patience: float = 0.0) -> bool:
         """Whether any job is still running after this many seconds."""

@@ -6,10 +6,10 @@ from typing import Any
 
 from recon_planner.model import Mission, Plan
 from recon_planner.planning.approaches.base import Approach
-from recon_planner.planning.approaches.selection import kind_of
-from recon_planner.planning.context import Call
+from recon_planner.planning.approaches.selection import approach_for
+from recon_planner.planning.context import SolveContext
 from recon_planner.planning.exact_process import ExactProcess
-from recon_planner.planning.incumbent import Board
+from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.options import EXACT_METHODS, Progress
 from recon_planner.planning.request import Request
 from recon_planner.planning.search_threads import Job, Searchers
@@ -25,29 +25,31 @@ _LATE_SECONDS = 0.5  # Past the deadline, before a solve begins: more than loadi
 _BRIEF_STEPS_PER_TASK = 2000
 
 
-def lay_out(mission: Mission, call: Call) -> Approach[Any]:
+def lay_out(mission: Mission, call: SolveContext) -> Approach[Any]:
     """Find the legs. Compiling the kernels for its terrain does not count against the call."""
     call.excuse(warm_up(mission=mission))
-    return kind_of(mission)(mission)
+    return approach_for(mission)(mission)
 
 
-def solve(approach: Approach[Any], request: Request, call: Call, start: Plan | None) -> Board[Any]:
+def solve(
+    approach: Approach[Any], request: Request, call: SolveContext, start: Plan | None
+) -> Incumbent[Any]:
     """Try the cheap proofs of infeasibility, then the requested method."""
-    board = Board(approach)
-    approach.prepare(board)
-    if not board.infeasible:
+    incumbent = Incumbent(approach)
+    approach.prepare(incumbent)
+    if not incumbent.infeasible:
         if time.monotonic() > call.deadline(request.time_limit) + _LATE_SECONDS:
-            board.note("Finding the legs used up the time limit. Raise it for a better plan.")
-        _Solve(board, request, call).run(start)
-    return board
+            incumbent.note("Finding the legs used up the time limit. Raise it for a better plan.")
+        _Solve(incumbent, request, call).run(start)
+    return incumbent
 
 
 class _Solve:
     """The work of one method. It leaves its results on the board."""
 
-    def __init__(self, board: Board[Any], request: Request, call: Call) -> None:
-        self._board, self._request, self._call = board, request, call
-        finishing = _FINISHING_SECONDS * len(board.approach.mission.pois)
+    def __init__(self, incumbent: Incumbent[Any], request: Request, call: SolveContext) -> None:
+        self._incumbent, self._request, self._call = incumbent, request, call
+        finishing = _FINISHING_SECONDS * len(incumbent.approach.mission.pois)
         self._deadline = call.deadline(max(request.time_limit - finishing, request.time_limit / 2))
         self._reported: tuple[float | None, float | None] = (None, None)
         self._exact: ExactProcess | None = None
@@ -59,16 +61,16 @@ class _Solve:
         with contextlib.ExitStack() as cleanup:
             if self._wants_exact():
                 exact = ExactProcess(
-                    self._board, "milp" if request.method == "auto" else request.method
+                    self._incumbent, "milp" if request.method == "auto" else request.method
                 )
                 self._exact = cleanup.enter_context(contextlib.closing(exact))
 
             # Numba loads only now, so that the exact process loads Pyomo meanwhile.
             methods = (request.method, *(["search"] if start else []))
-            compiling = warm_up(*methods, mission=self._board.approach.mission)
+            compiling = warm_up(*methods, mission=self._incumbent.approach.mission)
             self._call.excuse(compiling)
             self._deadline += compiling
-            self._searchers = Searchers(self._board, request)
+            self._searchers = Searchers(self._incumbent, request)
             cleanup.callback(self._searchers.close)
             least = min(request.time_limit, _LEAST_SEARCH_SECONDS)
             self._deadline = max(self._deadline, time.monotonic() + least)
@@ -79,12 +81,12 @@ class _Solve:
                 self._wait()
             else:
                 self._with_exact(self._exact)
-            if self._board.approach.mission.objective != "cost":
+            if self._incumbent.approach.mission.objective != "cost":
                 self._finish()
 
     def _finish(self) -> None:
         """Leave no reward that is there for the taking, and break ties."""
-        if self._board.best and self._board.settled and not self._request.repeatable:
+        if self._incumbent.best and self._incumbent.settled and not self._request.repeatable:
             self._search("shorten", self._request.threads, 1.0, self._brief())
             self._wait(until_settled=False)
         self._searchers.fill()
@@ -94,7 +96,7 @@ class _Solve:
         request = self._request
         if request.method != "auto":
             return request.method in EXACT_METHODS
-        if not self._board.approach.proves_by_milp:
+        if not self._incumbent.approach.proves_by_milp:
             return False
         if request.repeatable:
             reason: str | None = "an iteration limit asks for a repeatable plan"
@@ -102,9 +104,9 @@ class _Solve:
             reason = f"it takes about {_LOADING_SECONDS:g} s to load"
         else:
             share = 1.0 if request.threads > 1 else 1 - _ONE_CORE_SEARCH_SHARE
-            reason = self._board.approach.why_no_milp(share * request.time_limit)
+            reason = self._incumbent.approach.why_no_milp(share * request.time_limit)
         if reason:
-            self._board.note(f"The MILP was left out: {reason.rstrip('.')}.")
+            self._incumbent.note(f"The MILP was left out: {reason.rstrip('.')}.")
         return not reason
 
     def _with_exact(self, exact: ExactProcess) -> None:
@@ -114,7 +116,7 @@ class _Solve:
         else:
             self._search("explore", max(request.threads - 1, 1), _WARM_START_SHARE, self._brief())
         self._wait()
-        if self._over() or self._board.settled:
+        if self._over() or self._incumbent.settled:
             return
         beside = request.threads - 1 if auto or request.method == "price" else 0
         exact.begin(request.solver, self._deadline, request.threads - beside)
@@ -147,7 +149,7 @@ class _Solve:
                 self._exact.exchange()
             self._report()
             solving = until_settled and self._exact is not None and self._exact.running
-            if self._over() or not (searching or solving) or (early and self._board.settled):
+            if self._over() or not (searching or solving) or (early and self._incumbent.settled):
                 break
             if not searching:
                 time.sleep(_POLL_SECONDS)
@@ -156,8 +158,8 @@ class _Solve:
         self._report()
 
     def _report(self) -> None:
-        best = self._board.best
-        state = (best.value if best else None, self._board.bound)
+        best = self._incumbent.best
+        state = (best.value if best else None, self._incumbent.bound)
         if self._call.on_progress and state != self._reported:
             self._reported = state
             self._call.on_progress(Progress(self._call.seconds, *state))

@@ -9,8 +9,8 @@ import numpy as np
 
 from recon_planner.model import InputError, Mission, Plan
 from recon_planner.planning.assemble import answer, signed
-from recon_planner.planning.context import Call
-from recon_planner.planning.incumbent import Board
+from recon_planner.planning.context import SolveContext
+from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.merging import Merger
 from recon_planner.planning.request import make_request, refuse_unfit, require_whole
 from recon_planner.planning.solve import lay_out, solve
@@ -57,49 +57,51 @@ def frontier(
     refuse_unfit(mission, method)
     stop = stop or threading.Event()
     merger = Merger(mission)
-    approach = lay_out(merger.merged, Call(None, stop))
+    approach = lay_out(merger.merged, SolveContext(None, stop))
 
-    solved: list[tuple[float, Board[Any], Call]] = []
+    solved: list[tuple[float, Incumbent[Any], SolveContext]] = []
     exposure, start = 0.0, None
     for fraction in np.linspace(1, lowest, points).tolist():
-        call, budget = Call(None, stop), fraction * exposure if solved else None
-        board = solve(approach.with_budget(budget), request, call, start)
-        plan = answer(board)
+        call, budget = SolveContext(None, stop), fraction * exposure if solved else None
+        incumbent = solve(approach.with_budget(budget), request, call, start)
+        plan = answer(incumbent)
         if not solved:
             if plan.exposure is None:
                 return [FrontierPoint(1.0, 0.0, signed(plan, merger, request, call))]
             # This plan and its bound also hold for a budget of just the exposure that it takes.
             exposure = plan.exposure
-            board.approach = approach.with_budget(exposure)
-        solved.append((fraction, board, call))
+            incumbent.approach = approach.with_budget(exposure)
+        solved.append((fraction, incumbent, call))
         call.finish()
         start = plan if plan.found else start
         if on_point:
             on_point(len(solved), points)
         if stop.is_set():
             break
-    _share_results([board for _, board, _ in solved])
+    _share_results([incumbent for _, incumbent, _ in solved])
     return [
-        FrontierPoint(fraction, _budget(board), signed(answer(board), merger, request, call))
-        for fraction, board, call in reversed(solved)
+        FrontierPoint(
+            fraction, _budget(incumbent), signed(answer(incumbent), merger, request, call)
+        )
+        for fraction, incumbent, call in reversed(solved)
     ]
 
 
-def _share_results(boards: list[Board[Any]]) -> None:
+def _share_results(boards: list[Incumbent[Any]]) -> None:
     """A plan holds for every budget that it fits, and a bound for every smaller one."""
-    results = [(_budget(board), board.best, board.bound) for board in boards]
-    for board in boards:
-        own = _budget(board)
+    results = [(_budget(incumbent), incumbent.best, incumbent.bound) for incumbent in boards]
+    for incumbent in boards:
+        own = _budget(incumbent)
         for budget, best, bound in results:
-            if best and (budget <= own or _exposure(board, best.solution) <= own):
-                board.offer(best.solution, best.value)
+            if best and (budget <= own or _exposure(incumbent, best.solution) <= own):
+                incumbent.offer(best.solution, best.value)
             if bound is not None and budget >= own:
-                board.offer_bound(bound)
+                incumbent.offer_bound(bound)
 
 
-def _budget(board: Board[Any]) -> float:
-    return board.approach.mission.threat_budget or 0.0
+def _budget(incumbent: Incumbent[Any]) -> float:
+    return incumbent.approach.mission.threat_budget or 0.0
 
 
-def _exposure(board: Board[Any], solution: object) -> float:
-    return board.approach.routes(solution).exposure or 0.0
+def _exposure(incumbent: Incumbent[Any], solution: object) -> float:
+    return incumbent.approach.routes(solution).exposure or 0.0

@@ -11,7 +11,7 @@ from typing import Any
 
 from recon_planner.model import Mission
 from recon_planner.network import pathfinding
-from recon_planner.planning.approaches.selection import every_kind, kind_of
+from recon_planner.planning.approaches.selection import approach_for, every_approach
 from recon_planner.planning.approaches.tours import TINY, Tours
 from recon_planner.planning.options import METHODS
 
@@ -27,10 +27,10 @@ def warm_up(*methods: str, mission: Mission | None = None) -> float:
 
     Without arguments it loads every kernel. Returns the seconds lost to compiling.
     """
-    kinds = [kind_of(mission) if mission else Tours]
+    kinds = [approach_for(mission) if mission else Tours]
     if not methods and mission is None:
         methods, mission = METHODS, Mission.from_data(TINY | _ROUGH)
-        kinds = list(every_kind())
+        kinds = list(every_approach())
     loaders = [partial(kind.load, methods) for kind in kinds if methods]
     if mission is not None and pathfinding.needs_kernels(mission):
         loaders.append(partial(pathfinding.warm_up_for, mission))

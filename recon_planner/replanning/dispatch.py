@@ -3,15 +3,15 @@
 import itertools
 from collections.abc import Sequence
 
-from recon_planner.check.places import Ground
-from recon_planner.messages.vehicle_plan import Action, Step
+from recon_planner.check.places import PlaceIndex
+from recon_planner.messages.vehicle_plan import Action, Waypoint
 from recon_planner.model import Depot, Poi, Route
 from recon_planner.replanning.handover import Lines, lines_of
 
 
-def steps_of(
-    ground: Ground, route: Route, legs: Sequence[float] = (), first_lines: Lines = ()
-) -> tuple[Step, ...]:
+def waypoints_of(
+    ground: PlaceIndex, route: Route, legs: Sequence[float] = (), first_lines: Lines = ()
+) -> tuple[Waypoint, ...]:
     """The steps of a checked route. One that begins part-way along a link or strip must say so."""
     if not route.stops:
         return ()
@@ -34,5 +34,7 @@ def steps_of(
             }
         elif isinstance(place, Depot) and place.refuel:
             task = {"action": Action.REFUEL, "duration": place.refuel_time}
-        steps.append(Step.from_data({"stop": stop, "distance": distance, "line": lines[k], **task}))
+        steps.append(
+            Waypoint.from_data({"stop": stop, "distance": distance, "line": lines[k], **task})
+        )
     return tuple(steps)

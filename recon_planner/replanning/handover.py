@@ -5,10 +5,10 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from recon_planner.check.places import POSITION_TOLERANCE, Ground
+from recon_planner.check.places import POSITION_TOLERANCE, PlaceIndex
 from recon_planner.check.wind import Flight
 from recon_planner.model import Depot, Poi, Stop, Vehicle
-from recon_planner.physics.geometry import between
+from recon_planner.physics.geometry import interpolate
 from recon_planner.physics.wind import fuel_per_metre
 
 Stops = tuple[Stop, ...]
@@ -51,7 +51,7 @@ def waypoint_at(position: Sequence[float], time: float = 0.0) -> Stop:
     return Stop(kind="waypoint", position=tuple(position), arrival=time, departure=time)
 
 
-def lines_of(ground: Ground, stops: Stops) -> list[str | None]:
+def lines_of(ground: PlaceIndex, stops: Stops) -> list[str | None]:
     """The `Lines` of a checked route."""
     lines: list[str | None] = []
     name: str | None = None
@@ -68,7 +68,7 @@ def lines_of(ground: Ground, stops: Stops) -> list[str | None]:
 
 
 def hand_over(
-    ground: Ground, vehicle: Vehicle, stops: Stops, now: float, at_once: bool = False
+    ground: PlaceIndex, vehicle: Vehicle, stops: Stops, now: float, at_once: bool = False
 ) -> Handover | None:
     """The state of a vehicle that is true to its route. `None` if it can do nothing more."""
     if not stops or now <= stops[0].departure:
@@ -83,7 +83,7 @@ def hand_over(
     return None if late else handover
 
 
-def until_next_stop(ground: Ground, stops: Stops, lines: Lines, when: float) -> Stops:
+def until_next_stop(ground: PlaceIndex, stops: Stops, lines: Lines, when: float) -> Stops:
     """The route to the first stop or turning point that it can turn at, once `when` has come."""
     final = len(stops) - 1
     may_turn = (
@@ -105,7 +105,7 @@ def until_next_stop(ground: Ground, stops: Stops, lines: Lines, when: float) -> 
     return (*before, changed(last, departure=max(free, when)))
 
 
-def until(ground: Ground, stops: Stops, lines: Lines, when: float) -> Stops:
+def until(ground: PlaceIndex, stops: Stops, lines: Lines, when: float) -> Stops:
     """The route to where it is at `when`. A task, a strip or a link is finished first."""
     k = next((k for k, stop in enumerate(stops) if stop.arrival > when), 0)
     open_ground = ground.allows_turning_points and not ground.linked
@@ -113,10 +113,10 @@ def until(ground: Ground, stops: Stops, lines: Lines, when: float) -> Stops:
         return until_next_stop(ground, stops, lines, when)
     last, ahead = stops[k - 1], stops[k]
     share = (when - last.departure) / (ahead.arrival - last.departure)
-    return (*stops[:k], waypoint_at(between(last.position, ahead.position, share), when))
+    return (*stops[:k], waypoint_at(interpolate(last.position, ahead.position, share), when))
 
 
-def after(ground: Ground, vehicle: Vehicle, kept: Stops, holds: float = 0.0) -> Handover:
+def after(ground: PlaceIndex, vehicle: Vehicle, kept: Stops, holds: float = 0.0) -> Handover:
     """The hand-over at the last of these stops, for a vehicle described as at the first."""
     left = {}
     if vehicle.range:
@@ -132,13 +132,13 @@ def after(ground: Ground, vehicle: Vehicle, kept: Stops, holds: float = 0.0) -> 
     return Handover(vehicle.replace(**left), kept, kept[-1].departure, holds)
 
 
-def station(ground: Ground, stop: Stop) -> Depot | None:
+def station(ground: PlaceIndex, stop: Stop) -> Depot | None:
     """The depot of this stop, if it refuels."""
     place = ground.places.get(stop.id or "")
     return place if isinstance(place, Depot) and place.refuel else None
 
 
-def leg_lengths(ground: Ground, vehicle: Vehicle, stops: Stops) -> list[float]:
+def leg_lengths(ground: PlaceIndex, vehicle: Vehicle, stops: Stops) -> list[float]:
     """Metres into each stop after the first. What is left of a link is known only by its time."""
     legs = zip(ground.leg_lengths(stops), itertools.pairwise(stops), strict=True)
     return [
@@ -152,7 +152,7 @@ def leg_lengths(ground: Ground, vehicle: Vehicle, stops: Stops) -> list[float]:
 
 
 def drag(
-    ground: Ground, vehicle: Vehicle, origin: Sequence[float], target: Sequence[float]
+    ground: PlaceIndex, vehicle: Vehicle, origin: Sequence[float], target: Sequence[float]
 ) -> float:
     """Metres of fuel for each metre of a leg, in the mean wind."""
     if ground.wind is None or vehicle.kind != "air":
@@ -161,7 +161,7 @@ def drag(
     return float(fuel_per_metre(ground.wind, vehicle.speed, heading))
 
 
-def burns(ground: Ground, vehicle: Vehicle, stops: Stops) -> list[tuple[float, float]]:
+def burns(ground: PlaceIndex, vehicle: Vehicle, stops: Stops) -> list[tuple[float, float]]:
     """Metres of fuel burnt on the way into each stop, and then at it."""
     burnt, left = [], stops[0].arrival
     for k, stop in enumerate(stops):
@@ -172,7 +172,7 @@ def burns(ground: Ground, vehicle: Vehicle, stops: Stops) -> list[tuple[float, f
     return burnt
 
 
-def fuel_levels(ground: Ground, vehicle: Vehicle, stops: Stops) -> list[tuple[float, float]]:
+def fuel_levels(ground: PlaceIndex, vehicle: Vehicle, stops: Stops) -> list[tuple[float, float]]:
     """Metres of fuel on reaching each stop and on leaving it, for a vehicle with a range."""
     full = vehicle.range or 0.0
     tank, levels = full * vehicle.start_fuel, []
@@ -183,7 +183,7 @@ def fuel_levels(ground: Ground, vehicle: Vehicle, stops: Stops) -> list[tuple[fl
     return levels
 
 
-def with_fuel(ground: Ground, vehicle: Vehicle, stops: Stops, scale: float = 1.0) -> Stops:
+def with_fuel(ground: PlaceIndex, vehicle: Vehicle, stops: Stops, scale: float = 1.0) -> Stops:
     """Stops that were pieced together, each with the fuel that is left there."""
     if not (vehicle.range and stops):
         return stops
@@ -191,7 +191,7 @@ def with_fuel(ground: Ground, vehicle: Vehicle, stops: Stops, scale: float = 1.0
     return tuple(changed(stop, fuel=max(fuel, 0.0) * scale) for stop, (fuel, _) in levels)
 
 
-def _reserve(ground: Ground, vehicle: Vehicle, stops: Stops) -> float:
+def _reserve(ground: PlaceIndex, vehicle: Vehicle, stops: Stops) -> float:
     """How much more the sortie so far has burnt, if the wind is the worst that it must survive."""
     if ground.wind is None or vehicle.kind != "air" or len(stops) < 2:
         return 0.0

@@ -9,14 +9,14 @@ the threat budget, and an aircraft cannot put off its start for free.
 import math
 from collections.abc import Collection, Mapping, Sequence
 
-from recon_planner.check.places import POSITION_TOLERANCE, Ground
+from recon_planner.check.places import POSITION_TOLERANCE, PlaceIndex
 from recon_planner.model import Depot, Link, Mission, Plan, Poi, Route, Stop, Vehicle
 from recon_planner.physics.distance import distance
 from recon_planner.replanning.handover import Handover, Stops, changed, passing, served
 from recon_planner.replanning.open_pois import Visits, open_pois
 
 
-class Remainder:
+class ResidualMission:
     """The open POIs and the free vehicles, on a clock that starts when the first is ready."""
 
     def __init__(
@@ -59,7 +59,7 @@ class Remainder:
                 for one in whole.scenarios
             ],
         )
-        self._ground = Ground(self.mission)
+        self._ground = PlaceIndex(self.mission)
 
     def anchor(self, vehicle: str) -> str:
         """The id of a vehicle's anchor."""

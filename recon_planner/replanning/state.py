@@ -2,19 +2,24 @@
 
 from collections.abc import Sequence
 
-from recon_planner.messages.vehicle_plan import Order
-from recon_planner.messages.vehicle_status import Activity, Report
+from recon_planner.messages.vehicle_plan import VehiclePlan
+from recon_planner.messages.vehicle_status import VehicleState, VehicleStatus
 from recon_planner.model import Depot, InputError, Mission, Plan, Poi, Threat
 from recon_planner.model.errors import suggestion
 from recon_planner.nodes.planner.settings import PlannerSettings
-from recon_planner.replanning.cycle.cycle import Round
+from recon_planner.replanning.cycle.cycle import ReplanCycle
 from recon_planner.replanning.cycle.policy import Policy
 from recon_planner.replanning.threat_budget import overdraft, whole_budget
 from recon_planner.replanning.tracking.restart import RestartDetector, fits_its_route
-from recon_planner.replanning.tracking.take_snapshot import freeze
-from recon_planner.replanning.tracking.triggers import Assumptions, Before, News, leaves_the_plan
-from recon_planner.replanning.tracking.vehicle_tracker import Tracker
-from recon_planner.replanning.tracking.watchdog import Contact
+from recon_planner.replanning.tracking.take_snapshot import take_snapshot
+from recon_planner.replanning.tracking.triggers import (
+    Assumptions,
+    PreviousStatus,
+    ReplanTrigger,
+    leaves_the_plan,
+)
+from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
+from recon_planner.replanning.tracking.watchdog import LinkWatchdog
 
 _REVISIONS_REMEMBERED = 16
 
@@ -38,7 +43,7 @@ class LiveState:
         self._settings = settings
         timeouts = settings.silence_timeout, settings.divert_timeout
         self.trackers = {
-            v.id: Tracker(v, mission.depots, settings.depot_radius, Contact(*timeouts))
+            v.id: VehicleTracker(v, mission.depots, settings.depot_radius, LinkWatchdog(*timeouts))
             for v in mission.vehicles
         }
         self.revision = 0
@@ -49,13 +54,13 @@ class LiveState:
         self.unpinned: dict[int, float | None] = {}
         """The same by revision, until a vehicle sets out on one."""
         self.plan: Plan | None = None
-        self.orders: list[Order] = []
+        self.orders: list[VehiclePlan] = []
         """The routes of that plan."""
         self.unsaved = False
         self.restart = RestartDetector(self.trackers)
         self._assumed = Assumptions(self.trackers)
         self._missed_news: set[str] = set()
-        self._troubles: list[tuple[bool, str, Order | None, str]] = []
+        self._troubles: list[tuple[bool, str, VehiclePlan | None, str]] = []
 
     @property
     def threat_budget(self) -> float | None:
@@ -83,43 +88,43 @@ class LiveState:
             if level == grave and (kept is None or self.trackers[name].following is kept)
         ]
 
-    def set_threats(self, threats: Sequence[Threat]) -> News:
+    def set_threats(self, threats: Sequence[Threat]) -> ReplanTrigger:
         """Replace the threats, or raise `InputError`."""
         mission = self.mission.replace(threats=tuple(threats))
         if set(threats) == set(self.mission.threats):
-            return News.NONE
+            return ReplanTrigger.NONE
         for tracker in self.trackers.values():
             tracker.charge(self.mission)
         self.mission = mission
         return self.ask_for_plan()
 
-    def set_map(self, path: str | None) -> News:
+    def set_map(self, path: str | None) -> ReplanTrigger:
         """Replace the map, or raise `InputError`."""
         if path == self.mission.map:
-            return News.NONE
+            return ReplanTrigger.NONE
         self.mission = self.mission.replace(map=path)
         return self.ask_for_plan()
 
-    def set_pois(self, pois: Sequence[Poi]) -> News:
+    def set_pois(self, pois: Sequence[Poi]) -> ReplanTrigger:
         """Replace the POIs, or raise `InputError`."""
         mission = with_pois(self.mission, self.from_file, pois)
         if {poi.id: poi for poi in pois} == {poi.id: poi for poi in self.mission.pois}:
-            return News.NONE
+            return ReplanTrigger.NONE
         self.mission = mission
         return self.ask_for_plan()
 
-    def ask_for_plan(self) -> News:
+    def ask_for_plan(self) -> ReplanTrigger:
         """Call for a plan now, and for another as each vehicle that is not idle becomes so."""
         self._missed_news.update(self.trackers)
         self.unsaved = True
-        return News.REPLAN
+        return ReplanTrigger.REPLAN
 
-    def tick(self, seconds: float) -> News:
+    def tick(self, seconds: float) -> ReplanTrigger:
         """Let time pass in which the vehicles could have been heard."""
         lapses = [tracker.contact.tick(seconds) for tracker in self.trackers.values()]
-        return self.ask_for_plan() if any(lapses) else News.NONE
+        return self.ask_for_plan() if any(lapses) else ReplanTrigger.NONE
 
-    def hear(self, report: Report, now: float) -> News:
+    def hear(self, report: VehicleStatus, now: float) -> ReplanTrigger:
         """Take in a vehicle's report, or raise `InputError`."""
         tracker = self.trackers.get(report.id)
         if tracker is None:
@@ -133,10 +138,14 @@ class LiveState:
         if begun and self.mission_start is None:
             self.mission_start = begun.mission_start
             self.pinned = self.unpinned.get(begun.revision)
-        elif self.mission_start is None and report.state == Activity.UNDER_WAY and report.position:
+        elif (
+            self.mission_start is None
+            and report.state == VehicleState.UNDER_WAY
+            and report.position
+        ):
             # It set out for a planner that left no state behind. 0 is a clock not yet heard.
             self.mission_start = now or None
-        before, progress = Before.of(tracker), tracker.progress
+        before, progress = PreviousStatus.of(tracker), tracker.progress
         tracker.hear(report, begun, self.mission, self._mission_time(now))
         if in_doubt:
             tracker.doubt_orders(report.revision or 0)
@@ -147,25 +156,25 @@ class LiveState:
         if in_doubt or refuted or ahead or leaves_the_plan(before, tracker, begun):
             return self.ask_for_plan()
         if before.activity == tracker.activity and not begun:
-            return News.NONE
-        returned = tracker.activity == Activity.IDLE and report.id in self._missed_news
-        return News.REPLAN if returned else News.OUTDATES
+            return ReplanTrigger.NONE
+        returned = tracker.activity == VehicleState.IDLE and report.id in self._missed_news
+        return ReplanTrigger.REPLAN if returned else ReplanTrigger.OUTDATES
 
     def _mission_time(self, now: float) -> float:
         return 0.0 if self.mission_start is None else max(now - self.mission_start, 0.0)
 
-    def begin_round(self, now: float, lead: float, polishing: bool = False) -> Round:
+    def begin_round(self, now: float, lead: float, polishing: bool = False) -> ReplanCycle:
         """Freeze the state for a solve. New routes begin `lead` seconds on for each `plan` call."""
         time, diverts = self._mission_time(now), self._settings.divert_timeout > 0
         ready = 0.0 if self.mission_start is None else time + lead * self._most_solves()
         standings = {
-            name: freeze(tracker, self.mission, time, ready, diverts)
+            name: take_snapshot(tracker, self.mission, time, ready, diverts)
             for name, tracker in self.trackers.items()
         }
         self._assumed.renew(standings)
         depots = [depot.id for depot in self.from_file.depots]
         policy = Policy(depots, self._settings.min_gain, polishing)
-        return Round(self.mission, standings, time, ready, self.pinned, policy)
+        return ReplanCycle(self.mission, standings, time, ready, self.pinned, policy)
 
     def _most_solves(self) -> int:
         """Required POIs can take a second try, and an unpinned fraction takes a plan first."""
@@ -173,12 +182,12 @@ class LiveState:
         unpinned = self.mission.limits_exposure and self.threat_budget is None
         return (1 + required) * (1 + unpinned)
 
-    def _passed(self, solved: Round, name: str) -> int:
+    def _passed(self, solved: ReplanCycle, name: str) -> int:
         """How many stops a vehicle has left behind since the round began."""
         course = self.trackers[name].course
         return course.k - solved.standings[name].k if course else 0
 
-    def has_overtaken(self, solved: Round, now: float) -> bool:
+    def has_overtaken(self, solved: ReplanCycle, now: float) -> bool:
         """Whether some vehicle has gone past the point where this round would turn it."""
         time = self._mission_time(now)
         return any(
@@ -186,7 +195,7 @@ class LiveState:
             for name, tracker in self.trackers.items()
         )
 
-    def issue(self, solved: Round, now: float) -> Plan:
+    def issue(self, solved: ReplanCycle, now: float) -> Plan:
         """Make a solved round the current plan."""
         self.revision += 1
         self.unsaved = True
@@ -203,7 +212,7 @@ class LiveState:
             order = solved.standings[name].order if name in solved.carry_on else None
             if order is None or tracker.lost:
                 route, steps = solved.route_of(name, self._passed(solved, name))
-                order = Order(route, steps, self.revision, now, start)
+                order = VehiclePlan(route, steps, self.revision, now, start)
             self.orders.append(order)
             # A silent vehicle may still hear, and its old route at least leads it home.
             if order is not tracker.published and not (tracker.contact.silent and tracker.course):

@@ -11,15 +11,15 @@ from pydantic import model_validator
 from recon_planner.formats.atomic import ensure_writable, write_atomically
 from recon_planner.formats.json_text import parse_json
 from recon_planner.formats.text import read_text
-from recon_planner.messages.vehicle_plan import Order, Step
-from recon_planner.messages.vehicle_status import MOST_EXPOSURE, Activity
+from recon_planner.messages.vehicle_plan import VehiclePlan, Waypoint
+from recon_planner.messages.vehicle_status import MOST_EXPOSURE, VehicleState
 from recon_planner.model import InputError, Mission, Poi, Route, Threat
 from recon_planner.model.fields import Fraction, Id, NonNegative, Position, Version, refuse_newer
 from recon_planner.model.record import Record
 from recon_planner.replanning.state import LiveState
-from recon_planner.replanning.tracking.fuel_estimator import Gauge
-from recon_planner.replanning.tracking.route_tracker import Course
-from recon_planner.replanning.tracking.vehicle_tracker import Tracker
+from recon_planner.replanning.tracking.fuel_estimator import FuelEstimator
+from recon_planner.replanning.tracking.route_tracker import RouteTracker
+from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 
 _REMEDY = "It is left as it is. Move it away to start afresh, or set another state_file"
 _MOST_SHARE = 0.1  # Of the executor's time, for saving.
@@ -29,14 +29,14 @@ _SECONDS_BETWEEN = 2.0  # For what only creeps: fuel, distance and exposure.
 class _Order(Record):
     route: Route
     """Without its stops, which the steps have."""
-    steps: tuple[Step, ...]
+    steps: tuple[Waypoint, ...]
     revision: int
     issued: float
     mission_start: float
 
 
 class _Vehicle(Record):
-    state: Activity
+    state: VehicleState
     regular: bool
     availability: Fraction | None
     position: Position | None
@@ -162,7 +162,7 @@ def _fingerprint(mission: Mission) -> str:
     return hashlib.sha256(json.dumps([mission.name, places, fleet]).encode()).hexdigest()
 
 
-def _saved(tracker: Tracker, mission: Mission) -> _Vehicle:
+def _saved(tracker: VehicleTracker, mission: Mission) -> _Vehicle:
     known = (*tracker.open_orders, tracker.following, tracker.published)
     orders = {order.revision: order for order in known if order}
     course = tracker.course
@@ -193,23 +193,28 @@ def _saved(tracker: Tracker, mission: Mission) -> _Vehicle:
     )
 
 
-def _restore(tracker: Tracker, saved: _Vehicle) -> None:
+def _restore(tracker: VehicleTracker, saved: _Vehicle) -> None:
     orders = {
-        one.revision: Order(
+        one.revision: VehiclePlan(
             one.route.replace(stops=[step.stop for step in one.steps]),
             *(one.steps, one.revision, one.issued, one.mission_start),
         )
         for one in saved.orders
     }
     tracker.said, tracker.availability = saved.state, saved.availability
-    tracker.contact.regular, tracker.gauge = saved.regular, Gauge(saved.fuel, max(saved.drain, 1))
+    tracker.contact.regular, tracker.gauge = (
+        saved.regular,
+        FuelEstimator(saved.fuel, max(saved.drain, 1)),
+    )
     tracker.position, tracker.starts, tracker.home = saved.position, saved.starts, saved.home
     tracker.distance, tracker.exposure = saved.distance, saved.exposure
     tracker.done, tracker.sent = dict(saved.done), set(saved.sent)
     tracker.missed, tracker.depots_used = set(saved.missed), set(saved.depots_used)
     tracker.published = None if saved.published is None else orders[saved.published]
     if saved.following is not None:
-        tracker.course = course = Course(orders[saved.following], tracker.vehicle, tracker.radius)
+        tracker.course = course = RouteTracker(
+            orders[saved.following], tracker.vehicle, tracker.radius
+        )
         course.k, course.share = saved.waypoint, saved.share
         course.charge()
         course.burnt(0.0)

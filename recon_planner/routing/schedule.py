@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from recon_planner.model import Plan, Route, Stop
-from recon_planner.network.fleet import Carrier
-from recon_planner.network.legs import Turn
+from recon_planner.network.fleet import VehicleData
+from recon_planner.network.legs import PathVertex
 from recon_planner.network.network import Network
 from recon_planner.physics.exposure import exposure
 from recon_planner.physics.wind import dry_chance
@@ -19,7 +19,7 @@ from recon_planner.routing.tour import Itinerary, Tour
 class _Point(NamedTuple):
     """A point of a path."""
 
-    turn: Turn
+    turn: PathVertex
     served: int | None
     """The place, if the vehicle stops for it rather than passing."""
 
@@ -93,11 +93,11 @@ def itinerary_of(network: Network, plan: Plan) -> Itinerary:
 def _points(network: Network, vehicle: int, tour: Tour) -> list[_Point]:
     paths = network.legs[vehicle].paths
     points = [
-        _Point(Turn(network.mission.depots[start].position, start, 0.0, 0.0), start)
+        _Point(PathVertex(network.mission.depots[start].position, start, 0.0, 0.0), start)
         for start in tour.places[:1]
     ]
     for choice, ends in zip(tour.choices, itertools.pairwise(tour.places), strict=True):
-        *passed, last = paths.turns(choice, *ends)
+        *passed, last = paths.vertices(choice, *ends)
         points += [_Point(turn, None) for turn in passed]
         points.append(_Point(last, ends[1]))
     return points
@@ -110,7 +110,7 @@ def _sortie(network: Network, points: Sequence[_Point], first: int) -> Sequence[
 
 
 def _waiting(
-    network: Network, carrier: Carrier, sortie: Sequence[_Point], ready: float
+    network: Network, carrier: VehicleData, sortie: Sequence[_Point], ready: float
 ) -> tuple[float, float]:
     """How long an aircraft should put off a sortie, and how long it then spends at its POIs."""
     clock, waited, dwelt, slack = ready, 0.0, 0.0, np.inf
@@ -126,7 +126,7 @@ def _waiting(
 
 
 def _dry_chance(
-    network: Network, carrier: Carrier, sortie: Sequence[_Point], fuel: float
+    network: Network, carrier: VehicleData, sortie: Sequence[_Point], fuel: float
 ) -> float | None:
     wind = network.mission.wind
     if wind is None or not wind.spread or math.isinf(fuel):

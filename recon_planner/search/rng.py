@@ -5,25 +5,25 @@ from numpy.typing import NDArray
 
 from recon_planner.jit.decorators import inlined
 
-Dice = NDArray[np.uint64]
+RngState = NDArray[np.uint64]
 
 
-def new_dice(seed: int, stream: int) -> Dice:
+def new_rng(seed: int, stream: int) -> RngState:
     """The state for one of several independent streams of a seed."""
     return np.random.SeedSequence([seed, stream]).generate_state(2).view(np.uint64)
 
 
 @inlined
-def uniform(dice: Dice) -> float:
+def uniform(rng: RngState) -> float:
     """A number in [0, 1), by Steele, Lea and Flood's SplitMix generator."""
-    dice[0] += np.uint64(0x9E3779B97F4A7C15)
-    bits = dice[0]
+    rng[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = rng[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return float(np.int64(bits >> np.uint64(11)) * 2.0**-53)
 
 
 @inlined
-def below(dice: Dice, limit: int) -> int:
+def randint(rng: RngState, limit: int) -> int:
     """A whole number from 0 to `limit` − 1."""
-    return int(uniform(dice) * limit)
+    return int(uniform(rng) * limit)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 
 @dataclass
-class Budget:
+class StopCriterion:
     """Runs out at the deadline, after the iterations, or when `stop` is set."""
 
     deadline: float = math.inf

@@ -16,7 +16,7 @@ from recon_planner.simulation.evpi import hindsight
 from recon_planner.simulation.hazards import dry_risks, exposure_of
 from recon_planner.simulation.result import Estimate, Simulation
 from recon_planner.simulation.scoring import collected, sampled_mean, score, value_under
-from recon_planner.simulation.time_budget import Budget
+from recon_planner.simulation.time_budget import TimeBudget
 from recon_planner.simulation.vss import Pair, plan_pair
 
 _DEFAULT_SECONDS = 15.0
@@ -59,7 +59,7 @@ def simulate(
         replans = 0  # A vehicle that is lost is silent, so nobody knows to re-plan.
     if time_limit is None and iterations is None:
         time_limit = _DEFAULT_SECONDS
-    budget = Budget(
+    budget = TimeBudget(
         time_limit,
         mission=mission,
         method=method,

@@ -10,12 +10,12 @@ import numpy as np
 from recon_planner.check.value import visits_of
 from recon_planner.model import Mission, Plan, Risk, Route
 from recon_planner.model.outcomes import draw, outcomes, risk_outcomes
-from recon_planner.model.variants import after_roll_call
+from recon_planner.model.variants import with_known_availability
 from recon_planner.replanning.handover import Stops
 from recon_planner.simulation.replanning import Solve, exposure_taken, play
 from recon_planner.simulation.result import Estimate
 from recon_planner.simulation.scoring import collected, sampled_mean
-from recon_planner.simulation.time_budget import Budget, OutOfTime
+from recon_planner.simulation.time_budget import OutOfTime, TimeBudget
 
 _FEWEST_SAMPLES = 5
 
@@ -38,7 +38,7 @@ class Hindsight(NamedTuple):
 
 
 def hindsight(
-    mission: Mission, plan: Plan, budget: Budget, most: int, seed: int, foresee: bool
+    mission: Mission, plan: Plan, budget: TimeBudget, most: int, seed: int, foresee: bool
 ) -> Hindsight:
     """What perfect information and re-planning add to a plan, over at most `most` outcomes."""
     cases, probability = _cases(mission, most, seed)
@@ -80,7 +80,7 @@ def _cases(mission: Mission, most: int, seed: int) -> tuple[list[Case], list[flo
     cases = []
     for row, own_seed in zip(roll_calls, seeds.tolist(), strict=True):
         present = frozenset(name for name, here in zip(fleet, row, strict=True) if here)
-        foreseen = after_roll_call(mission, present)
+        foreseen = with_known_availability(mission, present)
         if fails:
             # The CVaR of a single draw is the reward in that draw, so this planner knows it.
             foreseen = foreseen.replace(risk=Risk(level=0, weight=1, samples=1, seed=own_seed))

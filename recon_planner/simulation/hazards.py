@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from recon_planner.check.places import Ground
+from recon_planner.check.places import PlaceIndex
 from recon_planner.check.route import follow
 from recon_planner.check.threats import leg_exposures
 from recon_planner.check.wind import Flight, Sortie
@@ -53,7 +53,7 @@ def dry_risks(mission: Mission, plan: Plan, runs: int, seed: int) -> tuple[DryRi
 
 
 def _sorties(mission: Mission, plan: Plan) -> Iterator[tuple[str, Flight, Sortie]]:
-    ground, fleet = Ground(mission), {vehicle.id: vehicle for vehicle in mission.vehicles}
+    ground, fleet = PlaceIndex(mission), {vehicle.id: vehicle for vehicle in mission.vehicles}
     for route in plan.routes:
         journey = follow(ground, fleet[route.vehicle], route)
         if journey.flight:

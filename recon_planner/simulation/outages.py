@@ -6,7 +6,7 @@ from recon_planner.check.radio import timelines
 from recon_planner.model import Mission, Plan
 from recon_planner.simulation.result import Outages, WithoutMargin
 from recon_planner.simulation.scoring import expected_value, sampled_mean, sampled_share
-from recon_planner.simulation.time_budget import Budget
+from recon_planner.simulation.time_budget import TimeBudget
 
 _MOST_DRAWS = 20_000
 _DRAWS_AT_ONCE = 500
@@ -43,7 +43,7 @@ def has_a_margin(mission: Mission) -> bool:
 def without_margin(
     mission: Mission,
     plan: Plan,
-    budget: Budget,
+    budget: TimeBudget,
     share: float,
     range_loss: float,
     runs: int,

@@ -3,15 +3,15 @@
 import itertools
 from collections.abc import Callable, Collection, Mapping
 
-from recon_planner.check.places import Ground
+from recon_planner.check.places import PlaceIndex
 from recon_planner.check.radio import links_over_time
 from recon_planner.check.threats import leg_exposures
 from recon_planner.check.verdict import exceeds
 from recon_planner.model import Mission, Plan, Route
-from recon_planner.model.variants import after_roll_call, with_threat_budget
+from recon_planner.model.variants import with_known_availability, with_threat_budget
 from recon_planner.replanning.handover import Stops, hand_over, passing, served, with_fuel
 from recon_planner.replanning.open_pois import visits_of
-from recon_planner.replanning.residual import Remainder
+from recon_planner.replanning.residual import ResidualMission
 from recon_planner.simulation.scoring import expected
 
 Solve = Callable[[Mission, Plan], Plan]
@@ -25,7 +25,7 @@ def play(
 
     A threat budget must be given as `threat_budget`.
     """
-    mission = after_roll_call(mission, present)
+    mission = with_known_availability(mission, present)
     planned = {route.vehicle: route.stops for route in plan.routes}
     fleet = [vehicle.id for vehicle in mission.vehicles]
     running = {name: planned.get(name, ()) for name in fleet if name in present}
@@ -59,7 +59,7 @@ def _replanned(
     mission: Mission, running: dict[str, Stops], lost: dict[str, Stops], now: float, solve: Solve
 ) -> dict[str, Stops]:
     """New routes for the running vehicles, or their old ones if none are better."""
-    ground = Ground(mission)
+    ground = PlaceIndex(mission)
     fleet = {vehicle.id: vehicle for vehicle in mission.vehicles}
     handovers = {
         name: handover
@@ -72,7 +72,7 @@ def _replanned(
     budget = mission.threat_budget if mission.limits_exposure else None
     left = None if budget is None else max(budget - exposure_taken(mission, fixed), 0.0)
     visits = {name: visits_of(stops) for name, stops in fixed.items()}
-    remainder = Remainder(with_threat_budget(mission, left), list(handovers.values()), visits)
+    remainder = ResidualMission(with_threat_budget(mission, left), list(handovers.values()), visits)
     if all(poi.id.startswith(remainder.mark) for poi in remainder.mission.pois):
         return running
     start = remainder.start_from(running)

@@ -16,7 +16,7 @@ class OutOfTime(Exception):
     """The time limit has passed, or the caller has asked to stop."""
 
 
-class Budget:
+class TimeBudget:
     """Calls the planner with the caller's options, against one deadline."""
 
     def __init__(

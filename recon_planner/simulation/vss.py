@@ -8,7 +8,7 @@ from recon_planner.model import Mission, Plan
 from recon_planner.model.plan import Status, is_optimal
 from recon_planner.model.variants import is_uncertain, with_threat_budget, without_chance
 from recon_planner.simulation.scoring import expected_value, value_under
-from recon_planner.simulation.time_budget import Budget
+from recon_planner.simulation.time_budget import TimeBudget
 
 
 class Pair(NamedTuple):
@@ -42,7 +42,9 @@ class Pair(NamedTuple):
         return 100 * self.vss / self.deterministic if self.deterministic else None
 
 
-def plan_pair(mission: Mission, budget: Budget, share: float, given: Plan | None = None) -> Pair:
+def plan_pair(
+    mission: Mission, budget: TimeBudget, share: float, given: Plan | None = None
+) -> Pair:
     """Make both plans in a share of the time. A `given` stochastic plan is never changed."""
     if mission.objective == "cost" or not is_uncertain(mission):
         stochastic = deterministic = given or budget.solve(mission, share)
@@ -58,7 +60,9 @@ def plan_pair(mission: Mission, budget: Budget, share: float, given: Plan | None
     return Pair(*plans, first, second, most)
 
 
-def _under_a_fraction(mission: Mission, budget: Budget, share: float, given: Plan | None) -> Pair:
+def _under_a_fraction(
+    mission: Mission, budget: TimeBudget, share: float, given: Plan | None
+) -> Pair:
     """The stochastic plan fixes the budget. With a budget each, the two plans would not compare."""
     first = 0.0 if given else 0.6 * share
     stochastic = given or budget.solve(mission, first)
@@ -73,7 +77,7 @@ def _under_a_fraction(mission: Mission, budget: Budget, share: float, given: Pla
 
 
 def _two_plans(
-    mission: Mission, budget: Budget, share: float, given: Plan | None
+    mission: Mission, budget: TimeBudget, share: float, given: Plan | None
 ) -> tuple[Plan, Plan]:
     certain = without_chance(mission)
     # The first solve is blind to the stochastic plan, so that ties do not fall in its favour.

@@ -7,11 +7,11 @@ from collections import Counter
 import pytest
 from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
 
-from recon_planner.fleet_sim.ideal_vehicle import StandIn
-from recon_planner.messages.vehicle_status import Activity
+from recon_planner.fleet_sim.ideal_vehicle import IdealVehicle
+from recon_planner.messages.vehicle_status import VehicleState
 from recon_planner.nodes.planner.settings import PlannerSettings
 from recon_planner.replanning.state import LiveState
-from recon_planner.replanning.tracking.triggers import News
+from recon_planner.replanning.tracking.triggers import ReplanTrigger
 
 RULES = (ALL_RULES | TERRAIN_RULES) - {"choices", "spread"}
 
@@ -22,7 +22,7 @@ def play(mission, rng):
     starts = {
         v.id: next(d.position for d in depots if d.id == v.start[0]) for v in mission.vehicles
     }
-    fleet = {v.id: StandIn(mission, v, starts[v.id]) for v in mission.vehicles}
+    fleet = {v.id: IdealVehicle(mission, v, starts[v.id]) for v in mission.vehicles}
     for one in fleet.values():
         one.roll_call(True, 99, mission.wind and mission.wind.speed)
 
@@ -42,7 +42,7 @@ def play(mission, rng):
     mishaps = [
         lambda: state.set_pois(mission.pois),
         lambda: state.set_pois(mission.pois[1:]),
-        lambda: setattr(fleet[doomed], "activity", Activity.FAILED),
+        lambda: setattr(fleet[doomed], "activity", VehicleState.FAILED),
     ]
     due = dict(zip(rng.sample(range(1, 15), 3), mishaps, strict=True))
     for tick in range(1, 2000):
@@ -53,9 +53,9 @@ def play(mission, rng):
             due.pop(tick, lambda: None)(),
             *(state.hear(v.report(), now) for v in fleet.values()),
         ]
-        if News.REPLAN in news:
+        if ReplanTrigger.REPLAN in news:
             replan(now)
-        if not due and all(one.activity != Activity.UNDER_WAY for one in fleet.values()):
+        if not due and all(one.activity != VehicleState.UNDER_WAY for one in fleet.values()):
             return fleet, doomed, state
     raise AssertionError("the fleet never came to rest")
 

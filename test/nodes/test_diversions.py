@@ -9,7 +9,7 @@ from ros_setups import BASE, CROSS
 
 from recon_planner.messages.vehicle_plan import Action
 from recon_planner.model import Poi, Threat
-from recon_planner.replanning.tracking.triggers import News
+from recon_planner.replanning.tracking.triggers import ReplanTrigger
 
 EAST, NORTH = (Poi.from_data(poi) for poi in CROSS["pois"])
 HUT = {"id": "hut", "position": [0, 130]}
@@ -25,7 +25,7 @@ def under_way(**fields):
 
 
 def ace_fails(fleet):
-    assert fleet.says("ace", FAILED, position=(30, 0)) == News.REPLAN
+    assert fleet.says("ace", FAILED, position=(30, 0)) == ReplanTrigger.REPLAN
     return fleet.divert()
 
 
@@ -56,20 +56,20 @@ def test_a_diversion_is_awaited_until_its_revision_is_reported():
     ace_fails(fleet)
     fleet.at(3.1, "mule", 0, 31, revision=1)
     assert fleet.state.answers_due
-    assert fleet.at(3.2, "mule", 0, 32, revision=2) == News.OUTDATES
+    assert fleet.at(3.2, "mule", 0, 32, revision=2) == ReplanTrigger.OUTDATES
     assert not fleet.state.answers_due
-    assert fleet.state.tick(1.9) == News.NONE
+    assert fleet.state.tick(1.9) == ReplanTrigger.NONE
 
 
 def test_a_vehicle_that_goes_on_with_its_old_revision_gets_that_route_back():
     fleet = under_way()
     first = fleet.state.trackers["mule"].following
     ace_fails(fleet)
-    assert fleet.state.tick(2.1) == News.REPLAN
+    assert fleet.state.tick(2.1) == ReplanTrigger.REPLAN
     fleet.at(6, "mule", 0, 60, revision=1)
     assert fleet.divert() == {"ace": set(), "mule": {"north"}}
     assert fleet.orders["mule"] is first
-    assert fleet.says("mule", IDLE, pois_done=["north"], position=(0, 0)) == News.REPLAN
+    assert fleet.says("mule", IDLE, pois_done=["north"], position=(0, 0)) == ReplanTrigger.REPLAN
     assert fleet.divert()["mule"] == {"east"}
 
 
@@ -78,7 +78,9 @@ def test_a_poi_is_moved_only_from_a_vehicle_that_is_known_to_take_diversions(way
     fleet = Fleet(ace={"range": 400})
     fleet.at(3, "ace", 30, 0, fuel=0.2, waypoint=waypoint)
     assert fleet.divert() == {"ace": set(), "mule": {"north", "east"} if waypoint else {"north"}}
-    assert fleet.at(3.5, "ace", 35, 0) == (News.OUTDATES if waypoint else News.REPLAN)
+    assert fleet.at(3.5, "ace", 35, 0) == (
+        ReplanTrigger.OUTDATES if waypoint else ReplanTrigger.REPLAN
+    )
     assert fleet.divert()["mule"] == {"north", "east"}
 
 
@@ -86,7 +88,7 @@ def test_a_vehicle_whose_pose_was_stale_is_diverted_once_it_is_fresh():
     fleet = under_way()
     fleet.state.tick(3)
     assert ace_fails(fleet)["mule"] == {"north"}
-    assert fleet.at(6, "mule", 0, 60) == News.REPLAN
+    assert fleet.at(6, "mule", 0, 60) == ReplanTrigger.REPLAN
     assert fleet.divert()["mule"] == {"north", "east"}
 
 
@@ -143,13 +145,16 @@ def steady(fleet, name="ace", reports=12):
 def test_a_silent_vehicle_frees_its_pois_and_is_sent_nothing():
     fleet = Fleet()
     steady(fleet)
-    assert (fleet.state.tick(4.9), fleet.state.tick(0.2)) == (News.NONE, News.REPLAN)
+    assert (fleet.state.tick(4.9), fleet.state.tick(0.2)) == (
+        ReplanTrigger.NONE,
+        ReplanTrigger.REPLAN,
+    )
     fleet.at(3, "mule", 0, 30)
     assert fleet.divert() == {"ace": set(), "mule": {"north", "east"}}
     assert "ace" not in fleet.orders
 
     fleet.at(11, "mule", 7, 93, pois_done=["north"])
-    assert fleet.at(16, "ace", 90, 0, revision=1, pois_done=["east"]) == News.REPLAN
+    assert fleet.at(16, "ace", 90, 0, revision=1, pois_done=["east"]) == ReplanTrigger.REPLAN
     fleet.at(16, "mule", 42, 58)
     fleet.divert()
     assert (list(fleet.orders), fleet.orders["mule"].route.pois) == (["mule"], ())
@@ -172,8 +177,8 @@ def test_a_vehicle_that_reports_rarely_or_only_under_way_is_never_silent():
     fleet.says("ace", IDLE, pois_done=["east"])
     for _ in range(20):
         fleet.says("mule", UNDER_WAY)
-        assert fleet.state.tick(3) == News.NONE
-    assert fleet.state.tick(1000) == News.NONE
+        assert fleet.state.tick(3) == ReplanTrigger.NONE
+    assert fleet.state.tick(1000) == ReplanTrigger.NONE
 
 
 @pytest.mark.parametrize(
@@ -186,8 +191,8 @@ def test_a_vehicle_that_reports_rarely_or_only_under_way_is_never_silent():
 )
 def test_a_vehicle_that_cannot_finish_goes_to_the_nearest_depot(fuel, path, warning, error):
     fleet = Fleet(mule={"range": 500}, depots=[BASE, HUT])
-    assert fleet.at(7, "mule", 0, 70, fuel=0.86) == News.OUTDATES
-    assert fleet.at(8, "mule", 0, 80, fuel=fuel) == News.REPLAN
+    assert fleet.at(7, "mule", 0, 70, fuel=0.86) == ReplanTrigger.OUTDATES
+    assert fleet.at(8, "mule", 0, 80, fuel=fuel) == ReplanTrigger.REPLAN
     fleet.divert()
     assert (fleet.path("mule")[-1:] if "mule" in fleet.orders else None) == (path and path[-1:])
     for text, found in ((warning, fleet.state.troubles(False)), (error, fleet.state.dangers())):
@@ -215,7 +220,7 @@ def test_a_steady_drain_is_learnt_and_one_drop_is_not(fuel_at, drain):
 def test_a_gauge_in_whole_per_cent_is_no_news():
     fleet = Fleet(mule={"range": 230})
     news = {fleet.at(y / 10, "mule", 0, y, fuel=round(1 - y / 230, 2)) for y in range(100)}
-    assert News.REPLAN not in news
+    assert ReplanTrigger.REPLAN not in news
 
 
 def test_a_threat_on_the_leg_is_gone_round():
@@ -239,14 +244,14 @@ def test_a_vehicle_that_comes_back_in_the_field_is_planned_from_there():
     fleet = under_way()
     fleet.says("mule", FAILED, position=(0, 30))
     fleet.divert()
-    assert fleet.says("mule", IDLE, position=(0, 30)) == News.REPLAN
+    assert fleet.says("mule", IDLE, position=(0, 30)) == ReplanTrigger.REPLAN
     fleet.divert()
     assert fleet.path("mule") == [(0, 30), "north", "base"]
 
 
 def test_a_missed_poi_goes_to_another_vehicle_only():
     fleet = under_way()
-    assert fleet.at(10, "ace", 100, 0, pois_missed=["east"], waypoint=2) == News.REPLAN
+    assert fleet.at(10, "ace", 100, 0, pois_missed=["east"], waypoint=2) == ReplanTrigger.REPLAN
     assert fleet.divert() == {"ace": set(), "mule": {"north", "east"}}
 
 

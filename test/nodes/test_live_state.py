@@ -5,40 +5,43 @@ from live_fleet import ABSENT, FAILED, IDLE, UNDER_WAY, Fleet
 from ros_setups import BASE, CROSS
 
 from recon_planner.model import InputError, Poi
-from recon_planner.replanning.tracking.triggers import News
+from recon_planner.replanning.tracking.triggers import ReplanTrigger
 
 EAST, NORTH = CROSS["pois"]
 
 
 def test_a_report_that_says_nothing_new_is_no_news():
     fleet = Fleet(ace={"range": 300, "availability": 0.9})
-    assert fleet.says("ace") == News.NONE
-    assert fleet.says("ace", IDLE, fuel=0.99, availability=0.905, position=(3, 4)) == News.NONE
-    assert fleet.state.set_pois([Poi.from_data(NORTH), Poi.from_data(EAST)]) == News.NONE
+    assert fleet.says("ace") == ReplanTrigger.NONE
+    assert (
+        fleet.says("ace", IDLE, fuel=0.99, availability=0.905, position=(3, 4))
+        == ReplanTrigger.NONE
+    )
+    assert fleet.state.set_pois([Poi.from_data(NORTH), Poi.from_data(EAST)]) == ReplanTrigger.NONE
 
 
 def test_following_the_plan_needs_no_new_one():
     fleet = Fleet()
-    assert fleet.says("ace", UNDER_WAY, revision=1) == News.OUTDATES
-    assert fleet.says("ace", UNDER_WAY, position=(100, 0), pois_done=["east"]) == News.NONE
-    assert fleet.says("ace", IDLE, revision=1, position=(0, 0)) == News.OUTDATES
+    assert fleet.says("ace", UNDER_WAY, revision=1) == ReplanTrigger.OUTDATES
+    assert fleet.says("ace", UNDER_WAY, position=(100, 0), pois_done=["east"]) == ReplanTrigger.NONE
+    assert fleet.says("ace", IDLE, revision=1, position=(0, 0)) == ReplanTrigger.OUTDATES
 
 
 @pytest.mark.parametrize("report", [{"state": FAILED}, {"state": ABSENT}, {"availability": 0}])
 def test_a_lost_vehicle_frees_its_pois(report):
     fleet = Fleet()
-    assert fleet.says("ace", **report) == News.REPLAN
-    assert fleet.says("ace", **report) == News.NONE
+    assert fleet.says("ace", **report) == ReplanTrigger.REPLAN
+    assert fleet.says("ace", **report) == ReplanTrigger.NONE
     assert fleet.replan() == {"ace": set(), "mule": {"east", "north"}}
     assert fleet.orders["ace"].steps == ()
-    assert fleet.says("ace", IDLE, availability=1) == News.REPLAN
+    assert fleet.says("ace", IDLE, availability=1) == ReplanTrigger.REPLAN
     assert fleet.replan()["ace"] == {"east"}
 
 
 def test_a_creeping_availability_is_noticed_in_the_end():
     fleet = Fleet()
     news = [fleet.says("ace", availability=chance) for chance in (0.996, 0.992, 0.988)]
-    assert news == [News.NONE, News.NONE, News.REPLAN]
+    assert news == [ReplanTrigger.NONE, ReplanTrigger.NONE, ReplanTrigger.REPLAN]
 
 
 def test_a_vehicle_under_way_keeps_its_route_and_is_planned_when_it_returns():
@@ -48,10 +51,10 @@ def test_a_vehicle_under_way_keeps_its_route_and_is_planned_when_it_returns():
     assert fleet.replan() == {"ace": set(), "mule": {"north"}}
     assert "mule" not in fleet.orders
     assert (fleet.plan.value, fleet.plan.bound, list(fleet.skipped)) == (8, None, ["far"])
-    assert fleet.says("mule", IDLE, pois_done=["north"]) == News.REPLAN
+    assert fleet.says("mule", IDLE, pois_done=["north"]) == ReplanTrigger.REPLAN
     assert fleet.replan()["mule"] == {"far"}
     fleet.says("mule", UNDER_WAY)
-    assert fleet.says("mule", IDLE) == News.OUTDATES
+    assert fleet.says("mule", IDLE) == ReplanTrigger.OUTDATES
 
 
 @pytest.mark.parametrize("sign", [{"pois_done": ["north"]}, {"position": (0, 30)}])
@@ -67,7 +70,7 @@ def test_a_vehicle_that_set_out_on_an_older_revision_gets_that_route_back():
     first = fleet.orders["mule"]
     fleet.says("ace", FAILED)
     fleet.replan()
-    assert fleet.says("mule", UNDER_WAY, revision=1) == News.REPLAN
+    assert fleet.says("mule", UNDER_WAY, revision=1) == ReplanTrigger.REPLAN
     assert fleet.replan()["mule"] == {"north"}
     assert fleet.orders["mule"] is first
     assert fleet.state.mission_start == 1000
@@ -75,7 +78,7 @@ def test_a_vehicle_that_set_out_on_an_older_revision_gets_that_route_back():
 
 def test_a_vehicle_on_an_unknown_route_frees_the_one_it_was_offered():
     fleet = Fleet()
-    assert fleet.says("ace", UNDER_WAY, revision=77) == News.REPLAN
+    assert fleet.says("ace", UNDER_WAY, revision=77) == ReplanTrigger.REPLAN
     assert fleet.replan() == {"ace": set(), "mule": {"east", "north"}}
 
 
@@ -97,7 +100,7 @@ def test_measured_fuel_limits_the_next_route(fuel, served):
 
 def test_less_fuel_than_was_planned_for_is_news():
     fleet = Fleet(ace={"range": 200})
-    assert fleet.says("ace", fuel=0.9) == News.REPLAN
+    assert fleet.says("ace", fuel=0.9) == ReplanTrigger.REPLAN
     assert fleet.replan()["ace"] == set()
 
 
@@ -135,7 +138,7 @@ def test_the_clock_does_not_run_before_anyone_has_set_out():
 
 def test_a_vehicle_is_planned_from_where_it_stands_and_still_comes_home():
     fleet = Fleet(depots=[BASE, {"id": "hut", "position": [100, 50]}])
-    assert fleet.says("ace", IDLE, position=(101, 49, 30)) == News.REPLAN
+    assert fleet.says("ace", IDLE, position=(101, 49, 30)) == ReplanTrigger.REPLAN
     fleet.replan()
     assert [stop.id for stop in fleet.orders["ace"].route.stops] == ["hut", "east", "base"]
 

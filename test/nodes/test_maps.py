@@ -14,7 +14,7 @@ from ros_setups import CROSS
 from recon_planner.model import InputError, Mission
 from recon_planner.physics.occupancy import OccupancyMap, load_map
 from recon_planner.replanning.map_store import MapStore
-from recon_planner.replanning.tracking.triggers import News
+from recon_planner.replanning.tracking.triggers import ReplanTrigger
 
 MISSION = Mission.from_data(CROSS)
 
@@ -108,7 +108,7 @@ def test_a_wall_across_the_rest_of_a_kept_route_is_a_danger(store, y, blocked):
     fleet = Fleet()
     fleet.says("mule", UNDER_WAY, pois_done=["north"], position=(0, y))
     store.offer(grid((7, 2)))
-    assert fleet.state.set_map(store.take(MISSION).map) == News.REPLAN
+    assert fleet.state.set_map(store.take(MISSION).map) == ReplanTrigger.REPLAN
     assert fleet.replan() == {"ace": {"east"}, "mule": {"north"}}
     danger = "the route that 'mule' keeps is blocked by the map on the way to [0, 0]"
     assert fleet.state.dangers() == [danger] * blocked

@@ -6,11 +6,11 @@ import pytest
 from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
 
 from recon_planner import plan
-from recon_planner.check.places import Ground
-from recon_planner.messages.vehicle_plan import Action, Order
-from recon_planner.messages.vehicle_status import Activity, Report
+from recon_planner.check.places import PlaceIndex
+from recon_planner.messages.vehicle_plan import Action, VehiclePlan
+from recon_planner.messages.vehicle_status import VehicleState, VehicleStatus
 from recon_planner.model import InputError, Mission, Plan, Poi
-from recon_planner.replanning.dispatch import steps_of
+from recon_planner.replanning.dispatch import waypoints_of
 
 pytestmark = pytest.mark.usefixtures("ros")
 
@@ -23,13 +23,16 @@ def read_poi(**fields):
 
 
 def test_unset_fields_mean_what_they_do_in_a_file():
-    from recon_planner.msg import VehicleStatus
+    from recon_planner.msg import VehicleStatus as VehicleStatusMessage
 
     from recon_planner.nodes.conversions.input_messages import read_status
 
     plain = Poi(id="p", position=(0, 0)).model_dump()
     assert read_poi().model_dump() == read_poi(max_visits=0).model_dump() == plain
-    assert read_status(VehicleStatus(id="uv"), "map").model_dump() == Report(id="uv").model_dump()
+    assert (
+        read_status(VehicleStatusMessage(id="uv"), "map").model_dump()
+        == VehicleStatus(id="uv").model_dump()
+    )
 
 
 def test_a_poi_message_carries_every_field_of_a_poi():
@@ -101,10 +104,11 @@ def test_markers_outline_zones_and_their_holes():
 
 
 def test_the_codes_are_those_of_the_messages():
-    from recon_planner.msg import VehicleStatus, Waypoint
+    from recon_planner.msg import VehicleStatus as VehicleStatusMessage
+    from recon_planner.msg import Waypoint
 
     assert all(getattr(Waypoint, f"ACTION_{code.name}") == code for code in Action)
-    assert all(getattr(VehicleStatus, f"STATE_{code.name}") == code for code in Activity)
+    assert all(getattr(VehicleStatusMessage, f"STATE_{code.name}") == code for code in VehicleState)
 
 
 def wired(case):
@@ -129,7 +133,9 @@ def test_a_plan_survives_the_wire(case):
 
     mission = wired(case)
     planned = plan(mission, method="search", iterations=100)
-    orders = [Order(r, steps_of(Ground(mission), r), 3, 12.5, 2.25) for r in planned.routes]
+    orders = [
+        VehiclePlan(r, waypoints_of(PlaceIndex(mission), r), 3, 12.5, 2.25) for r in planned.routes
+    ]
     sent = fleet_plan(mission, planned, orders, 3, Header(frame_id="map"))
     received = deserialize_message(serialize_message(sent), type(sent))
     assert read_plan(received).model_dump() == planned.model_dump()

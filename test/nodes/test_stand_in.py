@@ -7,12 +7,12 @@ from pytest import approx
 from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
 
 from recon_planner import plan
-from recon_planner.check.places import Ground
-from recon_planner.fleet_sim.fleet import Replay
-from recon_planner.messages.vehicle_plan import Order
-from recon_planner.messages.vehicle_status import Activity
+from recon_planner.check.places import PlaceIndex
+from recon_planner.fleet_sim.fleet import FleetSimulation
+from recon_planner.messages.vehicle_plan import VehiclePlan
+from recon_planner.messages.vehicle_status import VehicleState
 from recon_planner.model import Mission, Route, Stop
-from recon_planner.replanning.dispatch import steps_of
+from recon_planner.replanning.dispatch import waypoints_of
 
 PLACES = {
     "depots": [
@@ -24,7 +24,7 @@ PLACES = {
 
 
 def order_for(mission, route, revision=1):
-    return Order(route, steps_of(Ground(mission), route), revision, 0.0, 0.0)
+    return VehiclePlan(route, waypoints_of(PlaceIndex(mission), route), revision, 0.0, 0.0)
 
 
 def started(seed=0, scenarios=(), **vehicle):
@@ -36,7 +36,7 @@ def started(seed=0, scenarios=(), **vehicle):
         Stop(kind=kind, id=place.id, position=place.position, arrival=0, departure=0)
         for kind, place in (("depot", base), ("poi", mast), ("depot", pump), ("depot", base))
     ]
-    replay, order = Replay(mission), order_for(mission, Route(vehicle="uv", stops=stops))
+    replay, order = FleetSimulation(mission), order_for(mission, Route(vehicle="uv", stops=stops))
     replay.offer(order)
     replay.start(mission, seed)
     return replay, replay.stand_ins["uv"], order
@@ -58,7 +58,7 @@ def test_it_moves_waits_dwells_and_refuels(kind, time, x, fuel, done):
     for _ in range(8):
         replay.advance(time / 8)
     report = stand_in.report()
-    assert (report.state, report.pois_done) == (Activity.UNDER_WAY, done)
+    assert (report.state, report.pois_done) == (VehicleState.UNDER_WAY, done)
     assert (report.position[0], report.fuel) == approx((x, fuel / 400))
 
 
@@ -76,7 +76,7 @@ def test_it_comes_to_rest_and_flies_no_order_twice():
 def test_it_runs_dry_where_its_fuel_ends():
     replay, stand_in, _ = started(start_fuel=0.4)
     replay.advance(1000)
-    assert (stand_in.activity, stand_in.now.failure) == (Activity.FAILED, "ran out of fuel")
+    assert (stand_in.activity, stand_in.now.failure) == (VehicleState.FAILED, "ran out of fuel")
     assert (stand_in.now.position[0], replay.reward) == approx((160, 7))
 
 
@@ -89,11 +89,11 @@ def test_it_earns_nothing_after_a_window_has_closed():
 @pytest.mark.parametrize(
     ("luck", "outcome"),
     [
-        ({"availability": 0.7}, Activity.ABSENT),
-        ({"failure_per_poi": 0.3}, Activity.FAILED),
+        ({"availability": 0.7}, VehicleState.ABSENT),
+        ({"failure_per_poi": 0.3}, VehicleState.FAILED),
         (
             {"scenarios": [{"probability": 0.3, "unavailable": ["uv"]}, {"probability": 0.7}]},
-            Activity.ABSENT,
+            VehicleState.ABSENT,
         ),
     ],
 )
@@ -111,13 +111,13 @@ def test_bad_luck_comes_as_often_as_the_mission_says(luck, outcome):
 def test_a_checked_plan_is_flown_as_planned(seed):
     mission = random_mission(seed, ALL_RULES | TERRAIN_RULES if seed % 2 else ALL_RULES)
     planned = plan(mission, method="search", iterations=200)
-    replay = Replay(mission)
+    replay = FleetSimulation(mission)
     for route in planned.routes:
         stand_in = replay.stand_ins[route.vehicle]
         stand_in.take(order_for(mission, route), 0.0)
         stand_in.advance(1e9)
         now = stand_in.now
-        assert (stand_in.activity, now.done) == (Activity.IDLE, route.pois)
+        assert (stand_in.activity, now.done) == (VehicleState.IDLE, route.pois)
         assert now.time == approx(route.stops[-1].arrival if route.stops else 0)
         assert (now.distance, now.fuel_used) == approx((route.distance or 0, route.fuel_used or 0))
         assert stand_in.exposure == approx(route.exposure or 0, rel=1e-6, abs=0)
@@ -138,7 +138,7 @@ def out_and_back(kind="air", **fields):
 
 
 def set_out(mission, order, seed=0):
-    replay = Replay(mission)
+    replay = FleetSimulation(mission)
     replay.offer(order)
     replay.start(mission, seed)
     return replay, replay.stand_ins["uv"]

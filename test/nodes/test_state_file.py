@@ -13,7 +13,7 @@ from recon_planner.model import InputError, Poi, Threat
 from recon_planner.nodes.planner.settings import PlannerSettings
 from recon_planner.replanning.state import LiveState
 from recon_planner.replanning.state_file import StateFile
-from recon_planner.replanning.tracking.triggers import News
+from recon_planner.replanning.tracking.triggers import ReplanTrigger
 
 STORED = Path(__file__).with_name("stored") / "state-v1.json"
 RADAR = Threat(id="radar", position=(0, 200), strength=3)
@@ -51,7 +51,7 @@ def test_a_restart_loses_nothing(stored, tmp_path):
     assert (mule.travelled, mule.gauge.level) == approx((50, 0.95))
     # Strength 3 on the line of travel, from 200 m off to 150 m.
     assert mule.taken(fleet.state.mission) == approx(1 / 150**3 - 1 / 200**3)
-    assert fleet.at(6, "mule", 0, 60, revision=2) == News.NONE
+    assert fleet.at(6, "mule", 0, 60, revision=2) == ReplanTrigger.NONE
     assert fleet.divert() == {"ace": set(), "mule": {"north", "west"}}
     assert list(fleet.orders) == ["ace"]
     assert (fleet.orders["ace"].revision, fleet.orders["ace"].mission_start) == (3, 1000)
@@ -60,8 +60,8 @@ def test_a_restart_loses_nothing(stored, tmp_path):
 
 def test_without_a_file_it_learns_from_the_vehicles():
     fleet = restarted()
-    assert fleet.says("ace", IDLE, revision=7, pois_done=["east"]) == News.REPLAN
-    assert fleet.says("mule", UNDER_WAY, revision=9, position=(0, 80)) == News.REPLAN
+    assert fleet.says("ace", IDLE, revision=7, pois_done=["east"]) == ReplanTrigger.REPLAN
+    assert fleet.says("mule", UNDER_WAY, revision=9, position=(0, 80)) == ReplanTrigger.REPLAN
     routes = fleet.divert()
     assert routes["ace"] | routes["mule"] == {"north"}
     assert {order.revision for order in fleet.orders.values()} == {10}

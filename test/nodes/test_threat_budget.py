@@ -9,7 +9,7 @@ from live_fleet import FAILED, IDLE, UNDER_WAY, Fleet
 from pytest import approx
 
 from recon_planner.model import Threat
-from recon_planner.replanning.tracking.triggers import News
+from recon_planner.replanning.tracking.triggers import ReplanTrigger
 
 RADAR = Threat(id="radar", position=(0, 200), strength=3)
 ONE_WAY = 1 / 100**3 - 1 / 200**3
@@ -29,8 +29,8 @@ def taken(fleet, name):
 
 def test_the_same_threats_are_no_news_and_survive_new_pois():
     fleet = fleet_with(threats=())
-    assert fleet.state.set_threats([RADAR]) == News.REPLAN
-    assert fleet.state.set_threats([RADAR]) == News.NONE
+    assert fleet.state.set_threats([RADAR]) == ReplanTrigger.REPLAN
+    assert fleet.state.set_threats([RADAR]) == ReplanTrigger.NONE
     fleet.state.set_pois(fleet.state.mission.pois[1:])
     fleet.replan()
     assert fleet.plan.exposure == approx(NORTH)
@@ -76,9 +76,9 @@ def test_a_failed_vehicle_is_charged_in_full_unless_it_says_where(position, char
 def test_a_reported_exposure_replaces_the_estimate():
     fleet = fleet_with(threat_budget=2 * NORTH)
     fleet.says("mule", UNDER_WAY)
-    assert fleet.says("mule", IDLE, pois_done=["north"], exposure=NORTH) == News.OUTDATES
-    assert fleet.says("mule", exposure=1.9 * NORTH) == News.REPLAN
-    assert fleet.says("mule", exposure=1.9 * NORTH) == News.NONE
+    assert fleet.says("mule", IDLE, pois_done=["north"], exposure=NORTH) == ReplanTrigger.OUTDATES
+    assert fleet.says("mule", exposure=1.9 * NORTH) == ReplanTrigger.REPLAN
+    assert fleet.says("mule", exposure=1.9 * NORTH) == ReplanTrigger.NONE
     assert fleet.replan() == {"ace": set(), "mule": set()}
 
 

@@ -93,8 +93,8 @@ def test_a_network_that_uses_up_the_time_limit_is_pointed_out(monkeypatch):
 
 
 def test_a_plan_that_breaks_a_rule_is_withheld(monkeypatch):
-    def too_long(self, board):
-        board.offer((Tour.quickest([0, 1, 2, 3, 0]),), 11.0)
+    def too_long(self, incumbent):
+        incumbent.offer((Tour.quickest([0, 1, 2, 3, 0]),), 11.0)
 
     monkeypatch.setattr(tours.Tours, "prepare", too_long)
     with pytest.raises(PlannerBug, match="max_distance"):

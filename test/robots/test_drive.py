@@ -10,9 +10,9 @@ from robot_bench import Wire, mission_of, order_for, order_of, set_out
 
 from recon_planner import plan
 from recon_planner.execution.controller import Command, Limits
-from recon_planner.fleet_sim.diff_drive import Answer
-from recon_planner.fleet_sim.fleet import Replay
-from recon_planner.messages.vehicle_status import Activity
+from recon_planner.fleet_sim.diff_drive import ControllerOutput
+from recon_planner.fleet_sim.fleet import FleetSimulation
+from recon_planner.messages.vehicle_status import VehicleState
 from recon_planner.physics.diff_drive import can_be_driven
 
 
@@ -25,7 +25,7 @@ class Held:
         self.command = Command(linear, angular)
 
     def exchange(self, _):
-        return Answer(self.command, None)
+        return ControllerOutput(self.command, None)
 
 
 def held(linear, angular, seconds, **vehicle):
@@ -66,14 +66,14 @@ def test_a_checked_plan_is_driven_as_planned(seed):
     mission = mission.replace(vehicles=grounded, links=None, distance_rule="euclidean")
     assert all(can_be_driven(mission, vehicle) for vehicle in grounded)
     planned, ticks = plan(mission, method="search", iterations=100), random.Random(seed)
-    replay = Replay(mission, {vehicle.id: Wire() for vehicle in grounded})
+    replay = FleetSimulation(mission, {vehicle.id: Wire() for vehicle in grounded})
     for route in planned.routes:
         drive = replay.stand_ins[route.vehicle]
         drive.take(order_for(mission, route), 0.0)
-        while drive.activity == Activity.UNDER_WAY:
+        while drive.activity == VehicleState.UNDER_WAY:
             drive.advance(drive.time + ticks.choice((0.03, 1, 30)) * ticks.random())
         now = drive.now
-        assert (drive.activity, now.done) == (Activity.IDLE, route.pois)
+        assert (drive.activity, now.done) == (VehicleState.IDLE, route.pois)
         assert now.time == approx(route.stops[-1].arrival if route.stops else 0)
         assert (now.distance, now.fuel_used) == approx((route.distance or 0, route.fuel_used or 0))
         assert drive.exposure == approx(route.exposure or 0, rel=1e-6, abs=0)
@@ -93,7 +93,7 @@ def test_no_fuel_and_no_time_to_spare_is_enough(metres, east):
     wire = Wire()
     replay, drive = set_out(mission, order_of(mission, *stops), wire)
     replay.advance(1000)
-    assert (drive.activity, drive.now.done) == (Activity.IDLE, ("a", "b"))
+    assert (drive.activity, drive.now.done) == (VehicleState.IDLE, ("a", "b"))
     assert (replay.duration, drive.now.distance) == approx((4 * leg, 4 * metres))
     assert wire.exchanges < 40  # A turn, a run and a stop for each leg, however long it is.
 
@@ -113,7 +113,7 @@ def test_a_real_robot_keeps_tight_windows_with_the_margin_that_the_manual_gives(
     while not replay.at_rest:
         replay.advance(0.1)
         assert abs(drive.now.position[1]) < 0.1
-    assert (drive.activity, drive.now.done) == (Activity.IDLE, done)
+    assert (drive.activity, drive.now.done) == (VehicleState.IDLE, done)
     assert drive.now.distance <= 6.2
 
 

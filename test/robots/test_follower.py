@@ -6,12 +6,12 @@ from types import SimpleNamespace
 import pytest
 from robot_bench import mission_of, order_of
 
-from recon_planner.execution.config_checks import doubts
-from recon_planner.execution.controller import Limits, Steering
-from recon_planner.execution.driver import Fix, Outcome, Target
+from recon_planner.execution.config_checks import config_warnings
+from recon_planner.execution.controller import Limits, RotateThenDrive
+from recon_planner.execution.driver import Outcome, PoseEstimate, Target
 from recon_planner.execution.follower import Follower
 from recon_planner.execution.nav2 import Nav2
-from recon_planner.messages.vehicle_status import Activity
+from recon_planner.messages.vehicle_status import VehicleState
 from recon_planner.nodes.vehicle.settings import VehicleSettings
 
 MISSION = mission_of(
@@ -19,12 +19,14 @@ MISSION = mission_of(
     [{"id": "pump", "position": [0, 0], "refuel": True, "refuel_time": 10}],
 )
 ERRAND = order_of(MISSION, ("base", 0, 0), ("a", 5, 7, True), ("twin", 7, 7), ("base", 12, 12))
-HOME, THERE = Fix((0, 0, 0), 0), Fix((4.8, 0, 0), 0)
+HOME, THERE = PoseEstimate((0, 0, 0), 0), PoseEstimate((4.8, 0, 0), 0)
 
 
 def steered(order=ERRAND, **settings):
     sent, tasks = [], []
-    driver = Steering(lambda *command: sent.append(command), Limits(1, 0.5, 1, 0.1), ramps=True)
+    driver = RotateThenDrive(
+        lambda *command: sent.append(command), Limits(1, 0.5, 1, 0.1), ramps=True
+    )
     follower = Follower(driver, VehicleSettings(**settings), lambda *task: tasks.append(task))
     follower.take(order, HOME.position)
     return follower, sent, tasks
@@ -41,9 +43,12 @@ def test_it_fails_without_odometry_and_is_idle_once_that_returns():
     follower, sent, _ = steered(patience=3)
     for now in (0, 3.1):
         follower.update(now, None, None)
-    assert (follower.activity, follower.failure) == (Activity.FAILED, "its odometry has stopped")
+    assert (follower.activity, follower.failure) == (
+        VehicleState.FAILED,
+        "its odometry has stopped",
+    )
     follower.update(4, HOME, None)
-    assert (follower.activity, set(sent)) == (Activity.IDLE, {(0, 0)})
+    assert (follower.activity, set(sent)) == (VehicleState.IDLE, {(0, 0)})
 
 
 def test_an_idle_robot_without_odometry_says_that_it_cannot_go():
@@ -52,12 +57,12 @@ def test_an_idle_robot_without_odometry_says_that_it_cannot_go():
     for now, fix in ((0, HOME), (3, None), (3.1, None), (4, HOME)):
         follower.update(now, fix, None)
         states.append(follower.activity)
-    assert states == [Activity.IDLE, Activity.IDLE, Activity.FAILED, Activity.IDLE]
+    assert states == [VehicleState.IDLE, VehicleState.IDLE, VehicleState.FAILED, VehicleState.IDLE]
 
 
 def test_a_plan_from_another_clock_or_for_a_faster_robot_is_doubted():
-    assert not list(doubts(ERRAND, 0, VehicleSettings(max_speed=1)))
-    clock, speed = doubts(ERRAND._replace(issued=60), 0, VehicleSettings())
+    assert not list(config_warnings(ERRAND, 0, VehicleSettings(max_speed=1)))
+    clock, speed = config_warnings(ERRAND._replace(issued=60), 0, VehicleSettings())
     assert "60 s ahead" in clock
     assert "counts on 1 m/s, but max_speed is 0.22" in speed
 
@@ -68,17 +73,17 @@ def test_a_stuck_robot_fails_and_takes_no_plan_until_it_is_recovered():
         follower.update(now, HOME, None)
     assert (follower.failure, sent[-1]) == ("it has not moved in 3 s", (0, 0))
     follower.take(ERRAND._replace(revision=2), HOME.position)
-    assert (follower.activity, follower.revision) == (Activity.FAILED, 1)
+    assert (follower.activity, follower.revision) == (VehicleState.FAILED, 1)
     follower.recover()
     follower.take(ERRAND._replace(revision=3), HOME.position)
-    assert (follower.activity, follower.revision) == (Activity.UNDER_WAY, 3)
+    assert (follower.activity, follower.revision) == (VehicleState.UNDER_WAY, 3)
 
 
 def test_each_task_is_announced_once_and_a_transmission_follows_its_dwell():
     follower, _, tasks = steered()
     heard = []
     for now in (5, 6.9, 7, 7, 7):
-        follower.update(now, Fix((5, 0, 0), 0), None)
+        follower.update(now, PoseEstimate((5, 0, 0), 0), None)
         heard.append(list(tasks))
     assert heard[0] == heard[1] == [(1, False)]
     assert (heard[-1], follower.done) == ([(1, False), (1, True), (2, False)], ["a", "twin"])
@@ -98,7 +103,7 @@ def test_refuelling_takes_its_time_and_a_full_battery_or_a_dead_charger(readings
     follower, _, _ = steered(order, refuel_timeout=60)
     for now, fuel in readings.items():
         follower.update(now, HOME, fuel)
-        assert (follower.activity == Activity.IDLE) == (now == leaves)
+        assert (follower.activity == VehicleState.IDLE) == (now == leaves)
 
 
 class Client:
@@ -160,7 +165,7 @@ def test_a_missed_poi_is_reported_but_a_missed_depot_is_a_failure(status, missed
     follower, client, _ = navigated()
     for _ in range(3):
         client.end(status=status, missed=[missed])
-        follower.update(8, Fix((2, 0, 0), 0), None)
+        follower.update(8, PoseEstimate((2, 0, 0), 0), None)
     assert (follower.done, follower.missed) == ([], ["a", "twin"])
     assert follower.failure.startswith("it cannot reach 'base': Nav2 missed it")
 
@@ -216,7 +221,7 @@ def fails_at(follower, start=1, fix=HOME, each_second=lambda now: None):
     for now in range(start, 2000):
         each_second(now)
         follower.update(now, fix, None)
-        if follower.activity == Activity.FAILED:
+        if follower.activity == VehicleState.FAILED:
             return now
     return None
 
@@ -229,7 +234,11 @@ def test_nav2_may_finish_its_recoveries_and_then_only_the_poi_is_missed():
     result = SimpleNamespace(missed_waypoints=[0])
     client.goals[0].result.set_result(SimpleNamespace(status=4, result=result))
     follower.update(206, HOME, None)
-    assert (follower.activity, follower.missed, client.cancelled) == (Activity.UNDER_WAY, ["a"], [])
+    assert (follower.activity, follower.missed, client.cancelled) == (
+        VehicleState.UNDER_WAY,
+        ["a"],
+        [],
+    )
 
 
 @pytest.mark.parametrize(("patience", "seconds"), [(None, 300), (30, 30), (900, 900)])

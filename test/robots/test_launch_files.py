@@ -12,7 +12,7 @@ from shutil import which
 import pytest
 from robot_bench import mission_of, order_of
 
-from recon_planner.messages.vehicle_status import Activity
+from recon_planner.messages.vehicle_status import VehicleState
 
 pytestmark = pytest.mark.skipif(
     not importlib.util.find_spec("ros2launch"),
@@ -47,7 +47,7 @@ def test_the_robot_launch_file(probe, tmp_path):
     arguments = {"namespace": space, "robot_namespace": f"{space}/burger", "odom_origin": "1,2,0"}
     with launched("robot.launch.py", tmp_path, vehicle="uv", **arguments):
         planner.send(order_of(MISSION, ("base", 0, 0), ("a", 1, 1), ("base", 2, 2)))
-        assert planner.hears(id="uv", state=Activity.UNDER_WAY).pose.position.y == 2
+        assert planner.hears(id="uv", state=VehicleState.UNDER_WAY).pose.position.y == 2
     (state,) = tmp_path.glob("recon_planner/*.json")
     assert json.loads(state.read_text())["revision"] == 1
 
@@ -59,7 +59,7 @@ def test_the_gazebo_launch_file_with_the_simulator_in_gazebos_place(probe, tmp_p
     statuses = probe.hear(VehicleStatus, "vehicle_status", False)
     arguments = {"namespace": probe.node.get_namespace(), "output_dir": tmp_path / "it's here"}
     with launched("gazebo.launch.py", tmp_path, mission_file=file, gazebo="false", **arguments):
-        probe.first(statuses, "its return", lambda s: s.pois_done and s.state == Activity.IDLE)
+        probe.first(statuses, "its return", lambda s: s.pois_done and s.state == VehicleState.IDLE)
     assert (tmp_path / "it's here" / "world.sdf").is_file()
 
 

@@ -13,7 +13,7 @@ import pytest
 import yaml
 from robot_bench import mission_of, order_of
 
-from recon_planner.messages.vehicle_status import Activity
+from recon_planner.messages.vehicle_status import VehicleState
 from recon_planner.model import Mission
 from recon_planner.nodes.vehicle.settings import VehicleSettings
 
@@ -111,7 +111,7 @@ def test_a_failed_robot_is_recovered(root, terminal, tmp_path, example):
         vehicle_plan(order, "map")
     )
     statuses = root.hear(VehicleStatus, "vehicle_status", False)
-    root.first(statuses, "its failure", lambda status: status.state == Activity.FAILED)
+    root.first(statuses, "its failure", lambda status: status.state == VehicleState.FAILED)
 
     with subprocess.Popen(RECOVERIES[example], stdout=subprocess.PIPE, text=True) as call:
         try:
@@ -119,7 +119,7 @@ def test_a_failed_robot_is_recovered(root, terminal, tmp_path, example):
         finally:
             call.kill()
         assert "success=True" in call.stdout.read()
-    root.until(lambda: statuses[-1].state == Activity.IDLE, "it to be idle")
+    root.until(lambda: statuses[-1].state == VehicleState.IDLE, "it to be idle")
 
 
 @needs("ros2launch")
@@ -153,5 +153,5 @@ def test_an_external_node_drives_the_mission(root, terminal, tmp_path):
         terminal(words)
     report = root.first(root.hear(SimulationReport, "simulation_report"), "the report")
     assert report.realised_reward == 10
-    assert (statuses[-1].state, statuses[-1].pois_done) == (Activity.IDLE, ["gate"])
+    assert (statuses[-1].state, statuses[-1].pois_done) == (VehicleState.IDLE, ["gate"])
     assert statuses[-1].distance == pytest.approx(2 * 10**0.5, abs=0.4)

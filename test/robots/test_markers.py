@@ -72,10 +72,10 @@ def test_the_fleet_and_its_links(down, links, unlinked):
 def test_the_markers_are_repeated_whole_and_a_late_subscriber_gets_the_newest(probe, host):
     from visualization_msgs.msg import Marker, MarkerArray
 
-    from recon_planner.nodes.base import Shell
+    from recon_planner.nodes.base import BaseNode
     from recon_planner.nodes.planner.publishers import RepeatedMarkers
 
-    publisher = RepeatedMarkers(host(partial(Shell, "planner")), "markers")
+    publisher = RepeatedMarkers(host(partial(BaseNode, "planner")), "markers")
     old, new = (MarkerArray(markers=[Marker(ns=ns), Marker(ns="pois")]) for ns in ("old", "new"))
     publisher.publish(old)
     publisher.publish(new)
@@ -87,19 +87,19 @@ def test_the_markers_are_repeated_whole_and_a_late_subscriber_gets_the_newest(pr
 def test_a_large_array_is_repeated_less_often(probe, host, monkeypatch):
     from visualization_msgs.msg import Marker, MarkerArray
 
-    from recon_planner.nodes.base import Shell
+    from recon_planner.nodes.base import BaseNode
     from recon_planner.nodes.planner import publishers
 
     clock = SimpleNamespace(monotonic=lambda: 0.0)
     monkeypatch.setattr(publishers, "time", clock)
-    node, heard = host(partial(Shell, "planner")), probe.hear(MarkerArray, "markers")
+    node, heard = host(partial(BaseNode, "planner")), probe.hear(MarkerArray, "markers")
     # 500 kB and a little, which is 10 s of the allowed traffic.
     publishers.RepeatedMarkers(node, "markers").publish(
         MarkerArray(markers=[Marker(text=500_000 * "x")])
     )
     probe.until(lambda: heard, "the markers")
     clock.monotonic, ticks = lambda: 9.9, []
-    node.every(0.5, lambda: ticks.append(None))
+    node.create_steady_timer(0.5, lambda: ticks.append(None))
     probe.until(lambda: len(ticks) > 2, "three chances to repeat")
     assert len(heard) == 1
     clock.monotonic = lambda: 10.1

@@ -5,7 +5,7 @@ import importlib.util
 import pytest
 from robot_bench import mission_of, order_of
 
-from recon_planner.messages.vehicle_status import Activity
+from recon_planner.messages.vehicle_status import VehicleState
 
 pytestmark = pytest.mark.skipif(
     not importlib.util.find_spec("nav2_msgs"), reason="nav2_msgs is not installed"
@@ -98,7 +98,7 @@ def test_a_missed_waypoint_goes_back_to_the_planner(under_way, how):
     server.reach((5, 0), planner)
     server.miss((0, 5), how)
     server.reach((0, 0), planner)
-    status = planner.hears(state=Activity.IDLE)
+    status = planner.hears(state=VehicleState.IDLE)
     assert (status.pois_done, status.pois_missed) == (["a", "twin"], ["b"])
     assert server.goals == [(5, 0), (0, 5), (0, 0)]
 
@@ -110,14 +110,18 @@ def test_a_new_revision_pre_empts_only_if_the_leg_changes(under_way):
     planner.send(order_of(MISSION, ((0, 0), 0, 0), ("b", 0, 0), ("base", 0, 0), revision=3))
     server.reach((0, 5), planner)
     status = planner.hears(revision=3, waypoint=2)
-    assert (status.state, status.pois_done, status.pois_missed) == (Activity.UNDER_WAY, ["b"], [])
+    assert (status.state, status.pois_done, status.pois_missed) == (
+        VehicleState.UNDER_WAY,
+        ["b"],
+        [],
+    )
     assert (server.goals[:2], server.ends) == ([(5, 0), (0, 5)], ["abort", "succeed"])
 
 
 def test_an_empty_plan_cancels_and_sends_no_empty_goal(probe, under_way):
     server, planner, _ = under_way
     planner.send(order_of(MISSION, revision=2))
-    planner.hears(state=Activity.IDLE, revision=2)
+    planner.hears(state=VehicleState.IDLE, revision=2)
     assert (probe.until(lambda: server.ends, "the end"), server.goals) == (["canceled"], [(5, 0)])
 
 
@@ -135,7 +139,7 @@ def test_a_stalled_robot_keeps_its_goal_through_the_recoveries_but_not_for_ever(
     probe.first(planner.statuses, "205 s", lambda s: s.header.stamp.sec > clock() + 200)
     for _ in range(10):
         status = planner.hears(id="uv")
-    assert (status.state, server.ends) == (Activity.UNDER_WAY, [])
+    assert (status.state, server.ends) == (VehicleState.UNDER_WAY, [])
     node.now = lambda: clock() + 301
-    planner.hears(state=Activity.FAILED)
+    planner.hears(state=VehicleState.FAILED)
     assert probe.until(lambda: server.ends, "the end") == ["canceled"]

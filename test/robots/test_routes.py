@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 from robot_bench import Wire, mission_of, order_of, set_out
 
-from recon_planner.messages.vehicle_status import Activity
+from recon_planner.messages.vehicle_status import VehicleState
 from recon_planner.model import InputError
 
 MAST = {"id": "mast", "position": [100, 0], "reward": 7, "dwell": 5}
@@ -38,7 +38,7 @@ def test_it_waits_for_a_window_dwells_and_refuels(begin):
         replay.advance(time - replay.time)
         seen.append((body.now.done, approx(body.fuel, abs=0.01)))
     assert seen == [((), 0.75), (("mast",), 0.75), (("mast",), 0.5), (("mast",), 1)]
-    assert finish(replay) == (Activity.IDLE, ("mast",), 85, 400)
+    assert finish(replay) == (VehicleState.IDLE, ("mast",), 85, 400)
 
 
 def test_a_relay_loiters_until_its_departure(begin):
@@ -46,13 +46,13 @@ def test_a_relay_loiters_until_its_departure(begin):
     for time, x in ((3.9, 0), (9, 50), (59.9, 50)):
         replay.advance(time - replay.time)
         assert body.now.position[0] == approx(x)
-    assert finish(replay) == (Activity.IDLE, (), 65, 100)
+    assert finish(replay) == (VehicleState.IDLE, (), 65, 100)
 
 
 def test_a_closed_window_is_reported_as_missed(begin):
     mission = MISSION.replace(pois=[MAST | {"window": [0, 5]}])
     replay, body = begin(*ERRAND, mission=mission)
-    assert finish(replay) == (Activity.IDLE, (), 25, 200)
+    assert finish(replay) == (VehicleState.IDLE, (), 25, 200)
     assert body.report().pois_missed == ("mast",)
 
 
@@ -62,7 +62,7 @@ def test_it_turns_off_without_going_back_to_where_it_was_last_seen(begin):
     replay.advance(10)
     new = ((90, 0), 9, 9), ("well", 20, 20), ((0, 100), 30, 30), ("base", 40, 40)
     replay.offer(order_of(MISSION, *new, revision=2))
-    assert finish(replay) == (Activity.IDLE, ("well",), 40, 400)
+    assert finish(replay) == (VehicleState.IDLE, ("well",), 40, 400)
     assert body.report().revision == 2
 
 
@@ -71,14 +71,14 @@ def test_a_dwell_goes_on_through_a_new_revision(begin):
     replay.advance(13)
     new = ((100, 0), 12, 12), ("mast", 12, 15), ("base", 25, 25)
     replay.offer(order_of(MISSION, *new, revision=2))
-    assert finish(replay) == (Activity.IDLE, ("mast",), 25, 200)
+    assert finish(replay) == (VehicleState.IDLE, ("mast",), 25, 200)
 
 
 def test_a_dwell_that_is_called_off_earns_nothing(begin):
     replay, _ = begin(*ERRAND)
     replay.advance(13)
     replay.offer(order_of(MISSION, ((100, 0), 13, 13), ("base", 23, 23), revision=2))
-    assert finish(replay) == (Activity.IDLE, (), 23, 200)
+    assert finish(replay) == (VehicleState.IDLE, (), 23, 200)
 
 
 def test_it_observes_no_poi_twice(begin):
@@ -86,7 +86,7 @@ def test_it_observes_no_poi_twice(begin):
     replay.advance(30)
     again = ("base", 30, 30), ("mast", 40, 40), ("base", 50, 50)
     replay.offer(order_of(MISSION, *again, revision=2))
-    assert finish(replay) == (Activity.IDLE, ("mast",), 50, 400)
+    assert finish(replay) == (VehicleState.IDLE, ("mast",), 50, 400)
     assert replay.reward == 7
 
 
@@ -114,7 +114,7 @@ def test_an_empty_plan_stops_it_and_an_old_one_does_not_move_it(begin):
     replay.offer(order_of(MISSION, revision=3))
     replay.offer(order_of(MISSION, *ERRAND, revision=2))
     replay.advance(100)
-    assert (body.activity, body.revision, body.speed) == (Activity.IDLE, 3, 0)
+    assert (body.activity, body.revision, body.speed) == (VehicleState.IDLE, 3, 0)
     assert body.now.position[0] == approx(50, abs=1)
 
 
@@ -131,7 +131,7 @@ def test_a_strip_is_done_only_at_its_end(begin):
 def test_it_breaks_down_at_the_poi(begin):
     doomed = MISSION.vehicles[0].replace(failure_per_poi=1)
     replay, body = begin(*ERRAND, mission=MISSION.replace(vehicles=[doomed]))
-    assert finish(replay) == (Activity.FAILED, (), 10, 100)
+    assert finish(replay) == (VehicleState.FAILED, (), 10, 100)
     assert body.now.failure == "broke down before 'mast'"
 
 
@@ -140,7 +140,7 @@ def test_a_vehicle_that_is_made_to_fail_stays_where_it_is(begin):
     replay.advance(5)
     replay.inject("uv fail")
     replay.offer(order_of(MISSION, *ERRAND, revision=2))
-    assert finish(replay) == (Activity.FAILED, (), 5, 50)
+    assert finish(replay) == (VehicleState.FAILED, (), 5, 50)
 
 
 @pytest.mark.parametrize(("at", "metres"), [(5, 50 + 350 / 4), (12, 100 + 300 / 4)])
@@ -161,7 +161,7 @@ def test_a_silent_vehicle_drives_on_and_then_hears_the_latest_plan(begin):
     assert (body.revision, body.now.done) == (1, ("mast",))
     replay.inject("uv restore")
     replay.advance(1)
-    assert (body.revision, body.activity) == (2, Activity.IDLE)
+    assert (body.revision, body.activity) == (2, VehicleState.IDLE)
 
 
 @pytest.mark.parametrize(
@@ -193,7 +193,7 @@ def test_a_route_lasts_from_its_first_arrival_to_its_last_departure(begin):
     radio = {"station": [0, 900], "station_range": 60}
     stops = ("base", 20, 20), ("mast", 30, 35), ("base", 45, 70)
     replay, _ = begin(*stops, mission=MISSION.replace(radio=radio))
-    assert finish(replay) == (Activity.IDLE, ("mast",), 70, 200)
+    assert finish(replay) == (VehicleState.IDLE, ("mast",), 70, 200)
     assert replay.seconds_unlinked() == {"uv": approx(50)}
 
 

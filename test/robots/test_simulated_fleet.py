@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 from robot_bench import mission_of, order_of
 
-from recon_planner.messages.vehicle_status import Activity
+from recon_planner.messages.vehicle_status import VehicleState
 from recon_planner.model import InputError
 from recon_planner.nodes.simulator.settings import SimulatorSettings
 
@@ -27,13 +27,13 @@ ERRAND = order_of(MISSION, ("base", 0, 0), ("mast", 4, 5), ("pump", 8, 10), ("ba
 def simulate(probe, host):
     from robot_probe import Planner
 
-    from recon_planner.nodes.base import Shell
+    from recon_planner.nodes.base import BaseNode
     from recon_planner.nodes.conversions.plan_messages import read_order, vehicle_plan
-    from recon_planner.nodes.simulator.fleet_bridge import SimulatedFleet
+    from recon_planner.nodes.simulator.fleet_bridge import FleetBridge
 
     def simulate(**settings):
-        node, planner = host(partial(Shell, "simulator")), Planner(probe)
-        fleet = SimulatedFleet(node, SimulatorSettings(publish_clock=True, **settings), MISSION)
+        node, planner = host(partial(BaseNode, "simulator")), Planner(probe)
+        fleet = FleetBridge(node, SimulatorSettings(publish_clock=True, **settings), MISSION)
         planner.start = 0.0
         planner.send(ERRAND)
 
@@ -70,7 +70,7 @@ def test_a_hosted_node_drives_a_whole_route_within_one_tick(probe, simulate, sta
 
     status = probe.first(planner.statuses, "its end", lambda one: one.header.stamp.sec == 1000)
     assert (status.state, status.pois_done, status.distance) == (
-        Activity.IDLE,
+        VehicleState.IDLE,
         ["mast"],
         approx(12),
     )
@@ -105,8 +105,8 @@ def test_faults_come_by_their_topic(probe, simulate):
     inject("uv fail", lambda: drive.out_of_action)
     fleet.advance(0.1, 1)
     inject("uv restore", lambda: not drive.silent)
-    run_until(probe, fleet, lambda: planner.statuses[-1].state == Activity.FAILED)
-    assert Activity.UNDER_WAY not in {status.state for status in planner.statuses}
+    run_until(probe, fleet, lambda: planner.statuses[-1].state == VehicleState.FAILED)
+    assert VehicleState.UNDER_WAY not in {status.state for status in planner.statuses}
     assert planner.statuses[-1].pois_done == ["mast"]
 
 
@@ -145,9 +145,9 @@ def test_a_vehicle_process_drives_it_and_leaves_a_zero_on_ctrl_c(probe, simulate
 
 
 def test_external_nodes_need_the_clock_for_a_speedup(host):
-    from recon_planner.nodes.base import Shell
-    from recon_planner.nodes.simulator.fleet_bridge import SimulatedFleet
+    from recon_planner.nodes.base import BaseNode
+    from recon_planner.nodes.simulator.fleet_bridge import FleetBridge
 
     settings = SimulatorSettings(drives="external", speedup=2)
     with pytest.raises(InputError, match="set publish_clock"):
-        SimulatedFleet(host(partial(Shell, "simulator")), settings, MISSION)
+        FleetBridge(host(partial(BaseNode, "simulator")), settings, MISSION)

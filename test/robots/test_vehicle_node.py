@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 from robot_bench import mission_of, order_of
 
-from recon_planner.messages.vehicle_status import Activity
+from recon_planner.messages.vehicle_status import VehicleState
 from recon_planner.model import InputError
 
 MISSION = mission_of([{"id": "a", "position": [5, 0]}, {"id": "b", "position": [5, 5]}])
@@ -50,7 +50,7 @@ def test_it_drives_stops_on_stale_odometry_and_ends_on_a_zero(probe, vehicle, pl
     assert not stamped or heard[-1].header.frame_id == "base_footprint"
     base.at = None
     probe.until(lambda: last_command_is(0, 0), "a stop")
-    assert planner.hears(state=Activity.UNDER_WAY).header.frame_id == ""
+    assert planner.hears(state=VehicleState.UNDER_WAY).header.frame_id == ""
 
     base.at = (5, 0, 0)
     assert planner.hears(waypoint=2).pois_done == ["a"]
@@ -58,7 +58,7 @@ def test_it_drives_stops_on_stale_odometry_and_ends_on_a_zero(probe, vehicle, pl
     base.at = (5, 5, 0)
     planner.hears(waypoint=3)
     base.at = (0, 0, 0)
-    status = planner.hears(state=Activity.IDLE)
+    status = planner.hears(state=VehicleState.IDLE)
     assert (status.pois_done, status.distance) == (["a", "b"], approx(10 + math.sqrt(50)))
     probe.until(lambda: last_command_is(0, 0) and len(tasks) == 3, "the final zero")
     assert [(task.id, task.action, task.transmit) for task in tasks] == [
@@ -74,7 +74,7 @@ def test_a_robot_without_a_namespace_reports_in_the_missions_frame(probe, vehicl
 
     vehicle(under="", vehicle="uv", odom_origin=[10.0, 20.0, math.pi / 2])
     Base(probe, "odom", "odom").at = (3, 0, 0)
-    status = planner.hears(id="uv", state=Activity.IDLE, fuel=-1, revision=0)
+    status = planner.hears(id="uv", state=VehicleState.IDLE, fuel=-1, revision=0)
     assert (status.header.frame_id, status.pose.orientation.z) == ("map", approx(math.sqrt(0.5)))
     assert (status.pose.position.x, status.pose.position.y) == approx((10, 23))
     battery = probe.publisher(BatteryState, "battery_state")
@@ -108,7 +108,7 @@ def test_what_it_cannot_use_is_refused_and_moves_nothing(probe, vehicle, planner
     assert "is 'utm'" in str(node.recent_refusals())
     assert not planner.statuses
     base.at = (0, 0, 0)
-    planner.hears(state=Activity.IDLE, revision=0)
+    planner.hears(state=VehicleState.IDLE, revision=0)
 
 
 def test_a_restarted_node_goes_on_where_it_was(probe, vehicle, planner, tmp_path):
@@ -124,7 +124,7 @@ def test_a_restarted_node_goes_on_where_it_was(probe, vehicle, planner, tmp_path
 
     second = vehicle(state_file=file, join_radius=1)
     probe.until(lambda: second.follower.revision, "the latched plan")
-    status = planner.hears(state=Activity.UNDER_WAY)
+    status = planner.hears(state=VehicleState.UNDER_WAY)
     assert (status.waypoint, status.pois_done, status.distance) == (2, ["a"], 5)
 
 
@@ -135,9 +135,9 @@ def test_without_its_state_it_waits_for_a_plan_from_where_it_is(probe, vehicle, 
     base.at = (5, 0, 0)
     planner.send(ERRAND)
     probe.until(lambda: node._order, "the first plan to be considered")
-    planner.hears(state=Activity.IDLE, revision=0)
+    planner.hears(state=VehicleState.IDLE, revision=0)
     planner.send(order_of(MISSION, ((5, 0), 0, 0), ("base", 0, 0), revision=2))
-    planner.hears(state=Activity.UNDER_WAY, revision=2)
+    planner.hears(state=VehicleState.UNDER_WAY, revision=2)
 
 
 def test_a_stuck_robot_is_brought_back_by_a_service(probe, vehicle, planner):
@@ -146,10 +146,10 @@ def test_a_stuck_robot_is_brought_back_by_a_service(probe, vehicle, planner):
 
     vehicle(patience=0.1), Base(probe)
     planner.send(ERRAND)
-    planner.hears(state=Activity.FAILED)
+    planner.hears(state=VehicleState.FAILED)
     answers = [probe.call(Trigger, "uv/vehicle/recover", Trigger.Request()) for _ in range(2)]
     assert [answer.success for answer in answers] == [True, False]
-    planner.hears(state=Activity.IDLE)
+    planner.hears(state=VehicleState.IDLE)
 
 
 @pytest.mark.parametrize(

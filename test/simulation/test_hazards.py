@@ -15,7 +15,7 @@ from recon_planner.routing.tour import Tour
 from recon_planner.simulation.replanning import play
 from recon_planner.simulation.study.tasks import Settings, make_tasks, run_task
 from recon_planner.simulation.summary import summary_lines
-from recon_planner.simulation.time_budget import Budget, OutOfTime
+from recon_planner.simulation.time_budget import OutOfTime, TimeBudget
 
 QUICK = {"iterations": 200, "threads": 1}
 OVERHEAD = [{"id": "t", "position": [0, 0, 10]}]
@@ -165,7 +165,7 @@ def test_no_small_search_begins_without_time_to_build_its_network(monkeypatch):
         "recon_planner.simulation.time_budget.build_network", lambda _: now.insert(0, 2)
     )
     monkeypatch.setitem(vars(planning), "plan", lambda _, **o: limits.append(o["time_limit"]))
-    budget, mission = Budget(10), two_ways(threats=OVERHEAD, threat_budget=1)
+    budget, mission = TimeBudget(10), two_ways(threats=OVERHEAD, threat_budget=1)
     budget.time_the_network(mission)
     budget.solve_quickly(mission, None, seconds=0.01)
     assert limits == [4]

@@ -10,7 +10,7 @@ import numpy as np
 from recon_planner.exact.coupled.size import MOST_POSTS
 from recon_planner.exact.size import worth_serving
 from recon_planner.network.coupled.layout import Layout
-from recon_planner.network.legs import Turn
+from recon_planner.network.legs import PathVertex
 from recon_planner.network.network import with_slack
 from recon_planner.physics.distance import Floats
 
@@ -43,7 +43,7 @@ class Arc(NamedTuple):
     head: int
     leg: tuple[int, int, int]
     """Choice, origin and target."""
-    turns: list[Turn]
+    vertices: list[PathVertex]
     seconds: float
     needs: tuple[Need, ...]
     unbroken: bool
@@ -135,12 +135,12 @@ class Graph:
                 continue
             if arrival > with_slack(self.window(head)[1]):
                 continue
-            turns = (
-                legs.paths.turns(choice, a, b)
+            vertices = (
+                legs.paths.vertices(choice, a, b)
                 if a != b
-                else [Turn(network.places[b].position, b, 0, 0)]
+                else [PathVertex(network.places[b].position, b, 0, 0)]
             )
-            far = self._far_stretches(layout.positions[a], turns)
+            far = self._far_stretches(layout.positions[a], vertices)
             ends = [n for n in (tail, head) if layout.outer[self.nodes[n].place]]
             unbroken = len(ends) == 2 and len(far) == 1
             shares = [[*itertools.chain(*far)]] * len(ends)
@@ -148,15 +148,15 @@ class Graph:
                 shares = [[*itertools.chain(*far[:-1])], far[-1]]
             needs = tuple(self._need(n, own) for n, own in zip(ends, shares, strict=True) if own)
             if bool(needs) == bool(far) and all(need.anchors for need in needs):
-                yield Arc(tail, head, (choice, a, b), turns, seconds, needs, unbroken)
+                yield Arc(tail, head, (choice, a, b), vertices, seconds, needs, unbroken)
 
-    def _far_stretches(self, here: Floats, turns: list[Turn]) -> list[Stretch]:
+    def _far_stretches(self, here: Floats, vertices: list[PathVertex]) -> list[Stretch]:
         """The parts of a leg that are beyond the station's reach."""
         if (radio := self.layout.mission.radio) is None:
             return []
         stretches: list[Stretch] = [[]]
         burnt = 0.0
-        for turn in turns:
+        for turn in vertices:
             step, offset = turn.position - here, here - radio.station
             out = np.linalg.norm([offset, offset + step], axis=1) > with_slack(radio.station_reach)
             enters, leaves = (0.0, 1.0) if not out.any() else (1.0, 0.0)

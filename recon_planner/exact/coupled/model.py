@@ -17,7 +17,7 @@ import pyomo.environ as pyo
 from recon_planner.exact.coupled.graph import Graph
 from recon_planner.exact.coupled.routing import Routing
 from recon_planner.network.coupled.coupling import chance_of_a_relay
-from recon_planner.routing.coupled.timetable import Halt, Halts, Timetable
+from recon_planner.routing.coupled.timetable import TimedStop, TimedStops, Timetable
 
 
 class SwarmModel(Routing):
@@ -145,7 +145,7 @@ class SwarmModel(Routing):
         for a, arc in enumerate(graph.arcs):
             (v, origin, leaves), (_, target, enters) = graph.nodes[arc.tail], graph.nodes[arc.head]
             if graph.layout.mission.links is not None:
-                passed = [origin, *(turn.place for turn in arc.turns if turn.place is not None)]
+                passed = [origin, *(turn.place for turn in arc.vertices if turn.place is not None)]
                 for leg in itertools.pairwise(places[place].id for place in passed):
                     yield v, leg, takes[a]
             elif "post" not in (leaves, enters):
@@ -186,7 +186,7 @@ class SwarmModel(Routing):
             for v, carrier in enumerate(network.fleet)
         )
 
-    def _halts(self, v: int) -> Halts:
+    def _halts(self, v: int) -> TimedStops:
         graph, model, layout = self.graph, self.model, self.graph.layout
         places, speed = layout.network.places, layout.network.fleet[v].speed
         onward = {
@@ -197,19 +197,21 @@ class SwarmModel(Routing):
             return ()
         on_links, clock = layout.mission.links is not None, max(model.departs[n].value or 0.0, 0.0)
         place = places[graph.nodes[n].place]
-        halts = [Halt(place.id, True, place.position, clock * (n in self._anchors), clock)]
+        halts = [TimedStop(place.id, True, place.position, clock * (n in self._anchors), clock)]
         while arc := onward.get(n):
-            for turn in arc.turns[:-1]:
+            for turn in arc.vertices[:-1]:
                 clock += turn.fuel / speed
                 name = "" if turn.place is None else places[turn.place].id
-                halts.append(Halt(name, False, turn.position, clock, clock))
-            n, arrival = arc.head, clock + arc.turns[-1].fuel / speed
+                halts.append(TimedStop(name, False, turn.position, clock, clock))
+            n, arrival = arc.head, clock + arc.vertices[-1].fuel / speed
             clock = max(
                 max(arrival, graph.window(n)[0]) + graph.service(n), model.departs[n].value or 0.0
             )
             place, serves = places[graph.nodes[n].place], graph.nodes[n].kind != "post"
             halts.append(
-                Halt(place.id if serves or on_links else "", serves, place.position, arrival, clock)
+                TimedStop(
+                    place.id if serves or on_links else "", serves, place.position, arrival, clock
+                )
             )
         return tuple(halts)
 

@@ -2,7 +2,7 @@
 
 import time
 
-from recon_planner.exact.callbacks import ExchangeOf
+from recon_planner.exact.callbacks import CallbacksOf
 from recon_planner.exact.coupled import size
 from recon_planner.exact.coupled.graph import Graph
 from recon_planner.exact.coupled.model import SwarmModel
@@ -19,7 +19,7 @@ _HURRY_SECONDS = 5.0
 
 def solve(
     job: size.Job,
-    exchange: ExchangeOf[Timetable],
+    exchange: CallbacksOf[Timetable],
     *,
     method: str,
     solver: str | None,
@@ -63,7 +63,7 @@ def best_timetable(
 class _BoundsOnly:
     """An `Exchange` for the relaxed mission, whose proofs hold for ours and whose plans do not."""
 
-    def __init__(self, exchange: ExchangeOf[Timetable], hint: Itinerary | None) -> None:
+    def __init__(self, exchange: CallbacksOf[Timetable], hint: Itinerary | None) -> None:
         self._hint = hint
         self.bounded, self.infeasible, self.note = (
             exchange.bounded,

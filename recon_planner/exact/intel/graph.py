@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.network.intel.arcs import Figures
+from recon_planner.network.intel.arcs import ArcTables
 from recon_planner.network.intel.network import WalkNetwork
 from recon_planner.network.network import with_slack
 
@@ -18,7 +18,7 @@ class Arc(NamedTuple):
     survival: float
     steps: tuple[tuple[int, int], ...]
     """Each place after the origin, and the choice of step that leads there. None to stay."""
-    uses: Figures | None = None
+    uses: ArcTables | None = None
     """Its single figures, if caps apply."""
 
 
@@ -51,7 +51,7 @@ def build_graph(network: WalkNetwork, vehicle: int) -> Graph:
         for choice, a, b in np.argwhere(
             np.isfinite(figures.fuel) & np.isfinite(figures.high + figures.low)
         ).tolist():
-            uses = Figures(*(table[choice, a, b] for table in figures))
+            uses = ArcTables(*(table[choice, a, b] for table in figures))
             if a != b:
                 arcs.append(Arc(a, b, math.exp(-uses.risk), ((b, choice),), uses))
     else:

@@ -3,7 +3,7 @@
 import math
 import time
 
-from recon_planner.exact.callbacks import ExchangeOf
+from recon_planner.exact.callbacks import CallbacksOf
 from recon_planner.exact.intel.graph import build_graph, size_of
 from recon_planner.exact.intel.model import TimeIndexed
 from recon_planner.exact.solvers import IntegerSolver, quiet
@@ -16,7 +16,7 @@ _MOST_MOVES = 100_000
 
 def solve(
     network: WalkNetwork,
-    exchange: ExchangeOf[FleetWalks],
+    exchange: CallbacksOf[FleetWalks],
     *,
     method: str,
     solver: str | None,

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.exact.milp.preprocessing import Limits, Spent
-from recon_planner.network.legs import Least
+from recon_planner.network.legs import DepotBounds
 from recon_planner.physics.distance import Floats
 
 Pair = tuple[int, int, int]
@@ -67,7 +67,7 @@ def usable_edges(limits: Limits) -> Iterator[Edge]:
 def _by_a_station(limits: Limits, tail: NDArray[np.intp], head: NDArray[np.intp]) -> Spent:
     """The least that it takes to go between the places by way of one station or more."""
 
-    def through(least: Least) -> Floats:
+    def through(least: DepotBounds) -> Floats:
         totals = np.full(len(tail), np.inf)
         for station in limits.stations:
             total = least.back[station, tail] + least.out[station, head]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from recon_planner.exact.callbacks import Exchange
+from recon_planner.exact.callbacks import Callbacks
 from recon_planner.exact.milp.model import Paths
 from recon_planner.model.plan import OPTIMAL_GAP, relative_gap
 from recon_planner.network.network import Network, with_slack
@@ -16,10 +16,10 @@ _NOISE = 1e-7
 """What a solver's tolerances may take off a bound, as a share of it."""
 
 
-class Standing:
+class ExactIncumbent:
     """Figures are in the models' units, in which more is better."""
 
-    def __init__(self, network: Network, exchange: Exchange, unit: float) -> None:
+    def __init__(self, network: Network, exchange: Callbacks, unit: float) -> None:
         self._network, self._exchange, self._unit = network, exchange, unit
         self.best: Itinerary | None = None
         self.value, self.bound = -math.inf, math.inf

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.network.legs import Least
+from recon_planner.network.legs import DepotBounds
 from recon_planner.network.network import Network, with_slack
 from recon_planner.physics.distance import Floats
 
@@ -112,7 +112,7 @@ class Limits:
         """Whether one fill lasts this far. An unlimited tank lasts in any wind."""
         return np.asarray(metres <= with_slack(self.carrier.range))
 
-    def _beside_ends(self, least: Least) -> Least:
+    def _beside_ends(self, least: DepotBounds) -> DepotBounds:
         """By place: the least from a start, and on to an end."""
 
         def side(table: Floats, depots: tuple[int, ...]) -> Floats:
@@ -120,12 +120,12 @@ class Limits:
             total[list(depots)] = 0.0
             return total
 
-        return Least(side(least.out, self.starts), side(least.back, self.ends))
+        return DepotBounds(side(least.out, self.starts), side(least.back, self.ends))
 
-    def _beside_stations(self, least: Least) -> Least:
-        return Least(*(table[self.stations].min(axis=0, initial=np.inf) for table in least))
+    def _beside_stations(self, least: DepotBounds) -> DepotBounds:
+        return DepotBounds(*(table[self.stations].min(axis=0, initial=np.inf) for table in least))
 
-    def _gauge(self, least: Least) -> Gauge:
+    def _gauge(self, least: DepotBounds) -> Gauge:
         way_out, way_back = self._beside_ends(least)
         since, until = (np.where(self._is_poi, t, np.inf) for t in self._beside_stations(least))
         return Gauge(

@@ -3,7 +3,7 @@
 import math
 import time
 
-from recon_planner.exact.callbacks import Exchange
+from recon_planner.exact.callbacks import Callbacks
 from recon_planner.exact.milp.formulation import Formulation
 from recon_planner.exact.milp.objective import Objective
 from recon_planner.exact.milp.staged_solve import Proof
@@ -18,7 +18,7 @@ _OBJECTIVES = {"milp": Objective, "extensive": Extensive, "lshaped": LShaped}
 
 def solve(
     network: Network,
-    exchange: Exchange,
+    exchange: Callbacks,
     *,
     method: str,
     solver: str | None,

@@ -15,12 +15,12 @@ import time
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
-from recon_planner.exact.callbacks import Exchange
+from recon_planner.exact.callbacks import Callbacks
 from recon_planner.exact.milp.arcs import Arc
 from recon_planner.exact.milp.cuts import Cut, add_cuts, forbid_route, fuel_cuts, loop_cuts
 from recon_planner.exact.milp.edges import Edge, Pair
 from recon_planner.exact.milp.formulation import Formulation
-from recon_planner.exact.milp.incumbent import Standing, groups_over_a_limit, itinerary_of
+from recon_planner.exact.milp.incumbent import ExactIncumbent, groups_over_a_limit, itinerary_of
 from recon_planner.exact.milp.model import Model, Paths, add_rows, total
 from recon_planner.exact.solvers import IntegerSolver, LinearSolver, Result
 from recon_planner.model.plan import OPTIMAL_GAP
@@ -39,11 +39,11 @@ class Proof:
     """The three stages, and what they hand on to each other."""
 
     def __init__(
-        self, formulation: Formulation, exchange: Exchange, solver: IntegerSolver, deadline: float
+        self, formulation: Formulation, exchange: Callbacks, solver: IntegerSolver, deadline: float
     ) -> None:
         self._models, self._objective = formulation, formulation.objective
         self._exchange, self._solver, self._deadline = exchange, solver, deadline
-        self._standing = Standing(formulation.network, exchange, self._objective.unit)
+        self._standing = ExactIncumbent(formulation.network, exchange, self._objective.unit)
         self._cuts: list[Cut] = []
         self._ceiling: dict[Edge | Arc, float] = {}
         """No plan that makes this move is worth more."""

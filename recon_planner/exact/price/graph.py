@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.network.fleet import Carrier
+from recon_planner.network.fleet import VehicleData
 from recon_planner.network.legs import Legs
 from recon_planner.network.network import Network, with_slack
 from recon_planner.network.reach import servable
@@ -37,7 +37,7 @@ class Kind(NamedTuple):
     """Vehicles that can stand in for each other."""
 
     vehicles: list[int]
-    carrier: Carrier
+    carrier: VehicleData
     legs: Legs
     serves: Mask
     resources: Resources
@@ -170,7 +170,7 @@ def _kinds(network: Network) -> list[Kind]:
     return list(kinds.values())
 
 
-def _resources(network: Network, carrier: Carrier, legs: Legs) -> Resources:
+def _resources(network: Network, carrier: VehicleData, legs: Legs) -> Resources:
     ends, service = list(carrier.ends or carrier.starts), network.service
     never = np.zeros(len(service))
     limits: list[tuple[Floats, Floats, Floats]] = []

@@ -1,6 +1,6 @@
 """The way in to branch-cut-and-price."""
 
-from recon_planner.exact.callbacks import Exchange
+from recon_planner.exact.callbacks import Callbacks
 from recon_planner.exact.price.graph import Graph
 from recon_planner.exact.price.scope import refusal
 from recon_planner.exact.price.tree import Tree
@@ -13,7 +13,7 @@ _MOST_ARCS = 2_000_000
 
 def solve(
     network: Network,
-    exchange: Exchange,
+    exchange: Callbacks,
     *,
     solver: str | None,
     deadline: float,

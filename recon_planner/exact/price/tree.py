@@ -6,8 +6,8 @@ import math
 import time
 from dataclasses import dataclass, field, replace
 
-from recon_planner.exact.callbacks import Exchange
-from recon_planner.exact.milp.incumbent import Standing
+from recon_planner.exact.callbacks import Callbacks
+from recon_planner.exact.milp.incumbent import ExactIncumbent
 from recon_planner.exact.price.branching import branches
 from recon_planner.exact.price.cuts import cover_cuts, loop_cuts
 from recon_planner.exact.price.generation import Generator
@@ -40,7 +40,7 @@ class _Node:
     routes: list[Route] = field(default_factory=list, compare=False)
 
 
-class _Standing(Standing):
+class _Standing(ExactIncumbent):
     def take(self, itinerary: Itinerary) -> None:
         if self._keep(itinerary):
             self._exchange.found(itinerary)
@@ -50,7 +50,7 @@ class Tree:
     """Figures are the graph's costs, in which less is better."""
 
     def __init__(
-        self, graph: Graph, exchange: Exchange, solver: IntegerSolver, deadline: float
+        self, graph: Graph, exchange: Callbacks, solver: IntegerSolver, deadline: float
     ) -> None:
         self._graph, self._exchange, self._solver = graph, exchange, solver
         self._deadline, self._pricer, self._rows = deadline, Pricer(graph), formulation(graph)

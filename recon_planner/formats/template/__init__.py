@@ -29,7 +29,7 @@ _LOWEST_FLIGHT = 3.0
 _INHABITED = (-60, 80)
 
 
-class Wishes(NamedTuple):
+class InitOptions(NamedTuple):
     """The options of `recon-planner init`."""
 
     home: str | None = None
@@ -47,7 +47,7 @@ class Started(NamedTuple):
     assumptions: list[str]
 
 
-def start_mission(files: Sequence[str], output: str, wishes: Wishes) -> Started:
+def start_mission(files: Sequence[str], output: str, wishes: InitOptions) -> Started:
     """The mission that is to be saved at `output`, or an `InputError`. Nothing is written."""
     home = _checked(wishes)
     draft = Draft(printable(Path(files[0]).stem) if files else "example", output)
@@ -68,7 +68,7 @@ def _quietly() -> Iterator[None]:
         log.setLevel(level)
 
 
-def _checked(wishes: Wishes) -> Spot | None:
+def _checked(wishes: InitOptions) -> Spot | None:
     most = MOST_ENTRIES["vehicles"]
     if not 1 <= wishes.vehicles <= most:
         raise InputError(f"--vehicles: must be from 1 to {most:,}, but is {wishes.vehicles}")
@@ -82,7 +82,7 @@ def _checked(wishes: Wishes) -> Spot | None:
         raise InputError(f"--home: {error}") from None
 
 
-def _fill(draft: Draft, files: Sequence[str], wishes: Wishes, home: Spot | None) -> None:
+def _fill(draft: Draft, files: Sequence[str], wishes: InitOptions, home: Spot | None) -> None:
     maps = [file for file in files if file.lower().endswith(_MAP_FILES)]
     if maps[1:]:
         raise InputError(f"{maps[1]}: a mission has only one map; leave out this or {maps[0]}")

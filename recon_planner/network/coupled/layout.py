@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from recon_planner.model import Mission, Poi
 from recon_planner.network.coupled import coupling
-from recon_planner.network.coupled.relay_sites import Heights, choose_posts
+from recon_planner.network.coupled.relay_sites import Heights, choose_relay_sites
 from recon_planner.network.network import Network, build_network, with_budget, with_slack
 from recon_planner.network.reach import servable
 from recon_planner.physics.distance import Floats
@@ -23,7 +23,7 @@ class Layout:
     mission: Mission
     network: Network
     """Its mission has none of the three rules, and has the posts as POIs that nobody can serve."""
-    is_post: Mask
+    is_relay_site: Mask
 
     @classmethod
     def of(cls, mission: Mission) -> "Layout":
@@ -31,17 +31,19 @@ class Layout:
         prefix = "#" * max(len(place.id) for place in mission.places)  # So that no id clashes.
         posts = [
             Poi(id=f"{prefix}{k}", position=position, reward=0, required=False)
-            for k, position in enumerate(choose_posts(mission).tolist())
+            for k, position in enumerate(choose_relay_sites(mission).tolist())
         ]
         network = build_network(_uncoupled(mission).replace(pois=(*mission.pois, *posts)))
-        is_post = np.zeros(len(network.places), dtype=bool)
-        is_post[len(mission.places) : len(mission.places) + len(posts)] = True
-        return cls(mission, replace(network, equipped=network.equipped & ~is_post), is_post)
+        is_relay_site = np.zeros(len(network.places), dtype=bool)
+        is_relay_site[len(mission.places) : len(mission.places) + len(posts)] = True
+        return cls(
+            mission, replace(network, equipped=network.equipped & ~is_relay_site), is_relay_site
+        )
 
     def with_budget(self, threat_budget: float | None) -> "Layout":
         """The same legs under another threat budget."""
         mission = self.mission.replace(threat_budget=threat_budget, threat_budget_fraction=None)
-        return Layout(mission, with_budget(self.network, threat_budget), self.is_post)
+        return Layout(mission, with_budget(self.network, threat_budget), self.is_relay_site)
 
     @cached_property
     def positions(self) -> Floats:
@@ -84,7 +86,7 @@ class Layout:
             return self.linkable.copy()
         z = self.positions[:, 2]
         heights = (Heights.of(mission, vehicle) for vehicle in mission.vehicles)
-        return np.array([self.is_post & (low <= z) & (z <= high) for low, high in heights])
+        return np.array([self.is_relay_site & (low <= z) & (z <= high) for low, high in heights])
 
     @cached_property
     def able(self) -> Mask:

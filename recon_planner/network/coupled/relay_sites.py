@@ -34,7 +34,7 @@ class Heights(NamedTuple):
         return cls(lowest, np.inf if vehicle.ceiling is None else max(vehicle.ceiling, lowest))
 
 
-def choose_posts(mission: Mission) -> Floats:
+def choose_relay_sites(mission: Mission) -> Floats:
     """Positions, the most useful first. On links there are none, as only places can be gone to."""
     if mission.radio is None or mission.links is not None or not radio_binds(mission):
         return np.empty((0, 3))

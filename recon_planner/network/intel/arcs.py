@@ -18,7 +18,7 @@ from recon_planner.physics.exposure import exposure
 _CERTAIN_LOSS = 800.0
 
 
-class Figures(NamedTuple):
+class ArcTables(NamedTuple):
     """Tables by choice, origin and target, as in `Legs`. Where `fuel` is infinite, none counts."""
 
     risk: Floats
@@ -32,18 +32,18 @@ class Figures(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Steps:
+class Arcs:
     """A link each, or on open ground the legs of the network."""
 
-    figures: Figures
+    figures: ArcTables
     paths: Paths
 
 
-def build_steps(mission: Mission, network: Network) -> tuple[Steps, ...]:
+def build_arcs(mission: Mission, network: Network) -> tuple[Arcs, ...]:
     """By vehicle. Vehicles that move alike share one object."""
     heights = np.array([place.position[2] for place in mission.places])
     heights[: len(mission.depots)] = -np.inf
-    known: dict[tuple[Legs, bytes], Steps] = {}
+    known: dict[tuple[Legs, bytes], Arcs] = {}
     fleet = []
     for vehicle, legs in zip(mission.vehicles, network.legs, strict=True):
         limited = vehicle.ceiling is not None and mission.links is None
@@ -58,16 +58,16 @@ def build_steps(mission: Mission, network: Network) -> tuple[Steps, ...]:
     return tuple(fleet)
 
 
-def _over_open_ground(mission: Mission, legs: Legs, barred: list[int]) -> Steps:
+def _over_open_ground(mission: Mission, legs: Legs, barred: list[int]) -> Arcs:
     fuel = legs.fuel
     if barred:
         fuel = fuel.copy()
         fuel[:, barred] = fuel[:, :, barred] = np.inf
     risk = _risk(mission, legs.exposure) if mission.threats else legs.exposure
-    return Steps(Figures(risk, fuel, legs.length, legs.exposure, *legs.reserves), legs.paths)
+    return Arcs(ArcTables(risk, fuel, legs.length, legs.exposure, *legs.reserves), legs.paths)
 
 
-def _along_links(mission: Mission, vehicle: Vehicle) -> Steps:
+def _along_links(mission: Mission, vehicle: Vehicle) -> Arcs:
     from recon_planner.network.pathfinding.links import usable_links
 
     positions = np.array([place.position for place in mission.places], dtype=float)
@@ -85,8 +85,8 @@ def _along_links(mission: Mission, vehicle: Vehicle) -> Steps:
     risk[0, u, v] = risk[0, v, u] = np.minimum(stated + _risk(mission, taken), _CERTAIN_LOSS)
     # Under a threat budget, a link right through a threat is not usable at all.
     exposed[0, u, v] = exposed[0, v, u] = np.where(np.isfinite(taken), taken, 0.0)
-    figures = Figures(risk, fuels[0], length, exposed, *reserves(fuels))
-    return Steps(figures, StraightPaths(positions, length, fuels[0]))
+    figures = ArcTables(risk, fuels[0], length, exposed, *reserves(fuels))
+    return Arcs(figures, StraightPaths(positions, length, fuels[0]))
 
 
 def _risk(mission: Mission, taken: Floats) -> Floats:

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from recon_planner.model import Mission
 from recon_planner.model.hazards import Detours
-from recon_planner.network.intel.arcs import Steps, build_steps
-from recon_planner.network.intel.pareto_paths import Ways, build_ways
+from recon_planner.network.intel.arcs import Arcs, build_arcs
+from recon_planner.network.intel.pareto_paths import ParetoPaths, build_pareto_paths
 from recon_planner.network.network import Network, build_network, with_budget
 from recon_planner.network.reach import servable
 from recon_planner.physics.distance import Floats
@@ -25,9 +25,9 @@ class WalkNetwork:
     mission: Mission
     base: Network
     """The rules that other objectives have too."""
-    steps: tuple[Steps, ...]
+    steps: tuple[Arcs, ...]
     """By vehicle. Likewise `ways`."""
-    ways: tuple[Ways, ...]
+    ways: tuple[ParetoPaths, ...]
     transmit: Floats
     odds: Floats
     """The probability of each scenario."""
@@ -79,9 +79,9 @@ class WalkNetwork:
 def build_walk_network(mission: Mission) -> WalkNetwork:
     """Find the steps and the ways, and lay the chances out as arrays."""
     base = build_network(_for_pathfinding(mission))
-    steps = build_steps(mission, base)
+    steps = build_arcs(mission, base)
     capped = {each for v, each in enumerate(steps) if _is_capped(mission, base, v)}
-    ways = {each: build_ways(mission, each, each in capped) for each in set(steps)}
+    ways = {each: build_pareto_paths(mission, each, each in capped) for each in set(steps)}
     scenarios = [(s.probability, s.unavailable) for s in mission.scenarios] or [(1.0, ())]
     odds = np.array([probability for probability, _ in scenarios])
     fleet = mission.vehicles

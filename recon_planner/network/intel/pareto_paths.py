@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.model import Mission
-from recon_planner.network.intel.arcs import Figures, Steps
+from recon_planner.network.intel.arcs import Arcs, ArcTables
 from recon_planner.network.pathfinding.leg_selection import choose
 from recon_planner.network.pathfinding.links import (
     Trees,
@@ -19,7 +19,7 @@ from recon_planner.network.pathfinding.links import (
 from recon_planner.network.pathfinding.path_batch import Ints
 from recon_planner.physics.distance import Floats
 
-WAY = np.dtype([(name, np.float64) for name in ("survival", *Figures._fields[1:])])
+WAY = np.dtype([(name, np.float64) for name in ("survival", *ArcTables._fields[1:])])
 """The figures of a way. Where there is none, its survival is 0 and all else is infinite."""
 
 _MOST_PLACES_TO_CHAIN = 400  # On open ground, where passing a place seldom beats a detour.
@@ -29,7 +29,7 @@ _TIE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
-class Ways:
+class ParetoPaths:
     """For vehicles that move alike."""
 
     table: NDArray[Any]
@@ -59,7 +59,7 @@ class Ways:
         return [(b, int(self.tree_steps[source, a, b])) for a, b in itertools.pairwise(chain[::-1])]
 
 
-def build_ways(mission: Mission, steps: Steps, capped: bool) -> Ways:
+def build_pareto_paths(mission: Mission, steps: Arcs, capped: bool) -> ParetoPaths:
     """Without caps, nothing but the safest way is of use."""
     each, count = steps.figures, len(mission.places)
     usable = np.isfinite(each.fuel)
@@ -84,7 +84,7 @@ def build_ways(mission: Mission, steps: Steps, capped: bool) -> Ways:
         source = _with_quicker(source, candidates, most, mission.limits_exposure)
     source = source.reshape(count, count, -1)
     table = _tabulate(candidates, source)
-    return Ways(table, chained or plain, source.astype(np.int8), trees, tree_steps, safest)
+    return ParetoPaths(table, chained or plain, source.astype(np.int8), trees, tree_steps, safest)
 
 
 def _priced(fuel: Floats, harm: Floats, longest: float) -> list[Floats]:
@@ -94,7 +94,7 @@ def _priced(fuel: Floats, harm: Floats, longest: float) -> list[Floats]:
     return [fuel, least, *(fuel + price * harm for price in prices)] if harm.any() else []
 
 
-def _chains(steps: Figures, costs: list[Floats]) -> tuple[Trees, Figures]:
+def _chains(steps: ArcTables, costs: list[Floats]) -> tuple[Trees, ArcTables]:
     """The cheapest trees by each cost. The figures are of their ways, and then of the steps."""
     if not costs:
         return np.empty((0, 0, 0), np.int32), steps
@@ -105,10 +105,10 @@ def _chains(steps: Figures, costs: list[Floats]) -> tuple[Trees, Figures]:
         links = (np.take_along_axis(table, choice, axis=0)[0] for choice in taken)
         return np.concatenate([*map(tree_totals, trees, links), table])
 
-    return np.concatenate(trees), Figures(*map(totals, steps))
+    return np.concatenate(trees), ArcTables(*map(totals, steps))
 
 
-def _with_quicker(safest: Ints, candidates: Figures, most: int, budgeted: bool) -> Ints:
+def _with_quicker(safest: Ints, candidates: ArcTables, most: int, budgeted: bool) -> Ints:
     """By pair of places: the distinct candidates to keep, safest first, padded with -1."""
     fuel, risk, exposure = (
         table.reshape(len(table), -1).T
@@ -127,12 +127,12 @@ def _with_quicker(safest: Ints, candidates: Figures, most: int, budgeted: bool) 
     return np.asarray(kept[:, : max(int((kept >= 0).sum(axis=1).max()), 1)])
 
 
-def _tabulate(candidates: Figures, source: Ints) -> NDArray[Any]:
+def _tabulate(candidates: ArcTables, source: Ints) -> NDArray[Any]:
     places = np.arange(len(source))
     at = (source, places[:, None, None], places[:, None])
     missing = (source < 0) | np.isinf(candidates.fuel[at])
     table = np.empty(source.shape, WAY)
     table["survival"] = np.where(missing, 0.0, np.exp(-candidates.risk[at]))
-    for name in Figures._fields[1:]:
+    for name in ArcTables._fields[1:]:
         table[name] = np.where(missing, np.inf, getattr(candidates, name)[at])
     return table

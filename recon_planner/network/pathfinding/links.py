@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.model import Mission, Vehicle
-from recon_planner.network.legs import Legs, Turn
+from recon_planner.network.legs import Legs, PathVertex
 from recon_planner.network.motion import Motion, reserves
 from recon_planner.network.pathfinding.leg_selection import choose
 from recon_planner.network.pathfinding.straight import StraightPaths
@@ -33,18 +33,20 @@ class _ChainPaths(NamedTuple):
     mirrored: bool
     """Whether the way from a higher place to a lower is the reverse of the way out."""
 
-    def turns(self, choice: int, origin: int, target: int) -> list[Turn]:
+    def vertices(self, choice: int, origin: int, target: int) -> list[PathVertex]:
         backwards = self.mirrored and origin > target
         root, chain = (target, [origin]) if backwards else (origin, [target])
         previous = self.trees[self.tree[choice, origin, target], root]
         while 0 <= previous[chain[-1]] != root:
             chain.append(int(previous[chain[-1]]))
         chain = [*chain, root] if backwards else [root, *chain[::-1]]
-        turns = []
+        vertices = []
         for a, b in itertools.pairwise(chain):
             x, y, z = self.positions[b].tolist()
-            turns.append(Turn((x, y, z), b, float(self.length[a, b]), float(self.fuel[a, b])))
-        return turns
+            vertices.append(
+                PathVertex((x, y, z), b, float(self.length[a, b]), float(self.fuel[a, b]))
+            )
+        return vertices
 
 
 def linked_legs(mission: Mission, motion: Motion, obstructed: Vehicle | None) -> Legs:

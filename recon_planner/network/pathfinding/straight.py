@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recon_planner.model import Mission
-from recon_planner.network.legs import Legs, Turn
+from recon_planner.network.legs import Legs, PathVertex
 from recon_planner.network.motion import Motion, reserves
 from recon_planner.physics.distance import Floats, distance
 
@@ -19,10 +19,10 @@ class StraightPaths(NamedTuple):
     length: Floats
     fuel: Floats
 
-    def turns(self, choice: int, origin: int, target: int) -> list[Turn]:
+    def vertices(self, choice: int, origin: int, target: int) -> list[PathVertex]:
         x, y, z = self.positions[target].tolist()
         leg = choice, origin, target
-        return [Turn((x, y, z), target, float(self.length[leg]), float(self.fuel[leg]))]
+        return [PathVertex((x, y, z), target, float(self.length[leg]), float(self.fuel[leg]))]
 
 
 def straight_legs(mission: Mission, motion: Motion) -> Legs:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.model import Mission
-from recon_planner.network.legs import Legs, Turn
+from recon_planner.network.legs import Legs, PathVertex
 from recon_planner.network.motion import Motion, reserves
 from recon_planner.network.pathfinding.leg_selection import choose
 from recon_planner.network.pathfinding.path_batch import Courses, Ints, distinct, lengths
@@ -26,7 +26,7 @@ class _CoursePaths(NamedTuple):
     points: Floats
     motion: Motion
 
-    def turns(self, choice: int, origin: int, target: int) -> list[Turn]:
+    def vertices(self, choice: int, origin: int, target: int) -> list[PathVertex]:
         course = self.course[choice, origin, target]
         points = self.positions[[origin, target]]
         if course >= 0:
@@ -38,7 +38,9 @@ class _CoursePaths(NamedTuple):
         fuel = self.motion.fuel(np.diff(points, axis=0), length)
         places = [*[None] * (len(points) - 2), target]
         parts = zip(points[1:].tolist(), places, length.tolist(), fuel.tolist(), strict=True)
-        return [Turn((x, y, z), place, metres, burnt) for (x, y, z), place, metres, burnt in parts]
+        return [
+            PathVertex((x, y, z), place, metres, burnt) for (x, y, z), place, metres, burnt in parts
+        ]
 
 
 def tabulate(

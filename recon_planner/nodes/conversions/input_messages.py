@@ -3,10 +3,10 @@
 from collections import Counter
 from typing import Any
 
-from recon_planner.messages.vehicle_status import MOST_EXPOSURE, Report
+from recon_planner.messages.vehicle_status import MOST_EXPOSURE, VehicleStatus
 from recon_planner.model import InputError, Poi, Threat
 from recon_planner.msg import Poi as PoiMessage
-from recon_planner.msg import VehicleStatus
+from recon_planner.msg import VehicleStatus as VehicleStatusMessage
 from recon_planner.nodes.conversions.common import from_point, require_frame
 
 _REQUIRED = {
@@ -64,8 +64,8 @@ def _refuse_duplicates(names: list[str], where: str) -> None:
             raise InputError(f"{where}: names '{name}' {count} times; keep one")
 
 
-def read_status(status: Any, frame: str) -> Report:
-    """The report in a `VehicleStatus`."""
+def read_status(status: Any, frame: str) -> VehicleStatus:
+    """The report in a `VehicleStatusMessage`."""
     require_frame(status.header, frame)
     position = from_point(status.pose.position)
     fields = {
@@ -79,7 +79,7 @@ def read_status(status: Any, frame: str) -> Report:
     }
     for name in ("fuel", "availability", "distance"):
         value = getattr(status, name)
-        fields[name] = None if value == VehicleStatus.UNSET else value
-    if status.exposure != VehicleStatus.UNSET:
+        fields[name] = None if value == VehicleStatusMessage.UNSET else value
+    if status.exposure != VehicleStatusMessage.UNSET:
         fields["exposure"] = min(status.exposure, MOST_EXPOSURE)
-    return Report.from_data(fields, f"vehicle '{status.id}'")
+    return VehicleStatus.from_data(fields, f"vehicle '{status.id}'")

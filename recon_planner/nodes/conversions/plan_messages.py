@@ -7,16 +7,18 @@ from typing import Any
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 
-from recon_planner.messages.vehicle_plan import Order, Step, headings
+from recon_planner.messages.vehicle_plan import VehiclePlan, Waypoint, headings
 from recon_planner.model import Mission, Plan, Route, Stop
-from recon_planner.msg import Figure, FleetPlan, SkippedPoi, VehiclePlan, Waypoint
+from recon_planner.msg import Figure, FleetPlan, SkippedPoi
+from recon_planner.msg import VehiclePlan as VehiclePlanMessage
+from recon_planner.msg import Waypoint as WaypointMessage
 from recon_planner.nodes.conversions import common as ros
 
 _RETURN_CHANCE, _LINE, _DELIVERY = "return_chance", "line/", "delivery/"
 _KINDS = {
-    "waypoint": Waypoint.KIND_WAYPOINT,
-    "depot": Waypoint.KIND_DEPOT,
-    "poi": Waypoint.KIND_POI,
+    "waypoint": WaypointMessage.KIND_WAYPOINT,
+    "depot": WaypointMessage.KIND_DEPOT,
+    "poi": WaypointMessage.KIND_POI,
 }
 _STATUSES = {
     "unknown": FleetPlan.STATUS_UNKNOWN,
@@ -31,13 +33,13 @@ def _name_of(code: int, codes: dict[str, Any]) -> str | int:
     return next((name for name, value in codes.items() if value == code), code)
 
 
-def vehicle_plan(order: Order, frame: str) -> Any:
-    """A `VehiclePlan`."""
+def vehicle_plan(order: VehiclePlan, frame: str) -> Any:
+    """A `VehiclePlanMessage`."""
     route = order.route
     figures = {_LINE + step.line: float(k) for k, step in enumerate(order.steps) if step.line}
     if route.return_chance is not None:
         figures[_RETURN_CHANCE] = route.return_chance
-    return VehiclePlan(
+    return VehiclePlanMessage(
         header=ros.to_header(order.issued, frame),
         vehicle=route.vehicle,
         revision=order.revision,
@@ -51,9 +53,9 @@ def vehicle_plan(order: Order, frame: str) -> Any:
     )
 
 
-def _waypoint(step: Step, yaw: float) -> Any:
+def _waypoint(step: Waypoint, yaw: float) -> Any:
     stop = step.stop
-    return Waypoint(
+    return WaypointMessage(
         action=int(step.action),
         kind=_KINDS[stop.kind],
         id=stop.id or stop.via or "",
@@ -72,7 +74,7 @@ def _waypoint(step: Step, yaw: float) -> Any:
     )
 
 
-def path(order: Order, frame: str) -> Any:
+def path(order: VehiclePlan, frame: str) -> Any:
     """A `Path`, each pose stamped with its planned arrival."""
     poses = [
         PoseStamped(
@@ -86,7 +88,7 @@ def path(order: Order, frame: str) -> Any:
 
 
 def fleet_plan(
-    mission: Mission, plan: Plan, orders: Sequence[Order], revision: int, header: Any
+    mission: Mission, plan: Plan, orders: Sequence[VehiclePlan], revision: int, header: Any
 ) -> Any:
     """A `FleetPlan`."""
     # A fraction of no exposure at all is not yet a budget.
@@ -113,8 +115,8 @@ def fleet_plan(
     )
 
 
-def read_order(message: Any) -> Order:
-    """The order in a `VehiclePlan`."""
+def read_order(message: Any) -> VehiclePlan:
+    """The order in a `VehiclePlanMessage`."""
     steps = tuple(map(_read_step, message.waypoints, _read_lines(message)))
     figures = {name: getattr(message, name) for name in ("distance", "fuel_used", "reward")}
     figures["exposure"] = ros.or_none(message.exposure)
@@ -123,7 +125,7 @@ def read_order(message: Any) -> Order:
         {"vehicle": message.vehicle, "stops": [step.stop for step in steps], **figures}
     )
     times = ros.from_time(message.header.stamp), ros.from_time(message.mission_start)
-    return Order(route, steps, message.revision, *times)
+    return VehiclePlan(route, steps, message.revision, *times)
 
 
 def _figures(message: Any, prefix: str) -> dict[str, float]:
@@ -138,16 +140,16 @@ def _read_lines(message: Any) -> list[str | None]:
     lines: list[str | None] = [None] * len(message.waypoints)
     name = None
     for k in range(len(lines) - 1, 0, -1):
-        begins_here = message.waypoints[k].kind == Waypoint.KIND_POI
+        begins_here = message.waypoints[k].kind == WaypointMessage.KIND_POI
         lines[k] = name = ends.get(k) or (None if begins_here else name)
     return lines
 
 
-def _read_step(waypoint: Any, line: str | None) -> Step:
+def _read_step(waypoint: Any, line: str | None) -> Waypoint:
     stop = Stop.from_data(
         {
             "kind": _name_of(waypoint.kind, _KINDS),
-            "via" if waypoint.kind == Waypoint.KIND_WAYPOINT else "id": waypoint.id or None,
+            "via" if waypoint.kind == WaypointMessage.KIND_WAYPOINT else "id": waypoint.id or None,
             "position": ros.from_point(waypoint.pose.position),
             "arrival": waypoint.arrival,
             "departure": waypoint.departure,
@@ -156,7 +158,7 @@ def _read_step(waypoint: Any, line: str | None) -> Step:
             "dry_chance": ros.or_none(waypoint.dry_chance),
         }
     )
-    return Step.from_data(
+    return Waypoint.from_data(
         {
             "stop": stop,
             "action": waypoint.action,

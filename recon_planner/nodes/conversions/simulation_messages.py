@@ -7,8 +7,8 @@ from geometry_msgs.msg import TransformStamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import BatteryState
 
-from recon_planner.fleet_sim.fleet import Replay
-from recon_planner.fleet_sim.vehicle import Body
+from recon_planner.fleet_sim.fleet import FleetSimulation
+from recon_planner.fleet_sim.vehicle import SimulatedVehicle
 from recon_planner.msg import DryRisk, Estimate, Figure, PlanScore, SimulationReport, VehicleOutcome
 from recon_planner.nodes.conversions.common import from_point, or_nan, to_pose
 from recon_planner.simulation import result
@@ -20,7 +20,7 @@ _BASES = {
 }
 
 
-def odometry(body: Body, header: Any) -> Any:
+def odometry(body: SimulatedVehicle, header: Any) -> Any:
     """An `Odometry`: the pose in the mission's frame, the twist in the vehicle's."""
     message = Odometry(header=header, child_frame_id=_frame_of(body))
     message.pose.pose = to_pose(body.now.position, body.yaw)
@@ -29,7 +29,7 @@ def odometry(body: Body, header: Any) -> Any:
     return message
 
 
-def transform(body: Body, header: Any) -> Any:
+def transform(body: SimulatedVehicle, header: Any) -> Any:
     """The same pose as a `TransformStamped`."""
     message = TransformStamped(header=header, child_frame_id=_frame_of(body))
     pose, shift = to_pose(body.now.position, body.yaw), message.transform.translation
@@ -38,18 +38,20 @@ def transform(body: Body, header: Any) -> Any:
     return message
 
 
-def battery_state(body: Body, header: Any) -> Any:
+def battery_state(body: SimulatedVehicle, header: Any) -> Any:
     """A `BatteryState` that has only a percentage, which is NaN if the range is unlimited."""
     unknown = ("voltage", "temperature", "current", "charge", "capacity", "design_capacity")
     figures = dict.fromkeys(unknown, math.nan)
     return BatteryState(header=header, percentage=or_nan(body.fuel), present=True, **figures)
 
 
-def _frame_of(body: Body) -> str:
+def _frame_of(body: SimulatedVehicle) -> str:
     return f"{body.vehicle.id}/base_link"
 
 
-def simulation_report(replay: Replay, found: result.Simulation, revision: int, header: Any) -> Any:
+def simulation_report(
+    replay: FleetSimulation, found: result.Simulation, revision: int, header: Any
+) -> Any:
     """A `SimulationReport`."""
 
     def exact(value: float | None) -> Any:
@@ -81,7 +83,7 @@ def simulation_report(replay: Replay, found: result.Simulation, revision: int, h
     )
 
 
-def _outcome(stand_in: Body, threatened: bool) -> Any:
+def _outcome(stand_in: SimulatedVehicle, threatened: bool) -> Any:
     now = stand_in.now
     return VehicleOutcome(
         vehicle=stand_in.vehicle.id,

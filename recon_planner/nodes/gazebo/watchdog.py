@@ -15,17 +15,17 @@ def main() -> int:
     from rclpy.qos import QoSProfile, ReliabilityPolicy
     from rclpy.utilities import remove_ros_args
 
-    from recon_planner.nodes.base import Shell, run
+    from recon_planner.nodes.base import BaseNode, run
 
-    def watch(node: Shell, topic: str) -> None:
+    def watch(node: BaseNode, topic: str) -> None:
         publisher = node.create_publisher(Twist, topic, 1)
         # The zero is repeated, for a bridge that connects later than this node.
         timer = node.create_timer(_TIMEOUT, lambda: publisher.publish(Twist()))
         newest = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
         node.create_subscription(Twist, topic, lambda _: timer.reset(), newest, raw=True)
 
-    def make() -> Shell:
-        node = Shell("cmd_vel_watchdog")
+    def make() -> BaseNode:
+        node = BaseNode("cmd_vel_watchdog")
         for robot in remove_ros_args()[1:]:
             watch(node, f"{robot}/cmd_vel")
         return node

@@ -7,6 +7,6 @@ def main() -> int:
     """Run the node."""
     exit_on_signal()
     from recon_planner.nodes.base import run
-    from recon_planner.nodes.planner.node import Planner
+    from recon_planner.nodes.planner.node import PlannerNode
 
-    return run(Planner)
+    return run(PlannerNode)

@@ -9,20 +9,20 @@ from nav_msgs.msg import OccupancyGrid
 
 from recon_planner.model import InputError, Mission, Threat
 from recon_planner.msg import ThreatArray
-from recon_planner.nodes.base import Shell
+from recon_planner.nodes.base import BaseNode
 from recon_planner.nodes.conversions.input_messages import read_threats
 from recon_planner.nodes.conversions.map_messages import read_grid
 from recon_planner.nodes.planner.settings import PlannerSettings
 from recon_planner.nodes.settings import NodeSettings
 from recon_planner.replanning.map_store import MapStore
 from recon_planner.replanning.state import LiveState
-from recon_planner.replanning.tracking.triggers import News
+from recon_planner.replanning.tracking.triggers import ReplanTrigger
 
 
 class MapTopic(MapStore):
     """A store that the topic fills, if the mission has a use for it."""
 
-    def __init__(self, node: Shell, settings: NodeSettings, mission: Mission) -> None:
+    def __init__(self, node: BaseNode, settings: NodeSettings, mission: Mission) -> None:
         super().__init__(mission)
         self._node, self._frame = node, settings.frame_id
         wanted = settings.map_policy != "ignore" and any(
@@ -33,7 +33,7 @@ class MapTopic(MapStore):
         self._log_yaw()
         node.at_exit.callback(self.close)
         if wanted:
-            node.listen_to_any(OccupancyGrid, "map", self._on_map)
+            node.subscribe_any_durability(OccupancyGrid, "map", self._on_map)
 
     @property
     def awaited(self) -> bool:
@@ -63,22 +63,22 @@ class MapTopic(MapStore):
         self.offer(read_grid(message, self._frame))
 
 
-class Surroundings:
+class EnvironmentInputs:
     """Decides when the planner's live state gets the newest threats and map."""
 
     def __init__(
         self,
-        node: Shell,
+        node: BaseNode,
         settings: PlannerSettings,
         state: LiveState,
-        react: Callable[[News], None],
+        react: Callable[[ReplanTrigger], None],
     ) -> None:
         self._node, self._settings, self._state, self._react = node, settings, state, react
         self.maps = MapTopic(node, settings, state.mission)
         self._threats: tuple[Threat, ...] | None = None
         self._first_cut = self._published = math.inf
         self._has_map = self._said_no_budget = False
-        node.listen_to_any(ThreatArray, "threats", self._on_threats)
+        node.subscribe_any_durability(ThreatArray, "threats", self._on_threats)
 
     def pass_on(self, busy: bool, solving: bool, time_limit: float) -> None:
         """Hand over what is new, unless it should wait for the plan that is being made."""
@@ -93,7 +93,7 @@ class Surroundings:
             self._react(self._take_map())
         self._has_map = self.maps.heard
 
-    def catch_up(self) -> News:
+    def catch_up(self) -> ReplanTrigger:
         """Hand over all that waits, as a solve is about to begin."""
         return max(self._take_threats(), self._take_map())
 
@@ -111,11 +111,11 @@ class Surroundings:
             warnings.append(maps.yaw_warning)
         return warnings
 
-    def _take_threats(self) -> News:
+    def _take_threats(self) -> ReplanTrigger:
         threats, self._threats = self._threats, None
-        return News.NONE if threats is None else self._state.set_threats(threats)
+        return ReplanTrigger.NONE if threats is None else self._state.set_threats(threats)
 
-    def _take_map(self) -> News:
+    def _take_map(self) -> ReplanTrigger:
         return self._state.set_map(self.maps.laid_on(self._state.mission).map)
 
     def note_published(self) -> None:

@@ -15,17 +15,17 @@ from rclpy.task import Future
 
 from recon_planner import planning
 from recon_planner.action import OptimizeMission
-from recon_planner.check.places import Ground
-from recon_planner.messages.vehicle_plan import Order
+from recon_planner.check.places import PlaceIndex
+from recon_planner.messages.vehicle_plan import VehiclePlan
 from recon_planner.model import InputError, Mission, Route
-from recon_planner.nodes.base import Shell
+from recon_planner.nodes.base import BaseNode
 from recon_planner.nodes.conversions.common import or_nan, to_header
 from recon_planner.nodes.conversions.plan_messages import fleet_plan
 from recon_planner.nodes.planner.mission_request import read_request
 from recon_planner.nodes.planner.settings import PlannerSettings
-from recon_planner.nodes.worker import Job
+from recon_planner.nodes.worker import BackgroundTask
 from recon_planner.planning.options import Progress
-from recon_planner.replanning.dispatch import steps_of
+from recon_planner.replanning.dispatch import waypoints_of
 from recon_planner.srv import PlanMission
 
 Response = PlanMission.Response
@@ -61,10 +61,10 @@ class MissionService:
     """Solves each request beside the executor, apart from the live state."""
 
     def __init__(
-        self, node: Shell, settings: PlannerSettings, own: Callable[[], Mission | None]
+        self, node: BaseNode, settings: PlannerSettings, own: Callable[[], Mission | None]
     ) -> None:
         self._node, self._settings, self._own = node, settings, own
-        self._running: dict[Job[Any], _Caller] = {}
+        self._running: dict[BackgroundTask[Any], _Caller] = {}
         group = ReentrantCallbackGroup()
         node.create_service(PlanMission, "plan_mission", self._serve, callback_group=group)
         action = ActionServer(
@@ -105,7 +105,7 @@ class MissionService:
             return Response(error=Response.ERROR_BUSY, message=message)
         caller = _Caller(Future(executor=self._node.executor), goal)
         work = partial(self._answer, request, self._own(), self._node.now(), caller.note)
-        job = self._node.start_job(work)
+        job = self._node.start_task(work)
         self._running[job] = caller
         await caller.answered
         try:
@@ -136,9 +136,9 @@ class MissionService:
         except InputError as error:
             return Response(error=Response.ERROR_BAD_OPTIONS, message=str(error))
 
-        ground, planned = Ground(mission), {route.vehicle: route for route in plan.routes}
+        ground, planned = PlaceIndex(mission), {route.vehicle: route for route in plan.routes}
         routes = [planned.get(v.id) or Route(vehicle=v.id) for v in mission.vehicles]
-        orders = [Order(route, steps_of(ground, route), 0, now, now) for route in routes]
+        orders = [VehiclePlan(route, waypoints_of(ground, route), 0, now, now) for route in routes]
         header = to_header(now, self._settings.frame_id)
         response = Response(plan=fleet_plan(mission, plan, orders, 0, header))
         if not plan.found:

@@ -9,10 +9,11 @@ from rclpy.serialization import serialize_message
 from std_msgs.msg import Bool
 from visualization_msgs.msg import MarkerArray
 
-from recon_planner.messages.vehicle_plan import Order
+from recon_planner.messages.vehicle_plan import VehiclePlan
 from recon_planner.model import Plan
-from recon_planner.msg import FleetPlan, VehiclePlan
-from recon_planner.nodes.base import LATCHED, Shell
+from recon_planner.msg import FleetPlan
+from recon_planner.msg import VehiclePlan as VehiclePlanMessage
+from recon_planner.nodes.base import LATCHED, BaseNode
 from recon_planner.nodes.conversions import plan_messages
 from recon_planner.nodes.conversions.common import to_header
 from recon_planner.nodes.planner.markers import fleet_markers, markers
@@ -30,10 +31,10 @@ class RepeatedMarkers:
     them. Each message is the whole array, as a late subscriber gets only the last.
     """
 
-    def __init__(self, node: Shell, topic: str) -> None:
+    def __init__(self, node: BaseNode, topic: str) -> None:
         self._publisher = node.create_publisher(MarkerArray, topic, LATCHED)
         self._serialized, self._due = b"", math.inf
-        node.every(_LEAST_SECONDS_BETWEEN_REPEATS / 4, self._repeat)
+        node.create_steady_timer(_LEAST_SECONDS_BETWEEN_REPEATS / 4, self._repeat)
 
     def publish(self, array: Any) -> None:
         """Replace the markers."""
@@ -50,24 +51,24 @@ class RepeatedMarkers:
         self._due = time.monotonic() + max(seconds, _LEAST_SECONDS_BETWEEN_REPEATS)
 
 
-class Outputs:
+class PlanPublisher:
     """Publishes what the state holds. An order goes to its vehicle once."""
 
-    def __init__(self, node: Shell, state: LiveState, frame: str) -> None:
+    def __init__(self, node: BaseNode, state: LiveState, frame: str) -> None:
         self._node, self._state, self._frame = node, state, frame
-        self._sent: dict[str, Order] = {}
+        self._sent: dict[str, VehiclePlan] = {}
         self._said_planning = False
 
         def latched(kind: Any, topic: str) -> Any:
             return node.create_publisher(kind, topic, LATCHED)
 
-        self._plans = {name: latched(VehiclePlan, f"{name}/plan") for name in state.trackers}
+        self._plans = {name: latched(VehiclePlanMessage, f"{name}/plan") for name in state.trackers}
         self._paths = {name: latched(Path, f"{name}/path") for name in state.trackers}
         self._fleet_plan = latched(FleetPlan, "fleet_plan")
         self._markers = RepeatedMarkers(node, "markers")
         self._planning = latched(Bool, "planning")
         self._fleet_markers = node.create_publisher(MarkerArray, "fleet_markers", 1)
-        node.every(_SECONDS_BETWEEN_FLEET_MARKERS, self._show_fleet)
+        node.create_steady_timer(_SECONDS_BETWEEN_FLEET_MARKERS, self._show_fleet)
 
     def publish(self, plan: Plan) -> None:
         """The vehicles first, then the people."""

@@ -13,16 +13,16 @@ from std_srvs.srv import Trigger
 from recon_planner import planning
 from recon_planner.model import InputError, Mission, Plan
 from recon_planner.msg import PoiArray, VehicleStatus
-from recon_planner.nodes.base import Shell
+from recon_planner.nodes.base import BaseNode
 from recon_planner.nodes.conversions import input_messages
-from recon_planner.nodes.planner.environment_inputs import Surroundings
-from recon_planner.nodes.planner.publishers import Outputs
+from recon_planner.nodes.planner.environment_inputs import EnvironmentInputs
+from recon_planner.nodes.planner.publishers import PlanPublisher
 from recon_planner.nodes.planner.settings import PlannerSettings
-from recon_planner.nodes.worker import Job
-from recon_planner.replanning.cycle.cycle import Round
+from recon_planner.nodes.worker import BackgroundTask
+from recon_planner.replanning.cycle.cycle import ReplanCycle
 from recon_planner.replanning.state import LiveState
 from recon_planner.replanning.state_file import StateFile
-from recon_planner.replanning.tracking.triggers import News
+from recon_planner.replanning.tracking.triggers import ReplanTrigger
 
 # Room for two seconds of reports from a large fleet, while a plan is being published.
 _STATUS_QUEUE = 1000
@@ -34,7 +34,7 @@ _DISCOVERY = 4.0
 _FIRST_STATUS = 2.5
 
 
-class Stage(Enum):
+class SolvePhase(Enum):
     """The kinds of solve."""
 
     QUICK = auto()
@@ -45,15 +45,15 @@ class Stage(Enum):
 
 
 class _Solve(NamedTuple):
-    round: Round
-    stage: Stage
-    job: Job[None]
+    round: ReplanCycle
+    stage: SolvePhase
+    job: BackgroundTask[None]
 
 
-class Dispatcher:
+class ReplanScheduler:
     """Hears the fleet, runs one solve at a time, and publishes only a current one."""
 
-    def __init__(self, node: Shell, settings: PlannerSettings, mission: Mission) -> None:
+    def __init__(self, node: BaseNode, settings: PlannerSettings, mission: Mission) -> None:
         self._node, self._settings, self._frame = node, settings, settings.frame_id
         self.state = LiveState(mission, settings)
         self.file = StateFile(settings.state_file, self.state) if settings.state_file else None
@@ -61,21 +61,21 @@ class Dispatcher:
             node.at_exit.callback(self.file.save)
         self.statuses = 0
         """How many have been taken in."""
-        self._due: tuple[float, Stage] | None = None
+        self._due: tuple[float, SolvePhase] | None = None
         self._solving: _Solve | None = None
         self._callers: list[Any] = []
         self._leeway = 1.0
         self._began = time.monotonic()
         self._publishers, self._listen_until = 0, _DISCOVERY
         self._clocks = (self._began, node.now())
-        self._outputs = Outputs(node, self.state, self._frame)
-        node.listen_to_many(VehicleStatus, "vehicle_status", self._on_status, _STATUS_QUEUE)
-        node.listen_to_any(PoiArray, "pois", self._on_pois)
-        self.surroundings = Surroundings(node, settings, self.state, self._react)
+        self._outputs = PlanPublisher(node, self.state, self._frame)
+        node.subscribe_batched(VehicleStatus, "vehicle_status", self._on_status, _STATUS_QUEUE)
+        node.subscribe_any_durability(PoiArray, "pois", self._on_pois)
+        self.surroundings = EnvironmentInputs(node, settings, self.state, self._react)
         node.create_service(
             Trigger, "replan", self._replan, callback_group=ReentrantCallbackGroup()
         )
-        self._react(News.REPLAN)
+        self._react(ReplanTrigger.REPLAN)
 
     @property
     def busy(self) -> bool:
@@ -135,44 +135,44 @@ class Dispatcher:
         pending = self._due[1] if self._due else self._solving and self._solving.stage
         self.state.ask_for_plan()
         # The caller waits for the best answer, unless a change is waiting for a quick one.
-        self._schedule(Stage.QUICK if pending == Stage.QUICK else Stage.FULL)
+        self._schedule(SolvePhase.QUICK if pending == SolvePhase.QUICK else SolvePhase.FULL)
         await published
         response.success, response.message = published.result()
         return response
 
-    def _react(self, news: News) -> None:
-        if news == News.REPLAN:
+    def _react(self, news: ReplanTrigger) -> None:
+        if news == ReplanTrigger.REPLAN:
             self._schedule(self._first_stage())
-        elif news == News.OUTDATES and self._solving:
+        elif news == ReplanTrigger.OUTDATES and self._solving:
             self._schedule(self._due[1] if self._due else self._solving.stage)
 
-    def _schedule(self, stage: Stage) -> None:
+    def _schedule(self, stage: SolvePhase) -> None:
         if self._solving:
             self._solving.job.stop.set()
-        gathering = self._due and self._due[1] != Stage.POLISH
+        gathering = self._due and self._due[1] != SolvePhase.POLISH
         when = time.monotonic() + self._settings.coalesce_time
         self._due = (self._due[0] if self._due and gathering else when, stage)
         self._outputs.say_planning(True)
 
-    def _first_stage(self) -> Stage:
+    def _first_stage(self) -> SolvePhase:
         """A quick solve needs a plan to start from, or vehicles that cannot wait."""
         state, settings = self.state, self._settings
         urgent = state.mission_start is not None or any(order.steps for order in state.orders)
         worth_it = 0 < settings.quick_time_limit < self._time_limit() and not settings.iterations
-        return Stage.QUICK if urgent and worth_it else Stage.FULL
+        return SolvePhase.QUICK if urgent and worth_it else SolvePhase.FULL
 
     def _time_limit(self) -> float:
         afresh = self.state.mission_start is None
         return self._settings.time_limit if afresh else self._settings.replan_time_limit
 
-    def _begin(self, stage: Stage) -> _Solve:
+    def _begin(self, stage: SolvePhase) -> _Solve:
         options = self._settings.solve_options() | {"time_limit": self._time_limit()}
-        if stage == Stage.QUICK:
+        if stage == SolvePhase.QUICK:
             limit = self._settings.quick_time_limit
             options |= {"method": "search", "solver": None, "time_limit": limit}
         # `plan` may overrun by a tenth and a second.
         lead = (1.1 * options["time_limit"] + 1) * self._leeway
-        begun = self.state.begin_round(self._node.now(), lead, stage == Stage.POLISH)
+        begun = self.state.begin_round(self._node.now(), lead, stage == SolvePhase.POLISH)
         first = self.state.plan is None
 
         def work(stop: threading.Event) -> None:
@@ -180,7 +180,7 @@ class Dispatcher:
                 planning.warm_up("search")
             begun.solve(stop, **options)
 
-        return _Solve(begun, stage, self._node.start_job(work))
+        return _Solve(begun, stage, self._node.start_task(work))
 
     def _conclude(self, solve: _Solve) -> None:
         solved, stage = solve.round, solve.stage
@@ -191,13 +191,20 @@ class Dispatcher:
             self._due = (time.monotonic(), stage)
             return
         self._leeway = max(self._leeway * 0.75, 1.0)
-        if stage == Stage.QUICK and not solved.summary.found and self.state.mission_start is None:
-            self._due = (time.monotonic(), Stage.FULL)
+        if (
+            stage == SolvePhase.QUICK
+            and not solved.summary.found
+            and self.state.mission_start is None
+        ):
+            self._due = (time.monotonic(), SolvePhase.FULL)
             return
-        if stage != Stage.POLISH or (worked and solved.upsets):
+        if stage != SolvePhase.POLISH or (worked and solved.upsets):
             self._publish(solved)
-        if stage == Stage.QUICK and not solved.summary.optimal:
-            self._due = (time.monotonic(), Stage.POLISH if solved.summary.found else Stage.FULL)
+        if stage == SolvePhase.QUICK and not solved.summary.optimal:
+            self._due = (
+                time.monotonic(),
+                SolvePhase.POLISH if solved.summary.found else SolvePhase.FULL,
+            )
 
     def _worked(self, solve: _Solve) -> bool:
         try:
@@ -211,7 +218,7 @@ class Dispatcher:
             return True
         return False
 
-    def _publish(self, solved: Round) -> None:
+    def _publish(self, solved: ReplanCycle) -> None:
         state = self.state
         plan = state.issue(solved, self._node.now())
         if self.file:  # First, so that no revision is ever used for two plans.

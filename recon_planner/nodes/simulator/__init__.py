@@ -7,6 +7,6 @@ def main() -> int:
     """Run the node."""
     exit_on_signal()
     from recon_planner.nodes.base import run
-    from recon_planner.nodes.simulator.node import Simulator
+    from recon_planner.nodes.simulator.node import SimulatorNode
 
-    return run(Simulator)
+    return run(SimulatorNode)

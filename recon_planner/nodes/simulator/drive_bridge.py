@@ -13,14 +13,14 @@ from rclpy.parameter import Parameter
 from sensor_msgs.msg import BatteryState
 
 from recon_planner.execution.controller import Command
-from recon_planner.fleet_sim.diff_drive import EXACT, Answer, Drive
-from recon_planner.messages.vehicle_status import Activity, Report
+from recon_planner.fleet_sim.diff_drive import EXACT, ControllerOutput, DiffDriveVehicle
+from recon_planner.messages.vehicle_status import VehicleState, VehicleStatus
 from recon_planner.model import InputError
-from recon_planner.msg import VehicleStatus
-from recon_planner.nodes.base import Shell
+from recon_planner.msg import VehicleStatus as VehicleStatusMessage
+from recon_planner.nodes.base import BaseNode
 from recon_planner.nodes.conversions.input_messages import read_status
 from recon_planner.nodes.conversions.simulation_messages import battery_state, odometry
-from recon_planner.nodes.simulator.in_process_vehicle import HostedVehicle
+from recon_planner.nodes.simulator.in_process_vehicle import InProcessVehicleNode
 from recon_planner.nodes.simulator.settings import SimulatorSettings
 
 # All in real seconds. Sensor topics are best effort, so what gets no answer is sent again.
@@ -31,13 +31,13 @@ _GONE = 5.0
 _STATUS_QUEUE = 100
 
 
-class Rig(ABC):
+class DriveBridge(ABC):
     """A `Controller` over DDS. It spins an executor of its own, to wait inside one tick."""
 
     reach: float
 
     def __init__(
-        self, host: Shell, name: str, settings: SimulatorSettings, header: Callable[[float], Any]
+        self, host: BaseNode, name: str, settings: SimulatorSettings, header: Callable[[float], Any]
     ) -> None:
         """`header` stamps a mission time."""
         self._host, self._name, self._settings, self._header = host, name, settings, header
@@ -47,9 +47,9 @@ class Rig(ABC):
         self._command, self._commands = Command(), 0
         self._executor = SingleThreadedExecutor(context=host.context)
         host.at_exit.callback(self._executor.shutdown)
-        self._node = self._adopt(Shell("drive", **self._options()))
+        self._node = self._adopt(BaseNode("drive", **self._options()))
         kind = TwistStamped if settings.stamped_cmd_vel else Twist
-        self._node.listen(kind, "cmd_vel", self._on_command, 10)
+        self._node.subscribe(kind, "cmd_vel", self._on_command, 10)
 
     @property
     def ready(self) -> bool:
@@ -63,11 +63,11 @@ class Rig(ABC):
         return False
 
     @abstractmethod
-    def exchange(self, drive: Drive) -> Answer:
+    def exchange(self, drive: DiffDriveVehicle) -> ControllerOutput:
         """Publish the drive's state, and wait for the command that answers it."""
 
     @abstractmethod
-    def report(self, drive: Drive) -> Report | None:
+    def report(self, drive: DiffDriveVehicle) -> VehicleStatus | None:
         """Have the vehicle's status published, or return one for the simulator to publish."""
 
     def _options(self, **parameters: object) -> dict[str, Any]:
@@ -98,16 +98,16 @@ class Rig(ABC):
         self._command = Command(twist.linear.x, twist.angular.z)
         self._commands += 1
 
-    def _battery_is_due(self, drive: Drive) -> bool:
+    def _battery_is_due(self, drive: DiffDriveVehicle) -> bool:
         now, (fuel, when) = time.monotonic(), self._battery_told
         if due := fuel != drive.fuel or now - when > _BATTERY_PERIOD:
             self._battery_told = (drive.fuel, now)
         return due
 
-    def _send_battery(self, drive: Drive) -> None:
+    def _send_battery(self, drive: DiffDriveVehicle) -> None:
         self._battery.publish(battery_state(drive, self._header(drive.time)))
 
-    def _send_odometry(self, drive: Drive) -> None:
+    def _send_odometry(self, drive: DiffDriveVehicle) -> None:
         self._odom.publish(odometry(drive, self._header(drive.time)))
 
     def _ask(self, send: Callable[[], None], answered: Callable[[], bool]) -> bool:
@@ -121,13 +121,13 @@ class Rig(ABC):
         return False
 
 
-class HostedRig(Rig):
+class InProcessBridge(DriveBridge):
     """Its vehicle node is in this process, and so can say for how long each command holds."""
 
     reach = 10 * EXACT
 
     def __init__(
-        self, host: Shell, name: str, settings: SimulatorSettings, header: Callable[[float], Any]
+        self, host: BaseNode, name: str, settings: SimulatorSettings, header: Callable[[float], Any]
     ) -> None:
         super().__init__(host, name, settings, header)
         options = self._options(
@@ -138,9 +138,9 @@ class HostedRig(Rig):
             window_grace=10 * EXACT,
             charged=1.0,
         )
-        self._vehicle: HostedVehicle = self._adopt(HostedVehicle(header, **options))
+        self._vehicle: InProcessVehicleNode = self._adopt(InProcessVehicleNode(header, **options))
 
-    def exchange(self, drive: Drive) -> Answer:
+    def exchange(self, drive: DiffDriveVehicle) -> ControllerOutput:
         """Publish the drive's state, and wait for the command that answers it."""
         vehicle = self._vehicle
         vehicle.drive = drive
@@ -148,52 +148,52 @@ class HostedRig(Rig):
             heard = vehicle.heard
             self._ask(lambda: self._send_battery(drive), lambda: vehicle.heard > heard)
         if not drive.placed:
-            return Answer(Command(), None)
+            return ControllerOutput(Command(), None)
         heard, owed = vehicle.heard, self._commands - vehicle.commands
         self._ask(lambda: self._send_odometry(drive), lambda: vehicle.heard > heard)
         self._ask(lambda: None, lambda: self._commands - vehicle.commands >= owed)
-        return Answer(self._command._replace(lasts=vehicle.lasts), vehicle.state(None))
+        return ControllerOutput(self._command._replace(lasts=vehicle.lasts), vehicle.state(None))
 
-    def report(self, drive: Drive) -> None:
+    def report(self, drive: DiffDriveVehicle) -> None:
         """The vehicle node publishes its own."""
         self._vehicle.report()
 
 
-class ExternalRig(Rig):
+class ExternalBridge(DriveBridge):
     """Its vehicle node is the user's. One that stops answering stops the drive, not the clock."""
 
     reach = 1.0
 
     def __init__(
-        self, host: Shell, name: str, settings: SimulatorSettings, header: Callable[[float], Any]
+        self, host: BaseNode, name: str, settings: SimulatorSettings, header: Callable[[float], Any]
     ) -> None:
         super().__init__(host, name, settings, header)
-        self._progress: Report | None = None
+        self._progress: VehicleStatus | None = None
         self._status_heard = self._command_heard = time.monotonic()
         self._given_up_at = -1
         self._idle = True
         status = host.resolve_topic_name("vehicle_status")
-        self._node.listen(VehicleStatus, status, self._on_status, _STATUS_QUEUE)
+        self._node.subscribe(VehicleStatusMessage, status, self._on_status, _STATUS_QUEUE)
 
     @property
     def busy(self) -> bool:
         """Whether the vehicle node says that it is on a route."""
-        return self._progress is not None and self._progress.state == Activity.UNDER_WAY
+        return self._progress is not None and self._progress.state == VehicleState.UNDER_WAY
 
-    def exchange(self, drive: Drive) -> Answer:
+    def exchange(self, drive: DiffDriveVehicle) -> ControllerOutput:
         """Publish the drive's state, and wait for the command that answers it."""
         self._catch_up()
-        if not (drive.started and drive.placed) or drive.activity == Activity.ABSENT:
+        if not (drive.started and drive.placed) or drive.activity == VehicleState.ABSENT:
             # Without odometry a vehicle node neither sets out nor reports.
             self._status_heard = time.monotonic()
-            return Answer(Command(), None)
+            return ControllerOutput(Command(), None)
         if self._battery_is_due(drive):
             self._send_battery(drive)
         commands = self._commands
 
         def answered() -> bool:
             taken = self._progress and (self._progress.revision or 0) >= drive.revision
-            expected = self.busy if taken else drive.activity == Activity.UNDER_WAY
+            expected = self.busy if taken else drive.activity == VehicleState.UNDER_WAY
             return self._commands > commands or not expected
 
         if not self._settings.publish_clock or commands == self._given_up_at:
@@ -204,12 +204,12 @@ class ExternalRig(Rig):
         if now - self._command_heard > _LONGEST_WAIT:
             self._command = Command()
         if now - self._status_heard > _GONE:
-            self._progress = drive.report().replace(state=Activity.IDLE)
-        return Answer(self._command, self._progress)
+            self._progress = drive.report().replace(state=VehicleState.IDLE)
+        return ControllerOutput(self._command, self._progress)
 
-    def report(self, drive: Drive) -> Report | None:
+    def report(self, drive: DiffDriveVehicle) -> VehicleStatus | None:
         """Only an absence, of which the vehicle node knows nothing."""
-        return drive.report() if drive.activity == Activity.ABSENT else None
+        return drive.report() if drive.activity == VehicleState.ABSENT else None
 
     def _catch_up(self) -> None:
         for _ in range(_STATUS_QUEUE):

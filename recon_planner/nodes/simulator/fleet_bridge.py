@@ -9,14 +9,14 @@ from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 
-from recon_planner.fleet_sim.diff_drive import Drive
-from recon_planner.fleet_sim.fleet import Replay
+from recon_planner.fleet_sim.diff_drive import DiffDriveVehicle
+from recon_planner.fleet_sim.fleet import FleetSimulation
 from recon_planner.model import InputError, Mission
 from recon_planner.msg import VehiclePlan, VehicleStatus
-from recon_planner.nodes.base import LATCHED, Shell
+from recon_planner.nodes.base import LATCHED, BaseNode
 from recon_planner.nodes.conversions.common import to_header, to_time
 from recon_planner.nodes.conversions.simulation_messages import odometry, transform
-from recon_planner.nodes.simulator.drive_bridge import ExternalRig, HostedRig, Rig
+from recon_planner.nodes.simulator.drive_bridge import DriveBridge, ExternalBridge, InProcessBridge
 from recon_planner.nodes.simulator.settings import SimulatorSettings
 from recon_planner.nodes.vehicle.node import order_for
 from recon_planner.nodes.vehicle.outputs import status_message
@@ -33,24 +33,24 @@ _CONTROL_PERIOD = 0.1
 _LONGEST_TICK = 0.25
 
 
-class SimulatedFleet:
-    """A `Replay` behind topics."""
+class FleetBridge:
+    """A `FleetSimulation` behind topics."""
 
-    def __init__(self, node: Shell, settings: SimulatorSettings, mission: Mission) -> None:
+    def __init__(self, node: BaseNode, settings: SimulatorSettings, mission: Mission) -> None:
         self._node, self._settings = node, settings
         if settings.drives == "external" and settings.speedup != 1 and not settings.publish_clock:
             raise InputError(
                 "parameter: speedup: external vehicle nodes cannot keep to it without /clock; "
                 "set publish_clock, and their use_sim_time"
             )
-        kind = {"hosted": HostedRig, "external": ExternalRig}.get(settings.drives)
-        self._rigs: dict[str, Rig] = {
+        kind = {"hosted": InProcessBridge, "external": ExternalBridge}.get(settings.drives)
+        self._rigs: dict[str, DriveBridge] = {
             v.id: kind(node, v.id, settings, self.header)
             for v in mission.vehicles
             if kind and can_be_driven(mission, v)
         }
         self._external = settings.drives == "external" and bool(self._rigs)
-        self.replay = Replay(mission, self._rigs)
+        self.replay = FleetSimulation(mission, self._rigs)
         fleet = self.replay.stand_ins
         self._status = node.create_publisher(VehicleStatus, "vehicle_status", 10 * len(fleet))
         self._odom = {
@@ -63,8 +63,8 @@ class SimulatedFleet:
         if not self._tf:
             node.get_logger().info("tf2_msgs is not installed, so /tf is not published")
         for name in fleet:
-            node.listen(VehiclePlan, f"{name}/plan", partial(self._on_plan, name), LATCHED)
-        node.listen(String, "faults", self._on_fault, 100)
+            node.subscribe(VehiclePlan, f"{name}/plan", partial(self._on_plan, name), LATCHED)
+        node.subscribe(String, "faults", self._on_fault, 100)
 
     @property
     def unmanned(self) -> list[str]:
@@ -103,7 +103,9 @@ class SimulatedFleet:
     def _publish(self) -> None:
         header, fleet = self.header(self.replay.time), self.replay.stand_ins
         for name, one in fleet.items():
-            report = self._rigs[name].report(one) if isinstance(one, Drive) else one.report()
+            report = (
+                self._rigs[name].report(one) if isinstance(one, DiffDriveVehicle) else one.report()
+            )
             if report and not one.silent:
                 self._status.publish(status_message(report, one.yaw, header))
             if one.placed and name in self._odom:

@@ -4,24 +4,24 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from recon_planner.execution.controller import Steering
+from recon_planner.execution.controller import RotateThenDrive
 from recon_planner.execution.driver import Driver
-from recon_planner.fleet_sim.diff_drive import Drive, limits_for
-from recon_planner.messages.vehicle_plan import Order
-from recon_planner.messages.vehicle_status import Activity
+from recon_planner.fleet_sim.diff_drive import DiffDriveVehicle, limits_for
+from recon_planner.messages.vehicle_plan import VehiclePlan
+from recon_planner.messages.vehicle_status import VehicleState
 from recon_planner.nodes.vehicle.cmd_vel import CmdVel
 from recon_planner.nodes.vehicle.node import VehicleNode
 
 
-class HostedVehicle(VehicleNode):
+class InProcessVehicleNode(VehicleNode):
     """It senses and steers only by its topics. Its plans, and its faults, come from `drive`."""
 
     def __init__(self, header: Callable[[float], Any], **options: Any) -> None:
         """`header` stamps a mission time."""
         super().__init__(**options)
         self._header = header
-        self.drive: Drive | None = None
-        self._given: Order | None = None
+        self.drive: DiffDriveVehicle | None = None
+        self._given: VehiclePlan | None = None
         self.heard = 0
         """Counts the messages of its sensors."""
         self.lasts = math.inf
@@ -46,7 +46,7 @@ class HostedVehicle(VehicleNode):
 
     def _make_driver(self) -> Driver:
         self.cmd_vel = CmdVel(self, self.settings.stamped_cmd_vel)
-        self._steering = Steering(self.cmd_vel.send, limits_for(1.0, ()), ramps=False)
+        self._steering = RotateThenDrive(self.cmd_vel.send, limits_for(1.0, ()), ramps=False)
         return self._steering
 
     def _on_battery(self, message: Any) -> None:
@@ -55,7 +55,7 @@ class HostedVehicle(VehicleNode):
 
     def _on_odom(self, message: Any) -> None:
         self.heard += 1
-        fix = self.odometer.read(message, self.follower.activity == Activity.UNDER_WAY)
+        fix = self.odometer.read(message, self.follower.activity == VehicleState.UNDER_WAY)
         if fix and (drive := self.drive):
             self._share_fate(drive)
             self._steering.limits = drive.limits
@@ -65,7 +65,7 @@ class HostedVehicle(VehicleNode):
                 self._take(drive.order._replace(mission_start=0.0), fix)
             self.lasts = self._act(drive.time, fix)
 
-    def _share_fate(self, drive: Drive) -> None:
+    def _share_fate(self, drive: DiffDriveVehicle) -> None:
         if drive.out_of_action and self.follower.activity != drive.activity:
             self.follower.fail(drive.now.failure)
             self.follower.activity = drive.activity

@@ -8,20 +8,20 @@ from typing import Any
 from rclpy.duration import Duration
 from std_msgs.msg import Bool
 
-from recon_planner.messages.vehicle_plan import Order
+from recon_planner.messages.vehicle_plan import VehiclePlan
 from recon_planner.model import InputError, Mission, Plan
 from recon_planner.msg import FleetPlan, PoiArray, SimulationReport, ThreatArray
-from recon_planner.nodes.base import LATCHED, Shell, load_fleet_mission
+from recon_planner.nodes.base import LATCHED, BaseNode, load_fleet_mission
 from recon_planner.nodes.conversions.common import require_frame
 from recon_planner.nodes.conversions.input_messages import read_pois, read_threats
 from recon_planner.nodes.conversions.plan_messages import read_order, read_plan
 from recon_planner.nodes.conversions.simulation_messages import simulation_report
 from recon_planner.nodes.diagnostics import CompileStatus
 from recon_planner.nodes.planner.environment_inputs import MapTopic
-from recon_planner.nodes.simulator.fleet_bridge import SimulatedFleet
+from recon_planner.nodes.simulator.fleet_bridge import FleetBridge
 from recon_planner.nodes.simulator.results import assess, make_output_dir, save_files
 from recon_planner.nodes.simulator.settings import SimulatorSettings
-from recon_planner.nodes.worker import Job
+from recon_planner.nodes.worker import BackgroundTask
 from recon_planner.replanning.state import with_pois
 from recon_planner.simulation import Simulation
 from recon_planner.simulation.summary import summary_lines
@@ -32,7 +32,7 @@ _SETTLING_TIME = 1.5
 _DELIVERY_TIME = 0.3
 
 
-class Simulator(Shell):
+class SimulatorNode(BaseNode):
     """One stand-in for each vehicle of the mission."""
 
     def __init__(self) -> None:
@@ -43,21 +43,21 @@ class Simulator(Shell):
         self._from_file = load_fleet_mission(settings.mission_file)
         self._mission = self._present = self._from_file
         make_output_dir(settings)
-        self._fleet = SimulatedFleet(self, settings, self._mission)
+        self._fleet = FleetBridge(self, settings, self._mission)
         self._replay = self._fleet.replay
-        self._first: tuple[Plan, list[Order], int] | None = None
-        self._assessment: Job[Simulation] | None = None
+        self._first: tuple[Plan, list[VehiclePlan], int] | None = None
+        self._assessment: BackgroundTask[Simulation] | None = None
         self._planning, self._reported = False, False
         self._began = self._last_tick = self._last_move = self._last_solve = time.monotonic()
 
         self._report = self.create_publisher(SimulationReport, "simulation_report", LATCHED)
-        self.listen(FleetPlan, "fleet_plan", self._on_fleet_plan, LATCHED)
-        self.listen(Bool, "planning", self._on_planning, LATCHED)
-        self.listen_to_any(PoiArray, "pois", self._on_pois)
-        self.listen_to_any(ThreatArray, "threats", self._on_threats)
+        self.subscribe(FleetPlan, "fleet_plan", self._on_fleet_plan, LATCHED)
+        self.subscribe(Bool, "planning", self._on_planning, LATCHED)
+        self.subscribe_any_durability(PoiArray, "pois", self._on_pois)
+        self.subscribe_any_durability(ThreatArray, "threats", self._on_threats)
         self._maps = MapTopic(self, settings, self._mission)
         CompileStatus(self)
-        self.every(1 / settings.rate, self._tick)
+        self.create_steady_timer(1 / settings.rate, self._tick)
 
     def _on_fleet_plan(self, message: Any) -> None:
         require_frame(message.header, self._settings.frame_id)
@@ -138,7 +138,7 @@ class Simulator(Shell):
         plan, _, revision = self._first
         if self._assessment is None:
             self.get_logger().info(f"the fleet is at rest; assessing revision {revision}")
-            self._assessment = self.start_job(partial(assess, self._mission, plan, self._settings))
+            self._assessment = self.start_task(partial(assess, self._mission, plan, self._settings))
         if not self._assessment.future.done():
             return
         found, self._reported = self._assessment.future.result(), True

@@ -6,7 +6,7 @@ from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.duration import Duration
 
 from recon_planner.execution.cmd_vel_type import TWIST, TWIST_STAMPED, Subscriber, robot_types
-from recon_planner.nodes.base import Shell
+from recon_planner.nodes.base import BaseNode
 from recon_planner.nodes.conversions.common import to_header
 
 _MESSAGES = {TWIST: Twist, TWIST_STAMPED: TwistStamped}
@@ -19,7 +19,7 @@ _ACK_TIME_AT_SWITCH = 0.1
 class CmdVel:
     """Publishes velocities in one type at a time, and a zero before it leaves that type or ends."""
 
-    def __init__(self, node: Shell, stamped: bool | None) -> None:
+    def __init__(self, node: BaseNode, stamped: bool | None) -> None:
         """With `stamped` as `None`, the type follows the robot's subscription."""
         self._node, self._automatic = node, stamped is None
         self._topic = node.resolve_topic_name("cmd_vel")
@@ -28,7 +28,7 @@ class CmdVel:
         # It advertises before any robot is there, as relays subscribe only to what is published.
         if stamped is None:
             stamped = self._robot_types() == {TWIST_STAMPED}
-            node.every(_GRAPH_PERIOD, self._match_robot)
+            node.create_steady_timer(_GRAPH_PERIOD, self._match_robot)
         self._advertise(TWIST_STAMPED if stamped else TWIST)
         node.at_exit.callback(self._stop, _ACK_TIME_AT_EXIT)
 

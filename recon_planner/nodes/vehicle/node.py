@@ -9,24 +9,26 @@ from rclpy.validate_full_topic_name import validate_full_topic_name
 from sensor_msgs.msg import BatteryState
 from std_srvs.srv import Trigger
 
-from recon_planner.execution.battery import Gauge
-from recon_planner.execution.checkpoint import Memory, keep, recall
-from recon_planner.execution.config_checks import doubts
-from recon_planner.execution.controller import Limits, Steering
-from recon_planner.execution.driver import Driver, Fix
+from recon_planner.execution.battery import BatteryMonitor
+from recon_planner.execution.checkpoint import Checkpoint, load_checkpoint, save_checkpoint
+from recon_planner.execution.config_checks import config_warnings
+from recon_planner.execution.controller import Limits, RotateThenDrive
+from recon_planner.execution.driver import Driver, PoseEstimate
 from recon_planner.execution.follower import Follower
-from recon_planner.messages.vehicle_plan import Order
-from recon_planner.messages.vehicle_status import Activity, Report
+from recon_planner.messages.vehicle_plan import VehiclePlan
+from recon_planner.messages.vehicle_status import VehicleState, VehicleStatus
 from recon_planner.model import InputError
-from recon_planner.msg import VehiclePlan, VehicleStatus, Waypoint
-from recon_planner.nodes.base import LATCHED, Shell
+from recon_planner.msg import VehiclePlan as VehiclePlanMessage
+from recon_planner.msg import VehicleStatus as VehicleStatusMessage
+from recon_planner.msg import Waypoint
+from recon_planner.nodes.base import LATCHED, BaseNode
 from recon_planner.nodes.conversions.common import from_time, require_frame, to_header
 from recon_planner.nodes.conversions.plan_messages import read_order, vehicle_plan
 from recon_planner.nodes.vehicle.cmd_vel import CmdVel
-from recon_planner.nodes.vehicle.odometry import Odometer
+from recon_planner.nodes.vehicle.odometry import OdometryListener
 from recon_planner.nodes.vehicle.outputs import connect_nav2, status_message
 from recon_planner.nodes.vehicle.settings import VehicleSettings
-from recon_planner.physics.geometry import apart
+from recon_planner.physics.geometry import horizontal_distance
 
 # Best effort matches either kind of publisher, and only the newest reading matters.
 _NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -34,15 +36,15 @@ _STATUS_QUEUE = 10
 _SECONDS_BETWEEN_WARNINGS = 5.0
 
 
-def order_for(vehicle: str, message: Any, frame: str) -> Order:
-    """The order in a `VehiclePlan` that came on this vehicle's topic."""
+def order_for(vehicle: str, message: Any, frame: str) -> VehiclePlan:
+    """The order in a `VehiclePlanMessage` that came on this vehicle's topic."""
     require_frame(message.header, frame)
     if message.vehicle != vehicle:
         raise InputError(f"vehicle: is '{message.vehicle}'; publish it on that one's topic")
     return read_order(message)
 
 
-class VehicleNode(Shell):
+class VehicleNode(BaseNode):
     """Acts at each odometry message, and by its timer only when those have stopped."""
 
     def __init__(self, **options: Any) -> None:
@@ -51,27 +53,32 @@ class VehicleNode(Shell):
         self.id, fleet = self._names()
         self.cmd_vel: CmdVel | None = None
         self.follower = Follower(self._make_driver(), settings, self._announce)
-        self.odometer, self.gauge = Odometer(self, settings), Gauge(settings.battery_scale)
-        self._offered: Order | None = None
+        self.odometer, self.gauge = (
+            OdometryListener(self, settings),
+            BatteryMonitor(settings.battery_scale),
+        )
+        self._offered: VehiclePlan | None = None
         """The newest plan, until it is taken."""
-        self._order: Order | None = None
-        self._memory = recall(settings.state_file, self.id) if settings.state_file else None
+        self._order: VehiclePlan | None = None
+        self._memory = (
+            load_checkpoint(settings.state_file, self.id) if settings.state_file else None
+        )
         self._told: tuple[object, ...] = ()
 
         self._status = self.create_publisher(
-            VehicleStatus, f"{fleet}/vehicle_status", _STATUS_QUEUE
+            VehicleStatusMessage, f"{fleet}/vehicle_status", _STATUS_QUEUE
         )
         self._task = self.create_publisher(Waypoint, "task", _STATUS_QUEUE)
-        self.listen(Odometry, "odom", self._on_odom, _NEWEST)
-        self.listen(BatteryState, "battery_state", self._on_battery, _NEWEST)
+        self.subscribe(Odometry, "odom", self._on_odom, _NEWEST)
+        self.subscribe(BatteryState, "battery_state", self._on_battery, _NEWEST)
         self._stand_alone(fleet)
 
     def _stand_alone(self, fleet: str) -> None:
         """What a node needs that no simulator hosts."""
-        self.listen(VehiclePlan, f"{fleet}/{self.id}/plan", self._on_plan, LATCHED)
+        self.subscribe(VehiclePlanMessage, f"{fleet}/{self.id}/plan", self._on_plan, LATCHED)
         self.create_service(Trigger, "~/recover", self._recover)
-        self.every(1 / self.settings.rate, self.report)
-        self.every(min(self.settings.odom_timeout / 5, 0.1), self._watch)
+        self.create_steady_timer(1 / self.settings.rate, self.report)
+        self.create_steady_timer(min(self.settings.odom_timeout / 5, 0.1), self._watch)
 
     def _names(self) -> tuple[str, str]:
         space = self.get_namespace().rstrip("/")
@@ -103,7 +110,7 @@ class VehicleNode(Shell):
             settings.max_turn_rate,
             settings.tolerance,
         )
-        return Steering(self.cmd_vel.send, limits, ramps=True)
+        return RotateThenDrive(self.cmd_vel.send, limits, ramps=True)
 
     def _on_plan(self, message: Any) -> None:
         order = order_for(self.id, message, self.settings.frame_id)
@@ -114,7 +121,7 @@ class VehicleNode(Shell):
         self.gauge.read(message.percentage, message.charge, message.capacity)
 
     def _on_odom(self, message: Any) -> None:
-        fix = self.odometer.read(message, self.follower.activity == Activity.UNDER_WAY)
+        fix = self.odometer.read(message, self.follower.activity == VehicleState.UNDER_WAY)
         if fix is None:
             return
         if self.cmd_vel and message.child_frame_id:
@@ -130,18 +137,18 @@ class VehicleNode(Shell):
     def _watch(self) -> None:
         if self.odometer.stale:
             source = self.resolve_topic_name("odom")
-            if self.follower.activity == Activity.UNDER_WAY or self._offered:
+            if self.follower.activity == VehicleState.UNDER_WAY or self._offered:
                 self._warn(f"waits for odometry on {source}")
             if self.odometer.last:
                 self._act(self.now(), None)
-        elif self.follower.activity == Activity.UNDER_WAY and self.cmd_vel:
+        elif self.follower.activity == VehicleState.UNDER_WAY and self.cmd_vel:
             self._warn(self.cmd_vel.complaint)
 
     def _warn(self, text: str | None) -> None:
         if text:
             self.get_logger().warning(text, throttle_duration_sec=_SECONDS_BETWEEN_WARNINGS)
 
-    def _consider(self, order: Order, fix: Fix) -> None:
+    def _consider(self, order: VehiclePlan, fix: PoseEstimate) -> None:
         """The first plan heard may be one that an earlier run of this node was following."""
         first, memory, resume_at = self._order is None, self._memory, None
         if memory and abs(memory.mission_start - order.mission_start) < 1e-3:
@@ -152,21 +159,25 @@ class VehicleNode(Shell):
             else:
                 self.follower.revision = memory.revision
         self._memory, self._order, self._offered = None, self._order or order, None
-        gap = apart(fix.position, order.steps[0].stop.position) if order.steps else 0.0
+        gap = (
+            horizontal_distance(fix.position, order.steps[0].stop.position) if order.steps else 0.0
+        )
         if first and resume_at is None and gap > self.settings.join_radius:
             self._warn(f"revision {order.revision} begins {gap:.0f} m away; waits for a newer one")
             return
         self._take(order, fix, resume_at)
-        for doubt in doubts(order, self.now(), self.settings) if self._order is order else ():
+        for doubt in (
+            config_warnings(order, self.now(), self.settings) if self._order is order else ()
+        ):
             self.get_logger().warning(doubt)
 
-    def _take(self, order: Order, fix: Fix, resume_at: int | None = None) -> None:
+    def _take(self, order: VehiclePlan, fix: PoseEstimate, resume_at: int | None = None) -> None:
         before = self.follower.revision
         self.follower.take(order, fix.position, resume_at)
         if self.follower.revision != before:
             self._order = order
 
-    def _act(self, now: float, fix: Fix | None) -> float:
+    def _act(self, now: float, fix: PoseEstimate | None) -> float:
         follower, failure = self.follower, self.follower.failure
         lasts = follower.update(now, fix, self.gauge.fuel)
         if follower.failure and not failure:
@@ -182,18 +193,18 @@ class VehicleNode(Shell):
         follower = self.follower
         if not (self.settings.state_file and self._order and follower.revision):
             return
-        memory = Memory(
+        memory = Checkpoint(
             vehicle=self.id,
             mission_start=self._order.mission_start,
             revision=follower.revision,
             waypoint=follower.waypoint,
-            under_way=follower.activity == Activity.UNDER_WAY,
+            under_way=follower.activity == VehicleState.UNDER_WAY,
             done=tuple(follower.done),
             missed=tuple(follower.missed),
             distance=self.odometer.distance,
         )
         try:
-            keep(self.settings.state_file, memory)
+            save_checkpoint(self.settings.state_file, memory)
         except InputError as error:  # A full disk is no reason to strand the robot.
             self._warn(f"state_file: {error}")
 
@@ -206,7 +217,7 @@ class VehicleNode(Shell):
         self._task.publish(waypoint)
 
     def _recover(self, _: Any, response: Any) -> Any:
-        response.success = self.follower.activity == Activity.FAILED
+        response.success = self.follower.activity == VehicleState.FAILED
         response.message = "it is idle again" if response.success else "it has not failed"
         self.follower.recover()
         return response
@@ -217,10 +228,10 @@ class VehicleNode(Shell):
             report = self.state(None if self.odometer.stale else fix)
             self.tell(report, fix.yaw, to_header(self.now(), self.settings.frame_id))
 
-    def state(self, fix: Fix | None) -> Report:
+    def state(self, fix: PoseEstimate | None) -> VehicleStatus:
         """What it knows of itself."""
         follower = self.follower
-        return Report(
+        return VehicleStatus(
             id=self.id,
             state=follower.activity,
             position=fix.position if fix else None,
@@ -232,6 +243,6 @@ class VehicleNode(Shell):
             distance=self.odometer.distance if follower.revision else None,
         )
 
-    def tell(self, report: Report, yaw: float, header: Any) -> None:
+    def tell(self, report: VehicleStatus, yaw: float, header: Any) -> None:
         """Publish one report."""
         self._status.publish(status_message(report, yaw, header))

@@ -6,10 +6,10 @@ from typing import Any
 
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
-from recon_planner.execution.driver import Fix, Point
-from recon_planner.execution.frames import Frames, Placement, placement
+from recon_planner.execution.driver import Point, PoseEstimate
+from recon_planner.execution.frames import PlanarTransform, TransformTree, planar_transform
 from recon_planner.model import InputError
-from recon_planner.nodes.base import Shell
+from recon_planner.nodes.base import BaseNode
 from recon_planner.nodes.conversions.common import from_point
 from recon_planner.nodes.vehicle.settings import VehicleSettings
 
@@ -18,13 +18,13 @@ _TF_QUEUE = 100
 _DISCOVERY_TIME = 3.0
 
 
-class Odometer:
+class OdometryListener:
     """The last fix, and the metres travelled."""
 
-    def __init__(self, node: Shell, settings: VehicleSettings) -> None:
+    def __init__(self, node: BaseNode, settings: VehicleSettings) -> None:
         self._node, self._settings = node, settings
-        self._frames = Frames(settings.frame_id, settings.odom_origin)
-        self.last: Fix | None = None
+        self._frames = TransformTree(settings.frame_id, settings.odom_origin)
+        self.last: PoseEstimate | None = None
         self.distance = 0.0
         self._raw: Point | None = None
         self._heard = -math.inf
@@ -35,7 +35,7 @@ class Odometer:
         """Whether the last fix is too old to steer by."""
         return time.monotonic() - self._heard > self._settings.odom_timeout
 
-    def read(self, message: Any, counting: bool) -> Fix | None:
+    def read(self, message: Any, counting: bool) -> PoseEstimate | None:
         """Take an `Odometry`. `counting` keeps the jitter of a robot at rest out of `distance`."""
         pose, frame = message.pose.pose, message.header.frame_id
         raw = _placement(pose.position, pose.orientation)
@@ -58,8 +58,8 @@ class Odometer:
             except ImportError:
                 raise InputError(f"{unplaced} install tf2_msgs so that /tf can") from None
             kept = QoSProfile(depth=_TF_QUEUE, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-            self._node.listen(TFMessage, "/tf", self._on_tf, _TF_QUEUE)
-            self._node.listen(TFMessage, "/tf_static", self._on_tf, kept)
+            self._node.subscribe(TFMessage, "/tf", self._on_tf, _TF_QUEUE)
+            self._node.subscribe(TFMessage, "/tf_static", self._on_tf, kept)
             self._listening_since = time.monotonic()
         elif time.monotonic() - self._listening_since > _DISCOVERY_TIME:
             raise InputError(f"{unplaced} start the localiser that publishes it on /tf")
@@ -70,5 +70,5 @@ class Odometer:
             self._frames.hear(one.header.frame_id, one.child_frame_id, where)
 
 
-def _placement(point: Any, turn: Any) -> Placement:
-    return placement(from_point(point), (turn.w, turn.x, turn.y, turn.z))
+def _placement(point: Any, turn: Any) -> PlanarTransform:
+    return planar_transform(from_point(point), (turn.w, turn.x, turn.y, turn.z))

@@ -10,10 +10,10 @@ from std_msgs.msg import Header
 from recon_planner.execution.driver import Target
 from recon_planner.execution.nav2 import Nav2
 from recon_planner.execution.stall import NAV2_PATIENCE, NAV2_RECOVERY_TIME
-from recon_planner.messages.vehicle_status import Report
+from recon_planner.messages.vehicle_status import VehicleStatus
 from recon_planner.model import InputError
-from recon_planner.msg import VehicleStatus
-from recon_planner.nodes.base import Shell
+from recon_planner.msg import VehicleStatus as VehicleStatusMessage
+from recon_planner.nodes.base import BaseNode
 from recon_planner.nodes.conversions.common import to_header, to_pose
 from recon_planner.nodes.vehicle.settings import VehicleSettings
 
@@ -21,10 +21,10 @@ from recon_planner.nodes.vehicle.settings import VehicleSettings
 _PARTING_TIME = 1.0
 
 
-def status_message(report: Report, yaw: float, header: Any) -> Any:
-    """A `VehicleStatus`."""
+def status_message(report: VehicleStatus, yaw: float, header: Any) -> Any:
+    """A `VehicleStatusMessage`."""
     figures = {name: getattr(report, name) for name in ("fuel", "distance", "exposure")}
-    return VehicleStatus(
+    return VehicleStatusMessage(
         header=header if report.position else Header(stamp=header.stamp),
         id=report.id,
         state=int(report.state or 0),
@@ -37,7 +37,7 @@ def status_message(report: Report, yaw: float, header: Any) -> Any:
     )
 
 
-def connect_nav2(node: Shell, settings: VehicleSettings) -> Nav2:
+def connect_nav2(node: BaseNode, settings: VehicleSettings) -> Nav2:
     """The driver of the node's `follow_waypoints`. Its goal is cancelled when the node ends."""
     try:
         from nav2_msgs.action import FollowWaypoints

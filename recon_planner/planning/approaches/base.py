@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
 from recon_planner.model import Mission, Plan, Poi, Skipped
 
 if TYPE_CHECKING:
-    from recon_planner.planning.incumbent import Board
-    from recon_planner.search.stopping import Budget
+    from recon_planner.planning.incumbent import Incumbent
+    from recon_planner.search.stopping import StopCriterion
 
 S = TypeVar("S")
 """A solution: it can be pickled, and compared with `==` and `<`."""
@@ -26,10 +26,10 @@ class Searcher(Protocol[S_contra]):
     def start_from(self, plan: Plan) -> None:
         """Offer as much of a plan as fits. It may be for a similar mission."""
 
-    def explore(self, budget: "Budget", start: S_contra | None) -> None:
+    def explore(self, criterion: "StopCriterion", start: S_contra | None) -> None:
         """Look for the best value. Offer something even if the budget is already spent."""
 
-    def shorten(self, budget: "Budget", start: S_contra | None) -> None:
+    def shorten(self, criterion: "StopCriterion", start: S_contra | None) -> None:
         """Look for a shorter plan of the same value."""
 
 
@@ -59,12 +59,12 @@ class Approach(ABC, Generic[S]):
         """The same legs under another threat budget. Solutions carry over."""
 
     @abstractmethod
-    def prepare(self, board: "Board[S]") -> None:
+    def prepare(self, incumbent: "Incumbent[S]") -> None:
         """Put on the board what is quick to prove: a first bound, or that there is no plan."""
 
     @abstractmethod
     def searchers(
-        self, board: "Board[S]", method: str, seed: int, threads: int
+        self, incumbent: "Incumbent[S]", method: str, seed: int, threads: int
     ) -> Sequence[Searcher[S]]:
         """One for each thread."""
 

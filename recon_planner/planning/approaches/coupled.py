@@ -17,17 +17,17 @@ from recon_planner.network.reach import servable
 from recon_planner.planning import reasons
 from recon_planner.planning.approaches.base import Approach, Searcher
 from recon_planner.planning.approaches.tours import TINY, Tours
-from recon_planner.planning.incumbent import Board
+from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.infeasibility import prove_impossible
-from recon_planner.routing.coupled.objective import Valuer
+from recon_planner.routing.coupled.objective import TimetableObjective
 from recon_planner.routing.coupled.timetable import Timetable
 
-__all__ = ["Swarm", "is_coupled"]
+__all__ = ["Coupled", "is_coupled"]
 
 _METHODS = ("auto", "search", "milp")
 
 
-class Swarm(Approach[Timetable]):
+class Coupled(Approach[Timetable]):
     """Vehicles wait for each other, so a solution has all their times."""
 
     def __init__(self, mission: Mission) -> None:
@@ -35,7 +35,7 @@ class Swarm(Approach[Timetable]):
 
     def _use(self, layout: Layout) -> None:
         self.layout, self.mission = layout, layout.mission
-        self.valuer, self.job = Valuer(layout.mission), Job(layout)
+        self.valuer, self.job = TimetableObjective(layout.mission), Job(layout)
 
     @staticmethod
     def refusal(mission: Mission, method: str) -> str | None:
@@ -51,42 +51,44 @@ class Swarm(Approach[Timetable]):
 
     @staticmethod
     def load(methods: Sequence[str]) -> None:
-        from recon_planner.search.stopping import Budget
+        from recon_planner.search.stopping import StopCriterion
 
         if set(methods).intersection(_METHODS):
             Tours.load(["search"])
-            tiny = Swarm(Mission.from_data(TINY))
-            tiny.searchers(Board(tiny), "search", 0, 1)[0].shorten(Budget(math.inf, 1), None)
+            tiny = Coupled(Mission.from_data(TINY))
+            tiny.searchers(Incumbent(tiny), "search", 0, 1)[0].shorten(
+                StopCriterion(math.inf, 1), None
+            )
 
-    def with_budget(self, threat_budget: float | None) -> "Swarm":
+    def with_budget(self, threat_budget: float | None) -> "Coupled":
         other = copy.copy(self)
         other._use(self.layout.with_budget(threat_budget))
         return other
 
-    def prepare(self, board: Board[Timetable]) -> None:
+    def prepare(self, incumbent: Incumbent[Timetable]) -> None:
         layout = self.layout
-        prove_impossible(layout.network, board)
-        if board.infeasible:
+        prove_impossible(layout.network, incumbent)
+        if incumbent.infeasible:
             return
         served = layout.network.any_alternative(np.asarray(layout.able.any(axis=0)))
         lost = layout.network.required & ~served
         if lost.any():
             places = self.mission.places
             pois = [places[k] for k in np.flatnonzero(lost[: len(places)])]
-            board.obstacles = self.why_skipped([poi for poi in pois if isinstance(poi, Poi)])
-            board.infeasible = True
+            incumbent.obstacles = self.why_skipped([poi for poi in pois if isinstance(poi, Poi)])
+            incumbent.infeasible = True
         elif can_bound(layout) and (bound := size.simple_bound(layout.relaxed)) is not None:
-            board.offer_bound(bound)
+            incumbent.offer_bound(bound)
             rules = " and ".join(", ".join(_binding_rules(self.mission)).rsplit(", ", 1))
             less = ", less the POIs that no link can reach" * coupling.radio_binds(self.mission)
-            board.note(f"The bound is that of the mission without {rules}{less}.")
+            incumbent.note(f"The bound is that of the mission without {rules}{less}.")
 
     def searchers(
-        self, board: Board[Timetable], method: str, seed: int, threads: int
+        self, incumbent: Incumbent[Timetable], method: str, seed: int, threads: int
     ) -> Sequence[Searcher[Timetable]]:
-        from recon_planner.planning.approaches.coupled_search import swarm_searchers
+        from recon_planner.planning.approaches.coupled_search import coupled_searchers
 
-        return swarm_searchers(self.job, self.valuer, board, seed, threads)
+        return coupled_searchers(self.job, self.valuer, incumbent, seed, threads)
 
     def why_no_milp(self, seconds: float) -> str | None:
         return size.too_large(self.layout.relaxed, seconds)

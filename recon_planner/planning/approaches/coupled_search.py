@@ -6,9 +6,9 @@ import time
 from recon_planner.check import check
 from recon_planner.exact.coupled.size import Job
 from recon_planner.model import Plan
-from recon_planner.planning.incumbent import Board
-from recon_planner.routing.coupled.objective import Valuer
-from recon_planner.routing.coupled.sequences import Sketches, blank, from_timetable, from_tours
+from recon_planner.planning.incumbent import Incumbent
+from recon_planner.routing.coupled.objective import TimetableObjective
+from recon_planner.routing.coupled.sequences import StopSequences, blank, from_timetable, from_tours
 from recon_planner.routing.coupled.timetable import Timetable, timetable_of
 from recon_planner.routing.objective import itinerary_value
 from recon_planner.routing.schedule import timed_route
@@ -16,7 +16,7 @@ from recon_planner.routing.tour import Itinerary
 from recon_planner.search.coupled.problem import build_problem
 from recon_planner.search.coupled.records import Problem
 from recon_planner.search.coupled.run import Found, SwarmSearch
-from recon_planner.search.stopping import Budget
+from recon_planner.search.stopping import StopCriterion
 from recon_planner.search.tours import problem as ordinary
 from recon_planner.search.tours import run as ordinary_run
 from recon_planner.search.tours.population import Found as FoundTours
@@ -27,22 +27,22 @@ _UNBOUND_SHARE = 0.85  # For the ordinary search again, if its plan loses nothin
 _PARKED_SHARE = 0.1
 
 
-class SwarmSearcher:
+class CoupledSearcher:
     """A `Searcher` of timetables. The ordinary search, on the relaxed mission, gives it a seed."""
 
     def __init__(
         self,
         job: Job,
-        valuer: Valuer,
-        board: Board[Timetable],
+        valuer: TimetableObjective,
+        incumbent: Incumbent[Timetable],
         problems: tuple[Problem, ordinary.Problem],
-        dice: tuple[int, int],
-        latest: dict[int, tuple[Timetable, Sketches]],
+        rng: tuple[int, int],
+        latest: dict[int, tuple[Timetable, StopSequences]],
     ) -> None:
-        self._job, self._valuer, self._board, self._latest = job, valuer, board, latest
-        self._layout, self._stream = job.layout, dice[1]
-        self._search = SwarmSearch(job.layout, problems[0], *dice, self._offer)
-        self._ordinary = ordinary_run.Search(problems[1], *dice, self._note_tours)
+        self._job, self._valuer, self._incumbent, self._latest = job, valuer, incumbent, latest
+        self._layout, self._stream = job.layout, rng[1]
+        self._search = SwarmSearch(job.layout, problems[0], *rng, self._offer)
+        self._ordinary = ordinary_run.Search(problems[1], *rng, self._note_tours)
         self._tours: Itinerary = ()
         self.tasks = len(problems[0].tasks)
 
@@ -51,21 +51,21 @@ class SwarmSearcher:
         self._offer_if_valid(timetable)
         self._search.start_from(from_timetable(self._layout, timetable))
 
-    def explore(self, budget: Budget, start: Timetable | None) -> None:
+    def explore(self, criterion: StopCriterion, start: Timetable | None) -> None:
         layout, search = self._layout, self._search
         self._take_up(start)
-        if budget.spent() >= 1 and self._board.best:
+        if criterion.spent() >= 1 and self._incumbent.best:
             return
-        seeds = [self._seed(budget, _ORDINARY_SHARE)]
+        seeds = [self._seed(criterion, _ORDINARY_SHARE)]
         if self._loses_nothing():
-            seeds = [self._seed(budget, _UNBOUND_SHARE)]
+            seeds = [self._seed(criterion, _UNBOUND_SHARE)]
         elif layout.relays and (layout.able & layout.outer).any():
-            seeds.append(search.park(_part(budget, _PARKED_SHARE), blank(layout)))
-        search.explore(_part(budget, 1.0), seeds)
+            seeds.append(search.park(_part(criterion, _PARKED_SHARE), blank(layout)))
+        search.explore(_part(criterion, 1.0), seeds)
 
-    def shorten(self, budget: Budget, start: Timetable | None) -> None:
+    def shorten(self, criterion: StopCriterion, start: Timetable | None) -> None:
         self._take_up(start)
-        self._search.shorten(budget)
+        self._search.shorten(criterion)
 
     def _take_up(self, start: Timetable | None) -> None:
         known = [sketches for timetable, sketches in [*self._latest.values()] if timetable == start]
@@ -76,10 +76,10 @@ class SwarmSearcher:
                 from_timetable(self._layout, start) if start else blank(self._layout)
             )
 
-    def _seed(self, budget: Budget, share: float) -> Sketches:
+    def _seed(self, criterion: StopCriterion, share: float) -> StopSequences:
         """Run the ordinary search, and take up its tours."""
         network = self._layout.relaxed
-        self._ordinary.explore(_part(budget, share), self._tours)
+        self._ordinary.explore(_part(criterion, share), self._tours)
         if not self._tours:
             return blank(self._layout)
         routes = [timed_route(network, v, tour) for v, tour in enumerate(self._tours)]
@@ -104,36 +104,40 @@ class SwarmSearcher:
     def _offer(self, found: Found, timetable: Timetable) -> None:
         self._latest[self._stream] = timetable, found.sketches
         if found.quality.missing:
-            self._board.offer_attempt(timetable, (found.quality.missing, 0.0))
+            self._incumbent.offer_attempt(timetable, (found.quality.missing, 0.0))
         else:
-            self._board.offer(timetable, self._valuer.value(timetable))
+            self._incumbent.offer(timetable, self._valuer.value(timetable))
 
     def _offer_if_valid(self, timetable: Timetable) -> None:
         """For one that the search did not make. It may even break the bounds of a `Stop`."""
         mission = self._layout.mission
         try:
-            plan = self._board.approach.routes(timetable)
+            plan = self._incumbent.approach.routes(timetable)
         except (ValueError, ArithmeticError):
             return
         absent = (mission.presence(vehicle) == 0 for vehicle in mission.vehicles)
         uses_the_absent = any(gone and halts for gone, halts in zip(absent, timetable, strict=True))
         if not uses_the_absent and plan.value is not None and check(mission, plan).ok:
-            self._board.offer(timetable, plan.value)
+            self._incumbent.offer(timetable, plan.value)
 
 
-def swarm_searchers(
-    job: Job, valuer: Valuer, board: Board[Timetable], seed: int, threads: int
-) -> list[SwarmSearcher]:
+def coupled_searchers(
+    job: Job, valuer: TimetableObjective, incumbent: Incumbent[Timetable], seed: int, threads: int
+) -> list[CoupledSearcher]:
     """Searches with random streams of their own, that offer what they find to the board."""
     problems = build_problem(job.layout), ordinary.build_problem(job.layout.relaxed)
-    latest: dict[int, tuple[Timetable, Sketches]] = {}
-    return [SwarmSearcher(job, valuer, board, problems, (seed, k), latest) for k in range(threads)]
+    latest: dict[int, tuple[Timetable, StopSequences]] = {}
+    return [
+        CoupledSearcher(job, valuer, incumbent, problems, (seed, k), latest) for k in range(threads)
+    ]
 
 
-def _part(budget: Budget, share: float) -> Budget:
+def _part(criterion: StopCriterion, share: float) -> StopCriterion:
     """A share of what is left of the budget. Its iterations are taken from the budget at once."""
-    now, steps = time.monotonic(), budget.iterations
+    now, steps = time.monotonic(), criterion.iterations
     if math.isfinite(steps):
-        steps = max(int(share * (steps - budget.done)), 1)
-        budget.done += steps
-    return Budget(now + share * (budget.deadline - now), steps, budget.stop, budget.repeatable)
+        steps = max(int(share * (steps - criterion.done)), 1)
+        criterion.done += steps
+    return StopCriterion(
+        now + share * (criterion.deadline - now), steps, criterion.stop, criterion.repeatable
+    )

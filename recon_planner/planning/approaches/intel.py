@@ -12,7 +12,7 @@ from recon_planner.network.intel.network import build_walk_network
 from recon_planner.planning import reasons
 from recon_planner.planning.approaches.base import Approach, Searcher
 from recon_planner.planning.approaches.tours import TINY
-from recon_planner.planning.incumbent import Board
+from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.infeasibility import prove_impossible
 from recon_planner.routing.intel.schedule import plan_of
 from recon_planner.routing.intel.walks import FleetWalks, along, fate, simple_bound
@@ -41,12 +41,14 @@ class Walks(Approach[FleetWalks]):
 
     @staticmethod
     def load(methods: Sequence[str]) -> None:
-        from recon_planner.search.stopping import Budget
+        from recon_planner.search.stopping import StopCriterion
 
         tiny = Walks(Mission.from_data(TINY | {"objective": "intel"}))
         needs = {"auto": ("auto", "search"), "search": ("search",), "milp": ("search",)}
         for method in {needed for asked in methods for needed in needs.get(asked, ())}:
-            tiny.searchers(Board(tiny), method, 0, 1)[0].explore(Budget(math.inf, 1), None)
+            tiny.searchers(Incumbent(tiny), method, 0, 1)[0].explore(
+                StopCriterion(math.inf, 1), None
+            )
 
     def with_budget(self, threat_budget: float | None) -> "Walks":
         other = copy.copy(self)
@@ -54,27 +56,27 @@ class Walks(Approach[FleetWalks]):
         other.mission = other.network.mission
         return other
 
-    def prepare(self, board: Board[FleetWalks]) -> None:
+    def prepare(self, incumbent: Incumbent[FleetWalks]) -> None:
         network, base = self.network, self.network.base
         if base.mission.distance_rule == "euclidean" or self.mission.links is not None:
-            prove_impossible(base, board)
+            prove_impossible(base, incumbent)
         elif beyond := np.flatnonzero(base.required & ~network.able.any(axis=0)).tolist():
             # With rounded distances, only this proof holds for walks as well as for tours.
-            board.obstacles, board.infeasible = reasons.why_skipped(base, beyond), True
-        if not board.infeasible:
-            board.offer_bound(simple_bound(network))
+            incumbent.obstacles, incumbent.infeasible = reasons.why_skipped(base, beyond), True
+        if not incumbent.infeasible:
+            incumbent.offer_bound(simple_bound(network))
         if self.mission.threats and self.mission.threat_scale == 1 and self._threats_are_faint():
-            board.note(
+            incumbent.note(
                 "The threats hardly lower any chance. If they should, raise `threat_scale`: a "
                 "path is survived with the chance exp(-threat_scale * exposure)."
             )
 
     def searchers(
-        self, board: Board[FleetWalks], method: str, seed: int, threads: int
+        self, incumbent: Incumbent[FleetWalks], method: str, seed: int, threads: int
     ) -> Sequence[Searcher[FleetWalks]]:
         from recon_planner.planning.approaches.intel_search import walk_searchers
 
-        return walk_searchers(self.network, board, method, seed, threads)
+        return walk_searchers(self.network, incumbent, method, seed, threads)
 
     def why_no_milp(self, seconds: float) -> str | None:
         return "under the 'intel' objective it is only a baseline"
@@ -125,13 +127,13 @@ def _beyond_a_baseline(mission: Mission, method: str) -> Iterator[str]:
         return
     fleet, pois = [v for v in mission.vehicles if mission.presence(v) > 0], mission.pois
     limited = any(vehicle.range is not None for vehicle in fleet)
-    budget = "threat_budget" if mission.threat_budget is not None else "threat_budget_fraction"
+    criterion = "threat_budget" if mission.threat_budget is not None else "threat_budget_fraction"
     rules = {
         "several `vehicles`": method == "milp" and len(fleet) > 1,
         "`refuel`": limited and any(depot.refuel for depot in mission.depots),
         "`window`": any(poi.window for poi in pois),
         "`failure_per_poi`": method == "milp" and any(v.failure_per_poi for v in fleet),
         "`required`": method == "genetic" and any(map(mission.requires, pois)),
-        f"`{budget}`": method == "genetic" and mission.limits_exposure,
+        f"`{criterion}`": method == "genetic" and mission.limits_exposure,
     }
     yield from (f"{rule} under `objective: intel`" for rule, used in rules.items() if used)

@@ -7,23 +7,23 @@ from recon_planner.planning.approaches.base import Approach
 from recon_planner.planning.approaches.tours import Tours
 
 
-def kind_of(mission: Mission) -> type[Approach[Any]]:
+def approach_for(mission: Mission) -> type[Approach[Any]]:
     """`Tours`, unless routes revisit places or depend on each other's timing."""
     if mission.objective == "intel":
         from recon_planner.planning.approaches.intel import Walks
 
         return Walks
     if mission.radio or mission.spread_weight or mission.max_per_leg is not None:
-        from recon_planner.planning.approaches.coupled import Swarm, is_coupled
+        from recon_planner.planning.approaches.coupled import Coupled, is_coupled
 
         if is_coupled(mission):
-            return Swarm
+            return Coupled
     return Tours
 
 
-def every_kind() -> tuple[type[Approach[Any]], ...]:
+def every_approach() -> tuple[type[Approach[Any]], ...]:
     """For loading all kernels."""
-    from recon_planner.planning.approaches.coupled import Swarm
+    from recon_planner.planning.approaches.coupled import Coupled
     from recon_planner.planning.approaches.intel import Walks
 
-    return (Tours, Swarm, Walks)
+    return (Tours, Coupled, Walks)

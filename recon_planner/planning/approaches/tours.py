@@ -11,7 +11,7 @@ from recon_planner.model import Mission, Plan, Poi, Skipped
 from recon_planner.network.network import build_network, with_budget
 from recon_planner.planning import reasons
 from recon_planner.planning.approaches.base import Approach, Searcher
-from recon_planner.planning.incumbent import Board
+from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.infeasibility import prove_impossible
 from recon_planner.planning.options import BASELINES, EXACT_METHODS
 from recon_planner.routing.objective import itinerary_length, itinerary_value
@@ -52,11 +52,13 @@ class Tours(Approach[Itinerary]):
 
     @staticmethod
     def load(methods: Sequence[str]) -> None:
-        from recon_planner.search.stopping import Budget
+        from recon_planner.search.stopping import StopCriterion
 
         tiny = Tours(Mission.from_data(TINY))
         for method in {method if method in BASELINES else "search" for method in methods}:
-            tiny.searchers(Board(tiny), method, 0, 1)[0].explore(Budget(math.inf, 1), None)
+            tiny.searchers(Incumbent(tiny), method, 0, 1)[0].explore(
+                StopCriterion(math.inf, 1), None
+            )
         if "price" in methods:
             from recon_planner.exact.price import pricing
 
@@ -68,17 +70,17 @@ class Tours(Approach[Itinerary]):
         other.mission = other.network.mission
         return other
 
-    def prepare(self, board: Board[Itinerary]) -> None:
-        prove_impossible(self.network, board)
-        if not board.infeasible and (bound := size.simple_bound(self.network)) is not None:
-            board.offer_bound(bound)
+    def prepare(self, incumbent: Incumbent[Itinerary]) -> None:
+        prove_impossible(self.network, incumbent)
+        if not incumbent.infeasible and (bound := size.simple_bound(self.network)) is not None:
+            incumbent.offer_bound(bound)
 
     def searchers(
-        self, board: Board[Itinerary], method: str, seed: int, threads: int
+        self, incumbent: Incumbent[Itinerary], method: str, seed: int, threads: int
     ) -> Sequence[Searcher[Itinerary]]:
         from recon_planner.planning.approaches.tours_search import tour_searchers
 
-        return tour_searchers(self.network, board, method, seed, threads)
+        return tour_searchers(self.network, incumbent, method, seed, threads)
 
     def fill(self, searcher: Searcher[Itinerary], solution: Itinerary) -> None:
         cast("TourSearcher", searcher).search.fill(solution)

@@ -7,26 +7,26 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from recon_planner.check.places import POSITION_TOLERANCE
-from recon_planner.messages.vehicle_plan import Step
+from recon_planner.messages.vehicle_plan import Waypoint
 from recon_planner.model import Mission, Plan, Route
 from recon_planner.physics.obstacles import Obstacles
 from recon_planner.replanning import handover
-from recon_planner.replanning.cycle.fleet_plan import Summary
-from recon_planner.replanning.cycle.fleet_snapshot import Present
-from recon_planner.replanning.cycle.policy import Choice, Policy
-from recon_planner.replanning.dispatch import steps_of
+from recon_planner.replanning.cycle.fleet_plan import FleetPlanBuilder
+from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot
+from recon_planner.replanning.cycle.policy import Policy, RouteSelector
+from recon_planner.replanning.dispatch import waypoints_of
 from recon_planner.replanning.handover import Stops
 from recon_planner.replanning.threat_budget import exposure_along
-from recon_planner.replanning.tracking.snapshot import Standing
+from recon_planner.replanning.tracking.snapshot import VehicleSnapshot
 
 
-class Round:
+class ReplanCycle:
     """`solve` runs on another thread. All times are mission times."""
 
     def __init__(
         self,
         mission: Mission,
-        standings: Mapping[str, Standing],
+        standings: Mapping[str, VehicleSnapshot],
         now: float,
         ready: float,
         pinned: float | None,
@@ -43,13 +43,13 @@ class Round:
         self.warnings: dict[str, str] = {}
         self._heads: dict[str, Stops] = {}
         self._returns: dict[str, float] = {}
-        self._present: Present
-        self.summary: Summary
+        self._present: FleetSnapshot
+        self.summary: FleetPlanBuilder
 
     def solve(self, stop: threading.Event, **options: Any) -> None:
         """Plan what is left. Only routes that the checker has passed come out of it."""
-        self._present = present = Present(self._mission, self.standings, *self._times)
-        choice = Choice(present, self.policy, self.pinned, stop, options)
+        self._present = present = FleetSnapshot(self._mission, self.standings, *self._times)
+        choice = RouteSelector(present, self.policy, self.pinned, stop, options)
         choice.make()
         self.pinned, self.carry_on = choice.pinned, set(present.kept)
         routes = choice.routes or {}
@@ -68,7 +68,7 @@ class Round:
             (self.warnings if rescue.safe else self.errors)[name] = rescue.sentence
         if choice.unlinked:
             self.errors[""] = "no plan keeps the fleet on the radio, so it is called home"
-        self.summary = Summary(self._mission, self.standings, self.pinned)
+        self.summary = FleetPlanBuilder(self._mission, self.standings, self.pinned)
         self.summary.take(present, choice, self.carry_on)
         if routes and self._mission.objective == "intel":
             self._returns, self.summary.deliveries = present.chances(routes)
@@ -77,7 +77,7 @@ class Round:
         """Vehicles under way carry on. The others get no route, as theirs were for an old state."""
         self.changes = {}
         self.carry_on = {name for name, one in self.standings.items() if one.ahead}
-        self.summary = Summary(self._mission, self.standings, self.pinned, reason)
+        self.summary = FleetPlanBuilder(self._mission, self.standings, self.pinned, reason)
 
     @property
     def upsets(self) -> bool:
@@ -94,7 +94,7 @@ class Round:
         moving = len(head) > 1 and self.standings[name].order
         return bool(unforeseen or (moving and (passed + 2 > len(head) or now > head[-1].departure)))
 
-    def route_of(self, name: str, passed: int = 0) -> tuple[Route, tuple[Step, ...]]:
+    def route_of(self, name: str, passed: int = 0) -> tuple[Route, tuple[Waypoint, ...]]:
         """A vehicle's new route, less the stops that it has passed while this was solved."""
         if name not in self.changes:
             return Route(vehicle=name), ()
@@ -118,7 +118,7 @@ class Round:
             exposure=exposure if mission.threats and exposure < math.inf else None,
             return_chance=self._returns.get(name),
         )
-        return route, steps_of(ground, route, legs, lines)
+        return route, waypoints_of(ground, route, legs, lines)
 
     def plan(self, routes: Mapping[str, Route], dangers: Collection[str]) -> Plan:
         """The whole fleet's plan, once these routes are out."""
@@ -136,7 +136,7 @@ class Round:
                     break
 
 
-def _has_skipped(standing: Standing) -> bool:
+def _has_skipped(standing: VehicleSnapshot) -> bool:
     """Whether its order shows a POI behind it that is not served, and may now be another's."""
     behind = standing.order.route.stops[: standing.k] if standing.order else ()
     return not standing.done.keys() >= set(handover.served(behind))

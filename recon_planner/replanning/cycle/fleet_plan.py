@@ -4,20 +4,20 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 
 from recon_planner.model import Delivery, Mission, Plan, Route, Skipped
-from recon_planner.replanning.cycle.fleet_snapshot import Present
-from recon_planner.replanning.cycle.policy import Choice
+from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot
+from recon_planner.replanning.cycle.policy import RouteSelector
 from recon_planner.replanning.handover import Stops, served
 from recon_planner.replanning.threat_budget import exposure_along, whole_budget
-from recon_planner.replanning.tracking.snapshot import Role, Standing
+from recon_planner.replanning.tracking.snapshot import Role, VehicleSnapshot
 
 
-class Summary:
+class FleetPlanBuilder:
     """Until `take`, it says that there is no plan, for the reason given."""
 
     def __init__(
         self,
         mission: Mission,
-        standings: Mapping[str, Standing],
+        standings: Mapping[str, VehicleSnapshot],
         pinned: float | None,
         reason: str = "",
     ) -> None:
@@ -35,7 +35,9 @@ class Summary:
         """Whether there is a plan."""
         return self._solved.found
 
-    def take(self, present: Present, choice: Choice, carry_on: Collection[str]) -> None:
+    def take(
+        self, present: FleetSnapshot, choice: RouteSelector, carry_on: Collection[str]
+    ) -> None:
         """Work out the value of the routes as they will be published."""
         solved, budget = choice.solver.plan, whole_budget(self._mission, self._pinned)
         self._notes += choice.solver.notes

@@ -6,15 +6,15 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 from recon_planner.check import check, intel
-from recon_planner.check.places import Ground
+from recon_planner.check.places import PlaceIndex
 from recon_planner.model import Delivery, Mission, Plan
 from recon_planner.model.variants import with_threat_budget
-from recon_planner.replanning.cycle.projection import Onward, onward
+from recon_planner.replanning.cycle.projection import ProjectedRoute, project_route
 from recon_planner.replanning.handover import Handover, Stops, changed, passing, served, until
 from recon_planner.replanning.open_pois import is_closed, visitors_by_target, visits_of
-from recon_planner.replanning.residual import Remainder
+from recon_planner.replanning.residual import ResidualMission
 from recon_planner.replanning.threat_budget import exposure_along
-from recon_planner.replanning.tracking.snapshot import Role, Standing
+from recon_planner.replanning.tracking.snapshot import Role, VehicleSnapshot
 
 Routes = Mapping[str, Stops]
 """By vehicle, on the mission's clock, each from where the vehicle is now."""
@@ -25,7 +25,7 @@ _NO_FAULTS = ("value", "required")
 _TASK_RULES = ("dwell", "refuel_time", "window")
 
 
-class Judgement(NamedTuple):
+class RouteCheck(NamedTuple):
     """What some routes are worth from now on, and what is wrong with them."""
 
     unfit: frozenset[str]
@@ -37,17 +37,17 @@ class Judgement(NamedTuple):
     value: float
 
 
-class Present:
+class FleetSnapshot:
     """Vehicles that are `free` can be given new routes from `ready` on."""
 
     def __init__(
-        self, mission: Mission, standings: Mapping[str, Standing], now: float, ready: float
+        self, mission: Mission, standings: Mapping[str, VehicleSnapshot], now: float, ready: float
     ) -> None:
-        self.ground, self.now, self.ready = Ground(mission), now, ready
+        self.ground, self.now, self.ready = PlaceIndex(mission), now, ready
         self.standings = standings = dict(standings)
         for name, one in standings.items():
             if one.role == Role.AFIELD and one.order:
-                stops = onward(mission, self.ground, one, now, ()).stops
+                stops = project_route(mission, self.ground, one, now, ()).stops
                 if stops[-1].kind == "depot" and stops[-1].arrival <= ready:
                     standings[name] = one._replace(role=Role.KEEPS)  # It is all but home.
         self.kept = {n: s.order for n, s in standings.items() if s.order and s.role == Role.KEEPS}
@@ -69,7 +69,7 @@ class Present:
         self.onward = self._without_clashes()
         self._reserve_for_the_untried()
         self._bystanders = dict(self._on_the_radio()) if mission.radio else {}
-        self._remainder: Remainder | None = None
+        self._remainder: ResidualMission | None = None
 
     def holds(self, name: str) -> float:
         """The reward for the data that a vehicle has not yet sent."""
@@ -80,7 +80,7 @@ class Present:
         """Of these routes alone."""
         return sum(exposure_along(self.mission, stops) for stops in routes.values())
 
-    def judge(self, routes: Routes) -> Judgement:
+    def judge(self, routes: Routes) -> RouteCheck:
         """Run the checker over routes of free vehicles."""
         mission, plan = self._as_plan(routes)
         verdict, unfit, clash = check(mission, plan), set(), False
@@ -95,7 +95,7 @@ class Present:
                 unfit.add(name)
         covered = {poi for stops in routes.values() for poi in served(stops)}
         required = {poi.target for poi in mission.pois if poi.required and poi.id in covered}
-        return Judgement(frozenset(unfit), clash, len(required), verdict.value or 0.0)
+        return RouteCheck(frozenset(unfit), clash, len(required), verdict.value or 0.0)
 
     def chances(self, routes: Routes) -> tuple[dict[str, float], list[Delivery]]:
         """For `intel`: each vehicle's chance to return, and each POI's to be delivered."""
@@ -117,7 +117,7 @@ class Present:
             if mission.radio:  # The margin is there to be used up by vehicles that run late.
                 mission = mission.replace(radio=mission.radio.replace(margin=0))
             handovers = [self._at_this_instant(name) for name in (*self.free, *self._bystanders)]
-            self._remainder = Remainder(mission, handovers, self.visits, self.barred)
+            self._remainder = ResidualMission(mission, handovers, self.visits, self.barred)
         every = itertools.starmap(self._remainder.expressed, {**routes, **self._bystanders}.items())
         return self._remainder.mission, Plan(status="feasible", routes=tuple(every))
 
@@ -130,7 +130,7 @@ class Present:
         ahead = self.onward[name]
         return Handover(vehicle, ahead.stops[:1], self.now, self.holds(name), ahead.joins)
 
-    def _without_clashes(self) -> dict[str, Onward]:
+    def _without_clashes(self) -> dict[str, ProjectedRoute]:
         """If two head for one target, as when one comes back, the first there has it."""
         mission, visitors = self.mission, visitors_by_target(self.mission, self.visits)
         pois = {poi.id: poi for poi in mission.pois}
@@ -139,8 +139,8 @@ class Present:
             seen = visitors[pois[poi_id].target]
             return name in seen or is_closed(mission, pois[poi_id], len(seen))
 
-        def left_alone(name: str, taken: Collection[str]) -> Onward:
-            return onward(mission, self.ground, self.standings[name], self.now, taken)
+        def left_alone(name: str, taken: Collection[str]) -> ProjectedRoute:
+            return project_route(mission, self.ground, self.standings[name], self.now, taken)
 
         routes = {name: left_alone(name, self.barred[name]) for name in self.free}
         visits = sorted((t, v, p) for v in routes for p, t in visits_of(routes[v].stops).items())
@@ -173,7 +173,9 @@ class Present:
                 yield name, tuple(map(passing, (first, *later)))
 
 
-def _settled(mission: Mission, standings: Mapping[str, Standing], free: Collection[str]) -> Mission:
+def _settled(
+    mission: Mission, standings: Mapping[str, VehicleSnapshot], free: Collection[str]
+) -> Mission:
     doubtful = {name for name in free if not standings[name].turned_up}
     paid = {depot for one in standings.values() for depot in one.depots_used}
     for one in standings.values():

@@ -7,15 +7,20 @@ from typing import Any, NamedTuple
 
 from recon_planner.check.verdict import exceeds
 from recon_planner.model import Mission
-from recon_planner.replanning.cycle.fleet_snapshot import Judgement, Present, Routes
-from recon_planner.replanning.cycle.residual_solver import Solver
-from recon_planner.replanning.cycle.return_to_base import Homeward, Rescue, Turn, hand_over
+from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot, RouteCheck, Routes
+from recon_planner.replanning.cycle.residual_solver import ResidualSolver
+from recon_planner.replanning.cycle.return_to_base import (
+    DivertPoint,
+    EmergencyReturn,
+    ReturnPlanner,
+    hand_over,
+)
 from recon_planner.replanning.handover import Handover, Stops
 from recon_planner.replanning.threat_budget import overdraws, whole_budget
 
 # Once the routes overdraw the budget, the most of what is left that a vehicle may take before it
 # turns. Under the `intel` objective, the most that it may risk.
-_MOST_BEFORE = {Turn.AFTER_THE_LEG: 0.05, Turn.SOON: 0.5, Turn.HERE: math.inf}
+_MOST_BEFORE = {DivertPoint.AFTER_THE_LEG: 0.05, DivertPoint.SOON: 0.5, DivertPoint.HERE: math.inf}
 
 
 class Policy(NamedTuple):
@@ -28,25 +33,25 @@ class Policy(NamedTuple):
     """Whether it only tries to better a plan for this same state."""
 
 
-class Choice:
-    """`routes` has the very tuple from `Present.onward` for a vehicle that is left alone."""
+class RouteSelector:
+    """`routes` has the very tuple from `FleetSnapshot.onward` for a vehicle that is left alone."""
 
     def __init__(
         self,
-        present: Present,
+        present: FleetSnapshot,
         policy: Policy,
         pinned: float | None,
         stop: threading.Event,
         options: Mapping[str, Any],
     ) -> None:
         self._present, self._policy, self._stop = present, policy, stop
-        self._homeward = Homeward(present, policy.depots, stop)
-        self.solver = Solver(present, stop, options)
+        self._homeward = ReturnPlanner(present, policy.depots, stop)
+        self.solver = ResidualSolver(present, stop, options)
         self.pinned = pinned
         self.routes: dict[str, Stops] | None = {}
         """`None` if nobody is afield and there is no plan."""
         self.handovers: dict[str, Handover] = {}
-        self.rescues: dict[str, Rescue] = {}
+        self.rescues: dict[str, EmergencyReturn] = {}
         self.as_solved = False
         """Whether the routes are just those of the solver's plan."""
         self.unlinked = False
@@ -96,7 +101,7 @@ class Choice:
     def _all_turning_soon(self, names: Sequence[str]) -> dict[str, Handover]:
         present = self._present
         return {
-            name: hand_over(present, name, Turn.SOON)
+            name: hand_over(present, name, DivertPoint.SOON)
             if name in present.afield
             else Handover(present.standings[name].wary(2), (), present.ready)
             for name in names
@@ -129,9 +134,12 @@ class Choice:
             handover = hand_over(present, name, turn)
             pointless = len(handover.kept) - 1 in present.onward[name].stale
             # On the radio, the fleet is planned from its positions at one instant.
-            if turn == Turn.AFTER_THE_LEG and (pointless or mission.radio):
+            if turn == DivertPoint.AFTER_THE_LEG and (pointless or mission.radio):
                 continue
-            if turn == Turn.HERE or present.exposure({name: handover.kept}) <= most * allowed:
+            if (
+                turn == DivertPoint.HERE
+                or present.exposure({name: handover.kept}) <= most * allowed
+            ):
                 yield handover
 
     def _candidates(self) -> Iterator[dict[str, Stops] | None]:
@@ -155,7 +163,7 @@ class Choice:
             fixed |= {name: self._old[name] for name in stuck}
             yield self.solver.routes(mission, others, fixed, self._left)
 
-    def _fit(self, routes: Routes | None) -> Judgement | None:
+    def _fit(self, routes: Routes | None) -> RouteCheck | None:
         """The judgement on routes that break no rule."""
         if routes is None or overdraws(self._present.exposure(routes), self._left):
             return None
@@ -221,7 +229,7 @@ class Choice:
             return None
         return self.solver.briefly().routes(present.mission, free, fixed | rescued, self._left)
 
-    def _gains(self, new: Judgement, old: Judgement, share: float) -> bool:
+    def _gains(self, new: RouteCheck, old: RouteCheck, share: float) -> bool:
         if new.required != old.required:
             return new.required > old.required
         sign = -1 if self._present.mission.objective == "cost" else 1

@@ -4,20 +4,20 @@ import math
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from recon_planner.check.places import Ground
+from recon_planner.check.places import PlaceIndex
 from recon_planner.check.verdict import exceeds
-from recon_planner.messages.vehicle_plan import Action, Step
+from recon_planner.messages.vehicle_plan import Action, Waypoint
 from recon_planner.model import Mission, Poi, Stop, Vehicle
 from recon_planner.physics.distance import distance
-from recon_planner.physics.geometry import apart, between, share_along
+from recon_planner.physics.geometry import horizontal_distance, interpolate, share_along
 from recon_planner.physics.obstacles import Obstacles
 from recon_planner.replanning.handover import Lines, Stops, changed, drag, passing, waypoint_at
-from recon_planner.replanning.tracking.snapshot import Role, Standing
+from recon_planner.replanning.tracking.snapshot import Role, VehicleSnapshot
 
 Point = Sequence[float]
 
 
-class Onward(NamedTuple):
+class ProjectedRoute(NamedTuple):
     """For a vehicle afield, the first stop is where it is now."""
 
     stops: Stops = ()
@@ -30,14 +30,20 @@ class Onward(NamedTuple):
     """Whether it is part-way through a dwell or a refuelling."""
 
 
-def onward(
-    mission: Mission, ground: Ground, standing: Standing, now: float, taken: Collection[str]
-) -> Onward:
+def project_route(
+    mission: Mission,
+    ground: PlaceIndex,
+    standing: VehicleSnapshot,
+    now: float,
+    taken: Collection[str],
+) -> ProjectedRoute:
     """`taken` are the POIs that are no longer this vehicle's to serve."""
     order, vehicle = standing.order, standing.vehicle
     if order is None:
         return (
-            _at_rest(mission, ground, standing, now) if standing.role == Role.AFIELD else Onward()
+            _at_rest(mission, ground, standing, now)
+            if standing.role == Role.AFIELD
+            else ProjectedRoute()
         )
     k = 1 if standing.role == Role.PARKED else standing.k
     before, steps = order.steps[k - 1], order.steps[k:]
@@ -61,7 +67,9 @@ def onward(
         legs[0] = _seconds(ground, vehicle, here, target.position, metres)
         if math.isinf(legs[0]):  # It has drifted to where the wind forbids this leg.
             return _at_rest(mission, ground, standing, now)
-    waits = apart(first.position, before.stop.position) <= vehicle.speed and since is None
+    waits = (
+        horizontal_distance(first.position, before.stop.position) <= vehicle.speed and since is None
+    )
     stops = [changed(first, departure=max(now, before.stop.departure) if waits else now)]
     stale = set()
     for step, leg in zip(steps, legs, strict=True):
@@ -78,10 +86,10 @@ def onward(
         stops.append(changed(stop, departure=max(stop.departure, arrival)))
     dropped = {stops[j].via for j in stale}
     lines = [None, *(None if step.line in dropped else step.line for step in steps)]
-    return Onward(tuple(stops), lines, frozenset(stale), joins, since is not None)
+    return ProjectedRoute(tuple(stops), lines, frozenset(stale), joins, since is not None)
 
 
-def _holds(ground: Ground, step: Step, arrival: float) -> bool:
+def _holds(ground: PlaceIndex, step: Waypoint, arrival: float) -> bool:
     """Whether the POI is still as the vehicle was told, and it is in time."""
     poi = ground.places.get(step.stop.id or "")
     return (
@@ -92,7 +100,7 @@ def _holds(ground: Ground, step: Step, arrival: float) -> bool:
     )
 
 
-def _leaves(mission: Mission, vehicle: Vehicle, step: Step, arrival: float) -> float:
+def _leaves(mission: Mission, vehicle: Vehicle, step: Waypoint, arrival: float) -> float:
     done = max(arrival, step.window[0] if step.window else 0.0) + step.duration
     saves_fuel = (
         vehicle.kind == "air" and mission.wind and mission.wind.spread and not mission.radio
@@ -102,7 +110,7 @@ def _leaves(mission: Mission, vehicle: Vehicle, step: Step, arrival: float) -> f
     return max(done, step.stop.departure)
 
 
-def _here(mission: Mission, standing: Standing, towards: Point | None = None) -> Point:
+def _here(mission: Mission, standing: VehicleSnapshot, towards: Point | None = None) -> Point:
     """Its position. But a robot cuts corners, so where that is in the way, its path counts."""
     position = standing.position or (0.0, 0.0, 0.0)
     if standing.on_path is None:
@@ -115,20 +123,24 @@ def _here(mission: Mission, standing: Standing, towards: Point | None = None) ->
     return position
 
 
-def _seconds(ground: Ground, vehicle: Vehicle, here: Point, there: Point, metres: float) -> float:
+def _seconds(
+    ground: PlaceIndex, vehicle: Vehicle, here: Point, there: Point, metres: float
+) -> float:
     return metres and metres * drag(ground, vehicle, here, there) / vehicle.speed
 
 
-def _at_rest(mission: Mission, ground: Ground, standing: Standing, now: float) -> Onward:
+def _at_rest(
+    mission: Mission, ground: PlaceIndex, standing: VehicleSnapshot, now: float
+) -> ProjectedRoute:
     """With no route it stays put. On `links`, it makes for the nearer end of its link."""
     first = waypoint_at(_here(mission, standing), now)
     ways = ways_off_the_link(mission, ground, standing.vehicle, first)
-    return ways[0] if ways else Onward((first,), (None,))
+    return ways[0] if ways else ProjectedRoute((first,), (None,))
 
 
 def ways_off_the_link(
-    mission: Mission, ground: Ground, vehicle: Vehicle, first: Stop
-) -> list[Onward]:
+    mission: Mission, ground: PlaceIndex, vehicle: Vehicle, first: Stop
+) -> list[ProjectedRoute]:
     """To each end of the link that is nearest to a stop, the quicker first."""
     here, options = first.position, []
     for link in mission.links or ():
@@ -137,7 +149,7 @@ def ways_off_the_link(
         length = link.distance
         if length is None:
             length = float(distance(mission.distance_rule, a.position, b.position))
-        aside = apart(here, between(a.position, b.position, share))
+        aside = horizontal_distance(here, interpolate(a.position, b.position, share))
         options.append((aside, {a.id: share * length + aside, b.id: (1 - share) * length + aside}))
     _, ends = min(options, key=lambda option: option[0], default=(0.0, {}))
     ways = []
@@ -145,5 +157,5 @@ def ways_off_the_link(
         there = ground.places[name].position
         if math.isfinite(time := first.departure + _seconds(ground, vehicle, here, there, metres)):
             place = Stop(kind="waypoint", via=name, position=there, arrival=time, departure=time)
-            ways.append(Onward((first, place), (None, None), joins=(name, metres)))
+            ways.append(ProjectedRoute((first, place), (None, None), joins=(name, metres)))
     return sorted(ways, key=lambda way: way.stops[1].arrival)

@@ -8,18 +8,20 @@ from typing import Any
 from recon_planner import planning
 from recon_planner.model import InputError, Mission, Plan
 from recon_planner.model.variants import with_threat_budget
-from recon_planner.replanning.cycle.fleet_snapshot import Present, Routes
+from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot, Routes
 from recon_planner.replanning.handover import Handover, Stops
 from recon_planner.replanning.open_pois import visits_of
-from recon_planner.replanning.residual import Remainder
+from recon_planner.replanning.residual import ResidualMission
 
 _BRIEF = 0.25  # Seconds.
 
 
-class Solver:
+class ResidualSolver:
     """Keeps the last plan that it got, for its reasons and its bound."""
 
-    def __init__(self, present: Present, stop: threading.Event, options: Mapping[str, Any]) -> None:
+    def __init__(
+        self, present: FleetSnapshot, stop: threading.Event, options: Mapping[str, Any]
+    ) -> None:
         self._present, self._stop, self._options = present, stop, dict(options)
         self._under_way = any(one.turned_up for one in present.standings.values())
         self.plan = Plan(status="feasible", value=0)
@@ -29,12 +31,12 @@ class Solver:
         self.stuck: set[str] = set()
         """The vehicles afield for which the last try found no way home."""
 
-    def briefly(self) -> "Solver":
+    def briefly(self) -> "ResidualSolver":
         """One that only searches, and not for long."""
         seconds = (self._options.get("time_limit") or math.inf) / 4
         brief = {"method": "search", "solver": None}
         limit = {"time_limit": min(seconds, _BRIEF)} if seconds < math.inf else {}
-        return Solver(self._present, self._stop, self._options | brief | limit)
+        return ResidualSolver(self._present, self._stop, self._options | brief | limit)
 
     def routes(
         self, mission: Mission, handovers: Mapping[str, Handover], fixed: Routes, left: float | None
@@ -48,7 +50,7 @@ class Solver:
         if left is not None:
             mission = with_threat_budget(mission, max(left - present.exposure(settled), 0.0))
         visits = {v: done | visits_of(settled.get(v, ())) for v, done in present.visits.items()}
-        rest = Remainder(mission, list(handovers.values()), visits, present.barred)
+        rest = ResidualMission(mission, list(handovers.values()), visits, present.barred)
         start = rest.start_from({name: one.stops for name, one in present.onward.items()})
         plan = self._planned(rest.mission, start)
         if not plan.found and self._under_way and rest.requires_pois and not self._stop.is_set():

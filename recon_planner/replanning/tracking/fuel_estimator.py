@@ -13,7 +13,7 @@ _REMEMBERED, _SLIGHT = 25, 1.03
 _RECHARGED = 0.1
 
 
-class Gauge:
+class FuelEstimator:
     """All figures are shares of a full tank."""
 
     def __init__(self, level: float, drain: float = 1.0) -> None:

@@ -6,10 +6,10 @@ revision, and mean another route.
 
 from collections.abc import Iterable
 
-from recon_planner.messages.vehicle_status import Activity, Report
-from recon_planner.physics.geometry import apart
-from recon_planner.replanning.tracking.route_tracker import Course
-from recon_planner.replanning.tracking.vehicle_tracker import Tracker
+from recon_planner.messages.vehicle_status import VehicleState, VehicleStatus
+from recon_planner.physics.geometry import horizontal_distance
+from recon_planner.replanning.tracking.route_tracker import RouteTracker
+from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 
 
 class RestartDetector:
@@ -26,7 +26,7 @@ class RestartDetector:
         """A state file has said what the earlier revisions were."""
         self._unheard.clear()
 
-    def needs_new_revision(self, report: Report, tracker: Tracker) -> bool:
+    def needs_new_revision(self, report: VehicleStatus, tracker: VehicleTracker) -> bool:
         """Whether the vehicle may be ignoring the route that it was sent. It says so once."""
         name = report.id
         if name in self._unheard:
@@ -46,20 +46,23 @@ class RestartDetector:
         return same and self.detected
 
 
-def fits_its_route(report: Report, tracker: Tracker) -> bool:
+def fits_its_route(report: VehicleStatus, tracker: VehicleTracker) -> bool:
     """Whether the pose and the POIs in a status are those of the route that it names."""
     revision = report.revision or (tracker.published and tracker.published.revision)
     known = filter(None, (tracker.following, *tracker.open_orders))
     order = next((one for one in known if one.revision == revision), None)
     if order is None:
         return False
-    course, passed = Course(order, tracker.vehicle, tracker.radius), set(report.pois_done)
+    course, passed = RouteTracker(order, tracker.vehicle, tracker.radius), set(report.pois_done)
     course.locate(report.waypoint, report.position, passed.union(report.pois_missed), 0.0)
-    near = report.position is None or apart(report.position, course.point) <= tracker.radius
+    near = (
+        report.position is None
+        or horizontal_distance(report.position, course.point) <= tracker.radius
+    )
     return near and course.pois >= passed
 
 
-def _has_a_past(report: Report, tracker: Tracker) -> bool:
+def _has_a_past(report: VehicleStatus, tracker: VehicleTracker) -> bool:
     """A vehicle that takes one of our routes says so before it has anything else to tell."""
     if report.pois_done or report.pois_missed:
         return True
@@ -68,10 +71,13 @@ def _has_a_past(report: Report, tracker: Tracker) -> bool:
     if tracker.published is None or report.revision > tracker.published.revision:
         return True
     offered = any(order.revision == report.revision for order in tracker.open_orders)
-    return offered and (report.state == Activity.IDLE or not fits_its_route(report, tracker))
+    return offered and (report.state == VehicleState.IDLE or not fits_its_route(report, tracker))
 
 
-def _is_on(course: Course, tracker: Tracker) -> bool:
+def _is_on(course: RouteTracker, tracker: VehicleTracker) -> bool:
     """By its last status."""
-    near = tracker.position is None or apart(tracker.position, course.point) <= tracker.radius
+    near = (
+        tracker.position is None
+        or horizontal_distance(tracker.position, course.point) <= tracker.radius
+    )
     return near and course.pois.issuperset(tracker.done)

@@ -4,18 +4,18 @@ import itertools
 import math
 from collections.abc import Collection
 
-from recon_planner.messages.vehicle_plan import Action, Order
+from recon_planner.messages.vehicle_plan import Action, VehiclePlan
 from recon_planner.model import Vehicle
-from recon_planner.physics.geometry import Point, apart, between, share_along
+from recon_planner.physics.geometry import Point, horizontal_distance, interpolate, share_along
 from recon_planner.replanning.handover import Stops, waypoint_at
 
 _NEAR_SECONDS = 2.0
 
 
-class Course:
+class RouteTracker:
     """Times are seconds of mission time."""
 
-    def __init__(self, order: Order, vehicle: Vehicle, radius: float) -> None:
+    def __init__(self, order: VehiclePlan, vehicle: Vehicle, radius: float) -> None:
         self.order, self._vehicle = order, vehicle
         self._stops = stops = order.route.stops
         self.pois = {*order.route.pois, *(step.line for step in order.steps if step.line)}
@@ -38,7 +38,9 @@ class Course:
     @property
     def point(self) -> Point:
         """Where it is on the planned path."""
-        return between(self._stops[self.k - 1].position, self._stops[self.k].position, self.share)
+        return interpolate(
+            self._stops[self.k - 1].position, self._stops[self.k].position, self.share
+        )
 
     @property
     def distance(self) -> float:
@@ -62,7 +64,7 @@ class Course:
         if position is not None:
             origin, target = self._stops[k - 1].position, self._stops[k].position
             self.share = share_along(origin, target, position)
-            gap = max(apart(position, target), math.dist(self.point, target))
+            gap = max(horizontal_distance(position, target), math.dist(self.point, target))
             if gap > self._near:
                 self.since = None
             elif self.since is None:
@@ -114,13 +116,16 @@ class Course:
         if position is None:
             return first
         last = min((k for k in pois if k >= first), default=len(stops) - 1)
-        has_left = self.since is not None and apart(position, stops[self.k].position) > self._near
+        has_left = (
+            self.since is not None
+            and horizontal_distance(position, stops[self.k].position) > self._near
+        )
 
         def gap(k: int) -> tuple[float, bool]:
             origin, target = stops[k - 1].position, stops[k].position
-            nearest = between(origin, target, share_along(origin, target, position))
+            nearest = interpolate(origin, target, share_along(origin, target, position))
             # Rounded, so that of two legs on one line the earlier is taken, until it is travelled.
-            return round(apart(nearest, position), 6), has_left and k == self.k
+            return round(horizontal_distance(nearest, position), 6), has_left and k == self.k
 
         # A strip is travelled after its POI, and before that is reported done.
         while last + 1 < len(stops) and self.order.steps[last + 1].line:

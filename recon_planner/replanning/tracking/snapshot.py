@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from recon_planner.messages.vehicle_plan import Order
+from recon_planner.messages.vehicle_plan import VehiclePlan
 from recon_planner.model import Vehicle
 from recon_planner.replanning.handover import Stops
 
@@ -22,14 +22,14 @@ class Role(Enum):
     """It gets no route, and its POIs are free."""
 
 
-class Standing(NamedTuple):
+class VehicleSnapshot(NamedTuple):
     """Times are seconds of mission time."""
 
     vehicle: Vehicle
     """With its measured fuel, the distance that is left, and where it may start and must end."""
     role: Role
     remark: str | None
-    order: Order | None
+    order: VehiclePlan | None
     """What it follows or, if parked, has been told to."""
     k: int
     """The stop of that order that it is heading for or standing at."""

@@ -1,13 +1,15 @@
-"""From a tracker to the `Standing` that a round plans with."""
+"""From a tracker to the `VehicleSnapshot` that a round plans with."""
 
-from recon_planner.messages.vehicle_status import Activity
+from recon_planner.messages.vehicle_status import VehicleState
 from recon_planner.model import Mission, Vehicle
-from recon_planner.physics.geometry import apart
-from recon_planner.replanning.tracking.snapshot import Role, Standing
-from recon_planner.replanning.tracking.vehicle_tracker import Tracker
+from recon_planner.physics.geometry import horizontal_distance
+from recon_planner.replanning.tracking.snapshot import Role, VehicleSnapshot
+from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 
 
-def freeze(tracker: Tracker, mission: Mission, now: float, ready: float, diverts: bool) -> Standing:
+def take_snapshot(
+    tracker: VehicleTracker, mission: Mission, now: float, ready: float, diverts: bool
+) -> VehicleSnapshot:
     """The vehicle at `now`, for new routes that begin at `ready`. Both are mission times."""
     role, remark = _role(tracker, ready, diverts)
     course, position, on_path, seconds = tracker.course, tracker.position, tracker.stopped_on, 0.0
@@ -21,14 +23,14 @@ def freeze(tracker: Tracker, mission: Mission, now: float, ready: float, diverts
         on_path = [course.point[i] + share * (b[i] - a[i]) for i in range(3)]
         position = [*(position[i] + share * (b[i] - a[i]) for i in range(2)), on_path[2]]
         seconds = course.seconds_for(share)
-    elif on_path and not (position and apart(position, on_path) <= tracker.radius):
+    elif on_path and not (position and horizontal_distance(position, on_path) <= tracker.radius):
         on_path = None
     done = dict(tracker.done)
     if course and not tracker.lost and (line := course.order.steps[course.k].line):
         done.setdefault(line, now)  # It is reported only at the end of the strip.
     held = frozenset(done.keys() - tracker.sent if mission.objective == "intel" else ())
     gone = held if tracker.lost else frozenset()
-    return Standing(
+    return VehicleSnapshot(
         vehicle=_limits_left(tracker, role, seconds),
         role=role,
         remark=remark,
@@ -50,13 +52,13 @@ def freeze(tracker: Tracker, mission: Mission, now: float, ready: float, diverts
     )
 
 
-def _role(tracker: Tracker, ready: float, diverts: bool) -> tuple[Role, str | None]:
+def _role(tracker: VehicleTracker, ready: float, diverts: bool) -> tuple[Role, str | None]:
     name, course = f"'{tracker.vehicle.id}'", tracker.course
-    if tracker.activity in (Activity.FAILED, Activity.ABSENT):
+    if tracker.activity in (VehicleState.FAILED, VehicleState.ABSENT):
         return Role.OUT, f"{name} is reported {tracker.activity.name.lower()}, and gets no route."
     if tracker.contact.silent:
         return Role.OUT, f"{name} has gone silent, so its POIs are left to the others."
-    if tracker.activity == Activity.UNDER_WAY:
+    if tracker.activity == VehicleState.UNDER_WAY:
         if tracker.position and tracker.contact.divertible:
             return Role.PARKED if course and course.waits_at_start(ready) else Role.AFIELD, None
         if course:
@@ -70,7 +72,7 @@ def _role(tracker: Tracker, ready: float, diverts: bool) -> tuple[Role, str | No
     return Role.OUT, f"{name} stands at no depot, and gets no route; see depot_radius."
 
 
-def _limits_left(tracker: Tracker, role: Role, seconds_unseen: float) -> Vehicle:
+def _limits_left(tracker: VehicleTracker, role: Role, seconds_unseen: float) -> Vehicle:
     vehicle, course = tracker.vehicle, tracker.course
     starts = (course.order.route.stops[0].id,) if course else tracker.starts
     unseen = vehicle.speed * seconds_unseen

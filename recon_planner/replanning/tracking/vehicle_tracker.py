@@ -3,36 +3,36 @@
 from collections import deque
 from collections.abc import Sequence
 
-from recon_planner.messages.vehicle_plan import Order
-from recon_planner.messages.vehicle_status import Activity, Report
+from recon_planner.messages.vehicle_plan import VehiclePlan
+from recon_planner.messages.vehicle_status import VehicleState, VehicleStatus
 from recon_planner.model import Depot, Mission, Vehicle
-from recon_planner.physics.geometry import Point, apart
+from recon_planner.physics.geometry import Point, horizontal_distance
 from recon_planner.replanning.threat_budget import exposure_along
-from recon_planner.replanning.tracking.fuel_estimator import Gauge
-from recon_planner.replanning.tracking.route_tracker import Course
-from recon_planner.replanning.tracking.watchdog import Contact
+from recon_planner.replanning.tracking.fuel_estimator import FuelEstimator
+from recon_planner.replanning.tracking.route_tracker import RouteTracker
+from recon_planner.replanning.tracking.watchdog import LinkWatchdog
 
 # A vehicle can set out on one order while the next few are on their way to it.
 _ORDERS_REMEMBERED = 8
 
 
-class Tracker:
+class VehicleTracker:
     """Folds a vehicle's reports into its present state."""
 
     def __init__(
-        self, vehicle: Vehicle, depots: Sequence[Depot], radius: float, contact: Contact
+        self, vehicle: Vehicle, depots: Sequence[Depot], radius: float, contact: LinkWatchdog
     ) -> None:
         self.vehicle, self.contact, self.radius = vehicle, contact, radius
         self._depots = depots
-        self.said = Activity.IDLE
+        self.said = VehicleState.IDLE
         self.availability: float | None = None
         """As reported."""
-        self.gauge = Gauge(vehicle.start_fuel)
-        self.published: Order | None = None
+        self.gauge = FuelEstimator(vehicle.start_fuel)
+        self.published: VehiclePlan | None = None
         """The last order on its topic."""
-        self.open_orders: deque[Order] = deque(maxlen=_ORDERS_REMEMBERED)
-        self.course: Course | None = None
-        self.doubted: Order | None = None
+        self.open_orders: deque[VehiclePlan] = deque(maxlen=_ORDERS_REMEMBERED)
+        self.course: RouteTracker | None = None
+        self.doubted: VehiclePlan | None = None
         """One that is only the best guess at its route, and is to be sent again if it can be."""
         self.position: Point | None = None
         self.seen = 0.0
@@ -56,17 +56,17 @@ class Tracker:
         self._said_exposure = 0.0
 
     @property
-    def activity(self) -> Activity:
+    def activity(self) -> VehicleState:
         """What it does, as far as planning goes."""
-        return Activity.ABSENT if self.availability == 0 else self.said
+        return VehicleState.ABSENT if self.availability == 0 else self.said
 
     @property
     def lost(self) -> bool:
         """Whether it cannot be counted on."""
-        return self.contact.silent or self.activity in (Activity.FAILED, Activity.ABSENT)
+        return self.contact.silent or self.activity in (VehicleState.FAILED, VehicleState.ABSENT)
 
     @property
-    def following(self) -> Order | None:
+    def following(self) -> VehiclePlan | None:
         """The order that it is under way on."""
         return self.course.order if self.course else None
 
@@ -107,14 +107,14 @@ class Tracker:
         if self.course:
             self.course.charge()
 
-    def give(self, order: Order) -> None:
+    def give(self, order: VehiclePlan) -> None:
         """Note a published order."""
         self.published = order
         if order is self.following:
             return
         if order.steps:
             self.open_orders.append(order)
-        if self.activity == Activity.UNDER_WAY and self.contact.divertible:
+        if self.activity == VehicleState.UNDER_WAY and self.contact.divertible:
             self.contact.offer()
 
     def forget_orders(self, mission: Mission) -> None:
@@ -131,7 +131,7 @@ class Tracker:
             self.open_orders.remove(order)
         self.doubted = self.following if revision else None
 
-    def order_begun(self, report: Report) -> Order | None:
+    def order_begun(self, report: VehicleStatus) -> VehiclePlan | None:
         """The order that this report shows the vehicle to have begun, if any."""
         if report.revision is None and self.course:
             return None
@@ -142,17 +142,27 @@ class Tracker:
         serves = not set(report.pois_done).difference(self.done).isdisjoint(order.route.pois)
         start = order.route.stops[0]
         leaves = report.state is None and report.position and not self._depot_at(report.position)
-        leaves = leaves and report.position and apart(report.position, start.position) > self.radius
+        leaves = (
+            leaves
+            and report.position
+            and horizontal_distance(report.position, start.position) > self.radius
+        )
         diverted = self.course is not None and start.kind == "waypoint"
-        return order if report.state == Activity.UNDER_WAY or serves or leaves or diverted else None
+        return (
+            order
+            if report.state == VehicleState.UNDER_WAY or serves or leaves or diverted
+            else None
+        )
 
-    def hear(self, report: Report, begun: Order | None, mission: Mission, now: float) -> None:
+    def hear(
+        self, report: VehicleStatus, begun: VehiclePlan | None, mission: Mission, now: float
+    ) -> None:
         """Take in a report, which came at this mission time."""
-        was_under_way = self.activity == Activity.UNDER_WAY
-        self.said = report.state or (Activity.UNDER_WAY if begun else self.said)
+        was_under_way = self.activity == VehicleState.UNDER_WAY
+        self.said = report.state or (VehicleState.UNDER_WAY if begun else self.said)
         if report.availability is not None:
             self.availability = report.availability
-        under_way = self.activity == Activity.UNDER_WAY
+        under_way = self.activity == VehicleState.UNDER_WAY
         self.contact.hear(report.position is not None, was_under_way and not under_way)
         self.done |= {name: now for name in report.pois_done if name not in self.done}
         self.missed.update(report.pois_missed)
@@ -169,20 +179,20 @@ class Tracker:
                 self._stop(self.course, report.position, mission)
         self._take_figures(report)
 
-    def _begin(self, order: Order, mission: Mission) -> None:
+    def _begin(self, order: VehiclePlan, mission: Mission) -> None:
         first = order.route.stops[0]
         if self.course:
             if first.kind == "depot" and not self.contact.answer_due:
                 self.course.finish()  # It never said that it had come to rest.
             self._leave(self.course, mission)
         self.open_orders.remove(order)
-        self.course, self.position = Course(order, self.vehicle, self.radius), None
+        self.course, self.position = RouteTracker(order, self.vehicle, self.radius), None
         self.home = self.home or ((first.id,) if first.id else self.vehicle.start)
         self.contact.settle()
         if order is not self.published and self.contact.divertible:
             self.contact.offer()  # A later order has crossed this report on the wire.
 
-    def _advance(self, course: Course, report: Report, now: float) -> None:
+    def _advance(self, course: RouteTracker, report: VehicleStatus, now: float) -> None:
         own = report.revision in (None, course.order.revision)
         before = course.k
         passed = self.missed.union(self.done)
@@ -194,7 +204,7 @@ class Tracker:
                 self.gauge.set(1.0)
             self.gauge.burn(metres / self.vehicle.range)
 
-    def _pass(self, course: Course, first: int, end: int) -> None:
+    def _pass(self, course: RouteTracker, first: int, end: int) -> None:
         """It has left these stops behind."""
         route = course.order.route
         for k, stop in enumerate(route.stops[first:end], first):
@@ -203,11 +213,13 @@ class Tracker:
             if stop.transmit or k == len(route.stops) - 1:
                 self.sent.update(self.done.keys() - {later.id for later in route.stops[k + 1 :]})
 
-    def _stop(self, course: Course, position: Point | None, mission: Mission) -> None:
+    def _stop(self, course: RouteTracker, position: Point | None, mission: Mission) -> None:
         """The whole route counts as travelled, unless it says that it stopped somewhere on it."""
-        last, idle = course.order.route.stops[-1], self.activity == Activity.IDLE
-        on_it = position is not None and apart(position, course.point) <= self.radius
-        at_end = idle and (position is None or apart(position, last.position) <= self.radius)
+        last, idle = course.order.route.stops[-1], self.activity == VehicleState.IDLE
+        on_it = position is not None and horizontal_distance(position, course.point) <= self.radius
+        at_end = idle and (
+            position is None or horizontal_distance(position, last.position) <= self.radius
+        )
         self.stopped_on = course.point if on_it else None
         if at_end:
             self._pass(course, course.k, len(course.order.steps))
@@ -219,12 +231,12 @@ class Tracker:
         self.position = position
         self.starts = (last.id,) if last.id and at_end else ()
 
-    def _leave(self, course: Course, mission: Mission) -> None:
+    def _leave(self, course: RouteTracker, mission: Mission) -> None:
         self.charge(mission)
         self.distance += course.distance
         self.course = None
 
-    def _take_figures(self, report: Report) -> None:
+    def _take_figures(self, report: VehicleStatus) -> None:
         if report.exposure is not None:
             self._said_exposure = report.exposure
             if not self.course:
@@ -239,7 +251,7 @@ class Tracker:
 
     def _depot_at(self, position: Point) -> tuple[str, ...]:
         """The depot where it is expected, if that is in reach, else the nearest one in reach."""
-        gaps = {depot.id: apart(depot.position, position) for depot in self._depots}
+        gaps = {depot.id: horizontal_distance(depot.position, position) for depot in self._depots}
         near = [name for name, gap in gaps.items() if gap <= self.radius]
         near.sort(key=lambda name: (name not in self.starts, gaps[name]))
         return tuple(near[:1])

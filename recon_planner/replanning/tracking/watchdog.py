@@ -6,7 +6,7 @@ _STEADY_REPORTS, _STEADY_SECONDS = 10, 1.0
 _SECONDS_TO_RETRY = 5.0
 
 
-class Contact:
+class LinkWatchdog:
     """Only `tick` moves its clock. A timeout of 0 turns that feature off."""
 
     def __init__(self, silence_timeout: float, divert_timeout: float) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from recon_planner.model import Depot, Poi
 from recon_planner.model.outcomes import Outcomes, risk_outcomes
-from recon_planner.routing.coupled.timetable import Halts, Surveyor, Timetable
+from recon_planner.routing.coupled.timetable import RouteBuilder, TimedStops, Timetable
 
 Helpers = dict[int, int]
 """The relays that give a link at one moment, each with the number of POIs that it has come to."""
@@ -19,7 +19,7 @@ Helpers = dict[int, int]
 _SLACK = 1e-6  # In metres and seconds: the rule's own allowance for rounding error.
 
 
-class Valuer(Surveyor):
+class TimetableObjective(RouteBuilder):
     """Works out the value of one mission's timetables."""
 
     def value(self, timetable: Timetable) -> float:
@@ -68,7 +68,7 @@ class Valuer(Surveyor):
             for vehicle, halts in zip(self._mission.vehicles, timetable, strict=True)
         )
 
-    def _visits(self, halts: Halts) -> Iterator[tuple[int, Poi]]:
+    def _visits(self, halts: TimedStops) -> Iterator[tuple[int, Poi]]:
         for k, halt in enumerate(halts):
             if halt.serves and isinstance(place := self.places[halt.name], Poi):
                 yield k, place
@@ -118,7 +118,7 @@ class Valuer(Surveyor):
         return fleet[v].availability * chance / math.fsum(probability for probability, _ in cases)
 
 
-def _strip_times(poi: Poi, halts: Halts) -> Iterator[float]:
+def _strip_times(poi: Poi, halts: TimedStops) -> Iterator[float]:
     """When each further point of a strip is come to, by halts that begin at one of its ends."""
     if not poi.line:
         return
@@ -129,7 +129,7 @@ def _strip_times(poi: Poi, halts: Halts) -> Iterator[float]:
             yield halt.arrival
 
 
-def _where(halts: Halts, time: float) -> tuple[float, ...]:
+def _where(halts: TimedStops, time: float) -> tuple[float, ...]:
     """Infinitely far away if it is not on its route."""
     if not halts or not halts[0].arrival - _SLACK <= time <= halts[-1].departure + _SLACK:
         return (math.inf,) * 3

@@ -12,7 +12,7 @@ from recon_planner.physics.exposure import exposure
 from recon_planner.physics.wind import dry_chance, fuel_per_metre
 
 
-class Halt(NamedTuple):
+class TimedStop(NamedTuple):
     """A stop, without its figures."""
 
     name: str
@@ -24,8 +24,8 @@ class Halt(NamedTuple):
     departure: float
 
 
-Halts = tuple[Halt, ...]
-Timetable = tuple[Halts, ...]
+TimedStops = tuple[TimedStop, ...]
+Timetable = tuple[TimedStops, ...]
 """By vehicle. One that is not used has no halts."""
 
 
@@ -35,20 +35,22 @@ def timetable_of(mission: Mission, plan: Plan) -> Timetable:
     routes = {route.vehicle: route.stops for route in plan.routes}
     timetable = []
     for vehicle in mission.vehicles:
-        halts: list[Halt] = []
+        halts: list[TimedStop] = []
         for stop in routes.get(vehicle.id, ()):
             name = stop.id or stop.via or ""
             if name in known:
-                halts.append(Halt(name, bool(stop.id), stop.position, stop.arrival, stop.departure))
+                halts.append(
+                    TimedStop(name, bool(stop.id), stop.position, stop.arrival, stop.departure)
+                )
             elif stop.id and halts and halts[-1].position == stop.position:  # It has been merged.
                 halts[-1] = halts[-1]._replace(departure=stop.departure)
             else:
-                halts.append(Halt("", False, stop.position, stop.arrival, stop.departure))
+                halts.append(TimedStop("", False, stop.position, stop.arrival, stop.departure))
         timetable.append(tuple(halts))
     return tuple(timetable)
 
 
-class Surveyor:
+class RouteBuilder:
     """Works out the figures of one mission's timetables."""
 
     def __init__(self, mission: Mission) -> None:
@@ -60,7 +62,7 @@ class Surveyor:
             if link.distance is not None
         }
 
-    def lengths(self, halts: Halts) -> Floats:
+    def lengths(self, halts: TimedStops) -> Floats:
         """Of the straight part into each halt after the first."""
         path = np.reshape([halt.position for halt in halts], (-1, 3))
         lengths = distance(self._mission.distance_rule, path[:-1], path[1:])
@@ -69,7 +71,7 @@ class Surveyor:
             lengths[k] = 0.0 if same else self._stated.get(frozenset((a.name, b.name)), lengths[k])
         return lengths
 
-    def burns(self, vehicle: Vehicle, halts: Halts) -> list[tuple[float, float]]:
+    def burns(self, vehicle: Vehicle, halts: TimedStops) -> list[tuple[float, float]]:
         """For each halt: the fuel burnt on the way there, and while there."""
         burns = []
         for k, halt in enumerate(halts):
@@ -80,7 +82,7 @@ class Surveyor:
             )
         return burns
 
-    def route(self, vehicle: Vehicle, halts: Halts) -> Route:
+    def route(self, vehicle: Vehicle, halts: TimedStops) -> Route:
         """The halts as stops, with fuel, chances and totals."""
         lengths, burns = self.lengths(halts), self.burns(vehicle, halts)
         full = math.inf if vehicle.range is None else vehicle.range
@@ -121,12 +123,12 @@ class Surveyor:
             exposure=self._exposure(halts),
         )
 
-    def _is_landed(self, halts: Halts, k: int) -> bool:
+    def _is_landed(self, halts: TimedStops, k: int) -> bool:
         place = self.places[halts[k].name] if halts[k].serves else None
         return k in (0, len(halts) - 1) or (isinstance(place, Depot) and place.refuel)
 
     def _dry_chance(
-        self, vehicle: Vehicle, sortie: Halts, lengths: Floats, left: float
+        self, vehicle: Vehicle, sortie: TimedStops, lengths: Floats, left: float
     ) -> float | None:
         wind = self._mission.wind
         if wind is None or not wind.spread or vehicle.kind != "air" or not math.isfinite(left):
@@ -135,7 +137,7 @@ class Surveyor:
         moving = fuel_per_metre(wind, vehicle.speed, headings[lengths > 0]) @ lengths[lengths > 0]
         return dry_chance(wind, vehicle.speed, headings, lengths, left + float(moving))
 
-    def _exposure(self, halts: Halts) -> float | None:
+    def _exposure(self, halts: TimedStops) -> float | None:
         mission = self._mission
         if not mission.threats:
             return None

@@ -9,7 +9,7 @@ import numpy as np
 
 from recon_planner.model import Delivery, Plan, Route
 from recon_planner.network.intel.network import WalkNetwork
-from recon_planner.network.legs import Turn
+from recon_planner.network.legs import PathVertex
 from recon_planner.routing.intel.walks import FleetWalks, Visit, Walk, along, fate, worth
 from recon_planner.routing.schedule import timed_route
 from recon_planner.routing.tour import Tour
@@ -21,9 +21,9 @@ Outline = list[tuple[Visit, float]]
 class _Stretches(NamedTuple):
     """The `Paths` of one walk. Choice k leads from its k-th gathering or fill to the next."""
 
-    each: Sequence[list[Turn]]
+    each: Sequence[list[PathVertex]]
 
-    def turns(self, choice: int, origin: int, target: int) -> list[Turn]:
+    def vertices(self, choice: int, origin: int, target: int) -> list[PathVertex]:
         return self.each[choice]
 
 
@@ -75,11 +75,11 @@ def _timed(network: WalkNetwork, vehicle: int, walk: Walk) -> Route:
     if not walk:
         return timed_route(base, vehicle, Tour())
     served, sending, points = [walk[0].place], {}, 0
-    stretches: list[list[Turn]] = [[]]
+    stretches: list[list[PathVertex]] = [[]]
     for k, (origin, target) in enumerate(itertools.pairwise(walk), 1):
-        turns = paths.turns(target.choice, origin.place, target.place)
-        stretches[-1] += turns
-        points += len(turns)
+        vertices = paths.vertices(target.choice, origin.place, target.place)
+        stretches[-1] += vertices
+        points += len(vertices)
         if target.sends:
             sending[points] = target.place
         if target.gathers or target.fills or k == len(walk) - 1:

@@ -12,7 +12,7 @@ from recon_planner.search.coupled.evaluate import count_visits, evaluate, risk_p
 from recon_planner.search.coupled.records import LINK, Ints, Orders, Problem, Records, Work
 from recon_planner.search.coupled.repair import add_help, take_away
 from recon_planner.search.coupled.ruin import ruin
-from recon_planner.search.rng import below, uniform
+from recon_planner.search.rng import randint, uniform
 
 KEPT, CURRENT, BEST = range(3)
 """The entries of `State.tallies`."""
@@ -69,8 +69,8 @@ def anneal(given: Problem, arrays: State, space: Work, stage: Stage) -> int:
         count_visits(problem, state.trial, work)
         for task in problem.tasks:
             work.targets[task].before = work.targets[task].visits
-        tally.caution = rules.exchange * 10 ** (3 * uniform(work.dice) - 2.5)
-        seed = problem.tasks[below(work.dice, len(problem.tasks))]
+        tally.caution = rules.exchange * 10 ** (3 * uniform(work.rng) - 2.5)
+        seed = problem.tasks[randint(work.rng, len(problem.tasks))]
         if not fresh:
             ruin(problem, state.trial, work, seed)
         _recreate(problem, state, work, seed, fresh, stage.price)
@@ -78,7 +78,7 @@ def anneal(given: Problem, arrays: State, space: Work, stage: Stage) -> int:
         if rules.risk > 0:
             kept.value += risk_premium(problem, state.kept, work)
         lead = kept.value - current.value - stage.price * (kept.effort - current.effort)
-        lucky = lead > stage.temperature * math.log(1 - uniform(work.dice))
+        lucky = lead > stage.temperature * math.log(1 - uniform(work.rng))
         if fresh or kept.missing < current.missing or (kept.missing == current.missing and lucky):
             copy(state.kept, state.current, work, False)
             tallies[CURRENT] = kept
@@ -108,17 +108,17 @@ def _recreate(
     problem: Problem, state: State, work: Work, seed: int, fresh: bool, price: float
 ) -> None:
     """Make the orders on trial sound, add what fits, and drop the stops that serve no purpose."""
-    rules, orders, dice = problem.rules[0], state.trial, work.dice
+    rules, orders, rng = problem.rules[0], state.trial, work.rng
     _settle(problem, state, work, _MEND, price)
-    if not fresh and uniform(dice) < 0.3:
+    if not fresh and uniform(rng) < 0.3:
         _trim(problem, state, work, price)
     # Far targets may pay for their time only together.
-    aim = _ADD_AT_A_LOSS if rules.weighs and not fresh and uniform(dice) < 0.25 else _ADD
+    aim = _ADD_AT_A_LOSS if rules.weighs and not fresh and uniform(rng) < 0.25 else _ADD
     count_visits(problem, orders, work)
-    everything = fresh or uniform(dice) * len(problem.tasks) < _WHOLESALE
+    everything = fresh or uniform(rng) * len(problem.tasks) < _WHOLESALE
     waiting = line_up(problem, work, seed, everything, state.queue, state.keys)
     # Otherwise the first target of all, however poor, would always decide where a relay goes.
-    work.tally[0].unaided = 0 if fresh or uniform(dice) < 0.5 else below(dice, waiting + 1)
+    work.tally[0].unaided = 0 if fresh or uniform(rng) < 0.5 else randint(rng, waiting + 1)
     while waiting:
         queued, waiting = waiting, 0
         for turn in range(queued):
@@ -161,8 +161,8 @@ def _trim(problem: Problem, state: State, work: Work, price: float) -> None:
 def _settle(problem: Problem, state: State, work: Work, aim: int, price: float) -> bool:
     """Keep the orders on trial if they meet the aim, and else go back to those last kept."""
     orders, tally, kept = state.trial, work.tally[0], state.tallies[KEPT]
-    helps = 0 if aim == _TRIM else 1 + below(work.dice, _MOST_HELP)
-    if aim == _MEND and uniform(work.dice) < 0.6:
+    helps = 0 if aim == _TRIM else 1 + randint(work.rng, _MOST_HELP)
+    if aim == _MEND and uniform(work.rng) < 0.6:
         helps = 0
     good = False
     while True:

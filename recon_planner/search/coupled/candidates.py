@@ -6,7 +6,7 @@ from recon_planner.jit.decorators import inlined, kernel
 from recon_planner.physics.distance import Floats
 from recon_planner.search.coupled.edit import choose_leg, detour
 from recon_planner.search.coupled.records import SERVE, Ints, Orders, Problem, Work, apart, beyond
-from recon_planner.search.rng import below, uniform
+from recon_planner.search.rng import randint, uniform
 
 _NEAREST_TRIED = 14
 _BLINK = 0.03  # The chance that a position is overlooked.
@@ -17,20 +17,20 @@ def line_up(
     problem: Problem, work: Work, seed: int, everything: bool, queue: Ints, keys: Floats
 ) -> int:
     """Queue the targets that lost a visitor or lack a required one, and some others with room."""
-    dice, targets, places = work.dice, work.targets, problem.places
+    rng, targets, places = work.rng, work.targets, problem.places
     near = problem.near_tasks[seed]
-    for k in range(min(2 + below(dice, _NEAREST_TRIED), len(near))):
+    for k in range(min(2 + randint(rng, _NEAREST_TRIED), len(near))):
         targets[places[near[k]].target].before = len(work.crew) + 1
     for _ in range(2):
-        targets[places[problem.tasks[below(dice, len(problem.tasks))]].target].before += 1
-    count, order = 0, uniform(dice)
+        targets[places[problem.tasks[randint(rng, len(problem.tasks))]].target].before += 1
+    count, order = 0, uniform(rng)
     for task in problem.tasks:
         place, target = places[task], targets[task]
         urgent = place.required and target.visits == 0
         wanted = everything or urgent or target.before > target.visits
         if place.target != task or target.visits >= place.visits or not wanted:
             continue
-        key, most = uniform(dice), 1e-12
+        key, most = uniform(rng), 1e-12
         for v in range(len(work.crew)):
             most = max(most, problem.reward[v, task])
         if order < 0.35:
@@ -41,7 +41,7 @@ def line_up(
             key = -apart(place, problem.rules[0]) * (1 + key) if problem.rules[0].far else key
         if urgent:
             # A vehicle that is under way has one that closes at once, and all else builds on it.
-            key = -1e200 * (2 + uniform(dice) + 2 * (place.closes == 0))
+            key = -1e200 * (2 + uniform(rng) + 2 * (place.closes == 0))
         k = count
         while k and keys[k - 1] > key:
             queue[k], keys[k] = queue[k - 1], keys[k - 1]
@@ -64,7 +64,7 @@ def shortlist(
             is_there |= stops[k].serves and problem.places[stops[k].place].target == target
         if is_there or (leads and work.tally[0].parked):
             continue
-        place, mood = target, 1 + 0.5 * uniform(work.dice)
+        place, mood = target, 1 + 0.5 * uniform(work.rng)
         while place >= 0:
             outer = problem.places[place].outer
             if problem.may[v, place] & SERVE and not (outer and (leads or head.leader < 0)):
@@ -74,7 +74,7 @@ def shortlist(
                         continue
                     key = detour(problem, orders, work, v, k, place) + 1e-6
                     key *= mood * (1 / (gain * vehicle.speed) if rules.maximises else vehicle.price)
-                    if uniform(work.dice) < _BLINK or not key < math.inf:
+                    if uniform(work.rng) < _BLINK or not key < math.inf:
                         continue
                     j = count
                     count = min(count + 1, len(best))

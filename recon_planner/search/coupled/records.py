@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from recon_planner.jit.decorators import inlined
 from recon_planner.physics.distance import Floats
-from recon_planner.search.rng import Dice
+from recon_planner.search.rng import RngState
 
 Records = Any
 """A structured array, or one of its entries."""
@@ -125,7 +125,7 @@ class Work(NamedTuple):
     wishes: Ints
     """Legs whose shape is wanted."""
     totals: Floats
-    dice: Dice
+    rng: RngState
 
 
 @inlined

@@ -15,7 +15,7 @@ from recon_planner.search.coupled.records import (
     Work,
     apart,
 )
-from recon_planner.search.rng import below, uniform
+from recon_planner.search.rng import randint, uniform
 
 _RELAY_MOVES = 0.75  # How often it is the relay that makes a detour for a link.
 
@@ -40,12 +40,12 @@ def add_help(problem: Problem, orders: Orders, work: Work) -> bool:
     relay_can_help = tally.cause == LINK and leader >= 0 and leader != v
     if relay_can_help and tally.parked and orders.heads[leader].size > 2:
         relay_can_help = False
-    if relay_can_help and uniform(work.dice) < _RELAY_MOVES:
+    if relay_can_help and uniform(work.rng) < _RELAY_MOVES:
         k, place = _post(problem, orders, work, v, k)
         v = leader
         # Half the time it takes the place of a post beside it, which it may make needless.
-        beside = k - below(work.dice, 2)
-        if place >= 0 and not orders.stops[v, beside].serves and uniform(work.dice) < 0.5:
+        beside = k - randint(work.rng, 2)
+        if place >= 0 and not orders.stops[v, beside].serves and uniform(work.rng) < 0.5:
             remove(problem, orders, work, v, beside)
             k = beside
     else:
@@ -58,13 +58,13 @@ def take_away(problem: Problem, orders: Orders, work: Work) -> None:
     """Remove a stop that the tally blames, or any one if it blames no route that has stops."""
     heads, v, k = orders.heads, work.tally[0].vehicle, work.tally[0].stop
     if v < 0 or heads[v].size == 2:
-        blamed, v = v, below(work.dice, len(heads))
+        blamed, v = v, randint(work.rng, len(heads))
         for turn in range(2 * len(heads)):
             v = (v + 1) % len(heads)
             follows = heads[v].leader == blamed and work.crew[v].outer
             if heads[v].size > 2 and (follows or blamed < 0 or turn >= len(heads)):
                 break
-        k = 1 + below(work.dice, heads[v].size - 2)
+        k = 1 + randint(work.rng, heads[v].size - 2)
     elif work.tally[0].cause == LINK and k > 1:
         stops = orders.stops[v]
         if not problem.places[stops[k].place].outer and problem.places[stops[k - 1].place].outer:
@@ -75,7 +75,7 @@ def take_away(problem: Problem, orders: Orders, work: Work) -> None:
 @inlined
 def _post(problem: Problem, orders: Orders, work: Work, v: int, k: int) -> tuple[int, int]:
     """Where on its relay's route, and at which post, the lack before stop `k` is best made good."""
-    tally, reach, dice = work.tally[0], problem.rules[0].far ** 2, work.dice
+    tally, reach, rng = work.tally[0], problem.rules[0].far ** 2, work.rng
     leader, stops = orders.heads[v].leader, orders.stops[v]
     goal = problem.places[stops[k].place]
     if not goal.outer:
@@ -87,14 +87,14 @@ def _post(problem: Problem, orders: Orders, work: Work, v: int, k: int) -> tuple
         rank = (apart(place, tally) <= reach) + 2 * (goal.outer and apart(place, goal) <= reach)
         if rank >= best_rank and problem.may[leader, post] & PASS:
             seen, best_rank = 1 if rank > best_rank else seen + 1, rank
-            if below(dice, seen) == 0:
+            if randint(rng, seen) == 0:
                 chosen = post
-    position, least, haste = 0, math.inf, uniform(dice) * problem.fleet[leader].speed
+    position, least, haste = 0, math.inf, uniform(rng) * problem.fleet[leader].speed
     for j in range(1, size if chosen >= 0 else 0):
         late = 0.0 if j == size - 1 else when - theirs[j].when
         weight = detour(problem, orders, work, leader, j, chosen)
         weight += haste * max(theirs[j - 1].when - when, late, 0.0)
-        weight *= 1 + uniform(dice)
+        weight *= 1 + uniform(rng)
         if weight < least and chosen != theirs[j - 1].place and chosen != theirs[j].place:
             position, least = j, weight
     return position, chosen if position else -1
@@ -107,14 +107,14 @@ def _turning_point(problem: Problem, orders: Orders, work: Work, v: int, k: int)
     a, b = stops[k - 1].place, stops[k].place
     goal = problem.places[b if problem.places[b].outer else a]
     # Round an obstacle, the way that keeps the link may be a long one.
-    chosen, least, blind = -1, math.inf, not goal.outer and uniform(work.dice) < 0.6
+    chosen, least, blind = -1, math.inf, not goal.outer and uniform(work.rng) < 0.6
     for post in problem.posts:
         if post in (a, b) or not problem.may[v, post] & PASS:
             continue
         if goal.outer and not problem.rules[0].rigid and apart(problem.places[post], goal) > reach:
             continue
         weight = detour(problem, orders, work, v, k, post) + 1e-9
-        weight = (1.0 if blind and weight < math.inf else weight) / (uniform(work.dice) ** 3 + 1e-9)
+        weight = (1.0 if blind and weight < math.inf else weight) / (uniform(work.rng) ** 3 + 1e-9)
         if weight < least:
             chosen, least = post, weight
     return chosen
@@ -138,7 +138,7 @@ def _station(problem: Problem, orders: Orders, work: Work, v: int, k: int) -> tu
                 # A fill is worth more the emptier the tank is.
                 left = min(tank - fuel[a, depot], vehicle.range)
                 weight = detour(problem, orders, work, v, j, depot) + 0.3 * left
-                weight *= 1 + 2 * uniform(work.dice)
+                weight *= 1 + 2 * uniform(work.rng)
                 if weight < least:
                     position, chosen, least = j, depot, weight
         tank -= fuel[a, b]
@@ -150,7 +150,7 @@ def _station_on_the_way(problem: Problem, orders: Orders, work: Work, v: int, k:
     chosen, least, ends = -1, math.inf, (orders.stops[v, k - 1].place, orders.stops[v, k].place)
     for depot in range(problem.rules[0].depots):
         if problem.places[depot].station and depot not in ends:
-            weight = detour(problem, orders, work, v, k, depot) / (uniform(work.dice) ** 2 + 1e-9)
+            weight = detour(problem, orders, work, v, k, depot) / (uniform(work.rng) ** 2 + 1e-9)
             if weight < least:
                 chosen, least = depot, weight
     return chosen
@@ -168,7 +168,7 @@ def _take_a_safer_leg(problem: Problem, orders: Orders, work: Work) -> bool:
             for choice in range(now + 1, tables.shape[2]):
                 saved = tables[row, profile, now, a, b] - tables[row, profile, choice, a, b]
                 spent = tables[0, profile, choice, a, b] - tables[0, profile, now, a, b]
-                worth = saved / (spent + 1e-9) * (1 + uniform(work.dice))
+                worth = saved / (spent + 1e-9) * (1 + uniform(work.rng))
                 if worth > best:
                     best, vehicle, stop, chosen = worth, v, k, choice
     if vehicle >= 0:

@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from recon_planner.network.coupled.layout import Layout
-from recon_planner.routing.coupled.sequences import Sketches, blank
+from recon_planner.routing.coupled.sequences import StopSequences, blank
 from recon_planner.routing.coupled.timetable import Timetable
 from recon_planner.search.coupled.anneal import Stage
 from recon_planner.search.coupled.records import Problem
 from recon_planner.search.coupled.workspace import Desk, Quality
-from recon_planner.search.rng import new_dice
-from recon_planner.search.stopping import Budget
+from recon_planner.search.rng import new_rng
+from recon_planner.search.stopping import StopCriterion
 
 _CALL_SECONDS = 0.01  # How long a kernel call should last, and so how late a stop is noticed.
 _REPEATABLE_STEPS = 25
@@ -39,7 +39,7 @@ class Found(NamedTuple):
     """Sound orders. They are a plan if nothing is missing."""
 
     quality: Quality
-    sketches: Sketches
+    sketches: StopSequences
 
 
 class SwarmSearch:
@@ -54,11 +54,11 @@ class SwarmSearch:
         report: Callable[[Found, Timetable], None],
     ) -> None:
         self._layout, self._problem, self._report = layout, problem, report
-        self._desk = Desk(layout, problem, new_dice(seed, stream))
+        self._desk = Desk(layout, problem, new_rng(seed, stream))
         self._blank, self._steps = blank(layout), 1
         self.best = Found(Quality(len(problem.places), 0.0, 0.0, 0.0), self._blank)
 
-    def start_from(self, sketches: Sketches, parked: bool = False) -> Found:
+    def start_from(self, sketches: StopSequences, parked: bool = False) -> Found:
         """Take up as much of these orders as is sound, with all other POIs that fit inserted."""
         if not len(self._problem.tasks):
             self.best = Found(Quality(0, 0.0, 0.0, 0.0), self._blank)
@@ -72,7 +72,9 @@ class SwarmSearch:
                 break
         return Found(self._desk.quality, self._desk.sketches())
 
-    def explore(self, budget: Budget, seeds: Sequence[Sketches] = (), parked: bool = False) -> None:
+    def explore(
+        self, budget: StopCriterion, seeds: Sequence[StopSequences] = (), parked: bool = False
+    ) -> None:
         """A knock-out among runs from the best orders, from the seeds, and from nothing.
 
         If `parked`, each relay only goes to one post and back.
@@ -93,18 +95,24 @@ class SwarmSearch:
             runners = [found.sketches for found in sorted(results)[: len(results) // 2]]
         self.shorten(budget, parked)
 
-    def park(self, budget: Budget, start: Sketches) -> Sketches:
+    def park(self, budget: StopCriterion, start: StopSequences) -> StopSequences:
         """One run in which each relay only goes to one post and back."""
         return self._run(budget, 1.0, start, _HOT, _COLD, parked=True).sketches
 
-    def shorten(self, budget: Budget, parked: bool = False) -> None:
+    def shorten(self, budget: StopCriterion, parked: bool = False) -> None:
         """Look for a shorter plan of the same value."""
         self._run(
             budget, 1.0, self.best.sketches, _FROZEN, _FROZEN._replace(temperature=1e-8), parked
         )
 
     def _run(
-        self, budget: Budget, until: float, start: Sketches, hot: Heat, cold: Heat, parked: bool
+        self,
+        budget: StopCriterion,
+        until: float,
+        start: StopSequences,
+        hot: Heat,
+        cold: Heat,
+        parked: bool,
     ) -> Found:
         """Anneal from one heat to the other, until this share of the budget is spent."""
         first = budget.spent()

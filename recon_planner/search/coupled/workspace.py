@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from recon_planner.network.coupled.layout import Layout
-from recon_planner.routing.coupled.sequences import Call, Sketch
-from recon_planner.routing.coupled.timetable import Halt, Halts, Timetable
+from recon_planner.routing.coupled.sequences import SequenceStop, StopSequence
+from recon_planner.routing.coupled.timetable import TimedStop, TimedStops, Timetable
 from recon_planner.search.coupled import records
 from recon_planner.search.coupled.anneal import BEST, SHORTLIST, Stage, State, anneal
 from recon_planner.search.coupled.discretise import MOST_STEPS
 from recon_planner.search.coupled.problem import profiles_of
 from recon_planner.search.coupled.records import PASS, SERVE, Orders, Problem, Work
-from recon_planner.search.rng import Dice
+from recon_planner.search.rng import RngState
 
 _WISHES = 64
 _MOST_SHAPES_AT_ONCE = 800  # With no more legs that bend than this, all are looked up first.
@@ -35,7 +35,7 @@ class Quality(NamedTuple):
 class Desk:
     """Holds the `best` orders since the last `put`."""
 
-    def __init__(self, layout: Layout, problem: Problem, dice: Dice) -> None:
+    def __init__(self, layout: Layout, problem: Problem, rng: RngState) -> None:
         self._layout, self._profiles = layout, profiles_of(layout)
         self._problem = problem._replace(shapes=problem.shapes.copy())
         self._bends = 1
@@ -65,7 +65,7 @@ class Desk:
             takers=np.zeros((named, named, 2), np.int32),
             wishes=np.zeros((_WISHES, 4), np.int32),
             totals=np.zeros(len(problem.probability)),
-            dice=dice,
+            rng=rng,
         )
         unknown = (problem.shapes == records.UNKNOWN) & np.isfinite(problem.tables[0])
         if np.count_nonzero(unknown) <= _MOST_SHAPES_AT_ONCE:
@@ -78,7 +78,7 @@ class Desk:
         figures = -best["value"], best["length"], best["effort"]
         return Quality(int(best["missing"]), *map(float, figures))
 
-    def put(self, sketches: Iterable[Sketch], parked: bool) -> None:
+    def put(self, sketches: Iterable[StopSequence], parked: bool) -> None:
         """Take up what is allowed of these orders. If `parked`, a relay has one post and no POI."""
         problem, best, network = self._problem, self._state.best, self._layout.network
         self._work.tally["parked"] = parked
@@ -95,7 +95,7 @@ class Desk:
                 kept += [call] if allowed else []
             kept.append(calls[-1])
             best.heads[v]["size"], best.heads[v]["leader"] = len(kept), leader
-            for name, column in zip(Call._fields, zip(*kept, strict=True), strict=True):
+            for name, column in zip(SequenceStop._fields, zip(*kept, strict=True), strict=True):
                 best.stops[name][v, : len(kept)] = column
             profile = problem.fleet[v]["profile"]
             self._learn((profile, b.choice, a.place, b.place) for a, b in itertools.pairwise(kept))
@@ -107,11 +107,14 @@ class Desk:
         self._learn(wishes)
         return steps, not wishes
 
-    def sketches(self) -> tuple[Sketch, ...]:
+    def sketches(self) -> tuple[StopSequence, ...]:
         """The best orders."""
         best = self._state.best
         return tuple(
-            Sketch(leader, tuple(map(Call._make, stops[:size][list(Call._fields)].tolist())))
+            StopSequence(
+                leader,
+                tuple(map(SequenceStop._make, stops[:size][list(SequenceStop._fields)].tolist())),
+            )
             for stops, (size, leader) in zip(
                 best.stops, best.heads[["size", "leader"]].tolist(), strict=True
             )
@@ -124,14 +127,16 @@ class Desk:
             self._halts(v) if used else () for v, used in enumerate(self._work.crew["used"])
         )
 
-    def _halts(self, v: int) -> Halts:
+    def _halts(self, v: int) -> TimedStops:
         places, trial = self._layout.network.places, self._state.trial
         stops = trial.stops[v, : trial.heads[v]["size"]]
         served = set(stops["point"][stops["serves"]].tolist())
         points = self._work.points[v, : self._work.crew[v]["points"]]
         fields = points[["x", "y", "z", "arrival", "departure", "name", "cut", "firm"]].tolist()
         halts = [
-            Halt("" if name < 0 else places[name].id, s in served, (x, y, z), arrival, departure)
+            TimedStop(
+                "" if name < 0 else places[name].id, s in served, (x, y, z), arrival, departure
+            )
             for s, (x, y, z, arrival, departure, name, cut, firm) in enumerate(fields)
             if not cut or (not firm and departure - arrival > 1e-12 * departure)
         ]
@@ -146,12 +151,12 @@ class Desk:
                 continue
             if self._problem.tables[0, profile][tuple(leg)] == np.inf:
                 continue
-            turns = self._profiles[profile].paths.turns(*leg)
-            if self._bends + len(turns) > len(bends):
-                bends = np.concatenate([bends, np.zeros(len(bends) + len(turns), bends.dtype)])
+            vertices = self._profiles[profile].paths.vertices(*leg)
+            if self._bends + len(vertices) > len(bends):
+                bends = np.concatenate([bends, np.zeros(len(bends) + len(vertices), bends.dtype)])
                 self._problem = self._problem._replace(bends=bends)
             shapes[tuple(leg)] = self._bends
-            for k, turn in enumerate(turns, start=1):
+            for k, turn in enumerate(vertices, start=1):
                 name = -1 if turn.place is None else turn.place
-                bends[self._bends] = (*turn.position, turn.fuel, name, k == len(turns))
+                bends[self._bends] = (*turn.position, turn.fuel, name, k == len(vertices))
                 self._bends += 1

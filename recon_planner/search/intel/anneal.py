@@ -27,7 +27,7 @@ from recon_planner.search.intel.route import (
     tidy,
 )
 from recon_planner.search.intel.transmission_dp import choose_sends
-from recon_planner.search.rng import Dice, below, uniform
+from recon_planner.search.rng import RngState, randint, uniform
 
 _MOST_TRIED = 12  # Of the POIs near the seed that a route does not gather.
 
@@ -57,7 +57,7 @@ def _job(problem: Problem, state: State, v: int) -> Job:
     car = state.cars[CURRENT, v]
     ways, masts = problem.ways[car.profile], problem.masts[car.profile]
     stops, shares = state.stops[CURRENT, v], state.shares[v]
-    return Job(ways, masts, problem.places, problem.stations, shares, car, stops, state.dice)
+    return Job(ways, masts, problem.places, problem.stations, shares, car, stops, state.rng)
 
 
 @kernel
@@ -106,27 +106,27 @@ def _weigh(problem: Problem, shares: NDArray[Any], v: int) -> float:
 
 
 @inlined
-def _set_prices(car: Any, dice: Dice, price: float, exposure_limit: float) -> None:
+def _set_prices(car: Any, rng: RngState, price: float, exposure_limit: float) -> None:
     """Chance decides how much this step minds fuel and exposure when it picks a way."""
-    luck = uniform(dice)
+    luck = uniform(rng)
     car.price, car.haste, car.caution = price * car.capped, 0.0, 0.0
     if car.capped and luck > 0.15:
-        car.haste = (1e6 if luck > 0.85 else 10 ** (1 - 3 * uniform(dice))) / car.typical_leg
-        if uniform(dice) < 0.5:
-            car.caution = 10 ** (3 - 5 * uniform(dice)) / max(exposure_limit, 1e-200)
+        car.haste = (1e6 if luck > 0.85 else 10 ** (1 - 3 * uniform(rng))) / car.typical_leg
+        if uniform(rng) < 0.5:
+            car.caution = 10 ** (3 - 5 * uniform(rng)) / max(exposure_limit, 1e-200)
 
 
 @kernel
 def _enqueue(job: Job, queue: NDArray[np.int64], tasks: NDArray[np.int64]) -> int:
     """List the POIs to offer a route: those marked by a `key`, and all that are needed."""
-    count, luck = 0, uniform(job.dice)
+    count, luck = 0, uniform(job.rng)
     for poi in tasks:
         share = job.shares[poi]
         wanted, share.key = share.key < 0, 0.0
         if share.able and not share.at and (share.needed or (wanted and share.stake > 0)):
-            share.key = uniform(job.dice) if luck < 0.5 else share.stake * (1 + uniform(job.dice))
+            share.key = uniform(job.rng) if luck < 0.5 else share.stake * (1 + uniform(job.rng))
             if share.needed:
-                share.key = 1e300 * (1 + uniform(job.dice))
+                share.key = 1e300 * (1 + uniform(job.rng))
             queue[count], count = poi, count + 1
     return count
 
@@ -142,7 +142,7 @@ def _rebuild(job: Job, state: State, v: int, tasks: NDArray[np.int64], roam: boo
         _publish(job)
         recreate(job, state.queue, _enqueue(job, state.queue, tasks), spare)
         before, size = score(car), copy_stops(job.stops, spare, car.size if car.capped else 0)
-        roam = not car.capped or uniform(job.dice) < 0.5
+        roam = not car.capped or uniform(job.rng) < 0.5
         choose_sends(job, state.lines, roam)
         if car.capped and roam and not mend(job, False, before):
             car.size = copy_stops(spare, job.stops, size)
@@ -154,20 +154,20 @@ def _rebuild(job: Job, state: State, v: int, tasks: NDArray[np.int64], roam: boo
 @source_inlined
 def _upset(problem: Problem, state: State, v: int, w: int, seed: int) -> bool:
     """Edit two routes, which may be one, near a POI. Returns whether their order has changed."""
-    near, luck, before = problem.near[seed], uniform(state.dice), state.stops[BEFORE]
+    near, luck, before = problem.near[seed], uniform(state.rng), state.stops[BEFORE]
     one, other = _job(problem, state, v), _job(problem, state, w)
     at_v, at_w = perturbation.stop_near(one, near, 0), perturbation.stop_near(other, near, 0)
-    if uniform(state.dice) < 0.3:
-        at_v = 1 + below(state.dice, one.car.size - 1)
+    if uniform(state.rng) < 0.3:
+        at_v = 1 + randint(state.rng, one.car.size - 1)
     until_v, until_w = perturbation.string_end(one, at_v), perturbation.string_end(other, at_w)
     for k in range(1 + (v != w)):
         job = other if k else one
-        if job.car.size == 2 or uniform(state.dice) < 0.05:
+        if job.car.size == 2 or uniform(state.rng) < 0.05:
             perturbation.change_depots(job)
         if luck < 0.55:
             perturbation.ruin(job, near)
         elif luck < 0.75 and job.car.capped:
-            if uniform(state.dice) < 0.5 or job.shares[seed].at or not job.shares[seed].able:
+            if uniform(state.rng) < 0.5 or job.shares[seed].at or not job.shares[seed].able:
                 perturbation.tinker(job)
             else:
                 tidy(job)
@@ -176,7 +176,7 @@ def _upset(problem: Problem, state: State, v: int, w: int, seed: int) -> bool:
             perturbation.reorder(job, before[v], near)
         else:
             piece = before[v, at_v:until_v] if k else before[w, at_w:until_w]
-            backwards = uniform(state.dice) < 0.3
+            backwards = uniform(state.rng) < 0.3
             perturbation.splice(
                 job, at_w if k else at_v, until_w if k else until_v, piece, backwards
             )
@@ -193,7 +193,7 @@ def _mark(job: Job, state: State, v: int, w: int, near: NDArray[np.int64]) -> No
             place = state.stops[BEFORE, u, k].place
             if not state.shares[u, place].at:
                 job.shares[place].key = -1.0
-    left = 1 + below(job.dice, _MOST_TRIED)
+    left = 1 + randint(job.rng, _MOST_TRIED)
     for poi in near:
         if left and not job.shares[poi].at:
             job.shares[poi].key, left = -1.0, left - 1
@@ -214,9 +214,9 @@ def _exposure_left(problem: Problem, cars: NDArray[Any], v: int, pending: int) -
 def _step(problem: Problem, state: State, stage: Stage, v: int, w: int) -> Quality:
     """Rebuild two routes, which may be one. The quality is the fleet's."""
     cars, tasks = state.cars, problem.tasks
-    seed, roam, value, served = tasks[below(state.dice, len(tasks))], False, 0.0, 0
+    seed, roam, value, served = tasks[randint(state.rng, len(tasks))], False, 0.0, 0
     if stage.vehicle < 0:
-        roam = _upset(problem, state, v, w, seed) and uniform(state.dice) < 0.8
+        roam = _upset(problem, state, v, w, seed) and uniform(state.rng) < 0.8
     for k in range(1 + (v != w)):
         u = w if k else v
         job = _job(problem, state, u)
@@ -250,25 +250,25 @@ def anneal(
     problem: Problem, state: State, stage: Stage, current: Quality, best: Quality
 ) -> tuple[Quality, Quality]:
     """Returns the quality of the layers `CURRENT` and `BEST`, which are given for the start."""
-    cars, dice, active = state.cars, state.dice, problem.active
+    cars, rng, active = state.cars, state.rng, problem.active
     for v in active:
         job = _job(problem, state, v)
         tidy(job)
         _publish(job)
     for _ in range(stage.steps):
-        v = w = active[below(dice, len(active))] if stage.vehicle < 0 else stage.vehicle
-        if stage.vehicle < 0 and uniform(dice) < 0.6:
-            w = active[below(dice, len(active))]
+        v = w = active[randint(rng, len(active))] if stage.vehicle < 0 else stage.vehicle
+        if stage.vehicle < 0 and uniform(rng) < 0.6:
+            w = active[randint(rng, len(active))]
         for k in range(1 + (v != w)):
             _copy(cars, state.stops, w if k else v, CURRENT, BEFORE)
-            _set_prices(cars[CURRENT, w if k else v], dice, stage.price, problem.exposure_limit)
+            _set_prices(cars[CURRENT, w if k else v], rng, stage.price, problem.exposure_limit)
         found, floor = _step(problem, state, stage, v, w), current.value
         valid = _all_valid(problem, cars)
         if valid and found > best:
             best = found
             for u in active:
                 _copy(cars, state.stops, u, CURRENT, BEST)
-        floor += stage.temperature * math.log(1 - uniform(dice))
+        floor += stage.temperature * math.log(1 - uniform(rng))
         for k in range(1 + (v != w)):
             car = cars[CURRENT, w if k else v]
             floor += car.price * (car.fuel - cars[BEFORE, w if k else v].fuel)

@@ -10,7 +10,7 @@ from recon_planner.network.intel.network import WalkNetwork
 from recon_planner.physics.distance import Floats
 from recon_planner.routing.intel.walks import FleetWalks, worth
 from recon_planner.search.intel.genome import Breeder, Genome
-from recon_planner.search.stopping import Budget
+from recon_planner.search.stopping import StopCriterion
 
 _POPULATION = 200  # The paper gives no size.
 _GENERATIONS = 150
@@ -33,7 +33,7 @@ class Evolution:
         self._chance = random.Random(f"{seed}/{stream}")
         self._breeders = [Breeder(network, v, self._chance) for v in range(len(network.ways))]
 
-    def run(self, budget: Budget) -> None:
+    def run(self, budget: StopCriterion) -> None:
         """Reports a plan even if the budget is already spent."""
         while True:
             population: list[_Strategy] = []
@@ -48,7 +48,7 @@ class Evolution:
                     if budget.spent() >= 1:
                         return
 
-    def _founder(self, budget: Budget) -> list[Genome]:
+    def _founder(self, budget: StopCriterion) -> list[Genome]:
         return self._with_best_sends([each.random_genome() for each in self._breeders], budget)
 
     def _child(self, parents: list[_Strategy]) -> list[Genome]:
@@ -82,7 +82,7 @@ class Evolution:
             added = breeder.wander(places[k])
             added += breeder.safest_way(added[-1], places[k])
             genomes[v] = breeder.with_random_sends(places[: k + 1] + added + places[k + 1 :])
-            return self._with_best_sends(genomes, Budget())
+            return self._with_best_sends(genomes, StopCriterion())
         luck -= _ADDED_WALK
         if luck < _VERTEX_FLIP and k:
             common = breeder.adjacent[places[k - 1]] & breeder.adjacent[:, places[k + 1]]
@@ -96,7 +96,7 @@ class Evolution:
         genomes[v] = breeder.genome(places, sends)
         return genomes
 
-    def _with_best_sends(self, genomes: list[Genome], budget: Budget) -> list[Genome]:
+    def _with_best_sends(self, genomes: list[Genome], budget: StopCriterion) -> list[Genome]:
         """Flip the send decision that gains most, until none gains."""
         for v, breeder in enumerate(self._breeders):
             delivered = self._delivered(genomes)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from recon_planner.jit.decorators import inlined, kernel
 from recon_planner.search.intel.route import GONE, Job, put, way_between
-from recon_planner.search.rng import below, uniform
+from recon_planner.search.rng import randint, uniform
 
 _LONGEST_STRING = 10
 
@@ -20,21 +20,21 @@ def stop_near(job: Job, near: NDArray[np.int64], skipped: int) -> int:
             if not skipped:
                 return int(job.shares[poi].at)
             skipped -= 1
-    return 1 + below(job.dice, job.car.size - 1)
+    return 1 + randint(job.rng, job.car.size - 1)
 
 
 @kernel
 def ruin(job: Job, near: NDArray[np.int64]) -> None:
     """Remove a string of stops, or the stops nearest to a POI wherever they are in the route."""
     last = job.car.size - 1
-    length = 1 + below(job.dice, min(_LONGEST_STRING, last))
-    if uniform(job.dice) < 0.3:
+    length = 1 + randint(job.rng, min(_LONGEST_STRING, last))
+    if uniform(job.rng) < 0.3:
         for skipped in range(length):
             k = stop_near(job, near, skipped)
             if k < last:
                 job.stops[k].place = GONE
     else:
-        first = stop_near(job, near, 0) - below(job.dice, length)
+        first = stop_near(job, near, 0) - randint(job.rng, length)
         for k in range(max(first, 1), min(first + length, last)):
             job.stops[k].place = GONE
 
@@ -69,20 +69,20 @@ def splice(job: Job, at: int, until: int, piece: NDArray[Any], backwards: bool) 
 @inlined
 def string_end(job: Job, first: int) -> int:
     """Where a string from this stop ends: soon, anywhere, or with the route."""
-    room, luck = job.car.size - 1 - first, uniform(job.dice)
+    room, luck = job.car.size - 1 - first, uniform(job.rng)
     if luck < 0.2:
         return int(first + room)
-    return int(first + min(1 + below(job.dice, room if luck < 0.6 else _LONGEST_STRING), room))
+    return int(first + min(1 + randint(job.rng, room if luck < 0.6 else _LONGEST_STRING), room))
 
 
 @kernel
 def reorder(job: Job, before: NDArray[Any], near: NDArray[np.int64]) -> None:
     """Reverse or move a string, so that two near POIs meet. `before` is a copy of the route."""
-    one, other = stop_near(job, near, 0), stop_near(job, near, 1 + below(job.dice, 6))
-    last, luck = job.car.size - 1, uniform(job.dice)
-    if uniform(job.dice) < 0.3:
-        other = 1 + below(job.dice, last) if uniform(job.dice) < 0.6 else below(job.dice, 2) * last
-    shift, backwards = below(job.dice, 2), uniform(job.dice) < 0.5
+    one, other = stop_near(job, near, 0), stop_near(job, near, 1 + randint(job.rng, 6))
+    last, luck = job.car.size - 1, uniform(job.rng)
+    if uniform(job.rng) < 0.3:
+        other = 1 + randint(job.rng, last) if uniform(job.rng) < 0.6 else randint(job.rng, 2) * last
+    shift, backwards = randint(job.rng, 2), uniform(job.rng) < 0.5
     at = until = min(max(other + shift, 1), last)
     first, end = one, string_end(job, one)
     if luck < 0.4:
@@ -100,9 +100,9 @@ def change_depots(job: Job) -> None:
     start, end, starts, ends = stops[0], stops[car.size - 1], 0, 0
     for depot in range(car.depots):
         starts, ends = starts + shares[depot].starts, ends + shares[depot].ends
-        if shares[depot].starts and not below(job.dice, starts):
+        if shares[depot].starts and not randint(job.rng, starts):
             start.place = depot
-        if shares[depot].ends and not below(job.dice, ends):
+        if shares[depot].ends and not randint(job.rng, ends):
             end.place = depot
     if car.returns:
         end.place = start.place
@@ -114,18 +114,18 @@ def change_depots(job: Job) -> None:
 @kernel
 def tinker(job: Job) -> None:
     """Changes that only pay under caps: to a way, or to the stops that gather nothing."""
-    stops, luck = job.stops, uniform(job.dice)
-    k = 1 + below(job.dice, job.car.size - 1)
+    stops, luck = job.stops, uniform(job.rng)
+    k = 1 + randint(job.rng, job.car.size - 1)
     origin = stops[k - 1].place
-    mast = job.masts[origin, below(job.dice, job.masts.shape[1])]
+    mast = job.masts[origin, randint(job.rng, job.masts.shape[1])]
     if luck < 0.3:
         stops[k].way = way_between(job, origin, stops[k].place)
     elif luck < 0.6 and mast >= 0:
         put(job, k, mast, False, True, False)
     elif luck < 0.75:
-        put(job, k, below(job.dice, len(job.places)), False, False, False)
+        put(job, k, randint(job.rng, len(job.places)), False, False, False)
     elif luck < 0.85 and len(job.stations) and job.car.range < np.inf:
-        put(job, k, job.stations[below(job.dice, len(job.stations))], False, True, True)
+        put(job, k, job.stations[randint(job.rng, len(job.stations))], False, True, True)
     else:
         for j in range(1, job.car.size - 1):
-            stops[j].fills &= uniform(job.dice) < 0.5
+            stops[j].fills &= uniform(job.rng) < 0.5

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.network.intel.network import WalkNetwork
-from recon_planner.network.intel.pareto_paths import WAY, Ways
+from recon_planner.network.intel.pareto_paths import WAY, ParetoPaths
 from recon_planner.network.network import with_slack
 from recon_planner.physics.distance import Floats
 from recon_planner.search.intel.route import CAR, LAYERS, LINE, PLACE, SHARE, STOP
-from recon_planner.search.rng import Dice
+from recon_planner.search.rng import RngState
 
 _MOST_MASTS = 12
 _MOST_NEIGHBOURS = 32
@@ -18,7 +18,7 @@ _THRIFT = 1e-12  # Of all rewards together: what a typical leg costs, to break t
 
 
 class Problem(NamedTuple):
-    """What all threads share. A profile is the `Ways` of vehicles that move alike."""
+    """What all threads share. A profile is the `ParetoPaths` of vehicles that move alike."""
 
     ways: NDArray[Any]
     """By profile, origin, target and choice."""
@@ -46,7 +46,7 @@ class State(NamedTuple):
     """By vehicle and place."""
     lines: NDArray[Any]
     queue: NDArray[np.int64]
-    dice: Dice
+    rng: RngState
 
 
 def build_problem(network: WalkNetwork) -> Problem:
@@ -79,7 +79,7 @@ def build_problem(network: WalkNetwork) -> Problem:
     )
 
 
-def new_state(network: WalkNetwork, problem: Problem, dice: Dice) -> State:
+def new_state(network: WalkNetwork, problem: Problem, rng: RngState) -> State:
     """Every vehicle is unused."""
     base, profiles = network.base, list(dict.fromkeys(network.ways))
     fills = min(len(base.stations), 2) * (len(problem.tasks) + len(base.stations))
@@ -106,10 +106,10 @@ def new_state(network: WalkNetwork, problem: Problem, dice: Dice) -> State:
     stops["sends"][:, :, 1] = True
     cars["depots"] = len(base.depots)
     lines = np.zeros(room + _MOST_MASTS + 2, LINE)
-    return State(cars, stops, shares, lines, np.zeros(len(problem.tasks), np.int64), dice)
+    return State(cars, stops, shares, lines, np.zeros(len(problem.tasks), np.int64), rng)
 
 
-def _masts(profile: Ways, transmit: Floats) -> NDArray[np.int64]:
+def _masts(profile: ParetoPaths, transmit: Floats) -> NDArray[np.int64]:
     """The surest places, and before them those that no nearer place is surer than."""
     safest, row = profile.table[:, :, 0], np.arange(len(transmit))[:, None]
     chance = safest["survival"] * transmit

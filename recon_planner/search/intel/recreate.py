@@ -16,7 +16,7 @@ from recon_planner.search.intel.route import (
     way_between,
     way_into,
 )
-from recon_planner.search.rng import below, uniform
+from recon_planner.search.rng import randint, uniform
 
 NO_LIMIT, RANGE, ANY_LIMIT = range(3)
 """What an insertion may break."""
@@ -30,7 +30,7 @@ _SILENT = -1
 def _some_mast(job: Job, poi: int) -> int:
     """A place to send from other than the POI itself, most often the surest. -1 if none."""
     count = job.masts.shape[1]
-    k = below(job.dice, count) if uniform(job.dice) < 0.3 else 0
+    k = randint(job.rng, count) if uniform(job.rng) < 0.3 else 0
     if job.masts[poi, k] == poi:
         k = (k + 1) % count
     return int(job.masts[poi, k] if job.masts[poi, k] != poi else -1)
@@ -47,7 +47,7 @@ def insert(job: Job, poi: int, breaks: int) -> bool:
     price = (
         car.price
         + car.thrift
-        + (breaks != NO_LIMIT) * uniform(job.dice) * share.stake / car.typical_leg
+        + (breaks != NO_LIMIT) * uniform(job.rng) * share.stake / car.typical_leg
     )
     mast = _some_mast(job, poi)
     to_mast = job.ways[poi, max(mast, 0), way_between(job, poi, max(mast, 0))]
@@ -88,7 +88,7 @@ def insert(job: Job, poi: int, breaks: int) -> bool:
                     there.length + aside.length + back.length - old.length,
                     there.exposure + aside.exposure + back.exposure - old.exposure,
                 )
-            ) and (not best or uniform(job.dice) > _BLINK):
+            ) and (not best or uniform(job.rng) > _BLINK):
                 best, best_mast, most = k, origin if sent > carried else _SILENT, merit
     if not best or car.size + 2 > len(stops):
         return False
@@ -117,7 +117,7 @@ def recreate(job: Job, queue: NDArray[np.int64], count: int, spare: NDArray[Any]
             if not (can_mend and (needed or vain < _MOST_VAIN_MENDS)):
                 continue
             vain += 1
-            if not insert(job, poi, RANGE if refuels and uniform(job.dice) < 0.8 else ANY_LIMIT):
+            if not insert(job, poi, RANGE if refuels and uniform(job.rng) < 0.8 else ANY_LIMIT):
                 continue
         if not car.capped:
             continue

@@ -22,7 +22,7 @@ from recon_planner.search.intel.route import (
     way_between,
     way_into,
 )
-from recon_planner.search.rng import below, uniform
+from recon_planner.search.rng import randint, uniform
 
 _BRIEF = 3
 _STATION_FIRST = 0.8
@@ -49,7 +49,7 @@ def _add_station(job: Job) -> bool:
     """Refuel on the dry sortie: where it costs least if once is enough, else as late as can be."""
     car, stops = job.car, job.stops
     left = car.range if car.first else car.start_range
-    need, bar = left + car.excess, np.inf if uniform(job.dice) < _STRAY else car.excess * (1 - 1e-9)
+    need, bar = left + car.excess, np.inf if uniform(job.rng) < _STRAY else car.excess * (1 - 1e-9)
     gap, chosen, least_over, least_cost = 0, -1, np.inf, np.inf
     for k in range(car.first + 1, car.last + 1):
         before, after, way = stops[k - 1], stops[k], way_into(job, k)
@@ -62,7 +62,7 @@ def _add_station(job: Job) -> bool:
                 continue
             cost = ahead(before, after) * (way.survival - there.survival * back.survival)
             cost += (car.price + car.thrift) * (there.fuel + back.fuel - way.fuel)
-            cost *= 0.5 + uniform(job.dice)
+            cost *= 0.5 + uniform(job.rng)
             if over < least_over or (over == least_over and cost < least_cost):
                 gap, chosen, least_over, least_cost = k, station, over, cost
         left -= _use(way, DRY) + _stay(job, after, DRY)
@@ -104,12 +104,12 @@ def _economise(job: Job, may_drop: bool) -> bool:
                 if stop.fills or (stop.gathers and job.shares[stop.place].needed):
                     loss += (1 if stop.fills else 1e3) * (whole + car.homing)
             if saving > 0:
-                ratio = (loss + car.homing) / min(saving, car.excess) * (0.5 + uniform(job.dice))
+                ratio = (loss + car.homing) / min(saving, car.excess) * (0.5 + uniform(job.rng))
                 if ratio < least:
                     best, best_way, least = k, choice, ratio
     if not best and may_drop:
         best, best_way = (
-            min(max(car.first + below(job.dice, car.last - car.first + 1), 1), car.size - 2),
+            min(max(car.first + randint(job.rng, car.last - car.first + 1), 1), car.size - 2),
             -1,
         )
     if best and best_way < 0:
@@ -129,7 +129,7 @@ def mend(job: Job, may_drop: bool, floor: float) -> bool:
     for _ in range(2 * len(job.stations) + (_BRIEF if floor > -np.inf else 4 * car.size + 8)):
         if car.flaw == FINE or score(car) < floor:
             break
-        refuels = car.flaw == DRY and uniform(job.dice) < _STATION_FIRST and _add_station(job)
+        refuels = car.flaw == DRY and uniform(job.rng) < _STATION_FIRST and _add_station(job)
         if not (refuels or _economise(job, may_drop) or (car.flaw == DRY and _add_station(job))):
             break
         tidy(job)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.search.rng import Dice
+from recon_planner.search.rng import RngState
 
 CURRENT, BEFORE, BEST, SPARE = range(LAYERS := 4)
 FINE, BROKEN, LATE, DRY, FAR, EXPOSED = range(6)
@@ -57,7 +57,7 @@ class Job(NamedTuple):
     shares: NDArray[Any]
     car: Any
     stops: NDArray[Any]
-    dice: Dice
+    rng: RngState
 
 
 @inlined

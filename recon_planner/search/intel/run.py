@@ -14,8 +14,8 @@ from recon_planner.search.intel.anneal import Quality, Stage, anneal
 from recon_planner.search.intel.convert import read_best, write_outline
 from recon_planner.search.intel.problem import Problem, new_state
 from recon_planner.search.intel.route import BEST, CURRENT, FINE
-from recon_planner.search.rng import new_dice
-from recon_planner.search.stopping import Budget
+from recon_planner.search.rng import new_rng
+from recon_planner.search.stopping import StopCriterion
 
 _CALL_SECONDS = 0.005  # How long a kernel call should last, and so how late a stop is noticed.
 _REPEATABLE_STEPS = 100  # The steps in a call, when the clock must have no say.
@@ -61,13 +61,13 @@ class WalkSearch:
         self, network: WalkNetwork, problem: Problem, seed: int, stream: int, report: Report
     ) -> None:
         self._network, self._problem, self._report = network, problem, report
-        self._state = new_state(network, problem, new_dice(seed, stream))
+        self._state = new_state(network, problem, new_rng(seed, stream))
         self._current = self._leading = _NOTHING  # Of the layers `CURRENT` and `BEST`.
         self._best = self._snapshot()
         self._steps = 1
         self._idle = not (len(problem.tasks) and len(problem.active))
 
-    def start_from(self, outlines: Sequence[Outline], budget: Budget) -> None:
+    def start_from(self, outlines: Sequence[Outline], budget: StopCriterion) -> None:
         """Take up as much of these as is valid, and insert all other POIs that gain."""
         if self._idle:
             self._report(((),) * len(self._network.ways), 0)
@@ -84,7 +84,7 @@ class WalkSearch:
                 self._call(Stage(1, 0.0, 0.0, v))
         self._consider()
 
-    def explore(self, budget: Budget, outlines: Sequence[Outline]) -> None:
+    def explore(self, budget: StopCriterion, outlines: Sequence[Outline]) -> None:
         """Look for the best value, by a knock-out among as many runs as the budget affords."""
         self.start_from(outlines, budget)
         if self._idle:
@@ -112,14 +112,14 @@ class WalkSearch:
         self._resume(self._best, budget)
         self._run(budget, 1.0, _Heat(_COLD.temperature, 1e-9), _Heat(1e-6, 1e-9))
 
-    def shorten(self, budget: Budget, outlines: Sequence[Outline]) -> None:
+    def shorten(self, budget: StopCriterion, outlines: Sequence[Outline]) -> None:
         """Look for a safer return, and then a shorter plan, of the same value."""
         self.start_from(outlines, budget)
         if not self._idle:
             leg = float(self._state.cars["thrift"].max()) * self._network.typical_leg
             self._anneal(budget, 1.0, _Heat(_TIES_HOT * leg, 0.0), _Heat(_TIES_COLD * leg, 0.0))
 
-    def _resume(self, snapshot: _Snapshot | None, budget: Budget) -> None:
+    def _resume(self, snapshot: _Snapshot | None, budget: StopCriterion) -> None:
         if snapshot is None:
             self.start_from((), budget)
             return
@@ -127,7 +127,7 @@ class WalkSearch:
         for layer in (CURRENT, BEST):
             self._state.cars[layer], self._state.stops[layer] = snapshot.cars, snapshot.stops
 
-    def _run(self, budget: Budget, until: float, hot: _Heat, cold: _Heat) -> None:
+    def _run(self, budget: StopCriterion, until: float, hot: _Heat, cold: _Heat) -> None:
         cars, value = self._best.cars, self._best.quality.value
         visits = max(int((cars["size"] - 2).sum()), 1)
         fuel = max(float(cars["fuel"].sum()), self._network.typical_leg)
@@ -136,7 +136,7 @@ class WalkSearch:
         )
         self._anneal(budget, until, hot, cold)
 
-    def _anneal(self, budget: Budget, until: float, hot: _Heat, cold: _Heat) -> None:
+    def _anneal(self, budget: StopCriterion, until: float, hot: _Heat, cold: _Heat) -> None:
         """From one heat to the other, in units of value, until this much budget is spent."""
         first, reported = budget.spent(), time.monotonic()
         while (spent := budget.spent()) < until:

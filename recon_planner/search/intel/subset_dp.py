@@ -15,7 +15,7 @@ from recon_planner.jit.decorators import entry_point, inlined
 from recon_planner.network.intel.network import WalkNetwork
 from recon_planner.physics.distance import Floats
 from recon_planner.routing.intel.walks import Visit, Walk, along_ways
-from recon_planner.search.stopping import Budget
+from recon_planner.search.stopping import StopCriterion
 
 MOST_POIS = 20
 _MOST_LINES = 20_000_000  # 320 MB, of which only the part in use is ever touched.
@@ -56,7 +56,9 @@ def pois_of(network: WalkNetwork, vehicle: int) -> NDArray[np.int64]:
     return np.flatnonzero(network.able[vehicle] & (network.base.reward[vehicle] > 0))
 
 
-def best_walk(network: WalkNetwork, vehicle: int, budget: Budget, share: float) -> Optimum | None:
+def best_walk(
+    network: WalkNetwork, vehicle: int, budget: StopCriterion, share: float
+) -> Optimum | None:
     """Leaves out caps, windows and required POIs. `None` if time or memory would run out.
 
     It may use this share of the time to the budget's deadline.
@@ -101,7 +103,7 @@ class _Programme:
             after=np.empty(len(senders)),
         )
 
-    def fill(self, budget: Budget, deadline: float) -> bool:
+    def fill(self, budget: StopCriterion, deadline: float) -> bool:
         """Whether it was done. It gives up as soon as it can tell that it will not be."""
         began, sets = time.monotonic(), 1 << len(self._pois)
         for first in range(0, sets, _SETS_AT_ONCE):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recon_planner.jit.decorators import entry_point, inlined, kernel
-from recon_planner.search.rng import Dice, below, uniform
+from recon_planner.search.rng import RngState, randint, uniform
 from recon_planner.search.tours.exposure import settle_exposure
 from recon_planner.search.tours.local_search import untangle
 from recon_planner.search.tours.objective import (
@@ -76,11 +76,11 @@ class Stage(NamedTuple):
     """Try every gap for those, however long the routes are."""
 
 
-def new_state(problem: Problem, dice: Dice) -> State:
+def new_state(problem: Problem, rng: RngState) -> State:
     """A state with every vehicle unused."""
     return State(
         routes=new_routes(problem),
-        work=new_workspace(problem, dice),
+        work=new_workspace(problem, rng),
         evaluator=new_evaluator(problem),
         tally=new_tally(problem),
         best=new_copy(problem),
@@ -107,7 +107,7 @@ def anneal(problem: Problem, state: State, stage: Stage, best: Quality) -> Quali
         if valid and is_better_kernel(new, best):
             best = new
             _save_best(state)
-        if valid and change >= stage.temperature * math.log(1 - uniform(work.dice)):
+        if valid and change >= stage.temperature * math.log(1 - uniform(work.rng)):
             current = new
         else:
             _undo(problem, state)
@@ -120,17 +120,17 @@ def anneal(problem: Problem, state: State, stage: Stage, best: Quality) -> Quali
 @inlined
 def _vary(problem: Problem, state: State, price: float, cost: float, earning: bool) -> None:
     """Draw the tastes by which this step inserts."""
-    step, dice = state.work.step[0], state.work.dice
+    step, rng = state.work.step[0], state.work.rng
     step.price, step.blink = price, _BLINK
-    if uniform(dice) < _WILD:
-        step.price, step.blink = price * 0.001 ** uniform(dice), 0.6 * uniform(dice)
+    if uniform(rng) < _WILD:
+        step.price, step.blink = price * 0.001 ** uniform(rng), 0.6 * uniform(rng)
     step.thrift = step.least_thrift = step.overfill = 0.0
     step.haste = _HASTE
-    if earning and problem.only_length_binds and uniform(dice) < _OVERFILL:
-        step.thrift, step.overfill = price * (0.3 + uniform(dice)), 2.5 * uniform(dice)
+    if earning and problem.only_length_binds and uniform(rng) < _OVERFILL:
+        step.thrift, step.overfill = price * (0.3 + uniform(rng)), 2.5 * uniform(rng)
     if problem.charges_time:
         # A task that does not pay for its detour may open the way to others that do.
-        step.least_thrift = min(max(3 * uniform(dice) - 1, 0.0), 1.0)
+        step.least_thrift = min(max(3 * uniform(rng) - 1, 0.0), 1.0)
         step.price, step.thrift = step.price + 1, step.thrift + step.least_thrift
     step.effort = 1.0
     for v, vehicle in enumerate(problem.vehicles):
@@ -139,26 +139,26 @@ def _vary(problem: Problem, state: State, price: float, cost: float, earning: bo
             step.effort = min(step.effort, _CHEAP_TO_EVALUATE / max(options, 1))
     if problem.risk_weight:
         for v in range(len(problem.vehicles)):
-            state.work.favour[v] = 1 - problem.risk_weight * uniform(dice)
+            state.work.favour[v] = 1 - problem.risk_weight * uniform(rng)
     if problem.threat_budget < np.inf:
         # What exposure is worth at the margin is unknown, so try prices over a wide span.
-        spread = 2 * (uniform(dice) + uniform(dice) - 1)
+        spread = 2 * (uniform(rng) + uniform(rng) - 1)
         step.aversion = state.evaluator.aversion[0] = 0.3 * cost * 30.0**spread
-        step.overdraft = max(uniform(dice) - 0.5, 0.0)
+        step.overdraft = max(uniform(rng) - 0.5, 0.0)
 
 
 @inlined
 def _step(problem: Problem, state: State, lacking: bool) -> None:
     """If required tasks are `lacking`, half of the steps make room near one of them."""
-    routes, work, evaluator, dice = state.routes, state.work, state.evaluator, state.work.dice
+    routes, work, evaluator, rng = state.routes, state.work, state.evaluator, state.work.rng
     step = work.step[0]
     _begin(work)
-    centre = missing_task(problem, routes, work) if lacking and uniform(dice) < 0.5 else -1
+    centre = missing_task(problem, routes, work) if lacking and uniform(rng) < 0.5 else -1
     if centre < 0:
-        centre = problem.depots + below(dice, len(problem.nodes) - problem.depots)
-    if problem.charged and uniform(dice) < _TOGGLE * step.effort:
+        centre = problem.depots + randint(rng, len(problem.nodes) - problem.depots)
+    if problem.charged and uniform(rng) < _TOGGLE * step.effort:
         toggle_depots(problem, routes, work, evaluator)
-    if uniform(dice) < _CROSS * min(3 * step.effort, 1.0):
+    if uniform(rng) < _CROSS * min(3 * step.effort, 1.0):
         cross_routes(problem, routes, work, evaluator, centre)
     if not step.broken:
         remove_strings(problem, routes, work, evaluator, centre)
@@ -184,7 +184,7 @@ def _recreate(problem: Problem, state: State) -> None:
             break
     for v in range(len(problem.vehicles)):
         if work.touched[v] and problem.vehicles[v].chooses and not step.broken:
-            if uniform(work.dice) >= step.effort:
+            if uniform(work.rng) >= step.effort:
                 drop_needless_stations(problem, routes, v)
                 continue
             step.broken = not replace_depots(problem, routes, evaluator, v, True)

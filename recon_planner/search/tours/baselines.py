@@ -11,7 +11,7 @@ import numpy as np
 from recon_planner.jit.decorators import entry_point, inlined
 from recon_planner.routing.tour import Itinerary
 from recon_planner.search.rng import uniform
-from recon_planner.search.stopping import Budget
+from recon_planner.search.stopping import StopCriterion
 from recon_planner.search.tours.anneal import State
 from recon_planner.search.tours.objective import Quality, is_better, measure
 from recon_planner.search.tours.problem import Floats, Problem
@@ -32,12 +32,12 @@ _STAGNATION = 50  # Iterations without a better ant, after which the pheromone i
 _CHANCE_OF_BEST = 0.05  # That a converged colony builds its best solution. It sets the floor.
 
 
-def descent(search: Search, budget: Budget, start: Itinerary) -> None:
+def descent(search: Search, budget: StopCriterion, start: Itinerary) -> None:
     """Always take the shortest leg, then improve by 2-opt."""
     _walk(search, _closeness(search.problem), greedy=True)
 
 
-def ants(search: Search, budget: Budget, start: Itinerary) -> None:
+def ants(search: Search, budget: StopCriterion, start: Itinerary) -> None:
     """A max-min ant system: a short run for each setting, then a long one with the best."""
     closeness = _closeness(search.problem)
     greedy = _walk(search, closeness, greedy=True)
@@ -52,7 +52,7 @@ def ants(search: Search, budget: Budget, start: Itinerary) -> None:
 
 def _colony(
     search: Search,
-    budget: Budget,
+    budget: StopCriterion,
     until: float,
     closeness: Floats,
     greedy: Quality,
@@ -140,7 +140,7 @@ def _next_move(problem: Problem, state: State, weights: Floats, greedy: bool) ->
         for task in range(problem.depots, len(problem.nodes)):
             if routes.owner[task] < 0 and not refused[v, task - problem.depots]:
                 weight = weights[here, task]
-                if weight > (total if greedy else uniform(state.work.dice) * (total + weight)):
+                if weight > (total if greedy else uniform(state.work.rng) * (total + weight)):
                     move = (v, task)
                 total = max(total, weight) if greedy else total + weight
     return move

@@ -14,7 +14,7 @@ def settle_exposure(problem: Problem, routes: Routes, work: Workspace) -> None:
 
     This is the greedy rule for a multiple-choice knapsack. Noise lets it miss in new ways.
     """
-    noise = 3 * uniform(work.dice) ** 3
+    noise = 3 * uniform(work.rng) ** 3
     for safer in (True, False):
         while (exposure_left(problem, routes) < 0) == safer:
             v, i, choice = _best_change(problem, routes, work, safer, noise)
@@ -50,7 +50,7 @@ def _best_change(
                 else:
                     merit = -dearer / max(riskier, 1e-300) if riskier <= left else 0.0
                 if merit * (1 + noise) > highest and _fits(problem, routes, v, i, old, new):
-                    merit *= 1 + noise * uniform(work.dice)
+                    merit *= 1 + noise * uniform(work.rng)
                     if merit > highest:
                         best, highest = (v, i, other), merit
     return best

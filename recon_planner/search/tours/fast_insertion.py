@@ -64,7 +64,7 @@ def _anywhere(routes: Routes, work: Workspace, row: Floats, longest: float) -> t
         for at in range(np.uint64(routes.totals[v].stops - 1)):
             into, out = out, row[np.uint64(stops[at + _ONE])]
             detour = into + out - legs[at]
-            if detour <= limit and uniform(work.dice) >= work.step[0].blink:
+            if detour <= limit and uniform(work.rng) >= work.step[0].blink:
                 best, longest, limit = (v, int(np.int64(at))), detour, detour
     return best
 
@@ -91,7 +91,7 @@ def _beside_neighbours(
                 into, out = row[np.uint64(stops[v, end])], row[np.uint64(stops[v, end + _ONE])]
                 if into + out - legs[v, end] < detour:
                     detour, gap = into + out - legs[v, end], np.int64(end)
-        if detour <= min(longest, work.rooms[v]) and uniform(work.dice) >= work.step[0].blink:
+        if detour <= min(longest, work.rooms[v]) and uniform(work.rng) >= work.step[0].blink:
             best, longest = (owner, gap), detour
         before, left = owner, left - 1
         if left == 0:

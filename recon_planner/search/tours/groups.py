@@ -1,7 +1,7 @@
 """Who may take a task, given the other tasks of its target."""
 
 from recon_planner.jit.decorators import inlined
-from recon_planner.search.rng import Dice, below
+from recon_planner.search.rng import RngState, randint
 from recon_planner.search.tours.problem import Problem
 from recon_planner.search.tours.routes import Routes
 
@@ -42,10 +42,10 @@ def may_take(problem: Problem, routes: Routes, v: int, task: int) -> bool:
 
 
 @inlined
-def any_alternative(problem: Problem, routes: Routes, dice: Dice, task: int) -> int:
+def any_alternative(problem: Problem, routes: Routes, rng: RngState, task: int) -> int:
     """A random task of the same target that no route has, given one such."""
     if problem.nodes[task].alternatives:
-        for _ in range(below(dice, problem.nodes[task].alternatives + 1)):
+        for _ in range(randint(rng, problem.nodes[task].alternatives + 1)):
             task = next_alternative(problem, routes, task)
     return task
 

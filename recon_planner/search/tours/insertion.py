@@ -6,7 +6,7 @@ import numpy as np
 
 from recon_planner.jit.decorators import inlined, kernel
 from recon_planner.jit.records import Record
-from recon_planner.search.rng import below, uniform
+from recon_planner.search.rng import randint, uniform
 from recon_planner.search.tours.groups import is_needed, may_take
 from recon_planner.search.tours.legs import chosen, cost_of, preferred
 from recon_planner.search.tours.problem import Floats, Problem
@@ -88,7 +88,7 @@ def best_gap(
             if fleet <= _NEAR_ROUTES:
                 v = k
             elif not side:
-                v = below(work.dice, fleet) if k or home < 0 else home
+                v = randint(work.rng, fleet) if k or home < 0 else home
             first = side * (routes.totals[v].stops - 2)
             last = first + 1
         turn += 1
@@ -137,7 +137,7 @@ def _scan(
                 break
             if not _on_time(node, marks[i], marks[i + 1], into * vehicle.pace, out * vehicle.pace):
                 continue
-        if uniform(work.dice) < step.blink:
+        if uniform(work.rng) < step.blink:
             continue
         net = gain
         if vehicle.survival < 1:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.search.rng import below, uniform
+from recon_planner.search.rng import randint, uniform
 from recon_planner.search.tours.groups import is_needed, may_take
 from recon_planner.search.tours.problem import Ints, Problem
 from recon_planner.search.tours.routes import Copy, Routes, release, set_leg, trace
@@ -25,18 +25,18 @@ def cross_routes(
 
     If the second route turns out to be the first, the part between the cuts is reversed.
     """
-    dice, tasks = work.dice, work.spare
+    rng, tasks = work.rng, work.spare
     one = _served_near(problem, routes, centre, -1, 0)
     if one < 0:
         return
-    v, w = routes.owner[one], below(dice, len(problem.vehicles))
-    other = _served_near(problem, routes, one, w, below(dice, 3) + (v == w))
+    v, w = routes.owner[one], randint(rng, len(problem.vehicles))
+    other = _served_near(problem, routes, one, w, randint(rng, 3) + (v == w))
     middle = read_order(problem, routes, v, tasks)
     end = middle + read_order(problem, routes, w, tasks[middle:])
     cut, other_cut = 0, middle if v != w else end
-    if uniform(dice) < 0.8:
-        cut = _position(tasks, 0, middle, one) + below(dice, 2)
-        other_cut = min(_position(tasks, middle, end, other) + below(dice, 2), end)
+    if uniform(rng) < 0.8:
+        cut = _position(tasks, 0, middle, one) + randint(rng, 2)
+        other_cut = min(_position(tasks, middle, end, other) + randint(rng, 2), end)
     for vehicle in (v, w):
         touch(routes, work, vehicle)
         release(routes, vehicle)
@@ -49,7 +49,7 @@ def cross_routes(
         load(problem, routes, work, evaluator, v, _append(order, count, tasks, high, middle, False))
         return
     # Either each head gets the other tail, or the heads are joined and so are the tails.
-    heads = uniform(dice) < 0.3
+    heads = uniform(rng) < 0.3
     count = _append(order, 0, tasks, 0, cut, False)
     first, last = (middle, other_cut) if heads else (other_cut, end)
     load(problem, routes, work, evaluator, v, _append(order, count, tasks, first, last, heads))
@@ -61,9 +61,9 @@ def cross_routes(
 @kernel
 def toggle_depots(problem: Problem, routes: Routes, work: Workspace, evaluator: Evaluator) -> None:
     """Bar some depots that are open, waive the cost of some that are not, and adapt the routes."""
-    chosen, others = below(work.dice, problem.depots), uniform(work.dice) * 2 / problem.depots
+    chosen, others = randint(work.rng, problem.depots), uniform(work.rng) * 2 / problem.depots
     for depot in range(problem.depots):
-        if problem.open_cost[depot] and (depot == chosen or uniform(work.dice) < others):
+        if problem.open_cost[depot] and (depot == chosen or uniform(work.rng) < others):
             evaluator.toll[depot] = 0.0 if evaluator.toll[depot] else np.inf
     for v in range(len(problem.vehicles)):
         touch(routes, work, v)

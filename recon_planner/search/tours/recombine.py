@@ -53,19 +53,19 @@ class Pool:
             while len(self._routes) > _MOST_ROUTES:
                 del self._routes[next(iter(self._routes))]
 
-    def child(self, parent: Itinerary, dice: random.Random) -> Itinerary:
+    def child(self, parent: Itinerary, rng: random.Random) -> Itinerary:
         """The parent with a graft from the pool. Or the parent itself, if none is found."""
         with self._lock:
             donors = list(self._routes.values())
         depots = self._problem.depots
         owner = {p: v for v, tour in enumerate(parent) for p in tour.places if p >= depots}
-        whole, grafts = dice.random() < _WHOLE_ROUTE, []
+        whole, grafts = rng.random() < _WHOLE_ROUTE, []
         for _ in range(5 * _COMPARED if donors else 0):
-            donor = dice.choice(donors)
-            joint = dice.choice(donor[1:-1])
+            donor = rng.choice(donors)
+            joint = rng.choice(donor[1:-1])
             if (v := owner.get(joint)) is not None:
                 own = parent[v].places
-                new = donor if whole else self._spliced(own, donor, joint, dice)
+                new = donor if whole else self._spliced(own, donor, joint, rng)
                 if len(set(own).symmetric_difference(new)) >= _LEAST_CHANGE:
                     grafts.append(Graft(v, new))
             if len(grafts) == _COMPARED:
@@ -79,18 +79,18 @@ class Pool:
             for v, tour in enumerate(parent)
         )
 
-    def _spliced(self, own: Places, donor: Places, joint: int, dice: random.Random) -> Places:
+    def _spliced(self, own: Places, donor: Places, joint: int, rng: random.Random) -> Places:
         """`own`, but following the donor from `joint` to another POI of both, or to a depot."""
-        backwards = dice.random() < 0.5
+        backwards = rng.random() < 0.5
         if backwards:
             own, donor = own[::-1], donor[::-1]
         slot = {place: k for k, place in enumerate(own) if place >= self._problem.depots}
         i, a = donor.index(joint), slot[joint]
         least = -1 if self._reversible else a
         shared = [j for j in range(i + 3, len(donor)) if slot.get(donor[j], -1) > least]
-        j = dice.choice([*shared, len(donor) - 1])
+        j = rng.choice([*shared, len(donor) - 1])
         b = slot.get(donor[j], len(own) - 1)
-        if self._reversible and donor[j] == own[0] and (own[0] != own[-1] or dice.random() < 0.5):
+        if self._reversible and donor[j] == own[0] and (own[0] != own[-1] or rng.random() < 0.5):
             b = 0
         part = donor[i + 1 : j]
         if b < a:

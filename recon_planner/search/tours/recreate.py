@@ -3,7 +3,7 @@
 import numpy as np
 
 from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.search.rng import below, uniform
+from recon_planner.search.rng import randint, uniform
 from recon_planner.search.tours.fast_insertion import insert_plainly
 from recon_planner.search.tours.groups import (
     any_alternative,
@@ -43,7 +43,7 @@ def enqueue_unserved(problem: Problem, routes: Routes, work: Workspace, centre: 
             if left == 0:
                 break
     for _ in range(_STRAYS):
-        stray = problem.depots + below(work.dice, tasks)
+        stray = problem.depots + randint(work.rng, tasks)
         if routes.owner[stray] < 0:
             enqueue(work, stray)
     for _ in range(_STRAYS):
@@ -56,7 +56,7 @@ def enqueue_unserved(problem: Problem, routes: Routes, work: Workspace, centre: 
 def missing_task(problem: Problem, routes: Routes, work: Workspace) -> int:
     """A required task that no route has and that is not queued, from a random few. Or −1."""
     required = len(problem.required)
-    offset = below(work.dice, required) if required else 0
+    offset = randint(work.rng, required) if required else 0
     for k in range(min(required, _REQUIRED_LOOKED_AT)):
         task = problem.required[offset + k - required]
         if routes.owner[task] < 0 and not work.in_queue[task] and is_needed(problem, routes, task):
@@ -70,11 +70,11 @@ def shuffle_queue(problem: Problem, routes: Routes, work: Workspace) -> None:
 
     Required tasks nearly always go first.
     """
-    step, dice = work.step[0], work.dice
-    rule, required_first = uniform(dice), uniform(dice) < 0.95
+    step, rng = work.step[0], work.rng
+    rule, required_first = uniform(rng), uniform(rng) < 0.95
     for k in range(step.queued):
         task = work.queue[k]
-        node, key = problem.nodes[task], uniform(dice)
+        node, key = problem.nodes[task], uniform(rng)
         worth = node.worth * (1 + key / 2)
         if rule < 0.2 and worth:
             key = 1 / worth
@@ -103,13 +103,13 @@ def insert_queue(problem: Problem, routes: Routes, work: Workspace, evaluator: E
         served += routes.totals[v].tasks
         unused |= routes.totals[v].tasks == 0
         choices |= problem.vehicles[v].chooses
-    narrow = uniform(work.dice) < step.haste
+    narrow = uniform(work.rng) < step.haste
     if problem.plain and not unused:
         insert_plainly(problem, routes, work, served, narrow)
         return
     # The evaluator sees more than a gap's check does, at a price that grows with the routes.
     size = max(served, step.queued, 1)
-    thorough = choices and uniform(work.dice) < min(0.25, 16 / size**2)
+    thorough = choices and uniform(work.rng) < min(0.25, 16 / size**2)
     last_resorts = 1 + 100 // size if choices else 0
     for k in range(step.queued):
         task = work.queue[k]
@@ -119,8 +119,8 @@ def insert_queue(problem: Problem, routes: Routes, work: Workspace, evaluator: E
         near = narrow and is_crowded(step, served, k)
         required, rivals = is_needed(problem, routes, task), problem.nodes[task].alternatives
         if rivals and step.blink:
-            task = any_alternative(problem, routes, work.dice, task)
-            rivals *= uniform(work.dice) < _COMPARE_ALTERNATIVES
+            task = any_alternative(problem, routes, work.rng, task)
+            rivals *= uniform(work.rng) < _COMPARE_ALTERNATIVES
         gap, rival = no_gap(least_score(step, problem.nodes[task], required)), task
         for attempt in range(0 if thorough else 2 if near and required else 1):
             for _ in range(rivals + 1 if gap.vehicle < 0 else 0):
@@ -217,7 +217,7 @@ def _best_evaluated(
         cost = cost_with_tolls(problem, routes, evaluator, v)
         first, last = _positions(problem.travel[problem.vehicles[v].profile, task], tasks, count)
         for position in range(first, last + 1):
-            if uniform(work.dice) < work.step[0].blink:
+            if uniform(work.rng) < work.step[0].blink:
                 continue
             _write_order(tasks, count, position, task, order)
             gain = work.favour[v] * (_gain(problem, v, order, count + 1) - routes.totals[v].gain)

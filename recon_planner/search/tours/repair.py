@@ -20,7 +20,7 @@ def trim(problem: Problem, routes: Routes, work: Workspace) -> bool:
             continue
         trimmed, stops, legs = True, routes.stops[v], routes.legs[v]
         while total.travel > vehicle.max_travel:
-            useful = total.travel - vehicle.max_travel if uniform(work.dice) < 0.5 else np.inf
+            useful = total.travel - vehicle.max_travel if uniform(work.rng) < 0.5 else np.inf
             i = _poorest(problem, routes, v, useful)
             if i < 0:
                 work.step[0].broken = True

@@ -1,7 +1,7 @@
 """Take strings of tasks out of the routes, near one task."""
 
 from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.search.rng import below, uniform
+from recon_planner.search.rng import randint, uniform
 from recon_planner.search.tours.problem import Problem
 from recon_planner.search.tours.routes import Routes, join, trace
 from recon_planner.search.tours.station_labelling import Evaluator, replace_depots
@@ -19,7 +19,7 @@ def remove_strings(
     problem: Problem, routes: Routes, work: Workspace, evaluator: Evaluator, centre: int
 ) -> None:
     """Remove a few strings that pass close to `centre`, and queue their tasks."""
-    step, dice = work.step[0], work.dice
+    step, rng = work.step[0], work.rng
     served = used = 0
     for total in routes.totals:
         served += total.tasks
@@ -27,7 +27,7 @@ def remove_strings(
     if served == 0:
         return
     longest = min(_LONGEST_STRING, served / used)
-    strings = 1 + int(uniform(dice) * (4 * min(_MEAN_REMOVED, served) / (1 + longest) - 1))
+    strings = 1 + int(uniform(rng) * (4 * min(_MEAN_REMOVED, served) / (1 + longest) - 1))
     for neighbour in problem.neighbours[centre]:
         v, at = routes.owner[neighbour], routes.slot[neighbour]
         if v >= 0 and not _beside_a_hole(problem, routes, v, at):
@@ -40,7 +40,7 @@ def remove_strings(
         if work.touched[v]:
             _close_holes(problem, routes, v, step.aversion)
             valid = trace(problem, routes, v)
-            luck = uniform(dice) if problem.vehicles[v].chooses else 1.0
+            luck = uniform(rng) if problem.vehicles[v].chooses else 1.0
             if not valid or luck < _REPLACE_DEPOTS * step.effort:
                 step.broken |= not replace_depots(problem, routes, evaluator, v, valid)
             elif luck < _DROP_STATIONS:
@@ -81,17 +81,17 @@ def _mark_string(
     problem: Problem, routes: Routes, work: Workspace, v: int, at: int, longest: float
 ) -> None:
     """Disown the tasks of a string through stop `at`. At times a part in the middle is spared."""
-    dice, inner = work.dice, routes.totals[v].stops - 2
+    rng, inner = work.rng, routes.totals[v].stops - 2
     length = min(
-        1 + int(uniform(dice) * min(longest * inner / routes.totals[v].tasks, inner)), inner
+        1 + int(uniform(rng) * min(longest * inner / routes.totals[v].tasks, inner)), inner
     )
     spared = 0
-    if 1 < length < inner and uniform(dice) < _SPARE_A_PART:
-        spared = 1 + below(dice, min(inner - length, 30))
+    if 1 < length < inner and uniform(rng) < _SPARE_A_PART:
+        spared = 1 + randint(rng, min(inner - length, 30))
     span = length + spared
     lowest = max(1, at - span + 1)
-    first = lowest + below(dice, min(at, inner - span + 1) - lowest + 1)
-    spare_from = first + 1 + below(dice, length - 1)
+    first = lowest + randint(rng, min(at, inner - span + 1) - lowest + 1)
+    spare_from = first + 1 + randint(rng, length - 1)
     for i in range(first, first + span):
         task = routes.stops[v, i]
         if task >= problem.depots and not spare_from <= i < spare_from + spared:

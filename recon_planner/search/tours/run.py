@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from recon_planner.routing.tour import Itinerary
-from recon_planner.search.rng import new_dice
-from recon_planner.search.stopping import Budget
+from recon_planner.search.rng import new_rng
+from recon_planner.search.stopping import StopCriterion
 from recon_planner.search.tours.anneal import Stage, anneal, new_state
 from recon_planner.search.tours.convert import read_itinerary, write_itinerary
 from recon_planner.search.tours.objective import Quality, is_better
@@ -72,10 +72,10 @@ class Search:
     ) -> None:
         """Searches that are given the same `field` hold one knock-out between them."""
         self._field, self._stream = field or Field(problem), stream
-        self._dice = random.Random(f"{seed} {stream}")
+        self._rng = random.Random(f"{seed} {stream}")
         self._tasks = len(problem.nodes) - problem.depots
         self.problem, self._report = problem, report
-        self.state = new_state(problem, new_dice(seed, stream))
+        self.state = new_state(problem, new_rng(seed, stream))
         self.best = Found((), Quality(len(problem.nodes) + 1, 0.0, 0.0, 0.0))
         self._quality = self.best.quality  # Of `state.best`: the best since `start_from`.
         self._worth = _most_gain(problem)
@@ -88,7 +88,7 @@ class Search:
         price = self._scaled(_HOT, keep_gain=thorough).price
         self._call(Stage(0, 0.0, price, 0.0, 0.0, True, thorough))
 
-    def explore(self, budget: Budget, start: Itinerary) -> None:
+    def explore(self, budget: StopCriterion, start: Itinerary) -> None:
         """Look for the best value, by a knock-out among as many runs as the budget affords.
 
         Annealing settles early which regions a fleet serves. So many short runs start from
@@ -107,7 +107,7 @@ class Search:
                 self._knock_out(budget, runs, field)
         self._run(budget, 1.0, self.best.itinerary, _COOL, _COLD, keep_gain=True)
 
-    def shorten(self, budget: Budget, start: Itinerary) -> None:
+    def shorten(self, budget: StopCriterion, start: Itinerary) -> None:
         """Look for a shorter plan of the same value."""
         self._run(budget, 1.0, start, _HOT, _COLD, keep_gain=True)
 
@@ -141,7 +141,7 @@ class Search:
 
     def _run(
         self,
-        budget: Budget,
+        budget: StopCriterion,
         until: float,
         start: Itinerary,
         hot: Heat,
@@ -159,7 +159,7 @@ class Search:
             heat = Heat(*(a * (b / a) ** done for a, b in zip(hot, cold, strict=True)))
             self._anneal(budget, heat, hot, 1 + budget.iterations / 200)
 
-    def _knock_out(self, budget: Budget, runs: int, field: Field) -> None:
+    def _knock_out(self, budget: StopCriterion, runs: int, field: Field) -> None:
         starts, end = [self.best.itinerary, *[()] * (runs - 1)], 1 - _TIDY
         runners = field.enter(self._stream, [])
         for found in self._round(budget, _FIRST_ROUND, starts, _HOT, _COOL):
@@ -174,7 +174,7 @@ class Search:
             self._recombine(budget, last, runners, field.pool)
 
     def _round(
-        self, budget: Budget, until: float, starts: list[Itinerary], hot: Heat, cold: Heat
+        self, budget: StopCriterion, until: float, starts: list[Itinerary], hot: Heat, cold: Heat
     ) -> Iterator[Found]:
         """A run from each start, each for the same share of the budget."""
         marks = np.linspace(min(budget.spent(), until), until, len(starts) + 1)[1:].tolist()
@@ -182,12 +182,14 @@ class Search:
             self._run(budget, mark, start, hot, cold)
             yield self._found()
 
-    def _recombine(self, budget: Budget, until: float, runners: list[Found], pool: Pool) -> None:
+    def _recombine(
+        self, budget: StopCriterion, until: float, runners: list[Found], pool: Pool
+    ) -> None:
         """Give the runners children in turn. A child that is better takes its parent's place."""
         for k in itertools.cycle(range(len(runners))):
             if budget.spent() >= until:
                 return
-            self.start_from(pool.child(runners[k].itinerary, self._dice))
+            self.start_from(pool.child(runners[k].itinerary, self._rng))
             for heat in map(self._scaled, _MENDING):
                 mended = budget.done + max(self._tasks, _LEAST_MENDING) / len(_MENDING)
                 while budget.done < mended and budget.spent() < 1:
@@ -196,7 +198,7 @@ class Search:
                 runners[k] = self._found()
                 pool.add(runners[k].itinerary)
 
-    def _anneal(self, budget: Budget, heat: Heat, hottest: Heat, most_steps: float) -> None:
+    def _anneal(self, budget: StopCriterion, heat: Heat, hottest: Heat, most_steps: float) -> None:
         """One call of the kernel, short enough for a stop to be noticed."""
         best, problem = self.best.quality, self.problem
         whole = abs(best.gain) + hottest.price * max(best.cost, problem.trip_cost)

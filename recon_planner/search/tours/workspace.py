@@ -6,7 +6,7 @@ import numpy as np
 
 from recon_planner.jit.decorators import inlined
 from recon_planner.jit.records import Records, record
-from recon_planner.search.rng import Dice
+from recon_planner.search.rng import RngState
 from recon_planner.search.tours.problem import Bools, Floats, Ints, Problem
 from recon_planner.search.tours.routes import Copy, Routes, new_copy, save
 
@@ -29,7 +29,7 @@ STEP = record(
 class Workspace(NamedTuple):
     """The state of the step being taken."""
 
-    dice: Dice
+    rng: RngState
     step: Records
     """One record."""
     queue: Ints
@@ -48,11 +48,11 @@ class Workspace(NamedTuple):
     spare: Ints
 
 
-def new_workspace(problem: Problem, dice: Dice) -> Workspace:
+def new_workspace(problem: Problem, rng: RngState) -> Workspace:
     """A workspace with nothing queued or touched."""
     nodes, vehicles = len(problem.nodes), len(problem.vehicles)
     return Workspace(
-        dice=dice,
+        rng=rng,
         step=np.zeros(1, dtype=STEP),
         queue=np.zeros(nodes, dtype=np.int64),
         keys=np.zeros(nodes),

@@ -14,7 +14,7 @@ from recon_planner.model.record import Record
 from recon_planner.physics.occupancy import load_map
 from recon_planner.simulation import intel
 from recon_planner.simulation.scoring import expected_by_vehicle
-from recon_planner.simulation.time_budget import Budget
+from recon_planner.simulation.time_budget import TimeBudget
 from recon_planner.simulation.vss import plan_pair
 
 
@@ -108,7 +108,7 @@ def run_task(task: Task) -> Row:
     """Make and score both plans, on one core."""
     mission = _with_availability(task.mission, task.vehicle, task.availability)
     method, time_limit, iterations = task.settings
-    budget = Budget(
+    budget = TimeBudget(
         time_limit,
         mission=task.mission,
         method=method,

@@ -8,7 +8,7 @@ from swarm_missions import random_swarm, relayed
 
 from recon_planner import check, plan
 from recon_planner.exact.coupled.solve import best_timetable
-from recon_planner.planning.approaches.coupled import Swarm
+from recon_planner.planning.approaches.coupled import Coupled
 
 EAST, WEST = {"position": [15, 0], "reward": 3}, {"position": [-15, 0], "reward": 2}
 SHARED = {"position": [10, 0], "reward": 10, "max_visits": 2, "sensor": None}
@@ -17,7 +17,7 @@ SLOW, AIR = {"speed": 0.5}, {"kind": "air", "range": 30}
 
 
 def value_by_milp(mission, seconds=100):
-    swarm = Swarm(mission)
+    swarm = Coupled(mission)
     timetable = best_timetable(swarm.layout, None, time.monotonic() + seconds)
     if timetable is None:
         return None

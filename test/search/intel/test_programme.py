@@ -10,7 +10,7 @@ from recon_planner import plan
 from recon_planner.network.intel.network import build_walk_network
 from recon_planner.routing.intel.walks import value_of
 from recon_planner.search.intel import subset_dp
-from recon_planner.search.stopping import Budget
+from recon_planner.search.stopping import StopCriterion
 
 
 @pytest.mark.parametrize(("matrix", "value"), [(K6, 4.115090), (K10, 7.305181)])
@@ -40,15 +40,15 @@ def test_the_path_graph_of_proposition_2_takes_n_squared_less_n_legs(n):
 def test_it_equals_exhaustive_search(seed):
     mission = tiny_mission(seed, *((3, 1, ("depots", "luck", "failure")) if seed % 2 else (4,)))
     network, best = build_walk_network(mission), best_value(mission)
-    optimum = subset_dp.best_walk(network, 0, Budget(), 1.0)
+    optimum = subset_dp.best_walk(network, 0, StopCriterion(), 1.0)
     assert (optimum.value, value_of(network, [optimum.walk])) == pytest.approx((best, best))
 
 
 def test_it_gives_up_when_told_to_stop_or_out_of_time():
     network, stop = build_walk_network(random_graph(16, 0)), threading.Event()
     stop.set()
-    assert subset_dp.best_walk(network, 0, Budget(stop=stop), 1.0) is None
-    assert subset_dp.best_walk(network, 0, Budget(deadline=0.0), 1.0) is None
+    assert subset_dp.best_walk(network, 0, StopCriterion(stop=stop), 1.0) is None
+    assert subset_dp.best_walk(network, 0, StopCriterion(deadline=0.0), 1.0) is None
 
 
 def test_without_the_memory_for_it_the_search_answers(monkeypatch):

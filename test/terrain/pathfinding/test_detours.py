@@ -22,8 +22,8 @@ def scattered(seed, places, threats, height=0):
 
 
 def points_of(made, legs, choice, origin, target):
-    turns = legs.paths.turns(choice, origin, target)
-    return np.array([made.places[origin].position, *(turn.position for turn in turns)])
+    vertices = legs.paths.vertices(choice, origin, target)
+    return np.array([made.places[origin].position, *(turn.position for turn in vertices)])
 
 
 def test_the_kernel_equals_the_physics_at_every_angle(mission):

@@ -99,8 +99,8 @@ def test_detours_stay_inside_any_fence(mission, audited, seed):
     assert np.isfinite(legs.fuel[0]).all()
     for (a, b), choice in itertools.product(itertools.combinations(range(5), 2), range(2)):
         if choice < len(legs.fuel) and np.isfinite(legs.fuel[choice, a, b]):
-            turns = [turn.position[:2] for turn in legs.paths.turns(choice, a, b)]
-            path = shapely.LineString([spots[a], *turns])
+            vertices = [turn.position[:2] for turn in legs.paths.vertices(choice, a, b)]
+            path = shapely.LineString([spots[a], *vertices])
             assert ground.covers(path)
             assert ground.exterior.distance(path) >= clearance - 1e-6
 

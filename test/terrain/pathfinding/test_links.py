@@ -23,7 +23,7 @@ ALL_WAYS = links((0, 1), (0, 2), (2, 1), (0, 3), (3, 1))
 def test_a_blocked_link_is_unusable(mission, audited):
     legs = audited(mission(*DIAMOND, links=ALL_WAYS, zones=[{"centre": (4, 0), "radius": 1}]))
     assert legs.fuel[0, 0, 1] == 10
-    assert [turn.place for turn in legs.paths.turns(0, 1, 0)] == [2, 0]
+    assert [turn.place for turn in legs.paths.vertices(0, 1, 0)] == [2, 0]
 
 
 def test_a_stated_distance_is_the_length_in_wind(mission):
@@ -35,7 +35,7 @@ def test_a_stated_distance_is_the_length_in_wind(mission):
     )
     (legs,) = build_legs(made)
     assert legs.fuel[0, :2, :3].tolist() == [[0, 25, math.inf], [100, 0, math.inf]]
-    assert legs.paths.turns(0, 1, 0) == [((0, 0, 0), 0, 40, 100)]
+    assert legs.paths.vertices(0, 1, 0) == [((0, 0, 0), 0, 40, 100)]
 
 
 def test_a_link_of_no_length_is_a_link(mission):

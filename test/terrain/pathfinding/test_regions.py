@@ -24,7 +24,7 @@ def test_a_path_is_taut_through_a_door(mission, audited, map_file, yaw):
     path = map_file(wall_with_door(20, slice(8, 10)), origin=(7, -3, yaw))
     legs = audited(mission(placed(6, 5), placed(15, 5), placed(2.5, 2.5), map=path))
     assert legs.fuel[0, 0, 1] == pytest.approx(5 + 1 + 5, rel=2e-3)
-    assert len(legs.paths.turns(0, 0, 1)) == 3
+    assert len(legs.paths.vertices(0, 0, 1)) == 3
 
 
 @pytest.mark.parametrize(("cells", "fits"), [(7, False), (9, True), (10, True)])

@@ -16,7 +16,7 @@ from recon_planner.physics.wind import fuel_per_metre
 def test_a_path_goes_round_the_nearer_side(mission, audited, ring):
     legs = audited(mission((0, 0), (10, 0), zones=[{"polygon": ring}]))
     assert legs.fuel[0, 0, 1] == pytest.approx(5 + 2 + 5, rel=1e-5)
-    assert len(legs.paths.turns(0, 0, 1)) == 3
+    assert len(legs.paths.vertices(0, 0, 1)) == 3
     assert legs.metric
 
 
