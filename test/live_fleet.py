@@ -6,7 +6,7 @@ from ros_setups import CROSS
 
 from recon_planner.messages.vehicle_status import VehicleState, VehicleStatus
 from recon_planner.model import Mission
-from recon_planner.nodes.planner.settings import PlannerSettings
+from recon_planner.replanning.options import ReplanOptions
 from recon_planner.replanning.state import LiveState
 
 IDLE, UNDER_WAY, FAILED, ABSENT = VehicleState
@@ -19,7 +19,7 @@ class Fleet:
         first, second = CROSS["vehicles"]
         vehicles = [first | dict(ace), second | {"max_distance": None} | dict(mule)]
         mission = Mission.from_data(CROSS | {"vehicles": vehicles} | fields)
-        self.state = LiveState(mission, PlannerSettings(**dict(settings)))
+        self.state = LiveState(mission, ReplanOptions(**dict(settings)))
         self.now = 1000.0
         self.replan(self.now)
 

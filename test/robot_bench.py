@@ -6,12 +6,12 @@ from recon_planner.check.places import PlaceIndex
 from recon_planner.execution.controller import Command, RotateThenDrive
 from recon_planner.execution.driver import PoseEstimate
 from recon_planner.execution.follower import Follower
+from recon_planner.execution.options import FollowerOptions
 from recon_planner.fleet_sim.diff_drive import EXACT, ControllerOutput, limits_for
 from recon_planner.fleet_sim.fleet import FleetSimulation
 from recon_planner.messages.vehicle_plan import VehiclePlan
 from recon_planner.messages.vehicle_status import VehicleStatus
 from recon_planner.model import Mission, Route, Stop
-from recon_planner.nodes.vehicle.settings import VehicleSettings
 from recon_planner.replanning.dispatch import waypoints_of
 
 
@@ -23,7 +23,7 @@ class Wire:
         exact = {} if limits else {"tolerance": EXACT, "window_grace": 10 * EXACT, "charged": 1.0}
         self.real, self.command, self.tasks, self.exchanges = bool(limits), Command(), [], 0
         self.steering = RotateThenDrive(self._send, limits or limits_for(1, ()), ramps=self.real)
-        self.follower = Follower(self.steering, VehicleSettings(**exact | settings), self._task)
+        self.follower = Follower(self.steering, FollowerOptions(**exact | settings), self._task)
 
     def _send(self, linear, angular):
         self.command = Command(linear, angular)

@@ -3,14 +3,14 @@
 import itertools
 from collections.abc import Iterator
 
+from recon_planner.execution.options import FollowerOptions
 from recon_planner.messages.vehicle_plan import VehiclePlan
-from recon_planner.nodes.vehicle.settings import VehicleSettings
 from recon_planner.physics.geometry import horizontal_distance
 
 _CLOCKS_AGREE_WITHIN = 2.0
 
 
-def config_warnings(order: VehiclePlan, now: float, settings: VehicleSettings) -> Iterator[str]:
+def config_warnings(order: VehiclePlan, now: float, options: FollowerOptions) -> Iterator[str]:
     """Warnings. The plan is followed all the same."""
     if (ahead := order.issued - now) > _CLOCKS_AGREE_WITHIN:
         yield (
@@ -23,12 +23,9 @@ def config_warnings(order: VehiclePlan, now: float, settings: VehicleSettings) -
         for a, b in legs
         if (t := b.arrival - a.departure) > 0
     )
-    if (
-        settings.driver == "cmd_vel"
-        and (pace := max(paces, default=0)) > 1.001 * settings.max_speed
-    ):
+    if options.driver == "cmd_vel" and (pace := max(paces, default=0)) > 1.001 * options.max_speed:
         yield (
             f"revision {order.revision} counts on {pace:.3g} m/s, but max_speed is "
-            f"{settings.max_speed:g}, so the robot will be late; raise it, or lower the "
+            f"{options.max_speed:g}, so the robot will be late; raise it, or lower the "
             "vehicle's speed in the mission"
         )

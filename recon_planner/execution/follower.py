@@ -6,11 +6,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from recon_planner.execution.driver import Driver, Outcome, Point, PoseEstimate, Target
+from recon_planner.execution.options import FollowerOptions
 from recon_planner.execution.resume import completes, goes_on_with, keeps_to_departure, resume_point
 from recon_planner.execution.stall import NAV2_PATIENCE, PATIENCE, StallTimer
 from recon_planner.messages.vehicle_plan import Action, VehiclePlan, Waypoint, headings
 from recon_planner.messages.vehicle_status import VehicleState
-from recon_planner.nodes.vehicle.settings import VehicleSettings
 
 _log = logging.getLogger(__name__)
 _INSTANT = 1e-6
@@ -33,10 +33,10 @@ class Follower:
     """
 
     def __init__(
-        self, driver: Driver, settings: VehicleSettings, announce: Callable[[int, bool], None]
+        self, driver: Driver, options: FollowerOptions, announce: Callable[[int, bool], None]
     ) -> None:
         """`announce(index, transmit)` is called as the work at a step, or its sending, begins."""
-        self._driver, self._settings, self._announce = driver, settings, announce
+        self._driver, self._options, self._announce = driver, options, announce
         self.activity = VehicleState.IDLE
         self.failure = ""
         self.revision = self.waypoint = 0
@@ -47,7 +47,7 @@ class Follower:
         self._start = 0.0
         self._phase: Callable[[float, PoseEstimate | None], float | None] = self._travel
         self._task: _Task | None = None
-        self._stall = StallTimer(settings.tolerance)
+        self._stall = StallTimer(options.tolerance)
         self._last_fix: float | None = None
         self._driving = False
 
@@ -115,7 +115,7 @@ class Follower:
         target = Target(step.stop.position, self._yaws[self.waypoint], due)
         outcome, lasts, trouble, may_recover = self._driver.drive(target, fix, now)
         if outcome == Outcome.MOVING:
-            patience = self._settings.patience or (NAV2_PATIENCE if may_recover else PATIENCE)
+            patience = self._options.patience or (NAV2_PATIENCE if may_recover else PATIENCE)
             stalled = self._stall.update(now, fix.position if fix else None)
             if stalled <= patience and not self._is_blind(now):
                 self._driving = True
@@ -134,7 +134,7 @@ class Follower:
         return None
 
     def _is_blind(self, now: float) -> bool:
-        patience = self._settings.patience or PATIENCE
+        patience = self._options.patience or PATIENCE
         return self._last_fix is not None and now - self._last_fix > patience
 
     def _miss(self, poi: str | None, why: str) -> None:
@@ -148,7 +148,7 @@ class Follower:
         opens, closes = step.window or (-math.inf, math.inf)
         new = step.action == Action.OBSERVE and step.stop.id not in self.done
         late = now - self._start - closes
-        if new and late > self._settings.window_grace:
+        if new and late > self._options.window_grace:
             self._miss(step.stop.id, f"its window closed {late:.3g} s ago")
         elif new or step.action == Action.REFUEL:
             if (early := self._start + opens - now) > _INSTANT:
@@ -162,9 +162,9 @@ class Follower:
     def _work(self, task: _Task, now: float, fuel: float | None) -> float | None:
         if task.ends - now > _INSTANT:
             return task.ends - now
-        if task.step.action == Action.REFUEL and fuel is not None and fuel < self._settings.charged:
+        if task.step.action == Action.REFUEL and fuel is not None and fuel < self._options.charged:
             risen = now if task.risen is None or fuel > task.fuel else task.risen
-            if now - risen < self._settings.refuel_timeout:
+            if now - risen < self._options.refuel_timeout:
                 self._task = task._replace(fuel=max(fuel, task.fuel), risen=risen)
                 return _BATTERY_POLL
             _log.warning(

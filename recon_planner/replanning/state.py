@@ -6,9 +6,9 @@ from recon_planner.messages.vehicle_plan import VehiclePlan
 from recon_planner.messages.vehicle_status import VehicleState, VehicleStatus
 from recon_planner.model import Depot, InputError, Mission, Plan, Poi, Threat
 from recon_planner.model.errors import suggestion
-from recon_planner.nodes.planner.settings import PlannerSettings
 from recon_planner.replanning.cycle.cycle import ReplanCycle
 from recon_planner.replanning.cycle.policy import Policy
+from recon_planner.replanning.options import ReplanOptions
 from recon_planner.replanning.threat_budget import overdraft, whole_budget
 from recon_planner.replanning.tracking.restart import RestartDetector, fits_its_route
 from recon_planner.replanning.tracking.take_snapshot import take_snapshot
@@ -38,12 +38,12 @@ class LiveState:
     Wherever it takes `now`, that is the planner's clock.
     """
 
-    def __init__(self, mission: Mission, settings: PlannerSettings) -> None:
+    def __init__(self, mission: Mission, options: ReplanOptions) -> None:
         self.from_file = self.mission = mission
-        self._settings = settings
-        timeouts = settings.silence_timeout, settings.divert_timeout
+        self._options = options
+        timeouts = options.silence_timeout, options.divert_timeout
         self.trackers = {
-            v.id: VehicleTracker(v, mission.depots, settings.depot_radius, LinkWatchdog(*timeouts))
+            v.id: VehicleTracker(v, mission.depots, options.depot_radius, LinkWatchdog(*timeouts))
             for v in mission.vehicles
         }
         self.revision = 0
@@ -165,7 +165,7 @@ class LiveState:
 
     def begin_round(self, now: float, lead: float, polishing: bool = False) -> ReplanCycle:
         """Freeze the state for a solve. New routes begin `lead` seconds on for each `plan` call."""
-        time, diverts = self._mission_time(now), self._settings.divert_timeout > 0
+        time, diverts = self._mission_time(now), self._options.divert_timeout > 0
         ready = 0.0 if self.mission_start is None else time + lead * self._most_solves()
         standings = {
             name: take_snapshot(tracker, self.mission, time, ready, diverts)
@@ -173,7 +173,7 @@ class LiveState:
         }
         self._assumed.renew(standings)
         depots = [depot.id for depot in self.from_file.depots]
-        policy = Policy(depots, self._settings.min_gain, polishing)
+        policy = Policy(depots, self._options.min_gain, polishing)
         return ReplanCycle(self.mission, standings, time, ready, self.pinned, policy)
 
     def _most_solves(self) -> int:

@@ -9,7 +9,7 @@ from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
 
 from recon_planner.fleet_sim.ideal_vehicle import IdealVehicle
 from recon_planner.messages.vehicle_status import VehicleState
-from recon_planner.nodes.planner.settings import PlannerSettings
+from recon_planner.replanning.options import ReplanOptions
 from recon_planner.replanning.state import LiveState
 from recon_planner.replanning.tracking.triggers import ReplanTrigger
 
@@ -18,7 +18,7 @@ RULES = (ALL_RULES | TERRAIN_RULES) - {"choices", "spread"}
 
 def play(mission, rng):
     """One vehicle fails on the way, and the POIs change twice. Returns the fleet and the state."""
-    state, depots = LiveState(mission, PlannerSettings(depot_radius=0.01)), mission.depots
+    state, depots = LiveState(mission, ReplanOptions(depot_radius=0.01)), mission.depots
     starts = {
         v.id: next(d.position for d in depots if d.id == v.start[0]) for v in mission.vehicles
     }

@@ -10,7 +10,7 @@ from pytest import approx
 from ros_setups import CROSS
 
 from recon_planner.model import InputError, Poi, Threat
-from recon_planner.nodes.planner.settings import PlannerSettings
+from recon_planner.replanning.options import ReplanOptions
 from recon_planner.replanning.state import LiveState
 from recon_planner.replanning.state_file import StateFile
 from recon_planner.replanning.tracking.triggers import ReplanTrigger
@@ -36,7 +36,7 @@ def mid_mission(path):
 
 def restarted(path=None, **fields):
     fleet = Fleet(mule={"range": 1000}, threat_budget=1, **fields)
-    fleet.state = LiveState(fleet.state.from_file, PlannerSettings())
+    fleet.state = LiveState(fleet.state.from_file, ReplanOptions())
     if path:
         StateFile(str(path), fleet.state)
     return fleet

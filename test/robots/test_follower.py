@@ -11,8 +11,8 @@ from recon_planner.execution.controller import Limits, RotateThenDrive
 from recon_planner.execution.driver import Outcome, PoseEstimate, Target
 from recon_planner.execution.follower import Follower
 from recon_planner.execution.nav2 import Nav2
+from recon_planner.execution.options import FollowerOptions
 from recon_planner.messages.vehicle_status import VehicleState
-from recon_planner.nodes.vehicle.settings import VehicleSettings
 
 MISSION = mission_of(
     [{"id": "a", "position": [5, 0], "dwell": 2}, {"id": "twin", "position": [5, 0]}],
@@ -27,7 +27,7 @@ def steered(order=ERRAND, **settings):
     driver = RotateThenDrive(
         lambda *command: sent.append(command), Limits(1, 0.5, 1, 0.1), ramps=True
     )
-    follower = Follower(driver, VehicleSettings(**settings), lambda *task: tasks.append(task))
+    follower = Follower(driver, FollowerOptions(**settings), lambda *task: tasks.append(task))
     follower.take(order, HOME.position)
     return follower, sent, tasks
 
@@ -61,8 +61,8 @@ def test_an_idle_robot_without_odometry_says_that_it_cannot_go():
 
 
 def test_a_plan_from_another_clock_or_for_a_faster_robot_is_doubted():
-    assert not list(config_warnings(ERRAND, 0, VehicleSettings(max_speed=1)))
-    clock, speed = config_warnings(ERRAND._replace(issued=60), 0, VehicleSettings())
+    assert not list(config_warnings(ERRAND, 0, FollowerOptions(max_speed=1)))
+    clock, speed = config_warnings(ERRAND._replace(issued=60), 0, FollowerOptions())
     assert "60 s ahead" in clock
     assert "counts on 1 m/s, but max_speed is 0.22" in speed
 
@@ -139,7 +139,7 @@ class Client:
 def navigated(**settings):
     client = Client()
     driver = Nav2(client, lambda target: target.position[0], 0.1)
-    follower = Follower(driver, VehicleSettings(**settings), lambda *_: None)
+    follower = Follower(driver, FollowerOptions(**settings), lambda *_: None)
     follower.take(ERRAND, HOME.position)
     follower.update(0, HOME, None)
     return follower, client, driver

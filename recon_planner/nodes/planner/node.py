@@ -4,7 +4,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 
 from recon_planner.model import Mission
 from recon_planner.nodes.base import BaseNode, load_fleet_mission
-from recon_planner.nodes.diagnostics import diagnostics
+from recon_planner.nodes.planner.diagnostics import diagnostics
 from recon_planner.nodes.planner.mission_service import MissionService
 from recon_planner.nodes.planner.replan_scheduler import ReplanScheduler
 from recon_planner.nodes.planner.settings import PlannerSettings

@@ -4,9 +4,10 @@ from typing import Any
 
 from recon_planner.model.fields import NonNegative, Positive
 from recon_planner.nodes.settings import NodeSettings, Whole
+from recon_planner.replanning.options import ReplanOptions
 
 
-class PlannerSettings(NodeSettings):
+class PlannerSettings(NodeSettings, ReplanOptions):
     """The planner's parameters."""
 
     time_limit: Positive = 10.0
@@ -15,12 +16,6 @@ class PlannerSettings(NodeSettings):
     """Seconds for a plan once a vehicle has set out."""
     quick_time_limit: NonNegative = 0.25
     """Seconds for a first answer to a change, which a full solve may then better. 0: none."""
-    min_gain: NonNegative = 0.01
-    """Routes that still hold are changed only to gain more than this share of the value ahead."""
-    silence_timeout: NonNegative = 5.0
-    """Seconds without a status after which a vehicle that reported steadily is lost. 0: never."""
-    divert_timeout: NonNegative = 2.0
-    """Seconds for a vehicle under way to report a new revision. 0: never divert one."""
     state_file: str = ""
     """A file that keeps progress and revisions across restarts. Empty: they are not saved."""
     method: str = "auto"
@@ -31,8 +26,6 @@ class PlannerSettings(NodeSettings):
     """End the search after this many steps, if the time limit allows. 0: no such limit."""
     coalesce_time: NonNegative = 0.2
     """Seconds to gather a burst of changes before planning for them."""
-    depot_radius: NonNegative = 10.0
-    """A vehicle within this many metres of a depot, height aside, stands at it."""
     map_interval: NonNegative = 2.0
     """Seconds that a plan stands before a changed map calls for the next."""
 

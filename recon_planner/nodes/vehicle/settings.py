@@ -1,14 +1,14 @@
 """The vehicle node's parameters. The defaults suit a TurtleBot3 Burger."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
-from recon_planner.model.fields import Fraction, Id, NonNegative, Number, Positive
-from recon_planner.model.record import Record
+from recon_planner.execution.options import FollowerOptions
+from recon_planner.model.fields import Id, NonNegative, Number, Positive
 
 
-class VehicleSettings(Record):
+class VehicleSettings(FollowerOptions):
     """Each docstring becomes the description that `ros2 param` shows."""
 
     vehicle: str = ""
@@ -19,32 +19,18 @@ class VehicleSettings(Record):
     """The frame of the mission's positions."""
     odom_origin: tuple[Number, Number, Number] | None = None
     """The x, y and yaw of the odometry's frame in the mission's. Unset: from /tf, if needed."""
-    driver: Literal["cmd_vel", "nav2"] = "cmd_vel"
-    """Steer by `cmd_vel`, or hand each waypoint to Nav2's `follow_waypoints`."""
     stamped_cmd_vel: bool | None = None
     """Whether to send TwistStamped rather than Twist. Unset: what the robot subscribes to."""
-    max_speed: Positive = 0.22
-    """Metres per second, for cmd_vel. It goes faster than planned only to catch up."""
     max_acceleration: Positive = 0.5
     """Metres per second squared, for cmd_vel."""
     max_turn_rate: Positive = 1.5
     """Radians per second, for cmd_vel."""
-    tolerance: Positive = 0.1
-    """Metres within which it is at a waypoint, height aside."""
     join_radius: NonNegative = 10.0
     """The first plan that it hears is taken only if it begins within this many metres."""
     odom_timeout: Positive = 0.5
     """Real seconds after which odometry is stale, and cmd_vel goes to zero."""
-    patience: Positive | None = None
-    """Seconds without getting anywhere until it has failed. Unset: 30, or 300 while Nav2 tries."""
-    window_grace: NonNegative = 1.0
-    """Seconds after its window has closed in which a POI is still observed."""
     battery_scale: NonNegative = 0.0
     """The battery's `percentage` when it is full. 0: 1, or 100 once a reading is over 1.5."""
-    charged: Fraction = 0.95
-    """The share of a full battery that ends a refuelling stop, once its time is up."""
-    refuel_timeout: NonNegative = 600.0
-    """Seconds without a rise in charge, after which it leaves a refuelling stop anyway."""
     rate: Annotated[Positive, Field(le=1000)] = 10.0
     """How many times in a real second it reports."""
     state_file: str = ""
