@@ -23,7 +23,7 @@ test: setup
 	$(RUN) python -m pytest $(ARGS)
 
 drills: setup
-	$(RUN) python -m pytest drills $(ARGS)
+	$(RUN) python -m pytest test/drills $(ARGS)
 
 lint: setup
 	.venv/bin/ruff check .

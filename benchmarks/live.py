@@ -23,8 +23,7 @@ from typing import Any
 import numpy as np
 import psutil
 
-sys.path.append(str(Path(__file__).parents[1] / "test"))
-sys.path.append(str(Path(__file__).parents[1] / "test" / "system"))
+sys.path.append(str(Path(__file__).parents[1] / "test" / "support"))
 
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Point

@@ -5,10 +5,10 @@ import signal
 
 import psutil
 import pytest
+from drill_site import EVERY_POI, FIELD
 from recon_planner.msg import VehicleStatus
 from ros_probe import served
 
-from drills.site import EVERY_POI, FIELD
 from recon_planner.simulation.generator import paper_mission
 
 

@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from swarm_missions import RADIO, relayed
+from coupled_missions import RADIO, relayed
 
 from recon_planner import InputError, check, plan
 from recon_planner.check.radio import links_over_time

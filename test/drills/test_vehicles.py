@@ -3,11 +3,10 @@
 import math
 
 from diagnostic_msgs.msg import DiagnosticStatus
+from drill_site import EVERY_POI, FIELD
 from geometry_msgs.msg import Point
 from recon_planner.msg import Threat, ThreatArray, VehicleStatus, Waypoint
 from ros_probe import served
-
-from drills.site import EVERY_POI, FIELD
 
 
 def has_served(count):

@@ -6,9 +6,9 @@ import random
 
 import numpy as np
 import pytest
+from coupled_missions import random_swarm, relayed
 from random_missions import random_mission
 from scipy.optimize import linprog
-from swarm_missions import random_swarm, relayed
 
 from recon_planner import check, plan
 

@@ -1,4 +1,4 @@
-"""The scenarios under launch_testing: launch_test test/system/scenarios_launch.py"""
+"""The scenarios under launch_testing: launch_test test/nodes/scenarios_launch.py"""
 
 import os
 import sys
@@ -14,7 +14,7 @@ from launch_testing.asserts import assertExitCodes
 from launch import LaunchDescription
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-sys.path.insert(0, str(Path(__file__).parent))
+sys.path.insert(0, str(Path(__file__).parents[1] / "support"))
 import ros_scenarios
 from ros_probe import probe_in
 from ros_setups import SETUPS, node_parameters

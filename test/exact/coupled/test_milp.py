@@ -3,8 +3,8 @@
 import time
 
 import pytest
+from coupled_missions import random_swarm, relayed
 from random_missions import ALL_RULES, TERRAIN_RULES
-from swarm_missions import random_swarm, relayed
 
 from recon_planner import check, plan
 from recon_planner.exact.coupled.solve import best_timetable

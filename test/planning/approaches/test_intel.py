@@ -10,7 +10,7 @@ import recon_planner
 from benchmarks.intel_missions import random_graph
 from recon_planner import InputError, Mission, check, load_mission, load_plan, plan
 
-STORED = Path(__file__).parents[1] / "formats" / "stored"
+STORED = Path(__file__).parents[2] / "formats" / "stored"
 ONE = {"id": "one", "start": "base"}
 
 

@@ -22,7 +22,7 @@ from recon_planner.formats.map_file import save_map
 from recon_planner.model import InputError
 from recon_planner.physics.occupancy import OccupancyMap
 
-YARD = Path(__file__).parents[2] / "config" / "yard.yaml"
+YARD = Path(__file__).parents[3] / "config" / "yard.yaml"
 ODD_NAMES = ["</model><a b='&\">", "a::b", "a b", "a/b", "__root__", "\x01", "world"]
 CELLS = np.random.default_rng(0).random((9, 12)) < 0.5
 

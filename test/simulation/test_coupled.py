@@ -1,7 +1,7 @@
 """What `simulate` says of relays that may be absent, of weights, and of ranges that fall short."""
 
 import pytest
-from swarm_missions import RADIO, random_swarm, relayed
+from coupled_missions import RADIO, random_swarm, relayed
 
 from recon_planner import InputError, simulate
 from recon_planner.simulation.summary import summary_lines

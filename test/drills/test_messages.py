@@ -3,6 +3,7 @@
 import math
 
 from diagnostic_msgs.msg import DiagnosticStatus
+from drill_site import EVERY_POI, FIELD
 from geometry_msgs.msg import Point, Pose
 from nav_msgs.msg import Path
 from recon_planner.msg import (
@@ -16,8 +17,6 @@ from recon_planner.msg import (
 )
 from ros_probe import probe_in, served
 from std_msgs.msg import Header
-
-from drills.site import EVERY_POI, FIELD
 
 
 def with_extra(name, x, y):

@@ -19,7 +19,7 @@ def _warm(tmp_path_factory):
 
 @pytest.fixture
 def site(request, tmp_path, capfd):
-    from drills.site import Site
+    from drill_site import Site
 
     with ExitStack() as stack:
         yield Site(stack, request.node.originalname, tmp_path)
