@@ -25,7 +25,7 @@ class VehicleData(NamedTuple):
     survival: float
     """The chance that it does not fail before the next POI."""
     time_cost: float
-    """The expected reward that a metre of fuel burnt in moving costs, by `time_weight`."""
+    """The expected reward that one of `Legs.unit_seconds` costs, by `time_weight`."""
 
     @property
     def idle_burn(self) -> float:

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from recon_planner.network.fleet import VehicleData
 from recon_planner.physics.distance import Floats
 
 
@@ -16,8 +17,13 @@ class PathVertex(NamedTuple):
     place: int | None
     """The place that is there, if any."""
     length: float
-    """Of the straight part that leads here. Likewise `fuel`."""
+    """Of the straight part that leads here. Likewise the others, which are as in `Legs`."""
     fuel: float
+    unit_seconds: float
+
+    def seconds(self, vehicle: VehicleData) -> float:
+        """What the part takes this vehicle."""
+        return self.unit_seconds / vehicle.speed
 
 
 class Paths(Protocol):
@@ -40,12 +46,17 @@ class Legs:
     """Tables by choice, origin and target. Tables that are equal are often the same object.
 
     Choice 0 burns least. Each further choice burns more and has less exposure. Where two places
-    have fewer choices, or no way between them, `fuel`, `length` and `reserves` are infinite. A
+    have fewer choices, or no way between them, every table but `exposure` is infinite. A
     place's leg to itself is choice 0, and is zero in every table.
     """
 
     fuel: Floats
-    """Metres of fuel in the mean wind: the vehicle's speed times the seconds taken."""
+    """Metres of fuel in the mean wind."""
+    unit_seconds: Floats
+    """The seconds taken, times the vehicle's speed, so that a fleet of many speeds shares a table.
+
+    It is the very array `fuel` unless some rule takes time and fuel in different measure.
+    """
     length: Floats
     """Metres over the ground."""
     exposure: Floats
@@ -60,9 +71,21 @@ class Legs:
     symmetric: bool
     """Whether every table equals its transpose."""
 
+    def seconds(self, vehicle: VehicleData, index: Any = ...) -> Floats:
+        """What the legs at this index of a table take a vehicle."""
+        return np.asarray(self.unit_seconds[index] / vehicle.speed)
+
+    def least_seconds(self, vehicle: VehicleData) -> DepotBounds:
+        """Lower bounds on `seconds`."""
+        return DepotBounds(*(bound / vehicle.speed for bound in self._least_unit_seconds))
+
+    @cached_property
+    def _least_unit_seconds(self) -> DepotBounds:
+        return self.least_fuel if self.unit_seconds is self.fuel else self._least(self.unit_seconds)
+
     @cached_property
     def least_fuel(self) -> DepotBounds:
-        """Lower bounds on `fuel`, and so on time."""
+        """Lower bounds on `fuel`."""
         return self._least(self.fuel)
 
     @cached_property

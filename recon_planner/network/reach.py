@@ -89,9 +89,9 @@ def _needs(
         return np.asarray(np.minimum(total, onward))
 
     out, back = legs.least_fuel
-    pause = carrier.speed * network.service[stations]
-    arrival = by_hops(out, out, starts, carrier.start_range, pause) / carrier.speed
-    time_back = by_hops(back, back, ends, carrier.range, pause) / carrier.speed
+    seconds, pause = legs.least_seconds(carrier), network.service[stations]
+    arrival = by_hops(seconds.out, out, starts, carrier.start_range, pause)
+    time_back = by_hops(seconds.back, back, ends, carrier.range, pause)
     before = [station for station in stations if np.isfinite(arrival[station])]
     after = [station for station in stations if np.isfinite(time_back[station])] + ends
     between_fills = [

@@ -94,7 +94,7 @@ def _strip(mission: Mission, motion: Motion, poi: Poi, far_end: int, clear: bool
     high, low = (float(fuel.sum()) for fuel in (fuels[1:] or fuels * 2))
     parts = zip(poi.line, lengths.tolist(), fuels[0].tolist(), strict=True)
     passable = bool(clear and np.isfinite(taken + fuels[0].sum()))
-    vertices = [PathVertex(position, None, length, fuel) for position, length, fuel in parts]
+    vertices = [PathVertex(position, None, length, fuel, fuel) for position, length, fuel in parts]
     return _Strip(far_end, vertices, float(taken) if passable else 0.0, (high, low), passable)
 
 
@@ -112,6 +112,9 @@ def _lengthened(legs: Legs, strips: Mapping[int, _Strip], limits_exposure: bool)
     return replace(
         legs,
         fuel=lengthen(legs.fuel, lambda s: sum(turn.fuel for turn in s.vertices), np.inf),
+        unit_seconds=lengthen(
+            legs.unit_seconds, lambda s: sum(v.unit_seconds for v in s.vertices), np.inf
+        ),
         length=lengthen(legs.length, lambda s: sum(turn.length for turn in s.vertices), np.inf),
         exposure=lengthen(legs.exposure, lambda s: s.exposure, 0.0)
         if limits_exposure

@@ -3,7 +3,9 @@
 import numpy as np
 
 from recon_planner.model.outcomes import risk_outcomes
+from recon_planner.model.uncertainty import Risk
 from recon_planner.network.network import Network
+from recon_planner.physics.distance import Floats
 from recon_planner.routing.schedule import timed_route
 from recon_planner.routing.tour import Itinerary
 
@@ -17,7 +19,7 @@ def itinerary_value(network: Network, itinerary: Itinerary) -> float:
             for v, tour in enumerate(itinerary)
         )
     return _expected_reward(network, itinerary) - sum(
-        carrier.time_cost * tour.total(legs.fuel)
+        carrier.time_cost * tour.total(legs.unit_seconds)
         for carrier, tour, legs in zip(network.fleet, itinerary, network.legs, strict=True)
         if carrier.time_cost
     )
@@ -39,6 +41,11 @@ def _expected_reward(network: Network, itinerary: Itinerary) -> float:
     totals = np.zeros(len(probability))
     for v, earned in enumerate(rewards):
         totals += np.append(0.0, np.cumsum(earned))[np.minimum(reach[:, v], len(earned))]
+    return with_risk(risk, mean, totals, probability)
+
+
+def with_risk(risk: Risk, mean: float, totals: Floats, probability: Floats) -> float:
+    """The mean reward, blended with the CVaR of the outcomes that have these total rewards."""
     order, tail = np.argsort(totals), 1 - risk.level
     share = np.diff(np.minimum(np.cumsum(probability[order]), tail), prepend=0.0)
     return (1 - risk.weight) * mean + risk.weight * float(share @ totals[order]) / tail

@@ -1,73 +1,82 @@
-"""From an itinerary to timed routes and their value."""
+"""From a tour to its timed route, and back."""
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.model import Plan, Route, Stop
+from recon_planner.model import Mission, Plan, Route, Stop
 from recon_planner.network.fleet import VehicleData
 from recon_planner.network.legs import PathVertex
 from recon_planner.network.network import Network
 from recon_planner.physics.exposure import exposure
+from recon_planner.physics.geometry import Point
 from recon_planner.physics.wind import dry_chance
+from recon_planner.routing.resources import NO_STAY, Leg, Resources, Stay, extend
 from recon_planner.routing.tour import Itinerary, Tour
 
 
-class _Point(NamedTuple):
-    """A point of a path."""
+class _Step(NamedTuple):
+    """One straight part of a route, and what the vehicle does at its end."""
 
-    turn: PathVertex
-    served: int | None
+    vertex: PathVertex
+    leg: Leg
+    served: int | None = None
     """The place, if the vehicle stops for it rather than passing."""
+    stay: Stay = NO_STAY
 
 
-def timed_route(network: Network, vehicle: int, tour: Tour) -> Route:
+def timed_route(network: Network, v: int, tour: Tour) -> Route:
     """The route for this tour that ends earliest and, of those, burns least."""
-    carrier, mission = network.fleet[vehicle], network.mission
-    points, described = _points(network, vehicle, tour), network.places
-    stops: list[Stop] = []
-    clock = burnt = 0.0
-    tank = carrier.start_range
-    for k, (turn, place) in enumerate(points):
-        clock += turn.fuel / carrier.speed
-        burnt, tank = burnt + turn.fuel, tank - turn.fuel
-        arrival, fuel, chance = clock, tank, None
-        if place is not None and place in network.pois:
-            clock = float(max(clock, network.opens[place]) + network.service[place])
-            idle = carrier.idle_burn * (clock - arrival)
-            burnt, tank = burnt + idle, tank - idle
-        elif place is not None and k < len(points) - 1:
-            if k:
-                clock, tank = clock + float(network.service[place]), carrier.range
-            if carrier.air:
-                sortie = _sortie(network, points, k)
-                on_the_ground, aloft = _waiting(network, carrier, sortie, clock)
-                clock += on_the_ground
-                chance = _dry_chance(network, carrier, sortie, tank - carrier.speed * aloft)
-        name = None if turn.place is None else described[turn.place].id
+    vehicle, steps = network.fleet[v], _steps(network, v, tour)
+    state, stops = Resources(0.0, vehicle.start_range), []
+    for k, (vertex, leg, place, stay) in enumerate(steps):
+        (arrival, state), chance = extend(state, leg, stay), None
+        if vehicle.air and place in network.depots and k < len(steps) - 1:
+            sortie = _sortie(network, steps, k)
+            on_the_ground, aloft = _waiting(network, sortie, state)
+            state = extend(state, stay=Stay(service=on_the_ground)).departure
+            chance = _dry_chance(network, vehicle, sortie, state.tank - vehicle.idle_burn * aloft)
+        name = None if vertex.place is None else network.places[vertex.place].id
         stops.append(
             Stop(
                 kind="waypoint" if place is None else "poi" if place in network.pois else "depot",
                 id=None if place is None else name,
                 via=name if place is None else None,
-                position=turn.position,
-                arrival=arrival,
-                departure=clock,
-                fuel=max(fuel, 0.0) if np.isfinite(fuel) else None,
+                position=vertex.position,
+                arrival=arrival.time,
+                departure=state.time,
+                fuel=max(arrival.tank, 0.0) if math.isfinite(arrival.tank) else None,
                 dry_chance=chance,
             )
         )
     return Route(
-        vehicle=mission.vehicles[vehicle].id,
+        vehicle=network.mission.vehicles[v].id,
         stops=tuple(stops),
-        distance=sum(point.turn.length for point in points),
-        fuel_used=burnt,
-        reward=float(network.reward[vehicle, list(tour.places)].sum()),
-        exposure=_exposure(network, points),
+        distance=state.distance,
+        fuel_used=state.fuel_used,
+        reward=float(network.reward[v, list(tour.places)].sum()),
+        exposure=path_exposure(network.mission, [stop.position for stop in stops]),
     )
+
+
+def path_exposure(mission: Mission, positions: Sequence[Point]) -> float | None:
+    """As a plan states it: `None` with no threats, or on a path right through one."""
+    if not mission.threats:
+        return None
+    path = np.reshape(positions, (-1, 3))
+    total = float(exposure(mission.threats, mission.exposure_rule, path[:-1], path[1:]).sum())
+    return total if math.isfinite(total) else None
+
+
+def plan_with(routes: Iterable[Route], value: float) -> Plan:
+    """A plan with nothing but these routes, their total exposure and the value. Not checked."""
+    routes = tuple(routes)
+    exposures = [route.exposure for route in routes if route.exposure is not None]
+    total = sum(exposures) if len(exposures) == len(routes) else None
+    return Plan(status="feasible", value=value, exposure=total, routes=routes)
 
 
 def itinerary_of(network: Network, plan: Plan) -> Itinerary:
@@ -75,70 +84,63 @@ def itinerary_of(network: Network, plan: Plan) -> Itinerary:
     routes = {route.vehicle: route.stops for route in plan.routes}
     exactly = {(place.id, place.position): k for k, place in enumerate(network.places)}
     tours = []
-    for vehicle, legs in zip(network.mission.vehicles, network.legs, strict=True):
-        stops = routes.get(vehicle.id, ())
+    for v, (vehicle, legs) in enumerate(zip(network.fleet, network.legs, strict=True)):
         known = [
             (exactly.get((stop.id, stop.position), network.index[stop.id]), stop)
-            for stop in stops
+            for stop in routes.get(network.mission.vehicles[v].id, ())
             if stop.id in network.index
         ]
         choices = [
-            int(np.abs(legs.fuel[:, a, b] - vehicle.speed * (to.arrival - at.departure)).argmin())
+            int(abs(legs.seconds(vehicle, (..., a, b)) - (to.arrival - at.departure)).argmin())
             for (a, at), (b, to) in itertools.pairwise(known)
         ]
         tours.append(Tour(tuple(place for place, _ in known), tuple(choices)))
     return tuple(tours)
 
 
-def _points(network: Network, vehicle: int, tour: Tour) -> list[_Point]:
-    paths = network.legs[vehicle].paths
-    points = [
-        _Point(PathVertex(network.mission.depots[start].position, start, 0.0, 0.0), start)
+def _steps(network: Network, v: int, tour: Tour) -> list[_Step]:
+    vehicle, paths = network.fleet[v], network.legs[v].paths
+    steps = [
+        _Step(PathVertex(network.places[start].position, start, 0.0, 0.0, 0.0), Leg(), start)
         for start in tour.places[:1]
     ]
-    for choice, ends in zip(tour.choices, itertools.pairwise(tour.places), strict=True):
-        *passed, last = paths.vertices(choice, *ends)
-        points += [_Point(turn, None) for turn in passed]
-        points.append(_Point(last, ends[1]))
-    return points
+    for k, (origin, place) in enumerate(itertools.pairwise(tour.places)):
+        for vertex in paths.vertices(tour.choices[k], origin, place):
+            steps.append(_Step(vertex, Leg(vertex.seconds(vehicle), vertex.fuel, vertex.length)))
+        service = float(network.service[place])
+        if place in network.pois:
+            stay = Stay(float(network.opens[place]), service, idle_burn=vehicle.idle_burn)
+        else:
+            on_the_way = k + 1 < len(tour.choices)
+            stay = Stay(service=service, refill=vehicle.range) if on_the_way else NO_STAY
+        steps[-1] = steps[-1]._replace(served=place, stay=stay)
+    return steps
 
 
-def _sortie(network: Network, points: Sequence[_Point], first: int) -> Sequence[_Point]:
-    """The points from one depot to the next."""
-    landings = (k for k in range(first + 1, len(points)) if points[k].served in network.depots)
-    return points[first : next(landings) + 1]
+def _sortie(network: Network, steps: Sequence[_Step], first: int) -> Sequence[_Step]:
+    """The steps from one depot to the next."""
+    landings = (k for k in range(first + 1, len(steps)) if steps[k].served in network.depots)
+    return steps[first : next(landings) + 1]
 
 
-def _waiting(
-    network: Network, carrier: VehicleData, sortie: Sequence[_Point], ready: float
-) -> tuple[float, float]:
+def _waiting(network: Network, sortie: Sequence[_Step], state: Resources) -> tuple[float, float]:
     """How long an aircraft should put off a sortie, and how long it then spends at its POIs."""
-    clock, waited, dwelt, slack = ready, 0.0, 0.0, np.inf
-    for turn, place in sortie[1:-1]:
-        clock += turn.fuel / carrier.speed
+    waited, dwelt, slack = 0.0, 0.0, math.inf
+    for _, leg, place, stay in sortie[1:-1]:
+        arrival, state = extend(state, leg, stay)
         if place is not None:
-            start = max(clock, network.opens[place])
-            waited, dwelt = waited + start - clock, dwelt + network.service[place]
-            slack = min(slack, waited + network.closes[place] - start)
-            clock = start + network.service[place]
-    delay = float(max(0.0, min(waited, slack)))
-    return delay, float(waited - delay + dwelt)
+            start = max(arrival.time, stay.opens)
+            waited, dwelt = waited + start - arrival.time, dwelt + stay.service
+            slack = min(slack, waited + float(network.closes[place]) - start)
+    delay = max(0.0, min(waited, slack))
+    return delay, waited - delay + dwelt
 
 
 def _dry_chance(
-    network: Network, carrier: VehicleData, sortie: Sequence[_Point], fuel: float
+    network: Network, vehicle: VehicleData, sortie: Sequence[_Step], fuel: float
 ) -> float | None:
     wind = network.mission.wind
     if wind is None or not wind.spread or math.isinf(fuel):
         return None
-    headings = np.diff([point.turn.position for point in sortie], axis=0)
-    return dry_chance(wind, carrier.speed, headings, [p.turn.length for p in sortie[1:]], fuel)
-
-
-def _exposure(network: Network, points: Sequence[_Point]) -> float | None:
-    mission = network.mission
-    if not mission.threats:
-        return None
-    path = np.reshape([point.turn.position for point in points], (-1, 3))
-    total = float(exposure(mission.threats, mission.exposure_rule, path[:-1], path[1:]).sum())
-    return total if math.isfinite(total) else None
+    headings = np.diff([step.vertex.position for step in sortie], axis=0)
+    return dry_chance(wind, vehicle.speed, headings, [s.leg.length for s in sortie[1:]], fuel)

@@ -140,7 +140,11 @@ class _Walk:
         fuel = legs.fuel[leg]
         rows[:, EXPOSURE] += legs.exposure[leg]
         rows[:, LENGTH] += legs.length[leg]
-        rows[:, [CLOCK, BUSY]] += fuel[:, None] / vehicle.speed
+        seconds = legs.unit_seconds[leg] / vehicle.speed
+        rows[:, CLOCK] += seconds
+        rows[:, BUSY] += fuel / vehicle.speed
+        # Only an aircraft that waits for a window reads `HURRY`, and its time is its fuel.
+        assert vehicle.kind == "ground" or legs.unit_seconds is legs.fuel
         if vehicle.range is not None:
             rows[:, HIGH] += legs.reserves[0][leg] - fuel
             rows[:, LOW] += legs.reserves[1][leg] - fuel

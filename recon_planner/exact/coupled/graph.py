@@ -138,7 +138,7 @@ class Graph:
             vertices = (
                 legs.paths.vertices(choice, a, b)
                 if a != b
-                else [PathVertex(network.places[b].position, b, 0, 0)]
+                else [PathVertex(network.places[b].position, b, 0, 0, 0)]
             )
             far = self._far_stretches(layout.positions[a], vertices)
             ends = [n for n in (tail, head) if layout.outer[self.nodes[n].place]]

@@ -43,9 +43,8 @@ class _ChainPaths(NamedTuple):
         vertices = []
         for a, b in itertools.pairwise(chain):
             x, y, z = self.positions[b].tolist()
-            vertices.append(
-                PathVertex((x, y, z), b, float(self.length[a, b]), float(self.fuel[a, b]))
-            )
+            length, fuel = float(self.length[a, b]), float(self.fuel[a, b])
+            vertices.append(PathVertex((x, y, z), b, length, fuel, fuel))
         return vertices
 
 
@@ -57,7 +56,7 @@ def linked_legs(mission: Mission, motion: Motion, obstructed: Vehicle | None) ->
     if mission.distance_rule == "direct_links":
         table = length[None]
         straight = StraightPaths(positions, table, table)
-        return Legs(table, table, nothing, (table, table), straight, depots, False, True)
+        return Legs(table, table, table, nothing, (table, table), straight, depots, False, True)
 
     links = [length]
     if motion.wind:
@@ -67,7 +66,7 @@ def linked_legs(mission: Mission, motion: Motion, obstructed: Vehicle | None) ->
     if not motion.wind and exposure is None:
         table, tree = least[None], np.broadcast_to(np.int8(0), nothing.shape)
         paths = _ChainPaths(positions, length, length, trees, tree, False)
-        return Legs(table, table, nothing, (table, table), paths, depots, True, True)
+        return Legs(table, table, table, nothing, (table, table), paths, depots, True, True)
 
     tree = np.where(np.isfinite(least), 0, -1).astype(np.int8)[None]
     if exposure is not None and mission.detours.method != "none":
@@ -90,6 +89,7 @@ def linked_legs(mission: Mission, motion: Motion, obstructed: Vehicle | None) ->
     fuels = [table_of(each) for each in links]
     return Legs(
         fuel=fuels[0],
+        unit_seconds=fuels[0],
         length=table_of(length) if motion.wind else fuels[0],
         exposure=nothing if exposure is None else table_of(exposure, 0.0),
         reserves=reserves(fuels),

@@ -22,7 +22,8 @@ class StraightPaths(NamedTuple):
     def vertices(self, choice: int, origin: int, target: int) -> list[PathVertex]:
         x, y, z = self.positions[target].tolist()
         leg = choice, origin, target
-        return [PathVertex((x, y, z), target, float(self.length[leg]), float(self.fuel[leg]))]
+        length, fuel = float(self.length[leg]), float(self.fuel[leg])
+        return [PathVertex((x, y, z), target, length, fuel, fuel)]
 
 
 def straight_legs(mission: Mission, motion: Motion) -> Legs:
@@ -46,6 +47,7 @@ def straight_legs(mission: Mission, motion: Motion) -> Legs:
     rounds_up = mission.distance_rule in ("euclidean", "ceiling", "att")
     return Legs(
         fuel=fuels[0],
+        unit_seconds=fuels[0],
         length=length,
         exposure=np.broadcast_to(0.0, length.shape),
         reserves=reserves(fuels),

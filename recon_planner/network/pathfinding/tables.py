@@ -39,7 +39,8 @@ class _CoursePaths(NamedTuple):
         places = [*[None] * (len(points) - 2), target]
         parts = zip(points[1:].tolist(), places, length.tolist(), fuel.tolist(), strict=True)
         return [
-            PathVertex((x, y, z), place, metres, burnt) for (x, y, z), place, metres, burnt in parts
+            PathVertex((x, y, z), place, metres, burnt, burnt)
+            for (x, y, z), place, metres, burnt in parts
         ]
 
 
@@ -88,6 +89,7 @@ def tabulate(
     kept = pool if len(used) == len(pool.pair) else pool.take(used)
     return Legs(
         fuel=fuels[0],
+        unit_seconds=fuels[0],
         length=metres,
         exposure=risks,
         reserves=reserves(fuels),
