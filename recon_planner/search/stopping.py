@@ -19,6 +19,11 @@ class StopCriterion:
     done: int = 0
     began: float = field(default_factory=lambda: time.monotonic())
 
+    @property
+    def remaining(self) -> float:
+        """The iterations that are left."""
+        return self.iterations - self.done
+
     def spent(self) -> float:
         """The share used, from 0. At 1 or more the search must end."""
         now = time.monotonic()

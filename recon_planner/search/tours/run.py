@@ -3,13 +3,12 @@
 import itertools
 import math
 import random
-import time
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from recon_planner.routing.tour import Itinerary
+from recon_planner.search.annealing import Annealer, Temperature
 from recon_planner.search.rng import new_rng
 from recon_planner.search.stopping import StopCriterion
 from recon_planner.search.tours.anneal import Stage, anneal, new_state
@@ -19,20 +18,12 @@ from recon_planner.search.tours.population import Field, Found
 from recon_planner.search.tours.problem import Problem
 from recon_planner.search.tours.recombine import Pool
 
-_CALL_SECONDS = 0.005  # How long a kernel call should last, and so how late a stop is noticed.
-_REPEATABLE_STEPS = 100  # The steps in a call, when the clock must have no say.
-
-
-class Heat(NamedTuple):
-    """How freely a run wanders."""
-
-    temperature: float
-    """In mean gains of a task that is served."""
-    price: float
-    """What the cost of the whole plan counts for, as a share of its gain."""
-
-
-_HOT, _WARM, _COOL, _COLD = Heat(1.0, 0.4), Heat(0.3, 0.4), Heat(0.07, 0.3), Heat(0.02, 0.08)
+_HOT, _WARM, _COOL, _COLD = (
+    Temperature(1.0, 0.4),
+    Temperature(0.3, 0.4),
+    Temperature(0.07, 0.3),
+    Temperature(0.02, 0.08),
+)
 _HEAT_OF_COST = 0.4  # Converts those temperatures to mean costs of a task.
 _PILOT = 0.03  # Of the budget: a first run, which gives a plan early and measures the pace.
 _TIDY = 0.02  # Of the budget: a last run, which shortens the best plan.
@@ -41,7 +32,10 @@ _FIRST_ROUND = 0.38  # Of the budget, with the pilot.
 _MOST_RUNS = 64
 _RECOMBINING = 0.7  # Of each later round, if there are ...
 _WORTH_RECOMBINING = 25  # at least this many tasks.
-_MENDING = (_COOL, Heat(0.04, 0.25))  # A child is annealed at these, for a step a task or ...
+_MENDING = (
+    _COOL,
+    Temperature(0.04, 0.25),
+)  # A child is annealed at these, for a step a task or ...
 _LEAST_MENDING = 150  # this many.
 
 
@@ -59,7 +53,7 @@ def _most_gain(problem: Problem) -> float:
     return most + float(nodes["worth"][nodes["alternatives"] == 0].sum())
 
 
-class Search:
+class Search(Annealer):
     """Ruin and recreate on one problem. Each new best is reported."""
 
     def __init__(
@@ -79,16 +73,16 @@ class Search:
         self.best = Found((), Quality(len(problem.nodes) + 1, 0.0, 0.0, 0.0))
         self._quality = self.best.quality  # Of `state.best`: the best since `start_from`.
         self._worth = _most_gain(problem)
-        self._steps = 1
+        self._hottest = _HOT
         self._strictness = 10.0
 
     def start_from(self, itinerary: Itinerary, thorough: bool = False) -> None:
         """Take up as much of these tours as is valid, with all other POIs that fit inserted."""
         write_itinerary(self.problem, itinerary, self.state.best)
         price = self._scaled(_HOT, keep_gain=thorough).price
-        self._call(Stage(0, 0.0, price, 0.0, 0.0, True, thorough))
+        self._kernel(Stage(0, 0.0, price, 0.0, 0.0, True, thorough))
 
-    def explore(self, budget: StopCriterion, start: Itinerary) -> None:
+    def explore(self, criterion: StopCriterion, start: Itinerary) -> None:
         """Look for the best value, by a knock-out among as many runs as the budget affords.
 
         Annealing settles early which regions a fleet serves. So many short runs start from
@@ -96,20 +90,20 @@ class Search:
         take over parts of each other's routes.
         """
         # Runs that other threads add to would make the plan depend on their pace.
-        field = Field(self.problem) if budget.repeatable else self._field
+        field = Field(self.problem) if criterion.repeatable else self._field
         with field.joined(self._stream):
-            self._run(budget, _PILOT, start, _HOT, _COLD)
+            self._run(criterion, _PILOT, start, _HOT, _COLD)
             steps_each = max(self._tasks, 1) * max(_STEPS_PER_TASK, self._tasks / 24)
-            runs = int(min(budget.done / _PILOT * _FIRST_ROUND / steps_each, _MOST_RUNS))
+            runs = int(min(criterion.done / _PILOT * _FIRST_ROUND / steps_each, _MOST_RUNS))
             if runs * field.threads < 2:
-                self._run(budget, 1 - _TIDY, self.best.itinerary, _HOT, _COLD)
+                self._run(criterion, 1 - _TIDY, self.best.itinerary, _HOT, _COLD)
             else:
-                self._knock_out(budget, runs, field)
-        self._run(budget, 1.0, self.best.itinerary, _COOL, _COLD, keep_gain=True)
+                self._knock_out(criterion, runs, field)
+        self._run(criterion, 1.0, self.best.itinerary, _COOL, _COLD, keep_gain=True)
 
-    def shorten(self, budget: StopCriterion, start: Itinerary) -> None:
+    def shorten(self, criterion: StopCriterion, start: Itinerary) -> None:
         """Look for a shorter plan of the same value."""
-        self._run(budget, 1.0, start, _HOT, _COLD, keep_gain=True)
+        self._run(criterion, 1.0, start, _HOT, _COLD, keep_gain=True)
 
     def fill(self, itinerary: Itinerary) -> None:
         """Try every POI that is left in every gap, until none fits."""
@@ -126,7 +120,7 @@ class Search:
             self.best = self._found()
             self._report(self.best)
 
-    def _scaled(self, heat: Heat, keep_gain: bool = False) -> Heat:
+    def _scaled(self, temperature: Temperature, keep_gain: bool = False) -> Temperature:
         """The heat in units of gain."""
         quality = self.best.quality
         places = (place for tour in self.best.itinerary for place in tour.places)
@@ -134,35 +128,32 @@ class Search:
         has_it_all = quality.gain >= self._worth * (1 - 1e-9) and not self.problem.charges_time
         if keep_gain or has_it_all:
             # Only cost is left to improve, so it is made too cheap to give up any gain for.
-            heat = Heat(1e-6 * _HEAT_OF_COST * heat.temperature, 1e-6)
+            temperature = Temperature(1e-6 * _HEAT_OF_COST * temperature.level, 1e-6)
         earned = quality.gain + quality.cost * self.problem.charges_time
         gain, cost = earned or self._worth or 1.0, quality.cost or self.problem.trip_cost
-        return Heat(heat.temperature * gain / served, heat.price * gain / cost)
+        return Temperature(temperature.level * gain / served, temperature.price * gain / cost)
 
     def _run(
         self,
-        budget: StopCriterion,
+        criterion: StopCriterion,
         until: float,
         start: Itinerary,
-        hot: Heat,
-        cold: Heat,
+        hot: Temperature,
+        cold: Temperature,
         keep_gain: bool = False,
     ) -> None:
         """Anneal from one heat to the other, until this share of the budget is spent."""
-        first = budget.spent()
-        if first >= until and self.best.itinerary:
+        if criterion.spent() >= until and self.best.itinerary:
             return
         self.start_from(start)
-        hot, cold = self._scaled(hot, keep_gain), self._scaled(cold, keep_gain)
-        while (spent := budget.spent()) < until and self._tasks:
-            done = (spent - first) / (until - first)
-            heat = Heat(*(a * (b / a) ** done for a, b in zip(hot, cold, strict=True)))
-            self._anneal(budget, heat, hot, 1 + budget.iterations / 200)
+        if self._tasks:
+            self._hottest = self._scaled(hot, keep_gain)
+            self._cool(criterion, until, self._hottest, self._scaled(cold, keep_gain))
 
-    def _knock_out(self, budget: StopCriterion, runs: int, field: Field) -> None:
+    def _knock_out(self, criterion: StopCriterion, runs: int, field: Field) -> None:
         starts, end = [self.best.itinerary, *[()] * (runs - 1)], 1 - _TIDY
         runners = field.enter(self._stream, [])
-        for found in self._round(budget, _FIRST_ROUND, starts, _HOT, _COOL):
+        for found in self._round(criterion, _FIRST_ROUND, starts, _HOT, _COOL):
             runners.append(found)
             field.pool.add(found.itinerary)
         rounds = max(1, (runs * field.threads).bit_length() - 2)
@@ -170,53 +161,58 @@ class Search:
             starts = field.going_on(self._stream)
             until = last - (last - first) * _RECOMBINING * (self._tasks >= _WORTH_RECOMBINING)
             cold = _COLD if last == end else _COOL
-            runners = field.enter(self._stream, [*self._round(budget, until, starts, _WARM, cold)])
-            self._recombine(budget, last, runners, field.pool)
+            runners = field.enter(
+                self._stream, [*self._round(criterion, until, starts, _WARM, cold)]
+            )
+            self._recombine(criterion, last, runners, field.pool)
 
     def _round(
-        self, budget: StopCriterion, until: float, starts: list[Itinerary], hot: Heat, cold: Heat
+        self,
+        criterion: StopCriterion,
+        until: float,
+        starts: list[Itinerary],
+        hot: Temperature,
+        cold: Temperature,
     ) -> Iterator[Found]:
         """A run from each start, each for the same share of the budget."""
-        marks = np.linspace(min(budget.spent(), until), until, len(starts) + 1)[1:].tolist()
+        marks = np.linspace(min(criterion.spent(), until), until, len(starts) + 1)[1:].tolist()
         for start, mark in zip(starts, marks, strict=True):
-            self._run(budget, mark, start, hot, cold)
+            self._run(criterion, mark, start, hot, cold)
             yield self._found()
 
     def _recombine(
-        self, budget: StopCriterion, until: float, runners: list[Found], pool: Pool
+        self, criterion: StopCriterion, until: float, runners: list[Found], pool: Pool
     ) -> None:
         """Give the runners children in turn. A child that is better takes its parent's place."""
         for k in itertools.cycle(range(len(runners))):
-            if budget.spent() >= until:
+            if criterion.spent() >= until:
                 return
             self.start_from(pool.child(runners[k].itinerary, self._rng))
-            for heat in map(self._scaled, _MENDING):
-                mended = budget.done + max(self._tasks, _LEAST_MENDING) / len(_MENDING)
-                while budget.done < mended and budget.spent() < 1:
-                    self._anneal(budget, heat, heat, mended - budget.done + 1)
+            for temperature in map(self._scaled, _MENDING):
+                self._hottest = temperature
+                mended = criterion.done + max(self._tasks, _LEAST_MENDING) / len(_MENDING)
+                while criterion.done < mended and criterion.spent() < 1:
+                    self._call(
+                        criterion,
+                        temperature,
+                        min(criterion.remaining, mended - criterion.done + 1),
+                    )
             if is_better(self._quality, runners[k].quality):
                 runners[k] = self._found()
                 pool.add(runners[k].itinerary)
 
-    def _anneal(self, budget: StopCriterion, heat: Heat, hottest: Heat, most_steps: float) -> None:
-        """One call of the kernel, short enough for a stop to be noticed."""
-        best, problem = self.best.quality, self.problem
+    def _anneal(self, steps: int, temperature: Temperature, criterion: StopCriterion) -> int:
+        best, problem, hottest = self.best.quality, self.problem, self._hottest
         whole = abs(best.gain) + hottest.price * max(best.cost, problem.trip_cost)
-        usual = _REPEATABLE_STEPS if budget.repeatable else self._steps
-        steps = int(max(1, min(usual, budget.iterations - budget.done, most_steps)))
-        penalties = 1e9 * hottest.temperature, self._strictness * whole
-        began = time.monotonic()
-        self._call(Stage(steps, *heat, *penalties, rebuild=False, thorough=False))
-        if steps == usual:
-            seconds = time.monotonic() - began + 1e-6
-            self._steps = int(max(1, steps * min(2, _CALL_SECONDS / seconds)))
-        budget.done += steps
+        penalties = 1e9 * hottest.level, self._strictness * whole
+        self._kernel(Stage(steps, *temperature, *penalties, rebuild=False, thorough=False))
         if problem.threat_budget < math.inf:
             # The price of excess exposure settles where the routes are mostly within the budget.
             over = self.state.routes.totals["exposure"].sum() > problem.threat_budget
             self._strictness = min(max(self._strictness * (2 if over else 0.85), 0.1), 1e6)
+        return steps
 
-    def _call(self, stage: Stage) -> None:
+    def _kernel(self, stage: Stage) -> None:
         self.consider(anneal(self.problem, self.state, stage, self._quality))
 
     def _found(self) -> Found:
