@@ -36,7 +36,7 @@ from std_msgs.msg import Bool
 from recon_planner.fleet_sim.ideal_vehicle import IdealVehicle
 from recon_planner.model import Mission
 from recon_planner.nodes.conversions.common import to_header
-from recon_planner.nodes.conversions.plan_messages import read_order
+from recon_planner.nodes.conversions.plan_messages import read_vehicle_plan
 from recon_planner.nodes.vehicle.outputs import status_message
 from recon_planner.planning import warm_up
 
@@ -115,8 +115,8 @@ class Field:
         return time.time() - (self._start or time.time())
 
     def _take(self, one: IdealVehicle, message: Any) -> None:
-        order = read_order(message)
-        self._start, self.orders = order.mission_start, self.orders + bool(order.steps)
+        order = read_vehicle_plan(message)
+        self._start, self.orders = order.mission_start, self.orders + bool(order.waypoints)
         one.advance(self._now())
         one.take(order, self._now())
         self._report(one)

@@ -17,7 +17,7 @@ def config_warnings(order: VehiclePlan, now: float, options: FollowerOptions) ->
             f"revision {order.revision} is stamped {ahead:.0f} s ahead of this node's clock, so "
             "the robot will wait; synchronise the clocks, and set use_sim_time alike on all nodes"
         )
-    legs = itertools.pairwise(step.stop for step in order.steps)
+    legs = itertools.pairwise(step.stop for step in order.waypoints)
     paces = (
         horizontal_distance(a.position, b.position) / t
         for a, b in legs

@@ -58,7 +58,7 @@ class Follower:
             or order.revision <= self.revision
         ):
             return
-        steps, start, self.revision = order.steps, order.mission_start, order.revision
+        steps, start, self.revision = order.waypoints, order.mission_start, order.revision
         if not steps:
             self._rest(VehicleState.IDLE)
             self.waypoint = 0

@@ -77,9 +77,9 @@ class DiffDriveVehicle(SimulatedVehicle):
         if self._accept(order, time):
             self.order, self._step = order, None
             self._command = self._command._replace(lasts=0.0)
-            if order.steps:
+            if order.waypoints:
                 self.activity = VehicleState.UNDER_WAY
-                self.limits = limits_for(self.vehicle.speed, order.steps)
+                self.limits = limits_for(self.vehicle.speed, order.waypoints)
 
     def advance(self, time: float) -> None:
         """Move on to this mission time, in steps as long as each command stays right."""
@@ -162,7 +162,9 @@ class DiffDriveVehicle(SimulatedVehicle):
             self._command = self._command._replace(lasts=0.0)
 
     def _note(self, progress: VehicleStatus) -> None:
-        steps = self.order.steps if self.order and (progress.revision or 0) == self.revision else ()
+        steps = (
+            self.order.waypoints if self.order and (progress.revision or 0) == self.revision else ()
+        )
         k, last = progress.waypoint or 0, self._step
         self._step = step = steps[k] if k < len(steps) else None
         done, missed = progress.pois_done, progress.pois_missed

@@ -32,7 +32,7 @@ class FleetSimulation:
         self.threatened = False
         """Whether there has been any threat since the start."""
         depots = {depot.id: depot.position for depot in mission.depots}
-        self.stand_ins: dict[str, SimulatedVehicle] = {}
+        self.vehicles: dict[str, SimulatedVehicle] = {}
         for v in mission.vehicles:
             at, controller = (
                 depots[v.start[0]] if len(v.start) == 1 else None,
@@ -43,26 +43,26 @@ class FleetSimulation:
                 if controller
                 else IdealVehicle(mission, v, at)
             )
-            self.stand_ins[v.id] = body
+            self.vehicles[v.id] = body
         self._latest: dict[str, VehiclePlan] = {}
 
     @property
     def at_rest(self) -> bool:
         """Whether no stand-in is on a route."""
-        return all(one.activity != VehicleState.UNDER_WAY for one in self.stand_ins.values())
+        return all(one.activity != VehicleState.UNDER_WAY for one in self.vehicles.values())
 
     @property
     def reward(self) -> float:
         """What the fleet has collected or, under `intel`, got home."""
         if self._mission.objective == "intel":
             return sum(self.delivered.values())
-        return sum(sum(one.earnings.values()) for one in self.stand_ins.values())
+        return sum(sum(one.earnings.values()) for one in self.vehicles.values())
 
     @property
     def delivered(self) -> dict[str, float]:
         """Under `intel`: the reward of the best copy of each POI that got home."""
         best: dict[str, float] = {}
-        for one in self.stand_ins.values():
+        for one in self.vehicles.values():
             for poi, reward in one.earnings.items() if one.courier else ():
                 best[poi] = max(reward, best.get(poi, 0.0))
         return best
@@ -70,12 +70,12 @@ class FleetSimulation:
     @property
     def duration(self) -> float:
         """When the last stand-in came to rest."""
-        return max(one.now.time for one in self.stand_ins.values())
+        return max(one.now.time for one in self.vehicles.values())
 
     @property
     def exposure(self) -> float | None:
         """What the fleet has taken. `None` if there have been no threats."""
-        return sum(one.exposure for one in self.stand_ins.values()) if self.threatened else None
+        return sum(one.exposure for one in self.vehicles.values()) if self.threatened else None
 
     def seconds_unlinked(self) -> dict[str, float]:
         """Under `radio`: how long each vehicle that set out had no link, at the full ranges."""
@@ -86,7 +86,7 @@ class FleetSimulation:
                 vehicle=name,
                 stops=[Stop(kind="waypoint", position=p, arrival=t, departure=t) for t, p in trail],
             )
-            for name, one in self.stand_ins.items()
+            for name, one in self.vehicles.items()
             if (trail := one.trail)
         ]
         travelled = Plan(status="feasible", routes=routes)
@@ -100,13 +100,13 @@ class FleetSimulation:
         """From now on, the fleet meets this mission's threats and POIs."""
         self._mission = mission
         self.threatened |= bool(mission.threats)
-        for stand_in in self.stand_ins.values():
+        for stand_in in self.vehicles.values():
             stand_in.face(mission)
 
     def offer(self, order: VehiclePlan) -> None:
         """Hand a stand-in a published order, now or once it can hear it."""
         self._latest[order.route.vehicle] = order
-        stand_in = self.stand_ins[order.route.vehicle]
+        stand_in = self.vehicles[order.route.vehicle]
         if self.started and not stand_in.silent:
             stand_in.take(order, self.time)
 
@@ -123,7 +123,7 @@ class FleetSimulation:
         gusts, losses = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(2))
         if wind := mission.wind:
             self.wind_speed = float(gusts.normal(wind.speed, wind.spread))
-        for v, stand_in in enumerate(self.stand_ins.values()):
+        for v, stand_in in enumerate(self.vehicles.values()):
             # A draw is capped at the number of POIs, and more may come later.
             reach = int(luck.reach[0, v])
             most = reach if reach < len(mission.pois) else math.inf
@@ -136,15 +136,15 @@ class FleetSimulation:
     def advance(self, seconds: float) -> None:
         """Let mission time pass, once it has started."""
         self.time += seconds if self.started else 0.0
-        for stand_in in self.stand_ins.values():
+        for stand_in in self.vehicles.values():
             stand_in.advance(self.time)
 
     def inject(self, fault: str) -> None:
         """Bring about a fault that is given in words, such as `rover drain 2`."""
         name, *what = fault.split() or [""]
-        if name not in self.stand_ins:
-            raise InputError(f"unknown vehicle '{name:.60}'; {suggestion(name, self.stand_ins)}")
-        stand_in = self.stand_ins[name]
+        if name not in self.vehicles:
+            raise InputError(f"unknown vehicle '{name:.60}'; {suggestion(name, self.vehicles)}")
+        stand_in = self.vehicles[name]
         match what:
             case ["fail"]:
                 stand_in.fail("was made to fail")
@@ -161,7 +161,7 @@ class FleetSimulation:
         """The outcome, for people."""
         lines = [f"Realised reward: {self.reward:.2f}, in {self.duration:.0f} s of mission time"]
         unlinked = self.seconds_unlinked()
-        for name, stand_in in self.stand_ins.items():
+        for name, stand_in in self.vehicles.items():
             now, earned = stand_in.now, stand_in.earnings
             facts = [f"{len(now.done)} POIs"]
             facts += [f"{len(earned)} got home"] if stand_in.courier else []

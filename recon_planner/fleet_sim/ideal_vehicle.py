@@ -37,7 +37,7 @@ class IdealVehicle(SimulatedVehicle):
         """Follow a newer order from here on, unless it is out of action."""
         if not self._accept(order, time):
             return
-        steps, k = order.steps, self.now.waypoint
+        steps, k = order.waypoints, self.now.waypoint
         behind = self._steps[: k + 1] if self.activity == VehicleState.UNDER_WAY else ()
         if not steps:
             self.now = self.now._replace(waypoint=0)

@@ -143,17 +143,17 @@ class SimulatedVehicle(ABC):
         if self.out_of_action or not (order.revision > self.revision or afresh):
             return False
         self.revision, self._issued = order.revision, order.issued
-        self._rewards |= {step.stop.id: step.reward for step in order.steps if step.stop.id}
-        if order.steps:
+        self._rewards |= {step.stop.id: step.reward for step in order.waypoints if step.stop.id}
+        if order.waypoints:
             self._count_exposure()
             if not self.now.distance and self.activity == VehicleState.IDLE:
-                self._counted_to = order.steps[0].stop.position
+                self._counted_to = order.waypoints[0].stop.position
                 self.now, self.placed = self.now._replace(position=self._counted_to), True
                 if self.courier:
-                    self.courier.last_place = order.steps[0].stop.id
+                    self.courier.last_place = order.waypoints[0].stop.id
             self.now = self.now._replace(time=time)
             if not self.trail:  # It needs no link before its first arrival, which may be later.
-                self._on_air = order.steps[0].stop.arrival
+                self._on_air = order.waypoints[0].stop.arrival
             self._leave_trail()
         return True
 

@@ -39,7 +39,7 @@ class VehiclePlan(NamedTuple):
     """A route as it was published."""
 
     route: Route
-    steps: tuple[Waypoint, ...]
+    waypoints: tuple[Waypoint, ...]
     revision: int
     issued: float
     """Seconds on the planner's clock, as is `mission_start`."""

@@ -124,7 +124,7 @@ class LiveState:
         lapses = [tracker.contact.tick(seconds) for tracker in self.trackers.values()]
         return self.ask_for_plan() if any(lapses) else ReplanTrigger.NONE
 
-    def hear(self, report: VehicleStatus, now: float) -> ReplanTrigger:
+    def update_status(self, report: VehicleStatus, now: float) -> ReplanTrigger:
         """Take in a vehicle's report, or raise `InputError`."""
         tracker = self.trackers.get(report.id)
         if tracker is None:
@@ -146,7 +146,7 @@ class LiveState:
             # It set out for a planner that left no state behind. 0 is a clock not yet heard.
             self.mission_start = now or None
         before, progress = PreviousStatus.of(tracker), tracker.progress
-        tracker.hear(report, begun, self.mission, self._mission_time(now))
+        tracker.update_status(report, begun, self.mission, self._mission_time(now))
         if in_doubt:
             tracker.doubt_orders(report.revision or 0)
         self.unsaved |= progress != tracker.progress
@@ -163,7 +163,7 @@ class LiveState:
     def _mission_time(self, now: float) -> float:
         return 0.0 if self.mission_start is None else max(now - self.mission_start, 0.0)
 
-    def begin_round(self, now: float, lead: float, polishing: bool = False) -> ReplanCycle:
+    def begin_cycle(self, now: float, lead: float, polishing: bool = False) -> ReplanCycle:
         """Freeze the state for a solve. New routes begin `lead` seconds on for each `plan` call."""
         time, diverts = self._mission_time(now), self._options.divert_timeout > 0
         ready = 0.0 if self.mission_start is None else time + lead * self._most_solves()
@@ -195,7 +195,7 @@ class LiveState:
             for name, tracker in self.trackers.items()
         )
 
-    def issue(self, solved: ReplanCycle, now: float) -> Plan:
+    def commit(self, solved: ReplanCycle, now: float) -> Plan:
         """Make a solved round the current plan."""
         self.revision += 1
         self.unsaved = True

@@ -182,7 +182,13 @@ def _saved(tracker: VehicleTracker, mission: Mission) -> _Vehicle:
         missed=sorted(tracker.missed),
         depots_used=sorted(tracker.depots_used),
         orders=[
-            _Order(**order._replace(route=order.route.model_copy(update={"stops": ()}))._asdict())
+            _Order(
+                route=order.route.model_copy(update={"stops": ()}),
+                steps=order.waypoints,
+                revision=order.revision,
+                issued=order.issued,
+                mission_start=order.mission_start,
+            )
             for order in orders.values()
         ],
         published=tracker.published.revision if tracker.published else None,
@@ -218,4 +224,4 @@ def _restore(tracker: VehicleTracker, saved: _Vehicle) -> None:
         course.k, course.share = saved.waypoint, saved.share
         course.charge()
         course.burnt(0.0)
-    tracker.open_orders.extend(orders[r] for r in saved.open if r in orders and orders[r].steps)
+    tracker.open_orders.extend(orders[r] for r in saved.open if r in orders and orders[r].waypoints)

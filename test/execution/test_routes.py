@@ -25,7 +25,7 @@ def begin(request):
 
 def finish(replay):
     replay.advance(1000)
-    body = replay.stand_ins["uv"]
+    body = replay.vehicles["uv"]
     return body.activity, body.now.done, approx(replay.duration), approx(body.now.distance, abs=2)
 
 

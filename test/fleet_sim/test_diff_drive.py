@@ -68,7 +68,7 @@ def test_a_checked_plan_is_driven_as_planned(seed):
     planned, ticks = plan(mission, method="search", iterations=100), random.Random(seed)
     replay = FleetSimulation(mission, {vehicle.id: Wire() for vehicle in grounded})
     for route in planned.routes:
-        drive = replay.stand_ins[route.vehicle]
+        drive = replay.vehicles[route.vehicle]
         drive.take(order_for(mission, route), 0.0)
         while drive.activity == VehicleState.UNDER_WAY:
             drive.advance(drive.time + ticks.choice((0.03, 1, 30)) * ticks.random())

@@ -39,7 +39,7 @@ def started(seed=0, scenarios=(), **vehicle):
     replay, order = FleetSimulation(mission), order_for(mission, Route(vehicle="uv", stops=stops))
     replay.offer(order)
     replay.start(mission, seed)
-    return replay, replay.stand_ins["uv"], order
+    return replay, replay.vehicles["uv"], order
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_a_checked_plan_is_flown_as_planned(seed):
     planned = plan(mission, method="search", iterations=200)
     replay = FleetSimulation(mission)
     for route in planned.routes:
-        stand_in = replay.stand_ins[route.vehicle]
+        stand_in = replay.vehicles[route.vehicle]
         stand_in.take(order_for(mission, route), 0.0)
         stand_in.advance(1e9)
         now = stand_in.now
@@ -141,7 +141,7 @@ def set_out(mission, order, seed=0):
     replay = FleetSimulation(mission)
     replay.offer(order)
     replay.start(mission, seed)
-    return replay, replay.stand_ins["uv"]
+    return replay, replay.vehicles["uv"]
 
 
 @pytest.mark.parametrize(("kind", "x", "seconds"), [("air", 32, 5 + 20), ("ground", 20, 8 + 8)])

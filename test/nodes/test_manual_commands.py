@@ -98,7 +98,7 @@ def test_a_failed_robot_is_recovered(root, terminal, tmp_path, example):
     from robot_probe import Base
     from ros_probe import LATCHED
 
-    from recon_planner.nodes.conversions.plan_messages import vehicle_plan
+    from recon_planner.nodes.conversions.plan_messages import vehicle_plan_message
 
     start, mission = STARTS[example], mission_of(vehicle={"id": "burger"})
     (file := tmp_path / "hasty.yaml").write_text("/**: {ros__parameters: {patience: 2.0}}")
@@ -108,7 +108,7 @@ def test_a_failed_robot_is_recovered(root, terminal, tmp_path, example):
     )
     order = order_of(mission, ("base", 0, 0), ((9, 9), 0, 0), vehicle="burger")
     root.node.create_publisher(VehiclePlan, "burger/plan", LATCHED).publish(
-        vehicle_plan(order, "map")
+        vehicle_plan_message(order, "map")
     )
     statuses = root.hear(VehicleStatus, "vehicle_status", False)
     root.first(statuses, "its failure", lambda status: status.state == VehicleState.FAILED)

@@ -27,17 +27,17 @@ def play(mission, rng):
         one.roll_call(True, 99, mission.wind and mission.wind.speed)
 
     def replan(now):
-        solved = state.begin_round(now, 1.0)
+        solved = state.begin_cycle(now, 1.0)
         solved.solve(threading.Event(), method="search", iterations=100)
-        state.issue(solved, now)
+        state.commit(solved, now)
         for name, tracker in state.trackers.items():
             fleet[name].take(tracker.published, now)
-            state.hear(fleet[name].report(), now)
+            state.update_status(fleet[name].report(), now)
 
     state.set_pois(mission.pois[::2])
     replan(0.0)
     state.mission_start = 0.0  # The vehicles' clocks run even if nobody has set out.
-    end = max((o.route.stops[-1].arrival for o in state.orders if o.steps), default=30)
+    end = max((o.route.stops[-1].arrival for o in state.orders if o.waypoints), default=30)
     doomed = rng.choice(list(fleet))
     mishaps = [
         lambda: state.set_pois(mission.pois),
@@ -51,7 +51,7 @@ def play(mission, rng):
             one.advance(now)
         news = [
             due.pop(tick, lambda: None)(),
-            *(state.hear(v.report(), now) for v in fleet.values()),
+            *(state.update_status(v.report(), now) for v in fleet.values()),
         ]
         if ReplanTrigger.REPLAN in news:
             replan(now)

@@ -34,7 +34,7 @@ def test_a_vehicle_keeps_its_leg_and_then_takes_over():
     assert ace_fails(fleet) == {"ace": set(), "mule": {"north", "east"}}
     order = fleet.orders["mule"]
     assert fleet.path("mule") == [(0, 30), "north", "east", "base"]
-    assert [step.action for step in order.steps] == [1, 2, 2, 4]
+    assert [step.action for step in order.waypoints] == [1, 2, 2, 4]
     times = [3, 10, 10 + DIAGONAL / 10, 25 + DIAGONAL / 10]
     assert [stop.arrival for stop in order.route.stops] == approx(times)
     assert (order.revision, order.mission_start) == (2, 1000)
@@ -132,7 +132,7 @@ def test_stops_passed_during_a_solve_are_left_out_and_a_passed_turn_is_not_publi
     too_late = late.solve()
     late.at(10.5, "mule", 0, 95, pois_done=["north"])
     assert late.state.has_overtaken(too_late, late.now)
-    fleet.issue(solved)
+    fleet.commit(solved)
     assert fleet.path("mule") == [(0, 35), "north", "east", "base"]
 
 
@@ -269,7 +269,12 @@ def test_no_vehicle_is_diverted_on_a_strip():
     fleet.at(12, "mule", 0, 120, waypoint=2)
     ace_fails(fleet)
     assert fleet.path("mule") == [(0, 120), (0, 150), (-50, 150), "east", "base"]
-    assert [step.line for step in fleet.orders["mule"].steps] == [None, *["north"] * 2, None, None]
+    assert [step.line for step in fleet.orders["mule"].waypoints] == [
+        None,
+        *["north"] * 2,
+        None,
+        None,
+    ]
     assert not fleet.skipped
 
 
@@ -282,7 +287,7 @@ def test_on_links_it_turns_at_the_next_place():
     fleet = Fleet(links=links)
     fleet.at(15, "mule", 0, 50)
     ace_fails(fleet)
-    steps = fleet.orders["mule"].steps
+    steps = fleet.orders["mule"].waypoints
     assert [step.stop.id for step in steps if step.action == Action.OBSERVE] == ["north", "east"]
     assert (steps[1].distance, steps[-1].distance) == approx((150, 650))
 
@@ -302,7 +307,7 @@ def test_what_is_left_of_a_link_feels_the_wind_once():
     fleet = Fleet(mule={"kind": "air"}, links=links, wind={"velocity": [0, -5]})
     fleet.at(10, "mule", 0, 50)
     ace_fails(fleet)
-    step = fleet.orders["mule"].steps[1]
+    step = fleet.orders["mule"].waypoints[1]
     assert (step.distance, step.stop.arrival) == approx((50, 20))
 
 

@@ -33,7 +33,7 @@ def test_a_lost_vehicle_frees_its_pois(report):
     assert fleet.says("ace", **report) == ReplanTrigger.REPLAN
     assert fleet.says("ace", **report) == ReplanTrigger.NONE
     assert fleet.replan() == {"ace": set(), "mule": {"east", "north"}}
-    assert fleet.orders["ace"].steps == ()
+    assert fleet.orders["ace"].waypoints == ()
     assert fleet.says("ace", IDLE, availability=1) == ReplanTrigger.REPLAN
     assert fleet.replan()["ace"] == {"east"}
 
@@ -124,7 +124,7 @@ def test_windows_stay_on_the_clock_of_the_mission():
     order = fleet.orders["mule"]
     times = [(stop.arrival, stop.departure) for stop in order.route.stops]
     assert times == [(103, 103), (113, 155), (165, 165)]
-    assert (order.mission_start, order.steps[1].window) == (1000, (150, 160))
+    assert (order.mission_start, order.waypoints[1].window) == (1000, (150, 160))
     assert fleet.replan(1151.0)["mule"] == set()
     fleet.replan(1161.0)
     assert "window" in fleet.skipped["east"]
@@ -165,7 +165,7 @@ def test_links_still_pass_a_poi_that_is_taken_out():
     fleet = Fleet(links=links)
     fleet.state.set_pois([Poi.from_data(EAST)])
     assert fleet.replan()["mule"] == {"east"}
-    assert [step.distance for step in fleet.orders["mule"].steps] == [0, 100, 600, 1100, 1200]
+    assert [step.distance for step in fleet.orders["mule"].waypoints] == [0, 100, 600, 1100, 1200]
 
 
 def test_scenarios_outlive_a_vehicle_that_they_name():

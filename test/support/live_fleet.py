@@ -24,7 +24,7 @@ class Fleet:
         self.replan(self.now)
 
     def says(self, name, state=None, **fields):
-        return self.state.hear(VehicleStatus(id=name, state=state, **fields), self.now)
+        return self.state.update_status(VehicleStatus(id=name, state=state, **fields), self.now)
 
     def at(self, time, name, x, y, **fields):
         """A vehicle under way on its latest plan reports, at this mission time."""
@@ -33,25 +33,25 @@ class Fleet:
         return self.says(name, UNDER_WAY, position=(x, y), **fields)
 
     def solve(self, now=None, lead=1.0, polishing=False):
-        begun = self.state.begin_round(now or self.now, lead, polishing)
+        begun = self.state.begin_cycle(now or self.now, lead, polishing)
         begun.solve(threading.Event(), method="search", iterations=300)
         return begun
 
-    def issue(self, solved):
+    def commit(self, solved):
         trackers = self.state.trackers
         before = {name: tracker.published for name, tracker in trackers.items()}
-        self.plan = self.state.issue(solved, self.now)
+        self.plan = self.state.commit(solved, self.now)
         self.orders = {n: t.published for n, t in trackers.items() if t.published is not before[n]}
         self.skipped = {one.id: one.reason for one in self.plan.skipped}
         return {route.vehicle: set(route.pois) for route in self.plan.routes}
 
     def replan(self, now=1100.0, lead=0.0):
         self.now = now
-        return self.issue(self.solve(lead=lead))
+        return self.commit(self.solve(lead=lead))
 
     def divert(self):
         """Plan at the time of the last report, with a second's lead."""
-        return self.issue(self.solve())
+        return self.commit(self.solve())
 
     def path(self, name):
         """The new route of a vehicle: each stop's id, or else its position."""

@@ -91,4 +91,4 @@ def set_out(mission, order, controller=None, seed=0):
     replay = FleetSimulation(mission, {"uv": controller} if controller else {})
     replay.offer(order)
     replay.start(mission, seed)
-    return replay, replay.stand_ins["uv"]
+    return replay, replay.vehicles["uv"]

@@ -5,7 +5,7 @@ from recon_planner.msg import VehiclePlan, VehicleStatus
 from ros_probe import LATCHED
 
 from recon_planner.nodes.conversions.common import to_pose
-from recon_planner.nodes.conversions.plan_messages import vehicle_plan
+from recon_planner.nodes.conversions.plan_messages import vehicle_plan_message
 
 
 class Planner:
@@ -15,7 +15,7 @@ class Planner:
         self.statuses = probe.hear(VehicleStatus, "vehicle_status", False)
 
     def send(self, order, frame="map"):
-        self._plans.publish(vehicle_plan(order._replace(mission_start=self.start), frame))
+        self._plans.publish(vehicle_plan_message(order._replace(mission_start=self.start), frame))
 
     def hears(self, **fields):
         """The next status that has these fields."""

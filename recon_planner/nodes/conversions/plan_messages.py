@@ -33,10 +33,10 @@ def _name_of(code: int, codes: dict[str, Any]) -> str | int:
     return next((name for name, value in codes.items() if value == code), code)
 
 
-def vehicle_plan(order: VehiclePlan, frame: str) -> Any:
+def vehicle_plan_message(order: VehiclePlan, frame: str) -> Any:
     """A `VehiclePlanMessage`."""
     route = order.route
-    figures = {_LINE + step.line: float(k) for k, step in enumerate(order.steps) if step.line}
+    figures = {_LINE + step.line: float(k) for k, step in enumerate(order.waypoints) if step.line}
     if route.return_chance is not None:
         figures[_RETURN_CHANCE] = route.return_chance
     return VehiclePlanMessage(
@@ -44,7 +44,7 @@ def vehicle_plan(order: VehiclePlan, frame: str) -> Any:
         vehicle=route.vehicle,
         revision=order.revision,
         mission_start=ros.to_time(order.mission_start),
-        waypoints=list(map(_waypoint, order.steps, headings(order.steps))),
+        waypoints=list(map(_waypoint, order.waypoints, headings(order.waypoints))),
         distance=route.distance or 0.0,
         fuel_used=route.fuel_used or 0.0,
         reward=route.reward or 0.0,
@@ -82,12 +82,12 @@ def path(order: VehiclePlan, frame: str) -> Any:
             header=ros.to_header(min(order.mission_start + step.stop.arrival, 2**31 - 1), frame),
             pose=ros.to_pose(step.stop.position, yaw),
         )
-        for step, yaw in zip(order.steps, headings(order.steps), strict=True)
+        for step, yaw in zip(order.waypoints, headings(order.waypoints), strict=True)
     ]
     return Path(header=ros.to_header(order.issued, frame), poses=poses)
 
 
-def fleet_plan(
+def fleet_plan_message(
     mission: Mission, plan: Plan, orders: Sequence[VehiclePlan], revision: int, header: Any
 ) -> Any:
     """A `FleetPlan`."""
@@ -104,7 +104,7 @@ def fleet_plan(
         exposure=ros.or_nan(plan.exposure),
         threat_budget=ros.or_nan(plan.threat_budget(mission) if settled else mission.threat_budget),
         unconstrained_exposure=ros.or_nan(plan.unconstrained_exposure),
-        routes=[vehicle_plan(order, header.frame_id) for order in orders],
+        routes=[vehicle_plan_message(order, header.frame_id) for order in orders],
         skipped=[SkippedPoi(id=one.id, reason=one.reason) for one in plan.skipped],
         unused_depots=list(plan.unused_depots),
         notes=list(plan.notes),
@@ -115,7 +115,7 @@ def fleet_plan(
     )
 
 
-def read_order(message: Any) -> VehiclePlan:
+def read_vehicle_plan(message: Any) -> VehiclePlan:
     """The order in a `VehiclePlanMessage`."""
     steps = tuple(map(_read_step, message.waypoints, _read_lines(message)))
     figures = {name: getattr(message, name) for name in ("distance", "fuel_used", "reward")}
@@ -181,7 +181,7 @@ def read_plan(message: Any) -> Plan:
             "bound": ros.or_none(message.bound),
             "exposure": ros.or_none(message.exposure),
             "unconstrained_exposure": ros.or_none(message.unconstrained_exposure),
-            "routes": [read_order(route).route for route in message.routes],
+            "routes": [read_vehicle_plan(route).route for route in message.routes],
             "skipped": [{"id": one.id, "reason": one.reason} for one in message.skipped],
             "deliveries": [
                 {"id": name, "chance": chance}

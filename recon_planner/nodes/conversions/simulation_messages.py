@@ -64,7 +64,7 @@ def simulation_report(
         seed=found.seed,
         realised_reward=float(replay.reward),
         duration=replay.duration,
-        vehicles=[_outcome(one, replay.threatened) for one in replay.stand_ins.values()],
+        vehicles=[_outcome(one, replay.threatened) for one in replay.vehicles.values()],
         realised_exposure=or_nan(replay.exposure),
         wind_speed=or_nan(replay.wind_speed),
         revision=revision,

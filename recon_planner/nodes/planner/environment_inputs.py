@@ -40,7 +40,7 @@ class MapTopic(MapStore):
         """Whether nothing may start until a map comes."""
         return self._needed and not self.heard
 
-    def laid_on(self, mission: Mission) -> Mission:
+    def with_latest_map(self, mission: Mission) -> Mission:
         """The mission with the newest map. If that cannot be kept, it is refused."""
         if self.waiting and all(job.future.done() for job in self._node.jobs):
             self.prune()
@@ -116,7 +116,7 @@ class EnvironmentInputs:
         return ReplanTrigger.NONE if threats is None else self._state.set_threats(threats)
 
     def _take_map(self) -> ReplanTrigger:
-        return self._state.set_map(self.maps.laid_on(self._state.mission).map)
+        return self._state.set_map(self.maps.with_latest_map(self._state.mission).map)
 
     def note_published(self) -> None:
         """A plan is out."""

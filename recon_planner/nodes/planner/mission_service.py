@@ -20,7 +20,7 @@ from recon_planner.messages.vehicle_plan import VehiclePlan
 from recon_planner.model import InputError, Mission, Route
 from recon_planner.nodes.base import BaseNode
 from recon_planner.nodes.conversions.common import or_nan, to_header
-from recon_planner.nodes.conversions.plan_messages import fleet_plan
+from recon_planner.nodes.conversions.plan_messages import fleet_plan_message
 from recon_planner.nodes.planner.mission_request import read_request
 from recon_planner.nodes.planner.settings import PlannerSettings
 from recon_planner.nodes.worker import BackgroundTask
@@ -140,7 +140,7 @@ class MissionService:
         routes = [planned.get(v.id) or Route(vehicle=v.id) for v in mission.vehicles]
         orders = [VehiclePlan(route, waypoints_of(ground, route), 0, now, now) for route in routes]
         header = to_header(now, self._settings.frame_id)
-        response = Response(plan=fleet_plan(mission, plan, orders, 0, header))
+        response = Response(plan=fleet_plan_message(mission, plan, orders, 0, header))
         if not plan.found:
             proved = plan.status == "infeasible"
             response.error = Response.ERROR_INFEASIBLE if proved else Response.ERROR_NOT_FOUND

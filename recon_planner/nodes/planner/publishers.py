@@ -80,10 +80,12 @@ class PlanPublisher:
         }
         self._sent |= fresh
         for name, order in fresh.items():
-            self._plans[name].publish(plan_messages.vehicle_plan(order, frame))
+            self._plans[name].publish(plan_messages.vehicle_plan_message(order, frame))
         header = to_header(self._node.now(), frame)
         self._fleet_plan.publish(
-            plan_messages.fleet_plan(state.mission, plan, state.orders, state.revision, header)
+            plan_messages.fleet_plan_message(
+                state.mission, plan, state.orders, state.revision, header
+            )
         )
         for name, order in fresh.items():
             self._paths[name].publish(plan_messages.path(order, frame))

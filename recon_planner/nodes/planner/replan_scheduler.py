@@ -123,7 +123,7 @@ class ReplanScheduler:
 
     def _on_status(self, message: Any) -> None:
         report = input_messages.read_status(message, self._frame)
-        self._react(self.state.hear(report, self._node.now()))
+        self._react(self.state.update_status(report, self._node.now()))
         self.statuses += 1
 
     def _on_pois(self, message: Any) -> None:
@@ -157,7 +157,7 @@ class ReplanScheduler:
     def _first_stage(self) -> SolvePhase:
         """A quick solve needs a plan to start from, or vehicles that cannot wait."""
         state, settings = self.state, self._settings
-        urgent = state.mission_start is not None or any(order.steps for order in state.orders)
+        urgent = state.mission_start is not None or any(order.waypoints for order in state.orders)
         worth_it = 0 < settings.quick_time_limit < self._time_limit() and not settings.iterations
         return SolvePhase.QUICK if urgent and worth_it else SolvePhase.FULL
 
@@ -172,7 +172,7 @@ class ReplanScheduler:
             options |= {"method": "search", "solver": None, "time_limit": limit}
         # `plan` may overrun by a tenth and a second.
         lead = (1.1 * options["time_limit"] + 1) * self._leeway
-        begun = self.state.begin_round(self._node.now(), lead, stage == SolvePhase.POLISH)
+        begun = self.state.begin_cycle(self._node.now(), lead, stage == SolvePhase.POLISH)
         first = self.state.plan is None
 
         def work(stop: threading.Event) -> None:
@@ -220,7 +220,7 @@ class ReplanScheduler:
 
     def _publish(self, solved: ReplanCycle) -> None:
         state = self.state
-        plan = state.issue(solved, self._node.now())
+        plan = state.commit(solved, self._node.now())
         if self.file:  # First, so that no revision is ever used for two plans.
             self.file.save()
         self._outputs.publish(plan)

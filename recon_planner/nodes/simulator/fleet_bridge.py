@@ -51,7 +51,7 @@ class FleetBridge:
         }
         self._external = settings.drives == "external" and bool(self._rigs)
         self.replay = FleetSimulation(mission, self._rigs)
-        fleet = self.replay.stand_ins
+        fleet = self.replay.vehicles
         self._status = node.create_publisher(VehicleStatus, "vehicle_status", 10 * len(fleet))
         self._odom = {
             name: node.create_publisher(Odometry, f"{name}/odom", 10)
@@ -101,7 +101,7 @@ class FleetBridge:
             self._clock.publish(Clock(clock=to_time(mission_time)))
 
     def _publish(self) -> None:
-        header, fleet = self.header(self.replay.time), self.replay.stand_ins
+        header, fleet = self.header(self.replay.time), self.replay.vehicles
         for name, one in fleet.items():
             report = (
                 self._rigs[name].report(one) if isinstance(one, DiffDriveVehicle) else one.report()

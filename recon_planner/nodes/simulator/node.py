@@ -14,7 +14,7 @@ from recon_planner.msg import FleetPlan, PoiArray, SimulationReport, ThreatArray
 from recon_planner.nodes.base import LATCHED, BaseNode, load_fleet_mission
 from recon_planner.nodes.conversions.common import require_frame
 from recon_planner.nodes.conversions.input_messages import read_pois, read_threats
-from recon_planner.nodes.conversions.plan_messages import read_order, read_plan
+from recon_planner.nodes.conversions.plan_messages import read_plan, read_vehicle_plan
 from recon_planner.nodes.conversions.simulation_messages import simulation_report
 from recon_planner.nodes.diagnostics import CompileStatus
 from recon_planner.nodes.planner.environment_inputs import MapTopic
@@ -62,8 +62,8 @@ class SimulatorNode(BaseNode):
     def _on_fleet_plan(self, message: Any) -> None:
         require_frame(message.header, self._settings.frame_id)
         if not self._replay.started:
-            orders = [read_order(route) for route in message.routes]
-            orders = [order for order in orders if order.route.vehicle in self._replay.stand_ins]
+            orders = [read_vehicle_plan(route) for route in message.routes]
+            orders = [order for order in orders if order.route.vehicle in self._replay.vehicles]
             self._first = (read_plan(message), orders, message.revision)
 
     def _on_planning(self, message: Any) -> None:
@@ -116,10 +116,10 @@ class SimulatorNode(BaseNode):
                 self._fail(" ".join((f"the planner has no plan ({plan.status}).", *plan.notes)))
                 return
             # An empty plan may only mean that the POIs are yet to come.
-            worth_it = settings.exit_when_done or any(order.steps for order in orders)
+            worth_it = settings.exit_when_done or any(order.waypoints for order in orders)
             if worth_it and self._replay.has_received(orders):
                 self.get_logger().info(f"replaying revision {revision} at {settings.speedup:g}x")
-                self._mission = self._maps.laid_on(self._mission)
+                self._mission = self._maps.with_latest_map(self._mission)
                 self._replay.start(self._mission, settings.seed)
                 return
         if 0 < settings.plan_timeout < now - self._began:

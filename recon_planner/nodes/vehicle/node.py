@@ -23,7 +23,7 @@ from recon_planner.msg import VehicleStatus as VehicleStatusMessage
 from recon_planner.msg import Waypoint
 from recon_planner.nodes.base import LATCHED, BaseNode
 from recon_planner.nodes.conversions.common import from_time, require_frame, to_header
-from recon_planner.nodes.conversions.plan_messages import read_order, vehicle_plan
+from recon_planner.nodes.conversions.plan_messages import read_vehicle_plan, vehicle_plan_message
 from recon_planner.nodes.vehicle.cmd_vel import CmdVel
 from recon_planner.nodes.vehicle.odometry import OdometryListener
 from recon_planner.nodes.vehicle.outputs import connect_nav2, status_message
@@ -41,7 +41,7 @@ def order_for(vehicle: str, message: Any, frame: str) -> VehiclePlan:
     require_frame(message.header, frame)
     if message.vehicle != vehicle:
         raise InputError(f"vehicle: is '{message.vehicle}'; publish it on that one's topic")
-    return read_order(message)
+    return read_vehicle_plan(message)
 
 
 class VehicleNode(BaseNode):
@@ -160,7 +160,9 @@ class VehicleNode(BaseNode):
                 self.follower.revision = memory.revision
         self._memory, self._order, self._offered = None, self._order or order, None
         gap = (
-            horizontal_distance(fix.position, order.steps[0].stop.position) if order.steps else 0.0
+            horizontal_distance(fix.position, order.waypoints[0].stop.position)
+            if order.waypoints
+            else 0.0
         )
         if first and resume_at is None and gap > self.settings.join_radius:
             self._warn(f"revision {order.revision} begins {gap:.0f} m away; waits for a newer one")
@@ -210,7 +212,7 @@ class VehicleNode(BaseNode):
 
     def _announce(self, index: int, transmit: bool) -> None:
         assert self._order
-        waypoint = vehicle_plan(self._order, self.settings.frame_id).waypoints[index]
+        waypoint = vehicle_plan_message(self._order, self.settings.frame_id).waypoints[index]
         waypoint.transmit = transmit
         if transmit:
             waypoint.action = Waypoint.ACTION_PASS

@@ -65,7 +65,7 @@ class FleetPlanBuilder:
                 value += self._worth(name, one.order.route.stops, one.order.route.fuel_used or 0.0)
             elif one.order and one.role == Role.AFIELD:
                 behind = [s for s in one.order.route.stops[: one.k] if s.id not in one.held]
-                metres = one.order.steps[one.k].distance - math.dist(
+                metres = one.order.waypoints[one.k].distance - math.dist(
                     one.ahead[0].position, one.ahead[1].position
                 )
                 value += self._worth(name, tuple(behind), max(metres, 0.0))

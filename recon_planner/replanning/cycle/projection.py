@@ -46,9 +46,10 @@ def project_route(
             else ProjectedRoute()
         )
     k = 1 if standing.role == Role.PARKED else standing.k
-    before, steps = order.steps[k - 1], order.steps[k:]
+    before, steps = order.waypoints[k - 1], order.waypoints[k:]
     legs = [
-        b.stop.arrival - a.stop.departure for a, b in zip(order.steps[k - 1 :], steps, strict=False)
+        b.stop.arrival - a.stop.departure
+        for a, b in zip(order.waypoints[k - 1 :], steps, strict=False)
     ]
     since = standing.since if standing.since is not None and standing.since <= now else None
     joins = None

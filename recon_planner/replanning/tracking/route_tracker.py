@@ -18,7 +18,7 @@ class RouteTracker:
     def __init__(self, order: VehiclePlan, vehicle: Vehicle, radius: float) -> None:
         self.order, self._vehicle = order, vehicle
         self._stops = stops = order.route.stops
-        self.pois = {*order.route.pois, *(step.line for step in order.steps if step.line)}
+        self.pois = {*order.route.pois, *(step.line for step in order.waypoints if step.line)}
         self._near = min(radius, _NEAR_SECONDS * vehicle.speed)
         self.k, self.share = min(1, len(stops) - 1), 0.0
         """The stop that it is heading for or standing at, and how much of that leg is behind it."""
@@ -28,7 +28,7 @@ class RouteTracker:
         aloft = (Action.OBSERVE, Action.PASS) if vehicle.kind == "air" else ()
         self._hover = [
             (step.stop.departure - step.stop.arrival) * (step.action in aloft)
-            for step in order.steps
+            for step in order.waypoints
         ]
         self._legs = [0.0, *(b.arrival - a.departure for a, b in itertools.pairwise(stops))]
         self._ran = list(itertools.accumulate(map(sum, zip(self._legs, self._hover, strict=True))))
@@ -45,7 +45,10 @@ class RouteTracker:
     @property
     def distance(self) -> float:
         """Metres behind it."""
-        before, ahead = self.order.steps[self.k - 1].distance, self.order.steps[self.k].distance
+        before, ahead = (
+            self.order.waypoints[self.k - 1].distance,
+            self.order.waypoints[self.k].distance,
+        )
         return before + self.share * (ahead - before)
 
     def waits_at_start(self, until: float) -> bool:
@@ -86,7 +89,7 @@ class RouteTracker:
 
     def burnt(self, now: float) -> tuple[bool, float]:
         """Whether it has refuelled since the last call, and the metres of planned fuel since."""
-        steps, k = self.order.steps, self.k
+        steps, k = self.order.waypoints, self.k
         fills = [j for j in range(self._counted_k, k) if steps[j].action == Action.REFUEL]
         stayed = 0.0 if self.since is None else min(max(now - self.since, 0.0), self._hover[k])
         ran = self._ran[k - 1] + self.share * self._legs[k] + stayed
@@ -128,6 +131,6 @@ class RouteTracker:
             return round(horizontal_distance(nearest, position), 6), has_left and k == self.k
 
         # A strip is travelled after its POI, and before that is reported done.
-        while last + 1 < len(stops) and self.order.steps[last + 1].line:
+        while last + 1 < len(stops) and self.order.waypoints[last + 1].line:
             last += 1
         return min(range(first, last + 1), key=gap)

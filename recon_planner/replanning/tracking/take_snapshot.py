@@ -26,7 +26,7 @@ def take_snapshot(
     elif on_path and not (position and horizontal_distance(position, on_path) <= tracker.radius):
         on_path = None
     done = dict(tracker.done)
-    if course and not tracker.lost and (line := course.order.steps[course.k].line):
+    if course and not tracker.lost and (line := course.order.waypoints[course.k].line):
         done.setdefault(line, now)  # It is reported only at the end of the strip.
     held = frozenset(done.keys() - tracker.sent if mission.objective == "intel" else ())
     gone = held if tracker.lost else frozenset()

@@ -112,7 +112,7 @@ class VehicleTracker:
         self.published = order
         if order is self.following:
             return
-        if order.steps:
+        if order.waypoints:
             self.open_orders.append(order)
         if self.activity == VehicleState.UNDER_WAY and self.contact.divertible:
             self.contact.offer()
@@ -154,7 +154,7 @@ class VehicleTracker:
             else None
         )
 
-    def hear(
+    def update_status(
         self, report: VehicleStatus, begun: VehiclePlan | None, mission: Mission, now: float
     ) -> None:
         """Take in a report, which came at this mission time."""
@@ -163,7 +163,7 @@ class VehicleTracker:
         if report.availability is not None:
             self.availability = report.availability
         under_way = self.activity == VehicleState.UNDER_WAY
-        self.contact.hear(report.position is not None, was_under_way and not under_way)
+        self.contact.update_status(report.position is not None, was_under_way and not under_way)
         self.done |= {name: now for name in report.pois_done if name not in self.done}
         self.missed.update(report.pois_missed)
         self.contact.trusted |= bool(report.waypoint or (begun and self.contact.answer_due))
@@ -222,7 +222,7 @@ class VehicleTracker:
         )
         self.stopped_on = course.point if on_it else None
         if at_end:
-            self._pass(course, course.k, len(course.order.steps))
+            self._pass(course, course.k, len(course.order.waypoints))
             if self.vehicle.range and last.fuel is not None:
                 self.gauge.set(min(last.fuel / self.vehicle.range, 1.0))
         if at_end or not on_it:

@@ -53,7 +53,7 @@ class LinkWatchdog:
                 return True
         return self.silent and not was_silent
 
-    def hear(self, placed: bool, came_to_rest: bool) -> None:
+    def update_status(self, placed: bool, came_to_rest: bool) -> None:
         """A report came. A vehicle may well report steadily only while it is under way."""
         reports, seconds = self._streak
         steady = self.heard and self._quiet <= self._silence_timeout / 2 and not came_to_rest

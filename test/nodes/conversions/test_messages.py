@@ -129,15 +129,19 @@ def test_a_plan_survives_the_wire(case):
     from rclpy.serialization import deserialize_message, serialize_message
     from std_msgs.msg import Header
 
-    from recon_planner.nodes.conversions.plan_messages import fleet_plan, read_order, read_plan
+    from recon_planner.nodes.conversions.plan_messages import (
+        fleet_plan_message,
+        read_plan,
+        read_vehicle_plan,
+    )
 
     mission = wired(case)
     planned = plan(mission, method="search", iterations=100)
     orders = [
         VehiclePlan(r, waypoints_of(PlaceIndex(mission), r), 3, 12.5, 2.25) for r in planned.routes
     ]
-    sent = fleet_plan(mission, planned, orders, 3, Header(frame_id="map"))
+    sent = fleet_plan_message(mission, planned, orders, 3, Header(frame_id="map"))
     received = deserialize_message(serialize_message(sent), type(sent))
     assert read_plan(received).model_dump() == planned.model_dump()
-    assert repr([read_order(route) for route in received.routes]) == repr(orders)
+    assert repr([read_vehicle_plan(route) for route in received.routes]) == repr(orders)
     assert any(route.figures for route in received.routes) == isinstance(case, str)

@@ -28,7 +28,10 @@ def simulate(probe, host):
     from robot_probe import Planner
 
     from recon_planner.nodes.base import BaseNode
-    from recon_planner.nodes.conversions.plan_messages import read_order, vehicle_plan
+    from recon_planner.nodes.conversions.plan_messages import (
+        read_vehicle_plan,
+        vehicle_plan_message,
+    )
     from recon_planner.nodes.simulator.fleet_bridge import FleetBridge
 
     def simulate(**settings):
@@ -40,7 +43,7 @@ def simulate(probe, host):
         def ready():
             fleet.advance(0.1, 1)
             return (
-                fleet.replay.has_received([read_order(vehicle_plan(ERRAND, "map"))])
+                fleet.replay.has_received([read_vehicle_plan(vehicle_plan_message(ERRAND, "map"))])
                 and not fleet.unmanned
             )
 
@@ -86,7 +89,7 @@ def test_at_rest_it_takes_a_later_plan_whatever_its_revision(probe, simulate):
     fleet.advance(0.1, 10_000)
     later = order_of(MISSION, ("base", 0, 0), ((1, 0), 0, 0), revision=0)
     planner.send(later._replace(issued=1000.0))
-    drive = fleet.replay.stand_ins["uv"]
+    drive = fleet.replay.vehicles["uv"]
     run_until(probe, fleet, lambda: drive.now.position == (1, 0, 0) and fleet.at_rest)
     assert drive.now.distance == approx(13)
 
@@ -95,7 +98,7 @@ def test_faults_come_by_their_topic(probe, simulate):
     from std_msgs.msg import String
 
     fleet, planner = simulate()
-    faults, drive = probe.publisher(String, "faults"), fleet.replay.stand_ins["uv"]
+    faults, drive = probe.publisher(String, "faults"), fleet.replay.vehicles["uv"]
 
     def inject(fault, shows):
         probe.until(lambda: faults.publish(String(data=fault)) or shows(), fault)
@@ -131,7 +134,7 @@ def test_a_vehicle_process_drives_it_and_leaves_a_zero_on_ctrl_c(probe, simulate
     process, commands = subprocess.Popen(words), probe.hear(Twist, "uv/cmd_vel", False)
     try:
         fleet, _ = simulate(drives="external")
-        drive = fleet.replay.stand_ins["uv"]
+        drive = fleet.replay.vehicles["uv"]
         run_until(probe, fleet, lambda: drive.now.waypoint == 3 and drive.speed > 0.5)
         assert (drive.now.done, drive.fuel > 0.7) == (("mast",), True)
         probe.until(lambda: commands and commands[-1].linear.x > 0.5, "its last command")
