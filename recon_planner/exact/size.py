@@ -1,9 +1,8 @@
-"""What the exact methods can do for a mission, told without loading Pyomo."""
+"""Whether the MILP fits a network, and a first bound. Neither needs Pyomo."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.model import Mission
 from recon_planner.model.outcomes import risk_outcomes
 from recon_planner.network.legs import Legs
 from recon_planner.network.network import Network
@@ -15,27 +14,6 @@ MOST_PAIRS = 100_000
 
 _PAIRS_PER_SECOND = 3_000  # Roughly what can be built, and solved once as a linear programme.
 _ROWS_AT_ONCE = 256
-
-
-def refusal(mission: Mission, method: str) -> str | None:
-    """Why the method cannot honour the mission, or `None` if it can."""
-    if method not in ("extensive", "lshaped"):
-        return None
-    failing = [i for i, vehicle in enumerate(mission.vehicles) if vehicle.failure_per_poi > 0]
-    if mission.objective != "reward":
-        field = f"objective: {mission.objective}"
-    elif mission.risk is not None and mission.risk.weight > 0:
-        field = "risk"
-    elif mission.time_weight:
-        field = "time_weight"
-    elif failing:
-        field = f"vehicles[{failing[0]}].failure_per_poi"
-    else:
-        return None
-    return (
-        f"method '{method}' cannot honour `{field}`: its two-stage model maximises the mean reward "
-        "of vehicles that turn up or do not; use method 'milp' or 'auto'"
-    )
 
 
 def too_large(network: Network, seconds: float) -> str | None:

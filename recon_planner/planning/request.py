@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from recon_planner.model import Mission
 from recon_planner.model.errors import InputError, suggestion
-from recon_planner.planning.approaches.selection import approach_for
 from recon_planner.planning.options import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
+from recon_planner.rules.refusal import refusal
 
 _MOST_THREADS = 256
 
@@ -68,7 +68,7 @@ def refuse_unfit(mission: Mission, method: str) -> None:
             f"mission: must be a Mission, but is a {type(mission).__name__}; "
             "use load_mission or Mission.from_data"
         )
-    if cause := approach_for(mission).refusal(mission, method):
+    if cause := refusal(mission, method):
         raise InputError(cause)
 
 

@@ -6,9 +6,10 @@ import sys
 import pytest
 
 from recon_planner import Mission
-from recon_planner.exact.size import refusal, simple_bound, too_large
+from recon_planner.exact.size import simple_bound, too_large
 from recon_planner.model import InputError
 from recon_planner.network.network import build_network
+from recon_planner.rules.refusal import refusal
 
 
 def line(count, vehicle=None, **fields):

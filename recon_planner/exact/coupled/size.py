@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from recon_planner.exact.size import worth_serving
-from recon_planner.model import Mission
 from recon_planner.model.outcomes import risk_outcomes
 from recon_planner.network.coupled.layout import Layout
 from recon_planner.routing.tour import Itinerary
@@ -24,18 +23,6 @@ class Job:
     layout: Layout
     hint: Itinerary | None = None
     """The best tours known for `layout.relaxed`, which speed up its bound."""
-
-
-def unmodelled(mission: Mission) -> str | None:
-    """A field of the mission that the MILP cannot honour."""
-    if mission.risk and mission.risk.weight:
-        return "risk"
-    failing = [i for i, vehicle in enumerate(mission.vehicles) if vehicle.failure_per_poi]
-    return (
-        f"vehicles[{failing[0]}].failure_per_poi"
-        if failing and mission.objective != "cost"
-        else None
-    )
 
 
 def too_large(layout: Layout, seconds: float) -> str | None:

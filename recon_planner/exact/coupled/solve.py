@@ -12,6 +12,7 @@ from recon_planner.model.plan import OPTIMAL_GAP
 from recon_planner.network.coupled.layout import Layout
 from recon_planner.routing.coupled.timetable import Timetable
 from recon_planner.routing.tour import Itinerary
+from recon_planner.rules.refusal import unhonoured
 
 _BOUND_SHARE = 0.4  # Of the time, when the MILP is to have a turn too.
 _HURRY_SECONDS = 5.0
@@ -28,8 +29,8 @@ def solve(
 ) -> None:
     """Report the bound of the relaxed mission, and then the MILP's plan if it is small enough."""
     layout, seconds = job.layout, deadline - time.monotonic()
-    field = size.unmodelled(layout.mission)
-    obstacle = f"it cannot honour `{field}`" if field else size.too_large(layout, seconds)
+    field = unhonoured(layout.mission, "milp")
+    obstacle = f"it cannot honour `{field[0]}`" if field else size.too_large(layout, seconds)
     if size.can_bound(layout):
         until = deadline - (0 if obstacle else (1 - _BOUND_SHARE) * seconds)
         bounds = _BoundsOnly(exchange, job.hint)

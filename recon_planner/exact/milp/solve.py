@@ -8,10 +8,11 @@ from recon_planner.exact.milp.formulation import Formulation
 from recon_planner.exact.milp.objective import Objective
 from recon_planner.exact.milp.staged_solve import Proof
 from recon_planner.exact.milp.two_stage import Extensive, LShaped, TwoStage
-from recon_planner.exact.size import refusal, too_large
+from recon_planner.exact.size import too_large
 from recon_planner.exact.solvers import IntegerSolver, quiet
 from recon_planner.model.errors import InputError
 from recon_planner.network.network import Network
+from recon_planner.rules.refusal import refusal
 
 _OBJECTIVES = {"milp": Objective, "extensive": Extensive, "lshaped": LShaped}
 

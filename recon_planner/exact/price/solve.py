@@ -2,11 +2,11 @@
 
 from recon_planner.exact.callbacks import Callbacks
 from recon_planner.exact.price.graph import Graph
-from recon_planner.exact.price.scope import refusal
 from recon_planner.exact.price.tree import Tree
 from recon_planner.exact.solvers import IntegerSolver, quiet
 from recon_planner.model import InputError
 from recon_planner.network.network import Network
+from recon_planner.rules.refusal import refusal
 
 _MOST_ARCS = 2_000_000
 
@@ -25,7 +25,7 @@ def solve(
     `solver` is the Pyomo solver that picks whole routes; HiGHS solves the relaxations.
     `deadline` is a `time.monotonic()` value.
     """
-    if reason := refusal(network.mission):
+    if reason := refusal(network.mission, "price"):
         raise InputError(reason)
     with quiet():
         integer_solver = IntegerSolver(solver, threads)

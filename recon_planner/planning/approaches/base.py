@@ -46,11 +46,6 @@ class Approach(ABC, Generic[S]):
 
     @staticmethod
     @abstractmethod
-    def refusal(mission: Mission, method: str) -> str | None:
-        """Why the method cannot honour the mission, naming both. `None` if it can."""
-
-    @staticmethod
-    @abstractmethod
     def load(methods: Sequence[str]) -> None:
         """Load or compile the kernels of those of these methods that it has."""
 

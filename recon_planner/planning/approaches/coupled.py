@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from recon_planner.exact import size
-from recon_planner.exact.coupled.size import Job, can_bound, unmodelled
+from recon_planner.exact.coupled.size import Job, can_bound
 from recon_planner.model import Mission, Plan, Poi, Skipped
 from recon_planner.network.coupled import coupling
-from recon_planner.network.coupled.coupling import is_coupled
 from recon_planner.network.coupled.layout import Layout
 from recon_planner.network.reach import servable
 from recon_planner.planning import reasons
@@ -21,8 +20,7 @@ from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.infeasibility import prove_impossible
 from recon_planner.routing.coupled.objective import TimetableObjective
 from recon_planner.routing.coupled.timetable import Timetable
-
-__all__ = ["Coupled", "is_coupled"]
+from recon_planner.rules.refusal import coupling_rules
 
 _METHODS = ("auto", "search", "milp")
 
@@ -36,18 +34,6 @@ class Coupled(Approach[Timetable]):
     def _use(self, layout: Layout) -> None:
         self.layout, self.mission = layout, layout.mission
         self.valuer, self.job = TimetableObjective(layout.mission), Job(layout)
-
-    @staticmethod
-    def refusal(mission: Mission, method: str) -> str | None:
-        rule = _binding_rules(mission)[0]
-        if method not in _METHODS:
-            return f"method '{method}' cannot honour {rule}; use method 'auto', 'search' or 'milp'"
-        if method == "milp" and (field := unmodelled(mission)):
-            return (
-                f"method 'milp' cannot honour `{field}` together with {rule}; "
-                "use method 'auto' or 'search'"
-            )
-        return None
 
     @staticmethod
     def load(methods: Sequence[str]) -> None:
@@ -79,7 +65,7 @@ class Coupled(Approach[Timetable]):
             incumbent.infeasible = True
         elif can_bound(layout) and (bound := size.simple_bound(layout.relaxed)) is not None:
             incumbent.offer_bound(bound)
-            rules = " and ".join(", ".join(_binding_rules(self.mission)).rsplit(", ", 1))
+            rules = " and ".join(", ".join(coupling_rules(self.mission)).rsplit(", ", 1))
             less = ", less the POIs that no link can reach" * coupling.radio_binds(self.mission)
             incumbent.note(f"The bound is that of the mission without {rules}{less}.")
 
@@ -145,12 +131,3 @@ class Coupled(Approach[Timetable]):
         if able.any() and layout.outer[place] and "earn more" in usual.reason:
             return f"it needs a relay near it, and {usual.reason}"
         return usual.reason
-
-
-def _binding_rules(mission: Mission) -> list[str]:
-    binds = {
-        "`radio`": coupling.radio_binds(mission),
-        "`spread_weight`": coupling.spread_binds(mission),
-        "`max_per_leg`": coupling.leg_limit_binds(mission),
-    }
-    return [name for name, does in binds.items() if does]

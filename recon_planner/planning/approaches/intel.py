@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,6 @@ from recon_planner.planning.infeasibility import prove_impossible
 from recon_planner.routing.intel.schedule import plan_of
 from recon_planner.routing.intel.walks import FleetWalks, along, fate, simple_bound
 
-_METHODS = ("auto", "search", "milp", "genetic")
 _NEGLIGIBLE_RISK = 1e-4
 
 
@@ -28,16 +27,6 @@ class Walks(Approach[FleetWalks]):
 
     def __init__(self, mission: Mission) -> None:
         self.mission, self.network = mission, build_walk_network(mission)
-
-    @staticmethod
-    def refusal(mission: Mission, method: str) -> str | None:
-        if field := next(_beyond_all_methods(mission), None):
-            return (
-                f"method '{method}' cannot honour `{field}` under `objective: intel`, "
-                "nor can any other; remove it"
-            )
-        field = next(_beyond_a_baseline(mission, method), None)
-        return field and f"method '{method}' cannot honour {field}; use method 'auto' or 'search'"
 
     @staticmethod
     def load(methods: Sequence[str]) -> None:
@@ -110,30 +99,3 @@ class Walks(Approach[FleetWalks]):
         figures = self.network.steps[0].figures
         exposures = figures.exposure[0][np.isfinite(figures.fuel[0]) & (figures.exposure[0] > 0)]
         return bool(exposures.size and np.quantile(exposures, 0.9) < _NEGLIGIBLE_RISK)
-
-
-def _beyond_all_methods(mission: Mission) -> Iterator[str]:
-    for field in ("line", "group"):
-        if any(getattr(poi, field) for poi in mission.pois):
-            yield field
-    if mission.max_per_leg is not None and mission.max_per_leg < len(mission.vehicles):
-        yield "max_per_leg"
-
-
-def _beyond_a_baseline(mission: Mission, method: str) -> Iterator[str]:
-    if method not in _METHODS:
-        yield "`objective: intel`"
-    if method in ("auto", "search"):
-        return
-    fleet, pois = [v for v in mission.vehicles if mission.presence(v) > 0], mission.pois
-    limited = any(vehicle.range is not None for vehicle in fleet)
-    criterion = "threat_budget" if mission.threat_budget is not None else "threat_budget_fraction"
-    rules = {
-        "several `vehicles`": method == "milp" and len(fleet) > 1,
-        "`refuel`": limited and any(depot.refuel for depot in mission.depots),
-        "`window`": any(poi.window for poi in pois),
-        "`failure_per_poi`": method == "milp" and any(v.failure_per_poi for v in fleet),
-        "`required`": method == "genetic" and any(map(mission.requires, pois)),
-        f"`{criterion}`": method == "genetic" and mission.limits_exposure,
-    }
-    yield from (f"{rule} under `objective: intel`" for rule, used in rules.items() if used)

@@ -6,14 +6,13 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, cast
 
 from recon_planner.exact import size
-from recon_planner.exact.price import scope as price_scope
 from recon_planner.model import Mission, Plan, Poi, Skipped
 from recon_planner.network.network import build_network, with_budget
 from recon_planner.planning import reasons
 from recon_planner.planning.approaches.base import Approach, Searcher
 from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.infeasibility import prove_impossible
-from recon_planner.planning.options import BASELINES, EXACT_METHODS
+from recon_planner.planning.options import BASELINES
 from recon_planner.routing.objective import itinerary_length, itinerary_value
 from recon_planner.routing.schedule import timed_route
 from recon_planner.routing.tour import Itinerary
@@ -34,21 +33,6 @@ class Tours(Approach[Itinerary]):
 
     def __init__(self, mission: Mission) -> None:
         self.mission, self.network = mission, build_network(mission)
-
-    @staticmethod
-    def refusal(mission: Mission, method: str) -> str | None:
-        field = None
-        if method == "price":
-            return price_scope.refusal(mission)
-        if method in EXACT_METHODS:
-            return size.refusal(mission, method)
-        if method == "genetic" or (method in BASELINES and mission.objective != "cost"):
-            field = f"objective: {mission.objective}"
-        elif method in BASELINES and mission.limits_exposure:
-            field = "threat_budget"
-        elif method in BASELINES and any(poi.line or poi.group for poi in mission.pois):
-            field = "line" if any(poi.line for poi in mission.pois) else "group"
-        return field and f"method '{method}' cannot honour `{field}`; use method 'auto' or 'search'"
 
     @staticmethod
     def load(methods: Sequence[str]) -> None:

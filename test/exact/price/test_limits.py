@@ -7,10 +7,10 @@ import pytest
 from hand_made import edited
 
 from recon_planner.exact.price import pricing, solve
-from recon_planner.exact.price.scope import refusal
 from recon_planner.model import InputError, Mission
 from recon_planner.network.network import build_network
 from recon_planner.routing.objective import itinerary_exposure
+from recon_planner.rules.refusal import refusal
 
 SQUARE = [[10, 0], [10, 10], [0, 10]]
 
@@ -30,15 +30,15 @@ SQUARE = [[10, 0], [10, 10], [0, 10]]
 )
 def test_a_refusal_names_the_field_and_the_method(field, changes, mission_of, priced):
     plain = mission_of(SQUARE, vehicles=2)
-    assert refusal(plain) is None
+    assert refusal(plain, "price") is None
     mission = Mission.from_data(edited(plain.model_dump(mode="json"), changes))
-    assert f"method 'price' cannot honour `{field}`" in refusal(mission)
+    assert f"method 'price' cannot honour `{field}`" in refusal(mission, "price")
     with pytest.raises(InputError, match="cannot honour"):
         priced(build_network(mission))
 
 
 def test_the_scope_loads_no_solver():
-    code = "import sys, recon_planner.exact.price.scope; print({'pyomo', 'numba'} & {*sys.modules})"
+    code = "import sys, recon_planner.rules.refusal; print({'pyomo', 'numba'} & {*sys.modules})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 

@@ -7,10 +7,10 @@ from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
 from benchmarks.threat_family import threat_mission
 from recon_planner import plan
 from recon_planner.exact.price import pricing, tree
-from recon_planner.exact.price.scope import refusal
 from recon_planner.model.plan import OPTIMAL_GAP
 from recon_planner.network.network import build_network, with_budget
 from recon_planner.routing.objective import itinerary_exposure
+from recon_planner.rules.refusal import refusal
 
 RULES = (ALL_RULES | TERRAIN_RULES) - {"refuel", "revisits", "risk"}
 
@@ -24,7 +24,7 @@ def honoured_mission(seed, always=frozenset()):
             v.replace(range=v.range and 2.5 * v.range, start_fuel=0.8) for v in mission.vehicles
         ],
     )
-    if refusal(mission):
+    if refusal(mission, "price"):
         pois = [poi.replace(window=poi.window and (0, poi.window[1])) for poi in mission.pois]
         mission = mission.replace(pois=pois)
     return mission

@@ -7,7 +7,7 @@ from coupled_missions import RADIO, relayed
 
 from recon_planner import InputError, check, plan
 from recon_planner.check.radio import links_over_time
-from recon_planner.planning.approaches.coupled import is_coupled
+from recon_planner.network.coupled.coupling import is_coupled
 
 EAST, WEST = {"position": [15, 0], "reward": 3}, {"position": [-15, 0], "reward": 2}
 

@@ -1,0 +1,194 @@
+"""The one table of which method honours which rule.
+
+A solver honours a rule only if the rule's row names it. A field that no row lists is refused by
+every method. `scripts/support_table.py` writes the manual's table from this one.
+"""
+
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
+
+from recon_planner.model import Mission, Vehicle
+from recon_planner.network.coupled import coupling
+
+Kind = Literal["tours", "coupled", "intel"]
+Finder = Callable[[Mission], object]
+"""The path of a field by which a mission uses a rule, or only whether it does."""
+
+
+class Solver(NamedTuple):
+    """A column of the table: the methods that share one model of one kind of mission."""
+
+    kind: Kind
+    methods: tuple[str, ...]
+
+
+SOLVERS = (
+    SEARCH := Solver("tours", ("auto", "search")),
+    MILP := Solver("tours", ("milp",)),
+    TWO_STAGE := Solver("tours", ("extensive", "lshaped")),
+    PRICE := Solver("tours", ("price",)),
+    BASELINES := Solver("tours", ("ants", "descent")),
+    COUPLED_SEARCH := Solver("coupled", ("auto", "search")),
+    COUPLED_MILP := Solver("coupled", ("milp",)),
+    INTEL_SEARCH := Solver("intel", ("auto", "search")),
+    INTEL_MILP := Solver("intel", ("milp",)),
+    GENETIC := Solver("intel", ("genetic",)),
+)
+_TOURS = {SEARCH, MILP, TWO_STAGE, PRICE, BASELINES}
+_COUPLED = {COUPLED_SEARCH, COUPLED_MILP}
+_INTEL = {INTEL_SEARCH, INTEL_MILP, GENETIC}
+
+
+class Rule(NamedTuple):
+    """A row of the table."""
+
+    name: str
+    fields: str
+    """Those that state it, as `list.field` for the entries of a mission's list."""
+    honoured_by: set[Solver]
+    finder: Finder = lambda _: True
+    condition: str = ""
+    """When it counts, if not whenever it is set."""
+
+
+def _entry(name: str, field: str, test: Callable[[Mission, Any], object] | None = None) -> Finder:
+    """Finds the first entry of a list that has the field set, and that passes the test."""
+
+    def find(mission: Mission) -> str | None:
+        for i, entry in enumerate(getattr(mission, name)):
+            if getattr(entry, field) and (test is None or test(mission, entry)):
+                return f"{name}[{i}].{field}"
+        return None
+
+    return find
+
+
+def _objective(name: str, honoured_by: set[Solver], fields: str = "") -> Rule:
+    return Rule(f"objective: {name}", fields, honoured_by, lambda m: m.objective == name)
+
+
+def _fleet(mission: Mission) -> list[Vehicle]:
+    """The solvers of `intel` leave out a vehicle that is never available."""
+    return [v for v in mission.vehicles if mission.objective != "intel" or mission.presence(v) > 0]
+
+
+def _has_stations(mission: Mission, _: Any) -> bool:
+    return mission.objective != "intel" or any(v.range is not None for v in _fleet(mission))
+
+
+def _hovers(mission: Mission, poi: Any) -> bool:
+    pays = mission.objective == "cost"
+    aircraft = (v for v in mission.vehicles if v.kind == "air")
+    return poi.window[0] > 0 and any(pays or v.range is not None for v in aircraft)
+
+
+def _limits_legs(mission: Mission) -> bool:
+    if mission.objective == "intel" and mission.max_per_leg is not None:
+        return mission.max_per_leg < len(mission.vehicles)
+    return coupling.leg_limit_binds(mission)
+
+
+def _threat_budget(mission: Mission) -> object:
+    fraction = mission.threat_budget_fraction is not None
+    return mission.limits_exposure and ("threat_budget_fraction" if fraction else "threat_budget")
+
+
+RULES = (
+    _objective("reward", _TOURS - {BASELINES} | _COUPLED, "objective pois.reward pois.rewards"),
+    _objective("cost", _TOURS - {TWO_STAGE} | _COUPLED, "vehicles.cost_per_metre"),
+    _objective("intel", _INTEL, "threat_scale depots.transmit pois.transmit links.survival"),
+    Rule("radio", "radio vehicles.relay", _COUPLED, coupling.radio_binds, "if it can bind"),
+    Rule("spread_weight", "spread_weight", _COUPLED, coupling.spread_binds, "if it can bind"),
+    Rule("max_per_leg", "max_per_leg", _COUPLED, _limits_legs, "if it can bind"),
+    Rule(
+        "depots",
+        "version name origin depots pois depots.id depots.position pois.id pois.position "
+        "vehicles.id vehicles.start vehicles.end vehicles.kind vehicles.speed",
+        _TOURS | _COUPLED | _INTEL,
+        condition="with choices of start and end",
+    ),
+    Rule(
+        "range",
+        "vehicles.range vehicles.start_fuel vehicles.max_distance vehicles.max_duration "
+        "vehicles.ceiling vehicles.sensors pois.sensor pois.dwell",
+        _TOURS | _COUPLED | _INTEL,
+        condition="and the other limits, `sensor`, `dwell`",
+    ),
+    Rule(
+        "availability",
+        "scenarios vehicles.availability",
+        _TOURS | _COUPLED | _INTEL,
+        condition="and `scenarios`",
+    ),
+    Rule(
+        "wind",
+        "wind threats exposure_rule detours keep_out keep_in map clearance vehicles.radius "
+        "distance_rule merge_radius links links.from_ links.to links.distance",
+        _TOURS | _COUPLED | _INTEL,
+        condition="and zones, `map`, `links`, `merge_radius`",
+    ),
+    Rule(
+        "vehicles",
+        "vehicles",
+        _TOURS | _COUPLED | _INTEL - {INTEL_MILP},
+        lambda m: len(_fleet(m)) > 1,
+        "more than one",
+    ),
+    Rule(
+        "risk",
+        "risk",
+        {SEARCH, MILP, COUPLED_SEARCH},
+        lambda m: m.risk and m.risk.weight > 0,
+    ),
+    Rule("time_weight", "time_weight", {SEARCH, MILP} | _COUPLED, lambda m: m.time_weight > 0),
+    Rule(
+        "refuel",
+        "depots.refuel depots.refuel_time",
+        _TOURS - {PRICE} | _COUPLED | {INTEL_SEARCH},
+        _entry("depots", "refuel", _has_stations),
+    ),
+    Rule(
+        "open_cost",
+        "depots.open_cost",
+        {SEARCH, MILP, BASELINES} | _COUPLED,
+        _entry("depots", "open_cost", lambda m, _: m.objective == "cost"),
+        "under `cost`",
+    ),
+    Rule("window", "pois.window", _TOURS | _COUPLED | {INTEL_SEARCH}, _entry("pois", "window")),
+    Rule(
+        "window",
+        "",
+        _TOURS - {PRICE} | _COUPLED | {INTEL_SEARCH},
+        _entry("pois", "window", _hovers),
+        "that an aircraft may burn fuel waiting for",
+    ),
+    Rule(
+        "required",
+        "pois.required",
+        _TOURS | _COUPLED | _INTEL - {GENETIC},
+        _entry("pois", "required"),
+    ),
+    Rule(
+        "max_visits",
+        "pois.max_visits",
+        _TOURS - {PRICE} | _COUPLED | _INTEL,
+        _entry("pois", "max_visits", lambda m, poi: min(poi.max_visits, len(m.vehicles)) > 1),
+    ),
+    Rule(
+        "failure_per_poi",
+        "vehicles.failure_per_poi",
+        {SEARCH, MILP, PRICE, COUPLED_SEARCH, INTEL_SEARCH, GENETIC},
+        _entry(
+            "vehicles", "failure_per_poi", lambda m, v: m.objective != "cost" and v in _fleet(m)
+        ),
+        "except under `cost`, which ignores it",
+    ),
+    Rule(
+        "threat_budget",
+        "threat_budget threat_budget_fraction",
+        _TOURS - {BASELINES} | _COUPLED | _INTEL - {GENETIC},
+        _threat_budget,
+    ),
+    Rule("line", "pois.line", {SEARCH, MILP, TWO_STAGE} | _COUPLED, _entry("pois", "line")),
+    Rule("group", "pois.group", {SEARCH, MILP, TWO_STAGE} | _COUPLED, _entry("pois", "group")),
+)
