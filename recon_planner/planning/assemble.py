@@ -7,6 +7,7 @@ from recon_planner.check import check
 from recon_planner.model import Mission, Plan, PlannerBug, Poi, Skipped
 from recon_planner.model.outcomes import risk_outcomes
 from recon_planner.model.plan import is_optimal
+from recon_planner.planning.approaches.base import Approach
 from recon_planner.planning.context import SolveContext
 from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.merging import Merger
@@ -15,11 +16,11 @@ from recon_planner.planning.request import Request
 _MOST_EXPLAINED = 5
 
 
-def answer(incumbent: Incumbent[Any]) -> Plan:
+def answer(approach: Approach[Any], incumbent: Incumbent[Any]) -> Plan:
     """The board's best plan, or why there is none. Raises `PlannerBug` if the checker objects."""
     if incumbent.best:
-        return checked(incumbent.approach.mission, _best_plan(incumbent, incumbent.best.solution))
-    return _impossible_plan(incumbent) if incumbent.obstacles else _no_plan(incumbent)
+        return checked(approach.mission, _best_plan(approach, incumbent, incumbent.best.solution))
+    return _impossible_plan(incumbent) if incumbent.obstacles else _no_plan(approach, incumbent)
 
 
 def checked(mission: Mission, plan: Plan) -> Plan:
@@ -47,8 +48,8 @@ def signed(plan: Plan, merger: Merger, request: Request, call: SolveContext) -> 
     )
 
 
-def _best_plan(incumbent: Incumbent[Any], solution: object) -> Plan:
-    mission, plan = incumbent.approach.mission, incumbent.approach.routes(solution)
+def _best_plan(approach: Approach[Any], incumbent: Incumbent[Any], solution: object) -> Plan:
+    mission, plan = approach.mission, approach.routes(solution)
     assert plan.value is not None
     bound = incumbent.bound_beside(plan.value)
     if incumbent.infeasible:
@@ -59,7 +60,7 @@ def _best_plan(incumbent: Incumbent[Any], solution: object) -> Plan:
     return plan.replace(
         status="optimal" if is_optimal(plan.value, bound) else "feasible",
         bound=bound,
-        skipped=_skipped(incumbent, plan),
+        skipped=_skipped(approach, plan),
         unused_depots=[depot.id for depot in mission.depots if depot.id not in visited],
         notes=(*incumbent.notes, *_caveats(mission, plan)),
     )
@@ -85,11 +86,11 @@ def _caveats(mission: Mission, plan: Plan) -> Iterator[str]:
         )
 
 
-def _skipped(incumbent: Incumbent[Any], plan: Plan) -> list[Skipped]:
-    pois = incumbent.approach.mission.pois
+def _skipped(approach: Approach[Any], plan: Plan) -> list[Skipped]:
+    pois = approach.mission.pois
     served = {name for route in plan.routes for name in route.pois}
     chosen = {poi.target: poi.id for poi in pois if poi.id in served}
-    unserved = incumbent.approach.why_skipped([poi for poi in pois if poi.target not in chosen])
+    unserved = approach.why_skipped([poi for poi in pois if poi.target not in chosen])
     return unserved + [
         Skipped(id=poi.id, reason=f"its alternative '{chosen[poi.target]}' is served")
         for poi in pois
@@ -112,9 +113,9 @@ def _impossible_plan(incumbent: Incumbent[Any]) -> Plan:
     return Plan(status="infeasible", skipped=tuple(obstacles), notes=(*named, *incumbent.notes))
 
 
-def _no_plan(incumbent: Incumbent[Any]) -> Plan:
+def _no_plan(approach: Approach[Any], incumbent: Incumbent[Any]) -> Plan:
     """The answer when no method found routes through all required POIs."""
-    approach, attempt = incumbent.approach, incumbent.attempt
+    attempt = incumbent.attempt
     if incumbent.infeasible:
         notes = ["It is proved that no plan serves all required POIs together."]
     else:

@@ -14,6 +14,7 @@ from typing import Any
 
 from recon_planner.check import check
 from recon_planner.model import InputError
+from recon_planner.planning.approaches.base import Approach
 from recon_planner.planning.incumbent import Incumbent
 
 _COMMAND = (sys.executable, "-m", "recon_planner.planning.exact_worker")
@@ -22,9 +23,10 @@ _COMMAND = (sys.executable, "-m", "recon_planner.planning.exact_worker")
 class ExactProcess:
     """Starts at once and loads Pyomo; `begin` gives it the job, and `close` ends it."""
 
-    def __init__(self, incumbent: Incumbent[Any], method: str) -> None:
+    def __init__(self, approach: Approach[Any], incumbent: Incumbent[Any], method: str) -> None:
         self._incumbent, self._method = incumbent, method
-        module, self._problem = incumbent.approach.exact_job(method)
+        self._approach = approach
+        module, self._problem = approach.exact_job(method)
         self._sent: object = None
         self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
@@ -106,8 +108,8 @@ class ExactProcess:
 
     def _consider(self, solution: object) -> None:
         # Within its tolerances, a solver may overstep a limit by more than the checker allows.
-        plan = self._incumbent.approach.routes(solution)
-        verdict = check(self._incumbent.approach.mission, plan)
+        plan = self._approach.routes(solution)
+        verdict = check(self._approach.mission, plan)
         if verdict.ok and verdict.value is not None:
             self._incumbent.offer(solution, verdict.value)
         else:

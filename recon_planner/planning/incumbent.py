@@ -1,12 +1,15 @@
 """The best that any method has found or proved so far."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Generic
+from typing import Any, Generic, TypeVar
 
 from recon_planner.model import Skipped
 from recon_planner.model.plan import is_optimal
-from recon_planner.planning.approaches.base import Approach, S
+
+S = TypeVar("S")
+"""A solution: it can be pickled, and compared with `==` and `<`."""
 
 _SAME_VALUE = 1e-8  # Relative. Values this close tie, and the shorter plan wins.
 _SOLVER_TOLERANCE = 1e-5  # Relative. A plan may beat a solver's bound by this much.
@@ -23,8 +26,9 @@ class Entry(Generic[S]):
 class Incumbent(Generic[S]):
     """Any thread may offer to it."""
 
-    def __init__(self, approach: Approach[S]) -> None:
-        self.approach = approach
+    def __init__(self, maximises: bool, length: Callable[[S], float]) -> None:
+        """Of two solutions of equal value, that of less `length` is better."""
+        self._length = length
         self.best: Entry[S] | None = None
         self.attempt: S | None = None
         """While there is no `best`: valid routes that leave out some required POIs, or that
@@ -34,8 +38,8 @@ class Incumbent(Generic[S]):
         """Required POIs that are proved to make the mission infeasible."""
         self.notes: list[str] = []
         self._bounds: list[float] = []
-        self._sign = -1 if approach.mission.objective == "cost" else 1
-        self._flaws: tuple[float, ...] | None = None
+        self._sign = 1 if maximises else -1
+        self._violations: tuple[float, ...] | None = None
         self._lock = threading.Lock()
 
     def offer(self, solution: S, value: float) -> None:
@@ -44,11 +48,11 @@ class Incumbent(Generic[S]):
             if self.best is None or self._beats(Entry(solution, value), self.best):
                 self.best = Entry(solution, value)
 
-    def offer_attempt(self, solution: S, flaws: tuple[float, ...]) -> None:
-        """Keep it as the `attempt`, unless an earlier one had smaller flaws."""
+    def offer_attempt(self, solution: S, violations: tuple[float, ...]) -> None:
+        """Keep it as the `attempt`, unless an earlier one had smaller violations."""
         with self._lock:
-            if self._flaws is None or flaws <= self._flaws:
-                self._flaws, self.attempt = flaws, solution
+            if self._violations is None or violations <= self._violations:
+                self._violations, self.attempt = violations, solution
 
     def offer_bound(self, bound: float) -> None:
         """Record that no plan is better than this."""
@@ -86,5 +90,5 @@ class Incumbent(Generic[S]):
         if abs(lead) > _SAME_VALUE * abs(other.value):
             return lead > 0
         # Equal plans are ordered by their stops, so that the order of the offers does not matter.
-        ranks: list[Any] = [(self.approach.length(e.solution), e.solution) for e in (one, other)]
+        ranks: list[Any] = [(self._length(e.solution), e.solution) for e in (one, other)]
         return bool(ranks[0] < ranks[1])

@@ -54,10 +54,16 @@ def plan(
     merger = Merger(mission)
     approach = lay_out(merger.merged, call)
     if mission.threat_budget_fraction is None:
-        result = answer(solve(approach, request, call, start))
+        result = _solved(approach, request, call, start)
     else:
         result = _within_a_fraction(approach, mission.threat_budget_fraction, request, call, start)
     return signed(result, merger, request, call)
+
+
+def _solved(
+    approach: Approach[Any], request: Request, call: SolveContext, start: Plan | None
+) -> Plan:
+    return answer(approach, solve(approach, request, call, start))
 
 
 def _within_a_fraction(
@@ -72,10 +78,10 @@ def _within_a_fraction(
     if approach.mission.threats:
         first = replace(request, method="search", time_limit=request.time_limit * _FIRST_SHARE)
         unreported = replace(call, on_progress=None)
-        free = answer(solve(approach.with_budget(None), first, unreported, start))
+        free = _solved(approach.with_budget(None), first, unreported, start)
         if free.exposure is None:  # These legs pass through no threat, so there is no plan.
             return free
         call.excused = unreported.excused
         exposure, start = free.exposure, start or free
-    incumbent = solve(approach.with_budget(fraction * exposure), request, call, start)
-    return answer(incumbent).replace(unconstrained_exposure=exposure)
+    found = _solved(approach.with_budget(fraction * exposure), request, call, start)
+    return found.replace(unconstrained_exposure=exposure)

@@ -5,6 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, Literal
 
 from recon_planner.model import Plan
+from recon_planner.planning.approaches.base import Approach
 from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.request import Request
 from recon_planner.search.stopping import StopCriterion
@@ -15,11 +16,12 @@ Job = Literal["explore", "shorten"]
 class Searchers:
     """`close` ends them."""
 
-    def __init__(self, incumbent: Incumbent[Any], request: Request) -> None:
+    def __init__(
+        self, approach: Approach[Any], incumbent: Incumbent[Any], request: Request
+    ) -> None:
         self._incumbent, self._repeatable = incumbent, request.repeatable
-        self._each = incumbent.approach.searchers(
-            incumbent, request.method, request.seed, request.threads
-        )
+        self._approach = approach
+        self._each = approach.searchers(incumbent, request.method, request.seed, request.threads)
         self.tasks = self._each[0].tasks
         self._pool = ThreadPoolExecutor(request.threads, thread_name_prefix="search")
         self._jobs: dict[int, Future[None]] = {}
@@ -41,7 +43,7 @@ class Searchers:
     def fill(self) -> None:
         """Add to the board's best plan what still fits. No job may be running."""
         if best := self._incumbent.best:
-            self._incumbent.approach.fill(self._each[0], best.solution)
+            self._approach.fill(self._each[0], best.solution)
 
     def busy(self, patience: float = 0.0) -> bool:
         """Whether any job is still running after this many seconds."""

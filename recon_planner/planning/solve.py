@@ -35,21 +35,28 @@ def solve(
     approach: Approach[Any], request: Request, call: SolveContext, start: Plan | None
 ) -> Incumbent[Any]:
     """Try the cheap proofs of infeasibility, then the requested method."""
-    incumbent = Incumbent(approach)
+    incumbent = approach.new_incumbent()
     approach.prepare(incumbent)
     if not incumbent.infeasible:
         if time.monotonic() > call.deadline(request.time_limit) + _LATE_SECONDS:
             incumbent.note("Finding the legs used up the time limit. Raise it for a better plan.")
-        _Solve(incumbent, request, call).run(start)
+        _Solve(approach, incumbent, request, call).run(start)
     return incumbent
 
 
 class _Solve:
     """The work of one method. It leaves its results on the board."""
 
-    def __init__(self, incumbent: Incumbent[Any], request: Request, call: SolveContext) -> None:
+    def __init__(
+        self,
+        approach: Approach[Any],
+        incumbent: Incumbent[Any],
+        request: Request,
+        call: SolveContext,
+    ) -> None:
         self._incumbent, self._request, self._call = incumbent, request, call
-        finishing = _FINISHING_SECONDS * len(incumbent.approach.mission.pois)
+        self._approach = approach
+        finishing = _FINISHING_SECONDS * len(approach.mission.pois)
         self._deadline = call.deadline(max(request.time_limit - finishing, request.time_limit / 2))
         self._reported: tuple[float | None, float | None] = (None, None)
         self._exact: ExactProcess | None = None
@@ -61,16 +68,18 @@ class _Solve:
         with contextlib.ExitStack() as cleanup:
             if self._wants_exact():
                 exact = ExactProcess(
-                    self._incumbent, "milp" if request.method == "auto" else request.method
+                    self._approach,
+                    self._incumbent,
+                    "milp" if request.method == "auto" else request.method,
                 )
                 self._exact = cleanup.enter_context(contextlib.closing(exact))
 
             # Numba loads only now, so that the exact process loads Pyomo meanwhile.
             methods = (request.method, *(["search"] if start else []))
-            compiling = warm_up(*methods, mission=self._incumbent.approach.mission)
+            compiling = warm_up(*methods, mission=self._approach.mission)
             self._call.excuse(compiling)
             self._deadline += compiling
-            self._searchers = Searchers(self._incumbent, request)
+            self._searchers = Searchers(self._approach, self._incumbent, request)
             cleanup.callback(self._searchers.close)
             least = min(request.time_limit, _LEAST_SEARCH_SECONDS)
             self._deadline = max(self._deadline, time.monotonic() + least)
@@ -81,7 +90,7 @@ class _Solve:
                 self._wait()
             else:
                 self._with_exact(self._exact)
-            if self._incumbent.approach.mission.objective != "cost":
+            if self._approach.mission.objective != "cost":
                 self._finish()
 
     def _finish(self) -> None:
@@ -96,7 +105,7 @@ class _Solve:
         request = self._request
         if request.method != "auto":
             return request.method in EXACT_METHODS
-        if not self._incumbent.approach.proves_by_milp:
+        if not self._approach.proves_by_milp:
             return False
         if request.repeatable:
             reason: str | None = "an iteration limit asks for a repeatable plan"
@@ -104,7 +113,7 @@ class _Solve:
             reason = f"it takes about {_LOADING_SECONDS:g} s to load"
         else:
             share = 1.0 if request.threads > 1 else 1 - _ONE_CORE_SEARCH_SHARE
-            reason = self._incumbent.approach.why_no_milp(share * request.time_limit)
+            reason = self._approach.why_no_milp(share * request.time_limit)
         if reason:
             self._incumbent.note(f"The MILP was left out: {reason.rstrip('.')}.")
         return not reason

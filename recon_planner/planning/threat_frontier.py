@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from recon_planner.model import InputError, Mission, Plan
+from recon_planner.planning.approaches.base import Approach
 from recon_planner.planning.assemble import answer, signed
 from recon_planner.planning.context import SolveContext
 from recon_planner.planning.incumbent import Incumbent
@@ -25,6 +26,13 @@ class FrontierPoint(NamedTuple):
     """Of the exposure of the plan that has no budget."""
     budget: float
     plan: Plan
+
+
+class _Solved(NamedTuple):
+    fraction: float
+    budget: float
+    incumbent: Incumbent[Any]
+    call: SolveContext
 
 
 def frontier(
@@ -59,49 +67,42 @@ def frontier(
     merger = Merger(mission)
     approach = lay_out(merger.merged, SolveContext(None, stop))
 
-    solved: list[tuple[float, Incumbent[Any], SolveContext]] = []
+    solved: list[_Solved] = []
     exposure, start = 0.0, None
     for fraction in np.linspace(1, lowest, points).tolist():
-        call, budget = SolveContext(None, stop), fraction * exposure if solved else None
-        incumbent = solve(approach.with_budget(budget), request, call, start)
-        plan = answer(incumbent)
+        call = SolveContext(None, stop)
+        budgeted = approach.with_budget(fraction * exposure if solved else None)
+        incumbent = solve(budgeted, request, call, start)
+        plan = answer(budgeted, incumbent)
         if not solved:
             if plan.exposure is None:
                 return [FrontierPoint(1.0, 0.0, signed(plan, merger, request, call))]
             # This plan and its bound also hold for a budget of just the exposure that it takes.
             exposure = plan.exposure
-            incumbent.approach = approach.with_budget(exposure)
-        solved.append((fraction, incumbent, call))
+        solved.append(_Solved(fraction, fraction * exposure, incumbent, call))
         call.finish()
         start = plan if plan.found else start
         if on_point:
             on_point(len(solved), points)
         if stop.is_set():
             break
-    _share_results([incumbent for _, incumbent, _ in solved])
+    _share_results(approach, solved)
     return [
         FrontierPoint(
-            fraction, _budget(incumbent), signed(answer(incumbent), merger, request, call)
+            fraction,
+            budget,
+            signed(answer(approach.with_budget(budget), best), merger, request, call),
         )
-        for fraction, incumbent, call in reversed(solved)
+        for fraction, budget, best, call in reversed(solved)
     ]
 
 
-def _share_results(boards: list[Incumbent[Any]]) -> None:
+def _share_results(approach: Approach[Any], solved: list[_Solved]) -> None:
     """A plan holds for every budget that it fits, and a bound for every smaller one."""
-    results = [(_budget(incumbent), incumbent.best, incumbent.bound) for incumbent in boards]
-    for incumbent in boards:
-        own = _budget(incumbent)
+    results = [(one.budget, one.incumbent.best, one.incumbent.bound) for one in solved]
+    for _, own, incumbent, _ in solved:
         for budget, best, bound in results:
-            if best and (budget <= own or _exposure(incumbent, best.solution) <= own):
+            if best and (budget <= own or (approach.routes(best.solution).exposure or 0.0) <= own):
                 incumbent.offer(best.solution, best.value)
             if bound is not None and budget >= own:
                 incumbent.offer_bound(bound)
-
-
-def _budget(incumbent: Incumbent[Any]) -> float:
-    return incumbent.approach.mission.threat_budget or 0.0
-
-
-def _exposure(incumbent: Incumbent[Any], solution: object) -> float:
-    return incumbent.approach.routes(solution).exposure or 0.0

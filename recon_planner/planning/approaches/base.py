@@ -5,13 +5,10 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
 
 from recon_planner.model import Mission, Plan, Poi, Skipped
+from recon_planner.planning.incumbent import Incumbent, S
 
 if TYPE_CHECKING:
-    from recon_planner.planning.incumbent import Incumbent
     from recon_planner.search.stopping import StopCriterion
-
-S = TypeVar("S")
-"""A solution: it can be pickled, and compared with `==` and `<`."""
 
 S_contra = TypeVar("S_contra", contravariant=True)
 
@@ -54,12 +51,12 @@ class Approach(ABC, Generic[S]):
         """The same legs under another threat budget. Solutions carry over."""
 
     @abstractmethod
-    def prepare(self, incumbent: "Incumbent[S]") -> None:
+    def prepare(self, incumbent: Incumbent[S]) -> None:
         """Put on the board what is quick to prove: a first bound, or that there is no plan."""
 
     @abstractmethod
     def searchers(
-        self, incumbent: "Incumbent[S]", method: str, seed: int, threads: int
+        self, incumbent: Incumbent[S], method: str, seed: int, threads: int
     ) -> Sequence[Searcher[S]]:
         """One for each thread."""
 
@@ -85,6 +82,10 @@ class Approach(ABC, Generic[S]):
     @abstractmethod
     def why_skipped(self, pois: Sequence[Poi]) -> list[Skipped]:
         """A reason for each of these POIs, which the best plan does not serve."""
+
+    def new_incumbent(self) -> Incumbent[S]:
+        """An empty one, for this mission's solutions."""
+        return Incumbent(self.mission.objective != "cost", self.length)
 
     def fill(self, searcher: Searcher[S], solution: S) -> None:
         """Offer the solution with any further POI that fits. It is the last step."""

@@ -42,7 +42,7 @@ class Coupled(Approach[Timetable]):
         if set(methods).intersection(_METHODS):
             Tours.load(["search"])
             tiny = Coupled(Mission.from_data(TINY))
-            tiny.searchers(Incumbent(tiny), "search", 0, 1)[0].shorten(
+            tiny.searchers(tiny.new_incumbent(), "search", 0, 1)[0].shorten(
                 StopCriterion(math.inf, 1), None
             )
 
@@ -83,14 +83,7 @@ class Coupled(Approach[Timetable]):
         return "recon_planner.exact.coupled.solve", self.job
 
     def routes(self, solution: Timetable) -> Plan:
-        routes = tuple(map(self.valuer.route, self.mission.vehicles, solution))
-        exposures = [route.exposure for route in routes if route.exposure is not None]
-        return Plan(
-            status="feasible",
-            value=self.valuer.value(solution),
-            exposure=sum(exposures) if len(exposures) == len(routes) else None,
-            routes=routes,
-        )
+        return self.valuer.plan(solution)
 
     def length(self, solution: Timetable) -> float:
         return sum(float(self.valuer.lengths(halts).sum()) for halts in solution)

@@ -112,7 +112,7 @@ class CoupledSearcher:
         """For one that the search did not make. It may even break the bounds of a `Stop`."""
         mission = self._layout.mission
         try:
-            plan = self._incumbent.approach.routes(timetable)
+            plan = self._valuer.plan(timetable)
         except (ValueError, ArithmeticError):
             return
         absent = (mission.presence(vehicle) == 0 for vehicle in mission.vehicles)

@@ -35,7 +35,7 @@ class Walks(Approach[FleetWalks]):
         tiny = Walks(Mission.from_data(TINY | {"objective": "intel"}))
         needs = {"auto": ("auto", "search"), "search": ("search",), "milp": ("search",)}
         for method in {needed for asked in methods for needed in needs.get(asked, ())}:
-            tiny.searchers(Incumbent(tiny), method, 0, 1)[0].explore(
+            tiny.searchers(tiny.new_incumbent(), method, 0, 1)[0].explore(
                 StopCriterion(math.inf, 1), None
             )
 

@@ -8,7 +8,7 @@ from recon_planner.model import Plan
 from recon_planner.network.intel.network import WalkNetwork
 from recon_planner.planning.approaches.base import Searcher
 from recon_planner.planning.incumbent import Incumbent
-from recon_planner.routing.intel.schedule import Outline, outline_of_plan, outline_of_walk
+from recon_planner.routing.intel.schedule import Outline, outline_of_plan, outline_of_walk, plan_of
 from recon_planner.routing.intel.walks import FleetWalks, along, value_of
 from recon_planner.search.intel import subset_dp
 from recon_planner.search.intel.genetic import Evolution
@@ -54,7 +54,7 @@ class _Proof:
             return
         fleet = range(len(network.ways))
         self.walks = tuple(optimum.walk if v == self._vehicle else () for v in fleet)
-        plan = incumbent.approach.routes(self.walks)
+        plan = plan_of(network, self.walks)
         self.solved = check(network.mission, plan).ok
         if self.solved:
             incumbent.offer(self.walks, plan.value or 0.0)

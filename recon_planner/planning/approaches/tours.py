@@ -14,7 +14,7 @@ from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.infeasibility import prove_impossible
 from recon_planner.planning.options import BASELINES
 from recon_planner.routing.objective import itinerary_length, itinerary_value
-from recon_planner.routing.schedule import timed_route
+from recon_planner.routing.schedule import plan_with, timed_route
 from recon_planner.routing.tour import Itinerary
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ class Tours(Approach[Itinerary]):
 
         tiny = Tours(Mission.from_data(TINY))
         for method in {method if method in BASELINES else "search" for method in methods}:
-            tiny.searchers(Incumbent(tiny), method, 0, 1)[0].explore(
+            tiny.searchers(tiny.new_incumbent(), method, 0, 1)[0].explore(
                 StopCriterion(math.inf, 1), None
             )
         if "price" in methods:
@@ -76,14 +76,8 @@ class Tours(Approach[Itinerary]):
         return f"recon_planner.exact.{'price' if method == 'price' else 'milp'}.solve", self.network
 
     def routes(self, solution: Itinerary) -> Plan:
-        routes = tuple(timed_route(self.network, v, tour) for v, tour in enumerate(solution))
-        exposures = [route.exposure for route in routes if route.exposure is not None]
-        return Plan(
-            status="feasible",
-            value=itinerary_value(self.network, solution),
-            exposure=sum(exposures) if len(exposures) == len(routes) else None,
-            routes=routes,
-        )
+        routes = (timed_route(self.network, v, tour) for v, tour in enumerate(solution))
+        return plan_with(routes, itinerary_value(self.network, solution))
 
     def length(self, solution: Itinerary) -> float:
         return itinerary_length(self.network, solution)

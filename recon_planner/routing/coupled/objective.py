@@ -9,9 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
-from recon_planner.model import Depot, Poi
+from recon_planner.model import Depot, Plan, Poi
 from recon_planner.model.outcomes import Outcomes, risk_outcomes
 from recon_planner.routing.coupled.timetable import RouteBuilder, TimedStops, Timetable
+from recon_planner.routing.schedule import plan_with
 
 Helpers = dict[int, int]
 """The relays that give a link at one moment, each with the number of POIs that it has come to."""
@@ -21,6 +22,10 @@ _SLACK = 1e-6  # In metres and seconds: the rule's own allowance for rounding er
 
 class TimetableObjective(RouteBuilder):
     """Works out the value of one mission's timetables."""
+
+    def plan(self, timetable: Timetable) -> Plan:
+        """Its timed routes and their value. Not checked."""
+        return plan_with(map(self.route, self._mission.vehicles, timetable), self.value(timetable))
 
     def value(self, timetable: Timetable) -> float:
         """Under the mission's objective."""
