@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from recon_planner.model import Mission
 from recon_planner.model.record import Record
 from recon_planner.network.coupled.coupling import is_coupled
-from recon_planner.rules.support import COUPLED_SEARCH, RULES, SEARCH, SOLVERS, Kind
+from recon_planner.rules.support import COUPLED_SEARCH, RULES, SEARCH, SOLVERS, Kind, Solver
 
 _LISTED = {field for rule in RULES for field in rule.fields.split()}
 
@@ -23,32 +23,37 @@ def coupling_rules(mission: Mission) -> list[str]:
     return [f"`{rule.name}`" for rule in ours if rule.finder(mission)]
 
 
-def unhonoured(mission: Mission, method: str) -> tuple[str, str] | None:
-    """The path of the first field that the method cannot honour, and the name of its rule."""
+def unhonoured(mission: Mission, solver: Solver) -> tuple[str, str] | None:
+    """The path of the first field that the solver cannot honour, and the name of its rule."""
     if path := next(_unlisted(mission), None):
         return path, path.rpartition(".")[2]
-    kind = kind_of(mission)
-    candidates = [solver for solver in SOLVERS if method in solver.methods]
-    # A method with no solver of this kind fails on the rule that makes the kind.
-    solver = next((one for one in candidates if one.kind == kind), candidates[0])
     for rule in RULES:
         if solver not in rule.honoured_by and (found := rule.finder(mission)):
             return found if isinstance(found, str) else rule.name, rule.name
     return None
 
 
+def _solver(method: str, kind: Kind) -> Solver:
+    """A method with no solver of this kind gets another, which fails on the kind's own rule."""
+    candidates = [solver for solver in SOLVERS if method in solver.methods]
+    return next((solver for solver in candidates if solver.kind == kind), candidates[0])
+
+
 def refusal(mission: Mission, method: str) -> str | None:
     """Why the method cannot honour the mission, and what to do. `None` if it can."""
-    if not (found := unhonoured(mission, method)):
+    kind = kind_of(mission)
+    if not (found := unhonoured(mission, _solver(method, kind))):
         return None
     path, rule = found
     text, coupled = f"method '{method}' cannot honour `{path}`", coupling_rules(mission)
-    if mission.objective == "intel" and not rule.startswith("objective"):
+    if kind == "intel" and not rule.startswith("objective"):
         text += " under `objective: intel`"
     elif coupled and f"`{rule}`" not in coupled:
         text += f" together with {coupled[0]}"
     others = [
-        f"'{other}'" for other in ("auto", "search", "milp") if not unhonoured(mission, other)
+        f"'{other}'"
+        for other in ("auto", "search", "milp")
+        if not unhonoured(mission, _solver(other, kind))
     ]
     if not others:
         return f"{text}, and no method honours the whole mission; do without `{rule}`"

@@ -13,6 +13,7 @@ from recon_planner.network.coupled.layout import Layout
 from recon_planner.routing.coupled.timetable import Timetable
 from recon_planner.routing.tour import Itinerary
 from recon_planner.rules.refusal import unhonoured
+from recon_planner.rules.support import COUPLED_MILP
 
 _BOUND_SHARE = 0.4  # Of the time, when the MILP is to have a turn too.
 _HURRY_SECONDS = 5.0
@@ -29,7 +30,7 @@ def solve(
 ) -> None:
     """Report the bound of the relaxed mission, and then the MILP's plan if it is small enough."""
     layout, seconds = job.layout, deadline - time.monotonic()
-    field = unhonoured(layout.mission, "milp")
+    field = unhonoured(layout.mission, COUPLED_MILP)
     obstacle = f"it cannot honour `{field[0]}`" if field else size.too_large(layout, seconds)
     if size.can_bound(layout):
         until = deadline - (0 if obstacle else (1 - _BOUND_SHARE) * seconds)
