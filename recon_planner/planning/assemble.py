@@ -1,4 +1,4 @@
-"""From the board to a checked `Plan`."""
+"""From the incumbent to a checked `Plan`."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -10,14 +10,14 @@ from recon_planner.model.plan import is_optimal
 from recon_planner.planning.approaches.base import Approach
 from recon_planner.planning.context import SolveContext
 from recon_planner.planning.incumbent import Incumbent
-from recon_planner.planning.merging import Merger
+from recon_planner.planning.merging import PoiMerger
 from recon_planner.planning.request import Request
 
 _MOST_EXPLAINED = 5
 
 
-def answer(approach: Approach[Any], incumbent: Incumbent[Any]) -> Plan:
-    """The board's best plan, or why there is none. Raises `PlannerBug` if the checker objects."""
+def plan_from(approach: Approach[Any], incumbent: Incumbent[Any]) -> Plan:
+    """The incumbent's plan, or why there is none. Raises `PlannerBug` if the checker objects."""
     if incumbent.best:
         return checked(approach.mission, _best_plan(approach, incumbent, incumbent.best.solution))
     return _impossible_plan(incumbent) if incumbent.obstacles else _no_plan(approach, incumbent)
@@ -32,7 +32,7 @@ def checked(mission: Mission, plan: Plan) -> Plan:
     return plan
 
 
-def signed(plan: Plan, merger: Merger, request: Request, call: SolveContext) -> Plan:
+def finalise(plan: Plan, merger: PoiMerger, request: Request, context: SolveContext) -> Plan:
     """The plan for the caller's own mission, saying how it was made."""
     mission, plan = merger.whole, merger.expanded(plan)
     if plan.found and merger.merged is not mission:
@@ -44,7 +44,7 @@ def signed(plan: Plan, merger: Merger, request: Request, call: SolveContext) -> 
             plan = plan.replace(value=value, status=status)
         checked(unbudgeted, plan)
     return plan.replace(
-        mission=mission.name, method=request.method, seed=request.seed, seconds=call.seconds
+        mission=mission.name, method=request.method, seed=request.seed, seconds=context.seconds
     )
 
 

@@ -15,7 +15,7 @@ class SolveContext:
     on_progress: Callable[[Progress], None] | None
     stop: threading.Event
     began: float = field(default_factory=time.monotonic)
-    excused: float = 0.0
+    excluded: float = 0.0
     ended: float | None = None
 
     @property
@@ -29,8 +29,8 @@ class SolveContext:
 
     def deadline(self, time_limit: float) -> float:
         """When this time limit runs out, as a value of `time.monotonic`."""
-        return self.began + self.excused + time_limit
+        return self.began + self.excluded + time_limit
 
-    def excuse(self, seconds: float) -> None:
+    def exclude(self, seconds: float) -> None:
         """Do not count these seconds against a time limit."""
-        self.excused += seconds
+        self.excluded += seconds

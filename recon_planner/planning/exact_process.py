@@ -53,7 +53,7 @@ class ExactProcess:
         return self._begun and not self._over
 
     def begin(self, solver: str | None, deadline: float, threads: int) -> None:
-        """Start solving, from the board's best plan."""
+        """Start solving, from the incumbent."""
         best = self._incumbent.best
         self._sent = best.solution if best else None
         options = {
@@ -65,8 +65,8 @@ class ExactProcess:
         self._outbox.put((self._problem, self._sent, options))
         self._begun = True
 
-    def exchange(self) -> None:
-        """Put the solver's news on the board, and send it any better plan."""
+    def synchronise(self) -> None:
+        """Pass the solver's results to the incumbent, and send it any better plan."""
         while not self._inbox.empty():
             self._receive(*self._inbox.get())
         best = self._incumbent.best

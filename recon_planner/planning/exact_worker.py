@@ -11,7 +11,7 @@ from recon_planner.model import InputError
 
 
 class _Pipes:
-    """The `Exchange` with the parent."""
+    """The `Callbacks` that reach the parent."""
 
     def __init__(self, inbox: IO[bytes], outbox: IO[bytes], incumbent: object) -> None:
         self._inbox, self._outbox, self._incumbent = inbox, outbox, incumbent

@@ -16,7 +16,7 @@ _SOLVER_TOLERANCE = 1e-5  # Relative. A plan may beat a solver's bound by this m
 
 
 @dataclass(frozen=True)
-class Entry(Generic[S]):
+class Candidate(Generic[S]):
     """A solution that obeys the mission, and its value."""
 
     solution: S
@@ -29,7 +29,7 @@ class Incumbent(Generic[S]):
     def __init__(self, maximises: bool, length: Callable[[S], float]) -> None:
         """Of two solutions of equal value, that of less `length` is better."""
         self._length = length
-        self.best: Entry[S] | None = None
+        self.best: Candidate[S] | None = None
         self.attempt: S | None = None
         """While there is no `best`: valid routes that leave out some required POIs, or that
         overdraw the threat budget."""
@@ -45,8 +45,8 @@ class Incumbent(Generic[S]):
     def offer(self, solution: S, value: float) -> None:
         """Keep the solution if it is the best so far."""
         with self._lock:
-            if self.best is None or self._beats(Entry(solution, value), self.best):
-                self.best = Entry(solution, value)
+            if self.best is None or self._beats(Candidate(solution, value), self.best):
+                self.best = Candidate(solution, value)
 
     def offer_attempt(self, solution: S, violations: tuple[float, ...]) -> None:
         """Keep it as the `attempt`, unless an earlier one had smaller violations."""
@@ -85,7 +85,7 @@ class Incumbent(Generic[S]):
         best = self.best
         return self.infeasible if best is None else is_optimal(best.value, self.bound)
 
-    def _beats(self, one: Entry[S], other: Entry[S]) -> bool:
+    def _beats(self, one: Candidate[S], other: Candidate[S]) -> bool:
         lead = self._sign * (one.value - other.value)
         if abs(lead) > _SAME_VALUE * abs(other.value):
             return lead > 0

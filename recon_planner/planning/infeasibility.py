@@ -16,7 +16,7 @@ _MOST_COMPARED = 2000
 
 
 def prove_impossible(network: Network, incumbent: Incumbent[Any]) -> None:
-    """Mark the board infeasible, with the causes, if that is quick to see."""
+    """Mark the mission infeasible, with the causes, if that is quick to see."""
     if not network.required.any():
         return
     able = servable(network)
@@ -35,13 +35,15 @@ def _clashing_pairs(network: Network, able: NDArray[np.bool_]) -> list[Skipped]:
     only_one = (
         network.required & network.alone & (able.sum(axis=0) == 1) & np.isfinite(network.closes)
     )
-    for v, carrier in enumerate(network.fleet):
+    for v, vehicle in enumerate(network.fleet):
         pois = np.flatnonzero(only_one & able[v])[:_MOST_COMPARED]
         if len(pois) < 2 or not network.legs[v].metric:
             continue
         start = np.maximum(needs(network)[v].arrival, network.opens)[pois]
         done = (start + network.service[pois])[:, None]
-        late = done + network.legs[v].fuel[0][np.ix_(pois, pois)] / carrier.speed
+        late = done + network.legs[v].seconds(vehicle, (slice(None), *np.ix_(pois, pois))).min(
+            axis=0
+        )
         late = np.where(late > with_slack(network.closes[pois]), late - network.closes[pois], 0.0)
         late = np.triu(np.minimum(late, late.T), k=1)
         if late.any():
@@ -61,15 +63,16 @@ def _overloads(network: Network, able: NDArray[np.bool_]) -> list[str]:
     """The limits of which the required POIs need more than the whole fleet has."""
     pois = np.flatnonzero(network.required & network.alone)
     fleet = [c for c, serves in zip(network.fleet, able, strict=True) if serves[pois].any()]
-    fuel = np.inf if network.stations else sum(carrier.start_range for carrier in fleet)
-    metres = sum(carrier.max_distance for carrier in fleet)
-    seconds = sum(carrier.max_duration for carrier in fleet)
+    fuel = np.inf if network.stations else sum(vehicle.start_range for vehicle in fleet)
+    metres = sum(vehicle.max_distance for vehicle in fleet)
+    seconds = sum(vehicle.max_duration for vehicle in fleet)
     if not fleet or min(fuel, metres, seconds) == np.inf:
         return []
     profiles = set(network.legs)
     travel = _least_total(network, [legs.fuel[0] for legs in profiles], pois)
     length = _least_total(network, [t for legs in profiles for t in legs.length], pois)
-    time = network.service[pois].sum() + travel / max(carrier.speed for carrier in fleet)
+    unit_seconds = _least_total(network, [t for legs in profiles for t in legs.unit_seconds], pois)
+    time = network.service[pois].sum() + unit_seconds / max(vehicle.speed for vehicle in fleet)
     return [
         f"The required POIs need at least {need:.6g} {unit}, {need - limit:.6g} {unit} more than "
         f"the {name} of all vehicles together."

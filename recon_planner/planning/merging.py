@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
 from recon_planner.model import Mission, Plan, Poi, Route, Stop, Vehicle
+from recon_planner.routing.resources import Resources, extend, stay_of
 
 
-class Merger:
+class PoiMerger:
     """A mission, and the smaller one that its `merge_radius` makes of it."""
 
     def __init__(self, mission: Mission) -> None:
@@ -62,8 +63,9 @@ class Merger:
         for member, following in itertools.pairwise(members):
             done = min(stop.arrival + member.dwell, stop.departure)
             yield stop.replace(departure=done, transmit=False)
-            burnt = vehicle.speed * member.dwell * (vehicle.kind == "air")
-            fuel = None if stop.fuel is None else max(stop.fuel - burnt, 0.0)
+            stay = stay_of(vehicle, landed=False, service=member.dwell)
+            tank = extend(Resources(stop.arrival, stop.fuel or 0.0), stay=stay).departure.tank
+            fuel = None if stop.fuel is None else max(tank, 0.0)
             stop = stop.replace(id=following.id, arrival=done, fuel=fuel)
         yield stop
 

@@ -1,4 +1,4 @@
-"""The one way in to every method."""
+"""The entry to every method."""
 
 import threading
 from collections.abc import Callable
@@ -7,12 +7,12 @@ from typing import Any
 
 from recon_planner.model import Mission, Plan
 from recon_planner.planning.approaches.base import Approach
-from recon_planner.planning.assemble import answer, signed
+from recon_planner.planning.assemble import finalise, plan_from
 from recon_planner.planning.context import SolveContext
-from recon_planner.planning.merging import Merger
+from recon_planner.planning.merging import PoiMerger
 from recon_planner.planning.options import Progress
-from recon_planner.planning.request import Request, make_request, refuse_unfit
-from recon_planner.planning.solve import lay_out, solve
+from recon_planner.planning.request import Request, make_request, require_supported
+from recon_planner.planning.solve import build_approach, solve
 
 _FIRST_SHARE = 0.25  # Of the time: the plan that a `threat_budget_fraction` is taken of.
 
@@ -48,40 +48,42 @@ def plan(
     Raises:
         InputError: An option is wrong, or the method cannot honour a field of the mission.
     """
-    call = SolveContext(on_progress, stop or threading.Event())
+    context = SolveContext(on_progress, stop or threading.Event())
     request = make_request(method, time_limit, iterations, threads, seed, solver)
-    refuse_unfit(mission, method)
-    merger = Merger(mission)
-    approach = lay_out(merger.merged, call)
+    require_supported(mission, method)
+    merger = PoiMerger(mission)
+    approach = build_approach(merger.merged, context)
     if mission.threat_budget_fraction is None:
-        result = _solved(approach, request, call, start)
+        result = _solved(approach, request, context, start)
     else:
-        result = _within_a_fraction(approach, mission.threat_budget_fraction, request, call, start)
-    return signed(result, merger, request, call)
+        result = _within_a_fraction(
+            approach, mission.threat_budget_fraction, request, context, start
+        )
+    return finalise(result, merger, request, context)
 
 
 def _solved(
-    approach: Approach[Any], request: Request, call: SolveContext, start: Plan | None
+    approach: Approach[Any], request: Request, context: SolveContext, start: Plan | None
 ) -> Plan:
-    return answer(approach, solve(approach, request, call, start))
+    return plan_from(approach, solve(approach, request, context, start))
 
 
 def _within_a_fraction(
     approach: Approach[Any],
     fraction: float,
     request: Request,
-    call: SolveContext,
+    context: SolveContext,
     start: Plan | None,
 ) -> Plan:
     """Plan with no threat budget, then with this fraction of the exposure that that takes."""
     exposure = 0.0
     if approach.mission.threats:
         first = replace(request, method="search", time_limit=request.time_limit * _FIRST_SHARE)
-        unreported = replace(call, on_progress=None)
+        unreported = replace(context, on_progress=None)
         free = _solved(approach.with_budget(None), first, unreported, start)
         if free.exposure is None:  # These legs pass through no threat, so there is no plan.
             return free
-        call.excused = unreported.excused
+        context.excluded = unreported.excluded
         exposure, start = free.exposure, start or free
-    found = _solved(approach.with_budget(fraction * exposure), request, call, start)
+    found = _solved(approach.with_budget(fraction * exposure), request, context, start)
     return found.replace(unconstrained_exposure=exposure)

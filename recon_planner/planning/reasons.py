@@ -52,9 +52,9 @@ def why_not_fitted(network: Network, attempt: Itinerary, place: int) -> str:
             if math.isfinite(detour):
                 legs = (*choices[: k - 1], 0, 0, *choices[k:])
                 trials.append((detour, v, Tour((*route[:k], place, *route[k:]), legs)))
-    ground, fleet = PlaceIndex(network.mission), network.mission.vehicles
+    places, fleet = PlaceIndex(network.mission), network.mission.vehicles
     outcomes = [
-        follow(ground, fleet[v], timed_route(network, v, tour)).violations
+        follow(places, fleet[v], timed_route(network, v, tour)).violations
         for _, v, tour in sorted(trials)[:_MOST_POSITIONS_TRIED]
     ]
     least = min(outcomes, key=len, default=None)
@@ -67,11 +67,11 @@ def _why_nobody_can(network: Network, needed: Sequence[Needs], place: int, poi: 
     if not fitted:
         return f"no vehicle carries sensor '{poi.sensor}'"
     if not any(needed[v].linked[place] for v in fitted):
-        causes = {_why_no_way(network.mission, fleet[v], poi) for v in fitted}
+        causes = {_why_no_path(network.mission, fleet[v], poi) for v in fitted}
         if len(causes) == 1:
             return causes.pop()
     named = fitted[:_MOST_VEHICLES_NAMED]
-    clauses = [f"{fleet[v].id} {_obstacle(network, v, needed[v], place, poi)}" for v in named]
+    clauses = [f"{fleet[v].id} {_binding_limit(network, v, needed[v], place, poi)}" for v in named]
     if len(fitted) > len(named):
         clauses.append(f"nor can {len(fitted) - len(named)} more")
     if len(fitted) < len(fleet):
@@ -79,27 +79,33 @@ def _why_nobody_can(network: Network, needed: Sequence[Needs], place: int, poi: 
     return "; ".join(clauses)
 
 
-def _obstacle(network: Network, v: int, need: Needs, place: int, poi: Poi) -> str:
+def _binding_limit(network: Network, v: int, need: Needs, place: int, poi: Poi) -> str:
     """The first limit that keeps one vehicle from a POI."""
-    carrier, ceiling = network.fleet[v], network.mission.vehicles[v].ceiling
-    if carrier.presence == 0:
+    vehicle, ceiling = network.fleet[v], network.mission.vehicles[v].ceiling
+    if vehicle.presence == 0:
         return "is not available"
     if ceiling is not None and (height := max(z for _, _, z in poi.strip)) > ceiling:
         return f"has a ceiling of {ceiling:g} m, {height - ceiling:.6g} m too low"
     if not need.linked[place]:
-        return "cannot get there: " + _why_no_way(network.mission, network.mission.vehicles[v], poi)
-    if need.fuel[place] > with_slack(carrier.range):
-        return _short("of fuel between fills", need.fuel[place], "range", carrier.range, "m")
+        return "cannot get there: " + _why_no_path(
+            network.mission, network.mission.vehicles[v], poi
+        )
+    if need.fuel[place] > with_slack(vehicle.range):
+        return _shortfall("of fuel between fills", need.fuel[place], "range", vehicle.range, "m")
     if math.isinf(need.duration[place]):
         return "lacks the fuel to get there and to its end, even from station to station"
-    if need.distance[place] > with_slack(carrier.max_distance):
-        return _short("of route", need.distance[place], "max_distance", carrier.max_distance, "m")
+    if need.distance[place] > with_slack(vehicle.max_distance):
+        return _shortfall(
+            "of route", need.distance[place], "max_distance", vehicle.max_distance, "m"
+        )
     if (late := need.arrival[place] - network.closes[place]) > 0:
         return (
             f"arrives at least {late:.6g} s after the window closes at {network.closes[place]:g} s"
         )
-    if need.duration[place] > with_slack(carrier.max_duration):
-        return _short("of time", need.duration[place], "max_duration", carrier.max_duration, "s")
+    if need.duration[place] > with_slack(vehicle.max_duration):
+        return _shortfall(
+            "of time", need.duration[place], "max_duration", vehicle.max_duration, "s"
+        )
     exposure, budget = need.exposure[place], network.threat_budget
     return (
         f"takes an exposure of at least {exposure:.6g}, "
@@ -107,7 +113,7 @@ def _obstacle(network: Network, v: int, need: Needs, place: int, poi: Poi) -> st
     )
 
 
-def _why_no_way(mission: Mission, vehicle: Vehicle, poi: Poi) -> str:
+def _why_no_path(mission: Mission, vehicle: Vehicle, poi: Poi) -> str:
     """Why no legs lead from the vehicle's start to the POI and on to its end."""
     causes = ["the links"] if mission.links is not None else []
     on_map = mission.map is not None and vehicle.kind == "ground"
@@ -135,7 +141,7 @@ def _obstruction(blocker: str) -> str:
     return "an obstacle of the map" if blocker == "the map" else blocker
 
 
-def _short(what: str, needed: float, field: str, limit: float, unit: str) -> str:
+def _shortfall(what: str, needed: float, field: str, limit: float, unit: str) -> str:
     return (
         f"needs at least {needed:.6g} {unit} {what}, "
         f"{needed - limit:.6g} {unit} more than its {field}"

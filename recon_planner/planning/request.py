@@ -61,7 +61,7 @@ def make_request(
     return Request(method, float(time_limit), iterations or math.inf, threads, int(seed), solver)
 
 
-def refuse_unfit(mission: Mission, method: str) -> None:
+def require_supported(mission: Mission, method: str) -> None:
     """Raise an `InputError` if this is no mission, or if the method would drop one of its rules."""
     if not isinstance(mission, Mission):
         raise InputError(

@@ -13,7 +13,7 @@ from recon_planner.search.stopping import StopCriterion
 Job = Literal["explore", "shorten"]
 
 
-class Searchers:
+class SearchThreads:
     """`close` ends them."""
 
     def __init__(
@@ -28,7 +28,7 @@ class Searchers:
         self._stop = threading.Event()
 
     def begin(self, job: Job, threads: range, deadline: float, iterations: float) -> None:
-        """Run the job on each of these idle threads, from the board's best plan."""
+        """Run the job on each of these idle threads, from the incumbent."""
         best = self._incumbent.best
         start = best.solution if best else self._incumbent.attempt
         for k in threads:
@@ -41,7 +41,7 @@ class Searchers:
         self._each[0].start_from(plan)
 
     def fill(self) -> None:
-        """Add to the board's best plan what still fits. No job may be running."""
+        """Add to the incumbent what still fits. No job may be running."""
         if best := self._incumbent.best:
             self._approach.fill(self._each[0], best.solution)
 

@@ -12,7 +12,7 @@ from recon_planner.planning.exact_process import ExactProcess
 from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.options import EXACT_METHODS, Progress
 from recon_planner.planning.request import Request
-from recon_planner.planning.search_threads import Job, Searchers
+from recon_planner.planning.search_threads import Job, SearchThreads
 from recon_planner.planning.warmup import warm_up
 
 _POLL_SECONDS = 0.02
@@ -25,42 +25,44 @@ _LATE_SECONDS = 0.5  # Past the deadline, before a solve begins: more than loadi
 _BRIEF_STEPS_PER_TASK = 2000
 
 
-def lay_out(mission: Mission, call: SolveContext) -> Approach[Any]:
+def build_approach(mission: Mission, context: SolveContext) -> Approach[Any]:
     """Find the legs. Compiling the kernels for its terrain does not count against the call."""
-    call.excuse(warm_up(mission=mission))
+    context.exclude(warm_up(mission=mission))
     return approach_for(mission)(mission)
 
 
 def solve(
-    approach: Approach[Any], request: Request, call: SolveContext, start: Plan | None
+    approach: Approach[Any], request: Request, context: SolveContext, start: Plan | None
 ) -> Incumbent[Any]:
     """Try the cheap proofs of infeasibility, then the requested method."""
     incumbent = approach.new_incumbent()
     approach.prepare(incumbent)
     if not incumbent.infeasible:
-        if time.monotonic() > call.deadline(request.time_limit) + _LATE_SECONDS:
+        if time.monotonic() > context.deadline(request.time_limit) + _LATE_SECONDS:
             incumbent.note("Finding the legs used up the time limit. Raise it for a better plan.")
-        _Solve(approach, incumbent, request, call).run(start)
+        _Solve(approach, incumbent, request, context).run(start)
     return incumbent
 
 
 class _Solve:
-    """The work of one method. It leaves its results on the board."""
+    """The work of one method. It leaves its results with the incumbent."""
 
     def __init__(
         self,
         approach: Approach[Any],
         incumbent: Incumbent[Any],
         request: Request,
-        call: SolveContext,
+        context: SolveContext,
     ) -> None:
-        self._incumbent, self._request, self._call = incumbent, request, call
+        self._incumbent, self._request, self._context = incumbent, request, context
         self._approach = approach
         finishing = _FINISHING_SECONDS * len(approach.mission.pois)
-        self._deadline = call.deadline(max(request.time_limit - finishing, request.time_limit / 2))
+        self._deadline = context.deadline(
+            max(request.time_limit - finishing, request.time_limit / 2)
+        )
         self._reported: tuple[float | None, float | None] = (None, None)
         self._exact: ExactProcess | None = None
-        self._searchers: Searchers
+        self._threads: SearchThreads
 
     def run(self, start: Plan | None) -> None:
         """Return at the deadline, on `stop`, or when there is nothing more to gain."""
@@ -77,14 +79,14 @@ class _Solve:
             # Numba loads only now, so that the exact process loads Pyomo meanwhile.
             methods = (request.method, *(["search"] if start else []))
             compiling = warm_up(*methods, mission=self._approach.mission)
-            self._call.excuse(compiling)
+            self._context.exclude(compiling)
             self._deadline += compiling
-            self._searchers = Searchers(self._approach, self._incumbent, request)
-            cleanup.callback(self._searchers.close)
+            self._threads = SearchThreads(self._approach, self._incumbent, request)
+            cleanup.callback(self._threads.close)
             least = min(request.time_limit, _LEAST_SEARCH_SECONDS)
             self._deadline = max(self._deadline, time.monotonic() + least)
             if start is not None:
-                self._searchers.start_from(start)
+                self._threads.start_from(start)
             if self._exact is None:
                 self._search("explore", request.threads, 1.0, self._thorough())
                 self._wait()
@@ -98,7 +100,7 @@ class _Solve:
         if self._incumbent.best and self._incumbent.settled and not self._request.repeatable:
             self._search("shorten", self._request.threads, 1.0, self._brief())
             self._wait(until_settled=False)
-        self._searchers.fill()
+        self._threads.fill()
         self._report()
 
     def _wants_exact(self) -> bool:
@@ -137,38 +139,38 @@ class _Solve:
         now = time.monotonic()
         if self._request.repeatable:
             steps = self._request.iterations
-        self._searchers.begin(job, range(threads), now + share * (self._deadline - now), steps)
+        self._threads.begin(job, range(threads), now + share * (self._deadline - now), steps)
 
     def _brief(self) -> int:
-        return _BRIEF_STEPS_PER_TASK * max(self._searchers.tasks, 1)
+        return _BRIEF_STEPS_PER_TASK * max(self._threads.tasks, 1)
 
     def _thorough(self) -> int:
         """The steps after which a small mission has nothing left to find."""
-        return self._brief() * max(self._searchers.tasks**2 // 25, 2)
+        return self._brief() * max(self._threads.tasks**2 // 25, 2)
 
     def _over(self) -> bool:
-        return self._call.stop.is_set() or time.monotonic() >= self._deadline
+        return self._context.stop.is_set() or time.monotonic() >= self._deadline
 
     def _wait(self, until_settled: bool = True) -> None:
         """Let the search and the exact side work until they end or need not go on."""
         early = until_settled and not self._request.repeatable
         while True:
-            searching = self._searchers.busy(_POLL_SECONDS)
+            searching = self._threads.busy(_POLL_SECONDS)
             if self._exact:
-                self._exact.exchange()
+                self._exact.synchronise()
             self._report()
             solving = until_settled and self._exact is not None and self._exact.running
             if self._over() or not (searching or solving) or (early and self._incumbent.settled):
                 break
             if not searching:
                 time.sleep(_POLL_SECONDS)
-        self._searchers.halt()
-        self._searchers.busy()
+        self._threads.halt()
+        self._threads.busy()
         self._report()
 
     def _report(self) -> None:
         best = self._incumbent.best
         state = (best.value if best else None, self._incumbent.bound)
-        if self._call.on_progress and state != self._reported:
+        if self._context.on_progress and state != self._reported:
             self._reported = state
-            self._call.on_progress(Progress(self._call.seconds, *state))
+            self._context.on_progress(Progress(self._context.seconds, *state))

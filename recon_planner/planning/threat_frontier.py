@@ -9,12 +9,12 @@ import numpy as np
 
 from recon_planner.model import InputError, Mission, Plan
 from recon_planner.planning.approaches.base import Approach
-from recon_planner.planning.assemble import answer, signed
+from recon_planner.planning.assemble import finalise, plan_from
 from recon_planner.planning.context import SolveContext
 from recon_planner.planning.incumbent import Incumbent
-from recon_planner.planning.merging import Merger
-from recon_planner.planning.request import make_request, refuse_unfit, require_whole
-from recon_planner.planning.solve import lay_out, solve
+from recon_planner.planning.merging import PoiMerger
+from recon_planner.planning.request import make_request, require_supported, require_whole
+from recon_planner.planning.solve import build_approach, solve
 
 _MOST_POINTS = 1000
 
@@ -32,7 +32,7 @@ class _Solved(NamedTuple):
     fraction: float
     budget: float
     incumbent: Incumbent[Any]
-    call: SolveContext
+    context: SolveContext
 
 
 def frontier(
@@ -58,29 +58,29 @@ def frontier(
     require_whole("points", points, 2, _MOST_POINTS)
     if not (isinstance(lowest, numbers.Real) and 0 <= lowest < 1):
         raise InputError(f"lowest: must be at least 0 and below 1, but is {lowest!r}")
-    refuse_unfit(mission, "auto")
+    require_supported(mission, "auto")
     if not mission.threats:
         raise InputError("threats: the mission has none, so there is no trade-off to show")
     mission = mission.replace(threat_budget=None, threat_budget_fraction=1)
-    refuse_unfit(mission, method)
+    require_supported(mission, method)
     stop = stop or threading.Event()
-    merger = Merger(mission)
-    approach = lay_out(merger.merged, SolveContext(None, stop))
+    merger = PoiMerger(mission)
+    approach = build_approach(merger.merged, SolveContext(None, stop))
 
     solved: list[_Solved] = []
     exposure, start = 0.0, None
     for fraction in np.linspace(1, lowest, points).tolist():
-        call = SolveContext(None, stop)
+        context = SolveContext(None, stop)
         budgeted = approach.with_budget(fraction * exposure if solved else None)
-        incumbent = solve(budgeted, request, call, start)
-        plan = answer(budgeted, incumbent)
+        incumbent = solve(budgeted, request, context, start)
+        plan = plan_from(budgeted, incumbent)
         if not solved:
             if plan.exposure is None:
-                return [FrontierPoint(1.0, 0.0, signed(plan, merger, request, call))]
+                return [FrontierPoint(1.0, 0.0, finalise(plan, merger, request, context))]
             # This plan and its bound also hold for a budget of just the exposure that it takes.
             exposure = plan.exposure
-        solved.append(_Solved(fraction, fraction * exposure, incumbent, call))
-        call.finish()
+        solved.append(_Solved(fraction, fraction * exposure, incumbent, context))
+        context.finish()
         start = plan if plan.found else start
         if on_point:
             on_point(len(solved), points)
@@ -91,9 +91,9 @@ def frontier(
         FrontierPoint(
             fraction,
             budget,
-            signed(answer(approach.with_budget(budget), best), merger, request, call),
+            finalise(plan_from(approach.with_budget(budget), best), merger, request, context),
         )
-        for fraction, budget, best, call in reversed(solved)
+        for fraction, budget, best, context in reversed(solved)
     ]
 
 

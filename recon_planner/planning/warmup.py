@@ -18,7 +18,7 @@ from recon_planner.planning.options import METHODS
 _LOG = logging.getLogger("recon_planner")
 _ONE_AT_A_TIME = threading.Lock()
 _COMPILING = threading.Event()
-_ROUGH = {"keep_out": [{"id": "pond", "centre": [5, 5], "radius": 1}]}
+_WITH_A_ZONE = {"keep_out": [{"id": "pond", "centre": [5, 5], "radius": 1}]}
 _COUPLED = {"radio": {"station": [0, 0], "station_range": 0}}
 
 
@@ -27,11 +27,11 @@ def warm_up(*methods: str, mission: Mission | None = None) -> float:
 
     Without arguments it loads every kernel. Returns the seconds lost to compiling.
     """
-    kinds = [approach_for(mission) if mission else Tours]
+    approaches = [approach_for(mission) if mission else Tours]
     if not methods and mission is None:
-        methods, mission = METHODS, Mission.from_data(TINY | _ROUGH)
-        kinds = list(every_approach())
-    loaders = [partial(kind.load, methods) for kind in kinds if methods]
+        methods, mission = METHODS, Mission.from_data(TINY | _WITH_A_ZONE)
+        approaches = list(every_approach())
+    loaders = [partial(approach.load, methods) for approach in approaches if methods]
     if mission is not None and pathfinding.needs_kernels(mission):
         loaders.append(partial(pathfinding.warm_up_for, mission))
     return sum(map(_compiling_seconds, loaders))
@@ -49,7 +49,7 @@ def compile_on_two_cores() -> bool:
 
     # The second pair needs the search of the first.
     pairs: list[list[tuple[tuple[str, ...], dict[str, Any]]]] = [
-        [(("search",), {}), (("auto",), _ROUGH | {"objective": "intel"})],
+        [(("search",), {}), (("auto",), _WITH_A_ZONE | {"objective": "intel"})],
         [(METHODS, {}), (("search",), _COUPLED)],
     ]
     try:

@@ -19,9 +19,9 @@ def itinerary_value(network: Network, itinerary: Itinerary) -> float:
             for v, tour in enumerate(itinerary)
         )
     return _expected_reward(network, itinerary) - sum(
-        carrier.time_cost * tour.total(legs.unit_seconds)
-        for carrier, tour, legs in zip(network.fleet, itinerary, network.legs, strict=True)
-        if carrier.time_cost
+        vehicle.time_cost * tour.total(legs.unit_seconds)
+        for vehicle, tour, legs in zip(network.fleet, itinerary, network.legs, strict=True)
+        if vehicle.time_cost
     )
 
 
@@ -31,8 +31,8 @@ def _expected_reward(network: Network, itinerary: Itinerary) -> float:
         for v, tour in enumerate(itinerary)
     ]
     mean = sum(
-        carrier.presence * float(earned @ carrier.survival ** np.arange(1, len(earned) + 1))
-        for carrier, earned in zip(network.fleet, rewards, strict=True)
+        vehicle.presence * float(earned @ vehicle.survival ** np.arange(1, len(earned) + 1))
+        for vehicle, earned in zip(network.fleet, rewards, strict=True)
     )
     risk = network.mission.risk
     if risk is None:

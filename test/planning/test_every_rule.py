@@ -1,8 +1,10 @@
 """Random mixes of all rules: plans are valid, bounds hold, and no reward is left lying about."""
 
+import functools
 import itertools
 import math
 import random
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -12,8 +14,10 @@ import recon_planner
 from recon_planner import Plan, check, load_mission, plan
 from recon_planner.model import Route, Stop
 from recon_planner.physics.wind import fuel_per_metre
+from recon_planner.rules.refusal import kind_of
 
 FLOOD = Path(recon_planner.__file__).parent / "examples" / "flood.yaml"
+SEEDS = range(40)
 
 
 def any_mix(seed):
@@ -80,9 +84,10 @@ def value_if_valid(mission, candidate):
     return verdict.value if {v.rule for v in verdict.violations} <= {"value"} else -math.inf
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_any_mix(seed):
-    mission = any_mix(seed)
+@functools.cache
+def compared(seed):
+    """Assert all that holds of one mission, and say which comparisons there were to make."""
+    mission, made = any_mix(seed), set()
     hasty, better = (plan(mission, iterations=steps, seed=steps) for steps in (2, 1500))
     sign = -1 if mission.objective == "cost" else 1
     for found, other in itertools.permutations((hasty, better)):
@@ -90,11 +95,28 @@ def test_any_mix(seed):
         if not found.found:
             continue
         assert check(mission, found).violations == ()
+        made |= {"plan", kind_of(mission), mission.objective}
         if other.bound is not None:
             assert sign * found.value <= sign * other.bound + 1e-6
+            made.add("bound")
         if sign > 0 and mission.links is None:
             for name, fuller in with_one_more(mission, found):
                 assert value_if_valid(mission, fuller) <= found.value + 1e-6, name
+                made.add("insertion")
+    return made
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_any_mix(seed):
+    compared(seed)
+
+
+def test_enough_of_those_missions_had_something_to_compare():
+    counts = Counter(comparison for seed in SEEDS for comparison in compared(seed))
+    print(counts)
+    least = {"plan": 24, "bound": 24, "insertion": 6}
+    least |= dict.fromkeys(("tours", "coupled", "intel", "reward", "cost"), 3)
+    assert {name: counts[name] for name in least if counts[name] < least[name]} == {}
 
 
 def test_a_poi_that_was_left_out_is_seen_to_fit():

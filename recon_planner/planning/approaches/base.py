@@ -14,7 +14,7 @@ S_contra = TypeVar("S_contra", contravariant=True)
 
 
 class Searcher(Protocol[S_contra]):
-    """One thread's search. It offers each new best to the board, and releases the GIL."""
+    """One thread's search. It offers each new best to the incumbent, and releases the GIL."""
 
     @property
     def tasks(self) -> int:
@@ -52,7 +52,7 @@ class Approach(ABC, Generic[S]):
 
     @abstractmethod
     def prepare(self, incumbent: Incumbent[S]) -> None:
-        """Put on the board what is quick to prove: a first bound, or that there is no plan."""
+        """Tell the incumbent what is quick to prove: a first bound, or that there is no plan."""
 
     @abstractmethod
     def searchers(
@@ -66,7 +66,7 @@ class Approach(ABC, Generic[S]):
 
     @abstractmethod
     def exact_job(self, method: str) -> tuple[str, Any]:
-        """A module, and what its `solve(problem, exchange, *, method, ...)` is to be given.
+        """A module, and what its `solve(problem, callbacks, *, method, ...)` is to be given.
 
         It runs in a process of its own. `exact.solve` is an example.
         """
