@@ -30,7 +30,7 @@ def plan_beside(folder, name, version, source):
 
 def test_an_old_library_is_named_with_its_folder(tmp_path):
     said = plan_beside(tmp_path, "pydantic", "1.10.14", "")
-    assert f"pydantic 1.10.14 (in {tmp_path}) is too old: 2.7 or later is needed" in said
+    assert f"pydantic 1.10.14 (in {tmp_path}) is too old: 2.11 or later is needed" in said
 
 
 @pytest.mark.skipif(Version(version_of("numba")) < Version("0.61"), reason="it ignores coverage")
