@@ -1,6 +1,7 @@
 """Which Python the programs that colcon installs run on, and what they say without libraries."""
 
 import os
+import shutil
 import subprocess
 import sys
 import venv
@@ -17,7 +18,7 @@ def fill_in(template, target, **values):
         text = text.replace(f"@{name}@", str(value))
     target.parent.mkdir(parents=True)
     target.write_text(text)
-    target.chmod(0o755)
+    shutil.copymode(ROOT / "scripts" / template, target)  # All that --symlink-install does.
     return target
 
 
