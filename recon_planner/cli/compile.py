@@ -5,8 +5,9 @@ import typer
 
 def compile_solvers() -> None:
     """Compile the solvers ahead of the first mission. Run it after each install or upgrade."""
+    from recon_planner.jit.loading import cache_folder
     from recon_planner.model import InputError
-    from recon_planner.planning.warmup import cache_folder, compile_on_two_cores
+    from recon_planner.planning.warmup import compile_on_two_cores
 
     folder = cache_folder()
     if folder is None:

@@ -3,10 +3,7 @@
 import logging
 import signal
 import threading
-import time
-from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from recon_planner.model import Mission
@@ -15,8 +12,6 @@ from recon_planner.planning.approaches.selection import approach_for, every_appr
 from recon_planner.planning.approaches.tours import TINY, Tours
 from recon_planner.planning.options import METHODS
 
-_LOG = logging.getLogger("recon_planner")
-_ONE_AT_A_TIME = threading.Lock()
 _COMPILING = threading.Event()
 _WITH_A_ZONE = {"keep_out": [{"id": "pond", "centre": [5, 5], "radius": 1}]}
 _COUPLED = {"radio": {"station": [0, 0], "station_range": 0}}
@@ -34,7 +29,11 @@ def warm_up(*methods: str, mission: Mission | None = None) -> float:
     loaders = [partial(approach.load, methods) for approach in approaches if methods]
     if mission is not None and pathfinding.needs_kernels(mission):
         loaders.append(partial(pathfinding.warm_up_for, mission))
-    return sum(map(_compiling_seconds, loaders))
+    if not loaders:
+        return 0.0
+    from recon_planner.jit.loading import compiling_seconds
+
+    return sum(compiling_seconds(load, _COMPILING) for load in loaders)
 
 
 def is_compiling() -> bool:
@@ -64,54 +63,9 @@ def compile_on_two_cores() -> bool:
 
 def _prepare_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it with no traceback.
-    _LOG.disabled = True
+    logging.getLogger("recon_planner").disabled = True
 
 
 def _compile(job: tuple[tuple[str, ...], dict[str, Any]]) -> float:
     methods, rules = job
     return warm_up(*methods, mission=Mission.from_data(TINY | rules))
-
-
-def cache_folder() -> Path | None:
-    """The folder beneath which Numba keeps this install's kernels. `None` if none is writable."""
-    import numba
-
-    try:
-        own = Path(str(numba.njit(cache=True)(cache_folder).stats.cache_path))  # No compile.
-    except RuntimeError:
-        return None
-    return own.parents[1] if own.name == "__pycache__" else own.parent
-
-
-def _cache_advice() -> str:
-    if cache_folder():
-        return ", and is cached. `recon-planner compile` does it ahead."
-    return (
-        ", on every run, because no cache folder is writable. Set NUMBA_CACHE_DIR to one that is."
-    )
-
-
-def _compiling_seconds(load: Callable[[], None]) -> float:
-    import numba  # Whole and first: two threads that import its parts at once can fail.
-
-    class Watch(numba.core.event.Listener):
-        """Warns when Numba compiles instead of loading from its cache."""
-
-        compiled = False
-
-        def on_start(self, _: Any) -> None:
-            if not self.compiled:
-                _LOG.warning("Compiling the solvers. This takes a minute or two%s", _cache_advice())
-            self.compiled = True
-            _COMPILING.set()
-
-        def on_end(self, _: Any) -> None:
-            pass
-
-    began, watch = time.monotonic(), Watch()
-    with numba.core.event.install_listener("numba:compile", watch), _ONE_AT_A_TIME:
-        try:
-            load()
-        finally:
-            _COMPILING.clear()
-    return time.monotonic() - began if watch.compiled else 0.0

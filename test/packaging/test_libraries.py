@@ -3,15 +3,13 @@
 import os
 import subprocess
 import sys
-from importlib.metadata import version as version_of
 
 import pytest
-from packaging.version import Version
 
 from recon_planner.libraries import explaining_faults
 
 
-def plan_beside(folder, name, version, source):
+def run_beside(folder, name, version, source):
     """Run the command line with this package before ours on the path."""
     (folder / f"{name}.py").write_text(source)
     info = folder / f"{name}-{version}.dist-info"
@@ -21,7 +19,12 @@ def plan_beside(folder, name, version, source):
     path = os.pathsep.join([str(folder), *sys.path])
     words = [sys.executable, "-m", "recon_planner", "plan", "demo", "--time-limit", "1"]
     env = os.environ | {"PYTHONPATH": path}
-    result = subprocess.run(words, capture_output=True, text=True, cwd=folder, env=env)
+    return subprocess.run(words, capture_output=True, text=True, cwd=folder, env=env)
+
+
+def plan_beside(*package):
+    """What it says as it gives up."""
+    result = run_beside(*package)
     assert result.returncode == 2, result.stderr
     assert "Traceback" not in result.stderr
     assert "without --system-site-packages" in result.stderr
@@ -33,11 +36,15 @@ def test_an_old_library_is_named_with_its_folder(tmp_path):
     assert f"pydantic 1.10.14 (in {tmp_path}) is too old: 2.11 or later is needed" in said
 
 
-@pytest.mark.skipif(Version(version_of("numba")) < Version("0.61"), reason="it ignores coverage")
-def test_a_package_that_breaks_a_library_is_named(tmp_path):
+def test_an_old_coverage_does_no_harm(tmp_path):
     # Numba asks any `coverage` that it finds for names that came late.
-    said = plan_beside(tmp_path, "coverage", "6.2", "")
-    assert f"does not load beside coverage 6.2 (in {tmp_path}): AttributeError" in said
+    result = run_beside(tmp_path, "coverage", "6.2", "")
+    assert result.returncode == 0, result.stderr
+
+
+def test_a_package_that_breaks_a_library_is_named(tmp_path):
+    said = plan_beside(tmp_path, "pydantic_core", "0.1", "")
+    assert f"does not load beside pydantic_core 0.1 (in {tmp_path}): ImportError" in said
 
 
 def test_a_library_built_for_another_numpy_is_named(tmp_path):
