@@ -1,4 +1,4 @@
-"""Judge a plan from the mission alone. Shares no code with the solvers."""
+"""Validate a plan from the mission alone. It shares only `physics` with the solvers."""
 
 from recon_planner.check.plan import check
 from recon_planner.check.verdict import Verdict, Violation

@@ -1,4 +1,4 @@
-"""The rules that tie routes to each other: the radio link, and the limit on sharing a leg."""
+"""The rules that couple routes: the radio link, and the limit on sharing a leg."""
 
 import itertools
 from collections import defaultdict
@@ -10,7 +10,7 @@ from recon_planner.check.verdict import Violation
 from recon_planner.model import Mission, Plan, Route
 
 
-def broken_couplings(mission: Mission, plan: Plan) -> Iterator[Violation]:
+def coupling_violations(mission: Mission, plan: Plan) -> Iterator[Violation]:
     """Every outage of the `radio`, and every leg that more than `max_per_leg` vehicles take."""
     for name, spans in links_over_time(mission, plan).items():
         for span in spans:
@@ -19,11 +19,11 @@ def broken_couplings(mission: Mission, plan: Plan) -> Iterator[Violation]:
                 yield Violation("radio", message, name)
     if mission.max_per_leg is None:
         return
-    ground, takers = PlaceIndex(mission), defaultdict(list)
+    places, users = PlaceIndex(mission), defaultdict(list)
     for route in plan.routes:
-        for leg in dict.fromkeys(itertools.pairwise(_places_in_turn(ground, route))):
-            takers[leg].append(route.vehicle)
-    for (origin, target), names in takers.items():
+        for leg in dict.fromkeys(itertools.pairwise(_place_sequence(places, route))):
+            users[leg].append(route.vehicle)
+    for (origin, target), names in users.items():
         if len(names) > mission.max_per_leg:
             yield Violation(
                 "max_per_leg",
@@ -32,14 +32,14 @@ def broken_couplings(mission: Mission, plan: Plan) -> Iterator[Violation]:
             )
 
 
-def _places_in_turn(ground: PlaceIndex, route: Route) -> list[str]:
+def _place_sequence(places: PlaceIndex, route: Route) -> list[str]:
     """On links, every place passed. Elsewhere, those stopped at: a bend makes no other leg."""
     names: list[str] = []
     for stop in route.stops:
         name = stop.id
-        if ground.linked and name is None:
-            at_hand = (place.id for place in ground.places.values() if ground.is_at(stop, place))
-            name = stop.via or next(at_hand, None)
+        if places.linked and name is None:
+            here = (place.id for place in places.places.values() if places.is_at(stop, place))
+            name = stop.via or next(here, None)
         if name is not None and names[-1:] != [name]:
             names.append(name)
     return names

@@ -1,4 +1,4 @@
-"""The `intel` objective: what each route risks, and what of its data gets home."""
+"""The `intel` objective: each route's chance of survival, and of delivering its data."""
 
 import math
 from collections import defaultdict
@@ -13,7 +13,7 @@ from recon_planner.model import Mission, Plan, Poi, Route, Vehicle
 
 
 class Passage(NamedTuple):
-    """What a vehicle goes through at one stop, in this order."""
+    """The random events of a vehicle at one stop, in this order."""
 
     arrives: float
     """The chance of surviving the leg that leads here, and of not failing at the POI."""
@@ -22,8 +22,8 @@ class Passage(NamedTuple):
     """The chance that its transmission succeeds. `None` if it makes none."""
 
 
-class Share(NamedTuple):
-    """One vehicle's part in one POI."""
+class DeliveryShare(NamedTuple):
+    """One vehicle's share of one POI's expected reward."""
 
     chance: float
     """That it is the vehicle whose copy counts: the best rewarded of those that deliver."""
@@ -31,21 +31,21 @@ class Share(NamedTuple):
 
 
 def passages(mission: Mission, plan: Plan) -> dict[str, list[Passage]]:
-    """By vehicle id and stop, for a plan whose vehicles and stops are well named."""
-    ground, fleet = PlaceIndex(mission), {vehicle.id: vehicle for vehicle in mission.vehicles}
-    crossing = {
+    """By vehicle id and stop, for a plan whose vehicles and stops have valid ids."""
+    places, fleet = PlaceIndex(mission), {vehicle.id: vehicle for vehicle in mission.vehicles}
+    link_survival = {
         frozenset((link.from_, link.to)): link.survival
         for link in mission.links or ()
         if link.survival is not None
     }
     return {
-        route.vehicle: list(_passages(mission, ground, crossing, fleet[route.vehicle], route))
+        route.vehicle: list(_passages(mission, places, link_survival, fleet[route.vehicle], route))
         for route in plan.routes
     }
 
 
 def fate(route: Sequence[Passage]) -> tuple[dict[str, float], float]:
-    """If the vehicle turns up: its chance to deliver each POI, and to get to its end."""
+    """If the vehicle is available: its chance to deliver each POI, and to get to its end."""
     delivered: dict[str, float] = {}
     held: list[str] = []
     alive = arrived = 1.0
@@ -62,7 +62,7 @@ def fate(route: Sequence[Passage]) -> tuple[dict[str, float], float]:
 
 def shares(
     mission: Mission, routes: Mapping[str, Sequence[Passage]]
-) -> dict[str, dict[str, Share]]:
+) -> dict[str, dict[str, DeliveryShare]]:
     """By the id of each POI that is gathered, and of each vehicle that gathers it."""
     gatherers: dict[str, list[tuple[Vehicle, float]]] = defaultdict(list)
     for vehicle in mission.vehicles:
@@ -81,17 +81,19 @@ def shares(
                 delivers = 0.0 if vehicle.id in absent else vehicle.availability * chance
                 counts[vehicle.id] += missing * delivers
                 missing *= 1 - delivers
-        result[poi.id] = {v: Share(chance, poi.reward_for(v)) for v, chance in counts.items()}
+        result[poi.id] = {
+            v: DeliveryShare(chance, poi.reward_for(v)) for v, chance in counts.items()
+        }
     return result
 
 
-def judge(mission: Mission, plan: Plan) -> tuple[float, list[Violation]]:
-    """The value, and every misstated chance and transmission from nowhere."""
-    routes, ground = passages(mission, plan), PlaceIndex(mission)
+def evaluate(mission: Mission, plan: Plan) -> tuple[float, list[Violation]]:
+    """The value, and every misstated chance and transmission that is at no place."""
+    routes, places = passages(mission, plan), PlaceIndex(mission)
     parts = shares(mission, routes)
-    violations = list(_wrong_deliveries(plan, parts))
+    violations = list(_delivery_violations(plan, parts))
     for route in plan.routes:
-        violations += _stray_transmissions(ground, route)
+        violations += _transmit_violations(places, route)
         stated, actual = route.return_chance, fate(routes[route.vehicle])[1]
         if stated is not None and differs(stated, actual):
             message = f"states a return_chance of {stated:.9g}, but it is {actual:.9g}"
@@ -102,18 +104,18 @@ def judge(mission: Mission, plan: Plan) -> tuple[float, list[Violation]]:
 
 def _passages(
     mission: Mission,
-    ground: PlaceIndex,
-    crossing: Mapping[frozenset[str], float],
+    places: PlaceIndex,
+    link_survival: Mapping[frozenset[str], float],
     vehicle: Vehicle,
     route: Route,
 ) -> Iterator[Passage]:
-    stops, names = route.stops, ground.names(route.stops)
+    stops, names = route.stops, places.names(route.stops)
     exposures = leg_exposures(mission, stops).tolist()
     seen = set()
     for k, (stop, name) in enumerate(zip(stops, names, strict=True)):
-        place, arrives, gathers, sends = ground.places.get(name or ""), 1.0, None, None
+        place, arrives, gathers, sends = places.get(name), 1.0, None, None
         if k:
-            arrives = crossing.get(frozenset((names[k - 1] or "", name or "")), 1.0)
+            arrives = link_survival.get(frozenset((names[k - 1] or "", name or "")), 1.0)
             if mission.threat_scale:
                 arrives *= math.exp(-mission.threat_scale * exposures[k - 1])
         if stop.kind == "poi" and isinstance(place, Poi) and place.id not in seen:
@@ -124,14 +126,16 @@ def _passages(
         yield Passage(arrives, gathers, sends)
 
 
-def _stray_transmissions(ground: PlaceIndex, route: Route) -> Iterator[Violation]:
-    for k, (stop, name) in enumerate(zip(route.stops, ground.names(route.stops), strict=True)):
+def _transmit_violations(places: PlaceIndex, route: Route) -> Iterator[Violation]:
+    for k, (stop, name) in enumerate(zip(route.stops, places.names(route.stops), strict=True)):
         if stop.transmit and name is None:
             message = f"transmits at {stop_label(k, stop)}, which is at no depot or POI"
             yield Violation("transmit", message, route.vehicle)
 
 
-def _wrong_deliveries(plan: Plan, parts: Mapping[str, Mapping[str, Share]]) -> Iterator[Violation]:
+def _delivery_violations(
+    plan: Plan, parts: Mapping[str, Mapping[str, DeliveryShare]]
+) -> Iterator[Violation]:
     for delivery in plan.deliveries:
         actual = math.fsum(share.chance for share in parts.get(delivery.id, {}).values())
         if differs(delivery.chance, actual):

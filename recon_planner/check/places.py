@@ -1,4 +1,4 @@
-"""The checker's own view of the map: which place a stop is, and how long a leg is."""
+"""The checker's own index of places: which place a stop is at, and how long a leg is."""
 
 import itertools
 import math
@@ -30,14 +30,18 @@ class PlaceIndex:
         """False under benchmark rules, where a needless stop could round a leg shorter."""
         return self._rule == "euclidean" or (self.linked and self._rule != "direct_links")
 
+    def get(self, name: str | None) -> Depot | Poi | None:
+        """The place with this id, if there is one."""
+        return self.places.get(name or "")
+
     def is_at(self, stop: Stop, place: Depot | Poi) -> bool:
         """Whether the stop is where the place is served, or passed."""
         if isinstance(place, Poi) and stop.kind == "poi":
             ends = (place.position, place.strip[-1])
-            reach = 0.0 if place.line else self._merge_radius
+            radius = 0.0 if place.line else self._merge_radius
         else:
-            ends, reach = (place.position, place.position), 0.0
-        return min(math.dist(end, stop.position) for end in ends) <= reach + POSITION_TOLERANCE
+            ends, radius = (place.position, place.position), 0.0
+        return min(math.dist(end, stop.position) for end in ends) <= radius + POSITION_TOLERANCE
 
     def leg_lengths(self, stops: Sequence[Stop]) -> list[float | None]:
         """The length of the leg into each stop after the first. `None` where no link exists."""
@@ -45,7 +49,7 @@ class PlaceIndex:
         return [self._length(a, b, at, to) for (a, at), (b, to) in itertools.pairwise(named)]
 
     def names(self, stops: Sequence[Stop]) -> list[str | None]:
-        """The place at each stop. A nameless waypoint has one only on links, or if it sends."""
+        """The place at each stop. An unnamed waypoint has one only on links, or if it transmits."""
         names: list[str | None] = []
         for stop in stops:
             name = stop.id or stop.via
@@ -55,7 +59,7 @@ class PlaceIndex:
         return names
 
     def _neighbour_at(self, here: str | None, stop: Stop) -> str | None:
-        """The place at a nameless waypoint, for choice one that is linked to the last."""
+        """The place at an unnamed waypoint, preferably one that is linked to the previous one."""
         for name in [*self._links.get(here or "", ()), *self.places]:
             if math.dist(self.places[name].position, stop.position) <= POSITION_TOLERANCE:
                 return name

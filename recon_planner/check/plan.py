@@ -1,14 +1,14 @@
-"""The rules that span the fleet, and what a plan claims about itself."""
+"""Check a whole plan: the rules that span the fleet, and the figures that it states."""
 
 import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
 from recon_planner.check import intel
-from recon_planner.check.coupled import broken_couplings
+from recon_planner.check.coupled import coupling_violations
 from recon_planner.check.places import PlaceIndex
-from recon_planner.check.route import Journey, follow, misnamed_stops, stop_label
-from recon_planner.check.threats import wrong_exposures
+from recon_planner.check.route import CheckedRoute, follow, place_violations, stop_label
+from recon_planner.check.threats import exposure_violations
 from recon_planner.check.value import value_of
 from recon_planner.check.verdict import Verdict, Violation, differs, exceeds
 from recon_planner.model import Mission, Plan
@@ -20,41 +20,41 @@ def check(mission: Mission, plan: Plan) -> Verdict:
     if not plan.found:
         message = f"the plan's status is '{plan.status}', so it has no routes to follow"
         return Verdict((Violation("status", message),), None)
-    ground = PlaceIndex(mission)
-    violations = list(_misnamed_vehicles(mission, plan))
+    places = PlaceIndex(mission)
+    violations = list(_vehicle_violations(mission, plan))
     for route in plan.routes:
-        violations += misnamed_stops(ground, route)
+        violations += place_violations(places, route)
     if violations:
         return Verdict(tuple(violations), None)
 
     fleet = {vehicle.id: vehicle for vehicle in mission.vehicles}
-    journeys = {r.vehicle: follow(ground, fleet[r.vehicle], r) for r in plan.routes}
+    routes = {r.vehicle: follow(places, fleet[r.vehicle], r) for r in plan.routes}
     if mission.objective == "intel":
-        value, misstated = intel.judge(mission, plan)
+        value, misstated = intel.evaluate(mission, plan)
         violations += misstated
     else:
-        value = value_of(mission, plan, journeys)
-    for journey in journeys.values():
-        violations += journey.violations
-    violations += _trespasses(mission, plan)
-    violations += wrong_exposures(mission, plan)
-    violations += broken_couplings(mission, plan)
-    violations += _wrong_visits(mission, journeys)
-    violations += _wrong_lists(mission, plan, journeys)
-    violations += _wrong_claims(mission, plan, value)
+        value = value_of(mission, plan, routes)
+    for checked in routes.values():
+        violations += checked.violations
+    violations += _obstacle_violations(mission, plan)
+    violations += exposure_violations(mission, plan)
+    violations += coupling_violations(mission, plan)
+    violations += _visit_violations(mission, routes)
+    violations += _list_violations(mission, plan, routes)
+    violations += _claim_violations(mission, plan, value)
     return Verdict(tuple(violations), value)
 
 
-def _misnamed_vehicles(mission: Mission, plan: Plan) -> Iterator[Violation]:
+def _vehicle_violations(mission: Mission, plan: Plan) -> Iterator[Violation]:
     fleet = {vehicle.id for vehicle in mission.vehicles}
-    for name, routes in Counter(route.vehicle for route in plan.routes).items():
+    for name, count in Counter(route.vehicle for route in plan.routes).items():
         if name not in fleet:
             yield Violation("vehicle", "is no vehicle of the mission", name)
-        elif routes > 1:
-            yield Violation("vehicle", f"has {routes} routes", name)
+        elif count > 1:
+            yield Violation("vehicle", f"has {count} routes", name)
 
 
-def _trespasses(mission: Mission, plan: Plan) -> Iterator[Violation]:
+def _obstacle_violations(mission: Mission, plan: Plan) -> Iterator[Violation]:
     if not (mission.has_zones or mission.map):
         return
     from recon_planner.physics.obstacles import Obstacles
@@ -68,11 +68,11 @@ def _trespasses(mission: Mission, plan: Plan) -> Iterator[Violation]:
                 yield Violation("obstacle", message, route.vehicle)
 
 
-def _wrong_visits(mission: Mission, journeys: Mapping[str, Journey]) -> Iterator[Violation]:
+def _visit_violations(mission: Mission, routes: Mapping[str, CheckedRoute]) -> Iterator[Violation]:
     visitors = defaultdict(list)
-    for name, journey in journeys.items():
-        for target, visits in Counter(poi.target for poi in journey.pois).items():
-            visitors[target].append(journey.vehicle)
+    for name, checked in routes.items():
+        for target, visits in Counter(poi.target for poi in checked.pois).items():
+            visitors[target].append(checked.vehicle)
             if visits > 1:
                 yield Violation("visits", f"serves {_label(target)} {visits} times", name)
     for target, poi in {poi.target: poi for poi in mission.pois}.items():
@@ -83,7 +83,7 @@ def _wrong_visits(mission: Mission, journeys: Mapping[str, Journey]) -> Iterator
                 "visits", f"{_label(target)} is served by {names}; max_visits is {poi.max_visits}"
             )
         if mission.requires(poi) and not any(mission.presence(v) > 0 for v in vehicles):
-            by_whom = " by a vehicle that can turn up" if vehicles else ""
+            by_whom = " by a vehicle that may be available" if vehicles else ""
             yield Violation("required", f"required {_label(target)} is not visited{by_whom}")
 
 
@@ -92,24 +92,24 @@ def _label(target: tuple[str, str]) -> str:
     return f"{'POI' if kind == 'poi' else kind} '{name}'"
 
 
-def _wrong_lists(
-    mission: Mission, plan: Plan, journeys: Mapping[str, Journey]
+def _list_violations(
+    mission: Mission, plan: Plan, routes: Mapping[str, CheckedRoute]
 ) -> Iterator[Violation]:
-    served = {poi.id for journey in journeys.values() for poi in journey.pois}
+    served = {poi.id for checked in routes.values() for poi in checked.pois}
     unserved = {poi.id for poi in mission.pois} - served
     for skipped in plan.skipped:
         if skipped.id not in unserved:
-            truth = "served" if skipped.id in served else "no POI of the mission"
-            yield Violation("skipped", f"'{skipped.id}' is listed as skipped, but is {truth}")
-    used = {depot.id for journey in journeys.values() for depot in journey.depots}
+            actual = "served" if skipped.id in served else "no POI of the mission"
+            yield Violation("skipped", f"'{skipped.id}' is listed as skipped, but is {actual}")
+    used = {depot.id for checked in routes.values() for depot in checked.depots}
     unused = {depot.id for depot in mission.depots} - used
     for name in plan.unused_depots:
         if name not in unused:
-            truth = "used" if name in used else "no depot of the mission"
-            yield Violation("unused_depots", f"'{name}' is listed as unused, but is {truth}")
+            actual = "used" if name in used else "no depot of the mission"
+            yield Violation("unused_depots", f"'{name}' is listed as unused, but is {actual}")
 
 
-def _wrong_claims(mission: Mission, plan: Plan, value: float) -> Iterator[Violation]:
+def _claim_violations(mission: Mission, plan: Plan, value: float) -> Iterator[Violation]:
     if plan.value is None or differs(plan.value, value):
         yield Violation("value", f"the plan states a value of {plan.value}, but it is {value:.9g}")
     bound = plan.bound

@@ -1,4 +1,4 @@
-"""Which visits count only if a relay is there.
+"""The relays that each visit depends on, and the chance that they still work.
 
 A visit counts if the vehicle has a link when its dwell ends, and at each further point of a strip.
 A relay gives none if it is absent, or from its arrival at the POI where it fails.
@@ -14,41 +14,43 @@ from numpy.typing import NDArray
 from recon_planner.check.radio import TIME_TOLERANCE, timelines
 from recon_planner.model import Mission, Plan, Poi, Stop, Vehicle
 
-Lifeline = frozenset[tuple[int, int]]
-"""Vehicles of which one must still work: the index of each, and how many POIs it has come to."""
+Clause = frozenset[tuple[int, int]]
+"""Vehicles of which one must still work: the index of each, and how many POIs it has reached."""
 
-Reliance = frozenset[Lifeline]
-"""All that must hold. In reach of the station, a visit has no lifeline of relays."""
+Reliance = frozenset[Clause]
+"""Clauses that must all hold. In range of the ground station, a visit has no clause of relays."""
 
 
 def reliances(mission: Mission, plan: Plan) -> dict[str, list[Reliance]]:
     """By vehicle, for each of its POIs in order."""
     needs: dict[str, list[Reliance]] = {r.vehicle: [frozenset()] * len(r.pois) for r in plan.routes}
     radio, pois = mission.radio, {poi.id: poi for poi in mission.pois}
-    sure = (mission.presence(v) == 1 and not v.failure_per_poi for v in mission.vehicles if v.relay)
-    if radio is None or all(sure):
+    reliable = (
+        mission.presence(v) == 1 and not v.failure_per_poi for v in mission.vehicles if v.relay
+    )
+    if radio is None or all(reliable):
         return needs
     index = {vehicle.id: v for v, vehicle in enumerate(mission.vehicles)}
     routes = {route.vehicle: route.stops for route in plan.routes}
 
-    def come_to(relay: str, time: float) -> int:
+    def pois_reached(relay: str, time: float) -> int:
         return sum(s.kind == "poi" and s.arrival <= time + TIME_TOLERANCE for s in routes[relay])
 
     for name, timeline in timelines(mission, plan).items():
         visits = [k for k, stop in enumerate(routes[name]) if stop.kind == "poi"]
         for n, k in enumerate(visits):
-            for time in _moments(pois[routes[name][k].id or ""], routes[name][k:]):
+            for time in _link_times(pois[routes[name][k].id or ""], routes[name][k:]):
                 relays = timeline.relays_needed(time, radio.station_reach, radio.relay_reach)
                 if relays is not None:
-                    needs[name][n] |= {frozenset((index[r], come_to(r, time)) for r in relays)}
+                    needs[name][n] |= {frozenset((index[r], pois_reached(r, time)) for r in relays)}
     return needs
 
 
 def is_met(reliance: Reliance, reach: NDArray[np.int64]) -> NDArray[np.bool_]:
     """By outcome. `reach` is by outcome and vehicle, and is −1 for a relay that is absent."""
     met = np.ones(len(reach), dtype=bool)
-    for lifeline in reliance:
-        met &= np.any([reach[:, relay] >= pois for relay, pois in lifeline], axis=0)
+    for clause in reliance:
+        met &= np.any([reach[:, relay] >= pois for relay, pois in clause], axis=0)
     return met
 
 
@@ -60,26 +62,32 @@ def chance_met(mission: Mission, reliance: Reliance) -> float:
 
 
 def _chance_met(fleet: Sequence[Vehicle], absent: Sequence[str], reliance: Reliance) -> float:
-    """Within one scenario the vehicles are independent, so they are settled one at a time."""
+    """Within one scenario the vehicles are independent, so it conditions on one at a time."""
     if not reliance or not all(reliance):
         return float(not reliance)
-    index, _ = min(min(lifeline) for lifeline in reliance)
+    index, _ = min(min(clause) for clause in reliance)
     relay = fleet[index]
-    marks = sorted({pois for lifeline in reliance for r, pois in lifeline if r == index})
+    thresholds = sorted({pois for clause in reliance for r, pois in clause if r == index})
     present = relay.availability * (relay.id not in absent)
-    gets_to = [1.0, *(present * (1 - relay.failure_per_poi) ** pois for pois in marks), 0.0]
+    reach_chances = [
+        1.0,
+        *(present * (1 - relay.failure_per_poi) ** pois for pois in thresholds),
+        0.0,
+    ]
     chance = 0.0
-    for reach, (this_far, further) in zip((-1, *marks), itertools.pairwise(gets_to), strict=True):
+    for reach, (this_far, further) in zip(
+        (-1, *thresholds), itertools.pairwise(reach_chances), strict=True
+    ):
         if this_far > further:
             rest = frozenset(
-                frozenset(entry for entry in lifeline if entry[0] != index)
-                for lifeline in reliance
-                if not any(r == index and pois <= reach for r, pois in lifeline)
+                frozenset(entry for entry in clause if entry[0] != index)
+                for clause in reliance
+                if not any(r == index and pois <= reach for r, pois in clause)
             )
             chance += (this_far - further) * _chance_met(fleet, absent, rest)
     return chance
 
 
-def _moments(poi: Poi, stops: Sequence[Stop]) -> Iterator[float]:
+def _link_times(poi: Poi, stops: Sequence[Stop]) -> Iterator[float]:
     yield max(stops[0].arrival, poi.window[0] if poi.window else 0.0) + poi.dwell
     yield from (stop.arrival for stop in stops[1 : 1 + len(poi.line)])

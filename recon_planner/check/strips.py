@@ -11,21 +11,23 @@ Point = Sequence[float]
 
 def missed_point(poi: Poi, stops: Sequence[Stop]) -> Point | None:
     """The first point of the strip that is not reached, by stops that begin at one of its ends."""
-    ways = [way for way in (poi.strip, poi.strip[::-1]) if _same(way[0], stops[0].position)]
-    missed = [_first_missed(way, stops) for way in ways]
+    directions = [
+        strip for strip in (poi.strip, poi.strip[::-1]) if _same(strip[0], stops[0].position)
+    ]
+    missed = [_first_missed(strip, stops) for strip in directions]
     return None if None in missed else missed[0]
 
 
 def _first_missed(strip: Sequence[Point], stops: Sequence[Stop]) -> Point | None:
     """Other waypoints may lie on the strip, but nothing else is served before its end."""
-    here, onward = strip[0], iter(stops[1:])
-    busy_elsewhere = False
+    here, later = strip[0], iter(stops[1:])
+    left_for_a_place = False
     for point in strip[1:]:
         while not _same(here, point):
-            stop = next(onward, None)
-            if stop is None or busy_elsewhere or not _on_the_way(here, stop.position, point):
+            stop = next(later, None)
+            if stop is None or left_for_a_place or not _on_segment(here, stop.position, point):
                 return point
-            here, busy_elsewhere = stop.position, stop.kind != "waypoint"
+            here, left_for_a_place = stop.position, stop.kind != "waypoint"
     return None
 
 
@@ -33,6 +35,6 @@ def _same(one: Point, other: Point) -> bool:
     return math.dist(one, other) <= POSITION_TOLERANCE
 
 
-def _on_the_way(origin: Point, point: Point, target: Point) -> bool:
+def _on_segment(origin: Point, point: Point, target: Point) -> bool:
     share = min(math.dist(origin, point) / math.dist(origin, target), 1.0)
     return _same(point, [a + share * (b - a) for a, b in zip(origin, target, strict=True)])

@@ -1,4 +1,4 @@
-"""The fleet's exposure: its budget, and the figures that a plan states."""
+"""The fleet's exposure: the threat budget, and the figures that a plan states."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -10,7 +10,7 @@ from recon_planner.model import Mission, Plan, Stop
 from recon_planner.physics.distance import Floats
 from recon_planner.physics.exposure import exposure
 
-# Exposures are often near 1e-7, so the checker's absolute tolerance would swallow them whole.
+# Exposures are often near 1e-7, so the checker's absolute tolerance would hide any difference.
 _RELATIVE_TOLERANCE = 1e-6
 
 
@@ -20,8 +20,8 @@ def leg_exposures(mission: Mission, stops: Sequence[Stop]) -> Floats:
     return exposure(mission.threats, mission.exposure_rule, path[:-1], path[1:])
 
 
-def wrong_exposures(mission: Mission, plan: Plan) -> Iterator[Violation]:
-    """Every misstated exposure, and a budget that is overspent."""
+def exposure_violations(mission: Mission, plan: Plan) -> Iterator[Violation]:
+    """Every misstated exposure, and a threat budget that is exceeded."""
     total = 0.0
     for route in plan.routes:
         actual = float(leg_exposures(mission, route.stops).sum()) if mission.threats else 0.0

@@ -1,4 +1,4 @@
-"""The objective, from what the vehicles really do."""
+"""The objective, recomputed from the routes."""
 
 import itertools
 import math
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.check.radio_reliance import Reliance, chance_met, is_met, reliances
-from recon_planner.check.route import Journey
+from recon_planner.check.route import CheckedRoute
 from recon_planner.model import Mission, Plan, Poi, Risk
 from recon_planner.model.outcomes import risk_outcomes
 from recon_planner.physics.distance import Floats
@@ -25,28 +25,28 @@ class Visit(NamedTuple):
     reliance: Reliance
     """On its relays, and on the vehicle itself getting this far."""
     chance: float
-    """That it counts."""
+    """The probability that it earns its reward."""
 
 
-def value_of(mission: Mission, plan: Plan, journeys: Mapping[str, Journey]) -> float:
-    """The value of a plan, whose journeys are by vehicle id, under the mission's objective."""
+def value_of(mission: Mission, plan: Plan, routes: Mapping[str, CheckedRoute]) -> float:
+    """The value of a plan, whose `routes` are by vehicle id, under the mission's objective."""
     if mission.objective == "cost":
-        opened = {d.id: d.open_cost for journey in journeys.values() for d in journey.depots}
-        fuel = sum(j.vehicle.cost_per_metre * j.fuel_used for j in journeys.values())
+        opened = {d.id: d.open_cost for checked in routes.values() for d in checked.depots}
+        fuel = sum(r.vehicle.cost_per_metre * r.fuel_used for r in routes.values())
         return fuel + sum(opened.values())
     visits = list(visits_of(mission, plan))
     reward = math.fsum(visit.chance * visit.reward for visit in visits)
     if risk := mission.risk:
-        reward += risk.weight * (_mean_of_the_worst(mission, risk, visits) - reward)
+        reward += risk.weight * (_cvar(mission, risk, visits) - reward)
     return reward - penalty_of(mission, plan)
 
 
 def visits_of(mission: Mission, plan: Plan) -> Iterator[Visit]:
     """Every stop at a POI, vehicle by vehicle."""
     pois = {poi.id: poi for poi in mission.pois}
-    orders, needs = {route.vehicle: route.pois for route in plan.routes}, reliances(mission, plan)
+    visited, needs = {route.vehicle: route.pois for route in plan.routes}, reliances(mission, plan)
     for v, vehicle in enumerate(mission.vehicles):
-        for k, name in enumerate(orders.get(vehicle.id, ())):
+        for k, name in enumerate(visited.get(vehicle.id, ())):
             poi, reliance = pois[name], needs[vehicle.id][k] | {frozenset({(v, k + 1)})}
             chance = mission.presence(vehicle) * (1 - vehicle.failure_per_poi) ** (k + 1)
             chance = chance_met(mission, reliance) if len(reliance) > 1 else chance
@@ -54,7 +54,7 @@ def visits_of(mission: Mission, plan: Plan) -> Iterator[Visit]:
 
 
 def penalty_of(mission: Mission, plan: Plan) -> float:
-    """What `time_weight` and `spread_weight` take from the reward. It is the same in all luck."""
+    """What `time_weight` and `spread_weight` take from the reward, in every outcome alike."""
     if not (mission.time_weight or mission.spread_weight):
         return 0.0
     fleet = {vehicle.id: vehicle for vehicle in mission.vehicles}
@@ -78,11 +78,11 @@ def rewards_in(visits: list[Visit], reach: NDArray[np.int64]) -> Floats:
     return earned
 
 
-def _mean_of_the_worst(mission: Mission, risk: Risk, visits: list[Visit]) -> float:
-    luck = risk_outcomes(mission, mark_absent_relays=True)
-    totals = rewards_in(visits, luck.reach).tolist()
+def _cvar(mission: Mission, risk: Risk, visits: list[Visit]) -> float:
+    outcomes = risk_outcomes(mission, mark_absent_relays=True)
+    totals = rewards_in(visits, outcomes.reach).tolist()
     left, weighted = 1 - risk.level, 0.0
-    for total, probability in sorted(zip(totals, luck.probability.tolist(), strict=True)):
+    for total, probability in sorted(zip(totals, outcomes.probability.tolist(), strict=True)):
         taken = min(probability, left)
         weighted, left = weighted + taken * total, left - taken
     return weighted / (1 - risk.level)

@@ -1,4 +1,4 @@
-"""What the checker reports, and how exactly it compares."""
+"""The checker's result, and its tolerances."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The rules of flight in wind: the pace of each leg, and the reserve of each sortie."""
+"""The rules of flight in wind: the speed on each leg, and the reserve of each sortie."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -42,7 +42,7 @@ class Flight:
         factor = fuel_per_metre(self._wind, self._vehicle.speed, self._headings, wind_speed)
         return np.asarray(np.where(self._lengths > 0, factor, 0.0) * self._lengths)
 
-    def can_dawdle(self, leg: int, seconds: float) -> bool:
+    def can_fly_slowly(self, leg: int, seconds: float) -> bool:
         """Whether it can take this long over a leg. A tailwind above its airspeed may forbid it."""
         heading = self._headings[leg]
         if not (heading.any() and self._lengths[leg]):
@@ -57,10 +57,10 @@ class Flight:
         """What is left of the fill after all that the wind's speed does not change."""
         return sortie.fill - sortie.burnt + float(self.fuel[sortie.first : sortie.last].sum())
 
-    def thin_reserves(self, sorties: Sequence[Sortie]) -> Iterator[Violation]:
+    def reserve_violations(self, sorties: Sequence[Sortie]) -> Iterator[Violation]:
         """Sorties that fit the mean wind, but not every wind that `max_dry_chance` asks for."""
-        cap = self._wind.max_dry_chance
-        if cap is None:
+        limit = self._wind.max_dry_chance
+        if limit is None:
             return
         tables = {speed: self.fuel_in(speed) for speed in self._wind.reserve_speeds}
         for sortie in filter(self._fits, sorties):
@@ -70,11 +70,13 @@ class Flight:
                 for speed, fuel in tables.items()
             )
             if exceeds(need, sortie.fill):
-                fate = f"is {need - sortie.fill:.6g} m short" if need < math.inf else "is grounded"
+                problem = (
+                    f"is {need - sortie.fill:.6g} m short" if need < math.inf else "is grounded"
+                )
                 yield Violation(
                     "reserve",
-                    f"the sortie from stop {sortie.first} {fate} in a wind of {speed:.4g} m/s, "
-                    f"which a max_dry_chance of {cap:g} asks it to carry fuel for",
+                    f"the sortie from stop {sortie.first} {problem} in a wind of {speed:.4g} m/s, "
+                    f"which a max_dry_chance of {limit:g} asks it to carry fuel for",
                     self._vehicle.id,
                 )
 
@@ -90,7 +92,7 @@ class Flight:
         flown = np.isfinite(self.fuel[sortie.first : sortie.last]).all()
         return bool(flown) and not exceeds(sortie.burnt, sortie.fill)
 
-    def misstated_chances(self, sorties: Sequence[Sortie]) -> Iterator[Violation]:
+    def dry_chance_violations(self, sorties: Sequence[Sortie]) -> Iterator[Violation]:
         """Stops whose `dry_chance` is wrong."""
         starting = {sortie.first: sortie for sortie in sorties}
         for k, stop in enumerate(self._stops):

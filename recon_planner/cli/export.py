@@ -39,7 +39,7 @@ _OURS = (
     "routes.csv",
     _PLAN,
 )
-_MOST_NAMES = 10
+_MAX_NAMES = 10
 
 
 def export(
@@ -129,9 +129,7 @@ def _summary(made: "Export", folder: Path, inputs: dict[str, str]) -> Iterator[s
     )
     cautions = list(made.cautions)
     if stale:
-        cautions.append(
-            f"Also in the folder, but NOT of this export: {some_of(stale, _MOST_NAMES)}"
-        )
+        cautions.append(f"Also in the folder, but NOT of this export: {some_of(stale, _MAX_NAMES)}")
     if cautions:
         yield from ("", "Before you set out:")
         yield from (f"  - {caution}" for caution in cautions)

@@ -24,7 +24,7 @@ OptionalPlan = Annotated[
     ),
 ]
 
-_MOST_VIOLATIONS = 20
+_MAX_VIOLATIONS = 20
 
 
 def checked_or_new(mission: "Mission", plan_file: str | None, **options: Any) -> "Plan":
@@ -45,7 +45,7 @@ def checked_or_new(mission: "Mission", plan_file: str | None, **options: Any) ->
         lines = [
             f"{plan_file}: is not valid for the mission: {count(len(violations), 'violation')}"
         ]
-        lines += (f"  [{v.rule}] {v}" for v in violations[:_MOST_VIOLATIONS])
+        lines += (f"  [{v.rule}] {v}" for v in violations[:_MAX_VIOLATIONS])
         lines.append("Nothing was written. Plan the mission again, or leave the plan out.")
         print("error: " + "\n".join(map(printable, lines)), file=sys.stderr)
         raise typer.Exit(1)

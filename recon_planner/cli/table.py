@@ -12,10 +12,10 @@ from rich.table import Table
 from recon_planner.cli.wording import count, exposure_figure, figure, printable, some_of
 from recon_planner.model import Mission, Plan, Route, Skipped, Stop
 
-_MOST_STOPS = 40
-_MOST_NAMES = 10
-_MOST_REASONS = 8
-_MOST_DELIVERIES = 12
+_MAX_STOPS = 40
+_MAX_NAMES = 10
+_MAX_REASONS = 8
+_MAX_DELIVERIES = 12
 _FIGURE = re.compile(r"(?<![\w'.])\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?(?![\w'])")
 _MEANINGS = {"reward": "expected reward", "cost": "cost", "intel": "expected reward that gets home"}
 _NO_PLAN = {
@@ -85,7 +85,7 @@ def _percent(chance: float | None) -> str:
 def _deliveries(plan: Plan) -> Iterator[str]:
     ranked = sorted(plan.deliveries, key=lambda delivery: delivery.chance)
     if chances := [f"{delivery.id} {_percent(delivery.chance)}" for delivery in ranked]:
-        yield f"Chance of delivery, lowest first: {some_of(chances, _MOST_DELIVERIES)}"
+        yield f"Chance of delivery, lowest first: {some_of(chances, _MAX_DELIVERIES)}"
 
 
 def _dry_chance(route: Route) -> str:
@@ -108,8 +108,8 @@ def _hazards(mission: Mission, plan: Plan) -> Iterator[str]:
 
 def _itinerary(route: Route) -> str:
     names = [_stop_name(stop) for stop in route.stops if stop.id or (stop.via and stop.transmit)]
-    if (hidden := len(names) - _MOST_STOPS) > 1:
-        names[_MOST_STOPS - 5 : -5] = [f"({hidden} more)"]
+    if (hidden := len(names) - _MAX_STOPS) > 1:
+        names[_MAX_STOPS - 5 : -5] = [f"({hidden} more)"]
     return " > ".join(names)
 
 
@@ -139,9 +139,9 @@ def _verdict(mission: Mission, plan: Plan) -> Iterator[str]:
 
 def _left_out(plan: Plan) -> Iterator[str]:
     if idle := [route.vehicle for route in plan.routes if not route.stops]:
-        yield f"Unused vehicles: {some_of(idle, _MOST_NAMES)}"
+        yield f"Unused vehicles: {some_of(idle, _MAX_NAMES)}"
     if plan.unused_depots:
-        yield f"Unused depots: {some_of(plan.unused_depots, _MOST_NAMES)}"
+        yield f"Unused depots: {some_of(plan.unused_depots, _MAX_NAMES)}"
     if plan.skipped:
         yield f"Skipped {count(len(plan.skipped), 'POI')}:"
         yield from (f"  {line}" for line in _reasons(plan.skipped))
@@ -150,15 +150,15 @@ def _left_out(plan: Plan) -> Iterator[str]:
 
 def _reasons(skipped: tuple[Skipped, ...]) -> Iterator[str]:
     """A line for each reason. If there are many, those that differ only in figures share one."""
-    many = len({poi.reason for poi in skipped}) > _MOST_REASONS
+    many = len({poi.reason for poi in skipped}) > _MAX_REASONS
     groups: dict[str, list[Skipped]] = defaultdict(list)
     for poi in skipped:
         groups[_FIGURE.sub("", poi.reason) if many else poi.reason].append(poi)
     ranked = sorted(groups.values(), key=len, reverse=True)
-    for group in ranked[:_MOST_REASONS]:
+    for group in ranked[:_MAX_REASONS]:
         first = group[0]
         alike = all(poi.reason == first.reason for poi in group)
         example = "" if alike else f" (figures for {first.id})"
-        yield f"{some_of([poi.id for poi in group], _MOST_NAMES)}: {first.reason}{example}"
-    if rest := sum(map(len, ranked[_MOST_REASONS:])):
+        yield f"{some_of([poi.id for poi in group], _MAX_NAMES)}: {first.reason}{example}"
+    if rest := sum(map(len, ranked[_MAX_REASONS:])):
         yield f"and {rest} more for other reasons, which the plan file gives (-o FILE)"

@@ -11,9 +11,8 @@ from recon_planner.formats.importers.properties import Unreadable
 from recon_planner.formats.projection import Placer, Where
 from recon_planner.formats.selection import ZONES
 from recon_planner.model import Depot, InputError, Poi, Threat, Zone
-from recon_planner.model.errors import suggestion
+from recon_planner.model.errors import quoted, suggestion
 from recon_planner.model.fields import Id, Number
-from recon_planner.model.quoting import quoted
 from recon_planner.model.record import Record
 
 RECORDS: Mapping[str, type[Record]] = {

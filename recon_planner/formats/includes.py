@@ -15,8 +15,8 @@ from recon_planner.formats.include_entry import RECORDS, Reference
 from recon_planner.formats.inline_degrees import in_metres
 from recon_planner.formats.projection import Placer, Where
 from recon_planner.model import InputError, Origin
-from recon_planner.model.limits import MOST_ENTRIES, MOST_FILES, MOST_POINTS, too_many
-from recon_planner.model.quoting import quoted
+from recon_planner.model.errors import quoted
+from recon_planner.model.limits import MAX_ENTRIES, MAX_FILES, MAX_POINTS, too_many
 from recon_planner.model.record import FieldPath, LineFinder, Record
 
 _log = logging.getLogger(__name__)
@@ -50,8 +50,8 @@ class Resolution:
         self._read_origin()
         lists = {name: self._listed(name) for name in RECORDS}
         references = [e for entries in lists.values() for e in entries if isinstance(e, Reference)]
-        if len(references) > MOST_FILES:
-            raise InputError(f"{source}: {too_many(MOST_FILES, '`file` entries')}")
+        if len(references) > MAX_FILES:
+            raise InputError(f"{source}: {too_many(MAX_FILES, '`file` entries')}")
         self._picked = {each: self._pick(each) for each in references if each.options.only}
         self._claimed = {id(feature) for each in self._picked.values() for feature in each}
         for name, entries in lists.items():
@@ -129,8 +129,8 @@ class Resolution:
             if isinstance(entry, Reference):
                 taken = self._take(entry)
                 homes += taken
-                if len(homes) > MOST_ENTRIES[name]:
-                    raise InputError(f"{entry.where()}: {too_many(MOST_ENTRIES[name])}")
+                if len(homes) > MAX_ENTRIES[name]:
+                    raise InputError(f"{entry.where()}: {too_many(MAX_ENTRIES[name])}")
                 expanded += [entry.entry(t.feature, self._placer, t.where) for t in taken]
                 continue
             if isinstance(entry, dict):
@@ -152,8 +152,8 @@ class Resolution:
                 "entry, or pick features by name with `only`"
             )
         self._points += sum(len(ring) for feature in features for ring in feature.rings)
-        if self._points > MOST_POINTS:
-            raise InputError(f"{reference.where()}: {too_many(MOST_POINTS, 'points from files')}")
+        if self._points > MAX_POINTS:
+            raise InputError(f"{reference.where()}: {too_many(MAX_POINTS, 'points from files')}")
         return [_Taken(contents, feature) for feature in features]
 
     def _number_namesakes(self, names: Sequence[str]) -> None:

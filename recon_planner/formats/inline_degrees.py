@@ -9,10 +9,8 @@ from recon_planner.formats.importers.feature import Spot
 from recon_planner.formats.projection import Placer, Where
 from recon_planner.formats.selection import ZONES
 from recon_planner.formats.values import finite
-from recon_planner.model import InputError
-from recon_planner.model.errors import suggestion
-from recon_planner.model.limits import MOST_CORNERS
-from recon_planner.model.quoting import quoted
+from recon_planner.model.errors import InputError, quoted, suggestion
+from recon_planner.model.limits import MAX_CORNERS
 
 FLAT_KEYS = ("lat", "lon")
 RAISED_KEYS = (*FLAT_KEYS, "height", "alt")
@@ -48,7 +46,7 @@ def in_metres(entry: Mapping[str, Any], name: str, placer: Placer, where: Where)
 
 
 def _placed(value: Any, depth: int, has_z: bool, placer: Placer, where: Where) -> Any:
-    if depth and isinstance(value, list) and len(value) <= MOST_CORNERS:
+    if depth and isinstance(value, list) and len(value) <= MAX_CORNERS:
         return [_placed(inner, depth - 1, has_z, placer, where) for inner in value]
     if depth or not isinstance(value, dict) or value.keys().isdisjoint(FLAT_KEYS):
         return value

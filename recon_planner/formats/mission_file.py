@@ -18,7 +18,7 @@ from recon_planner.formats.yaml_text import dump_yaml, line_finder, parse_yaml
 from recon_planner.model import InputError, Mission
 from recon_planner.model.errors import FieldError
 from recon_planner.model.fields import refuse_newer
-from recon_planner.model.limits import MOST_BYTES, MOST_ENTRIES, too_many
+from recon_planner.model.limits import MAX_BYTES, MAX_ENTRIES, too_many
 
 _log = logging.getLogger(__name__)
 _PLACES = re.compile(r"\.(csv|tsv|geojson|km[lz]|gpx|plan|waypoints|xlsx?)$", re.IGNORECASE)
@@ -88,8 +88,8 @@ def _with_map_found(mission: Mission, source: str, text: str) -> Mission:
 
 def parse_mission(text: str, source: str = "mission", folder: FilePath = ".") -> Mission:
     """Read YAML or JSON text. Errors call it `source`. Files that it names are in `folder`."""
-    if len(text) > MOST_BYTES:
-        raise InputError(f"{source}: {too_many(MOST_BYTES, 'characters')}")
+    if len(text) > MAX_BYTES:
+        raise InputError(f"{source}: {too_many(MAX_BYTES, 'characters')}")
     text = tidy(text)
     data, line_of = _document(text, source), line_finder(text)
     data.pop("$schema", None)
@@ -135,11 +135,11 @@ def _are_degrees(data: Mapping[str, Any], mission: Mission) -> bool:
 def _parse(text: str, source: str) -> object:
     if text.lstrip().startswith("{") or _is_json(source):
         try:
-            return parse_json(text, source, MOST_ENTRIES)
+            return parse_json(text, source, MAX_ENTRIES)
         except NotJson:
             if _is_json(source):
                 raise
-    return parse_yaml(text, source, MOST_ENTRIES)
+    return parse_yaml(text, source, MAX_ENTRIES)
 
 
 def _is_json(path: FilePath) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from recon_planner.formats.geography import Frame
 from recon_planner.formats.importers.feature import Spot
 from recon_planner.model import InputError, Origin
-from recon_planner.model.limits import FARTHEST
+from recon_planner.model.limits import MAX_DISTANCE
 
 Where = Callable[[], str]
 """Names the file and the line. It is called only for a message, as finding a line takes time."""
@@ -41,9 +41,9 @@ class Placer:
         position = [spot.east, spot.north]
         if spot.in_degrees:
             self._waiting.append(_Waiting(spot, position, where))
-        elif math.hypot(*position) > FARTHEST and self._origin():
+        elif math.hypot(*position) > MAX_DISTANCE and self._origin():
             raise InputError(
-                f"{where()}: x and y lie over {FARTHEST / 1000:g} km from the origin, like the "
+                f"{where()}: x and y lie over {MAX_DISTANCE / 1000:g} km from the origin, like the "
                 "coordinates of a national grid; convert them to latitude and longitude"
             )
         return position
@@ -102,11 +102,11 @@ class Placer:
         # A latitude beyond the poles gives NaN. Near the equator or a meridian, the mirror image
         # of a true place may also lie near the origin, so a slip must explain a great deal.
         explains = (mended < _NEAR) & (mended < np.divide(metres, 50))
-        for i in np.flatnonzero(explains.any(axis=0) | np.greater(metres, FARTHEST))[:1]:
+        for i in np.flatnonzero(explains.any(axis=0) | np.greater(metres, MAX_DISTANCE))[:1]:
             causes = [cause for cause, fits in zip(slips, explains[:, i], strict=True) if fits]
             if not (lat[i] or lon[i]):
                 causes = ["a receiver with no fix gives 0, 0"]
-            cause = causes[0] if causes else f"the limit is {FARTHEST / 1000:g} km"
+            cause = causes[0] if causes else f"the limit is {MAX_DISTANCE / 1000:g} km"
             raise InputError(
                 f"{far[i].where()}: latitude {lat[i]:.10g}, longitude {lon[i]:.10g} is "
                 f"{metres[i] / 1000:,.0f} km from the origin: {cause}; correct it, or the origin"

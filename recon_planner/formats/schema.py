@@ -10,7 +10,7 @@ from recon_planner.formats.inline_degrees import FLAT_KEYS, POINT_FIELDS, RAISED
 from recon_planner.formats.selection import ZONES
 from recon_planner.model import Mission
 from recon_planner.model.fields import FORMAT_VERSION
-from recon_planner.model.limits import MOST_ENTRIES
+from recon_planner.model.limits import MAX_ENTRIES
 
 Schema = dict[str, Any]
 
@@ -63,8 +63,8 @@ def mission_schema() -> Schema:
             "items": has_file | {"else": inline},
         }
         fields[name] |= {"if": {"type": "object"}, "then": file}
-    for name in fields.keys() & MOST_ENTRIES.keys():
-        fields[name]["maxItems"] = MOST_ENTRIES[name]
+    for name in fields.keys() & MAX_ENTRIES.keys():
+        fields[name]["maxItems"] = MAX_ENTRIES[name]
     fields["version"]["maximum"] = FORMAT_VERSION
     fields["$schema"] = {"type": "string", "description": "Where an editor finds this schema."}
     return {

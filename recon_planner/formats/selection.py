@@ -4,8 +4,7 @@ import itertools
 from collections.abc import Collection, Iterable, Sequence
 
 from recon_planner.formats.importers.feature import Contents, Feature
-from recon_planner.model.errors import suggestion
-from recon_planner.model.quoting import printable, quoted
+from recon_planner.model.errors import printable, quoted, suggestion
 
 ZONES = ("keep_out", "keep_in")
 

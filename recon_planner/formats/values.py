@@ -4,11 +4,10 @@ import contextlib
 import math
 import re
 
-from recon_planner.model import InputError
-from recon_planner.model.limits import DEEPEST
-from recon_planner.model.quoting import quoted
+from recon_planner.model.errors import InputError, quoted
+from recon_planner.model.limits import MAX_DEPTH
 
-TOO_DEEP = f"is nested more than {DEEPEST} levels deep, which no field needs; check the brackets"
+TOO_DEEP = f"is nested more than {MAX_DEPTH} levels deep, which no field needs; check the brackets"
 
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
 _DECIMAL = re.compile(r"-?[0-9]+\.[0-9]+")
@@ -41,7 +40,7 @@ def finite(value: object, what: str) -> float:
 def refuse_deep(data: object, source: str) -> None:
     """Refuse data that would overflow the stack of whatever walks it next."""
     level = [data]
-    for _ in range(DEEPEST + 1):
+    for _ in range(MAX_DEPTH + 1):
         level = [
             inner
             for outer in level

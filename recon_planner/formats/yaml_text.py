@@ -13,9 +13,8 @@ from typing import Any
 import yaml
 
 from recon_planner.formats.values import TOO_DEEP, number_or_text, refuse_deep
-from recon_planner.model import InputError
-from recon_planner.model.limits import DEEPEST, too_many
-from recon_planner.model.quoting import quoted
+from recon_planner.model.errors import InputError, quoted
+from recon_planner.model.limits import MAX_DEPTH, too_many
 from recon_planner.model.record import FieldPath, LineFinder
 
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -93,7 +92,7 @@ class _Builder:
     def _value(self, event: Any, depth: int, key: str = "") -> object:
         if isinstance(event, yaml.AliasEvent):
             return self._alias(event)
-        if depth > DEEPEST:
+        if depth > MAX_DEPTH:
             raise self._error(event, TOO_DEEP)
         if event.tag not in _TAGS:
             raise self._error(event, f"the tag {quoted(event.tag)} is not supported; remove it")

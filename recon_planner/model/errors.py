@@ -1,7 +1,9 @@
-"""The ways in which a call can fail: the caller's input, or our own mistake."""
+"""The exceptions, and helpers that keep their messages short, useful and safe to print."""
 
 import difflib
 from collections.abc import Iterable
+
+_MAX_QUOTED = 40
 
 
 class InputError(ValueError):
@@ -30,3 +32,19 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     if not names:
         return "there are none to choose from"
     return "choose from " + ", ".join(names[:20]) + (", ..." if len(names) > 20 else "")
+
+
+def quoted(value: object) -> str:
+    """The beginning of a value, as Python would write it."""
+    text = repr(value[: _MAX_QUOTED + 1] if isinstance(value, str | list | tuple) else value)
+    return text if len(text) <= _MAX_QUOTED else text[: _MAX_QUOTED - 3] + "..."
+
+
+def printable(text: str) -> str:
+    """Control characters escaped, so that an id from a file cannot control the terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def cause_of(error: Exception) -> str:
+    """Why a file operation failed, in lower case and without the path."""
+    return (getattr(error, "strerror", None) or str(error)).lower()

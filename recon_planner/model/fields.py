@@ -1,4 +1,4 @@
-"""The kinds of value that fields hold, each with its own validation."""
+"""The types of the model's fields, each with its validation."""
 
 import math
 from typing import Annotated, Any
@@ -10,7 +10,7 @@ from recon_planner.model.errors import FieldError
 FORMAT_VERSION = 1
 
 # Beyond this, sums of doubles lose the millimetres and milliseconds that the checker compares.
-_LARGEST = 1e12
+_MAX_MAGNITUDE = 1e12
 
 
 def _no_boolean(value: Any) -> Any:
@@ -19,9 +19,9 @@ def _no_boolean(value: Any) -> Any:
     return value
 
 
-def _modest(value: float) -> float:
-    if abs(value) > _LARGEST:
-        raise ValueError(f"must be at most {_LARGEST:g} in size, but is {value!s:.30}")
+def _bounded(value: float) -> float:
+    if abs(value) > _MAX_MAGNITUDE:
+        raise ValueError(f"must be at most {_MAX_MAGNITUDE:g} in size, but is {value!s:.30}")
     return value
 
 
@@ -53,7 +53,7 @@ def _one_or_more(value: Any) -> Any:
     return (value,) if isinstance(value, str | int | float) else value
 
 
-def _readable_version(value: float) -> float:
+def _supported_version(value: float) -> float:
     if value > FORMAT_VERSION:
         raise ValueError(
             f"is {value}, but this release reads up to {FORMAT_VERSION}; upgrade recon_planner"
@@ -62,23 +62,23 @@ def _readable_version(value: float) -> float:
 
 
 def refuse_newer(version: object) -> None:
-    """Blame a newer file's version, before the fields that it adds are called unknown."""
+    """Refuse a newer file for its version, before its new fields are refused as unknown."""
     try:
         if isinstance(version, int | float):
-            _readable_version(version)
+            _supported_version(version)
     except ValueError as error:
         raise FieldError(f"version: {error}", "version") from None
 
 
-Number = Annotated[float, BeforeValidator(_no_boolean), AfterValidator(_modest)]
-NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_no_boolean), AfterValidator(_modest)]
-Positive = Annotated[float, Field(gt=0), BeforeValidator(_no_boolean), AfterValidator(_modest)]
-Count = Annotated[int, Field(ge=1), BeforeValidator(_no_boolean), AfterValidator(_modest)]
+Number = Annotated[float, BeforeValidator(_no_boolean), AfterValidator(_bounded)]
+NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_no_boolean), AfterValidator(_bounded)]
+Positive = Annotated[float, Field(gt=0), BeforeValidator(_no_boolean), AfterValidator(_bounded)]
+Count = Annotated[int, Field(ge=1), BeforeValidator(_no_boolean), AfterValidator(_bounded)]
 Fraction = Annotated[
     Number, AfterValidator(_fraction), Field(json_schema_extra={"minimum": 0, "maximum": 1})
 ]
 Limit = Annotated[NonNegative | None, BeforeValidator(_infinity_is_unlimited)]
 Position = Annotated[tuple[Number, Number, Number], BeforeValidator(_with_height)]
 Id = Annotated[str, Field(min_length=1)]
-DepotChoice = Annotated[tuple[Id, ...], BeforeValidator(_one_or_more)]
-Version = Annotated[Count, AfterValidator(_readable_version)]
+DepotIds = Annotated[tuple[Id, ...], BeforeValidator(_one_or_more)]
+Version = Annotated[Count, AfterValidator(_supported_version)]

@@ -1,4 +1,4 @@
-"""What stands between places: threats, wind and zones."""
+"""The environment that shapes a leg: threats, wind and zones."""
 
 import math
 import re
@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from recon_planner.model.errors import FieldError
 from recon_planner.model.fields import Count, Fraction, Id, NonNegative, Number, Position, Positive
-from recon_planner.model.limits import MOST_CORNERS, too_many
+from recon_planner.model.limits import MAX_CORNERS, too_many
 from recon_planner.model.record import Record
 
 
@@ -21,20 +21,20 @@ def _pair(value: Any) -> Any:
     return value
 
 
-def _encloses_ground(ring: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+def _valid_ring(ring: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
     import shapely
 
-    if len(ring) > MOST_CORNERS:
-        raise ValueError(too_many(MOST_CORNERS, "corners"))
+    if len(ring) > MAX_CORNERS:
+        raise ValueError(too_many(MAX_CORNERS, "corners"))
     if len(set(ring)) < 3 or not shapely.MultiPoint(ring).convex_hull.area:
         raise ValueError("encloses nothing; give at least three corners that are not in one line")
-    if place := _flaw(ring):
-        raise ValueError(f"crosses or touches itself{place}; list the corners in order around it")
+    if where := _invalid_at(ring):
+        raise ValueError(f"crosses or touches itself{where}; list the corners in order around it")
     return ring
 
 
-def _flaw(outline: Any, holes: Any = None) -> str | None:
-    """Where a polygon is not a proper one, if anywhere."""
+def _invalid_at(outline: Any, holes: Any = None) -> str | None:
+    """The location at which a polygon is invalid, as text. `None` if it is valid."""
     import shapely
 
     polygon = shapely.Polygon(outline, holes)
@@ -45,7 +45,7 @@ def _flaw(outline: Any, holes: Any = None) -> str | None:
 
 
 Point = Annotated[tuple[Number, Number], BeforeValidator(_pair)]
-Ring = Annotated[tuple[Point, ...], AfterValidator(_encloses_ground)]
+Ring = Annotated[tuple[Point, ...], AfterValidator(_valid_ring)]
 ExposureRule = Literal["exact", "sampled"]
 DetourMethod = Literal[
     "bend",
@@ -70,7 +70,7 @@ class Threat(Record):
 
 
 class Zone(Record):
-    """A polygon or a circle. It reaches to any height."""
+    """A polygon or a circle. It has no upper or lower limit."""
 
     id: Id
     polygon: Ring | None = None
@@ -87,18 +87,18 @@ class Zone(Record):
 
     @model_validator(mode="after")
     def _holes_are_inside(self) -> "Zone":
-        if self.holes and _flaw(self.polygon, self.holes):
+        if self.holes and _invalid_at(self.polygon, self.holes):
             for i, hole in enumerate(self.holes):
-                if place := _flaw(self.polygon, [hole]):
-                    cause = f"holes[{i}] is not inside the polygon{place}; move it, or remove it"
+                if where := _invalid_at(self.polygon, [hole]):
+                    cause = f"holes[{i}] is not inside the polygon{where}; move it, or remove it"
                     raise FieldError(cause, "holes", i)
-            place = _flaw(self.polygon, self.holes)
-            raise FieldError(f"the holes run into each other{place}; join them into one", "holes")
+            where = _invalid_at(self.polygon, self.holes)
+            raise FieldError(f"the holes run into each other{where}; join them into one", "holes")
         return self
 
 
 class Wind(Record):
-    """One wind over the whole area, for the whole mission. Only aircraft feel it."""
+    """One wind over the whole area, for the whole mission. It acts only on aircraft."""
 
     velocity: Point
     """Metres per second towards east and north."""

@@ -5,41 +5,41 @@ from typing import Any
 
 from recon_planner.model.errors import FieldError
 
-MOST_BYTES = 64_000_000
-MOST_MAP_DESCRIPTION_BYTES = 100_000
-DEEPEST = 20
-DEEPEST_XML = 64
-MOST_CORNERS = 50_000
-MOST_FILES = 1000
+MAX_BYTES = 64_000_000
+MAX_MAP_DESCRIPTION_BYTES = 100_000
+MAX_DEPTH = 20
+MAX_XML_DEPTH = 64
+MAX_CORNERS = 50_000
+MAX_FILES = 1000
 """The `file` entries of one mission."""
-MOST_FEATURES = 30_000
+MAX_FEATURES = 30_000
 """The rows, features, placemarks or waypoints of one file."""
-MOST_POINTS = 200_000
+MAX_POINTS = 200_000
 """The coordinates in one file, and those that one mission takes from files."""
-FARTHEST = 1_000_000.0
+MAX_DISTANCE = 1_000_000.0
 """Metres from the origin. Lengths there are 0.4 % too long on the flat frame."""
 
-MOST_ENTRIES: Mapping[str, int] = {
+MAX_ENTRIES: Mapping[str, int] = {
     "depots": 20_000,
     "pois": 20_000,
     "vehicles": 10_000,
     "threats": 20_000,
     "keep_out": 10_000,
     "keep_in": 10_000,
-    "polygon": MOST_CORNERS,
-    "line": MOST_CORNERS,
+    "polygon": MAX_CORNERS,
+    "line": MAX_CORNERS,
 }
 """By the name of the list."""
 
 
-def too_many(most: int, what: str = "entries") -> str:
+def too_many(limit: int, what: str = "entries") -> str:
     """The cause and remedy for something that is too long."""
-    return f"has over {most:,} {what}, which is the limit; keep fewer, or split the mission"
+    return f"has over {limit:,} {what}, which is the limit; keep fewer, or split the mission"
 
 
 def refuse_long_lists(fields: Mapping[Any, object]) -> None:
     """Raise a `FieldError` before any time is spent on the entries."""
-    for name, most in MOST_ENTRIES.items():
+    for name, limit in MAX_ENTRIES.items():
         entries = fields.get(name)
-        if isinstance(entries, Sized) and len(entries) > most and not isinstance(entries, str):
-            raise FieldError(f"{name}: {too_many(most)}", name)
+        if isinstance(entries, Sized) and len(entries) > limit and not isinstance(entries, str):
+            raise FieldError(f"{name}: {too_many(limit)}", name)

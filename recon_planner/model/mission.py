@@ -6,7 +6,6 @@ from typing import Any, Literal
 
 from pydantic import model_validator
 
-from recon_planner.model.coherence import refuse_clashing_rules
 from recon_planner.model.errors import FieldError, suggestion
 from recon_planner.model.fields import (
     FORMAT_VERSION,
@@ -29,6 +28,9 @@ from recon_planner.model.vehicle import Vehicle
 
 Objective = Literal["reward", "cost", "intel"]
 DistanceRule = Literal["euclidean", "nearest", "ceiling", "tenths", "att", "geo", "direct_links"]
+
+_FOR_REWARD_ONLY = ("risk", "time_weight", "spread_weight")
+_NEED_TRUE_DISTANCES = ("threats", "wind", "keep_out", "keep_in", "map", "radio", "merge_radius")
 
 
 class Mission(Record):
@@ -66,14 +68,14 @@ class Mission(Record):
     keep_in: tuple[Zone, ...] = ()
     """If any are given, every path stays inside their union."""
     map: Id | None = None
-    """The path of a Nav2 map's YAML file. Only ground vehicles heed it."""
+    """The path of a Nav2 map's YAML file. It applies only to ground vehicles."""
     clearance: NonNegative = 0.0
     """Metres that a path keeps from every zone, and from the obstacles of the map."""
     radio: Radio | None = None
     max_per_leg: Count | None = None
     """The most vehicles that may go from one place straight on to the same next place."""
     merge_radius: NonNegative = 0.0
-    """Metres within which like POIs are all observed from the position of one of them."""
+    """Metres within which similar POIs are all observed from the position of one of them."""
     origin: Origin | None = None
 
     @property
@@ -97,7 +99,7 @@ class Mission(Record):
         return self.objective == "cost" if poi.required is None else poi.required
 
     def presence(self, vehicle: Vehicle) -> float:
-        """The chance that the vehicle turns up, over its availability and the scenarios."""
+        """The chance that the vehicle is available, over `availability` and the scenarios."""
         if not self.scenarios:
             return vehicle.availability
         present = (s.probability for s in self.scenarios if vehicle.id not in s.unavailable)
@@ -106,7 +108,7 @@ class Mission(Record):
 
     @model_validator(mode="before")
     @classmethod
-    def _is_for_this_release(cls, data: Any) -> Any:
+    def _version_and_size_are_supported(cls, data: Any) -> Any:
         if isinstance(data, dict):
             refuse_newer(data.get("version"))
             refuse_long_lists(data)
@@ -163,22 +165,18 @@ class Mission(Record):
             cause = _unknown((link.from_, link.to), places, "depot or POI")
             if link.from_ == link.to:
                 cause = f"joins '{link.to}' to itself; remove it"
-            elif links[j].distance != link.distance:
+            elif (links[j].distance, links[j].survival) != (link.distance, link.survival):
+                field = "distance" if links[j].distance != link.distance else "survival"
                 cause = (
                     f"joins '{link.from_}' and '{link.to}' like links[{j}], with another "
-                    "distance; links are two-way, so keep one"
-                )
-            elif links[j].survival != link.survival:
-                cause = (
-                    f"joins '{link.from_}' and '{link.to}' like links[{j}], with another "
-                    "survival; links are two-way, so keep one"
+                    f"{field}; links are two-way, so keep one"
                 )
             if cause:
                 raise FieldError(f"links[{i}]: {cause}", "links", i)
         return self
 
     @model_validator(mode="after")
-    def _chances_are_coherent(self) -> "Mission":
+    def _probabilities_sum_to_one(self) -> "Mission":
         total = math.fsum(scenario.probability for scenario in self.scenarios)
         if self.scenarios and abs(total - 1) > 1e-6:
             raise FieldError(
@@ -188,8 +186,33 @@ class Mission(Record):
         return self
 
     @model_validator(mode="after")
-    def _rules_combine(self) -> "Mission":
-        refuse_clashing_rules(self)
+    def _rules_are_compatible(self) -> "Mission":
+        """Raise a `FieldError` that names two fields whose meaning together is not defined."""
+        for name in _FOR_REWARD_ONLY:
+            if getattr(self, name) and self.objective != "reward":
+                cause = f"applies to the 'reward' objective, not to '{self.objective}'; remove it"
+                raise FieldError(f"{name}: {cause}", name)
+        for name in _NEED_TRUE_DISTANCES:
+            if getattr(self, name) and self.distance_rule != "euclidean":
+                raise FieldError(
+                    f"{name}: needs true distances, but the distance_rule is "
+                    f"'{self.distance_rule}'; remove one of the two",
+                    name,
+                )
+        if self.threat_budget is not None and self.threat_budget_fraction is not None:
+            _refuse_combination("threat_budget_fraction", "`threat_budget`")
+        if self.merge_radius and self.links is not None:
+            _refuse_combination("merge_radius", "`links`")
+        if self.merge_radius and any(vehicle.failure_per_poi for vehicle in self.vehicles):
+            _refuse_combination(
+                "merge_radius", "a vehicle's `failure_per_poi`, which counts each POI"
+            )
+        if self.radio and self.objective == "intel":
+            _refuse_combination(
+                "radio", "the 'intel' objective, in which a vehicle is silent until it sends"
+            )
+        _refuse_unsupported_lines(self)
+        _refuse_inconsistent_groups(self)
         return self
 
 
@@ -198,3 +221,35 @@ def _unknown(names: Iterable[str], known: Collection[str], what: str) -> str | N
         if name not in known:
             return f"unknown {what} '{name}'; {suggestion(name, known)}"
     return None
+
+
+def _refuse_combination(name: str, other: str) -> None:
+    raise FieldError(f"{name}: cannot be combined with {other}; keep one", name)
+
+
+def _refuse_unsupported_lines(mission: Mission) -> None:
+    if mission.links is None and mission.distance_rule == "euclidean":
+        return
+    other = "`links`" if mission.links is not None else "a `distance_rule`"
+    for i, poi in enumerate(mission.pois):
+        if poi.line:
+            cause = f"needs open ground, so it cannot be combined with {other}; keep one"
+            raise FieldError(f"pois[{i}] ('{poi.id}').line: {cause}", "pois", i, "line")
+
+
+def _refuse_inconsistent_groups(mission: Mission) -> None:
+    first_of_group: dict[str, int] = {}
+    for i, poi in enumerate(mission.pois):
+        if poi.group is None:
+            continue
+        first = mission.pois[first_of_group.setdefault(poi.group, i)]
+        for name, differs in (
+            ("max_visits", poi.max_visits != first.max_visits),
+            ("required", mission.requires(poi) != mission.requires(first)),
+        ):
+            if differs:
+                raise FieldError(
+                    f"pois[{i}] ('{poi.id}').{name}: differs from that of '{first.id}' in the "
+                    f"same group '{poi.group}'; give all alternatives the same",
+                    *("pois", i, name),
+                )

@@ -1,4 +1,4 @@
-"""The ways in which a mission's luck can fall.
+"""The random outcomes of a mission: which vehicles are available, and where each fails.
 
 An outcome gives each vehicle's *reach*: how many POIs it can serve before it stops. An absent
 vehicle has a reach of 0, and one that never fails has the number of POIs in the mission.
@@ -37,29 +37,31 @@ class Draws(NamedTuple):
 
 
 def draw(mission: Mission, runs: int, seed: int, mark_absent_relays: bool = False) -> Draws:
-    """Draw who turns up and how far each gets. No plan is involved, so plans can share draws."""
+    """Draw availability and failures. No plan is involved, so plans can share draws."""
     rng = np.random.default_rng(seed)
     fleet, full = mission.vehicles, len(mission.pois)
-    chance, listed = _scenarios(mission)
-    present = listed[rng.choice(len(chance), size=runs, p=chance)]
+    chance, available = _scenarios(mission)
+    present = available[rng.choice(len(chance), size=runs, p=chance)]
     present &= rng.random((runs, len(fleet))) < [vehicle.availability for vehicle in fleet]
     reach = np.full(present.shape, full, dtype=np.int64)
     for v, vehicle in enumerate(fleet):
         if vehicle.failure_per_poi > 0:
             reach[:, v] = np.minimum(rng.geometric(vehicle.failure_per_poi, runs) - 1, full)
-    return Draws(present, np.where(present, reach, _absences(mission, mark_absent_relays)))
+    return Draws(present, np.where(present, reach, _reach_if_absent(mission, mark_absent_relays)))
 
 
 def outcomes(
     mission: Mission, most: int, seed: int = 0, mark_absent_relays: bool = False
 ) -> Outcomes:
-    """Every outcome if there are at most `most`, marks aside, else those of `most` seeded draws."""
-    chance, listed = _scenarios(mission)
+    """Every outcome if there are at most `most` (ignoring marks), else `most` seeded draws."""
+    chance, available = _scenarios(mission)
 
     def cases(marked: bool) -> list[list[list[tuple[int, float]]]]:
-        fleet = zip(mission.vehicles, _absences(mission, marked), strict=True)
-        own = [(_reach_chances(v, len(mission.pois), gone), [(gone, 1.0)]) for v, gone in fleet]
-        return [[pair[not here] for pair, here in zip(own, row, strict=True)] for row in listed]
+        fleet = zip(mission.vehicles, _reach_if_absent(mission, marked), strict=True)
+        own = [
+            (_reach_chances(v, len(mission.pois), absent), [(absent, 1.0)]) for v, absent in fleet
+        ]
+        return [[pair[not here] for pair, here in zip(own, row, strict=True)] for row in available]
 
     if sum(math.prod(map(len, case)) for case in cases(marked=False)) > most:
         drawn = draw(mission, most, seed, mark_absent_relays).reach
@@ -78,7 +80,7 @@ def risk_outcomes(mission: Mission, mark_absent_relays: bool = False) -> Outcome
     return outcomes(mission, risk.samples, risk.seed, mark_absent_relays)
 
 
-def _absences(mission: Mission, marked: bool) -> list[int]:
+def _reach_if_absent(mission: Mission, marked: bool) -> list[int]:
     """By vehicle: its reach when it is absent."""
     return [-1 if marked and mission.radio and v.relay else 0 for v in mission.vehicles]
 

@@ -1,4 +1,4 @@
-"""The answer to a mission: a timed route for each vehicle."""
+"""The solution of a mission: a timed route for each vehicle."""
 
 from typing import Literal
 
@@ -31,7 +31,7 @@ class _PlanRecord(Record):
 
 
 class Stop(_PlanRecord):
-    """A point of a route. The path between two stops is straight, at a steady pace."""
+    """An entry of a route. The path between two stops is straight, at a constant speed."""
 
     kind: Literal["depot", "poi", "waypoint"]
     id: Id | None = None
@@ -40,7 +40,7 @@ class Stop(_PlanRecord):
     """Seconds from the start of the mission."""
     departure: float
     transmit: bool = False
-    """Whether it sends all that it holds before it leaves."""
+    """Whether it transmits all the data that it holds before it leaves."""
     via: Id | None = None
     """For a waypoint on `links`: the place that it passes without serving it."""
     fuel: float | None = None
@@ -59,11 +59,11 @@ class Route(_PlanRecord):
     fuel_used: float | None = None
     """Metres of fuel burnt."""
     reward: float | None = None
-    """What it collects if it turns up and does not fail."""
+    """What it collects if it is available and does not fail."""
     exposure: float | None = None
     """`None` if the mission has no threats, or if the route passes right through one."""
     return_chance: float | None = None
-    """Under the `intel` objective: the chance that it gets to its end, if it turns up."""
+    """Under the `intel` objective: the chance that it gets to its end, if it is available."""
 
     @property
     def pois(self) -> tuple[str, ...]:
@@ -83,7 +83,7 @@ class Delivery(_PlanRecord):
 
     id: Id
     chance: float
-    """That some vehicle gets its data to the base."""
+    """The probability that some vehicle gets its data to the base."""
 
 
 class Plan(_PlanRecord):

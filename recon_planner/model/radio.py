@@ -1,17 +1,17 @@
-"""The ground station, and how far its link reaches."""
+"""The ground station, and the range of its radio link."""
 
 from recon_planner.model.fields import Fraction, NonNegative, Position
 from recon_planner.model.record import Record
 
 
 class Radio(Record):
-    """At every instant of its route, a vehicle is in reach of the station or of a linked relay."""
+    """Throughout its route, a vehicle is in range of the ground station or a linked relay."""
 
     station: Position
     station_range: NonNegative
-    """Metres from the station to any vehicle."""
+    """Metres from the ground station to any vehicle."""
     relay_range: NonNegative = 0.0
-    """Metres from a relay that is in reach of the station to any other vehicle."""
+    """Metres from a relay that is in range of the ground station to any other vehicle."""
     margin: Fraction = 0.0
     """Plans count on each range divided by 1 + margin."""
 

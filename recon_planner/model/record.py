@@ -7,17 +7,16 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
-from recon_planner.model.errors import FieldError, InputError, suggestion
-from recon_planner.model.quoting import printable
+from recon_planner.model.errors import FieldError, InputError, printable, suggestion
 
 R = TypeVar("R", bound="Record")
 FieldPath = Sequence[int | str]
 LineFinder = Callable[[FieldPath], int | str | None]
 """The line of a field. For one that came from another file, that file and its line."""
 
-_MOST_ERRORS_SHOWN = 10
-_LONGEST_PART = 600
-_PLAIN_WORDS = {
+_MAX_ERRORS_SHOWN = 10
+_MAX_PART_LENGTH = 600
+_MESSAGES = {
     "model_type": "must be a mapping of field names to values",
     "dict_type": "must be a mapping",
     "tuple_type": "must be a list",
@@ -64,7 +63,7 @@ class Record(BaseModel):
             return cls.model_validate(data)
         except ValidationError as failure:
             errors = failure.errors()
-        lines = [_describe(error, data, source, line_of) for error in errors[:_MOST_ERRORS_SHOWN]]
+        lines = [_describe(error, data, source, line_of) for error in errors[:_MAX_ERRORS_SHOWN]]
         if len(errors) > len(lines):
             lines.append(f"... and {len(errors) - len(lines)} more")
         raise InputError("\n".join(lines))
@@ -75,7 +74,7 @@ class Record(BaseModel):
         return self.from_data(kept | changes)
 
 
-@functools.lru_cache(maxsize=256)  # A slip in one entry is often in thousands.
+@functools.lru_cache(maxsize=256)  # One typo is often repeated in thousands of entries.
 def _unknown(record: type[Record], key: str) -> str | None:
     known = [field.alias or name for name, field in record.model_fields.items()]
     return None if key in known else f"unknown field '{key}'; {suggestion(key, known)}"
@@ -90,30 +89,30 @@ def _describe(error: ErrorDetails, data: object, source: str, line_of: LineFinde
     elif error["type"] == "missing":
         cause = "is missing; add it"
     else:
-        rule = _PLAIN_WORDS.get(error["type"], error["msg"].replace("Input should", "must"))
+        rule = _MESSAGES.get(error["type"], error["msg"].replace("Input should", "must"))
         given = "has no value" if error["input"] is None else f"is {error['input']!r}"
         cause = f"{rule}, but {given if len(given) <= 60 else given[:57] + '...'}"
     if line_of and path and (line := line_of(path)):
         source = line if isinstance(line, str) else f"{source}:{line}"
-    parts = (source, _place(error["loc"], data), cause)
+    parts = (source, _path_text(error["loc"], data), cause)
     return ": ".join(printable(_shortened(part)) for part in parts if part)
 
 
 def _shortened(text: str) -> str:
-    """The remedy is at the end, so the middle goes."""
-    half = _LONGEST_PART // 2
-    return text if len(text) <= _LONGEST_PART else f"{text[:half]}...{text[-half:]}"
+    """The remedy is at the end, so the middle is cut out."""
+    half = _MAX_PART_LENGTH // 2
+    return text if len(text) <= _MAX_PART_LENGTH else f"{text[:half]}...{text[-half:]}"
 
 
-def _place(path: FieldPath, data: Any) -> str:
+def _path_text(path: FieldPath, data: Any) -> str:
     """A path such as `pois[3] ('ridge').reward`, with the id of each list entry that has one."""
     text = ""
-    for step in path:
-        if isinstance(step, int):
-            data = data[step] if isinstance(data, list | tuple) and step < len(data) else None
+    for key in path:
+        if isinstance(key, int):
+            data = data[key] if isinstance(data, list | tuple) and key < len(data) else None
             named = isinstance(data, Mapping) and data.get("id")
-            text += f"[{step}] ('{named!s:.60}')" if named else f"[{step}]"
+            text += f"[{key}] ('{named!s:.60}')" if named else f"[{key}]"
         else:
-            data = data.get(step) if isinstance(data, Mapping) else None
-            text += f".{step}" if text else step
+            data = data.get(key) if isinstance(data, Mapping) else None
+            text += f".{key}" if text else key
     return text

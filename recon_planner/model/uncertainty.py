@@ -1,4 +1,4 @@
-"""What a mission says about chance: joint absences, and how much bad luck matters."""
+"""A mission's uncertainty: joint absences, and risk aversion."""
 
 from typing import Annotated
 
@@ -9,7 +9,7 @@ from recon_planner.model.record import Record
 
 
 class Scenario(Record):
-    """One way that the fleet can turn up."""
+    """One case of the fleet's availability."""
 
     probability: Fraction
     unavailable: tuple[Id, ...] = ()

@@ -12,13 +12,13 @@ def is_uncertain(mission: Mission) -> bool:
 
 
 def with_known_availability(mission: Mission, present: Collection[str]) -> Mission:
-    """The mission once it is known who has turned up. They may still fail on the way."""
+    """The mission once it is known which vehicles are available. They may still fail on the way."""
     fleet = [v.replace(availability=float(v.id in present)) for v in mission.vehicles]
     return mission.replace(vehicles=fleet, scenarios=(), risk=None)
 
 
 def without_chance(mission: Mission) -> Mission:
-    """The mission as if every vehicle turned up and never failed."""
+    """The mission as if every vehicle were available and never failed."""
     fleet = [v.replace(availability=1, failure_per_poi=0) for v in mission.vehicles]
     return mission.replace(vehicles=fleet, scenarios=(), risk=None)
 

@@ -2,15 +2,7 @@
 
 from typing import Literal
 
-from recon_planner.model.fields import (
-    DepotChoice,
-    Fraction,
-    Id,
-    Limit,
-    NonNegative,
-    Number,
-    Positive,
-)
+from recon_planner.model.fields import DepotIds, Fraction, Id, Limit, NonNegative, Number, Positive
 from recon_planner.model.record import Record
 
 
@@ -18,9 +10,9 @@ class Vehicle(Record):
     """A vehicle and its limits. A limit of `None` is unlimited."""
 
     id: Id
-    start: DepotChoice
+    start: DepotIds
     """The depots that it may start from."""
-    end: DepotChoice | None = None
+    end: DepotIds | None = None
     """The depots that it may end at. Unset, it returns to where it started."""
     kind: Literal["ground", "air"] = "ground"
     """An aircraft burns fuel while it dwells or waits, unless it has landed."""
@@ -41,9 +33,9 @@ class Vehicle(Record):
     cost_per_metre: NonNegative = 1.0
     """The price of a metre of fuel, under the `cost` objective."""
     availability: Fraction = 1.0
-    """The chance that it turns up."""
+    """The chance that it is available for the mission."""
     failure_per_poi: Fraction = 0.0
     """The chance that it fails before each POI. It keeps what it has collected."""
     sensors: tuple[Id, ...] = ()
     relay: bool = False
-    """Whether it links other vehicles to the station of the mission's `radio`."""
+    """Whether it links other vehicles to the ground station of the mission's `radio`."""

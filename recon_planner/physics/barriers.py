@@ -1,4 +1,4 @@
-"""The ground that zones forbid: each keep-out zone, and all that lies outside `keep_in`."""
+"""The areas that zones forbid: each keep-out zone, and all that lies outside `keep_in`."""
 
 import functools
 import math
@@ -19,7 +19,7 @@ _BORDER = 1.0
 
 
 class Barrier(NamedTuple):
-    """All ground within `radius` of a polygon or a point."""
+    """The area within `radius` of a polygon or a point."""
 
     name: str
     core: Geometry
@@ -39,7 +39,7 @@ class Barrier(NamedTuple):
 
 
 def barriers(mission: Mission) -> list[Barrier]:
-    """Of the outside, they cover only a border round the `fenced_ground`, and its holes."""
+    """Outside the `keep_in_area`, they cover only a border around it, and its holes."""
     found = [
         Barrier(f"keep-out zone '{zone.id}'", _core(zone), zone.radius or 0.0)
         for zone in mission.keep_out
@@ -50,7 +50,7 @@ def barriers(mission: Mission) -> list[Barrier]:
 
 
 @functools.lru_cache(maxsize=4)
-def fenced_ground(keep_in: Sequence[Zone]) -> Geometry:
+def keep_in_area(keep_in: Sequence[Zone]) -> Geometry:
     """The union of the zones. A circle counts as a polygon drawn inside it."""
     angles = np.arange(_CIRCLE_SIDES) * math.tau / _CIRCLE_SIDES
     unit = np.column_stack([np.cos(angles), np.sin(angles)])
@@ -61,7 +61,7 @@ def fenced_ground(keep_in: Sequence[Zone]) -> Geometry:
 
 @functools.lru_cache(maxsize=4)
 def _outside(keep_in: Sequence[Zone]) -> tuple[Geometry, ...]:
-    inside = fenced_ground(keep_in)
+    inside = keep_in_area(keep_in)
     west, south, east, north = inside.bounds
     frame = shapely.box(west - _BORDER, south - _BORDER, east + _BORDER, north + _BORDER)
     return tuple(shapely.get_parts(frame.difference(inside)))

@@ -1,4 +1,4 @@
-"""The YAML half of a Nav2 map."""
+"""The YAML file of a Nav2 map."""
 
 import codecs
 from pathlib import Path
@@ -7,10 +7,9 @@ from typing import Annotated, Any, Literal
 import yaml
 from pydantic import BeforeValidator, ConfigDict, model_validator
 
-from recon_planner.model import InputError
-from recon_planner.model.errors import FieldError
+from recon_planner.model.errors import FieldError, InputError
 from recon_planner.model.fields import Fraction, Id, Number, Positive
-from recon_planner.model.limits import MOST_MAP_DESCRIPTION_BYTES
+from recon_planner.model.limits import MAX_MAP_DESCRIPTION_BYTES
 from recon_planner.model.record import Record
 from recon_planner.physics.file_bytes import read_bytes
 
@@ -24,7 +23,7 @@ def _pose(value: object) -> object:
 
 
 class MapDescription(Record):
-    """How an image is laid on the ground, and which of its greys are free."""
+    """The image's scale and pose, and which of its grey levels are free."""
 
     # Nav2 ignores other keys too, and mapping tools add their own.
     model_config = ConfigDict(extra="ignore")
@@ -54,24 +53,24 @@ def read_description(path: Path) -> MapDescription:
     data: dict[str, object] = {}
     lines: dict[int | str, int] = {}
     for key, node in root.value if isinstance(root, yaml.MappingNode) else ():
-        name, line = str(_plain(key)), key.start_mark.line + 1
+        name, line = str(_scalar(key)), key.start_mark.line + 1
         if name in data:
             raise InputError(f"{path}:{line}: duplicate key {name!r:.40}; keep one")
         listed = isinstance(node, yaml.SequenceNode)
-        data[name] = [_plain(item) for item in node.value] if listed else _plain(node)
+        data[name] = [_scalar(item) for item in node.value] if listed else _scalar(node)
         lines[name] = line
     if "image" not in data:
         raise InputError(f"{path}: is not a Nav2 map; {_REMEDY}")
-    return MapDescription.from_data(data, str(path), lambda place: lines.get(place[0]))
+    return MapDescription.from_data(data, str(path), lambda field: lines.get(field[0]))
 
 
-def _plain(node: Any) -> str | None:
+def _scalar(node: Any) -> str | None:
     """A scalar as typed. The description turns it into a number where it needs one."""
     return node.value if isinstance(node, yaml.ScalarNode) else None
 
 
 def _first_document(path: Path) -> Any:
-    raw = read_bytes(path, MOST_MAP_DESCRIPTION_BYTES, named_in_a_file=True)
+    raw = read_bytes(path, MAX_MAP_DESCRIPTION_BYTES, regular_only=True)
     wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = raw.decode("utf-16" if wide else "utf-8", "replace").strip("\ufeff\x1a")
     text = text.replace(":\xa0", ": ")  # As pasted from a web page.

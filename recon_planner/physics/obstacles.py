@@ -1,4 +1,4 @@
-"""Whether a straight path obeys the zones and keeps clear of the map. Height plays no part."""
+"""Whether a straight path obeys the zones and keeps clear of the map. Height is ignored."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from shapely import Geometry
 
 from recon_planner.model import Mission, Vehicle
-from recon_planner.physics.barriers import OUTSIDE, Barrier, barriers, fenced_ground
+from recon_planner.physics.barriers import OUTSIDE, Barrier, barriers, keep_in_area
 from recon_planner.physics.distance import Floats
 from recon_planner.physics.occupancy import OccupancyMap, load_map
 
@@ -18,7 +18,7 @@ TOLERANCE = 1e-6
 
 _MAP = "the map"
 _CORRIDOR = 100 * TOLERANCE
-_SEAM = TOLERANCE / 10  # Obstacles that only rounding error parts are joined by growing this much.
+_SEAM = TOLERANCE / 10  # Obstacles apart only by rounding error are joined by growing this much.
 _CORNERS = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
 
 
@@ -29,7 +29,7 @@ class Obstacles:
         self.barriers = barriers(mission)
         self._cores = np.array([barrier.core for barrier in self.barriers], dtype=object)
         self._radii = np.array([barrier.radius for barrier in self.barriers])
-        self._bounds = fenced_ground(mission.keep_in).bounds if mission.keep_in else None
+        self._bounds = keep_in_area(mission.keep_in).bounds if mission.keep_in else None
         self._clearance = mission.clearance
         self._map = load_map(mission.map) if mission.map and vehicle.kind == "ground" else None
         self._map_clearance = mission.clearance + vehicle.radius
@@ -37,38 +37,38 @@ class Obstacles:
     def blocker(self, origin: Sequence[float], target: Sequence[float]) -> str | None:
         """What is in the way between two positions, if anything. Equal ones test a point."""
         ends = np.array([origin[:2], target[:2]], dtype=float)
-        if self._bounds and _beyond(self._bounds, ends):
+        if self._bounds and _outside_bounds(self._bounds, ends):
             return OUTSIDE
         path = shapely.Point(ends[0]) if (ends[0] == ends[1]).all() else shapely.LineString(ends)
         touched: list[tuple[str, Geometry]] = []
-        gaps = shapely.distance(self._cores, path) - self._radii
-        for i in np.flatnonzero(gaps <= max(self._clearance, TOLERANCE)):
+        distances = shapely.distance(self._cores, path) - self._radii
+        for i in np.flatnonzero(distances <= max(self._clearance, TOLERANCE)):
             name, core, radius = barrier = self.barriers[i]
-            if gaps[i] < self._clearance - TOLERANCE:
+            if distances[i] < self._clearance - TOLERANCE:
                 return name
             if self._clearance <= TOLERANCE:
                 touched.append((name, _sector(barrier, path) if radius else core))
         if self._map is not None:
-            if _leaves(self._map, ends):
+            if _leaves_map(self._map, ends):
                 return _MAP
-            squares = _squares_near(self._map, ends, self._map_clearance + _CORRIDOR)
-            gap = shapely.distance(squares, path).min(initial=np.inf)
-            if gap < self._map_clearance - TOLERANCE:
+            squares = _cells_near(self._map, ends, self._map_clearance + _CORRIDOR)
+            nearest = shapely.distance(squares, path).min(initial=np.inf)
+            if nearest < self._map_clearance - TOLERANCE:
                 return _MAP
-            if self._map_clearance <= TOLERANCE and gap <= TOLERANCE:
+            if self._map_clearance <= TOLERANCE and nearest <= TOLERANCE:
                 touched.append((_MAP, shapely.union_all(squares)))
-        if not touched or _only_grazes(path, [shape for _, shape in touched]):
+        if not touched or _only_touches(path, [shape for _, shape in touched]):
             return None
-        alone = (name for name, shape in touched if not _only_grazes(path, [shape]))
+        alone = (name for name, shape in touched if not _only_touches(path, [shape]))
         return next(alone, " and ".join(dict(touched)))
 
 
-def _beyond(bounds: Sequence[float], ends: Floats) -> bool:
+def _outside_bounds(bounds: Sequence[float], ends: Floats) -> bool:
     return bool((ends + TOLERANCE < bounds[:2]).any() or (ends - TOLERANCE > bounds[2:]).any())
 
 
 def _sector(circle: Barrier, path: Geometry) -> Geometry:
-    """The part of a circle that a path grazes, as a polygon true to well within the tolerance."""
+    """The part of a circle that a path touches, as a polygon true to well within the tolerance."""
     centre, nearest = shapely.get_coordinates(shapely.shortest_line(circle.core, path))
     radius, (east, north) = circle.radius, nearest - centre
     half = min(8 * math.sqrt(TOLERANCE / radius), 1.0)
@@ -77,11 +77,11 @@ def _sector(circle: Barrier, path: Geometry) -> Geometry:
     return shapely.Polygon([centre, *arc])
 
 
-def _only_grazes(path: Geometry, shapes: Sequence[Geometry]) -> bool:
-    """Whether a path that touches these shapes neither enters one nor slips between two.
+def _only_touches(path: Geometry, shapes: Sequence[Geometry]) -> bool:
+    """Whether a path that touches these shapes neither enters one nor passes between two.
 
-    Distance cannot tell, being zero in every case. But only for a path that grazes is the free
-    ground in a thin corridor around it all of one piece, with the whole path on it.
+    Distance cannot tell, being zero in every case. But only for a path that touches is the free
+    area in a thin corridor around it all of one piece, with the whole path on it.
     """
     nearby = shapely.intersection(shapes, shapely.buffer(path, 2 * _CORRIDOR, quad_segs=2))
     solid = shapely.union_all(shapely.buffer(nearby, _SEAM, quad_segs=2))
@@ -90,12 +90,12 @@ def _only_grazes(path: Geometry, shapes: Sequence[Geometry]) -> bool:
     return len(beside) == 1 and bool(beside[0].buffer(TOLERANCE).covers(path))
 
 
-def _leaves(grid: OccupancyMap, ends: Floats) -> bool:
+def _leaves_map(grid: OccupancyMap, ends: Floats) -> bool:
     cells, slack = grid.to_cells(ends), TOLERANCE / grid.resolution
     return bool((cells < -slack).any() or (cells > np.add(grid.blocked.shape[::-1], slack)).any())
 
 
-def _squares_near(grid: OccupancyMap, ends: Floats, metres: float) -> NDArray[np.object_]:
+def _cells_near(grid: OccupancyMap, ends: Floats, metres: float) -> NDArray[np.object_]:
     """Every blocked cell within `metres` of a path on the map, and a few more, as polygons.
 
     A border of blocked cells stands for the outside of the map.

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from recon_planner.model import InputError
 from recon_planner.physics.distance import Floats
-from recon_planner.physics.file_bytes import why_not_plain
+from recon_planner.physics.file_bytes import why_not_regular
 from recon_planner.physics.map_description import MapDescription, read_description
 
 MOST_CELLS = 25_000_000
@@ -22,7 +22,7 @@ MOST_CELLS = 25_000_000
 _log = logging.getLogger(__name__)
 _UNKNOWN_GREY = 205  # What Nav2's map saver writes for a cell that was never seen.
 _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF")  # Pillow's PPM reader also reads PGM.
-_HARMLESS_SHIFT = 1e-3  # Metres.
+_NEGLIGIBLE_SHIFT = 1e-3  # Metres.
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +48,10 @@ class OccupancyMap:
 
     @property
     def yaw_warning(self) -> str | None:
-        """What to tell of a yaw that moves a wall, if there is one."""
+        """A warning, if the origin's yaw moves a wall noticeably."""
         yaw, diagonal = self.origin[2], math.hypot(*self.blocked.shape) * self.resolution
         shift = 2 * diagonal * abs(math.sin(yaw / 2))
-        if shift < _HARMLESS_SHIFT:
+        if shift < _NEGLIGIBLE_SHIFT:
             return None
         return (
             f"origin: has a yaw of {yaw:.3g} rad, which plans apply but Nav2's AMCL and costmaps "
@@ -68,13 +68,13 @@ class OccupancyMap:
 def load_map(path: str | os.PathLike[str]) -> OccupancyMap:
     """Read a map, or raise an `InputError`. It is read again only if one of its files changes."""
     source = Path(path).absolute()
-    description = _describe(source, _stamp(source))
+    description = _describe(source, _signature(source))
     image = source.parent / description.image
-    return _load(source, description, image, _stamp(image))
+    return _load(source, description, image, _signature(image))
 
 
-def _stamp(path: Path) -> tuple[int, ...]:
-    """What changes when a file does. Whoever reads a missing file reports it."""
+def _signature(path: Path) -> tuple[int, ...]:
+    """Changes when the file does. A missing file is reported later, by its reader."""
     try:
         status = path.stat()
     except (OSError, ValueError):
@@ -83,27 +83,27 @@ def _stamp(path: Path) -> tuple[int, ...]:
 
 
 @functools.lru_cache(maxsize=4)
-def _describe(source: Path, _stamp: tuple[int, ...]) -> MapDescription:
+def _describe(source: Path, _signature: tuple[int, ...]) -> MapDescription:
     return read_description(source)
 
 
 @functools.lru_cache(maxsize=2)
 def _load(
-    source: Path, description: MapDescription, image: Path, _stamp: tuple[int, ...]
+    source: Path, description: MapDescription, image: Path, _signature: tuple[int, ...]
 ) -> OccupancyMap:
     grey, opaque = _pixels(source, image)
     if description.mode == "raw":
         free = np.round(grey) == 0
     else:
-        most = description.free_thresh
+        threshold = description.free_thresh
         if description.mode == "scale":  # Between the thresholds, what rounds to 0 % is free too.
-            most += (description.occupied_thresh - most) / 200
-        free = ((grey if description.negate else 255 - grey) <= 255 * most) & opaque
-        if description.mode == "trinary" and (unseen := (free & (grey == _UNKNOWN_GREY)).sum()):
+            threshold += (description.occupied_thresh - threshold) / 200
+        free = ((grey if description.negate else 255 - grey) <= 255 * threshold) & opaque
+        if description.mode == "trinary" and (unknown := (free & (grey == _UNKNOWN_GREY)).sum()):
             _log.warning(
                 "%s: %d cells are grey %d, which means unknown, but free_thresh %g makes them "
                 "free; to keep vehicles out of them, set free_thresh to 0.196",
-                *(source, unseen, _UNKNOWN_GREY, description.free_thresh),
+                *(source, unknown, _UNKNOWN_GREY, description.free_thresh),
             )
     blocked = ~free[::-1]
     blocked.flags.writeable = False  # Every caller shares the cached array.
@@ -118,7 +118,7 @@ def _pixels(source: Path, path: Path) -> tuple[NDArray[Any], NDArray[np.bool_]]:
     from PIL import Image, UnidentifiedImageError
 
     try:
-        if cause := why_not_plain(path.stat()):
+        if cause := why_not_regular(path.stat()):
             raise InputError(cause)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", Image.DecompressionBombWarning)

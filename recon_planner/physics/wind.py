@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from recon_planner.model.hazards import Wind
 from recon_planner.physics.distance import Floats
 
-_MOST_DEVIATIONS = 9.0  # Beyond this the normal's tail is below rounding error.
+_MAX_DEVIATIONS = 9.0  # Beyond this the normal's tail is below rounding error.
 
 
 def fuel_per_metre(
@@ -26,9 +26,9 @@ def fuel_per_metre(
         return np.ones(length.shape)
     speed = wind.speed if wind_speed is None else wind_speed
     with np.errstate(divide="ignore", invalid="ignore"):
-        behind = vector[..., :2] @ wind.velocity / length * (speed / wind.speed)
-        across_squared = speed**2 - behind**2 if wind.rule == "triangle" else 0.0
-        ground_speed = behind + np.sqrt(airspeed**2 - across_squared)
+        tailwind = vector[..., :2] @ wind.velocity / length * (speed / wind.speed)
+        across_squared = speed**2 - tailwind**2 if wind.rule == "triangle" else 0.0
+        ground_speed = tailwind + np.sqrt(airspeed**2 - across_squared)
         factor = np.where(ground_speed > 1e-9 * airspeed, airspeed / ground_speed, np.inf)
     return np.where(length > 0, factor, 1.0)
 
@@ -48,7 +48,7 @@ def dry_chance(
         return bool(fuel_per_metre(wind, airspeed, moving, speed) @ metres[metres > 0] <= fuel)
 
     chance = 0.0
-    for outside in (_MOST_DEVIATIONS, -_MOST_DEVIATIONS):
+    for outside in (_MAX_DEVIATIONS, -_MAX_DEVIATIONS):
         if not covered(outside):
             inside = 0.0
             while abs(outside - inside) > 1e-10:

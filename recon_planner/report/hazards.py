@@ -15,7 +15,7 @@ _ZONE: dict[str, Any] = {
     "linewidth": 0.8,
 }
 _FENCE: dict[str, Any] = {"color": "0.25", "dashes": (6, 2, 1, 2, 1, 2), "zorder": 0.75}
-_MOST_PIXELS = 900
+_MAX_PIXELS = 900
 
 
 def draw_hazards(mission: Mission, axes: Any) -> list[Any]:
@@ -45,7 +45,7 @@ def _draw_map(path: str, axes: Any) -> None:
     from matplotlib.image import AxesImage
     from matplotlib.transforms import Affine2D
 
-    shrunk = backdrop(path, _MOST_PIXELS)
+    shrunk = backdrop(path, _MAX_PIXELS)
     cells, (x, y, yaw) = shrunk.cells, shrunk.origin
     placed = Affine2D().scale(shrunk.side).rotate(yaw).translate(x, y)
     image = AxesImage(

@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from recon_planner.model import Mission, Plan, Route
-from recon_planner.physics.barriers import fenced_ground
+from recon_planner.physics.barriers import keep_in_area
 from recon_planner.physics.occupancy import load_map
 
 Point = tuple[float, float]
@@ -18,7 +18,7 @@ Point = tuple[float, float]
 # In line widths. Four dashes and seven colours share no factor, so 28 routes differ, and
 # neighbours in the legend differ in both.
 _DASHES = ((), (5, 1.5), (6, 1.5, 1, 1.5), (1, 1.2))
-_MOST_LINKS = 3000
+_MAX_LINKS = 3000
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def backdrop(path: str, most_pixels: int) -> Backdrop:
 def link_lines(mission: Mission) -> list[tuple[Point, Point, float | None]]:
     """The ends and survival of each link. None of a distance matrix, which would hide the map."""
     links = mission.links or ()
-    if len(links) > _MOST_LINKS or mission.distance_rule == "direct_links":
+    if len(links) > _MAX_LINKS or mission.distance_rule == "direct_links":
         return []
     at = {place.id: on_paper(mission, place.position) for place in mission.places}
     return [(at[link.from_], at[link.to], link.survival) for link in links]
@@ -74,7 +74,7 @@ def link_lines(mission: Mission) -> list[tuple[Point, Point, float | None]]:
 
 def keep_in_rings(mission: Mission) -> list[list[Point]]:
     """The edge of the union of the keep-in zones."""
-    union = fenced_ground(mission.keep_in)
+    union = keep_in_area(mission.keep_in)
     return [list(ring.coords) for ring in shapely.get_rings(shapely.get_parts(union))]
 
 

@@ -17,8 +17,8 @@ from recon_planner.report.layout import Point, on_paper, route_dashes, used_rout
 from recon_planner.report.markup import percent
 from recon_planner.report.rules import draw_rules
 
-_MOST_IN_LEGEND = 20
-_MOST_LABELS = 60
+_MAX_IN_LEGEND = 20
+_MAX_LABELS = 60
 _LONGEST_LABEL = 24
 _SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
 _TURN: dict[str, Any] = {
@@ -61,7 +61,7 @@ def draw(mission: Mission, plan: Plan) -> Any:
     axes = figure.add_axes((0.08, 0.07, 0.69, 0.87))
     chart = _Chart(mission, axes)
     used = used_routes(plan)
-    handles = [chart.route(route, k) for k, route in enumerate(used)][:_MOST_IN_LEGEND]
+    handles = [chart.route(route, k) for k, route in enumerate(used)][:_MAX_IN_LEGEND]
     if len(used) > len(handles):
         handles += axes.plot([], [], " ", label=f"and {len(used) - len(handles)} more vehicles")
     handles += chart.places({poi for route in used for poi in route.pois})
@@ -202,11 +202,11 @@ class _Chart:
 
         mission, axes = self._mission, self._axes
         renderer = FigureCanvasAgg(axes.figure).get_renderer()  # type: ignore[no-untyped-call]
-        named = mission.places if len(mission.pois) <= _MOST_LABELS else mission.depots
+        named = mission.places if len(mission.pois) <= _MAX_LABELS else mission.depots
         spots = axes.transData.transform([self._at(place.position) for place in named])
         taken = [Bbox.from_bounds(x - 5, y - 5, 10, 10) for x, y in spots]
         routes = [axes.transData.transform_path(line.get_path()) for line in self._lines]
-        for place in named[: 2 * _MOST_LABELS]:
+        for place in named[: 2 * _MAX_LABELS]:
             depot, chance = isinstance(place, Depot), percent(delivered.get(place.id))
             text = axes.annotate(
                 _literal(place.id) + (chance and f" · {chance}"),

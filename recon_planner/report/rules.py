@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from recon_planner.check.radio import Span, Track, links_over_time
+from recon_planner.check.radio import LinkSpan, Trajectory, links_over_time
 from recon_planner.model import Mission, Plan, Radio
 from recon_planner.report import layout
 from recon_planner.report.markup import clock, length
@@ -75,7 +75,9 @@ def _links(mission: Mission, radio: Radio, plan: Plan, axes: Any) -> list[Any]:
     if (time := _busiest([span for own in spans.values() for span in own])) is None:
         return []
     routes, moment = layout.used_routes(plan), np.array([time])
-    at = {route.vehicle: Track(route.stops).positions(moment)[0, :2].tolist() for route in routes}
+    at = {
+        route.vehicle: Trajectory(route.stops).positions(moment)[0, :2].tolist() for route in routes
+    }
     relays = {vehicle.id for vehicle in mission.vehicles if vehicle.relay}
     links, circles = [], []
     for name, own in spans.items():
@@ -90,12 +92,12 @@ def _links(mission: Mission, radio: Radio, plan: Plan, axes: Any) -> list[Any]:
     return circles[:1] + _lines(axes, links, f"vehicles and radio\nlinks at {clock(time)}", **style)
 
 
-def _busiest(spans: Sequence[Span]) -> float | None:
+def _busiest(spans: Sequence[LinkSpan]) -> float | None:
     """The middle of the span that most relayed spans overlap, and for choice the longest."""
     relayed = [span for span in spans if not span.direct]
     starts, ends = np.sort([s.start for s in relayed]), np.sort([s.end for s in relayed])
 
-    def rank(span: Span) -> tuple[int, float]:
+    def rank(span: LinkSpan) -> tuple[int, float]:
         middle = (span.start + span.end) / 2
         overlaps = np.searchsorted(starts, middle, "right") - np.searchsorted(ends, middle)
         return int(overlaps), span.end - span.start

@@ -14,7 +14,7 @@ from recon_planner.report import layout
 from recon_planner.report.markup import clock, number, percent
 from recon_planner.report.tracks import Tracks
 
-_MOST_PIXELS = 2000
+_MAX_PIXELS = 2000
 
 
 def scene(mission: Mission, plan: Plan) -> dict[str, Any]:
@@ -150,7 +150,7 @@ def _zone(zone: Zone) -> dict[str, Any]:
 def _backdrop(path: str) -> dict[str, Any]:
     from PIL import Image
 
-    found, png = layout.backdrop(path, _MOST_PIXELS), io.BytesIO()
+    found, png = layout.backdrop(path, _MAX_PIXELS), io.BytesIO()
     image = Image.fromarray(found.cells.astype(np.uint8))
     image.putpalette([255, 255, 255, 138, 148, 161])
     image.save(png, "PNG", transparency=0, bits=1)

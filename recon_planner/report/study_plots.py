@@ -30,7 +30,7 @@ class Finding(Protocol):
 Panel = dict[float, list[Finding]]
 """One mission's rows by availability, highest first."""
 
-MOST_PANELS = 24
+MAX_PANELS = 24
 _PANELS_ACROSS = 3
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442")
@@ -95,7 +95,7 @@ def _figure(title: str, missions: Mapping[str, Panel], draw: Callable[[Any, Pane
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    shown = list(missions.items())[:MOST_PANELS]
+    shown = list(missions.items())[:MAX_PANELS]
     if len(shown) < len(missions):
         title += f" (the first {len(shown)} of {len(missions)} missions)"
     across = min(len(shown), _PANELS_ACROSS)

@@ -121,7 +121,7 @@ BROKEN = [
      drive(stop("a", 15, 24), back=39) | {"value": 27.5}),
     ("required", "'d' is not visited", {"pois.3.required": True}, {}),
     ("required", "'d' is not visited", {"objective": "cost"}, {"value": 178}),
-    ("required", "that can turn up", {"pois.2.required": True, "vehicles.1.availability": 0},
+    ("required", "that may be available", {"pois.2.required": True, "vehicles.1.availability": 0},
      {"value": 17.5}),
     ("skipped", "but is served", {}, {"skipped.0.id": "a"}),
     ("skipped", "is no POI", {}, {"skipped.0.id": "base"}),

@@ -5,7 +5,7 @@ from hand_made import edited, mission_data
 from recon_planner import Mission
 from recon_planner.model.outcomes import draw, outcomes, risk_outcomes
 
-# The mission has 4 POIs, and the first of its two vehicles turns up half the time.
+# The mission has 4 POIs, and the first of its two vehicles is available half the time.
 ROVER_MAY_STAY = [{"probability": 0.8}, {"probability": 0.2, "unavailable": ["rover"]}]
 CASES = [
     ({"vehicles.0.availability": 1}, {(4, 4): 1}),

@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from recon_planner.model import InputError, Mission
-from recon_planner.model.limits import MOST_ENTRIES, too_many
+from recon_planner.model.limits import MAX_ENTRIES, too_many
 from recon_planner.model.record import FieldPath
 
-_MOST_VEHICLES = MOST_ENTRIES["vehicles"]
+_MAX_VEHICLES = MAX_ENTRIES["vehicles"]
 _CELL = re.compile(r"[^\s;]+")
 
 
@@ -29,10 +29,10 @@ class Choices(NamedTuple):
     def fleet(self, source: str, default: int, **fields: object) -> list[dict[str, object]]:
         """Like vehicles `v1`, `v2` and so on."""
         size = default if self.vehicles is None else self.vehicles
-        if not hasattr(size, "__index__") or not 1 <= size <= _MOST_VEHICLES:
+        if not hasattr(size, "__index__") or not 1 <= size <= _MAX_VEHICLES:
             raise InputError(
                 f"{source}: the number of vehicles must be a whole number from 1 to "
-                f"{_MOST_VEHICLES}, but is {size!r}"
+                f"{_MAX_VEHICLES}, but is {size!r}"
             )
         return [{"id": f"v{k + 1}", **fields} for k in range(size)]
 
@@ -79,8 +79,8 @@ def rows_of(text: str, source: str = "") -> Iterator[Row]:
 
 def refuse_too_many(points: int, row: Row) -> None:
     """Go by the count that a file announces, before its points are read."""
-    if points > MOST_ENTRIES["pois"] + 2:
-        raise row.error(too_many(MOST_ENTRIES["pois"], "POIs"))
+    if points > MAX_ENTRIES["pois"] + 2:
+        raise row.error(too_many(MAX_ENTRIES["pois"], "POIs"))
 
 
 def to_mission(data: Mapping[str, object], source: str, **rows: Sequence[Row]) -> Mission:

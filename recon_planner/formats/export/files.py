@@ -25,7 +25,7 @@ from recon_planner.model.errors import suggestion
 FORMATS = ("plan", "wpl", "geojson", "kml", "csv")
 
 _ALTITUDES = (1.0, 10_000.0)
-_MOST_ITEMS = 65_534  # MAVLink counts items in 16 bits, and home is one.
+_MAX_ITEMS = 65_534  # MAVLink counts items in 16 bits, and home is one.
 _FARTHEST = 2_000_000.0  # Metres from the origin at which lengths are 2 % out.
 
 
@@ -126,10 +126,10 @@ def _add_vehicle(
     fences = fences_for(mission, course.route)
     export.cautions += vehicle_cautions(course, fences, split)
     for k, flight in enumerate(flights, 1):
-        if len(flight.items) > _MOST_ITEMS:
+        if len(flight.items) > _MAX_ITEMS:
             raise InputError(
                 f"vehicle '{name}': needs {len(flight.items)} mission items, but MAVLink holds "
-                f"{_MOST_ITEMS}; use --sorties, or more vehicles"
+                f"{_MAX_ITEMS}; use --sorties, or more vehicles"
             )
         file, what = stem, f"{name}: {len(flight.items)} items"
         if len(flights) > 1:

@@ -10,7 +10,7 @@ from recon_planner.formats.export.flight_path import Course, Heights
 from recon_planner.model import Mission, Plan
 
 _NEAR_A_FENCE = 2.0  # Metres, about the error of a satellite fix.
-_MOST_CORNERS = 255  # ArduPilot counts a polygon's corners in one byte.
+_MAX_CORNERS = 255  # ArduPilot counts a polygon's corners in one byte.
 
 
 def fleet_cautions(
@@ -74,8 +74,8 @@ def vehicle_cautions(course: Course, fences: Sequence[Fence], split: bool) -> It
             f"{name}: passes within {_NEAR_A_FENCE:g} m of a fence, which may trigger it. "
             "Give the mission a `clearance`."
         )
-    if any(len(fence.points) > _MOST_CORNERS for fence in fences):
-        yield f"{name}: a fence has over {_MOST_CORNERS} corners, which ArduPilot cannot store."
+    if any(len(fence.points) > _MAX_CORNERS for fence in fences):
+        yield f"{name}: a fence has over {_MAX_CORNERS} corners, which ArduPilot cannot store."
     last = course.route.stops[-1]
     if course.vehicle.relay and last.departure > last.arrival:
         yield f"{name}: still relays from '{last.id}'. Keep it on until {last.departure:.0f} s."

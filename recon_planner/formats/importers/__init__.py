@@ -10,11 +10,11 @@ from recon_planner.formats.json_text import parse_json
 from recon_planner.formats.text import decode
 from recon_planner.formats.yaml_text import line_finder
 from recon_planner.model import InputError
-from recon_planner.model.limits import MOST_FEATURES, MOST_POINTS, too_many
+from recon_planner.model.limits import MAX_FEATURES, MAX_POINTS, too_many
 from recon_planner.physics.file_bytes import read_bytes
 
 _KNOWN = "give CSV, GeoJSON, KML, GPX, a QGroundControl plan or a QGC WPL 110 file"
-_LONGEST = dict.fromkeys(("features", "items", "Items"), MOST_FEATURES)
+_LONGEST = dict.fromkeys(("features", "items", "Items"), MAX_FEATURES)
 # Also below a pasted comment or fence, so that the error is about that.
 _JSON = re.compile(r'\s*(?:(?://|```)[^\n]*\n\s*)?(?:\{|\[\s*[\[{"])')
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
@@ -22,7 +22,7 @@ _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 def read_source(path: FilePath) -> Contents:
     """Read an ordinary file, or raise an `InputError`."""
-    return parse_source(read_bytes(path, named_in_a_file=True), str(path))
+    return parse_source(read_bytes(path, regular_only=True), str(path))
 
 
 def parse_source(raw: bytes, source: str) -> Contents:
@@ -47,8 +47,8 @@ def parse_source(raw: bytes, source: str) -> Contents:
 
 
 def _from_json(text: str, source: str) -> Contents:
-    if text.count("[") > MOST_POINTS + 3 * MOST_FEATURES:  # A feature may have some of its own.
-        raise InputError(f"{source}: {too_many(MOST_POINTS, 'points')}")
+    if text.count("[") > MAX_POINTS + 3 * MAX_FEATURES:  # A feature may have some of its own.
+        raise InputError(f"{source}: {too_many(MAX_POINTS, 'points')}")
     document = parse_json(text, source, _LONGEST)
     contents = Contents(source, line_finder(text))
     if isinstance(document, dict) and document.get("fileType") == "Plan":

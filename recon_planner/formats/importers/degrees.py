@@ -5,7 +5,7 @@ import re
 
 from recon_planner.formats.importers.feature import Spot
 from recon_planner.formats.importers.numbers import LONGEST, SIGNS
-from recon_planner.model.quoting import quoted
+from recon_planner.model.errors import quoted
 
 _PART = r"(\d+(?:[.,]\d*)?|[.,]\d+)"
 _DEGREE, _MINUTE, _SECOND = "°º˚*", "'′´`‘", '"″”“'

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from recon_planner.formats.importers.columns import HEIGHTS, list_named_by
 from recon_planner.model import InputError
-from recon_planner.model.limits import MOST_FEATURES, too_many
+from recon_planner.model.limits import MAX_FEATURES, too_many
 from recon_planner.model.record import FieldPath, LineFinder
 
 Shape = Literal["point", "line", "area"]
@@ -78,8 +78,8 @@ class Contents:
 
     def add(self, feature: Feature) -> None:
         """Add one, within the limit."""
-        if len(self.features) >= MOST_FEATURES:
-            raise self.error((), too_many(MOST_FEATURES, "places"))
+        if len(self.features) >= MAX_FEATURES:
+            raise self.error((), too_many(MAX_FEATURES, "places"))
         self.features.append(feature)
 
     def add_parts(

@@ -9,7 +9,7 @@ from recon_planner.formats.importers.degrees import spot_at
 from recon_planner.formats.importers.feature import Contents, Shape, Spot
 from recon_planner.formats.importers.properties import described_by
 from recon_planner.formats.values import finite
-from recon_planner.model.quoting import quoted
+from recon_planner.model.errors import quoted
 from recon_planner.model.record import FieldPath
 
 Part = tuple[Shape, Sequence[Sequence[Spot]]]

@@ -12,9 +12,8 @@ from recon_planner.formats.importers.geojson import Part
 from recon_planner.formats.importers.properties import described_by
 from recon_planner.formats.importers.xml_tree import Element
 from recon_planner.formats.values import finite
-from recon_planner.model import InputError
-from recon_planner.model.limits import MOST_BYTES, MOST_POINTS, too_many
-from recon_planner.model.quoting import quoted
+from recon_planner.model.errors import InputError, quoted
+from recon_planner.model.limits import MAX_BYTES, MAX_POINTS, too_many
 
 _log = logging.getLogger(__name__)
 _LEVELS = {"absolute": "alt", "relativetoground": "height", "relativetoseafloor": "height"}
@@ -22,20 +21,20 @@ _LEVELS = {"absolute": "alt", "relativetoground": "height", "relativetoseafloor"
 
 def unzipped(raw: bytes, source: str) -> bytes:
     """The KML in a KMZ file."""
-    if raw.count(b"PK\x01\x02") > MOST_POINTS // 10:
-        raise InputError(f"{source}: {too_many(MOST_POINTS // 10, 'members')}")
+    if raw.count(b"PK\x01\x02") > MAX_POINTS // 10:
+        raise InputError(f"{source}: {too_many(MAX_POINTS // 10, 'members')}")
     try:
         with zipfile.ZipFile(io.BytesIO(raw)) as archive:
             members = [m for m in archive.infolist() if m.filename.lower().endswith(".kml")]
             if not members:
                 cause = "is a workbook or an archive; save the sheet as CSV, and give that"
-            elif members[0].file_size > MOST_BYTES:
-                cause = too_many(MOST_BYTES, "bytes when unpacked")
+            elif members[0].file_size > MAX_BYTES:
+                cause = too_many(MAX_BYTES, "bytes when unpacked")
             elif members[0].compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 cause = "is packed in an unusual way; unpack it, and give the KML file"
             else:
                 with archive.open(members[0]) as stream:
-                    return stream.read(MOST_BYTES)
+                    return stream.read(MAX_BYTES)
     except Exception:  # zipfile has no one exception for a damaged archive.
         cause = "is a damaged or locked archive; save it again as KML"
     raise InputError(f"{source}: {cause}")
@@ -45,9 +44,9 @@ def read(root: Element, contents: Contents) -> None:
     """Add every placemark. Its folders are its tags."""
     points = 0
     for element in root.find("coordinates"):
-        points += len(element.text.split(None, MOST_POINTS))
-        if points > MOST_POINTS:
-            raise contents.error((), too_many(MOST_POINTS, "points"))
+        points += len(element.text.split(None, MAX_POINTS))
+        if points > MAX_POINTS:
+            raise contents.error((), too_many(MAX_POINTS, "points"))
     _add_within(root, (), contents)
 
 

@@ -10,8 +10,7 @@ from recon_planner.formats.importers import mavlink
 from recon_planner.formats.importers.degrees import spot_at
 from recon_planner.formats.importers.feature import Contents, Spot
 from recon_planner.formats.values import finite
-from recon_planner.model import InputError
-from recon_planner.model.quoting import quoted
+from recon_planner.model.errors import InputError, quoted
 from recon_planner.model.record import FieldPath
 
 _log = logging.getLogger(__name__)

@@ -13,9 +13,8 @@ from recon_planner.formats.importers.degrees import split_pair, spot_at
 from recon_planner.formats.importers.feature import Contents, Spot
 from recon_planner.formats.importers.numbers import Notation, look_like_degrees
 from recon_planner.formats.importers.properties import NUMBERS, described, number_in, unwrapped
-from recon_planner.model import InputError
-from recon_planner.model.limits import MOST_FEATURES, MOST_POINTS, too_many
-from recon_planner.model.quoting import quoted
+from recon_planner.model.errors import InputError, quoted
+from recon_planner.model.limits import MAX_FEATURES, MAX_POINTS, too_many
 
 _log = logging.getLogger(__name__)
 _LAYOUTS = (("lat", "lon"), ("latlon",), ("wkt",), ("x", "y"))
@@ -51,8 +50,8 @@ def read(text: str, source: str) -> Contents:
         (cells[i] for _, cells in rows for meaning, i in at.items() if meaning in NUMBERS),
         (cells[at[meaning]] for _, cells in rows for meaning in ("lat", "lon") if meaning in at),
     )
-    if "wkt" in at and sum(cells[at["wkt"]].count(",") for _, cells in rows) > MOST_POINTS:
-        raise contents.error((), too_many(MOST_POINTS, "points"))
+    if "wkt" in at and sum(cells[at["wkt"]].count(",") for _, cells in rows) > MAX_POINTS:
+        raise contents.error((), too_many(MAX_POINTS, "points"))
     for line, cells in rows:
         row = described(line, ((column, cells[i]) for i, column in columns.items()), notation)
         row = row._replace(naming="id")
@@ -122,8 +121,8 @@ def _rows(text: str, header: _Header, contents: Contents) -> list[tuple[int, lis
                 if any(cells[width:]) or (header.delimiter == "," and _numbers(cells[named:])):
                     raise contents.error(line, _too_wide(header.delimiter))
                 rows.append((line, cells[:width] + [""] * (width - len(cells))))
-            if len(rows) > MOST_FEATURES + 1:
-                raise contents.error((), too_many(MOST_FEATURES, "rows"))
+            if len(rows) > MAX_FEATURES + 1:
+                raise contents.error((), too_many(MAX_FEATURES, "rows"))
             line = above + reader.line_num + 1
     except csv.Error as error:
         cause = f"cannot be split into cells ({error}); look for a quote that is not closed"

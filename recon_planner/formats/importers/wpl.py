@@ -9,8 +9,8 @@ from recon_planner.formats.importers.degrees import spot_at
 from recon_planner.formats.importers.feature import Contents, Spot
 from recon_planner.formats.importers.mavlink import Item
 from recon_planner.formats.values import finite
-from recon_planner.model.limits import MOST_FEATURES, too_many
-from recon_planner.model.quoting import quoted
+from recon_planner.model.errors import quoted
+from recon_planner.model.limits import MAX_FEATURES, too_many
 
 HEADER = re.compile(r"(?:[ \t\n]|#[^\n]*\n)*QGC[ \t]+WPL\b[ \t]*(\w*)[^\n]*", re.IGNORECASE)
 
@@ -26,8 +26,8 @@ def read(text: str, source: str, header: re.Match[str]) -> Contents:
     if header[1] != "110":
         cause = f"is version {quoted(header[1])}, but only 110 is read; save it as QGC WPL 110"
         raise contents.error(first, cause)
-    if text.count("\n") > 3 * MOST_FEATURES:
-        raise contents.error((), too_many(MOST_FEATURES, "rows"))
+    if text.count("\n") > 3 * MAX_FEATURES:
+        raise contents.error((), too_many(MAX_FEATURES, "rows"))
     items, home = list(_items(text[header.end() :], first, contents)), None
     if items and items[0].number == 0 and items[0].command in (0, mavlink.WAYPOINT):
         try:
@@ -44,8 +44,8 @@ def read(text: str, source: str, header: re.Match[str]) -> Contents:
 
 def _items(text: str, first: int, contents: Contents) -> Iterator[Item]:
     lines = [(k, line) for k, line in enumerate(text.split("\n"), first) if line.strip(" \t,;")]
-    if len(lines) > MOST_FEATURES:
-        raise contents.error((), too_many(MOST_FEATURES, "rows"))
+    if len(lines) > MAX_FEATURES:
+        raise contents.error((), too_many(MAX_FEATURES, "rows"))
     for number, line in lines:
         cells = line.partition("#")[0].replace(";", " ").split(None, _FIELDS)
         if len(cells) == 1:
@@ -74,7 +74,7 @@ def _add_fences(items: Iterator[Item], contents: Contents) -> None:
         elif command in _CIRCLES:
             contents.add(mavlink.fence(item.place, _CIRCLES[command], [spot], size))
         else:
-            rest = list(itertools.islice(items, int(min(max(size - 1, 0), MOST_FEATURES))))
+            rest = list(itertools.islice(items, int(min(max(size - 1, 0), MAX_FEATURES))))
             corners = [_spot_and_size(each, contents) for each in rest if each.command == command]
             if [count for _, count in corners] != [size] * len(rest) or len(rest) + 1 != size:
                 cause = f"begins a fence of {size:g} corners, but not all follow; restore them"

@@ -10,12 +10,12 @@ from defusedxml import DefusedXmlException
 from defusedxml.expatreader import create_parser
 
 from recon_planner.model import InputError
-from recon_planner.model.limits import DEEPEST_XML, MOST_FEATURES, MOST_POINTS, too_many
+from recon_planner.model.limits import MAX_FEATURES, MAX_POINTS, MAX_XML_DEPTH, too_many
 
 _COUNTED = (
-    (("<Placemark", "<wpt", "<rtept"), MOST_FEATURES, "places"),
-    (("<trkpt", "<gx:coord"), MOST_POINTS, "points"),
-    (("<",), 20 * MOST_POINTS, "tags"),
+    (("<Placemark", "<wpt", "<rtept"), MAX_FEATURES, "places"),
+    (("<trkpt", "<gx:coord"), MAX_POINTS, "points"),
+    (("<",), 20 * MAX_POINTS, "tags"),
 )
 
 
@@ -57,8 +57,8 @@ class _Builder(ContentHandler):
 
     def startElement(self, name: str, attrs: AttributesImpl) -> None:
         line = self.parser.getLineNumber() or 1
-        if len(self.open) > DEEPEST_XML:
-            cause = f"is nested more than {DEEPEST_XML} levels deep; use fewer folders"
+        if len(self.open) > MAX_XML_DEPTH:
+            cause = f"is nested more than {MAX_XML_DEPTH} levels deep; use fewer folders"
             raise InputError(f"{self._source}:{line}: {cause}")
         attributes = {key.lower(): value for key, value in attrs.items()}
         element = Element(name.rpartition(":")[2].lower(), line, attributes)

@@ -17,8 +17,8 @@ from recon_planner.formats.template.examples import example_places
 from recon_planner.formats.template.heights import USUAL_HEIGHT, settle_heights
 from recon_planner.formats.template.roles import Found, path_from, refer_to
 from recon_planner.model import InputError, Mission
-from recon_planner.model.limits import MOST_ENTRIES
-from recon_planner.model.quoting import printable, quoted
+from recon_planner.model.errors import printable, quoted
+from recon_planner.model.limits import MAX_ENTRIES
 from recon_planner.physics.obstacles import Obstacles
 from recon_planner.physics.occupancy import load_map
 
@@ -69,7 +69,7 @@ def _quietly() -> Iterator[None]:
 
 
 def _checked(wishes: InitOptions) -> Spot | None:
-    most = MOST_ENTRIES["vehicles"]
+    most = MAX_ENTRIES["vehicles"]
     if not 1 <= wishes.vehicles <= most:
         raise InputError(f"--vehicles: must be from 1 to {most:,}, but is {wishes.vehicles}")
     if wishes.range is not None and not 0 < wishes.range <= 1e9:

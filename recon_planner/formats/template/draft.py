@@ -9,8 +9,8 @@ from recon_planner.formats.includes import Resolution
 from recon_planner.formats.schema import PUBLISHED
 from recon_planner.formats.yaml_text import flow
 from recon_planner.model import Mission
+from recon_planner.model.errors import printable
 from recon_planner.model.fields import FORMAT_VERSION
-from recon_planner.model.quoting import printable
 
 _WIDTH = 98
 _EXPLAINED = {

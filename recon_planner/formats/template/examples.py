@@ -7,7 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from recon_planner.model import Mission
-from recon_planner.physics.barriers import barriers, fenced_ground
+from recon_planner.physics.barriers import barriers, keep_in_area
 from recon_planner.physics.distance import Floats
 from recon_planner.physics.occupancy import load_map
 
@@ -22,7 +22,7 @@ def example_places(mission: Mission, centre: tuple[float, float], count: int) ->
         free = _free_cells(mission.map)
     else:
         ring = shapely.Point(centre).buffer(_RING)
-        ground = fenced_ground(mission.keep_in) if mission.keep_in else ring
+        ground = keep_in_area(mission.keep_in) if mission.keep_in else ring
         for barrier in barriers(mission.replace(keep_in=())):
             ground = ground.difference(barrier.core.buffer(1.01 * barrier.radius))
         free = _well_inside(ground)
