@@ -81,15 +81,22 @@ def export(
     """Write the files that vehicles fly, and GeoJSON, KML and CSV."""
     from recon_planner.cli.table import print_plan
     from recon_planner.formats import load_mission
-    from recon_planner.formats.export.files import FORMATS, Choices, export_of, refuse_unplaced
-    from recon_planner.formats.export.flight_path import Heights
-    from recon_planner.formats.export.folder import ensure_folder, write_together
+    from recon_planner.formats.atomic import ensure_folder, write_together
+    from recon_planner.formats.export.files import (
+        FORMATS,
+        ExportOptions,
+        build_export,
+        require_origin,
+    )
+    from recon_planner.formats.export.vehicle_path import Heights
     from recon_planner.formats.plan_file import plan_text
 
     named = tuple(name.strip().lower() for given in formats or () for name in given.split(","))
-    choices = Choices(named or FORMATS, Heights(altitude, above_pois), autopilot.lower(), sorties)
+    options = ExportOptions(
+        named or FORMATS, Heights(altitude, above_pois), autopilot.lower(), sorties
+    )
     mission = load_mission(mission_file, vehicles=vehicles, depots=depots, range=fuel_range)
-    refuse_unplaced(mission, choices, mission_file)
+    require_origin(mission, options, mission_file)
     ensure_folder(output, ())
     plan = checked_or_new(
         mission,
@@ -104,7 +111,7 @@ def export(
         print_plan(mission, plan)
         print("error: there is no plan, so nothing was exported", file=sys.stderr)
         raise typer.Exit(1)
-    made = export_of(mission, plan, choices)
+    made = build_export(mission, plan, options)
     if plan_file is None:
         made.add(_PLAN, "the plan itself, for `check` and `report`", plan_text(plan))
     files = {output / name: text for name, text in made.texts.items()}
@@ -127,9 +134,9 @@ def _summary(made: "Export", folder: Path, inputs: dict[str, str]) -> Iterator[s
         for path in found
         if path.name not in made.texts and str(path.resolve()) not in inputs
     )
-    cautions = list(made.cautions)
+    warnings = list(made.warnings)
     if stale:
-        cautions.append(f"Also in the folder, but NOT of this export: {some_of(stale, _MAX_NAMES)}")
-    if cautions:
+        warnings.append(f"Also in the folder, but NOT of this export: {some_of(stale, _MAX_NAMES)}")
+    if warnings:
         yield from ("", "Before you set out:")
-        yield from (f"  - {caution}" for caution in cautions)
+        yield from (f"  - {warning}" for warning in warnings)

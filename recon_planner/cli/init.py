@@ -38,15 +38,15 @@ def init(
 ) -> None:
     """Write a commented mission, from your files of places or as an example."""
     from recon_planner.formats.atomic import ensure_writable, write_atomically
-    from recon_planner.formats.template import InitOptions, start_mission
+    from recon_planner.formats.template import InitOptions, make_template
 
     printed = output == "-"
     if not printed:
         _refuse_to_replace(output, files or [], force)
         ensure_writable(output)
-    wishes = InitOptions(home, height, fuel_range, vehicles, ground)
-    text, mission, assumptions = start_mission(
-        files or [], "mission" if printed else output, wishes
+    options = InitOptions(home, height, fuel_range, vehicles, ground)
+    text, mission, assumptions = make_template(
+        files or [], "mission" if printed else output, options
     )
     if printed:
         typer.echo(text, nl=False)

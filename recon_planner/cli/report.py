@@ -63,8 +63,7 @@ def report(
 ) -> None:
     """Write one offline HTML page that replays a plan."""
     from recon_planner.formats import load_mission
-    from recon_planner.formats.atomic import write_atomically
-    from recon_planner.formats.export.folder import write_together
+    from recon_planner.formats.atomic import write_atomically, write_together
     from recon_planner.model import InputError
     from recon_planner.report.document import report_html
     from recon_planner.report.picture import picture_bytes

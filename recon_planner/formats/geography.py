@@ -11,7 +11,7 @@ from recon_planner.model import Origin
 Numbers = TypeVar("Numbers", float, NDArray[np.float64])
 
 
-class Frame:
+class LocalFrame:
     """The azimuthal equidistant projection of WGS 84 about a mission's `origin`.
 
     Distance and bearing from the origin are true. Other lengths are too long by at most 1 part in

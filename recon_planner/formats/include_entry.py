@@ -8,7 +8,7 @@ from pydantic import BeforeValidator
 from recon_planner.formats.importers.columns import HEIGHTS
 from recon_planner.formats.importers.feature import Feature
 from recon_planner.formats.importers.properties import Unreadable
-from recon_planner.formats.projection import Placer, Where
+from recon_planner.formats.projection import Projector, Where
 from recon_planner.formats.selection import ZONES
 from recon_planner.model import Depot, InputError, Poi, Threat, Zone
 from recon_planner.model.errors import quoted, suggestion
@@ -21,7 +21,7 @@ RECORDS: Mapping[str, type[Record]] = {
     "threats": Threat,
     **dict.fromkeys(ZONES, Zone),
 }
-_OWN = ("id", "position", "line", "polygon", "holes", "centre")
+_GEOMETRY_FIELDS = ("id", "position", "line", "polygon", "holes", "centre")
 
 _Names = Annotated[
     tuple[Id, ...], BeforeValidator(lambda value: value if isinstance(value, list) else [value])
@@ -45,7 +45,7 @@ class FileOptions(Record):
 
 def shared_fields(name: str) -> list[str]:
     """The fields of this list's entries that a file, or a default, may give."""
-    return [field for field in RECORDS[name].model_fields if field not in _OWN]
+    return [field for field in RECORDS[name].model_fields if field not in _GEOMETRY_FIELDS]
 
 
 def option_names(name: str) -> list[str]:
@@ -53,8 +53,8 @@ def option_names(name: str) -> list[str]:
     return [key for key in FileOptions.model_fields if key != "height" or name not in ZONES]
 
 
-class Reference:
-    """A `file` entry of the list `name`, found to be sound."""
+class Include:
+    """A `file` entry of the list `name`, with its options validated."""
 
     def __init__(self, entry: Mapping[str, Any], name: str, where: Where) -> None:
         self.name, self.where = name, where
@@ -77,10 +77,14 @@ class Reference:
     def _refuse_unknown(self, keys: Any, known: Sequence[str], what: str) -> None:
         for key in keys:
             if key not in known:
-                remedy = "the file gives that" if key in _OWN else suggestion(key[:60], known)
+                remedy = (
+                    "the file gives that"
+                    if key in _GEOMETRY_FIELDS
+                    else suggestion(key[:60], known)
+                )
                 raise InputError(f"{self.where()}: unknown {what} {quoted(key)}; {remedy}")
 
-    def entry(self, feature: Feature, placer: Placer, where: Where) -> dict[str, Any]:
+    def entry(self, feature: Feature, projector: Projector, where: Where) -> dict[str, Any]:
         """The feature as an entry of the list."""
         for key in (*self._wanted, *self._heights):
             if isinstance(value := feature.fields.get(key), Unreadable):
@@ -88,15 +92,15 @@ class Reference:
         given = {key: feature.fields[key] for key in self._wanted if key in feature.fields}
         entry = {"id": self.options.prefix + feature.name, **self.defaults, **given}
         if self.name in ZONES:
-            rings = [[placer.flat(spot, where) for spot in ring] for ring in feature.rings]
+            rings = [[projector.xy(coord, where) for coord in ring] for ring in feature.rings]
             if feature.shape == "point":
                 return entry | {"centre": rings[0][0]}
             entry.pop("radius", None)
             return entry | {"polygon": rings[0]} | ({"holes": rings[1:]} if rings[1:] else {})
-        spots = feature.rings[0]
+        coords = feature.rings[0]
         if self._no_heights:
-            spots = [spot._replace(**self._no_heights) for spot in spots]
+            coords = [coord._replace(**self._no_heights) for coord in coords]
         # A receiver that stands still logs one point many times.
-        spots = [spot for k, spot in enumerate(spots) if not k or spot != spots[k - 1]]
-        first, *rest = (placer.raised(spot, where, self.options.height) for spot in spots)
+        coords = [coord for k, coord in enumerate(coords) if not k or coord != coords[k - 1]]
+        first, *rest = (projector.xyz(coord, where, self.options.height) for coord in coords)
         return entry | {"position": first} | ({"line": rest} if rest else {})

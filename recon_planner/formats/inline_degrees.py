@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from recon_planner.formats.importers.columns import column_for
-from recon_planner.formats.importers.degrees import spot_at
-from recon_planner.formats.importers.feature import Spot
-from recon_planner.formats.projection import Placer, Where
+from recon_planner.formats.importers.degrees import parse_coord
+from recon_planner.formats.importers.feature import Coord
+from recon_planner.formats.projection import Projector, Where
 from recon_planner.formats.selection import ZONES
 from recon_planner.formats.values import finite
 from recon_planner.model.errors import InputError, quoted, suggestion
 from recon_planner.model.limits import MAX_CORNERS
 
-FLAT_KEYS = ("lat", "lon")
-RAISED_KEYS = (*FLAT_KEYS, "height", "alt")
+KEYS_2D = ("lat", "lon")
+KEYS_3D = (*KEYS_2D, "height", "alt")
 # By field: how many lists deep its points lie, and whether they have a z.
 POINT_FIELDS = {
     "position": (0, True),
@@ -25,14 +25,16 @@ POINT_FIELDS = {
 }
 
 
-def in_metres(entry: Mapping[str, Any], name: str, placer: Placer, where: Where) -> dict[str, Any]:
+def in_metres(
+    entry: Mapping[str, Any], name: str, projector: Projector, where: Where
+) -> dict[str, Any]:
     """A copy of an entry of the list `name`, or of `radio`, with every point in the frame."""
     fields = dict(entry)
-    field, keys = ("centre", FLAT_KEYS) if name in ZONES else ("position", RAISED_KEYS)
+    field, keys = ("centre", KEYS_2D) if name in ZONES else ("position", KEYS_3D)
     if field not in fields and "polygon" not in fields:
         for key in fields:
             column = column_for(key)
-            if column and column.meaning in FLAT_KEYS and key not in FLAT_KEYS:
+            if column and column.meaning in KEYS_2D and key not in KEYS_2D:
                 raise InputError(
                     f"{where()}: unknown field {quoted(key)}; write `{column.meaning}`"
                 )
@@ -41,23 +43,23 @@ def in_metres(entry: Mapping[str, Any], name: str, placer: Placer, where: Where)
             raise InputError(f"{where()}: has both `{field}` and `lat` or `lon`; keep one")
         fields[field] = {key: fields.pop(key) for key in keys if key in fields}
     for key in fields.keys() & POINT_FIELDS.keys():
-        fields[key] = _placed(fields[key], *POINT_FIELDS[key], placer, where)
+        fields[key] = _projected(fields[key], *POINT_FIELDS[key], projector, where)
     return fields
 
 
-def _placed(value: Any, depth: int, has_z: bool, placer: Placer, where: Where) -> Any:
+def _projected(value: Any, depth: int, has_z: bool, projector: Projector, where: Where) -> Any:
     if depth and isinstance(value, list) and len(value) <= MAX_CORNERS:
-        return [_placed(inner, depth - 1, has_z, placer, where) for inner in value]
-    if depth or not isinstance(value, dict) or value.keys().isdisjoint(FLAT_KEYS):
+        return [_projected(inner, depth - 1, has_z, projector, where) for inner in value]
+    if depth or not isinstance(value, dict) or value.keys().isdisjoint(KEYS_2D):
         return value
     try:
-        spot = _spot(value, RAISED_KEYS if has_z else FLAT_KEYS)
+        coord = _coord(value, KEYS_3D if has_z else KEYS_2D)
     except ValueError as error:
         raise InputError(f"{where()}: {error}") from None
-    return placer.raised(spot, where) if has_z else placer.flat(spot, where)
+    return projector.xyz(coord, where) if has_z else projector.xy(coord, where)
 
 
-def _spot(fields: Mapping[str, Any], known: tuple[str, ...]) -> Spot:
+def _coord(fields: Mapping[str, Any], known: tuple[str, ...]) -> Coord:
     for key in fields:
         if key not in known:
             raise ValueError(f"unknown field {quoted(key)}; {suggestion(key[:60], known)}")
@@ -65,7 +67,9 @@ def _spot(fields: Mapping[str, Any], known: tuple[str, ...]) -> Spot:
         raise ValueError(
             "has both `height`, above the origin, and `alt`, above sea level; keep one"
         )
-    spot = spot_at(fields.get("lat"), fields.get("lon"))
+    coord = parse_coord(fields.get("lat"), fields.get("lon"))
     if "alt" in fields:
-        return spot._replace(alt=finite(fields["alt"], "alt"))
-    return spot._replace(height=finite(fields["height"], "height")) if "height" in fields else spot
+        return coord._replace(alt=finite(fields["alt"], "alt"))
+    return (
+        coord._replace(height=finite(fields["height"], "height")) if "height" in fields else coord
+    )

@@ -16,12 +16,12 @@ class NotJson(InputError):
     """The text breaks JSON's syntax, so it may yet be YAML."""
 
 
-def parse_json(text: str, source: str, longest: Mapping[str, int] | None = None) -> object:
-    """The document. A repeated key is an error, as is a list beyond the `longest` for its key."""
+def parse_json(text: str, source: str, max_lengths: Mapping[str, int] | None = None) -> object:
+    """The document. A repeated key is an error, as is a list beyond its key's `max_lengths`."""
     if not text.strip():
         raise InputError(f"{source}: is empty; write it again")
-    if longest:
-        _refuse_long_lists(text, source, longest)
+    if max_lengths:
+        _refuse_long_lists(text, source, max_lengths)
     repeats: list[tuple[dict[str, object], str]] = []
 
     def mapping(pairs: list[tuple[str, object]]) -> dict[str, object]:
@@ -44,57 +44,57 @@ def parse_json(text: str, source: str, longest: Mapping[str, int] | None = None)
     refuse_deep(data, source)
     if repeats:
         # The last one closed cannot itself have been overwritten, so it is still in the data.
-        holder, key = repeats[-1]
-        line = line_finder(text)((*(_path_to(holder, data) or ()), key))
-        place = f"{source}:{line}" if line else source
-        raise InputError(f"{place}: duplicate key {quoted(key)}; keep one")
+        parent, key = repeats[-1]
+        line = line_finder(text)((*(_path_to(parent, data) or ()), key))
+        where = f"{source}:{line}" if line else source
+        raise InputError(f"{where}: duplicate key {quoted(key)}; keep one")
     return data
 
 
-def _refuse_long_lists(text: str, source: str, longest: Mapping[str, int]) -> None:
+def _refuse_long_lists(text: str, source: str, max_lengths: Mapping[str, int]) -> None:
     """Skim them first, so that one far beyond its limit need not be read to its end."""
     skip, comma, read_to = json.JSONDecoder().raw_decode, re.compile(r"\s*,\s*"), 0
-    for key in re.finditer(rf'"({"|".join(longest)})"\s*:\s*\[\s*', text):
+    for key in re.finditer(rf'"({"|".join(max_lengths)})"\s*:\s*\[\s*', text):
         if key.start() < read_to:
             continue
         read_to = key.end()
         try:
-            for _ in range(longest[key[1]]):
-                if not (gap := comma.match(text, read_to := skip(text, read_to)[1])):
+            for _ in range(max_lengths[key[1]]):
+                if not (separator := comma.match(text, read_to := skip(text, read_to)[1])):
                     break
-                read_to = gap.end()
+                read_to = separator.end()
             else:
                 line = text.count("\n", 0, key.start()) + 1
-                raise InputError(f"{source}:{line}: {key[1]}: {too_many(longest[key[1]])}")
+                raise InputError(f"{source}:{line}: {key[1]}: {too_many(max_lengths[key[1]])}")
         except InputError:
             raise
         except (ValueError, RecursionError):
             if not text.startswith("]", read_to):
-                return  # The parser will word it.
+                return  # The parser will report it.
 
 
 def _path_to(wanted: object, data: object) -> FieldPath | None:
     if data is wanted:
         return ()
     if isinstance(data, dict | list):
-        for step, inner in data.items() if isinstance(data, dict) else enumerate(data):
+        for key, inner in data.items() if isinstance(data, dict) else enumerate(data):
             if (path := _path_to(wanted, inner)) is not None:
-                return (step, *path)
+                return (key, *path)
     return None
 
 
 def dump_json(data: Mapping[str, object]) -> str:
     """A line for each place, vehicle or stop, so that files can be read and compared."""
-    return _laid_out(data, "") + "\n"
+    return _formatted(data, "") + "\n"
 
 
-def _laid_out(value: object, indent: str) -> str:
+def _formatted(value: object, indent: str) -> str:
     deeper = indent + "  "
     if isinstance(value, dict) and (not indent or any(map(_is_table, value.values()))):
-        fields = (f"{deeper}{json.dumps(k)}: {_laid_out(v, deeper)}" for k, v in value.items())
+        fields = (f"{deeper}{json.dumps(k)}: {_formatted(v, deeper)}" for k, v in value.items())
         return "{\n" + ",\n".join(fields) + f"\n{indent}}}"
     if isinstance(value, list) and _is_table(value):
-        return "[\n" + ",\n".join(deeper + _laid_out(v, deeper) for v in value) + f"\n{indent}]"
+        return "[\n" + ",\n".join(deeper + _formatted(v, deeper) for v in value) + f"\n{indent}]"
     return json.dumps(value, allow_nan=False)
 
 

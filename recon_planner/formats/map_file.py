@@ -1,4 +1,4 @@
-"""Write an occupancy map as Nav2 does. `terrain.occupancy` reads it."""
+"""Write an occupancy map as Nav2 does. `physics.occupancy` reads it."""
 
 import io
 from pathlib import Path

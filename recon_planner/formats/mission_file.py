@@ -1,4 +1,4 @@
-"""Mission files: our own YAML and JSON, and the benchmark formats, told apart by content."""
+"""Mission files: our own YAML and JSON, and the benchmark formats, detected by content."""
 
 import logging
 import os
@@ -9,9 +9,9 @@ from typing import Any
 
 from recon_planner.formats.atomic import FilePath, write_atomically
 from recon_planner.formats.benchmarks import chao, solomon, tsplib
-from recon_planner.formats.benchmarks.common import Choices
+from recon_planner.formats.benchmarks.common import Overrides
 from recon_planner.formats.importers.numbers import look_like_degrees
-from recon_planner.formats.includes import Resolution
+from recon_planner.formats.includes import IncludeResolver
 from recon_planner.formats.json_text import NotJson, dump_json, parse_json
 from recon_planner.formats.text import read_text, tidy
 from recon_planner.formats.yaml_text import dump_yaml, line_finder, parse_yaml
@@ -21,8 +21,8 @@ from recon_planner.model.fields import refuse_newer
 from recon_planner.model.limits import MAX_BYTES, MAX_ENTRIES, too_many
 
 _log = logging.getLogger(__name__)
-_PLACES = re.compile(r"\.(csv|tsv|geojson|km[lz]|gpx|plan|waypoints|xlsx?)$", re.IGNORECASE)
-_START_ONE = "to start a mission from a file of places, run `recon-planner init FILE`"
+_IMPORTABLE = re.compile(r"\.(csv|tsv|geojson|km[lz]|gpx|plan|waypoints|xlsx?)$", re.IGNORECASE)
+_INIT_HINT = "to start a mission from a file of places, run `recon-planner init FILE`"
 _DEMO = Path(__file__).parents[1] / "examples" / "wildfire.yaml"
 
 
@@ -39,21 +39,21 @@ def load_mission(
     `vehicles` is the size of the fleet. For TSPLIB, `depots` are the nodes (a list, or "1,5,9")
     at which vehicles may start, refuel and end, and `range` is their fuel per fill.
     """
-    path = _found(path)
+    path = _resolve_demo(path)
     text, source = read_text(path), str(path)
-    choices = Choices(vehicles, depots, range)
+    overrides = Overrides(vehicles, depots, range)
     for reader in (chao, solomon, tsplib):
         if reader.recognises(text):
-            mission: Mission = reader.read(text, source, choices)
+            mission: Mission = reader.read(text, source, overrides)
             return mission
     mission = parse_mission(text, source, Path(path).parent)
-    choices.allow_only((), source, "a mission file, which lists its own depots and vehicles")
-    return _with_map_found(mission, source, text)
+    overrides.allow_only((), source, "a mission file, which lists its own depots and vehicles")
+    return _with_absolute_map(mission, source, text)
 
 
 def files_read_by(path: FilePath) -> list[Path]:
     """The mission's file and those that it takes entries from, so that no output replaces one."""
-    file = Path(_found(path))
+    file = Path(_resolve_demo(path))
     if not file.is_file():
         return []
     try:
@@ -68,11 +68,11 @@ def files_read_by(path: FilePath) -> list[Path]:
     return [file, *dict.fromkeys(filter(os.path.isfile, paths))]
 
 
-def _found(path: FilePath) -> FilePath:
+def _resolve_demo(path: FilePath) -> FilePath:
     return _DEMO if str(path) == "demo" and not Path(path).is_file() else path
 
 
-def _with_map_found(mission: Mission, source: str, text: str) -> Mission:
+def _with_absolute_map(mission: Mission, source: str, text: str) -> Mission:
     """The mission with the absolute path of its map, which has been read without error."""
     if mission.map is None:
         return mission
@@ -97,7 +97,7 @@ def parse_mission(text: str, source: str = "mission", folder: FilePath = ".") ->
         refuse_newer(data.get("version"))
     except FieldError as error:
         raise InputError(f"{source}:{line_of(error.path) or 1}: {error}") from None
-    resolved = Resolution(data, source, line_of, Path(folder))
+    resolved = IncludeResolver(data, source, line_of, Path(folder))
     mission = Mission.from_data(resolved.data, source, resolved.line_of)
     if _are_degrees(data, mission):
         _log.warning(
@@ -112,13 +112,15 @@ def _document(text: str, source: str) -> dict[str, Any]:
     try:
         data = _parse(text, source) if text.strip() else None
     except InputError as error:
-        raise InputError(f"{error}\n{_START_ONE}") if _PLACES.search(source) else error from None
+        raise (
+            InputError(f"{error}\n{_INIT_HINT}") if _IMPORTABLE.search(source) else error
+        ) from None
     if data is None:
         raise InputError(f"{source}: is empty; a mission needs `depots` and `vehicles`")
     if not isinstance(data, dict) or not data.keys().isdisjoint(("features", "fileType")):
         raise InputError(
             f"{source}: is not a mission; give YAML or JSON with `depots` and `vehicles`, or a "
-            f"Chao, Dang, Solomon (orienteering) or TSPLIB file; {_START_ONE}"
+            f"Chao, Dang, Solomon (orienteering) or TSPLIB file; {_INIT_HINT}"
         )
     if {"status", "routes"} <= data.keys():
         raise InputError(f"{source}: is a plan, not a mission; give the mission file here")

@@ -1,4 +1,4 @@
-"""Put spots of the Earth into a mission's frame, and notice those that cannot be meant."""
+"""Project coordinates into a mission's frame, and catch those that must be mistakes."""
 
 import logging
 import math
@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.formats.geography import Frame
-from recon_planner.formats.importers.feature import Spot
+from recon_planner.formats.geography import LocalFrame
+from recon_planner.formats.importers.feature import Coord
 from recon_planner.model import InputError, Origin
 from recon_planner.model.limits import MAX_DISTANCE
 
@@ -22,25 +22,25 @@ USUAL_CEILING = 150.0
 """Metres. Small aircraft seldom fly higher, so a greater altitude is likely above sea level."""
 
 
-class _Waiting(NamedTuple):
-    spot: Spot
+class _Pending(NamedTuple):
+    coord: Coord
     position: list[float]
     where: Where
 
 
-class Placer:
-    """Hands out positions at once, and fills in their x and y all together in `finish`."""
+class Projector:
+    """Returns each position at once, and fills in all their x and y in one batch in `finish`."""
 
     def __init__(self, origin: Callable[[], Origin | None]) -> None:
         self._origin = origin
-        self._waiting: list[_Waiting] = []
+        self._pending: list[_Pending] = []
         self._has_warned = False
 
-    def flat(self, spot: Spot, where: Where) -> list[float]:
+    def xy(self, coord: Coord, where: Where) -> list[float]:
         """[x, y]."""
-        position = [spot.east, spot.north]
-        if spot.in_degrees:
-            self._waiting.append(_Waiting(spot, position, where))
+        position = [coord.east, coord.north]
+        if coord.in_degrees:
+            self._pending.append(_Pending(coord, position, where))
         elif math.hypot(*position) > MAX_DISTANCE and self._origin():
             raise InputError(
                 f"{where()}: x and y lie over {MAX_DISTANCE / 1000:g} km from the origin, like the "
@@ -48,20 +48,20 @@ class Placer:
             )
         return position
 
-    def raised(self, spot: Spot, where: Where, height: float = 0.0) -> list[float]:
-        """[x, y, z]. `height` is for a spot that has neither a height nor an altitude."""
-        position, origin = self.flat(spot, where), self._origin()
+    def xyz(self, coord: Coord, where: Where, height: float = 0.0) -> list[float]:
+        """[x, y, z]. `height` is for a coordinate that has neither a height nor an altitude."""
+        position, origin = self.xy(coord, where), self._origin()
         sea = -origin.alt if origin and "alt" in origin.model_fields_set else None
-        if spot.alt and spot.height is None:  # Programs that know no altitude write 0.
-            z = spot.alt + (sea or 0.0)
-            self._doubt(spot.alt, z, sea is not None, where)
+        if coord.alt and coord.height is None:  # Programs that know no altitude write 0.
+            z = coord.alt + (sea or 0.0)
+            self._warn_of_altitude(coord.alt, z, sea is not None, where)
         else:
-            ground = 0.0 if sea is None or spot.elevation is None else spot.elevation + sea
-            z = ground + (height if spot.height is None else spot.height)
+            ground = 0.0 if sea is None or coord.elevation is None else coord.elevation + sea
+            z = ground + (height if coord.height is None else coord.height)
         position.append(round(z, _DECIMALS))
         return position
 
-    def _doubt(self, alt: float, z: float, level_is_known: bool, where: Where) -> None:
+    def _warn_of_altitude(self, alt: float, z: float, level_is_known: bool, where: Where) -> None:
         if self._has_warned or (z > -1 if level_is_known else z <= USUAL_CEILING):
             return
         self._has_warned = True
@@ -74,36 +74,36 @@ class Placer:
 
     def finish(self) -> None:
         """Project what was given in degrees."""
-        if not self._waiting:
+        if not self._pending:
             return
-        spots = [each.spot for each in self._waiting]
+        coords = [each.coord for each in self._pending]
         if (origin := self._origin()) is None:
             raise InputError(
-                f"{self._waiting[0].where()}: is in latitude and longitude, but the mission has no "
-                f"origin; add `origin: {{lat: {spots[0].north:.10g}, lon: {spots[0].east:.10g}}}`"
+                f"{self._pending[0].where()}: is in latitude and longitude, but the mission has no "
+                f"origin; add `origin: {{lat: {coords[0].north:.10g}, lon: {coords[0].east:.10g}}}`"
             )
-        frame = Frame(origin)
-        x, y, _ = frame.to_local(*np.array([spot[:2] for spot in spots]).T)
+        frame = LocalFrame(origin)
+        x, y, _ = frame.to_local(*np.array([coord[:2] for coord in coords]).T)
         far = np.flatnonzero((metres := np.hypot(x, y)) > _NEAR)
-        self._refuse_strays([self._waiting[i] for i in far], metres[far].tolist(), frame)
+        self._refuse_outliers([self._pending[i] for i in far], metres[far].tolist(), frame)
         flat = np.column_stack([x, y]).round(_DECIMALS) + 0.0
-        for each, place in zip(self._waiting, flat.tolist(), strict=True):
-            each.position[:2] = place
+        for each, xy in zip(self._pending, flat.tolist(), strict=True):
+            each.position[:2] = xy
 
-    def _refuse_strays(self, far: list[_Waiting], metres: list[float], frame: Frame) -> None:
-        lat, lon = np.array([each.spot[:2] for each in far]).reshape(-1, 2).T
-        slips = {
+    def _refuse_outliers(self, far: list[_Pending], metres: list[float], frame: LocalFrame) -> None:
+        lat, lon = np.array([each.coord[:2] for each in far]).reshape(-1, 2).T
+        mistakes = {
             "latitude and longitude seem to be swapped, here or in `origin`": (lon, lat),
             "the latitude seems to have the wrong sign (south is negative)": (-lat, lon),
             "the longitude seems to have the wrong sign (west is negative)": (lat, -lon),
             "both seem to have the wrong sign (south and west are negative)": (-lat, -lon),
         }
-        mended = np.array([np.hypot(*frame.to_local(*pair)[:2]) for pair in slips.values()])
+        corrected = np.array([np.hypot(*frame.to_local(*pair)[:2]) for pair in mistakes.values()])
         # A latitude beyond the poles gives NaN. Near the equator or a meridian, the mirror image
-        # of a true place may also lie near the origin, so a slip must explain a great deal.
-        explains = (mended < _NEAR) & (mended < np.divide(metres, 50))
+        # of a true place may also lie near the origin, so a mistake must explain a great deal.
+        explains = (corrected < _NEAR) & (corrected < np.divide(metres, 50))
         for i in np.flatnonzero(explains.any(axis=0) | np.greater(metres, MAX_DISTANCE))[:1]:
-            causes = [cause for cause, fits in zip(slips, explains[:, i], strict=True) if fits]
+            causes = [cause for cause, fits in zip(mistakes, explains[:, i], strict=True) if fits]
             if not (lat[i] or lon[i]):
                 causes = ["a receiver with no fix gives 0, 0"]
             cause = causes[0] if causes else f"the limit is {MAX_DISTANCE / 1000:g} km"

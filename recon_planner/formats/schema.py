@@ -1,4 +1,4 @@
-"""The JSON Schema of mission files: the model's, widened by what only a file may say."""
+"""The JSON Schema of mission files: the model's, extended by `file` entries and degrees."""
 
 import json
 import re
@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from recon_planner.formats.include_entry import RECORDS, FileOptions, option_names, shared_fields
-from recon_planner.formats.inline_degrees import FLAT_KEYS, POINT_FIELDS, RAISED_KEYS
+from recon_planner.formats.inline_degrees import KEYS_2D, KEYS_3D, POINT_FIELDS
 from recon_planner.formats.selection import ZONES
 from recon_planner.model import Mission
 from recon_planner.model.fields import FORMAT_VERSION
@@ -14,18 +14,18 @@ from recon_planner.model.limits import MAX_ENTRIES
 
 Schema = dict[str, Any]
 
-PUBLISHED = Path(__file__).with_name("mission.schema.json")
+SCHEMA_PATH = Path(__file__).with_name("mission.schema.json")
 
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
 # An editor's own YAML parser reads ids such as 007 and `no` as a number and a boolean.
 _TEXT = ["string", "number", "boolean"]
 
 
-def _degrees(most: int, towards: str) -> Schema:
+def _degrees(limit: int, towards: str) -> Schema:
     return {
         "type": ["number", "string"],
-        "minimum": -most,
-        "maximum": most,
+        "minimum": -limit,
+        "maximum": limit,
         "description": f"Degrees {towards} on WGS 84: a number, or text with minutes and seconds.",
     }
 
@@ -45,11 +45,11 @@ def schema_text() -> str:
 
 def mission_schema() -> Schema:
     """Draft 7, which editors know best. It cannot tell whether ids are unique or known."""
-    root = _plain(Mission.model_json_schema())
+    root = _draft7(Mission.model_json_schema())
     records, fields = root.pop("$defs"), root["properties"]
     for record in records.values():
         _widen_points(record["properties"])
-    records["Origin"]["properties"] |= {key: _GEOGRAPHIC[key] for key in FLAT_KEYS}
+    records["Origin"]["properties"] |= {key: _GEOGRAPHIC[key] for key in KEYS_2D}
     for key in ("start", "end"):
         _allow_one(records["Vehicle"]["properties"][key])
     for name, record in RECORDS.items():
@@ -79,16 +79,16 @@ def _ref(name: str) -> Schema:
     return {"$ref": f"#/definitions/{name}"}
 
 
-def _plain(schema: Schema) -> Schema:
-    """Pydantic's schema in the words of draft 7, without the titles that repeat each name."""
+def _draft7(schema: Schema) -> Schema:
+    """Pydantic's schema in the keywords of draft 7, without the titles that repeat each name."""
     plain: Schema = {}
     for key, value in schema.items():
         if key in ("properties", "$defs"):
-            plain[key] = {name: _plain(inner) for name, inner in value.items()}
+            plain[key] = {name: _draft7(inner) for name, inner in value.items()}
         elif key in ("anyOf", "allOf", "prefixItems"):
-            plain["items" if key == "prefixItems" else key] = [_plain(inner) for inner in value]
+            plain["items" if key == "prefixItems" else key] = [_draft7(inner) for inner in value]
         elif key in ("items", "additionalProperties") and isinstance(value, dict):
-            plain[key] = _plain(value)
+            plain[key] = _draft7(value)
         elif key == "$ref":
             plain["allOf"] = [_ref(re.sub(".*/", "", value))]  # Beside a $ref, all is ignored.
         elif key not in ("title", "propertyNames"):
@@ -105,8 +105,8 @@ def _point(has_z: bool) -> Schema:
         "items": {"type": "number"},
         "minItems": 2,
         "maxItems": 2 + has_z,
-        "properties": {key: _GEOGRAPHIC[key] for key in (RAISED_KEYS if has_z else FLAT_KEYS)},
-        "required": list(FLAT_KEYS),
+        "properties": {key: _GEOGRAPHIC[key] for key in (KEYS_3D if has_z else KEYS_2D)},
+        "required": list(KEYS_2D),
         "additionalProperties": False,
     }
 
@@ -128,18 +128,16 @@ def _allow_one(field: Schema) -> None:
 
 
 def _allow_degrees(record: Schema, name: str) -> None:
-    record["properties"] |= {
-        k: _GEOGRAPHIC[k] for k in (FLAT_KEYS if name in ZONES else RAISED_KEYS)
-    }
+    record["properties"] |= {k: _GEOGRAPHIC[k] for k in (KEYS_2D if name in ZONES else KEYS_3D)}
     record["required"] = ["id"]
-    ways = [["position"], ["lat", "lon"]]
+    alternatives = [["position"], ["lat", "lon"]]
     if name in ZONES:
-        ways = [["polygon"], ["centre", "radius"], ["lat", "lon", "radius"]]
-    record["anyOf"] = [{"required": way} for way in ways]
+        alternatives = [["polygon"], ["centre", "radius"], ["lat", "lon", "radius"]]
+    record["anyOf"] = [{"required": keys} for keys in alternatives]
 
 
 def _file_entry(name: str, fields: Schema) -> Schema:
-    entry = _plain(FileOptions.model_json_schema())
+    entry = _draft7(FileOptions.model_json_schema())
     options = {key: entry["properties"][key] for key in option_names(name)}
     for key in ("only", "ignore"):
         _allow_one(options[key])

@@ -3,26 +3,26 @@
 import itertools
 from collections.abc import Collection, Iterable, Sequence
 
-from recon_planner.formats.importers.feature import Contents, Feature
+from recon_planner.formats.importers.feature import Feature, ImportedFile
 from recon_planner.model.errors import printable, quoted, suggestion
 
 ZONES = ("keep_out", "keep_in")
 
 
-def named(contents: Contents, names: Sequence[str]) -> list[Feature]:
+def named(imported: ImportedFile, names: Sequence[str]) -> list[Feature]:
     """Those with one of these as their name, type or folder, or else a `ValueError`."""
     wanted = {name.casefold() for name in names}
-    found = [f for f in contents.features if not wanted.isdisjoint(_labels(f))]
+    found = [f for f in imported.features if not wanted.isdisjoint(_labels(f))]
     present = {label for feature in found for label in _labels(feature)}
     for name in names:
         if name.casefold() not in present:
             tags = dict.fromkeys(
-                tag for feature in contents.features for tag in feature.tags if tag
+                tag for feature in imported.features for tag in feature.tags if tag
             )
-            known = [*tags, *(feature.name for feature in contents.features)]
+            known = [*tags, *(feature.name for feature in imported.features)]
             remedy = printable(suggestion(name[:60], (label[:40] for label in known[:1000])))
             raise ValueError(
-                f"nothing in {contents.source} is called {quoted(name)}; {remedy:.120}"
+                f"nothing in {imported.source} is called {quoted(name)}; {remedy:.120}"
             )
     return found
 
@@ -31,19 +31,19 @@ def _labels(feature: Feature) -> Iterable[str]:
     return (label.casefold() for label in (feature.name, *feature.tags))
 
 
-def meant_for(contents: Contents, name: str, claimed: Collection[int] = ()) -> list[Feature]:
+def meant_for(imported: ImportedFile, name: str, claimed: Collection[int] = ()) -> list[Feature]:
     """Those marked for the list. Unmarked ones serve as POIs, or if none is marked for it.
 
     `claimed` has the `id` of each feature that the mission has picked out by name.
     """
-    free = [feature for feature in contents.features if id(feature) not in claimed]
+    free = [feature for feature in imported.features if id(feature) not in claimed]
     if name == "pois":
         return [feature for feature in free if feature.role in (name, None)]
     return [f for f in free if f.role == name] or [f for f in free if f.role is None]
 
 
 def fitting(
-    features: Sequence[Feature], name: str, contents: Contents, has_radius: bool = False
+    features: Sequence[Feature], name: str, imported: ImportedFile, has_radius: bool = False
 ) -> list[Feature]:
     """Those whose shape the list can use.
 
@@ -54,9 +54,9 @@ def fitting(
         shapes = ("point", "line") if name == "pois" else ("point",)
         return [feature for feature in features if feature.shape in shapes]
     has_outline = any(_is_outlined(feature, has_radius) for feature in features)
-    loose = [f for f in features if f.shape == "line" or contents.is_table]
-    spare = {id(feature) for feature in loose if feature.role == name or not has_outline}
-    return [f for f in features if _is_outlined(f, has_radius) or id(f) in spare]
+    outlines = [f for f in features if f.shape == "line" or imported.is_table]
+    usable = {id(feature) for feature in outlines if feature.role == name or not has_outline}
+    return [f for f in features if _is_outlined(f, has_radius) or id(f) in usable]
 
 
 def as_zones(features: Sequence[Feature], has_radius: bool) -> list[Feature]:

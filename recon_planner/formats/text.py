@@ -44,22 +44,22 @@ def tidy(text: str) -> str:
 
 
 def _decode(raw: bytes, source: str) -> str:
-    evident = _evident_encoding(raw)
+    detected = _detected_encoding(raw)
     try:
-        return raw.decode(evident or "utf-8")
+        return raw.decode(detected or "utf-8")
     except UnicodeDecodeError as error:
         line = raw[: error.start].decode(error.encoding, "replace").count("\n") + 1
-    if not evident and (declared := _DECLARED.match(raw)):
+    if not detected and (declared := _DECLARED.match(raw)):
         with contextlib.suppress(LookupError, UnicodeError):
             return raw.decode(declared[1].decode())
-    # Partly UTF-8 means damaged or mixed, and Windows-1252 would garble the part that is sound.
+    # Partly UTF-8 means damaged or mixed, and Windows-1252 would garble the part that is valid.
     mixed = not raw.decode("utf-8", "ignore").isascii()
     try:
-        text = None if evident or mixed or b"\0" in raw else raw.decode("cp1252")
+        text = None if detected or mixed or b"\0" in raw else raw.decode("cp1252")
     except UnicodeDecodeError:
         text = None
     if text is None:
-        name = (evident or "utf-8").upper()
+        name = (detected or "utf-8").upper()
         raise InputError(f"{source}:{line}: is not {name} text; save it as UTF-8 text")
     _log.warning(
         "%s:%d: is not UTF-8, so it is read as Windows-1252; if ids look wrong, save it as UTF-8",
@@ -69,7 +69,7 @@ def _decode(raw: bytes, source: str) -> str:
     return text
 
 
-def _evident_encoding(raw: bytes) -> str | None:
+def _detected_encoding(raw: bytes) -> str | None:
     for mark, encoding in _MARKED:
         if raw.startswith(mark):
             return encoding

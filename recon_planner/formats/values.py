@@ -9,7 +9,7 @@ from recon_planner.model.limits import MAX_DEPTH
 
 TOO_DEEP = f"is nested more than {MAX_DEPTH} levels deep, which no field needs; check the brackets"
 
-_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,14}")
 _DECIMAL = re.compile(r"-?[0-9]+\.[0-9]+")
 
 
@@ -19,7 +19,7 @@ def number_or_text(typed: str) -> int | float | str:
     The model turns text into a number, or a number into text, as each field needs. So `007` and
     `1.10` survive as ids, and are 7 and 1.1 as rewards, without the reader knowing any field.
     """
-    if _WHOLE.fullmatch(typed):
+    if _INTEGER.fullmatch(typed):
         return int(typed)
     if _DECIMAL.fullmatch(typed) and repr(number := float(typed)) == typed:
         return number

@@ -34,14 +34,14 @@ _PASTED = (
     ("^```", "remove the ``` lines"),
 )
 _VALUES_PER_CHARACTER = 10
-_VALUES_TO_SPARE = 100_000
-_LONGEST_SEARCHED = 5_000_000  # For a line. More would hold an error back for many seconds.
+_BASE_VALUES = 100_000
+_MAX_SEARCHED_LENGTH = 5_000_000  # More would delay an error's line number by many seconds.
 
 
-def parse_yaml(text: str, source: str, longest: Mapping[str, int] | None = None) -> object:
-    """The one document in the text, or `None`. `longest` limits lists, by their key."""
+def parse_yaml(text: str, source: str, max_lengths: Mapping[str, int] | None = None) -> object:
+    """The one document in the text, or `None`. `max_lengths` limits lists, by their key."""
     try:
-        data = _Builder(text, source, longest or {}).document()
+        data = _Builder(text, source, max_lengths or {}).document()
     except yaml.MarkedYAMLError as error:
         raise InputError(_syntax_error(error, text, source)) from None
     except (yaml.YAMLError, UnicodeError):
@@ -59,21 +59,21 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> str:
         cause += f" {error.context} that begins on line {error.context_mark.line + 1}"
     remedy = "check the indentation, brackets and quotes"
     nearby = "\n".join(text.split("\n")[max(line - 1, 0) : line + 1])
-    for symptom, cure in _PASTED:
-        if re.search(symptom, nearby, re.MULTILINE):
-            remedy = cure
+    for pattern, advice in _PASTED:
+        if re.search(pattern, nearby, re.MULTILINE):
+            remedy = advice
     return f"{source}:{line + 1}: is not valid YAML: {cause}; {remedy}"
 
 
 class _Builder:
     """Builds data from the parser's events, counting an alias as all that it stands for."""
 
-    def __init__(self, text: str, source: str, longest: Mapping[str, int]) -> None:
+    def __init__(self, text: str, source: str, max_lengths: Mapping[str, int]) -> None:
         self._events: Iterator[Any] = iter(_Parser(text).get_event, None)
-        self._source, self._longest = source, longest
+        self._source, self._max_lengths = source, max_lengths
         self._anchors: dict[str, tuple[object, int]] = {}
         self._values = 0
-        self._most_values = _VALUES_TO_SPARE + _VALUES_PER_CHARACTER * len(text)
+        self._max_values = _BASE_VALUES + _VALUES_PER_CHARACTER * len(text)
 
     def document(self) -> object:
         data = None
@@ -111,11 +111,11 @@ class _Builder:
         return value
 
     def _list(self, start: Any, depth: int, key: str) -> list[object]:
-        most = self._longest.get(key)
-        events = itertools.islice(self._until_closed(), most and most + 1)
+        limit = self._max_lengths.get(key)
+        events = itertools.islice(self._until_closed(), limit and limit + 1)
         items = [self._value(event, depth) for event in events]
-        if most and len(items) > most:
-            raise self._error(start, f"{key}: {too_many(most)}")
+        if limit and len(items) > limit:
+            raise self._error(start, f"{key}: {too_many(limit)}")
         return items
 
     def _until_closed(self) -> Iterator[Any]:
@@ -129,9 +129,9 @@ class _Builder:
             )
         value, size = self._anchors[event.anchor]
         self._values += size
-        if self._values > self._most_values:
+        if self._values > self._max_values:
             raise self._error(
-                event, f"aliases expand to over {self._most_values:,} values; nest fewer of them"
+                event, f"aliases expand to over {self._max_values:,} values; nest fewer of them"
             )
         return value
 
@@ -170,7 +170,7 @@ def line_finder(text: str) -> LineFinder:
     roots: list[Any] = []
 
     def line_of(path: FieldPath) -> int | None:
-        if len(text) > _LONGEST_SEARCHED:
+        if len(text) > _MAX_SEARCHED_LENGTH:
             return None
         if not roots:
             try:
@@ -178,8 +178,8 @@ def line_finder(text: str) -> LineFinder:
             except (yaml.YAMLError, UnicodeError):  # Not quite all JSON is YAML.
                 roots.append(None)
         node, line = roots[0], None
-        for step in path:
-            label, node = _children(node).get(step, (None, None))
+        for key in path:
+            label, node = _children(node).get(key, (None, None))
             if label is None:
                 break
             line = label.start_mark.line + 1

@@ -3,7 +3,7 @@
 import html
 from collections.abc import Iterable, Sequence
 
-from recon_planner.formats.export.names import xml_text
+from recon_planner.formats.export.escaping import xml_text
 
 
 class Html(str):

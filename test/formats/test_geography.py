@@ -6,7 +6,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from source_files import EAST, NORTH
 
-from recon_planner.formats.geography import Frame
+from recon_planner.formats.geography import LocalFrame
 from recon_planner.model import Origin
 
 
@@ -20,27 +20,27 @@ def on_the_ellipsoid(lat, lon):
 
 
 def test_x_is_east_y_is_north_and_z_is_above_the_origin():
-    frame = Frame(Origin(lat=0, lon=30, alt=100))
+    frame = LocalFrame(Origin(lat=0, lon=30, alt=100))
     assert frame.to_local(0, 30.001, 130) == pytest.approx((EAST, 0, 30), abs=1e-4)
     assert frame.to_local(0.001, 30) == pytest.approx((0, NORTH, 0), abs=1e-4)
     assert frame.to_geographic(0, 0, 5) == pytest.approx((0, 30, 105))
 
 
 def test_yaw_turns_the_x_axis_from_east_towards_north():
-    frame = Frame(Origin(lat=0, lon=30, yaw=math.pi / 2))
+    frame = LocalFrame(Origin(lat=0, lon=30, yaw=math.pi / 2))
     assert frame.to_local(0.001, 30) == pytest.approx((NORTH, 0, 0), abs=1e-4)
     assert frame.to_local(0, 30.001) == pytest.approx((0, -EAST, 0), abs=1e-4)
 
 
 def test_the_antimeridian_is_no_gap():
-    frame = Frame(Origin(lat=0, lon=179.9995))
+    frame = LocalFrame(Origin(lat=0, lon=179.9995))
     assert frame.to_local(0, -179.9995) == pytest.approx((EAST, 0, 0), abs=1e-4)
     assert frame.to_geographic(EAST, 0)[1] == pytest.approx(-179.9995, abs=1e-8)
 
 
 @pytest.mark.parametrize("shape", [(0,), (1,), (2, 3)])
 def test_arrays_keep_their_shape(shape):
-    columns = Frame(Origin(lat=0, lon=30)).to_local(np.zeros(shape), np.full(shape, 30.001))
+    columns = LocalFrame(Origin(lat=0, lon=30)).to_local(np.zeros(shape), np.full(shape, 30.001))
     np.testing.assert_allclose(columns, [np.full(shape, v) for v in (EAST, 0, 0)], atol=1e-4)
 
 
@@ -52,7 +52,7 @@ def test_arrays_keep_their_shape(shape):
 @example(89.9, 0, 0, 5e4, math.pi / 2)
 @example(90, 0, 1, 5e4, 2)
 def test_there_and_back_within_a_centimetre(lat, lon, yaw, metres, angle):
-    frame = Frame(Origin(lat=lat, lon=lon, alt=7, yaw=yaw))
+    frame = LocalFrame(Origin(lat=lat, lon=lon, alt=7, yaw=yaw))
     start = metres * math.cos(angle), metres * math.sin(angle), 12
     there = frame.to_geographic(*start)
     assert math.dist(frame.to_local(*there), start) < 0.01

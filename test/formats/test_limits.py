@@ -9,7 +9,7 @@ from source_files import FLEET, HOME, ORIGIN, features, gpx, item, kml, placemar
 
 from recon_planner import InputError, Mission, load_mission
 from recon_planner.formats import parse_mission
-from recon_planner.formats.importers import read_source
+from recon_planner.formats.importers import import_file
 from recon_planner.model import limits
 
 NEVER_READ = "} ] <<< \t@"
@@ -57,14 +57,14 @@ def test_a_size_on_the_wrong_line_is_an_input_error(tmp_path):
 def test_a_large_file_is_refused_unread_and_so_is_a_large_member(tmp_path):
     with (path := tmp_path / "f").open("wb") as stream:
         stream.truncate(limits.MAX_BYTES + 1)
-    for read in (load_mission, read_source):
+    for read in (load_mission, import_file):
         with pytest.raises(InputError, match="is larger than 64,000,000 bytes"):
             read(path)
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("doc.kml", "<kml/>")
         archive.infolist()[0].file_size = limits.MAX_BYTES + 1
     with pytest.raises(InputError, match="has over 64,000,000 bytes when unpacked"):
-        read_source(path)
+        import_file(path)
 
 
 TOO_MUCH = {

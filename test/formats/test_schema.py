@@ -10,7 +10,7 @@ from random_missions import random_mission
 from recon_planner import InputError
 from recon_planner.cli.main import main
 from recon_planner.formats import parse_mission
-from recon_planner.formats.schema import PUBLISHED, mission_schema
+from recon_planner.formats.schema import SCHEMA_PATH, mission_schema
 
 ROOT = Path(__file__).parents[2]
 VALIDATOR = Draft7Validator(mission_schema())
@@ -28,8 +28,8 @@ def test_the_published_schema_is_the_one_that_the_command_prints(capsys):
     Draft7Validator.check_schema(VALIDATOR.schema)
     with pytest.raises(SystemExit, match="0"):
         main(["schema"])
-    is_in_step = capsys.readouterr().out == PUBLISHED.read_text(encoding="utf-8")
-    assert is_in_step, f"run: recon-planner schema -o {PUBLISHED}"
+    is_in_step = capsys.readouterr().out == SCHEMA_PATH.read_text(encoding="utf-8")
+    assert is_in_step, f"run: recon-planner schema -o {SCHEMA_PATH}"
 
 
 @pytest.mark.parametrize("path", MISSIONS, ids=lambda path: path.name)

@@ -6,7 +6,7 @@ times the angle), and 110.5743 m to the north (the same times 1 − e²).
 
 import json
 
-from recon_planner.formats.importers import parse_source
+from recon_planner.formats.importers import import_bytes
 
 EAST, NORTH = 111.3195, 110.5743
 ORIGIN = "origin: {lat: 0, lon: 30, alt: 100}\n"
@@ -17,7 +17,7 @@ SQUARE = [(-0.002, 29.998), (-0.002, 30.002), (0.002, 30.002), (0.002, 29.998)]
 
 def features(content):
     raw = content if isinstance(content, bytes) else content.encode()
-    return parse_source(raw, "f").features
+    return import_bytes(raw, "f").features
 
 
 def points(content):

@@ -7,13 +7,7 @@ Moukrim differ only in their semicolons.
 import re
 from pathlib import Path
 
-from recon_planner.formats.benchmarks.common import (
-    Choices,
-    Row,
-    refuse_too_many,
-    rows_of,
-    to_mission,
-)
+from recon_planner.formats.benchmarks.common import Overrides, Row, rows_of, to_mission
 from recon_planner.model import InputError, Mission
 
 _HEADER = ("n", "m", "tmax")
@@ -24,12 +18,12 @@ def recognises(text: str) -> bool:
     return bool(re.match(r"[\s;]*n[\s;]+\d", text, re.IGNORECASE))
 
 
-def read(text: str, source: str, choices: Choices) -> Mission:
+def read(text: str, source: str, overrides: Overrides) -> Mission:
     """Routes run from the first point to the last, and are at most `tmax` long."""
-    choices.allow_only(["vehicles"], source, "a Chao or Dang file")
+    overrides.allow_only(["vehicles"], source, "a Chao or Dang file")
     first = next(lines := rows_of(text, source))
     if len(first.cells) == 2:
-        refuse_too_many(first.whole(1), first)
+        first.check_point_count(1)
     rows = [first, *lines]
     if len(rows) < len(_HEADER) + 2:
         raise InputError(f"{source}: ends early; it needs n, m, tmax, a start and an end point")
@@ -47,7 +41,7 @@ def read(text: str, source: str, choices: Choices) -> Mission:
     for depot, row in ((start, points[0]), (end, points[-1])):
         if depot.pop("reward"):
             raise row.error("the first and last points are depots, which earn nothing; score it 0")
-    vehicles = choices.fleet(
+    vehicles = overrides.fleet(
         source, fleet.whole(1), start=start["id"], end=end["id"], max_distance=limit.number(1)
     )
     data = {"name": Path(source).stem, "depots": [start, end], "pois": pois, "vehicles": vehicles}

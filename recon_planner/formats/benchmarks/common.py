@@ -1,4 +1,4 @@
-"""What the readers of benchmark files share: rows of numbers, and the caller's choices."""
+"""What the readers of benchmark files share: rows of numbers, and the caller's overrides."""
 
 import math
 import re
@@ -13,21 +13,21 @@ _MAX_VEHICLES = MAX_ENTRIES["vehicles"]
 _CELL = re.compile(r"[^\s;]+")
 
 
-class Choices(NamedTuple):
-    """What a benchmark file leaves to the caller. `None` is not chosen."""
+class Overrides(NamedTuple):
+    """What a benchmark file leaves to the caller. `None` is not given."""
 
     vehicles: int | None
     depots: Sequence[int | str] | None
     range: float | None
 
     def allow_only(self, names: Collection[str], source: str, kind: str) -> None:
-        """Refuse any other choice, which this kind of file would ignore."""
+        """Refuse any other override, which this kind of file would ignore."""
         for name, value in self._asdict().items():
             if value is not None and name not in names:
                 raise InputError(f"{source}: --{name} does not apply to {kind}; leave it out")
 
     def fleet(self, source: str, default: int, **fields: object) -> list[dict[str, object]]:
-        """Like vehicles `v1`, `v2` and so on."""
+        """Identical vehicles `v1`, `v2` and so on."""
         size = default if self.vehicles is None else self.vehicles
         if not hasattr(size, "__index__") or not 1 <= size <= _MAX_VEHICLES:
             raise InputError(
@@ -49,7 +49,7 @@ class Row(NamedTuple):
         return InputError(f"{self.source}:{self.line}: {message}")
 
     def expect(self, count: int, layout: str) -> None:
-        """Refuse a row that has not `count` cells."""
+        """Refuse a row that does not have `count` cells."""
         if len(self.cells) != count:
             raise self.error(f"has {len(self.cells)} values, not {count}; write `{layout}`")
 
@@ -69,18 +69,17 @@ class Row(NamedTuple):
             raise self.error(f"'{self.cells[column]}' is not a whole number; write it like 12")
         return int(value)
 
+    def check_point_count(self, column: int) -> None:
+        """Refuse a file by the number of points that it declares, before they are read."""
+        if self.whole(column) > MAX_ENTRIES["pois"] + 2:
+            raise self.error(too_many(MAX_ENTRIES["pois"], "POIs"))
+
 
 def rows_of(text: str, source: str = "") -> Iterator[Row]:
     """The rows of a file."""
     for k, line in enumerate(text.split("\n")):
         if cells := _CELL.findall(line):
             yield Row(source, k + 1, cells)
-
-
-def refuse_too_many(points: int, row: Row) -> None:
-    """Go by the count that a file announces, before its points are read."""
-    if points > MAX_ENTRIES["pois"] + 2:
-        raise row.error(too_many(MAX_ENTRIES["pois"], "POIs"))
 
 
 def to_mission(data: Mapping[str, object], source: str, **rows: Sequence[Row]) -> Mission:

@@ -48,7 +48,7 @@ def unpack(rows: Sequence[Row], layout: str, size: int) -> NDArray[np.float64]:
     return table
 
 
-def lay_flat(table: NDArray[np.float64]) -> NDArray[np.float64]:
+def embed_in_plane(table: NDArray[np.float64]) -> NDArray[np.float64]:
     """Points of a plane whose distances resemble the table's, by classical scaling."""
     squared = table**2
     centred = squared - squared.mean(axis=0) - squared.mean(axis=1)[:, None] + squared.mean()

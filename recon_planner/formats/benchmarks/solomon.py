@@ -7,13 +7,7 @@ Two header lines, the first with the number of POIs in third place. Then, from t
 import re
 from pathlib import Path
 
-from recon_planner.formats.benchmarks.common import (
-    Choices,
-    Row,
-    refuse_too_many,
-    rows_of,
-    to_mission,
-)
+from recon_planner.formats.benchmarks.common import Overrides, Row, rows_of, to_mission
 from recon_planner.model import InputError, Mission
 
 _LAYOUT = "id x y dwell score f a [a numbers] open close"
@@ -25,31 +19,35 @@ def recognises(text: str) -> bool:
     return bool(re.match(r"[\s;]*\d+(?:(?:[^\S\n]|;)+\d+){3}(?:[^\S\n]|;)*\n", text))
 
 
-def read(text: str, source: str, choices: Choices) -> Mission:
+def read(text: str, source: str, overrides: Overrides) -> Mission:
     """Routes return to the depot by the time that it closes. Legs are rounded down to 0.1."""
-    choices.allow_only(["vehicles"], source, "a Solomon file")
+    overrides.allow_only(["vehicles"], source, "a Solomon file")
     header = next(lines := rows_of(text, source))
-    refuse_too_many(header.whole(2), header)
+    header.check_point_count(2)
     rows = list(lines)
     if len(rows) < 2:
         raise InputError(f"{source}: ends early; it needs two header lines and a depot")
-    _, home, *points = rows
+    _, depot_row, *points = rows
     if header.whole(2) != len(points):
         raise header.error(
             f"announces {header.whole(2)} points after the depot, but {len(points)} follow; "
             "correct the count or restore the rest"
         )
-    depot = _point(home)
-    if home.number(3) or home.number(4) or home.number(-2):
-        raise home.error("the first point is the depot; give it a dwell, score and opening of 0")
+    depot = _point(depot_row)
+    if depot_row.number(3) or depot_row.number(4) or depot_row.number(-2):
+        raise depot_row.error(
+            "the first point is the depot; give it a dwell, score and opening of 0"
+        )
     data = {
         "name": Path(source).stem,
         "distance_rule": "tenths",
         "depots": [{"id": depot["id"], "position": depot["position"]}],
         "pois": [_point(row) for row in points],
-        "vehicles": choices.fleet(source, 1, start=depot["id"], max_duration=home.number(-1)),
+        "vehicles": overrides.fleet(
+            source, 1, start=depot["id"], max_duration=depot_row.number(-1)
+        ),
     }
-    return to_mission(data, source, depots=[home], pois=points)
+    return to_mission(data, source, depots=[depot_row], pois=points)
 
 
 def _point(row: Row) -> dict[str, object]:

@@ -4,13 +4,7 @@ import math
 import re
 from pathlib import Path
 
-from recon_planner.formats.benchmarks.common import (
-    Choices,
-    Row,
-    refuse_too_many,
-    rows_of,
-    to_mission,
-)
+from recon_planner.formats.benchmarks.common import Overrides, Row, rows_of, to_mission
 from recon_planner.model import InputError, Mission
 
 _RULES = {
@@ -32,20 +26,20 @@ _KEYWORDS = (
     "DISPLAY_DATA_TYPE",
 )
 _SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
-_LONGEST_HEAD = 1_000_000
+_MAX_HEADER_LENGTH = 1_000_000
 
 
 def recognises(text: str) -> bool:
     """Whether a line gives a keyword that every TSPLIB file has, and no mission."""
     keyword = r"^[^\S\n]*(?:DIMENSION|EDGE_WEIGHT_TYPE)[^\S\n]*:"
     ours = r"^[^\S\n]*(?:depots|vehicles)[^\S\n]*:"
-    found = re.search(keyword, text[:_LONGEST_HEAD], re.MULTILINE | re.IGNORECASE)
+    found = re.search(keyword, text[:_MAX_HEADER_LENGTH], re.MULTILINE | re.IGNORECASE)
     return bool(found) and not re.search(ours, text, re.MULTILINE)
 
 
-def read(text: str, source: str, choices: Choices) -> Mission:
-    """Visit every node at least cost: one tour from the first node, unless `choices` say more."""
-    file = _Parts(text, source)
+def read(text: str, source: str, overrides: Overrides) -> Mission:
+    """Visit every node at least cost: by default, in one tour from the first node."""
+    file = _Sections(text, source)
     kind = file.choice("EDGE_WEIGHT_TYPE", tuple(_RULES))
     size = file.keyword("DIMENSION").whole(0)
     if size == 0:
@@ -61,19 +55,19 @@ def read(text: str, source: str, choices: Choices) -> Mission:
     else:
         positions = file.positions("NODE_COORD_SECTION", size, 3 if kind == "EUC_3D" else 2)
 
-    depots = _depots(choices, list(positions), source)
+    depots = _depots(overrides, list(positions), source)
     # In a plain tour the depot must not refuel, or a rounded detour through it could be shorter.
-    refuel = {} if choices.depots is None and choices.range is None else {"refuel": True}
+    refuel = {} if overrides.depots is None and overrides.range is None else {"refuel": True}
     data["depots"] = [{"id": node, "position": positions.pop(node), **refuel} for node in depots]
     data["pois"] = [{"id": node, "position": at} for node, at in positions.items()]
-    if choices.range is not None and not 0 < choices.range < math.inf:
-        raise InputError(f"{source}: --range must be a number above 0, but is {choices.range}")
-    fuel = {} if choices.range is None else {"range": choices.range}
-    data["vehicles"] = choices.fleet(source, 1, start=depots, end=depots, **fuel)
+    if overrides.range is not None and not 0 < overrides.range < math.inf:
+        raise InputError(f"{source}: --range must be a number above 0, but is {overrides.range}")
+    fuel = {} if overrides.range is None else {"range": overrides.range}
+    data["vehicles"] = overrides.fleet(source, 1, start=depots, end=depots, **fuel)
     return to_mission(data, source)
 
 
-class _Parts:
+class _Sections:
     """A file's keywords, each as the row of its value, and its sections."""
 
     def __init__(self, text: str, source: str) -> None:
@@ -110,7 +104,7 @@ class _Parts:
         if key == "TYPE":
             self.choice(key, ("TSP",))
         if key == "DIMENSION" and value.cells:
-            refuse_too_many(value.whole(0), value)
+            value.check_point_count(0)
         return None
 
     def keyword(self, key: str) -> Row:
@@ -144,7 +138,7 @@ class _Parts:
         return found
 
 
-def _explicit(file: _Parts, size: int) -> tuple[dict[str, list[float]], list[dict[str, object]]]:
+def _explicit(file: _Sections, size: int) -> tuple[dict[str, list[float]], list[dict[str, object]]]:
     """Positions to draw the nodes at, and a link between every two."""
     from recon_planner.formats.benchmarks import matrix
 
@@ -157,7 +151,7 @@ def _explicit(file: _Parts, size: int) -> tuple[dict[str, list[float]], list[dic
         if positions.keys() != set(nodes):
             raise file.section(drawn[0])[0].error(f"number the nodes of {drawn[0]} 1 to {size}")
     else:
-        positions = dict(zip(nodes, matrix.lay_flat(table).tolist(), strict=True))
+        positions = dict(zip(nodes, matrix.embed_in_plane(table).tolist(), strict=True))
     lengths = table.tolist()
     return {node: positions[node] for node in nodes}, [
         {"from": nodes[i], "to": nodes[j], "distance": lengths[i][j]}
@@ -166,10 +160,10 @@ def _explicit(file: _Parts, size: int) -> tuple[dict[str, list[float]], list[dic
     ]
 
 
-def _depots(choices: Choices, nodes: list[str], source: str) -> list[str]:
-    if choices.depots is None:
+def _depots(overrides: Overrides, nodes: list[str], source: str) -> list[str]:
+    if overrides.depots is None:
         return ["1" if "1" in nodes else nodes[0]]
-    listed = choices.depots.split(",") if isinstance(choices.depots, str) else choices.depots
+    listed = overrides.depots.split(",") if isinstance(overrides.depots, str) else overrides.depots
     chosen = [str(node).strip() for node in listed]
     if not chosen:
         raise InputError(f"{source}: --depots is empty; list node numbers, such as 1,5,9")

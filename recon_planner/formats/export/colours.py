@@ -1,6 +1,6 @@
 """The colour of each route, the same in every picture and file."""
 
-# Okabe and Ito's colours without their faint yellow.
+# Okabe and Ito's colours, which colour-blind readers can tell apart, without the faint yellow.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 
 

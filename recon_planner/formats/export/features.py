@@ -1,4 +1,4 @@
-"""The things on a map of a plan, for GeoJSON and KML alike."""
+"""The map features of a plan, shared by the GeoJSON and KML writers."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -13,92 +13,94 @@ from shapely.geometry.polygon import orient
 
 from recon_planner.formats.export.colours import route_colour
 from recon_planner.formats.export.fences import outline
-from recon_planner.formats.export.flight_path import Course, Position
-from recon_planner.formats.geography import Frame
+from recon_planner.formats.export.vehicle_path import Position, VehiclePath
+from recon_planner.formats.geography import LocalFrame
 from recon_planner.model import Mission, Plan
 
 
 @dataclass(frozen=True)
-class Feature:
+class MapFeature:
     """Something with a name and a shape."""
 
     kind: str
     name: str
     parts: tuple[BaseGeometry, ...]
     """In longitude, latitude and metres above sea level. Several if the antimeridian cuts it."""
-    facts: dict[str, Any]
+    properties: dict[str, Any]
     colour: str | None = None
     airborne: bool = False
 
 
 def features_of(
-    mission: Mission, plan: Plan, courses: Sequence[Course], frame: Frame
-) -> Iterator[Feature]:
-    """Routes as they are flown, then places, threats, zones, the station and links."""
+    mission: Mission, plan: Plan, paths: Sequence[VehiclePath], frame: LocalFrame
+) -> Iterator[MapFeature]:
+    """Routes as they are flown, then places, threats, zones, the ground station and links."""
 
-    def feature(kind: str, name: str, shape: Any, facts: dict[str, Any], *style: Any) -> Feature:
-        stated = {key: value for key, value in facts.items() if value is not None}
-        return Feature(kind, name, _on_earth(shape, frame), stated, *style)
+    def feature(
+        kind: str, name: str, shape: Any, properties: dict[str, Any], *style: Any
+    ) -> MapFeature:
+        stated = {key: value for key, value in properties.items() if value is not None}
+        return MapFeature(kind, name, _in_degrees(shape, frame), stated, *style)
 
-    for k, course in enumerate(courses):
-        route = course.route
-        facts = route.model_dump(exclude={"vehicle", "stops"})
-        facts |= {"start": route.stops[0].departure, "end": route.stops[-1].arrival}
-        facts["pois"] = list(route.pois)
-        shape = _through(course.path)
-        yield feature("route", route.vehicle, shape, facts, route_colour(k), course.flies)
+    for k, path in enumerate(paths):
+        route = path.route
+        properties = route.model_dump(exclude={"vehicle", "stops"})
+        properties |= {"start": route.stops[0].departure, "end": route.stops[-1].arrival}
+        properties["pois"] = list(route.pois)
+        shape = _geometry(path.polyline)
+        yield feature("route", route.vehicle, shape, properties, route_colour(k), path.flies)
     for depot in mission.depots:
-        yield feature("depot", depot.id, _through([depot.position]), {"refuel": depot.refuel})
-    outcomes = _outcomes(plan)
+        yield feature("depot", depot.id, _geometry([depot.position]), {"refuel": depot.refuel})
+    results = _poi_results(plan)
     for poi in mission.pois:
-        facts = poi.model_dump(include={"reward", "dwell", "sensor", "group"})
-        facts |= {"served": False} | outcomes[poi.id]
-        yield feature("poi", poi.id, _through([poi.position, *poi.line]), facts)
+        properties = poi.model_dump(include={"reward", "dwell", "sensor", "group"})
+        properties |= {"served": False} | results[poi.id]
+        yield feature("poi", poi.id, _geometry([poi.position, *poi.line]), properties)
     for threat in mission.threats:
-        facts = {"strength": threat.strength}
-        yield feature("threat", threat.id, _through([threat.position]), facts)
+        properties = {"strength": threat.strength}
+        yield feature("threat", threat.id, _geometry([threat.position]), properties)
     for kind, zones in (("keep_out", mission.keep_out), ("keep_in", mission.keep_in)):
         for zone in zones:
             yield feature(kind, zone.id, outline(zone), {})
     if radio := mission.radio:
-        facts = radio.model_dump(exclude={"station"})
-        yield feature("station", "radio station", _through([radio.station]), facts)
+        properties = radio.model_dump(exclude={"station"})
+        yield feature("station", "radio station", _geometry([radio.station]), properties)
     at = {place.id: place.position for place in mission.places}
     for link in mission.links or ():
-        facts = link.model_dump(by_alias=True)
-        shape = _through([at[link.from_], at[link.to]])
-        yield feature("link", f"{link.from_} – {link.to}", shape, facts)
+        properties = link.model_dump(by_alias=True)
+        shape = _geometry([at[link.from_], at[link.to]])
+        yield feature("link", f"{link.from_} – {link.to}", shape, properties)
 
 
-def _outcomes(plan: Plan) -> dict[str, dict[str, Any]]:
-    outcomes: dict[str, dict[str, Any]] = defaultdict(dict)
+def _poi_results(plan: Plan) -> dict[str, dict[str, Any]]:
+    results: dict[str, dict[str, Any]] = defaultdict(dict)
     for route in plan.routes:
         for stop in route.stops:
             if stop.kind == "poi" and stop.id:
-                facts = outcomes[stop.id]
-                facts["served"] = True
-                facts.setdefault("vehicles", []).append(route.vehicle)
-                facts.setdefault("arrivals", []).append(stop.arrival)
+                properties = results[stop.id]
+                properties["served"] = True
+                properties.setdefault("vehicles", []).append(route.vehicle)
+                properties.setdefault("arrivals", []).append(stop.arrival)
     for skipped in plan.skipped:
-        outcomes[skipped.id]["reason"] = skipped.reason
+        results[skipped.id]["reason"] = skipped.reason
     for delivery in plan.deliveries:
-        outcomes[delivery.id]["delivery_chance"] = delivery.chance
-    return outcomes
+        results[delivery.id]["delivery_chance"] = delivery.chance
+    return results
 
 
-def _through(points: Sequence[Position]) -> BaseGeometry:
+def _geometry(points: Sequence[Position]) -> BaseGeometry:
     return shapely.LineString(points) if len(points) > 1 else shapely.Point(points[0])
 
 
-def _on_earth(shape: BaseGeometry, frame: Frame) -> tuple[BaseGeometry, ...]:
-    def unbroken(points: Any) -> Any:
+def _in_degrees(shape: BaseGeometry, frame: LocalFrame) -> tuple[BaseGeometry, ...]:
+    def unwrapped(points: Any) -> Any:
         """Longitudes run on past 180, so that the shape stays in one piece."""
         lat, lon, alt = frame.to_geographic(*points.T)
         lon = lon + 360 * np.round((frame.origin.lon - lon) / 360)
         columns = (lon.round(8), lat.round(8), alt.round(3))
         return np.column_stack(columns[: points.shape[1]])
 
-    whole = shapely.transform(shape, unbroken, include_z=shape.has_z)
+    whole = shapely.transform(shape, unwrapped, include_z=shape.has_z)
     west, _, east, _ = whole.bounds
     if west >= -180 and east <= 180:
         parts = [whole]
@@ -109,7 +111,7 @@ def _on_earth(shape: BaseGeometry, frame: Frame) -> tuple[BaseGeometry, ...]:
     else:
         whole = shapely.make_valid(whole)  # Around a pole, it crosses itself.
         world = shapely.box(-180, -90, 180, 90)
-        cuts = [translate(whole, turn).intersection(world) for turn in (0, -360, 360)]
+        cuts = [translate(whole, shift).intersection(world) for shift in (0, -360, 360)]
         parts = [part for part in shapely.get_parts(cuts) if part.area]
     return tuple(orient(part) if isinstance(part, shapely.Polygon) else part for part in parts)
 

@@ -21,7 +21,7 @@ class Fence:
     points: tuple[tuple[float, float], ...]
     radius: float | None = None
 
-    def gap_to(self, path: shapely.Geometry) -> float:
+    def distance_to(self, path: shapely.Geometry) -> float:
         """The metres between the fence and a path that keeps to it."""
         if self.radius is None:
             return float(shapely.LinearRing(self.points).distance(path))
@@ -34,8 +34,8 @@ class Fence:
 def outline(zone: Zone) -> Polygon:
     """The zone's shape. A circle becomes the polygon that just contains it."""
     if zone.centre and zone.radius:
-        reach = zone.radius / math.cos(math.pi / _CORNERS)
-        return shapely.Point(zone.centre).buffer(reach, quad_segs=_CORNERS // 4)
+        outer_radius = zone.radius / math.cos(math.pi / _CORNERS)
+        return shapely.Point(zone.centre).buffer(outer_radius, quad_segs=_CORNERS // 4)
     return Polygon(zone.polygon, zone.holes)
 
 
@@ -45,7 +45,7 @@ def ground_track(route: Route) -> shapely.LineString:
 
 
 def fences_for(mission: Mission, route: Route) -> list[Fence]:
-    """Fences around the ground that a vehicle may reach from its route.
+    """Fences around the area that a vehicle may reach from its route.
 
     There is at most one inclusion, because autopilots disagree on what several mean.
     """

@@ -4,21 +4,16 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from recon_planner.formats.export import ground_station
+from recon_planner.formats.export.escaping import file_stems
 from recon_planner.formats.export.features import features_of
 from recon_planner.formats.export.fences import fences_for
-from recon_planner.formats.export.flight_path import Course, Heights, course_of
-from recon_planner.formats.export.ground_station import (
-    AUTOPILOTS,
-    fence_list,
-    qgc_plan,
-    waypoint_list,
-)
-from recon_planner.formats.export.items import flights_of
-from recon_planner.formats.export.maps import geojson, kml
-from recon_planner.formats.export.names import file_stems
-from recon_planner.formats.export.sheet import stops_csv
-from recon_planner.formats.export.warnings import fleet_cautions, vehicle_cautions
-from recon_planner.formats.geography import Frame
+from recon_planner.formats.export.geojson_kml import geojson, kml
+from recon_planner.formats.export.mission_items import item_lists_of
+from recon_planner.formats.export.stops_csv import stops_csv
+from recon_planner.formats.export.vehicle_path import Heights, VehiclePath, vehicle_path
+from recon_planner.formats.export.warnings import fleet_warnings, vehicle_warnings
+from recon_planner.formats.geography import LocalFrame
 from recon_planner.model import InputError, Mission, Plan
 from recon_planner.model.errors import suggestion
 
@@ -26,11 +21,11 @@ FORMATS = ("plan", "wpl", "geojson", "kml", "csv")
 
 _ALTITUDES = (1.0, 10_000.0)
 _MAX_ITEMS = 65_534  # MAVLink counts items in 16 bits, and home is one.
-_FARTHEST = 2_000_000.0  # Metres from the origin at which lengths are 2 % out.
+_MAX_DISTANCE = 2_000_000.0  # Metres from the origin at which lengths are 2 % out.
 
 
 @dataclass(frozen=True)
-class Choices:
+class ExportOptions:
     """What to export, and how. Raises an `InputError` that names the option."""
 
     formats: tuple[str, ...]
@@ -41,7 +36,7 @@ class Choices:
     def __post_init__(self) -> None:
         for option, given, known in (
             ("--format", self.formats, FORMATS),
-            ("--autopilot", [self.autopilot], AUTOPILOTS),
+            ("--autopilot", [self.autopilot], ground_station.AUTOPILOTS),
         ):
             for name in given:
                 if name not in known:
@@ -53,9 +48,9 @@ class Choices:
                 f"but is {self.heights.cruise:g}"
             )
 
-    def splits(self, course: Course) -> bool:
+    def splits(self, path: VehiclePath) -> bool:
         """Whether each sortie gets its own file. PX4 refuses a mission with a second take-off."""
-        return self.sorties or (self.autopilot == "px4" and course.flies)
+        return self.sorties or (self.autopilot == "px4" and path.flies)
 
 
 @dataclass
@@ -66,16 +61,16 @@ class Export:
     """By file name."""
     purposes: dict[str, str] = field(default_factory=dict)
     """What each is, in a few words."""
-    cautions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def add(self, name: str, purpose: str, text: str) -> None:
         """Add one file."""
         self.texts[name], self.purposes[name] = text, purpose
 
 
-def refuse_unplaced(mission: Mission, choices: Choices, source: str) -> None:
+def require_origin(mission: Mission, options: ExportOptions, source: str) -> None:
     """Raise an `InputError` if a chosen format needs a place on the Earth, and there is none."""
-    if set(choices.formats) == {"csv"} and mission.origin is None:
+    if set(options.formats) == {"csv"} and mission.origin is None:
         return
     if mission.origin is None:
         raise InputError(
@@ -84,75 +79,78 @@ def refuse_unplaced(mission: Mission, choices: Choices, source: str) -> None:
             "or export only `--format csv`"
         )
     for place in mission.places:
-        if (metres := math.hypot(*place.position[:2])) > _FARTHEST:
+        if (metres := math.hypot(*place.position[:2])) > _MAX_DISTANCE:
             raise InputError(
                 f"{source}: '{place.id}': is {metres / 1000:.0f} km from the origin, where a flat "
                 "frame no longer fits the Earth; give positions in metres from a nearby `origin`"
             )
 
 
-def export_of(mission: Mission, plan: Plan, choices: Choices) -> Export:
+def build_export(mission: Mission, plan: Plan, options: ExportOptions) -> Export:
     """The files for a plan that has passed the checker."""
-    export, formats = Export(), choices.formats
-    frame = Frame(mission.origin) if mission.origin else None
+    export, formats = Export(), options.formats
+    frame = LocalFrame(mission.origin) if mission.origin else None
     routes = [route for route in plan.routes if route.stops]
     # With no frame there is only the table, which then states the planned heights alone.
-    heights = choices.heights if frame else Heights(0.0, above_pois=True)
-    courses = [course_of(mission, route, heights) for route in routes]
+    heights = options.heights if frame else Heights(0.0, above_pois=True)
+    paths = [vehicle_path(mission, route, heights) for route in routes]
     if frame and {"plan", "wpl"} & set(formats):
-        export.cautions += fleet_cautions(mission, plan, courses, choices.heights)
+        export.warnings += fleet_warnings(mission, plan, paths, options.heights)
         stems = file_stems([vehicle.id for vehicle in mission.vehicles])
-        for course in courses:
-            _add_vehicle(export, mission, course, frame, choices, stems[course.vehicle.id])
-        export.cautions += _idle(mission, courses)
+        for path in paths:
+            _add_vehicle(export, mission, path, frame, options, stems[path.vehicle.id])
+        export.warnings += _idle_warnings(mission, paths)
     if frame and {"geojson", "kml"} & set(formats):
-        features = list(features_of(mission, plan, courses, frame))
+        features = list(features_of(mission, plan, paths, frame))
         if "geojson" in formats:
             export.add("routes.geojson", "the map, for a GIS", geojson(mission.name, features))
         if "kml" in formats:
             text = kml(mission.name, features, frame.origin)
             export.add("routes.kml", "the map, for Google Earth", text)
     if "csv" in formats:
-        export.add("routes.csv", "every stop, for a spreadsheet", stops_csv(courses, frame))
+        export.add("routes.csv", "every stop, for a spreadsheet", stops_csv(paths, frame))
     return export
 
 
 def _add_vehicle(
-    export: Export, mission: Mission, course: Course, frame: Frame, choices: Choices, stem: str
+    export: Export,
+    mission: Mission,
+    path: VehiclePath,
+    frame: LocalFrame,
+    options: ExportOptions,
+    stem: str,
 ) -> None:
-    name, split = course.vehicle.id, choices.splits(course)
-    if not (flights := flights_of(mission, frame, course, split)):
+    name, split = path.vehicle.id, options.splits(path)
+    if not (item_lists := item_lists_of(mission, frame, path, split)):
         return
-    fences = fences_for(mission, course.route)
-    export.cautions += vehicle_cautions(course, fences, split)
-    for k, flight in enumerate(flights, 1):
-        if len(flight.items) > _MAX_ITEMS:
+    fences = fences_for(mission, path.route)
+    export.warnings += vehicle_warnings(path, fences, split)
+    for k, item_list in enumerate(item_lists, 1):
+        if len(item_list.items) > _MAX_ITEMS:
             raise InputError(
-                f"vehicle '{name}': needs {len(flight.items)} mission items, but MAVLink holds "
+                f"vehicle '{name}': needs {len(item_list.items)} mission items, but MAVLink holds "
                 f"{_MAX_ITEMS}; use --sorties, or more vehicles"
             )
-        file, what = stem, f"{name}: {len(flight.items)} items"
-        if len(flights) > 1:
-            file, what = (
-                f"{stem}.{k}",
-                f"{what}, sortie {k}, to start at {math.ceil(flight.start)} s",
-            )
-        if "plan" in choices.formats:
-            text = qgc_plan(flight, fences, frame, choices.autopilot)
+        file, what = stem, f"{name}: {len(item_list.items)} items"
+        if len(item_lists) > 1:
+            file += f".{k}"
+            what += f", sortie {k}, to start at {math.ceil(item_list.start)} s"
+        if "plan" in options.formats:
+            text = ground_station.qgc_plan(item_list, fences, frame, options.autopilot)
             export.add(f"{file}.plan", f"{what}, for QGroundControl", text)
-        if "wpl" in choices.formats:
-            export.add(f"{file}.waypoints", f"{what}, for Mission Planner", waypoint_list(flight))
-    if fences and "wpl" in choices.formats:
+        if "wpl" in options.formats:
+            text = ground_station.waypoint_list(item_list)
+            export.add(f"{file}.waypoints", f"{what}, for Mission Planner", text)
+    if fences and "wpl" in options.formats:
         what = f"{name}: fences, which a .waypoints file cannot hold"
-        export.add(f"{stem}.fence.txt", what, fence_list(fences, frame))
+        export.add(f"{stem}.fence.txt", what, ground_station.fence_list(fences, frame))
 
 
-def _idle(mission: Mission, courses: list[Course]) -> Iterator[str]:
-    moving = {c.vehicle.id for c in courses if any(sortie.moves for sortie in c.sorties)}
-    standing = {course.vehicle.id: course.route.stops[0].id for course in courses}
+def _idle_warnings(mission: Mission, paths: list[VehiclePath]) -> Iterator[str]:
+    used = {path.vehicle.id: path for path in paths}
     for vehicle in mission.vehicles:
-        if vehicle.id not in standing:
+        if (path := used.get(vehicle.id)) is None:
             yield f"{vehicle.id}: is not used, so it has no file."
-        elif vehicle.id not in moving:
+        elif not path.moving_sorties:
             duty = " Keep it switched on, as a relay." if vehicle.relay else ""
-            yield f"{vehicle.id}: stays at '{standing[vehicle.id]}', so it has no file.{duty}"
+            yield f"{vehicle.id}: stays at '{path.route.stops[0].id}', so it has no file.{duty}"

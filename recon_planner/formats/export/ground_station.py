@@ -5,14 +5,14 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from recon_planner.formats.export.fences import Fence
-from recon_planner.formats.export.items import Command, Flight, Item
-from recon_planner.formats.geography import Frame
+from recon_planner.formats.export.mission_items import Command, ItemList, MissionItem
+from recon_planner.formats.geography import LocalFrame
 
 AUTOPILOTS = {"ardupilot": 3, "px4": 12}
 """Values of MAV_AUTOPILOT."""
 
 _QUADROTOR, _ROVER = 2, 10  # MAV_TYPE
-_ABOVE_SEA, _NO_PLACE, _ABOVE_HOME = 0, 2, 3  # MAV_FRAME
+_ABOVE_SEA, _NO_POSITION, _ABOVE_HOME = 0, 2, 3  # MAV_FRAME
 _RELATIVE = 1  # QGroundControl's own altitude mode
 _FENCE_CORNER = {True: 5001, False: 5002}  # MAV_CMD, by whether it is an inclusion
 _FENCE_CIRCLE = {True: 5003, False: 5004}
@@ -20,9 +20,11 @@ _FENCE_CIRCLE = {True: 5003, False: 5004}
 Row = tuple[int, int, Sequence[float | None]]
 
 
-def qgc_plan(flight: Flight, fences: Sequence[Fence], frame: Frame, autopilot: str) -> str:
+def qgc_plan(
+    item_list: ItemList, fences: Sequence[Fence], frame: LocalFrame, autopilot: str
+) -> str:
     """The text of a `.plan` file."""
-    speed, (lat, lon, alt) = flight.course.vehicle.speed, flight.home
+    speed, (lat, lon, alt) = item_list.path.vehicle.speed, item_list.home
     polygons, circles = [], []
     for fence in fences:
         entry, points = {"inclusion": fence.inclusion, "version": 1}, _degrees(fence, frame)
@@ -37,12 +39,12 @@ def qgc_plan(flight: Flight, fences: Sequence[Fence], frame: Frame, autopilot: s
         "mission": {
             "version": 2,
             "firmwareType": AUTOPILOTS[autopilot],
-            "vehicleType": _QUADROTOR if flight.course.flies else _ROVER,
+            "vehicleType": _QUADROTOR if item_list.path.flies else _ROVER,
             "cruiseSpeed": speed,
             "hoverSpeed": speed,
             "globalPlanAltitudeMode": _RELATIVE,
             "plannedHomePosition": [round(lat, 8), round(lon, 8), round(alt, 3)],
-            "items": [_simple_item(k, item) for k, item in enumerate(flight.items, 1)],
+            "items": [_simple_item(k, item) for k, item in enumerate(item_list.items, 1)],
         },
         "geoFence": {"version": 2, "polygons": polygons, "circles": circles},
         "rallyPoints": {"version": 2, "points": []},
@@ -50,41 +52,45 @@ def qgc_plan(flight: Flight, fences: Sequence[Fence], frame: Frame, autopilot: s
     return json.dumps(document, indent=2, allow_nan=False) + "\n"
 
 
-def waypoint_list(flight: Flight) -> str:
+def waypoint_list(item_list: ItemList) -> str:
     """The text of a `.waypoints` file. Its first row is home."""
-    home = (_ABOVE_SEA, Command.WAYPOINT, (0, 0, 0, 0, *flight.home))
-    return _listed([home, *map(_row, flight.items)])
+    home = (_ABOVE_SEA, Command.WAYPOINT, (0, 0, 0, 0, *item_list.home))
+    return _wpl_text([home, *map(_row, item_list.items)])
 
 
-def fence_list(fences: Sequence[Fence], frame: Frame) -> str:
+def fence_list(fences: Sequence[Fence], frame: LocalFrame) -> str:
     """The same kind of text for the fences, which are uploaded apart and have no home."""
     rows: list[Row] = []
     for fence in fences:
         command = (_FENCE_CORNER if fence.radius is None else _FENCE_CIRCLE)[fence.inclusion]
         size = fence.radius or len(fence.points)
         rows += [(_ABOVE_SEA, command, (size, 0, 0, 0, *at, 0)) for at in _degrees(fence, frame)]
-    return _listed(rows)
+    return _wpl_text(rows)
 
 
-def _degrees(fence: Fence, frame: Frame) -> list[list[float]]:
+def _degrees(fence: Fence, frame: LocalFrame) -> list[list[float]]:
     return [[round(angle, 8) for angle in frame.to_geographic(*at)[:2]] for at in fence.points]
 
 
-def _row(item: Item) -> Row:
-    frame = _ABOVE_HOME if item.place else _NO_PLACE
-    return frame, item.command, (*item.params, *(item.place or (0, 0, 0)))
+def _row(item: MissionItem) -> Row:
+    frame = _ABOVE_HOME if item.position else _NO_POSITION
+    return frame, item.command, (*item.params, *(item.position or (0, 0, 0)))
 
 
-def _simple_item(number: int, item: Item) -> dict[str, Any]:
+def _simple_item(number: int, item: MissionItem) -> dict[str, Any]:
     frame, command, params = _row(item)
     entry = {"type": "SimpleItem", "doJumpId": number, "command": command, "frame": frame}
     entry |= {"autoContinue": True, "params": params}
-    if item.place:
-        entry |= {"Altitude": item.place[2], "AltitudeMode": _RELATIVE, "AMSLAltAboveTerrain": None}
+    if item.position:
+        entry |= {
+            "Altitude": item.position[2],
+            "AltitudeMode": _RELATIVE,
+            "AMSLAltAboveTerrain": None,
+        }
     return entry
 
 
-def _listed(rows: Iterable[Row]) -> str:
+def _wpl_text(rows: Iterable[Row]) -> str:
     lines = ["QGC WPL 110"]
     for k, (frame, command, params) in enumerate(rows):
         # An unset yaw is written as 0, as Mission Planner does. ArduPilot ignores it.

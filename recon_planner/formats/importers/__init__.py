@@ -1,10 +1,10 @@
-"""The files that people bring places in, told apart by content."""
+"""Import places from CSV, GeoJSON, KML, GPX and ground station files, detected by content."""
 
 import re
 
 from recon_planner.formats.atomic import FilePath
 from recon_planner.formats.importers import geojson, gpx, kml, qgc_plan, table, wpl
-from recon_planner.formats.importers.feature import Contents
+from recon_planner.formats.importers.feature import ImportedFile
 from recon_planner.formats.importers.xml_tree import parse_xml
 from recon_planner.formats.json_text import parse_json
 from recon_planner.formats.text import decode
@@ -14,18 +14,18 @@ from recon_planner.model.limits import MAX_FEATURES, MAX_POINTS, too_many
 from recon_planner.physics.file_bytes import read_bytes
 
 _KNOWN = "give CSV, GeoJSON, KML, GPX, a QGroundControl plan or a QGC WPL 110 file"
-_LONGEST = dict.fromkeys(("features", "items", "Items"), MAX_FEATURES)
-# Also below a pasted comment or fence, so that the error is about that.
+_MAX_LIST_LENGTHS = dict.fromkeys(("features", "items", "Items"), MAX_FEATURES)
+# Also below a pasted comment or code fence, so that the error is about that.
 _JSON = re.compile(r'\s*(?:(?://|```)[^\n]*\n\s*)?(?:\{|\[\s*[\[{"])')
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
-def read_source(path: FilePath) -> Contents:
-    """Read an ordinary file, or raise an `InputError`."""
-    return parse_source(read_bytes(path, regular_only=True), str(path))
+def import_file(path: FilePath) -> ImportedFile:
+    """Read a regular file, or raise an `InputError`."""
+    return import_bytes(read_bytes(path, regular_only=True), str(path))
 
 
-def parse_source(raw: bytes, source: str) -> Contents:
+def import_bytes(raw: bytes, source: str) -> ImportedFile:
     """The same, from its content. Errors call it `source`."""
     if raw.startswith(_OLD_WORKBOOK):
         raise InputError(f"{source}: is a workbook; save the sheet as CSV, and give that")
@@ -33,39 +33,39 @@ def parse_source(raw: bytes, source: str) -> Contents:
     if not text or text.isspace():
         raise InputError(f"{source}: is empty; {_KNOWN}")
     if _JSON.match(text):
-        contents = _from_json(text, source)
+        imported = _from_json(text, source)
     elif re.match(r"\s*<", text):
-        contents = _from_xml(text, source)
+        imported = _from_xml(text, source)
     elif header := wpl.HEADER.match(text[:10_000]):
-        contents = wpl.read(text, source, header)
+        imported = wpl.read(text, source, header)
     else:
-        contents = table.read(text, source)
-    if not contents.features:
+        imported = table.read(text, source)
+    if not imported.features:
         raise InputError(f"{source}: holds no point, line or area; add some, or give another file")
-    contents.finish()
-    return contents
+    imported.finish()
+    return imported
 
 
-def _from_json(text: str, source: str) -> Contents:
+def _from_json(text: str, source: str) -> ImportedFile:
     if text.count("[") > MAX_POINTS + 3 * MAX_FEATURES:  # A feature may have some of its own.
         raise InputError(f"{source}: {too_many(MAX_POINTS, 'points')}")
-    document = parse_json(text, source, _LONGEST)
-    contents = Contents(source, line_finder(text))
+    document = parse_json(text, source, _MAX_LIST_LENGTHS)
+    imported = ImportedFile(source, line_finder(text))
     if isinstance(document, dict) and document.get("fileType") == "Plan":
-        qgc_plan.read(document, contents)
+        qgc_plan.read(document, imported)
     elif isinstance(document, dict) and "type" in document:
-        geojson.read(document, contents)
+        geojson.read(document, imported)
     else:
         raise InputError(f"{source}: is JSON, but neither GeoJSON nor a plan; {_KNOWN}")
-    return contents
+    return imported
 
 
-def _from_xml(text: str, source: str) -> Contents:
-    root, contents = parse_xml(text, source), Contents(source)
+def _from_xml(text: str, source: str) -> ImportedFile:
+    root, imported = parse_xml(text, source), ImportedFile(source)
     if root.tag == "gpx":
-        gpx.read(root, contents)
+        gpx.read(root, imported)
     elif root.tag in ("kml", "document", "folder"):
-        kml.read(root, contents)
+        kml.read(root, imported)
     else:
         raise InputError(f"{source}: is XML, but neither KML nor GPX; {_KNOWN}")
-    return contents
+    return imported

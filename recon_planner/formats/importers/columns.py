@@ -68,7 +68,7 @@ UNITS: Mapping[str, Mapping[str, float]] = {
 _LEVELS = dict.fromkeys(("agl", "rel", "relative"), "height")
 _LEVELS |= dict.fromkeys(("amsl", "msl", "asl"), "alt")
 _LEADING = ("gps", "point", "poi", "site", "waypoint", "wp", "decimal", "wgs84", "position", "pos")
-_LONGEST = 60
+_MAX_HEADING_LENGTH = 60
 
 
 class Column(NamedTuple):
@@ -80,7 +80,7 @@ class Column(NamedTuple):
     """Of two columns with one meaning, that of the lower rank is used."""
     scale: float | None = None
     """To metres or seconds, if the heading has a unit."""
-    strange_unit: str | None = None
+    unknown_unit: str | None = None
 
 
 def words_of(text: str) -> list[str]:
@@ -92,7 +92,7 @@ def words_of(text: str) -> list[str]:
 @functools.lru_cache(maxsize=1024)
 def list_named_by(tag: str) -> str | None:
     """The list of a mission that a type or a folder's name stands for, such as `No-fly zones`."""
-    word = "".join(words_of(tag[:_LONGEST]))
+    word = "".join(words_of(tag[:_MAX_HEADING_LENGTH]))
     stems = (word, word.removesuffix("s"), re.sub(r"(zone|area|point|site)s?$", "", word))
     return next(filter(None, map(_LIST_OF.get, stems)), None)
 
@@ -100,7 +100,7 @@ def list_named_by(tag: str) -> str | None:
 @functools.lru_cache(maxsize=1024)
 def column_for(heading: str) -> Column | None:
     """Reads such as `Latitude`, `GPS lat`, `dwell_min` and `Altitude (ft AGL)`."""
-    if len(heading) > _LONGEST:
+    if len(heading) > _MAX_HEADING_LENGTH:
         return None
     before, *bracketed = re.split(r"[(\[]", heading, maxsplit=1)
     words, remarks = words_of(before), words_of("".join(bracketed))
@@ -126,7 +126,7 @@ def _qualified(column: Column, trailing: list[str], remarks: list[str]) -> Colum
         elif k < len(trailing):
             return None
         elif units and word != "in":
-            column = column._replace(strange_unit=word)
+            column = column._replace(unknown_unit=word)
     return column
 
 
@@ -134,18 +134,18 @@ def columns_of(headings: Sequence[str]) -> tuple[dict[int, Column], tuple[Column
     """The columns to use, by index; and two that mean the same and rank alike, if any do."""
     known = [(i, column) for i, text in enumerate(headings) if (column := column_for(text))]
     best: dict[str, Column] = {}
-    used, rivals = {}, None
+    used, duplicates = {}, None
     for i, column in sorted(known, key=lambda pair: pair[1].rank):
         first = best.get(column.meaning)
         if first is None or column.meaning == "tag":
             used[i] = best[column.meaning] = column
         elif column.rank == first.rank and (column.meaning != "name" or not column.rank):
-            rivals = rivals or (first, column)
-    return used, rivals
+            duplicates = duplicates or (first, column)
+    return used, duplicates
 
 
 def likely_meant(heading: str) -> str | None:
-    """The field that a heading which is not understood may be a slip for."""
-    word = "".join(words_of(heading[:_LONGEST]))
+    """The field that a heading which is not understood may be a typo for."""
+    word = "".join(words_of(heading[:_MAX_HEADING_LENGTH]))
     fields = [name for name in _HEADINGS if len(name) > 4 and name not in COORDINATES]
     return next(iter(difflib.get_close_matches(word, fields, n=1, cutoff=0.8)), None)

@@ -3,8 +3,8 @@
 import math
 import re
 
-from recon_planner.formats.importers.feature import Spot
-from recon_planner.formats.importers.numbers import LONGEST, SIGNS
+from recon_planner.formats.importers.feature import Coord
+from recon_planner.formats.importers.numbers import MAX_CELL_LENGTH, SIGNS
 from recon_planner.model.errors import quoted
 
 _PART = r"(\d+(?:[.,]\d*)?|[.,]\d+)"
@@ -19,11 +19,11 @@ _PAIRS = (r"\s*[;/]\s*", r",\s+", r"(?<=[NSns])[\s,]+", r"[\s,]+(?=[EWew])", ","
 _LETTERS = {"latitude": "NS", "longitude": "EW"}
 
 
-def spot_at(lat: object, lon: object) -> Spot:
+def parse_coord(lat: object, lon: object) -> Coord:
     """From numbers or text, or a `ValueError` with the cause and the remedy."""
     north, east = _degrees(lat, "latitude"), _degrees(lon, "longitude")
     if abs(north) <= 90 and -180 <= east <= 360:
-        return Spot(north, east - 360 if east > 180 else east)
+        return Coord(north, east - 360 if east > 180 else east)
     if abs(north) <= 180 and abs(east) <= 90:
         raise ValueError(
             f"latitude {north:.10g} is beyond 90°, so it seems to be swapped with longitude "
@@ -37,8 +37,8 @@ def spot_at(lat: object, lon: object) -> Spot:
 
 def split_pair(text: str) -> tuple[str, str]:
     """Latitude and longitude from one cell, such as `47.39, 8.54`."""
-    for gap in _PAIRS if len(text) <= 2 * LONGEST else ():
-        if len(halves := re.split(gap, text.strip("() "))) == 2:
+    for separator in _PAIRS if len(text) <= 2 * MAX_CELL_LENGTH else ():
+        if len(halves := re.split(separator, text.strip("() "))) == 2:
             return halves[0], halves[1]
     raise ValueError(f"{quoted(text)} is not a latitude and a longitude; write it like 47.39, 8.54")
 
@@ -49,11 +49,11 @@ def _degrees(value: object, axis: str) -> float:
     angle = math.nan
     if isinstance(value, int | float) and not isinstance(value, bool):
         angle = float(value)
-    elif isinstance(value, str) and len(value) <= LONGEST:
+    elif isinstance(value, str) and len(value) <= MAX_CELL_LENGTH:
         try:
             angle = float(value) if "_" not in value else angle
         except ValueError:
-            angle = _spelt_out(" ".join(value.translate(SIGNS).split()), axis)
+            angle = _from_dms(" ".join(value.translate(SIGNS).split()), axis)
     if not math.isfinite(angle):
         raise ValueError(
             f"{axis} {quoted(value)} is not in degrees; write it like 47.3977 or "
@@ -62,7 +62,7 @@ def _degrees(value: object, axis: str) -> float:
     return angle
 
 
-def _spelt_out(text: str, axis: str) -> float:
+def _from_dms(text: str, axis: str) -> float:
     # In 47d23m52s the last letter is seconds, not south.
     lettered = _LETTERED.fullmatch(re.sub(r"(m ?[\d.,]+ ?)s", r'\1"', text))
     parts = lettered and _MARKED.fullmatch(lettered[3])

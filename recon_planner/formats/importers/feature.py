@@ -1,7 +1,8 @@
-"""What every reader gives: named points, lines and areas, not yet part of any mission."""
+"""What every importer returns: named points, lines and areas, not yet part of any mission."""
 
+import contextlib
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -10,10 +11,12 @@ from recon_planner.model import InputError
 from recon_planner.model.limits import MAX_FEATURES, too_many
 from recon_planner.model.record import FieldPath, LineFinder
 
+Location = int | FieldPath
+"""A line of a file, or a path in a JSON document."""
 Shape = Literal["point", "line", "area"]
 
 
-class Spot(NamedTuple):
+class Coord(NamedTuple):
     """Latitude and longitude, or else the frame's y and x."""
 
     north: float
@@ -27,21 +30,23 @@ class Spot(NamedTuple):
     """Of the ground, above sea level."""
 
 
+Part = tuple[Shape, Sequence[Sequence[Coord]]]
+
+
 class Feature(NamedTuple):
     """A point, a line or an area."""
 
     shape: Shape
-    rings: Sequence[Sequence[Spot]]
-    """One run of spots. For an area, its holes follow."""
-    place: int | FieldPath
-    """The line in the file, or the way to it in a JSON document."""
+    rings: Sequence[Sequence[Coord]]
+    """One list of coordinates. For an area, its holes follow."""
+    location: Location
     name: str = ""
     naming: Literal["id", "label", "made"] = "made"
     """An `id` must be unique. The others get a number if they are not."""
     tags: Sequence[str] = ()
-    """Its types, layers and folders, the most telling first."""
+    """Its types, layers and folders, the most specific first."""
     fields: Mapping[str, object] = {}
-    spare: bool = False
+    optional: bool = False
     """Whether a mission may leave it out without a warning, although it has a `role`."""
 
     @property
@@ -51,7 +56,7 @@ class Feature(NamedTuple):
 
 
 @dataclass
-class Contents:
+class ImportedFile:
     """What one file holds. A reader adds to it."""
 
     source: str
@@ -61,20 +66,30 @@ class Contents:
     vehicle: dict[str, object] = field(default_factory=dict)
     """The fields of a vehicle that the file implies."""
     notes: list[str] = field(default_factory=list)
-    """What is worth saying once, when a mission is started from the file."""
+    """Remarks to show once, when a mission is started from the file."""
 
-    def where(self, place: int | FieldPath) -> str:
+    def where(self, location: Location) -> str:
         """Such as `points.csv:7`."""
-        if isinstance(place, int):
-            return f"{self.source}:{place}"
-        line = self.line_of(place) if self.line_of else None
-        path = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in place)
+        if isinstance(location, int):
+            return f"{self.source}:{location}"
+        line = self.line_of(location) if self.line_of else None
+        path = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in location)
         file = f"{self.source}:{line}" if line else self.source
         return f"{file}: {path.lstrip('.')}" if path else file
 
-    def error(self, place: int | FieldPath, message: object) -> InputError:
-        """An error that names the place."""
-        return InputError(f"{self.where(place)}: {message}")
+    def error(self, location: Location, message: object) -> InputError:
+        """An error that names the location."""
+        return InputError(f"{self.where(location)}: {message}")
+
+    @contextlib.contextmanager
+    def errors_at(self, location: Location, hint: str = "") -> Iterator[None]:
+        """Turn a `ValueError` in the block into an error that names the location."""
+        try:
+            yield
+        except InputError:
+            raise
+        except ValueError as error:
+            raise self.error(location, f"{error}{hint}") from None
 
     def add(self, feature: Feature) -> None:
         """Add one, within the limit."""
@@ -82,15 +97,13 @@ class Contents:
             raise self.error((), too_many(MAX_FEATURES, "places"))
         self.features.append(feature)
 
-    def add_parts(
-        self, whole: Feature, parts: Iterable[tuple[Shape, Sequence[Sequence[Spot]]]]
-    ) -> None:
+    def add_parts(self, whole: Feature, parts: Iterable[Part]) -> None:
         """Add each part of a compound shape, with the name and fields of the whole."""
         for k, (shape, rings) in enumerate(parts):
             self.add(whole._replace(shape=shape, rings=rings, naming="made" if k else whole.naming))
 
     def finish(self) -> None:
-        """Name what has no name, and settle the heights."""
+        """Name what has no name, and apply the heights."""
         counts: Counter[str] = Counter()
         for k, feature in enumerate(self.features):
             counts[feature.shape] += 1
@@ -100,12 +113,12 @@ class Contents:
             stated = {key: v for key in HEIGHTS if isinstance(v := feature.fields.get(key), float)}
             self.features[k] = _with(feature, stated)
         # Programs that know no height write 0.
-        if {spot.height for each in self.features for spot in each.rings[0]} - {None} == {0}:
+        if {coord.height for each in self.features for coord in each.rings[0]} - {None} == {0}:
             self.features = [_with(feature, {"height": None}) for feature in self.features]
 
 
 def _with(feature: Feature, heights: Mapping[str, float | None]) -> Feature:
     if feature.shape == "area" or not heights:
         return feature
-    spots = [spot._replace(**heights) for spot in feature.rings[0]]  # type: ignore[arg-type]
-    return feature._replace(rings=[spots])
+    coords = [coord._replace(**heights) for coord in feature.rings[0]]  # type: ignore[arg-type]
+    return feature._replace(rings=[coords])

@@ -5,57 +5,52 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from recon_planner.formats.importers.degrees import spot_at
-from recon_planner.formats.importers.feature import Contents, Shape, Spot
-from recon_planner.formats.importers.properties import described_by
+from recon_planner.formats.importers.degrees import parse_coord
+from recon_planner.formats.importers.feature import Coord, ImportedFile, Location, Part, Shape
+from recon_planner.formats.importers.properties import feature_from_properties
 from recon_planner.formats.values import finite
 from recon_planner.model.errors import quoted
-from recon_planner.model.record import FieldPath
-
-Part = tuple[Shape, Sequence[Sequence[Spot]]]
 
 _log = logging.getLogger(__name__)
 _SHAPES: Mapping[str, Shape] = {"point": "point", "linestring": "line", "polygon": "area"}
 _WKT = re.compile(r"(?:SRID=4326;)?((?:MULTI)?(?:POINT|LINESTRING|POLYGON)\b.*)", re.I | re.DOTALL)
 
 
-def read(document: Mapping[str, Any], contents: Contents) -> None:
+def read(document: Mapping[str, Any], imported: ImportedFile) -> None:
     """Add a collection of features, one feature, or a bare geometry."""
     system = document.get("crs")
     if system and not re.search(r"CRS84|\b(4326|4979)\b", str(system)):
         cause = "is not WGS 84 longitude and latitude; export the layer again as EPSG:4326"
-        raise contents.error(("crs",), cause)
+        raise imported.error(("crs",), cause)
     kind = _type(document)
     if kind != "featurecollection":
-        _add(document if kind == "feature" else {"geometry": document}, (), contents)
+        _add(document if kind == "feature" else {"geometry": document}, (), imported)
     elif isinstance(features := document.get("features"), list):
         for i, feature in enumerate(features):
-            _add(feature, ("features", i), contents)
+            _add(feature, ("features", i), imported)
     else:
-        raise contents.error(("features",), "must be a list; export the file again")
+        raise imported.error(("features",), "must be a list; export the file again")
 
 
 def _type(value: object) -> str:
     return str(value.get("type")).lower() if isinstance(value, dict) else ""
 
 
-def _add(feature: Any, place: FieldPath, contents: Contents) -> None:
+def _add(feature: Any, location: Location, imported: ImportedFile) -> None:
     if not isinstance(feature, dict) or "geometry" not in feature:
-        raise contents.error(place, "is not a feature; give it a `geometry`")
+        raise imported.error(location, "is not a feature; give it a `geometry`")
     properties = feature.get("properties") or {}
     if not isinstance(properties, dict):
-        raise contents.error(place, "`properties` must be an object; export the file again")
-    whole = described_by(place, properties)
+        raise imported.error(location, "`properties` must be an object; export the file again")
+    whole = feature_from_properties(location, properties)
     # Editors fill the feature's own id with a serial number or a hash, so a name comes first.
     if not whole.name and feature.get("id") is not None:
         whole = whole._replace(name=str(feature["id"]), naming="id")
-    try:
+    with imported.errors_at(location, " (GeoJSON has longitude first)"):
         parts = list(_parts(feature["geometry"]))
-    except ValueError as error:
-        raise contents.error(place, f"{error} (GeoJSON has longitude first)") from None
     if not parts:
-        _log.warning("%s: has no geometry, so it is left out", contents.where(place))
-    contents.add_parts(whole, parts)
+        _log.warning("%s: has no geometry, so it is left out", imported.where(location))
+    imported.add_parts(whole, parts)
 
 
 def _parts(geometry: Any) -> Iterator[Part]:
@@ -72,10 +67,10 @@ def _parts(geometry: Any) -> Iterator[Part]:
     coordinates = _list(geometry.get("coordinates"))
     for part in filter(None, map(_list, coordinates) if "multi" in kind else [coordinates]):
         rings = part if shape == "area" else [part if shape == "line" else [part]]
-        spots = [[_spot(position) for position in _list(ring)] for ring in rings]
-        if not all(spots):
+        coords = [[_coord(position) for position in _list(ring)] for ring in rings]
+        if not all(coords):
             raise ValueError("has a ring with no corners; remove it")
-        yield shape, spots
+        yield shape, coords
 
 
 def _list(value: Any) -> Sequence[Any]:
@@ -84,13 +79,13 @@ def _list(value: Any) -> Sequence[Any]:
     return value
 
 
-def _spot(position: Any) -> Spot:
+def _coord(position: Any) -> Coord:
     if len(_list(position)) < 2:
         raise ValueError(f"has {quoted(position)} for a position; give two or three numbers")
-    spot = spot_at(position[1], position[0])
+    coord = parse_coord(position[1], position[0])
     if len(position) > 2 and position[2] is not None:
-        return spot._replace(alt=finite(position[2], "the altitude"))
-    return spot
+        return coord._replace(alt=finite(position[2], "the altitude"))
+    return coord
 
 
 def parts_of_wkt(text: str) -> list[Part]:

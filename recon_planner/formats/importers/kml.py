@@ -6,10 +6,9 @@ import re
 import zipfile
 from collections.abc import Iterator, Sequence
 
-from recon_planner.formats.importers.degrees import spot_at
-from recon_planner.formats.importers.feature import Contents, Spot
-from recon_planner.formats.importers.geojson import Part
-from recon_planner.formats.importers.properties import described_by
+from recon_planner.formats.importers.degrees import parse_coord
+from recon_planner.formats.importers.feature import Coord, ImportedFile, Part
+from recon_planner.formats.importers.properties import feature_from_properties
 from recon_planner.formats.importers.xml_tree import Element
 from recon_planner.formats.values import finite
 from recon_planner.model.errors import InputError, quoted
@@ -40,83 +39,79 @@ def unzipped(raw: bytes, source: str) -> bytes:
     raise InputError(f"{source}: {cause}")
 
 
-def read(root: Element, contents: Contents) -> None:
+def read(root: Element, imported: ImportedFile) -> None:
     """Add every placemark. Its folders are its tags."""
     points = 0
     for element in root.find("coordinates"):
         points += len(element.text.split(None, MAX_POINTS))
         if points > MAX_POINTS:
-            raise contents.error((), too_many(MAX_POINTS, "points"))
-    _add_within(root, (), contents)
+            raise imported.error((), too_many(MAX_POINTS, "points"))
+    _add_within(root, (), imported)
 
 
-def _add_within(container: Element, folders: Sequence[str], contents: Contents) -> None:
+def _add_within(container: Element, folders: Sequence[str], imported: ImportedFile) -> None:
     for child in container.find("folder", "placemark", "networklink"):
         if child.tag == "folder":
-            _add_within(child, (child.text_of("name"), *folders), contents)
+            _add_within(child, (child.text_of("name"), *folders), imported)
         elif child.tag == "placemark":
-            _add(child, folders, contents)
+            _add(child, folders, imported)
         else:
             message = "%s: a network link is not followed; save what it shows as a file"
-            _log.warning(message, contents.where(child.line))
+            _log.warning(message, imported.where(child.line))
 
 
-def _add(placemark: Element, folders: Sequence[str], contents: Contents) -> None:
+def _add(placemark: Element, folders: Sequence[str], imported: ImportedFile) -> None:
     properties = {
         data.attributes.get("name", ""): data.text_of("value") or data.text
         for data in placemark.find("data", "simpledata")
     }
     if name := " ".join(placemark.text_of("name").split()):
         properties = {"name": name} | {k: v for k, v in properties.items() if k != "name"}
-    whole = described_by(placemark.line, properties)
-    parts = list(_parts(placemark, contents))
+    whole = feature_from_properties(placemark.line, properties)
+    parts = list(_parts(placemark, imported))
     if not parts:
         message = "%s: has no point, line or polygon, so it is left out"
-        _log.warning(message, contents.where(placemark.line))
-    contents.add_parts(whole._replace(tags=(*whole.tags, *folders)), parts)
+        _log.warning(message, imported.where(placemark.line))
+    imported.add_parts(whole._replace(tags=(*whole.tags, *folders)), parts)
 
 
-def _parts(placemark: Element, contents: Contents) -> Iterator[Part]:
+def _parts(placemark: Element, imported: ImportedFile) -> Iterator[Part]:
     for shape in placemark.find("point", "linestring", "linearring", "polygon", "track"):
         level = _LEVELS.get(shape.text_of("altitudemode").lower())
         holders = [shape]
         if shape.tag == "polygon":
             holders = [*shape.find("outerboundaryis")]
             if len(holders) != 1:
-                raise contents.error(shape.line, "a polygon needs one outerBoundaryIs; redraw it")
-            holders += [
-                r for side in shape.find("innerboundaryis") for r in side.find("linearring")
-            ]
-        rings = [_spots(holder, level, contents) for holder in holders]
+                raise imported.error(shape.line, "a polygon needs one outerBoundaryIs; redraw it")
+            for boundary in shape.find("innerboundaryis"):
+                holders += boundary.find("linearring")
+        rings = [_coords(holder, level, imported) for holder in holders]
         if shape.tag != "point":
             yield "area" if shape.tag in ("polygon", "linearring") else "line", rings
         elif len(rings[0]) == 1:
             yield "point", rings
         else:
-            raise contents.error(shape.line, "a point has several positions; keep one")
+            raise imported.error(shape.line, "a point has several positions; keep one")
 
 
-def _spots(holder: Element, level: str | None, contents: Contents) -> list[Spot]:
-    spots = []
+def _coords(holder: Element, level: str | None, imported: ImportedFile) -> list[Coord]:
+    coords = []
     for element in holder.find("coordinates", "coord"):
         words = element.text.split()
         joined = ",".join(words) if element.tag == "coord" else " ".join(words)
-        for position in re.sub(" ?, ?", ",", joined).split():
-            try:
-                spots.append(_spot(position, level))
-            except ValueError as error:
-                raise contents.error(element.line, f"{error} (KML has longitude first)") from None
-    if not spots:
-        raise contents.error(holder.line, "has no coordinates; add them, or remove the placemark")
-    return spots
+        with imported.errors_at(element.line, " (KML has longitude first)"):
+            coords += [_coord(position, level) for position in re.sub(" ?, ?", ",", joined).split()]
+    if not coords:
+        raise imported.error(holder.line, "has no coordinates; add them, or remove the placemark")
+    return coords
 
 
-def _spot(position: str, level: str | None) -> Spot:
+def _coord(position: str, level: str | None) -> Coord:
     numbers = position.rstrip(",").split(",")
     if len(numbers) not in (2, 3):
         raise ValueError(f"{quoted(position)} is not a position; write it like 8.54,47.39,0")
-    spot = spot_at(numbers[1], numbers[0])
+    coord = parse_coord(numbers[1], numbers[0])
     if level is None or len(numbers) == 2:
-        return spot
+        return coord
     metres = finite(numbers[2], "the altitude")
-    return spot._replace(alt=metres) if level == "alt" else spot._replace(height=metres)
+    return coord._replace(alt=metres) if level == "alt" else coord._replace(height=metres)

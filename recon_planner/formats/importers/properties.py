@@ -6,17 +6,16 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from recon_planner.formats.importers.columns import COORDINATES, UNITS, Column, columns_of
-from recon_planner.formats.importers.feature import Feature
+from recon_planner.formats.importers.feature import Feature, Location
 from recon_planner.formats.importers.numbers import Notation
 from recon_planner.model.errors import quoted
-from recon_planner.model.record import FieldPath
 
 NUMBERS = {*UNITS, "reward", "max_visits", "transmit", "open_cost", "strength"}
 NUMBERS -= {"lat", "lon", "latlon"}
 
-_NOTHING = {"", "-", "–", "—", "n/a", "na", "null", "none"}
-_TRUTH = dict.fromkeys(("x", "✓", "ja", "oui", "sí", "si", "wahr", "vrai", "verdadero"), True)
-_TRUTH |= dict.fromkeys(("nein", "non", "falsch", "faux", "falso"), False)
+_EMPTY_WORDS = {"", "-", "–", "—", "n/a", "na", "null", "none"}
+_BOOLEANS = dict.fromkeys(("x", "✓", "ja", "oui", "sí", "si", "wahr", "vrai", "verdadero"), True)
+_BOOLEANS |= dict.fromkeys(("nein", "non", "falsch", "faux", "falso"), False)
 _LATEST = 1e12
 _PERCENT = {"transmit": {"%": 0.01}}
 
@@ -27,8 +26,8 @@ class Unreadable(NamedTuple):
     cause: str
 
 
-def described(
-    place: int | FieldPath, cells: Iterable[tuple[Column, object]], notation: Notation
+def feature_from_cells(
+    location: Location, cells: Iterable[tuple[Column, object]], notation: Notation
 ) -> Feature:
     """A feature that still lacks its shape."""
     fields: dict[str, object] = {}
@@ -47,15 +46,17 @@ def described(
         fields["window"] = next((end for end in ends if isinstance(end, Unreadable)), ends)
     name, label = fields.pop("id", None), fields.pop("name", "")
     if name is None:
-        return Feature("point", (), place, str(label), "label", tags, fields)
-    return Feature("point", (), place, str(name), "id", tags, fields)
+        return Feature("point", (), location, str(label), "label", tags, fields)
+    return Feature("point", (), location, str(name), "id", tags, fields)
 
 
-def described_by(place: int | FieldPath, properties: Mapping[str, object]) -> Feature:
+def feature_from_properties(location: Location, properties: Mapping[str, object]) -> Feature:
     """The same, from the properties of GeoJSON or KML."""
     values = list(properties.values())
     columns, _ = columns_of(list(properties))
-    return described(place, ((column, values[i]) for i, column in columns.items()), Notation())
+    return feature_from_cells(
+        location, ((column, values[i]) for i, column in columns.items()), Notation()
+    )
 
 
 def unwrapped(cell: str) -> str:
@@ -70,8 +71,8 @@ def number_in(column: Column, cell: object, notation: Notation) -> float:
     """In metres or seconds, or a `ValueError` that names the column."""
     units = UNITS.get(column.meaning) or _PERCENT.get(column.meaning)
     try:
-        if column.strange_unit:
-            raise ValueError(f"has the unknown unit {quoted(column.strange_unit)}; use m or s")
+        if column.unknown_unit:
+            raise ValueError(f"has the unknown unit {quoted(column.unknown_unit)}; use m or s")
         if isinstance(cell, str):
             return notation.number(cell, units, column.scale)
         if isinstance(cell, bool) or not isinstance(cell, int | float) or not math.isfinite(cell):
@@ -83,7 +84,7 @@ def number_in(column: Column, cell: object, notation: Notation) -> float:
 
 def _value(column: Column, cell: object, notation: Notation) -> object:
     word = cell.casefold() if isinstance(cell, str) else None
-    if word in _NOTHING and column.meaning not in ("id", "name"):
+    if word in _EMPTY_WORDS and column.meaning not in ("id", "name"):
         return None
     if column.meaning in NUMBERS:
         try:
@@ -91,5 +92,5 @@ def _value(column: Column, cell: object, notation: Notation) -> object:
         except ValueError as error:
             return Unreadable(str(error))
     if word and column.meaning in ("required", "refuel"):
-        return _TRUTH.get(word, word)
+        return _BOOLEANS.get(word, word)
     return cell

@@ -9,19 +9,24 @@ from typing import Any, NamedTuple
 
 from recon_planner.formats.importers import geojson
 from recon_planner.formats.importers.columns import COORDINATES, Column, columns_of, likely_meant
-from recon_planner.formats.importers.degrees import split_pair, spot_at
-from recon_planner.formats.importers.feature import Contents, Spot
+from recon_planner.formats.importers.degrees import parse_coord, split_pair
+from recon_planner.formats.importers.feature import Coord, ImportedFile
 from recon_planner.formats.importers.numbers import Notation, look_like_degrees
-from recon_planner.formats.importers.properties import NUMBERS, described, number_in, unwrapped
-from recon_planner.model.errors import InputError, quoted
+from recon_planner.formats.importers.properties import (
+    NUMBERS,
+    feature_from_cells,
+    number_in,
+    unwrapped,
+)
+from recon_planner.model.errors import quoted
 from recon_planner.model.limits import MAX_FEATURES, MAX_POINTS, too_many
 
 _log = logging.getLogger(__name__)
 _LAYOUTS = (("lat", "lon"), ("latlon",), ("wkt",), ("x", "y"))
-_UNSEEN = "\ufeff# "
+_IGNORED_PREFIX = "\ufeff# "
 _SUMMARY = re.compile(r"((grand )?totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
 _LINES_SEARCHED = 50
-_LONGEST_HEADER = 10_000
+_MAX_HEADER_LENGTH = 10_000
 _NO_HEADER = (
     "has no header row that names its coordinates; above the numbers, add one such as "
     "`id,lat,lon` for degrees or `id,x,y` for metres. Without it their order cannot be told"
@@ -36,14 +41,14 @@ class _Header(NamedTuple):
     layout: tuple[str, ...]
 
 
-def read(text: str, source: str) -> Contents:
+def read(text: str, source: str) -> ImportedFile:
     """A feature for each row below the header."""
-    contents = Contents(source, is_table=True)
+    imported = ImportedFile(source, is_table=True)
     header = _header(text, ",;\t|") or _header(text, " ")
     if header is None:
-        raise contents.error((), _NO_HEADER)
-    (first, _), *rows = _rows(text, header, contents)
-    columns = _columns(header, first, contents)
+        raise imported.error((), _NO_HEADER)
+    (first, _), *rows = _rows(text, header, imported)
+    columns = _columns(header, first, imported)
     at = {column.meaning: i for i, column in columns.items()}
     notation = Notation.of(
         header.delimiter,
@@ -51,32 +56,30 @@ def read(text: str, source: str) -> Contents:
         (cells[at[meaning]] for _, cells in rows for meaning in ("lat", "lon") if meaning in at),
     )
     if "wkt" in at and sum(cells[at["wkt"]].count(",") for _, cells in rows) > MAX_POINTS:
-        raise contents.error((), too_many(MAX_POINTS, "points"))
+        raise imported.error((), too_many(MAX_POINTS, "points"))
     for line, cells in rows:
-        row = described(line, ((column, cells[i]) for i, column in columns.items()), notation)
+        row = feature_from_cells(
+            line, ((column, cells[i]) for i, column in columns.items()), notation
+        )
         row = row._replace(naming="id")
         given = {name: (columns[at[name]], unwrapped(cells[at[name]])) for name in header.layout}
         if line == rows[-1][0] and _SUMMARY.fullmatch(row.name):
             cause = f"{quoted(row.name)} seems to sum up the table; remove the row, or rename it"
-            raise contents.error(line, cause)
-        try:
+            raise imported.error(line, cause)
+        with imported.errors_at(line):
             if "wkt" in given:
-                contents.add_parts(row, geojson.parts_of_wkt(given["wkt"][1]))
+                imported.add_parts(row, geojson.parts_of_wkt(given["wkt"][1]))
             else:
-                contents.add(row._replace(rings=[[_spot(given, notation)]]))
-        except InputError:
-            raise
-        except ValueError as error:
-            raise contents.error(line, error) from None
+                imported.add(row._replace(rings=[[_coord(given, notation)]]))
     if "x" in at and columns[at["x"]].scale is None:
-        spots = (feature.rings[0][0] for feature in contents.features)
-        if look_like_degrees((spot.east, spot.north) for spot in spots):
-            raise contents.error(
+        coords = (feature.rings[0][0] for feature in imported.features)
+        if look_like_degrees((coord.east, coord.north) for coord in coords):
+            raise imported.error(
                 first,
                 "x and y are metres, but these look like degrees; name the columns `lon` and "
                 "`lat`, or `x (m)` and `y (m)` if they are metres",
             )
-    return contents
+    return imported
 
 
 def _lines(text: str, start: int) -> Iterator[str]:
@@ -94,9 +97,9 @@ def _reader(lines: Iterator[str], delimiter: str, strict: bool) -> Any:
 
 def _header(text: str, delimiters: str) -> _Header | None:
     """The first row that names coordinates. What is above it is a title."""
-    filled = re.finditer(r"^[^\w\n]*\w", text[: 100 * _LONGEST_HEADER], re.MULTILINE)
+    filled = re.finditer(r"^[^\w\n]*\w", text[: 100 * _MAX_HEADER_LENGTH], re.MULTILINE)
     for line, delimiter in itertools.product(itertools.islice(filled, _LINES_SEARCHED), delimiters):
-        lines = _lines(text[line.start() : line.start() + _LONGEST_HEADER], 0)
+        lines = _lines(text[line.start() : line.start() + _MAX_HEADER_LENGTH], 0)
         cells: list[str] = next(_reader(lines, delimiter, strict=False), [])
         meanings = {column.meaning for column in columns_of(cells)[0].values()}
         for layout in _LAYOUTS:
@@ -107,8 +110,8 @@ def _header(text: str, delimiters: str) -> _Header | None:
     return None
 
 
-def _rows(text: str, header: _Header, contents: Contents) -> list[tuple[int, list[str]]]:
-    """The header and every row that says something, each with its line, and as wide."""
+def _rows(text: str, header: _Header, imported: ImportedFile) -> list[tuple[int, list[str]]]:
+    """The header and every data row, each with its line, and padded to the header's width."""
     above, width = text.count("\n", 0, header.start), len(header.cells)
     reader = _reader(_lines(text, header.start), header.delimiter, strict=True)
     named = max(i for i, cell in enumerate(header.cells) if cell.strip()) + 1
@@ -117,33 +120,33 @@ def _rows(text: str, header: _Header, contents: Contents) -> list[tuple[int, lis
     try:
         for raw in reader:
             cells = [cell.strip() for cell in raw]
-            if not rows or not _says_nothing(cells, rows[0][1]):
-                if any(cells[width:]) or (header.delimiter == "," and _numbers(cells[named:])):
-                    raise contents.error(line, _too_wide(header.delimiter))
+            if not rows or not _is_filler(cells, rows[0][1]):
+                if any(cells[width:]) or (header.delimiter == "," and _has_digits(cells[named:])):
+                    raise imported.error(line, _too_wide(header.delimiter))
                 rows.append((line, cells[:width] + [""] * (width - len(cells))))
             if len(rows) > MAX_FEATURES + 1:
-                raise contents.error((), too_many(MAX_FEATURES, "rows"))
+                raise imported.error((), too_many(MAX_FEATURES, "rows"))
             line = above + reader.line_num + 1
     except csv.Error as error:
         cause = f"cannot be split into cells ({error}); look for a quote that is not closed"
-        raise contents.error(line, cause) from None
+        raise imported.error(line, cause) from None
     return rows
 
 
-def _says_nothing(cells: list[str], headings: list[str]) -> bool:
-    """Whether a row is empty, a rule, a comment, or the header again."""
+def _is_filler(cells: list[str], headings: list[str]) -> bool:
+    """Whether a row is empty, a separator, a comment, or the header again."""
     joined = "".join(cells)
     if (
         not joined.strip("-:=\u200b\ufeff")
         or joined == "```"
-        or joined.lstrip(_UNSEEN) == "".join(headings).lstrip(_UNSEEN)
+        or joined.lstrip(_IGNORED_PREFIX) == "".join(headings).lstrip(_IGNORED_PREFIX)
     ):
         return True
     # An id may begin with # too.
-    return cells[0].startswith("#") and not (re.match(r"#\w", cells[0]) and _numbers(cells[1:]))
+    return cells[0].startswith("#") and not (re.match(r"#\w", cells[0]) and _has_digits(cells[1:]))
 
 
-def _numbers(cells: Sequence[str]) -> bool:
+def _has_digits(cells: Sequence[str]) -> bool:
     return any(re.search(r"\d", cell) for cell in cells)
 
 
@@ -154,36 +157,36 @@ def _too_wide(delimiter: str) -> str:
     return f"has more cells than the header; {remedy}"
 
 
-def _columns(header: _Header, line: int, contents: Contents) -> dict[int, Column]:
-    """Those that are used. The user hears of the rest."""
-    columns, rivals = columns_of(header.cells)
-    if rivals:
-        one, other = (quoted(column.heading) for column in rivals)
-        cause = f"the columns {one} and {other} both give `{rivals[0].meaning}`; keep one"
-        raise contents.error(line, cause)
+def _columns(header: _Header, line: int, imported: ImportedFile) -> dict[int, Column]:
+    """The columns that are used. The rest get a note or a warning."""
+    columns, duplicates = columns_of(header.cells)
+    if duplicates:
+        one, other = (quoted(column.heading) for column in duplicates)
+        cause = f"the columns {one} and {other} both give `{duplicates[0].meaning}`; keep one"
+        raise imported.error(line, cause)
     for i, column in list(columns.items()):
         if column.meaning in COORDINATES and column.meaning not in header.layout:
             del columns[i]
-        elif column.meaning in header.layout and column.strange_unit:
+        elif column.meaning in header.layout and column.unknown_unit:
             cause = f"{quoted(column.heading)} has an unknown unit; give WGS 84 degrees, or metres"
-            raise contents.error(line, cause)
+            raise imported.error(line, cause)
     unused = [cell.strip() for i, cell in enumerate(header.cells) if i not in columns]
     if unused := [cell for cell in unused if cell][:20]:
-        contents.notes.append(f"Columns that are not used: {', '.join(map(quoted, unused))}.")
+        imported.notes.append(f"Columns that are not used: {', '.join(map(quoted, unused))}.")
     taken = {column.meaning for column in columns.values()}
     for heading in unused:
         if (meant := likely_meant(heading)) and meant not in taken:
             message = "%s: the column %s is not used; did you mean '%s'?"
-            _log.warning(message, contents.where(line), quoted(heading), meant)
+            _log.warning(message, imported.where(line), quoted(heading), meant)
     return columns
 
 
-def _spot(given: Mapping[str, tuple[Column, str]], notation: Notation) -> Spot:
+def _coord(given: Mapping[str, tuple[Column, str]], notation: Notation) -> Coord:
     if not any(cell for _, cell in given.values()):
         raise ValueError("has no coordinates; add them, or remove the row")
     if "latlon" in given:
-        return spot_at(*split_pair(given["latlon"][1]))
+        return parse_coord(*split_pair(given["latlon"][1]))
     if "lat" in given:
-        return spot_at(given["lat"][1], given["lon"][1])
+        return parse_coord(given["lat"][1], given["lon"][1])
     y, x = (number_in(*given[axis], notation) for axis in "yx")
-    return Spot(y, x, in_degrees=False)
+    return Coord(y, x, in_degrees=False)

@@ -74,9 +74,9 @@ class _Builder(ContentHandler):
 
 def parse_xml(text: str, source: str) -> Element:
     """The root element, or an `InputError`. No entity is expanded, and nothing is fetched."""
-    for marks, most, what in _COUNTED:
-        if sum(map(text.count, marks)) > most:
-            raise InputError(f"{source}: {too_many(most, what)}")
+    for marks, limit, what in _COUNTED:
+        if sum(map(text.count, marks)) > limit:
+            raise InputError(f"{source}: {too_many(limit, what)}")
     builder = _Builder(source)
     # The text is decoded already, and white space before the declaration would be an error.
     text = re.sub(r"\A(\s*)<\?xml[^>\n]*\?>", r"\1", text)

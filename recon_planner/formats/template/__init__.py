@@ -1,4 +1,4 @@
-"""Write a first mission that plans as it stands, and say what had to be assumed."""
+"""Write a first mission that can be planned unchanged, and say what had to be assumed."""
 
 import contextlib
 import logging
@@ -6,16 +6,16 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from recon_planner.formats.geography import Frame
-from recon_planner.formats.importers import read_source
-from recon_planner.formats.importers.degrees import split_pair, spot_at
-from recon_planner.formats.importers.feature import Spot
+from recon_planner.formats.geography import LocalFrame
+from recon_planner.formats.importers import import_file
+from recon_planner.formats.importers.degrees import parse_coord, split_pair
+from recon_planner.formats.importers.feature import Coord
 from recon_planner.formats.mission_file import parse_mission
 from recon_planner.formats.template import fleet
 from recon_planner.formats.template.draft import Draft
 from recon_planner.formats.template.examples import example_places
-from recon_planner.formats.template.heights import USUAL_HEIGHT, settle_heights
-from recon_planner.formats.template.roles import Found, path_from, refer_to
+from recon_planner.formats.template.heights import USUAL_HEIGHT, assign_heights
+from recon_planner.formats.template.roles import FoundFeatures, add_file_entries, path_from
 from recon_planner.model import InputError, Mission
 from recon_planner.model.errors import printable, quoted
 from recon_planner.model.limits import MAX_ENTRIES
@@ -23,10 +23,10 @@ from recon_planner.physics.obstacles import Obstacles
 from recon_planner.physics.occupancy import load_map
 
 _MAP_FILES = (".yaml", ".yml", ".pgm", ".png")
-_PLACEHOLDER = Spot(47.3977, 8.5456)  # Where PX4's simulator starts.
+_PLACEHOLDER = Coord(47.3977, 8.5456)  # Where PX4's simulator starts.
 _EXAMPLE_POIS = 8
 _LOWEST_FLIGHT = 3.0
-_INHABITED = (-60, 80)
+_INHABITED_LATITUDES = (-60, 80)
 
 
 class InitOptions(NamedTuple):
@@ -39,7 +39,7 @@ class InitOptions(NamedTuple):
     ground: bool = False
 
 
-class Started(NamedTuple):
+class Template(NamedTuple):
     """The text of the file, what it reads as, and what the user should check."""
 
     text: str
@@ -47,18 +47,20 @@ class Started(NamedTuple):
     assumptions: list[str]
 
 
-def start_mission(files: Sequence[str], output: str, wishes: InitOptions) -> Started:
+def make_template(files: Sequence[str], output: str, options: InitOptions) -> Template:
     """The mission that is to be saved at `output`, or an `InputError`. Nothing is written."""
-    home = _checked(wishes)
+    home = _validated_home(options)
     draft = Draft(printable(Path(files[0]).stem) if files else "example", output)
-    with _quietly():  # The files are read several times, and the last reading gives the warnings.
-        _fill(draft, files, wishes, home)
+    with (
+        _without_warnings()
+    ):  # The files are read several times, and the last reading gives the warnings.
+        _fill(draft, files, options, home)
     text = draft.text()
-    return Started(text, parse_mission(text, output, Path(output).parent), draft.assumptions)
+    return Template(text, parse_mission(text, output, Path(output).parent), draft.assumptions)
 
 
 @contextlib.contextmanager
-def _quietly() -> Iterator[None]:
+def _without_warnings() -> Iterator[None]:
     log = logging.getLogger("recon_planner.formats")
     level = log.level
     log.setLevel(logging.ERROR)
@@ -68,62 +70,64 @@ def _quietly() -> Iterator[None]:
         log.setLevel(level)
 
 
-def _checked(wishes: InitOptions) -> Spot | None:
+def _validated_home(options: InitOptions) -> Coord | None:
     most = MAX_ENTRIES["vehicles"]
-    if not 1 <= wishes.vehicles <= most:
-        raise InputError(f"--vehicles: must be from 1 to {most:,}, but is {wishes.vehicles}")
-    if wishes.range is not None and not 0 < wishes.range <= 1e9:
-        raise InputError(f"--range: must be metres, above 0, but is {wishes.range:g}")
-    if wishes.height is not None and not abs(wishes.height) <= 1e5:
-        raise InputError(f"--height: must be metres above take-off, but is {wishes.height:g}")
+    if not 1 <= options.vehicles <= most:
+        raise InputError(f"--vehicles: must be from 1 to {most:,}, but is {options.vehicles}")
+    if options.range is not None and not 0 < options.range <= 1e9:
+        raise InputError(f"--range: must be metres, above 0, but is {options.range:g}")
+    if options.height is not None and not abs(options.height) <= 1e5:
+        raise InputError(f"--height: must be metres above take-off, but is {options.height:g}")
     try:
-        return None if wishes.home is None else spot_at(*split_pair(wishes.home))
+        return None if options.home is None else parse_coord(*split_pair(options.home))
     except ValueError as error:
         raise InputError(f"--home: {error}") from None
 
 
-def _fill(draft: Draft, files: Sequence[str], wishes: InitOptions, home: Spot | None) -> None:
+def _fill(draft: Draft, files: Sequence[str], options: InitOptions, home: Coord | None) -> None:
     maps = [file for file in files if file.lower().endswith(_MAP_FILES)]
     if maps[1:]:
         raise InputError(f"{maps[1]}: a mission has only one map; leave out this or {maps[0]}")
-    sources = [read_source(file) for file in dict.fromkeys(files) if file not in maps]
-    implied: dict[str, Any] = {k: v for contents in sources for k, v in contents.vehicle.items()}
-    like = fleet.ROVER if wishes.ground or "kind" in implied else {**fleet.DRONE, **implied}
+    sources = [import_file(file) for file in dict.fromkeys(files) if file not in maps]
+    implied: dict[str, Any] = {k: v for imported in sources for k, v in imported.vehicle.items()}
+    preset = fleet.ROVER if options.ground or "kind" in implied else {**fleet.DRONE, **implied}
     if maps:
         load_map(maps[0])
-        draft.fields["map"], like = path_from(draft.output, maps[0]), fleet.ROBOT
-    flies = like["kind"] == "air"
-    found = refer_to(sources, draft)
+        draft.fields["map"], preset = path_from(draft.output, maps[0]), fleet.ROBOT
+    flies = preset["kind"] == "air"
+    found = add_file_entries(sources, draft)
     _add_origin(draft, home or found.first or (None if files else _PLACEHOLDER), home, found)
-    level = settle_heights(draft, found, wishes.height, flies)
+    level = assign_heights(draft, found, options.height, flies)
     if level and draft.fields.get("origin"):
         draft.fields["origin"]["alt"] = round(level, 3)
     if home:
         draft.fields["depots"].insert(0, _depot(draft.so_far(), {"position": [0, 0]}))
     if not found.pois:
-        height = USUAL_HEIGHT * flies if wishes.height is None else wishes.height
+        height = USUAL_HEIGHT * flies if options.height is None else options.height
         _add_examples(draft, found, height)
     if not draft.fields["depots"]:
         _add_depot(draft, found)
     mission = draft.so_far()
-    fleet.add_fleet(draft, mission, like, wishes.vehicles, wishes.range)
-    _doubt(draft, mission, flies)
+    fleet.add_fleet(draft, mission, preset, options.vehicles, options.range)
+    _note_problems(draft, mission, flies)
 
 
-def _add_origin(draft: Draft, spot: Spot | None, home: Spot | None, found: Found) -> None:
-    if spot is None:
+def _add_origin(
+    draft: Draft, coord: Coord | None, home: Coord | None, found: FoundFeatures
+) -> None:
+    if coord is None:
         draft.assume(
             "origin",
             "The places are in metres, so where they lie on the Earth is not known. To export, "
             "add `origin: {lat: ..., lon: ...}` for x = y = 0 (--home).",
         )
         return
-    draft.fields["origin"] = {"lat": round(spot.north, 9), "lon": round(spot.east, 9)}
-    north, east = "NS"[spot.north < 0], "EW"[spot.east < 0]
-    site = f"{abs(spot.north):.5f}° {north}, {abs(spot.east):.5f}° {east}"
+    draft.fields["origin"] = {"lat": round(coord.north, 9), "lon": round(coord.east, 9)}
+    north, east = "NS"[coord.north < 0], "EW"[coord.east < 0]
+    site = f"{abs(coord.north):.5f}° {north}, {abs(coord.east):.5f}° {east}"
     if not (home or found.first):
         draft.assume("origin", f"{site} is only an example. Give your own site (--home).")
-    elif _INHABITED[0] < spot.north < _INHABITED[1]:
+    elif _INHABITED_LATITUDES[0] < coord.north < _INHABITED_LATITUDES[1]:
         draft.assume("origin", f"The site is at {site}.")
     else:
         draft.assume("origin", f"{site} is near a pole. Are latitude and longitude swapped?")
@@ -136,24 +140,26 @@ def _depot(mission: Mission, place: dict[str, Any]) -> dict[str, Any]:
     return {"id": name, **place, "refuel": True}
 
 
-def _place(mission: Mission, found: Found, x: float, y: float, z: float = 0.0) -> dict[str, Any]:
+def _place(
+    mission: Mission, found: FoundFeatures, x: float, y: float, z: float = 0.0
+) -> dict[str, Any]:
     """In degrees if the user's files are, so that it stays with them if the origin is moved."""
     if not (found.first and mission.origin):
         return {"position": [round(x, 3), round(y, 3), *([z] if z else [])]}
-    lat, lon, _ = Frame(mission.origin).to_geographic(x, y)
+    lat, lon, _ = LocalFrame(mission.origin).to_geographic(x, y)
     return {"lat": round(lat, 9), "lon": round(lon, 9), **({"height": z} if z else {})}
 
 
-def _add_examples(draft: Draft, found: Found, height: float) -> None:
+def _add_examples(draft: Draft, found: FoundFeatures, height: float) -> None:
     mission = draft.so_far()
-    spots = example_places(mission, mission.depots[0].position[:2], _EXAMPLE_POIS + 1).tolist()
-    if len(spots) < 2:
+    coords = example_places(mission, mission.depots[0].position[:2], _EXAMPLE_POIS + 1).tolist()
+    if len(coords) < 2:
         raise InputError(f"{draft.name}: leaves no room for example POIs; add a file of points")
     if not draft.fields["depots"]:
-        middle = spots[0] if mission.map or mission.keep_in or mission.keep_out else (0, 0)
+        middle = coords[0] if mission.map or mission.keep_in or mission.keep_out else (0, 0)
         draft.fields["depots"].append(_depot(mission, _place(mission, found, *middle)))
         draft.assume("depots", "Routes start in the middle of the site (--home).")
-    for k, (x, y) in enumerate(spots[1:], 1):
+    for k, (x, y) in enumerate(coords[1:], 1):
         flat = (x, y) if mission.map or mission.keep_in else (round(x), round(y))
         place = _place(mission, found, *flat, height)
         draft.fields["pois"].append({"id": f"example-{k}", **place, "reward": 1, "dwell": 5})
@@ -164,7 +170,7 @@ def _add_examples(draft: Draft, found: Found, height: float) -> None:
     )
 
 
-def _add_depot(draft: Draft, found: Found) -> None:
+def _add_depot(draft: Draft, found: FoundFeatures) -> None:
     mission = draft.so_far()
     blocker = Obstacles(mission, mission.vehicles[0]).blocker
     free = (poi for poi in mission.pois if not blocker(poi.position, poi.position))
@@ -173,8 +179,8 @@ def _add_depot(draft: Draft, found: Found) -> None:
     draft.assume("depots", f"Routes start and end on the ground at {quoted(poi.id)} (--home).")
 
 
-def _doubt(draft: Draft, mission: Mission, flies: bool) -> None:
-    """Point out what would spoil the plan."""
+def _note_problems(draft: Draft, mission: Mission, flies: bool) -> None:
+    """Note what would keep a POI from being served."""
     start = mission.depots[0]
     if mission.depots[1:] or "file" in draft.fields["depots"][0]:
         draft.assume("depots", f"Routes start and end at {quoted(start.id)}.")
@@ -182,9 +188,9 @@ def _doubt(draft: Draft, mission: Mission, flies: bool) -> None:
         blocker = Obstacles(mission, mission.vehicles[0]).blocker
         if within := blocker(start.position, start.position):
             draft.assume("depots", f"No route can leave {quoted(start.id)}: it is on {within}.")
-        if shut := [poi.id for poi in mission.pois if blocker(poi.position, poi.position)]:
-            more = f" and {len(shut) - 1} more" if shut[1:] else ""
-            draft.assume("pois", f"Zones or obstacles shut out {quoted(shut[0])}{more}.")
+        if blocked := [poi.id for poi in mission.pois if blocker(poi.position, poi.position)]:
+            more = f" and {len(blocked) - 1} more" if blocked[1:] else ""
+            draft.assume("pois", f"Zones or obstacles shut out {quoted(blocked[0])}{more}.")
     low = [poi.id for poi in mission.pois if abs(poi.position[2]) < _LOWEST_FLIGHT]
     if flies and low:
         draft.assume("pois", f"{quoted(low[0])} is at the level of take-off; raise it (--height).")

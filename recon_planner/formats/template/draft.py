@@ -1,19 +1,19 @@
-"""A mission file in the making: its fields, and what was assumed to fill them."""
+"""A mission file under construction: its fields, and what was assumed to fill them."""
 
 import textwrap
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from recon_planner.formats.includes import Resolution
-from recon_planner.formats.schema import PUBLISHED
+from recon_planner.formats.includes import IncludeResolver
+from recon_planner.formats.schema import SCHEMA_PATH
 from recon_planner.formats.yaml_text import flow
 from recon_planner.model import Mission
 from recon_planner.model.errors import printable
 from recon_planner.model.fields import FORMAT_VERSION
 
 _WIDTH = 98
-_EXPLAINED = {
+_FIELD_COMMENTS = {
     "origin": "Where [0, 0, 0] lies on the Earth. `alt` is the take-off level above the sea.",
     "map": "A Nav2 map. Ground vehicles keep their `radius` from its obstacles.",
     "depots": "Where routes start and end. With `refuel`, a stop there swaps the battery.",
@@ -26,7 +26,7 @@ _EXPLAINED = {
     "keep_out": "No path enters these zones.",
     "vehicles": "`speed` is in metres per second, and `range` in metres on one battery or tank.",
 }
-_FURTHER = """\
+_FOOTER = """\
 # More rules to try:
 # objective: cost               # Visit every POI, on the least fuel.
 # clearance: 5                  # Metres to keep from every zone.
@@ -50,13 +50,13 @@ class Draft:
     @property
     def assumptions(self) -> list[str]:
         """In the order of the file."""
-        return [sentence for field in _EXPLAINED for sentence in self._assumed[field]]
+        return [sentence for field in _FIELD_COMMENTS for sentence in self._assumed[field]]
 
     def so_far(self) -> Mission:
-        """The mission as it stands, with stand-ins for the depot and the fleet that it lacks."""
+        """The mission so far, with placeholders for the depot and the fleet that it lacks."""
         folder = Path(self.output).parent
         given = {key: value for key, value in self.fields.items() if value}
-        resolved = Resolution(given, self.output, lambda _: None, folder)
+        resolved = IncludeResolver(given, self.output, lambda _: None, folder)
         depots = resolved.data.setdefault("depots", [{"id": "\0", "position": [0, 0]}])
         resolved.data["vehicles"] = [{"id": "v", "start": depots[0]["id"]}]
         if "map" in given:
@@ -66,12 +66,12 @@ class Draft:
     def text(self) -> str:
         """YAML with comments."""
         lines = [
-            f"# yaml-language-server: $schema={PUBLISHED.resolve().as_uri()}",
+            f"# yaml-language-server: $schema={SCHEMA_PATH.resolve().as_uri()}",
             "# A mission for recon-planner. Metres and seconds; x is east, y north and z up.",
             f"version: {FORMAT_VERSION}",
             f"name: {flow(self.name)}",
         ]
-        for field, explanation in _EXPLAINED.items():
+        for field, explanation in _FIELD_COMMENTS.items():
             value, assumed = self.fields.get(field), self._assumed[field]
             if not (value or assumed):
                 continue
@@ -82,4 +82,4 @@ class Draft:
                 lines += [f"{field}:", *(f"  - {flow(entry)}" for entry in value)]
             elif value:
                 lines.append(f"{field}: {flow(value)}")
-        return "\n".join([*lines, "", _FURTHER])
+        return "\n".join([*lines, "", _FOOTER])

@@ -1,4 +1,4 @@
-"""Places to stand in for the POIs that the user has yet to give."""
+"""Placeholders for the POIs that the user has yet to give."""
 
 import math
 
@@ -11,8 +11,8 @@ from recon_planner.physics.barriers import barriers, keep_in_area
 from recon_planner.physics.distance import Floats
 from recon_planner.physics.occupancy import load_map
 
-_MAP_ROOM = 0.45  # Metres, for a small robot and the cells that its roadmap needs to spare.
-_RING = 150.0
+_MAP_CLEARANCE = 0.45  # Metres, for a small robot and the cells that its roadmap needs to spare.
+_SITE_RADIUS = 150.0
 _GRID = 60
 
 
@@ -21,25 +21,25 @@ def example_places(mission: Mission, centre: tuple[float, float], count: int) ->
     if mission.map:
         free = _free_cells(mission.map)
     else:
-        ring = shapely.Point(centre).buffer(_RING)
-        ground = keep_in_area(mission.keep_in) if mission.keep_in else ring
+        ring = shapely.Point(centre).buffer(_SITE_RADIUS)
+        area = keep_in_area(mission.keep_in) if mission.keep_in else ring
         for barrier in barriers(mission.replace(keep_in=())):
-            ground = ground.difference(barrier.core.buffer(1.01 * barrier.radius))
-        free = _well_inside(ground)
+            area = area.difference(barrier.core.buffer(1.01 * barrier.radius))
+        free = _well_inside(area)
     if not len(free):
         return free
     picks = [int(np.hypot(*(free - free.mean(axis=0)).T).argmin())]
-    room = np.full(len(free), np.inf)
+    spacing = np.full(len(free), np.inf)
     while len(picks) < min(count, len(free)):
-        room = np.minimum(room, np.hypot(*(free - free[picks[-1]]).T))
-        picks.append(int(room.argmax()))
+        spacing = np.minimum(spacing, np.hypot(*(free - free[picks[-1]]).T))
+        picks.append(int(spacing.argmax()))
     return free[picks]
 
 
-def _well_inside(ground: BaseGeometry) -> Floats:
-    if not ground.area:
+def _well_inside(area: BaseGeometry) -> Floats:
+    if not area.area:
         return np.empty((0, 2))
-    part = max(shapely.get_parts(ground), key=lambda each: each.area)
+    part = max(shapely.get_parts(area), key=lambda each: each.area)
     core = part.buffer(-min(part.area / part.length / 2, math.sqrt(part.area) / 10))
     if core.is_empty:
         return shapely.get_coordinates(part.representative_point())
@@ -54,7 +54,7 @@ def _free_cells(path: str) -> Floats:
     from scipy import ndimage
 
     grid = load_map(path)
-    side = 2 * math.ceil(min(_MAP_ROOM / grid.resolution, max(grid.blocked.shape))) + 1
+    side = 2 * math.ceil(min(_MAP_CLEARANCE / grid.resolution, max(grid.blocked.shape))) + 1
     tight = ndimage.maximum_filter(grid.blocked, side, mode="constant", cval=True)
     rooms, _ = ndimage.label(~tight)
     sizes = np.bincount(rooms.ravel(), minlength=2)[1:]

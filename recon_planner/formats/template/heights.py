@@ -2,23 +2,25 @@
 
 from recon_planner.formats.projection import USUAL_CEILING
 from recon_planner.formats.template.draft import Draft
-from recon_planner.formats.template.roles import Found
+from recon_planner.formats.template.roles import FoundFeatures
 
 USUAL_HEIGHT = 30.0
 
 
-def settle_heights(draft: Draft, found: Found, wished: float | None, flies: bool) -> float | None:
+def assign_heights(
+    draft: Draft, found: FoundFeatures, requested: float | None, flies: bool
+) -> float | None:
     """Give the draft's POIs their height. Returns the origin's `alt`, if it can be told."""
-    spots = [spot for poi in found.pois for spot in poi.rings[0]]
+    coords = [coord for poi in found.pois for coord in poi.rings[0]]
     home = found.depots[0].rings[0][0] if found.depots else None
     level = home and (home.elevation or home.alt)
-    height = USUAL_HEIGHT * flies if wished is None else wished
-    alts = [spot.alt for spot in spots if spot.alt and spot.height is None]
-    stated = len(alts) + sum(spot.height is not None for spot in spots)
+    height = USUAL_HEIGHT * flies if requested is None else requested
+    alts = [coord.alt for coord in coords if coord.alt and coord.height is None]
+    stated = len(alts) + sum(coord.height is not None for coord in coords)
     for entry in draft.fields["pois"]:
-        entry |= {"height": height} if height and (wished or stated < len(spots)) else {}
-        entry |= {"ignore": ["height", "alt"]} if stated and wished is not None else {}
-    if grounds := [spot.elevation for spot in spots if spot.elevation is not None]:
+        entry |= {"height": height} if height and (requested or stated < len(coords)) else {}
+        entry |= {"ignore": ["height", "alt"]} if stated and requested is not None else {}
+    if grounds := [coord.elevation for coord in coords if coord.elevation is not None]:
         level = level or grounds[0]
         if len(set(grounds)) > 1:
             draft.assume(
@@ -26,9 +28,9 @@ def settle_heights(draft: Draft, found: Found, wished: float | None, flies: bool
                 f"The file's elevations are the ground, with take-off at {level:g} m. Heights "
                 "follow the ground at the POIs, but not between them.",
             )
-    if wished is not None or not spots:
+    if requested is not None or not coords:
         return level
-    if flies and stated < len(spots):
+    if flies and stated < len(coords):
         which = "that the file gives no height " if stated else ""
         draft.assume("pois", f"POIs {which}are flown at {height:g} m (--height).")
     if stated > len(alts):

@@ -9,16 +9,16 @@ import numpy as np
 import shapely
 
 from recon_planner.formats import selection
-from recon_planner.formats.geography import Frame
+from recon_planner.formats.geography import LocalFrame
 from recon_planner.formats.importers.columns import list_named_by
-from recon_planner.formats.importers.feature import Contents, Feature, Spot
+from recon_planner.formats.importers.feature import Coord, Feature, ImportedFile
 from recon_planner.formats.template.draft import Draft
 from recon_planner.model import Origin
 from recon_planner.model.errors import quoted
 from recon_planner.physics.distance import Floats
 
 
-class Found(NamedTuple):
+class FoundFeatures(NamedTuple):
     """What the draft's `file` entries stand for."""
 
     depots: list[Feature]
@@ -26,14 +26,14 @@ class Found(NamedTuple):
     others: list[Feature]
 
     @property
-    def first(self) -> Spot | None:
-        """The best spot for the origin."""
-        spots = (feature.rings[0][0] for features in self for feature in features)
-        return next((spot for spot in spots if spot.in_degrees), None)
+    def first(self) -> Coord | None:
+        """The best coordinate for the origin."""
+        coords = (feature.rings[0][0] for features in self for feature in features)
+        return next((coord for coord in coords if coord.in_degrees), None)
 
 
 def path_from(output: str, file: str) -> str:
-    """How the mission names a file: by a relative path, unless it was given in full from afar."""
+    """How the mission names a file: by a relative path, unless it is absolute and elsewhere."""
     folder, given = Path(output).parent.resolve(), Path(file)
     found = given.parent.resolve() / given.name
     if given.is_absolute() and not found.is_relative_to(folder):
@@ -41,29 +41,29 @@ def path_from(output: str, file: str) -> str:
     return os.path.relpath(found, folder)
 
 
-def refer_to(files: Sequence[Contents], draft: Draft) -> Found:
+def add_file_entries(files: Sequence[ImportedFile], draft: Draft) -> FoundFeatures:
     """Add a `file` entry to each list that a file has something for."""
-    found = Found([], [], [])
-    for contents in files:
-        entry = {"file": path_from(draft.output, contents.source)}
-        depots = _depots(contents, entry, draft)
-        free = selection.meant_for(contents, "pois", {id(depot) for depot in depots})
-        if pois := selection.fitting(free, "pois", contents):
+    found = FoundFeatures([], [], [])
+    for imported in files:
+        entry = {"file": path_from(draft.output, imported.source)}
+        depots = _depots(imported, entry, draft)
+        free = selection.meant_for(imported, "pois", {id(depot) for depot in depots})
+        if pois := selection.fitting(free, "pois", imported):
             draft.fields["pois"].append(dict(entry))
         found.depots.extend(depots)
         found.pois.extend(pois)
-        for note in contents.notes:
-            draft.assume("pois", f"{Path(contents.source).name}: {note}")
-    for contents in files:
-        entry = {"file": path_from(draft.output, contents.source)}
+        for note in imported.notes:
+            draft.assume("pois", f"{Path(imported.source).name}: {note}")
+    for imported in files:
+        entry = {"file": path_from(draft.output, imported.source)}
         for name in ("threats", *selection.ZONES):
-            marked = [feature for feature in contents.features if feature.role == name]
-            if marked := selection.fitting(marked, name, contents):
+            marked = [feature for feature in imported.features if feature.role == name]
+            if marked := selection.fitting(marked, name, imported):
                 draft.fields[name].append(dict(entry))
                 found.others.extend(marked)
-        areas = [f for f in contents.features if f.shape == "area" and f.role in (None, "pois")]
+        areas = [f for f in imported.features if f.shape == "area" and f.role in (None, "pois")]
         if areas:
-            _sort_areas(areas, contents, found, draft)
+            _classify_areas(areas, imported, found, draft)
             found.others.extend(areas)
     if draft.fields["threats"]:
         draft.assume("threats", "Threats change no route until you give a threat budget.")
@@ -72,8 +72,8 @@ def refer_to(files: Sequence[Contents], draft: Draft) -> Found:
     return found
 
 
-def _depots(contents: Contents, entry: dict[str, Any], draft: Draft) -> list[Feature]:
-    points = [feature for feature in contents.features if feature.shape == "point"]
+def _depots(imported: ImportedFile, entry: dict[str, Any], draft: Draft) -> list[Feature]:
+    points = [feature for feature in imported.features if feature.shape == "point"]
     marked = [point for point in points if point.role == "depots"]
     depots = [point for point in marked if "rally" not in point.tags]
     if not depots:
@@ -86,25 +86,26 @@ def _depots(contents: Contents, entry: dict[str, Any], draft: Draft) -> list[Fea
     return depots
 
 
-def _sort_areas(areas: list[Feature], contents: Contents, found: Found, draft: Draft) -> None:
+def _classify_areas(
+    areas: list[Feature], imported: ImportedFile, found: FoundFeatures, draft: Draft
+) -> None:
     """An area that holds POIs is a boundary, and one that holds none is an obstacle."""
-    entry = {"file": path_from(draft.output, contents.source)}
+    entry = {"file": path_from(draft.output, imported.source)}
     corner = areas[0].rings[0][0]
-    frame = Frame(Origin(lat=corner.north, lon=corner.east))
+    frame = LocalFrame(Origin(lat=corner.north, lon=corner.east))
 
-    def flat(spots: Sequence[Spot]) -> Floats:
-        return np.column_stack(frame.to_local(*np.array([spot[:2] for spot in spots]).T)[:2])
+    def flat(coords: Sequence[Coord]) -> Floats:
+        return np.column_stack(frame.to_local(*np.array([coord[:2] for coord in coords]).T)[:2])
 
     places = [poi.rings[0][0] for poi in found.pois if poi.rings[0][0].in_degrees]
-    # A flawed outline gets its error when the mission is read.
+    # An invalid outline gets its error when the mission is read.
     outlines = [
         shapely.make_valid(shapely.Polygon(flat([*a.rings[0], *[a.rings[0][-1]] * 3])))
         for a in areas
     ]
     if places:
-        area_of, place = shapely.STRtree(np.asarray(shapely.points(flat(places)))).query(
-            outlines, "covers"
-        )
+        points = shapely.STRtree(np.asarray(shapely.points(flat(places))))
+        area_of, place = points.query(outlines, "covers")
         # A fence that shut out most POIs would be no fence.
         fences = set(area_of.tolist()) if 2 * len(set(place.tolist())) > len(places) else set()
     else:
@@ -114,7 +115,7 @@ def _sort_areas(areas: list[Feature], contents: Contents, found: Found, draft: D
         chosen = [area.name for k, area in enumerate(areas) if (k in fences) == (name == "keep_in")]
         if not chosen:
             continue
-        usual = selection.fitting(selection.meant_for(contents, name), name, contents)
+        usual = selection.fitting(selection.meant_for(imported, name), name, imported)
         plain = [feature.name for feature in usual] == chosen
         draft.fields[name].append(entry | ({} if plain else {"only": list(dict.fromkeys(chosen))}))
         what = f"and {len(chosen) - 1} more are" if chosen[1:] else "is"

@@ -10,16 +10,16 @@ from pyproj import Geod
 from shown_plans import ORIGIN, at, checked, depot, poi, survey, swarm
 
 from recon_planner import InputError
-from recon_planner.formats.export.files import Choices, export_of
-from recon_planner.formats.export.flight_path import Heights
+from recon_planner.formats.export.files import ExportOptions, build_export
+from recon_planner.formats.export.vehicle_path import Heights
 
 WAYPOINT, TAKEOFF, LAND = mav.MAV_CMD_NAV_WAYPOINT, mav.MAV_CMD_NAV_TAKEOFF, mav.MAV_CMD_NAV_LAND
 DELAY, SPEED = mav.MAV_CMD_NAV_DELAY, mav.MAV_CMD_DO_CHANGE_SPEED
 
 
-def exported(mission, plan, cruise=30, above_pois=False, **choices):
-    return export_of(
-        mission, plan, Choices(("plan", "wpl"), Heights(cruise, above_pois), **choices)
+def exported(mission, plan, cruise=30, above_pois=False, **options):
+    return build_export(
+        mission, plan, ExportOptions(("plan", "wpl"), Heights(cruise, above_pois), **options)
     )
 
 
@@ -103,15 +103,15 @@ def test_the_plan_file_has_what_qgroundcontrol_requires_and_equals_the_list(read
 
 
 @pytest.mark.parametrize("choices", [{"sorties": True}, {"autopilot": "px4"}])
-def test_each_sortie_can_have_its_own_file_and_home(read, choices):
-    export = exported(*survey(), **choices)
+def test_each_sortie_can_have_its_own_file_and_home(read, options):
+    export = exported(*survey(), **options)
     first, second = (read(export.texts[f"drone.{k}.waypoints"]) for k in (1, 2))
     assert [row.command for row in first[1:]] == [DELAY, TAKEOFF, SPEED, WAYPOINT, WAYPOINT, LAND]
     assert [row.command for row in second[1:]] == [TAKEOFF, SPEED, WAYPOINT, WAYPOINT, LAND]
     assert (second[0].x, second[0].y) == (first[-1].x, first[-1].y)
     assert "start at 135 s" in export.purposes["drone.2.plan"]
-    assert "BY ITSELF" not in "".join(export.cautions)
-    assert "BY ITSELF" in "".join(exported(*survey()).cautions)
+    assert "BY ITSELF" not in "".join(export.warnings)
+    assert "BY ITSELF" in "".join(exported(*survey()).warnings)
 
 
 @pytest.mark.parametrize(
@@ -151,8 +151,8 @@ def test_the_cruise_height_keeps_under_the_ceiling():
 
 
 def test_a_climb_that_the_fuel_does_not_cover_is_pointed_out():
-    assert "50 m beyond its range" in "".join(exported(*hop(range=2010)).cautions)
-    assert "beyond its range" not in "".join(exported(*hop(range=2060)).cautions)
+    assert "50 m beyond its range" in "".join(exported(*hop(range=2010)).warnings)
+    assert "beyond its range" not in "".join(exported(*hop(range=2060)).warnings)
 
 
 def test_a_strip_is_flown_whole_merged_pois_share_a_waypoint_and_a_relay_loiters(read):
@@ -161,9 +161,9 @@ def test_a_strip_is_flown_whole_merged_pois_share_a_waypoint_and_a_relay_loiters
     ranges = [Geod(ellps="WGS84").inv(8, 47, r.y, r.x)[2] for r in scout if r.command == WAYPOINT]
     assert ranges == pytest.approx([600, 700, 707.107, 412.311, 100, 0], abs=2e-3)
     assert [row.param1 for row in mast if row.command == WAYPOINT] == [120, 0]
-    assert "out of radio range" not in "".join(export.cautions)
+    assert "out of radio range" not in "".join(export.warnings)
     # At 400 m up, the relay is 566 m from a station that reaches 550 m.
-    assert "scout: at the exported heights it is out" in "".join(exported(*swarm(), 400).cautions)
+    assert "scout: at the exported heights it is out" in "".join(exported(*swarm(), 400).warnings)
 
 
 def test_a_vehicle_that_stays_put_never_takes_off():
@@ -172,7 +172,7 @@ def test_a_vehicle_that_stays_put_never_takes_off():
     for stops in (standing, standing[:1]):
         export = exported(*checked(mission.model_dump(), {"v": stops}))
         assert not export.texts
-        assert "stays at 'base'" in export.cautions[0]
+        assert "stays at 'base'" in export.warnings[0]
 
 
 def test_a_hold_too_long_for_a_waypoint_goes_on_as_a_delay(read):
@@ -205,4 +205,4 @@ def test_fences_are_clockwise_and_the_same_in_both_files(read):
     ]
     corners = [corner for polygon in fence["polygons"] for corner in polygon["polygon"]]
     assert [[row.x, row.y] for row in rows] == [*corners, circle["circle"]["center"]]
-    assert [c.split(":")[0] for c in export.cautions if "of a fence" in c] == ["rover"]
+    assert [c.split(":")[0] for c in export.warnings if "of a fence" in c] == ["rover"]

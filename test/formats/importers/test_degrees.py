@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from recon_planner.formats.importers.degrees import split_pair, spot_at
+from recon_planner.formats.importers.degrees import parse_coord, split_pair
 
 SOUTH = -(33 + 51 / 60 + 36 / 3600)
 
@@ -18,12 +18,12 @@ SOUTH = -(33 + 51 / 60 + 36 / 3600)
     ],
 )
 def test_every_spelling_of_an_angle(typed):
-    assert spot_at(typed, 0).north == pytest.approx(SOUTH, abs=1e-12)
+    assert parse_coord(typed, 0).north == pytest.approx(SOUTH, abs=1e-12)
 
 
 def test_the_sign_survives_zero_degrees_and_longitude_may_run_to_360():
-    assert spot_at("-0°30'", "0°15'W")[:2] == (-0.5, -0.25)
-    assert spot_at(0, 350).east == -10
+    assert parse_coord("-0°30'", "0°15'W")[:2] == (-0.5, -0.25)
+    assert parse_coord(0, 350).east == -10
 
 
 @settings(max_examples=100, derandomize=True, deadline=None, database=None)
@@ -36,7 +36,7 @@ def test_the_sign_survives_zero_degrees_and_longitude_may_run_to_360():
 )
 def test_minutes_and_seconds_are_sixtieths(degrees, minutes, hundredths, side, layout):
     expected = (degrees * 360_000 + minutes * 6000 + hundredths) / 360_000
-    east = spot_at(0, layout.format(degrees, minutes, hundredths / 100, side)).east
+    east = parse_coord(0, layout.format(degrees, minutes, hundredths / 100, side)).east
     assert east == pytest.approx(expected if side == "E" else -expected, abs=1e-12)
 
 
@@ -55,11 +55,11 @@ def test_minutes_and_seconds_are_sixtieths(degrees, minutes, hundredths, side, l
 )
 def test_what_is_wrong_or_ambiguous_is_named(lat, lon, words):
     with pytest.raises(ValueError, match=re.escape(words)):
-        spot_at(lat, lon)
+        parse_coord(lat, lon)
 
 
 @pytest.mark.parametrize(
     "typed", ["47.5,8.25", "(47.5, 8.25)", "47,5; 8,25", "47,5 8,25", "47° 30' N 8° 15' E"]
 )
 def test_a_pair_in_one_cell(typed):
-    assert spot_at(*split_pair(typed))[:2] == (47.5, 8.25)
+    assert parse_coord(*split_pair(typed))[:2] == (47.5, 8.25)

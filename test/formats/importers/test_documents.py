@@ -24,7 +24,7 @@ from source_files import (
 )
 
 from recon_planner import InputError
-from recon_planner.formats.importers import parse_source
+from recon_planner.formats.importers import import_bytes
 
 SEEDED = settings(max_examples=40, derandomize=True, deadline=None, database=None)
 HOME = item(16, 0, 30, 100, frame=0)
@@ -80,7 +80,7 @@ def test_geojson_shapes_and_properties(caplog):
     )
     first, second, line = features(text)
     assert (first.name, first.role, len(first.rings), len(second.rings)) == ("7", "keep_out", 2, 1)
-    assert [(spot.north, spot.east, spot.alt) for spot in line.rings[0]] == [
+    assert [(coord.north, coord.east, coord.alt) for coord in line.rings[0]] == [
         (0, 30, 120),
         (1, 31, 130),
     ]
@@ -99,8 +99,8 @@ def test_kml_heights_data_and_tracks(caplog):
         "</MultiGeometry></Placemark><NetworkLink><Link><href>more.kml</href></Link></NetworkLink>"
     )
     *found, line = features("\n " + kml("".join(marks) + track))
-    spots = [each.rings[0][0] for each in found]
-    assert [(spot.height, spot.alt) for spot in spots] == [(None, None), (50, None), (None, 50)]
+    coords = [each.rings[0][0] for each in found]
+    assert [(coord.height, coord.alt) for coord in coords] == [(None, None), (50, None), (None, 50)]
     assert [each.role for each in found] == [None] * 3
     assert (line.role, line.fields, len(line.rings[0])) == ("pois", {"reward": 3}, 2)
     assert "a network link is not followed" in caplog.text
@@ -117,7 +117,7 @@ def test_a_gpx_track_is_a_line_over_the_ground():
     run = '<trkseg><trkpt lat="1" lon="2"><ele>7</ele></trkpt><trkpt lat="3" lon="4"/></trkseg>'
     (line,) = features(gpx(f"<trk><name>dyke</name>{run}<trkseg/></trk>"))
     assert (line.name, line.shape) == ("dyke", "line")
-    assert [(spot.north, spot.elevation) for spot in line.rings[0]] == [(1, 7), (3, None)]
+    assert [(coord.north, coord.elevation) for coord in line.rings[0]] == [(1, 7), (3, None)]
 
 
 @pytest.mark.parametrize("write", [qgc_plan, lambda items: wpl(HOME, *items)], ids=["plan", "wpl"])
@@ -129,7 +129,7 @@ def test_mission_items(write, caplog):
         item(2000, frame=2),
     ]
     items += [item(19, 1, 3, 150, first=9, frame=0), item(18, 1, 4, 9, first=3, frame=10)]
-    contents = parse_source(write([*items, item(16), item(21, 1, 5)]).encode(), "f")
+    contents = import_bytes(write([*items, item(16), item(21, 1, 5)]).encode(), "f")
     home, *visits = contents.features
     assert (home.role, home.rings[0][0].elevation) == ("depots", 100)
     assert [(each.name, each.rings[0][0].height, each.fields) for each in visits] == [
@@ -153,7 +153,10 @@ def test_fences_and_rally_points_in_both_formats(caplog):
     for text in (plan, rows):
         _, rally, polygon, circle = features(text)
         assert [each.role for each in (rally, polygon, circle)] == ["depots", "keep_in", "keep_out"]
-        assert ([spot[:2] for spot in polygon.rings[0]], circle.fields) == (SQUARE, {"radius": 25})
+        assert ([coord[:2] for coord in polygon.rings[0]], circle.fields) == (
+            SQUARE,
+            {"radius": 25},
+        )
     assert not caplog.text
     assert len(features(wpl(*corners, *corners))) == 2
     assert "ArduPilot wants a vehicle inside all of them" in caplog.text
@@ -168,14 +171,14 @@ def test_fences_and_rally_points_in_both_formats(caplog):
     ],
 )
 def test_a_plan_tells_of_its_vehicle(fields, vehicle):
-    assert parse_source(qgc_plan([], **fields).encode(), "f").vehicle == vehicle
+    assert import_bytes(qgc_plan([], **fields).encode(), "f").vehicle == vehicle
 
 
 def test_a_survey_pattern_gives_its_waypoints(caplog):
     survey = {"type": "ComplexItem", "TransectStyleComplexItem": {"Items": [item(16, 1, 2, 3)]}}
     scan = {"type": "ComplexItem", "complexItemType": "StructureScan"}
     assert points(qgc_plan([survey, scan]))[1:] == [("wp-1", 1, 2)]
-    assert "not flown as drawn" in parse_source(qgc_plan([survey]).encode(), "f").notes[0]
+    assert "not flown as drawn" in import_bytes(qgc_plan([survey]).encode(), "f").notes[0]
     assert "mission.items[1]: the pattern 'StructureScan' lists no waypoints" in caplog.text
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from source_files import features, points
 
 from recon_planner import InputError
-from recon_planner.formats.importers import parse_source
+from recon_planner.formats.importers import import_bytes
 
 CLEAN = "id,lat,lon\ncrête,47.5,8.25\n007,-47.75,8.5\n"
 EXPECTED = [("crête", 47.5, 8.25), ("007", -47.75, 8.5)]
@@ -110,7 +110,7 @@ def test_a_guard_against_formulas_is_taken_off_and_an_id_may_begin_with_a_hash()
 
 
 def test_unused_columns_are_noted_and_a_slip_is_warned_of(caplog):
-    contents = parse_source(b"x,y,rewrd,owner\n1,2,3,me", "f")
+    contents = import_bytes(b"x,y,rewrd,owner\n1,2,3,me", "f")
     assert contents.notes == ["Columns that are not used: 'rewrd', 'owner'."]
     assert caplog.messages == ["f:1: the column 'rewrd' is not used; did you mean 'reward'?"]
 

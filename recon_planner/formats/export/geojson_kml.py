@@ -10,8 +10,8 @@ import shapely
 from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 
-from recon_planner.formats.export.features import Feature
-from recon_planner.formats.export.names import xml_text
+from recon_planner.formats.export.escaping import xml_text
+from recon_planner.formats.export.features import MapFeature
 from recon_planner.formats.json_text import dump_json
 from recon_planner.model import Origin
 
@@ -28,7 +28,7 @@ _FOLDERS = {
 }
 
 
-def geojson(name: str, features: Iterable[Feature]) -> str:
+def geojson(name: str, features: Iterable[MapFeature]) -> str:
     """A feature collection by RFC 7946."""
     entries = []
     for feature in features:
@@ -37,14 +37,14 @@ def geojson(name: str, features: Iterable[Feature]) -> str:
         if len(shapes) > 1:
             coordinates = [shape["coordinates"] for shape in shapes]
             geometry = {"type": "Multi" + geometry["type"], "coordinates": coordinates}
-        properties = {"kind": feature.kind, "name": feature.name} | feature.facts
+        properties = {"kind": feature.kind, "name": feature.name} | feature.properties
         if feature.colour:
             properties["stroke"] = feature.colour
         entries.append({"type": "Feature", "properties": properties, "geometry": geometry})
     return dump_json({"type": "FeatureCollection", "name": name, "features": entries})
 
 
-def kml(name: str, features: Iterable[Feature], origin: Origin) -> str:
+def kml(name: str, features: Iterable[MapFeature], origin: Origin) -> str:
     """A KML 2.2 document, with a folder for each kind of feature."""
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
@@ -52,24 +52,27 @@ def kml(name: str, features: Iterable[Feature], origin: Origin) -> str:
     folders: dict[str, Element] = {}
     styles: dict[str, Element] = {}
     # An origin with no `alt` is seldom at sea level, and true heights would bury the routes.
-    aloft = "absolute" if origin.alt else "relativeToGround"
+    airborne_mode = "absolute" if origin.alt else "relativeToGround"
     for feature in features:
-        kind = "skipped" if feature.facts.get("served") is False else feature.kind
+        kind = "skipped" if feature.properties.get("served") is False else feature.kind
         title, colour = _FOLDERS[kind]
         if kind not in folders:
             _put(folders.setdefault(kind, Element("Folder")), "name", title)
         style = f"{kind}-{(feature.colour or colour)[1:]}"
         if style not in styles:
             styles[style] = _style(style, feature.colour or colour, filled=kind == "keep_out")
-        mark = SubElement(folders[kind], "Placemark")
-        _put(mark, "name", feature.name)
+        placemark = SubElement(folders[kind], "Placemark")
+        _put(placemark, "name", feature.name)
         # Viewers show a description as HTML, so its text is escaped for that as well as for XML.
-        lines = (html.escape(f"{key}: {_worded(fact)}") for key, fact in feature.facts.items())
-        _put(mark, "description", "<br/>".join(lines))
-        _put(mark, "styleUrl", f"#{style}")
-        holder = SubElement(mark, "MultiGeometry") if len(feature.parts) > 1 else mark
+        lines = (
+            html.escape(f"{key}: {_property_text(value)}")
+            for key, value in feature.properties.items()
+        )
+        _put(placemark, "description", "<br/>".join(lines))
+        _put(placemark, "styleUrl", f"#{style}")
+        parent = SubElement(placemark, "MultiGeometry") if len(feature.parts) > 1 else placemark
         for part in feature.parts:
-            _put_shape(holder, part, aloft if feature.airborne else "clampToGround")
+            _put_shape(parent, part, airborne_mode if feature.airborne else "clampToGround")
     document.extend([*styles.values(), *(folders[kind] for kind in _FOLDERS if kind in folders)])
     ElementTree.indent(root)
     text = ElementTree.tostring(root, encoding="unicode")
@@ -80,12 +83,12 @@ def _put(parent: Element, tag: str, text: str) -> None:
     SubElement(parent, tag).text = xml_text(text)
 
 
-def _worded(fact: Any) -> str:
-    if isinstance(fact, list):
-        return ", ".join(map(_worded, fact))
-    if isinstance(fact, bool):
-        return "yes" if fact else "no"
-    return f"{fact:.7g}" if isinstance(fact, float) else str(fact)
+def _property_text(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_property_text, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.7g}" if isinstance(value, float) else str(value)
 
 
 def _style(name: str, colour: str, filled: bool) -> Element:

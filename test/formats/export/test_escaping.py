@@ -5,7 +5,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from recon_planner.formats.export.names import cell_text, file_stems
+from recon_planner.formats.export.escaping import cell_text, file_stems
 
 
 def test_ordinary_ids_are_their_own_file_names():

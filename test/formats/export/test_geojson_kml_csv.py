@@ -13,8 +13,8 @@ from shapely.geometry import shape
 from shown_plans import survey
 
 from recon_planner import Mission, Plan
-from recon_planner.formats.export.files import FORMATS, Choices, export_of
-from recon_planner.formats.export.flight_path import Heights
+from recon_planner.formats.export.files import FORMATS, ExportOptions, build_export
+from recon_planner.formats.export.vehicle_path import Heights
 
 EARTH = Geod(ellps="WGS84")
 KML = {"": "http://www.opengis.net/kml/2.2"}
@@ -22,7 +22,7 @@ YARD = {"id": "yard", "polygon": box(100, 100, 200, 200), "holes": [box(120, 120
 
 
 def texts(mission, plan, formats=FORMATS):
-    return export_of(mission, plan, Choices(formats, Heights(30))).texts
+    return build_export(mission, plan, ExportOptions(formats, Heights(30))).texts
 
 
 def features(mission, plan):

@@ -1,4 +1,4 @@
-"""A route as it is really flown: in sorties, and clear of the ground."""
+"""The path of an exported route: in sorties, and for aircraft clear of the ground."""
 
 import itertools
 import math
@@ -11,7 +11,7 @@ Position = tuple[float, float, float]
 
 @dataclass(frozen=True)
 class Heights:
-    """How high aircraft fly. Plans know no ground, so they take off along it."""
+    """How high aircraft fly. Plans have no terrain model, so their legs start at ground level."""
 
     cruise: float
     """Metres above the ground."""
@@ -29,13 +29,13 @@ class Sortie:
 
     @property
     def moves(self) -> bool:
-        """False if the vehicle only stands at a depot."""
+        """False if the vehicle only stays at a depot."""
         return len(self.stops) > 2 or self.stops[0].position != self.stops[-1].position
 
 
 @dataclass(frozen=True)
-class Course:
-    """What one vehicle does."""
+class VehiclePath:
+    """One vehicle's route, at the heights that are exported."""
 
     vehicle: Vehicle
     route: Route
@@ -47,25 +47,29 @@ class Course:
         return self.vehicle.kind == "air"
 
     @property
-    def positions(self) -> list[Position]:
-        """Where each stop of the route is made: on the ground, wherever an aircraft lands."""
-        made = [self.route.stops[0].position]
-        for sortie in self.sorties:
-            made += [*sortie.positions[1:-1], sortie.stops[-1].position]
-        return made
+    def moving_sorties(self) -> list[Sortie]:
+        """Those in which the vehicle leaves its depot."""
+        return [sortie for sortie in self.sorties if sortie.moves]
 
     @property
-    def path(self) -> list[Position]:
+    def positions(self) -> list[Position]:
+        """The position of each stop of the route: on the ground, wherever an aircraft lands."""
+        positions = [self.route.stops[0].position]
+        for sortie in self.sorties:
+            positions += [*sortie.positions[1:-1], sortie.stops[-1].position]
+        return positions
+
+    @property
+    def polyline(self) -> list[Position]:
         """The whole line travelled, with its climbs and descents."""
         points = [self.route.stops[0].position]
-        for sortie in self.sorties:
-            if sortie.moves:
-                points += [*sortie.positions, sortie.stops[-1].position]
+        for sortie in self.moving_sorties:
+            points += [*sortie.positions, sortie.stops[-1].position]
         return [point for point, _ in itertools.groupby(points)]
 
 
-def course_of(mission: Mission, route: Route, heights: Heights) -> Course:
-    """The course of a checked route that has stops."""
+def vehicle_path(mission: Mission, route: Route, heights: Heights) -> VehiclePath:
+    """The path of a checked route that has stops."""
     vehicle = next(vehicle for vehicle in mission.vehicles if vehicle.id == route.vehicle)
     stations = {depot.id for depot in mission.depots if depot.refuel}
     last = len(route.stops) - 1
@@ -79,7 +83,7 @@ def course_of(mission: Mission, route: Route, heights: Heights) -> Course:
             sortie = Sortie(stops, _lifted(planned, heights))
             _refuse_above_ceiling(vehicle, sortie, heights)
         sorties.append(sortie)
-    return Course(vehicle, route, tuple(sorties))
+    return VehiclePath(vehicle, route, tuple(sorties))
 
 
 def _lifted(planned: tuple[Position, ...], heights: Heights) -> tuple[Position, ...]:
@@ -94,8 +98,8 @@ def _refuse_above_ceiling(vehicle: Vehicle, sortie: Sortie, heights: Heights) ->
     pairs = zip(sortie.positions, sortie.stops, strict=True)
     top = max((z for (_, _, z), stop in pairs if z > stop.position[2]), default=-math.inf)
     if vehicle.ceiling is not None and top > vehicle.ceiling + 1e-9:
-        room = heights.cruise - (top - vehicle.ceiling)
-        remedy = f"give --altitude {room:g} or less, or raise" if room >= 1 else "raise"
+        allowed = heights.cruise - (top - vehicle.ceiling)
+        remedy = f"give --altitude {allowed:g} or less, or raise" if allowed >= 1 else "raise"
         raise InputError(
             f"--altitude: {heights.cruise:g} m takes '{vehicle.id}' to z = {top:g} m, above its "
             f"ceiling of {vehicle.ceiling:g} m; {remedy} the ceiling"

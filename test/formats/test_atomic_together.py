@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from recon_planner import InputError
-from recon_planner.formats.export.folder import write_together
+from recon_planner.formats.atomic import write_together
 
 FULL = OSError(errno.ENOSPC, "No space left on device")
 
