@@ -25,11 +25,8 @@ def coupling_violations(mission: Mission, plan: Plan) -> Iterator[Violation]:
             users[leg].append(route.vehicle)
     for (origin, target), names in users.items():
         if len(names) > mission.max_per_leg:
-            yield Violation(
-                "max_per_leg",
-                f"the leg from '{origin}' to '{target}' is taken by {', '.join(names)}; "
-                f"max_per_leg is {mission.max_per_leg}",
-            )
+            message = f"the leg from '{origin}' to '{target}' is taken by {', '.join(names)}"
+            yield Violation("max_per_leg", f"{message}; max_per_leg is {mission.max_per_leg}")
 
 
 def _place_sequence(places: PlaceIndex, route: Route) -> list[str]:

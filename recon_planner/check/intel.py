@@ -22,7 +22,7 @@ class Passage(NamedTuple):
     """The chance that its transmission succeeds. `None` if it makes none."""
 
 
-class DeliveryShare(NamedTuple):
+class Share(NamedTuple):
     """One vehicle's share of one POI's expected reward."""
 
     chance: float
@@ -62,7 +62,7 @@ def fate(route: Sequence[Passage]) -> tuple[dict[str, float], float]:
 
 def shares(
     mission: Mission, routes: Mapping[str, Sequence[Passage]]
-) -> dict[str, dict[str, DeliveryShare]]:
+) -> dict[str, dict[str, Share]]:
     """By the id of each POI that is gathered, and of each vehicle that gathers it."""
     gatherers: dict[str, list[tuple[Vehicle, float]]] = defaultdict(list)
     for vehicle in mission.vehicles:
@@ -81,9 +81,7 @@ def shares(
                 delivers = 0.0 if vehicle.id in absent else vehicle.availability * chance
                 counts[vehicle.id] += missing * delivers
                 missing *= 1 - delivers
-        result[poi.id] = {
-            v: DeliveryShare(chance, poi.reward_for(v)) for v, chance in counts.items()
-        }
+        result[poi.id] = {v: Share(chance, poi.reward_for(v)) for v, chance in counts.items()}
     return result
 
 
@@ -91,7 +89,7 @@ def evaluate(mission: Mission, plan: Plan) -> tuple[float, list[Violation]]:
     """The value, and every misstated chance and transmission that is at no place."""
     routes, places = passages(mission, plan), PlaceIndex(mission)
     parts = shares(mission, routes)
-    violations = list(_delivery_violations(plan, parts))
+    violations = list(_wrong_deliveries(plan, parts))
     for route in plan.routes:
         violations += _transmit_violations(places, route)
         stated, actual = route.return_chance, fate(routes[route.vehicle])[1]
@@ -133,14 +131,9 @@ def _transmit_violations(places: PlaceIndex, route: Route) -> Iterator[Violation
             yield Violation("transmit", message, route.vehicle)
 
 
-def _delivery_violations(
-    plan: Plan, parts: Mapping[str, Mapping[str, DeliveryShare]]
-) -> Iterator[Violation]:
+def _wrong_deliveries(plan: Plan, parts: Mapping[str, Mapping[str, Share]]) -> Iterator[Violation]:
     for delivery in plan.deliveries:
         actual = math.fsum(share.chance for share in parts.get(delivery.id, {}).values())
         if differs(delivery.chance, actual):
-            yield Violation(
-                "figures",
-                f"the plan states a chance of {delivery.chance:.9g} that '{delivery.id}' is "
-                f"delivered, but it is {actual:.9g}",
-            )
+            stated = f"a chance of {delivery.chance:.9g} that '{delivery.id}' is delivered"
+            yield Violation("figures", f"the plan states {stated}, but it is {actual:.9g}")

@@ -14,6 +14,8 @@ from recon_planner.check.verdict import Verdict, Violation, differs, exceeds
 from recon_planner.model import Mission, Plan
 from recon_planner.model.plan import OPTIMAL_GAP, relative_gap
 
+_Routes = Mapping[str, CheckedRoute]
+
 
 def check(mission: Mission, plan: Plan) -> Verdict:
     """Recompute a plan's times, fuel and value from the mission, and list every broken rule."""
@@ -68,7 +70,7 @@ def _obstacle_violations(mission: Mission, plan: Plan) -> Iterator[Violation]:
                 yield Violation("obstacle", message, route.vehicle)
 
 
-def _visit_violations(mission: Mission, routes: Mapping[str, CheckedRoute]) -> Iterator[Violation]:
+def _visit_violations(mission: Mission, routes: _Routes) -> Iterator[Violation]:
     visitors = defaultdict(list)
     for name, checked in routes.items():
         for target, visits in Counter(poi.target for poi in checked.pois).items():
@@ -79,9 +81,8 @@ def _visit_violations(mission: Mission, routes: Mapping[str, CheckedRoute]) -> I
         vehicles = visitors[target]
         if len(vehicles) > poi.max_visits and mission.objective != "intel":
             names = ", ".join(vehicle.id for vehicle in vehicles)
-            yield Violation(
-                "visits", f"{_label(target)} is served by {names}; max_visits is {poi.max_visits}"
-            )
+            message = f"{_label(target)} is served by {names}; max_visits is {poi.max_visits}"
+            yield Violation("visits", message)
         if mission.requires(poi) and not any(mission.presence(v) > 0 for v in vehicles):
             by_whom = " by a vehicle that may be available" if vehicles else ""
             yield Violation("required", f"required {_label(target)} is not visited{by_whom}")
@@ -92,9 +93,7 @@ def _label(target: tuple[str, str]) -> str:
     return f"{'POI' if kind == 'poi' else kind} '{name}'"
 
 
-def _list_violations(
-    mission: Mission, plan: Plan, routes: Mapping[str, CheckedRoute]
-) -> Iterator[Violation]:
+def _list_violations(mission: Mission, plan: Plan, routes: _Routes) -> Iterator[Violation]:
     served = {poi.id for checked in routes.values() for poi in checked.pois}
     unserved = {poi.id for poi in mission.pois} - served
     for skipped in plan.skipped:

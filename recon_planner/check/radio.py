@@ -52,13 +52,11 @@ def timelines(mission: Mission, plan: Plan) -> dict[str, "LinkTimeline"]:
     """For each vehicle that has a route. None without a `radio`."""
     if mission.radio is None:
         return {}
-    trajectories = {route.vehicle: Trajectory(route.stops) for route in plan.routes if route.stops}
-    relays = [v.id for v in mission.vehicles if v.relay and v.id in trajectories]
+    paths = {route.vehicle: Trajectory(route.stops) for route in plan.routes if route.stops}
+    relays = [v.id for v in mission.vehicles if v.relay and v.id in paths]
     return {
-        name: LinkTimeline(
-            mission.radio.station, trajectory, {r: trajectories[r] for r in relays if r != name}
-        )
-        for name, trajectory in trajectories.items()
+        name: LinkTimeline(mission.radio.station, own, {r: paths[r] for r in relays if r != name})
+        for name, own in paths.items()
     }
 
 
@@ -117,10 +115,8 @@ class LinkTimeline:
         lasting = [span for span in spans if span.end - span.start > TIME_TOLERANCE] or spans[:1]
         runs = [next(run) for _, run in itertools.groupby(lasting, key=lambda span: span[2:])]
         edges = [spans[0].start, *(span.start for span in runs[1:]), spans[-1].end]
-        return [
-            LinkSpan(*edge, *span[2:])
-            for edge, span in zip(itertools.pairwise(edges), runs, strict=True)
-        ]
+        intervals = zip(itertools.pairwise(edges), runs, strict=True)
+        return [LinkSpan(start, end, *span[2:]) for (start, end), span in intervals]
 
     def seconds_unlinked(self, station_reaches: Floats, relay_reaches: Floats) -> Floats:
         """For each pair of reaches: how long it has no link."""
@@ -139,12 +135,8 @@ class LinkTimeline:
         self, time: float, station_reach: float, relay_reach: float
     ) -> list[str] | None:
         """The relays that link it at this instant, or `None` if the ground station does."""
-        now = np.array(time)
-        here, near, far = (
-            self._own.positions(now),
-            _with_tolerance(station_reach),
-            _with_tolerance(relay_reach),
-        )
+        here = self._own.positions(now := np.array(time))
+        near, far = _with_tolerance(station_reach), _with_tolerance(relay_reach)
         if np.linalg.norm(here - self._station) <= near:
             return None
         return [

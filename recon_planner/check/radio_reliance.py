@@ -25,10 +25,8 @@ def reliances(mission: Mission, plan: Plan) -> dict[str, list[Reliance]]:
     """By vehicle, for each of its POIs in order."""
     needs: dict[str, list[Reliance]] = {r.vehicle: [frozenset()] * len(r.pois) for r in plan.routes}
     radio, pois = mission.radio, {poi.id: poi for poi in mission.pois}
-    reliable = (
-        mission.presence(v) == 1 and not v.failure_per_poi for v in mission.vehicles if v.relay
-    )
-    if radio is None or all(reliable):
+    may_fail = (mission.presence(v) != 1 or v.failure_per_poi for v in mission.vehicles if v.relay)
+    if radio is None or not any(may_fail):
         return needs
     index = {vehicle.id: v for v, vehicle in enumerate(mission.vehicles)}
     routes = {route.vehicle: route.stops for route in plan.routes}
@@ -69,15 +67,9 @@ def _chance_met(fleet: Sequence[Vehicle], absent: Sequence[str], reliance: Relia
     relay = fleet[index]
     thresholds = sorted({pois for clause in reliance for r, pois in clause if r == index})
     present = relay.availability * (relay.id not in absent)
-    reach_chances = [
-        1.0,
-        *(present * (1 - relay.failure_per_poi) ** pois for pois in thresholds),
-        0.0,
-    ]
-    chance = 0.0
-    for reach, (this_far, further) in zip(
-        (-1, *thresholds), itertools.pairwise(reach_chances), strict=True
-    ):
+    at_least = [present * (1 - relay.failure_per_poi) ** pois for pois in thresholds]
+    chance, intervals = 0.0, itertools.pairwise([1.0, *at_least, 0.0])
+    for reach, (this_far, further) in zip((-1, *thresholds), intervals, strict=True):
         if this_far > further:
             rest = frozenset(
                 frozenset(entry for entry in clause if entry[0] != index)

@@ -99,10 +99,8 @@ def _check_strips(checked: CheckedRoute, places: PlaceIndex, route: Route) -> No
 def _check_limits(checked: CheckedRoute, route: Route) -> None:
     vehicle, end = checked.vehicle, route.stops[-1].arrival
     if exceeds(checked.distance, vehicle.max_distance):
-        checked.flag(
-            "distance",
-            f"travels {checked.distance:.9g} m; max_distance is {vehicle.max_distance:g} m",
-        )
+        message = f"travels {checked.distance:.9g} m; max_distance is {vehicle.max_distance:g} m"
+        checked.flag("distance", message)
     if exceeds(end, vehicle.max_duration):
         checked.flag("duration", f"ends at {end:.9g} s; max_duration is {vehicle.max_duration:g} s")
 
@@ -152,9 +150,7 @@ def _travel(checked: CheckedRoute, places: PlaceIndex, route: Route) -> None:
             on_board, burnt, dry, filled_at = full, 0.0, False, k
 
 
-def _move(
-    checked: CheckedRoute, k: int, length: float | None, departed: float, stop: Stop
-) -> float:
+def _move(checked: CheckedRoute, k: int, length: float | None, start: float, stop: Stop) -> float:
     """Travel the leg into stop `k`, and return the fuel that it burns."""
     speed, flight, label = checked.vehicle.speed, checked.flight, stop_label(k, stop)
     if length is None:
@@ -164,18 +160,17 @@ def _move(
     least = float(flight.fuel[k - 1]) if flight else length
     if math.isinf(least):
         checked.flag("wind", f"can make no headway against the wind on the way to {label}")
-        return speed * max(stop.arrival - departed, 0.0)
-    earliest = departed + least / speed
+        return speed * max(stop.arrival - start, 0.0)
+    earliest = start + least / speed
     if exceeds(earliest, stop.arrival):
-        checked.flag(
-            "speed", f"arrives at {label} at {stop.arrival:.9g} s, but needs until {earliest:.9g} s"
-        )
+        message = f"arrives at {label} at {stop.arrival:.9g} s, but needs until {earliest:.9g} s"
+        checked.flag("speed", message)
     if not exceeds(stop.arrival, earliest):
         return least
-    if flight and not flight.can_fly_slowly(k - 1, stop.arrival - departed):
+    if flight and not flight.can_fly_slowly(k - 1, stop.arrival - start):
         checked.flag("wind", f"cannot hold so slow a pace in the wind on the way to {label}")
     # The engine runs for as long as the vehicle moves, so a slower leg burns more.
-    return speed * (stop.arrival - departed)
+    return speed * (stop.arrival - start)
 
 
 def _stay(
@@ -190,10 +185,8 @@ def _stay(
         if refuels:
             rule, ready = "refuel_time", stop.arrival + place.refuel_time
     if exceeds(ready, stop.departure):
-        checked.flag(
-            rule if exceeds(ready, stop.arrival) else "time",
-            f"leaves {label} at {stop.departure:.9g} s, but is not done until {ready:.9g} s",
-        )
+        message = f"leaves {label} at {stop.departure:.9g} s, but is not done until {ready:.9g} s"
+        checked.flag(rule if exceeds(ready, stop.arrival) else "time", message)
 
 
 def _serve(checked: CheckedRoute, label: str, stop: Stop, poi: Poi) -> float:
@@ -206,7 +199,6 @@ def _serve(checked: CheckedRoute, label: str, stop: Stop, poi: Poi) -> float:
         checked.flag("ceiling", f"{label} is above its ceiling of {vehicle.ceiling:g} m")
     opens, closes = poi.window or (0.0, None)
     if exceeds(stop.arrival, closes):
-        checked.flag(
-            "window", f"reaches {label} at {stop.arrival:.9g} s, after it closes at {closes:g} s"
-        )
+        message = f"reaches {label} at {stop.arrival:.9g} s, after it closes at {closes:g} s"
+        checked.flag("window", message)
     return max(stop.arrival, opens) + poi.dwell

@@ -11,10 +11,8 @@ Point = Sequence[float]
 
 def missed_point(poi: Poi, stops: Sequence[Stop]) -> Point | None:
     """The first point of the strip that is not reached, by stops that begin at one of its ends."""
-    directions = [
-        strip for strip in (poi.strip, poi.strip[::-1]) if _same(strip[0], stops[0].position)
-    ]
-    missed = [_first_missed(strip, stops) for strip in directions]
+    directions = (poi.strip, poi.strip[::-1])
+    missed = [_first_missed(d, stops) for d in directions if _same(d[0], stops[0].position)]
     return None if None in missed else missed[0]
 
 

@@ -36,11 +36,8 @@ def exposure_violations(mission: Mission, plan: Plan) -> Iterator[Violation]:
         return
     budget = plan.threat_budget(mission)
     if budget is None:
-        yield Violation(
-            "exposure",
-            "the plan states no unconstrained_exposure for the threat_budget_fraction to be "
-            "taken of",
-        )
+        missing = "unconstrained_exposure for the threat_budget_fraction to be taken of"
+        yield Violation("exposure", f"the plan states no {missing}")
     elif total > budget * (1 + _RELATIVE_TOLERANCE):
         amount = f"{total:.9g}" if total < math.inf else "infinite, as a route crosses a threat"
         yield Violation("exposure", f"the fleet's exposure is {amount}; the budget is {budget:.9g}")

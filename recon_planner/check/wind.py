@@ -70,9 +70,8 @@ class Flight:
                 for speed, fuel in tables.items()
             )
             if exceeds(need, sortie.fill):
-                problem = (
-                    f"is {need - sortie.fill:.6g} m short" if need < math.inf else "is grounded"
-                )
+                short = need - sortie.fill
+                problem = f"is {short:.6g} m short" if need < math.inf else "is grounded"
                 yield Violation(
                     "reserve",
                     f"the sortie from stop {sortie.first} {problem} in a wind of {speed:.4g} m/s, "

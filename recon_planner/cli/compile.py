@@ -2,16 +2,17 @@
 
 import typer
 
+import recon_planner as api
+
 
 def compile_solvers() -> None:
     """Compile the solvers ahead of the first mission. Run it after each install or upgrade."""
     from recon_planner.jit.loading import cache_folder
-    from recon_planner.model import InputError
     from recon_planner.planning.warmup import compile_on_two_cores
 
     folder = cache_folder()
     if folder is None:
-        raise InputError(
+        raise api.InputError(
             "no cache folder is writable, so the result could not be kept; set NUMBA_CACHE_DIR "
             "to one that is, here and for the nodes"
         )

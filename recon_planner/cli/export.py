@@ -7,136 +7,93 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from recon_planner.cli.given_plan import (
-    OptionalPlan,
-    checked_or_new,
-    inputs_of,
-    refuse_overwriting,
-)
-from recon_planner.cli.options import (
-    Depots,
-    Iterations,
-    Method,
-    MissionArgument,
-    Range,
-    Seed,
-    Threads,
-    TimeLimit,
-    Vehicles,
-)
-from recon_planner.cli.wording import count, printable, some_of
+import recon_planner as api
+from recon_planner.cli import options as opt
+from recon_planner.cli.formatting import count, echo, some_of
+from recon_planner.cli.inputs import input_files, load_or_plan, refuse_overwriting
 
 if TYPE_CHECKING:
     from recon_planner.formats.export.files import Export
 
 _PLAN = "routes.json"
-_OURS = (
-    "*.plan",
-    "*.waypoints",
-    "*.fence.txt",
-    "routes.geojson",
-    "routes.kml",
-    "routes.csv",
-    _PLAN,
-)
+_VEHICLE_FILES = ("*.plan", "*.waypoints", "*.fence.txt")
+_FLEET_FILES = ("routes.geojson", "routes.kml", "routes.csv", _PLAN)
 _MAX_NAMES = 10
 
 
 def export(
-    mission_file: MissionArgument,
-    plan_file: OptionalPlan = None,
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the files.")
-    ] = Path("export"),
+    mission_file: opt.MissionArgument,
+    plan_file: opt.OptionalPlan = None,
+    output: Annotated[Path, opt.output("The folder for the files.", "DIR")] = Path("export"),
     formats: Annotated[
         list[str] | None,
-        typer.Option(
+        opt.value(
+            "NAMES",
+            "Some of plan, wpl, geojson, kml, csv, with commas between. Default: all.",
             "--format",
-            metavar="NAMES",
-            help="Some of plan, wpl, geojson, kml, csv, with commas between. Default: all.",
         ),
     ] = None,
     altitude: Annotated[
-        float, typer.Option(metavar="M", help="The least height of aircraft above their depots.")
+        float, opt.value("M", "The least height of aircraft above their depots.")
     ] = 30.0,
     above_pois: Annotated[
-        bool,
-        typer.Option("--above-pois", help="Each z is the ground's: fly --altitude above it."),
+        bool, opt.flag("--above-pois", "Each z is the ground's: fly --altitude above it.")
     ] = False,
     sorties: Annotated[
-        bool, typer.Option("--sorties", help="Start a new file after each refuelling.")
+        bool, opt.flag("--sorties", "Start a new file after each refuelling.")
     ] = False,
     autopilot: Annotated[
-        str, typer.Option(metavar="NAME", help="ardupilot, or px4, which flies one sortie a file.")
+        str, opt.value("NAME", "ardupilot, or px4, which flies one sortie a file.")
     ] = "ardupilot",
-    time_limit: TimeLimit = None,
-    iterations: Iterations = None,
-    method: Method = "auto",
-    threads: Threads = None,
-    seed: Seed = 0,
-    vehicles: Vehicles = None,
-    depots: Depots = None,
-    fuel_range: Range = None,
+    time_limit: opt.TimeLimit = None,
+    iterations: opt.Iterations = None,
+    method: opt.Method = "auto",
+    threads: opt.Threads = None,
+    seed: opt.Seed = 0,
+    vehicles: opt.Vehicles = None,
+    depots: opt.Depots = None,
+    fuel_range: opt.Range = None,
 ) -> None:
     """Write the files that vehicles fly, and GeoJSON, KML and CSV."""
-    from recon_planner.cli.table import print_plan
-    from recon_planner.formats import load_mission
+    from recon_planner.cli.plan_table import print_plan
     from recon_planner.formats.atomic import ensure_folder, write_together
-    from recon_planner.formats.export.files import (
-        FORMATS,
-        ExportOptions,
-        build_export,
-        require_origin,
-    )
+    from recon_planner.formats.export import files
     from recon_planner.formats.export.vehicle_path import Heights
     from recon_planner.formats.plan_file import plan_text
 
     named = tuple(name.strip().lower() for given in formats or () for name in given.split(","))
-    options = ExportOptions(
-        named or FORMATS, Heights(altitude, above_pois), autopilot.lower(), sorties
-    )
-    mission = load_mission(mission_file, vehicles=vehicles, depots=depots, range=fuel_range)
-    require_origin(mission, options, mission_file)
+    heights = Heights(altitude, above_pois)
+    options = files.ExportOptions(named or files.FORMATS, heights, autopilot.lower(), sorties)
+    mission = api.load_mission(mission_file, vehicles=vehicles, depots=depots, range=fuel_range)
+    files.require_origin(mission, options, mission_file)
     ensure_folder(output, ())
-    plan = checked_or_new(
-        mission,
-        plan_file,
-        time_limit=time_limit,
-        iterations=iterations,
-        method=method,
-        threads=threads,
-        seed=seed,
-    )
+    search = {"iterations": iterations, "method": method, "threads": threads, "seed": seed}
+    plan = load_or_plan(mission, plan_file, time_limit=time_limit, **search)
     if not plan.found:
         print_plan(mission, plan)
         print("error: there is no plan, so nothing was exported", file=sys.stderr)
         raise typer.Exit(1)
-    made = build_export(mission, plan, options)
+    built = files.build_export(mission, plan, options)
     if plan_file is None:
-        made.add(_PLAN, "the plan itself, for `check` and `report`", plan_text(plan))
-    files = {output / name: text for name, text in made.texts.items()}
-    inputs = inputs_of(mission_file, mission, plan_file)
-    refuse_overwriting(inputs, files)
-    ensure_folder(output, made.texts)
-    write_together(files)
+        built.add(_PLAN, "the plan itself, for `check` and `report`", plan_text(plan))
+    texts = {output / name: text for name, text in built.texts.items()}
+    inputs = input_files(mission_file, mission, plan_file)
+    refuse_overwriting(inputs, texts)
+    ensure_folder(output, built.texts)
+    write_together(texts)
     print_plan(mission, plan)
-    for line in _summary(made, output, inputs):
-        print(printable(line))
+    echo(*_summary(built, output, inputs))
 
 
-def _summary(made: "Export", folder: Path, inputs: dict[str, str]) -> Iterator[str]:
-    yield from ("", f"Wrote {count(len(made.texts), 'file')} in {folder}:")
-    width = max(map(len, made.texts), default=0)
-    yield from (f"  {name:{width}}  {purpose}" for name, purpose in made.purposes.items())
-    found = (path for pattern in _OURS for path in folder.glob(pattern))
-    stale = sorted(
-        path.name
-        for path in found
-        if path.name not in made.texts and str(path.resolve()) not in inputs
-    )
-    warnings = list(made.warnings)
-    if stale:
-        warnings.append(f"Also in the folder, but NOT of this export: {some_of(stale, _MAX_NAMES)}")
+def _summary(built: "Export", folder: Path, inputs: dict[str, str]) -> Iterator[str]:
+    yield from ("", f"Wrote {count(len(built.texts), 'file')} in {folder}:")
+    width = max(map(len, built.texts), default=0)
+    yield from (f"  {name:{width}}  {purpose}" for name, purpose in built.purposes.items())
+    found = (path for pattern in _VEHICLE_FILES + _FLEET_FILES for path in folder.glob(pattern))
+    others = (p.name for p in found if p.name not in built.texts and str(p.resolve()) not in inputs)
+    warnings = list(built.warnings)
+    if stale := some_of(sorted(others), _MAX_NAMES):
+        warnings.append(f"Also in the folder, but NOT of this export: {stale}")
     if warnings:
         yield from ("", "Before you set out:")
         yield from (f"  - {warning}" for warning in warnings)

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import recon_planner as api
+from recon_planner.cli import options as opt
+from recon_planner.cli.formatting import echo, exposure_figure, figure
 from recon_planner.cli.interrupt import stop_on_interrupt
-from recon_planner.cli.options import AsJson, Iterations, Method, MissionArgument, Seed, Threads
-from recon_planner.cli.wording import exposure_figure, figure, printable
 
 if TYPE_CHECKING:
-    from recon_planner.model import Mission
     from recon_planner.planning import FrontierPoint
     from recon_planner.report.frontier import FrontierRow
 
@@ -21,32 +21,28 @@ _TABLE, _PLOT = "frontier.csv", "frontier.png"
 
 
 def frontier(
-    mission_file: MissionArgument,
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")
-    ] = Path("frontier"),
-    points: Annotated[int, typer.Option(metavar="N", help="How many budgets to plan for.")] = 7,
+    mission_file: opt.MissionArgument,
+    output: Annotated[Path, opt.output("The folder for the results.", "DIR")] = Path("frontier"),
+    points: Annotated[int, opt.value("N", "How many budgets to plan for.")] = 7,
     lowest: Annotated[
-        float,
-        typer.Option(metavar="F", help="The least budget, as a share of the exposure with none."),
+        float, opt.value("F", "The least budget, as a share of the exposure with none.")
     ] = 0.4,
     time_limit: Annotated[
-        float | None, typer.Option(metavar="S", help="Seconds for each point. Default: 10.")
+        float | None, opt.value("S", "Seconds for each point. Default: 10.")
     ] = None,
-    method: Method = "auto",
-    iterations: Iterations = None,
-    threads: Threads = None,
-    seed: Seed = 0,
-    as_json: AsJson = False,
+    method: opt.Method = "auto",
+    iterations: opt.Iterations = None,
+    threads: opt.Threads = None,
+    seed: opt.Seed = 0,
+    as_json: opt.AsJson = False,
 ) -> None:
     """Trade exposure to threats against reward or cost: a table, a plot and a plan a point."""
     from rich.console import Console
 
     from recon_planner import planning
-    from recon_planner.formats import load_mission
 
-    mission = load_mission(mission_file)
-    # Ctrl-C stays gentle until the points are safe on disk.
+    mission = api.load_mission(mission_file)
+    # Ctrl-C only stops the search, until the points are on disk.
     with _folder(output, mission_file), stop_on_interrupt() as stop:
         with Console(stderr=True).status("Planning with no budget") as status:
             found = planning.frontier(
@@ -73,11 +69,8 @@ def frontier(
         print(json.dumps(about | listed, indent=2))
     else:
         _print_table(mission, rows)
-        for line in (
-            *(f"Note: {note}" for note in notes),
-            f"Wrote {output / _TABLE}, with {_PLOT} and each point's plan and mission beside it",
-        ):
-            print(printable(line))
+        echo(*(f"Note: {note}" for note in notes))
+        echo(f"Wrote {output / _TABLE}, with {_PLOT} and each point's plan and mission beside it")
     raise typer.Exit(0 if any(row.value is not None for row in rows) else 1)
 
 
@@ -85,7 +78,7 @@ def frontier(
 def _folder(output: Path, mission_file: str) -> Iterator[None]:
     """Refuse a bad folder before any planning, and leave no new one behind if that fails."""
     from recon_planner.formats.atomic import ensure_writable
-    from recon_planner.model import InputError
+    from recon_planner.model.errors import InputError, cause_of
 
     source = Path(mission_file).resolve()
     if source.parent == output.resolve() and source.match("point-*.mission.yaml"):
@@ -94,8 +87,8 @@ def _folder(output: Path, mission_file: str) -> Iterator[None]:
     try:
         output.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        cause = (error.strerror or str(error)).lower()
-        raise InputError(f"{output}: cannot be made a folder: {cause}; choose another") from None
+        cause = f"cannot be made a folder: {cause_of(error)}"
+        raise InputError(f"{output}: {cause}; choose another") from None
     try:
         for name in (_TABLE, _PLOT):
             ensure_writable(output / name)
@@ -106,9 +99,8 @@ def _folder(output: Path, mission_file: str) -> Iterator[None]:
 
 
 def _save(
-    mission: "Mission", points: Sequence["FrontierPoint"], folder: Path
+    mission: "api.Mission", points: Sequence["FrontierPoint"], folder: Path
 ) -> list["FrontierRow"]:
-    from recon_planner.formats import save_mission, save_plan
     from recon_planner.formats.atomic import write_atomically
     from recon_planner.model.variants import with_threat_budget
     from recon_planner.report.frontier import FrontierRow, csv_text, plot
@@ -119,16 +111,16 @@ def _save(
     for k, (fraction, budget, plan) in enumerate(points, 1):
         stem = f"point-{k:0{len(str(len(points)))}}"
         row = FrontierRow.of(fraction, None if unlimited else budget, plan, stem)
-        save_plan(plan, folder / row.plan)
+        api.save_plan(plan, folder / row.plan)
         # A plan's bound holds only for its own budget, so `check` needs that mission.
-        save_mission(with_threat_budget(mission, row.budget), folder / row.mission)
+        api.save_mission(with_threat_budget(mission, row.budget), folder / row.mission)
         rows.append(row)
     write_atomically(folder / _TABLE, csv_text(rows))
     write_atomically(folder / _PLOT, plot(mission, rows))
     return rows
 
 
-def _print_table(mission: "Mission", rows: Sequence["FrontierRow"]) -> None:
+def _print_table(mission: "api.Mission", rows: Sequence["FrontierRow"]) -> None:
     value = mission.objective.capitalize()
     lines: list[tuple[str, ...]] = [
         ("Point", "Share", "Budget", "Exposure", value, "Bound", "Fuel", "POIs", "Status")

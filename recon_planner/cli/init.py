@@ -7,34 +7,29 @@ from typing import Annotated
 
 import typer
 
-from recon_planner.cli.wording import count, printable
+import recon_planner as api
+from recon_planner.cli import options as opt
+from recon_planner.cli.formatting import count, echo
 
 
 def init(
     files: Annotated[
         list[str] | None,
-        typer.Argument(
-            metavar="[FILE]...",
-            help="CSV, GeoJSON, KML, GPX, a QGroundControl plan, QGC WPL 110 or a Nav2 map.",
-            show_default=False,
+        opt.argument(
+            "[FILE]...", "CSV, GeoJSON, KML, GPX, a QGroundControl plan, QGC WPL 110 or a Nav2 map."
         ),
     ] = None,
-    output: Annotated[
-        str, typer.Option("--output", "-o", metavar="FILE", help="YAML, or - to print it.")
-    ] = "mission.yaml",
-    home: Annotated[
-        str | None, typer.Option(metavar="LAT,LON", help="Where the vehicles start and end.")
-    ] = None,
+    output: Annotated[str, opt.output("YAML, or - to print it.")] = "mission.yaml",
+    home: Annotated[str | None, opt.value("LAT,LON", "Where the vehicles start and end.")] = None,
     height: Annotated[
-        float | None,
-        typer.Option(metavar="M", help="Height of every POI. Default: the file's, or else 30."),
+        float | None, opt.value("M", "Height of every POI. Default: the file's, or else 30.")
     ] = None,
     fuel_range: Annotated[
-        float | None, typer.Option("--range", metavar="M", help="Metres on one battery or tank.")
+        float | None, opt.value("M", "Metres on one battery or tank.", "--range")
     ] = None,
-    vehicles: Annotated[int, typer.Option(metavar="N", help="The size of the fleet.")] = 1,
-    ground: Annotated[bool, typer.Option("--ground", help="Rovers instead of aircraft.")] = False,
-    force: Annotated[bool, typer.Option("--force", help="Replace an existing mission.")] = False,
+    vehicles: Annotated[int, opt.value("N", "The size of the fleet.")] = 1,
+    ground: Annotated[bool, opt.flag("--ground", "Rovers instead of aircraft.")] = False,
+    force: Annotated[bool, opt.flag("--force", "Replace an existing mission.")] = False,
 ) -> None:
     """Write a commented mission, from your files of places or as an example."""
     from recon_planner.formats.atomic import ensure_writable, write_atomically
@@ -45,9 +40,8 @@ def init(
         _refuse_to_replace(output, files or [], force)
         ensure_writable(output)
     options = InitOptions(home, height, fuel_range, vehicles, ground)
-    text, mission, assumptions = make_template(
-        files or [], "mission" if printed else output, options
-    )
+    name = "mission" if printed else output
+    text, mission, assumptions = make_template(files or [], name, options)
     if printed:
         typer.echo(text, nl=False)
         return
@@ -59,17 +53,16 @@ def init(
     lines = [f"Wrote {output}: {listed}. Check what it assumes:"]
     lines += [f"- {assumption}" for assumption in assumptions]
     lines += [f"Next: recon-planner {'export' if mission.origin else 'plan'} {shlex.quote(output)}"]
-    typer.echo("\n".join(map(printable, lines)))
+    echo(*lines)
 
 
 def _refuse_to_replace(output: str, files: list[str], force: bool) -> None:
-    from recon_planner.model import InputError
-
     if output.lower().endswith(".json"):
-        raise InputError(f"{output}: JSON cannot hold the comments; give a name that ends in .yaml")
+        cause = "JSON cannot hold the comments; give a name that ends in .yaml"
+        raise api.InputError(f"{output}: {cause}")
     if not os.path.isfile(output):  # noqa: PTH113 - Path.is_file raises on too long a name.
         return
     if any(os.path.exists(file) and Path(file).samefile(output) for file in files):  # noqa: PTH110
-        raise InputError(f"{output}: is one of the files to read; name another with -o")
+        raise api.InputError(f"{output}: is one of the files to read; name another with -o")
     if not force:
-        raise InputError(f"{output}: exists already; name another with -o, or add --force")
+        raise api.InputError(f"{output}: exists already; name another with -o, or add --force")

@@ -1,39 +1,47 @@
 """Arguments and options that several commands share."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+
+def value(metavar: str, text: str, *names: str, **more: Any) -> Any:
+    """An option that takes a value. Without `names`, it is named after its parameter."""
+    return typer.Option(*names, metavar=metavar, help=text, **more)
+
+
+def flag(name: str, text: str) -> Any:
+    """An option that takes no value."""
+    return typer.Option(name, help=text)
+
+
+def argument(metavar: str, text: str) -> Any:
+    """A positional argument."""
+    return typer.Argument(metavar=metavar, help=text, show_default=False)
+
+
+def output(text: str, metavar: str = "FILE") -> Any:
+    """The `--output` option, with a command's own help text."""
+    return value(metavar, text, "--output", "-o")
+
+
 MissionArgument = Annotated[
     str,
-    typer.Argument(
-        metavar="MISSION",
-        help="A mission (YAML or JSON), a Chao, Dang, Solomon or TSPLIB file, or 'demo'.",
-        show_default=False,
+    argument(
+        "MISSION", "A mission (YAML or JSON), a Chao, Dang, Solomon or TSPLIB file, or 'demo'."
     ),
 ]
-TimeLimit = Annotated[
-    float | None, typer.Option("--time-limit", metavar="S", help="Seconds to spend at most.")
+OptionalPlan = Annotated[
+    str | None, argument("PLAN", "A plan file (JSON). Without one, the mission is planned first.")
 ]
-Threads = Annotated[
-    int | None, typer.Option("--threads", metavar="N", help="Cores to use. Default: up to 2.")
-]
-Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Seeds the random choices.")]
-Method = Annotated[str, typer.Option(metavar="NAME", help="How to plan, as for `plan`.")]
-Iterations = Annotated[
-    int | None, typer.Option(metavar="N", help="Limit each search, for a repeatable result.")
-]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, alone, instead of text.")]
-Vehicles = Annotated[
-    int | None,
-    typer.Option("--vehicles", metavar="N", help="Benchmark files: the size of the fleet."),
-]
+TimeLimit = Annotated[float | None, value("S", "Seconds to spend at most.")]
+Threads = Annotated[int | None, value("N", "Cores to use. Default: up to 2.")]
+Seed = Annotated[int, value("N", "Seeds the random choices.")]
+Method = Annotated[str, value("NAME", "How to plan, as for `plan`.")]
+Iterations = Annotated[int | None, value("N", "Limit each search, for a repeatable result.")]
+AsJson = Annotated[bool, flag("--json", "Print JSON, alone, instead of text.")]
+Vehicles = Annotated[int | None, value("N", "Benchmark files: the size of the fleet.")]
 Depots = Annotated[
-    str | None,
-    typer.Option(
-        "--depots", metavar="1,5,9", help="TSPLIB: nodes where vehicles start, refuel and end."
-    ),
+    str | None, value("1,5,9", "TSPLIB: nodes where vehicles start, refuel and end.")
 ]
-Range = Annotated[
-    float | None, typer.Option("--range", metavar="M", help="TSPLIB: fuel per fill, in metres.")
-]
+Range = Annotated[float | None, value("M", "TSPLIB: fuel per fill, in metres.", "--range")]

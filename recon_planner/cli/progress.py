@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from recon_planner.cli.wording import figure
+from recon_planner.cli.formatting import figure
 
 
 @contextlib.contextmanager
@@ -29,8 +29,8 @@ def progress_line() -> Iterator[Callable[[Any], None] | None]:
     ) as display:
         task = display.add_task("Planning", total=None)
 
-        def show(news: Any) -> None:
-            figures = f"value {figure(news.value)}, bound {figure(news.bound)}"
+        def show(progress: Any) -> None:
+            figures = f"value {figure(progress.value)}, bound {figure(progress.bound)}"
             display.update(task, description=f"Planning: {figures} (Ctrl-C keeps the best so far)")
 
         yield show

@@ -5,79 +5,57 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from recon_planner.cli.given_plan import (
-    OptionalPlan,
-    checked_or_new,
-    inputs_of,
-    refuse_overwriting,
-)
+import recon_planner as api
+from recon_planner.cli import options as opt
+from recon_planner.cli.formatting import echo
+from recon_planner.cli.inputs import input_files, load_or_plan, refuse_overwriting
 from recon_planner.cli.interrupt import stop_on_interrupt
-from recon_planner.cli.options import (
-    Depots,
-    Iterations,
-    Method,
-    MissionArgument,
-    Range,
-    Seed,
-    Threads,
-    TimeLimit,
-    Vehicles,
-)
-from recon_planner.cli.wording import printable
 
 if TYPE_CHECKING:
-    from recon_planner.model import Mission, Plan
-    from recon_planner.report.figures import Vss
+    from recon_planner.report.headlines import Vss
     from recon_planner.simulation import Simulation
 
 _SECONDS_FOR_VSS = 5.0
 
 
 def report(
-    mission_file: MissionArgument,
-    plan_file: OptionalPlan = None,
-    output: Annotated[
-        str,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help="The page (.html), or only a .png or .svg."
-        ),
-    ] = "report.html",
+    mission_file: opt.MissionArgument,
+    plan_file: opt.OptionalPlan = None,
+    output: Annotated[str, opt.output("The page (.html), or only a .png or .svg.")] = "report.html",
     picture: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Also draw the routes as .png or .svg.")
+        str | None, opt.value("FILE", "Also draw the routes as .png or .svg.")
     ] = None,
     simulation: Annotated[
-        str | None,
-        typer.Option(metavar="FILE", help="Take the VSS from `simulate --plan PLAN --json`."),
+        str | None, opt.value("FILE", "Take the VSS from `simulate --plan PLAN --json`.")
     ] = None,
     no_vss: Annotated[
-        bool, typer.Option("--no-vss", help="Skip the second plan that the VSS needs.")
+        bool, opt.flag("--no-vss", "Skip the second plan that the VSS needs.")
     ] = False,
-    time_limit: TimeLimit = None,
-    iterations: Iterations = None,
-    method: Method = "auto",
-    threads: Threads = None,
-    seed: Seed = 0,
-    vehicles: Vehicles = None,
-    depots: Depots = None,
-    fuel_range: Range = None,
+    time_limit: opt.TimeLimit = None,
+    iterations: opt.Iterations = None,
+    method: opt.Method = "auto",
+    threads: opt.Threads = None,
+    seed: opt.Seed = 0,
+    vehicles: opt.Vehicles = None,
+    depots: opt.Depots = None,
+    fuel_range: opt.Range = None,
 ) -> None:
     """Write one offline HTML page that replays a plan."""
-    from recon_planner.formats import load_mission
     from recon_planner.formats.atomic import write_atomically, write_together
-    from recon_planner.model import InputError
-    from recon_planner.report.document import report_html
+    from recon_planner.report.html_page import report_html
     from recon_planner.report.picture import picture_bytes
 
     if simulation is not None and plan_file is None:
-        raise InputError("--simulation: is about one plan; give that plan's file after the mission")
-    mission = load_mission(mission_file, vehicles=vehicles, depots=depots, range=fuel_range)
-    inputs = inputs_of(mission_file, mission, plan_file)
+        cause = "is about one plan; give that plan's file after the mission"
+        raise api.InputError(f"--simulation: {cause}")
+    mission = api.load_mission(mission_file, vehicles=vehicles, depots=depots, range=fuel_range)
+    inputs = input_files(mission_file, mission, plan_file)
     if simulation is not None:
         inputs[str(Path(simulation).resolve())] = "the simulation"
     page, pictures = _outputs(output, picture, inputs)
     options: dict[str, Any] = {"method": method, "threads": threads, "seed": seed}
     options["iterations"] = iterations
-    plan = checked_or_new(mission, plan_file, time_limit=time_limit, **options)
+    plan = load_or_plan(mission, plan_file, time_limit=time_limit, **options)
     files: dict[Path, str | bytes] = {}
     if page is not None:
         if time_limit is not None or iterations is None:
@@ -90,7 +68,7 @@ def report(
     else:
         write_together(files)
     without = "" if plan.found else f", with no routes: the plan's status is '{plan.status}'"
-    print(printable(f"Wrote {' and '.join(map(str, files))}{without}."))
+    echo(f"Wrote {' and '.join(map(str, files))}{without}.")
     raise typer.Exit(0 if plan.found else 1)
 
 
@@ -99,7 +77,6 @@ def _outputs(
 ) -> tuple[str | None, list[str]]:
     """The page, if one is wanted, and the pictures. All can be written."""
     from recon_planner.formats.atomic import ensure_writable
-    from recon_planner.model import InputError
     from recon_planner.report.picture import picture_format
 
     paths = [output] if picture is None else [output, picture]
@@ -112,18 +89,17 @@ def _outputs(
     if suffix in (".png", ".svg"):
         return None, paths
     if suffix not in (".html", ".htm"):
-        raise InputError(f"{output}: a report is a page or a picture; end it .html, .png or .svg")
+        cause = "a report is a page or a picture; end it .html, .png or .svg"
+        raise api.InputError(f"{output}: {cause}")
     return output, paths[1:]
 
 
 def _vss(
-    mission: "Mission", plan: "Plan", stored: str | None, options: dict[str, Any]
+    mission: "api.Mission", plan: "api.Plan", stored: str | None, options: dict[str, Any]
 ) -> "Vss | str":
     """The figures, or why there are none."""
-    from recon_planner.model import InputError
     from recon_planner.model.variants import is_uncertain
-    from recon_planner.report.figures import Vss
-    from recon_planner.simulation import simulate
+    from recon_planner.report.headlines import Vss
 
     result = None if stored is None else _stored(stored, mission, plan)
     if not plan.found:
@@ -131,7 +107,7 @@ def _vss(
     if mission.objective == "cost":
         return "Chance does not change a planned cost."
     if not is_uncertain(mission) and mission.objective == "intel":
-        return "Every vehicle turns up, and losses on the way are already in the value."
+        return "Every vehicle is available, and losses on the way are already in the value."
     if not is_uncertain(mission):
         return "No vehicle can be absent or fail, so there is no chance to plan for."
     if result is None:
@@ -139,8 +115,8 @@ def _vss(
 
         try:
             with stop_on_interrupt() as stop, Console(stderr=True).status("Finding the VSS"):
-                result = simulate(mission, plan=plan, replans=0, stop=stop, **options)
-        except InputError as error:
+                result = api.simulate(mission, plan=plan, replans=0, stop=stop, **options)
+        except api.InputError as error:
             return f"It could not be simulated: {error}"
     if result.stochastic is None or result.deterministic is None or result.vss is None:
         return " ".join(result.notes) or "No plan that ignores chance was found in time."
@@ -160,17 +136,16 @@ def _vss(
     )
 
 
-def _stored(path: str, mission: "Mission", plan: "Plan") -> "Simulation":
+def _stored(path: str, mission: "api.Mission", plan: "api.Plan") -> "Simulation":
     from recon_planner.formats.json_text import parse_json
     from recon_planner.formats.text import read_text
-    from recon_planner.model import InputError
     from recon_planner.simulation import Simulation
 
     result = Simulation.from_data(parse_json(read_text(path), path), path)
     routes = {route.vehicle: route.pois for route in plan.routes if route.pois}
     scored = result.stochastic_plan.routes if result.stochastic_plan else routes
     if result.mission != mission.name or routes != {v: pois for v, pois in scored.items() if pois}:
-        raise InputError(
+        raise api.InputError(
             f"{path}: is the simulation of another mission or plan; make it with "
             "`recon-planner simulate MISSION --plan PLAN --json`, or leave --simulation out"
         )

@@ -4,12 +4,10 @@ from typing import Annotated
 
 import typer
 
+from recon_planner.cli import options as opt
 
-def schema(
-    output: Annotated[
-        str, typer.Option("--output", "-o", metavar="FILE", help="Default: standard output.")
-    ] = "-",
-) -> None:
+
+def schema(output: Annotated[str, opt.output("Default: standard output.")] = "-") -> None:
     """Print the JSON Schema of mission files, for editors."""
     from recon_planner.formats.atomic import write_atomically
     from recon_planner.formats.schema import schema_text

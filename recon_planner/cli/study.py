@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
+import recon_planner as api
+from recon_planner.cli import options as opt
 from recon_planner.cli.interrupt import stop_on_interrupt
-from recon_planner.cli.options import Iterations, Method
 
 if TYPE_CHECKING:
-    from recon_planner.model import Mission
     from recon_planner.simulation.study.table import Table
     from recon_planner.simulation.study.tasks import Row, Settings, Task
 
@@ -23,52 +23,45 @@ _INTERRUPTED = 130
 
 def study(
     missions: Annotated[
-        list[str] | None, typer.Argument(metavar="[MISSION]...", help="Mission files, or 'demo'.")
+        list[str] | None, opt.argument("[MISSION]...", "Mission files, or 'demo'.")
     ] = None,
-    pois: Annotated[
-        str | None, typer.Option(metavar="10,20", help="Generate missions of these sizes.")
-    ] = None,
-    vehicles: Annotated[
-        int, typer.Option(metavar="N", help="The fleet of a generated mission: 2 or 3.")
-    ] = 2,
-    seeds: Annotated[int, typer.Option(metavar="N", min=1, help="Use seeds 0 to N - 1.")] = 5,
+    pois: Annotated[str | None, opt.value("10,20", "Generate missions of these sizes.")] = None,
+    vehicles: Annotated[int, opt.value("N", "The fleet of a generated mission: 2 or 3.")] = 2,
+    seeds: Annotated[int, opt.value("N", "Use seeds 0 to N - 1.", min=1)] = 5,
     availability: Annotated[
-        str, typer.Option(metavar="P,P", help="The availabilities to give the vehicle.")
+        str, opt.value("P,P", "The availabilities to give the vehicle.")
     ] = "1,0.75,0.25,0",
     vehicle: Annotated[
-        str | None, typer.Option(metavar="ID", help="Whose availability varies. Default: the last.")
+        str | None, opt.value("ID", "Whose availability varies. Default: the last.")
     ] = None,
-    output: Annotated[
-        Path,
-        typer.Option("--output", "-o", metavar="FILE", help="The CSV to write or to resume."),
-    ] = Path("study.csv"),
+    output: Annotated[Path, opt.output("The CSV to write or to resume.")] = Path("study.csv"),
     time_limit: Annotated[
-        float | None, typer.Option(metavar="S", help="Seconds for each row. Default: 10.")
+        float | None, opt.value("S", "Seconds for each row. Default: 10.")
     ] = None,
-    method: Method = "auto",
-    iterations: Iterations = None,
+    method: opt.Method = "auto",
+    iterations: opt.Iterations = None,
     workers: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Local processes. Default: one a core.")
+        int | None, opt.value("N", "Local processes. Default: one a core.", min=1)
     ] = None,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
+        str | None, opt.value("ADDRESS", "Run on this Dask cluster instead.")
     ] = None,
 ) -> None:
     """Measure the VSS over missions, seeds and availabilities, into a CSV and two plots."""
-    from recon_planner.model import InputError
     from recon_planner.simulation.study.table import open_table
     from recon_planner.simulation.study.tasks import make_tasks
 
     if not missions and not pois:
-        raise InputError("nothing to study; name mission files, or sizes such as --pois 10,20")
+        raise api.InputError("nothing to study; name mission files, or sizes such as --pois 10,20")
     if workers and scheduler is not None:
-        raise InputError("--workers: counts local processes; leave it out with --scheduler")
+        raise api.InputError("--workers: counts local processes; leave it out with --scheduler")
     if scheduler is not None and not scheduler.strip():
-        raise InputError("--scheduler: is empty; give an address such as tcp://127.0.0.1:8786")
-    chances = _listed("--availability", availability, float, "chances such as 1,0.75")
+        raise api.InputError("--scheduler: is empty; give an address such as tcp://127.0.0.1:8786")
+    chances = _parse_list("--availability", availability, float, "chances such as 1,0.75")
     if not all(0 <= chance <= 1 for chance in chances):
-        raise InputError(f"--availability: each must be from 0 to 1, but they are {availability}")
-    sizes = _listed("--pois", pois, int, "sizes such as 10,20") if pois else []
+        cause = f"each must be from 0 to 1, but they are {availability}"
+        raise api.InputError(f"--availability: {cause}")
+    sizes = _parse_list("--pois", pois, int, "sizes such as 10,20") if pois else []
     cases = _cases(missions or [], sizes, vehicles, seeds)
     tasks = make_tasks(cases, chances, vehicle, _settings(method, time_limit, iterations))
     with open_table(output) as table:
@@ -78,22 +71,18 @@ def study(
         interrupted = bool(missing) and _run(table, missing, len(tasks), workers, scheduler)
         left = len(table.missing(tasks))
     if not interrupted:
-        _report(table.rows, output)
+        _summarise(table.rows, output)
     if left:
-        typer.echo(
-            f"{left} of {len(tasks)} rows are not in {output}; run the same command to resume",
-            err=True,
-        )
+        state = f"{left} of {len(tasks)} rows are not in {output}"
+        typer.echo(f"{state}; run the same command to resume", err=True)
         raise typer.Exit(_INTERRUPTED if interrupted else 1)
 
 
-def _listed(option: str, text: str, convert: Callable[[str], T], wanted: str) -> list[T]:
-    from recon_planner.model import InputError
-
+def _parse_list(option: str, text: str, convert: Callable[[str], T], wanted: str) -> list[T]:
     try:
         return list(dict.fromkeys(convert(part) for part in text.split(",")))
     except ValueError:
-        raise InputError(f"{option}: must be {wanted}, but is '{text}'") from None
+        raise api.InputError(f"{option}: must be {wanted}, but is '{text}'") from None
 
 
 def _settings(method: str, time_limit: float | None, iterations: int | None) -> "Settings":
@@ -107,9 +96,7 @@ def _settings(method: str, time_limit: float | None, iterations: int | None) -> 
 
 def _cases(
     files: Sequence[str], sizes: Sequence[int], vehicles: int, seeds: int
-) -> Iterator[tuple[str, int, "Mission"]]:
-    from recon_planner.formats import load_mission
-    from recon_planner.model import InputError
+) -> Iterator[tuple[str, int, "api.Mission"]]:
     from recon_planner.simulation.generator import paper_mission
 
     generated = {f"paper-{size}x{vehicles}": size for size in sizes}
@@ -117,9 +104,9 @@ def _cases(
     for file in dict.fromkeys(files):
         label = " ".join(Path(file).stem.split())
         if label in labels:
-            raise InputError(f"{file}: another mission has the name '{label}'; rename the file")
+            raise api.InputError(f"{file}: another mission has the name '{label}'; rename the file")
         labels.add(label)
-        mission = load_mission(file)
+        mission = api.load_mission(file)
         yield from ((label, seed, mission) for seed in range(seeds))
     for label, size in generated.items():
         yield from ((label, s, paper_mission(size, s, vehicles=vehicles)) for s in range(seeds))
@@ -151,11 +138,11 @@ def _run(
         with contextlib.closing(finished):
             for count, (task, outcome) in enumerate(finished, done + 1):
                 if isinstance(outcome, BaseException):
-                    news = f"failed: {type(outcome).__name__}: {outcome}"
+                    result = f"failed: {type(outcome).__name__}: {outcome}"
                 else:
                     table.add(outcome)
-                    news = "no plan" if outcome.vss is None else f"VSS {outcome.vss:.2f}"
-                console.print(f"[{count}/{total}] {task}: {news}")
+                    result = "no plan" if outcome.vss is None else f"VSS {outcome.vss:.2f}"
+                console.print(f"[{count}/{total}] {task}: {result}")
                 progress.advance(bar)
     return stop.is_set()
 
@@ -166,13 +153,13 @@ def _cores() -> int:
     return os.cpu_count() or 1
 
 
-def _report(rows: Sequence["Row"], output: Path) -> None:
+def _summarise(rows: Sequence["Row"], output: Path) -> None:
     from recon_planner.formats.atomic import write_atomically
     from recon_planner.report import study_plots
 
     panels = study_plots.panels(rows)
     proved = sum(row.status == "optimal" for row in rows)
-    planless = sum(row.vss is None for row in rows)
+    unsolved = sum(row.vss is None for row in rows)
     if panels:
         width = max(map(len, ["Mission", *panels]))
         heads = ("Availability", "Seeds", "Stochastic", "Deterministic", "VSS")
@@ -182,7 +169,7 @@ def _report(rows: Sequence["Row"], output: Path) -> None:
                 first, second = study_plots.means(bar)
                 figures = "".join(f"{mean:15.2f}" for mean in (first, second, first - second))
                 typer.echo(f"{name:<{width}}{availability:15g}{len(bar):15}{figures}")
-    typer.echo(f"{output}: {len(rows)} rows, {proved} proved optimal, {planless} without a plan")
+    typer.echo(f"{output}: {len(rows)} rows, {proved} proved optimal, {unsolved} without a plan")
     for suffix, plot in (
         ("vehicles", study_plots.reward_by_vehicle),
         ("vss", study_plots.stochastic_against_deterministic),

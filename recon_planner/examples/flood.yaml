@@ -1,8 +1,8 @@
 # The survey of a flooded, invented river valley, 6 km by 4 km. It uses every rule that can be
 # combined with a radio link.
 #
-# The command post's radio reaches only the near bank, so one aircraft also relays. Two masts upset
-# a compass, the hospital's helipad must stay clear, and the scout may not be repaired in time.
+# The command post's radio reaches only the near bank, so one aircraft also relays. Two masts
+# disturb a compass, the hospital's helipad must stay clear, and the scout may not be repaired in time.
 #
 #     recon-planner report recon_planner/examples/flood.yaml -o flood.html
 #
@@ -47,7 +47,7 @@ pois:
      reward: 50, sensor: radar, group: dyke}
   - {id: dyke_east, position: [3500, -300, 80], line: [[3600, 900, 80]],
      reward: 55, sensor: radar, group: dyke}
-  # These two are seen from one spot.
+  # These two are seen from one position.
   - {id: barn, position: [800, -1500, 60], reward: 8, dwell: 10}
   - {id: stable, position: [825, -1520, 60], reward: 8, dwell: 10}
   - {id: culvert, position: [500, 350], reward: 12, dwell: 60, rewards: {rover: 25}}

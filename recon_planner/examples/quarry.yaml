@@ -1,6 +1,6 @@
 # The inspection of an invented quarry, 2 km by 1.5 km, on a windy day.
 #
-# Two radio masts and the crusher's motors upset a drone's compass, the more the nearer it flies.
+# Two radio masts and the crusher's motors disturb a drone's compass, the more the nearer it flies.
 # The blasting area and the explosives store may not be overflown at all.
 #
 #     recon-planner plan recon_planner/examples/quarry.yaml --picture quarry.png

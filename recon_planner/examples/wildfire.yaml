@@ -49,7 +49,7 @@ vehicles:
     sensors: [camera, gas]
 
 # `reward` is the commander's priority, from 10 (nice to know) to 100 (lives depend on it).
-# `rewards` changes it for a vehicle that gets a better or a poorer view. `dwell` is time on the spot.
+# `rewards` changes it for a vehicle that gets a better or poorer view. `dwell` is time at the POI.
 pois:
   # The fire front. Only a thermal camera sees through the smoke.
   - {id: head_of_fire, position: [3300, 6500, 260], reward: 100, dwell: 45, sensor: thermal}

@@ -21,7 +21,7 @@ RECORDS: Mapping[str, type[Record]] = {
     "threats": Threat,
     **dict.fromkeys(ZONES, Zone),
 }
-_GEOMETRY_FIELDS = ("id", "position", "line", "polygon", "holes", "centre")
+_FROM_FILE = ("id", "position", "line", "polygon", "holes", "centre")
 
 _Names = Annotated[
     tuple[Id, ...], BeforeValidator(lambda value: value if isinstance(value, list) else [value])
@@ -45,7 +45,7 @@ class FileOptions(Record):
 
 def shared_fields(name: str) -> list[str]:
     """The fields of this list's entries that a file, or a default, may give."""
-    return [field for field in RECORDS[name].model_fields if field not in _GEOMETRY_FIELDS]
+    return [field for field in RECORDS[name].model_fields if field not in _FROM_FILE]
 
 
 def option_names(name: str) -> list[str]:
@@ -77,11 +77,7 @@ class Include:
     def _refuse_unknown(self, keys: Any, known: Sequence[str], what: str) -> None:
         for key in keys:
             if key not in known:
-                remedy = (
-                    "the file gives that"
-                    if key in _GEOMETRY_FIELDS
-                    else suggestion(key[:60], known)
-                )
+                remedy = "the file gives that" if key in _FROM_FILE else suggestion(key[:60], known)
                 raise InputError(f"{self.where()}: unknown {what} {quoted(key)}; {remedy}")
 
     def entry(self, feature: Feature, projector: Projector, where: Where) -> dict[str, Any]:

@@ -27,7 +27,7 @@ class _OriginField(Record):
     origin: Origin | None
 
 
-class _Imported(NamedTuple):
+class _FileFeature(NamedTuple):
     imported: ImportedFile
     feature: Feature
 
@@ -44,7 +44,7 @@ class IncludeResolver:
         self.data = dict(data)
         self.files: dict[Path, ImportedFile] = {}
         self._source, self._line_of, self._folder = source, line_of, folder
-        self._sources: dict[str, list[int | _Imported]] = {}
+        self._sources: dict[str, list[int | _FileFeature]] = {}
         self._points = 0
         self._projector = Projector(functools.cache(self._origin))
         self._read_origin()
@@ -109,7 +109,7 @@ class IncludeResolver:
             for i, entry in enumerate(given if isinstance(given, list) else ())
         ]
 
-    def _imported(self, include: Include) -> ImportedFile:
+    def _read(self, include: Include) -> ImportedFile:
         path = self._folder / include.options.file
         if path not in self.files:
             try:
@@ -119,7 +119,7 @@ class IncludeResolver:
         return self.files[path]
 
     def _pick(self, include: Include) -> list[Feature]:
-        imported = self._imported(include)
+        imported = self._read(include)
         try:
             named = selection.named(imported, include.options.only)
         except ValueError as error:
@@ -142,8 +142,8 @@ class IncludeResolver:
             sources.append(i)
             expanded.append(entry)
 
-    def _take(self, include: Include) -> list[_Imported]:
-        imported, name = self._imported(include), include.name
+    def _take(self, include: Include) -> list[_FileFeature]:
+        imported, name = self._read(include), include.name
         if (features := self._picked.get(include)) is None:
             meant = selection.meant_for(imported, name, self._claimed)
             features = selection.fitting(meant, name, imported, include.has_radius)
@@ -158,22 +158,19 @@ class IncludeResolver:
         self._points += sum(len(ring) for feature in features for ring in feature.rings)
         if self._points > MAX_POINTS:
             raise InputError(f"{include.where()}: {too_many(MAX_POINTS, 'points from files')}")
-        return [_Imported(imported, feature) for feature in features]
+        return [_FileFeature(imported, feature) for feature in features]
 
     def _number_repeated_ids(self, names: Sequence[str]) -> None:
         """In most formats names need not differ, so a repeated one gets a number."""
         used, renamable = set(), []
         for name in names:
             for entry, source in zip(self.data[name], self._sources[name], strict=True):
-                if isinstance(source, _Imported) and source.feature.naming != "id":
+                if isinstance(source, _FileFeature) and source.feature.naming != "id":
                     renamable.append((entry, source))
                 elif isinstance(entry, dict):
                     used.add(str(entry.get("id")))
-        reserved, counts, renamed = (
-            used | {entry["id"] for entry, _ in renamable},
-            Counter[str](),
-            [],
-        )
+        reserved = used | {entry["id"] for entry, _ in renamable}
+        counts, renamed = Counter[str](), []
         for entry, source in renamable:
             if (label := entry["id"]) in used:
                 while entry["id"] in reserved:
@@ -191,7 +188,7 @@ class IncludeResolver:
     def _warn_of_unused(self, includes: Sequence[Include]) -> None:
         """A fence in a file of waypoints is a rule, and must not be dropped silently."""
         for imported in self.files.values():
-            users = [each for each in includes if self._imported(each) is imported]
+            users = [each for each in includes if self._read(each) is imported]
             if all(each.options.only for each in users):
                 continue
             left = Counter(

@@ -112,9 +112,8 @@ def _document(text: str, source: str) -> dict[str, Any]:
     try:
         data = _parse(text, source) if text.strip() else None
     except InputError as error:
-        raise (
-            InputError(f"{error}\n{_INIT_HINT}") if _IMPORTABLE.search(source) else error
-        ) from None
+        hint = f"\n{_INIT_HINT}" if _IMPORTABLE.search(source) else ""
+        raise InputError(f"{error}{hint}") from None
     if data is None:
         raise InputError(f"{source}: is empty; a mission needs `depots` and `vehicles`")
     if not isinstance(data, dict) or not data.keys().isdisjoint(("features", "fileType")):

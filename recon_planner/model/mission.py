@@ -154,9 +154,8 @@ class Mission(Record):
     @model_validator(mode="after")
     def _links_join_two_places_once(self) -> "Mission":
         if self.distance_rule == "direct_links" and self.links is None:
-            raise FieldError(
-                "distance_rule: 'direct_links' needs `links`; add them", "distance_rule"
-            )
+            message = "distance_rule: 'direct_links' needs `links`; add them"
+            raise FieldError(message, "distance_rule")
         places = dict.fromkeys(place.id for place in self.places)
         links = self.links or ()
         first: dict[frozenset[str], int] = {}
@@ -179,10 +178,8 @@ class Mission(Record):
     def _probabilities_sum_to_one(self) -> "Mission":
         total = math.fsum(scenario.probability for scenario in self.scenarios)
         if self.scenarios and abs(total - 1) > 1e-6:
-            raise FieldError(
-                f"scenarios: the probabilities add up to {total:.8g}; make them add up to 1",
-                "scenarios",
-            )
+            cause = f"the probabilities add up to {total:.8g}; make them add up to 1"
+            raise FieldError(f"scenarios: {cause}", "scenarios")
         return self
 
     @model_validator(mode="after")
@@ -194,23 +191,18 @@ class Mission(Record):
                 raise FieldError(f"{name}: {cause}", name)
         for name in _NEED_TRUE_DISTANCES:
             if getattr(self, name) and self.distance_rule != "euclidean":
-                raise FieldError(
-                    f"{name}: needs true distances, but the distance_rule is "
-                    f"'{self.distance_rule}'; remove one of the two",
-                    name,
-                )
+                cause = f"needs true distances, but the distance_rule is '{self.distance_rule}'"
+                raise FieldError(f"{name}: {cause}; remove one of the two", name)
         if self.threat_budget is not None and self.threat_budget_fraction is not None:
-            _refuse_combination("threat_budget_fraction", "`threat_budget`")
+            raise _conflict("threat_budget_fraction", "`threat_budget`")
         if self.merge_radius and self.links is not None:
-            _refuse_combination("merge_radius", "`links`")
+            raise _conflict("merge_radius", "`links`")
         if self.merge_radius and any(vehicle.failure_per_poi for vehicle in self.vehicles):
-            _refuse_combination(
-                "merge_radius", "a vehicle's `failure_per_poi`, which counts each POI"
-            )
+            other = "a vehicle's `failure_per_poi`, which counts each POI"
+            raise _conflict("merge_radius", other)
         if self.radio and self.objective == "intel":
-            _refuse_combination(
-                "radio", "the 'intel' objective, in which a vehicle is silent until it sends"
-            )
+            other = "the 'intel' objective, in which a vehicle is silent until it sends"
+            raise _conflict("radio", other)
         _refuse_unsupported_lines(self)
         _refuse_inconsistent_groups(self)
         return self
@@ -223,8 +215,8 @@ def _unknown(names: Iterable[str], known: Collection[str], what: str) -> str | N
     return None
 
 
-def _refuse_combination(name: str, other: str) -> None:
-    raise FieldError(f"{name}: cannot be combined with {other}; keep one", name)
+def _conflict(name: str, other: str) -> FieldError:
+    return FieldError(f"{name}: cannot be combined with {other}; keep one", name)
 
 
 def _refuse_unsupported_lines(mission: Mission) -> None:

@@ -54,13 +54,11 @@ def outcomes(
     mission: Mission, most: int, seed: int = 0, mark_absent_relays: bool = False
 ) -> Outcomes:
     """Every outcome if there are at most `most` (ignoring marks), else `most` seeded draws."""
-    chance, available = _scenarios(mission)
+    (chance, available), full = _scenarios(mission), len(mission.pois)
 
     def cases(marked: bool) -> list[list[list[tuple[int, float]]]]:
         fleet = zip(mission.vehicles, _reach_if_absent(mission, marked), strict=True)
-        own = [
-            (_reach_chances(v, len(mission.pois), absent), [(absent, 1.0)]) for v, absent in fleet
-        ]
+        own = [(_reach_chances(v, full, absent), [(absent, 1.0)]) for v, absent in fleet]
         return [[pair[not here] for pair, here in zip(own, row, strict=True)] for row in available]
 
     if sum(math.prod(map(len, case)) for case in cases(marked=False)) > most:

@@ -22,13 +22,11 @@ def exposure(
     a, b = np.asarray(origin, dtype=float), np.asarray(target, dtype=float)
     length = np.linalg.norm(b - a, axis=-1)
     total = np.zeros(length.shape)
-    integrate = _integral if rule == "exact" else _three_points
+    unit = _integral if rule == "exact" else _three_points
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         for threat in threats:
             if threat.strength:
-                total += threat.strength * integrate(
-                    a - threat.position, b - threat.position, length
-                )
+                total += threat.strength * unit(a - threat.position, b - threat.position, length)
     return np.where(length > 0, total, 0.0)
 
 

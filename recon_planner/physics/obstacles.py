@@ -102,7 +102,7 @@ def _cells_near(grid: OccupancyMap, ends: Floats, metres: float) -> NDArray[np.o
     """
     cells, reach = grid.to_cells(ends), metres / grid.resolution
     steep = abs(cells[1, 1] - cells[0, 1]) > abs(cells[1, 0] - cells[0, 0])
-    # Step along the axis that the path follows more closely, so that each step has few cells.
+    # Scan along the axis that the path follows more closely, so that each row has few cells.
     blocked, cells = (grid.blocked, cells[:, ::-1]) if steep else (grid.blocked.T, cells)
     (u0, v0), (u1, v1) = sorted(cells.tolist())
     long, wide = blocked.shape
@@ -113,6 +113,6 @@ def _cells_near(grid: OccupancyMap, ends: Floats, metres: float) -> NDArray[np.o
     across = lowest[:, None] + np.arange(min(math.ceil(2 * half), wide + 1) + 1)
     inside = (along >= 0)[:, None] & (along < long)[:, None] & (across >= 0) & (across < wide)
     found = blocked[along.clip(0, long - 1)[:, None], across.clip(0, wide - 1)] | ~inside
-    step, offset = np.nonzero(found & (across <= wide))
-    corners = np.column_stack([along[step], across[step, offset]])[:, None] + _CORNERS
+    row, offset = np.nonzero(found & (across <= wide))
+    corners = np.column_stack([along[row], across[row, offset]])[:, None] + _CORNERS
     return np.asarray(shapely.polygons(grid.to_metres(corners[..., ::-1] if steep else corners)))

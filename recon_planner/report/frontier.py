@@ -5,6 +5,7 @@ import io
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from recon_planner.formats.export.colours import route_colour
 from recon_planner.model import Mission, Plan
 from recon_planner.model.plan import Status
 
@@ -55,23 +56,15 @@ def plot(mission: Mission, rows: Sequence[FrontierRow]) -> bytes:
     figure = Figure(figsize=(8, 6.5), dpi=130, layout="constrained")
     axes, below = figure.subplots(2, sharex=True, height_ratios=(2, 1))
     # Between two budgets, only the plan for the smaller one is known to fit.
-    style: dict[str, Any] = {"color": "#0072B2", "marker": "o", "drawstyle": "steps-post"}
+    style: dict[str, Any] = {"color": route_colour(0), "marker": "o", "drawstyle": "steps-post"}
     if found := [(100 * row.fraction, row.value) for row in rows if row.value is not None]:
         axes.plot(*zip(*found, strict=True), label="best plan found", **style)
     if bounds := [(100 * row.fraction, row.bound) for row in rows if row.bound is not None]:
-        axes.plot(*zip(*bounds, strict=True), "_", color="#D55E00", markersize=16, label="bound")
-    for status, marker, label in (("infeasible", "x", "infeasible"), ("unknown", "$?$", "unknown")):
+        axes.plot(*zip(*bounds, strict=True), "_", c=route_colour(1), markersize=16, label="bound")
+    along_the_bottom = {"color": "k", "ls": "", "transform": axes.get_xaxis_transform()}
+    for status, marker in (("infeasible", "x"), ("unknown", "$?$")):
         if xs := [100 * row.fraction for row in rows if row.status == status]:
-            along_the_bottom = axes.get_xaxis_transform()
-            axes.plot(
-                xs,
-                [0.04] * len(xs),
-                "k",
-                ls="",
-                marker=marker,
-                label=label,
-                transform=along_the_bottom,
-            )
+            axes.plot(xs, [0.04] * len(xs), marker=marker, label=status, **along_the_bottom)
     if fuel := [(100 * row.fraction, row.fuel) for row in rows if row.fuel is not None]:
         below.plot(*zip(*fuel, strict=True), **style)
     whole = next((f" ({row.budget:.3g})" for row in rows if row.fraction == 1 and row.budget), "")

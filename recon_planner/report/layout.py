@@ -1,4 +1,4 @@
-"""What the page and the picture both draw, worked out once."""
+"""The geometry that both the HTML page and the chart draw."""
 
 import math
 from collections import defaultdict
@@ -22,7 +22,7 @@ _MAX_LINKS = 3000
 
 
 @dataclass(frozen=True)
-class Backdrop:
+class MapImage:
     """An occupancy map, shrunk for drawing."""
 
     cells: NDArray[np.bool_]
@@ -43,24 +43,24 @@ def used_routes(plan: Plan) -> list[Route]:
     return [route for route in plan.routes if route.stops]
 
 
-def on_paper(mission: Mission, position: Sequence[float]) -> Point:
+def plot_xy(mission: Mission, position: Sequence[float]) -> Point:
     """Rightwards and upwards. TSPLIB's geographic positions give the latitude first."""
     x, y = position[:2]
     return (y, x) if mission.distance_rule == "geo" else (x, y)
 
 
-def backdrop(path: str, most_pixels: int) -> Backdrop:
+def map_image(path: str, most_pixels: int) -> MapImage:
     """A block of cells is blocked if any cell is, so that shrinking loses no thin wall."""
     grid = load_map(path)
-    step, cells = -(-max(grid.blocked.shape) // most_pixels), grid.blocked
+    block, cells = -(-max(grid.blocked.shape) // most_pixels), grid.blocked
     for axis in (0, 1):
-        cells = np.logical_or.reduceat(cells, np.arange(0, cells.shape[axis], step), axis=axis)
+        cells = np.logical_or.reduceat(cells, np.arange(0, cells.shape[axis], block), axis=axis)
     rows, columns = (np.flatnonzero(~grid.blocked.all(axis=axis)) for axis in (1, 0))
     corners = []
     if len(rows):
         box = [(c, r) for c in (columns[0], columns[-1] + 1) for r in (rows[0], rows[-1] + 1)]
         corners = grid.to_metres(box).tolist()
-    return Backdrop(cells, grid.resolution * step, grid.origin, corners)
+    return MapImage(cells, grid.resolution * block, grid.origin, corners)
 
 
 def link_lines(mission: Mission) -> list[tuple[Point, Point, float | None]]:
@@ -68,7 +68,7 @@ def link_lines(mission: Mission) -> list[tuple[Point, Point, float | None]]:
     links = mission.links or ()
     if len(links) > _MAX_LINKS or mission.distance_rule == "direct_links":
         return []
-    at = {place.id: on_paper(mission, place.position) for place in mission.places}
+    at = {place.id: plot_xy(mission, place.position) for place in mission.places}
     return [(at[link.from_], at[link.to], link.survival) for link in links]
 
 
@@ -83,7 +83,7 @@ def alternative_lines(mission: Mission) -> list[list[Point]]:
     groups = defaultdict(list)
     for poi in mission.pois:
         if poi.group is not None:
-            groups[poi.group].append(on_paper(mission, poi.position))
+            groups[poi.group].append(plot_xy(mission, poi.position))
     return [points for points in groups.values() if len(points) > 1]
 
 
@@ -91,7 +91,7 @@ def merge_lines(mission: Mission, plan: Plan) -> list[list[Point]]:
     """From a stop to each POI that is observed from there, at a distance."""
     pois = {poi.id: poi for poi in mission.pois if not poi.line}
     return [
-        [on_paper(mission, stop.position), on_paper(mission, poi.position)]
+        [plot_xy(mission, stop.position), plot_xy(mission, poi.position)]
         for route in plan.routes
         for stop in route.stops
         if (poi := pois.get(stop.id or "")) and math.dist(stop.position, poi.position) > 1e-6

@@ -1,32 +1,12 @@
-"""A map of a plan's routes."""
+"""A plan's map as a PNG or SVG file. Matplotlib is imported only when one is drawn."""
 
 import io
-import itertools
 import logging
-import math
 import warnings
-from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from recon_planner.formats.atomic import FilePath, write_atomically
-from recon_planner.formats.export.colours import route_colour
-from recon_planner.model import Depot, InputError, Mission, Plan, Poi, Route
-from recon_planner.report.hazards import draw_hazards
-from recon_planner.report.layout import Point, on_paper, route_dashes, used_routes
-from recon_planner.report.markup import percent
-from recon_planner.report.rules import draw_rules
-
-_MAX_IN_LEGEND = 20
-_MAX_LABELS = 60
-_LONGEST_LABEL = 24
-_SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
-_TURN: dict[str, Any] = {
-    "marker": "o",
-    "markersize": 3.5,
-    "markerfacecolor": "white",
-    "linestyle": "none",
-}
+from recon_planner.model import InputError, Mission, Plan
 
 
 def picture_format(path: FilePath) -> str:
@@ -44,6 +24,8 @@ def save_picture(mission: Mission, plan: Plan, path: FilePath) -> None:
 
 def picture_bytes(mission: Mission, plan: Plan, path: FilePath) -> bytes:
     """The content for a PNG or SVG file of this name."""
+    from recon_planner.report.chart import draw
+
     kind, image = picture_format(path), io.BytesIO()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
@@ -51,195 +33,3 @@ def picture_bytes(mission: Mission, plan: Plan, path: FilePath) -> bytes:
     if any("missing from" in str(warning.message) for warning in caught):
         logging.getLogger(__name__).warning("%s: the font lacks some letters of the ids", path)
     return image.getvalue()
-
-
-def draw(mission: Mission, plan: Plan) -> Any:
-    """The Matplotlib figure. It is known to no global state, so any thread may draw one."""
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(11, 8), dpi=130)
-    axes = figure.add_axes((0.08, 0.07, 0.69, 0.87))
-    chart = _Chart(mission, axes)
-    used = used_routes(plan)
-    handles = [chart.route(route, k) for k, route in enumerate(used)][:_MAX_IN_LEGEND]
-    if len(used) > len(handles):
-        handles += axes.plot([], [], " ", label=f"and {len(used) - len(handles)} more vehicles")
-    handles += chart.places({poi for route in used for poi in route.pois})
-    if any(_turns(route) for route in used):
-        handles += axes.plot([], [], markeredgecolor="0.3", label="turning point", **_TURN)
-    handles += draw_rules(mission, plan, axes)
-    handles += draw_hazards(mission, axes)
-    chart.frame(_title(mission, plan))
-    chart.labels({delivery.id: delivery.chance for delivery in plan.deliveries})
-    axes.legend(
-        handles=handles,
-        loc="upper left",
-        bbox_to_anchor=(1.01, 1),
-        frameon=False,
-        fontsize=min(9, 280 / sum(1 + h.get_label().count("\n") for h in handles)),
-        labelspacing=0.7,
-        handlelength=3,
-    )
-    return figure
-
-
-def _turns(route: Route) -> list[Sequence[float]]:
-    """The turning points that are at no place."""
-    return [stop.position for stop in route.stops if not (stop.id or stop.via)]
-
-
-def _literal(name: str, longest: int = _LONGEST_LABEL) -> str:
-    """A name that Matplotlib takes neither for a formula nor, by `_`, for a hidden label."""
-    name = "".join(c if c.isprintable() else " " for c in name)
-    name = name if len(name) <= longest else name[: longest - 1] + "…"
-    return (" " if name.startswith("_") else "") + name.replace("$", r"\$")
-
-
-def _title(mission: Mission, plan: Plan) -> str:
-    name = _literal(mission.name, 40)
-    if plan.value is None:
-        return f"{name}: no plan ({plan.status})"
-    bound = "" if plan.bound is None else f", bound {plan.bound:.7g}"
-    exposure = "" if plan.exposure is None else f"; exposure {plan.exposure:.3g}"
-    if exposure and (budget := plan.threat_budget(mission)) is not None:
-        exposure += f" of {budget:.3g}"
-    return f"{name}: {mission.objective} {plan.value:.7g}{bound} ({plan.status}){exposure}"
-
-
-class _Chart:
-    """Draws the parts of one mission on one pair of axes."""
-
-    def __init__(self, mission: Mission, axes: Any) -> None:
-        self._mission, self._axes = mission, axes
-        self._lines: list[Any] = []
-        self._geographic = mission.distance_rule == "geo"
-        self._scale = min(1.0, max(0.6, 8 / math.sqrt(len(mission.places))))
-        xs, ys = zip(*(self._at(place.position) for place in mission.places), strict=True)
-        self._extent = max(max(xs) - min(xs), max(ys) - min(ys)) or 1.0
-
-    def _at(self, position: Sequence[float]) -> Point:
-        return on_paper(self._mission, position)
-
-    def route(self, route: Route, k: int) -> Any:
-        colour, dashes = route_colour(k), route_dashes(k)
-        chance = percent(route.return_chance)
-        returns = chance and f",\nreturns with {chance}"
-        relay = any(v.relay and v.id == route.vehicle for v in self._mission.vehicles)
-        role = "relay, " if relay and self._mission.radio else ""
-        points = [self._at(stop.position) for stop in route.stops]
-        (line,) = self._axes.plot(
-            *zip(*points, strict=True),
-            color=colour,
-            linestyle=(0, dashes) if dashes else "solid",
-            linewidth=0.8 + self._scale,
-            label=f"{_literal(route.vehicle, 16)} ({role}{len(route.pois)} served{returns})",
-        )
-        served = [self._at(stop.position) for stop in route.stops if stop.kind == "poi"]
-        self._mark(served, "o", 7, color=colour, markeredgecolor="white", markeredgewidth=0.5)
-        if turns := [self._at(position) for position in _turns(route)]:
-            self._axes.plot(*zip(*turns, strict=True), markeredgecolor=colour, **_TURN)
-        self._arrows(points, colour)
-        self._lines.append(line)
-        return line
-
-    def _arrows(self, points: Sequence[Point], colour: str) -> None:
-        """Arrowheads at intervals, short of mid-leg so that a way out and back shows both."""
-        legs = list(itertools.pairwise(points))
-        roomy = min(0.04 * self._extent, max((math.dist(*leg) for leg in legs), default=0.0))
-        since = math.inf
-        for a, b in legs:
-            length = math.dist(a, b)
-            since += length
-            if length >= roomy > 0 and since >= 0.15 * self._extent:
-                since = 0.0
-                (ax, ay), (dx, dy) = a, ((b[0] - a[0]) / length, (b[1] - a[1]) / length)
-                dart = [(dx, dy), (-dx - 0.7 * dy, -dy + 0.7 * dx), (-0.5 * dx, -0.5 * dy)]
-                dart += [(-dx + 0.7 * dy, -dy - 0.7 * dx), dart[0]]
-                where = (ax + 0.42 * length * dx, ay + 0.42 * length * dy)
-                self._mark([where], dart, 4 + 7.5 / self._scale, color=colour, markeredgewidth=0)
-
-    def _mark(self, points: Sequence[Point], shape: Any, size: float, **style: Any) -> Any:
-        xs, ys = [x for x, _ in points], [y for _, y in points]
-        style = {"linestyle": "none", "markersize": size * self._scale, "zorder": 3} | style
-        return self._axes.plot(xs, ys, marker=shape, **style)[0]
-
-    def places(self, served: set[str]) -> list[Any]:
-        """Draw what no route has drawn, and return the legend's entries for places."""
-        mission = self._mission
-        handles = [self._mark([], "o", 7, color="0.3", label="served POI")] if served else []
-        skipped = [poi for poi in mission.pois if poi.id not in served]
-        depot = {"color": "black", "zorder": 4, "markersize": 10, "markeredgewidth": 1.3}
-        kinds: list[tuple[str, Sequence[Depot | Poi], str, dict[str, Any]]] = [
-            ("skipped POI", skipped, "x", {"color": "0.5", "zorder": 1.5}),
-            ("depot", [d for d in mission.depots if not d.refuel], "s", depot),
-            ("refuelling station", [d for d in mission.depots if d.refuel], "D", depot),
-        ]
-        for label, places, shape, style in kinds:
-            if places:
-                points = [self._at(place.position) for place in places]
-                fill = "white" if shape == "D" else style["color"]
-                handles.append(
-                    self._mark(points, shape, 7, label=label, markerfacecolor=fill, **style)
-                )
-        return handles
-
-    def frame(self, title: str) -> None:
-        axes = self._axes
-        axes.set_title(title, loc="left")
-        axes.set_xlabel("longitude (degrees.minutes)" if self._geographic else "x, east (m)")
-        axes.set_ylabel("latitude (degrees.minutes)" if self._geographic else "y, north (m)")
-        axes.ticklabel_format(useOffset=False, style="plain")
-        axes.grid(color="0.93")
-        axes.set_axisbelow(True)
-        axes.margins(0.07)
-        axes.set_aspect("equal", adjustable="datalim")
-        axes.apply_aspect()
-
-    def labels(self, delivered: dict[str, float]) -> None:
-        """Name depots, and POIs if they are few, on the free side that hides the fewest routes."""
-        from matplotlib.backends.backend_agg import FigureCanvasAgg
-        from matplotlib.transforms import Bbox
-
-        mission, axes = self._mission, self._axes
-        renderer = FigureCanvasAgg(axes.figure).get_renderer()  # type: ignore[no-untyped-call]
-        named = mission.places if len(mission.pois) <= _MAX_LABELS else mission.depots
-        spots = axes.transData.transform([self._at(place.position) for place in named])
-        taken = [Bbox.from_bounds(x - 5, y - 5, 10, 10) for x, y in spots]
-        routes = [axes.transData.transform_path(line.get_path()) for line in self._lines]
-        for place in named[: 2 * _MAX_LABELS]:
-            depot, chance = isinstance(place, Depot), percent(delivered.get(place.id))
-            text = axes.annotate(
-                _literal(place.id) + (chance and f" · {chance}"),
-                self._at(place.position),
-                xytext=(0, 0),
-                textcoords="offset points",
-                fontsize=9 if depot else 7.5,
-                fontweight="bold" if depot else "normal",
-                bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5},
-                zorder=5,
-            )
-            options = []
-            for right, up in _SIDES:
-                _put(text, right, up, 7 if depot else 4.5)
-                box = text.get_window_extent(renderer)
-                inside = axes.bbox.x0 <= box.x0 and box.x1 <= axes.bbox.x1
-                if inside and not box.count_overlaps(taken):
-                    crossed = sum(path.intersects_bbox(box, filled=False) for path in routes)
-                    options.append((crossed, right, up, box))
-                    if not crossed:
-                        break
-            if options:
-                _, right, up, box = min(options, key=lambda option: option[0])
-                _put(text, right, up, 7 if depot else 4.5)
-                taken.append(box.padded(3))
-            else:
-                text.remove()
-
-
-def _put(text: Any, right: int, up: int, gap: float) -> None:
-    gap *= 1 if right and up else 1.4
-    text.set(
-        position=(right * gap, up * gap),
-        ha=("right", "center", "left")[right + 1],
-        va=("top", "center", "bottom")[up + 1],
-    )

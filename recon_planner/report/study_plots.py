@@ -7,8 +7,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from statistics import fmean
 from typing import Any, Protocol
 
+from recon_planner.formats.export.colours import route_colour
 
-class Finding(Protocol):
+
+class StudyRow(Protocol):
     """What the plots need of a row."""
 
     @property
@@ -27,16 +29,14 @@ class Finding(Protocol):
     def by_vehicle(self) -> Mapping[str, float]: ...
 
 
-Panel = dict[float, list[Finding]]
+Panel = dict[float, list[StudyRow]]
 """One mission's rows by availability, highest first."""
 
 MAX_PANELS = 24
 _PANELS_ACROSS = 3
-# Okabe and Ito's colours, which colour-blind readers can tell apart.
-_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442")
 
 
-def panels(rows: Iterable[Finding]) -> dict[str, Panel]:
+def panels(rows: Iterable[StudyRow]) -> dict[str, Panel]:
     """Rows with a plan, by mission. Bars compare only on the seeds that all of them have."""
     grouped: dict[str, Panel] = defaultdict(lambda: defaultdict(list))
     for row in sorted(rows, key=lambda r: (len(r.mission), r.mission, -r.availability)):
@@ -49,7 +49,7 @@ def panels(rows: Iterable[Finding]) -> dict[str, Panel]:
     return dict(grouped)
 
 
-def means(bar: Sequence[Finding]) -> tuple[float, float]:
+def means(bar: Sequence[StudyRow]) -> tuple[float, float]:
     """The mean expected reward of the stochastic plans, and of the deterministic ones."""
     return fmean(r.stochastic or 0.0 for r in bar), fmean(r.deterministic or 0.0 for r in bar)
 
@@ -86,8 +86,8 @@ def _bars(axes: Any, heights: Mapping[str, Sequence[float]]) -> None:
     width = 0.8 / len(heights)
     drawn = []
     for k, values in enumerate(heights.values()):
-        places = [x - 0.4 + (k + 0.5) * width for x in range(len(values))]
-        drawn.append(axes.bar(places, values, width, color=_COLOURS[k % len(_COLOURS)]))
+        xs = [x - 0.4 + (k + 0.5) * width for x in range(len(values))]
+        drawn.append(axes.bar(xs, values, width, color=route_colour(k)))
     axes.legend(drawn, list(heights), loc="upper center", ncol=min(len(heights), 3), frameon=False)
 
 

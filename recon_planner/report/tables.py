@@ -1,28 +1,24 @@
-"""The parts of a report that are read, not watched. They need no script."""
+"""The report's tables. They need no script."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 
 from recon_planner.model import Mission, Plan, Route
-from recon_planner.report.figures import Vss, vss_details
+from recon_planner.report.headlines import Vss, vss_details
 from recon_planner.report.layout import used_routes
 from recon_planner.report.markup import Content, Html, clock, length, number, percent, table, tag
-from recon_planner.report.tracks import Tracks
+from recon_planner.report.timeline import Timelines
 
 
 def sections(mission: Mission, plan: Plan, vss: Vss | str) -> Iterator[Html]:
     """Each is left out if it has nothing to say."""
     tables = _Tables(mission, plan)
     notes = [tag("li", note) for note in plan.notes]
+    details = isinstance(vss, Vss) and vss_details(vss)
     for name, title, wide, content in (
         ("vehicles", "Vehicles", True, plan.found and tables.vehicles()),
         ("skipped", "Skipped POIs", False, plan.found and tables.skipped()),
-        (
-            "chance",
-            "Value of the stochastic solution (VSS)",
-            False,
-            isinstance(vss, Vss) and vss_details(vss),
-        ),
+        ("chance", "Value of the stochastic solution (VSS)", False, details),
         ("deliveries", "Chance of delivery", False, tables.deliveries()),
         ("notes", "Notes", False, bool(notes) and tag("ul", notes)),
         ("stops", "Stop by stop", True, [tables.stops(route) for route in used_routes(plan)]),
@@ -35,7 +31,7 @@ class _Tables:
     """The tables of one plan."""
 
     def __init__(self, mission: Mission, plan: Plan) -> None:
-        self._mission, self._plan, self._tracks = mission, plan, Tracks(mission)
+        self._mission, self._plan, self._timelines = mission, plan, Timelines(mission)
         self._index = {place.id: k for k, place in enumerate(mission.places)}
         self._routes = {route.vehicle: route for route in used_routes(plan)}
         self._numbers = {name: k for k, name in enumerate(self._routes)}
@@ -53,19 +49,16 @@ class _Tables:
         for vehicle in mission.vehicles:
             route = self._routes.get(vehicle.id)
             role = vehicle.kind + ", relay" * vehicle.relay + ", not used" * (route is None)
-            row: list[Content] = [
-                self._vehicle(vehicle.id),
-                role,
-                percent(mission.presence(vehicle)),
-            ]
-            rows.append(row + (self._figures(route, vehicle.range) if route else [""] * 10))
-        headings = ["Vehicle", "Kind", ">Turns up", ">POIs", ">Reward", ">Distance", ">Sets out"]
+            figures = self._figures(route, vehicle.range) if route else [""] * 10
+            available = percent(mission.presence(vehicle))
+            rows.append([self._vehicle(vehicle.id), role, available, *figures])
+        headings = ["Vehicle", "Kind", ">Available", ">POIs", ">Reward", ">Distance", ">Sets out"]
         headings += [">Ends", ">Refuels", ">Least fuel", ">Exposure", ">Runs dry", ">Returns"]
         return table("Vehicles", headings, rows)
 
     def _figures(self, route: Route, full: float | None) -> list[Content]:
-        least = min(metres for _, metres in self._tracks.fuel(route))
-        refuels = sum(activity.kind == "refuel" for activity in self._tracks.activities(route))
+        least = min(metres for _, metres in self._timelines.fuel(route))
+        refuels = sum(entry.kind == "refuel" for entry in self._timelines.entries(route))
         dry = [stop.dry_chance for stop in route.stops if stop.dry_chance is not None]
         return [
             str(len(route.pois)),
@@ -92,14 +85,11 @@ class _Tables:
             return tag("p.note", "None: every POI is served.")
         rewarded = self._mission.objective != "cost"
         ranked = sorted(groups.items(), key=lambda group: -sum(poi.reward for poi in group[1]))
-        rows = (
-            [
-                reason,
-                tag("span.places", (self._place(poi.id) for poi in pois)),
-                number(sum(poi.reward for poi in pois)) if rewarded else "",
-            ]
-            for reason, pois in ranked
-        )
+        rows: list[list[Content]] = []
+        for reason, pois in ranked:
+            buttons = tag("span.places", [self._place(poi.id) for poi in pois])
+            reward = number(sum(poi.reward for poi in pois)) if rewarded else ""
+            rows.append([reason, buttons, reward])
         return table("Skipped POIs", ["Reason", "POIs", ">Reward"], rows)
 
     def deliveries(self) -> Content:
@@ -118,15 +108,9 @@ class _Tables:
             if name or stop.departure > stop.arrival or stop.transmit:
                 passing = "passes" if name else "waits"
                 what = {"poi": "observes", "depot": "depot", "waypoint": passing}[stop.kind]
-                rows.append(
-                    [
-                        self._place(name) if name else "turning point",
-                        what + ", transmits" * stop.transmit,
-                        clock(stop.arrival),
-                        clock(stop.departure),
-                        length(stop.fuel),
-                    ]
-                )
+                place = self._place(name) if name else "turning point"
+                figures = (clock(stop.arrival), clock(stop.departure), length(stop.fuel))
+                rows.append([place, what + ", transmits" * stop.transmit, *figures])
         headings = ["Place", "What", ">Arrives", ">Leaves", ">Fuel on arrival"]
         summary = tag("summary", self._vehicle(route.vehicle), tag("small", f" {len(rows)} stops"))
         return tag("details", summary, table(f"Stops of {route.vehicle}", headings, rows))

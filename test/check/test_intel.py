@@ -104,7 +104,7 @@ def test_stated_chances_are_checked(changes, rules):
 
 
 @pytest.mark.parametrize(("x", "value", "rules"), [(10, 15, []), (11, 0, ["transmit"])])
-def test_a_nameless_waypoint_sends_only_from_a_place(x, value, rules):
+def test_an_unnamed_waypoint_transmits_only_from_a_place(x, value, rules):
     changes = {"routes.0.stops.3.via": None, "routes.0.stops.3.position": [x, 0]}
     changes |= {"routes.0.stops.4.arrival": 50, "routes.0.stops.4.departure": 50}
     plan = Plan.from_data(edited(plan_data(value, one="base a b (a)* base"), changes))

@@ -43,7 +43,7 @@ def broken(stops, vehicle=None, route=None, plan=None, **fields):
     return [violation.rule for violation in check(mission, Plan.from_data(data)).violations]
 
 
-def test_wind_sets_the_pace_and_the_fuel_but_not_the_distance():
+def test_wind_sets_the_time_and_the_fuel_but_not_the_distance():
     limits, figures = {"range": 125, "max_distance": 80}, {"fuel_used": 125, "distance": 80}
     assert broken(trip(), limits, figures, wind=WIND) == []
     assert broken(trip(), {"range": 124}, wind=WIND) == ["fuel"]
@@ -53,7 +53,7 @@ def test_wind_sets_the_pace_and_the_fuel_but_not_the_distance():
     assert broken(trip(6, 26), {"range": 129}, wind=WIND) == ["fuel"]
 
 
-def test_a_ground_vehicle_feels_no_wind():
+def test_wind_does_not_act_on_a_ground_vehicle():
     assert broken(STILL, {"kind": "ground", "range": 80}, wind=CAPPED) == []
     assert broken(trip(8, 16, dry_chance=0.1), {"kind": "ground"}, wind=CAPPED) == ["figures"]
 
@@ -71,7 +71,7 @@ def test_a_stated_distance_is_the_length_and_positions_give_the_heading():
     assert broken(trip(10, 49), wind=WIND, links=links) == ["speed"]
 
 
-def test_a_gale_forbids_flying_upwind_and_dawdling_downwind():
+def test_a_gale_forbids_flying_upwind_and_flying_slowly_downwind():
     gale = {"velocity": [7, 0]}  # Downwind, the ground speed is from 2 to 12.
     assert broken(trip(20, 9999), wind=gale) == ["wind"]
     assert broken(trip(21, 9999), wind=gale) == ["wind", "wind"]

@@ -11,7 +11,7 @@ from recon_planner.cli.main import main
 
 QUICK = ["--method", "search", "--iterations", "200"]
 # Only one vehicle may serve the POI. `lucky` earns 10 half of the time, and `sure` always 8.
-GAMBLE = """
+UNCERTAIN = """
 depots: [{id: base, position: [0, 0]}]
 pois: [{id: p, position: [5, 0], reward: 8, rewards: {lucky: 10}}]
 vehicles: [{id: lucky, start: base, availability: 0.5}, {id: sure, start: base}]
@@ -112,7 +112,7 @@ def test_bad_input_changes_nothing(run, arguments, message):
     Path("old/drone.plan").write_text(Path("p.json").read_text())
     Path("old/routes.csv").write_text("id,x,y\np,1,2\n")
     Path("listed.yaml").write_text(
-        GAMBLE.replace("pois: [", "pois: [{file: old/routes.csv}, ").replace("id: p,", "id: q,")
+        UNCERTAIN.replace("pois: [", "pois: [{file: old/routes.csv}, ").replace("id: p,", "id: q,")
     )
     before = everything()
     code, _, err = run(*arguments.split())
@@ -121,7 +121,7 @@ def test_bad_input_changes_nothing(run, arguments, message):
 
 
 def test_report_finds_the_vss_or_takes_it_from_a_file(run):
-    Path("g.yaml").write_text(GAMBLE)
+    Path("g.yaml").write_text(UNCERTAIN)
     figure = '<p class="figure">3<small> +60.0 %</small>'
     assert run("report", "g.yaml", *QUICK)[0] == 0
     assert figure in Path("report.html").read_text(encoding="utf-8")

@@ -16,12 +16,12 @@ QUARRY = str(Path(recon_planner.__file__).parent / "examples" / "quarry.yaml")
 
 def star(**fields):
     """Three POIs whose visits take the same exposure, as links lead to each only from the base."""
-    spots = {"a": [10, 0], "b": [0, 10], "c": [-10, 0]}
+    locations = {"a": [10, 0], "b": [0, 10], "c": [-10, 0]}
     data = {
         "pois": [
-            {"id": n, "position": at, "reward": 2**k} for k, (n, at) in enumerate(spots.items())
+            {"id": n, "position": at, "reward": 2**k} for k, (n, at) in enumerate(locations.items())
         ],
-        "links": [{"from": "base", "to": name} for name in spots],
+        "links": [{"from": "base", "to": name} for name in locations],
         "threats": [{"id": "t", "position": [0, 0, 10]}],
     }
     save_mission(bare_mission(**data | fields), "m.yaml")

@@ -19,7 +19,7 @@ from recon_planner.cli.interrupt import stop_on_interrupt
 
 COMMAND = [sys.executable, "-m", "recon_planner"]
 ROOT = Path(recon_planner.__file__).parents[1]
-PATIENCE = 600  # Seconds. Allows for a cold compile on a busy machine.
+TIMEOUT = 600  # Seconds. Allows for a cold compile on a busy machine.
 
 
 def test_help_imports_nothing_heavy():
@@ -58,13 +58,13 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_plan(tmp_path):
     try:
         shown = b""
         while not any(b"value %d" % digit in shown for digit in range(1, 10)):
-            assert select.select([screen], [], [], PATIENCE)[0]
+            assert select.select([screen], [], [], TIMEOUT)[0]
             shown += os.read(screen, 4096)
         os.killpg(process.pid, signal.SIGINT)  # A terminal signals the whole group.
         with contextlib.suppress(OSError):  # Reading fails once the other side has closed.
-            while select.select([screen], [], [], PATIENCE)[0] and (more := os.read(screen, 4096)):
+            while select.select([screen], [], [], TIMEOUT)[0] and (more := os.read(screen, 4096)):
                 shown += more
-        out, _ = process.communicate(timeout=PATIENCE)
+        out, _ = process.communicate(timeout=TIMEOUT)
     finally:
         process.kill()
         os.close(screen)

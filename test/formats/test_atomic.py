@@ -74,7 +74,7 @@ def test_an_unwritable_place_is_found_beforehand(old, name, words):
         ensure_writable(f"{old.parent}/{name}")
 
 
-def test_asking_leaves_no_trace(old):
+def test_ensure_writable_leaves_no_file(old):
     ensure_writable(old)
     ensure_writable(old.with_name("new"))
     assert [(path, path.read_text()) for path in old.parent.iterdir()] == [(old, "old")]

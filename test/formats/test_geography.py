@@ -32,7 +32,7 @@ def test_yaw_turns_the_x_axis_from_east_towards_north():
     assert frame.to_local(0, 30.001) == pytest.approx((0, -EAST, 0), abs=1e-4)
 
 
-def test_the_antimeridian_is_no_gap():
+def test_the_frame_is_continuous_across_the_antimeridian():
     frame = LocalFrame(Origin(lat=0, lon=179.9995))
     assert frame.to_local(0, -179.9995) == pytest.approx((EAST, 0, 0), abs=1e-4)
     assert frame.to_geographic(EAST, 0)[1] == pytest.approx(-179.9995, abs=1e-8)

@@ -236,7 +236,7 @@ def test_bad_input_names_the_file_that_is_at_fault(load, case):
         load(lines, content)
 
 
-def test_degrees_need_a_sound_origin(load):
+def test_degrees_need_a_valid_origin(load):
     with pytest.raises(InputError, match=re.escape("add `origin: {lat: 47.5, lon: 8.25}`")):
         load("pois: f", "lat,lon\n47.5,8.25", HOME + FLEET)
     with pytest.raises(InputError, match=r"m\.yaml:1: origin: latitude -122 .* swapped"):

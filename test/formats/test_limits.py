@@ -41,7 +41,7 @@ def test_the_model_has_the_same_limits():
 
 
 @pytest.mark.parametrize("head", ["n 900000\nm 2\n", "4 1 900000 1\n", "DIMENSION: 900000\n"])
-def test_a_benchmark_file_is_judged_by_the_size_that_it_announces(tmp_path, head):
+def test_a_benchmark_file_is_refused_by_the_size_that_it_declares(tmp_path, head):
     (tmp_path / "f").write_text(head)
     with pytest.raises(InputError, match="f:1: has over 20,000 POIs"):
         load_mission(tmp_path / "f")
@@ -94,7 +94,7 @@ def test_files_count_towards_the_limits_of_the_mission(tmp_path):
             parse_mission(f"{ORIGIN}{HOME}{FLEET}pois: [{'{file: f},' * entries}]", "m", tmp_path)
 
 
-def test_an_error_is_short_and_cannot_command_a_terminal():
+def test_an_error_is_short_and_cannot_control_a_terminal():
     name = "\\e[2J" + "x" * 5000
     with pytest.raises(InputError, match="rename one of them") as caught:
         parse_mission(HOME + f'vehicles: [&v {{id: "{name}", start: home}}, *v]')

@@ -20,7 +20,7 @@ MISSIONS = [
 ]
 
 
-def flaws(data):
+def schema_errors(data):
     return [error.message for error in VALIDATOR.iter_errors(data)]
 
 
@@ -34,7 +34,7 @@ def test_the_published_schema_is_the_one_that_the_command_prints(capsys):
 
 @pytest.mark.parametrize("path", MISSIONS, ids=lambda path: path.name)
 def test_every_example_is_valid(path):
-    assert flaws(yaml.safe_load(path.read_bytes())) == []
+    assert schema_errors(yaml.safe_load(path.read_bytes())) == []
 
 
 def test_every_whole_mission_in_the_manual_is_valid():
@@ -44,12 +44,12 @@ def test_every_whole_mission_in_the_manual_is_valid():
     blocks = re.findall(r"```yaml\n(.*?)```", pages, re.DOTALL)
     whole = [block for block in blocks if "\ndepots:" in "\n" + block and "\nvehicles:" in block]
     assert len(whole) >= 3
-    assert [flaw for block in whole for flaw in flaws(yaml.safe_load(block))] == []
+    assert [error for block in whole for error in schema_errors(yaml.safe_load(block))] == []
 
 
 def test_whatever_is_saved_is_valid():
     for seed in range(8):
-        assert flaws(random_mission(seed).model_dump(mode="json", by_alias=True)) == []
+        assert schema_errors(random_mission(seed).model_dump(mode="json", by_alias=True)) == []
 
 
 @pytest.mark.parametrize(
@@ -79,7 +79,7 @@ def test_whatever_is_saved_is_valid():
 def test_the_schema_and_the_reader_agree(tmp_path, changes, valid):
     (tmp_path / "f").write_text("id,x,y\ne,1,2\n")
     data = edited(mission_data(), {"origin": {"lat": 0, "lon": 30}} | changes)
-    assert (flaws(data) == []) == valid
+    assert (schema_errors(data) == []) == valid
     if valid:
         assert parse_mission(yaml.safe_dump(data), "m", tmp_path).vehicles
     else:

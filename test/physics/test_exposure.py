@@ -28,8 +28,8 @@ def integrated(threat, a, b):
 def test_it_is_the_integral_in_three_dimensions():
     rng = np.random.default_rng(0)
     for _ in range(60):
-        a, b, *spots = rng.uniform(-1, 1, (4, 3)) * 10 ** rng.uniform(0, 4)
-        threats = [Threat(id="t", position=p, strength=rng.uniform(0.1, 5)) for p in spots]
+        a, b, *locations = rng.uniform(-1, 1, (4, 3)) * 10 ** rng.uniform(0, 4)
+        threats = [Threat(id="t", position=p, strength=rng.uniform(0.1, 5)) for p in locations]
         expected = sum(integrated(threat, a, b) for threat in threats)
         assert exposure(threats, "exact", a, b) == pytest.approx(expected, rel=1e-9, abs=0)
 

@@ -77,7 +77,7 @@ def test_holes_and_bays_are_free():
         (([[0, 0], [3, 1], [0, 1]], [[1, 1 / 3], [2, 0], [2, 2 / 3]]), (-3, -1), (6, 2)),
     ],
 )
-def test_nothing_slips_between_zones_that_touch(shapes, a, b):
+def test_no_path_passes_between_zones_that_touch(shapes, a, b):
     assert zones(*shapes)(a, b) == "keep-out zone 'a' and keep-out zone 'b'"
 
 
@@ -85,14 +85,14 @@ def test_a_path_may_touch_one_zone_on_its_left_and_later_one_on_its_right():
     assert zones(box(0, 0, 2, 2), box(2, 3, 4, 5))((2, -1), (2, 6)) is None
 
 
-def test_touching_is_told_from_entering_at_the_size_of_utm_coordinates():
+def test_touching_is_distinguished_from_entering_at_the_size_of_utm_coordinates():
     at = np.array([512_345.678, 5_412_345.678])
     test = zones((at + np.array([[0, 0], [30, 10], [0, 20]])).tolist())
     assert test(at - (3, 1), at + np.array([60, 20])) is None
     assert test(at - (3, 0.999), at + np.array([60, 20]))
 
 
-def test_nothing_slips_between_cells_or_off_the_map(tmp_path):
+def test_no_path_passes_between_cells_or_off_the_map(tmp_path):
     test = blocker(map=drawn_map(tmp_path, ".... ..#. .#.. ...."))
     assert test((1.5, 2.5), (2.5, 1.5)) == test((2, 0.5), (2, 3.5)) == "the map"
     assert test((1.5, 1.5), (1.5, 1.5)) == test((0.5, 0.5), (-0.01, 0.5)) == "the map"
@@ -100,12 +100,12 @@ def test_nothing_slips_between_cells_or_off_the_map(tmp_path):
     assert blocker(map=drawn_map(tmp_path, ".. #. .."))((0, 0), (0, 3)) == "the map"
 
 
-def test_nothing_slips_between_a_zone_and_a_wall(tmp_path):
+def test_no_path_passes_between_a_zone_and_a_wall(tmp_path):
     test = zones(box(2, 1, 3, 2), map=drawn_map(tmp_path, ".... .#.. ...."))
     assert test((2, 0.5), (2, 2.5)) == "keep-out zone 'a' and the map"
 
 
-def test_only_ground_vehicles_heed_the_map_and_only_it_heeds_their_radius(tmp_path):
+def test_the_map_and_its_radius_apply_only_to_ground_vehicles(tmp_path):
     path = drawn_map(tmp_path, "... .#. ...")
     assert blocker({"kind": "air"}, map=path)((-5, -5), (5, 5)) is None
     assert blocker({"radius": 0.3}, map=path, clearance=0.2)((0.5, 0.5), (2.5, 0.5)) is None

@@ -5,7 +5,8 @@ import pytest
 from hand_made import edited, mission_data, plan_data
 
 from recon_planner import InputError, Mission, Plan
-from recon_planner.report.picture import draw, save_picture
+from recon_planner.report.chart import draw
+from recon_planner.report.picture import save_picture
 
 MISSION, PLAN = Mission.from_data(mission_data()), Plan.from_data(plan_data())
 

@@ -69,14 +69,14 @@ def survey(**changes):
     return checked(data | changes, routes, skipped=[{"id": "d", "reason": "out of range"}])
 
 
-def swarm(**changes):
+def relayed(**changes):
     """The station reaches 500 m and the relay 400 m. The relay hovers at [400, 0] from 40 to 160 s.
 
     The scout passes 500 m at 50 s, flies the strip from 60 to 80 s, and is back in the station's
     reach at x = √(500² − 100²) = 489.9 m, at 101.01 s. It observes `well` from `gate`.
     """
     data = {
-        "name": "swarm",
+        "name": "relayed",
         "origin": ORIGIN,
         "radio": {"station": [0, 0], "station_range": 550, "relay_range": 440, "margin": 0.1},
         "merge_radius": 40,
@@ -102,7 +102,7 @@ def swarm(**changes):
     return checked(data | changes, routes)
 
 
-def courier():
+def intel_walk():
     """On links survived with 0.9 and 0.8, it sends from `near`, which succeeds with 0.5.
 
     That data arrives with 0.9 × 0.5 = 45 %. The data of `far` is carried home, and arrives, like

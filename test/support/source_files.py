@@ -21,7 +21,7 @@ def features(content):
 
 
 def points(content):
-    """The name, latitude and longitude of each feature's first spot."""
+    """The name, latitude and longitude of each feature's first coordinate."""
     return [(each.name, *each.rings[0][0][:2]) for each in features(content)]
 
 

@@ -1,5 +1,6 @@
 """What the readers of benchmark files share: rows of numbers, and the caller's overrides."""
 
+import contextlib
 import math
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -55,11 +56,9 @@ class Row(NamedTuple):
 
     def number(self, column: int) -> float:
         """The finite number in a cell."""
-        try:
+        with contextlib.suppress(ValueError):
             if math.isfinite(value := float(self.cells[column])):
                 return value
-        except ValueError:
-            pass
         raise self.error(f"'{self.cells[column]:.40}' is not a number; write it like 12.5")
 
     def whole(self, column: int) -> int:

@@ -27,27 +27,23 @@ def read(text: str, source: str, overrides: Overrides) -> Mission:
     rows = list(lines)
     if len(rows) < 2:
         raise InputError(f"{source}: ends early; it needs two header lines and a depot")
-    _, depot_row, *points = rows
+    _, first, *points = rows
     if header.whole(2) != len(points):
         raise header.error(
             f"announces {header.whole(2)} points after the depot, but {len(points)} follow; "
             "correct the count or restore the rest"
         )
-    depot = _point(depot_row)
-    if depot_row.number(3) or depot_row.number(4) or depot_row.number(-2):
-        raise depot_row.error(
-            "the first point is the depot; give it a dwell, score and opening of 0"
-        )
+    depot = _point(first)
+    if first.number(3) or first.number(4) or first.number(-2):
+        raise first.error("the first point is the depot; give it a dwell, score and opening of 0")
     data = {
         "name": Path(source).stem,
         "distance_rule": "tenths",
         "depots": [{"id": depot["id"], "position": depot["position"]}],
         "pois": [_point(row) for row in points],
-        "vehicles": overrides.fleet(
-            source, 1, start=depot["id"], max_duration=depot_row.number(-1)
-        ),
+        "vehicles": overrides.fleet(source, 1, start=depot["id"], max_duration=first.number(-1)),
     }
-    return to_mission(data, source, depots=[depot_row], pois=points)
+    return to_mission(data, source, depots=[first], pois=points)
 
 
 def _point(row: Row) -> dict[str, object]:

@@ -40,7 +40,7 @@ def recognises(text: str) -> bool:
 def read(text: str, source: str, overrides: Overrides) -> Mission:
     """Visit every node at least cost: by default, in one tour from the first node."""
     file = _Sections(text, source)
-    kind = file.choice("EDGE_WEIGHT_TYPE", tuple(_RULES))
+    kind = file.one_of("EDGE_WEIGHT_TYPE", tuple(_RULES))
     size = file.keyword("DIMENSION").whole(0)
     if size == 0:
         raise file.keyword("DIMENSION").error("DIMENSION is 0; give the number of nodes")
@@ -102,7 +102,7 @@ class _Sections:
             )
         self.keywords[key] = value
         if key == "TYPE":
-            self.choice(key, ("TSP",))
+            self.one_of(key, ("TSP",))
         if key == "DIMENSION" and value.cells:
             value.check_point_count(0)
         return None
@@ -112,7 +112,7 @@ class _Sections:
             raise InputError(f"{self.source}: {key} is missing; add it")
         return self.keywords[key]
 
-    def choice(self, key: str, supported: tuple[str, ...]) -> str:
+    def one_of(self, key: str, supported: tuple[str, ...]) -> str:
         row = self.keyword(key)
         if (value := row.cells[0].upper()) not in supported:
             raise row.error(f"{key} {value} is not supported; use {', '.join(supported)}")
@@ -142,7 +142,7 @@ def _explicit(file: _Sections, size: int) -> tuple[dict[str, list[float]], list[
     """Positions to draw the nodes at, and a link between every two."""
     from recon_planner.formats.benchmarks import matrix
 
-    layout = file.choice("EDGE_WEIGHT_FORMAT", matrix.LAYOUTS)
+    layout = file.one_of("EDGE_WEIGHT_FORMAT", matrix.LAYOUTS)
     table = matrix.unpack(file.section("EDGE_WEIGHT_SECTION"), layout, size)
     nodes = [str(i + 1) for i in range(size)]
     drawn = [key for key in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION") if key in file.sections]

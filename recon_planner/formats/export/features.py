@@ -36,10 +36,8 @@ def features_of(
 ) -> Iterator[MapFeature]:
     """Routes as they are flown, then places, threats, zones, the ground station and links."""
 
-    def feature(
-        kind: str, name: str, shape: Any, properties: dict[str, Any], *style: Any
-    ) -> MapFeature:
-        stated = {key: value for key, value in properties.items() if value is not None}
+    def feature(kind: str, name: str, shape: Any, given: dict[str, Any], *style: Any) -> MapFeature:
+        stated = {key: value for key, value in given.items() if value is not None}
         return MapFeature(kind, name, _in_degrees(shape, frame), stated, *style)
 
     for k, path in enumerate(paths):
@@ -55,7 +53,7 @@ def features_of(
     for poi in mission.pois:
         properties = poi.model_dump(include={"reward", "dwell", "sensor", "group"})
         properties |= {"served": False} | results[poi.id]
-        yield feature("poi", poi.id, _geometry([poi.position, *poi.line]), properties)
+        yield feature("poi", poi.id, _geometry(poi.strip), properties)
     for threat in mission.threats:
         properties = {"strength": threat.strength}
         yield feature("threat", threat.id, _geometry([threat.position]), properties)

@@ -9,7 +9,7 @@ from recon_planner.formats.export.escaping import file_stems
 from recon_planner.formats.export.features import features_of
 from recon_planner.formats.export.fences import fences_for
 from recon_planner.formats.export.geojson_kml import geojson, kml
-from recon_planner.formats.export.mission_items import item_lists_of
+from recon_planner.formats.export.mission_items import uploads_of
 from recon_planner.formats.export.stops_csv import stops_csv
 from recon_planner.formats.export.vehicle_path import Heights, VehiclePath, vehicle_path
 from recon_planner.formats.export.warnings import fleet_warnings, vehicle_warnings
@@ -121,25 +121,25 @@ def _add_vehicle(
     stem: str,
 ) -> None:
     name, split = path.vehicle.id, options.splits(path)
-    if not (item_lists := item_lists_of(mission, frame, path, split)):
+    if not (uploads := uploads_of(mission, frame, path, split)):
         return
     fences = fences_for(mission, path.route)
     export.warnings += vehicle_warnings(path, fences, split)
-    for k, item_list in enumerate(item_lists, 1):
-        if len(item_list.items) > _MAX_ITEMS:
+    for k, upload in enumerate(uploads, 1):
+        if len(upload.items) > _MAX_ITEMS:
             raise InputError(
-                f"vehicle '{name}': needs {len(item_list.items)} mission items, but MAVLink holds "
+                f"vehicle '{name}': needs {len(upload.items)} mission items, but MAVLink holds "
                 f"{_MAX_ITEMS}; use --sorties, or more vehicles"
             )
-        file, what = stem, f"{name}: {len(item_list.items)} items"
-        if len(item_lists) > 1:
+        file, what = stem, f"{name}: {len(upload.items)} items"
+        if len(uploads) > 1:
             file += f".{k}"
-            what += f", sortie {k}, to start at {math.ceil(item_list.start)} s"
+            what += f", sortie {k}, to start at {math.ceil(upload.start)} s"
         if "plan" in options.formats:
-            text = ground_station.qgc_plan(item_list, fences, frame, options.autopilot)
+            text = ground_station.qgc_plan(upload, fences, frame, options.autopilot)
             export.add(f"{file}.plan", f"{what}, for QGroundControl", text)
         if "wpl" in options.formats:
-            text = ground_station.waypoint_list(item_list)
+            text = ground_station.waypoint_list(upload)
             export.add(f"{file}.waypoints", f"{what}, for Mission Planner", text)
     if fences and "wpl" in options.formats:
         what = f"{name}: fences, which a .waypoints file cannot hold"

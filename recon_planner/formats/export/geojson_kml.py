@@ -64,10 +64,7 @@ def kml(name: str, features: Iterable[MapFeature], origin: Origin) -> str:
         placemark = SubElement(folders[kind], "Placemark")
         _put(placemark, "name", feature.name)
         # Viewers show a description as HTML, so its text is escaped for that as well as for XML.
-        lines = (
-            html.escape(f"{key}: {_property_text(value)}")
-            for key, value in feature.properties.items()
-        )
+        lines = (html.escape(f"{k}: {_property_text(v)}") for k, v in feature.properties.items())
         _put(placemark, "description", "<br/>".join(lines))
         _put(placemark, "styleUrl", f"#{style}")
         parent = SubElement(placemark, "MultiGeometry") if len(feature.parts) > 1 else placemark

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from recon_planner.formats.export.fences import Fence
-from recon_planner.formats.export.mission_items import Command, ItemList, MissionItem
+from recon_planner.formats.export.mission_items import Command, MissionItem, Upload
 from recon_planner.formats.geography import LocalFrame
 
 AUTOPILOTS = {"ardupilot": 3, "px4": 12}
@@ -20,11 +20,9 @@ _FENCE_CIRCLE = {True: 5003, False: 5004}
 Row = tuple[int, int, Sequence[float | None]]
 
 
-def qgc_plan(
-    item_list: ItemList, fences: Sequence[Fence], frame: LocalFrame, autopilot: str
-) -> str:
+def qgc_plan(upload: Upload, fences: Sequence[Fence], frame: LocalFrame, autopilot: str) -> str:
     """The text of a `.plan` file."""
-    speed, (lat, lon, alt) = item_list.path.vehicle.speed, item_list.home
+    speed, (lat, lon, alt) = upload.path.vehicle.speed, upload.home
     polygons, circles = [], []
     for fence in fences:
         entry, points = {"inclusion": fence.inclusion, "version": 1}, _degrees(fence, frame)
@@ -39,12 +37,12 @@ def qgc_plan(
         "mission": {
             "version": 2,
             "firmwareType": AUTOPILOTS[autopilot],
-            "vehicleType": _QUADROTOR if item_list.path.flies else _ROVER,
+            "vehicleType": _QUADROTOR if upload.path.flies else _ROVER,
             "cruiseSpeed": speed,
             "hoverSpeed": speed,
             "globalPlanAltitudeMode": _RELATIVE,
             "plannedHomePosition": [round(lat, 8), round(lon, 8), round(alt, 3)],
-            "items": [_simple_item(k, item) for k, item in enumerate(item_list.items, 1)],
+            "items": [_simple_item(k, item) for k, item in enumerate(upload.items, 1)],
         },
         "geoFence": {"version": 2, "polygons": polygons, "circles": circles},
         "rallyPoints": {"version": 2, "points": []},
@@ -52,10 +50,10 @@ def qgc_plan(
     return json.dumps(document, indent=2, allow_nan=False) + "\n"
 
 
-def waypoint_list(item_list: ItemList) -> str:
+def waypoint_list(upload: Upload) -> str:
     """The text of a `.waypoints` file. Its first row is home."""
-    home = (_ABOVE_SEA, Command.WAYPOINT, (0, 0, 0, 0, *item_list.home))
-    return _wpl_text([home, *map(_row, item_list.items)])
+    home = (_ABOVE_SEA, Command.WAYPOINT, (0, 0, 0, 0, *upload.home))
+    return _wpl_text([home, *map(_row, upload.items)])
 
 
 def fence_list(fences: Sequence[Fence], frame: LocalFrame) -> str:
@@ -82,11 +80,8 @@ def _simple_item(number: int, item: MissionItem) -> dict[str, Any]:
     entry = {"type": "SimpleItem", "doJumpId": number, "command": command, "frame": frame}
     entry |= {"autoContinue": True, "params": params}
     if item.position:
-        entry |= {
-            "Altitude": item.position[2],
-            "AltitudeMode": _RELATIVE,
-            "AMSLAltAboveTerrain": None,
-        }
+        height = item.position[2]
+        entry |= {"Altitude": height, "AltitudeMode": _RELATIVE, "AMSLAltAboveTerrain": None}
     return entry
 
 

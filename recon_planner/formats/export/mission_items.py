@@ -36,8 +36,8 @@ class MissionItem:
 
 
 @dataclass(frozen=True)
-class ItemList:
-    """The mission items of one file, for one vehicle."""
+class Upload:
+    """The mission items of one file, which are uploaded to an autopilot together."""
 
     path: VehiclePath
     home: Position
@@ -47,18 +47,16 @@ class ItemList:
     """When to start it, in seconds from the start of the mission."""
 
 
-def item_lists_of(
-    mission: Mission, frame: LocalFrame, path: VehiclePath, split: bool
-) -> list[ItemList]:
-    """One list, or with `split` one for each sortie. None, if the vehicle never moves."""
+def uploads_of(mission: Mission, frame: LocalFrame, path: VehiclePath, split: bool) -> list[Upload]:
+    """One upload, or with `split` one for each sortie. None, if the vehicle never moves."""
     sorties = path.moving_sorties
-    item_lists: list[ItemList] = []
+    uploads: list[Upload] = []
     for part in [[sortie] for sortie in sorties] if split or not sorties else [sorties]:
         first = part[0].stops[0]
-        start = first.departure if item_lists else 0.0
+        start = first.departure if uploads else 0.0
         items = tuple(_Writer(mission, frame, path, first.position[2]).items(part, start))
-        item_lists.append(ItemList(path, frame.to_geographic(*first.position), items, start))
-    return item_lists
+        uploads.append(Upload(path, frame.to_geographic(*first.position), items, start))
+    return uploads
 
 
 def _whole_seconds(seconds: float) -> int:
@@ -119,6 +117,5 @@ class _Writer:
     def _at(self, command: Command, position: Position, hold: int = 0) -> MissionItem:
         lat, lon, _ = self._frame.to_geographic(*position)
         height = position[2] - self._home_z if self._flies else 0.0
-        return MissionItem(
-            command, (hold, 0, 0, None), (round(lat, 8), round(lon, 8), round(height, 3))
-        )
+        rounded = (round(lat, 8), round(lon, 8), round(height, 3))
+        return MissionItem(command, (hold, 0, 0, None), rounded)

@@ -38,11 +38,11 @@ def fleet_warnings(
 
 
 def _height_warnings(flying: Sequence[VehiclePath], heights: Heights) -> Iterator[str]:
-    no_terrain = "The ground between places is unknown: check it in the ground station."
+    caveat = "The ground between places is unknown: check it in the ground station."
     if heights.above_pois:
-        yield f"Aircraft fly {heights.cruise:g} m above each place's z. {no_terrain}"
+        yield f"Aircraft fly {heights.cruise:g} m above each place's z. {caveat}"
         return
-    yield f"Aircraft fly at least {heights.cruise:g} m above their depots (--altitude). {no_terrain}"
+    yield f"Aircraft fly at least {heights.cruise:g} m above their depots (--altitude). {caveat}"
     if any(stop.kind == "poi" and stop.position[2] > 0 for p in flying for stop in p.route.stops):
         yield (
             "A POI's z is taken as the height to fly at. If it is the height of the ground there, "

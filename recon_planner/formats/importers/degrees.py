@@ -4,7 +4,7 @@ import math
 import re
 
 from recon_planner.formats.importers.feature import Coord
-from recon_planner.formats.importers.numbers import MAX_CELL_LENGTH, SIGNS
+from recon_planner.formats.importers.numbers import MAX_LENGTH, SIGNS
 from recon_planner.model.errors import quoted
 
 _PART = r"(\d+(?:[.,]\d*)?|[.,]\d+)"
@@ -37,7 +37,7 @@ def parse_coord(lat: object, lon: object) -> Coord:
 
 def split_pair(text: str) -> tuple[str, str]:
     """Latitude and longitude from one cell, such as `47.39, 8.54`."""
-    for separator in _PAIRS if len(text) <= 2 * MAX_CELL_LENGTH else ():
+    for separator in _PAIRS if len(text) <= 2 * MAX_LENGTH else ():
         if len(halves := re.split(separator, text.strip("() "))) == 2:
             return halves[0], halves[1]
     raise ValueError(f"{quoted(text)} is not a latitude and a longitude; write it like 47.39, 8.54")
@@ -49,7 +49,7 @@ def _degrees(value: object, axis: str) -> float:
     angle = math.nan
     if isinstance(value, int | float) and not isinstance(value, bool):
         angle = float(value)
-    elif isinstance(value, str) and len(value) <= MAX_CELL_LENGTH:
+    elif isinstance(value, str) and len(value) <= MAX_LENGTH:
         try:
             angle = float(value) if "_" not in value else angle
         except ValueError:

@@ -73,7 +73,7 @@ class ImportedFile:
         if isinstance(location, int):
             return f"{self.source}:{location}"
         line = self.line_of(location) if self.line_of else None
-        path = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in location)
+        path = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in location)
         file = f"{self.source}:{line}" if line else self.source
         return f"{file}: {path.lstrip('.')}" if path else file
 

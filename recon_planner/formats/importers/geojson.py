@@ -7,7 +7,7 @@ from typing import Any
 
 from recon_planner.formats.importers.degrees import parse_coord
 from recon_planner.formats.importers.feature import Coord, ImportedFile, Location, Part, Shape
-from recon_planner.formats.importers.properties import feature_from_properties
+from recon_planner.formats.importers.properties import from_properties
 from recon_planner.formats.values import finite
 from recon_planner.model.errors import quoted
 
@@ -42,7 +42,7 @@ def _add(feature: Any, location: Location, imported: ImportedFile) -> None:
     properties = feature.get("properties") or {}
     if not isinstance(properties, dict):
         raise imported.error(location, "`properties` must be an object; export the file again")
-    whole = feature_from_properties(location, properties)
+    whole = from_properties(location, properties)
     # Editors fill the feature's own id with a serial number or a hash, so a name comes first.
     if not whole.name and feature.get("id") is not None:
         whole = whole._replace(name=str(feature["id"]), naming="id")

@@ -10,9 +10,8 @@ def read(root: Element, imported: ImportedFile) -> None:
     """Add waypoints and the points of routes as points, and each run of a track as a line."""
     for child in root.find("wpt", "rte", "trk"):
         if child.tag == "trk":
-            runs = [
-                [_coord(p, imported) for p in run.find("trkpt")] for run in child.find("trkseg")
-            ]
+            segments = child.find("trkseg")
+            runs = [[_coord(point, imported) for point in s.find("trkpt")] for s in segments]
             imported.add_parts(_named(child), (("line", [run]) for run in runs if run))
             continue
         route = [child.text_of("name")] if child.tag == "rte" else []

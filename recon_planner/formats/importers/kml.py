@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from recon_planner.formats.importers.degrees import parse_coord
 from recon_planner.formats.importers.feature import Coord, ImportedFile, Part
-from recon_planner.formats.importers.properties import feature_from_properties
+from recon_planner.formats.importers.properties import from_properties
 from recon_planner.formats.importers.xml_tree import Element
 from recon_planner.formats.values import finite
 from recon_planner.model.errors import InputError, quoted
@@ -67,7 +67,7 @@ def _add(placemark: Element, folders: Sequence[str], imported: ImportedFile) -> 
     }
     if name := " ".join(placemark.text_of("name").split()):
         properties = {"name": name} | {k: v for k, v in properties.items() if k != "name"}
-    whole = feature_from_properties(placemark.line, properties)
+    whole = from_properties(placemark.line, properties)
     parts = list(_parts(placemark, imported))
     if not parts:
         message = "%s: has no point, line or polygon, so it is left out"

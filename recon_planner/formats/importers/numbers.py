@@ -9,7 +9,7 @@ from recon_planner.model.errors import quoted
 
 # Typographic and full-width signs become plain, and marks of writing direction go.
 SIGNS = str.maketrans("−–‐‑－＋．，٫’", "-----+.,.'", "\u200e\u200f")
-MAX_CELL_LENGTH = 60
+MAX_LENGTH = 60
 
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,'\s])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?")
@@ -27,11 +27,9 @@ class Notation(NamedTuple):
     @classmethod
     def of(cls, delimiter: str, numbers: Iterable[str], degrees: Iterable[str]) -> "Notation":
         """Infer it from the cells of a table. Degrees never reach a thousand."""
-        marks = {
-            mark for cell in degrees for mark in re.findall(r"\d([.,])\d", cell[:MAX_CELL_LENGTH])
-        }
+        marks = {mark for cell in degrees for mark in re.findall(r"\d([.,])\d", cell[:MAX_LENGTH])}
         for cell in numbers:
-            if len(cell) > MAX_CELL_LENGTH or _AMBIGUOUS.fullmatch(cell):
+            if len(cell) > MAX_LENGTH or _AMBIGUOUS.fullmatch(cell):
                 continue
             if _PLAIN.fullmatch(cell):
                 marks.update(set(cell) & {".", ","})
@@ -43,11 +41,11 @@ class Notation(NamedTuple):
         self, cell: str, units: Mapping[str, float] | None = None, scale: float | None = None
     ) -> float:
         """The value, or a `ValueError` with the cause. A unit in the cell outranks `scale`."""
-        text = cell[: MAX_CELL_LENGTH + 1].translate(SIGNS).strip()
+        text = cell[: MAX_LENGTH + 1].translate(SIGNS).strip()
         if (unit := _UNIT.fullmatch(text)) and units and unit[2].lower() in units:
             text, scale = unit[1], units[unit[2].lower()]
         value = math.nan
-        if len(cell) > MAX_CELL_LENGTH:
+        if len(cell) > MAX_LENGTH:
             pass
         elif (ambiguous := _AMBIGUOUS.fullmatch(text)) and not self._is_decimal(ambiguous[1], text):
             value = float(text.replace(ambiguous[1], ""))

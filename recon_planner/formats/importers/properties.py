@@ -26,7 +26,7 @@ class Unreadable(NamedTuple):
     cause: str
 
 
-def feature_from_cells(
+def from_cells(
     location: Location, cells: Iterable[tuple[Column, object]], notation: Notation
 ) -> Feature:
     """A feature that still lacks its shape."""
@@ -50,13 +50,11 @@ def feature_from_cells(
     return Feature("point", (), location, str(name), "id", tags, fields)
 
 
-def feature_from_properties(location: Location, properties: Mapping[str, object]) -> Feature:
+def from_properties(location: Location, properties: Mapping[str, object]) -> Feature:
     """The same, from the properties of GeoJSON or KML."""
     values = list(properties.values())
     columns, _ = columns_of(list(properties))
-    return feature_from_cells(
-        location, ((column, values[i]) for i, column in columns.items()), Notation()
-    )
+    return from_cells(location, ((column, values[i]) for i, column in columns.items()), Notation())
 
 
 def unwrapped(cell: str) -> str:

@@ -27,12 +27,12 @@ class _Document:
 
     def get(self, *path: int | str) -> Any:
         value: Any = self._root
-        for depth, step in enumerate(path):
+        for depth, key in enumerate(path):
             if value is None:
                 break
-            if isinstance(step, str) and not isinstance(value, dict):
+            if isinstance(key, str) and not isinstance(value, dict):
                 raise self.imported.error(path[:depth], "must be an object; save the plan again")
-            value = value.get(step) if isinstance(step, str) else value[step]
+            value = value.get(key) if isinstance(key, str) else value[key]
         return value
 
     def entries(self, *path: int | str) -> list[FieldPath]:

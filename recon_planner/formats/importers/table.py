@@ -12,12 +12,7 @@ from recon_planner.formats.importers.columns import COORDINATES, Column, columns
 from recon_planner.formats.importers.degrees import parse_coord, split_pair
 from recon_planner.formats.importers.feature import Coord, ImportedFile
 from recon_planner.formats.importers.numbers import Notation, look_like_degrees
-from recon_planner.formats.importers.properties import (
-    NUMBERS,
-    feature_from_cells,
-    number_in,
-    unwrapped,
-)
+from recon_planner.formats.importers.properties import NUMBERS, from_cells, number_in, unwrapped
 from recon_planner.model.errors import quoted
 from recon_planner.model.limits import MAX_FEATURES, MAX_POINTS, too_many
 
@@ -58,9 +53,7 @@ def read(text: str, source: str) -> ImportedFile:
     if "wkt" in at and sum(cells[at["wkt"]].count(",") for _, cells in rows) > MAX_POINTS:
         raise imported.error((), too_many(MAX_POINTS, "points"))
     for line, cells in rows:
-        row = feature_from_cells(
-            line, ((column, cells[i]) for i, column in columns.items()), notation
-        )
+        row = from_cells(line, ((column, cells[i]) for i, column in columns.items()), notation)
         row = row._replace(naming="id")
         given = {name: (columns[at[name]], unwrapped(cells[at[name]])) for name in header.layout}
         if line == rows[-1][0] and _SUMMARY.fullmatch(row.name):

@@ -15,7 +15,7 @@ from recon_planner.formats.template import fleet
 from recon_planner.formats.template.draft import Draft
 from recon_planner.formats.template.examples import example_places
 from recon_planner.formats.template.heights import USUAL_HEIGHT, assign_heights
-from recon_planner.formats.template.roles import FoundFeatures, add_file_entries, path_from
+from recon_planner.formats.template.roles import Features, add_file_entries, path_from
 from recon_planner.model import InputError, Mission
 from recon_planner.model.errors import printable, quoted
 from recon_planner.model.limits import MAX_ENTRIES
@@ -51,9 +51,8 @@ def make_template(files: Sequence[str], output: str, options: InitOptions) -> Te
     """The mission that is to be saved at `output`, or an `InputError`. Nothing is written."""
     home = _validated_home(options)
     draft = Draft(printable(Path(files[0]).stem) if files else "example", output)
-    with (
-        _without_warnings()
-    ):  # The files are read several times, and the last reading gives the warnings.
+    # The files are read several times, and the last reading gives the warnings.
+    with _without_warnings():
         _fill(draft, files, options, home)
     text = draft.text()
     return Template(text, parse_mission(text, output, Path(output).parent), draft.assumptions)
@@ -112,9 +111,7 @@ def _fill(draft: Draft, files: Sequence[str], options: InitOptions, home: Coord 
     _note_problems(draft, mission, flies)
 
 
-def _add_origin(
-    draft: Draft, coord: Coord | None, home: Coord | None, found: FoundFeatures
-) -> None:
+def _add_origin(draft: Draft, coord: Coord | None, home: Coord | None, found: Features) -> None:
     if coord is None:
         draft.assume(
             "origin",
@@ -140,9 +137,7 @@ def _depot(mission: Mission, place: dict[str, Any]) -> dict[str, Any]:
     return {"id": name, **place, "refuel": True}
 
 
-def _place(
-    mission: Mission, found: FoundFeatures, x: float, y: float, z: float = 0.0
-) -> dict[str, Any]:
+def _place(mission: Mission, found: Features, x: float, y: float, z: float = 0.0) -> dict[str, Any]:
     """In degrees if the user's files are, so that it stays with them if the origin is moved."""
     if not (found.first and mission.origin):
         return {"position": [round(x, 3), round(y, 3), *([z] if z else [])]}
@@ -150,7 +145,7 @@ def _place(
     return {"lat": round(lat, 9), "lon": round(lon, 9), **({"height": z} if z else {})}
 
 
-def _add_examples(draft: Draft, found: FoundFeatures, height: float) -> None:
+def _add_examples(draft: Draft, found: Features, height: float) -> None:
     mission = draft.so_far()
     coords = example_places(mission, mission.depots[0].position[:2], _EXAMPLE_POIS + 1).tolist()
     if len(coords) < 2:
@@ -170,7 +165,7 @@ def _add_examples(draft: Draft, found: FoundFeatures, height: float) -> None:
     )
 
 
-def _add_depot(draft: Draft, found: FoundFeatures) -> None:
+def _add_depot(draft: Draft, found: Features) -> None:
     mission = draft.so_far()
     blocker = Obstacles(mission, mission.vehicles[0]).blocker
     free = (poi for poi in mission.pois if not blocker(poi.position, poi.position))

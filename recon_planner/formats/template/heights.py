@@ -2,13 +2,13 @@
 
 from recon_planner.formats.projection import USUAL_CEILING
 from recon_planner.formats.template.draft import Draft
-from recon_planner.formats.template.roles import FoundFeatures
+from recon_planner.formats.template.roles import Features
 
 USUAL_HEIGHT = 30.0
 
 
 def assign_heights(
-    draft: Draft, found: FoundFeatures, requested: float | None, flies: bool
+    draft: Draft, found: Features, requested: float | None, flies: bool
 ) -> float | None:
     """Give the draft's POIs their height. Returns the origin's `alt`, if it can be told."""
     coords = [coord for poi in found.pois for coord in poi.rings[0]]

@@ -18,7 +18,7 @@ from recon_planner.model.errors import quoted
 from recon_planner.physics.distance import Floats
 
 
-class FoundFeatures(NamedTuple):
+class Features(NamedTuple):
     """What the draft's `file` entries stand for."""
 
     depots: list[Feature]
@@ -41,9 +41,9 @@ def path_from(output: str, file: str) -> str:
     return os.path.relpath(found, folder)
 
 
-def add_file_entries(files: Sequence[ImportedFile], draft: Draft) -> FoundFeatures:
+def add_file_entries(files: Sequence[ImportedFile], draft: Draft) -> Features:
     """Add a `file` entry to each list that a file has something for."""
-    found = FoundFeatures([], [], [])
+    found = Features([], [], [])
     for imported in files:
         entry = {"file": path_from(draft.output, imported.source)}
         depots = _depots(imported, entry, draft)
@@ -87,7 +87,7 @@ def _depots(imported: ImportedFile, entry: dict[str, Any], draft: Draft) -> list
 
 
 def _classify_areas(
-    areas: list[Feature], imported: ImportedFile, found: FoundFeatures, draft: Draft
+    areas: list[Feature], imported: ImportedFile, found: Features, draft: Draft
 ) -> None:
     """An area that holds POIs is a boundary, and one that holds none is an obstacle."""
     entry = {"file": path_from(draft.output, imported.source)}

@@ -1,7 +1,7 @@
 // The timeline and the fuel: a lane for each vehicle, over one time axis.
 
 const INSET = 6;
-const TIGHT = scene.routes.length > 5;
+const TIGHT = pageData.routes.length > 5;
 const CLOCK_STEPS = [5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200];
 
 function doing(route, time) {
@@ -9,14 +9,14 @@ function doing(route, time) {
   if (time < first) return `sets out at ${clock(first)}`;
   const activity = route.activities[rowAt(route.activities, time)];
   if (!activity || time >= last) return "finished";
-  const place = scene.places[activity[3]]?.id;
+  const place = pageData.places[activity[3]]?.id;
   const words = {
     travel: `to ${place}`,
     observe: `observing ${place}`,
     refuel: `refuelling at ${place}`,
     wait: place === undefined ? "waiting" : `waiting at ${place}`,
   }[activity[2]];
-  const relay = scene.routes[carrierAt(route, time)];
+  const relay = pageData.routes[uplinkAt(route, time)];
   return relay ? `${words} · via ${relay.id}` : words;
 }
 
@@ -33,7 +33,7 @@ function drawActivities(plot, route, x, height) {
     return `M${pair([(x(start) + x(end) - wide) / 2, top])}h${wide.toFixed(2)}v${tall}h${-wide.toFixed(2)}z`;
   };
   const middle = height / 2;
-  const thinnest = clamp(x(scene.end) / route.served.length / 4, 0.3, 2);
+  const thinnest = clamp(x(pageData.end) / route.served.length / 4, 0.3, 2);
   for (const [kind, tall, least] of [["travel", 6, 0], ["wait", 10, 0], ["observe", 16, thinnest], ["refuel", 14, 4]]) {
     const rows = route.activities.filter((row) => row[2] === kind);
     path(plot, kind, rows.map(([start, end]) => box(start, end, middle - tall / 2, tall, least)).join(""));
@@ -46,7 +46,7 @@ function drawActivities(plot, route, x, height) {
 function drawFuel(plot, route, x, height) {
   const full = (route.range ?? route.fuel.at(-1)[1]) || 1;
   const y = (metres) => height - 1 - ((height - 3) * metres) / full;
-  path(plot, "half", `M0 ${y(full / 2)}H${x(scene.end) + INSET}`);
+  path(plot, "half", `M0 ${y(full / 2)}H${x(pageData.end) + INSET}`);
   const points = route.fuel.map(([time, metres]) => [x(time), y(metres)]);
   path(plot, "tank", `${polyline(points)}V${height}H${points[0][0]}z`);
   path(plot, "level", polyline(points));
@@ -54,10 +54,10 @@ function drawFuel(plot, route, x, height) {
 
 function drawAxis(axis, x, width) {
   axis.replaceChildren();
-  const least = (scene.end * 62) / width;
+  const least = (pageData.end * 62) / width;
   const step = (least > 2 && CLOCK_STEPS.find((seconds) => seconds >= least)) || roundStep(least);
   path(axis, "", `M${INSET} 0.5H${width - INSET}`);
-  for (let k = 0; k * step <= scene.end; k++) {
+  for (let k = 0; k * step <= pageData.end; k++) {
     const at = x(k * step);
     path(axis, "", `M${at} 0v4`);
     const anchor = k === 0 ? "start" : at > width - 24 ? "end" : "middle";
@@ -66,7 +66,7 @@ function drawAxis(axis, x, width) {
 }
 
 function addLane(holder, k, choosable) {
-  const route = scene.routes[k];
+  const route = pageData.routes[k];
   const lane = html(holder, "div", { class: "lane", "data-route": k });
   const heading = html(lane, "div");
   const name = html(heading, choosable ? "button" : "span", { class: "vehicle" });
@@ -84,9 +84,9 @@ function addLane(holder, k, choosable) {
 function startChart(id, drawLane, words) {
   const holder = byId(id).querySelector(".lanes");
   holder.classList.toggle("tight", TIGHT);
-  const lanes = scene.routes.map((_, k) => addLane(holder, k, id === "timeline"));
+  const lanes = pageData.routes.map((_, k) => addLane(holder, k, id === "timeline"));
   let width = 0;
-  const x = (time) => INSET + ((width - 2 * INSET) * time) / scene.end;
+  const x = (time) => INSET + ((width - 2 * INSET) * time) / pageData.end;
 
   function drawTime() {
     for (const { route, now, cursor, height } of lanes) {
@@ -112,7 +112,7 @@ function startChart(id, drawLane, words) {
   function scrub(event) {
     if (event.buttons !== 1 || !event.target.closest(".plot")) return;
     const share = (event.clientX - lanes[0].plot.getBoundingClientRect().left - INSET) / (width - 2 * INSET);
-    set("time", clamp(share, 0, 1) * scene.end);
+    set("time", clamp(share, 0, 1) * pageData.end);
   }
 
   holder.addEventListener("pointerdown", scrub);
@@ -123,7 +123,7 @@ function startChart(id, drawLane, words) {
 }
 
 function startCharts() {
-  const some = (test) => scene.routes.some(test);
+  const some = (test) => pageData.routes.some(test);
   const does = (kind) => some((route) => route.activities.some((row) => row[2] === kind));
   const bar = (wide, tall) => `M${-wide / 2} ${-tall / 2}h${wide}v${tall}h${-wide}z`;
   fillLegend(byId("timeline").querySelector(".legend"), [

@@ -2,7 +2,7 @@
 "use strict";
 
 const byId = (id) => document.getElementById(id);
-const scene = JSON.parse(byId("data").textContent);
+const pageData = JSON.parse(byId("data").textContent);
 const state = { time: 0, chosen: null };
 const listeners = { time: [], chosen: [] };
 
@@ -49,7 +49,7 @@ function valuesAt(rows, time) {
 }
 
 // What carries a route's radio link now: -1 for the station, or a relay's route.
-function carrierAt(route, time) {
+function uplinkAt(route, time) {
   const span = route.links[rowAt(route.links, time)];
   return span && time <= span[1] ? span[2] : null;
 }
@@ -61,7 +61,7 @@ function roundStep(least) {
 }
 
 function clock(seconds) {
-  if (scene.end > 0 && scene.end < 20) return `${+seconds.toPrecision(3)} s`;
+  if (pageData.end > 0 && pageData.end < 20) return `${+seconds.toPrecision(3)} s`;
   const whole = Math.round(seconds);
   const [hours, minutes] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60];
   const two = (number) => String(number).padStart(2, "0");

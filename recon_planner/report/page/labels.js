@@ -36,7 +36,7 @@ class Cover {
 
 function coverOf(view) {
   const cover = new Cover(view);
-  for (const route of scene.routes) {
+  for (const route of pageData.routes) {
     const points = route.path.map((row) => view.pixel(row.slice(1)));
     points.slice(1).forEach(([bx, by], k) => {
       const [ax, ay] = points[k];
@@ -50,12 +50,12 @@ function coverOf(view) {
       cover.add([x - 7, y - 17, 14, 8], SOLID);
     }
   }
-  for (const place of [...scene.places, ...scene.threats]) {
+  for (const place of [...pageData.places, ...pageData.threats]) {
     const [[x, y], r] = [view.pixel(place.at), place.visits ? view.mark - 1 : 6];
     if (inView(view, [x, y])) cover.add([x - r, y - r, 2 * r, 2 * r], SOLID);
   }
-  if (scene.radio) {
-    const [x, y] = view.pixel(scene.radio.at);
+  if (pageData.radio) {
+    const [x, y] = view.pixel(pageData.radio.at);
     cover.add([x - 7, y - 23, 14, 23], SOLID);
   }
   cover.add([view.width - 260, 0, 260, 42], SOLID);
@@ -65,7 +65,7 @@ function coverOf(view) {
 
 // A route's number, on the longest legs in view, where no other route could be meant.
 function drawNumbers(layer, view, cover) {
-  scene.routes.forEach((route, k) => {
+  pageData.routes.forEach((route, k) => {
     const points = route.path.map((row) => view.pixel(row.slice(1)));
     const legs = points.slice(1).flatMap(([bx, by], i) => {
       const [ax, ay] = points[i];
@@ -88,17 +88,17 @@ function drawNumbers(layer, view, cover) {
 }
 
 function labelCandidates() {
-  const pois = scene.places.filter((place) => place.visits).sort((a, b) => b.weight - a.weight);
+  const pois = pageData.places.filter((place) => place.visits).sort((a, b) => b.weight - a.weight);
   const label = (kind, gap) => (place) => ({
     at: place.at, kind, gap, words: place.id, suffix: place.chance ? ` · ${place.chance}` : "",
   });
   const middle = (points) => [0, 1].map((i) => points.reduce((sum, p) => sum + p[i], 0) / points.length);
-  const risky = scene.links.filter((link) => link[2] !== null);
+  const risky = pageData.links.filter((link) => link[2] !== null);
   return [
-    ...scene.places.filter((place) => !place.visits).map(label("major", 13)),
+    ...pageData.places.filter((place) => !place.visits).map(label("major", 13)),
     ...pois.filter((place) => place.kind === "served").map(label("", 0)),
-    ...scene.keepOut.map((zone) => label("minor", 0)({ ...zone, at: zone.at ?? middle(zone.rings[0]) })),
-    ...scene.threats.map(label("minor", 11)),
+    ...pageData.keepOut.map((zone) => label("minor", 0)({ ...zone, at: zone.at ?? middle(zone.rings[0]) })),
+    ...pageData.threats.map(label("minor", 11)),
     ...pois.filter((place) => place.kind === "skipped").map(label("minor", 0)),
     ...(risky.length > 30 ? [] : risky).map(([a, b, survival]) =>
       label("minor", 3)({ at: middle([a, b]), id: `survive ${+(100 * survival).toFixed(1)} %` })),

@@ -12,7 +12,7 @@ function marks(view, places, shape, size) {
 }
 
 function drawGround(layer, view) {
-  const { backdrop, radio, threats } = scene;
+  const { mapImage, radio, threats } = pageData;
   const step = roundStep(80 / view.scale);
   const [[west, north], [east, south]] = [[0, 0], [view.width, view.height]].map(view.ground);
   const multiples = (low, high) => Array.from(
@@ -21,20 +21,20 @@ function drawGround(layer, view) {
     ...multiples(west, east).map((x) => [[x, south], [x, north]]),
     ...multiples(south, north).map((y) => [[west, y], [east, y]]),
   ]));
-  if (backdrop) {
-    const [width, height] = backdrop.size.map((metres) => metres * view.scale);
-    const turn = (backdrop.origin[2] * 180) / Math.PI;
-    const transform = `translate(${pair(view.pixel(backdrop.origin))}) scale(1 -1) rotate(${turn})`;
+  if (mapImage) {
+    const [width, height] = mapImage.size.map((metres) => metres * view.scale);
+    const turn = (mapImage.origin[2] * 180) / Math.PI;
+    const transform = `translate(${pair(view.pixel(mapImage.origin))}) scale(1 -1) rotate(${turn})`;
     // Smoothing would blur large cells, but without it shrinking loses thin walls.
-    const kind = backdrop.side * view.scale > 3 ? "magnified" : "";
-    svg(layer, "image", { class: kind, href: backdrop.image, width, height, transform });
+    const kind = mapImage.side * view.scale > 3 ? "magnified" : "";
+    svg(layer, "image", { class: kind, href: mapImage.image, width, height, transform });
   }
-  if (scene.keepIn.length) {
-    const edge = rings(view, scene.keepIn);
+  if (pageData.keepIn.length) {
+    const edge = rings(view, pageData.keepIn);
     path(layer, "outside", `M0 0h${view.width}v${view.height}H0z${edge}`);
     path(layer, "keep-in", edge);
   }
-  for (const zone of scene.keepOut) {
+  for (const zone of pageData.keepOut) {
     path(layer, "keep-out", zone.rings ? rings(view, zone.rings) : circle(view, zone.at, zone.radius));
   }
   if (radio) {
@@ -47,11 +47,11 @@ function drawGround(layer, view) {
   for (const { at, strength } of threats) {
     path(layer, "halo", circle(view, at, widest * (strength / strongest) ** 0.25));
   }
-  path(layer, "link", lines(view, scene.links.map((link) => link.slice(0, 2))));
-  path(layer, "strip", lines(view, scene.places.flatMap((place) => (place.line ? [place.line] : []))));
-  path(layer, "alternatives", lines(view, scene.alternatives));
-  path(layer, "merge", lines(view, scene.merges));
-  const skipped = scene.places.filter((place) => place.kind === "skipped");
+  path(layer, "link", lines(view, pageData.links.map((link) => link.slice(0, 2))));
+  path(layer, "strip", lines(view, pageData.places.flatMap((place) => (place.line ? [place.line] : []))));
+  path(layer, "alternatives", lines(view, pageData.alternatives));
+  path(layer, "merge", lines(view, pageData.merges));
+  const skipped = pageData.places.filter((place) => place.kind === "skipped");
   path(layer, "skipped", marks(view, skipped, shapes.cross, 0.75 * view.mark));
   path(layer, "threat", marks(view, threats, shapes.triangle));
 }
@@ -75,7 +75,7 @@ function arrowheads(view, points) {
 // Returns the function that brings the route up to a time. What it has observed goes `above`,
 // where no other route's visit can hide it.
 function drawRoute(layer, above, view, k) {
-  const route = scene.routes[k];
+  const route = pageData.routes[k];
   const group = svg(layer, "g", { color: route.colour, "data-route": k });
   const points = route.path.map((row) => view.pixel(row.slice(1)));
   const width = 1.1 + 0.25 * view.mark;
@@ -95,27 +95,27 @@ function drawRoute(layer, above, view, k) {
 
 function drawBases(layer, view) {
   for (const [kind, shape] of [["depot", shapes.square], ["station", shapes.diamond]]) {
-    path(layer, kind, marks(view, scene.places.filter((place) => place.kind === kind), shape));
+    path(layer, kind, marks(view, pageData.places.filter((place) => place.kind === kind), shape));
   }
-  if (scene.radio) path(layer, "mast", shapes.mast(view.pixel(scene.radio.at)));
+  if (pageData.radio) path(layer, "mast", shapes.mast(view.pixel(pageData.radio.at)));
 }
 
 function drawScale(layer, view) {
-  if (!scene.metric) return;
+  if (!pageData.metric) return;
   const metres = roundStep(80 / view.scale);
   const [left, base] = [48, view.height - 14];
   path(layer, "scale", `M${left} ${base - 5}v5h${metres * view.scale}v-5`);
   svg(layer, "text", { class: "label", x: left + 6, y: base - 5 }, distance(metres));
-  path(layer, "arrow", shapes.dart([22, base - 6], scene.yaw - Math.PI / 2, 8));
+  path(layer, "arrow", shapes.dart([22, base - 6], pageData.yaw - Math.PI / 2, 8));
   svg(layer, "text", { class: "label major", x: 22, y: base - 19, "text-anchor": "middle" }, "N");
 }
 
 // The vehicles and their radio links, at a time.
 function drawMoment(layer, view, time) {
-  const { radio, routes } = scene;
+  const { radio, routes } = pageData;
   const places = routes.map((route) => valuesAt(route.path, time));
   routes.forEach((route, k) => {
-    const via = carrierAt(route, time);
+    const via = uplinkAt(route, time);
     if (via === null) return;
     if (route.relay && via < 0) path(layer, "relay-reach", circle(view, places[k], radio.relayReach));
     const ends = [via < 0 ? radio.at : places[via], places[k]].map(view.pixel);

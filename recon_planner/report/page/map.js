@@ -6,18 +6,18 @@ function boundsOfScene() {
     ([low, high], point) => [Math.min(low, point[i]), Math.max(high, point[i])], [Infinity, -Infinity]));
   const size = (points) => Math.max(...box(points).map(([low, high]) => high - low));
   const points = [
-    ...scene.places.flatMap((place) => place.line ?? [place.at]),
-    ...scene.routes.flatMap((route) => route.path.map((row) => row.slice(1))),
-    ...(scene.radio ? [scene.radio.at] : []),
+    ...pageData.places.flatMap((place) => place.line ?? [place.at]),
+    ...pageData.routes.flatMap((route) => route.path.map((row) => row.slice(1))),
+    ...(pageData.radio ? [pageData.radio.at] : []),
   ];
   // Surroundings are fitted in too, unless they would leave the routes small.
   const most = 1.7 * size(points) || Infinity;
   const fitted = [
-    scene.keepIn.flat(),
-    scene.backdrop?.corners ?? [],
-    scene.radio ? around(scene.radio.at, scene.radio.reach) : [],
-    scene.threats.map((threat) => threat.at),
-    scene.keepOut.flatMap((zone) => zone.rings?.[0] ?? around(zone.at, zone.radius)),
+    pageData.keepIn.flat(),
+    pageData.mapImage?.corners ?? [],
+    pageData.radio ? around(pageData.radio.at, pageData.radio.reach) : [],
+    pageData.threats.map((threat) => threat.at),
+    pageData.keepOut.flatMap((zone) => zone.rings?.[0] ?? around(zone.at, zone.radius)),
   ].reduce((all, more) => (size(all.concat(more)) <= most ? all.concat(more) : all), points);
   return box(fitted);
 }
@@ -28,7 +28,7 @@ function startMap() {
   const [still, moment, pointer] = [0, 1, 2].map(() => svg(map, "g", { "aria-hidden": true }));
   const [[west, east], [south, north]] = boundsOfScene();
   const candidates = labelCandidates();
-  const spots = [...scene.places, ...scene.threats.map(
+  const spots = [...pageData.places, ...pageData.threats.map(
     (threat) => ({ ...threat, facts: [`A threat of strength ${threat.strength}`] }))];
   let [centre, zoom, advance, selected, pending] = [null, 1, [], null, false];
   const view = {
@@ -41,7 +41,7 @@ function startMap() {
     ({ width: view.width, height: view.height } = map.getBoundingClientRect());
     const room = (pixels, metres) => Math.max(pixels - 96, 40) / Math.max(metres, view.extent / 50);
     view.scale = zoom * Math.min(room(view.width, east - west), room(view.height, north - south));
-    const spacing = zoom * Math.sqrt((view.width * view.height) / scene.places.length);
+    const spacing = zoom * Math.sqrt((view.width * view.height) / pageData.places.length);
     view.mark = +clamp(spacing / 14, 1.4, 4.5).toFixed(1);
   }
 
@@ -52,7 +52,7 @@ function startMap() {
     still.replaceChildren();
     drawGround(still, view);
     const [routes, observed] = [svg(still, "g"), svg(still, "g")];
-    advance = scene.routes.map((_, k) => drawRoute(routes, observed, view, k));
+    advance = pageData.routes.map((_, k) => drawRoute(routes, observed, view, k));
     drawBases(still, view);
     drawLabels(still, view, candidates);
     drawScale(still, view);
@@ -175,7 +175,7 @@ function startMap() {
   });
   byId("tables").addEventListener("click", (event) => {
     if (event.target.dataset.place === undefined) return;
-    select(scene.places[event.target.dataset.place]);
+    select(pageData.places[event.target.dataset.place]);
     map.scrollIntoView({ block: "center" });
     map.focus({ preventScroll: true });
   });

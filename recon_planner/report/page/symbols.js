@@ -46,14 +46,14 @@ const lineStyle = (route, width) => ({
 
 // A vehicle's number, which tells it from the others without colour.
 function badge(parent, k, radius, kind = "") {
-  const group = svg(parent, "g", { class: `badge ${kind}`, color: scene.routes[k].colour });
+  const group = svg(parent, "g", { class: `badge ${kind}`, color: pageData.routes[k].colour });
   svg(group, "circle", { r: radius });
   svg(group, "text", { y: 4 }, k + 1);
   return group;
 }
 
 function routeKey(parent, k) {
-  const route = scene.routes[k];
+  const route = pageData.routes[k];
   const box = { class: "key", width: 56, height: 22, viewBox: "-11 -11 56 22", "aria-hidden": true };
   const key = svg(parent, "svg", { ...box, color: route.colour });
   path(key, "route", "M11 0h34", lineStyle(route, 2.2));
@@ -72,8 +72,8 @@ function fillLegend(list, entries) {
 }
 
 function mapLegend() {
-  const has = (kind) => scene.places.some((place) => place.kind === kind);
-  const { radio, wind, routes } = scene;
+  const has = (kind) => pageData.places.some((place) => place.kind === kind);
+  const { radio, wind, routes } = pageData;
   const [centre, line, patch] = [[0, 0], "M-12 0h24", "M-11 -6h22v12h-22z"];
   const [east, north] = wind?.velocity ?? [0, 0];
   const spread = wind?.spread ? ` ± ${+wind.spread.toPrecision(3)}` : "";
@@ -84,15 +84,15 @@ function mapLegend() {
     [has("skipped"), "skipped", "skipped", shapes.cross(centre, 3.5)],
     [has("depot"), "depot", "depot", shapes.square(centre)],
     [has("station"), "refuelling", "station", shapes.diamond(centre)],
-    [scene.places.some((place) => place.line), "strip", "strip", line],
-    [scene.alternatives.length, "alternatives", "alternatives", line],
-    [scene.merges.length, "observed from nearby", "merge", "M-10 0h14" + shapes.dot([7, 0], 3)],
-    [scene.links.length, "link", "link", line],
+    [pageData.places.some((place) => place.line), "strip", "strip", line],
+    [pageData.alternatives.length, "alternatives", "alternatives", line],
+    [pageData.merges.length, "observed from nearby", "merge", "M-10 0h14" + shapes.dot([7, 0], 3)],
+    [pageData.links.length, "link", "link", line],
     [routes.some((route) => route.transmissions.length), "transmits", "sends", shapes.waves([0, 12])],
-    [scene.threats.length, "threat", "threat", shapes.triangle(centre)],
-    [scene.keepOut.length, "keep out", "keep-out", patch],
-    [scene.keepIn.length, "keep in", "keep-in", line],
-    [scene.backdrop, "occupied or unknown", "occupied", patch],
+    [pageData.threats.length, "threat", "threat", shapes.triangle(centre)],
+    [pageData.keepOut.length, "keep out", "keep-out", patch],
+    [pageData.keepIn.length, "keep in", "keep-in", line],
+    [pageData.mapImage, "occupied or unknown", "occupied", patch],
     [wind, blows, "arrow", shapes.dart(centre, Math.atan2(-north, east), 8)],
     [radio, "radio station", "mast", shapes.mast([0, 16])],
     [radio, `its reach, ${distance(radio?.reach ?? 0)}`, "reach", shapes.dot(centre, 8)],

@@ -30,7 +30,7 @@ def features(mission, plan):
     return {f["properties"]["name"]: (f["properties"], shape(f["geometry"])) for f in found}
 
 
-def test_geojson_has_routes_as_flown_places_with_their_fate_and_zones():
+def test_geojson_has_routes_as_flown_places_with_their_result_and_zones():
     found = features(*survey(keep_out=[YARD]))
     flight = found["drone"][1]
     assert EARTH.geometry_length(flight) == pytest.approx(1400, abs=0.01)

@@ -7,7 +7,7 @@ from hand_maps import box
 from pymavlink import mavwp
 from pymavlink.dialects.v20 import common as mav
 from pyproj import Geod
-from shown_plans import ORIGIN, at, checked, depot, poi, survey, swarm
+from shown_plans import ORIGIN, at, checked, depot, poi, relayed, survey
 
 from recon_planner import InputError
 from recon_planner.formats.export.files import ExportOptions, build_export
@@ -156,20 +156,20 @@ def test_a_climb_that_the_fuel_does_not_cover_is_pointed_out():
 
 
 def test_a_strip_is_flown_whole_merged_pois_share_a_waypoint_and_a_relay_loiters(read):
-    export = exported(*swarm())
+    export = exported(*relayed())
     scout, mast = (read(export.texts[f"{name}.waypoints"])[1:] for name in ("scout", "mast"))
     ranges = [Geod(ellps="WGS84").inv(8, 47, r.y, r.x)[2] for r in scout if r.command == WAYPOINT]
     assert ranges == pytest.approx([600, 700, 707.107, 412.311, 100, 0], abs=2e-3)
     assert [row.param1 for row in mast if row.command == WAYPOINT] == [120, 0]
     assert "out of radio range" not in "".join(export.warnings)
     # At 400 m up, the relay is 566 m from a station that reaches 550 m.
-    assert "scout: at the exported heights it is out" in "".join(exported(*swarm(), 400).warnings)
+    assert "scout: at the exported heights it is out" in "".join(exported(*relayed(), 400).warnings)
 
 
-def test_a_vehicle_that_stays_put_never_takes_off():
+def test_a_vehicle_that_stays_at_its_depot_never_takes_off():
     mission, _ = hop(relay=True)
-    standing = [depot("base", [0, 0], 0, 90), depot("base", [0, 0], 90)]
-    for stops in (standing, standing[:1]):
+    parked = [depot("base", [0, 0], 0, 90), depot("base", [0, 0], 90)]
+    for stops in (parked, parked[:1]):
         export = exported(*checked(mission.model_dump(), {"v": stops}))
         assert not export.texts
         assert "stays at 'base'" in export.warnings[0]

@@ -170,7 +170,7 @@ def test_fences_and_rally_points_in_both_formats(caplog):
         ({"vehicleType": 10, "hoverSpeed": 5}, {"kind": "ground"}),
     ],
 )
-def test_a_plan_tells_of_its_vehicle(fields, vehicle):
+def test_a_plan_file_implies_its_vehicle(fields, vehicle):
     assert import_bytes(qgc_plan([], **fields).encode(), "f").vehicle == vehicle
 
 

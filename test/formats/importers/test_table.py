@@ -109,7 +109,7 @@ def test_a_guard_against_formulas_is_taken_off_and_an_id_may_begin_with_a_hash()
     ]
 
 
-def test_unused_columns_are_noted_and_a_slip_is_warned_of(caplog):
+def test_unused_columns_are_noted_and_a_typo_is_warned_of(caplog):
     contents = import_bytes(b"x,y,rewrd,owner\n1,2,3,me", "f")
     assert contents.notes == ["Columns that are not used: 'rewrd', 'owner'."]
     assert caplog.messages == ["f:1: the column 'rewrd' is not used; did you mean 'reward'?"]

@@ -6,7 +6,7 @@ from hand_maps import bare_mission, box, drawn_map
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from recon_planner import Plan
-from recon_planner.report.picture import draw
+from recon_planner.report.chart import draw
 
 NO_PLAN = Plan(status="unknown")
 
@@ -16,8 +16,8 @@ def painted(mission, *points):
     canvas = FigureCanvasAgg(draw(mission, NO_PLAN))
     canvas.draw()
     pixels = np.asarray(canvas.buffer_rgba())[::-1]
-    spots = canvas.figure.axes[0].transData.transform(points).astype(int)
-    return [bool(pixels[y, x, :3].min() < 225) for x, y in spots]
+    locations = canvas.figure.axes[0].transData.transform(points).astype(int)
+    return [bool(pixels[y, x, :3].min() < 225) for x, y in locations]
 
 
 def test_zones_are_filled_but_not_their_holes():

@@ -1,9 +1,11 @@
-"""The marks of a picture for links, strips, alternatives, merging, transmissions and the radio."""
+"""The layers of a chart for links, strips, alternatives, merging, transmissions and the radio."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.patches import Circle
+from matplotlib.path import Path
 
 from recon_planner.check.radio import LinkSpan, Trajectory, links_over_time
 from recon_planner.model import Mission, Plan, Radio
@@ -16,7 +18,7 @@ _RADIO = "#5B3A9B"
 def draw_rules(mission: Mission, plan: Plan, axes: Any) -> list[Any]:
     """Draw what the mission and the plan have, and return the legend's entries."""
     links = [(a, b) for a, b, _ in layout.link_lines(mission)]
-    strips = [[p[:2] for p in (poi.position, *poi.line)] for poi in mission.pois if poi.line]
+    strips = [[p[:2] for p in poi.strip] for poi in mission.pois if poi.line]
     groups, merges = layout.alternative_lines(mission), layout.merge_lines(mission, plan)
     handles = _lines(axes, links, "link", color="0.8", zorder=1)
     handles += _lines(axes, strips, "strip", color="0.8", linewidth=8, zorder=1.1)
@@ -24,7 +26,7 @@ def draw_rules(mission: Mission, plan: Plan, axes: Any) -> list[Any]:
     spoke = {"color": "black", "linewidth": 0.7, "marker": ".", "markersize": 4, "zorder": 2.5}
     handles += _lines(axes, merges, "observed from nearby", **spoke)
     stops = (stop for route in plan.routes for stop in route.stops)
-    sends = [[layout.on_paper(mission, stop.position)] for stop in stops if stop.transmit]
+    sends = [[layout.plot_xy(mission, stop.position)] for stop in stops if stop.transmit]
     waves = {"marker": _waves(), "markersize": 21, "fillstyle": "none", "linestyle": "none"}
     handles += _lines(axes, sends, "transmits", color="black", zorder=4, **waves)
     if plan.deliveries:
@@ -35,31 +37,27 @@ def draw_rules(mission: Mission, plan: Plan, axes: Any) -> list[Any]:
 
 
 def _lines(axes: Any, lines: Sequence[Sequence[Any]], label: str, **style: Any) -> list[Any]:
-    """All as one artist, with gaps between them."""
+    """All as one artist, with breaks between them."""
     points = [point for line in lines for point in (*line, (np.nan, np.nan))]
     return list(axes.plot(*np.transpose(points), label=label, **style)) if points else []
 
 
 def _waves() -> Any:
     """A marker of two arcs on each side of its point."""
-    from matplotlib.path import Path
-
     outer = [Path.arc(-35, 35), Path.arc(145, 215)]
     inner = [Path(np.multiply(arc.vertices, 0.72), arc.codes) for arc in outer]
     return Path.make_compound_path(*outer, *inner)
 
 
 def _circle(axes: Any, centre: Sequence[float], radius: float, label: str, **style: Any) -> Any:
-    from matplotlib.patches import Circle
-
     style = {"edgecolor": _RADIO, "facecolor": _RADIO + "0C", "zorder": 0.9} | style
     # Unlike a patch, an artist leaves the view alone, so a long range cannot shrink the routes.
     return axes.add_artist(Circle((centre[0], centre[1]), radius, label=label, **style))
 
 
 def _ranges(radio: Radio, axes: Any) -> list[Any]:
-    mast = {"marker": "H", "markersize": 17, "mew": 2, "fillstyle": "none", "linestyle": "none"}
-    handles = _lines(axes, [[radio.station[:2]]], "radio station", color=_RADIO, zorder=4.5, **mast)
+    icon = {"marker": "H", "markersize": 17, "mew": 2, "fillstyle": "none", "linestyle": "none"}
+    handles = _lines(axes, [[radio.station[:2]]], "radio station", color=_RADIO, zorder=4.5, **icon)
     reach = radio.station_reach
     handles.append(_circle(axes, radio.station, reach, f"its reach, {length(reach)}"))
     if radio.margin:
@@ -72,12 +70,10 @@ def _ranges(radio: Radio, axes: Any) -> list[Any]:
 def _links(mission: Mission, radio: Radio, plan: Plan, axes: Any) -> list[Any]:
     """Who is linked to whom, at the moment when most vehicles depend on a relay."""
     spans = links_over_time(mission, plan)
-    if (time := _busiest([span for own in spans.values() for span in own])) is None:
+    if (time := _most_relayed_time([span for own in spans.values() for span in own])) is None:
         return []
     routes, moment = layout.used_routes(plan), np.array([time])
-    at = {
-        route.vehicle: Trajectory(route.stops).positions(moment)[0, :2].tolist() for route in routes
-    }
+    at = {r.vehicle: Trajectory(r.stops).positions(moment)[0, :2].tolist() for r in routes}
     relays = {vehicle.id for vehicle in mission.vehicles if vehicle.relay}
     links, circles = [], []
     for name, own in spans.items():
@@ -92,8 +88,8 @@ def _links(mission: Mission, radio: Radio, plan: Plan, axes: Any) -> list[Any]:
     return circles[:1] + _lines(axes, links, f"vehicles and radio\nlinks at {clock(time)}", **style)
 
 
-def _busiest(spans: Sequence[LinkSpan]) -> float | None:
-    """The middle of the span that most relayed spans overlap, and for choice the longest."""
+def _most_relayed_time(spans: Sequence[LinkSpan]) -> float | None:
+    """The middle of the span that most relayed spans overlap, and of those the longest."""
     relayed = [span for span in spans if not span.direct]
     starts, ends = np.sort([s.start for s in relayed]), np.sort([s.end for s in relayed])
 

@@ -26,6 +26,9 @@ def some_of(names: Sequence[str], most: int) -> str:
     return ", ".join(names[:most]) + (f" and {rest} more" if rest > 0 else "")
 
 
-def printable(text: str) -> str:
-    """Control characters spelt out, so that an id from a file cannot command the terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+def echo(*lines: str) -> None:
+    """Print lines that may hold ids from a file, with control characters escaped."""
+    from recon_planner.model.errors import printable
+
+    for line in lines:
+        print(printable(line))

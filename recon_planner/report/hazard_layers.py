@@ -1,27 +1,28 @@
-"""The backdrop of a picture: the map, zones, threats and wind."""
+"""The background layers of a chart: the map, zones, threats and wind."""
 
 from typing import Any
 
 import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.image import AxesImage
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle, Patch, PathPatch
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
+from shapely import Polygon
+from shapely.geometry.polygon import orient
 
 from recon_planner.model import Mission, Wind, Zone
-from recon_planner.report.layout import backdrop, keep_in_rings
+from recon_planner.report.layout import keep_in_rings, map_image
 
 _THREAT = "#B2182B"
-_ZONE: dict[str, Any] = {
-    "facecolor": "#F4D9B8",
-    "edgecolor": "#A8763E",
-    "hatch": "///",
-    "linewidth": 0.8,
-}
+_ZONE: dict[str, Any] = {"facecolor": "#F4D9B8", "edgecolor": "#A8763E", "hatch": "///", "lw": 0.8}
 _FENCE: dict[str, Any] = {"color": "0.25", "dashes": (6, 2, 1, 2, 1, 2), "zorder": 0.75}
 _MAX_PIXELS = 900
 
 
 def draw_hazards(mission: Mission, axes: Any) -> list[Any]:
     """Draw what the mission has, beneath its routes, and return the legend's entries."""
-    from matplotlib.patches import Patch
-
     handles: list[Any] = []
     if mission.map:
         _draw_map(mission.map, axes)
@@ -41,11 +42,7 @@ def draw_hazards(mission: Mission, axes: Any) -> list[Any]:
 
 
 def _draw_map(path: str, axes: Any) -> None:
-    from matplotlib.colors import ListedColormap
-    from matplotlib.image import AxesImage
-    from matplotlib.transforms import Affine2D
-
-    shrunk = backdrop(path, _MAX_PIXELS)
+    shrunk = map_image(path, _MAX_PIXELS)
     cells, (x, y, yaw) = shrunk.cells, shrunk.origin
     placed = Affine2D().scale(shrunk.side).rotate(yaw).translate(x, y)
     image = AxesImage(
@@ -65,11 +62,6 @@ def _draw_map(path: str, axes: Any) -> None:
 
 
 def _zone_patch(zone: Zone) -> Any:
-    from matplotlib.patches import Circle, PathPatch
-    from matplotlib.path import Path
-    from shapely import Polygon
-    from shapely.geometry.polygon import orient
-
     style: dict[str, Any] = _ZONE | {"zorder": 0.7, "alpha": 0.7, "label": f"zone {zone.id}"}
     if zone.centre and zone.radius:
         return Circle(zone.centre, zone.radius, **style)
@@ -80,18 +72,16 @@ def _zone_patch(zone: Zone) -> Any:
 
 
 def _draw_threats(mission: Mission, axes: Any) -> Any:
-    """Each halo's radius goes with the fourth root of strength, so their rims are equally bad."""
+    """A disc's radius goes with the fourth root of strength, so all rims have equal exposure."""
     xs, ys, _ = np.transpose([threat.position for threat in mission.threats])
-    reach = np.array([threat.strength for threat in mission.threats]) ** 0.25
-    sizes = (reach / (reach.max() or 1)) ** 2 * min(1400, 20_000 / len(reach))
+    radii = np.array([threat.strength for threat in mission.threats]) ** 0.25
+    sizes = (radii / (radii.max() or 1)) ** 2 * min(1400, 20_000 / len(radii))
     axes.scatter(xs, ys, sizes, color=_THREAT, alpha=0.13, linewidths=0, zorder=0.8)
     return axes.plot(xs, ys, "^", color=_THREAT, markersize=6, zorder=1.6, label="threat")[0]
 
 
 def _wind_arrow(wind: Wind) -> Any:
     """An entry of the legend whose marker points where the wind blows."""
-    from matplotlib.lines import Line2D
-
     along = np.divide(wind.velocity, wind.speed)
     arrow = [(1, 0), (0.2, 0.5), (0.2, 0.15), (-1, 0.15), (-1, -0.15), (0.2, -0.15), (0.2, -0.5)]
     outline = np.array([*arrow, arrow[0]]) @ [along, (-along[1], along[0])]

@@ -12,16 +12,16 @@ from recon_planner.formats.export.colours import route_colour
 from recon_planner.model import Depot, Mission, Plan, Poi, Route, Zone
 from recon_planner.report import layout
 from recon_planner.report.markup import clock, number, percent
-from recon_planner.report.tracks import Tracks
+from recon_planner.report.timeline import Timelines
 
 _MAX_PIXELS = 2000
 
 
-def scene(mission: Mission, plan: Plan) -> dict[str, Any]:
+def page_data(mission: Mission, plan: Plan) -> dict[str, Any]:
     """Places are named by their index in `mission.places`, and routes by theirs in `routes`."""
     used = layout.used_routes(plan)
-    tracks, index = Tracks(mission), {place.id: k for k, place in enumerate(mission.places)}
-    routes = [_route(mission, route, k, tracks, index) for k, route in enumerate(used)]
+    timelines, index = Timelines(mission), {place.id: k for k, place in enumerate(mission.places)}
+    routes = [_route(mission, route, k, timelines, index) for k, route in enumerate(used)]
     if mission.radio and used:
         _add_links(mission, plan, routes)
     places = _places(mission, plan, routes)
@@ -41,7 +41,7 @@ def scene(mission: Mission, plan: Plan) -> dict[str, Any]:
         ],
         "keepOut": [_zone(zone) for zone in mission.keep_out],
         "keepIn": layout.keep_in_rings(mission),
-        "backdrop": _backdrop(mission.map) if mission.map else None,
+        "mapImage": _map_image(mission.map) if mission.map else None,
         "wind": {"velocity": wind.velocity, "spread": wind.spread} if wind and wind.speed else None,
         "radio": radio
         and {
@@ -54,7 +54,7 @@ def scene(mission: Mission, plan: Plan) -> dict[str, Any]:
 
 
 def _route(
-    mission: Mission, route: Route, k: int, tracks: Tracks, index: dict[str, int]
+    mission: Mission, route: Route, k: int, timelines: Timelines, index: dict[str, int]
 ) -> dict[str, Any]:
     vehicle = next(vehicle for vehicle in mission.vehicles if vehicle.id == route.vehicle)
     return {
@@ -64,17 +64,17 @@ def _route(
         "relay": vehicle.relay and mission.radio is not None,
         "range": vehicle.range,
         "path": [
-            (time, *layout.on_paper(mission, stop.position))
+            (time, *layout.plot_xy(mission, stop.position))
             for stop in route.stops
             for time in dict.fromkeys((stop.arrival, stop.departure))
         ],
         "activities": [
             (start, end, kind, index.get(place or ""))
-            for start, end, kind, place in tracks.activities(route)
+            for start, end, kind, place in timelines.entries(route)
         ],
-        "fuel": tracks.fuel(route),
+        "fuel": timelines.fuel(route),
         "transmissions": [
-            (stop.departure, *layout.on_paper(mission, stop.position))
+            (stop.departure, *layout.plot_xy(mission, stop.position))
             for stop in route.stops
             if stop.transmit
         ],
@@ -83,7 +83,7 @@ def _route(
 
 
 def _add_links(mission: Mission, plan: Plan, routes: list[dict[str, Any]]) -> None:
-    """Each span's start, end and carrier: -1 for the station, a relay's route, or `None`."""
+    """Each span's start, end and uplink: -1 for the station, a relay's route, or `None`."""
     index = {route["id"]: k for k, route in enumerate(routes)}
     spans = links_over_time(mission, plan)
     for route in routes:
@@ -104,7 +104,7 @@ def _places(mission: Mission, plan: Plan, routes: list[dict[str, Any]]) -> list[
     chances = {delivery.id: delivery.chance for delivery in plan.deliveries}
     places = []
     for i, place in enumerate(mission.places):
-        entry: dict[str, Any] = {"id": place.id, "at": layout.on_paper(mission, place.position)}
+        entry: dict[str, Any] = {"id": place.id, "at": layout.plot_xy(mission, place.position)}
         if isinstance(place, Depot):
             entry["kind"] = "station" if place.refuel else "depot"
             refuels = f"Refuels in {clock(place.refuel_time)}" if place.refuel else "Depot"
@@ -113,7 +113,7 @@ def _places(mission: Mission, plan: Plan, routes: list[dict[str, Any]]) -> list[
             entry["kind"] = "served" if visits[i] else "skipped"
             entry["weight"] = max([place.reward, *place.rewards.values()])
             entry["visits"] = [(k, end) for k, (_, end) in visits[i].items()]
-            entry["facts"] = facts = _facts(mission, place)
+            entry["facts"] = facts = _tooltip(mission, place)
             facts += [f"{routes[k]['id']} at {clock(t)}" for k, (t, _) in visits[i].items()]
             if not visits[i]:
                 facts.append(f"Skipped: {reasons.get(place.id, 'the plan gives no reason')}")
@@ -121,12 +121,12 @@ def _places(mission: Mission, plan: Plan, routes: list[dict[str, Any]]) -> list[
                 entry["chance"] = percent(chances[place.id])
                 facts.append(f"Delivered with a chance of {entry['chance']}")
             if place.line:
-                entry["line"] = [point[:2] for point in (place.position, *place.line)]
+                entry["line"] = [point[:2] for point in place.strip]
         places.append(entry)
     return places
 
 
-def _facts(mission: Mission, poi: Poi) -> list[str]:
+def _tooltip(mission: Mission, poi: Poi) -> list[str]:
     rewards = "".join(f", {number(value)} for {name}" for name, value in poi.rewards.items())
     facts = (
         mission.objective != "cost" and f"Reward {number(poi.reward)}{rewards}",
@@ -147,10 +147,10 @@ def _zone(zone: Zone) -> dict[str, Any]:
     return {"id": zone.id, "at": zone.centre, "radius": zone.radius}
 
 
-def _backdrop(path: str) -> dict[str, Any]:
+def _map_image(path: str) -> dict[str, Any]:
     from PIL import Image
 
-    found, png = layout.backdrop(path, _MAX_PIXELS), io.BytesIO()
+    found, png = layout.map_image(path, _MAX_PIXELS), io.BytesIO()
     image = Image.fromarray(found.cells.astype(np.uint8))
     image.putpalette([255, 255, 255, 138, 148, 161])
     image.save(png, "PNG", transparency=0, bits=1)

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import recon_planner
 from recon_planner.model import Mission, Plan
-from recon_planner.report.figures import Vss, headlines
+from recon_planner.report.headlines import Vss, headlines
 from recon_planner.report.markup import joined
-from recon_planner.report.scene import scene
+from recon_planner.report.page_data import page_data
 from recon_planner.report.tables import sections
 
 _PAGE = Path(__file__).with_name("page")
@@ -20,7 +20,7 @@ _SCRIPTS = ("core.js", "symbols.js", "layers.js", "labels.js", "map.js", "charts
 def report_html(mission: Mission, plan: Plan, vss: Vss | str) -> str:
     """The page for a checked plan, or for one without routes. `vss` may say why there is none."""
     style, script = _read("style.css"), "\n".join(map(_read, _SCRIPTS))
-    data = json.dumps(scene(mission, plan), separators=(",", ":"), allow_nan=False)
+    data = json.dumps(page_data(mission, plan), separators=(",", ":"), allow_nan=False)
     return string.Template(_read("page.html")).substitute(
         policy=(
             f"default-src 'none'; img-src data:; style-src '{_digest(style)}'; "

@@ -8,6 +8,10 @@ from recon_planner.report.layout import used_routes
 from recon_planner.report.markup import Content, Html, clock, length, number, percent, table, tag
 
 _MEANINGS = {"reward": "Expected reward", "cost": "Cost", "intel": "Expected reward delivered"}
+_NO_PLAN = {
+    "infeasible": "No plan can keep every rule.",
+    "unknown": "None was found in time, though one may exist.",
+}
 
 
 @dataclass(frozen=True)
@@ -26,12 +30,7 @@ class Vss:
 def headlines(mission: Mission, plan: Plan, vss: Vss | str) -> Iterator[Html]:
     """A card for each figure. `vss` may be the reason why there is none."""
     if not plan.found:
-        why = (
-            "No plan can keep every rule."
-            if plan.status == "infeasible"
-            else "None was found in time, though one may exist."
-        )
-        yield _card("value", "No plan", plan.status, why)
+        yield _card("value", "No plan", plan.status, _NO_PLAN[plan.status])
         return
     yield _value(mission, plan)
     routes = used_routes(plan)
@@ -47,9 +46,8 @@ def headlines(mission: Mission, plan: Plan, vss: Vss | str) -> Iterator[Html]:
     if mission.threats and plan.exposure is not None:
         budget = plan.threat_budget(mission)
         against = "No budget" if budget is None else f"Budget {budget:.3g}"
-        yield _card(
-            "exposure", "Exposure", f"{plan.exposure:.3g}", against, _bar(plan.exposure, budget)
-        )
+        bar = _bar(plan.exposure, budget)
+        yield _card("exposure", "Exposure", f"{plan.exposure:.3g}", against, bar)
     title = "Planning for chance (VSS)"
     if isinstance(vss, str):
         yield _card("vss", title, "–", vss)

@@ -9,11 +9,11 @@ import shutil
 
 import pytest
 from hand_maps import bare_mission, drawn_map
-from shown_plans import checked, courier, depot, poi, survey, swarm
+from shown_plans import checked, depot, intel_walk, poi, relayed, survey
 
 from recon_planner import Mission, Plan
-from recon_planner.report.document import report_html
-from recon_planner.report.figures import Vss
+from recon_planner.report.headlines import Vss
+from recon_planner.report.html_page import report_html
 
 HOME, RIGHT = "\ue011", "\ue014"  # WebDriver's codes for these keys.
 
@@ -127,7 +127,7 @@ def test_the_keyboard_does_everything(page):
 
 
 def test_radio_links_follow_the_slider(page):
-    page.open(*swarm())
+    page.open(*relayed())
     for time, carriers in (
         (49, ["-1", "-1"]),
         (51, ["1", "-1"]),
@@ -152,7 +152,7 @@ def test_radio_links_follow_the_slider(page):
 
 
 def test_transmissions_and_their_chances(page):
-    page.open(*courier())
+    page.open(*intel_walk())
     assert page.each("#map .sends", "e.getAttribute('d').split('M').length - 1") == [2]
     assert {"near · 45 %", "survive 80 %"} <= set(page.each("#map .label"))
     assert page.each("#deliveries td") == ["near", "1", "45 %", "far", "1", "25.9 %"]
@@ -176,8 +176,8 @@ def test_names_stay_text(page):
 def crowd(count, fleet):
     """Each vehicle sweeps a band of POIs. The last band is skipped."""
     chance = random.Random(1)
-    spots = sorted([chance.uniform(0, 900), chance.uniform(0, 600)] for _ in range(count))
-    pois = [{"id": f"tower_{k}", "position": spot} for k, spot in enumerate(spots)]
+    locations = sorted([chance.uniform(0, 900), chance.uniform(0, 600)] for _ in range(count))
+    pois = [{"id": f"tower_{k}", "position": location} for k, location in enumerate(locations)]
     routes, band = {}, count // (fleet + 1)
     for v in range(fleet):
         stops = [depot("base", [0, 0], 0)]

@@ -1,4 +1,4 @@
-"""A plan, for a person at a terminal."""
+"""Print a plan as a table and a summary."""
 
 import re
 import textwrap
@@ -9,8 +9,9 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from recon_planner.cli.wording import count, exposure_figure, figure, printable, some_of
+from recon_planner.cli.formatting import count, exposure_figure, figure, some_of
 from recon_planner.model import Mission, Plan, Route, Skipped, Stop
+from recon_planner.model.errors import printable
 
 _MAX_STOPS = 40
 _MAX_NAMES = 10
@@ -31,33 +32,26 @@ def print_plan(mission: Mission, plan: Plan) -> None:
     console.print(printable(f"{mission.name}: {size}"), style="bold", soft_wrap=True)
     if used := [route for route in plan.routes if route.stops]:
         console.print(_figures(mission, used))
+        wrapper = textwrap.TextWrapper(console.width, "", "    ", break_on_hyphens=False)
         for route in used:
-            line = printable(f"{route.vehicle}: {_itinerary(route)}")
-            console.print(
-                textwrap.fill(
-                    line, console.width, subsequent_indent="    ", break_on_hyphens=False
-                ),
-                soft_wrap=True,
-            )
+            line = printable(f"{route.vehicle}: {_stop_list(route)}")
+            console.print(wrapper.fill(line), soft_wrap=True)
         if mission.objective == "intel":
             console.print("* sends all that it holds; (name) is a place that it only passes")
         console.print()
-    for line in (*_verdict(mission, plan), *_left_out(plan)):
+    for line in (*_result_lines(mission, plan), *_left_out(plan)):
         console.print(printable(line), soft_wrap=True)
 
 
 def _figures(mission: Mission, routes: list[Route]) -> Table:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     table.add_column("Vehicle", overflow="fold")
-    rewarded, walking = mission.objective != "cost", mission.objective == "intel"
-    for heading in ("POIs", *["Reward"] * rewarded, "Metres", "Seconds"):
-        table.add_column(heading, justify="right", no_wrap=True)
-    table.add_column("Refuels", justify="right", no_wrap=True)
-    threatened = bool(mission.threats)
-    chancy = any(stop.dry_chance is not None for route in routes for stop in route.stops)
-    for heading in (
-        ["Exposure"] * threatened + ["Dry chance"] * chancy + ["Sends", "Returns"] * walking
-    ):
+    rewarded, intel = mission.objective != "cost", mission.objective == "intel"
+    threats = bool(mission.threats)
+    gusty = any(stop.dry_chance is not None for route in routes for stop in route.stops)
+    headings = ["POIs", *["Reward"] * rewarded, "Metres", "Seconds", "Refuels"]
+    headings += ["Exposure"] * threats + ["Dry chance"] * gusty + ["Sends", "Returns"] * intel
+    for heading in headings:
         table.add_column(heading, justify="right", no_wrap=True)
     stations = {depot.id for depot in mission.depots if depot.refuel}
     for route in routes:
@@ -68,9 +62,9 @@ def _figures(mission: Mission, routes: list[Route]) -> Table:
             "-" if route.distance is None else f"{route.distance:.1f}",
             f"{route.stops[-1].arrival:.1f}",
             str(sum(stop.id in stations for stop in route.stops[1:-1])),
-            *[exposure_figure(route.exposure)] * threatened,
-            *[_dry_chance(route)] * chancy,
-            *[str(sum(s.transmit for s in route.stops)), _percent(route.return_chance)] * walking,
+            *[exposure_figure(route.exposure)] * threats,
+            *[_dry_chance(route)] * gusty,
+            *[str(sum(s.transmit for s in route.stops)), _percent(route.return_chance)] * intel,
         )
     return table
 
@@ -106,7 +100,7 @@ def _hazards(mission: Mission, plan: Plan) -> Iterator[str]:
         yield f"Dry chance: at most {100 * mission.wind.max_dry_chance:g} % for each sortie"
 
 
-def _itinerary(route: Route) -> str:
+def _stop_list(route: Route) -> str:
     names = [_stop_name(stop) for stop in route.stops if stop.id or (stop.via and stop.transmit)]
     if (hidden := len(names) - _MAX_STOPS) > 1:
         names[_MAX_STOPS - 5 : -5] = [f"({hidden} more)"]
@@ -118,7 +112,7 @@ def _stop_name(stop: Stop) -> str:
     return name + "*" * stop.transmit
 
 
-def _verdict(mission: Mission, plan: Plan) -> Iterator[str]:
+def _result_lines(mission: Mission, plan: Plan) -> Iterator[str]:
     if not plan.found:
         yield f"Status: {_NO_PLAN[plan.status]}"
     else:
@@ -126,10 +120,8 @@ def _verdict(mission: Mission, plan: Plan) -> Iterator[str]:
         if mission.time_weight or mission.spread_weight:
             meaning += " less penalties"
         yield f"Value:  {figure(plan.value)} ({meaning})"
-        gap = plan.gap
-        yield "Bound:  " + (
-            "none" if gap is None else f"{figure(plan.bound)} (gap {100 * gap:.2f} %)"
-        )
+        bound = "none" if plan.gap is None else f"{figure(plan.bound)} (gap {100 * plan.gap:.2f} %)"
+        yield f"Bound:  {bound}"
         yield f"Status: {plan.status}"
         yield from _hazards(mission, plan)
         yield from _deliveries(plan)

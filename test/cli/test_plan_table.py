@@ -3,7 +3,7 @@ import pytest
 from hand_made import edited, mission_data, plan_data, stop
 
 from recon_planner import Mission, Plan
-from recon_planner.cli.table import print_plan
+from recon_planner.cli.plan_table import print_plan
 
 
 @pytest.fixture
