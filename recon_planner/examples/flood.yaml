@@ -2,7 +2,8 @@
 # combined with a radio link.
 #
 # The command post's radio reaches only the near bank, so one aircraft also relays. Two masts
-# disturb a compass, the hospital's helipad must stay clear, and the scout may not be repaired in time.
+# disturb a compass, the hospital's helipad must stay clear, and the scout may not be repaired in
+# time.
 #
 #     recon-planner report recon_planner/examples/flood.yaml -o flood.html
 #

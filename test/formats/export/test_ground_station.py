@@ -102,7 +102,7 @@ def test_the_plan_file_has_what_qgroundcontrol_requires_and_equals_the_list(read
         )
 
 
-@pytest.mark.parametrize("choices", [{"sorties": True}, {"autopilot": "px4"}])
+@pytest.mark.parametrize("options", [{"sorties": True}, {"autopilot": "px4"}])
 def test_each_sortie_can_have_its_own_file_and_home(read, options):
     export = exported(*survey(), **options)
     first, second = (read(export.texts[f"drone.{k}.waypoints"]) for k in (1, 2))
