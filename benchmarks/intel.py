@@ -1,5 +1,5 @@
-"""The `intel` objective: the programme's speed, the search's reliability, and the search beside
-the genetic algorithm. Every run has one core.
+"""The `intel` objective: the dynamic programme's speed, the search's reliability, and the search
+beside the genetic algorithm. Every run has one core.
 
 Run from the repository root: python -m benchmarks.intel
 """

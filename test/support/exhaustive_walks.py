@@ -28,13 +28,19 @@ def _value(mission, deliveries):
     if len(fleet) == 1:
         return mission.presence(fleet[0]) * deliveries[0][0]
     for scenario in mission.scenarios or [None]:
-        there = [v.availability * (not scenario or v.id not in scenario.unavailable) for v in fleet]
+        available = [
+            v.availability * (not scenario or v.id not in scenario.unavailable) for v in fleet
+        ]
         for k, poi in enumerate(mission.pois):
-            for luck in itertools.product((0, 1), repeat=len(fleet)):
-                chances = [a * each[k] for a, each in zip(there, deliveries, strict=True)]
-                odds = math.prod(c if hit else 1 - c for c, hit in zip(chances, luck, strict=True))
-                best = max(hit * poi.reward_for(v.id) for v, hit in zip(fleet, luck, strict=True))
-                total += (scenario.probability if scenario else 1) * odds * best
+            for outcome in itertools.product((0, 1), repeat=len(fleet)):
+                chances = [a * each[k] for a, each in zip(available, deliveries, strict=True)]
+                probability = math.prod(
+                    c if hit else 1 - c for c, hit in zip(chances, outcome, strict=True)
+                )
+                best = max(
+                    hit * poi.reward_for(v.id) for v, hit in zip(fleet, outcome, strict=True)
+                )
+                total += (scenario.probability if scenario else 1) * probability * best
     return total
 
 
@@ -53,8 +59,8 @@ def _outcomes(mission, vehicle):
     """
     places, pois = {p.id: p for p in mission.places}, [poi.id for poi in mission.pois]
     full, far, long = (
-        math.inf if cap is None else cap
-        for cap in (vehicle.range, vehicle.max_distance, vehicle.max_duration)
+        math.inf if limit is None else limit
+        for limit in (vehicle.range, vehicle.max_distance, vehicle.max_duration)
     )
     none, zeros = frozenset(), (0.0,) * (len(pois) if len(mission.vehicles) > 1 else 1)
     rewards = {poi.id: poi.reward_for(vehicle.id) for poi in mission.pois}
@@ -62,17 +68,17 @@ def _outcomes(mission, vehicle):
     ended, fronts = {none: [zeros]}, {}
     tank = full * vehicle.start_fuel
     starts = vehicle.start if mission.presence(vehicle) else ()
-    todo, order = [], itertools.count()
+    heap, order = [], itertools.count()
 
     def push(key, figures):
-        heapq.heappush(todo, (-figures[0], next(order), key, figures))
+        heapq.heappush(heap, (-figures[0], next(order), key, figures))
 
     for start in starts:
         push((start, start, none, none), (1.0, tank, 0.0, 0.0, *zeros))
-    while todo:
-        *_, key, figures = heapq.heappop(todo)
-        (start, here, gathered, held), (alive, tank, metres, clock, *sent) = key, figures
-        if min(tank, far + metres, long + clock) < -1e-9:
+    while heap:
+        *_, key, figures = heapq.heappop(heap)
+        (start, here, gathered, held), (alive, tank, metres, time, *sent) = key, figures
+        if min(tank, far + metres, long + time) < -1e-9:
             continue
         if not _keep(fronts.setdefault(key, []), figures):
             continue
@@ -85,25 +91,25 @@ def _outcomes(mission, vehicle):
         if here in (vehicle.end or [start]):
             _keep(ended.setdefault(gathered, []), tuple(through))
         if held:
-            after = (alive * place.transmit, tank, metres, clock, *through)
+            after = (alive * place.transmit, tank, metres, time, *through)
             push((start, here, gathered, none), after)
         if getattr(place, "refuel", False):
-            push(key, (alive, full, metres, clock - timed * place.refuel_time, *sent))
+            push(key, (alive, full, metres, time - timed * place.refuel_time, *sent))
         if here in pois and here not in gathered and place.sensor in (None, *vehicle.sensors):
             opens, closes = place.window or (0, math.inf)
             burnt = place.dwell * vehicle.speed * (vehicle.kind == "air")
-            done = timed * (max(-clock, opens) + place.dwell)
+            done = timed * (max(-time, opens) + place.dwell)
             after = (alive * (1 - vehicle.failure_per_poi), tank - burnt, metres, -done, *sent)
-            if -clock <= closes + 1e-9:
+            if -time <= closes + 1e-9:
                 push((start, here, gathered | {here}, held | {here}), after)
         for link in (link for link in mission.links if here in (link.from_, link.to)):
-            step = link.distance
+            length = link.distance
             lived = alive * (1.0 if link.survival is None else link.survival)
             after = (
                 lived,
-                tank - step,
-                metres - step * (far < math.inf),
-                clock - timed * step / vehicle.speed,
+                tank - length,
+                metres - length * (far < math.inf),
+                time - timed * length / vehicle.speed,
             )
             push(
                 (start, link.to if link.from_ == here else link.from_, gathered, held),
@@ -119,8 +125,8 @@ def tiny_mission(seed, pois=3, vehicles=1, rules=()):
     def chance():
         return rng.choice([0.0, 1.0, *(round(rng.uniform(0.5, 0.99), 2) for _ in range(7))])
 
-    def maybe(rule, odds, **fields):
-        return fields if rule in rules and rng.random() < odds else {}
+    def maybe(rule, probability, **fields):
+        return fields if rule in rules and rng.random() < probability else {}
 
     depots = [{"id": "base", "position": [0, 0]}]
     if {"depots", "refuel"}.intersection(rules):
@@ -136,22 +142,22 @@ def tiny_mission(seed, pois=3, vehicles=1, rules=()):
         | maybe("dwell", 0.5, dwell=rng.randint(1, 3), sensor=rng.choice([None, None, "camera"]))
         | maybe("window", 0.4, window=[(opens := rng.randint(0, 10)), opens + rng.randint(2, 10)])
         | maybe("required", 0.3, required=True)
-        | maybe("luck", 0.4, rewards={"v0": rng.randint(0, 8)})
+        | maybe("absence", 0.4, rewards={"v0": rng.randint(0, 8)})
         for k in range(pois)
     ]
     fleet = [
         {"id": f"v{v}", "start": "base", "sensors": ["camera"] * rng.randint(0, 1)}
-        | maybe("caps", 0.5, max_distance=rng.randint(6, 22))
-        | maybe("caps", 0.4, max_duration=rng.randint(8, 25), speed=rng.choice([1, 2]))
+        | maybe("limits", 0.5, max_distance=rng.randint(6, 22))
+        | maybe("limits", 0.4, max_duration=rng.randint(8, 25), speed=rng.choice([1, 2]))
         | maybe(
-            "refuel" if "refuel" in rules else "caps",
+            "refuel" if "refuel" in rules else "limits",
             0.9 if "refuel" in rules else 0.3,
             range=rng.randint(6, 14),
         )
         | ({} if "window" in rules else maybe("dwell", 0.5, kind="air"))
         | maybe("depots", 0.5, start=["base", "far"])
         | maybe("depots", 0.5, end=rng.choice([["far"], ["base", "far"]]))
-        | maybe("luck", 0.6, availability=rng.choice([0.5, 0.9]))
+        | maybe("absence", 0.6, availability=rng.choice([0.5, 0.9]))
         | maybe("failure", 0.6, failure_per_poi=0.1)
         for v in range(vehicles)
     ]
@@ -167,5 +173,5 @@ def tiny_mission(seed, pois=3, vehicles=1, rules=()):
     ]
     return Mission.from_data(
         {"objective": "intel", "depots": depots, "pois": places, "vehicles": fleet, "links": links}
-        | maybe("luck", 0.5, scenarios=scenarios)
+        | maybe("absence", 0.5, scenarios=scenarios)
     )

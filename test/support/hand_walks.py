@@ -54,7 +54,7 @@ def walk_plan(value, **walks):
     return Plan.from_data(plan_data(value, **walks))
 
 
-def spelt(route):
-    """The other way round from `route_data`, without turning points."""
+def walk_text(route):
+    """The inverse of `route_data`, without the vertices that are at no place."""
     stops = (stop for stop in route.stops if stop.id or stop.via)
     return " ".join((stop.id or f"({stop.via})") + "*" * stop.transmit for stop in stops)

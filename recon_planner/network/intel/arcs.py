@@ -1,4 +1,4 @@
-"""Steps: the legs that lead straight from one place to the next, with the risk of each."""
+"""Arcs: the legs that lead straight from one place to the next, with the risk of each."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from recon_planner.network.pathfinding.straight import StraightPaths
 from recon_planner.physics.distance import Floats
 from recon_planner.physics.exposure import exposure
 
-# exp(−800) is exactly 0. A leg that nobody survives may still be the only way to an end depot,
+# exp(−800) is exactly 0. A leg that nobody survives may still be the only one to an end depot,
 # so it must not be infinite, which means that there is no leg.
 _CERTAIN_LOSS = 800.0
 
@@ -24,6 +24,7 @@ class ArcTables(NamedTuple):
     risk: Floats
     """Minus the logarithm of the chance of survival, so that it adds up along a walk."""
     fuel: Floats
+    unit_seconds: Floats
     length: Floats
     exposure: Floats
     high: Floats
@@ -35,8 +36,8 @@ class ArcTables(NamedTuple):
 class Arcs:
     """A link each, or on open ground the legs of the network."""
 
-    figures: ArcTables
-    paths: Paths
+    tables: ArcTables
+    geometry: Paths
 
 
 def build_arcs(mission: Mission, network: Network) -> tuple[Arcs, ...]:
@@ -59,12 +60,16 @@ def build_arcs(mission: Mission, network: Network) -> tuple[Arcs, ...]:
 
 
 def _over_open_ground(mission: Mission, legs: Legs, barred: list[int]) -> Arcs:
-    fuel = legs.fuel
-    if barred:
-        fuel = fuel.copy()
-        fuel[:, barred] = fuel[:, :, barred] = np.inf
+    def without_barred(table: Floats) -> Floats:
+        if barred:
+            table = table.copy()
+            table[:, barred] = table[:, :, barred] = np.inf
+        return table
+
+    fuel = without_barred(legs.fuel)
+    time = fuel if legs.unit_seconds is legs.fuel else without_barred(legs.unit_seconds)
     risk = _risk(mission, legs.exposure) if mission.threats else legs.exposure
-    return Arcs(ArcTables(risk, fuel, legs.length, legs.exposure, *legs.reserves), legs.paths)
+    return Arcs(ArcTables(risk, fuel, time, legs.length, legs.exposure, *legs.reserves), legs.paths)
 
 
 def _along_links(mission: Mission, vehicle: Vehicle) -> Arcs:
@@ -85,8 +90,9 @@ def _along_links(mission: Mission, vehicle: Vehicle) -> Arcs:
     risk[0, u, v] = risk[0, v, u] = np.minimum(stated + _risk(mission, taken), _CERTAIN_LOSS)
     # Under a threat budget, a link right through a threat is not usable at all.
     exposed[0, u, v] = exposed[0, v, u] = np.where(np.isfinite(taken), taken, 0.0)
-    figures = ArcTables(risk, fuels[0], length, exposed, *reserves(fuels))
-    return Arcs(figures, StraightPaths(positions, length, fuels[0]))
+    # A link is one straight part, whose `unit_seconds` must be those of its `PathVertex`.
+    tables = ArcTables(risk, fuels[0], fuels[0], length, exposed, *reserves(fuels))
+    return Arcs(tables, StraightPaths(positions, length, fuels[0]))
 
 
 def _risk(mission: Mission, taken: Floats) -> Floats:

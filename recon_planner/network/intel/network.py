@@ -11,7 +11,7 @@ from recon_planner.model import Mission
 from recon_planner.model.hazards import Detours
 from recon_planner.network.intel.arcs import Arcs, build_arcs
 from recon_planner.network.intel.pareto_paths import ParetoPaths, build_pareto_paths
-from recon_planner.network.network import Network, build_network, with_budget
+from recon_planner.network.network import Network, build_network, with_budget, with_slack
 from recon_planner.network.reach import servable
 from recon_planner.physics.distance import Floats
 
@@ -25,14 +25,14 @@ class WalkNetwork:
     mission: Mission
     base: Network
     """The rules that other objectives have too."""
-    steps: tuple[Arcs, ...]
-    """By vehicle. Likewise `ways`."""
-    ways: tuple[ParetoPaths, ...]
+    arcs: tuple[Arcs, ...]
+    """By vehicle. Likewise `paths`."""
+    paths: tuple[ParetoPaths, ...]
     transmit: Floats
-    odds: Floats
+    probability: Floats
     """The probability of each scenario."""
-    turnout: Floats
-    """By scenario and vehicle: the chance that it turns up."""
+    availability: Floats
+    """By scenario and vehicle: the chance that it is available."""
 
     @cached_property
     def able(self) -> NDArray[np.bool_]:
@@ -52,7 +52,7 @@ class WalkNetwork:
     @cached_property
     def typical_leg(self) -> float:
         """Metres of fuel. Above 0."""
-        fuel = self.ways[0].table["fuel"][:, :, 0]
+        fuel = self.paths[0].safest["fuel"]
         fuel = fuel[np.isfinite(fuel) & (fuel > 0)]
         return float(fuel.mean()) if fuel.size else 1.0
 
@@ -66,35 +66,51 @@ class WalkNetwork:
         """The most exposure for all walks together, widened by rounding error."""
         return math.inf if self.mission.threat_budget is None else self.base.exposure_limit
 
-    def is_capped(self, vehicle: int) -> bool:
-        """Whether anything may keep this vehicle from the safest ways."""
-        return _is_capped(self.mission, self.base, vehicle)
+    def has_limits(self, v: int) -> bool:
+        """Whether a limit or a window may keep this vehicle from the safest paths."""
+        return _has_limits(self.mission, self.base, v)
+
+    def sortie_limits(self, v: int) -> list[tuple[str, float, float]]:
+        """Of a walk that never refuels or waits, for each of the `ArcTables` that is limited.
+
+        Its name, what a second of service adds to its total, and the most for that total.
+        """
+        vehicle = self.base.fleet[v]
+        tank, seconds = with_slack(vehicle.start_range), with_slack(vehicle.max_duration)
+        limits = (
+            ("high", vehicle.idle_burn, tank),
+            ("low", vehicle.idle_burn, tank),
+            ("unit_seconds", vehicle.speed, seconds * vehicle.speed),
+            ("length", 0.0, with_slack(vehicle.max_distance)),
+            ("exposure", 0.0, self.exposure_limit),
+        )
+        return [(name, rate, float(limit)) for name, rate, limit in limits if limit < math.inf]
 
     def with_budget(self, threat_budget: float | None) -> "WalkNetwork":
-        """The same ways under another threat budget."""
+        """The same paths under another threat budget."""
         mission = self.mission.replace(threat_budget=threat_budget, threat_budget_fraction=None)
         return replace(self, mission=mission, base=with_budget(self.base, threat_budget))
 
 
 def build_walk_network(mission: Mission) -> WalkNetwork:
-    """Find the steps and the ways, and lay the chances out as arrays."""
+    """Find the arcs and the Pareto paths, and lay the chances out as arrays."""
     base = build_network(_for_pathfinding(mission))
-    steps = build_arcs(mission, base)
-    capped = {each for v, each in enumerate(steps) if _is_capped(mission, base, v)}
-    ways = {each: build_pareto_paths(mission, each, each in capped) for each in set(steps)}
+    arcs = build_arcs(mission, base)
+    limited = {each for v, each in enumerate(arcs) if _has_limits(mission, base, v)}
+    paths = {each: build_pareto_paths(mission, each.tables, each in limited) for each in set(arcs)}
     scenarios = [(s.probability, s.unavailable) for s in mission.scenarios] or [(1.0, ())]
-    odds = np.array([probability for probability, _ in scenarios])
-    fleet = mission.vehicles
+    probability = np.array([chance for chance, _ in scenarios])
+    available = [
+        [v.availability * (v.id not in out) for v in mission.vehicles] for _, out in scenarios
+    ]
     return WalkNetwork(
         mission=mission,
         base=base,
-        steps=steps,
-        ways=tuple(ways[each] for each in steps),
+        arcs=arcs,
+        paths=tuple(paths[each] for each in arcs),
         transmit=np.array([place.transmit for place in mission.places]),
-        odds=odds / odds.sum(),
-        turnout=np.array(
-            [[v.availability * (v.id not in out) for v in fleet] for _, out in scenarios]
-        ),
+        probability=probability / probability.sum(),
+        availability=np.array(available),
     )
 
 
@@ -108,7 +124,7 @@ def _for_pathfinding(mission: Mission) -> Mission:
     return mission
 
 
-def _is_capped(mission: Mission, base: Network, vehicle: int) -> bool:
-    carrier = base.fleet[vehicle]
-    limits = (carrier.range, carrier.max_distance, carrier.max_duration, base.closes.min())
+def _has_limits(mission: Mission, base: Network, v: int) -> bool:
+    vehicle = base.fleet[v]
+    limits = (vehicle.range, vehicle.max_distance, vehicle.max_duration, base.closes.min())
     return mission.limits_exposure or bool(min(limits) < math.inf)

@@ -15,7 +15,7 @@ from recon_planner.planning.approaches.tours import TINY
 from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.infeasibility import prove_impossible
 from recon_planner.routing.intel.schedule import plan_of
-from recon_planner.routing.intel.walks import FleetWalks, along, fate, simple_bound
+from recon_planner.routing.intel.walks import FleetWalks, arc_values, chances_of, simple_bound
 
 _NEGLIGIBLE_RISK = 1e-4
 
@@ -49,12 +49,12 @@ class Walks(Approach[FleetWalks]):
         network, base = self.network, self.network.base
         if base.mission.distance_rule == "euclidean" or self.mission.links is not None:
             prove_impossible(base, incumbent)
-        elif beyond := np.flatnonzero(base.required & ~network.able.any(axis=0)).tolist():
+        elif unreachable := np.flatnonzero(base.required & ~network.able.any(axis=0)).tolist():
             # With rounded distances, only this proof holds for walks as well as for tours.
-            incumbent.obstacles, incumbent.infeasible = reasons.why_skipped(base, beyond), True
+            incumbent.obstacles, incumbent.infeasible = reasons.why_skipped(base, unreachable), True
         if not incumbent.infeasible:
             incumbent.offer_bound(simple_bound(network))
-        if self.mission.threats and self.mission.threat_scale == 1 and self._threats_are_faint():
+        if self._threats_are_negligible():
             incumbent.note(
                 "The threats hardly lower any chance. If they should, raise `threat_scale`: a "
                 "path is survived with the chance exp(-threat_scale * exposure)."
@@ -77,11 +77,11 @@ class Walks(Approach[FleetWalks]):
         return plan_of(self.network, solution)
 
     def length(self, solution: FleetWalks) -> float:
-        """A vehicle lost counts as a long way, so that of equal plans the safer one wins."""
+        """A vehicle lost counts as a long distance, so that of equal plans the safer one wins."""
         network = self.network
         return math.fsum(
-            along(walk, network.steps[v].figures.length).sum()
-            + network.loss_in_metres * (1 - fate(network, v, walk)[1])
+            arc_values(walk, network.arcs[v].tables.length).sum()
+            + network.loss_in_metres * (1 - chances_of(network, v, walk)[1])
             for v, walk in enumerate(solution)
         )
 
@@ -95,7 +95,9 @@ class Walks(Approach[FleetWalks]):
             for place, skipped in zip(places, reasons.why_skipped(base, places), strict=True)
         ]
 
-    def _threats_are_faint(self) -> bool:
-        figures = self.network.steps[0].figures
-        exposures = figures.exposure[0][np.isfinite(figures.fuel[0]) & (figures.exposure[0] > 0)]
+    def _threats_are_negligible(self) -> bool:
+        if not self.mission.threats or self.mission.threat_scale != 1:
+            return False
+        tables = self.network.arcs[0].tables
+        exposures = tables.exposure[0][np.isfinite(tables.fuel[0]) & (tables.exposure[0] > 0)]
         return bool(exposures.size and np.quantile(exposures, 0.9) < _NEGLIGIBLE_RISK)

@@ -1,4 +1,4 @@
-"""From walks to timed routes with their chances, and back."""
+"""From walks to timed routes with their chances."""
 
 import itertools
 from collections.abc import Sequence
@@ -10,16 +10,13 @@ import numpy as np
 from recon_planner.model import Delivery, Plan, Route
 from recon_planner.network.intel.network import WalkNetwork
 from recon_planner.network.legs import PathVertex
-from recon_planner.routing.intel.walks import FleetWalks, Visit, Walk, along, fate, worth
-from recon_planner.routing.schedule import timed_route
+from recon_planner.routing.intel.walks import FleetWalks, Walk, chances_of, expected_rewards
+from recon_planner.routing.schedule import plan_with, timed_route
 from recon_planner.routing.tour import Tour
 
-Outline = list[tuple[Visit, float]]
-"""Places and what is done there, each with the fuel that the way there took. It has no choices."""
 
-
-class _Stretches(NamedTuple):
-    """The `Paths` of one walk. Choice k leads from its k-th gathering or fill to the next."""
+class _WalkGeometry(NamedTuple):
+    """The `Paths` of one walk. Choice k leads from its k-th visit or refuelling to the next."""
 
     each: Sequence[list[PathVertex]]
 
@@ -29,65 +26,38 @@ class _Stretches(NamedTuple):
 
 def plan_of(network: WalkNetwork, walks: FleetWalks) -> Plan:
     """A plan with nothing but timed routes, their chances and the value."""
-    fates = [fate(network, v, walk) for v, walk in enumerate(walks)]
-    delivered = np.array([chances for chances, _ in fates])
-    missed = network.odds @ (1 - network.turnout[:, :, None] * delivered).prod(axis=1)
-    gathered = sorted({visit.place for walk in walks for visit in walk if visit.gathers})
-    routes = [
-        _timed(network, v, walk).replace(return_chance=fates[v][1] if walk else None)
+    chances, returns = zip(*(chances_of(network, *each) for each in enumerate(walks)), strict=True)
+    delivered, places = np.array(chances), network.base.places
+    missed = network.probability @ (1 - network.availability[:, :, None] * delivered).prod(axis=1)
+    gathered = sorted({stop.place for walk in walks for stop in walk if stop.gathers})
+    routes = (
+        _timed(network, v, walk).replace(return_chance=returns[v] if walk else None)
         for v, walk in enumerate(walks)
-    ]
-    exposures = [route.exposure for route in routes if route.exposure is not None]
-    return Plan(
-        status="feasible",
-        value=float(worth(network, delivered).sum()),
-        exposure=sum(exposures) if len(exposures) == len(routes) else None,
-        routes=tuple(routes),
-        deliveries=tuple(
-            Delivery(id=network.base.places[p].id, chance=max(1 - missed[p], 0.0)) for p in gathered
-        ),
+    )
+    return plan_with(routes, float(expected_rewards(network, delivered).sum())).replace(
+        deliveries=[Delivery(id=places[p].id, chance=max(1 - missed[p], 0.0)) for p in gathered]
     )
 
 
-def outline_of_walk(network: WalkNetwork, vehicle: int, walk: Walk) -> Outline:
-    """Every visit."""
-    fuels = along(walk, network.steps[vehicle].figures.fuel).tolist()
-    return list(zip(walk, [0.0, *fuels], strict=False))
-
-
-def outline_of_plan(network: WalkNetwork, vehicle: int, plan: Plan) -> Outline:
-    """The stops at places that this mission has too."""
-    described, index = network.mission.vehicles[vehicle], network.base.index
-    stops = next((route.stops for route in plan.routes if route.vehicle == described.id), ())
-    known = [(index[name], stop) for stop in stops if (name := stop.id or stop.via or "") in index]
-    return [
-        (
-            Visit(place, 0, stop.kind == "poi", stop.transmit, stop.kind == "depot"),
-            described.speed * (stop.arrival - before.departure),
-        )
-        for (_, before), (place, stop) in itertools.pairwise(known[:1] + known)
-    ]
-
-
-def _timed(network: WalkNetwork, vehicle: int, walk: Walk) -> Route:
-    """Only gathering and filling take time, so between those a walk is timed as one leg."""
-    base, paths = network.base, network.steps[vehicle].paths
+def _timed(network: WalkNetwork, v: int, walk: Walk) -> Route:
+    """Only visits and refuelling take time, so `timed_route` takes all between them as one leg."""
+    base, geometry = network.base, network.arcs[v].geometry
     if not walk:
-        return timed_route(base, vehicle, Tour())
+        return timed_route(base, v, Tour())
     served, sending, points = [walk[0].place], {}, 0
-    stretches: list[list[PathVertex]] = [[]]
+    legs: list[list[PathVertex]] = [[]]
     for k, (origin, target) in enumerate(itertools.pairwise(walk), 1):
-        vertices = paths.vertices(target.choice, origin.place, target.place)
-        stretches[-1] += vertices
+        vertices = geometry.vertices(target.choice, origin.place, target.place)
+        legs[-1] += vertices
         points += len(vertices)
         if target.sends:
             sending[points] = target.place
-        if target.gathers or target.fills or k == len(walk) - 1:
+        if target.gathers or target.refuels or k == len(walk) - 1:
             served.append(target.place)
-            stretches.append([])
-    legs = (replace(base.legs[vehicle], paths=_Stretches(stretches)),) * len(base.legs)
+            legs.append([])
+    fleet_legs = (replace(base.legs[v], paths=_WalkGeometry(legs)),) * len(base.legs)
     tour = Tour(tuple(served), tuple(range(len(served) - 1)))
-    route = timed_route(replace(base, legs=legs), vehicle, tour)
+    route = timed_route(replace(base, legs=fleet_legs), v, tour)
     stops = list(route.stops)
     for k, place in sending.items():
         stops[k] = stops[k].replace(transmit=True)

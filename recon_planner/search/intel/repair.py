@@ -1,175 +1,179 @@
-"""Bring a route within its limits, and spend what is left of them on safer ways."""
-
-from typing import Any
+"""Bring a route within its limits, and spend what is left of them on safer paths."""
 
 import numpy as np
 
 from recon_planner.jit.decorators import inlined, kernel
+from recon_planner.jit.records import Record
+from recon_planner.search.intel import records
+from recon_planner.search.intel.records import EMPTY, FEASIBLE, OUT_OF_FUEL, RouteContext
 from recon_planner.search.intel.route import (
-    BROKEN,
-    DRY,
-    EXPOSED,
-    FAR,
-    FINE,
-    GONE,
-    LATE,
-    Job,
-    ahead,
-    put,
-    score,
-    tidy,
-    trace,
-    way_between,
-    way_into,
+    add_stop,
+    normalise,
+    path_between,
+    path_into,
+    route_score,
+    update_route,
+    value_if_survived,
 )
 from recon_planner.search.rng import randint, uniform
 
-_BRIEF = 3
+_BRIEF_MOVES = 3
 _STATION_FIRST = 0.8
-_STRAY = 0.1  # The chance of allowing a station that leads no nearer: chains of them may bend.
+_ANY_STATION = 0.1  # The chance of allowing a station that leads no nearer: chains may bend.
+_NEEDED_PENALTY = 1e3  # In values of the whole route.
+_REMOVE = -1  # In place of a choice of path.
 
 
 @inlined
-def _use(way: Any, flaw: int) -> float:
-    """How much a way takes of the limit that is broken."""
-    if flaw == DRY:
-        return float(max(way.high, way.low))
-    return float(way.length if flaw == FAR else way.exposure if flaw == EXPOSED else way.fuel)
+def _path_use(path: Record, violation: int) -> float:
+    """How much a path takes of the limit that is broken."""
+    if violation == OUT_OF_FUEL:
+        return float(max(path.high, path.low))
+    if violation == records.LATE:
+        return float(path.unit_seconds)
+    return float(path.length if violation == records.TOO_FAR else path.exposure)
 
 
 @inlined
-def _stay(job: Job, stop: Any, flaw: int) -> float:
+def _stop_use(route: RouteContext, stop: Record, violation: int) -> float:
     """The same, of a stop."""
-    rate = job.car.speed if flaw == LATE else job.car.idle_burn if flaw == DRY else 0.0
-    return float(rate * job.places[stop.place].service * (stop.gathers or stop.fills))
+    burn = route.vehicle.idle_burn if violation == OUT_OF_FUEL else 0.0
+    rate = route.vehicle.speed if violation == records.LATE else burn
+    return float(rate * route.places[stop.place].service * (stop.gathers or stop.refuels))
 
 
 @kernel
-def _add_station(job: Job) -> bool:
-    """Refuel on the dry sortie: where it costs least if once is enough, else as late as can be."""
-    car, stops = job.car, job.stops
-    left = car.range if car.first else car.start_range
-    need, bar = left + car.excess, np.inf if uniform(job.rng) < _STRAY else car.excess * (1 - 1e-9)
-    gap, chosen, least_over, least_cost = 0, -1, np.inf, np.inf
-    for k in range(car.first + 1, car.last + 1):
-        before, after, way = stops[k - 1], stops[k], way_into(job, k)
-        need -= _use(way, DRY)
-        for station in job.stations:
-            there = job.ways[before.place, station, way_between(job, before.place, station)]
-            back = job.ways[station, after.place, way_between(job, station, after.place)]
-            over = max(need + _use(back, DRY) - car.range, 0.0)
-            if _use(there, DRY) > left or over >= bar or (before.fills and before.place == station):
+def _add_station(route: RouteContext) -> bool:
+    """Refuel on the sortie that runs out: at least cost if once is enough, else as late as fits."""
+    vehicle, stops = route.vehicle, route.stops
+    tank = vehicle.range if vehicle.first else vehicle.start_range
+    need = tank + vehicle.excess
+    too_much = np.inf if uniform(route.rng) < _ANY_STATION else vehicle.excess * (1 - 1e-9)
+    position, chosen, least = 0, records.NO_PLACE, (np.inf, np.inf)
+    for k in range(vehicle.first + 1, vehicle.last + 1):
+        before, after, path = stops[k - 1], stops[k], path_into(route, k)
+        need -= _path_use(path, OUT_OF_FUEL)
+        for station in route.stations:
+            there = path_between(route, before.place, station)
+            back = path_between(route, station, after.place)
+            excess = max(need + _path_use(back, OUT_OF_FUEL) - vehicle.range, 0.0)
+            repeated = before.refuels and before.place == station
+            if _path_use(there, OUT_OF_FUEL) > tank or excess >= too_much or repeated:
                 continue
-            cost = ahead(before, after) * (way.survival - there.survival * back.survival)
-            cost += (car.price + car.thrift) * (there.fuel + back.fuel - way.fuel)
-            cost *= 0.5 + uniform(job.rng)
-            if over < least_over or (over == least_over and cost < least_cost):
-                gap, chosen, least_over, least_cost = k, station, over, cost
-        left -= _use(way, DRY) + _stay(job, after, DRY)
-        need -= _stay(job, after, DRY)
-    if gap:
-        put(job, gap, chosen, False, False, True)
-    return gap > 0
+            risk = path.survival - there.survival * back.survival
+            cost = (vehicle.fuel_price + vehicle.tie_cost) * (there.fuel + back.fuel - path.fuel)
+            cost = (value_if_survived(before, after) * risk + cost) * (0.5 + uniform(route.rng))
+            if (excess, cost) < least:
+                position, chosen, least = k, station, (excess, cost)
+        tank -= _path_use(path, OUT_OF_FUEL) + _stop_use(route, after, OUT_OF_FUEL)
+        need -= _stop_use(route, after, OUT_OF_FUEL)
+    if position:
+        add_stop(route, position, chosen, False, False, True)
+    return position > 0
+
+
+@inlined
+def _loss_ratio(route: RouteContext, loss: float, saving: float) -> float:
+    """The value lost for each unit of the excess that is saved, with noise. Infinite if none is."""
+    if not saving > 0:
+        return np.inf
+    ratio = (loss + route.vehicle.return_bonus) / min(saving, route.vehicle.excess)
+    return float(ratio * (0.5 + uniform(route.rng)))
+
+
+@inlined
+def _removal_ratio(route: RouteContext, k: int, value: float) -> float:
+    """The `_loss_ratio` of removing stop k from a route of this value."""
+    before, stop, after = route.stops[k - 1], route.stops[k], route.stops[k + 1]
+    direct, violation = path_between(route, before.place, after.place), route.vehicle.violation
+    use = _path_use(path_into(route, k), violation) + _path_use(path_into(route, k + 1), violation)
+    saving = use - _path_use(direct, violation) + _stop_use(route, stop, violation)
+    loss = value - before.delivered - direct.survival * value_if_survived(before, after)
+    if stop.refuels or (stop.gathers and route.places[stop.place].needed):
+        loss += (1.0 if stop.refuels else _NEEDED_PENALTY) * (value + route.vehicle.return_bonus)
+    return _loss_ratio(route, loss, saving)
 
 
 @kernel
-def _economise(job: Job, may_drop: bool) -> bool:
-    """Take the quicker way, or drop the stop, that loses least for what it saves."""
-    car, stops, flaw = job.car, job.stops, job.car.flaw
-    whole, best, best_way, least = (
-        ahead(stops[0], stops[1]) * way_into(job, 1).survival,
-        0,
-        0,
-        np.inf,
-    )
-    for k in range(car.first + 1, car.last + 1 if flaw != BROKEN else 0):
-        before, stop, way = stops[k - 1], stops[k], way_into(job, k)
-        for choice in range(-1, job.ways.shape[2]):
-            if choice >= 0:
-                other = job.ways[before.place, stop.place, choice]
-                saving = _use(way, flaw) - _use(other, flaw)
-                loss = ahead(before, stop) * (way.survival - other.survival)
-            elif (
-                k == car.size - 1 or (stop.gathers and not may_drop) or (stop.fills and flaw == DRY)
-            ):
-                continue
-            else:
-                after = stops[k + 1]
-                other = job.ways[
-                    before.place, after.place, way_between(job, before.place, after.place)
-                ]
-                saving = _use(way, flaw) + _use(way_into(job, k + 1), flaw) - _use(other, flaw)
-                saving += _stay(job, stop, flaw)
-                loss = whole - before.past - other.survival * ahead(before, after)
-                if stop.fills or (stop.gathers and job.shares[stop.place].needed):
-                    loss += (1 if stop.fills else 1e3) * (whole + car.homing)
-            if saving > 0:
-                ratio = (loss + car.homing) / min(saving, car.excess) * (0.5 + uniform(job.rng))
-                if ratio < least:
-                    best, best_way, least = k, choice, ratio
-    if not best and may_drop:
-        best, best_way = (
-            min(max(car.first + randint(job.rng, car.last - car.first + 1), 1), car.size - 2),
-            -1,
-        )
-    if best and best_way < 0:
-        stops[best].place = GONE
-    elif best:
-        stops[best].way = best_way
-    return best > 0
+def _reduce_excess(route: RouteContext, may_drop: bool) -> bool:
+    """Change the path, or remove the stop, that loses least for what it saves. Does not update."""
+    vehicle, stops, violation = route.vehicle, route.stops, route.vehicle.violation
+    value = value_if_survived(stops[0], stops[1]) * path_into(route, 1).survival
+    position, move, least = 0, _REMOVE, np.inf
+    for k in range(vehicle.first + 1, vehicle.last + 1 if violation != records.NO_PATH else 0):
+        before, stop, path = stops[k - 1], stops[k], path_into(route, k)
+        kept = (stop.gathers and not may_drop) or (stop.refuels and violation == OUT_OF_FUEL)
+        ratio = np.inf if kept or k == vehicle.size - 1 else _removal_ratio(route, k, value)
+        if ratio < least:
+            position, move, least = k, _REMOVE, ratio
+        for choice in range(route.paths.shape[2]):
+            other = route.paths[before.place, stop.place, choice]
+            loss = value_if_survived(before, stop) * (path.survival - other.survival)
+            saving = _path_use(path, violation) - _path_use(other, violation)
+            ratio = _loss_ratio(route, loss, saving)
+            if ratio < least:
+                position, move, least = k, choice, ratio
+    if not position and may_drop:
+        drawn = vehicle.first + randint(route.rng, vehicle.last - vehicle.first + 1)
+        position = min(max(drawn, 1), vehicle.size - 2)
+    if position and move == _REMOVE:
+        stops[position].place = records.NO_PLACE
+    elif position:
+        stops[position].choice = move
+    return position > 0
 
 
 @kernel
-def mend(job: Job, may_drop: bool, floor: float) -> bool:
-    """Whether the traced route could be made valid. It gives up POIs only if it `may_drop` them.
+def repair(route: RouteContext, may_drop: bool, floor: float) -> bool:
+    """Whether an updated route could be made feasible. It loses POIs only if it `may_drop` them.
 
     With a finite `floor` it tries only briefly, and while the route's score is above that.
     """
-    car = job.car
-    for _ in range(2 * len(job.stations) + (_BRIEF if floor > -np.inf else 4 * car.size + 8)):
-        if car.flaw == FINE or score(car) < floor:
+    vehicle = route.vehicle
+    moves = _BRIEF_MOVES if floor > -np.inf else 4 * vehicle.size + 8
+    for _ in range(2 * len(route.stations) + moves):
+        if vehicle.violation == FEASIBLE or route_score(vehicle) < floor:
             break
-        refuels = car.flaw == DRY and uniform(job.rng) < _STATION_FIRST and _add_station(job)
-        if not (refuels or _economise(job, may_drop) or (car.flaw == DRY and _add_station(job))):
+        runs_out = vehicle.violation == OUT_OF_FUEL
+        refuels = runs_out and uniform(route.rng) < _STATION_FIRST and _add_station(route)
+        if not (refuels or _reduce_excess(route, may_drop) or (runs_out and _add_station(route))):
             break
-        tidy(job)
-    return bool(car.flaw == FINE and score(car) >= floor)
+        normalise(route)
+    return bool(vehicle.violation == FEASIBLE and route_score(vehicle) >= floor)
 
 
 @inlined
-def fits(car: Any, after: Any, arrival: float, fuel: float, length: float, exposure: float) -> bool:
+def fits(
+    vehicle: Record, stop: Record, arrival: float, fuel: float, length: float, exposure: float
+) -> bool:
     """Whether the route can arrive at a stop then, with this much more. Hovering is left out."""
     return bool(
-        arrival <= after.latest
-        and fuel <= after.spare_fuel
-        and car.length + length <= car.max_distance
-        and car.exposure + exposure <= car.max_exposure
+        arrival <= stop.latest
+        and fuel <= stop.spare_fuel
+        and vehicle.length + length <= vehicle.max_distance
+        and vehicle.exposure + exposure <= vehicle.max_exposure
     )
 
 
 @kernel
-def upgrade(job: Job) -> None:
-    """Take safer ways while they fit, first those that gain most for their fuel."""
-    car, stops = job.car, job.stops
-    for _ in range(2 * (car.size - 2) if job.ways.shape[2] > 1 else 0):
-        best, best_way, most = 0, 0, 0.0
-        for k in range(1, car.size):
-            before, stop, way = stops[k - 1], stops[k], way_into(job, k)
-            for choice in range(stop.way):
-                other = job.ways[before.place, stop.place, choice]
-                extra = other.fuel - way.fuel
-                gain = ahead(before, stop) * (other.survival - way.survival)
-                ratio = (gain - (car.price + car.thrift) * extra) / max(extra, 1e-9)
-                if ratio > most and fits(
-                    car,
-                    stop,
-                    before.clock + other.fuel / car.speed,
-                    max(other.high - way.high, other.low - way.low),
-                    other.length - way.length,
-                    other.exposure - way.exposure,
-                ):
-                    best, best_way, most = k, choice, ratio
-        if not best:
+def take_safer_paths(route: RouteContext) -> None:
+    """While they fit, and first those that gain most for their fuel. The route stays updated."""
+    vehicle, stops, price = route.vehicle, route.stops, route.vehicle.fuel_price
+    for _ in range(2 * (vehicle.size - EMPTY) if route.paths.shape[2] > 1 else 0):
+        position, best, most = 0, 0, 0.0
+        for k in range(1, vehicle.size):
+            before, stop, old = stops[k - 1], stops[k], path_into(route, k)
+            for choice in range(stop.choice):
+                new = route.paths[before.place, stop.place, choice]
+                extra = new.fuel - old.fuel
+                gain = value_if_survived(before, stop) * (new.survival - old.survival)
+                ratio = (gain - (price + vehicle.tie_cost) * extra) / max(extra, 1e-9)
+                arrival = before.departure + new.unit_seconds / vehicle.speed
+                fuel = max(new.high - old.high, new.low - old.low)
+                length, exposure = new.length - old.length, new.exposure - old.exposure
+                if ratio > most and fits(vehicle, stop, arrival, fuel, length, exposure):
+                    position, best, most = k, choice, ratio
+        if not position:
             return
-        stops[best].way = best_way
-        trace(job)
+        stops[position].choice = best
+        update_route(route)

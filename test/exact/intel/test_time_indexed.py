@@ -12,16 +12,12 @@ from recon_planner.network.intel.network import build_walk_network
 from recon_planner.routing.intel.schedule import plan_of
 
 
-class Solved:
+class MilpResult:
     """What the MILP reports when no search helps it."""
 
     def __init__(self, mission):
-        self._network, self.value, self.bound, self.notes = (
-            build_walk_network(mission),
-            None,
-            None,
-            [],
-        )
+        self._network, self.notes = build_walk_network(mission), []
+        self.value = self.bound = None
         deadline = time.monotonic() + 300
         solve(self._network, self, method="milp", solver=None, deadline=deadline, threads=1)
 
@@ -42,16 +38,16 @@ class Solved:
 
 @pytest.mark.parametrize("seed", range(6))
 def test_milp_programme_and_exhaustive_search_agree(seed):
-    mission = tiny_mission(seed, *((2, 1, ("depots", "luck")) if seed % 2 else (3,)))
-    solved, proved, best = Solved(mission), plan(mission), best_value(mission)
+    mission = tiny_mission(seed, *((2, 1, ("depots", "absence")) if seed % 2 else (3,)))
+    solved, proved, best = MilpResult(mission), plan(mission), best_value(mission)
     found = [solved.value, solved.bound, proved.value, proved.bound]
     assert found == pytest.approx([best] * 4, rel=1e-4, abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_under_caps_it_equals_exhaustive_search(seed):
-    mission = tiny_mission(seed, 2, 1, ("caps", "dwell", "required"))
-    solved, best = Solved(mission), best_value(mission)
+def test_under_limits_it_equals_exhaustive_search(seed):
+    mission = tiny_mission(seed, 2, 1, ("limits", "dwell", "required"))
+    solved, best = MilpResult(mission), best_value(mission)
     assert solved.value == pytest.approx(best)
     assert solved.bound == pytest.approx(-math.inf if best is None else best, rel=1e-4, abs=1e-6)
 
@@ -64,5 +60,5 @@ def test_it_proves_what_the_programme_cannot():
 
 
 def test_a_large_mission_is_left_out():
-    solved = Solved(random_graph(60, 0))
+    solved = MilpResult(random_graph(60, 0))
     assert (solved.bound, len(solved.notes)) == (None, 1)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 from hand_made import edited
-from hand_walks import line_mission, mission_data, spelt
+from hand_walks import line_mission, mission_data, walk_text
 
 import recon_planner
 from benchmarks.intel_missions import random_graph
@@ -19,7 +19,7 @@ def alone(changes):
 
 
 def past_a_threat(**changes):
-    """The straight way to the POI, 200 m, passes 10 m from a threat."""
+    """The straight leg to the POI, 200 m, passes 10 m from a threat."""
     return Mission.from_data(
         {
             "objective": "intel",
@@ -41,7 +41,7 @@ def test_a_plan_states_its_transmissions_and_chances():
     # Bringing a home first gives 8.1 + 0.81 × 0.54 × 20, which beats the 16.2 of one trip.
     result = plan(alone({}))
     assert (result.status, result.value) == ("optimal", pytest.approx(16.848))
-    assert spelt(result.routes[0]) == "base a base* (a) b* (a) base*"
+    assert walk_text(result.routes[0]) == "base a base* (a) b* (a) base*"
     assert result.routes[0].return_chance == pytest.approx(0.81 * 0.3888)
     assert {d.id: d.chance for d in result.deliveries} == pytest.approx({"a": 0.81, "b": 0.4374})
 
@@ -65,7 +65,7 @@ def test_a_plan_states_its_transmissions_and_chances():
 )
 def test_the_programme_is_optimal_only_while_no_rule_binds(changes, walk, value, status):
     result = plan(alone(changes), iterations=500)
-    assert (spelt(result.routes[0]), result.status) == (walk, status)
+    assert (walk_text(result.routes[0]), result.status) == (walk, status)
     assert result.value == pytest.approx(value)
 
 
@@ -81,14 +81,14 @@ def test_a_required_poi_out_of_reach_is_infeasible():
     assert (result.status, [poi.id for poi in result.skipped]) == ("infeasible", ["b"])
 
 
-def test_it_detours_round_a_threat_as_far_as_its_caps_allow():
-    free, capped, straight = (
-        plan(past_a_threat(vehicle={"max_distance": cap}), iterations=300)
-        for cap in (None, 460, 400)
+def test_it_detours_round_a_threat_as_far_as_its_limits_allow():
+    free, limited, straight = (
+        plan(past_a_threat(vehicle={"max_distance": limit}), iterations=300)
+        for limit in (None, 460, 400)
     )
     assert straight.value == pytest.approx(math.exp(-2000 * STRAIGHT))
     assert free.status == "optimal"
-    assert free.value > capped.value > 5 * straight.value
+    assert free.value > limited.value > 5 * straight.value
 
 
 def test_a_threat_budget_holds_though_threats_cost_no_chance():
@@ -97,7 +97,7 @@ def test_a_threat_budget_holds_though_threats_cost_no_chance():
     assert result.exposure <= STRAIGHT / 5
 
 
-def test_threats_too_faint_to_matter_are_pointed_out():
+def test_threats_too_weak_to_matter_are_pointed_out():
     far = [{"id": "t", "position": [100, 100]}]
     assert (
         "threat_scale" in plan(past_a_threat(threats=far, threat_scale=1), iterations=50).notes[0]
@@ -122,7 +122,7 @@ def test_an_aircraft_does_not_climb_above_its_ceiling_to_send():
         {"id": "peak", "position": [200, 0, 50], "transmit": 1},
     ]
     low, high = (plan(past_a_threat(pois=pois, vehicle={"ceiling": z})) for z in (40, 60))
-    assert ["peak" in spelt(result.routes[0]) for result in (low, high)] == [False, True]
+    assert ["peak" in walk_text(result.routes[0]) for result in (low, high)] == [False, True]
 
 
 def test_without_risk_the_shortest_tour_wins():

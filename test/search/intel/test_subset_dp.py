@@ -3,7 +3,7 @@ import threading
 
 import pytest
 from exhaustive_walks import best_value, tiny_mission
-from hand_walks import spelt
+from hand_walks import walk_text
 
 from benchmarks.intel_missions import K6, K10, graph_mission, random_graph
 from recon_planner import plan
@@ -22,7 +22,7 @@ def test_the_papers_graphs_are_proved(matrix, value):
 
 def test_the_walk_on_k10_is_the_papers():
     (route,) = plan(graph_mission(K10)).routes
-    assert spelt(route) == "0 4 0* 5 2 6 7* 8 1 3* 9 (3)* 0*"
+    assert walk_text(route) == "0 4 0* 5 2 6 7* 8 1 3* 9 (3)* 0*"
 
 
 @pytest.mark.parametrize("n", [2, 3, 4, 6, 9])
@@ -38,13 +38,13 @@ def test_the_path_graph_of_proposition_2_takes_n_squared_less_n_legs(n):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_it_equals_exhaustive_search(seed):
-    mission = tiny_mission(seed, *((3, 1, ("depots", "luck", "failure")) if seed % 2 else (4,)))
+    mission = tiny_mission(seed, *((3, 1, ("depots", "absence", "failure")) if seed % 2 else (4,)))
     network, best = build_walk_network(mission), best_value(mission)
     optimum = subset_dp.best_walk(network, 0, StopCriterion(), 1.0)
     assert (optimum.value, value_of(network, [optimum.walk])) == pytest.approx((best, best))
 
 
-def test_it_gives_up_when_told_to_stop_or_out_of_time():
+def test_it_gives_up_when_stopped_or_out_of_time():
     network, stop = build_walk_network(random_graph(16, 0)), threading.Event()
     stop.set()
     assert subset_dp.best_walk(network, 0, StopCriterion(stop=stop), 1.0) is None

@@ -5,11 +5,11 @@ from benchmarks.intel_missions import K6, K10, graph_mission, random_graph, rand
 from recon_planner import plan
 
 FAMILIES = {
-    "caps": (3, 1, ("caps", "dwell", "required", "failure")),
+    "limits": (3, 1, ("limits", "dwell", "required", "failure")),
     "stations": (3, 1, ("refuel", "dwell")),
-    "windows": (3, 1, ("window", "required", "caps", "refuel", "depots")),
-    "fleet": (2, 2, ("luck", "depots")),
-    "capped fleet": (2, 2, ("luck", "caps", "required", "dwell")),
+    "windows": (3, 1, ("window", "required", "limits", "refuel", "depots")),
+    "fleet": (2, 2, ("absence", "depots")),
+    "limited fleet": (2, 2, ("absence", "limits", "required", "dwell")),
 }
 
 
