@@ -67,22 +67,6 @@ def lines_of(ground: PlaceIndex, stops: Stops) -> list[str | None]:
     return lines
 
 
-def hand_over(
-    ground: PlaceIndex, vehicle: Vehicle, stops: Stops, now: float, at_once: bool = False
-) -> Handover | None:
-    """The state of a vehicle that is true to its route. `None` if it can do nothing more."""
-    if not stops or now <= stops[0].departure:
-        left = {"start": stops[0].id} if stops and now > 0 else {}
-        handover = Handover(vehicle.replace(**left), (), now)
-    else:
-        if vehicle.kind == "air" and stops[-1].departure < now and not station(ground, stops[-1]):
-            return None  # It has landed, and only a station launches an aircraft again.
-        kept = (until if at_once else until_next_stop)(ground, stops, lines_of(ground, stops), now)
-        handover = after(ground, vehicle.replace(end=vehicle.end or stops[0].id), kept)
-    late = vehicle.max_duration is not None and handover.ready > vehicle.max_duration
-    return None if late else handover
-
-
 def until_next_stop(ground: PlaceIndex, stops: Stops, lines: Lines, when: float) -> Stops:
     """The route to the first stop or turning point that it can turn at, once `when` has come."""
     final = len(stops) - 1

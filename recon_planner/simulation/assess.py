@@ -95,7 +95,7 @@ def simulate(
         information = replanning = exposure = None
         if looks_back:
             information, replanning, exposure = hindsight(
-                scored, pair.stochastic_plan, budget, replans, seed, foresee=rewarded
+                mission, scored, pair.stochastic_plan, budget, replans, seed
             )
         elif replans:
             replanning = Estimate(value=0, basis="closed_form")
@@ -183,5 +183,9 @@ def _notes(
         yield "The VSS is negative because the given plan is not the best; plan for longer."
     if replans and result.replanning is None and not result.interrupted:
         yield "There was no time for perfect information and re-planning; raise the time limit."
-    if result.replanning and result.replanning.value < 0 and any(p.required for p in mission.pois):
-        yield "Re-planning puts required POIs before reward, so it can lower the reward."
+    loses = result.replanning and result.replanning.value < 0
+    if loses and any(map(mission.requires, mission.pois)):
+        yield (
+            "Re-planning puts required POIs before reward, and launches no vehicle if an absence "
+            "leaves them without a plan, so it can lower the reward."
+        )

@@ -12,8 +12,9 @@ from recon_planner.model import Mission, Plan, Risk, Route
 from recon_planner.model.outcomes import draw, outcomes, risk_outcomes
 from recon_planner.model.variants import with_known_availability
 from recon_planner.replanning.handover import Stops
-from recon_planner.simulation.replanning import Solve, exposure_taken, play
+from recon_planner.replanning.threat_budget import exposure_along
 from recon_planner.simulation.result import Estimate
+from recon_planner.simulation.rollout import Solve, play
 from recon_planner.simulation.scoring import collected, sampled_mean
 from recon_planner.simulation.time_budget import OutOfTime, TimeBudget
 
@@ -38,10 +39,14 @@ class Hindsight(NamedTuple):
 
 
 def hindsight(
-    mission: Mission, plan: Plan, budget: TimeBudget, most: int, seed: int, foresee: bool
+    mission: Mission, scored: Mission, plan: Plan, budget: TimeBudget, most: int, seed: int
 ) -> Hindsight:
-    """What perfect information and re-planning add to a plan, over at most `most` outcomes."""
-    cases, probability = _cases(mission, most, seed)
+    """What perfect information and re-planning add to a plan, over at most `most` outcomes.
+
+    `scored` is the mission whose objective measures them.
+    """
+    cases, probability = _cases(scored, most, seed)
+    foresee = mission.objective == "reward"
     gains, most_exposure = [], 0.0
     per_case = foresee + 1 + sum(vehicle.failure_per_poi > 0 for vehicle in mission.vehicles)
     try:
@@ -50,12 +55,13 @@ def hindsight(
             seconds = 0.9 * budget.left / (per_case * (len(cases) - done))
             solve = partial(budget.solve_quickly, seconds=seconds)
             played = play(mission, plan, case.present, case.reach, solve)
-            unchanged = play(mission, plan, case.present, case.reach, _no_plan)
+            unchanged = play(mission, plan, case.present, case.reach, None)
             replanned = _value(case, _plan_of(played)) - _value(case, _plan_of(unchanged))
             foreseen = _gain_of_foresight(case, plan, solve) if foresee else 0.0
             # Whoever knows the outcome could also do just what the other two do.
             gains.append((max(foreseen, replanned, 0.0), replanned))
-            most_exposure = max(most_exposure, exposure_taken(mission, played))
+            exposure = sum(exposure_along(mission, stops) for stops in played.values())
+            most_exposure = max(most_exposure, exposure)
     except OutOfTime:
         if probability is not None or len(gains) < _FEWEST_SAMPLES:
             return Hindsight()
@@ -108,7 +114,3 @@ def _value(case: Case, plan: Plan) -> float:
 def _plan_of(routes: Mapping[str, Stops]) -> Plan:
     made = tuple(Route(vehicle=name, stops=stops) for name, stops in routes.items())
     return Plan(status="feasible", routes=made)
-
-
-def _no_plan(*_: object) -> Plan:
-    return Plan(status="unknown")

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,9 +15,6 @@ from recon_planner.model import Mission, Plan
 from recon_planner.model.outcomes import Outcomes, risk_outcomes
 from recon_planner.physics.distance import Floats
 from recon_planner.simulation.result import Estimate, Score, Spread
-
-Orders = Mapping[str, Sequence[str]]
-"""The POIs of each vehicle, in order."""
 
 
 def value_under(mission: Mission, plan: Plan) -> float:
@@ -42,16 +39,6 @@ def expected_by_vehicle(mission: Mission, plan: Plan) -> dict[str, float]:
 def expected_value(mission: Mission, plan: Plan) -> float:
     """The objective, but for `risk`."""
     return value_under(mission.replace(risk=None) if mission.risk else mission, plan)
-
-
-def expected(mission: Mission, orders: Orders) -> float:
-    """The fleet's expected reward for these orders, if it never lacks a link."""
-    pois = {poi.id: poi for poi in mission.pois}
-    return math.fsum(
-        mission.presence(v) * (1 - v.failure_per_poi) ** k * pois[name].reward_for(v.id)
-        for v in mission.vehicles
-        for k, name in enumerate(orders.get(v.id, ()), start=1)
-    )
 
 
 def sampled_share(hits: int, runs: int) -> Estimate:

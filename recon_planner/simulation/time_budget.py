@@ -76,7 +76,7 @@ class TimeBudget:
             build_network(mission)
             self._network_seconds = self.spent - before
 
-    def solve_quickly(self, mission: Mission, start: Plan, seconds: float) -> Plan:
+    def solve_quickly(self, mission: Mission, start: Plan | None, seconds: float) -> Plan:
         """One of many small searches. A mission that was seen before is not solved again."""
         key = mission.model_dump_json()
         if key not in self._solved:

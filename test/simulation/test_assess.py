@@ -130,7 +130,9 @@ def test_required_pois_that_an_absence_makes_impossible_do_not_stop_the_figures(
     result = simulate(mission, **QUICK)
     assert result.stochastic == approx(16)
     assert result.replanning.basis == result.perfect_information.basis == "enumerated"
-    assert result.replanning.value == approx(0.2 * (10 - 4))
+    # Before the start, the node sends no routes for a mission that has no plan: the pebble is lost.
+    assert result.replanning.value == approx(0.2 * (0 - 4))
+    assert "launches no vehicle" in result.notes[0]
 
 
 def test_a_mission_without_a_plan_has_no_figures():

@@ -4,6 +4,7 @@ import math
 import random
 
 import pytest
+from chance_missions import violations_in
 from hand_maps import bare_mission, box, drawn_map
 from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
 
@@ -12,7 +13,7 @@ from recon_planner.model import Route
 from recon_planner.network.network import build_network
 from recon_planner.routing.schedule import timed_route
 from recon_planner.routing.tour import Tour
-from recon_planner.simulation.replanning import play
+from recon_planner.simulation.rollout import play
 from recon_planner.simulation.study.tasks import Settings, make_tasks, run_task
 from recon_planner.simulation.summary import summary_lines
 from recon_planner.simulation.time_budget import OutOfTime, TimeBudget
@@ -41,8 +42,8 @@ def rescue(helper=None, **fields):
     mission = two_ways(vehicles=fleet, **fields)
     network = build_network(mission)
     routes = [timed_route(network, v, Tour.quickest([0, v + 1, 0])) for v in (0, 1)]
-    standing = Plan(status="feasible", routes=routes)
-    played = play(mission, standing, {"frail", "helper"}, {"frail": 0, "helper": 2}, solve)
+    first = Plan(status="feasible", routes=routes)
+    played = play(mission, first, {"frail", "helper"}, {"frail": 0, "helper": 2}, solve)
     return played["helper"]
 
 
@@ -56,14 +57,15 @@ def test_a_re_plan_has_only_what_is_left_of_the_budget_after_the_fatal_leg():
     assert served(rescue(threats=OVERHEAD, threat_budget=needed * 0.999)) == ["east"]
 
 
-def test_a_re_plan_keeps_the_reserve_for_the_whole_sortie():
+def test_a_re_plan_keeps_the_reserve_from_the_measured_fuel():
     """Winds from 0.3 east to 0.5 west are covered. In the latter, the whole trip burns 80 m.
 
-    A re-plan adds the worst for the part flown, 40 m, to the worst for the rest, 50.55 m.
+    The cycle begins at 10.2 s, when `helper` has burnt 10.2 m for 9.18 m in the mean wind. It adds
+    the worst for the 10.82 m to `east`, 21.64 m, and the worst for the rest, 50.55 m: 82.39 m.
     """
     wind = {"velocity": [-0.1, 0], "spread": 0.2, "max_dry_chance": math.erfc(math.sqrt(2))}
-    assert served(rescue({"kind": "air", "range": 90.6}, wind=wind)) == ["east", "west"]
-    assert served(rescue({"kind": "air", "range": 79.99}, wind=wind)) == ["east"]
+    assert served(rescue({"kind": "air", "range": 82.4}, wind=wind)) == ["east", "west"]
+    assert served(rescue({"kind": "air", "range": 82.38}, wind=wind)) == ["east"]
 
 
 def test_a_survivor_turns_at_its_next_turning_point_and_goes_round_the_zone():
@@ -74,8 +76,8 @@ def test_a_survivor_turns_at_its_next_turning_point_and_goes_round_the_zone():
     mission = mission.replace(pois=[mission.pois[0].replace(window=(0, 40)), mission.pois[1]])
     network = build_network(mission)
     routes = [timed_route(network, v, Tour.quickest([0, v + 1, 0])) for v in (0, 1)]
-    standing = Plan(status="feasible", routes=routes)
-    stops = play(mission, standing, {"frail", "helper"}, {"frail": 0, "helper": 2}, solve)["helper"]
+    first = Plan(status="feasible", routes=routes)
+    stops = play(mission, first, {"frail", "helper"}, {"frail": 0, "helper": 2}, solve)["helper"]
     assert served(stops) == ["west", "east"]
     assert stops[1].position == pytest.approx((12, 5, 0), abs=0.01)
     assert stops[2].arrival == pytest.approx(13 + math.hypot(22, 5), abs=0.02)
@@ -88,20 +90,20 @@ def test_what_the_vehicles_really_do_keeps_every_rule_of_the_terrain():
     for seed in range(30):
         rules = (ALL_RULES - {"cost", "risk", "required"}) | TERRAIN_RULES
         mission = random_mission(seed, rules, 8)
-        twins = [vehicle.replace(id=vehicle.id + "b") for vehicle in mission.vehicles]
-        mission = mission.replace(vehicles=[*mission.vehicles, *twins])
-        rng, standing = random.Random(seed), solve(mission)
+        copies = [vehicle.replace(id=vehicle.id + "b") for vehicle in mission.vehicles]
+        mission = mission.replace(vehicles=[*mission.vehicles, *copies])
+        rng, first = random.Random(seed), solve(mission)
         present = {v.id for v in mission.vehicles if mission.presence(v)}
         reach = {v.id: rng.choice([0, 1, 99]) * (v.id in present) for v in mission.vehicles}
-        played = play(mission, standing, present, reach, solve)
-        before = {route.vehicle: route.pois for route in standing.routes}
+        played = play(mission, first, present, reach, solve)
+        before = {route.vehicle: route.pois for route in first.routes}
         changed += any(set(served(played[name])) - set(before[name]) for name in played)
-        routes = [
-            Route(vehicle=name, stops=[stop.replace(fuel=None, dry_chance=None) for stop in stops])
-            for name, stops in played.items()
-        ]
-        verdict = check(mission, Plan(status="feasible", routes=routes))
-        assert {violation.rule for violation in verdict.violations} <= {"value", "end"}, seed
+        played = {v: [stop.replace(dry_chance=None) for stop in played[v]] for v in played}
+        # A new route's reserve counts from the measured fuel, and not from the take-off.
+        diverted = {r.vehicle for r in first.routes if served(played[r.vehicle]) != list(r.pois)}
+        for violation in violations_in(mission, played):
+            excused = violation.rule == "reserve" and violation.vehicle in diverted
+            assert violation.rule == "end" or excused, seed
     assert changed >= 8
 
 
@@ -119,7 +121,7 @@ def test_exposure_is_reported_as_planned_and_as_cut_short():
 FRACTION = {"vehicle": {"availability": 0.5}, "threats": OVERHEAD, "threat_budget_fraction": 0.5}
 
 
-def test_a_fraction_is_resolved_once_and_then_pinned(monkeypatch):
+def test_a_fraction_is_resolved_once_and_then_fixed(monkeypatch):
     asked, real = [], planning.plan
 
     def noting(mission, **options):

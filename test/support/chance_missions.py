@@ -1,6 +1,8 @@
-"""Missions with luck in them that are small enough to work out by hand."""
+"""Missions with absences that are small enough to work out by hand."""
 
-from recon_planner import Mission
+from recon_planner import Mission, Plan, check
+from recon_planner.check.places import PlaceIndex
+from recon_planner.model import Route
 
 
 def gem_and_pebble(availability=0.5, **changes):
@@ -29,3 +31,33 @@ def edited(mission, name, **changes):
         pois=[p.replace(**changes) if p.id == name else p for p in mission.pois],
         vehicles=[v.replace(**changes) if v.id == name else v for v in mission.vehicles],
     )
+
+
+def violations_in(mission, played):
+    """The checker's, in the stops that `play` gives.
+
+    A plan has one route for each vehicle. So one that ends a route and leaves again is checked as a
+    further vehicle, `<id>+`, with the fuel and the distance that were left.
+    """
+    fleet, routes = [], []
+    for vehicle in mission.vehicles:
+        stops = played[vehicle.id]
+        while k := next((k for k in range(2, len(stops)) if _leaves_again(stops, k)), None):
+            end = stops[k - 1].replace(departure=stops[k - 1].arrival)
+            fleet.append(vehicle)
+            routes.append(Route(vehicle=vehicle.id, stops=(*stops[: k - 1], end)))
+            left = {"id": vehicle.id + "+", "start": end.id, "end": vehicle.end or stops[0].id}
+            if vehicle.range:
+                left["start_fuel"] = min(end.fuel / vehicle.range, 1)
+            if vehicle.max_distance:
+                travelled = sum(PlaceIndex(mission).leg_lengths(stops[:k]))
+                left["max_distance"] = vehicle.max_distance - travelled
+            vehicle, stops = vehicle.replace(**left), stops[k:]
+        fleet.append(vehicle)
+        routes.append(Route(vehicle=vehicle.id, stops=stops))
+    verdict = check(mission.replace(vehicles=fleet), Plan(status="feasible", routes=routes))
+    return [violation for violation in verdict.violations if violation.rule != "value"]
+
+
+def _leaves_again(stops, k):
+    return stops[k].kind == "depot" and stops[k].id == stops[k - 1].id

@@ -20,6 +20,7 @@ from recon_planner.nodes.planner.publishers import PlanPublisher
 from recon_planner.nodes.planner.settings import PlannerSettings
 from recon_planner.nodes.worker import BackgroundTask
 from recon_planner.replanning.cycle.cycle import ReplanCycle
+from recon_planner.replanning.options import lead_time
 from recon_planner.replanning.state import LiveState
 from recon_planner.replanning.state_file import StateFile
 from recon_planner.replanning.tracking.triggers import ReplanTrigger
@@ -170,8 +171,7 @@ class ReplanScheduler:
         if stage == SolvePhase.QUICK:
             limit = self._settings.quick_time_limit
             options |= {"method": "search", "solver": None, "time_limit": limit}
-        # `plan` may overrun by a tenth and a second.
-        lead = (1.1 * options["time_limit"] + 1) * self._leeway
+        lead = lead_time(options["time_limit"]) * self._leeway
         begun = self.state.begin_cycle(self._node.now(), lead, stage == SolvePhase.POLISH)
         first = self.state.plan is None
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from recon_planner.model.fields import NonNegative, Positive
+from recon_planner.model.fields import NonNegative
 from recon_planner.nodes.settings import NodeSettings, Whole
 from recon_planner.replanning.options import ReplanOptions
 
@@ -10,12 +10,6 @@ from recon_planner.replanning.options import ReplanOptions
 class PlannerSettings(NodeSettings, ReplanOptions):
     """The planner's parameters."""
 
-    time_limit: Positive = 10.0
-    """Seconds for a plan while no vehicle has set out."""
-    replan_time_limit: Positive = 2.0
-    """Seconds for a plan once a vehicle has set out."""
-    quick_time_limit: NonNegative = 0.25
-    """Seconds for a first answer to a change, which a full solve may then better. 0: none."""
     state_file: str = ""
     """A file that keeps progress and revisions across restarts. Empty: they are not saved."""
     method: str = "auto"
@@ -24,8 +18,6 @@ class PlannerSettings(NodeSettings, ReplanOptions):
     """The name of a Pyomo solver. Empty: the default."""
     iterations: Whole = 0
     """End the search after this many steps, if the time limit allows. 0: no such limit."""
-    coalesce_time: NonNegative = 0.2
-    """Seconds to gather a burst of changes before planning for them."""
     map_interval: NonNegative = 2.0
     """Seconds that a plan stands before a changed map calls for the next."""
 

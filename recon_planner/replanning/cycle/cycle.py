@@ -4,8 +4,10 @@ import itertools
 import math
 import threading
 from collections.abc import Collection, Iterator, Mapping
+from functools import partial
 from typing import Any
 
+from recon_planner import planning
 from recon_planner.check.places import POSITION_TOLERANCE
 from recon_planner.messages.vehicle_plan import Waypoint
 from recon_planner.model import Mission, Plan, Route
@@ -14,6 +16,7 @@ from recon_planner.replanning import handover
 from recon_planner.replanning.cycle.fleet_plan import FleetPlanBuilder
 from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot
 from recon_planner.replanning.cycle.policy import Policy, RouteSelector
+from recon_planner.replanning.cycle.residual_solver import Planner
 from recon_planner.replanning.dispatch import waypoints_of
 from recon_planner.replanning.handover import Stops
 from recon_planner.replanning.threat_budget import exposure_along
@@ -46,10 +49,14 @@ class ReplanCycle:
         self._present: FleetSnapshot
         self.summary: FleetPlanBuilder
 
-    def solve(self, stop: threading.Event, **options: Any) -> None:
-        """Plan what is left. Only routes that the checker has passed come out of it."""
+    def solve(self, stop: threading.Event, planner: Planner | None = None, **options: Any) -> None:
+        """Plan what is left. Only routes that the checker has passed come out of it.
+
+        `planner` stands in for `plan`, which gets the `options`.
+        """
+        planner = partial(planner or planning.plan, stop=stop)
         self._present = present = FleetSnapshot(self._mission, self.standings, *self._times)
-        choice = RouteSelector(present, self.policy, self.pinned, stop, options)
+        choice = RouteSelector(present, self.policy, self.pinned, stop, planner, options)
         choice.make()
         self.pinned, self.carry_on = choice.pinned, set(present.kept)
         routes = choice.routes or {}

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from recon_planner.check.verdict import exceeds
 from recon_planner.model import Mission
 from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot, RouteCheck, Routes
-from recon_planner.replanning.cycle.residual_solver import ResidualSolver
+from recon_planner.replanning.cycle.residual_solver import Planner, ResidualSolver
 from recon_planner.replanning.cycle.return_to_base import (
     DivertPoint,
     EmergencyReturn,
@@ -42,11 +42,12 @@ class RouteSelector:
         policy: Policy,
         pinned: float | None,
         stop: threading.Event,
+        planner: Planner,
         options: Mapping[str, Any],
     ) -> None:
         self._present, self._policy, self._stop = present, policy, stop
-        self._homeward = ReturnPlanner(present, policy.depots, stop)
-        self.solver = ResidualSolver(present, stop, options)
+        self._homeward = ReturnPlanner(present, policy.depots, planner)
+        self.solver = ResidualSolver(present, stop, planner, options)
         self.pinned = pinned
         self.routes: dict[str, Stops] | None = {}
         """`None` if nobody is afield and there is no plan."""

@@ -2,16 +2,18 @@
 
 import math
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from recon_planner import planning
 from recon_planner.model import InputError, Mission, Plan
 from recon_planner.model.variants import with_threat_budget
 from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot, Routes
 from recon_planner.replanning.handover import Handover, Stops
 from recon_planner.replanning.open_pois import visits_of
 from recon_planner.replanning.residual import ResidualMission
+
+Planner = Callable[..., Plan]
+"""Called like `plan`."""
 
 _BRIEF = 0.25  # Seconds.
 
@@ -20,9 +22,14 @@ class ResidualSolver:
     """Keeps the last plan that it got, for its reasons and its bound."""
 
     def __init__(
-        self, present: FleetSnapshot, stop: threading.Event, options: Mapping[str, Any]
+        self,
+        present: FleetSnapshot,
+        stop: threading.Event,
+        planner: Planner,
+        options: Mapping[str, Any],
     ) -> None:
         self._present, self._stop, self._options = present, stop, dict(options)
+        self._planner = planner
         self._under_way = any(one.turned_up for one in present.standings.values())
         self.plan = Plan(status="feasible", value=0)
         self.as_stated = True
@@ -36,7 +43,9 @@ class ResidualSolver:
         seconds = (self._options.get("time_limit") or math.inf) / 4
         brief = {"method": "search", "solver": None}
         limit = {"time_limit": min(seconds, _BRIEF)} if seconds < math.inf else {}
-        return ResidualSolver(self._present, self._stop, self._options | brief | limit)
+        return ResidualSolver(
+            self._present, self._stop, self._planner, self._options | brief | limit
+        )
 
     def routes(
         self, mission: Mission, handovers: Mapping[str, Handover], fixed: Routes, left: float | None
@@ -72,7 +81,7 @@ class ResidualSolver:
     def _planned(self, mission: Mission, start: Plan) -> Plan:
         known = start if any(route.stops for route in start.routes) else None
         try:
-            return planning.plan(mission, start=known, stop=self._stop, **self._options)
+            return self._planner(mission, start=known, **self._options)
         except InputError as error:
             if not self._under_way or self._options.get("method") == "search":
                 raise

@@ -1,18 +1,17 @@
 """Where a vehicle afield turns, and how it gets to a depot if that is all that it can do."""
 
 import math
-import threading
 from collections.abc import Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from recon_planner import planning
 from recon_planner.model import Mission
 from recon_planner.model.variants import with_threat_budget
 from recon_planner.network.network import build_network
 from recon_planner.network.reach import needs
 from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot
 from recon_planner.replanning.cycle.projection import ways_off_the_link
+from recon_planner.replanning.cycle.residual_solver import Planner
 from recon_planner.replanning.handover import (
     Handover,
     Stops,
@@ -73,10 +72,8 @@ def hand_over(
 class ReturnPlanner:
     """Plans for one vehicle and no POI, which takes a few hundredths of a second."""
 
-    def __init__(
-        self, present: FleetSnapshot, depots: Sequence[str], stop: threading.Event
-    ) -> None:
-        self._present, self._depots, self._stop = present, depots, stop
+    def __init__(self, present: FleetSnapshot, depots: Sequence[str], planner: Planner) -> None:
+        self._present, self._depots, self._planner = present, depots, planner
 
     def way(self, handover: Handover, budget: float | None = _AMPLE) -> Stops | None:
         """The route of least fuel to one of its ends. Beyond the budget, that of least exposure."""
@@ -89,7 +86,7 @@ class ReturnPlanner:
             budgets.insert(0, min(max(budget, 1.001 * least), _AMPLE))
         for allowed in budgets:
             mission = with_threat_budget(rest.mission, allowed)
-            plan = planning.plan(mission, method="search", iterations=_STEPS, stop=self._stop)
+            plan = self._planner(mission, method="search", iterations=_STEPS)
             if plan.found:
                 return rest.joined(plan.routes[0])
         return None
