@@ -6,26 +6,26 @@ from collections.abc import Sequence
 from recon_planner.check.places import PlaceIndex
 from recon_planner.messages.vehicle_plan import Action, Waypoint
 from recon_planner.model import Depot, Poi, Route
-from recon_planner.replanning.handover import Lines, lines_of
+from recon_planner.replanning.handover import Lines, lines_of, place_of
 
 
 def waypoints_of(
-    ground: PlaceIndex, route: Route, legs: Sequence[float] = (), first_lines: Lines = ()
+    places: PlaceIndex, route: Route, legs: Sequence[float] = (), first_lines: Lines = ()
 ) -> tuple[Waypoint, ...]:
-    """The steps of a checked route. One that begins part-way along a link or strip must say so."""
+    """Of a checked route. One that begins on a link or strip needs `legs` and `first_lines`."""
     if not route.stops:
         return ()
-    legs = legs or [length or 0.0 for length in ground.leg_lengths(route.stops)]
-    lines = [*first_lines, *lines_of(ground, route.stops)[len(first_lines) :]]
-    steps = []
+    legs = legs or [length or 0.0 for length in places.leg_lengths(route.stops)]
+    lines = [*first_lines, *lines_of(places, route.stops)[len(first_lines) :]]
+    waypoints = []
     for k, distance in enumerate(itertools.accumulate(legs, initial=0.0)):
         stop = route.stops[k]
-        place = ground.places.get(stop.id or "")
-        task: dict[str, object] = {"action": Action.PASS}
+        place = place_of(places, stop)
+        fields: dict[str, object] = {"action": Action.PASS}
         if k in (0, len(route.stops) - 1):
-            task = {"action": Action.END if k else Action.START}
+            fields = {"action": Action.END if k else Action.START}
         elif isinstance(place, Poi):
-            task = {
+            fields = {
                 "action": Action.OBSERVE,
                 "duration": place.dwell,
                 "window": place.window,
@@ -33,8 +33,7 @@ def waypoints_of(
                 "reward": place.reward_for(route.vehicle),
             }
         elif isinstance(place, Depot) and place.refuel:
-            task = {"action": Action.REFUEL, "duration": place.refuel_time}
-        steps.append(
-            Waypoint.from_data({"stop": stop, "distance": distance, "line": lines[k], **task})
-        )
-    return tuple(steps)
+            fields = {"action": Action.REFUEL, "duration": place.refuel_time}
+        fields |= {"stop": stop, "distance": distance, "line": lines[k]}
+        waypoints.append(Waypoint.from_data(fields))
+    return tuple(waypoints)

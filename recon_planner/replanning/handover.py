@@ -1,4 +1,4 @@
-"""Where a vehicle can be given new orders, and what it has left by then."""
+"""Where a vehicle can be given a new route, and what it has left by then."""
 
 import itertools
 import math
@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from recon_planner.check.places import POSITION_TOLERANCE, PlaceIndex
 from recon_planner.check.wind import Flight
-from recon_planner.model import Depot, Poi, Stop, Vehicle
+from recon_planner.model import Depot, Mission, Poi, Stop, Vehicle
 from recon_planner.physics.geometry import interpolate
-from recon_planner.physics.wind import fuel_per_metre
+from recon_planner.routing.resources import Extension, resources_along, straight_leg
 
 Stops = tuple[Stop, ...]
 Lines = Sequence[str | None]
@@ -25,9 +25,9 @@ class Handover(NamedTuple):
     """The stops that can no longer change. None if it has not left."""
     ready: float
     """When it can leave the last of them."""
-    holds: float = 0.0
+    held_reward: float = 0.0
     """Under the `intel` objective: the reward for what it has gathered and not sent."""
-    joins: tuple[str, float] | None = None
+    link_ahead: tuple[str, float] | None = None
     """Part-way along a link: the place ahead, and the metres to it."""
 
 
@@ -36,14 +36,19 @@ def served(stops: Sequence[Stop]) -> tuple[str, ...]:
     return tuple(stop.id for stop in stops if stop.kind == "poi" and stop.id)
 
 
-def changed(stop: Stop, **fields: object) -> Stop:
+def stop_with(stop: Stop, **fields: object) -> Stop:
     """`replace` without validation, as each re-plan moves every stop several times."""
     return stop.model_copy(update=fields)
 
 
-def passing(stop: Stop) -> Stop:
+def place_of(places: PlaceIndex, stop: Stop) -> Depot | Poi | None:
+    """The place that a stop names, if the mission has it."""
+    return places.places.get(stop.id or "")
+
+
+def as_pass(stop: Stop) -> Stop:
     """The stop of a vehicle that passes a place without serving it."""
-    return changed(stop, kind="waypoint", id=None, via=stop.id) if stop.id else stop
+    return stop_with(stop, kind="waypoint", id=None, via=stop.id) if stop.id else stop
 
 
 def waypoint_at(position: Sequence[float], time: float = 0.0) -> Stop:
@@ -51,14 +56,14 @@ def waypoint_at(position: Sequence[float], time: float = 0.0) -> Stop:
     return Stop(kind="waypoint", position=tuple(position), arrival=time, departure=time)
 
 
-def lines_of(ground: PlaceIndex, stops: Stops) -> list[str | None]:
+def lines_of(places: PlaceIndex, stops: Stops) -> list[str | None]:
     """The `Lines` of a checked route."""
     lines: list[str | None] = []
     name: str | None = None
     left: list[Sequence[float]] = []
     for stop in stops:
         lines.append(name if left else None)
-        poi = ground.places.get(stop.id or "")
+        poi = place_of(places, stop)
         if isinstance(poi, Poi) and poi.line:
             forwards = math.dist(stop.position, poi.position) <= POSITION_TOLERANCE
             name, left = poi.id, list(poi.strip[::-1] if forwards else poi.strip)
@@ -67,119 +72,88 @@ def lines_of(ground: PlaceIndex, stops: Stops) -> list[str | None]:
     return lines
 
 
-def until_next_stop(ground: PlaceIndex, stops: Stops, lines: Lines, when: float) -> Stops:
-    """The route to the first stop or turning point that it can turn at, once `when` has come."""
+def route_to_next_stop(places: PlaceIndex, stops: Stops, lines: Lines, when: float) -> Stops:
+    """The route to the first stop at which it can be diverted, at or after `when`."""
     final = len(stops) - 1
-    may_turn = (
+    may_divert = (
         k
         for k, stop in enumerate(stops[:final])
         if stop.departure >= when and not lines[k + 1]
-        if stop.id or stop.via or not ground.linked
+        if stop.id or stop.via or not places.linked
     )
-    *before, last = stops[: next(may_turn, final) + 1]
-    place, free = ground.places.get(last.id or ""), last.arrival
+    *before, last = stops[: next(may_divert, final) + 1]
+    place, free = place_of(places, last), last.arrival
     if isinstance(place, Poi):
         opens = place.window[0] if place.window else 0.0
         free = min(max(free, opens) + place.dwell, last.departure)
     elif place and last.arrival >= when:
-        last = passing(last)  # Whether it refuels or ends there is for the new plan to say.
+        last = as_pass(last)  # Whether it refuels or ends there is for the new plan to say.
     elif place and place.refuel:
         free = last.arrival + place.refuel_time
         free = free if len(before) == final else min(free, last.departure)
-    return (*before, changed(last, departure=max(free, when)))
+    return (*before, stop_with(last, departure=max(free, when)))
 
 
-def until(ground: PlaceIndex, stops: Stops, lines: Lines, when: float) -> Stops:
+def route_until(places: PlaceIndex, stops: Stops, lines: Lines, when: float) -> Stops:
     """The route to where it is at `when`. A task, a strip or a link is finished first."""
     k = next((k for k, stop in enumerate(stops) if stop.arrival > when), 0)
-    open_ground = ground.allows_turning_points and not ground.linked
+    open_ground = places.allows_turning_points and not places.linked
     if not (k and open_ground and stops[k - 1].departure < when) or lines[k]:
-        return until_next_stop(ground, stops, lines, when)
+        return route_to_next_stop(places, stops, lines, when)
     last, ahead = stops[k - 1], stops[k]
     share = (when - last.departure) / (ahead.arrival - last.departure)
     return (*stops[:k], waypoint_at(interpolate(last.position, ahead.position, share), when))
 
 
-def after(ground: PlaceIndex, vehicle: Vehicle, kept: Stops, holds: float = 0.0) -> Handover:
+def handover_at(
+    mission: Mission, places: PlaceIndex, vehicle: Vehicle, kept: Stops, held_reward: float = 0.0
+) -> Handover:
     """The hand-over at the last of these stops, for a vehicle described as at the first."""
-    left = {}
+    left, lengths = {}, leg_lengths(mission, places, vehicle, kept)
     if vehicle.range:
-        fuel = fuel_levels(ground, vehicle, kept)[-1][1] - _reserve(ground, vehicle, kept)
+        fuel = resources_at(places, vehicle, kept)[-1].departure.tank
+        fuel -= _wind_reserve(places, vehicle, kept, lengths)
         left["start_fuel"] = min(max(fuel / vehicle.range, 0.0), 1.0)
     if vehicle.max_distance is not None:
-        travelled = sum(leg_lengths(ground, vehicle, kept))
-        left["max_distance"] = max(vehicle.max_distance - travelled, 0.0)
+        left["max_distance"] = max(vehicle.max_distance - sum(lengths), 0.0)
     for stop in kept:
-        poi = ground.places.get(stop.id or "")
-        holds += poi.reward_for(vehicle.id) if isinstance(poi, Poi) else 0.0
-        holds = 0.0 if stop.transmit else holds
-    return Handover(vehicle.replace(**left), kept, kept[-1].departure, holds)
+        poi = place_of(places, stop)
+        held_reward += poi.reward_for(vehicle.id) if isinstance(poi, Poi) else 0.0
+        held_reward = 0.0 if stop.transmit else held_reward
+    return Handover(vehicle.replace(**left), kept, kept[-1].departure, held_reward)
 
 
-def station(ground: PlaceIndex, stop: Stop) -> Depot | None:
-    """The depot of this stop, if it refuels."""
-    place = ground.places.get(stop.id or "")
-    return place if isinstance(place, Depot) and place.refuel else None
-
-
-def leg_lengths(ground: PlaceIndex, vehicle: Vehicle, stops: Stops) -> list[float]:
+def leg_lengths(
+    mission: Mission, places: PlaceIndex, vehicle: Vehicle, stops: Stops
+) -> list[float]:
     """Metres into each stop after the first. What is left of a link is known only by its time."""
-    legs = zip(ground.leg_lengths(stops), itertools.pairwise(stops), strict=True)
-    return [
-        vehicle.speed
-        * max(b.arrival - a.departure, 0.0)
-        / drag(ground, vehicle, a.position, b.position)
-        if length is None
-        else length
-        for length, (a, b) in legs
-    ]
+
+    def by_time(a: Stop, b: Stop) -> float:
+        one_metre = straight_leg(mission, vehicle, a.position, b.position, 1.0)
+        return max(b.arrival - a.departure, 0.0) / one_metre.seconds
+
+    legs = zip(places.leg_lengths(stops), itertools.pairwise(stops), strict=True)
+    return [by_time(*ends) if length is None else length for length, ends in legs]
 
 
-def drag(
-    ground: PlaceIndex, vehicle: Vehicle, origin: Sequence[float], target: Sequence[float]
+def resources_at(places: PlaceIndex, vehicle: Vehicle, stops: Stops) -> list[Extension]:
+    """At each stop. An aircraft has landed only at a station, or at the depot that it leaves."""
+    landed = [_refuels(places, s) or (s.kind == "depot" and not k) for k, s in enumerate(stops)]
+    return list(resources_along(vehicle, stops, landed))
+
+
+def _refuels(places: PlaceIndex, stop: Stop) -> bool:
+    place = place_of(places, stop)
+    return isinstance(place, Depot) and place.refuel
+
+
+def _wind_reserve(
+    places: PlaceIndex, vehicle: Vehicle, stops: Stops, lengths: list[float]
 ) -> float:
-    """Metres of fuel for each metre of a leg, in the mean wind."""
-    if ground.wind is None or vehicle.kind != "air":
-        return 1.0
-    heading = [b - a for a, b in zip(origin, target, strict=True)]
-    return float(fuel_per_metre(ground.wind, vehicle.speed, heading))
-
-
-def burns(ground: PlaceIndex, vehicle: Vehicle, stops: Stops) -> list[tuple[float, float]]:
-    """Metres of fuel burnt on the way into each stop, and then at it."""
-    burnt, left = [], stops[0].arrival
-    for k, stop in enumerate(stops):
-        landed = station(ground, stop) or (stop.kind == "depot" and not k)
-        hovers = stop.departure - stop.arrival if vehicle.kind == "air" and not landed else 0.0
-        burnt.append((vehicle.speed * (stop.arrival - left), vehicle.speed * hovers))
-        left = stop.departure
-    return burnt
-
-
-def fuel_levels(ground: PlaceIndex, vehicle: Vehicle, stops: Stops) -> list[tuple[float, float]]:
-    """Metres of fuel on reaching each stop and on leaving it, for a vehicle with a range."""
-    full = vehicle.range or 0.0
-    tank, levels = full * vehicle.start_fuel, []
-    for k, (moving, staying) in enumerate(burns(ground, vehicle, stops)):
-        on_arrival = tank - moving
-        tank = full if k and station(ground, stops[k]) else on_arrival - staying
-        levels.append((on_arrival, tank))
-    return levels
-
-
-def with_fuel(ground: PlaceIndex, vehicle: Vehicle, stops: Stops, scale: float = 1.0) -> Stops:
-    """Stops that were pieced together, each with the fuel that is left there."""
-    if not (vehicle.range and stops):
-        return stops
-    levels = zip(stops, fuel_levels(ground, vehicle, stops), strict=True)
-    return tuple(changed(stop, fuel=max(fuel, 0.0) * scale) for stop, (fuel, _) in levels)
-
-
-def _reserve(ground: PlaceIndex, vehicle: Vehicle, stops: Stops) -> float:
     """How much more the sortie so far has burnt, if the wind is the worst that it must survive."""
-    if ground.wind is None or vehicle.kind != "air" or len(stops) < 2:
+    if places.wind is None or vehicle.kind != "air" or len(stops) < 2:
         return 0.0
-    flight = Flight(ground.wind, vehicle, stops, leg_lengths(ground, vehicle, stops))
-    filled = max((k for k, stop in enumerate(stops) if station(ground, stop)), default=0)
-    more = (flight.fuel_in(speed) - flight.fuel for speed in ground.wind.reserve_speeds)
+    flight = Flight(places.wind, vehicle, stops, lengths)
+    filled = max((k for k, stop in enumerate(stops) if _refuels(places, stop)), default=0)
+    more = (flight.fuel_in(speed) - flight.fuel for speed in places.wind.reserve_speeds)
     return max(float(by_leg[filled:].sum()) for by_leg in more)

@@ -3,6 +3,7 @@
 import logging
 import shutil
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -17,23 +18,28 @@ _READER_LOG = logging.getLogger(load_map.__module__)
 class MapStore:
     """Holds the newest grid until it is taken, so that most of a SLAM's are never written."""
 
-    def __init__(self, mission: Mission) -> None:
-        self.heard = False
+    def __init__(self, mission: Mission, required: bool = False) -> None:
+        self._required, self.received = required, False
         self.grid = load_map(mission.map) if mission.map else None
         """The one in use."""
-        self.waiting: OccupancyMap | None = None
+        self.pending: OccupancyMap | None = None
         self._file = mission.map
         self._folder: Path | None = None
         self._written = 0
 
+    @property
+    def awaited(self) -> bool:
+        """Whether nothing may start until a grid comes."""
+        return self._required and not self.received
+
     def offer(self, grid: OccupancyMap) -> None:
         """Hold a grid, unless it blocks just what the one in use does."""
-        self.heard = True
-        self.waiting = None if self.grid and _same(grid, self.grid) else grid
+        self.received = True
+        self.pending = None if self.grid and _same(grid, self.grid) else grid
 
     def take(self, mission: Mission) -> Mission:
-        """The mission with the grid that waits, if any. Raises `InputError` if that cannot be."""
-        grid, self.waiting = self.waiting, None
+        """The mission with the pending grid, if any. Raises `InputError` if that cannot be."""
+        grid, self.pending = self.pending, None
         if grid is None:
             return mission
         try:
@@ -71,6 +77,18 @@ class MapStore:
     def _is_about_another_file(self, record: logging.LogRecord) -> bool:
         """The reader would warn of each grid of a SLAM, under a name that the user never gave."""
         return str(self._folder) not in record.getMessage()
+
+    def warnings(self, mission: Mission) -> Iterator[str]:
+        """What is wrong with the map, for `/diagnostics`."""
+        if self.awaited:
+            yield "waiting for a grid on the map topic"
+        if outside := self.depots_outside(mission):
+            yield (
+                f"the grid on the map topic does not cover {', '.join(outside)}, so no ground "
+                "vehicle can leave there; for a mission in the open, set map_policy to ignore"
+            )
+        if self.yaw_warning:
+            yield self.yaw_warning
 
     def depots_outside(self, mission: Mission) -> list[str]:
         """Where ground vehicles start off a map that came from the topic."""

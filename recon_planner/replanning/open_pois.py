@@ -33,7 +33,7 @@ def is_closed(mission: Mission, poi: Poi, visitors: int) -> bool:
 def open_pois(
     mission: Mission, visits: Visits, fleet: Sequence[str], origin: float
 ) -> Iterator[tuple[Poi, set[str]]]:
-    """Each open POI on a clock that starts at `origin`, and who has already seen its target."""
+    """Each open POI on a clock that starts at `origin`, and who has already served its target."""
     by_target = visitors_by_target(mission, visits)
     for poi in mission.pois:
         visitors = by_target[poi.target]
@@ -45,8 +45,8 @@ def open_pois(
             # The spread so far comes off the reward, and once it would take it all, it is too late.
             last = max(visitors.values())
             closes = min(closes, last + max(rewards.values()) / weight, 1e12)
-            spent = weight * max(origin - last, 0.0)
-            rewards = {name: max(reward - spent, 0.0) for name, reward in rewards.items()}
+            penalty = weight * max(origin - last, 0.0)
+            rewards = {name: max(reward - penalty, 0.0) for name, reward in rewards.items()}
         opens, closes = max(opens - origin, 0.0), closes - origin
         if opens <= closes:
             left = {

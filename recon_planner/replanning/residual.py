@@ -2,8 +2,8 @@
 
 No solver knows of vehicles under way. Each starts at a temporary depot where it is handed over,
 and has an *anchor* there: a required POI that only it can serve, at time 0, with a dwell that lasts
-until it is ready. So it gets a checked way home even with nothing to do, that way counts against
-the threat budget, and an aircraft cannot put off its start for free.
+until it is ready. So it gets a checked return even with nothing to do, that return counts against
+the threat budget, and an aircraft cannot delay its start for free.
 """
 
 import math
@@ -12,8 +12,9 @@ from collections.abc import Collection, Mapping, Sequence
 from recon_planner.check.places import POSITION_TOLERANCE, PlaceIndex
 from recon_planner.model import Depot, Link, Mission, Plan, Poi, Route, Stop, Vehicle
 from recon_planner.physics.distance import distance
-from recon_planner.replanning.handover import Handover, Stops, changed, passing, served
+from recon_planner.replanning.handover import Handover, Stops, as_pass, place_of, served, stop_with
 from recon_planner.replanning.open_pois import Visits, open_pois
+from recon_planner.routing.resources import at_start, extend, stay_of
 
 
 class ResidualMission:
@@ -24,22 +25,22 @@ class ResidualMission:
         whole: Mission,
         handovers: Sequence[Handover],
         visits: Visits,
-        barred: Mapping[str, Collection[str]] | None = None,
+        forbidden: Mapping[str, Collection[str]] | None = None,
     ) -> None:
-        """`visits` covers the whole fleet. `barred` has the POIs that a vehicle must not get."""
+        """`visits` covers the whole fleet. `forbidden` has the POIs that a vehicle must not get."""
         self._whole = whole
         self._places = {place.id: place for place in whole.places}
         self.handovers = {one.vehicle.id: one for one in handovers}
         self._origin = min(one.ready for one in handovers)
-        self.mark = "@" * max(len(name) for name in [*self._places, "@@"])
-        """What all temporary names begin with. They are longer than any id, so clash with none."""
+        self.prefix = "@" * max(len(name) for name in [*self._places, "@@"])
+        """What all temporary names begin with. They are longer than any id, so they are unique."""
         self._stands_for: dict[str, str | None] = {}
         self._sensors = {one.vehicle.id: list(one.vehicle.sensors) for one in handovers}
         fleet = list(self.handovers)
         pois = [
             poi
             for still_open, visitors in open_pois(whole, visits, fleet, self._origin)
-            if (poi := self._kept_from(still_open, visitors, barred or {}))
+            if (poi := self._restricted(still_open, visitors, forbidden or {}))
         ]
         depots = [*whole.depots, *junctions(whole, {poi.id for poi in pois})]
         links = list(whole.links or ())
@@ -59,11 +60,11 @@ class ResidualMission:
                 for one in whole.scenarios
             ],
         )
-        self._ground = PlaceIndex(self.mission)
+        self._place_index = PlaceIndex(self.mission)
 
     def anchor(self, vehicle: str) -> str:
         """The id of a vehicle's anchor."""
-        return f"{self.mark}+{vehicle}"
+        return f"{self.prefix}+{vehicle}"
 
     @property
     def requires_pois(self) -> bool:
@@ -86,14 +87,14 @@ class ResidualMission:
         objective = mission.objective if paid else "reward"
         return mission.replace(objective=objective, pois=pois, time_weight=0, spread_weight=0)
 
-    def expressed(self, vehicle: str, stops: Stops) -> Route:
+    def to_residual(self, vehicle: str, stops: Stops) -> Route:
         """Stops that begin at a vehicle's hand-over, as a route of this mission."""
         moved = [self._known(_shifted(stop, -self._origin)) for stop in stops]
         if moved and self.handovers[vehicle].kept:
-            first = changed(moved[0], arrival=0.0, via=None)
-            start = {"kind": "depot", "id": self.mark + vehicle, "departure": 0.0}
-            moved[0] = changed(first, kind="poi", id=self.anchor(vehicle))
-            moved.insert(0, changed(first, transmit=False, **start))
+            first = stop_with(moved[0], arrival=0.0, via=None)
+            start = {"kind": "depot", "id": self.prefix + vehicle, "departure": 0.0}
+            moved[0] = stop_with(first, kind="poi", id=self.anchor(vehicle))
+            moved.insert(0, stop_with(first, transmit=False, **start))
         return Route(vehicle=vehicle, stops=tuple(moved))
 
     def start_from(self, routes: Mapping[str, Stops]) -> Plan:
@@ -105,10 +106,10 @@ class ResidualMission:
                 done = served(kept)
                 later = (s for s in stops[1:] if s.arrival >= kept[-1].arrival and s.id not in done)
                 stops = (kept[-1], *later)
-            ahead.append(self.expressed(name, stops))
+            ahead.append(self.to_residual(name, stops))
         return Plan(status="feasible", routes=tuple(ahead))
 
-    def joined(self, route: Route) -> Stops:
+    def from_residual(self, route: Route) -> Stops:
         """A whole route on the mission's clock: the kept stops, then a route of this mission."""
         kept, anchor = self.handovers[route.vehicle].kept, self.anchor(route.vehicle)
         stops = [self._restored(stop) for stop in route.stops]
@@ -117,39 +118,41 @@ class ResidualMission:
         k = next(k for k, stop in enumerate(route.stops) if stop.id == anchor)
         leaves = max(stops[k].departure, kept[-1].departure)
         # What comes before the anchor is in the same spot, and takes no time.
-        onward = [changed(stop, arrival=leaves, departure=leaves) for stop in stops[1:k]]
-        onward += stops[k + 1 :]
-        last = changed(kept[-1], departure=leaves, transmit=kept[-1].transmit or stops[k].transmit)
-        head = [changed(stop, dry_chance=None) for stop in (*kept[:-1], last)]
-        head[0] = changed(head[0], dry_chance=stops[0].dry_chance)
-        while len(head) > 1 and onward and _is_repeated(head[-1], onward[0]):
-            first, again = head.pop(), onward.pop(0)
-            leaves = again.departure if onward else first.arrival
+        rest = [stop_with(stop, arrival=leaves, departure=leaves) for stop in stops[1:k]]
+        rest += stops[k + 1 :]
+        last = stop_with(
+            kept[-1], departure=leaves, transmit=kept[-1].transmit or stops[k].transmit
+        )
+        head = [stop_with(stop, dry_chance=None) for stop in (*kept[:-1], last)]
+        head[0] = stop_with(head[0], dry_chance=stops[0].dry_chance)
+        while len(head) > 1 and rest and _is_repeated(head[-1], rest[0]):
+            first, again = head.pop(), rest.pop(0)
+            leaves = again.departure if rest else first.arrival
             sends = first.transmit or again.transmit
-            head.append(changed(again, arrival=first.arrival, departure=leaves, transmit=sends))
-        return (*head, *onward)
+            head.append(stop_with(again, arrival=first.arrival, departure=leaves, transmit=sends))
+        return (*head, *rest)
 
-    def _kept_from(
-        self, poi: Poi, visitors: set[str], barred: Mapping[str, Collection[str]]
+    def _restricted(
+        self, poi: Poi, visitors: set[str], forbidden: Mapping[str, Collection[str]]
     ) -> Poi | None:
         """A sensor of its own keeps a POI from some vehicles. `None` if that leaves it nobody."""
-        unfit = {
+        excluded = {
             name
             for name, one in self.handovers.items()
-            if name in visitors or poi.id in barred.get(name, ())
+            if name in visitors or poi.id in forbidden.get(name, ())
             or (_above_ceiling(one) and max(z for *_, z in poi.strip) > (one.vehicle.ceiling or 0))
         }  # fmt: skip
-        if not unfit:
+        if not excluded:
             return poi
-        sensor = f"{self.mark}:{poi.id}"
-        fit = [
+        sensor = f"{self.prefix}:{poi.id}"
+        allowed = [
             name
             for name, one in self.handovers.items()
-            if name not in unfit and poi.sensor in (None, *one.vehicle.sensors)
+            if name not in excluded and poi.sensor in (None, *one.vehicle.sensors)
         ]
-        for name in fit:
+        for name in allowed:
             self._sensors[name].append(sensor)
-        return poi.model_copy(update={"sensor": sensor}) if fit or poi.required else None
+        return poi.model_copy(update={"sensor": sensor}) if allowed or poi.required else None
 
     def _anchored(self, handover: Handover) -> tuple[Depot, Poi]:
         name, last = handover.vehicle.id, handover.kept[-1]
@@ -157,9 +160,9 @@ class ResidualMission:
         if place and math.dist(place.position, last.position) > POSITION_TOLERANCE:
             place = None
         # One benchmark rule puts a kilometre between a point and itself.
-        gap = float(distance(self._whole.distance_rule, last.position, last.position))
-        reward = handover.holds if self._whole.objective == "intel" else 0.0
-        depot = Depot(id=self.mark + name, position=last.position, transmit=0)
+        offset = float(distance(self._whole.distance_rule, last.position, last.position))
+        reward = handover.held_reward if self._whole.objective == "intel" else 0.0
+        depot = Depot(id=self.prefix + name, position=last.position, transmit=0)
         anchor = Poi(
             id=self.anchor(name),
             position=last.position,
@@ -167,7 +170,7 @@ class ResidualMission:
             rewards={name: reward},
             required=True,
             dwell=handover.ready - self._origin,
-            window=(0, gap / handover.vehicle.speed),
+            window=(0, offset / handover.vehicle.speed),
             sensor=self.anchor(name),
             transmit=place.transmit if place else 0,
         )
@@ -177,11 +180,11 @@ class ResidualMission:
 
     def _links(self, depot: str, anchor: str, handover: Handover) -> list[Link]:
         """An anchor has the links of the place that it stands for."""
-        place, metres = handover.joins or (self._stands_for[anchor], 0.0)
+        place, metres = handover.link_ahead or (self._stands_for[anchor], 0.0)
         links = [Link.from_data({"from": depot, "to": anchor, "distance": 0})]
         if place:
             links.append(Link.from_data({"from": anchor, "to": place, "distance": metres}))
-        for link in () if handover.joins else self._whole.links or ():
+        for link in () if handover.link_ahead else self._whole.links or ():
             if place in (link.from_, link.to):
                 links.append(link.replace(**{"from_" if link.from_ == place else "to": anchor}))
         return links
@@ -192,30 +195,31 @@ class ResidualMission:
         if vehicle.max_duration is not None:
             left["max_duration"] = max(vehicle.max_duration - self._origin, 0.0)
         if handover.kept:
-            left["start"] = self.mark + vehicle.id
+            left["start"] = self.prefix + vehicle.id
         if _above_ceiling(handover):
             left["ceiling"] = None
         if vehicle.kind == "air" and vehicle.range:
             # Its fuel is already that after the wait which the anchor's dwell stands for.
-            hover = vehicle.speed * (handover.ready - self._origin) / vehicle.range
+            wait = stay_of(vehicle, landed=False, service=handover.ready - self._origin)
+            hover = extend(at_start(vehicle), stay=wait).departure.fuel_used / vehicle.range
             left["start_fuel"] = min(vehicle.start_fuel + hover, 1.0)
         return vehicle.replace(**left)
 
     def _known(self, stop: Stop) -> Stop:
         """The stop without its figures, and without a name that this mission does not have."""
-        if stop.kind == "poi" and not isinstance(self._ground.places.get(stop.id or ""), Poi):
-            stop = passing(stop)
-        via = self._ground.places.get(stop.via or "")
-        there = via is not None and self._ground.is_at(stop, via)
-        return changed(stop, via=stop.via if there else None, fuel=None, dry_chance=None)
+        if stop.kind == "poi" and not isinstance(place_of(self._place_index, stop), Poi):
+            stop = as_pass(stop)
+        via = self._place_index.places.get(stop.via or "")
+        there = via is not None and self._place_index.is_at(stop, via)
+        return stop_with(stop, via=stop.via if there else None, fuel=None, dry_chance=None)
 
     def _restored(self, stop: Stop) -> Stop:
         via = self._stands_for.get(stop.via or "", stop.via)
-        return changed(_shifted(stop, self._origin), via=via)
+        return stop_with(_shifted(stop, self._origin), via=via)
 
 
 def junctions(mission: Mission, still_open: Collection[str]) -> list[Depot]:
-    """Depots in the place of closed POIs, where roads still pass them or data is sent from them."""
+    """Depots in the place of closed POIs, where links still pass them or data is sent from them."""
     if mission.links is None and mission.objective != "intel":
         return []
     closed = (poi for poi in mission.pois if poi.id not in still_open)
@@ -223,7 +227,7 @@ def junctions(mission: Mission, still_open: Collection[str]) -> list[Depot]:
 
 
 def _shifted(stop: Stop, seconds: float) -> Stop:
-    return changed(stop, arrival=stop.arrival + seconds, departure=stop.departure + seconds)
+    return stop_with(stop, arrival=stop.arrival + seconds, departure=stop.departure + seconds)
 
 
 def _above_ceiling(handover: Handover) -> bool:

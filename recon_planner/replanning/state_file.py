@@ -23,19 +23,20 @@ from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 
 _REMEDY = "It is left as it is. Move it away to start afresh, or set another state_file"
 _MOST_SHARE = 0.1  # Of the executor's time, for saving.
-_SECONDS_BETWEEN = 2.0  # For what only creeps: fuel, distance and exposure.
+_SECONDS_BETWEEN = 2.0  # For what changes gradually: fuel, distance and exposure.
 
 
-class _Order(Record):
+# The fields of these three records are the keys of the file.
+class _SavedPlan(Record):
     route: Route
-    """Without its stops, which the steps have."""
+    """Without its stops, which the waypoints have."""
     steps: tuple[Waypoint, ...]
     revision: int
     issued: float
     mission_start: float
 
 
-class _Vehicle(Record):
+class _SavedVehicle(Record):
     state: VehicleState
     regular: bool
     availability: Fraction | None
@@ -50,7 +51,7 @@ class _Vehicle(Record):
     sent: tuple[Id, ...]
     missed: tuple[Id, ...]
     depots_used: tuple[Id, ...]
-    orders: tuple[_Order, ...]
+    orders: tuple[_SavedPlan, ...]
     published: int | None
     following: int | None
     open: tuple[int, ...]
@@ -59,15 +60,15 @@ class _Vehicle(Record):
     share: Fraction
 
     @model_validator(mode="after")
-    def _has_its_orders(self) -> "_Vehicle":
-        steps = {order.revision: len(order.steps) for order in self.orders}
+    def _has_its_plans(self) -> "_SavedVehicle":
+        steps = {one.revision: len(one.steps) for one in self.orders}
         lost = self.published is not None and self.published not in steps
         if lost or not (self.following is None or 0 < self.waypoint < steps.get(self.following, 0)):
             raise ValueError("names an order or a waypoint that it does not hold")
         return self
 
 
-class _State(Record):
+class _SavedState(Record):
     version: Version
     mission: str
     fingerprint: str
@@ -78,7 +79,7 @@ class _State(Record):
     pois: tuple[Poi, ...] | None
     """From the topic. `None`: those of the mission file. Likewise `threats`."""
     threats: tuple[Threat, ...] | None
-    vehicles: dict[Id, _Vehicle]
+    vehicles: dict[Id, _SavedVehicle]
 
     @model_validator(mode="before")
     @classmethod
@@ -99,7 +100,7 @@ class StateFile:
         try:
             ensure_writable(path)
             if Path(path).is_file():
-                self._restore(_State.from_data(parse_json(read_text(path), path), path))
+                self._restore(_SavedState.from_data(parse_json(read_text(path), path), path))
             elif Path(path).exists():
                 raise InputError(f"{path}: is no ordinary file")
         except InputError as error:
@@ -108,7 +109,7 @@ class StateFile:
     def save_if_due(self) -> None:
         """Progress is saved as soon as the disk allows, and the rest every few seconds."""
         now, state = time.monotonic(), self._state
-        moving = any(tracker.course for tracker in state.trackers.values())
+        moving = any(tracker.progress for tracker in state.trackers.values())
         stale = (moving or self.fault) and now - self._saved_at > _SECONDS_BETWEEN
         if (state.unsaved or stale) and now >= self._not_before:
             self.save()
@@ -117,14 +118,14 @@ class StateFile:
         """Write it whole or not at all. Vehicles still need their plans if that fails."""
         began, state = time.monotonic(), self._state
         mission, from_file = state.mission, state.from_file
-        saved = _State(
+        saved = _SavedState(
             version=1,
             mission=mission.name,
             fingerprint=self._fingerprint,
             revision=state.revision,
             mission_start=state.mission_start,
-            pinned=state.pinned,
-            unpinned=state.unpinned,
+            pinned=state.baseline,
+            unpinned=state.baseline_by_revision,
             pois=None if mission.pois == from_file.pois else mission.pois,
             threats=None if mission.threats == from_file.threats else mission.threats,
             vehicles={name: _saved(tracker, mission) for name, tracker in state.trackers.items()},
@@ -137,7 +138,7 @@ class StateFile:
         state.unsaved, self._saved_at = False, time.monotonic()
         self._not_before = began + (self._saved_at - began) / _MOST_SHARE
 
-    def _restore(self, saved: _State) -> None:
+    def _restore(self, saved: _SavedState) -> None:
         state = self._state
         if saved.fingerprint != self._fingerprint or saved.vehicles.keys() != state.trackers.keys():
             raise InputError(
@@ -150,7 +151,7 @@ class StateFile:
             state.set_threats(saved.threats)
         state.restart.restored()
         state.revision, state.mission_start = saved.revision, saved.mission_start
-        state.pinned, state.unpinned = saved.pinned, dict(saved.unpinned)
+        state.baseline, state.baseline_by_revision = saved.pinned, dict(saved.unpinned)
         for name, tracker in state.trackers.items():
             _restore(tracker, saved.vehicles[name])
 
@@ -162,66 +163,63 @@ def _fingerprint(mission: Mission) -> str:
     return hashlib.sha256(json.dumps([mission.name, places, fleet]).encode()).hexdigest()
 
 
-def _saved(tracker: VehicleTracker, mission: Mission) -> _Vehicle:
-    known = (*tracker.open_orders, tracker.following, tracker.published)
-    orders = {order.revision: order for order in known if order}
-    course = tracker.course
-    return _Vehicle(
-        state=tracker.said,
-        regular=tracker.contact.regular,
+def _saved(tracker: VehicleTracker, mission: Mission) -> _SavedVehicle:
+    known = (*tracker.open_plans, tracker.following, tracker.published)
+    plans = {one.revision: one for one in known if one}
+    progress = tracker.progress
+    return _SavedVehicle(
+        state=tracker.reported_state,
+        regular=tracker.watchdog.regular,
         availability=tracker.availability,
         position=tracker.position,
         starts=tracker.starts,
         home=tracker.home,
-        fuel=tracker.gauge.level,
-        drain=tracker.gauge.drain,
+        fuel=tracker.fuel.level,
+        drain=tracker.fuel.burn_factor,
         distance=tracker.distance,
-        exposure=min(tracker.taken(mission), MOST_EXPOSURE),
+        exposure=min(tracker.exposure_taken(mission), MOST_EXPOSURE),
         done=tracker.done,
         sent=sorted(tracker.sent),
         missed=sorted(tracker.missed),
         depots_used=sorted(tracker.depots_used),
         orders=[
-            _Order(
-                route=order.route.model_copy(update={"stops": ()}),
-                steps=order.waypoints,
-                revision=order.revision,
-                issued=order.issued,
-                mission_start=order.mission_start,
+            _SavedPlan(
+                route=one.route.model_copy(update={"stops": ()}),
+                steps=one.waypoints,
+                revision=one.revision,
+                issued=one.issued,
+                mission_start=one.mission_start,
             )
-            for order in orders.values()
+            for one in plans.values()
         ],
         published=tracker.published.revision if tracker.published else None,
-        following=course.order.revision if course else None,
-        open=[order.revision for order in tracker.open_orders],
-        waypoint=course.k if course else 0,
-        share=course.share if course else 0,
+        following=progress.vehicle_plan.revision if progress else None,
+        open=[one.revision for one in tracker.open_plans],
+        waypoint=progress.next_waypoint if progress else 0,
+        share=progress.share if progress else 0,
     )
 
 
-def _restore(tracker: VehicleTracker, saved: _Vehicle) -> None:
-    orders = {
+def _restore(tracker: VehicleTracker, saved: _SavedVehicle) -> None:
+    plans = {
         one.revision: VehiclePlan(
             one.route.replace(stops=[step.stop for step in one.steps]),
             *(one.steps, one.revision, one.issued, one.mission_start),
         )
         for one in saved.orders
     }
-    tracker.said, tracker.availability = saved.state, saved.availability
-    tracker.contact.regular, tracker.gauge = (
-        saved.regular,
-        FuelEstimator(saved.fuel, max(saved.drain, 1)),
-    )
+    tracker.reported_state, tracker.availability = saved.state, saved.availability
+    tracker.watchdog.regular = saved.regular
+    tracker.fuel = FuelEstimator(saved.fuel, max(saved.drain, 1))
     tracker.position, tracker.starts, tracker.home = saved.position, saved.starts, saved.home
     tracker.distance, tracker.exposure = saved.distance, saved.exposure
     tracker.done, tracker.sent = dict(saved.done), set(saved.sent)
     tracker.missed, tracker.depots_used = set(saved.missed), set(saved.depots_used)
-    tracker.published = None if saved.published is None else orders[saved.published]
+    tracker.published = None if saved.published is None else plans[saved.published]
     if saved.following is not None:
-        tracker.course = course = RouteTracker(
-            orders[saved.following], tracker.vehicle, tracker.radius
-        )
-        course.k, course.share = saved.waypoint, saved.share
-        course.charge()
-        course.burnt(0.0)
-    tracker.open_orders.extend(orders[r] for r in saved.open if r in orders and orders[r].waypoints)
+        following = plans[saved.following]
+        tracker.progress = progress = RouteTracker(following, tracker.vehicle, tracker.radius)
+        progress.next_waypoint, progress.share = saved.waypoint, saved.share
+        progress.accrue_exposure()
+        progress.burnt(0.0)
+    tracker.open_plans.extend(plans[r] for r in saved.open if r in plans and plans[r].waypoints)

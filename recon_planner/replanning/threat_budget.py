@@ -15,23 +15,23 @@ def exposure_along(mission: Mission, stops: Sequence[Stop]) -> float:
     return float(leg_exposures(mission, stops).sum()) if mission.threats and stops else 0.0
 
 
-def whole_budget(mission: Mission, pinned: float | None) -> float | None:
-    """`pinned` is what a `threat_budget_fraction` is taken of. `None` until that is known."""
+def total_budget(mission: Mission, baseline: float | None) -> float | None:
+    """`None` for a `threat_budget_fraction` until the exposure that it is taken of is known."""
     fraction = mission.threat_budget_fraction
-    return mission.threat_budget if fraction is None or pinned is None else fraction * pinned
+    return mission.threat_budget if fraction is None or baseline is None else fraction * baseline
 
 
-def overdraws(exposure: float, budget: float | None) -> bool:
+def exceeds_budget(exposure: float, budget: float | None) -> bool:
     """Whether it is over the budget by more than rounding error."""
     return budget is not None and exposure > budget * (1 + _ROUNDING)
 
 
-def overdraft(
+def budget_violation(
     mission: Mission, committed: float, budget: float | None, moving: Collection[str]
 ) -> Iterator[str]:
-    """A sentence, if what is travelled and what must still be take more than the budget."""
+    """A message, if the exposure that is taken or can no longer be avoided exceeds the budget."""
     kept = f", with the routes kept by {', '.join(moving)}" if moving else ""
     if math.isinf(committed) and mission.limits_exposure:
         yield f"the threat budget is overdrawn by a pass right through a threat{kept}"
-    elif overdraws(committed, budget):
+    elif exceeds_budget(committed, budget):
         yield f"the threat budget of {budget:.3g} is overdrawn: exposure is {committed:.3g}{kept}"

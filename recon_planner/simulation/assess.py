@@ -12,12 +12,12 @@ from recon_planner.model.outcomes import Outcomes, draw, outcomes
 from recon_planner.model.variants import as_coverage, is_uncertain, with_threat_budget
 from recon_planner.planning.request import make_request
 from recon_planner.simulation import intel, outages
-from recon_planner.simulation.evpi import hindsight
+from recon_planner.simulation.evpi import outcome_gains
 from recon_planner.simulation.hazards import dry_risks, exposure_of
 from recon_planner.simulation.result import Estimate, Simulation
 from recon_planner.simulation.scoring import collected, sampled_mean, score, value_under
 from recon_planner.simulation.time_budget import TimeBudget
-from recon_planner.simulation.vss import Pair, plan_pair
+from recon_planner.simulation.vss import PlanPair, plan_pair
 
 _DEFAULT_SECONDS = 15.0
 _MOST_RUNS = 1_000_000
@@ -68,8 +68,8 @@ def simulate(
         iterations=iterations,
         stop=stop,
     )
-    looks_back = replans > 0 and is_uncertain(mission) and bool(mission.pois)
-    share = _SHARE_FOR_THE_PLANS if looks_back else 0.95
+    per_outcome = replans > 0 and is_uncertain(mission) and bool(mission.pois)
+    share = _SHARE_FOR_THE_PLANS if per_outcome else 0.95
     spare = share * _SHARE_WITHOUT_MARGIN * outages.has_a_margin(mission)
     pair = plan_pair(mission, budget, share - spare, plan)
     result = Simulation(
@@ -77,32 +77,20 @@ def simulate(
     )
     if result.found:
         mission = with_threat_budget(mission, pair.threat_budget)
-        rewarded = mission.objective == "reward"
         scored = as_coverage(mission) if mission.objective == "cost" else mission
         result = result.replace(range_loss=range_loss if mission.radio else None)
         result = _with_scores(result, scored, pair)
         if spare:
-            bold = outages.without_margin(
-                mission,
-                pair.stochastic_plan,
-                budget,
-                spare / (1 - share + spare),
-                range_loss,
-                runs,
-                seed,
-            )
-            result = result.replace(without_margin=bold)
-        information = replanning = exposure = None
-        if looks_back:
-            information, replanning, exposure = hindsight(
-                mission, scored, pair.stochastic_plan, budget, replans, seed
-            )
+            left = spare / (1 - share + spare)
+            marginless = outages.without_margin(mission, pair.stochastic_plan, budget, left, result)
+            result = result.replace(without_margin=marginless)
+        if per_outcome:
+            gains = outcome_gains(mission, scored, pair.stochastic_plan, budget, replans, seed)
+            result = result.replace(**gains._asdict())
         elif replans:
-            replanning = Estimate(value=0, basis="closed_form")
-            information = replanning if rewarded else None
-        result = result.replace(
-            perfect_information=information, replanning=replanning, replanned_exposure=exposure
-        )
+            zero = Estimate(value=0, basis="closed_form")
+            information = zero if mission.objective == "reward" else None
+            result = result.replace(perfect_information=information, replanning=zero)
     result = result.replace(interrupted=budget.interrupted, seconds=budget.spent)
     return result.replace(notes=tuple(_notes(mission, pair, result, plan is not None, replans)))
 
@@ -123,7 +111,7 @@ def _refuse_bad_input(mission: Mission, plan: Plan | None, runs: int, replans: i
         )
 
 
-def _with_scores(result: Simulation, mission: Mission, pair: Pair) -> Simulation:
+def _with_scores(result: Simulation, mission: Mission, pair: PlanPair) -> Simulation:
     plans = (pair.stochastic_plan, pair.deterministic_plan)
     runs, seed = result.runs, result.seed
     if mission.objective == "intel":
@@ -131,25 +119,23 @@ def _with_scores(result: Simulation, mission: Mission, pair: Pair) -> Simulation
         scores = [intel.score(mission, plan, own) for plan, own in zip(plans, drawn, strict=True)]
     else:
         reach = draw(mission, runs, seed, mark_absent_relays=True).reach
-        luck = outcomes(mission, _MOST_OUTCOMES_SCORED, seed, mark_absent_relays=True)
-        if not luck.exact:
-            luck = Outcomes(np.full(runs, 1 / runs), reach, exact=False)
+        cases = outcomes(mission, _MOST_OUTCOMES_SCORED, seed, mark_absent_relays=True)
+        if not cases.exact:
+            cases = Outcomes(np.full(runs, 1 / runs), reach, exact=False)
         drawn = [collected(mission, plan, reach) for plan in plans]
-        scores = [
-            score(mission, plan, own, luck).replace(exposure=exposure_of(mission, plan))
-            for plan, own in zip(plans, drawn, strict=True)
-        ]
+        scores = [score(mission, plan, own, cases) for plan, own in zip(plans, drawn, strict=True)]
     scores = [
         own.replace(
+            exposure=exposure_of(mission, plan),
             dry_risks=dry_risks(mission, plan, runs, seed),
-            outages=outages.outages_of(mission, plan, result.range_loss or 0.0, runs, seed),
+            outages=outages.outages_of(mission, plan, result),
         )
         for plan, own in zip(plans, scores, strict=True)
     ]
     risk_adjusted = None
     if cvar := scores[0].cvar:
-        lead = value_under(mission, plans[0]) - value_under(mission, plans[1])
-        risk_adjusted = cvar.replace(value=lead)
+        gain = value_under(mission, plans[0]) - value_under(mission, plans[1])
+        risk_adjusted = cvar.replace(value=gain)
     return result.replace(
         stochastic=pair.stochastic,
         deterministic=pair.deterministic,
@@ -164,7 +150,7 @@ def _with_scores(result: Simulation, mission: Mission, pair: Pair) -> Simulation
 
 
 def _notes(
-    mission: Mission, pair: Pair, result: Simulation, given: bool, replans: int
+    mission: Mission, pair: PlanPair, result: Simulation, given: bool, replans: int
 ) -> Iterator[str]:
     if result.interrupted:
         yield "Interrupted: the searches were cut short, so the figures may be far from the best."
@@ -176,7 +162,7 @@ def _notes(
     elif mission.objective == "cost":
         yield "Chance does not change the planned cost, so the two plans are the same."
     if any(v.rule == "required" for v in check(mission, pair.deterministic_plan).violations):
-        yield "The deterministic plan leaves a required POI to a vehicle that never turns up."
+        yield "The deterministic plan leaves a required POI to a vehicle that is never available."
     elif (pair.vss or 0.0) < -1e-6 and mission.risk:
         yield "The VSS is negative because `risk` gives up mean reward for better bad outcomes."
     elif (pair.vss or 0.0) < -1e-6 and given:

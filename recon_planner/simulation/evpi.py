@@ -24,80 +24,80 @@ _FEWEST_SAMPLES = 5
 class Case(NamedTuple):
     """One outcome."""
 
-    present: frozenset[str]
+    available: frozenset[str]
     reach: dict[str, int]
-    foreseen: Mission
+    known: Mission
     """The mission whose objective is the reward in this very outcome."""
 
 
-class Hindsight(NamedTuple):
-    """Each is `None` if time ran out."""
+class OutcomeGains(NamedTuple):
+    """Fields of `Simulation`. Each is `None` if time ran out."""
 
-    information: Estimate | None = None
+    perfect_information: Estimate | None = None
     replanning: Estimate | None = None
-    most_exposure: float | None = None
+    replanned_exposure: float | None = None
 
 
-def hindsight(
+def outcome_gains(
     mission: Mission, scored: Mission, plan: Plan, budget: TimeBudget, most: int, seed: int
-) -> Hindsight:
+) -> OutcomeGains:
     """What perfect information and re-planning add to a plan, over at most `most` outcomes.
 
     `scored` is the mission whose objective measures them.
     """
     cases, probability = _cases(scored, most, seed)
-    foresee = mission.objective == "reward"
+    with_evpi = mission.objective == "reward"
     gains, most_exposure = [], 0.0
-    per_case = foresee + 1 + sum(vehicle.failure_per_poi > 0 for vehicle in mission.vehicles)
+    per_case = with_evpi + 1 + sum(vehicle.failure_per_poi > 0 for vehicle in mission.vehicles)
     try:
-        budget.time_the_network(mission)
+        budget.measure_network_time(mission)
         for done, case in enumerate(cases):
             seconds = 0.9 * budget.left / (per_case * (len(cases) - done))
             solve = partial(budget.solve_quickly, seconds=seconds)
-            played = play(mission, plan, case.present, case.reach, solve)
-            unchanged = play(mission, plan, case.present, case.reach, None)
+            played = play(mission, plan, case.available, case.reach, solve)
+            unchanged = play(mission, plan, case.available, case.reach, None)
             replanned = _value(case, _plan_of(played)) - _value(case, _plan_of(unchanged))
-            foreseen = _gain_of_foresight(case, plan, solve) if foresee else 0.0
+            informed = _information_gain(case, plan, solve) if with_evpi else 0.0
             # Whoever knows the outcome could also do just what the other two do.
-            gains.append((max(foreseen, replanned, 0.0), replanned))
+            gains.append((max(informed, replanned, 0.0), replanned))
             exposure = sum(exposure_along(mission, stops) for stops in played.values())
             most_exposure = max(most_exposure, exposure)
     except OutOfTime:
         if probability is not None or len(gains) < _FEWEST_SAMPLES:
-            return Hindsight()
+            return OutcomeGains()
     information, replanning = (
         sampled_mean(column)
         if probability is None
         else Estimate(value=np.dot(probability, column), basis="enumerated", samples=len(cases))
         for column in np.array(gains).T
     )
-    known = mission.threats and math.isfinite(most_exposure)
-    return Hindsight(information if foresee else None, replanning, most_exposure if known else None)
+    most_taken = most_exposure if mission.threats and math.isfinite(most_exposure) else None
+    return OutcomeGains(information if with_evpi else None, replanning, most_taken)
 
 
 def _cases(mission: Mission, most: int, seed: int) -> tuple[list[Case], list[float] | None]:
     """Every outcome and its probability, or else a sample."""
     fleet = [vehicle.id for vehicle in mission.vehicles]
     fails = any(v.failure_per_poi > 0 and mission.presence(v) > 0 for v in mission.vehicles)
-    luck = outcomes(mission, most, seed)
-    enumerated = luck.exact and not fails
-    roll_calls = luck.reach > 0 if enumerated else draw(mission, most, seed).present
-    seeds = np.random.SeedSequence(seed).generate_state(len(roll_calls))
+    every = outcomes(mission, most, seed)
+    enumerated = every.exact and not fails
+    availabilities = every.reach > 0 if enumerated else draw(mission, most, seed).present
+    seeds = np.random.SeedSequence(seed).generate_state(len(availabilities))
     cases = []
-    for row, own_seed in zip(roll_calls, seeds.tolist(), strict=True):
-        present = frozenset(name for name, here in zip(fleet, row, strict=True) if here)
-        foreseen = with_known_availability(mission, present)
+    for row, own_seed in zip(availabilities, seeds.tolist(), strict=True):
+        available = frozenset(name for name, here in zip(fleet, row, strict=True) if here)
+        known = with_known_availability(mission, available)
         if fails:
             # The CVaR of a single draw is the reward in that draw, so this planner knows it.
-            foreseen = foreseen.replace(risk=Risk(level=0, weight=1, samples=1, seed=own_seed))
-        reach = risk_outcomes(foreseen).reach[0].tolist()
-        cases.append(Case(present, dict(zip(fleet, reach, strict=True)), foreseen))
-    return cases, luck.probability.tolist() if enumerated else None
+            known = known.replace(risk=Risk(level=0, weight=1, samples=1, seed=own_seed))
+        reach = risk_outcomes(known).reach[0].tolist()
+        cases.append(Case(available, dict(zip(fleet, reach, strict=True)), known))
+    return cases, every.probability.tolist() if enumerated else None
 
 
-def _gain_of_foresight(case: Case, plan: Plan, solve: Solve) -> float:
-    mission = case.foreseen
-    plan = plan.replace(routes=[route for route in plan.routes if route.vehicle in case.present])
+def _information_gain(case: Case, plan: Plan, solve: Solve) -> float:
+    mission = case.known
+    plan = plan.replace(routes=[route for route in plan.routes if route.vehicle in case.available])
     if not any(case.reach.values()):
         return -_value(case, plan)
     covered = {visit.poi.target for visit in visits_of(mission, plan) if visit.chance > 0}
@@ -107,8 +107,8 @@ def _gain_of_foresight(case: Case, plan: Plan, solve: Solve) -> float:
 
 
 def _value(case: Case, plan: Plan) -> float:
-    reach = [served if name in case.present else -1 for name, served in case.reach.items()]
-    return float(collected(case.foreseen, plan, np.array([reach]))[0])
+    reach = [served if name in case.available else -1 for name, served in case.reach.items()]
+    return float(collected(case.known, plan, np.array([reach]))[0])
 
 
 def _plan_of(routes: Mapping[str, Stops]) -> Plan:

@@ -19,7 +19,7 @@ _MOST_POIS = 10_000
 
 
 def paper_mission(pois: int, seed: int, availability: float = 0.75, vehicles: int = 2) -> Mission:
-    """A mission whose last vehicle earns most, and turns up with the chance `availability`.
+    """A mission whose last vehicle earns most, and is available with the chance `availability`.
 
     Only `pois` and `seed` decide the places, the range and the rewards.
     """

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from recon_planner.check.intel import passages
 from recon_planner.check.places import PlaceIndex
 from recon_planner.check.route import follow
 from recon_planner.check.threats import leg_exposures
@@ -17,18 +18,28 @@ from recon_planner.simulation.scoring import sampled_share
 
 
 def exposure_of(mission: Mission, plan: Plan) -> Exposure | None:
-    """`None` if the mission has no threats, or if a route passes right through one."""
+    """`None` if the mission has no threats, or if a route passes right through one.
+
+    A leg counts whole if the vehicle sets out on it.
+    """
+    if not mission.threats:
+        return None
     fleet = {vehicle.id: vehicle for vehicle in mission.vehicles}
+    walks = passages(mission, plan) if mission.objective == "intel" else None
     planned = expected = 0.0
-    for route in plan.routes if mission.threats else ():
+    for route in plan.routes:
         vehicle, legs = fleet[route.vehicle], leg_exposures(mission, route.stops)
         if math.isinf(planned := planned + float(legs.sum())):
             return None
-        # A vehicle fails as it arrives at a POI, so it has survived those behind each leg.
-        behind = np.cumsum([stop.kind == "poi" for stop in route.stops[:-1]])
-        flown = mission.presence(vehicle) * (1 - vehicle.failure_per_poi) ** behind
-        expected += float(flown @ legs)
-    return Exposure(planned=planned, expected=expected) if mission.threats else None
+        if walks is None:
+            # A vehicle fails as it arrives at a POI, so it has survived those behind each leg.
+            behind = np.cumsum([stop.kind == "poi" for stop in route.stops[:-1]])
+            sets_out = (1 - vehicle.failure_per_poi) ** behind
+        else:
+            leaves = [p.arrives * (1.0 if p.sends is None else p.sends) for p in walks[vehicle.id]]
+            sets_out = np.cumprod(leaves[:-1])
+        expected += float((mission.presence(vehicle) * sets_out) @ legs)
+    return Exposure(planned=planned, expected=expected)
 
 
 def dry_risks(mission: Mission, plan: Plan, runs: int, seed: int) -> tuple[DryRisk, ...]:
@@ -53,9 +64,9 @@ def dry_risks(mission: Mission, plan: Plan, runs: int, seed: int) -> tuple[DryRi
 
 
 def _sorties(mission: Mission, plan: Plan) -> Iterator[tuple[str, Flight, Sortie]]:
-    ground, fleet = PlaceIndex(mission), {vehicle.id: vehicle for vehicle in mission.vehicles}
+    places, fleet = PlaceIndex(mission), {vehicle.id: vehicle for vehicle in mission.vehicles}
     for route in plan.routes:
-        journey = follow(ground, fleet[route.vehicle], route)
+        journey = follow(places, fleet[route.vehicle], route)
         if journey.flight:
             yield from ((route.vehicle, journey.flight, sortie) for sortie in journey.sorties)
 

@@ -33,7 +33,7 @@ class Exposure(Record):
     """The fleet's exposure to threats."""
 
     planned: float
-    """If every vehicle turns up and none fails."""
+    """If every vehicle is available and none fails."""
     expected: float
     """Over absences and failures, which cut routes short. Closed form."""
 

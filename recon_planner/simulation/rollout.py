@@ -16,7 +16,7 @@ from recon_planner.model import Mission, Plan, Stop
 from recon_planner.model.variants import with_known_availability
 from recon_planner.physics.geometry import interpolate
 from recon_planner.replanning.dispatch import waypoints_of
-from recon_planner.replanning.handover import Stops, changed, passing, served
+from recon_planner.replanning.handover import Stops, as_pass, served, stop_with
 from recon_planner.replanning.options import ReplanOptions, lead_time
 from recon_planner.replanning.state import LiveState
 
@@ -45,7 +45,7 @@ def play(
     state.revision = 1
     for route in plan.routes:
         vehicle_plan = VehiclePlan(route, waypoints_of(places, route), state.revision, 0.0, 0.0)
-        state.trackers[route.vehicle].give(vehicle_plan)
+        state.trackers[route.vehicle].mark_sent(vehicle_plan)
         fleet[route.vehicle].receive(vehicle_plan, 0.0)
 
     def replan(now: float) -> None:
@@ -53,7 +53,7 @@ def play(
             cycle = state.begin_cycle(now, lead_time(_OPTIONS.quick_time_limit))
             cycle.solve(threading.Event(), lambda mission, start=None, **_: solve(mission, start))
             state.commit(cycle, now)
-            for vehicle_plan in state.orders:
+            for vehicle_plan in state.vehicle_plans:
                 fleet[vehicle_plan.route.vehicle].receive(vehicle_plan, now)
 
     if any(route.stops and route.vehicle not in available for route in plan.routes):
@@ -87,7 +87,7 @@ class _Vehicle:
         if not (self._finished and self._route):
             return self._finished or self._route
         *before, end = self._finished
-        return (*before, changed(end, departure=self._route[0].arrival), *self._route)
+        return (*before, stop_with(end, departure=self._route[0].arrival), *self._route)
 
     @property
     def failure_time(self) -> float:
@@ -109,7 +109,7 @@ class _Vehicle:
         self._time = now
         if end <= now and fails_at is not None:
             self._publish_at(VehicleState.FAILED, end, fails_at)
-            self._end((*route[:fails_at], changed(passing(route[fails_at]), departure=end)))
+            self._end((*route[:fails_at], stop_with(as_pass(route[fails_at]), departure=end)))
         elif end <= now:
             self._publish_at(VehicleState.IDLE, end, len(route) - 1)
             self._end(route)
@@ -145,7 +145,7 @@ class _Vehicle:
         """Where it is, as a stop at which it has served nothing yet."""
         last, ahead = self._route[k - 1 : k + 1]
         if time >= ahead.arrival:
-            return changed(passing(ahead), departure=time)
+            return stop_with(as_pass(ahead), departure=time)
         share = max(time - last.departure, 0.0) / (ahead.arrival - last.departure or 1.0)
         position = interpolate(last.position, ahead.position, share)
         return Stop(kind="waypoint", position=position, arrival=time, departure=time)
@@ -170,9 +170,9 @@ def _diverted(behind: Stops, here: Stop, new: Stops) -> Stops:
     first, second, *rest = new
     last = behind[-1]
     if here.arrival < here.departure and math.dist(here.position, second.position) == 0:
-        return (*behind, changed(second, arrival=here.arrival, fuel=here.fuel), *rest)
+        return (*behind, stop_with(second, arrival=here.arrival, fuel=here.fuel), *rest)
     detour = math.dist(last.position, here.position) + math.dist(here.position, second.position)
     straight = detour - math.dist(last.position, second.position) <= POSITION_TOLERANCE
     if straight and first.departure <= here.departure == here.arrival:
         return (*behind, second, *rest)
-    return (*behind, changed(here, departure=first.departure), second, *rest)
+    return (*behind, stop_with(here, departure=first.departure), second, *rest)

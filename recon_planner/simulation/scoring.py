@@ -62,17 +62,17 @@ def sampled_mean(values: Floats) -> Estimate:
     return Estimate(value=mean, basis="sampled", samples=count, interval=interval)
 
 
-def score(mission: Mission, plan: Plan, drawn: Floats, luck: Outcomes) -> Score:
-    """Describe a plan, given what it collects in the paired draws and the outcomes to spread on."""
-    orders = {route.vehicle: route.pois for route in plan.routes}
+def score(mission: Mission, plan: Plan, drawn: Floats, cases: Outcomes) -> Score:
+    """Describe a plan, given its value in the paired draws, and the outcomes for its spread."""
+    served = {route.vehicle: route.pois for route in plan.routes}
     return Score(
         status=plan.status,
         gap=plan.gap,
-        routes={vehicle.id: orders.get(vehicle.id, ()) for vehicle in mission.vehicles},
+        routes={vehicle.id: served.get(vehicle.id, ()) for vehicle in mission.vehicles},
         by_vehicle=expected_by_vehicle(mission, plan),
         pois_served=_pois_served(mission, plan),
         mean=sampled_mean(drawn),
-        spread=_spread(collected(mission, plan, luck.reach), luck),
+        spread=_spread(collected(mission, plan, cases.reach), cases),
         cvar=_cvar(mission, plan),
         penalty=penalty_of(mission, plan),
     )
@@ -87,8 +87,8 @@ def _pois_served(mission: Mission, plan: Plan) -> float:
 
 def _chance_of_any(mission: Mission, visits: Sequence[Visit]) -> float:
     if all(len(visit.reliance) == 1 for visit in visits):
-        # Each relies only on its own vehicle, so one lifeline can hold them all.
-        either = frozenset().union(*(lifeline for v in visits for lifeline in v.reliance))
+        # Each relies only on its own vehicle, so one set of alternatives covers them all.
+        either = frozenset().union(*(alternatives for v in visits for alternatives in v.reliance))
         return chance_met(mission, frozenset({either}))
     return math.fsum(
         (-1) ** (size + 1) * chance_met(mission, frozenset().union(*(v.reliance for v in some)))
@@ -97,14 +97,14 @@ def _chance_of_any(mission: Mission, visits: Sequence[Visit]) -> float:
     )
 
 
-def _spread(totals: Floats, luck: Outcomes) -> Spread:
+def _spread(totals: Floats, cases: Outcomes) -> Spread:
     order = np.argsort(totals)
-    at_most = np.cumsum(luck.probability[order])
+    at_most = np.cumsum(cases.probability[order])
     low, median, high = totals[order][np.searchsorted(at_most, np.array([0.05, 0.5, 0.95]) - 1e-12)]
-    deviations = totals - luck.probability @ totals
+    deviations = totals - cases.probability @ totals
     return Spread(
-        basis="enumerated" if luck.exact else "sampled",
-        standard_deviation=math.sqrt(luck.probability @ deviations**2),
+        basis="enumerated" if cases.exact else "sampled",
+        standard_deviation=math.sqrt(cases.probability @ deviations**2),
         p05=low,
         median=median,
         p95=high,
@@ -114,9 +114,9 @@ def _spread(totals: Floats, luck: Outcomes) -> Spread:
 def _cvar(mission: Mission, plan: Plan) -> Estimate | None:
     if mission.risk is None:
         return None
-    luck = risk_outcomes(mission)
+    cases = risk_outcomes(mission)
     return Estimate(
         value=value_under(mission.replace(risk=mission.risk.replace(weight=1)), plan),
-        basis="enumerated" if luck.exact else "sampled",
-        samples=len(luck.probability) if luck.exact else mission.risk.samples,
+        basis="enumerated" if cases.exact else "sampled",
+        samples=len(cases.probability) if cases.exact else mission.risk.samples,
     )

@@ -92,8 +92,8 @@ def _outage_lines(result: Simulation, outages: Outages | None) -> Iterator[str]:
         return
     yield f"Link outages when each range loses up to {100 * (result.range_loss or 0):g} %:"
     plans = [("as planned", result.stochastic, outages)]
-    if bold := result.without_margin:
-        plans.append(("planned without the margin", bold.value, bold.outages))
+    if marginless := result.without_margin:
+        plans.append(("planned without the margin", marginless.value, marginless.outages))
     for name, value, lost in plans:
         yield (
             f"  {name} ({'cost' if result.objective == 'cost' else 'value'} {_number(value)}): "

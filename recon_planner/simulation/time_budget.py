@@ -68,9 +68,9 @@ class TimeBudget:
             stop=self._stop,
         )
 
-    def time_the_network(self, mission: Mission) -> None:
-        """Learn how long each solve spends on finding detours, before it can search at all."""
-        self._go_on()
+    def measure_network_time(self, mission: Mission) -> None:
+        """Measure how long each solve spends on finding detours, before it can search at all."""
+        self._check_deadline()
         if mission.limits_exposure or mission.has_zones or mission.map:
             before = self.spent
             build_network(mission)
@@ -80,7 +80,7 @@ class TimeBudget:
         """One of many small searches. A mission that was seen before is not solved again."""
         key = mission.model_dump_json()
         if key not in self._solved:
-            self._go_on()
+            self._check_deadline()
             # Fewer outcomes, each searched, say more than many that had no time to search.
             seconds = max(seconds, 2 * self._network_seconds)
             enough = _QUICK_ITERATIONS_PER_POI * max(len(mission.pois), 1)
@@ -96,7 +96,7 @@ class TimeBudget:
             )
         return self._solved[key]
 
-    def _go_on(self) -> None:
+    def _check_deadline(self) -> None:
         if self.left <= self._network_seconds or self.interrupted:
             raise OutOfTime
 

@@ -11,7 +11,7 @@ from recon_planner.simulation.scoring import expected_value, value_under
 from recon_planner.simulation.time_budget import TimeBudget
 
 
-class Pair(NamedTuple):
+class PlanPair(NamedTuple):
     """Two plans, and their expected values under the true chances."""
 
     stochastic_plan: Plan
@@ -44,7 +44,7 @@ class Pair(NamedTuple):
 
 def plan_pair(
     mission: Mission, budget: TimeBudget, share: float, given: Plan | None = None
-) -> Pair:
+) -> PlanPair:
     """Make both plans in a share of the time. A `given` stochastic plan is never changed."""
     if mission.objective == "cost" or not is_uncertain(mission):
         stochastic = deterministic = given or budget.solve(mission, share)
@@ -54,33 +54,33 @@ def plan_pair(
         stochastic, deterministic = _two_plans(mission, budget, share, given)
     plans = (stochastic, deterministic)
     if not stochastic.found:
-        return Pair(*plans)
+        return PlanPair(*plans)
     first, second = (expected_value(mission, plan) for plan in plans)
     most = stochastic.threat_budget(mission) if mission.limits_exposure else None
-    return Pair(*plans, first, second, most)
+    return PlanPair(*plans, first, second, most)
 
 
 def _under_a_fraction(
     mission: Mission, budget: TimeBudget, share: float, given: Plan | None
-) -> Pair:
+) -> PlanPair:
     """The stochastic plan fixes the budget. With a budget each, the two plans would not compare."""
     first = 0.0 if given else 0.6 * share
     stochastic = given or budget.solve(mission, first)
     if not stochastic.found:
-        return Pair(stochastic, stochastic)
-    pinned = with_threat_budget(mission, stochastic.threat_budget(mission))
-    pair = plan_pair(pinned, budget, (share - first) / (1 - first), stochastic)
+        return PlanPair(stochastic, stochastic)
+    resolved = with_threat_budget(mission, stochastic.threat_budget(mission))
+    pair = plan_pair(resolved, budget, (share - first) / (1 - first), stochastic)
     if given:
         return pair
-    best = _best(pinned, stochastic, pair.deterministic_plan)
-    return pair._replace(stochastic_plan=best, stochastic=expected_value(pinned, best))
+    best = _best(resolved, stochastic, pair.deterministic_plan)
+    return pair._replace(stochastic_plan=best, stochastic=expected_value(resolved, best))
 
 
 def _two_plans(
     mission: Mission, budget: TimeBudget, share: float, given: Plan | None
 ) -> tuple[Plan, Plan]:
     certain = without_chance(mission)
-    # The first solve is blind to the stochastic plan, so that ties do not fall in its favour.
+    # The first solve does not see the stochastic plan, so that ties do not fall in its favour.
     first = share * (0.8 if given else 0.42)
     deterministic = budget.solve(certain, first)
     if deterministic.status == "infeasible":
@@ -97,22 +97,22 @@ def _two_plans(
     return stochastic, deterministic
 
 
-def _beats(mission: Mission, rival: Plan, holder: Plan) -> bool:
-    """Whether the rival's routes are valid for the holder's mission, and worth more there."""
-    if not rival.found:
+def _beats(mission: Mission, candidate: Plan, incumbent: Plan) -> bool:
+    """Whether the candidate's routes are valid for the mission, and better than the incumbent."""
+    if not candidate.found:
         return False
-    verdict = check(mission, rival)
+    verdict = check(mission, candidate)
     if any(violation.rule == "required" for violation in verdict.violations):
         return False
-    return holder.value is None or exceeds(verdict.value or 0.0, holder.value)
+    return incumbent.value is None or exceeds(verdict.value or 0.0, incumbent.value)
 
 
-def _best(mission: Mission, holder: Plan, *rivals: Plan) -> Plan:
-    """The best routes of all, under the bound that came with the holder."""
-    for rival in rivals:
-        if _beats(mission, rival, holder):
-            value, bound = value_under(mission, rival), holder.bound
+def _best(mission: Mission, incumbent: Plan, *candidates: Plan) -> Plan:
+    """The best routes of all, under the bound that came with the incumbent."""
+    for candidate in candidates:
+        if _beats(mission, candidate, incumbent):
+            value, bound = value_under(mission, candidate), incumbent.bound
             proved = is_optimal(value, bound)
             status = "optimal" if proved else "feasible"
-            holder = rival.replace(status=status, value=value, bound=bound)
-    return holder
+            incumbent = candidate.replace(status=status, value=value, bound=bound)
+    return incumbent

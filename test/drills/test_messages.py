@@ -1,4 +1,4 @@
-"""Things that happen on the topics."""
+"""Faults on the topics."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Things that befall the planner."""
+"""Faults of the planner."""
 
 import os
 import signal
@@ -47,7 +47,7 @@ def test_the_planner_is_killed_and_restarted(site, saves):
     assert site.outcome(lost={"ace"} if saves else ()).keys() == EVERY_POI
 
 
-def test_a_restarted_planner_hears_the_fleet_only_after_its_first_plan(site):
+def test_a_restarted_planner_receives_statuses_only_after_its_first_plan(site):
     first = site.set_out(fleet={"speedup": 2.0})
     (gone,) = site.until("ace", "to serve a POI", lambda status: status.pois_done).pois_done
     site.planner.kill()

@@ -1,4 +1,4 @@
-"""Things that befall the fleet."""
+"""Faults of the fleet."""
 
 import math
 
@@ -23,7 +23,7 @@ def test_a_vehicle_dies_mid_route(site):
     assert site.outcome(lost={"ace"}) == dict.fromkeys(EVERY_POI, "mule") | {done: "ace"}
 
 
-def test_a_vehicle_dies_without_a_word(site):
+def test_a_vehicle_dies_without_a_status(site):
     site.set_out(silence_timeout=1.0)
     (done,) = site.until("ace", "to serve a POI", has_served(1)).pois_done
     site.fault("ace silence")
@@ -71,7 +71,7 @@ def test_a_battery_drains_faster_than_planned(site):
     assert done["e2"] == done["e3"] == "mule"
 
 
-def test_a_vehicle_that_cannot_get_home_makes_for_the_nearest_depot(site):
+def test_a_vehicle_that_cannot_get_home_goes_to_the_nearest_depot(site):
     """From 36 m out, at eight times the burn, its fuel lasts for 20 m. The hut is 14 m on."""
     mission = FIELD | {
         "depots": [*FIELD["depots"], {"id": "hut", "position": [50, 0]}],

@@ -1,4 +1,4 @@
-"""Ideal vehicles follow the live planner through random missions, with random mishaps."""
+"""Ideal vehicles follow the live planner through random missions, with random faults."""
 
 import random
 import threading
@@ -37,38 +37,38 @@ def play(mission, rng):
     state.set_pois(mission.pois[::2])
     replan(0.0)
     state.mission_start = 0.0  # The vehicles' clocks run even if nobody has set out.
-    end = max((o.route.stops[-1].arrival for o in state.orders if o.waypoints), default=30)
-    doomed = rng.choice(list(fleet))
-    mishaps = [
+    end = max((o.route.stops[-1].arrival for o in state.vehicle_plans if o.waypoints), default=30)
+    failing = rng.choice(list(fleet))
+    faults = [
         lambda: state.set_pois(mission.pois),
         lambda: state.set_pois(mission.pois[1:]),
-        lambda: setattr(fleet[doomed], "activity", VehicleState.FAILED),
+        lambda: setattr(fleet[failing], "activity", VehicleState.FAILED),
     ]
-    due = dict(zip(rng.sample(range(1, 15), 3), mishaps, strict=True))
+    due = dict(zip(rng.sample(range(1, 15), 3), faults, strict=True))
     for tick in range(1, 2000):
         now = tick * end / 20
         for one in fleet.values():
             one.advance(now)
-        news = [
+        triggers = [
             due.pop(tick, lambda: None)(),
             *(state.update_status(v.report(), now) for v in fleet.values()),
         ]
-        if ReplanTrigger.REPLAN in news:
+        if ReplanTrigger.REPLAN in triggers:
             replan(now)
         if not due and all(one.activity != VehicleState.UNDER_WAY for one in fleet.values()):
-            return fleet, doomed, state
+            return fleet, failing, state
     raise AssertionError("the fleet never came to rest")
 
 
-def assert_sound(mission, rng):
-    fleet, doomed, state = play(mission, rng)
+def assert_feasible(mission, rng):
+    fleet, failing, state = play(mission, rng)
     visits = Counter(poi for one in fleet.values() for poi in one.now.done)
     assert mission.objective == "intel" or all(visits[p.id] <= p.max_visits for p in mission.pois)
     for vehicle in mission.vehicles:
         now = fleet[vehicle.id].now
         assert not (now.failure or now.missed)
         assert now.distance <= (vehicle.max_distance or 1e9) + 1e-4
-        if vehicle.id != doomed and now.distance:
+        if vehicle.id != failing and now.distance:
             ends = [d.position for d in mission.depots if d.id in (vehicle.end or vehicle.start)]
             assert now.position in ends
     if mission.threat_budget is not None:
@@ -76,21 +76,21 @@ def assert_sound(mission, rng):
     return state
 
 
-def twinned(seed):
+def with_copies(seed):
     mission = random_mission(seed, RULES, 10)
-    twins = [vehicle.replace(id=vehicle.id + "b") for vehicle in mission.vehicles[:2]]
-    return mission.replace(vehicles=[*mission.vehicles, *twins], exposure_rule="exact")
+    copies = [vehicle.replace(id=vehicle.id + "b") for vehicle in mission.vehicles[:2]]
+    return mission.replace(vehicles=[*mission.vehicles, *copies], exposure_rule="exact")
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_no_poi_is_served_twice_and_every_survivor_gets_home(seed):
-    assert_sound(twinned(seed), random.Random(seed))
+    assert_feasible(with_copies(seed), random.Random(seed))
 
 
 @pytest.mark.parametrize("seed", range(2))
 def test_the_same_with_strips_and_under_the_intel_objective(seed):
-    mission = twinned(seed).replace(links=None, risk=None)
+    mission = with_copies(seed).replace(links=None, risk=None)
     strips = [poi.replace(line=[(poi.position[0] + 9, 3)], required=False) for poi in mission.pois]
-    assert_sound(mission.replace(pois=strips), random.Random(seed))
-    masts = [poi.replace(transmit=0.9, required=False) for poi in mission.pois]
-    assert_sound(mission.replace(objective="intel", pois=masts), random.Random(seed))
+    assert_feasible(mission.replace(pois=strips), random.Random(seed))
+    senders = [poi.replace(transmit=0.9, required=False) for poi in mission.pois]
+    assert_feasible(mission.replace(objective="intel", pois=senders), random.Random(seed))

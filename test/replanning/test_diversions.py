@@ -25,20 +25,20 @@ def under_way(**fields):
 
 
 def ace_fails(fleet):
-    assert fleet.says("ace", FAILED, position=(30, 0)) == ReplanTrigger.REPLAN
+    assert fleet.publish("ace", FAILED, position=(30, 0)) == ReplanTrigger.REPLAN
     return fleet.divert()
 
 
 def test_a_vehicle_keeps_its_leg_and_then_takes_over():
     fleet = under_way()
     assert ace_fails(fleet) == {"ace": set(), "mule": {"north", "east"}}
-    order = fleet.orders["mule"]
+    vehicle_plan = fleet.sent["mule"]
     assert fleet.path("mule") == [(0, 30), "north", "east", "base"]
-    assert [step.action for step in order.waypoints] == [1, 2, 2, 4]
+    assert [waypoint.action for waypoint in vehicle_plan.waypoints] == [1, 2, 2, 4]
     times = [3, 10, 10 + DIAGONAL / 10, 25 + DIAGONAL / 10]
-    assert [stop.arrival for stop in order.route.stops] == approx(times)
-    assert (order.revision, order.mission_start) == (2, 1000)
-    assert order.route.distance == approx(170 + DIAGONAL)
+    assert [stop.arrival for stop in vehicle_plan.route.stops] == approx(times)
+    assert (vehicle_plan.revision, vehicle_plan.mission_start) == (2, 1000)
+    assert vehicle_plan.route.distance == approx(170 + DIAGONAL)
     assert (fleet.plan.value, fleet.plan.bound) == (20, None)
 
 
@@ -55,9 +55,9 @@ def test_a_diversion_is_awaited_until_its_revision_is_reported():
     fleet = under_way()
     ace_fails(fleet)
     fleet.at(3.1, "mule", 0, 31, revision=1)
-    assert fleet.state.answers_due
-    assert fleet.at(3.2, "mule", 0, 32, revision=2) == ReplanTrigger.OUTDATES
-    assert not fleet.state.answers_due
+    assert fleet.state.acks_due
+    assert fleet.at(3.2, "mule", 0, 32, revision=2) == ReplanTrigger.RESTART_SOLVE
+    assert not fleet.state.acks_due
     assert fleet.state.tick(1.9) == ReplanTrigger.NONE
 
 
@@ -68,8 +68,8 @@ def test_a_vehicle_that_goes_on_with_its_old_revision_gets_that_route_back():
     assert fleet.state.tick(2.1) == ReplanTrigger.REPLAN
     fleet.at(6, "mule", 0, 60, revision=1)
     assert fleet.divert() == {"ace": set(), "mule": {"north"}}
-    assert fleet.orders["mule"] is first
-    assert fleet.says("mule", IDLE, pois_done=["north"], position=(0, 0)) == ReplanTrigger.REPLAN
+    assert fleet.sent["mule"] is first
+    assert fleet.publish("mule", IDLE, pois_done=["north"], position=(0, 0)) == ReplanTrigger.REPLAN
     assert fleet.divert()["mule"] == {"east"}
 
 
@@ -79,7 +79,7 @@ def test_a_poi_is_moved_only_from_a_vehicle_that_is_known_to_take_diversions(way
     fleet.at(3, "ace", 30, 0, fuel=0.2, waypoint=waypoint)
     assert fleet.divert() == {"ace": set(), "mule": {"north", "east"} if waypoint else {"north"}}
     assert fleet.at(3.5, "ace", 35, 0) == (
-        ReplanTrigger.OUTDATES if waypoint else ReplanTrigger.REPLAN
+        ReplanTrigger.RESTART_SOLVE if waypoint else ReplanTrigger.REPLAN
     )
     assert fleet.divert()["mule"] == {"north", "east"}
 
@@ -97,7 +97,7 @@ def test_routes_change_only_for_a_gain_above_the_threshold(reward, goes):
     fleet = under_way()  # 28 lies ahead, and 1 % of that is 0.28.
     fleet.state.set_pois([EAST, NORTH, Poi(id="new", position=(0, 150), reward=reward)])
     assert ("new" in fleet.divert()["mule"]) is goes
-    assert set(fleet.orders) == ({"mule"} if goes else set())
+    assert set(fleet.sent) == ({"mule"} if goes else set())
     assert goes or "min_gain" in fleet.skipped["new"]
 
 
@@ -106,7 +106,7 @@ def test_a_leg_to_a_poi_that_is_gone_or_closed_is_not_kept(pois):
     fleet = under_way()
     fleet.state.set_pois(pois)
     fleet.divert()
-    assert list(fleet.orders) == ["mule"]
+    assert list(fleet.sent) == ["mule"]
     assert fleet.path("mule") == [(0, 30), (0, 40), "base"]
 
 
@@ -115,23 +115,23 @@ def test_a_dwell_in_progress_is_not_counted_again():
     fleet.at(10, "ace", 100, 0)
     fleet.at(14, "ace", 100, 0)
     assert fleet.divert()["ace"] == {"east"}
-    assert "ace" not in fleet.orders
+    assert "ace" not in fleet.sent
 
 
-def test_stops_passed_during_a_solve_are_left_out_and_a_passed_turn_is_not_published():
+def test_stops_passed_during_a_solve_are_left_out_and_a_passed_divert_point_is_not_published():
     near = Poi(id="near", position=(0, 35), rewards={"ace": 0})
     fleet = Fleet(pois=[EAST, NORTH, near.replace(window=(0, 5))])
     fleet.at(3, "mule", 0, 30)
-    fleet.says("ace", FAILED)
+    fleet.publish("ace", FAILED)
     solved = fleet.solve()
     fleet.at(3.6, "mule", 0, 36, pois_done=["near"])
-    assert not fleet.state.has_overtaken(solved, fleet.now)
+    assert not fleet.state.is_too_late(solved, fleet.now)
     late = Fleet(pois=[EAST, NORTH])
     late.at(9, "mule", 0, 90)
-    late.says("ace", FAILED)
+    late.publish("ace", FAILED)
     too_late = late.solve()
     late.at(10.5, "mule", 0, 95, pois_done=["north"])
-    assert late.state.has_overtaken(too_late, late.now)
+    assert late.state.is_too_late(too_late, late.now)
     fleet.commit(solved)
     assert fleet.path("mule") == [(0, 35), "north", "east", "base"]
 
@@ -151,13 +151,13 @@ def test_a_silent_vehicle_frees_its_pois_and_is_sent_nothing():
     )
     fleet.at(3, "mule", 0, 30)
     assert fleet.divert() == {"ace": set(), "mule": {"north", "east"}}
-    assert "ace" not in fleet.orders
+    assert "ace" not in fleet.sent
 
     fleet.at(11, "mule", 7, 93, pois_done=["north"])
     assert fleet.at(16, "ace", 90, 0, revision=1, pois_done=["east"]) == ReplanTrigger.REPLAN
     fleet.at(16, "mule", 42, 58)
     fleet.divert()
-    assert (list(fleet.orders), fleet.orders["mule"].route.pois) == (["mule"], ())
+    assert (list(fleet.sent), fleet.sent["mule"].route.pois) == (["mule"], ())
 
 
 def test_of_two_that_head_for_one_poi_the_nearer_has_it():
@@ -174,9 +174,9 @@ def test_of_two_that_head_for_one_poi_the_nearer_has_it():
 def test_a_vehicle_that_reports_rarely_or_only_under_way_is_never_silent():
     fleet = Fleet()
     steady(fleet)
-    fleet.says("ace", IDLE, pois_done=["east"])
+    fleet.publish("ace", IDLE, pois_done=["east"])
     for _ in range(20):
-        fleet.says("mule", UNDER_WAY)
+        fleet.publish("mule", UNDER_WAY)
         assert fleet.state.tick(3) == ReplanTrigger.NONE
     assert fleet.state.tick(1000) == ReplanTrigger.NONE
 
@@ -191,11 +191,14 @@ def test_a_vehicle_that_reports_rarely_or_only_under_way_is_never_silent():
 )
 def test_a_vehicle_that_cannot_finish_goes_to_the_nearest_depot(fuel, path, warning, error):
     fleet = Fleet(mule={"range": 500}, depots=[BASE, HUT])
-    assert fleet.at(7, "mule", 0, 70, fuel=0.86) == ReplanTrigger.OUTDATES
+    assert fleet.at(7, "mule", 0, 70, fuel=0.86) == ReplanTrigger.RESTART_SOLVE
     assert fleet.at(8, "mule", 0, 80, fuel=fuel) == ReplanTrigger.REPLAN
     fleet.divert()
-    assert (fleet.path("mule")[-1:] if "mule" in fleet.orders else None) == (path and path[-1:])
-    for text, found in ((warning, fleet.state.troubles(False)), (error, fleet.state.dangers())):
+    assert (fleet.path("mule")[-1:] if "mule" in fleet.sent else None) == (path and path[-1:])
+    for text, found in (
+        (warning, fleet.state.cycle_messages(errors=False)),
+        (error, fleet.state.errors()),
+    ):
         assert [text in one for one in found] == [True] * bool(text)
 
 
@@ -207,29 +210,30 @@ def test_a_leg_that_leaves_no_way_home_is_given_up():
 
 
 @pytest.mark.parametrize(
-    ("fuel_at", "drain"), [(lambda y: 1 - y / 100, 2.5), (lambda y: 1 - y / 250 - 0.1 * (y > 9), 1)]
+    ("fuel_at", "burn_factor"),
+    [(lambda y: 1 - y / 100, 2.5), (lambda y: 1 - y / 250 - 0.1 * (y > 9), 1)],
 )
-def test_a_steady_drain_is_learnt_and_one_drop_is_not(fuel_at, drain):
+def test_a_steady_burn_factor_is_learnt_and_one_drop_is_not(fuel_at, burn_factor):
     fleet = Fleet(mule={"range": 250})
     for y in range(0, 31, 2):
         fleet.at(y / 10, "mule", 0, y, fuel=fuel_at(y))
-    assert fleet.state.trackers["mule"].gauge.drain == approx(drain)
-    assert fleet.divert()["mule"] == ({"north"} if drain == 1 else set())
+    assert fleet.state.trackers["mule"].fuel.burn_factor == approx(burn_factor)
+    assert fleet.divert()["mule"] == ({"north"} if burn_factor == 1 else set())
 
 
-def test_a_gauge_in_whole_per_cent_is_no_news():
+def test_a_fuel_level_in_whole_per_cent_triggers_nothing():
     fleet = Fleet(mule={"range": 230})
-    news = {fleet.at(y / 10, "mule", 0, y, fuel=round(1 - y / 230, 2)) for y in range(100)}
-    assert ReplanTrigger.REPLAN not in news
+    triggers = {fleet.at(y / 10, "mule", 0, y, fuel=round(1 - y / 230, 2)) for y in range(100)}
+    assert ReplanTrigger.REPLAN not in triggers
 
 
 def test_a_threat_on_the_leg_is_gone_round():
     fleet = under_way(threat_budget=1e-3)
     fleet.state.set_threats([Threat(id="radar", position=(0, 70))])
     assert fleet.divert() == {"ace": {"east"}, "mule": {"north"}}
-    assert list(fleet.orders) == ["mule"]
+    assert list(fleet.sent) == ["mule"]
     assert fleet.plan.exposure <= 1e-3
-    assert not fleet.state.dangers()
+    assert not fleet.state.errors()
 
 
 def test_with_the_budget_gone_everyone_still_gets_home():
@@ -237,14 +241,14 @@ def test_with_the_budget_gone_everyone_still_gets_home():
     fleet.state.set_threats([Threat(id="radar", position=(90, 90))])
     assert fleet.divert() == {"ace": set(), "mule": set()}
     assert [fleet.path(name)[-1] for name in ("ace", "mule")] == ["base", "base"]
-    assert "overdrawn" in fleet.state.dangers()[0]
+    assert "overdrawn" in fleet.state.errors()[0]
 
 
-def test_a_vehicle_that_comes_back_in_the_field_is_planned_from_there():
+def test_a_vehicle_that_comes_back_en_route_is_planned_from_there():
     fleet = under_way()
-    fleet.says("mule", FAILED, position=(0, 30))
+    fleet.publish("mule", FAILED, position=(0, 30))
     fleet.divert()
-    assert fleet.says("mule", IDLE, position=(0, 30)) == ReplanTrigger.REPLAN
+    assert fleet.publish("mule", IDLE, position=(0, 30)) == ReplanTrigger.REPLAN
     fleet.divert()
     assert fleet.path("mule") == [(0, 30), "north", "base"]
 
@@ -258,7 +262,7 @@ def test_a_missed_poi_goes_to_another_vehicle_only():
 def test_a_target_served_by_one_alternative_is_done():
     other = Poi(id="other", position=(0, 140), group="g")
     fleet = under_way(pois=[EAST.replace(group="g"), other, NORTH])
-    fleet.says("ace", FAILED, pois_done=["east"])
+    fleet.publish("ace", FAILED, pois_done=["east"])
     assert fleet.divert()["mule"] == {"north"}
     assert "'east' serves its group" in fleet.skipped["other"]
 
@@ -269,7 +273,7 @@ def test_no_vehicle_is_diverted_on_a_strip():
     fleet.at(12, "mule", 0, 120, waypoint=2)
     ace_fails(fleet)
     assert fleet.path("mule") == [(0, 120), (0, 150), (-50, 150), "east", "base"]
-    assert [step.line for step in fleet.orders["mule"].waypoints] == [
+    assert [waypoint.line for waypoint in fleet.sent["mule"].waypoints] == [
         None,
         *["north"] * 2,
         None,
@@ -287,9 +291,12 @@ def test_on_links_it_turns_at_the_next_place():
     fleet = Fleet(links=links)
     fleet.at(15, "mule", 0, 50)
     ace_fails(fleet)
-    steps = fleet.orders["mule"].waypoints
-    assert [step.stop.id for step in steps if step.action == Action.OBSERVE] == ["north", "east"]
-    assert (steps[1].distance, steps[-1].distance) == approx((150, 650))
+    waypoints = fleet.sent["mule"].waypoints
+    assert [waypoint.stop.id for waypoint in waypoints if waypoint.action == Action.OBSERVE] == [
+        "north",
+        "east",
+    ]
+    assert (waypoints[1].distance, waypoints[-1].distance) == approx((150, 650))
 
 
 def test_on_a_link_that_it_cannot_finish_it_turns_back():
@@ -298,7 +305,7 @@ def test_on_a_link_that_it_cannot_finish_it_turns_back():
     fleet.at(6, "mule", 0, 20, fuel=0.1)
     fleet.divert()
     assert fleet.path("mule") == [(0, 20), "base"]
-    assert fleet.orders["mule"].route.distance == approx(60)
+    assert fleet.sent["mule"].route.distance == approx(60)
 
 
 def test_what_is_left_of_a_link_feels_the_wind_once():
@@ -307,8 +314,8 @@ def test_what_is_left_of_a_link_feels_the_wind_once():
     fleet = Fleet(mule={"kind": "air"}, links=links, wind={"velocity": [0, -5]})
     fleet.at(10, "mule", 0, 50)
     ace_fails(fleet)
-    step = fleet.orders["mule"].waypoints[1]
-    assert (step.distance, step.stop.arrival) == approx((50, 20))
+    waypoint = fleet.sent["mule"].waypoints[1]
+    assert (waypoint.distance, waypoint.stop.arrival) == approx((50, 20))
 
 
 @pytest.mark.parametrize(("weight", "goes"), [(0.4, True), (0.9, False)])
@@ -323,8 +330,8 @@ def test_time_still_has_its_price(weight, goes):
 def test_a_second_look_must_follow_the_first_in_time(now, goes):
     """North pays mule 8, which 0.4 a second uses up 20 s after ace has seen it at 0."""
     fleet = Fleet(pois=[NORTH.replace(max_visits=2)], spread_weight=0.4)
-    fleet.says("ace", UNDER_WAY)
-    fleet.says("ace", FAILED, pois_done=["north"])
+    fleet.publish("ace", UNDER_WAY)
+    fleet.publish("ace", FAILED, pois_done=["north"])
     assert bool(fleet.replan(now)["mule"]) is goes
 
 
@@ -334,10 +341,10 @@ def test_data_that_was_not_sent_is_lost_with_its_vehicle(transmit, reopened):
     pois = [EAST.replace(transmit=transmit), NORTH]
     fleet = Fleet(objective="intel", links=links, pois=pois)
     fleet.at(16, "ace", 90, 0, pois_done=["east"], waypoint=2)
-    fleet.says("ace", FAILED)
+    fleet.publish("ace", FAILED)
     assert ("east" in fleet.divert()["mule"]) is reopened
     assert {one.id for one in fleet.plan.deliveries} == {"north", *["east"] * reopened}
-    assert fleet.orders["mule"].route.return_chance == approx(0.9 ** (4 if reopened else 2))
+    assert fleet.sent["mule"].route.return_chance == approx(0.9 ** (4 if reopened else 2))
 
 
 def test_with_its_relay_gone_the_fleet_is_called_home():
@@ -349,8 +356,8 @@ def test_with_its_relay_gone_the_fleet_is_called_home():
         radio=radio,
         pois=[far],
     )
-    assert fleet.orders["mule"].route.pois == ("north",)
-    fleet.at(fleet.orders["mule"].route.stops[0].departure + 15, "mule", 0, 150)
+    assert fleet.sent["mule"].route.pois == ("north",)
+    fleet.at(fleet.sent["mule"].route.stops[0].departure + 15, "mule", 0, 150)
     assert ace_fails(fleet)["mule"] == set()
     assert fleet.path("mule")[-1] == "base"
-    assert "no plan keeps the fleet on the radio" in fleet.state.dangers()[0]
+    assert "no plan keeps the fleet on the radio" in fleet.state.errors()[0]

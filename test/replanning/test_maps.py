@@ -76,10 +76,10 @@ def test_a_bad_grid_is_refused(ros, changes, complaint):
 def test_only_a_grid_that_differs_is_kept_and_no_file_is_left(store, tmp_path):
     store.offer(grid((7, 2)))
     first = store.take(MISSION)
-    for heard in (store, MapStore(first)):
-        heard.offer(grid((1, 1)))
-        heard.offer(grid((7, 2)))
-        assert heard.take(first) is first
+    for receiver in (store, MapStore(first)):
+        receiver.offer(grid((1, 1)))
+        receiver.offer(grid((7, 2)))
+        assert receiver.take(first) is first
 
     store.offer(grid((7, 2), origin=(5.0, -25.0, 0.0)))
     second = store.take(first)
@@ -104,13 +104,13 @@ def test_a_turned_grid_is_warned_of_by_its_source_and_not_by_the_stores_file(sto
 
 
 @pytest.mark.parametrize(("y", "blocked"), [(70, True), (30, False)])
-def test_a_wall_across_the_rest_of_a_kept_route_is_a_danger(store, y, blocked):
+def test_a_wall_across_the_rest_of_a_kept_route_is_an_error(store, y, blocked):
     fleet = Fleet()
-    fleet.says("mule", UNDER_WAY, pois_done=["north"], position=(0, y))
+    fleet.publish("mule", UNDER_WAY, pois_done=["north"], position=(0, y))
     store.offer(grid((7, 2)))
     assert fleet.state.set_map(store.take(MISSION).map) == ReplanTrigger.REPLAN
     assert fleet.replan() == {"ace": {"east"}, "mule": {"north"}}
-    danger = "the route that 'mule' keeps is blocked by the map on the way to [0, 0]"
-    assert fleet.state.dangers() == [danger] * blocked
-    fleet.says("mule", IDLE)
-    assert not fleet.state.dangers()
+    error = "the route that 'mule' keeps is blocked by the map on the way to [0, 0]"
+    assert fleet.state.errors() == [error] * blocked
+    fleet.publish("mule", IDLE)
+    assert not fleet.state.errors()

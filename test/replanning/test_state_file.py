@@ -26,7 +26,7 @@ def mid_mission(path):
     file = StateFile(str(path), fleet.state)
     fleet.state.set_pois([*fleet.state.mission.pois, WEST])
     fleet.state.set_threats([RADAR])
-    fleet.says("ace", FAILED, pois_done=["east"])
+    fleet.publish("ace", FAILED, pois_done=["east"])
     fleet.at(2, "mule", 0, 20)
     fleet.divert()
     fleet.at(5, "mule", 0, 50, fuel=0.95)
@@ -48,23 +48,23 @@ def test_a_restart_loses_nothing(stored, tmp_path):
     shutil.copy(STORED, path) if stored else mid_mission(path)
     fleet = restarted(path)
     mule = fleet.state.trackers["mule"]
-    assert (mule.travelled, mule.gauge.level) == approx((50, 0.95))
+    assert (mule.travelled, mule.fuel.level) == approx((50, 0.95))
     # Strength 3 on the line of travel, from 200 m off to 150 m.
-    assert mule.taken(fleet.state.mission) == approx(1 / 150**3 - 1 / 200**3)
+    assert mule.exposure_taken(fleet.state.mission) == approx(1 / 150**3 - 1 / 200**3)
     assert fleet.at(6, "mule", 0, 60, revision=2) == ReplanTrigger.NONE
     assert fleet.divert() == {"ace": set(), "mule": {"north", "west"}}
-    assert list(fleet.orders) == ["ace"]
-    assert (fleet.orders["ace"].revision, fleet.orders["ace"].mission_start) == (3, 1000)
+    assert list(fleet.sent) == ["ace"]
+    assert (fleet.sent["ace"].revision, fleet.sent["ace"].mission_start) == (3, 1000)
     assert not fleet.skipped
 
 
 def test_without_a_file_it_learns_from_the_vehicles():
     fleet = restarted()
-    assert fleet.says("ace", IDLE, revision=7, pois_done=["east"]) == ReplanTrigger.REPLAN
-    assert fleet.says("mule", UNDER_WAY, revision=9, position=(0, 80)) == ReplanTrigger.REPLAN
+    assert fleet.publish("ace", IDLE, revision=7, pois_done=["east"]) == ReplanTrigger.REPLAN
+    assert fleet.publish("mule", UNDER_WAY, revision=9, position=(0, 80)) == ReplanTrigger.REPLAN
     routes = fleet.divert()
     assert routes["ace"] | routes["mule"] == {"north"}
-    assert {order.revision for order in fleet.orders.values()} == {10}
+    assert {vehicle_plan.revision for vehicle_plan in fleet.sent.values()} == {10}
     assert (fleet.path("mule")[0], fleet.path("mule")[-1]) == ((0, 80), "base")
 
 
@@ -92,7 +92,7 @@ def test_a_wrong_file_is_refused_and_left_alone(text, fields, complaint, tmp_pat
     assert path.read_text() == text()
 
 
-def test_a_save_that_fails_is_told_and_tried_again(tmp_path):
+def test_a_save_that_fails_is_reported_and_tried_again(tmp_path):
     folder = tmp_path / "disk"
     folder.mkdir()
     file = StateFile(str(folder / "state.json"), Fleet().state)

@@ -27,7 +27,7 @@ def taken(fleet, name):
     return fleet.state.trackers[name].committed(fleet.state.mission)
 
 
-def test_the_same_threats_are_no_news_and_survive_new_pois():
+def test_the_same_threats_trigger_nothing_and_survive_new_pois():
     fleet = fleet_with(threats=())
     assert fleet.state.set_threats([RADAR]) == ReplanTrigger.REPLAN
     assert fleet.state.set_threats([RADAR]) == ReplanTrigger.NONE
@@ -40,26 +40,26 @@ def test_the_same_threats_are_no_news_and_survive_new_pois():
 @pytest.mark.parametrize("back", [False, True])
 def test_kept_and_travelled_routes_are_deducted(share, served, back):
     fleet = fleet_with(threats=(), threat_budget=NORTH + share * EAST)
-    fleet.says("mule", UNDER_WAY)
+    fleet.publish("mule", UNDER_WAY)
     fleet.state.set_threats([RADAR])
     if back:
-        fleet.says("mule", IDLE, pois_done=["north"])
+        fleet.publish("mule", IDLE, pois_done=["north"])
     assert fleet.replan()["ace"] == served
-    assert not fleet.state.dangers()
+    assert not fleet.state.errors()
 
 
 def test_a_new_threat_is_not_charged_for_the_way_behind():
     fleet = fleet_with(threats=(), threat_budget=1)
-    fleet.says("mule", UNDER_WAY, position=(2, 50), pois_done=["north"])
+    fleet.publish("mule", UNDER_WAY, position=(2, 50), pois_done=["north"])
     fleet.state.set_threats([RADAR])
     assert taken(fleet, "mule") == approx(1 / 150**3 - 1 / 200**3)
 
 
 def test_a_threat_that_is_gone_stays_charged_for_the_way_behind():
     fleet = fleet_with(threat_budget=1)
-    fleet.says("mule", UNDER_WAY, position=(0, 50))
+    fleet.publish("mule", UNDER_WAY, position=(0, 50))
     fleet.state.set_threats([])
-    fleet.says("mule", IDLE)
+    fleet.publish("mule", IDLE)
     assert taken(fleet, "mule") == approx(1 / 150**3 - 1 / 200**3)
 
 
@@ -68,17 +68,20 @@ def test_a_threat_that_is_gone_stays_charged_for_the_way_behind():
 )
 def test_a_failed_vehicle_is_charged_in_full_unless_it_says_where(position, charge):
     fleet = fleet_with(threat_budget=1)
-    fleet.says("mule", UNDER_WAY)
-    fleet.says("mule", FAILED, position=position)
+    fleet.publish("mule", UNDER_WAY)
+    fleet.publish("mule", FAILED, position=position)
     assert taken(fleet, "mule") == approx(charge)
 
 
 def test_a_reported_exposure_replaces_the_estimate():
     fleet = fleet_with(threat_budget=2 * NORTH)
-    fleet.says("mule", UNDER_WAY)
-    assert fleet.says("mule", IDLE, pois_done=["north"], exposure=NORTH) == ReplanTrigger.OUTDATES
-    assert fleet.says("mule", exposure=1.9 * NORTH) == ReplanTrigger.REPLAN
-    assert fleet.says("mule", exposure=1.9 * NORTH) == ReplanTrigger.NONE
+    fleet.publish("mule", UNDER_WAY)
+    assert (
+        fleet.publish("mule", IDLE, pois_done=["north"], exposure=NORTH)
+        == ReplanTrigger.RESTART_SOLVE
+    )
+    assert fleet.publish("mule", exposure=1.9 * NORTH) == ReplanTrigger.REPLAN
+    assert fleet.publish("mule", exposure=1.9 * NORTH) == ReplanTrigger.NONE
     assert fleet.replan() == {"ace": set(), "mule": set()}
 
 
@@ -89,32 +92,32 @@ def test_a_reported_exposure_replaces_the_estimate():
         (RADAR.replace(position=(0, 50)), {"threat_budget_fraction": 1}, "right through a threat"),
     ],
 )
-def test_an_overdraft_is_named_and_leaves_nothing_for_the_rest(threat, budget, complaint):
+def test_an_exceeded_budget_is_named_and_leaves_nothing_for_the_rest(threat, budget, complaint):
     fleet = fleet_with(threats=(), **budget)
-    fleet.says("mule", UNDER_WAY)
+    fleet.publish("mule", UNDER_WAY)
     fleet.state.set_threats([threat])
     assert fleet.replan() == {"ace": set(), "mule": {"north"}}
-    (danger,) = fleet.state.dangers()
-    assert complaint in danger
-    assert "kept by mule" in danger
+    (error,) = fleet.state.errors()
+    assert complaint in error
+    assert "kept by mule" in error
     fleet.state.set_threats([])
-    assert not fleet.state.dangers()
+    assert not fleet.state.errors()
 
 
 def test_a_fraction_follows_the_threats_until_a_vehicle_sets_out():
     fleet = fleet_with(threat_budget_fraction=1)
     fleet.state.set_threats([RADAR.replace(strength=6)])
     fleet.replan()
-    fleet.says("mule", UNDER_WAY)
+    fleet.publish("mule", UNDER_WAY)
     fleet.state.set_threats([RADAR.replace(strength=6.6)])
     assert fleet.replan() == {"ace": set(), "mule": {"north"}}
     budget = approx(2 * (NORTH + EAST))
     assert fleet.state.threat_budget == fleet.plan.threat_budget(fleet.state.mission) == budget
 
 
-def test_a_fraction_is_not_pinned_at_nothing_before_any_threat_is_known():
+def test_a_fraction_is_not_resolved_at_nothing_before_any_threat_is_known():
     fleet = fleet_with(threats=(), threat_budget_fraction=0.9)
-    fleet.says("mule", UNDER_WAY)
+    fleet.publish("mule", UNDER_WAY)
     assert fleet.replan()["ace"] == {"east"}
     fleet.state.set_threats([RADAR])
     assert fleet.replan()["ace"] == set()

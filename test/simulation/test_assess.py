@@ -25,7 +25,7 @@ def test_every_figure_of_a_mission_worked_by_hand():
     spread = second.spread
     assert (spread.basis, spread.p05, spread.p95) == ("enumerated", 4, 19)
     assert spread.standard_deviation == approx(7.5)
-    # Foresight brings 19 or 10. Re-planning has nothing better for `sure` than its gem.
+    # Perfect information brings 19 or 10. Re-planning has nothing better for `sure` than its gem.
     assert result.perfect_information.value == approx(14.5 - 12)
     assert result.perfect_information.basis == "enumerated"
     assert result.replanning.value == 0
@@ -64,16 +64,16 @@ def test_vehicles_that_are_absent_together_cannot_stand_in_for_each_other():
     assert (result.vss, result.replanning.value, result.perfect_information.value) == (0, 0, 0)
 
 
-def test_foresight_of_a_failure_on_the_way_is_sampled():
+def test_perfect_information_about_a_failure_on_the_way_is_sampled():
     mission = edited(gem_and_pebble(1), "flaky", failure_per_poi=0.5)
     result = simulate(mission, replans=60, **QUICK)
     assert result.vss == approx(0.5)
-    # Foresight gains 19 - 14 whenever `flaky` lasts for one POI, and else nothing.
+    # Perfect information gains 19 - 14 whenever `flaky` lasts for one POI, and else nothing.
     information = result.perfect_information
     assert (information.basis, information.samples) == ("sampled", 60)
-    lucky = information.value * 60 / 5
-    assert lucky == approx(round(lucky))
-    assert 18 <= lucky <= 42
+    survived = information.value * 60 / 5
+    assert survived == approx(round(survived))
+    assert 18 <= survived <= 42
 
 
 def test_too_many_outcomes_are_sampled():

@@ -93,9 +93,9 @@ def test_what_the_vehicles_really_do_keeps_every_rule_of_the_terrain():
         copies = [vehicle.replace(id=vehicle.id + "b") for vehicle in mission.vehicles]
         mission = mission.replace(vehicles=[*mission.vehicles, *copies])
         rng, first = random.Random(seed), solve(mission)
-        present = {v.id for v in mission.vehicles if mission.presence(v)}
-        reach = {v.id: rng.choice([0, 1, 99]) * (v.id in present) for v in mission.vehicles}
-        played = play(mission, first, present, reach, solve)
+        available = {v.id for v in mission.vehicles if mission.presence(v)}
+        reach = {v.id: rng.choice([0, 1, 99]) * (v.id in available) for v in mission.vehicles}
+        played = play(mission, first, available, reach, solve)
         before = {route.vehicle: route.pois for route in first.routes}
         changed += any(set(served(played[name])) - set(before[name]) for name in played)
         played = {v: [stop.replace(dry_chance=None) for stop in played[v]] for v in played}
@@ -168,7 +168,7 @@ def test_no_small_search_begins_without_time_to_build_its_network(monkeypatch):
     )
     monkeypatch.setitem(vars(planning), "plan", lambda _, **o: limits.append(o["time_limit"]))
     budget, mission = TimeBudget(10), two_ways(threats=OVERHEAD, threat_budget=1)
-    budget.time_the_network(mission)
+    budget.measure_network_time(mission)
     budget.solve_quickly(mission, None, seconds=0.01)
     assert limits == [4]
     now[0] = 8.5

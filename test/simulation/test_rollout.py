@@ -88,7 +88,7 @@ def test_it_chooses_the_routes_that_the_node_does(reward, served):
 
     node.at(10, "mule", 0, 100)
     node.at(10, "ace", 100, 0)
-    node.says("ace", FAILED, position=(100, 0))
+    node.publish("ace", FAILED, position=(100, 0))
     node.replan(1010.2, lead=1.275)
     ahead = node.state.trackers["mule"].published.route.stops[1:]
     assert pois_of(played["mule"]) == pois_of(ahead) == served
@@ -125,10 +125,10 @@ def played_at_random(seed):
     copies = [vehicle.replace(id=vehicle.id + "b") for vehicle in mission.vehicles]
     mission = mission.replace(vehicles=[*mission.vehicles, *copies])
     rng = random.Random(seed)
-    present = {v.id for v in mission.vehicles if mission.presence(v) and rng.random() < 0.9}
-    reach = {v.id: rng.choice([0, 1, 2, 99]) * (v.id in present) for v in mission.vehicles}
+    available = {v.id for v in mission.vehicles if mission.presence(v) and rng.random() < 0.9}
+    reach = {v.id: rng.choice([0, 1, 2, 99]) * (v.id in available) for v in mission.vehicles}
     first = solve(mission)
-    return mission, first, present, reach, play(mission, first, present, reach, solve)
+    return mission, first, available, reach, play(mission, first, available, reach, solve)
 
 
 def test_what_the_vehicles_really_do_passes_the_checker():
@@ -153,13 +153,13 @@ def test_what_the_vehicles_really_do_passes_the_checker():
 def test_nothing_before_a_failure_depends_on_it():
     compared = 0
     for seed in range(30):
-        mission, first, present, reach, played = played_at_random(seed)
+        mission, first, available, reach, played = played_at_random(seed)
         last = [(s.arrival, name) for name in played for s in played[name] if s.kind == "poi"]
         if not last:
             continue
         when, name = max(last)
         sooner = reach | {name: len(pois_of(played[name])) - 1}
-        other = play(mission, first, present, sooner, solve)
+        other = play(mission, first, available, sooner, solve)
         for vehicle in played:
             one, two = (
                 [(s.position, s.arrival) for s in run[vehicle] if s.arrival < when]

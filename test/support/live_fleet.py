@@ -23,17 +23,17 @@ class Fleet:
         self.now = 1000.0
         self.replan(self.now)
 
-    def says(self, name, state=None, **fields):
+    def publish(self, name, state=None, **fields):
         return self.state.update_status(VehicleStatus(id=name, state=state, **fields), self.now)
 
     def at(self, time, name, x, y, **fields):
         """A vehicle under way on its latest plan reports, at this mission time."""
         self.now = 1000.0 + time
         fields.setdefault("revision", self.state.trackers[name].published.revision)
-        return self.says(name, UNDER_WAY, position=(x, y), **fields)
+        return self.publish(name, UNDER_WAY, position=(x, y), **fields)
 
-    def solve(self, now=None, lead=1.0, polishing=False):
-        begun = self.state.begin_cycle(now or self.now, lead, polishing)
+    def solve(self, now=None, lead=1.0, improving=False):
+        begun = self.state.begin_cycle(now or self.now, lead, improving)
         begun.solve(threading.Event(), method="search", iterations=300)
         return begun
 
@@ -41,7 +41,7 @@ class Fleet:
         trackers = self.state.trackers
         before = {name: tracker.published for name, tracker in trackers.items()}
         self.plan = self.state.commit(solved, self.now)
-        self.orders = {n: t.published for n, t in trackers.items() if t.published is not before[n]}
+        self.sent = {n: t.published for n, t in trackers.items() if t.published is not before[n]}
         self.skipped = {one.id: one.reason for one in self.plan.skipped}
         return {route.vehicle: set(route.pois) for route in self.plan.routes}
 
@@ -50,16 +50,16 @@ class Fleet:
         return self.commit(self.solve(lead=lead))
 
     def divert(self):
-        """Plan at the time of the last report, with a second's lead."""
+        """Plan at the time of the last status, with a second's lead."""
         return self.commit(self.solve())
 
     def path(self, name):
         """The new route of a vehicle: each stop's id, or else its position."""
-        stops = self.orders[name].route.stops
+        stops = self.sent[name].route.stops
         return [s.id or (round(s.position[0], 3), round(s.position[1], 3)) for s in stops]
 
     def mule_returns_to_find_ace_failed(self, **fields):
-        self.says("mule", UNDER_WAY)
-        self.says("ace", FAILED)
-        self.says("mule", IDLE, pois_done=["north"], **fields)
+        self.publish("mule", UNDER_WAY)
+        self.publish("ace", FAILED)
+        self.publish("mule", IDLE, pois_done=["north"], **fields)
         return self

@@ -1,4 +1,4 @@
-"""The `threats` and `map` topics, paced so that a stream of changes cannot starve the planner."""
+"""The `threats` and `map` topics, throttled so that constant changes cannot starve the planner."""
 
 import math
 import time
@@ -15,6 +15,7 @@ from recon_planner.nodes.conversions.map_messages import read_grid
 from recon_planner.nodes.planner.settings import PlannerSettings
 from recon_planner.nodes.settings import NodeSettings
 from recon_planner.replanning.map_store import MapStore
+from recon_planner.replanning.scheduler import ReplanScheduler
 from recon_planner.replanning.state import LiveState
 from recon_planner.replanning.tracking.triggers import ReplanTrigger
 
@@ -23,37 +24,30 @@ class MapTopic(MapStore):
     """A store that the topic fills, if the mission has a use for it."""
 
     def __init__(self, node: BaseNode, settings: NodeSettings, mission: Mission) -> None:
-        super().__init__(mission)
+        drives = any(vehicle.kind == "ground" for vehicle in mission.vehicles)
+        wanted = settings.map_policy != "ignore" and drives
+        super().__init__(mission, required=wanted and settings.map_policy == "wait")
         self._node, self._frame = node, settings.frame_id
-        wanted = settings.map_policy != "ignore" and any(
-            v.kind == "ground" for v in mission.vehicles
-        )
-        self._needed = wanted and settings.map_policy == "wait"
         self._yaw_logged = False
         self._log_yaw()
         node.at_exit.callback(self.close)
         if wanted:
             node.subscribe_any_durability(OccupancyGrid, "map", self._on_map)
 
-    @property
-    def awaited(self) -> bool:
-        """Whether nothing may start until a map comes."""
-        return self._needed and not self.heard
-
     def with_latest_map(self, mission: Mission) -> Mission:
         """The mission with the newest map. If that cannot be kept, it is refused."""
-        if self.waiting and all(job.future.done() for job in self._node.jobs):
+        if self.pending and all(task.future.done() for task in self._node.jobs):
             self.prune()
         try:
             mission = self.take(mission)
         except InputError as error:
             self._node.refuse("map", error)
-            self.heard = self.grid is not None
+            self.received = self.grid is not None
         self._log_yaw()
         return mission
 
     def _log_yaw(self) -> None:
-        """Once for a run of turned grids."""
+        """Once for a run of grids with a yaw."""
         warning = self.yaw_warning
         if warning and not self._yaw_logged:
             self._node.get_logger().warning(warning)
@@ -71,45 +65,32 @@ class EnvironmentInputs:
         node: BaseNode,
         settings: PlannerSettings,
         state: LiveState,
-        react: Callable[[ReplanTrigger], None],
+        on_trigger: Callable[[ReplanTrigger], None],
     ) -> None:
-        self._node, self._settings, self._state, self._react = node, settings, state, react
+        self._node, self._settings, self._state = node, settings, state
+        self._on_trigger = on_trigger
         self.maps = MapTopic(node, settings, state.mission)
         self._threats: tuple[Threat, ...] | None = None
-        self._first_cut = self._published = math.inf
-        self._has_map = self._said_no_budget = False
+        self._first_abort = self._published = math.inf
+        self._has_map = self._warned_no_budget = False
         node.subscribe_any_durability(ThreatArray, "threats", self._on_threats)
 
-    def pass_on(self, busy: bool, solving: bool, time_limit: float) -> None:
-        """Hand over what is new, unless it should wait for the plan that is being made."""
+    def apply_due(self, scheduler: ReplanScheduler) -> None:
+        """Apply what is new, unless it should wait for the plan that is being made."""
         now = time.monotonic()
-        if not (solving and now - self._first_cut > time_limit):
-            news = self._take_threats()
-            if news and solving:
-                self._first_cut = min(self._first_cut, now)
-            self._react(news)
-        rested = now - self._published >= self._settings.map_interval
-        if self.maps.waiting and (not self._has_map or (rested and not busy)):
-            self._react(self._take_map())
-        self._has_map = self.maps.heard
+        if not (scheduler.running and now - self._first_abort > scheduler.time_limit):
+            trigger = self._take_threats()
+            if trigger and scheduler.running:
+                self._first_abort = min(self._first_abort, now)
+            self._on_trigger(trigger)
+        interval_over = now - self._published >= self._settings.map_interval
+        if self.maps.pending and (not self._has_map or (interval_over and not scheduler.busy)):
+            self._on_trigger(self._take_map())
+        self._has_map = self.maps.received
 
-    def catch_up(self) -> ReplanTrigger:
-        """Hand over all that waits, as a solve is about to begin."""
+    def apply_all(self) -> ReplanTrigger:
+        """Apply all that is pending, as a solve is about to begin."""
         return max(self._take_threats(), self._take_map())
-
-    def map_warnings(self) -> list[str]:
-        """What is amiss with the map, for `/diagnostics`."""
-        maps, warnings = self.maps, []
-        if maps.awaited:
-            warnings.append("waiting for a grid on the map topic")
-        if outside := maps.depots_outside(self._state.mission):
-            warnings.append(
-                f"the grid on the map topic does not cover {', '.join(outside)}, so no ground "
-                "vehicle can leave there; for a mission in the open, set map_policy to ignore"
-            )
-        if maps.yaw_warning:
-            warnings.append(maps.yaw_warning)
-        return warnings
 
     def _take_threats(self) -> ReplanTrigger:
         threats, self._threats = self._threats, None
@@ -118,12 +99,12 @@ class EnvironmentInputs:
     def _take_map(self) -> ReplanTrigger:
         return self._state.set_map(self.maps.with_latest_map(self._state.mission).map)
 
-    def note_published(self) -> None:
-        """A plan is out."""
-        self._published, self._first_cut = time.monotonic(), math.inf
+    def on_published(self) -> None:
+        """A plan has been published."""
+        self._published, self._first_abort = time.monotonic(), math.inf
         mission = self._state.mission
-        if mission.threats and not mission.limits_exposure and not self._said_no_budget:
-            self._said_no_budget = True
+        if mission.threats and not mission.limits_exposure and not self._warned_no_budget:
+            self._warned_no_budget = True
             self._node.get_logger().warning(
                 "the mission has no threat budget, so threats change no route and exposure is "
                 "only reported; set threat_budget or threat_budget_fraction in the mission file"

@@ -21,7 +21,7 @@ _THREAT, _ZONE, _RADIO, _DONE = (220, 30, 30), (240, 228, 66), (170, 220, 255), 
 _CIRCLE_SIDES = 48
 
 
-class _Sheet:
+class _MarkerBuilder:
     """A `MarkerArray` that replaces the last one. Sizes are in 80ths of the mission's extent."""
 
     def __init__(self, mission: Mission, header: Any) -> None:
@@ -31,100 +31,105 @@ class _Sheet:
         self.drawn = [Marker(header=header, action=Marker.DELETEALL)]
 
     def dots(
-        self, group: str, shape: int, colour: Colour, size: float, at: Iterable[Position]
+        self, namespace: str, shape: int, colour: Colour, size: float, at: Iterable[Position]
     ) -> None:
         if points := [to_point(position) for position in at]:
-            self._add(group, shape, colour, (size, size, size), points=points)
+            self._add(namespace, shape, colour, (size, size, size), points=points)
 
-    def line(self, group: str, colour: Colour, width: float, through: Iterable[Position]) -> None:
+    def line(
+        self, namespace: str, colour: Colour, width: float, through: Iterable[Position]
+    ) -> None:
         if len(points := [to_point(position) for position in through]) > 1:
-            self._add(group, Marker.LINE_STRIP, colour, (width, 0, 0), points=points)
+            self._add(namespace, Marker.LINE_STRIP, colour, (width, 0, 0), points=points)
 
-    def label(self, group: str, text: str, at: Position) -> None:
+    def label(self, namespace: str, text: str, at: Position) -> None:
         above = to_pose((at[0], at[1], at[2] + 2 * self._unit))
-        self._add(group, Marker.TEXT_VIEW_FACING, _PLAIN, (0, 0, 1.2), pose=above, text=text)
+        self._add(namespace, Marker.TEXT_VIEW_FACING, _PLAIN, (0, 0, 1.2), pose=above, text=text)
 
-    def _add(self, group: str, shape: int, colour: Colour, size: Position, **fields: Any) -> None:
+    def _add(
+        self, namespace: str, shape: int, colour: Colour, size: Position, **fields: Any
+    ) -> None:
         red, green, blue = (part / 255 for part in colour)
         x, y, z = (side * self._unit for side in size)
-        marker = Marker(header=self._header, ns=group, id=len(self.drawn), type=shape, **fields)
-        marker.color, marker.scale = (
-            ColorRGBA(r=red, g=green, b=blue, a=1.0),
-            Vector3(x=x, y=y, z=z),
-        )
+        marker = Marker(header=self._header, ns=namespace, id=len(self.drawn), type=shape, **fields)
+        marker.color = ColorRGBA(r=red, g=green, b=blue, a=1.0)
+        marker.scale = Vector3(x=x, y=y, z=z)
         self.drawn.append(marker)
 
 
 def markers(mission: Mission, plan: Plan, header: Any, done: Collection[str] = ()) -> Any:
-    """What changes only with the plan: places, strips, threats, zones, the station and routes."""
-    sheet, skipped = _Sheet(mission, header), {one.id for one in plan.skipped}
-    sheet.dots("depots", Marker.CUBE_LIST, _PLAIN, 1.5, (d.position for d in mission.depots))
-    fates = {poi.id: "skipped" if poi.id in skipped else "pois" for poi in mission.pois}
-    fates |= dict.fromkeys(done, "done")
-    for group, colour in (("pois", _SERVED), ("skipped", _SKIPPED), ("done", _DONE)):
-        pois = [poi for poi in mission.pois if fates[poi.id] == group]
-        sheet.dots(group, Marker.SPHERE_LIST, colour, 1.0, (poi.position for poi in pois))
+    """What changes with the plan: places, strips, threats, zones, ground station and routes."""
+    builder, skipped = _MarkerBuilder(mission, header), {one.id for one in plan.skipped}
+    builder.dots("depots", Marker.CUBE_LIST, _PLAIN, 1.5, (d.position for d in mission.depots))
+    groups = {poi.id: "skipped" if poi.id in skipped else "pois" for poi in mission.pois}
+    groups |= dict.fromkeys(done, "done")
+    for namespace, colour in (("pois", _SERVED), ("skipped", _SKIPPED), ("done", _DONE)):
+        pois = [poi for poi in mission.pois if groups[poi.id] == namespace]
+        builder.dots(namespace, Marker.SPHERE_LIST, colour, 1.0, (poi.position for poi in pois))
         for poi in pois:
-            sheet.line("lines", colour, 0.7, (poi.position, *poi.line))
-    sheet.dots("threats", Marker.SPHERE_LIST, _THREAT, 1.5, (t.position for t in mission.threats))
+            builder.line("lines", colour, 0.7, (poi.position, *poi.line))
+    builder.dots("threats", Marker.SPHERE_LIST, _THREAT, 1.5, (t.position for t in mission.threats))
     fences = (("keep_out", _ZONE, mission.keep_out), ("keep_in", _SERVED, mission.keep_in))
-    for group, colour, zones in fences:
+    for namespace, colour, zones in fences:
         for outline in (outline for zone in zones for outline in _outlines(zone)):
-            sheet.line(group, colour, 0.3, outline)
+            builder.line(namespace, colour, 0.3, outline)
     if radio := mission.radio:
-        sheet.dots("radio", Marker.CUBE_LIST, _RADIO, 1.0, [radio.station])
+        builder.dots("radio", Marker.CUBE_LIST, _RADIO, 1.0, [radio.station])
         for reach, width in {radio.station_range: 0.1, radio.station_reach: 0.2}.items():
-            sheet.line("radio", _RADIO, width, _circle(radio.station, reach))
+            builder.line("radio", _RADIO, width, _circle(radio.station, reach))
     labelled: tuple[Any, ...] = (*mission.places, *mission.threats)
     for place in labelled:
-        sheet.label("labels", place.id, place.position)
+        builder.label("labels", place.id, place.position)
     for route in plan.routes:
         path = (stop.position for stop in route.stops)
-        sheet.line(f"route/{route.vehicle}", _colour_of(mission, route.vehicle), 0.3, path)
-    return MarkerArray(markers=sheet.drawn)
+        builder.line(f"route/{route.vehicle}", _colour_of(mission, route.vehicle), 0.3, path)
+    return MarkerArray(markers=builder.drawn)
 
 
 def fleet_markers(
     mission: Mission,
     positions: Mapping[str, Position],
     header: Any,
-    out_of_action: Collection[str] = (),
+    lost: Collection[str] = (),
 ) -> Any:
     """What moves: the vehicles, each relay's range, and who is linked to whom."""
-    sheet = _Sheet(mission, header)
+    builder = _MarkerBuilder(mission, header)
     for name, position in positions.items():
-        colour = _SKIPPED if name in out_of_action else _colour_of(mission, name)
-        sheet.dots("vehicles", Marker.CUBE_LIST, colour, 1.2, [position])
-        sheet.label("vehicle_labels", name, position)
+        colour = _SKIPPED if name in lost else _colour_of(mission, name)
+        builder.dots("vehicles", Marker.CUBE_LIST, colour, 1.2, [position])
+        builder.label("vehicle_labels", name, position)
     if mission.radio:
-        working = {name: at for name, at in positions.items() if name not in out_of_action}
-        _draw_links(sheet, mission.radio, working, {v.id for v in mission.vehicles if v.relay})
-    return MarkerArray(markers=sheet.drawn)
+        working = {name: at for name, at in positions.items() if name not in lost}
+        _draw_links(builder, mission.radio, working, {v.id for v in mission.vehicles if v.relay})
+    return MarkerArray(markers=builder.drawn)
 
 
 def _draw_links(
-    sheet: _Sheet, radio: Radio, positions: Mapping[str, Position], relays: Collection[str]
+    builder: _MarkerBuilder,
+    radio: Radio,
+    positions: Mapping[str, Position],
+    relays: Collection[str],
 ) -> None:
-    """By the full ranges: the margin is only what plans keep in hand."""
+    """By the full ranges: the margin is only a reserve in plans."""
     near = {
         n: at for n, at in positions.items() if math.dist(at, radio.station) <= radio.station_range
     }
-    hubs = [at for name, at in near.items() if name in relays]
-    for hub in hubs:
-        sheet.line("relay_ranges", _RADIO, 0.1, _circle(hub, radio.relay_range))
+    relay_positions = [at for name, at in near.items() if name in relays]
+    for relay in relay_positions:
+        builder.line("relay_ranges", _RADIO, 0.1, _circle(relay, radio.relay_range))
     for name, at in positions.items():
-        in_reach = [hub for hub in hubs if math.dist(hub, at) <= radio.relay_range]
+        in_reach = [relay for relay in relay_positions if math.dist(relay, at) <= radio.relay_range]
         if name in near:
-            sheet.line("links", _RADIO, 0.15, (radio.station, at))
+            builder.line("links", _RADIO, 0.15, (radio.station, at))
         elif in_reach:
-            sheet.line("links", _RADIO, 0.15, (min(in_reach, key=lambda h: math.dist(h, at)), at))
+            builder.line("links", _RADIO, 0.15, (min(in_reach, key=lambda h: math.dist(h, at)), at))
         else:
-            sheet.line("unlinked", _THREAT, 0.15, (radio.station, at))
+            builder.line("unlinked", _THREAT, 0.15, (radio.station, at))
 
 
 def _colour_of(mission: Mission, vehicle: str) -> Colour:
-    order = next((v for v, one in enumerate(mission.vehicles) if one.id == vehicle), 0)
-    return _ROUTES[order % len(_ROUTES)]
+    v = next((v for v, one in enumerate(mission.vehicles) if one.id == vehicle), 0)
+    return _ROUTES[v % len(_ROUTES)]
 
 
 def _outlines(zone: Zone) -> list[list[Position]]:

@@ -16,12 +16,12 @@ from rclpy.task import Future
 from recon_planner import planning
 from recon_planner.action import OptimizeMission
 from recon_planner.check.places import PlaceIndex
+from recon_planner.formats.mission_request import read_request
 from recon_planner.messages.vehicle_plan import VehiclePlan
 from recon_planner.model import InputError, Mission, Route
 from recon_planner.nodes.base import BaseNode
 from recon_planner.nodes.conversions.common import or_nan, to_header
 from recon_planner.nodes.conversions.plan_messages import fleet_plan_message
-from recon_planner.nodes.planner.mission_request import read_request
 from recon_planner.nodes.planner.settings import PlannerSettings
 from recon_planner.nodes.worker import BackgroundTask
 from recon_planner.planning.options import Progress
@@ -37,22 +37,22 @@ _SECONDS_BETWEEN_FEEDBACK = 1.0
 
 @dataclass
 class _Caller:
-    """One that waits for an answer. Only an action's has a goal."""
+    """A client that waits for an answer. Only an action's has a goal."""
 
     answered: Any
     goal: Any = None
     began: float = field(default_factory=time.monotonic)
     figures: tuple[float | None, float | None] = (None, None)
     """The value and the bound. The solve's thread sets them."""
-    told: tuple[float, object] = (0.0, None)
+    last_feedback: tuple[float, object] = (0.0, None)
 
-    def note(self, progress: Progress) -> None:
+    def on_progress(self, progress: Progress) -> None:
         self.figures = progress.value, progress.bound
 
-    def tell(self) -> None:
-        now, figures = time.monotonic(), self.figures
-        if figures != self.told[1] or now - self.told[0] >= _SECONDS_BETWEEN_FEEDBACK:
-            self.told, (value, bound) = (now, figures), map(or_nan, figures)
+    def publish_feedback(self) -> None:
+        now, figures, (then, sent) = time.monotonic(), self.figures, self.last_feedback
+        if figures != sent or now - then >= _SECONDS_BETWEEN_FEEDBACK:
+            self.last_feedback, (value, bound) = (now, figures), map(or_nan, figures)
             feedback = OptimizeMission.Feedback(seconds=now - self.began, value=value, bound=bound)
             self.goal.publish_feedback(feedback)
 
@@ -75,15 +75,15 @@ class MissionService:
         node.at_exit.callback(action.destroy)
 
     def tick(self) -> None:
-        """Give feedback, heed cancellations, and answer the requests that are solved."""
-        for job, caller in list(self._running.items()):
-            solved = job.future.done()
+        """Publish feedback, pass on cancellations, and answer the requests that are solved."""
+        for worker, caller in list(self._running.items()):
+            solved = worker.future.done()
             if caller.goal is not None:
-                caller.tell()
+                caller.publish_feedback()
                 if caller.goal.is_cancel_requested:
-                    job.stop.set()
+                    worker.stop.set()
             if solved:
-                self._running.pop(job).answered.set_result(job)
+                self._running.pop(worker).answered.set_result(worker)
 
     async def _serve(self, request: Any, _: Any) -> Any:
         return await self._solve(request)
@@ -104,12 +104,12 @@ class MissionService:
             message = f"{_MOST_AT_ONCE} requests are being solved; ask again when one is answered"
             return Response(error=Response.ERROR_BUSY, message=message)
         caller = _Caller(Future(executor=self._node.executor), goal)
-        work = partial(self._answer, request, self._own(), self._node.now(), caller.note)
-        job = self._node.start_task(work)
-        self._running[job] = caller
+        work = partial(self._answer, request, self._own(), self._node.now(), caller.on_progress)
+        worker = self._node.start_task(work)
+        self._running[worker] = caller
         await caller.answered
         try:
-            return job.future.result()
+            return worker.future.result()
         except Exception as error:  # A fault in one request must not end the live plan.
             self._node.get_logger().error(traceback.format_exc())
             return Response(error=Response.ERROR_INTERNAL, message=repr(error))
@@ -136,11 +136,13 @@ class MissionService:
         except InputError as error:
             return Response(error=Response.ERROR_BAD_OPTIONS, message=str(error))
 
-        ground, planned = PlaceIndex(mission), {route.vehicle: route for route in plan.routes}
+        places, planned = PlaceIndex(mission), {route.vehicle: route for route in plan.routes}
         routes = [planned.get(v.id) or Route(vehicle=v.id) for v in mission.vehicles]
-        orders = [VehiclePlan(route, waypoints_of(ground, route), 0, now, now) for route in routes]
+        vehicle_plans = [
+            VehiclePlan(route, waypoints_of(places, route), 0, now, now) for route in routes
+        ]
         header = to_header(now, self._settings.frame_id)
-        response = Response(plan=fleet_plan_message(mission, plan, orders, 0, header))
+        response = Response(plan=fleet_plan_message(mission, plan, vehicle_plans, 0, header))
         if not plan.found:
             proved = plan.status == "infeasible"
             response.error = Response.ERROR_INFEASIBLE if proved else Response.ERROR_NOT_FOUND

@@ -14,8 +14,12 @@ from recon_planner.model import Plan
 from recon_planner.msg import FleetPlan
 from recon_planner.msg import VehiclePlan as VehiclePlanMessage
 from recon_planner.nodes.base import LATCHED, BaseNode
-from recon_planner.nodes.conversions import plan_messages
 from recon_planner.nodes.conversions.common import to_header
+from recon_planner.nodes.conversions.plan_messages import (
+    fleet_plan_message,
+    path,
+    vehicle_plan_message,
+)
 from recon_planner.nodes.planner.markers import fleet_markers, markers
 from recon_planner.replanning.state import LiveState
 
@@ -52,12 +56,12 @@ class RepeatedMarkers:
 
 
 class PlanPublisher:
-    """Publishes what the state holds. An order goes to its vehicle once."""
+    """Publishes what the state holds. Each vehicle plan is published once."""
 
     def __init__(self, node: BaseNode, state: LiveState, frame: str) -> None:
         self._node, self._state, self._frame = node, state, frame
         self._sent: dict[str, VehiclePlan] = {}
-        self._said_planning = False
+        self._last_planning = False
 
         def latched(kind: Any, topic: str) -> Any:
             return node.create_publisher(kind, topic, LATCHED)
@@ -68,10 +72,10 @@ class PlanPublisher:
         self._markers = RepeatedMarkers(node, "markers")
         self._planning = latched(Bool, "planning")
         self._fleet_markers = node.create_publisher(MarkerArray, "fleet_markers", 1)
-        node.create_steady_timer(_SECONDS_BETWEEN_FLEET_MARKERS, self._show_fleet)
+        node.create_steady_timer(_SECONDS_BETWEEN_FLEET_MARKERS, self._publish_fleet_markers)
 
     def publish(self, plan: Plan) -> None:
-        """The vehicles first, then the people."""
+        """The vehicles' plans first, then the topics for display."""
         state, frame = self._state, self._frame
         fresh = {
             name: tracker.published
@@ -79,33 +83,30 @@ class PlanPublisher:
             if tracker.published and tracker.published is not self._sent.get(name)
         }
         self._sent |= fresh
-        for name, order in fresh.items():
-            self._plans[name].publish(plan_messages.vehicle_plan_message(order, frame))
+        for name, vehicle_plan in fresh.items():
+            self._plans[name].publish(vehicle_plan_message(vehicle_plan, frame))
         header = to_header(self._node.now(), frame)
-        self._fleet_plan.publish(
-            plan_messages.fleet_plan_message(
-                state.mission, plan, state.orders, state.revision, header
-            )
+        fleet_plan = fleet_plan_message(
+            state.mission, plan, state.vehicle_plans, state.revision, header
         )
-        for name, order in fresh.items():
-            self._paths[name].publish(plan_messages.path(order, frame))
+        self._fleet_plan.publish(fleet_plan)
+        for name, vehicle_plan in fresh.items():
+            self._paths[name].publish(path(vehicle_plan, frame))
         done = {poi for tracker in state.trackers.values() for poi in tracker.done}
         # A zero stamp means the latest transform. An old one would have left RViz's buffer.
         self._markers.publish(markers(state.mission, plan, to_header(0, frame), done=done))
 
-    def say_planning(self, planning: bool) -> None:
+    def publish_planning(self, planning: bool) -> None:
         """Publish it if it has changed."""
-        if planning != self._said_planning:
-            self._said_planning = planning
+        if planning != self._last_planning:
+            self._last_planning = planning
             self._planning.publish(Bool(data=planning))
 
-    def _show_fleet(self) -> None:
+    def _publish_fleet_markers(self) -> None:
         if self._fleet_markers.get_subscription_count():
-            trackers, header = (
-                self._state.trackers.items(),
-                to_header(self._node.now(), self._frame),
-            )
+            trackers = self._state.trackers.items()
+            header = to_header(self._node.now(), self._frame)
             positions = {name: tracker.position for name, tracker in trackers if tracker.position}
             lost = {name for name, tracker in trackers if tracker.lost}
-            drawn = fleet_markers(self._state.mission, positions, header, out_of_action=lost)
+            drawn = fleet_markers(self._state.mission, positions, header, lost=lost)
             self._fleet_markers.publish(drawn)

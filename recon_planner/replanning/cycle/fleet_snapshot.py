@@ -1,8 +1,8 @@
 """The fleet as it is at this instant, and the checker's verdict on routes that begin here."""
 
-import itertools
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
+from itertools import starmap
 from typing import NamedTuple
 
 from recon_planner.check import check, intel
@@ -10,7 +10,14 @@ from recon_planner.check.places import PlaceIndex
 from recon_planner.model import Delivery, Mission, Plan
 from recon_planner.model.variants import with_threat_budget
 from recon_planner.replanning.cycle.projection import ProjectedRoute, project_route
-from recon_planner.replanning.handover import Handover, Stops, changed, passing, served, until
+from recon_planner.replanning.handover import (
+    Handover,
+    Stops,
+    as_pass,
+    route_until,
+    served,
+    stop_with,
+)
 from recon_planner.replanning.open_pois import is_closed, visitors_by_target, visits_of
 from recon_planner.replanning.residual import ResidualMission
 from recon_planner.replanning.threat_budget import exposure_along
@@ -20,18 +27,18 @@ Routes = Mapping[str, Stops]
 """By vehicle, on the mission's clock, each from where the vehicle is now."""
 
 # The value is what we ask for, and required POIs are counted instead.
-_NO_FAULTS = ("value", "required")
-# The checker cannot know that a task was begun before the route's first stop.
-_TASK_RULES = ("dwell", "refuel_time", "window")
+_IGNORED_RULES = ("value", "required")
+# The checker cannot know that a service was begun before the route's first stop.
+_SERVICE_RULES = ("dwell", "refuel_time", "window")
 
 
 class RouteCheck(NamedTuple):
     """What some routes are worth from now on, and what is wrong with them."""
 
-    unfit: frozenset[str]
-    """The vehicles that break a rule of their own."""
-    clash: bool
-    """Whether a rule of the whole fleet is broken. The threat budget is left to the caller."""
+    infeasible: frozenset[str]
+    """The vehicles that violate a rule of their own."""
+    conflict: bool
+    """Whether a rule of the whole fleet is violated. The threat budget is left to the caller."""
     required: int
     """How many required targets they serve."""
     value: float
@@ -41,150 +48,147 @@ class FleetSnapshot:
     """Vehicles that are `free` can be given new routes from `ready` on."""
 
     def __init__(
-        self, mission: Mission, standings: Mapping[str, VehicleSnapshot], now: float, ready: float
+        self, mission: Mission, snapshots: Mapping[str, VehicleSnapshot], now: float, ready: float
     ) -> None:
-        self.ground, self.now, self.ready = PlaceIndex(mission), now, ready
-        self.standings = standings = dict(standings)
-        for name, one in standings.items():
-            if one.role == Role.AFIELD and one.order:
-                stops = project_route(mission, self.ground, one, now, ()).stops
+        self.places, self.now, self.ready = PlaceIndex(mission), now, ready
+        self.snapshots = snapshots = dict(snapshots)
+        for name, one in snapshots.items():
+            if one.role == Role.EN_ROUTE and one.vehicle_plan:
+                stops = project_route(mission, self.places, one, now, ()).stops
                 if stops[-1].kind == "depot" and stops[-1].arrival <= ready:
-                    standings[name] = one._replace(role=Role.KEEPS)  # It is all but home.
-        self.kept = {n: s.order for n, s in standings.items() if s.order and s.role == Role.KEEPS}
-        self.free = [n for n, s in standings.items() if s.role in (Role.PARKED, Role.AFIELD)]
-        self.afield = [name for name in self.free if standings[name].role == Role.AFIELD]
-        self.mission = _settled(mission, standings, self.free)
-        """Less what is settled: who has turned up, and which depots are paid for."""
-        self.barred = {name: one.missed for name, one in standings.items()}
-        self.visits = {name: dict(one.done) for name, one in standings.items()}
+                    snapshots[name] = one._replace(role=Role.LOCKED)  # It is almost home.
+        self.locked = {n: s.stops for n, s in snapshots.items() if s.role == Role.LOCKED}
+        self.free = [n for n, s in snapshots.items() if s.role in (Role.AT_DEPOT, Role.EN_ROUTE)]
+        self.en_route = [name for name in self.free if snapshots[name].role == Role.EN_ROUTE]
+        self.mission = _settled(mission, snapshots, self.free)
+        """Less what is settled: who is available, and which depots are paid for."""
+        self.forbidden = {name: one.missed for name, one in snapshots.items()}
+        self.visits = {name: dict(one.done) for name, one in snapshots.items()}
         """Those that are done, or are on routes that are kept."""
-        for name, order in self.kept.items():
-            claimed = visits_of(order.route.stops).items()
-            self.visits[name] |= {p: t for p, t in claimed if p not in self.barred[name]}
+        for name, stops in self.locked.items():
+            claimed = visits_of(stops).items()
+            self.visits[name] |= {p: t for p, t in claimed if p not in self.forbidden[name]}
         self.committed = sum(
             one.exposure + (0.0 if name in self.free else exposure_along(mission, one.ahead))
-            for name, one in standings.items()
+            for name, one in snapshots.items()
         )
         """The exposure that is travelled, or lies on routes that cannot be changed."""
-        self.onward = self._without_clashes()
-        self._reserve_for_the_untried()
-        self._bystanders = dict(self._on_the_radio()) if mission.radio else {}
-        self._remainder: ResidualMission | None = None
+        self.projected = self._project_routes()
+        self._reserve_untrusted_pois()
+        self._radio_peers = dict(self._locked_routes_ahead()) if mission.radio else {}
+        self._residual: ResidualMission | None = None
 
-    def holds(self, name: str) -> float:
+    def held_reward(self, name: str) -> float:
         """The reward for the data that a vehicle has not yet sent."""
-        held = self.standings[name].held
+        held = self.snapshots[name].held
         return sum(poi.reward_for(name) for poi in self.mission.pois if poi.id in held)
 
     def exposure(self, routes: Routes) -> float:
         """Of these routes alone."""
         return sum(exposure_along(self.mission, stops) for stops in routes.values())
 
-    def judge(self, routes: Routes) -> RouteCheck:
+    def check_routes(self, routes: Routes) -> RouteCheck:
         """Run the checker over routes of free vehicles."""
         mission, plan = self._as_plan(routes)
-        verdict, unfit, clash = check(mission, plan), set(), False
+        verdict, infeasible, conflict = check(mission, plan), set(), False
         for violation in verdict.violations:
             name, rule = violation.vehicle, violation.rule
-            begun = name in self.onward and self.onward[name].busy and rule in _TASK_RULES
-            if rule in _NO_FAULTS or begun:
+            begun = name in self.projected and self.projected[name].busy and rule in _SERVICE_RULES
+            if rule in _IGNORED_RULES or begun:
                 continue
             if name is None or rule == "radio":
-                clash = True
+                conflict = True
             elif name in routes:
-                unfit.add(name)
+                infeasible.add(name)
         covered = {poi for stops in routes.values() for poi in served(stops)}
         required = {poi.target for poi in mission.pois if poi.required and poi.id in covered}
-        return RouteCheck(frozenset(unfit), clash, len(required), verdict.value or 0.0)
+        return RouteCheck(frozenset(infeasible), conflict, len(required), verdict.value or 0.0)
 
-    def chances(self, routes: Routes) -> tuple[dict[str, float], list[Delivery]]:
+    def intel_chances(self, routes: Routes) -> tuple[dict[str, float], list[Delivery]]:
         """For `intel`: each vehicle's chance to return, and each POI's to be delivered."""
         mission, plan = self._as_plan(routes)
         passages = intel.passages(mission, plan)
         shares = intel.shares(mission, passages)
         chance = {poi: sum(one.chance for one in parts.values()) for poi, parts in shares.items()}
-        for name in self.afield:
-            if self._remainder and (held := chance.pop(self._remainder.anchor(name), None)):
-                chance |= dict.fromkeys(sorted(self.standings[name].held), held)
-        deliveries = [
-            Delivery(id=p, chance=c) for p, c in chance.items() if p in self.ground.places
-        ]
+        for name in self.en_route:
+            if self._residual and (held := chance.pop(self._residual.anchor(name), None)):
+                chance |= dict.fromkeys(sorted(self.snapshots[name].held), held)
+        known = self.places.places
+        deliveries = [Delivery(id=poi, chance=c) for poi, c in chance.items() if poi in known]
         return {name: intel.fate(route)[1] for name, route in passages.items()}, deliveries
 
     def _as_plan(self, routes: Routes) -> tuple[Mission, Plan]:
-        if self._remainder is None:
+        if self._residual is None:
             mission = with_threat_budget(self.mission, None)
             if mission.radio:  # The margin is there to be used up by vehicles that run late.
                 mission = mission.replace(radio=mission.radio.replace(margin=0))
-            handovers = [self._at_this_instant(name) for name in (*self.free, *self._bystanders)]
-            self._remainder = ResidualMission(mission, handovers, self.visits, self.barred)
-        every = itertools.starmap(self._remainder.expressed, {**routes, **self._bystanders}.items())
-        return self._remainder.mission, Plan(status="feasible", routes=tuple(every))
+            handovers = [self._at_this_instant(name) for name in (*self.free, *self._radio_peers)]
+            self._residual = ResidualMission(mission, handovers, self.visits, self.forbidden)
+        every = starmap(self._residual.to_residual, {**routes, **self._radio_peers}.items())
+        return self._residual.mission, Plan(status="feasible", routes=tuple(every))
 
     def _at_this_instant(self, name: str) -> Handover:
-        vehicle = self.standings[name].wary(1)
-        if name in self._bystanders:
-            return Handover(vehicle, self._bystanders[name][:1], self.now)
-        if name not in self.afield:
+        vehicle = self.snapshots[name].with_fuel_margin(1)
+        if name in self._radio_peers:
+            return Handover(vehicle, self._radio_peers[name][:1], self.now)
+        if name not in self.en_route:
             return Handover(vehicle, (), self.now)
-        ahead = self.onward[name]
-        return Handover(vehicle, ahead.stops[:1], self.now, self.holds(name), ahead.joins)
+        ahead, held = self.projected[name], self.held_reward(name)
+        return Handover(vehicle, ahead.stops[:1], self.now, held, ahead.link_ahead)
 
-    def _without_clashes(self) -> dict[str, ProjectedRoute]:
-        """If two head for one target, as when one comes back, the first there has it."""
+    def _project_routes(self) -> dict[str, ProjectedRoute]:
+        """If two head for one target, as when a lost one returns, the first there serves it."""
         mission, visitors = self.mission, visitors_by_target(self.mission, self.visits)
         pois = {poi.id: poi for poi in mission.pois}
 
-        def spent(name: str, poi_id: str) -> bool:
+        def is_taken(name: str, poi_id: str) -> bool:
             seen = visitors[pois[poi_id].target]
             return name in seen or is_closed(mission, pois[poi_id], len(seen))
 
-        def left_alone(name: str, taken: Collection[str]) -> ProjectedRoute:
-            return project_route(mission, self.ground, self.standings[name], self.now, taken)
+        def project(name: str, taken: Collection[str]) -> ProjectedRoute:
+            return project_route(mission, self.places, self.snapshots[name], self.now, taken)
 
-        routes = {name: left_alone(name, self.barred[name]) for name in self.free}
+        routes = {name: project(name, self.forbidden[name]) for name in self.free}
         visits = sorted((t, v, p) for v in routes for p, t in visits_of(routes[v].stops).items())
         surplus = defaultdict(set)
         for time, name, poi_id in visits:
-            if spent(name, poi_id):
+            if is_taken(name, poi_id):
                 surplus[name].add(poi_id)
-            elif mission.objective != "intel":  # There, a second gatherer is insurance.
+            elif mission.objective != "intel":  # There, a second visit is a backup.
                 visitors[pois[poi_id].target][name] = time
-        return routes | {v: left_alone(v, self.barred[v] | taken) for v, taken in surplus.items()}
+        return routes | {v: project(v, self.forbidden[v] | taken) for v, taken in surplus.items()}
 
-    def _reserve_for_the_untried(self) -> None:
-        """Were a vehicle to ignore its diversion, a POI given to another would be seen twice."""
+    def _reserve_untrusted_pois(self) -> None:
+        """If a vehicle ignored its diversion, a POI given to another would be served twice."""
         targets = {poi.id: poi.target for poi in self.mission.pois}
-        own = {v: {targets[p] for p in served(one.stops)} for v, one in self.onward.items()}
-        held = {target for v in self.afield if not self.standings[v].trusted for target in own[v]}
+        own = {v: {targets[p] for p in served(one.stops)} for v, one in self.projected.items()}
+        held = {target for v in self.en_route if not self.snapshots[v].trusted for target in own[v]}
         for name in self.free if held else ():
             others = held - own[name]
-            self.barred[name] |= {poi for poi, target in targets.items() if target in others}
+            self.forbidden[name] |= {poi for poi, target in targets.items() if target in others}
 
-    def _on_the_radio(self) -> Iterator[tuple[str, Stops]]:
+    def _locked_routes_ahead(self) -> Iterator[tuple[str, Stops]]:
         """Vehicles that keep their routes still need links and give them, as if on time."""
-        for name, order in self.kept.items():
-            stops = order.route.stops
+        for name, stops in self.locked.items():
             if stops[-1].arrival > self.now:
-                here = until(self.ground, stops, [None] * len(stops), self.now)[-1]
+                here = route_until(self.places, stops, [None] * len(stops), self.now)[-1]
                 later = (stop for stop in stops if stop.arrival > max(self.now, here.arrival))
                 leaves = max((s.departure for s in stops if s.arrival == here.arrival), default=0)
-                first = changed(here, arrival=self.now, departure=max(here.departure, leaves))
-                yield name, tuple(map(passing, (first, *later)))
+                first = stop_with(here, arrival=self.now, departure=max(here.departure, leaves))
+                yield name, tuple(map(as_pass, (first, *later)))
 
 
 def _settled(
-    mission: Mission, standings: Mapping[str, VehicleSnapshot], free: Collection[str]
+    mission: Mission, snapshots: Mapping[str, VehicleSnapshot], free: Collection[str]
 ) -> Mission:
-    doubtful = {name for name in free if not standings[name].turned_up}
-    paid = {depot for one in standings.values() for depot in one.depots_used}
-    for one in standings.values():
-        if one.order and one.role == Role.KEEPS:
-            paid.update(stop.id or "" for stop in one.order.route.stops)
+    uncertain = {name for name in free if not snapshots[name].has_started}
+    paid = {depot for one in snapshots.values() for depot in one.depots_used}
+    locked = (one for one in snapshots.values() if one.role == Role.LOCKED)
+    paid.update(stop.id or "" for one in locked for stop in one.stops)
     return mission.replace(
         depots=[d.replace(open_cost=0) if d.id in paid else d for d in mission.depots],
         scenarios=[
-            one.replace(unavailable=[name for name in one.unavailable if name in doubtful])
+            one.replace(unavailable=[name for name in one.unavailable if name in uncertain])
             for one in mission.scenarios
         ],
     )

@@ -1,7 +1,8 @@
-"""What a vehicle would do from now on if it were left alone, timed from where it really is."""
+"""The rest of a vehicle's current route, timed from where it really is."""
 
+import itertools
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from typing import NamedTuple
 
 from recon_planner.check.places import PlaceIndex
@@ -9,22 +10,28 @@ from recon_planner.check.verdict import exceeds
 from recon_planner.messages.vehicle_plan import Action, Waypoint
 from recon_planner.model import Mission, Poi, Stop, Vehicle
 from recon_planner.physics.distance import distance
-from recon_planner.physics.geometry import horizontal_distance, interpolate, share_along
+from recon_planner.physics.geometry import Point, horizontal_distance, interpolate, share_along
 from recon_planner.physics.obstacles import Obstacles
-from recon_planner.replanning.handover import Lines, Stops, changed, drag, passing, waypoint_at
+from recon_planner.replanning.handover import (
+    Lines,
+    Stops,
+    as_pass,
+    place_of,
+    stop_with,
+    waypoint_at,
+)
 from recon_planner.replanning.tracking.snapshot import Role, VehicleSnapshot
-
-Point = Sequence[float]
+from recon_planner.routing.resources import Leg, Stay, at_start, extend, straight_leg
 
 
 class ProjectedRoute(NamedTuple):
-    """For a vehicle afield, the first stop is where it is now."""
+    """For a vehicle en route, the first stop is where it is now."""
 
     stops: Stops = ()
     lines: Lines = ()
     stale: frozenset[int] = frozenset()
     """The stops that it would observe, but must not or cannot any more. Here it passes them."""
-    joins: tuple[str, float] | None = None
+    link_ahead: tuple[str, float] | None = None
     """As in `Handover`."""
     busy: bool = False
     """Whether it is part-way through a dwell or a refuelling."""
@@ -32,120 +39,111 @@ class ProjectedRoute(NamedTuple):
 
 def project_route(
     mission: Mission,
-    ground: PlaceIndex,
-    standing: VehicleSnapshot,
+    places: PlaceIndex,
+    snapshot: VehicleSnapshot,
     now: float,
     taken: Collection[str],
 ) -> ProjectedRoute:
     """`taken` are the POIs that are no longer this vehicle's to serve."""
-    order, vehicle = standing.order, standing.vehicle
-    if order is None:
-        return (
-            _at_rest(mission, ground, standing, now)
-            if standing.role == Role.AFIELD
-            else ProjectedRoute()
-        )
-    k = 1 if standing.role == Role.PARKED else standing.k
-    before, steps = order.waypoints[k - 1], order.waypoints[k:]
-    legs = [
-        b.stop.arrival - a.stop.departure
-        for a, b in zip(order.waypoints[k - 1 :], steps, strict=False)
-    ]
-    since = standing.since if standing.since is not None and standing.since <= now else None
-    joins = None
-    if standing.role == Role.PARKED:
-        first, since = changed(before.stop, arrival=max(before.stop.arrival, now)), None
+    vehicle_plan, vehicle = snapshot.vehicle_plan, snapshot.vehicle
+    if vehicle_plan is None:
+        en_route = snapshot.role == Role.EN_ROUTE
+        return _at_rest(mission, places, snapshot, now) if en_route else ProjectedRoute()
+    k = 1 if snapshot.role == Role.AT_DEPOT else snapshot.next_waypoint
+    before, waypoints = vehicle_plan.waypoints[k - 1], vehicle_plan.waypoints[k:]
+    legs = [Leg(b.arrival - a.departure) for a, b in itertools.pairwise(snapshot.stops[k - 1 :])]
+    arrived_at, link_ahead = None, None
+    if snapshot.role == Role.AT_DEPOT:
+        first = stop_with(before.stop, arrival=max(before.stop.arrival, now))
     else:
-        target = steps[0].stop
-        here = target.position if since is not None else _here(mission, standing, target.position)
+        target = waypoints[0].stop
+        here: Point
+        if snapshot.arrived_at is not None and snapshot.arrived_at <= now:
+            arrived_at, here = snapshot.arrived_at, target.position
+        else:
+            here = _here(mission, snapshot, target.position)
         first = waypoint_at(here, now)
-        if ground.linked:
+        metres = float(distance(mission.distance_rule, here, target.position))
+        if places.linked:
             left = 1 - share_along(before.stop.position, target.position, here)
-            joins = (target.id or target.via or "", left * (steps[0].distance - before.distance))
-        metres = (
-            joins[1] if joins else float(distance(mission.distance_rule, here, target.position))
-        )
-        legs[0] = _seconds(ground, vehicle, here, target.position, metres)
-        if math.isinf(legs[0]):  # It has drifted to where the wind forbids this leg.
-            return _at_rest(mission, ground, standing, now)
-    waits = (
-        horizontal_distance(first.position, before.stop.position) <= vehicle.speed and since is None
-    )
-    stops = [changed(first, departure=max(now, before.stop.departure) if waits else now)]
+            metres = left * (waypoints[0].distance - before.distance)
+            link_ahead = (target.id or target.via or "", metres)
+        legs[0] = straight_leg(mission, vehicle, here, target.position, metres)
+        if math.isinf(legs[0].seconds):  # It has drifted to where the wind forbids this leg.
+            return _at_rest(mission, places, snapshot, now)
+    near = horizontal_distance(first.position, before.stop.position) <= vehicle.speed
+    waits = near and arrived_at is None
+    stops = [stop_with(first, departure=max(now, before.stop.departure) if waits else now)]
     stale = set()
-    for step, leg in zip(steps, legs, strict=True):
-        arrival = stops[-1].departure + leg
-        began = since if since is not None and len(stops) == 1 else arrival
-        stop = changed(step.stop, arrival=arrival, departure=_leaves(mission, vehicle, step, began))
-        if step.action == Action.OBSERVE and stop.id in standing.done:
-            stop = changed(passing(stop), departure=step.stop.departure)
-        elif step.action == Action.OBSERVE and (
-            stop.id in taken or not _holds(ground, step, began)
+    for waypoint, leg in zip(waypoints, legs, strict=True):
+        arrival = extend(at_start(vehicle, stops[-1].departure), leg).arrival.time
+        began = arrived_at if arrived_at is not None and len(stops) == 1 else arrival
+        stay = _stay(mission, vehicle, waypoint)
+        leaves = extend(at_start(vehicle, began), stay=stay).departure.time
+        stop = stop_with(waypoint.stop, arrival=arrival, departure=leaves)
+        if waypoint.action == Action.OBSERVE and stop.id in snapshot.done:
+            stop = stop_with(as_pass(stop), departure=waypoint.stop.departure)
+        elif waypoint.action == Action.OBSERVE and (
+            stop.id in taken or not _is_current(places, waypoint, began)
         ):
             stale.add(len(stops))
-            stop = changed(passing(stop), departure=arrival)
-        stops.append(changed(stop, departure=max(stop.departure, arrival)))
+            stop = stop_with(as_pass(stop), departure=arrival)
+        stops.append(stop_with(stop, departure=max(stop.departure, arrival)))
     dropped = {stops[j].via for j in stale}
-    lines = [None, *(None if step.line in dropped else step.line for step in steps)]
-    return ProjectedRoute(tuple(stops), lines, frozenset(stale), joins, since is not None)
+    lines = [None, *(None if waypoint.line in dropped else waypoint.line for waypoint in waypoints)]
+    return ProjectedRoute(tuple(stops), lines, frozenset(stale), link_ahead, arrived_at is not None)
 
 
-def _holds(ground: PlaceIndex, step: Waypoint, arrival: float) -> bool:
-    """Whether the POI is still as the vehicle was told, and it is in time."""
-    poi = ground.places.get(step.stop.id or "")
+def _is_current(places: PlaceIndex, waypoint: Waypoint, arrival: float) -> bool:
+    """Whether the POI is still as in the vehicle's plan, and it is in time."""
+    poi = place_of(places, waypoint.stop)
+    sent = (waypoint.duration, waypoint.window, waypoint.sensor)
     return (
         isinstance(poi, Poi)
-        and ground.is_at(step.stop, poi)
-        and (poi.dwell, poi.window, poi.sensor) == (step.duration, step.window, step.sensor)
+        and places.is_at(waypoint.stop, poi)
+        and (poi.dwell, poi.window, poi.sensor) == sent
         and not (poi.window and exceeds(arrival, poi.window[1]))
     )
 
 
-def _leaves(mission: Mission, vehicle: Vehicle, step: Waypoint, arrival: float) -> float:
-    done = max(arrival, step.window[0] if step.window else 0.0) + step.duration
-    saves_fuel = (
-        vehicle.kind == "air" and mission.wind and mission.wind.spread and not mission.radio
-    )
-    if step.action == Action.END or (saves_fuel and step.action != Action.REFUEL):
-        return done
-    return max(done, step.stop.departure)
+def _stay(mission: Mission, vehicle: Vehicle, waypoint: Waypoint) -> Stay:
+    """In an uncertain wind, an aircraft that is early does not hover until its departure."""
+    stay = Stay(opens=waypoint.window[0] if waypoint.window else 0.0, service=waypoint.duration)
+    saves_fuel = vehicle.kind == "air" and mission.wind and mission.wind.spread
+    leaves_early = saves_fuel and not mission.radio and waypoint.action != Action.REFUEL
+    waits = not (leaves_early or waypoint.action == Action.END)
+    return stay._replace(departure=waypoint.stop.departure) if waits else stay
 
 
-def _here(mission: Mission, standing: VehicleSnapshot, towards: Point | None = None) -> Point:
+def _here(mission: Mission, snapshot: VehicleSnapshot, towards: Point | None = None) -> Point:
     """Its position. But a robot cuts corners, so where that is in the way, its path counts."""
-    position = standing.position or (0.0, 0.0, 0.0)
-    if standing.on_path is None:
+    position = snapshot.position or (0.0, 0.0, 0.0)
+    if snapshot.on_path is None:
         return position
     if mission.links is not None:
-        return standing.on_path
+        return snapshot.on_path
     if mission.keep_out or mission.keep_in or mission.map:
-        blocked = Obstacles(mission, standing.vehicle).blocker(position, towards or position)
-        return standing.on_path if blocked else position
+        blocked = Obstacles(mission, snapshot.vehicle).blocker(position, towards or position)
+        return snapshot.on_path if blocked else position
     return position
 
 
-def _seconds(
-    ground: PlaceIndex, vehicle: Vehicle, here: Point, there: Point, metres: float
-) -> float:
-    return metres and metres * drag(ground, vehicle, here, there) / vehicle.speed
-
-
 def _at_rest(
-    mission: Mission, ground: PlaceIndex, standing: VehicleSnapshot, now: float
+    mission: Mission, places: PlaceIndex, snapshot: VehicleSnapshot, now: float
 ) -> ProjectedRoute:
-    """With no route it stays put. On `links`, it makes for the nearer end of its link."""
-    first = waypoint_at(_here(mission, standing), now)
-    ways = ways_off_the_link(mission, ground, standing.vehicle, first)
-    return ways[0] if ways else ProjectedRoute((first,), (None,))
+    """With no route it stays where it is. On `links`, it heads for the nearer end of its link."""
+    first = waypoint_at(_here(mission, snapshot), now)
+    routes = link_exits(mission, places, snapshot.vehicle, first)
+    return routes[0] if routes else ProjectedRoute((first,), (None,))
 
 
-def ways_off_the_link(
-    mission: Mission, ground: PlaceIndex, vehicle: Vehicle, first: Stop
+def link_exits(
+    mission: Mission, places: PlaceIndex, vehicle: Vehicle, first: Stop
 ) -> list[ProjectedRoute]:
     """To each end of the link that is nearest to a stop, the quicker first."""
     here, options = first.position, []
     for link in mission.links or ():
-        a, b = ground.places[link.from_], ground.places[link.to]
+        a, b = places.places[link.from_], places.places[link.to]
         share = share_along(a.position, b.position, here)
         length = link.distance
         if length is None:
@@ -153,10 +151,11 @@ def ways_off_the_link(
         aside = horizontal_distance(here, interpolate(a.position, b.position, share))
         options.append((aside, {a.id: share * length + aside, b.id: (1 - share) * length + aside}))
     _, ends = min(options, key=lambda option: option[0], default=(0.0, {}))
-    ways = []
+    routes = []
     for name, metres in ends.items():
-        there = ground.places[name].position
-        if math.isfinite(time := first.departure + _seconds(ground, vehicle, here, there, metres)):
+        there = places.places[name].position
+        leg = straight_leg(mission, vehicle, here, there, metres)
+        if math.isfinite(time := extend(at_start(vehicle, first.departure), leg).arrival.time):
             place = Stop(kind="waypoint", via=name, position=there, arrival=time, departure=time)
-            ways.append(ProjectedRoute((first, place), (None, None), joins=(name, metres)))
-    return sorted(ways, key=lambda way: way.stops[1].arrival)
+            routes.append(ProjectedRoute((first, place), (None, None), link_ahead=(name, metres)))
+    return sorted(routes, key=lambda route: route.stops[1].arrival)

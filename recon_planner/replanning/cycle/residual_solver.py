@@ -1,4 +1,4 @@
-"""Plans the remainder for one round, with the ways out when it has no plan as it stands."""
+"""Solves the residual mission for one cycle, with fallbacks for when it has no plan."""
 
 import math
 import threading
@@ -23,65 +23,62 @@ class ResidualSolver:
 
     def __init__(
         self,
-        present: FleetSnapshot,
+        fleet: FleetSnapshot,
         stop: threading.Event,
         planner: Planner,
         options: Mapping[str, Any],
     ) -> None:
-        self._present, self._stop, self._options = present, stop, dict(options)
-        self._planner = planner
-        self._under_way = any(one.turned_up for one in present.standings.values())
+        self._fleet, self.stop, self.planner, self._options = fleet, stop, planner, dict(options)
+        self._under_way = any(one.has_started for one in fleet.snapshots.values())
         self.plan = Plan(status="feasible", value=0)
         self.as_stated = True
         """False if that plan is for the most required POIs, rather than for the objective."""
         self.notes: list[str] = []
         self.stuck: set[str] = set()
-        """The vehicles afield for which the last try found no way home."""
+        """The vehicles en route for which the last solve found no return."""
 
     def briefly(self) -> "ResidualSolver":
         """One that only searches, and not for long."""
         seconds = (self._options.get("time_limit") or math.inf) / 4
         brief = {"method": "search", "solver": None}
         limit = {"time_limit": min(seconds, _BRIEF)} if seconds < math.inf else {}
-        return ResidualSolver(
-            self._present, self._stop, self._planner, self._options | brief | limit
-        )
+        return ResidualSolver(self._fleet, self.stop, self.planner, self._options | brief | limit)
 
     def routes(
         self, mission: Mission, handovers: Mapping[str, Handover], fixed: Routes, left: float | None
     ) -> dict[str, Stops] | None:
         """New routes from these hand-overs, beside the fixed ones. `left` is the budget for all."""
-        present = self._present
+        fleet = self._fleet
         self.stuck, self.as_stated = set(), True
         if not handovers:
             return dict(fixed)
         settled = {**fixed, **{name: handover.kept for name, handover in handovers.items()}}
         if left is not None:
-            mission = with_threat_budget(mission, max(left - present.exposure(settled), 0.0))
-        visits = {v: done | visits_of(settled.get(v, ())) for v, done in present.visits.items()}
-        rest = ResidualMission(mission, list(handovers.values()), visits, present.barred)
-        start = rest.start_from({name: one.stops for name, one in present.onward.items()})
+            mission = with_threat_budget(mission, max(left - fleet.exposure(settled), 0.0))
+        visits = {v: done | visits_of(settled.get(v, ())) for v, done in fleet.visits.items()}
+        rest = ResidualMission(mission, list(handovers.values()), visits, fleet.forbidden)
+        start = rest.start_from({name: one.stops for name, one in fleet.projected.items()})
         plan = self._planned(rest.mission, start)
-        if not plan.found and self._under_way and rest.requires_pois and not self._stop.is_set():
-            # Mid-mission, one POI that can no longer be served must not ground the fleet.
-            why = [note for note in plan.notes if rest.mark not in note]
+        if not plan.found and self._under_way and rest.requires_pois and not self.stop.is_set():
+            # Mid-mission, one POI that can no longer be served must not stop the whole fleet.
+            why = [note for note in plan.notes if rest.prefix not in note]
             self.notes = [*why, "As many required POIs as possible are served."]
             plan, self.as_stated = self._planned(rest.best_effort(), start), False
         skipped = {one.id for one in plan.skipped}
         self.stuck = {name for name in handovers if rest.anchor(name) in skipped}
         self.plan = plan.replace(
-            notes=[note for note in plan.notes if rest.mark not in note],
-            skipped=[one for one in plan.skipped if rest.mark not in one.id + one.reason],
+            notes=[note for note in plan.notes if rest.prefix not in note],
+            skipped=[one for one in plan.skipped if rest.prefix not in one.id + one.reason],
         )
         if not plan.found:
             return None
-        found = {route.vehicle: rest.joined(route) for route in plan.routes}
+        found = {route.vehicle: rest.from_residual(route) for route in plan.routes}
         return {**dict.fromkeys(handovers, ()), **found, **fixed}
 
     def _planned(self, mission: Mission, start: Plan) -> Plan:
         known = start if any(route.stops for route in start.routes) else None
         try:
-            return self._planner(mission, start=known, **self._options)
+            return self.planner(mission, start=known, **self._options)
         except InputError as error:
             if not self._under_way or self._options.get("method") == "search":
                 raise

@@ -1,6 +1,5 @@
-"""Where a vehicle afield turns, and how it gets to a depot if that is all that it can do."""
+"""Where a vehicle en route is diverted, and how it returns to a depot if it can do no more."""
 
-import math
 from collections.abc import Sequence
 from enum import Enum, auto
 from typing import NamedTuple
@@ -10,32 +9,33 @@ from recon_planner.model.variants import with_threat_budget
 from recon_planner.network.network import build_network
 from recon_planner.network.reach import needs
 from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot
-from recon_planner.replanning.cycle.projection import ways_off_the_link
+from recon_planner.replanning.cycle.projection import link_exits
 from recon_planner.replanning.cycle.residual_solver import Planner
 from recon_planner.replanning.handover import (
     Handover,
     Stops,
-    after,
-    burns,
-    changed,
-    passing,
-    until,
-    until_next_stop,
+    as_pass,
+    handover_at,
+    resources_at,
+    route_to_next_stop,
+    route_until,
+    stop_with,
 )
 from recon_planner.replanning.residual import ResidualMission, junctions
-from recon_planner.replanning.tracking.fuel_estimator import JITTER
+from recon_planner.replanning.tracking.fuel_estimator import FUEL_NOISE
+from recon_planner.routing.resources import at_start
 
-# With any budget at all, legs bend round a threat that lies right on them.
-_AMPLE = 1e12
-_STEPS = 30
+# With any budget at all, legs detour round a threat that lies right on them.
+_UNLIMITED = 1e12
+_ITERATIONS = 30
 
 
 class DivertPoint(Enum):
-    """From the least upset to the most."""
+    """From the least change to the most."""
 
     AFTER_THE_LEG = auto()
     SOON = auto()
-    """As soon as the new route can be out, but after a task, a strip or a link."""
+    """As soon as the new route can be published, but after a service, a strip or a link."""
     HERE = auto()
     """It drops whatever it is doing."""
 
@@ -45,88 +45,87 @@ class EmergencyReturn(NamedTuple):
 
     stops: Stops
     """None if it is stranded."""
-    sentence: str
+    message: str
     safe: bool
 
 
 def hand_over(
-    present: FleetSnapshot, name: str, turn: DivertPoint, when: float | None = None
+    fleet: FleetSnapshot, name: str, point: DivertPoint, when: float | None = None
 ) -> Handover:
-    """For a vehicle afield. `when` is the earliest that it may turn, if not the round's `ready`."""
-    stops, lines = present.onward[name][:2]
-    when = present.ready if when is None else when
-    if turn == DivertPoint.HERE:
-        kept = [changed(stop, departure=stop.arrival) for stop in map(passing, stops)]
-        stops, lines = tuple(kept[: 2 if present.ground.linked else 1]), (None, None)
-    cut = until if turn == DivertPoint.SOON else until_next_stop
-    vehicle = present.standings[name].wary(2)
-    if turn == DivertPoint.HERE and vehicle.range and present.standings[name].order:
+    """For a vehicle en route. `when` is the earliest diversion, if not the cycle's `ready`."""
+    stops, lines = fleet.projected[name][:2]
+    when = fleet.ready if when is None else when
+    if point == DivertPoint.HERE:
+        first = map(as_pass, stops[: 2 if fleet.places.linked else 1])
+        stops = tuple(stop_with(stop, departure=stop.arrival) for stop in first)
+        lines = (None, None)
+    cut = route_until if point == DivertPoint.SOON else route_to_next_stop
+    vehicle = fleet.snapshots[name].with_fuel_margin(2)
+    if point == DivertPoint.HERE and vehicle.range and fleet.snapshots[name].vehicle_plan:
         # It goes on until the new route reaches it, and may have to come all that way back.
-        overshoot = 2 * vehicle.speed * (when - present.now) / vehicle.range
+        overshoot = 2 * vehicle.speed * (when - fleet.now) / vehicle.range
         vehicle = vehicle.replace(start_fuel=max(vehicle.start_fuel - overshoot, 0.0))
-    return after(
-        present.ground, vehicle, cut(present.ground, stops, lines, when), present.holds(name)
-    )
+    kept = cut(fleet.places, stops, lines, when)
+    return handover_at(fleet.mission, fleet.places, vehicle, kept, fleet.held_reward(name))
 
 
 class ReturnPlanner:
     """Plans for one vehicle and no POI, which takes a few hundredths of a second."""
 
-    def __init__(self, present: FleetSnapshot, depots: Sequence[str], planner: Planner) -> None:
-        self._present, self._depots, self._planner = present, depots, planner
+    def __init__(self, fleet: FleetSnapshot, depots: Sequence[str], planner: Planner) -> None:
+        self._fleet, self._depots, self._planner = fleet, depots, planner
 
-    def way(self, handover: Handover, budget: float | None = _AMPLE) -> Stops | None:
+    def route(self, handover: Handover, budget: float | None = _UNLIMITED) -> Stops | None:
         """The route of least fuel to one of its ends. Beyond the budget, that of least exposure."""
         vehicle = handover.vehicle.replace(cost_per_metre=1, availability=1, failure_per_poi=0)
-        rest = ResidualMission(self._bare(), [handover._replace(vehicle=vehicle)], {})
-        budgets = [_AMPLE if self._present.mission.limits_exposure else None]
-        if budgets[0] and budget is not None and budget < _AMPLE:
-            network = build_network(with_threat_budget(rest.mission, _AMPLE))
+        rest = ResidualMission(self._without_pois(), [handover._replace(vehicle=vehicle)], {})
+        budgets = [_UNLIMITED if self._fleet.mission.limits_exposure else None]
+        if budgets[0] and budget is not None and budget < _UNLIMITED:
+            network = build_network(with_threat_budget(rest.mission, _UNLIMITED))
             least = float(needs(network)[0].exposure[-1])
-            budgets.insert(0, min(max(budget, 1.001 * least), _AMPLE))
+            budgets.insert(0, min(max(budget, 1.001 * least), _UNLIMITED))
         for allowed in budgets:
             mission = with_threat_budget(rest.mission, allowed)
-            plan = self._planner(mission, method="search", iterations=_STEPS)
+            plan = self._planner(mission, method="search", iterations=_ITERATIONS)
             if plan.found:
-                return rest.joined(plan.routes[0])
+                return rest.from_residual(plan.routes[0])
         return None
 
-    def rescue(self, name: str, budget: float | None) -> EmergencyReturn:
+    def emergency_return(self, name: str, budget: float | None) -> EmergencyReturn:
         """To the nearest depot of any kind, whatever its caps say."""
-        present, standing = self._present, self._present.standings[name]
-        vehicle, ground = standing.vehicle, present.ground
+        fleet, snapshot = self._fleet, self._fleet.snapshots[name]
+        vehicle, places = snapshot.vehicle, fleet.places
         lifted = {"range": None, "max_distance": None, "max_duration": None, "end": self._depots}
-        head = hand_over(present, name, DivertPoint.HERE, present.now).kept
+        head = hand_over(fleet, name, DivertPoint.HERE, fleet.now).kept
         # On a link it may have to turn back.
-        both_ways = ways_off_the_link(present.mission, ground, vehicle, head[0])
+        exits = link_exits(fleet.mission, places, vehicle, head[0])
         handovers = [
-            after(ground, vehicle.replace(**lifted), kept)
-            for kept in [way.stops for way in both_ways] or [head]
+            handover_at(fleet.mission, places, vehicle.replace(**lifted), kept)
+            for kept in [route.stops for route in exits] or [head]
         ]
-        # A gauge may read low, and a vehicle is not to be stopped a few metres from home for that.
-        fuel = math.inf if vehicle.range is None else (vehicle.start_fuel + JITTER) * vehicle.range
+        # A sensor may read low, which must not stop a vehicle a few metres from a depot.
+        fuel = at_start(vehicle).tank + FUEL_NOISE * (vehicle.range or 0.0)
         found = EmergencyReturn((), f"'{name}' is stranded: no way leads to a depot", False)
-        for allowed in dict.fromkeys((_AMPLE if budget is None else budget, _AMPLE)):
-            ways = [way for handover in handovers if (way := self.way(handover, allowed))]
-            if not ways:
+        for allowed in dict.fromkeys((_UNLIMITED if budget is None else budget, _UNLIMITED)):
+            routes = [route for handover in handovers if (route := self.route(handover, allowed))]
+            if not routes:
                 continue
-            burnt = [sum(map(sum, burns(ground, vehicle, way))) for way in ways]
-            need, stops = min(burnt), ways[burnt.index(min(burnt))]
+            burnt = [resources_at(places, vehicle, one)[-1].departure.fuel_used for one in routes]
+            need, stops = min(burnt), routes[burnt.index(min(burnt))]
             depot = f"the nearest depot, '{stops[-1].id}'"
-            if need * standing.drain <= fuel:
-                return EmergencyReturn(
-                    stops, f"'{name}' cannot finish, and is sent to {depot}", True
-                )
-            has = (vehicle.range or 0.0) * vehicle.start_fuel / standing.drain
+            if need * snapshot.burn_factor <= fuel:
+                message = f"'{name}' cannot finish, and is sent to {depot}"
+                return EmergencyReturn(stops, message, True)
+            has = (vehicle.range or 0.0) * vehicle.start_fuel / snapshot.burn_factor
             short = f"it has fuel for {has:.0f} m, and {depot}, takes {need:.0f} m"
-            if need <= fuel:  # The drain is only an estimate, so it is worth the try.
+            if need <= fuel:  # The burn factor is only an estimate, so it is worth a try.
                 found = EmergencyReturn(stops, f"'{name}' may reach no depot: {short}", False)
             else:
                 found = EmergencyReturn((), f"'{name}' is stranded: {short}", False)
         return found
 
-    def _bare(self) -> Mission:
-        mission = self._present.mission
+    def _without_pois(self) -> Mission:
+        mission = self._fleet.mission
         return mission.replace(
             objective="cost",
             pois=(),

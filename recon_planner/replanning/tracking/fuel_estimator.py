@@ -3,11 +3,11 @@
 from collections import deque
 from collections.abc import Sequence
 
-JITTER = 0.02
-"""Of a tank. Gauges twitch, and were every twitch news, no solve would ever be current."""
+FUEL_NOISE = 0.02
+"""Of a tank. Readings are noisy, and if each started a cycle, no solve would ever be current."""
 
 _SAMPLE = 0.02  # Of a tank, as planned.
-# A few samples show a steep drain soon. It takes many to tell a slight one from a coarse gauge.
+# A few samples show a high burn factor soon. A slight one takes many, as sensors are coarse.
 _RECENT, _STEEP = 5, 1.15
 _REMEMBERED, _SLIGHT = 25, 1.03
 _RECHARGED = 0.1
@@ -16,10 +16,10 @@ _RECHARGED = 0.1
 class FuelEstimator:
     """All figures are shares of a full tank."""
 
-    def __init__(self, level: float, drain: float = 1.0) -> None:
+    def __init__(self, level: float, burn_factor: float = 1.0) -> None:
         self.level = self._expected = level
         """As last read, less what it should have burnt since."""
-        self.drain = self._drain_assumed = drain
+        self.burn_factor = self._assumed_factor = burn_factor
         """How many times the planned fuel it burns. At least 1."""
         self._samples: deque[tuple[float, float]] = deque(maxlen=_REMEMBERED)
         self._sample_from: float | None = None
@@ -28,7 +28,8 @@ class FuelEstimator:
     @property
     def behind(self) -> bool:
         """Whether it has less, or burns faster, than the last plan counted on."""
-        return self.level < self._expected - JITTER or self.drain > 1.05 * self._drain_assumed
+        less = self.level < self._expected - FUEL_NOISE
+        return less or self.burn_factor > 1.05 * self._assumed_factor
 
     @property
     def recharged(self) -> bool:
@@ -36,8 +37,8 @@ class FuelEstimator:
         return self.level > self._expected + _RECHARGED
 
     def assume(self) -> None:
-        """A plan is made for the present figures."""
-        self._expected, self._drain_assumed = self.level, self.drain
+        """A plan is being made for the current figures."""
+        self._expected, self._assumed_factor = self.level, self.burn_factor
 
     def set(self, level: float) -> None:
         """The plan has it at this level now."""
@@ -46,14 +47,14 @@ class FuelEstimator:
 
     def burn(self, planned: float) -> None:
         """It has gone on along its route."""
-        self.level = max(self.level - planned * self.drain, 0.0)
-        self._expected -= planned * self._drain_assumed
+        self.level = max(self.level - planned * self.burn_factor, 0.0)
+        self._expected -= planned * self._assumed_factor
         self._planned += planned
 
     def read(self, level: float, located: bool) -> None:
         """Take a reading. Only one that came with a position on the route can be learnt from."""
         self.level = level
-        if not located or self._sample_from is None or level > self._sample_from + JITTER:
+        if not located or self._sample_from is None or level > self._sample_from + FUEL_NOISE:
             self._sample_from, self._planned = level if located else None, 0.0
         elif self._planned >= _SAMPLE:
             self._samples.append((self._sample_from - level, self._planned))
@@ -61,7 +62,9 @@ class FuelEstimator:
             if len(self._samples) > 1:
                 recent, overall = _rate(list(self._samples)[-_RECENT:]), _rate(self._samples)
                 slight = overall > _SLIGHT and len(self._samples) > _RECENT
-                self.drain = max(recent if recent > _STEEP else 1.0, overall if slight else 1.0)
+                self.burn_factor = max(
+                    recent if recent > _STEEP else 1.0, overall if slight else 1.0
+                )
 
 
 def _rate(samples: Sequence[tuple[float, float]]) -> float:

@@ -1,13 +1,13 @@
 """Tells this planner's revisions from those of an earlier one that left no state file.
 
-Both count from 1. So a vehicle that is first heard after a plan is out may name that plan's
+Both count from 1. So a vehicle that first publishes after a plan is out may name that plan's
 revision, and mean another route.
 """
 
 from collections.abc import Iterable
 
 from recon_planner.messages.vehicle_status import VehicleState, VehicleStatus
-from recon_planner.physics.geometry import horizontal_distance
+from recon_planner.physics.geometry import Point, horizontal_distance
 from recon_planner.replanning.tracking.route_tracker import RouteTracker
 from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 
@@ -18,66 +18,63 @@ class RestartDetector:
     def __init__(self, vehicles: Iterable[str]) -> None:
         self.detected = False
         """Whether some vehicle has shown that the mission began under an earlier planner."""
-        self._unheard = set(vehicles)
+        self._no_status = set(vehicles)
         self._ambiguous: dict[str, int] = {}
         """By vehicle: the revision in a first status that came after a plan."""
 
     def restored(self) -> None:
         """A state file has said what the earlier revisions were."""
-        self._unheard.clear()
+        self._no_status.clear()
 
-    def needs_new_revision(self, report: VehicleStatus, tracker: VehicleTracker) -> bool:
+    def needs_new_revision(self, status: VehicleStatus, tracker: VehicleTracker) -> bool:
         """Whether the vehicle may be ignoring the route that it was sent. It says so once."""
-        name = report.id
-        if name in self._unheard:
-            self._unheard.remove(name)
-            earlier = _has_a_past(report, tracker)
+        name = status.id
+        if name in self._no_status:
+            self._no_status.remove(name)
+            earlier = _has_earlier_progress(status, tracker)
             self.detected |= earlier
-            if not (report.revision and tracker.published):
+            if not (status.revision and tracker.published):
                 return earlier and tracker.published is not None
-            self._ambiguous[name] = report.revision
+            self._ambiguous[name] = status.revision
         if name not in self._ambiguous:
             return False
-        same = report.revision in (None, self._ambiguous[name])
-        if same and tracker.course:
-            self.detected |= not _is_on(tracker.course, tracker)
+        same = status.revision in (None, self._ambiguous[name])
+        if same and tracker.progress:
+            self.detected |= not _is_on(
+                tracker.progress, tracker.position, tracker.done, tracker.radius
+            )
         if self.detected or not same:
             del self._ambiguous[name]
         return same and self.detected
 
 
-def fits_its_route(report: VehicleStatus, tracker: VehicleTracker) -> bool:
+def fits_its_route(status: VehicleStatus, tracker: VehicleTracker) -> bool:
     """Whether the pose and the POIs in a status are those of the route that it names."""
-    revision = report.revision or (tracker.published and tracker.published.revision)
-    known = filter(None, (tracker.following, *tracker.open_orders))
-    order = next((one for one in known if one.revision == revision), None)
-    if order is None:
+    revision = status.revision or (tracker.published and tracker.published.revision)
+    known = filter(None, (tracker.following, *tracker.open_plans))
+    vehicle_plan = next((one for one in known if one.revision == revision), None)
+    if vehicle_plan is None:
         return False
-    course, passed = RouteTracker(order, tracker.vehicle, tracker.radius), set(report.pois_done)
-    course.locate(report.waypoint, report.position, passed.union(report.pois_missed), 0.0)
-    near = (
-        report.position is None
-        or horizontal_distance(report.position, course.point) <= tracker.radius
-    )
-    return near and course.pois >= passed
+    progress = RouteTracker(vehicle_plan, tracker.vehicle, tracker.radius)
+    passed = set(status.pois_done)
+    progress.locate(status.waypoint, status.position, passed.union(status.pois_missed), 0.0)
+    return _is_on(progress, status.position, passed, tracker.radius)
 
 
-def _has_a_past(report: VehicleStatus, tracker: VehicleTracker) -> bool:
-    """A vehicle that takes one of our routes says so before it has anything else to tell."""
-    if report.pois_done or report.pois_missed:
+def _has_earlier_progress(status: VehicleStatus, tracker: VehicleTracker) -> bool:
+    """A vehicle that takes one of our routes says so before it has any other progress."""
+    if status.pois_done or status.pois_missed:
         return True
-    if not report.revision:
+    if not status.revision:
         return False
-    if tracker.published is None or report.revision > tracker.published.revision:
+    if tracker.published is None or status.revision > tracker.published.revision:
         return True
-    offered = any(order.revision == report.revision for order in tracker.open_orders)
-    return offered and (report.state == VehicleState.IDLE or not fits_its_route(report, tracker))
+    offered = any(vehicle_plan.revision == status.revision for vehicle_plan in tracker.open_plans)
+    return offered and (status.state == VehicleState.IDLE or not fits_its_route(status, tracker))
 
 
-def _is_on(course: RouteTracker, tracker: VehicleTracker) -> bool:
-    """By its last status."""
-    near = (
-        tracker.position is None
-        or horizontal_distance(tracker.position, course.point) <= tracker.radius
-    )
-    return near and course.pois.issuperset(tracker.done)
+def _is_on(
+    progress: RouteTracker, position: Point | None, done: Iterable[str], radius: float
+) -> bool:
+    near = position is None or horizontal_distance(position, progress.point) <= radius
+    return near and progress.pois.issuperset(done)

@@ -1,24 +1,27 @@
-"""One vehicle at one instant: all that a round needs of it, safe to read on another thread."""
+"""One vehicle at one instant: all that a cycle needs of it, safe to read on another thread."""
 
 from collections.abc import Mapping, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
 from recon_planner.messages.vehicle_plan import VehiclePlan
-from recon_planner.model import Vehicle
+from recon_planner.messages.vehicle_status import VehicleState
+from recon_planner.model import Mission, Vehicle
+from recon_planner.physics.geometry import horizontal_distance
 from recon_planner.replanning.handover import Stops
+from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 
 
 class Role(Enum):
-    """What a round may do with a vehicle."""
+    """What a cycle may do with a vehicle."""
 
-    PARKED = auto()
+    AT_DEPOT = auto()
     """It is planned from a depot, and need not go."""
-    AFIELD = auto()
+    EN_ROUTE = auto()
     """It is planned from where it is, and must get to a depot."""
-    KEEPS = auto()
+    LOCKED = auto()
     """It follows a route that cannot be changed."""
-    OUT = auto()
+    UNAVAILABLE = auto()
     """It gets no route, and its POIs are free."""
 
 
@@ -28,17 +31,17 @@ class VehicleSnapshot(NamedTuple):
     vehicle: Vehicle
     """With its measured fuel, the distance that is left, and where it may start and must end."""
     role: Role
-    remark: str | None
-    order: VehiclePlan | None
-    """What it follows or, if parked, has been told to."""
-    k: int
-    """The stop of that order that it is heading for or standing at."""
-    since: float | None
-    """When it reached that stop."""
+    note: str | None
+    vehicle_plan: VehiclePlan | None
+    """The one that it follows or, at a depot, has been sent."""
+    next_waypoint: int
+    """The index of the waypoint that it is heading for or standing at."""
+    arrived_at: float | None
+    """When it reached that waypoint."""
     position: Sequence[float] | None
     on_path: Sequence[float] | None
     """The nearest point of the path that it follows, or stopped on."""
-    drain: float
+    burn_factor: float
     done: Mapping[str, float]
     """The POIs that it has served, or whose strip it is on, and when."""
     held: frozenset[str]
@@ -49,23 +52,114 @@ class VehicleSnapshot(NamedTuple):
     ahead: Stops
     """The rest of its path."""
     confirmed: bool
-    """False if its order is only a guess, which must not be left to stand."""
+    """False if its vehicle plan is only a guess, which must be published anew."""
     trusted: bool
     """False if it may yet turn out to ignore a diversion."""
-    turned_up: bool
+    has_started: bool
     depots_used: frozenset[str]
 
-    def wary(self, caution: int) -> Vehicle:
-        """The vehicle with the range that its drain leaves it.
+    @property
+    def stops(self) -> Stops:
+        """Those of its vehicle plan, if it has one."""
+        return self.vehicle_plan.route.stops if self.vehicle_plan else ()
 
-        A drain is only an estimate, so each degree of caution adds 5 % to it and holds back 2 % of
-        the tank. New routes get 2 degrees and stand while they pass at 1, so they do not flicker.
+    def with_fuel_margin(self, level: int) -> Vehicle:
+        """The vehicle with the range that its burn factor leaves it.
+
+        That is only an estimate, so each level of margin adds 5 % to it and holds back 2 % of the
+        tank. New routes get 2 levels and are kept while they pass at 1, so they do not oscillate.
         """
         vehicle = self.vehicle
-        if self.drain == 1 or not vehicle.range:
+        if self.burn_factor == 1 or not vehicle.range:
             return vehicle
-        usable = 1 - 0.02 * caution
+        usable = 1 - 0.02 * level
         return vehicle.replace(
-            range=vehicle.range * usable / (self.drain * (1 + 0.05 * caution)),
-            start_fuel=min(max(vehicle.start_fuel - 0.02 * caution, 0.0) / usable, 1.0),
+            range=vehicle.range * usable / (self.burn_factor * (1 + 0.05 * level)),
+            start_fuel=min(max(vehicle.start_fuel - 0.02 * level, 0.0) / usable, 1.0),
         )
+
+
+def take_snapshot(
+    tracker: VehicleTracker, mission: Mission, now: float, ready: float, diverts: bool
+) -> VehicleSnapshot:
+    """The vehicle at `now`, for new routes that begin at `ready`. Both are mission times."""
+    role, note = _role(tracker, ready, diverts)
+    progress, vehicle_plan = tracker.progress, tracker.following
+    position, on_path, unseen = tracker.position, tracker.stopped_on, 0.0
+    if role == Role.AT_DEPOT and tracker.published in tracker.open_plans:
+        vehicle_plan = tracker.published
+    if progress and position and role == Role.EN_ROUTE:
+        # Its status is a moment old, which would make it look late.
+        share = progress.dead_reckoned(tracker.located_at, now)
+        a, b = (end.stop.position for end in progress.leg)
+        on_path = [progress.point[i] + share * (b[i] - a[i]) for i in range(3)]
+        position = [*(position[i] + share * (b[i] - a[i]) for i in range(2)), on_path[2]]
+        unseen = progress.leg_part(share).fuel
+    elif on_path and not (position and horizontal_distance(position, on_path) <= tracker.radius):
+        on_path = None
+    done = dict(tracker.done)
+    if progress and not tracker.lost and (line := progress.leg[1].line):
+        done.setdefault(line, now)  # It is reported only at the end of the strip.
+    held = frozenset(done.keys() - tracker.sent if mission.objective == "intel" else ())
+    gone = held if tracker.lost else frozenset()
+    return VehicleSnapshot(
+        vehicle=_limits_left(tracker, role, unseen),
+        role=role,
+        note=note,
+        vehicle_plan=vehicle_plan,
+        next_waypoint=progress.next_waypoint if progress else 0,
+        arrived_at=progress.arrived_at if progress else None,
+        position=position,
+        on_path=on_path,
+        burn_factor=tracker.fuel.burn_factor,
+        done={name: time for name, time in done.items() if name not in gone},
+        held=held - gone,
+        missed=frozenset(tracker.missed - tracker.done.keys()),
+        exposure=tracker.exposure_taken(mission),
+        ahead=progress.ahead() if progress else (),
+        confirmed=vehicle_plan is None or vehicle_plan is not tracker.unconfirmed,
+        trusted=tracker.watchdog.trusted,
+        has_started=bool(tracker.home) or role == Role.EN_ROUTE,
+        depots_used=frozenset(tracker.depots_used),
+    )
+
+
+def _role(tracker: VehicleTracker, ready: float, diverts: bool) -> tuple[Role, str | None]:
+    name, progress = f"'{tracker.vehicle.id}'", tracker.progress
+    if tracker.state in (VehicleState.FAILED, VehicleState.ABSENT):
+        state = tracker.state.name.lower()
+        return Role.UNAVAILABLE, f"{name} is reported {state}, and gets no route."
+    if tracker.watchdog.silent:
+        return Role.UNAVAILABLE, f"{name} has gone silent, so its POIs are left to the others."
+    if tracker.state == VehicleState.UNDER_WAY:
+        if tracker.position and tracker.watchdog.divertible:
+            waits = progress and progress.waits_at_start(ready)
+            return Role.AT_DEPOT if waits else Role.EN_ROUTE, None
+        if progress:
+            return Role.LOCKED, f"{name} is under way, and keeps its route."
+        note = f"{name} is under way on no route that the planner knows, and gets none."
+        return Role.UNAVAILABLE, note
+    if tracker.starts:
+        longest = tracker.vehicle.max_duration
+        return Role.UNAVAILABLE if longest is not None and longest < ready else Role.AT_DEPOT, None
+    if tracker.position and diverts:
+        return Role.EN_ROUTE, None
+    return Role.UNAVAILABLE, f"{name} stands at no depot, and gets no route; see depot_radius."
+
+
+def _limits_left(tracker: VehicleTracker, role: Role, unseen: float) -> Vehicle:
+    """`unseen` is the metres of planned fuel since its last status."""
+    vehicle, progress = tracker.vehicle, tracker.progress
+    starts = (progress.vehicle_plan.route.stops[0].id,) if progress else tracker.starts
+    left: dict[str, object] = {"start": starts} if role == Role.AT_DEPOT else {}
+    if vehicle.range:
+        burnt = unseen * tracker.fuel.burn_factor / vehicle.range
+        left["start_fuel"] = max(tracker.fuel.level - burnt, 0.0)
+    elsewhere = role != Role.AT_DEPOT or not set(starts) <= set(vehicle.start)
+    if vehicle.end is None and (tracker.home or elsewhere):
+        left["end"] = tracker.home or vehicle.start
+    if vehicle.max_distance is not None:
+        left["max_distance"] = max(vehicle.max_distance - tracker.travelled - unseen, 0.0)
+    if tracker.availability is not None or tracker.home or role == Role.EN_ROUTE:
+        left["availability"] = tracker.availability or 1.0
+    return vehicle.replace(**left)

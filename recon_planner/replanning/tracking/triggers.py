@@ -1,4 +1,4 @@
-"""Which of a vehicle's reports call for a new plan."""
+"""Which of a vehicle's statuses call for a new plan."""
 
 from collections.abc import Mapping
 from enum import IntEnum
@@ -9,24 +9,24 @@ from recon_planner.messages.vehicle_status import VehicleState
 from recon_planner.replanning.tracking.snapshot import Role, VehicleSnapshot
 from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 
-# Forecasts jitter. Were every twitch news, no solve would ever be current.
-_AVAILABILITY_JITTER = 0.01
-_EXPOSURE_JITTER = 0.01  # Of the budget.
+# Forecasts are noisy. If each change started a cycle, no solve would ever be current.
+_AVAILABILITY_NOISE = 0.01
+_EXPOSURE_NOISE = 0.01  # Of the budget.
 
 
 class ReplanTrigger(IntEnum):
     """What a message means for planning."""
 
     NONE = 0
-    OUTDATES = 1
+    RESTART_SOLVE = 1
     """The published plan holds, but one that is being made does not."""
     REPLAN = 2
 
 
 class PreviousStatus(NamedTuple):
-    """A vehicle just before a report."""
+    """A vehicle just before a status."""
 
-    activity: VehicleState
+    state: VehicleState
     lost: bool
     trusted: bool
     following: VehiclePlan | None
@@ -36,19 +36,17 @@ class PreviousStatus(NamedTuple):
     @classmethod
     def of(cls, tracker: VehicleTracker) -> "PreviousStatus":
         """As it is now."""
-        state = tracker.activity, tracker.lost, tracker.contact.trusted
+        state = tracker.state, tracker.lost, tracker.watchdog.trusted
         return cls(*state, tracker.following, tracker.claimed, len(tracker.missed))
 
 
-def leaves_the_plan(
-    before: PreviousStatus, tracker: VehicleTracker, begun: VehiclePlan | None
-) -> bool:
-    """Whether a report shows the vehicle doing what no plan foresaw."""
-    turned = before.activity != tracker.activity
+def deviates(before: PreviousStatus, tracker: VehicleTracker, begun: VehiclePlan | None) -> bool:
+    """Whether a status shows the vehicle doing what no plan foresaw."""
+    state_changed = before.state != tracker.state
     foreseen = before.claimed.union(begun.route.pois if begun else ())
-    lost_or_back = before.lost != tracker.lost or (before.lost and turned)
-    outdated = begun and begun is not tracker.published and not tracker.contact.answer_due
-    strays = turned and tracker.activity == VehicleState.UNDER_WAY and not begun
+    lost_or_back = before.lost != tracker.lost or (before.lost and state_changed)
+    outdated = begun and begun is not tracker.published and not tracker.watchdog.ack_due
+    strays = state_changed and tracker.state == VehicleState.UNDER_WAY and not begun
     stops_short = before.following and not (tracker.following or tracker.starts or tracker.lost)
     # POIs that were held for it, in case it ignored a diversion, are free for the others now.
     releases = begun and before.following and not before.trusted and foreseen - tracker.claimed
@@ -58,7 +56,7 @@ def leaves_the_plan(
 
 
 class Assumptions:
-    """What the last round counted on. Each that turns out wrong is news once."""
+    """What the last cycle assumed. Each assumption that proves wrong triggers one cycle."""
 
     def __init__(self, trackers: Mapping[str, VehicleTracker]) -> None:
         self._trackers = trackers
@@ -67,50 +65,51 @@ class Assumptions:
         self._availability = {name: t.vehicle.availability for name, t in trackers.items()}
         self._excess = 0.0
 
-    def renew(self, standings: Mapping[str, VehicleSnapshot]) -> None:
-        """A round begins."""
+    def renew(self, snapshots: Mapping[str, VehicleSnapshot]) -> None:
+        """A cycle begins."""
         trackers = self._trackers.items()
-        self.idle_at = {name: t.starts for name, t in trackers if t.activity == VehicleState.IDLE}
-        self._kept = {name for name, one in standings.items() if one.role == Role.KEEPS}
+        self.idle_at = {name: t.starts for name, t in trackers if t.state == VehicleState.IDLE}
+        self._kept = {name for name, one in snapshots.items() if one.role == Role.LOCKED}
         for _, tracker in trackers:
-            tracker.gauge.assume()
+            tracker.fuel.assume()
 
-    def refuted_by(
+    def violated_by(
         self, tracker: VehicleTracker, begun: VehiclePlan | None, budget: float | None
     ) -> bool:
-        """Call it after each report."""
+        """Call it after each status."""
         name = tracker.vehicle.id
-        if begun or tracker.activity != VehicleState.IDLE:
+        if begun or tracker.state != VehicleState.IDLE:
             self.idle_at.pop(name, None)
         moved = self.idle_at.get(name, tracker.starts) != tracker.starts
-        reachable = name in self._kept and tracker.contact.divertible
+        reachable = name in self._kept and tracker.watchdog.divertible
         if reachable:
             self._kept.remove(name)
-        others = self._chance_differs(tracker), self._fuel_differs(tracker), self._took_more(budget)
-        return moved or reachable or any(others)
+        others = self._forecast_differs(tracker), self._fuel_differs(tracker)
+        more_exposed = self._exposure_differs(budget)
+        return moved or reachable or more_exposed or any(others)
 
-    def _chance_differs(self, tracker: VehicleTracker) -> bool:
+    def _forecast_differs(self, tracker: VehicleTracker) -> bool:
         name, chance = tracker.vehicle.id, tracker.availability
-        if chance is None or abs(chance - self._availability[name]) <= _AVAILABILITY_JITTER:
+        if chance is None or abs(chance - self._availability[name]) <= _AVAILABILITY_NOISE:
             return False
         self._availability[name] = chance
         return True
 
     def _fuel_differs(self, tracker: VehicleTracker) -> bool:
-        gauge = tracker.gauge
+        fuel = tracker.fuel
         if tracker.vehicle.id in self.idle_at:
-            differs = gauge.behind or gauge.recharged
+            differs = fuel.behind or fuel.recharged
         else:
-            differs = gauge.behind and tracker.course is not None and tracker.contact.divertible
+            differs = fuel.behind and tracker.progress is not None and tracker.watchdog.divertible
         if differs:
-            gauge.assume()
+            fuel.assume()
         return differs and tracker.vehicle.range is not None
 
-    def _took_more(self, budget: float | None) -> bool:
+    def _exposure_differs(self, budget: float | None) -> bool:
         if budget is None:
             return False
         excess = sum(tracker.excess for tracker in self._trackers.values())
-        if excess - self._excess <= _EXPOSURE_JITTER * budget:
+        if excess - self._excess <= _EXPOSURE_NOISE * budget:
             return False
         self._excess = excess
         return True

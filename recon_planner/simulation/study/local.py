@@ -25,7 +25,7 @@ def run_locally(
     """Each task with its row or its error, as they finish. Ends early once `stop` is set."""
     # Forking would copy the progress thread's locks, and the lock on the table.
     context = multiprocessing.get_context("spawn")
-    lifeline, held = context.Pipe(duplex=False)
+    read_end, write_end = context.Pipe(duplex=False)
     waiting = deque((task, 1) for task in tasks)
     # A pool for each worker, because a pool that loses one process fails all of its tasks.
     idle: list[ProcessPoolExecutor] = []
@@ -34,10 +34,10 @@ def run_locally(
         while (waiting or busy) and not stop.is_set():
             while waiting and len(busy) < workers:
                 if not idle:
-                    idle.append(ProcessPoolExecutor(1, context, _end_with, (lifeline,)))
+                    idle.append(ProcessPoolExecutor(1, context, _exit_with_parent, (read_end,)))
                 pool, (task, attempt) = idle.pop(), waiting.popleft()
                 try:
-                    with _sheltered_from_ctrl_c():
+                    with _sigint_blocked():
                         busy[pool.submit(run_task, task)] = (pool, task, attempt)
                 except BrokenProcessPool:
                     waiting.appendleft((task, attempt))
@@ -54,14 +54,14 @@ def run_locally(
     finally:
         for pool in idle:
             pool.shutdown()
-        held.close()
+        write_end.close()
         for pool, _, _ in busy.values():
             pool.shutdown()
-        lifeline.close()
+        read_end.close()
 
 
 @contextlib.contextmanager
-def _sheltered_from_ctrl_c() -> Iterator[None]:
+def _sigint_blocked() -> Iterator[None]:
     """A process started in here inherits a blocked SIGINT, so it prints no traceback on Ctrl-C."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
@@ -73,11 +73,11 @@ def _sheltered_from_ctrl_c() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _end_with(lifeline: Connection) -> None:
-    """End this worker when the study lets go of the pipe, which it does even if it is killed."""
+def _exit_with_parent(read_end: Connection) -> None:
+    """End this worker when the study closes the pipe, which it does even if it is killed."""
 
     def watch() -> None:
-        lifeline.poll(None)
+        read_end.poll(None)
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()

@@ -5,8 +5,8 @@ import json
 import pytest
 from ros_setups import CROSS
 
+from recon_planner.formats.mission_request import read_request
 from recon_planner.model import InputError
-from recon_planner.nodes.planner.mission_request import read_request
 
 
 def test_a_file_is_found_in_the_planners_folder(tmp_path):

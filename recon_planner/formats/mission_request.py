@@ -18,21 +18,21 @@ _log = logging.getLogger(__name__)
 
 
 def read_request(text: str, folder: Path) -> Mission:
-    """The text is read as if it lay in `folder`. No `InputError` tells what is in a file there."""
+    """The text is read as if it lay in `folder`. No `InputError` reveals a file's content."""
     try:
         mission = parse_mission(text, "mission", folder)
     except InputError as error:
-        raise _discreet(error, dict(_named_files(text)), folder) from None
+        raise _redacted(error, dict(_named_files(text)), folder) from None
     if mission.map is None:
         return mission
     try:
         load_map(folder / mission.map)
     except InputError as error:
-        raise _discreet(error, {mission.map: "map"}, folder) from None
+        raise _redacted(error, {mission.map: "map"}, folder) from None
     return mission.replace(map=str(folder / mission.map))
 
 
-def _discreet(error: InputError, fields_by_file: dict[str, str], folder: Path) -> InputError:
+def _redacted(error: InputError, fields_by_file: dict[str, str], folder: Path) -> InputError:
     """Whoever can call the planner could otherwise read any file of its, an error at a time."""
     if not fields_by_file:
         return error

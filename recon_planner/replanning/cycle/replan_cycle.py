@@ -1,0 +1,173 @@
+"""One re-planning cycle, from the vehicles' snapshots to their routes and a fleet plan."""
+
+import itertools
+import math
+import threading
+from collections.abc import Collection, Iterator, Mapping
+from functools import partial
+from typing import Any
+
+from recon_planner import planning
+from recon_planner.check.places import POSITION_TOLERANCE
+from recon_planner.messages.vehicle_plan import VehiclePlan, Waypoint
+from recon_planner.model import Mission, Plan, Route
+from recon_planner.physics.obstacles import Obstacles
+from recon_planner.replanning.cycle.fleet_plan import FleetPlanBuilder
+from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot
+from recon_planner.replanning.cycle.residual_solver import Planner, ResidualSolver
+from recon_planner.replanning.cycle.route_selector import Policy, RouteSelector
+from recon_planner.replanning.dispatch import waypoints_of
+from recon_planner.replanning.handover import (
+    Stops,
+    as_pass,
+    leg_lengths,
+    resources_at,
+    served,
+    stop_with,
+)
+from recon_planner.replanning.threat_budget import exposure_along
+from recon_planner.replanning.tracking.snapshot import VehicleSnapshot
+
+
+class ReplanCycle:
+    """`solve` runs on another thread. All times are mission times."""
+
+    def __init__(
+        self,
+        mission: Mission,
+        snapshots: Mapping[str, VehicleSnapshot],
+        now: float,
+        ready: float,
+        baseline: float | None,
+        policy: Policy,
+    ) -> None:
+        """New routes begin at `ready`. A `threat_budget_fraction` is taken of `baseline`."""
+        self._mission, self._times = mission, (now, ready)
+        self.snapshots, self.baseline, self.policy = snapshots, baseline, policy
+        self.changes: dict[str, Stops] = {}
+        """The new route of each vehicle that gets one. The others keep theirs, or have none."""
+        self.unchanged: set[str] = set()
+        self.errors: dict[str, str] = {}
+        """By vehicle, or under '' for the fleet. Likewise `warnings`."""
+        self.warnings: dict[str, str] = {}
+        self._heads: dict[str, Stops] = {}
+        self._return_chances: dict[str, float] = {}
+        self._fleet: FleetSnapshot
+        self.fleet_plan: FleetPlanBuilder
+
+    def solve(self, stop: threading.Event, planner: Planner | None = None, **options: Any) -> None:
+        """Plan what is left. Only routes that the checker has passed come out of it.
+
+        `planner` stands in for `plan`, which gets the `options`.
+        """
+        self._fleet = fleet = FleetSnapshot(self._mission, self.snapshots, *self._times)
+        solver = ResidualSolver(fleet, stop, partial(planner or planning.plan, stop=stop), options)
+        selector = RouteSelector(fleet, self.policy, self.baseline, solver)
+        selector.select()
+        self.baseline, self.unchanged = selector.baseline, set(fleet.locked)
+        routes = selector.routes or {}
+        for name, stops in routes.items():
+            ahead, snapshot = fleet.projected[name], self.snapshots[name]
+            valid = snapshot.confirmed and not (ahead.stale or _has_skipped(snapshot))
+            if selector.prefers_current and stops and valid and _same_route(stops, ahead.stops):
+                self.unchanged.add(name)
+            elif stops:
+                head = () if name in selector.emergencies else selector.handovers[name].kept
+                self.changes[name], self._heads[name] = stops, head
+        self.errors = dict(self._blocked_routes())
+        for name, emergency in selector.emergencies.items():
+            (self.warnings if emergency.safe else self.errors)[name] = emergency.message
+        if selector.unlinked:
+            self.errors[""] = "no plan keeps the fleet on the radio, so it is called home"
+        self.fleet_plan = FleetPlanBuilder(self._mission, self.snapshots, self.baseline)
+        self.fleet_plan.take(fleet, selector, self.unchanged)
+        if routes and self._mission.objective == "intel":
+            self._return_chances, self.fleet_plan.deliveries = fleet.intel_chances(routes)
+
+    def abort(self, reason: str) -> None:
+        """Vehicles under way keep their routes. The others get none, as theirs were outdated."""
+        self.changes = {}
+        self.unchanged = {name for name, one in self.snapshots.items() if one.ahead}
+        self.fleet_plan = FleetPlanBuilder(self._mission, self.snapshots, self.baseline, reason)
+
+    @property
+    def changes_routes(self) -> bool:
+        """Whether any vehicle's route changes."""
+        routed = {name for name in self._fleet.free if self.snapshots[name].vehicle_plan}
+        return bool(self.changes or routed - self.unchanged)
+
+    def is_too_late(self, name: str, passed: int, done: Collection[str], now: float) -> bool:
+        """Whether a vehicle that has left so many more stops behind is beyond its new route."""
+        if name not in self.changes:
+            return False
+        head = self._heads[name]
+        unforeseen = set(done).difference(self.snapshots[name].done, served(head))
+        moving = len(head) > 1 and self.snapshots[name].vehicle_plan
+        return bool(unforeseen or (moving and (passed + 2 > len(head) or now > head[-1].departure)))
+
+    def kept_plan(self, name: str) -> VehiclePlan | None:
+        """That of a vehicle whose route is unchanged."""
+        return self.snapshots[name].vehicle_plan if name in self.unchanged else None
+
+    def route_of(self, name: str, passed: int = 0) -> tuple[Route, tuple[Waypoint, ...]]:
+        """A vehicle's new route, less the stops that it has passed while this was solved."""
+        if name not in self.changes:
+            return Route(vehicle=name), ()
+        mission, places, snapshot = self._mission, self._fleet.places, self.snapshots[name]
+        vehicle, head = snapshot.with_fuel_margin(0), self._heads[name]
+        stops, resources = self.changes[name], resources_at(places, vehicle, self.changes[name])
+        if vehicle.range:
+            levels = (max(one.arrival.tank, 0.0) * snapshot.burn_factor for one in resources)
+            stops = tuple(stop_with(s, fuel=fuel) for s, fuel in zip(stops, levels, strict=True))
+        lines = list(self._fleet.projected[name].lines[: len(head)])
+        if passed := min(max(passed, 0), max(len(head) - 2, 0)):
+            first = stop_with(as_pass(stops[passed]), dry_chance=stops[0].dry_chance)
+            stops, lines = (first, *stops[passed + 1 :]), [None, *lines[passed + 1 :]]
+        legs = leg_lengths(mission, places, vehicle, stops)
+        exposure, pois = exposure_along(mission, stops), set(served(stops))
+        fuel_used = resources[-1].departure.fuel_used - resources[passed].arrival.fuel_used
+        route = Route(
+            vehicle=name,
+            stops=stops,
+            distance=sum(legs),
+            fuel_used=fuel_used * snapshot.burn_factor,
+            reward=sum(poi.reward_for(name) for poi in mission.pois if poi.id in pois),
+            exposure=exposure if mission.threats and exposure < math.inf else None,
+            return_chance=self._return_chances.get(name),
+        )
+        return route, waypoints_of(places, route, legs, lines)
+
+    def plan(self, routes: Mapping[str, Route], errors: Collection[str]) -> Plan:
+        """The whole fleet's plan, once these routes are published."""
+        notes = [f"{text}." for text in self.warnings.values()]
+        return self.fleet_plan.plan(routes, [*notes, *(f"Danger: {text}." for text in errors)])
+
+    def _blocked_routes(self) -> Iterator[tuple[str, str]]:
+        for name in self._fleet.locked if self._mission.map else ():
+            snapshot = self.snapshots[name]
+            obstacles = Obstacles(self._mission, snapshot.vehicle)
+            for a, b in itertools.pairwise(stop.position for stop in snapshot.ahead):
+                if blocker := obstacles.blocker(a, b):
+                    text = f"the route that '{name}' keeps is blocked by {blocker}"
+                    yield name, f"{text} on the way to [{b[0]:.6g}, {b[1]:.6g}]"
+                    break
+
+
+def _has_skipped(snapshot: VehicleSnapshot) -> bool:
+    """Whether its route shows a POI behind it that is not served, and may now be another's."""
+    return not snapshot.done.keys() >= set(served(snapshot.stops[: snapshot.next_waypoint]))
+
+
+def _same_route(new: Stops, old: Stops) -> bool:
+    """Whether the new route only repeats the old. It has a stop of its own where it diverts."""
+    if new is old:
+        return True
+    ends = [[(stop.id, stop.transmit) for stop in stops if stop.id] for stops in (new, old)]
+    if ends[0] != ends[1] or served(new) or len(old) < 2:
+        return False
+    lengths = [
+        sum(math.dist(a.position, b.position) for a, b in itertools.pairwise(stops))
+        for stops in (new, old)
+    ]
+    corners = {stop.position for stop in old} <= {stop.position for stop in new}
+    return corners and abs(lengths[0] - lengths[1]) <= POSITION_TOLERANCE

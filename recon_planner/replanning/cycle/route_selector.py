@@ -1,0 +1,242 @@
+"""Decides each free vehicle's route: the one that it has, a new one, or a return to a depot."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from recon_planner.check.verdict import exceeds
+from recon_planner.model import Mission
+from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot, RouteCheck, Routes
+from recon_planner.replanning.cycle.residual_solver import ResidualSolver
+from recon_planner.replanning.cycle.return_to_base import (
+    DivertPoint,
+    EmergencyReturn,
+    ReturnPlanner,
+    hand_over,
+)
+from recon_planner.replanning.handover import Handover, Stops
+from recon_planner.replanning.threat_budget import exceeds_budget, total_budget
+
+# Once the routes exceed the budget, the most of what is left that a vehicle may take before it
+# diverts. Under the `intel` objective, the most that it may risk.
+_MAX_SHARE = {DivertPoint.AFTER_THE_LEG: 0.05, DivertPoint.SOON: 0.5, DivertPoint.HERE: math.inf}
+
+
+class Policy(NamedTuple):
+    """The settings of a cycle."""
+
+    depots: Sequence[str]
+    """Those that a vehicle may be sent to."""
+    min_gain: float
+    improving: bool
+    """Whether it only tries to improve a plan for this same state."""
+
+
+class RouteSelector:
+    """`routes` has the very tuple from `FleetSnapshot.projected` for an unchanged route."""
+
+    def __init__(
+        self, fleet: FleetSnapshot, policy: Policy, baseline: float | None, solver: ResidualSolver
+    ) -> None:
+        self._fleet, self._policy, self.baseline, self.solver = fleet, policy, baseline, solver
+        self._return_planner = ReturnPlanner(fleet, policy.depots, solver.planner)
+        self.routes: dict[str, Stops] | None = {}
+        """`None` if no vehicle is en route and there is no plan."""
+        self.handovers: dict[str, Handover] = {}
+        self.emergencies: dict[str, EmergencyReturn] = {}
+        self.as_solved = False
+        """Whether the routes are just those of the solver's plan."""
+        self.unlinked = False
+        """Whether the fleet is recalled, as no plan keeps it on the radio."""
+        self.prefers_current = bool(fleet.en_route) or policy.improving
+        """Whether the current routes stand, unless new ones gain enough."""
+        self._old = {name: one.stops for name, one in fleet.projected.items()}
+        self._returns: dict[str, Stops] = {}
+        self._infeasible: set[str] = set()
+        self._budget: float | None = None
+        """What is left of the threat budget."""
+
+    def select(self) -> None:
+        """Select the routes. After `stop`, the result means nothing."""
+        fleet, mission = self._fleet, self._fleet.mission
+        has_fraction = mission.threats and mission.threat_budget_fraction is not None
+        if has_fraction and self.baseline is None:
+            self._set_baseline()
+        if (budget := total_budget(mission, self.baseline)) is not None and mission.threats:
+            self._budget = max(budget - fleet.committed, 0.0)
+        if not fleet.free:
+            return
+        if self.prefers_current:
+            stale = {name for name, one in fleet.projected.items() if one.stale}
+            self._infeasible = stale | fleet.check_routes(self._old).infeasible
+        for name in fleet.free:
+            self._hand_over(name)
+        found = next(filter(self._feasible, self._candidates()), None)
+        if has_fraction and self.baseline is None:
+            self.baseline = self.solver.plan.unconstrained_exposure
+        if found is None:
+            self.routes = self._without_a_plan() if self.prefers_current else None
+        else:
+            self.routes = self._most_stable(found) if self.prefers_current else found
+            self.as_solved = self.routes is found and self.solver.as_stated and not fleet.en_route
+
+    def _set_baseline(self) -> None:
+        """A fraction is taken of what is committed, and of what the rest takes with no budget."""
+        fleet = self._fleet
+        if math.isinf(fleet.committed):
+            self._budget = 0.0
+        elif fleet.committed or fleet.en_route:
+            whole = fleet.mission.replace(threat_budget_fraction=1)
+            free = self.solver.routes(whole, self._earliest_handovers(fleet.free), {}, None)
+            if math.isfinite(ahead := fleet.exposure(self._old if free is None else free)):
+                self.baseline = fleet.committed + ahead
+            else:
+                self._budget = 0.0
+
+    def _earliest_handovers(self, names: Iterable[str]) -> dict[str, Handover]:
+        fleet = self._fleet
+        return {
+            name: hand_over(fleet, name, DivertPoint.SOON)
+            if name in fleet.en_route
+            else Handover(fleet.snapshots[name].with_fuel_margin(2), (), fleet.ready)
+            for name in names
+        }
+
+    def _hand_over(self, name: str) -> None:
+        """Find the latest divert point that leaves a return, or else plan an emergency one."""
+        fleet = self._fleet
+        if name not in fleet.en_route:
+            self.handovers |= self._earliest_handovers([name])
+            return
+        for handover in self._handover_options(name):
+            if name in self._infeasible:
+                route = self._return_planner.route(handover)
+                if route is None or name in fleet.check_routes({name: route}).infeasible:
+                    continue
+                self._returns[name] = route
+            self.handovers[name] = handover
+            return
+        self.emergencies[name] = self._return_planner.emergency_return(name, self._budget)
+
+    def _handover_options(self, name: str) -> Iterator[Handover]:
+        fleet, mission = self._fleet, self._fleet.mission
+        allowed = math.inf
+        if self._budget is not None and self._over_budget(self._old):
+            allowed = self._budget
+        elif mission.objective == "intel" and mission.threat_scale:
+            allowed = 1 / mission.threat_scale
+        for point, most in _MAX_SHARE.items():
+            handover = hand_over(fleet, name, point)
+            pointless = len(handover.kept) - 1 in fleet.projected[name].stale
+            # On the radio, the fleet is planned from its positions at one instant.
+            if point == DivertPoint.AFTER_THE_LEG and (pointless or mission.radio):
+                continue
+            exposure = fleet.exposure({name: handover.kept})
+            if point == DivertPoint.HERE or exposure <= most * allowed:
+                yield handover
+
+    def _candidates(self) -> Iterator[dict[str, Stops] | None]:
+        """The solver's routes, under constraints that are relaxed each time."""
+        fleet, mission = self._fleet, self._fleet.mission
+        yield from self._solved(mission)
+        if self.solver.stop.is_set() or not fleet.en_route or self._feasible(self._fallback()):
+            return
+        if mission.radio and mission.radio.margin:
+            yield from self._solved(mission.replace(radio=mission.radio.replace(margin=0)))
+        elif not mission.radio:
+            self.handovers |= self._earliest_handovers(self.handovers.keys() - self._infeasible)
+            yield from self._solved(mission)
+
+    def _solved(self, mission: Mission) -> Iterator[dict[str, Stops] | None]:
+        fixed = self._emergency_routes()
+        yield self.solver.routes(mission, self.handovers, fixed, self._budget)
+        # A route that holds to the last metre may fail the wider margins of a new one.
+        if (stuck := self.solver.stuck - self._infeasible) and not self.solver.stop.is_set():
+            others = {name: one for name, one in self.handovers.items() if name not in stuck}
+            fixed |= {name: self._old[name] for name in stuck}
+            yield self.solver.routes(mission, others, fixed, self._budget)
+
+    def _feasible(self, routes: Routes | None) -> RouteCheck | None:
+        """The check of routes that violate no rule."""
+        if routes is None or self._over_budget(routes):
+            return None
+        checked = self._fleet.check_routes(routes)
+        violated = checked.conflict or checked.infeasible - self.emergencies.keys()
+        return None if violated else checked
+
+    def _over_budget(self, routes: Routes) -> bool:
+        return exceeds_budget(self._fleet.exposure(routes), self._budget)
+
+    def _emergency_routes(self) -> dict[str, Stops]:
+        return {name: one.stops for name, one in self.emergencies.items()}
+
+    def _fallback(self) -> dict[str, Stops]:
+        """The current routes that are feasible. The other vehicles return, or stay at home."""
+        routes = self._old | {name: self._returns.get(name, ()) for name in self._infeasible}
+        return routes | self._emergency_routes()
+
+    def _without_a_plan(self) -> dict[str, Stops]:
+        fleet = self._fleet
+        if self._feasible(fallback := self._fallback()):
+            return fallback
+        self.unlinked = bool(fleet.mission.radio) and fleet.check_routes(fallback).conflict
+        routes: dict[str, Stops] = dict.fromkeys(fleet.free, ())
+        for name in self.handovers.keys() & fleet.en_route:
+            handover = next(self._handover_options(name))
+            if name in self._infeasible:
+                handover = self.handovers[name]
+            if route := self._return_planner.route(handover, None if self._budget is None else 0.0):
+                routes[name], self.handovers[name] = route, handover
+            else:
+                self.emergencies[name] = self._return_planner.emergency_return(name, self._budget)
+        return routes | self._emergency_routes()
+
+    def _most_stable(self, found: dict[str, Stops]) -> dict[str, Stops]:
+        """The old routes, or as many of them as will do, unless the new ones gain enough."""
+        best = self._fleet.check_routes(found)
+        for routes in self._stable_candidates(found):
+            checked = self._feasible(routes)
+            if routes and checked and not self._gains(best, checked, self._policy.min_gain):
+                return routes
+        return found
+
+    def _stable_candidates(self, found: dict[str, Stops]) -> Iterator[dict[str, Stops] | None]:
+        """Other routes, those that change least first."""
+        feasible = {name: old for name, old in self._old.items() if name not in self._infeasible}
+        stable, extended = found | feasible, found | {v: old for v, old in feasible.items() if old}
+        checked = self._feasible(stable)
+        # Sending a vehicle that has no route changes no other, so any gain will do for that.
+        may_extend = extended != stable and not self._policy.improving
+        other = self._feasible(extended) if may_extend else None
+        if other and (checked is None or self._gains(other, checked, 0.0)):
+            yield extended
+        elif checked:
+            yield stable
+        elif not self._fleet.mission.radio:
+            yield self._repaired(feasible)
+        same = [v for v, old in feasible.items() if _stop_ids(old) == _stop_ids(found[v])]
+        yield found | {v: feasible[v] for v in same}
+
+    def _repaired(self, feasible: Routes) -> dict[str, Stops] | None:
+        """New routes only for those that must change, and for those that have none."""
+        fleet = self._fleet
+        taken = {name: fleet.exposure({name: old}) for name, old in feasible.items() if old}
+        if self._over_budget(self._old):
+            while taken and sum(taken.values()) > (self._budget or 0.0) / 2:
+                del taken[max(taken, key=taken.__getitem__)]
+        fixed = {name: feasible[name] for name in taken}
+        free = {name: one for name, one in self.handovers.items() if name not in fixed}
+        if not fixed:
+            return None
+        fixed |= self._emergency_routes()
+        return self.solver.briefly().routes(fleet.mission, free, fixed, self._budget)
+
+    def _gains(self, new: RouteCheck, old: RouteCheck, share: float) -> bool:
+        if new.required != old.required:
+            return new.required > old.required
+        sign = -1 if self._fleet.mission.objective == "cost" else 1
+        return exceeds(sign * new.value, sign * old.value + share * abs(old.value))
+
+
+def _stop_ids(stops: Stops) -> list[str]:
+    return [stop.id for stop in stops if stop.id]

@@ -1,0 +1,156 @@
+"""Decides when to solve, and whether a result is still current enough to publish."""
+
+import threading
+import time
+import traceback
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from enum import Enum, auto
+from typing import Any, NamedTuple, Protocol
+
+from recon_planner import planning
+from recon_planner.model import InputError
+from recon_planner.replanning.cycle.replan_cycle import ReplanCycle
+from recon_planner.replanning.options import lead_time
+from recon_planner.replanning.state import LiveState
+from recon_planner.replanning.tracking.triggers import ReplanTrigger
+
+
+class Worker(Protocol):
+    """A solve on another thread."""
+
+    stop: threading.Event
+    future: Future[None]
+
+
+class SolvePhase(Enum):
+    """The kinds of solve."""
+
+    QUICK = auto()
+    """The search alone, from the current plan, so that a change is answered at once."""
+    IMPROVE = auto()
+    """The full solve after that. It is published only if it changes a route."""
+    FULL = auto()
+
+
+class _Solve(NamedTuple):
+    cycle: ReplanCycle
+    phase: SolvePhase
+    worker: Worker
+
+
+class ReplanScheduler:
+    """Runs one solve at a time. Wherever it takes `now`, that is the planner's clock."""
+
+    def __init__(
+        self,
+        state: LiveState,
+        solve_options: Mapping[str, Any],
+        start_worker: Callable[[Callable[[threading.Event], None]], Worker],
+        log_error: Callable[[str], object],
+    ) -> None:
+        self._state, self._options, self._solve_options = state, state.options, solve_options
+        self._start_worker, self._log_error = start_worker, log_error
+        self.running: _Solve | None = None
+        self._next: SolvePhase | None = None
+        self._due, self._lead_factor = 0.0, 1.0
+
+    @property
+    def busy(self) -> bool:
+        """Whether a plan is being made, or is about to be."""
+        return bool(self._next or self.running)
+
+    @property
+    def time_limit(self) -> float:
+        """Of a full solve."""
+        started = self._state.mission_start is not None
+        return self._options.replan_time_limit if started else self._options.time_limit
+
+    def on_trigger(self, trigger: ReplanTrigger) -> None:
+        """Schedule the solve that this calls for, if any."""
+        if trigger == ReplanTrigger.REPLAN:
+            self._schedule(self._first_phase())
+        elif trigger == ReplanTrigger.RESTART_SOLVE and self.running:
+            self._schedule(self._next or self.running.phase)
+
+    def request_plan(self) -> None:
+        """The caller waits for the best answer, unless a change is waiting for a quick one."""
+        pending = self._next or (self.running and self.running.phase)
+        self._state.request_plan()
+        self._schedule(SolvePhase.QUICK if pending == SolvePhase.QUICK else SolvePhase.FULL)
+
+    def is_due(self, fleet_known: bool) -> bool:
+        """Whether `begin` may be called. A mission under way is planned only for a known fleet."""
+        state = self._state
+        waits = state.acks_due or not (fleet_known or state.mission_start is None)
+        return bool(self._next) and time.monotonic() >= self._due and not (self.running or waits)
+
+    def begin(self, now: float, changed: bool) -> None:
+        """Start the solve that is due. `changed`: the state has just had a further change."""
+        phase = self._next if self._next and not changed else self._first_phase()
+        options = {**self._solve_options, "time_limit": self.time_limit}
+        if phase == SolvePhase.QUICK:
+            limit = self._options.quick_time_limit
+            options |= {"method": "search", "solver": None, "time_limit": limit}
+        lead = lead_time(options["time_limit"]) * self._lead_factor
+        cycle = self._state.begin_cycle(now, lead, phase == SolvePhase.IMPROVE)
+        first = self._state.plan is None
+
+        def work(stop: threading.Event) -> None:
+            if first:  # A return to base takes the search, which must not compile in an emergency.
+                planning.warm_up("search")
+            cycle.solve(stop, **options)
+
+        self._next, self.running = None, _Solve(cycle, phase, self._start_worker(work))
+
+    def take_result(self, now: float, fleet_known: bool) -> ReplanCycle | None:
+        """The finished cycle, if it is to be published. Schedules the solve that follows it."""
+        if not (self.running and self.running.worker.future.done()):
+            return None
+        cycle, phase, worker = self.running
+        if worker.stop.is_set() or fleet_known:
+            self.running = None
+        if worker.stop.is_set() or not fleet_known:
+            return None
+        succeeded = self._succeeded(cycle, worker)
+        if self._state.is_too_late(cycle, now):
+            # The machine is slow or the clock is fast, so the next routes divert further ahead.
+            self._lead_factor *= 2
+            self._next, self._due = phase, time.monotonic()
+            return None
+        self._lead_factor = max(self._lead_factor * 0.75, 1.0)
+        if phase == SolvePhase.IMPROVE:
+            return cycle if succeeded and cycle.changes_routes else None
+        result = cycle.fleet_plan
+        unpublished = not result.found and self._state.mission_start is None
+        if phase == SolvePhase.QUICK and (unpublished or not result.optimal):
+            self._next = SolvePhase.IMPROVE if result.found else SolvePhase.FULL
+            self._due = time.monotonic()
+        return None if phase == SolvePhase.QUICK and unpublished else cycle
+
+    def _schedule(self, phase: SolvePhase) -> None:
+        if self.running:
+            self.running.worker.stop.set()
+        if self._next in (None, SolvePhase.IMPROVE):  # Otherwise changes are being gathered.
+            self._due = time.monotonic() + self._options.coalesce_time
+        self._next = phase
+
+    def _first_phase(self) -> SolvePhase:
+        """A quick solve needs a plan to start from, or vehicles that cannot wait."""
+        state = self._state
+        urgent = state.mission_start is not None or any(p.waypoints for p in state.vehicle_plans)
+        shorter = 0 < self._options.quick_time_limit < self.time_limit
+        quick = urgent and shorter and not self._solve_options.get("iterations")
+        return SolvePhase.QUICK if quick else SolvePhase.FULL
+
+    def _succeeded(self, cycle: ReplanCycle, worker: Worker) -> bool:
+        try:
+            worker.future.result()
+        except InputError as error:
+            cycle.abort(str(error))
+        except Exception as error:  # Vehicles under way still need the planner.
+            self._log_error(traceback.format_exc())
+            cycle.abort(f"The planner has a fault: {error!r}")
+        else:
+            return True
+        return False

@@ -1,0 +1,66 @@
+"""Which solves a change starts, and which results are published."""
+
+import threading
+from concurrent.futures import Future
+from types import SimpleNamespace
+
+import pytest
+from live_fleet import FAILED, Fleet
+from ros_setups import CROSS
+
+from recon_planner.replanning.scheduler import ReplanScheduler, SolvePhase
+from recon_planner.replanning.tracking.triggers import ReplanTrigger
+
+
+def run_at_once(work):
+    worker = SimpleNamespace(stop=threading.Event(), future=Future())
+    worker.future.set_result(work(worker.stop))
+    return worker
+
+
+@pytest.fixture
+def fleet():
+    """Ace has failed at 3 s, and the solve for that has ended. `west` leaves its bound open."""
+    settings = {"coalesce_time": 0, "quick_time_limit": 0.1, "replan_time_limit": 0.2}
+    east, north = CROSS["pois"]
+    pois = [
+        east,
+        north | {"window": [0, 12]},
+        {"id": "west", "position": [-100, 100], "reward": 0.5},
+    ]
+    fleet = Fleet(mule={"max_distance": 350}, pois=pois, settings=settings)
+    options = {"method": "search", "threads": 1}
+    fleet.scheduler = ReplanScheduler(fleet.state, options, run_at_once, pytest.fail)
+    fleet.at(3, "mule", 0, 30)
+    fleet.scheduler.on_trigger(fleet.publish("ace", FAILED))
+    assert not fleet.scheduler.is_due(fleet_known=False)
+    assert fleet.scheduler.is_due(fleet_known=True)
+    fleet.scheduler.begin(fleet.now, changed=False)
+    return fleet
+
+
+def test_a_quick_answer_is_published_and_a_full_solve_that_gains_nothing_is_not(fleet):
+    scheduler = fleet.scheduler
+    assert scheduler.running.phase == SolvePhase.QUICK
+    assert scheduler.take_result(fleet.now, fleet_known=False) is None
+    assert fleet.commit(scheduler.take_result(fleet.now, True))["mule"] == {"north", "east"}
+    assert not scheduler.is_due(True)  # Mule has not acknowledged its new route.
+    fleet.at(3.1, "mule", 0, 31)
+    assert scheduler.is_due(True)
+    scheduler.begin(fleet.now, changed=False)
+    assert scheduler.running.phase == SolvePhase.IMPROVE
+    assert scheduler.take_result(fleet.now, True) is None
+    assert not scheduler.busy
+
+
+@pytest.mark.parametrize("cause", ["a change", "the divert point is passed"])
+def test_an_outdated_result_is_dropped_and_solved_again(fleet, cause):
+    scheduler = fleet.scheduler
+    if cause == "a change":
+        scheduler.on_trigger(ReplanTrigger.RESTART_SOLVE)
+    else:
+        fleet.at(10.5, "mule", 0, 95, pois_done=["north"])
+    assert scheduler.take_result(fleet.now, True) is None
+    assert scheduler.is_due(True)
+    scheduler.begin(fleet.now, changed=False)
+    assert scheduler.running.phase == SolvePhase.QUICK
