@@ -42,9 +42,11 @@ def test_a_subscriber_joins_late(site):
     with probe_in(site.probe.node.get_namespace()) as newcomer:
         assert repr(newcomer.first(newcomer.hear(FleetPlan, "fleet_plan"), "it")) == repr(last)
         for route in last.routes:
-            heard = newcomer.first(newcomer.hear(VehiclePlan, f"{route.vehicle}/plan"), "a route")
+            received = newcomer.first(
+                newcomer.hear(VehiclePlan, f"{route.vehicle}/plan"), "a route"
+            )
             path = newcomer.first(newcomer.hear(Path, f"{route.vehicle}/path"), "a path")
-            assert repr(heard) == repr(route)
+            assert repr(received) == repr(route)
             assert [pose.pose for pose in path.poses] == [point.pose for point in route.waypoints]
 
 

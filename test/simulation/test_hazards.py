@@ -36,15 +36,18 @@ def two_ways(**fields):
     return bare_mission(pois=pois, detours={"method": "none"}, **fields)
 
 
-def rescue(helper=None, **fields):
-    """`frail` fails on reaching `west` at 10 s, while `helper` is on its way to `east`."""
-    fleet = [{"id": "frail", "start": "base"}, {"id": "helper", "start": "base", **(helper or {})}]
+def take_over(survivor=None, **fields):
+    """`frail` fails on reaching `west` at 10 s, while `survivor` is on its way to `east`."""
+    fleet = [
+        {"id": "frail", "start": "base"},
+        {"id": "survivor", "start": "base", **(survivor or {})},
+    ]
     mission = two_ways(vehicles=fleet, **fields)
     network = build_network(mission)
     routes = [timed_route(network, v, Tour.quickest([0, v + 1, 0])) for v in (0, 1)]
     first = Plan(status="feasible", routes=routes)
-    played = play(mission, first, {"frail", "helper"}, {"frail": 0, "helper": 2}, solve)
-    return played["helper"]
+    played = play(mission, first, {"frail", "survivor"}, {"frail": 0, "survivor": 2}, solve)
+    return played["survivor"]
 
 
 def served(stops):
@@ -53,35 +56,36 @@ def served(stops):
 
 def test_a_re_plan_has_only_what_is_left_of_the_budget_after_the_fatal_leg():
     needed = outwards(10) + 2 * outwards(20) + 2 * outwards(10)
-    assert served(rescue(threats=OVERHEAD, threat_budget=needed * 1.001)) == ["east", "west"]
-    assert served(rescue(threats=OVERHEAD, threat_budget=needed * 0.999)) == ["east"]
+    assert served(take_over(threats=OVERHEAD, threat_budget=needed * 1.001)) == ["east", "west"]
+    assert served(take_over(threats=OVERHEAD, threat_budget=needed * 0.999)) == ["east"]
 
 
 def test_a_re_plan_keeps_the_reserve_from_the_measured_fuel():
     """Winds from 0.3 east to 0.5 west are covered. In the latter, the whole trip burns 80 m.
 
-    The cycle begins at 10.2 s, when `helper` has burnt 10.2 m for 9.18 m in the mean wind. It adds
-    the worst for the 10.82 m to `east`, 21.64 m, and the worst for the rest, 50.55 m: 82.39 m.
+    The cycle begins at 10.2 s, when `survivor` has burnt 10.2 m for 9.18 m in the mean wind. It
+    adds the worst for the 10.82 m to `east`, 21.64 m, and the worst for the rest, 50.55 m: 82.39 m.
     """
     wind = {"velocity": [-0.1, 0], "spread": 0.2, "max_dry_chance": math.erfc(math.sqrt(2))}
-    assert served(rescue({"kind": "air", "range": 82.4}, wind=wind)) == ["east", "west"]
-    assert served(rescue({"kind": "air", "range": 82.38}, wind=wind)) == ["east"]
+    assert served(take_over({"kind": "air", "range": 82.4}, wind=wind)) == ["east", "west"]
+    assert served(take_over({"kind": "air", "range": 82.38}, wind=wind)) == ["east"]
 
 
 def test_a_survivor_turns_at_its_next_turning_point_and_goes_round_the_zone():
     """At 10 s it is short of the corner (12, 5), and it has to visit `west` before 40 s."""
     zone = [{"id": "z", "polygon": box(12, -9, 14, 5)}]
-    fleet = [{"id": "frail", "start": "base"}, {"id": "helper", "start": "base"}]
+    fleet = [{"id": "frail", "start": "base"}, {"id": "survivor", "start": "base"}]
     mission = two_ways(vehicles=fleet, keep_out=zone)
     mission = mission.replace(pois=[mission.pois[0].replace(window=(0, 40)), mission.pois[1]])
     network = build_network(mission)
     routes = [timed_route(network, v, Tour.quickest([0, v + 1, 0])) for v in (0, 1)]
     first = Plan(status="feasible", routes=routes)
-    stops = play(mission, first, {"frail", "helper"}, {"frail": 0, "helper": 2}, solve)["helper"]
+    played = play(mission, first, {"frail", "survivor"}, {"frail": 0, "survivor": 2}, solve)
+    stops = played["survivor"]
     assert served(stops) == ["west", "east"]
     assert stops[1].position == pytest.approx((12, 5, 0), abs=0.01)
     assert stops[2].arrival == pytest.approx(13 + math.hypot(22, 5), abs=0.02)
-    alone = Plan(status="feasible", value=3, routes=[Route(vehicle="helper", stops=stops)])
+    alone = Plan(status="feasible", value=3, routes=[Route(vehicle="survivor", stops=stops)])
     assert check(mission, alone).violations == ()
 
 

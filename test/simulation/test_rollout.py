@@ -22,10 +22,10 @@ def pois_of(stops):
     return [stop.id for stop in stops if stop.kind == "poi"]
 
 
-def rescue(west=None, **limits):
-    """`frail` fails on reaching `west` at 10 s, while `helper` is on its way to `east`.
+def take_over(west=None, **limits):
+    """`frail` fails on reaching `west` at 10 s, while `survivor` is on its way to `east`.
 
-    `helper` leaves `east` at 20 s, reaches `west` at 50 s, and is home at 60 s, after 60 m.
+    `survivor` leaves `east` at 20 s, reaches `west` at 50 s, and is home at 60 s, after 60 m.
     """
     mission = Mission.from_data(
         {
@@ -36,42 +36,42 @@ def rescue(west=None, **limits):
             ],
             "vehicles": [
                 {"id": "frail", "start": "base", "failure_per_poi": 0.5},
-                {"id": "helper", "start": "base", **limits},
+                {"id": "survivor", "start": "base", **limits},
             ],
         }
     )
     network = build_network(mission)
     routes = [timed_route(network, v, Tour.quickest([0, v + 1, 0])) for v in (0, 1)]
     first = Plan(status="feasible", routes=routes)
-    return play(mission, first, {"frail", "helper"}, {"frail": 0, "helper": 2}, solve)
+    return play(mission, first, {"frail", "survivor"}, {"frail": 0, "survivor": 2}, solve)
 
 
 @pytest.mark.parametrize("limit", ["range", "max_distance", "max_duration"])
 def test_a_survivor_takes_over_only_with_what_it_has_left(limit):
-    helper = rescue(**{limit: 60})["helper"]
-    assert [(stop.id, stop.arrival) for stop in helper] == [
+    survivor = take_over(**{limit: 60})["survivor"]
+    assert [(stop.id, stop.arrival) for stop in survivor] == [
         ("base", 0),
         ("east", 20),
         ("west", 50),
         ("base", 60),
     ]
-    assert pois_of(rescue(**{limit: 59})["helper"]) == ["east"]
+    assert pois_of(take_over(**{limit: 59})["survivor"]) == ["east"]
 
 
 def test_a_window_closes_on_the_missions_clock():
-    assert pois_of(rescue({"window": [0, 50]})["helper"]) == ["east", "west"]
-    assert pois_of(rescue({"window": [0, 49]})["helper"]) == ["east"]
+    assert pois_of(take_over({"window": [0, 50]})["survivor"]) == ["east", "west"]
+    assert pois_of(take_over({"window": [0, 49]})["survivor"]) == ["east"]
 
 
 def test_an_aircraft_cannot_wait_in_the_air_for_nothing():
     """`frail` still fails at 10 s. Waiting for the window takes 30 s more of fuel."""
     late = {"window": [80, 100]}
-    assert pois_of(rescue(late, kind="air", range=90)["helper"]) == ["east", "west"]
-    assert pois_of(rescue(late, kind="air", range=89)["helper"]) == ["east"]
+    assert pois_of(take_over(late, kind="air", range=90)["survivor"]) == ["east", "west"]
+    assert pois_of(take_over(late, kind="air", range=89)["survivor"]) == ["east"]
 
 
 def test_a_required_poi_that_is_out_of_reach_is_given_up():
-    assert pois_of(rescue({"required": True}, range=59)["helper"]) == ["east"]
+    assert pois_of(take_over({"required": True}, range=59)["survivor"]) == ["east"]
 
 
 @pytest.mark.parametrize(("reward", "served"), [(0.05, ["north"]), (0.1, ["north", "east"])])
@@ -99,7 +99,7 @@ def test_it_chooses_the_routes_that_the_node_does(reward, served):
 def test_a_new_route_begins_only_after_the_nodes_lead_time(x, turns_at):
     """The failure at 10 s is gathered for 0.2 s, and the quick solve is allowed 1.275 s.
 
-    Turning at `near`, `helper` is at `west` by 33 s. Turning at `east` takes 50 s: too late.
+    Turning at `near`, `survivor` is at `west` by 33 s. Turning at `east` takes 50 s: too late.
     """
     mission = Mission.from_data(
         {
@@ -109,15 +109,15 @@ def test_a_new_route_begins_only_after_the_nodes_lead_time(x, turns_at):
                 {"id": "near", "position": [x, 0]},
                 {"id": "east", "position": [20, 0]},
             ],
-            "vehicles": [{"id": "frail", "start": "base"}, {"id": "helper", "start": "base"}],
+            "vehicles": [{"id": "frail", "start": "base"}, {"id": "survivor", "start": "base"}],
         }
     )
     network, tours = build_network(mission), ([0, 1, 0], [0, 2, 3, 0])
     routes = [timed_route(network, v, Tour.quickest(tour)) for v, tour in enumerate(tours)]
     first = Plan(status="feasible", routes=routes)
-    played = play(mission, first, {"frail", "helper"}, {"frail": 0, "helper": 3}, solve)
+    played = play(mission, first, {"frail", "survivor"}, {"frail": 0, "survivor": 3}, solve)
     expected = {"east": ["near", "east"], "near": ["near", "west", "east"]}[turns_at]
-    assert pois_of(played["helper"]) == expected
+    assert pois_of(played["survivor"]) == expected
 
 
 def played_at_random(seed):

@@ -1,4 +1,4 @@
-"""A map with a yaw, as the user of the command line and of the planner node hears of it."""
+"""A map with a yaw, as the user of the command line and of the planner node learns of it."""
 
 import json
 import math

@@ -79,9 +79,9 @@ def test_the_markers_are_repeated_whole_and_a_late_subscriber_gets_the_newest(pr
     old, new = (MarkerArray(markers=[Marker(ns=ns), Marker(ns="pois")]) for ns in ("old", "new"))
     publisher.publish(old)
     publisher.publish(new)
-    heard = probe.hear(MarkerArray, "markers")
-    probe.until(lambda: len(heard) > 1, "a repeat")
-    assert heard[:2] == [new, new]
+    received = probe.hear(MarkerArray, "markers")
+    probe.until(lambda: len(received) > 1, "a repeat")
+    assert received[:2] == [new, new]
 
 
 def test_a_large_array_is_repeated_less_often(probe, host, monkeypatch):
@@ -92,15 +92,15 @@ def test_a_large_array_is_repeated_less_often(probe, host, monkeypatch):
 
     clock = SimpleNamespace(monotonic=lambda: 0.0)
     monkeypatch.setattr(publishers, "time", clock)
-    node, heard = host(partial(BaseNode, "planner")), probe.hear(MarkerArray, "markers")
+    node, received = host(partial(BaseNode, "planner")), probe.hear(MarkerArray, "markers")
     # 500 kB and a little, which is 10 s of the allowed traffic.
     publishers.RepeatedMarkers(node, "markers").publish(
         MarkerArray(markers=[Marker(text=500_000 * "x")])
     )
-    probe.until(lambda: heard, "the markers")
+    probe.until(lambda: received, "the markers")
     clock.monotonic, ticks = lambda: 9.9, []
     node.create_steady_timer(0.5, lambda: ticks.append(None))
     probe.until(lambda: len(ticks) > 2, "three chances to repeat")
-    assert len(heard) == 1
+    assert len(received) == 1
     clock.monotonic = lambda: 10.1
-    probe.until(lambda: len(heard) == 2, "the repeat")
+    probe.until(lambda: len(received) == 2, "the repeat")
