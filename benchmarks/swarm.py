@@ -3,8 +3,8 @@
 Run from the repository root: python -m benchmarks.swarm --results swarm.jsonl
 
 The MILP runs alone here: it is given no plan, no cut-off and no bound. The parked relay flies to
-one post and back and serves nothing; the search chooses the post and the other routes. Every solve
-has one core, and every plan is checked.
+one relay site and back and serves nothing; the search chooses the site and the other routes. Every
+solve has one core, and every plan is checked.
 """
 
 import argparse
@@ -24,7 +24,7 @@ from recon_planner.planning import plan, warm_up
 from recon_planner.planning.approaches.coupled import Coupled
 from recon_planner.routing.coupled.timetable import Timetable
 from recon_planner.search.coupled.problem import build_problem
-from recon_planner.search.coupled.run import SwarmSearch
+from recon_planner.search.coupled.run import CoupledSearch
 from recon_planner.search.stopping import StopCriterion
 
 _EARLY_SECONDS = 2.0
@@ -65,25 +65,30 @@ def measure(case: Case) -> Measurement:
     first_seconds = time.monotonic() - began
     early = plan(mission, threads=1, time_limit=min(_EARLY_SECONDS, case.time_limit))
     planned = plan(mission, threads=1, time_limit=case.time_limit)
-    free, swarm = mission.replace(radio=None), Coupled(mission)
+    free, coupled = mission.replace(radio=None), Coupled(mission)
     timetables = (
-        best_timetable(swarm.layout, None, time.monotonic() + case.milp_limit),
-        _parked(swarm, case.time_limit),
+        best_timetable(coupled.layout, None, time.monotonic() + case.milp_limit),
+        _parked(coupled, case.time_limit),
     )
     return Measurement(
         first_seconds,
         _value(mission, early),
         _value(mission, planned),
-        *(None if found is None else _value(mission, swarm.routes(found)) for found in timetables),
+        *(
+            None if found is None else _value(mission, coupled.routes(found))
+            for found in timetables
+        ),
         _value(free, plan(free, threads=1, time_limit=case.time_limit, method="search")),
         planned.bound,
     )
 
 
-def _parked(swarm: Coupled, seconds: float) -> Timetable:
+def _parked(coupled: Coupled, seconds: float) -> Timetable:
     found: list[Timetable] = []
-    problem = build_problem(swarm.layout)
-    search = SwarmSearch(swarm.layout, problem, 0, 0, lambda _, timetable: found.append(timetable))
+    problem = build_problem(coupled.layout)
+    search = CoupledSearch(
+        coupled.layout, problem, 0, 0, lambda _, timetable: found.append(timetable)
+    )
     search.explore(StopCriterion(time.monotonic() + seconds), parked=True)
     return found[-1]
 

@@ -33,15 +33,15 @@ _STRIP = 500.0
 def swarm_mission(targets: int, vehicles: int, objective: str, seed: int) -> Mission:
     """A seed gives the same targets for every fleet and objective."""
     # Python promises the same stream in every release for `random()` alone, so only it is used.
-    chance = random.Random(f"{targets}/{seed}").random
+    draw = random.Random(f"{targets}/{seed}").random
     pois: list[dict[str, Any]] = []
     for k in range(targets):
         is_strip = k % 10 == 0
-        away, angle = (_RADIUS - _STRIP / 2 * is_strip) * math.sqrt(chance()), math.tau * chance()
+        away, angle = (_RADIUS - _STRIP / 2 * is_strip) * math.sqrt(draw()), math.tau * draw()
         x, y = away * math.cos(angle), away * math.sin(angle)
-        poi = {"id": f"t{k + 1}", "position": [x, y], "reward": 1 + int(10 * chance()), "dwell": 10}
+        poi = {"id": f"t{k + 1}", "position": [x, y], "reward": 1 + int(10 * draw()), "dwell": 10}
         if k % 10 in (1, 2):
-            opens = 100 + 200 * chance()
+            opens = 100 + 200 * draw()
             poi["window"] = [opens, opens + 200]
         if k % 10 in (3, 4, 5):
             poi["max_visits"] = 2

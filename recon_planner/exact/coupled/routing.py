@@ -15,7 +15,7 @@ class Routing:
     """Each method that yields is a family of constraints, and has that name in `model`."""
 
     def __init__(self, graph: Graph) -> None:
-        self.graph, self._network = graph, graph.layout.network
+        self.graph, self._network, self._mission = graph, graph.layout.network, graph.layout.mission
         self.nodes_of: dict[int, list[int]] = defaultdict(list)
         self.arcs_of: dict[int, list[int]] = defaultdict(list)
         self.of_target: dict[int, list[int]] = defaultdict(list)
@@ -46,7 +46,7 @@ class Routing:
             self.stops_take_their_time,
             self.legs_take_their_time,
             self.instant_legs_make_no_loop,
-            self.routes_keep_their_caps,
+            self.routes_keep_their_limits,
             self.fuel_never_runs_out,
             self.exposure_is_within_budget,
         )
@@ -62,7 +62,7 @@ class Routing:
                 else:
                     rows.add(row)
 
-    def most(self, target: int) -> int:
+    def max_visits(self, target: int) -> int:
         """How many vehicles may serve it."""
         return int(self._network.max_visits[target])
 
@@ -88,10 +88,10 @@ class Routing:
             for n in own if self._network.fleet[v].ends is None else ():
                 if nodes[n].kind == "end":
                     yield model.visits[n] == starts[nodes[n].place]
-        both_ways = defaultdict(list)
+        both_directions = defaultdict(list)
         for a, arc in enumerate(self.graph.arcs):
-            both_ways[min(arc.tail, arc.head), max(arc.tail, arc.head)].append(model.takes[a])
-        for (n, _), taken in both_ways.items():
+            both_directions[min(arc.tail, arc.head), max(arc.tail, arc.head)].append(model.takes[a])
+        for (n, _), taken in both_directions.items():
             if len(taken) > 1:
                 yield sum(taken) <= model.visits[n]
 
@@ -99,8 +99,8 @@ class Routing:
         """A vehicle serves one alternative at most, and a required target has a visitor."""
         visits, network = self.model.visits, self._network
         for target, own in self.of_target.items():
-            yield sum(visits[n] for n in own) <= self.most(target)
-            for v in self.nodes_of if self.most(target) > 1 else ():
+            yield sum(visits[n] for n in own) <= self.max_visits(target)
+            for v in self.nodes_of if self.max_visits(target) > 1 else ():
                 yield sum(visits[n] for n in own if self.graph.nodes[n].vehicle == v) <= 1
         for target in sorted(set(network.target[network.required].tolist())):
             yield sum(visits[n] for n in self.of_target.get(target, ())) >= 1
@@ -118,10 +118,8 @@ class Routing:
         """No less and no more, since all waiting is at the nodes."""
         model = self.model
         for a, arc in enumerate(self.graph.arcs):
-            slack, unused = (
-                model.arrives[arc.head] - model.departs[arc.tail] - arc.seconds,
-                1 - model.takes[a],
-            )
+            slack = model.arrives[arc.head] - model.departs[arc.tail] - arc.seconds
+            unused = 1 - model.takes[a]
             yield slack >= -(self.horizon + arc.seconds) * unused
             yield slack <= self._latest(arc.head) * unused
 
@@ -130,50 +128,27 @@ class Routing:
         model, count = self.model, len(self.graph.nodes)
         for a, arc in enumerate(self.graph.arcs):
             if arc.seconds <= 1e-4 * self.horizon:
-                yield model.rank[arc.head] >= model.rank[arc.tail] + 1 - (count + 1) * (
-                    1 - model.takes[a]
-                )
+                unused = (count + 1) * (1 - model.takes[a])
+                yield model.rank[arc.head] >= model.rank[arc.tail] + 1 - unused
 
-    def routes_keep_their_caps(self) -> Iterator[Any]:
+    def routes_keep_their_limits(self) -> Iterator[Any]:
         """The sum of the times says again what `arrives` does, but without a large factor."""
         model, nodes = self.model, self.graph.nodes
         for v, own in self.nodes_of.items():
-            carrier, legs = self._network.fleet[v], self._network.legs[v]
-            if math.isfinite(carrier.max_distance):
-                yield self.total(v, legs.length) <= carrier.max_distance
+            vehicle, legs = self._network.fleet[v], self._network.legs[v]
+            if math.isfinite(vehicle.max_distance):
+                yield self.total(v, legs.length) <= vehicle.max_distance
             stays = sum(model.departs[n] - model.arrives[n] for n in own if nodes[n].kind != "end")
-            yield self.total(v, legs.fuel) / carrier.speed + stays <= min(
-                carrier.max_duration, self.horizon
-            )
+            moving = self.total(v, legs.unit_seconds) / vehicle.speed
+            yield moving + stays <= min(vehicle.max_duration, self.horizon)
 
     def fuel_never_runs_out(self) -> Iterator[Any]:
         """`burnt` is what the tank lacks on arrival, in each wind that it has reserves for."""
-        model, nodes, network = self.model, self.graph.nodes, self._network
         for v in self.nodes_of:
-            carrier, (high, low) = network.fleet[v], network.legs[v].reserves
-            for wind, table in enumerate([high] if high is low else [high, low]):
-                if math.isinf(carrier.range):
-                    continue
-                for a in self.arcs_of[v]:
-                    arc = self.graph.arcs[a]
-                    fuel, kind = (
-                        min(float(table[arc.leg]), 2 * carrier.range + 1),
-                        nodes[arc.tail].kind,
-                    )
-                    if fuel > carrier.range * (1 + 1e-9):
-                        yield model.takes[a] == 0
-                    elif network.stations:
-                        lacks = model.burnt[arc.tail, wind] + self._hovering_at(arc.tail)
-                        lacks = {"start": carrier.range - carrier.start_range, "station": 0}.get(
-                            kind, lacks
-                        )
-                        unused = (carrier.range + fuel) * (1 - model.takes[a])
-                        yield model.burnt[arc.head, wind] >= lacks + fuel - unused
-                if network.stations:
-                    yield from (model.burnt[n, wind] <= carrier.range for n in self.nodes_of[v])
-                else:
-                    finite = table.clip(max=2 * carrier.range + 1)
-                    yield self.total(v, finite) + self.hovering(v) <= carrier.start_range
+            high, low = self._network.legs[v].reserves
+            if math.isfinite(self._network.fleet[v].range):
+                for wind, table in enumerate([high] if high is low else [high, low]):
+                    yield from self._fuel_rows(v, wind, table)
 
     def exposure_is_within_budget(self) -> Iterator[Any]:
         """In shares of the budget, since exposures are below a solver's tolerance."""
@@ -189,9 +164,27 @@ class Routing:
                 shares.append(exposure / budget * self.model.takes[a])
         yield sum(shares) <= 1
 
+    def _fuel_rows(self, v: int, wind: int, table: Floats) -> Iterator[Any]:
+        model, vehicle, stations = self.model, self._network.fleet[v], self._network.stations
+        table = table.clip(max=2 * vehicle.range + 1)
+        lacks_at = {"start": vehicle.range - vehicle.start_range, "station": 0}
+        for a in self.arcs_of[v]:
+            arc = self.graph.arcs[a]
+            if (fuel := float(table[arc.leg])) > vehicle.range * (1 + 1e-9):
+                yield model.takes[a] == 0
+            elif stations:
+                lacks = model.burnt[arc.tail, wind] + self._hovering_at(arc.tail)
+                lacks = lacks_at.get(self.graph.nodes[arc.tail].kind, lacks)
+                unused = (vehicle.range + fuel) * (1 - model.takes[a])
+                yield model.burnt[arc.head, wind] >= lacks + fuel - unused
+        if stations:
+            yield from (model.burnt[n, wind] <= vehicle.range for n in self.nodes_of[v])
+        else:
+            yield self.total(v, table) + self.hovering(v) <= vehicle.start_range
+
     def _hovering_at(self, n: int) -> Any:
         node = self.graph.nodes[n]
-        burn = self._network.fleet[node.vehicle].idle_burn * (node.kind in ("poi", "post"))
+        burn = self._network.fleet[node.vehicle].idle_burn * (node.kind in ("poi", "site"))
         return burn * (self.model.departs[n] - self.model.arrives[n]) if burn else 0
 
     def _latest(self, n: int) -> float:
@@ -201,12 +194,12 @@ class Routing:
         """Once the last window has opened, some vehicle is always busy."""
         graph, busy = self.graph, 0.0
         for v, own in self.nodes_of.items():
-            carrier = self._network.fleet[v]
+            vehicle, legs = self._network.fleet[v], self._network.legs[v]
             moving = sum(
                 max((graph.arcs[a].seconds for a in self._into[n]), default=0) for n in own
             )
-            if not self._network.stations:
-                moving = min(moving, carrier.start_range / carrier.speed)
-            busy += min(moving + sum(map(graph.service, own)), carrier.max_duration)
+            if not self._network.stations and legs.unit_seconds is legs.fuel:  # Fuel bounds time.
+                moving = min(moving, vehicle.start_range / vehicle.speed)
+            busy += min(moving + sum(map(graph.service, own)), vehicle.max_duration)
         last_opens = max((graph.window(n)[0] for n in range(len(graph.nodes))), default=0.0)
-        return min(last_opens + busy, max(carrier.max_duration for carrier in self._network.fleet))
+        return min(last_opens + busy, max(vehicle.max_duration for vehicle in self._network.fleet))

@@ -1,4 +1,4 @@
-"""What the MILP can do for a coupled mission, told without loading Pyomo."""
+"""What the MILP can do for a coupled mission, known without loading Pyomo."""
 
 from dataclasses import dataclass
 
@@ -9,8 +9,8 @@ from recon_planner.model.outcomes import risk_outcomes
 from recon_planner.network.coupled.layout import Layout
 from recon_planner.routing.tour import Itinerary
 
-MOST_POSTS = 12
-"""That each relay chooses from."""
+MOST_SITES = 12
+"""The relay sites that each relay chooses from."""
 
 _MOST_ARCS = 30_000
 _ARCS_PER_SECOND = 300  # Roughly, with which the solver still finds a plan.
@@ -21,14 +21,14 @@ class Job:
     """What `solve` is given."""
 
     layout: Layout
-    hint: Itinerary | None = None
+    incumbent: Itinerary | None = None
     """The best tours known for `layout.relaxed`, which speed up its bound."""
 
 
 def too_large(layout: Layout, seconds: float) -> str | None:
     """Why the MILP will find no plan at this size in this time, or `None` if it may."""
     nodes = worth_serving(layout.relaxed).sum(axis=1)
-    nodes[layout.relays] += MOST_POSTS
+    nodes[layout.relays] += MOST_SITES
     arcs = int((nodes**2 * np.array([len(legs.fuel) for legs in layout.network.legs])).sum())
     if arcs > _MOST_ARCS:
         return f"it would have about {arcs:,} legs to choose from, and holds at most {_MOST_ARCS:,}"
@@ -38,6 +38,6 @@ def too_large(layout: Layout, seconds: float) -> str | None:
 
 
 def can_bound(layout: Layout) -> bool:
-    """False if the posts, by counting as POIs, change the outcomes that define the CVaR."""
+    """False if the relay sites, by counting as POIs, change the outcomes that define the CVaR."""
     ours, theirs = layout.mission, layout.relaxed.mission
     return not ours.risk or risk_outcomes(ours).exact == risk_outcomes(theirs).exact

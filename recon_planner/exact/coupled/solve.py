@@ -1,11 +1,11 @@
-"""The way in to the exact side of a coupled mission: first a bound, then a plan."""
+"""The entry point of the exact side of a coupled mission: first a bound, then a plan."""
 
 import time
 
 from recon_planner.exact.callbacks import CallbacksOf
 from recon_planner.exact.coupled import size
 from recon_planner.exact.coupled.graph import Graph
-from recon_planner.exact.coupled.model import SwarmModel
+from recon_planner.exact.coupled.model import CoupledModel
 from recon_planner.exact.milp import solve as uncoupled
 from recon_planner.exact.solvers import IntegerSolver, quiet
 from recon_planner.model.plan import OPTIMAL_GAP
@@ -15,13 +15,13 @@ from recon_planner.routing.tour import Itinerary
 from recon_planner.rules.refusal import unhonoured
 from recon_planner.rules.support import COUPLED_MILP
 
-_BOUND_SHARE = 0.4  # Of the time, when the MILP is to have a turn too.
-_HURRY_SECONDS = 5.0
+_BOUND_SHARE = 0.4  # Of the time, when the MILP is to run too.
+_RETIMING_SECONDS = 5.0
 
 
 def solve(
     job: size.Job,
-    exchange: CallbacksOf[Timetable],
+    callbacks: CallbacksOf[Timetable],
     *,
     method: str,
     solver: str | None,
@@ -31,20 +31,20 @@ def solve(
     """Report the bound of the relaxed mission, and then the MILP's plan if it is small enough."""
     layout, seconds = job.layout, deadline - time.monotonic()
     field = unhonoured(layout.mission, COUPLED_MILP)
-    obstacle = f"it cannot honour `{field[0]}`" if field else size.too_large(layout, seconds)
+    reason = f"it cannot honour `{field[0]}`" if field else size.too_large(layout, seconds)
     if size.can_bound(layout):
-        until = deadline - (0 if obstacle else (1 - _BOUND_SHARE) * seconds)
-        bounds = _BoundsOnly(exchange, job.hint)
+        until = deadline - (0 if reason else (1 - _BOUND_SHARE) * seconds)
+        bounds = _BoundsOnly(callbacks, job.incumbent)
         uncoupled.solve(
             layout.relaxed, bounds, method=method, solver=solver, deadline=until, threads=threads
         )
-    if obstacle:
-        exchange.note(f"The MILP gave only a bound, and looked for no plan: {obstacle}.")
+    if reason:
+        callbacks.note(f"The MILP gave only a bound, and looked for no plan: {reason}.")
         return
     # Solvers overrun, and a plan that comes after the deadline is lost.
     margin = min(0.3 + 0.08 * seconds, 8.0)
     if (timetable := best_timetable(layout, solver, deadline - margin, threads)) is not None:
-        exchange.found(timetable)
+        callbacks.found(timetable)
 
 
 def best_timetable(
@@ -52,29 +52,25 @@ def best_timetable(
 ) -> Timetable | None:
     """The best that the MILP finds by the deadline, starting from no plan."""
     with quiet():
-        integer_solver, swarm = IntegerSolver(solver, threads), SwarmModel(Graph(layout))
-        if swarm.is_impossible or not swarm.graph.arcs:
+        integer_solver, milp = IntegerSolver(solver, threads), CoupledModel(Graph(layout))
+        if milp.is_impossible or not milp.graph.arcs:
             return None
-        if not integer_solver.solve(swarm.model, deadline, OPTIMAL_GAP / 10).solved:
+        if not integer_solver.solve(milp.model, deadline, OPTIMAL_GAP / 10).solved:
             return None
-        swarm.hurry()
-        timed = integer_solver.solve(swarm.model, time.monotonic() + _HURRY_SECONDS, 0.0)
-        return swarm.timetable() if timed.solved else None
+        milp.minimise_times()
+        timed = integer_solver.solve(milp.model, time.monotonic() + _RETIMING_SECONDS, 0.0)
+        return milp.timetable() if timed.solved else None
 
 
 class _BoundsOnly:
-    """An `Exchange` for the relaxed mission, whose proofs hold for ours and whose plans do not."""
+    """The callbacks for the relaxed mission, whose proofs hold for ours and whose plans do not."""
 
-    def __init__(self, exchange: CallbacksOf[Timetable], hint: Itinerary | None) -> None:
-        self._hint = hint
-        self.bounded, self.infeasible, self.note = (
-            exchange.bounded,
-            exchange.infeasible,
-            exchange.note,
-        )
+    def __init__(self, callbacks: CallbacksOf[Timetable], incumbent: Itinerary | None) -> None:
+        self._incumbent, self.note = incumbent, callbacks.note
+        self.bounded, self.infeasible = callbacks.bounded, callbacks.infeasible
 
     def incumbent(self) -> Itinerary | None:
-        return self._hint
+        return self._incumbent
 
     def found(self, solution: Itinerary, /) -> None:
-        self._hint = solution
+        self._incumbent = solution

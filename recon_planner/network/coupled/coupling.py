@@ -1,12 +1,12 @@
-"""Which of the rules that tie routes together can bind, and whom a link can reach at all."""
+"""Which of the rules that tie routes together can bind, and how far a link can reach at all."""
 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from recon_planner.model import Depot, Mission, Poi
 from recon_planner.network.network import with_slack
+from recon_planner.physics.distance import Floats
 
 
 def is_coupled(mission: Mission) -> bool:
@@ -15,11 +15,11 @@ def is_coupled(mission: Mission) -> bool:
 
 
 def radio_binds(mission: Mission) -> bool:
-    """Whether a path may leave the station's reach. A straight one with its ends in it cannot."""
+    """Whether a path may leave the ground station's reach. A straight one within it cannot."""
     if mission.radio is None:
         return False
     reach = with_slack(mission.radio.station_reach)
-    return legs_bend(mission) or any(remoteness(mission, p) > reach for p in mission.places)
+    return legs_bend(mission) or any(station_distance(mission, p) > reach for p in mission.places)
 
 
 def spread_binds(mission: Mission) -> bool:
@@ -37,7 +37,7 @@ def leg_limit_binds(mission: Mission) -> bool:
 
 
 def legs_bend(mission: Mission) -> bool:
-    """Whether a leg may turn where there is no place."""
+    """Whether a leg's path may bend where there is no place."""
     in_the_way = mission.has_zones or mission.map or mission.limits_exposure
     return mission.links is None and bool(in_the_way)
 
@@ -49,33 +49,33 @@ def relays_of(mission: Mission) -> list[int]:
     return [v for v, one in enumerate(mission.vehicles) if one.relay and mission.presence(one) > 0]
 
 
-def remoteness(mission: Mission, place: Depot | Poi) -> float:
-    """How far from the station a vehicle must go for this place."""
+def station_distance(mission: Mission, place: Depot | Poi) -> float:
+    """How far from the ground station a vehicle must go for this place."""
     if mission.radio is None:
         return 0.0
     points = place.strip if isinstance(place, Poi) else (place.position,)
     return max(math.dist(point, mission.radio.station) for point in points)
 
 
-def furthest_link(mission: Mission) -> NDArray[np.float64]:
-    """By vehicle: it has no link at more than this from the station."""
+def link_reach(mission: Mission) -> Floats:
+    """By vehicle: it has no link at more than this from the ground station."""
     if (radio := mission.radio) is None:
         return np.full(len(mission.vehicles), np.inf)
     relays = relays_of(mission)
-    helped = [any(relay != v for relay in relays) for v in range(len(mission.vehicles))]
-    return np.where(helped, radio.station_reach + radio.relay_reach, radio.station_reach)
+    relayed = [any(relay != v for relay in relays) for v in range(len(mission.vehicles))]
+    return np.where(relayed, radio.station_reach + radio.relay_reach, radio.station_reach)
 
 
-def chance_of_a_relay(mission: Mission, vehicle: int, relays: list[int]) -> float:
-    """That one of these relays turns up, given that the vehicle does."""
+def relay_chance(mission: Mission, vehicle: int, relays: list[int]) -> float:
+    """That one of these relays is available, given that the vehicle is."""
     own, fleet = mission.vehicles[vehicle].id, [mission.vehicles[r] for r in relays if r != vehicle]
     cases = [(s.probability, s.unavailable) for s in mission.scenarios] or [(1.0, ())]
     cases = [(probability, absent) for probability, absent in cases if own not in absent]
-    helped = math.fsum(
+    linked = math.fsum(
         probability * (1 - math.prod(1 - r.availability for r in fleet if r.id not in absent))
         for probability, absent in cases
     )
-    return helped / (math.fsum(probability for probability, _ in cases) or 1.0)
+    return linked / (math.fsum(probability for probability, _ in cases) or 1.0)
 
 
 def _shares_a_target(mission: Mission, among_more_than: int) -> bool:

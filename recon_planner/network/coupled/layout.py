@@ -1,4 +1,4 @@
-"""A coupled mission as arrays: a `Network` that has the posts among its places."""
+"""A coupled mission as arrays: a `Network` that has the relay sites among its places."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from recon_planner.model import Mission, Poi
 from recon_planner.network.coupled import coupling
 from recon_planner.network.coupled.relay_sites import Heights, choose_relay_sites
+from recon_planner.network.legs import Legs
 from recon_planner.network.network import Network, build_network, with_budget, with_slack
 from recon_planner.network.reach import servable
 from recon_planner.physics.distance import Floats
@@ -22,23 +23,23 @@ class Layout:
 
     mission: Mission
     network: Network
-    """Its mission has none of the three rules, and has the posts as POIs that nobody can serve."""
+    """Its mission has none of the three rules, and has the sites as POIs that nobody can serve."""
     is_relay_site: Mask
 
     @classmethod
     def of(cls, mission: Mission) -> "Layout":
-        """Choose the posts, and find the legs."""
+        """Choose the relay sites, and find the legs."""
         prefix = "#" * max(len(place.id) for place in mission.places)  # So that no id clashes.
-        posts = [
+        sites = [
             Poi(id=f"{prefix}{k}", position=position, reward=0, required=False)
             for k, position in enumerate(choose_relay_sites(mission).tolist())
         ]
-        network = build_network(_uncoupled(mission).replace(pois=(*mission.pois, *posts)))
+        uncoupled = mission.replace(radio=None, spread_weight=0, max_per_leg=None)
+        network = build_network(uncoupled.replace(pois=(*mission.pois, *sites)))
         is_relay_site = np.zeros(len(network.places), dtype=bool)
-        is_relay_site[len(mission.places) : len(mission.places) + len(posts)] = True
-        return cls(
-            mission, replace(network, equipped=network.equipped & ~is_relay_site), is_relay_site
-        )
+        is_relay_site[len(mission.places) : len(mission.places) + len(sites)] = True
+        equipped = network.equipped & ~is_relay_site
+        return cls(mission, replace(network, equipped=equipped), is_relay_site)
 
     def with_budget(self, threat_budget: float | None) -> "Layout":
         """The same legs under another threat budget."""
@@ -51,32 +52,33 @@ class Layout:
         return np.array([place.position for place in self.network.places])
 
     @cached_property
+    def profiles(self) -> list[Legs]:
+        """The distinct legs of the fleet."""
+        return list(dict.fromkeys(self.network.legs))
+
+    @cached_property
     def relays(self) -> list[int]:
         """The vehicles that can give a link."""
         return coupling.relays_of(self.mission)
 
     @cached_property
     def outer(self) -> Mask:
-        """By place: whether any of it is beyond the station's reach."""
+        """By place: whether any of it is beyond the ground station's reach."""
         reach = self.mission.radio.station_reach if self.mission.radio else np.inf
-        return np.asarray(self._remoteness > with_slack(reach))
+        return np.asarray(self._station_distance > with_slack(reach))
 
     @cached_property
     def linkable(self) -> Mask:
         """By vehicle and place: false if it is proved to have no link there."""
-        return np.asarray(
-            self._remoteness <= with_slack(coupling.furthest_link(self.mission))[:, None]
-        )
+        reach = with_slack(coupling.link_reach(self.mission))
+        return np.asarray(self._station_distance <= reach[:, None])
 
     @cached_property
-    def grounded(self) -> Mask:
-        """By vehicle: whether it can have no link at any of its starts, or at any of its ends."""
-        return np.array(
-            [
-                not (row[list(c.starts)].any() and row[list(c.ends or c.starts)].any())
-                for row, c in zip(self.linkable, self.network.fleet, strict=True)
-            ]
-        )
+    def has_linked_depots(self) -> Mask:
+        """By vehicle: false if it can have no link at any of its starts, or at any of its ends."""
+        ends = [(list(one.starts), list(one.ends or one.starts)) for one in self.network.fleet]
+        rows = zip(self.linkable, ends, strict=True)
+        return np.array([row[first].any() and row[last].any() for row, (first, last) in rows])
 
     @cached_property
     def passable(self) -> Mask:
@@ -89,7 +91,7 @@ class Layout:
         return np.array([self.is_relay_site & (low <= z) & (z <= high) for low, high in heights])
 
     @cached_property
-    def able(self) -> Mask:
+    def servable(self) -> Mask:
         """By vehicle and place: false if it is proved unable to serve that POI."""
         return np.asarray(servable(self.relaxed))
 
@@ -100,22 +102,18 @@ class Layout:
         reward = network.reward
         if mission.radio and not mission.risk:
             fleet = range(len(mission.vehicles))
-            chances = np.array([coupling.chance_of_a_relay(mission, v, self.relays) for v in fleet])
+            chances = np.array([coupling.relay_chance(mission, v, self.relays) for v in fleet])
             reward = reward * np.where(self.outer, chances[:, None], 1.0)
-        equipped = network.equipped & self.linkable & ~self.grounded[:, None]
+        equipped = network.equipped & self.linkable & self.has_linked_depots[:, None]
         return replace(network, equipped=equipped, reward=reward)
 
     @cached_property
-    def rigid(self) -> bool:
+    def whole_parts(self) -> bool:
         """Whether a straight part of a leg may not be cut in two by a waypoint."""
         mission = self.mission
         sampled = mission.limits_exposure and mission.exposure_rule == "sampled"
         return mission.links is not None or mission.distance_rule != "euclidean" or sampled
 
     @cached_property
-    def _remoteness(self) -> Floats:
-        return np.array([coupling.remoteness(self.mission, p) for p in self.network.places])
-
-
-def _uncoupled(mission: Mission) -> Mission:
-    return mission.replace(radio=None, spread_weight=0, max_per_leg=None)
+    def _station_distance(self) -> Floats:
+        return np.array([coupling.station_distance(self.mission, p) for p in self.network.places])

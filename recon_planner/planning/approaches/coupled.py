@@ -33,7 +33,7 @@ class Coupled(Approach[Timetable]):
 
     def _use(self, layout: Layout) -> None:
         self.layout, self.mission = layout, layout.mission
-        self.valuer, self.job = TimetableObjective(layout.mission), Job(layout)
+        self.objective, self.job = TimetableObjective(layout.mission), Job(layout)
 
     @staticmethod
     def load(methods: Sequence[str]) -> None:
@@ -42,9 +42,8 @@ class Coupled(Approach[Timetable]):
         if set(methods).intersection(_METHODS):
             Tours.load(["search"])
             tiny = Coupled(Mission.from_data(TINY))
-            tiny.searchers(tiny.new_incumbent(), "search", 0, 1)[0].shorten(
-                StopCriterion(math.inf, 1), None
-            )
+            (searcher,) = tiny.searchers(tiny.new_incumbent(), "search", 0, 1)
+            searcher.shorten(StopCriterion(math.inf, 1), None)
 
     def with_budget(self, threat_budget: float | None) -> "Coupled":
         other = copy.copy(self)
@@ -56,7 +55,7 @@ class Coupled(Approach[Timetable]):
         prove_impossible(layout.network, incumbent)
         if incumbent.infeasible:
             return
-        served = layout.network.any_alternative(np.asarray(layout.able.any(axis=0)))
+        served = layout.network.any_alternative(np.asarray(layout.servable.any(axis=0)))
         lost = layout.network.required & ~served
         if lost.any():
             places = self.mission.places
@@ -72,9 +71,10 @@ class Coupled(Approach[Timetable]):
     def searchers(
         self, incumbent: Incumbent[Timetable], method: str, seed: int, threads: int
     ) -> Sequence[Searcher[Timetable]]:
-        from recon_planner.planning.approaches.coupled_search import coupled_searchers
+        from recon_planner.planning.approaches.coupled_search import CoupledSearcher, SharedState
 
-        return coupled_searchers(self.job, self.valuer, incumbent, seed, threads)
+        shared = SharedState(self.job, self.objective, incumbent)
+        return [CoupledSearcher(shared, seed, stream) for stream in range(threads)]
 
     def why_no_milp(self, seconds: float) -> str | None:
         return size.too_large(self.layout.relaxed, seconds)
@@ -83,10 +83,10 @@ class Coupled(Approach[Timetable]):
         return "recon_planner.exact.coupled.solve", self.job
 
     def routes(self, solution: Timetable) -> Plan:
-        return self.valuer.plan(solution)
+        return self.objective.plan(solution)
 
     def length(self, solution: Timetable) -> float:
-        return sum(float(self.valuer.lengths(halts).sum()) for halts in solution)
+        return sum(float(self.objective.lengths(stops).sum()) for stops in solution)
 
     def why_skipped(self, pois: Sequence[Poi]) -> list[Skipped]:
         network = self.layout.network
@@ -105,22 +105,20 @@ class Coupled(Approach[Timetable]):
         """`able` is by vehicle, and leaves the three rules out."""
         layout, mission = self.layout, self.mission
         place, radio = layout.network.index[poi.id], mission.radio
-        if radio and able.any() and not (able & layout.linkable[:, place]).any():
-            away, reach = (
-                coupling.remoteness(mission, poi),
-                coupling.furthest_link(mission)[able].max(),
-            )
-            whose = (
-                "that a relay extends it to"
-                if reach > radio.station_reach
-                else "with no relay to help"
-            )
+        if not able.any():
+            return usual.reason
+        linked = able & layout.linkable[:, place]
+        if radio and not linked.any():
+            away = coupling.station_distance(mission, poi)
+            reach = coupling.link_reach(mission)[able].max()
+            extended = reach > radio.station_reach
+            whose = "that a relay extends it to" if extended else "with no relay to help"
             return (
                 f"it is {away:.6g} m from the station, {away - reach:.6g} m beyond the reach "
                 f"of {reach:.6g} m {whose}"
             )
-        if able.any() and not (able & layout.linkable[:, place] & ~layout.grounded).any():
+        if not (linked & layout.has_linked_depots).any():
             return "every vehicle that could serve it starts or ends where no link can reach"
-        if able.any() and layout.outer[place] and "earn more" in usual.reason:
+        if layout.outer[place] and "earn more" in usual.reason:
             return f"it needs a relay near it, and {usual.reason}"
         return usual.reason

@@ -11,17 +11,19 @@ import numpy as np
 
 from recon_planner.model import Depot, Plan, Poi
 from recon_planner.model.outcomes import Outcomes, risk_outcomes
+from recon_planner.physics.geometry import interpolate
 from recon_planner.routing.coupled.timetable import RouteBuilder, TimedStops, Timetable
+from recon_planner.routing.objective import with_risk
 from recon_planner.routing.schedule import plan_with
 
-Helpers = dict[int, int]
+Relays = dict[int, int]
 """The relays that give a link at one moment, each with the number of POIs that it has come to."""
 
 _SLACK = 1e-6  # In metres and seconds: the rule's own allowance for rounding error.
 
 
 class TimetableObjective(RouteBuilder):
-    """Works out the value of one mission's timetables."""
+    """Computes the value of one mission's timetables."""
 
     def plan(self, timetable: Timetable) -> Plan:
         """Its timed routes and their value. Not checked."""
@@ -33,80 +35,81 @@ class TimetableObjective(RouteBuilder):
         if mission.objective == "cost":
             return self._cost(timetable)
         mean, moving, starts = 0.0, 0.0, defaultdict(list)
-        totals = np.zeros(len(self._luck.probability) if mission.risk else 0)
-        for v, (vehicle, halts) in enumerate(zip(mission.vehicles, timetable, strict=True)):
-            seconds = sum(b.arrival - a.departure for a, b in itertools.pairwise(halts))
+        totals = np.zeros(len(self._outcomes.probability) if mission.risk else 0)
+        for v, (vehicle, stops) in enumerate(zip(mission.vehicles, timetable, strict=True)):
+            seconds = sum(b.arrival - a.departure for a, b in itertools.pairwise(stops))
             moving += mission.presence(vehicle) * seconds
-            for rank, (k, poi) in enumerate(self._visits(halts), start=1):
-                start = max(halts[k].arrival, poi.window[0] if poi.window else 0.0)
+            for rank, (k, poi) in enumerate(self._visits(stops), start=1):
+                start = max(stops[k].arrival, poi.window[0] if poi.window else 0.0)
                 starts[poi.target].append(start)
-                moments = [start + poi.dwell, *_strip_times(poi, halts[k:])]
-                needs = self._needs(timetable, v, moments) if self._doubts_relays else []
+                moments = [start + poi.dwell, *_strip_times(poi, stops[k:])]
+                links = self._links(timetable, v, moments) if self._relays_may_fail else []
                 reward = poi.reward_for(vehicle.id)
-                mean += reward * (1 - vehicle.failure_per_poi) ** rank * self._chance(v, needs)
+                survives = (1 - vehicle.failure_per_poi) ** rank
+                mean += reward * survives * self._link_chance(v, links)
                 if mission.risk:
-                    reach = self._luck.reach
-                    met = [(reach[:, list(h)] >= list(h.values())).any(axis=1) for h in needs]
-                    totals += reward * np.all([reach[:, v] >= rank, *met], axis=0)
-        if risk := mission.risk:
-            order, tail = np.argsort(totals), 1 - risk.level
-            share = np.diff(np.minimum(np.cumsum(self._luck.probability[order]), tail), prepend=0.0)
-            mean = (1 - risk.weight) * mean + risk.weight * float(share @ totals[order]) / tail
+                    reach = self._outcomes.reach
+                    held = [(reach[:, list(r)] >= list(r.values())).any(axis=1) for r in links]
+                    totals += reward * np.all([reach[:, v] >= rank, *held], axis=0)
+        if mission.risk:
+            mean = with_risk(mission.risk, mean, totals, self._outcomes.probability)
         spread = sum(max(times) - min(times) for times in starts.values())
         return mean - mission.time_weight * moving - mission.spread_weight * spread
 
     @cached_property
-    def _luck(self) -> Outcomes:
+    def _outcomes(self) -> Outcomes:
         return risk_outcomes(self._mission, mark_absent_relays=True)
 
     @cached_property
-    def _doubts_relays(self) -> bool:
+    def _relays_may_fail(self) -> bool:
         mission = self._mission
         relays = [v for v in mission.vehicles if v.relay and mission.radio]
         return any(mission.presence(v) < 1 or v.failure_per_poi for v in relays)
 
     def _cost(self, timetable: Timetable) -> float:
-        stopped_at = (self.places[h.name] for halts in timetable for h in halts if h.serves)
+        stopped_at = (self.places[s.name] for stops in timetable for s in stops if s.serves)
         opened = {place.id: place.open_cost for place in stopped_at if isinstance(place, Depot)}
         return sum(opened.values()) + sum(
-            vehicle.cost_per_metre * sum(map(sum, self.burns(vehicle, halts)))
-            for vehicle, halts in zip(self._mission.vehicles, timetable, strict=True)
+            vehicle.cost_per_metre * self.resources(vehicle, stops)[-1].departure.fuel_used
+            for vehicle, stops in zip(self._mission.vehicles, timetable, strict=True)
+            if stops
         )
 
-    def _visits(self, halts: TimedStops) -> Iterator[tuple[int, Poi]]:
-        for k, halt in enumerate(halts):
-            if halt.serves and isinstance(place := self.places[halt.name], Poi):
+    def _visits(self, stops: TimedStops) -> Iterator[tuple[int, Poi]]:
+        for k, stop in enumerate(stops):
+            if stop.serves and isinstance(place := self.places[stop.name], Poi):
                 yield k, place
 
-    def _needs(self, timetable: Timetable, v: int, moments: list[float]) -> list[Helpers]:
-        """For each moment at which the vehicle is beyond the station's reach, without repeats."""
-        radio, needs = self._mission.radio, []
+    def _links(self, timetable: Timetable, v: int, moments: list[float]) -> list[Relays]:
+        """For each moment that it is beyond the ground station's reach, without repeats."""
+        radio, links = self._mission.radio, []
         assert radio
-        near, far = (r * (1 + 1e-8) + _SLACK for r in (radio.station_reach, radio.relay_reach))
+        station_reach = radio.station_reach * (1 + 1e-8) + _SLACK
+        relay_reach = radio.relay_reach * (1 + 1e-8) + _SLACK
         for time in moments:
-            if math.dist(here := _where(timetable[v], time), radio.station) <= near:
+            if math.dist(here := _position_at(timetable[v], time), radio.station) <= station_reach:
                 continue
-            helpers = {
-                r: sum(halts[k].arrival <= time + _SLACK for k, _ in self._visits(halts))
-                for r, halts in enumerate(timetable)
+            relays = {
+                r: sum(stops[k].arrival <= time + _SLACK for k, _ in self._visits(stops))
+                for r, stops in enumerate(timetable)
                 if r != v
                 and self._mission.vehicles[r].relay
-                and math.dist(there := _where(halts, time), radio.station) <= near
-                and math.dist(there, here) <= far
+                and math.dist(there := _position_at(stops, time), radio.station) <= station_reach
+                and math.dist(there, here) <= relay_reach
             }
-            if helpers not in needs:
-                needs.append(helpers)
-        return needs
+            if relays not in links:
+                links.append(relays)
+        return links
 
-    def _chance(self, v: int, needs: list[Helpers]) -> float:
-        """That the vehicle turns up and no need goes unmet, by inclusion and exclusion."""
+    def _link_chance(self, v: int, links: list[Relays]) -> float:
+        """That the vehicle is available and every link holds, by inclusion and exclusion."""
         mission, fleet = self._mission, self._mission.vehicles
         cases = [(s.probability, s.unavailable) for s in mission.scenarios] or [(1.0, ())]
         # By the POIs that each of some relays does not get to: the weight of that term.
         terms: dict[tuple[tuple[int, int], ...], int] = {(): 1}
-        for helpers in needs:
+        for relays in links:
             for lost, weight in list(terms.items()):
-                both = dict(sorted([*lost, *helpers.items()], reverse=True))
+                both = dict(sorted([*lost, *relays.items()], reverse=True))
                 terms[tuple(both.items())] = terms.get(tuple(both.items()), 0) - weight
         chance = math.fsum(
             probability
@@ -123,24 +126,23 @@ class TimetableObjective(RouteBuilder):
         return fleet[v].availability * chance / math.fsum(probability for probability, _ in cases)
 
 
-def _strip_times(poi: Poi, halts: TimedStops) -> Iterator[float]:
-    """When each further point of a strip is come to, by halts that begin at one of its ends."""
+def _strip_times(poi: Poi, stops: TimedStops) -> Iterator[float]:
+    """When each further point of a strip is come to, by stops that begin at one of its ends."""
     if not poi.line:
         return
-    forwards = math.dist(halts[0].position, poi.position) <= _SLACK
-    onward = iter(halts[1:])
+    forwards = math.dist(stops[0].position, poi.position) <= _SLACK
+    onward = iter(stops[1:])
     for point in poi.line if forwards else poi.strip[-2::-1]:
-        if halt := next((h for h in onward if math.dist(h.position, point) <= _SLACK), None):
-            yield halt.arrival
+        if stop := next((s for s in onward if math.dist(s.position, point) <= _SLACK), None):
+            yield stop.arrival
 
 
-def _where(halts: TimedStops, time: float) -> tuple[float, ...]:
+def _position_at(stops: TimedStops, time: float) -> tuple[float, ...]:
     """Infinitely far away if it is not on its route."""
-    if not halts or not halts[0].arrival - _SLACK <= time <= halts[-1].departure + _SLACK:
+    if not stops or not stops[0].arrival - _SLACK <= time <= stops[-1].departure + _SLACK:
         return (math.inf,) * 3
-    k = max(bisect.bisect_right(halts, time, key=lambda halt: halt.arrival) - 1, 0)
-    if time <= halts[k].departure or k == len(halts) - 1:
-        return halts[k].position
-    a, b = halts[k], halts[k + 1]
-    done = (time - a.departure) / (b.arrival - a.departure)
-    return tuple(p + done * (q - p) for p, q in zip(a.position, b.position, strict=True))
+    k = max(bisect.bisect_right(stops, time, key=lambda stop: stop.arrival) - 1, 0)
+    if time <= stops[k].departure or k == len(stops) - 1:
+        return stops[k].position
+    a, b = stops[k], stops[k + 1]
+    return interpolate(a.position, b.position, (time - a.departure) / (b.arrival - a.departure))

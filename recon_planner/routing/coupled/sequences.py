@@ -1,4 +1,4 @@
-"""Orders without times, which need not be sound: where a search starts from."""
+"""Sequences of stops without times, which need not be feasible: where a search starts from."""
 
 import itertools
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from recon_planner.routing.tour import Itinerary, Tour
 
 
 class SequenceStop(NamedTuple):
-    """One stop of a vehicle's orders."""
+    """One stop of a sequence."""
 
     place: int
     choice: int = 0
@@ -21,88 +21,85 @@ class SequenceStop(NamedTuple):
 
 
 class StopSequence(NamedTuple):
-    """One vehicle's orders, from a start to an end that it may have."""
+    """One vehicle's stops, from a start to an end that it may have."""
 
-    leader: int
-    """The relay that it follows: itself if it acts as one, and −1 if there is none."""
-    calls: tuple[SequenceStop, ...]
+    relay: int
+    """The one that links it beyond the ground station's reach, or −1. A relay follows itself, and
+    stays in that reach."""
+    stops: tuple[SequenceStop, ...]
 
 
 StopSequences = tuple[StopSequence, ...]
 
 
-def blank(layout: Layout) -> StopSequences:
-    """Orders to do nothing."""
+def empty_sequences(layout: Layout) -> StopSequences:
+    """In which no vehicle leaves its depot."""
     return from_tours(layout, (Tour(),) * len(layout.network.fleet))
 
 
 def from_tours(layout: Layout, tours: Itinerary) -> StopSequences:
-    """Orders to take these tours."""
-    return with_leaders(
-        layout, [[*map(SequenceStop, tour.places, (0, *tour.choices))] for tour in tours]
-    )
+    """The sequences that take these tours."""
+    routes = [[*map(SequenceStop, tour.places, (0, *tour.choices))] for tour in tours]
+    return _with_relays(layout, routes)
 
 
-def from_timetable(layout: Layout, timetable: Timetable, posts: bool = True) -> StopSequences:
-    """The places that it serves, and if `posts`, the posts nearest to where it loiters."""
-    return with_leaders(
-        layout, [list(_calls(layout, v, halts, posts)) for v, halts in enumerate(timetable)]
-    )
+def from_timetable(layout: Layout, timetable: Timetable) -> StopSequences:
+    """The places that it serves, and the relay sites nearest to where it loiters."""
+    routes = [list(_sequence_stops(layout, v, stops)) for v, stops in enumerate(timetable)]
+    return _with_relays(layout, routes)
 
 
-def with_leaders(layout: Layout, routes: list[list[SequenceStop]]) -> StopSequences:
+def _with_relays(layout: Layout, routes: list[list[SequenceStop]]) -> StopSequences:
     """Give each route allowed ends, and the relay whose route comes nearest to its outer places."""
-    routes = [_with_ends(layout, v, calls) for v, calls in enumerate(routes)]
-    places = [np.array([call.place for call in calls]) for calls in routes]
+    routes = [_with_ends(layout, v, stops) for v, stops in enumerate(routes)]
+    places = [np.array([stop.place for stop in stops]) for stops in routes]
     outside = [own[layout.outer[own]] for own in places]
     relays = sorted(layout.relays, key=lambda r: len(outside[r]))
     relays = [r for r in relays if not len(outside[r])] or relays[:1]
 
-    def leader(v: int) -> int:
-        def gap(r: int) -> float:
+    def relay_of(v: int) -> int:
+        def distance_to(r: int) -> float:
             offsets = layout.positions[outside[v], None] - layout.positions[places[r]]
             return float(np.linalg.norm(offsets, axis=2).min(axis=1).sum())
 
         if v in relays or not relays:
             return v if relays else -1
-        return min(relays, key=gap) if len(outside[v]) else relays[v % len(relays)]
+        return min(relays, key=distance_to) if len(outside[v]) else relays[v % len(relays)]
 
-    return tuple(StopSequence(leader(v), tuple(calls)) for v, calls in enumerate(routes))
+    return tuple(StopSequence(relay_of(v), tuple(stops)) for v, stops in enumerate(routes))
 
 
-def _with_ends(layout: Layout, v: int, calls: list[SequenceStop]) -> list[SequenceStop]:
-    carrier, depots = layout.network.fleet[v], layout.network.depots
-    first = calls[0] if calls and calls[0].place in depots else None
-    last = calls[-1] if len(calls) > 1 and calls[-1].place in depots else None
-    between = calls[first is not None : len(calls) - (last is not None)]
-    if first is None or first.place not in carrier.starts:
-        first = SequenceStop(min(carrier.starts, key=lambda depot: layout.outer[depot]))
-    if last is None or last.place not in carrier.ends_from(first.place):
-        last = SequenceStop(
-            min(carrier.ends_from(first.place), key=lambda depot: layout.outer[depot])
-        )
+def _with_ends(layout: Layout, v: int, stops: list[SequenceStop]) -> list[SequenceStop]:
+    vehicle, depots = layout.network.fleet[v], layout.network.depots
+    first = stops[0] if stops and stops[0].place in depots else None
+    last = stops[-1] if len(stops) > 1 and stops[-1].place in depots else None
+    between = stops[first is not None : len(stops) - (last is not None)]
+    if first is None or first.place not in vehicle.starts:
+        first = SequenceStop(min(vehicle.starts, key=lambda d: layout.outer[d]))
+    if last is None or last.place not in vehicle.ends_from(first.place):
+        last = SequenceStop(min(vehicle.ends_from(first.place), key=lambda d: layout.outer[d]))
     return [first._replace(serves=True), *between, last._replace(serves=True)]
 
 
-def _calls(layout: Layout, v: int, halts: TimedStops, posts: bool) -> Iterator[SequenceStop]:
+def _sequence_stops(layout: Layout, v: int, stops: TimedStops) -> Iterator[SequenceStop]:
     network, legs = layout.network, layout.network.legs[v]
     exactly = {(place.id, place.position): k for k, place in enumerate(network.places)}
-    passable = np.flatnonzero(layout.passable[v] & posts)
+    passable = np.flatnonzero(layout.passable[v])
     reach = layout.mission.radio.relay_reach if layout.mission.radio else 0.0
-    walked = [0.0, *itertools.accumulate(RouteBuilder(layout.mission).lengths(halts).tolist())]
+    travelled = [0.0, *itertools.accumulate(RouteBuilder(layout.mission).lengths(stops).tolist())]
     before, since = -1, 0.0
-    for halt, metres in zip(halts, walked, strict=False):
-        if halt.serves:
-            place = exactly.get((halt.name, halt.position), network.index[halt.name])
+    for stop, metres in zip(stops, travelled, strict=False):
+        if stop.serves:
+            place = exactly.get((stop.name, stop.position), network.index[stop.name])
         elif len(passable):
-            gaps = np.linalg.norm(layout.positions[passable] - halt.position, axis=1)
-            place = int(passable[gaps.argmin()])
-            if gaps.min() > (reach if v in layout.relays else 0.0) + 1e-6 or place == before:
+            distances = np.linalg.norm(layout.positions[passable] - stop.position, axis=1)
+            place = int(passable[distances.argmin()])
+            if distances.min() > (reach if v in layout.relays else 0.0) + 1e-6 or place == before:
                 continue
-            if gaps.min() > 1e-6 and halt.departure == halt.arrival:
+            if distances.min() > 1e-6 and stop.departure == stop.arrival:
                 continue
         else:
             continue
         choice = int(np.abs(legs.length[:, before, place] - (metres - since)).argmin())
-        yield SequenceStop(place, choice if before >= 0 else 0, halt.serves)
+        yield SequenceStop(place, choice if before >= 0 else 0, stop.serves)
         before, since = place, metres

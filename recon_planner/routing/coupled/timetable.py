@@ -8,8 +8,9 @@ import numpy as np
 
 from recon_planner.model import Depot, Mission, Plan, Poi, Route, Stop, Vehicle
 from recon_planner.physics.distance import Floats, distance
-from recon_planner.physics.exposure import exposure
 from recon_planner.physics.wind import dry_chance, fuel_per_metre
+from recon_planner.routing.resources import Extension, resources_along
+from recon_planner.routing.schedule import path_exposure
 
 
 class TimedStop(NamedTuple):
@@ -26,7 +27,7 @@ class TimedStop(NamedTuple):
 
 TimedStops = tuple[TimedStop, ...]
 Timetable = tuple[TimedStops, ...]
-"""By vehicle. One that is not used has no halts."""
+"""By vehicle. One that is not used has no stops."""
 
 
 def timetable_of(mission: Mission, plan: Plan) -> Timetable:
@@ -35,82 +36,65 @@ def timetable_of(mission: Mission, plan: Plan) -> Timetable:
     routes = {route.vehicle: route.stops for route in plan.routes}
     timetable = []
     for vehicle in mission.vehicles:
-        halts: list[TimedStop] = []
+        stops: list[TimedStop] = []
         for stop in routes.get(vehicle.id, ()):
-            name = stop.id or stop.via or ""
+            name, rest = stop.id or stop.via or "", (stop.position, stop.arrival, stop.departure)
             if name in known:
-                halts.append(
-                    TimedStop(name, bool(stop.id), stop.position, stop.arrival, stop.departure)
-                )
-            elif stop.id and halts and halts[-1].position == stop.position:  # It has been merged.
-                halts[-1] = halts[-1]._replace(departure=stop.departure)
+                stops.append(TimedStop(name, bool(stop.id), *rest))
+            elif stop.id and stops and stops[-1].position == stop.position:  # It has been merged.
+                stops[-1] = stops[-1]._replace(departure=stop.departure)
             else:
-                halts.append(TimedStop("", False, stop.position, stop.arrival, stop.departure))
-        timetable.append(tuple(halts))
+                stops.append(TimedStop("", False, *rest))
+        timetable.append(tuple(stops))
     return tuple(timetable)
 
 
 class RouteBuilder:
-    """Works out the figures of one mission's timetables."""
+    """Builds the routes of one mission's timetables."""
 
     def __init__(self, mission: Mission) -> None:
         self._mission = mission
         self.places: dict[str, Depot | Poi] = {place.id: place for place in mission.places}
+        self._stations = {depot.id for depot in mission.depots if depot.refuel}
         self._stated = {
             frozenset((link.from_, link.to)): link.distance
             for link in mission.links or ()
             if link.distance is not None
         }
 
-    def lengths(self, halts: TimedStops) -> Floats:
-        """Of the straight part into each halt after the first."""
-        path = np.reshape([halt.position for halt in halts], (-1, 3))
+    def lengths(self, stops: TimedStops) -> Floats:
+        """Of the straight part into each stop after the first."""
+        path = np.reshape([stop.position for stop in stops], (-1, 3))
         lengths = distance(self._mission.distance_rule, path[:-1], path[1:])
-        for k, (a, b) in enumerate(itertools.pairwise(halts)):
+        for k, (a, b) in enumerate(itertools.pairwise(stops)):
             same = a.name and a.name == b.name and a.position == b.position
             lengths[k] = 0.0 if same else self._stated.get(frozenset((a.name, b.name)), lengths[k])
         return lengths
 
-    def burns(self, vehicle: Vehicle, halts: TimedStops) -> list[tuple[float, float]]:
-        """For each halt: the fuel burnt on the way there, and while there."""
-        burns = []
-        for k, halt in enumerate(halts):
-            moving = halt.arrival - halts[k - 1].departure if k else 0.0
-            aloft = vehicle.kind == "air" and not self._is_landed(halts, k)
-            burns.append(
-                (vehicle.speed * moving, vehicle.speed * (halt.departure - halt.arrival) * aloft)
-            )
-        return burns
+    def resources(self, vehicle: Vehicle, stops: TimedStops) -> list[Extension]:
+        """The fuel on reaching and on leaving each stop."""
+        return list(resources_along(vehicle, stops, self._landed(stops)))
 
-    def route(self, vehicle: Vehicle, halts: TimedStops) -> Route:
-        """The halts as stops, with fuel, chances and totals."""
-        lengths, burns = self.lengths(halts), self.burns(vehicle, halts)
-        full = math.inf if vehicle.range is None else vehicle.range
-        tank = math.inf if vehicle.range is None else full * vehicle.start_fuel
-        landings = [k for k in range(len(halts)) if self._is_landed(halts, k)]
-        next_landing, stops, reward = dict(itertools.pairwise(landings)), [], 0.0
-        for k, (halt, (moving, idle)) in enumerate(zip(halts, burns, strict=True)):
-            fuel, chance = max(tank - moving, 0.0), None
-            tank -= moving + idle
-            if (last := next_landing.get(k)) is not None:
-                tank = full if k else tank
-                left = tank - sum(map(sum, burns[k + 1 : last + 1]))
-                chance = self._dry_chance(vehicle, halts[k : last + 1], lengths[k:last], left)
-            place = self.places[halt.name] if halt.serves else None
+    def route(self, vehicle: Vehicle, timed: TimedStops) -> Route:
+        """The stops with their fuel and dry chances, and their totals."""
+        lengths, states = self.lengths(timed), self.resources(vehicle, timed)
+        next_landing = dict(itertools.pairwise(np.flatnonzero(self._landed(timed)).tolist()))
+        stops, reward = [], 0.0
+        for k, (stop, (arrival, _)) in enumerate(zip(timed, states, strict=True)):
+            place, chance = self.places[stop.name] if stop.serves else None, None
+            if last := next_landing.get(k):
+                left = states[last].arrival.tank
+                chance = self._dry_chance(vehicle, timed[k : last + 1], lengths[k:last], left)
             reward += place.reward_for(vehicle.id) if isinstance(place, Poi) else 0.0
             stops.append(
                 Stop(
-                    kind="waypoint"
-                    if place is None
-                    else "poi"
-                    if isinstance(place, Poi)
-                    else "depot",
-                    id=halt.name if halt.serves else None,
-                    via=None if halt.serves else halt.name or None,
-                    position=halt.position,
-                    arrival=halt.arrival,
-                    departure=halt.departure,
-                    fuel=fuel if math.isfinite(fuel) else None,
+                    kind="poi" if isinstance(place, Poi) else "depot" if place else "waypoint",
+                    id=stop.name if stop.serves else None,
+                    via=None if stop.serves else stop.name or None,
+                    position=stop.position,
+                    arrival=stop.arrival,
+                    departure=stop.departure,
+                    fuel=max(arrival.tank, 0.0) if math.isfinite(arrival.tank) else None,
                     dry_chance=chance,
                 )
             )
@@ -118,14 +102,14 @@ class RouteBuilder:
             vehicle=vehicle.id,
             stops=tuple(stops),
             distance=float(lengths.sum()),
-            fuel_used=sum(map(sum, burns)),
+            fuel_used=states[-1].departure.fuel_used if states else 0.0,
             reward=reward,
-            exposure=self._exposure(halts),
+            exposure=path_exposure(self._mission, [stop.position for stop in timed]),
         )
 
-    def _is_landed(self, halts: TimedStops, k: int) -> bool:
-        place = self.places[halts[k].name] if halts[k].serves else None
-        return k in (0, len(halts) - 1) or (isinstance(place, Depot) and place.refuel)
+    def _landed(self, stops: TimedStops) -> list[bool]:
+        ends = 0, len(stops) - 1
+        return [k in ends or (s.serves and s.name in self._stations) for k, s in enumerate(stops)]
 
     def _dry_chance(
         self, vehicle: Vehicle, sortie: TimedStops, lengths: Floats, left: float
@@ -133,14 +117,6 @@ class RouteBuilder:
         wind = self._mission.wind
         if wind is None or not wind.spread or vehicle.kind != "air" or not math.isfinite(left):
             return None
-        headings = np.diff([halt.position for halt in sortie], axis=0)
+        headings = np.diff([stop.position for stop in sortie], axis=0)
         moving = fuel_per_metre(wind, vehicle.speed, headings[lengths > 0]) @ lengths[lengths > 0]
         return dry_chance(wind, vehicle.speed, headings, lengths, left + float(moving))
-
-    def _exposure(self, halts: TimedStops) -> float | None:
-        mission = self._mission
-        if not mission.threats:
-            return None
-        path = np.reshape([halt.position for halt in halts], (-1, 3))
-        total = float(exposure(mission.threats, mission.exposure_rule, path[:-1], path[1:]).sum())
-        return total if math.isfinite(total) else None

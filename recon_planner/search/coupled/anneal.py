@@ -1,101 +1,90 @@
-"""The steps of the search: ruin, mend, recreate, and accept or not."""
+"""The steps of the search: ruin, repair, recreate, and accept or not."""
 
 import math
 from typing import NamedTuple
 
 from recon_planner.jit.decorators import entry_point, inlined, kernel, source_inlined
 from recon_planner.jit.pointer import by_pointer
-from recon_planner.physics.distance import Floats
-from recon_planner.search.coupled.candidates import line_up, shortlist
-from recon_planner.search.coupled.edit import copy, insert, remove, survey
+from recon_planner.jit.records import Record, Records
+from recon_planner.search.coupled.candidates import queue_targets, shortlist_insertions
+from recon_planner.search.coupled.edit import insert, remove, update_bounds
 from recon_planner.search.coupled.evaluate import count_visits, evaluate, risk_premium
-from recon_planner.search.coupled.records import LINK, Ints, Orders, Problem, Records, Work
-from recon_planner.search.coupled.repair import add_help, take_away
+from recon_planner.search.coupled.records import Problem, Trial, Violation, is_visit
+from recon_planner.search.coupled.repair import repair_by_insertion, repair_by_removal
 from recon_planner.search.coupled.ruin import ruin
 from recon_planner.search.rng import randint, uniform
 
-KEPT, CURRENT, BEST = range(3)
-"""The entries of `State.tallies`."""
-SHORTLIST = 3
-_MOST_HELP = 4
-_WHOLESALE = 5  # Over the number of tasks: how often all targets are tried, not just those near.
-_ADD, _ADD_AT_A_LOSS, _TRIM, _MEND = range(4)
+SLOTS = 3
+KEPT, CURRENT, BEST = range(SLOTS)
+"""The slots of `Saved`. `KEPT` is the trial's last feasible form."""
+_MOST_REPAIRS = 4
+_TRY_ALL = 5  # Over the number of tasks: how often all targets are tried, not just those near.
+_INSERT, _INSERT_AT_A_LOSS, _PRUNE, _REPAIR = range(4)
+"""What a change to the trial is for."""
 
 
-class State(NamedTuple):
-    """One thread's orders. `kept` is the last sound form of those on trial."""
+class Saved(NamedTuple):
+    """Copies of the trial's sequences, by slot."""
 
-    trial: Orders
-    kept: Orders
-    current: Orders
-    best: Orders
-    tallies: Records
-    queue: Ints
-    shortlist: Ints
-    keys: Floats
+    headers: Records
+    stops: Records
+    evaluations: Records
 
 
-class Stage(NamedTuple):
+class AnnealParams(NamedTuple):
     """What one call does."""
 
-    steps: int
-    temperature: float
-    price: float
-    """Of a metre of effort."""
-    restart: bool
-    """First mend `best`, fill it up, and go on from there."""
-    show: bool
-    """Last, leave the points of `best` in the work, with as little hovering as can be."""
+    steps: int = 0
+    temperature: float = 0.0
+    effort_price: float = 0.0
+    restart: bool = False
+    """First repair `BEST`, insert all that fits, and go on from there."""
+    schedule_best: bool = False
+    """Last, leave the points of `BEST` in the trial, with as little hovering as can be."""
 
 
 @entry_point
-def anneal(given: Problem, arrays: State, space: Work, stage: Stage) -> int:
-    """Return how many steps were made. They are fewer if many shapes are wanted."""
-    problem, work = by_pointer(given), by_pointer(space)
-    four = (
-        by_pointer(arrays.trial),
-        by_pointer(arrays.kept),
-        by_pointer(arrays.current),
-        by_pointer(arrays.best),
-    )
-    state = by_pointer(State(*four, arrays.tallies, arrays.queue, arrays.shortlist, arrays.keys))
-    rules, tallies, tally, done = problem.rules[0], state.tallies, work.tally[0], 0
-    tally.wishes = 0
-    for step in range(-stage.restart, stage.steps):
-        fresh = step < 0
-        copy(state.best if fresh else state.current, state.trial, work, True)
-        for v in range(len(work.crew) if fresh else 0):
-            work.crew[v].dirty = True
-        count_visits(problem, state.trial, work)
+def anneal(given: Problem, slots: Saved, arrays: Trial, params: AnnealParams) -> int:
+    """Return how many steps were made. They are fewer if many paths are requested."""
+    problem, saved, trial = by_pointer(given), by_pointer(slots), by_pointer(arrays)
+    rules, control, rng, done = problem.rules[0], trial.control[0], trial.rng, 0
+    kept, current = saved.evaluations[KEPT], saved.evaluations[CURRENT]
+    control.requests = 0
+    for step in range(-params.restart, params.steps):
+        restart = step < 0
+        _restore(saved, BEST if restart else CURRENT, trial)
+        for route in trial.routes:
+            route.dirty |= restart
+        count_visits(problem, trial)
         for task in problem.tasks:
-            work.targets[task].before = work.targets[task].visits
-        tally.caution = rules.exchange * 10 ** (3 * uniform(work.rng) - 2.5)
-        seed = problem.tasks[randint(work.rng, len(problem.tasks))]
-        if not fresh:
-            ruin(problem, state.trial, work, seed)
-        _recreate(problem, state, work, seed, fresh, stage.price)
-        kept, current = tallies[KEPT], tallies[CURRENT]
-        if rules.risk > 0:
-            kept.value += risk_premium(problem, state.kept, work)
-        lead = kept.value - current.value - stage.price * (kept.effort - current.effort)
-        lucky = lead > stage.temperature * math.log(1 - uniform(work.rng))
-        if fresh or kept.missing < current.missing or (kept.missing == current.missing and lucky):
-            copy(state.kept, state.current, work, False)
-            tallies[CURRENT] = kept
-        if fresh or _beats(kept, tallies[BEST]):
-            copy(state.kept, state.best, work, False)
-            tallies[BEST] = kept
+            target = trial.targets[task]
+            target.visits_before, target.drawn = target.visits, False
+        control.exposure_price = rules.fuel_per_exposure * 10 ** (3 * uniform(rng) - 2.5)
+        seed = problem.tasks[randint(rng, len(problem.tasks))]
+        if not restart:
+            ruin(problem, trial, seed)
+        _recreate(problem, saved, trial, seed, restart, params.effort_price)
+        if rules.risk_weight > 0:
+            kept.value += risk_premium(problem, trial)
+        gain = kept.value - current.value - params.effort_price * (kept.effort - current.effort)
+        accepts = gain > params.temperature * math.log(1 - uniform(rng))
+        if kept.missing != current.missing:
+            accepts = kept.missing < current.missing
+        if restart or accepts:
+            _save(saved, CURRENT, trial, kept)
+        if restart or _is_better(kept, saved.evaluations[BEST]):
+            _save(saved, BEST, trial, kept)
         done = step + 1
-        if tally.wishes >= len(work.wishes):
+        if control.requests >= len(trial.path_requests):
             break
-    if stage.show:
-        copy(state.best, state.trial, work, True)
-        evaluate(problem, state.trial, work, True)
+    if params.schedule_best:
+        _restore(saved, BEST, trial)
+        evaluate(problem, trial, True)
     return done
 
 
 @inlined
-def _beats(one: Records, other: Records) -> bool:
+def _is_better(one: Record, other: Record) -> bool:
     if one.missing != other.missing:
         return bool(one.missing < other.missing)
     if abs(one.value - other.value) > 1e-9 * abs(other.value):
@@ -105,85 +94,103 @@ def _beats(one: Records, other: Records) -> bool:
 
 @source_inlined
 def _recreate(
-    problem: Problem, state: State, work: Work, seed: int, fresh: bool, price: float
+    problem: Problem, saved: Saved, trial: Trial, seed: int, restart: bool, price: float
 ) -> None:
-    """Make the orders on trial sound, add what fits, and drop the stops that serve no purpose."""
-    rules, orders, rng = problem.rules[0], state.trial, work.rng
-    _settle(problem, state, work, _MEND, price)
-    if not fresh and uniform(rng) < 0.3:
-        _trim(problem, state, work, price)
+    """Make the trial feasible, insert what fits, and prune. It ends equal to `KEPT`."""
+    control, rng = trial.control[0], trial.rng
+    _keep_or_revert(problem, saved, trial, _REPAIR, price)
+    if not restart and uniform(rng) < 0.3:
+        _prune(problem, saved, trial, price)
     # Far targets may pay for their time only together.
-    aim = _ADD_AT_A_LOSS if rules.weighs and not fresh and uniform(rng) < 0.25 else _ADD
-    count_visits(problem, orders, work)
-    everything = fresh or uniform(rng) * len(problem.tasks) < _WHOLESALE
-    waiting = line_up(problem, work, seed, everything, state.queue, state.keys)
+    at_a_loss = problem.rules[0].penalises_time and not restart and uniform(rng) < 0.25
+    aim = _INSERT_AT_A_LOSS if at_a_loss else _INSERT
+    count_visits(problem, trial)
+    everything = restart or uniform(rng) * len(problem.tasks) < _TRY_ALL
+    waiting = queue_targets(problem, trial, seed, everything)
     # Otherwise the first target of all, however poor, would always decide where a relay goes.
-    work.tally[0].unaided = 0 if fresh or uniform(rng) < 0.5 else randint(rng, waiting + 1)
+    control.unrepaired = 0 if restart or uniform(rng) < 0.5 else randint(rng, waiting + 1)
     while waiting:
         queued, waiting = waiting, 0
-        for turn in range(queued):
-            target = state.queue[turn]
-            work.tally[0].unaided -= 1
-            for k in range(shortlist(problem, orders, work, target, state.shortlist, state.keys)):
-                v, stop, place = state.shortlist[k, 0], state.shortlist[k, 1], state.shortlist[k, 2]
-                insert(problem, orders, work, v, stop, place, True)
-                if _settle(problem, state, work, aim, price):
-                    if work.targets[target].visits < problem.places[target].visits:
-                        state.queue[waiting] = target
+        for entry in range(queued):
+            target = trial.queue[entry].place
+            control.unrepaired -= 1
+            for rank in range(shortlist_insertions(problem, trial, target)):
+                candidate = trial.shortlist[rank]
+                insert(problem, trial, candidate.vehicle, candidate.stop, candidate.place, True)
+                if _keep_or_revert(problem, saved, trial, aim, price):
+                    if trial.targets[target].visits < problem.places[target].max_visits:
+                        trial.queue[waiting].place = target
                         waiting += 1
                     break
-    _trim(problem, state, work, price)
+    _prune(problem, saved, trial, price)
 
 
 @source_inlined
-def _trim(problem: Problem, state: State, work: Work, price: float) -> None:
-    """Try each route without each post and station, and one with nothing else without them all."""
-    orders, depots = state.trial, problem.rules[0].depots
-    for v in range(len(orders.heads)):
-        idle = orders.heads[v].size > 3
-        for k in range(1, orders.heads[v].size - 1):
-            idle &= not orders.stops[v, k].serves or orders.stops[v, k].place < depots
-        for k in range(orders.heads[v].size - 2 + idle, 0, -1):
-            if idle:
-                while orders.heads[v].size > 2:
-                    remove(problem, orders, work, v, 1)
-                idle = False
-            elif k < orders.heads[v].size - 1:
-                if orders.stops[v, k].serves and orders.stops[v, k].place >= depots:
-                    continue
-                remove(problem, orders, work, v, k)
-            else:
-                break
-            _settle(problem, state, work, _TRIM, price)
+def _prune(problem: Problem, saved: Saved, trial: Trial, price: float) -> None:
+    """Try a route with no visits without all its stops, and each without each site and station."""
+    for v in range(len(trial.headers)):
+        header = trial.headers[v]
+        idle = header.size > 3
+        for k in range(1, header.size - 1):
+            idle &= not is_visit(problem, trial.stops[v, k])
+        if idle:
+            while header.size > 2:
+                remove(problem, trial, v, 1)
+            _keep_or_revert(problem, saved, trial, _PRUNE, price)
+        for k in range(header.size - 2, 0, -1):
+            if not is_visit(problem, trial.stops[v, k]):
+                remove(problem, trial, v, k)
+                _keep_or_revert(problem, saved, trial, _PRUNE, price)
 
 
 @kernel
-def _settle(problem: Problem, state: State, work: Work, aim: int, price: float) -> bool:
-    """Keep the orders on trial if they meet the aim, and else go back to those last kept."""
-    orders, tally, kept = state.trial, work.tally[0], state.tallies[KEPT]
-    helps = 0 if aim == _TRIM else 1 + randint(work.rng, _MOST_HELP)
-    if aim == _MEND and uniform(work.rng) < 0.6:
-        helps = 0
-    good = False
-    while True:
-        if evaluate(problem, orders, work, False):
-            gain, noise = tally.value - kept.value, 1e-12 * abs(kept.value)
-            if aim == _TRIM:
-                good = gain - price * (tally.effort - kept.effort) >= -noise
-            else:
-                good = aim != _ADD or tally.missing < kept.missing or gain > noise
-            break
-        declined = aim != _MEND and tally.cause == LINK and tally.unaided >= 0
-        if helps and not declined and add_help(problem, orders, work):
-            helps -= 1
-        elif aim == _MEND:
-            take_away(problem, orders, work)
+def _keep_or_revert(problem: Problem, saved: Saved, trial: Trial, aim: int, price: float) -> bool:
+    """Repair the trial, and save it as `KEPT` if it meets the aim. Otherwise go back to `KEPT`."""
+    new, kept = trial.evaluation[0], saved.evaluations[KEPT]
+    repairs = 0 if aim == _PRUNE else 1 + randint(trial.rng, _MOST_REPAIRS)
+    if aim == _REPAIR and uniform(trial.rng) < 0.6:
+        repairs = 0
+    while not evaluate(problem, trial, False):
+        skips_link = new.violation == Violation.LINK and trial.control[0].unrepaired >= 0
+        if repairs and (aim == _REPAIR or not skips_link) and repair_by_insertion(problem, trial):
+            repairs -= 1
+        elif aim == _REPAIR:
+            repair_by_removal(problem, trial)
         else:
-            break
-    if good:
-        survey(problem, orders)
-        copy(orders, state.kept, work, False)
-        state.tallies[KEPT] = tally
+            _restore(saved, KEPT, trial)
+            return False
+    gain, tolerance = new.value - kept.value, 1e-12 * abs(kept.value)
+    if aim == _PRUNE:
+        keep = gain - price * (new.effort - kept.effort) >= -tolerance
     else:
-        copy(state.kept, orders, work, True)
-    return good
+        keep = aim != _INSERT or new.missing < kept.missing or gain > tolerance
+    if keep:
+        update_bounds(problem, trial)
+        _save(saved, KEPT, trial, new)
+    else:
+        _restore(saved, KEPT, trial)
+    return bool(keep)
+
+
+@kernel
+def _save(saved: Saved, slot: int, trial: Trial, evaluation: Record) -> None:
+    saved.evaluations[slot] = evaluation
+    for v in range(len(trial.headers)):
+        saved.headers[slot, v] = trial.headers[v]
+        stops, copies = trial.stops[v], saved.stops[slot, v]
+        for k in range(trial.headers[v].size):
+            copies[k] = stops[k]
+
+
+@kernel
+def _restore(saved: Saved, slot: int, trial: Trial) -> None:
+    """Make the trial's sequences those of the slot. Only routes that differ become dirty."""
+    for v in range(len(trial.headers)):
+        header, stops, copies = saved.headers[slot, v], trial.stops[v], saved.stops[slot, v]
+        differs = header.size != trial.headers[v].size or header.relay != trial.headers[v].relay
+        trial.headers[v] = header
+        for k in range(header.size):
+            a, b = copies[k], stops[k]
+            differs |= a.place != b.place or a.choice != b.choice or a.serves != b.serves
+            stops[k] = a
+        trial.routes[v].dirty |= differs

@@ -1,110 +1,130 @@
-"""Which targets to try to add to orders, and where."""
+"""Which targets to try to insert, and at which positions."""
 
 import math
 
 from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.physics.distance import Floats
+from recon_planner.jit.records import Records
 from recon_planner.search.coupled.edit import choose_leg, detour
-from recon_planner.search.coupled.records import SERVE, Ints, Orders, Problem, Work, apart, beyond
+from recon_planner.search.coupled.records import (
+    SERVE,
+    Problem,
+    Trial,
+    exceeds,
+    leg_into,
+    squared_distance,
+)
 from recon_planner.search.rng import randint, uniform
 
 _NEAREST_TRIED = 14
-_BLINK = 0.03  # The chance that a position is overlooked.
+_BLINK = 0.03  # The chance that a position is skipped.
+_OPTIONAL, _REQUIRED, _ANCHOR = range(3)
+"""Urgencies. An anchor is a required POI that closes at once, where a vehicle en route is."""
 
 
 @kernel
-def line_up(
-    problem: Problem, work: Work, seed: int, everything: bool, queue: Ints, keys: Floats
-) -> int:
-    """Queue the targets that lost a visitor or lack a required one, and some others with room."""
-    rng, targets, places = work.rng, work.targets, problem.places
+def queue_targets(problem: Problem, trial: Trial, seed: int, everything: bool) -> int:
+    """Queue the targets that lost a visitor or lack a required one, and some others with room.
+
+    Return how many. Anchors are first, as all else builds on them, and then the other required.
+    """
+    rng, targets, places = trial.rng, trial.targets, problem.places
     near = problem.near_tasks[seed]
     for k in range(min(2 + randint(rng, _NEAREST_TRIED), len(near))):
-        targets[places[near[k]].target].before = len(work.crew) + 1
+        targets[places[near[k]].target].drawn = True
     for _ in range(2):
-        targets[places[problem.tasks[randint(rng, len(problem.tasks))]].target].before += 1
-    count, order = 0, uniform(rng)
+        targets[places[problem.tasks[randint(rng, len(problem.tasks))]].target].drawn = True
+    count, ordering = 0, uniform(rng)
     for task in problem.tasks:
         place, target = places[task], targets[task]
-        urgent = place.required and target.visits == 0
-        wanted = everything or urgent or target.before > target.visits
-        if place.target != task or target.visits >= place.visits or not wanted:
+        missing = place.required and target.visits == 0
+        wanted = everything or missing or target.drawn or target.visits < target.visits_before
+        if place.target != task or target.visits >= place.max_visits or not wanted:
             continue
-        key, most = uniform(rng), 1e-12
-        for v in range(len(work.crew)):
-            most = max(most, problem.reward[v, task])
-        if order < 0.35:
-            key = -most * (1 + key)
-        elif order < 0.6:
-            key = -apart(place, places[seed]) * (1 + key) * (1 if order < 0.45 else -1)
-        elif order < 0.7:
-            key = -apart(place, problem.rules[0]) * (1 + key) if problem.rules[0].far else key
-        if urgent:
-            # A vehicle that is under way has one that closes at once, and all else builds on it.
-            key = -1e200 * (2 + uniform(rng) + 2 * (place.closes == 0))
-        k = count
-        while k and keys[k - 1] > key:
-            queue[k], keys[k] = queue[k - 1], keys[k - 1]
-            k -= 1
-        queue[k], keys[k] = task, key
+        urgency, key = _OPTIONAL, _queue_key(problem, task, seed, ordering, uniform(rng))
+        if missing:
+            urgency, key = _ANCHOR if place.closes == 0 else _REQUIRED, -uniform(rng)
+        trial.queue[_insert_sorted(trial.queue, count, urgency, key)].place = task
         count += 1
     return count
 
 
 @kernel
-def shortlist(
-    problem: Problem, orders: Orders, work: Work, target: int, best: Ints, keys: Floats
-) -> int:
-    """Fill `best` with the vehicle, stop and place of the most promising insertions."""
-    rules, count = problem.rules[0], 0
-    for v in range(len(orders.heads)):
-        vehicle, head, stops = problem.fleet[v], orders.heads[v], orders.stops[v]
-        leads, is_there = head.leader == v, False
-        for k in range(1, head.size - 1):
-            is_there |= stops[k].serves and problem.places[stops[k].place].target == target
-        if is_there or (leads and work.tally[0].parked):
+def shortlist_insertions(problem: Problem, trial: Trial, target: int) -> int:
+    """Fill `shortlist` with the insertions of least detour for their gain, and return how many."""
+    rules, best, count = problem.rules[0], trial.shortlist, 0
+    for v in range(len(trial.headers)):
+        vehicle, header, stops = problem.fleet[v], trial.headers[v], trial.stops[v]
+        is_relay, serves_it = header.relay == v, False
+        for k in range(1, header.size - 1):
+            serves_it |= stops[k].serves and problem.places[stops[k].place].target == target
+        if serves_it or (is_relay and trial.control[0].parked):
             continue
-        place, mood = target, 1 + 0.5 * uniform(work.rng)
+        place, noise = target, 1 + 0.5 * uniform(trial.rng)
         while place >= 0:
-            outer = problem.places[place].outer
-            if problem.may[v, place] & SERVE and not (outer and (leads or head.leader < 0)):
+            unlinked = problem.places[place].outer and (is_relay or header.relay < 0)
+            if problem.allowed[v, place] & SERVE and not unlinked:
+                # The small terms keep a ranking where a gain or a detour is 0.
                 gain = problem.reward[v, place] * vehicle.presence + 1e-9
-                for k in range(1, head.size):
-                    if not _fits_alone(problem, orders, work, v, k, place):
+                weight = 1 / (gain * vehicle.speed) if rules.maximises else vehicle.cost_per_metre
+                for k in range(1, header.size):
+                    if not _fits_alone(problem, trial, v, k, place):
                         continue
-                    key = detour(problem, orders, work, v, k, place) + 1e-6
-                    key *= mood * (1 / (gain * vehicle.speed) if rules.maximises else vehicle.price)
-                    if uniform(work.rng) < _BLINK or not key < math.inf:
+                    key = (detour(problem, trial, v, k, place) + 1e-6) * (noise * weight)
+                    if uniform(trial.rng) < _BLINK or not key < math.inf:
                         continue
-                    j = count
-                    count = min(count + 1, len(best))
-                    while j and keys[j - 1] > key:
-                        if j < count:
-                            keys[j] = keys[j - 1]
-                            for column in range(3):
-                                best[j, column] = best[j - 1, column]
-                        j -= 1
-                    if j < count:
-                        keys[j], best[j, 0], best[j, 1], best[j, 2] = key, v, k, place
-            place = problem.places[place].other
+                    rank = _insert_sorted(best, count, _OPTIONAL, key)
+                    if rank < len(best):
+                        best[rank].vehicle, best[rank].stop, best[rank].place = v, k, place
+                        count = min(count + 1, len(best))
+            place = problem.places[place].sibling
     return count
 
 
 @inlined
-def _fits_alone(problem: Problem, orders: Orders, work: Work, v: int, k: int, place: int) -> bool:
-    rules, vehicle, head = problem.rules[0], problem.fleet[v], orders.heads[v]
-    before, after, poi = orders.stops[v, k - 1], orders.stops[v, k], problem.places[place]
-    a, b, profile, tables = before.place, after.place, vehicle.profile, problem.tables
-    there, on = choose_leg(problem, work, v, a, place)[0], choose_leg(problem, work, v, place, b)[0]
-    out, back = tables[0, profile, there, a, place], tables[0, profile, on, place, b]
-    arrival = before.early + out / vehicle.speed
-    onward = max(arrival, poi.opens) + poi.service + back / vehicle.speed
-    if beyond(arrival, poi.closes) or beyond(onward, after.late):
+def _queue_key(problem: Problem, task: int, seed: int, ordering: float, noise: float) -> float:
+    """Lower is earlier. `ordering` and `noise` are random draws, for the step and for the task."""
+    place, rules = problem.places[task], problem.rules[0]
+    if ordering < 0.35:  # The richest first. Those worth nothing are still shuffled.
+        reward = 1e-12
+        for v in range(len(problem.fleet)):
+            reward = max(reward, problem.reward[v, task])
+        return -reward * (1 + noise)
+    if ordering < 0.6:  # The furthest from the seed first, or the nearest.
+        sign = -1 if ordering < 0.45 else 1
+        return sign * squared_distance(place, problem.places[seed]) * (1 + noise)
+    if ordering < 0.7 and rules.relay_reach:  # The furthest from the ground station first.
+        return -squared_distance(place, rules) * (1 + noise)
+    return noise
+
+
+@inlined
+def _insert_sorted(candidates: Records, count: int, urgency: int, key: float) -> int:
+    """Add a key to the first `count`, and return its index. What falls past the end is dropped."""
+    k = count
+    while k and (-candidates[k - 1].urgency, candidates[k - 1].key) > (-urgency, key):
+        if k < len(candidates):
+            candidates[k] = candidates[k - 1]
+        k -= 1
+    if k < len(candidates):
+        candidates[k].urgency, candidates[k].key = urgency, key
+    return k
+
+
+@inlined
+def _fits_alone(problem: Problem, trial: Trial, v: int, k: int, place: int) -> bool:
+    """Whether a visit before stop `k` would keep the vehicle's limits, were there no others."""
+    vehicle, header, poi = problem.fleet[v], trial.headers[v], problem.places[place]
+    before, after = trial.stops[v, k - 1], trial.stops[v, k]
+    a, b, profile = before.place, after.place, vehicle.profile
+    there = profile, choose_leg(problem, trial, v, a, place)[0], a, place
+    onward = profile, choose_leg(problem, trial, v, place, b)[0], place, b
+    arrival = before.earliest_departure + problem.unit_seconds[there] / vehicle.speed
+    rejoins = max(arrival, poi.opens) + poi.service + problem.unit_seconds[onward] / vehicle.speed
+    if exceeds(arrival, poi.closes) or exceeds(rejoins, after.latest_arrival):
         return False
-    length = head.length - tables[rules.length, profile, after.choice, a, b]
-    length += tables[rules.length, profile, there, a, place]
-    length += tables[rules.length, profile, on, place, b]
-    fuel = head.fuel - tables[0, profile, after.choice, a, b] + out + back
+    old = leg_into(problem, trial, v, k)
+    length = header.length - problem.length[old] + problem.length[there] + problem.length[onward]
+    fuel = header.fuel - problem.fuel[old] + problem.fuel[there] + problem.fuel[onward]
     fuel += vehicle.air * vehicle.speed * poi.service
-    runs_dry = not rules.refuels and beyond(fuel, vehicle.start_range)
-    return not (runs_dry or beyond(length, vehicle.max_distance))
+    runs_dry = not problem.rules[0].has_stations and exceeds(fuel, vehicle.start_range)
+    return not (runs_dry or exceeds(length, vehicle.max_distance))

@@ -1,139 +1,130 @@
-"""Cut one vehicle's path into points, between which it moves in a straight line."""
+"""Cut one vehicle's path into points. Between two, it moves along a straight segment."""
 
 import math
 
 from recon_planner.jit.decorators import inlined, kernel
+from recon_planner.jit.records import Record
 from recon_planner.search.coupled.records import (
-    LINK,
-    NO_WAY,
     STRAIGHT,
-    TIME,
     UNKNOWN,
-    Orders,
     Problem,
-    Records,
-    Work,
-    apart,
-    beyond,
-    blame,
+    Trial,
+    Violation,
+    exceeds,
+    fail,
+    leg_into,
+    squared_distance,
 )
 
-MOST_STEPS = 8
-"""Into which one straight part is cut."""
+Xyz = tuple[float, float, float]
+
+MOST_SEGMENTS = 8
+"""Into which each end of a straight part is cut."""
 
 
 @kernel
-def lay_out(problem: Problem, orders: Orders, work: Work, v: int) -> bool:
-    """A relay's steps are short near the rim, and those of any other vehicle beyond it."""
-    rules, vehicle, crew = problem.rules[0], problem.fleet[v], work.crew[v]
-    stops, points, size = orders.stops[v], work.points[v], orders.heads[v].size
-    leads, profile = orders.heads[v].leader == v, vehicle.profile
-    crew.points, crew.outer, crew.exposure = 0, False, 0.0
+def discretise(problem: Problem, trial: Trial, v: int) -> bool:
+    """Fill in the route's points and exposure. After a violation, its `point_count` is 0."""
+    rules, vehicle, route = problem.rules[0], problem.fleet[v], trial.routes[v]
+    stops, points, size = trial.stops[v], trial.points[v], trial.headers[v].size
+    is_relay, reach = trial.headers[v].relay == v, rules.station_reach**2
+    route.point_count, route.outer, route.exposure = 0, False, 0.0
     n, length, place = 0, 0.0, problem.places[stops[0].place]
-    _mark(points[0], place.x, place.y, place.z, 0, False, False)
-    points[0].name, stops[0].point = place.name, 0
+    _set_point(points[0], (place.x, place.y, place.z), 0, False, False)
+    points[0].id, stops[0].point = place.id, 0
+    starts_outside = squared_distance(points[0], rules) > reach
     for k in range(1, size):
-        a, b, choice = stops[k - 1].place, stops[k].place, stops[k].choice
-        fuel, bend = problem.tables[0, profile, choice, a, b], problem.shapes[profile, choice, a, b]
-        length += problem.tables[rules.length, profile, choice, a, b]
-        if fuel == math.inf:
-            return blame(work, NO_WAY, v, k)
-        if beyond(length, vehicle.max_distance):
-            return blame(work, TIME, v, k)
-        if bend == UNKNOWN:
-            _wish(work, profile, choice, a, b)
-            return blame(work, NO_WAY, v, k)
-        if rules.exposure >= 0:
-            crew.exposure += problem.tables[rules.exposure, profile, choice, a, b]
-        place = problem.places[b]
-        while True:
-            if n + 2 * MOST_STEPS + 2 >= len(points):
-                return blame(work, NO_WAY, v, k)
-            turn = problem.bends[bend]
-            last = bend == STRAIGHT or turn.last
-            x, y, z = (place.x, place.y, place.z) if last else (turn.x, turn.y, turn.z)
-            seconds = (fuel if bend == STRAIGHT else turn.fuel) / vehicle.speed
-            n = _add_part(rules, crew, points, n, x, y, z, seconds, k, leads)
-            if leads and max(apart(points[0], rules), apart(points[n], rules)) > rules.near**2:
-                return blame(work, LINK, v, k)
-            if last:
-                break
-            points[n].name = turn.name if rules.named_bends else -1
-            bend += 1
+        leg, place = leg_into(problem, trial, v, k), problem.places[stops[k].place]
+        length += problem.length[leg]
+        if problem.fuel[leg] == math.inf:
+            return fail(trial, Violation.NO_PATH, v, k)
+        if exceeds(length, vehicle.max_distance):
+            return fail(trial, Violation.TIME, v, k)
+        index, last = problem.paths[leg], False
+        if index == UNKNOWN:
+            _request_path(trial, leg)
+            return fail(trial, Violation.NO_PATH, v, k)
+        if rules.limits_exposure:
+            route.exposure += problem.exposure[leg]
+        while not last:
+            if n + 2 * MOST_SEGMENTS + 2 >= len(points):
+                return fail(trial, Violation.NO_PATH, v, k)
+            vertex = problem.vertices[index]
+            last = index == STRAIGHT or vertex.last
+            end = (place.x, place.y, place.z) if last else (vertex.x, vertex.y, vertex.z)
+            unit_seconds = problem.unit_seconds[leg] if index == STRAIGHT else vertex.unit_seconds
+            n = _add_part(rules, trial, v, k, n, end, unit_seconds / vehicle.speed)
+            if is_relay and (starts_outside or squared_distance(points[n], rules) > reach):
+                return fail(trial, Violation.LINK, v, k)
+            points[n].id = vertex.place if rules.on_links and not last else -1
+            index += 1
         stops[k].point, point = n, points[n]
-        if stops[k].serves or rules.named_bends:
-            point.name = place.name
+        if stops[k].serves or rules.on_links:
+            point.id = place.id
         if stops[k].serves and k < size - 1:
             point.opens, point.closes, point.service = place.opens, place.closes, place.service
     points[n].closes = vehicle.max_duration
-    crew.points = n + 1
+    route.point_count = n + 1
     return True
 
 
 @kernel
-def _add_part(
-    rules: Records,
-    crew: Records,
-    points: Records,
-    n: int,
-    x: float,
-    y: float,
-    z: float,
-    seconds: float,
-    stop: int,
-    leads: bool,
-) -> int:
-    """Add the points of a straight part from point `n`, and return the index of the last."""
-    origin = points[n]
+def _add_part(rules: Record, trial: Trial, v: int, k: int, n: int, end: Xyz, seconds: float) -> int:
+    """Add a straight part, from point `n` towards stop `k`, and return its last point.
+
+    A relay's segments are short near the edge of the ground station's reach, and those of any other
+    vehicle beyond it. The rest, between the shares `enters` and `leaves`, is one segment.
+    """
+    points, is_relay = trial.points[v], trial.headers[v].relay == v
+    origin, (x, y, z) = points[n], end
     dx, dy, dz = x - origin.x, y - origin.y, z - origin.z
     squared = dx * dx + dy * dy + dz * dz
-    from_station = apart(origin, rules)
+    from_station = squared_distance(origin, rules)
     to_station = (x - rules.x) ** 2 + (y - rules.y) ** 2 + (z - rules.z) ** 2
-    enters, leaves = 0.0, 1.0  # The shares of the part between which it is taken in one step.
-    if leads:
-        deep = max(rules.near - rules.far, 0.0) ** 2
-        if not rules.rigid and max(from_station, to_station) > deep:
+    enters, leaves, reach = 0.0, 1.0, rules.station_reach**2
+    if is_relay:
+        too_deep_to_link = max(rules.station_reach - rules.relay_reach, 0.0) ** 2
+        if not rules.whole_parts and max(from_station, to_station) > too_deep_to_link:
             enters = 1.0
-    elif max(from_station, to_station) > rules.near**2:
-        crew.outer, enters = True, 1.0
-        if squared > 0:
-            along = (
-                (rules.x - origin.x) * dx + (rules.y - origin.y) * dy + (rules.z - origin.z) * dz
-            )
-            nearest = along / squared
-            room = nearest**2 - (from_station - rules.rim**2) / squared
-            if room > 0:
-                first = 0.0 if from_station <= rules.near**2 else nearest - math.sqrt(room)
-                last = 1.0 if to_station <= rules.near**2 else nearest + math.sqrt(room)
-                if 0 <= first < last <= 1:
-                    enters, leaves = first, last
-    for begin, end, whole in ((0.0, enters, False), (enters, leaves, True), (leaves, 1.0, False)):
-        if end <= begin:
+    elif max(from_station, to_station) > reach:
+        trial.routes[v].outer, enters = True, 1.0
+        along = (rules.x - origin.x) * dx + (rules.y - origin.y) * dy + (rules.z - origin.z) * dz
+        nearest = along / squared
+        discriminant = nearest**2 - (from_station - rules.exact_reach**2) / squared
+        if squared > 0 and discriminant > 0:
+            first = 0.0 if from_station <= reach else nearest - math.sqrt(discriminant)
+            last = 1.0 if to_station <= reach else nearest + math.sqrt(discriminant)
+            if 0 <= first < last <= 1:
+                enters, leaves = first, last
+    for low, high, is_cut in ((0.0, enters, True), (enters, leaves, False), (leaves, 1.0, True)):
+        if high <= low:
             continue
-        steps = 1
-        if not whole:
-            steps += int(min((end - begin) * math.sqrt(squared) / rules.step, MOST_STEPS - 1))
-        for step in range(1, steps + 1):
-            share = begin + (end - begin) * step / steps
-            points[n].lasts, points[n].outer = seconds * (end - begin) / steps, not (whole or leads)
+        count, metres = 1, (high - low) * math.sqrt(squared)
+        if is_cut:
+            count += int(min(metres / rules.segment_length, MOST_SEGMENTS - 1))
+        for segment in range(1, count + 1):
+            share = low + (high - low) * segment / count
+            points[n].seconds = seconds * (high - low) / count
+            points[n].outer = is_cut and not is_relay
             n += 1
-            px, py, pz = origin.x + share * dx, origin.y + share * dy, origin.z + share * dz
-            _mark(points[n], px, py, pz, stop, rules.rigid, True)
-    _mark(points[n], x, y, z, stop, False, False)
+            position = origin.x + share * dx, origin.y + share * dy, origin.z + share * dz
+            _set_point(points[n], position, k, rules.whole_parts, True)
+    _set_point(points[n], end, k, False, False)
     return n
 
 
 @inlined
-def _mark(point: Records, x: float, y: float, z: float, stop: int, firm: bool, cut: bool) -> None:
-    point.x, point.y, point.z, point.stop, point.firm, point.cut = x, y, z, stop, firm, cut
-    point.lasts, point.opens, point.closes, point.service = 0.0, 0.0, math.inf, 0.0
-    point.name, point.shared, point.outer = -1, -1, False
+def _set_point(point: Record, position: Xyz, stop: int, no_wait: bool, cut: bool) -> None:
+    point.x, point.y, point.z = position
+    point.stop, point.no_wait, point.cut = stop, no_wait, cut
+    point.seconds, point.opens, point.closes, point.service = 0.0, 0.0, math.inf, 0.0
+    point.id, point.shared_target, point.outer = -1, -1, False
 
 
 @inlined
-def _wish(work: Work, profile: int, choice: int, origin: int, target: int) -> None:
-    tally = work.tally[0]
-    if tally.wishes < len(work.wishes):
-        wish = work.wishes[tally.wishes]
-        wish[0], wish[1], wish[2], wish[3] = profile, choice, origin, target
-        tally.wishes += 1
+def _request_path(trial: Trial, leg: tuple[int, int, int, int]) -> None:
+    control = trial.control[0]
+    if control.requests < len(trial.path_requests):
+        request = trial.path_requests[control.requests]
+        request.profile, request.choice, request.origin, request.target = leg
+        control.requests += 1

@@ -1,105 +1,88 @@
-"""Small changes to orders. Each marks the vehicle, so that its points are laid out again."""
+"""Small changes to the trial's sequences. Each marks the route dirty, to be discretised again."""
 
 import math
 
 from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.search.coupled.records import Orders, Problem, Work
+from recon_planner.search.coupled.records import Problem, Trial, leg_into
 
 
 @inlined
-def choose_leg(problem: Problem, work: Work, v: int, origin: int, target: int) -> tuple[int, float]:
-    """The choice whose fuel and exposure weigh least at the present `caution`, and that weight."""
-    profile, row = problem.fleet[v].profile, problem.rules[0].exposure
-    if row < 0:
-        return 0, problem.tables[0, profile, 0, origin, target]
+def choose_leg(problem: Problem, trial: Trial, v: int, a: int, b: int) -> tuple[int, float]:
+    """The choice from `a` to `b` of least fuel plus priced exposure, and that weight."""
+    profile, price = problem.fleet[v].profile, trial.control[0].exposure_price
+    if not problem.rules[0].limits_exposure:
+        return 0, problem.fuel[profile, 0, a, b]
     best, least = 0, math.inf
-    for choice in range(problem.tables.shape[2]):
-        weight = problem.tables[0, profile, choice, origin, target]
-        weight += work.tally[0].caution * problem.tables[row, profile, choice, origin, target]
+    for choice in range(problem.fuel.shape[1]):
+        leg = profile, choice, a, b
+        weight = problem.fuel[leg] + price * problem.exposure[leg]
         if weight < least:
             best, least = choice, weight
     return best, least
 
 
 @inlined
-def detour(problem: Problem, orders: Orders, work: Work, v: int, k: int, place: int) -> float:
+def detour(problem: Problem, trial: Trial, v: int, k: int, place: int) -> float:
     """The weight that a stop at the place adds before stop `k`. It is never NaN."""
-    a, b = orders.stops[v, k - 1].place, orders.stops[v, k].place
-    direct = choose_leg(problem, work, v, a, b)[1]
-    through = choose_leg(problem, work, v, a, place)[1] + choose_leg(problem, work, v, place, b)[1]
-    return through - direct if direct < math.inf else through
+    a, b = trial.stops[v, k - 1].place, trial.stops[v, k].place
+    direct = choose_leg(problem, trial, v, a, b)[1]
+    via = choose_leg(problem, trial, v, a, place)[1] + choose_leg(problem, trial, v, place, b)[1]
+    return via - direct if direct < math.inf else via
 
 
 @kernel
-def rejoin(problem: Problem, orders: Orders, work: Work, v: int, first: int, last: int) -> None:
-    """Choose the legs into these stops afresh."""
-    stops = orders.stops[v]
-    for k in range(max(first, 1), min(last + 1, orders.heads[v].size)):
-        stops[k].choice = choose_leg(problem, work, v, stops[k - 1].place, stops[k].place)[0]
-    work.crew[v].dirty = True
+def reconnect(problem: Problem, trial: Trial, v: int, first: int, last: int) -> None:
+    """Choose the legs into these stops again."""
+    stops = trial.stops[v]
+    for k in range(max(first, 1), min(last + 1, trial.headers[v].size)):
+        stops[k].choice = choose_leg(problem, trial, v, stops[k - 1].place, stops[k].place)[0]
+    trial.routes[v].dirty = True
 
 
 @kernel
-def insert(
-    problem: Problem, orders: Orders, work: Work, v: int, k: int, place: int, serves: bool
-) -> bool:
-    """Add a stop before stop `k`, if there is room."""
-    stops, head = orders.stops[v], orders.heads[v]
-    if head.size == len(stops):
+def insert(problem: Problem, trial: Trial, v: int, k: int, place: int, serves: bool) -> bool:
+    """Add a stop before stop `k`. False if there is no room, or if the place is −1, for none."""
+    stops, header = trial.stops[v], trial.headers[v]
+    if place < 0 or header.size == len(stops):
         return False
-    for later in range(head.size, k, -1):
+    for later in range(header.size, k, -1):
         stops[later] = stops[later - 1]
-    head.size += 1
+    header.size += 1
     stops[k].place, stops[k].serves = place, serves
-    stops[k].when = (stops[k - 1].when + stops[k + 1].when) / 2
-    rejoin(problem, orders, work, v, k, k + 1)
+    stops[k].arrival = (stops[k - 1].arrival + stops[k + 1].arrival) / 2
+    reconnect(problem, trial, v, k, k + 1)
     return True
 
 
 @kernel
-def remove(problem: Problem, orders: Orders, work: Work, v: int, k: int) -> None:
+def remove(problem: Problem, trial: Trial, v: int, k: int) -> None:
     """Take out stop `k`."""
-    stops, head = orders.stops[v], orders.heads[v]
-    head.size -= 1
-    for later in range(k, head.size):
+    stops, header = trial.stops[v], trial.headers[v]
+    header.size -= 1
+    for later in range(k, header.size):
         stops[later] = stops[later + 1]
-    rejoin(problem, orders, work, v, k, k)
+    reconnect(problem, trial, v, k, k)
 
 
 @kernel
-def copy(source: Orders, target: Orders, work: Work, on_trial: bool) -> None:
-    """Make one set of orders equal another. `on_trial` says that `work` describes the target."""
-    for v in range(len(source.heads)):
-        ours, theirs = source.heads[v], target.heads[v]
-        differs = ours.size != theirs.size or ours.leader != theirs.leader
-        target.heads[v] = ours
-        for k in range(ours.size):
-            a, b = source.stops[v, k], target.stops[v, k]
-            differs |= a.place != b.place or a.choice != b.choice or a.serves != b.serves
-            target.stops[v, k] = a
-        work.crew[v].dirty |= on_trial and differs
-
-
-@kernel
-def survey(problem: Problem, orders: Orders) -> None:
-    """Time each route as if it were alone. What does not fit then, never does."""
-    rules = problem.rules[0]
-    for v in range(len(orders.heads)):
-        vehicle, stops, head = problem.fleet[v], orders.stops[v], orders.heads[v]
-        head.length, head.fuel, stops[0].early = 0.0, 0.0, 0.0
-        stops[head.size - 1].late = vehicle.max_duration
-        for k in range(1, head.size):
-            stop, a, place = stops[k], stops[k - 1].place, problem.places[stops[k].place]
-            fuel = problem.tables[0, vehicle.profile, stop.choice, a, stop.place]
-            head.length += problem.tables[rules.length, vehicle.profile, stop.choice, a, stop.place]
-            head.fuel += fuel
-            stop.early = stops[k - 1].early + fuel / vehicle.speed
-            if stop.serves and k < head.size - 1:
-                stop.early = max(stop.early, place.opens) + place.service
-                head.fuel += vehicle.air * vehicle.speed * place.service
-        for k in range(head.size - 2, 0, -1):
-            stop, after, place = stops[k], stops[k + 1], problem.places[stops[k].place]
-            fuel = problem.tables[0, vehicle.profile, after.choice, stop.place, after.place]
-            stop.late = after.late - fuel / vehicle.speed
-            if stop.serves:
-                stop.late = min(stop.late - place.service, place.closes)
+def update_bounds(problem: Problem, trial: Trial) -> None:
+    """Total and time each route as if it were alone. What does not fit then, never does."""
+    for v in range(len(trial.headers)):
+        vehicle, stops, header = problem.fleet[v], trial.stops[v], trial.headers[v]
+        header.length, header.fuel, stops[0].earliest_departure, time = 0.0, 0.0, 0.0, 0.0
+        for k in range(1, header.size):
+            leg, place = leg_into(problem, trial, v, k), problem.places[stops[k].place]
+            header.length += problem.length[leg]
+            header.fuel += problem.fuel[leg]
+            time += problem.unit_seconds[leg] / vehicle.speed
+            if stops[k].serves and k < header.size - 1:
+                time = max(time, place.opens) + place.service
+                header.fuel += vehicle.air * vehicle.speed * place.service
+            stops[k].earliest_departure = time
+        time = stops[header.size - 1].latest_arrival = vehicle.max_duration
+        for k in range(header.size - 2, 0, -1):
+            leg, place = leg_into(problem, trial, v, k + 1), problem.places[stops[k].place]
+            time -= problem.unit_seconds[leg] / vehicle.speed
+            if stops[k].serves:
+                time = min(time - place.service, place.closes)
+            stops[k].latest_arrival = time

@@ -1,18 +1,9 @@
-"""Whether orders can be carried out, and what they are worth."""
+"""Whether the trial's sequences are feasible, and what they are worth."""
 
 from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.search.coupled.discretise import lay_out
-from recon_planner.search.coupled.records import (
-    CROWD,
-    EXPOSURE,
-    NO_WAY,
-    SOUND,
-    Orders,
-    Problem,
-    Work,
-    blame,
-)
-from recon_planner.search.coupled.relay_matching import match
+from recon_planner.search.coupled.discretise import discretise
+from recon_planner.search.coupled.records import Problem, Trial, Violation, fail, is_visit, leg_into
+from recon_planner.search.coupled.relay_matching import match_relay
 from recon_planner.search.coupled.scheduler import schedule, spread
 
 _WAITING_EFFORT = 0.3  # Against moving for as long.
@@ -20,87 +11,69 @@ _BISECTIONS = 40
 
 
 @kernel
-def evaluate(problem: Problem, orders: Orders, work: Work, frugal: bool) -> bool:
-    """Fill in the tally: the figures if true, and else the cause. The value leaves `risk` out."""
-    rules, heads, crews = problem.rules[0], orders.heads, work.crew
-    for v in range(len(crews)):
-        crew, leads = crews[v], heads[v].leader == v
-        if leads and work.tally[0].parked and heads[v].size > 3:
-            return blame(work, NO_WAY, v, 1)
-        if crew.dirty:
-            crew.points, crew.outer = 0, False
-            # A relay with no stops of its own is used only if someone needs it.
-            busy = heads[v].size > 2
-            if (busy or leads) and not lay_out(problem, orders, work, v) and busy:
-                return False
-            crew.dirty = crew.points == 0 and leads
-            for other in range(len(crews)):
-                crews[other].unmatched |= other == v or heads[other].leader == v
-        crew.used = heads[v].size > 2
+def evaluate(problem: Problem, trial: Trial, save_fuel: bool) -> bool:
+    """Fill in `evaluation`: the figures if true, and else the violation. It leaves `risk` out."""
+    rules = problem.rules[0]
+    if not _update_routes(problem, trial):
+        return False
     exposure = 0.0
-    for v in range(len(crews)):
-        if crews[v].outer:
-            if crews[v].unmatched and not match(problem, orders, work, v):
-                return False
-            crews[v].unmatched, crews[heads[v].leader].used = False, True
-    for v in range(len(crews)):
-        exposure += crews[v].exposure if crews[v].used else 0.0
-    if exposure > rules.budget:
-        return blame(work, EXPOSURE, -1, 0)
-    if rules.per_leg and not _legs_have_room(problem, work):
+    for route in trial.routes:
+        exposure += route.exposure if route.used else 0.0
+    if exposure > rules.exposure_limit:
+        return fail(trial, Violation.EXPOSURE, -1, 0)
+    if rules.max_per_leg and not _keeps_leg_limit(problem, trial):
         return False
-    shares = count_visits(problem, orders, work) and rules.spread > 0
-    for v in range(len(crews) if rules.spread > 0 else 0):
-        for k in range(1, heads[v].size - 1):
-            stop = orders.stops[v, k]
+    meet = count_visits(problem, trial) and rules.spread_weight > 0
+    for v in range(len(trial.routes) if rules.spread_weight > 0 else 0):
+        for k in range(1, trial.headers[v].size - 1):
+            stop = trial.stops[v, k]
             target = problem.places[stop.place].target
-            is_shared = stop.serves and work.targets[target].visits > 1
-            work.points[v, stop.point].shared = target if is_shared else -1
-    if not schedule(problem, orders, work, shares, frugal or not rules.maximises):
+            is_shared = stop.serves and trial.targets[target].visits > 1
+            trial.points[v, stop.point].shared_target = target if is_shared else -1
+    if not schedule(problem, trial, meet, save_fuel or not rules.maximises):
         return False
-    _add_up(problem, orders, work)
-    if shares:
-        work.tally[0].value -= rules.spread * spread(orders, work)
+    _add_up(problem, trial)
+    if meet:
+        trial.evaluation[0].value -= rules.spread_weight * spread(trial)
     return True
 
 
 @kernel
-def count_visits(problem: Problem, orders: Orders, work: Work) -> bool:
+def count_visits(problem: Problem, trial: Trial) -> bool:
     """Count each target's visitors and those required that have none. True if any has several."""
-    targets, shares, missing = work.targets, False, 0
+    targets, any_shared, missing = trial.targets, False, 0
     for place in problem.tasks:
         targets[problem.places[place].target].visits = 0
-    for v in range(len(orders.heads)):
-        for k in range(1, orders.heads[v].size - 1):
-            stop = orders.stops[v, k]
-            if stop.serves and stop.place >= problem.rules[0].depots:
-                target = targets[problem.places[stop.place].target]
+    for v in range(len(trial.headers)):
+        for k in range(1, trial.headers[v].size - 1):
+            if is_visit(problem, trial.stops[v, k]):
+                target = targets[problem.places[trial.stops[v, k].place].target]
                 target.visits += 1
-                shares |= target.visits > 1
+                any_shared |= target.visits > 1
     for place in problem.tasks:
         missing += problem.places[place].required and targets[place].visits == 0
-    work.tally[0].missing = missing
-    return shares
+    trial.evaluation[0].missing = missing
+    return any_shared
 
 
 @kernel
-def risk_premium(problem: Problem, orders: Orders, work: Work) -> float:
-    """What `risk` adds to the value of orders that have been evaluated."""
-    rules, totals, mean = problem.rules[0], work.totals, 0.0
+def risk_premium(problem: Problem, trial: Trial) -> float:
+    """What `risk` adds to the value of sequences that have been evaluated."""
+    rules, totals, mean = problem.rules[0], trial.outcome_rewards, 0.0
     for outcome in range(len(totals)):
         totals[outcome] = 0.0
-    for v in range(len(orders.heads)):
-        rank, leader = 0, orders.heads[v].leader
-        for k in range(1, orders.heads[v].size - 1):
-            stop = orders.stops[v, k]
-            if stop.serves and stop.place >= rules.depots:
+    for v in range(len(trial.headers)):
+        rank, relay = 0, trial.headers[v].relay
+        for k in range(1, trial.headers[v].size - 1):
+            stop = trial.stops[v, k]
+            if is_visit(problem, stop):
                 rank += 1
                 reward, outer = problem.reward[v, stop.place], problem.places[stop.place].outer
-                theirs = _come_to(problem, orders, leader, stop.when) if outer else 0
-                mean += reward * _chance(problem, orders, v, k, rank)
+                relay_rank = _visits_by(problem, trial, relay, stop.arrival) if outer else 0
+                mean += reward * _visit_chance(problem, trial, v, k, rank)
                 for outcome in range(len(totals)):
-                    reach = problem.reach[outcome]
-                    if reach[v] >= rank and (not outer or reach[leader] >= theirs):
+                    reached = problem.pois_reached[outcome]
+                    if reached[v] >= rank and (not outer or reached[relay] >= relay_rank):
                         totals[outcome] += reward
     # CVaR is the greatest of q − E[(q − total)⁺] / tail, which the tail's quantile gives.
     low, high = 0.0, 0.0
@@ -111,86 +84,113 @@ def risk_premium(problem: Problem, orders: Orders, work: Work) -> float:
         for outcome in range(len(totals)):
             below += problem.probability[outcome] * (totals[outcome] <= middle)
         low, high = (middle, high) if below < rules.tail else (low, middle)
-    worst = high
+    cvar = high
     for outcome in range(len(totals)):
-        worst -= problem.probability[outcome] * max(high - totals[outcome], 0.0) / rules.tail
-    return float(rules.risk * (worst - mean))
+        cvar -= problem.probability[outcome] * max(high - totals[outcome], 0.0) / rules.tail
+    return float(rules.risk_weight * (cvar - mean))
 
 
 @inlined
-def _add_up(problem: Problem, orders: Orders, work: Work) -> None:
-    rules, tally = problem.rules[0], work.tally[0]
-    tally.cause, tally.value, tally.effort, tally.length = SOUND, 0.0, 0.0, 0.0
-    for v in range(len(work.crew)):
-        for k in range(orders.heads[v].size):
-            stop = orders.stops[v, k]
-            stop.when = work.points[v, stop.point].arrival if work.crew[v].used else 0.0
-    for depot in range(rules.depots):
-        work.targets[depot].visits = 0
-    for v in range(len(work.crew)):
-        if not work.crew[v].used:
+def _update_routes(problem: Problem, trial: Trial) -> bool:
+    """Discretise the routes that changed, and match again those whose points or relay's did."""
+    headers, routes = trial.headers, trial.routes
+    for v in range(len(routes)):
+        # A relay with no stops of its own is used only if another vehicle needs it.
+        route, is_relay, has_stops = routes[v], headers[v].relay == v, headers[v].size > 2
+        if is_relay and trial.control[0].parked and headers[v].size > 3:
+            return fail(trial, Violation.NO_PATH, v, 1)
+        if route.dirty:
+            route.point_count, route.outer = 0, False
+            if (has_stops or is_relay) and not discretise(problem, trial, v) and has_stops:
+                return False
+            route.dirty = route.point_count == 0 and is_relay
+            for other in range(len(routes)):
+                routes[other].unmatched |= other == v or headers[other].relay == v
+        route.used = has_stops
+    for v in range(len(routes)):
+        if routes[v].outer:
+            if routes[v].unmatched and not match_relay(problem, trial, v):
+                return False
+            routes[v].unmatched, routes[headers[v].relay].used = False, True
+    return True
+
+
+@inlined
+def _add_up(problem: Problem, trial: Trial) -> None:
+    """Copy the scheduled arrivals to the stops, and sum the value, the effort and the length."""
+    total = trial.evaluation[0]
+    total.value, total.effort, total.length = 0.0, 0.0, 0.0
+    for v in range(len(trial.routes)):
+        for k in range(trial.headers[v].size):
+            stop = trial.stops[v, k]
+            stop.arrival = trial.points[v, stop.point].arrival if trial.routes[v].used else 0.0
+    for depot in range(problem.rules[0].depots):
+        trial.targets[depot].visits = 0
+    for v in range(len(trial.routes)):
+        if not trial.routes[v].used:
             continue
-        vehicle, stops, size = problem.fleet[v], orders.stops[v], orders.heads[v].size
-        rank, moving, landed = 0, 0.0, 0.0
+        vehicle, stops, size = problem.fleet[v], trial.stops[v], trial.headers[v].size
+        rank, fuel, moving, landed = 0, 0.0, 0.0, 0.0
         for k in range(size):
-            stop = stops[k]
+            stop, place = stops[k], stops[k].place
             if k:
-                a, b = stops[k - 1].place, stop.place
-                moving += problem.tables[0, vehicle.profile, stop.choice, a, b]
-                tally.length += problem.tables[rules.length, vehicle.profile, stop.choice, a, b]
-            if stop.serves and stop.place >= rules.depots:
+                leg = leg_into(problem, trial, v, k)
+                fuel += problem.fuel[leg]
+                moving += problem.unit_seconds[leg]
+                total.length += problem.length[leg]
+            if is_visit(problem, stop):
                 rank += 1
-                tally.value += problem.reward[v, stop.place] * _chance(problem, orders, v, k, rank)
+                total.value += problem.reward[v, place] * _visit_chance(problem, trial, v, k, rank)
             elif stop.serves:
-                landed += work.points[v, stop.point].departure - stop.when if k < size - 1 else 0.0
-                if not work.targets[stop.place].visits:
-                    work.targets[stop.place].visits = 1
-                    tally.value -= problem.places[stop.place].open_cost
-        whole = vehicle.speed * stops[size - 1].when
-        burnt = whole - vehicle.speed * landed if vehicle.air else moving
-        tally.value -= vehicle.time_cost * moving + vehicle.price * burnt
-        tally.effort += moving + _WAITING_EFFORT * (whole - moving)
+                if k < size - 1:
+                    landed += trial.points[v, stop.point].departure - stop.arrival
+                if not trial.targets[place].visits:
+                    trial.targets[place].visits = 1
+                    total.value -= problem.places[place].open_cost
+        elapsed = vehicle.speed * stops[size - 1].arrival  # In unit seconds, as `moving` is.
+        burnt = elapsed - vehicle.speed * landed + (fuel - moving) if vehicle.air else fuel
+        total.value -= vehicle.time_cost * moving + vehicle.cost_per_metre * burnt
+        total.effort += fuel + _WAITING_EFFORT * (elapsed - moving)
 
 
 @inlined
-def _chance(problem: Problem, orders: Orders, v: int, k: int, rank: int) -> float:
-    """That a visit counts. Of the relays, only the vehicle's own leader is counted on."""
-    vehicle, stop, leader = problem.fleet[v], orders.stops[v, k], orders.heads[v].leader
+def _visit_chance(problem: Problem, trial: Trial, v: int, k: int, rank: int) -> float:
+    """That the vehicle's `rank`th visit counts. Only the relay that it follows is counted on."""
+    vehicle, stop, relay = problem.fleet[v], trial.stops[v, k], trial.headers[v].relay
     chance = vehicle.presence * (vehicle.survival**rank if vehicle.survival < 1 else 1.0)
-    if problem.places[stop.place].outer:
-        chance *= problem.together[v, leader]
-        if problem.fleet[leader].survival < 1:
-            place = problem.places[stop.place]
-            done = max(stop.when, place.opens) + place.service
-            chance *= problem.fleet[leader].survival ** _come_to(problem, orders, leader, done)
+    place = problem.places[stop.place]
+    if place.outer:
+        chance *= problem.relay_chance[v, relay]
+        if problem.fleet[relay].survival < 1:
+            done = max(stop.arrival, place.opens) + place.service
+            chance *= problem.fleet[relay].survival ** _visits_by(problem, trial, relay, done)
     return float(chance)
 
 
 @inlined
-def _come_to(problem: Problem, orders: Orders, v: int, time: float) -> int:
+def _visits_by(problem: Problem, trial: Trial, v: int, time: float) -> int:
     count = 0
-    for k in range(1, orders.heads[v].size - 1):
-        stop = orders.stops[v, k]
-        count += stop.serves and stop.place >= problem.rules[0].depots and stop.when <= time + 1e-6
+    for k in range(1, trial.headers[v].size - 1):
+        count += is_visit(problem, trial.stops[v, k]) and trial.stops[v, k].arrival <= time + 1e-6
     return count
 
 
 @kernel
-def _legs_have_room(problem: Problem, work: Work) -> bool:
-    """`takers` has, by leg, a count and the last vehicle counted. It is left as zeros."""
-    roomy = True
+def _keeps_leg_limit(problem: Problem, trial: Trial) -> bool:
+    """Count the vehicles on each leg. A second pass clears the counts, so they begin at 0."""
+    feasible = True
     for counting in (True, False):
-        for v in range(len(work.crew)):
+        for v in range(len(trial.routes)):
             origin = -1
-            for s in range(work.crew[v].points if work.crew[v].used else 0):
-                name = work.points[v, s].name
-                if min(origin, name) >= 0 and origin != name:
-                    takers = work.takers[origin, name]
+            for s in range(trial.routes[v].point_count if trial.routes[v].used else 0):
+                point = trial.points[v, s]
+                if min(origin, point.id) >= 0 and origin != point.id:
+                    use = trial.leg_use[origin, point.id]
                     if not counting:
-                        takers[0], takers[1] = 0, 0
-                    elif takers[1] != v + 1:
-                        takers[0], takers[1] = takers[0] + 1, v + 1
-                        if roomy and takers[0] > problem.rules[0].per_leg:
-                            roomy = blame(work, CROWD, v, work.points[v, s].stop)
-                origin = name if name >= 0 else origin
-    return roomy
+                        use.vehicles = 0
+                    elif not use.vehicles or use.last_vehicle != v:
+                        use.vehicles, use.last_vehicle = use.vehicles + 1, v
+                        if feasible and use.vehicles > problem.rules[0].max_per_leg:
+                            feasible = fail(trial, Violation.LEG_LIMIT, v, point.stop)
+                origin = point.id if point.id >= 0 else origin
+    return feasible

@@ -1,173 +1,161 @@
-"""Lay a coupled mission out for the kernels."""
+"""Convert a coupled mission to the kernels' arrays."""
 
 import math
 from typing import Any
 
 import numpy as np
 
+from recon_planner.jit.records import Records
 from recon_planner.model import Poi
 from recon_planner.model.outcomes import risk_outcomes
-from recon_planner.network.coupled.coupling import chance_of_a_relay, legs_bend
+from recon_planner.network.coupled.coupling import legs_bend, relay_chance
 from recon_planner.network.coupled.layout import Layout
-from recon_planner.network.legs import Legs
 from recon_planner.network.network import with_slack
 from recon_planner.physics.distance import Floats
 from recon_planner.search.coupled import records
-from recon_planner.search.coupled.records import END, PASS, SERVE, START, Ints, Problem, Records
+from recon_planner.search.coupled.records import END, PASS, SERVE, START, Ints, Problem
 
-_STEP = 0.25  # In reaches of the relay. Shorter steps lose less of that reach, and take longer.
+_SEGMENT = 0.25  # In reaches of the relay. Shorter segments lose less of it, and take longer.
 _NEIGHBOURS = 24
 
 
 def build_problem(layout: Layout) -> Problem:
-    """Legs that bend are left `UNKNOWN`, since a search asks for few of them."""
+    """Paths that bend are left `UNKNOWN`, since a search asks for few of them."""
     mission, network = layout.mission, layout.network
-    profiles, fleet = profiles_of(layout), range(len(network.fleet))
-    tables, rows = _tables(layout, profiles)
-    serves = layout.able & (network.required | (network.maximises & (network.reward > 0)))
+    tables, fleet = _leg_tables(layout), range(len(network.fleet))
+    serves = layout.servable & (network.required | (network.maximises & (network.reward > 0)))
     wanted = network.any_alternative(serves.any(axis=0)) | network.required
     tasks = np.flatnonzero(wanted).astype(np.int32)
-    posts = np.flatnonzero(layout.passable.any(axis=0)).astype(np.int32)
-    may = SERVE * serves + PASS * layout.passable
-    for row, carrier in zip(may, network.fleet, strict=True):
+    sites = np.flatnonzero(layout.passable.any(axis=0)).astype(np.int32)
+    allowed = SERVE * serves + PASS * layout.passable
+    for row, vehicle in zip(allowed, network.fleet, strict=True):
         row[list(network.stations)] |= SERVE
-        row[list(carrier.starts)] |= START
-        row[list(carrier.ends or ())] |= END
-    luck = risk_outcomes(mission, True) if mission.risk and mission.risk.weight else None
+        row[list(vehicle.starts)] |= START
+        row[list(vehicle.ends or ())] |= END
+    outcomes = risk_outcomes(mission, True) if mission.risk and mission.risk.weight else None
     return Problem(
-        rules=_rules(layout, rows, tables),
+        rules=_rules(layout, tables["fuel"], tables["exposure"]),
         places=_places(layout),
-        fleet=_fleet(layout, profiles),
-        may=may.astype(np.uint8),
+        fleet=_fleet(layout),
+        allowed=allowed.astype(np.uint8),
         reward=network.reward * network.maximises,
-        together=np.array([[chance_of_a_relay(mission, v, [r]) for r in fleet] for v in fleet]),
-        tables=tables,
-        shapes=_shapes(layout, tables[rows["length"]]),
-        bends=np.zeros(1, records.BEND),
+        relay_chance=np.array([[relay_chance(mission, v, [r]) for r in fleet] for v in fleet]),
+        **tables,
+        paths=_paths(layout, tables["length"]),
+        vertices=np.zeros(1, records.VERTEX),
         tasks=tasks,
-        posts=posts,
+        sites=sites,
         near_tasks=_nearest(layout, tasks),
-        near_posts=_nearest(layout, posts),
-        probability=luck.probability if luck else np.zeros(0),
-        reach=(luck.reach if luck else np.zeros((0, len(fleet)))).astype(np.int32),
+        near_sites=_nearest(layout, sites),
+        probability=outcomes.probability if outcomes else np.zeros(0),
+        pois_reached=(outcomes.reach if outcomes else np.zeros((0, len(fleet)))).astype(np.int32),
     )
 
 
-def profiles_of(layout: Layout) -> list[Legs]:
-    """The distinct legs of the fleet, as `VEHICLE.profile` counts them."""
-    return list(dict.fromkeys(layout.network.legs))
-
-
-def _filled(dtype: np.dtype[np.void], count: int, **fields: Any) -> Records:
+def _filled(dtype: np.dtype[np.void], count: int, positions: Any = None, **fields: Any) -> Records:
     filled = np.zeros(count, dtype)
+    if positions is not None:
+        filled["x"], filled["y"], filled["z"] = np.transpose(positions)
     for name, values in fields.items():
         filled[name] = values
     return filled
 
 
-def _tables(layout: Layout, profiles: list[Legs]) -> tuple[Floats, dict[str, int]]:
-    """Equal tables are stored once."""
-    kinds = {
-        "fuel": [legs.fuel for legs in profiles],
-        "length": [legs.length for legs in profiles],
-        "high": [legs.reserves[0] for legs in profiles],
-        "low": [legs.reserves[1] for legs in profiles],
+def _leg_tables(layout: Layout) -> dict[str, Floats]:
+    """Each table of `Legs`, stacked by profile. Those that are one object are stacked once."""
+    profiles, stacked = layout.profiles, {}
+    shape = len(profiles), *max(legs.fuel.shape for legs in profiles)
+
+    def stack(tables: list[Floats]) -> Floats:
+        if (key := tuple(map(id, tables))) not in stacked:
+            stacked[key] = np.full(shape, np.inf)
+            for profile, table in enumerate(tables):
+                stacked[key][profile, : len(table)] = table
+        return stacked[key]
+
+    limited = math.isfinite(layout.network.threat_budget)
+    return {
+        "fuel": stack([legs.fuel for legs in profiles]),
+        "unit_seconds": stack([legs.unit_seconds for legs in profiles]),
+        "length": stack([legs.length for legs in profiles]),
+        "high_reserve": stack([legs.reserves[0] for legs in profiles]),
+        "low_reserve": stack([legs.reserves[1] for legs in profiles]),
+        "exposure": stack([legs.exposure for legs in profiles]) if limited else np.zeros((0,) * 4),
     }
-    if math.isfinite(layout.network.threat_budget):
-        kinds["exposure"] = [legs.exposure for legs in profiles]
-    distinct: dict[tuple[int, ...], int] = {}
-    rows = {
-        name: distinct.setdefault(tuple(map(id, t)), len(distinct)) for name, t in kinds.items()
-    }
-    choices, places = max(len(legs.fuel) for legs in profiles), len(layout.positions)
-    tables = np.full((len(distinct), len(profiles), choices, places, places), np.inf)
-    for row, name in {row: name for name, row in rows.items()}.items():
-        for profile, table in enumerate(kinds[name]):
-            tables[row, profile, : len(table)] = table
-    return tables, rows
 
 
-def _rules(layout: Layout, rows: dict[str, int], tables: Floats) -> Records:
+def _rules(layout: Layout, fuel: Floats, exposure: Floats) -> Records:
     mission, network, radio = layout.mission, layout.network, layout.mission.radio
-    x, y, z = radio.station if radio else (0, 0, 0)
-    far = radio.relay_reach if radio and layout.relays else 0.0
-    exchange = 0.0
-    if "exposure" in rows and (usable := np.isfinite(tables[0, :, 0])).any():
-        typical = max(float(np.median(tables[rows["exposure"], :, 0][usable])), 1e-30)
+    relay_reach = radio.relay_reach if radio and layout.relays else 0.0
+    fuel_per_exposure = 0.0
+    if exposure.size and (usable := np.isfinite(fuel[:, 0])).any():
+        typical = max(float(np.median(exposure[:, 0][usable])), 1e-30)
         scale = max(min(typical, network.threat_budget / 4), 1e-3 * typical)
-        exchange = float(tables[0, :, 0][usable].mean()) / scale
+        fuel_per_exposure = float(fuel[:, 0][usable].mean()) / scale
     return _filled(
         records.RULES,
         1,
-        x=x,
-        y=y,
-        z=z,
-        near=with_slack(radio.station_reach) if radio else np.inf,
-        rim=radio.station_reach if radio else np.inf,
-        far=far and with_slack(far),
-        step=_STEP * far or np.inf,
-        spread=mission.spread_weight,
-        budget=network.exposure_limit,
-        risk=mission.risk.weight if mission.risk else 0.0,
+        radio.station if radio else None,
+        station_reach=with_slack(radio.station_reach) if radio else np.inf,
+        relay_reach=relay_reach and with_slack(relay_reach),
+        exact_reach=radio.station_reach if radio else np.inf,
+        segment_length=_SEGMENT * relay_reach or np.inf,
+        spread_weight=mission.spread_weight,
+        exposure_limit=network.exposure_limit,
+        fuel_per_exposure=fuel_per_exposure,
+        risk_weight=mission.risk.weight if mission.risk else 0.0,
         tail=1 - mission.risk.level if mission.risk else 1.0,
-        exchange=exchange,
         depots=len(network.depots),
-        per_leg=min(mission.max_per_leg or 0, len(network.fleet)),
-        length=rows["length"],
-        high=rows["high"],
-        low=rows["low"],
-        exposure=rows.get("exposure", -1),
+        max_per_leg=min(mission.max_per_leg or 0, len(network.fleet)),
         maximises=network.maximises,
-        rigid=layout.rigid,
-        named_bends=mission.links is not None,
-        weighs=network.maximises and bool(mission.time_weight or mission.spread_weight),
-        refuels=bool(network.stations),
+        whole_parts=layout.whole_parts,
+        on_links=mission.links is not None,
+        penalises_time=network.maximises and bool(mission.time_weight or mission.spread_weight),
+        has_stations=bool(network.stations),
+        limits_exposure=bool(exposure.size),
     )
 
 
 def _places(layout: Layout) -> Records:
     network, count = layout.network, len(layout.positions)
-    other = np.full(count, -1)
+    sibling = np.full(count, -1)
     last: dict[int, int] = {}
     for place in reversed(range(count)):
-        other[place] = last.get(network.target[place], -1)
+        sibling[place] = last.get(network.target[place], -1)
         last[network.target[place]] = place
-    x, y, z = layout.positions.T
     return _filled(
         records.PLACE,
         count,
-        x=x,
-        y=y,
-        z=z,
+        layout.positions,
         opens=network.opens,
         closes=network.closes,
         service=network.service,
         open_cost=np.pad(network.open_cost, (0, count - len(network.depots))),
         target=network.target,
-        other=other,
-        name=[network.index[place.id] for place in network.places],
-        visits=network.max_visits if network.maximises else 1,
+        sibling=sibling,
+        id=[network.index[place.id] for place in network.places],
+        max_visits=network.max_visits if network.maximises else 1,
         required=network.required & (network.target == np.arange(count)),
         station=np.isin(np.arange(count), network.stations),
         outer=layout.outer,
     )
 
 
-def _fleet(layout: Layout, profiles: list[Legs]) -> Records:
+def _fleet(layout: Layout) -> Records:
     network, fleet = layout.network, layout.network.fleet
-    same = "speed range start_range max_distance max_duration time_cost presence survival air"
+    same = set(records.VEHICLE.names or ()).intersection(fleet[0]._fields) - {"cost_per_metre"}
     return _filled(
         records.VEHICLE,
         len(fleet),
-        **{name: [getattr(carrier, name) for carrier in fleet] for name in same.split()},
-        price=[0.0 if network.maximises else carrier.cost_per_metre for carrier in fleet],
-        profile=[profiles.index(legs) for legs in network.legs],
-        relay=[v in layout.relays for v in range(len(fleet))],
-        returns=[carrier.ends is None for carrier in fleet],
+        **{name: [getattr(vehicle, name) for vehicle in fleet] for name in same},
+        cost_per_metre=[0.0 if network.maximises else vehicle.cost_per_metre for vehicle in fleet],
+        profile=[layout.profiles.index(legs) for legs in network.legs],
+        can_relay=[v in layout.relays for v in range(len(fleet))],
+        returns=[vehicle.ends is None for vehicle in fleet],
     )
 
 
-def _shapes(layout: Layout, lengths: Floats) -> Ints:
+def _paths(layout: Layout, lengths: Floats) -> Ints:
     mission, positions = layout.mission, layout.positions
     bends = np.full(lengths.shape, mission.links is not None)
     if legs_bend(mission):

@@ -1,148 +1,243 @@
-"""The arrays that the kernels share."""
+"""The arrays that the kernels share. "Outer" means beyond the ground station's reach."""
 
-from typing import Any, NamedTuple
+from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.jit.decorators import inlined
+from recon_planner.jit.records import Record, Records, record
 from recon_planner.physics.distance import Floats
 from recon_planner.search.rng import RngState
 
-Records = Any
-"""A structured array, or one of its entries."""
 Ints = NDArray[np.int32]
 
 SERVE, PASS, START, END = 1, 2, 4, 8
-"""What a vehicle may do at a place."""
+"""The bits of `Problem.allowed`."""
 STRAIGHT, UNKNOWN = 0, -1
-"""Shapes of a leg. Any other is the index of its first `BEND`."""
-SOUND, NO_WAY, LINK, TIME, FUEL, EXPOSURE, CROWD = range(7)
-"""Why orders cannot be carried out."""
+"""Entries of `Problem.paths`. Any other is the index of the path's first `VERTEX`."""
 
 
-def _record(floats: str, ints: str = "", flags: str = "") -> np.dtype[np.void]:
-    kinds = ((floats, "f8"), (ints, "i4"), (flags, "?"))
-    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+class Violation(IntEnum):
+    """Why sequences are infeasible."""
+
+    NO_PATH, LINK, TIME, FUEL, EXPOSURE, LEG_LIMIT = range(6)
 
 
-RULES = _record(
-    # The station; the two reaches, with slack; the rim, without; the longest step of a path.
-    "x y z near far rim step spread budget risk tail exchange",
-    # `length` to `exposure` index `Problem.tables`, where fuel is first. No exposure is −1.
-    "depots per_leg length high low exposure",
-    "maximises rigid named_bends weighs refuels",
+_POSITION = {"x": float, "y": float, "z": float}
+_TIME_WINDOW = {"opens": float, "closes": float, "service": float}
+
+RULES = record(
+    **_POSITION,  # Of the ground station.
+    station_reach=float,  # With slack for rounding error. Likewise `relay_reach`.
+    relay_reach=float,
+    exact_reach=float,  # The ground station's, without slack.
+    segment_length=float,
+    spread_weight=float,
+    exposure_limit=float,
+    fuel_per_exposure=float,  # The scale from which `exposure_price` is drawn.
+    risk_weight=float,
+    tail=float,  # The probability that the CVaR averages over.
+    depots=np.int32,  # How many of the places are depots. They come first.
+    max_per_leg=np.int32,  # 0 for no limit.
+    maximises=bool,
+    whole_parts=bool,  # As in `Layout`.
+    on_links=bool,
+    penalises_time=bool,
+    has_stations=bool,
+    limits_exposure=bool,
 )
-PLACE = _record(
-    "x y z opens closes service open_cost",
-    # `other` is the next place of the same target or −1, and `name` the first of the same id.
-    "target other name visits",
-    "required station outer",
+PLACE = record(
+    **_POSITION,
+    **_TIME_WINDOW,
+    open_cost=float,
+    target=np.int32,
+    sibling=np.int32,  # The next place of the same target, or −1.
+    id=np.int32,  # The first place with the same id.
+    max_visits=np.int32,
+    required=bool,
+    station=bool,
+    outer=bool,
 )
-VEHICLE = _record(
-    "speed range start_range max_distance max_duration price time_cost presence survival",
-    "profile",
-    "air relay returns",
+VEHICLE = record(
+    speed=float,
+    range=float,
+    start_range=float,
+    max_distance=float,
+    max_duration=float,
+    cost_per_metre=float,  # 0 unless the objective is `cost`.
+    time_cost=float,
+    presence=float,
+    survival=float,
+    profile=np.int32,  # Which of the distinct `Legs` it has.
+    air=bool,
+    can_relay=bool,
+    returns=bool,  # It ends at the depot that it started from.
 )
-BEND = _record("x y z fuel", "name", "last")
-STOP = _record(
-    # `early` and `late` are a departure and an arrival that would do without the other vehicles.
-    "when early late",
-    # `choice` is of the leg that leads here, and `point` indexes the vehicle's points.
-    "place choice point",
-    "serves",
+LEG = record(profile=np.int32, choice=np.int32, origin=np.int32, target=np.int32)
+VERTEX = record(**_POSITION, unit_seconds=float, place=np.int32, last=bool)
+ROUTE_HEADER = record(length=float, fuel=float, size=np.int32, relay=np.int32)
+"""Of a `StopSequence`. Its `size` counts its two depots, which it has even if it is not used."""
+STOP = record(
+    arrival=float,
+    earliest_departure=float,  # If there were no other vehicles. Likewise `latest_arrival`.
+    latest_arrival=float,
+    place=np.int32,
+    choice=np.int32,  # Of the leg that leads here.
+    point=np.int32,  # Its index among the vehicle's points.
+    serves=bool,
 )
-HEAD = _record("length fuel", "size leader")
-POINT = _record(
-    "x y z lasts opens closes service arrival departure release due latest",
-    # `stop` is the one that is here or next. `shared` is a target with several visitors, or −1.
-    "stop name need shared",
-    # `outer`: the step from here needs a relay. `firm`: no waiting. `cut`: not a turn of the leg.
-    "outer firm cut",
+POINT = record(
+    **_POSITION,
+    **_TIME_WINDOW,
+    seconds=float,  # Of the segment from here to the next point.
+    arrival=float,
+    departure=float,
+    release=float,  # The vehicle leaves no earlier.
+    latest_arrival=float,
+    latest_departure=float,
+    stop=np.int32,  # The one that is here, or else the next.
+    id=np.int32,  # As in `PLACE`, or −1 for a waypoint with no name.
+    relay_point=np.int32,  # The relay must have come to it before an outer segment begins.
+    shared_target=np.int32,  # The target served here if it has several visitors, or else −1.
+    outer=bool,  # The segment from here needs a relay.
+    no_wait=bool,
+    cut=bool,  # It only divides a straight part, and is no vertex of the path.
 )
-CREW = _record("exposure ready", "points at", "dirty unmatched outer used waiting")
-TARGET = _record("first last", "visits before absent")
-TALLY = _record(
-    # The point is where a link is lacking. `caution` is the fuel that an exposure is worth.
-    "value effort length x y z caution",
-    # For the next `unaided` targets, no post is added.
-    "missing cause vehicle stop wishes unaided",
-    "parked",
+ROUTE_CACHE = record(
+    exposure=float,
+    ready=float,  # While it is `waiting`: when it could leave.
+    point_count=np.int32,
+    next_point=np.int32,  # The first that the scheduler has not timed.
+    dirty=bool,  # Its points are out of date.
+    unmatched=bool,  # Its match to the relay's points is.
+    outer=bool,
+    used=bool,
+    waiting=bool,  # For the other visitors of its next target.
 )
+TARGET = record(
+    first_start=float,  # Of observing. Likewise `last_start`.
+    last_start=float,
+    visits=np.int32,
+    visits_before=np.int32,  # At the start of this step.
+    pending=np.int32,  # The visitors for which the scheduler has no start yet.
+    drawn=bool,  # It is to be tried in this step, even if it lost no visitor.
+)
+EVALUATION = record(
+    value=float,
+    effort=float,  # Metres of fuel burnt in moving, and a little for waiting.
+    length=float,
+    **_POSITION,  # Where a link is lacking.
+    missing=np.int32,  # Required targets with no visitor.
+    violation=np.int32,  # If infeasible: why, for which vehicle (−1 for all), before which stop.
+    vehicle=np.int32,
+    stop=np.int32,
+)
+CONTROL = record(
+    exposure_price=float,  # In metres of fuel, for this step's choice of legs.
+    unrepaired=np.int32,  # For this many more targets, a lacking link is not repaired.
+    requests=np.int32,  # How many `path_requests` there are.
+    parked=bool,  # Each relay only goes to one relay site and back.
+)
+CANDIDATE = record(key=float, urgency=np.int32, vehicle=np.int32, stop=np.int32, place=np.int32)
+"""A place to serve, and in a shortlist the position for it. Sorted by urgency, and then by key."""
+DEPARTURE = record(vehicle=np.int32, point=np.int32)
+LEG_USE = record(vehicles=np.int32, last_vehicle=np.int32)
 
 
 class Problem(NamedTuple):
-    """A `Layout`, for the kernels. Only `shapes` and `bends` change, as legs are looked up."""
+    """A `Layout`, for the kernels. Only `paths` and `vertices` change, as legs are looked up."""
 
     rules: Records
     places: Records
     fleet: Records
-    may: NDArray[np.uint8]
+    allowed: NDArray[np.uint8]
     """By vehicle and place."""
     reward: Floats
-    together: Floats
-    """By vehicle and relay: the chance that the second turns up if the first does."""
-    tables: Floats
-    """By table, profile, choice, origin and target."""
-    shapes: Ints
-    bends: Records
+    relay_chance: Floats
+    """By vehicle and relay: the chance that the second is available if the first is."""
+    fuel: Floats
+    """By the fields of `LEG`, as are the next six. Tables that `Legs` shares are one array."""
+    unit_seconds: Floats
+    length: Floats
+    high_reserve: Floats
+    low_reserve: Floats
+    exposure: Floats
+    """Empty unless `limits_exposure`."""
+    paths: Ints
+    vertices: Records
     tasks: Ints
     """The POIs that are worth serving."""
-    posts: Ints
-    """The places that some vehicle may pass."""
+    sites: Ints
+    """The relay sites: the places that some vehicle may pass."""
     near_tasks: Ints
-    """By place, the nearest first. Likewise `near_posts`."""
-    near_posts: Ints
+    """By place, the nearest first. Likewise `near_sites`."""
+    near_sites: Ints
     probability: Floats
-    """By outcome. Empty without `risk`."""
-    reach: Ints
+    """By outcome, as in `Outcomes`. Empty without `risk`. Likewise `pois_reached`."""
+    pois_reached: Ints
 
 
-class Orders(NamedTuple):
-    """By vehicle. Each has its two depots, even when it is not used.
+class Trial(NamedTuple):
+    """The sequences that a step changes, as `headers` and `stops`, and all that it derives."""
 
-    A vehicle that is its own leader is a relay, and stays in the station's reach. Any other may go
-    beyond it within reach of its leader, if it has one.
-    """
-
-    heads: Records
+    headers: Records
     stops: Records
-
-
-class Work(NamedTuple):
-    """What `evaluate` derives from the orders on trial."""
-
-    tally: Records
-    crew: Records
+    routes: Records
     points: Records
-    holds: Ints
-    """By vehicle and point of its leader: the point that it must reach before the leader leaves."""
-    tried: Ints
-    log: Ints
-    """Vehicle and point of each departure, in an order in which none waits for a later one."""
+    evaluation: Records
+    control: Records
     targets: Records
-    takers: Ints
-    wishes: Ints
-    """Legs whose shape is wanted."""
-    totals: Floats
+    relay_waits_for: Ints
+    """By vehicle and point of its relay: the point that it must reach before the relay leaves."""
+    last_tried: Ints
+    """By point, during matching: the last point of the relay that led to no match."""
+    departures: Records
+    """In an order in which none waits for a later one."""
+    leg_use: Records
+    path_requests: Records
+    """Legs whose path was `UNKNOWN`."""
+    outcome_rewards: Floats
+    queue: Records
+    shortlist: Records
     rng: RngState
 
 
 @inlined
-def apart(one: Records, other: Records) -> float:
-    """The squared distance between two records that have a position."""
+def leg_into(problem: Problem, trial: Trial, v: int, k: int) -> tuple[int, int, int, int]:
+    """The index, in any table of legs, of the leg that leads to stop `k`."""
+    stop = trial.stops[v, k]
+    return problem.fleet[v].profile, stop.choice, trial.stops[v, k - 1].place, stop.place
+
+
+@inlined
+def is_visit(problem: Problem, stop: Record) -> bool:
+    """Whether the stop serves a POI."""
+    return bool(stop.serves and stop.place >= problem.rules[0].depots)
+
+
+@inlined
+def is_depot(problem: Problem, stop: Record) -> bool:
+    """Whether the vehicle starts, refuels or ends here. An aircraft is then on the ground."""
+    return bool(stop.serves and stop.place < problem.rules[0].depots)
+
+
+@inlined
+def squared_distance(one: Record, other: Record) -> float:
+    """Between two records that have a position."""
     return float((one.x - other.x) ** 2 + (one.y - other.y) ** 2 + (one.z - other.z) ** 2)
 
 
 @inlined
-def beyond(amount: float, limit: float) -> bool:
+def exceeds(amount: float, limit: float) -> bool:
     """Whether an amount is over a limit by more than rounding error."""
     return amount > limit + 1e-9 * (1 + abs(limit))
 
 
 @inlined
-def blame(work: Work, cause: int, vehicle: int, stop: int) -> bool:
-    """Record why the orders cannot be carried out, and return false."""
-    tally = work.tally[0]
-    tally.cause, tally.vehicle, tally.stop = cause, vehicle, stop
+def fail(trial: Trial, violation: Violation, vehicle: int, stop: int) -> bool:
+    """Record the violation, and return false."""
+    evaluation = trial.evaluation[0]
+    evaluation.violation, evaluation.vehicle, evaluation.stop = violation.value, vehicle, stop
     return False
