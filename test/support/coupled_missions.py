@@ -10,7 +10,7 @@ RADIO = {"station": [0, 0], "station_range": 10, "relay_range": 5}
 
 
 def relayed(pois, scout=None, relay=None, **fields):
-    """A relay with no sensor and a scout, at 1 m/s from the station. POIs need the sensor."""
+    """A relay with no sensor and a scout, at 1 m/s from the ground station. POIs need a sensor."""
     fleet = [
         {"id": "relay", "start": "base", "relay": True} | (relay or {}),
         {"id": "scout", "start": "base", "sensors": ["camera"]} | (scout or {}),

@@ -17,11 +17,11 @@ SLOW, AIR = {"speed": 0.5}, {"kind": "air", "range": 30}
 
 
 def value_by_milp(mission, seconds=100):
-    swarm = Coupled(mission)
-    timetable = best_timetable(swarm.layout, None, time.monotonic() + seconds)
+    coupled = Coupled(mission)
+    timetable = best_timetable(coupled.layout, None, time.monotonic() + seconds)
     if timetable is None:
         return None
-    verdict = check(mission, swarm.routes(timetable))
+    verdict = check(mission, coupled.routes(timetable))
     assert verdict.ok, verdict.violations
     return verdict.value
 
@@ -44,7 +44,7 @@ def value_by_milp(mission, seconds=100):
         (relayed([SHARED], radio=None, max_per_leg=1), 10),
         # One goes by the station on its way out, and the other on its way back.
         (relayed([SHARED], *[{"range": 99}] * 2, radio=None, max_per_leg=1, depots=DEPOTS), 20),
-        # With 11 m a fill both must go by it both ways, so only one can.
+        # With a range of 11 m both must go by it both ways, so only one can.
         (relayed([SHARED], *[{"range": 11}] * 2, radio=None, max_per_leg=1, depots=DEPOTS), 10),
     ],
 )

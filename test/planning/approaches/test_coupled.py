@@ -30,7 +30,7 @@ def test_the_relay_loiters_on_one_side_and_then_on_the_other():
 
 def test_the_scout_waits_for_a_slow_relay():
     # The relay is at x = 10 after 20 s, so the scout is home no sooner than 35 s. The search
-    # lets it follow in steps of up to 1.25 m, which may cost it two.
+    # lets it follow in segments of up to 1.25 m, which may cost it two.
     slow = {"speed": 0.5}
     assert search(relayed([EAST], {"max_duration": 37.5}, slow)).value == 3
     assert search(relayed([EAST], {"max_duration": 34.9}, slow)).value == 0
@@ -48,7 +48,7 @@ def test_a_relay_collects_rewards_too():
     assert search(relayed([EAST, own], relay={"sensors": ["radar"]})).value == 10
 
 
-def test_a_relay_moves_along_a_strip_that_no_one_post_can_see():
+def test_a_relay_moves_along_a_strip_that_no_one_site_covers():
     arc = [[13 * math.cos(k / 3), 13 * math.sin(k / 3)] for k in range(6)]
     assert math.dist(arc[0], arc[-1]) > 2 * RADIO["relay_range"]
     assert search(relayed([{"position": arc[0], "line": arc[1:]}])).value == 1
@@ -62,7 +62,7 @@ def test_two_relays_serve_two_sides_at_once():
     assert search(mission.replace(vehicles=[*fleet, relay.replace(id="second")])).value == 5
 
 
-def test_of_two_relays_one_may_go_beyond_the_station():
+def test_of_two_relays_one_may_go_beyond_the_ground_station():
     found = search(relayed([EAST], scout={"relay": True}))
     assert found.value == 3
 
@@ -77,8 +77,8 @@ def test_what_no_link_can_reach_is_explained():
     assert "7 m beyond the reach of 10 m with no relay" in alone.notes[0]
 
 
-def test_without_a_relay_a_detour_stays_in_the_stations_reach():
-    # The shorter way round the wall is by its northern end, which is out of reach.
+def test_without_a_relay_a_detour_stays_in_the_ground_stations_reach():
+    # The shorter path round the wall is by its northern end, which is out of reach.
     wall = {"id": "wall", "polygon": [[3, -6], [4, -6], [4, 10], [3, 10]]}
     depots = [{"id": "base", "position": [0, 7]}]
     fields = {"keep_out": [wall], "depots": depots}
@@ -88,7 +88,7 @@ def test_without_a_relay_a_detour_stays_in_the_stations_reach():
     assert min(stop.position[1] for stop in stops_of(found, "scout")) <= -6
 
 
-def test_an_unsure_relay_makes_the_near_poi_the_better_one():
+def test_an_unreliable_relay_makes_the_near_poi_the_better_one():
     near = {"position": [-10, 0], "reward": 2}
     for availability, value in ((0.9, 2.7), (0.5, 2)):
         mission = relayed([EAST, near], {"max_duration": 30}, {"availability": availability})
@@ -97,8 +97,8 @@ def test_an_unsure_relay_makes_the_near_poi_the_better_one():
     assert search(cautious).value == pytest.approx(2)
 
 
-def test_the_cost_counts_the_relays_way():
-    # The relay need go only 7 m, as far as sees the POI at x = 12 and all the way to it.
+def test_the_cost_counts_the_relays_path():
+    # The relay need go only 7 m, to where it covers the POI at x = 12 and the whole path to it.
     found = search(relayed([{"position": [12, 0]}], objective="cost"))
     assert found.value == pytest.approx(24 + 14)
 
@@ -111,9 +111,9 @@ def shared(**fields):
 def test_vehicles_wait_for_each_other_as_far_as_their_limits_allow():
     assert search(shared(spread_weight=1)).value == pytest.approx(20)
     # The slow one arrives at 20 s, and the other no later than 17 s, to be home by 27 s.
-    hurried = {"scout": {"max_duration": 27}}
-    assert search(shared(spread_weight=1, **hurried)).value == pytest.approx(17)
-    assert search(shared(spread_weight=4, **hurried)).value == pytest.approx(10)
+    short_of_time = {"scout": {"max_duration": 27}}
+    assert search(shared(spread_weight=1, **short_of_time)).value == pytest.approx(17)
+    assert search(shared(spread_weight=4, **short_of_time)).value == pytest.approx(10)
 
 
 def test_a_leg_takes_no_more_vehicles_than_allowed():
@@ -124,7 +124,7 @@ def test_a_leg_takes_no_more_vehicles_than_allowed():
     assert search(shared(max_per_leg=1, depots=depots)).value == 20
 
 
-def test_rules_that_cannot_bind_leave_the_mission_to_the_ordinary_solvers():
+def test_rules_that_cannot_bind_leave_the_mission_to_the_solvers_of_tours():
     near = {"position": [10, 0]}
     assert not is_coupled(relayed([near], spread_weight=1))
     assert not is_coupled(relayed([near], radio=None, max_per_leg=1))
@@ -139,8 +139,8 @@ def test_methods_refuse_by_name():
         plan(relayed([EAST], risk={}), method="milp")
 
 
-def under_way():
-    """As in a re-plan. The straight way home leaves the reach of the relay where it is."""
+def en_route():
+    """As in a re-plan. The straight path home leaves the reach of the relay where it is."""
     here = {"scout": [9, 9], "relay": [6, 7]}
     mission = relayed([WEST])
     now = {"window": [0, 0], "dwell": 2, "required": True, "reward": 0}
@@ -156,29 +156,29 @@ def under_way():
     )
 
 
-def test_a_fleet_that_is_under_way_beyond_the_station_is_planned():
-    found = search(under_way())
+def test_a_fleet_that_is_en_route_beyond_the_ground_station_is_planned():
+    found = search(en_route())
     assert found.value == 2
-    first = links_over_time(under_way(), found)["scout"][0]
+    first = links_over_time(en_route(), found)["scout"][0]
     assert (first.start, first.direct, first.relays) == (0, False, {"relay"})
 
 
 def test_a_valid_start_is_kept_even_if_the_search_could_not_have_made_it():
-    # Only by flying in step with the relay, 5 m apart, is the scout in time for both.
+    # Only by flying alongside the relay, 5 m apart, is the scout in time for both.
     pois = [{"position": [15, 0], "window": [15, 15]}, {"position": [0, 15], "window": [0, 36.22]}]
-    mission, turn = relayed(pois), 15 + 15 * math.sqrt(2)
+    mission, second = relayed(pois), 15 + 15 * math.sqrt(2)
 
     def route(vehicle, kind, reach, end):
-        way = [("depot", "base", [0, 0], 0), (kind, "p0", [reach, 0], 15)]
-        way += [(kind, "p1", [0, reach], turn), ("depot", "base", [0, 0], end)]
+        visits = [("depot", "base", [0, 0], 0), (kind, "p0", [reach, 0], 15)]
+        visits += [(kind, "p1", [0, reach], second), ("depot", "base", [0, 0], end)]
         stops = [
             {"kind": k, "id": None if k == "waypoint" else i, "position": p}
             | {"arrival": t, "departure": t}
-            for k, i, p, t in way
+            for k, i, p, t in visits
         ]
         return {"vehicle": vehicle, "stops": stops}
 
-    routes = [route("relay", "waypoint", 10, turn + 15), route("scout", "poi", 15, turn + 15)]
+    routes = [route("relay", "waypoint", 10, second + 15), route("scout", "poi", 15, second + 15)]
     given = search(mission, 1).replace(routes=routes, value=2, skipped=(), status="feasible")
     assert check(mission, given).ok
     assert search(mission, 1, start=given).value == 2

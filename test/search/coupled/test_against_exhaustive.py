@@ -13,15 +13,18 @@ from scipy.optimize import linprog
 from recon_planner import check, plan
 
 
-def best_on_a_line(pois, near, far, seconds):
+def best_on_a_line(pois, station_range, relay_range, seconds):
     """Both vehicles move by whole metres along the x axis, or stand, second by second."""
     states = {(0, 0, frozenset())}
     for now in range(1, seconds + 1):
         moved = set()
         for (relay, scout, seen), a, b in itertools.product(states, (-1, 0, 1), (-1, 0, 1)):
             r, s = relay + a, scout + b
-            linked = max(abs(scout), abs(s)) <= near or max(abs(scout - relay), abs(s - r)) <= far
-            if linked and abs(r) <= near and max(abs(r), abs(s)) <= seconds - now:
+            linked = (
+                max(abs(scout), abs(s)) <= station_range
+                or max(abs(scout - relay), abs(s - r)) <= relay_range
+            )
+            if linked and abs(r) <= station_range and max(abs(r), abs(s)) <= seconds - now:
                 here = {k for k, (x, _, window) in enumerate(pois) if x == s and now in window}
                 moved.add((r, s, seen | here))
         states = moved
@@ -29,27 +32,28 @@ def best_on_a_line(pois, near, far, seconds):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_it_equals_every_way_of_moving_on_a_line(seed):
+def test_it_equals_every_motion_on_a_line(seed):
     rng = random.Random(seed)
-    near, far, seconds = rng.randint(2, 4), rng.randint(2, 4), rng.randint(14, 28)
-    spots = rng.sample([x for x in range(-near - far - 1, near + far + 2) if x], 4)
-    opens = [rng.randint(1, 14) for _ in spots]
+    station_range, relay_range, seconds = rng.randint(2, 4), rng.randint(2, 4), rng.randint(14, 28)
+    furthest = station_range + relay_range + 1
+    positions = rng.sample([x for x in range(-furthest, furthest + 1) if x], 4)
+    opens = [rng.randint(1, 14) for _ in positions]
     pois = [
         (x, rng.randint(1, 9), range(t, t + rng.choice([2, 6, 30])))
-        for x, t in zip(spots, opens, strict=True)
+        for x, t in zip(positions, opens, strict=True)
     ]
     mission = relayed(
         [{"position": [x, 0], "reward": r, "window": [w[0], w[-1]]} for x, r, w in pois],
         *[{"max_duration": seconds}] * 2,
-        radio={"station": [0, 0], "station_range": near, "relay_range": far},
+        radio={"station": [0, 0], "station_range": station_range, "relay_range": relay_range},
     )
     found = plan(mission, method="search", iterations=4000)
-    assert found.value == best_on_a_line(pois, near, far, seconds)
+    assert found.value == best_on_a_line(pois, station_range, relay_range, seconds)
 
 
-def least_spread(mission, orders):
-    """By a linear programme in the starts of observing, or `None` if the orders do not fit."""
-    visits = [(v, poi) for v, order in enumerate(orders) for poi in order]
+def least_spread(mission, sequences):
+    """By a linear programme in the starts of observing, or `None` if the sequences do not fit."""
+    visits = [(v, poi) for v, sequence in enumerate(sequences) for poi in sequence]
     column, rows, limits = {visit: k for k, visit in enumerate(visits)}, [], []
     width = len(visits) + len(mission.pois)
 
@@ -59,11 +63,11 @@ def least_spread(mission, orders):
         for k, factor in terms:
             rows[-1][k] += factor
 
-    for v, (vehicle, order) in enumerate(zip(mission.vehicles, orders, strict=True)):
-        path = [(0, 0, 0), *(mission.pois[p].position for p in order), (0, 0, 0)]
+    for v, (vehicle, sequence) in enumerate(zip(mission.vehicles, sequences, strict=True)):
+        path = [(0, 0, 0), *(mission.pois[p].position for p in sequence), (0, 0, 0)]
         legs = [math.dist(a, b) / vehicle.speed for a, b in itertools.pairwise(path)]
-        for k, p in enumerate(order):
-            at_most(-legs[k], (column[v, p], -1), *([(column[v, order[k - 1]], 1)] if k else []))
+        for k, p in enumerate(sequence):
+            at_most(-legs[k], (column[v, p], -1), *([(column[v, sequence[k - 1]], 1)] if k else []))
             at_most(vehicle.max_duration - legs[-1], (column[v, p], 1))
     for (v, p), (w, q) in itertools.permutations(visits, 2):
         if p == q:
@@ -73,7 +77,7 @@ def least_spread(mission, orders):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_it_equals_every_order_under_a_spread_weight_and_a_leg_limit(seed):
+def test_it_equals_every_sequence_under_a_spread_weight_and_a_leg_limit(seed):
     rng = random.Random(seed)
     pois = [
         {"position": [rng.uniform(-9, 9) for _ in "xy"], "reward": rng.randint(1, 9)}
@@ -83,12 +87,12 @@ def test_it_equals_every_order_under_a_spread_weight_and_a_leg_limit(seed):
     fleet = [{"speed": speed, "max_duration": rng.uniform(20, 34) / speed} for speed in (1, 0.6)]
     rules = {"spread_weight": rng.choice([0.2, 1]), "max_per_leg": 1 + seed % 2}
     mission, best = relayed(pois, *fleet, radio=None, **rules), 0
-    each = [order for size in range(4) for order in itertools.permutations(range(3), size)]
-    for orders in itertools.product(each, repeat=2):
-        reward = sum(pois[p]["reward"] for order in orders for p in order)
-        one, other = (set(itertools.pairwise([-1, *order, -1])) for order in orders)
+    each = [sequence for size in range(4) for sequence in itertools.permutations(range(3), size)]
+    for sequences in itertools.product(each, repeat=2):
+        reward = sum(pois[p]["reward"] for sequence in sequences for p in sequence)
+        one, other = (set(itertools.pairwise([-1, *sequence, -1])) for sequence in sequences)
         if reward > best and (mission.max_per_leg == 2 or not one & other):
-            spread = least_spread(mission, orders)
+            spread = least_spread(mission, sequences)
             best = best if spread is None else max(best, reward - mission.spread_weight * spread)
     assert plan(mission, method="search", iterations=4000).value == pytest.approx(best)
 
