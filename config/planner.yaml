@@ -18,4 +18,4 @@
     coalesce_time: 0.2        # Seconds to gather a burst of changes
     depot_radius: 10.0        # Metres within which a vehicle stands at a depot
     map_policy: use           # use, wait (plan only once a map has come) or ignore
-    map_interval: 2.0         # Seconds that a plan stands before a changed map calls for the next
+    map_interval: 2.0         # Seconds after a plan until a changed map triggers the next

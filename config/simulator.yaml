@@ -6,7 +6,7 @@
     map_policy: use           # The same as the planner's
     seed: 0                   # Decides who is absent, and who fails where
     speedup: 1.0              # Seconds of mission time for each real second
-    rate: 10.0                # Reports in a real second
+    rate: 10.0                # Statuses in a real second
     publish_clock: false      # Mission time on /clock; set use_sim_time on the planner too
     drives: hosted            # Ground vehicles: hosted, external (your vehicle nodes) or ideal
     stamped_cmd_vel: false    # Whether the drives take TwistStamped

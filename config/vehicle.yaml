@@ -18,5 +18,5 @@
     battery_scale: 0.0        # The percentage of a full battery. 0: find out if that is 1 or 100
     charged: 0.95             # The charge that ends a refuelling stop
     refuel_timeout: 600.0     # Seconds without a rise in charge until it leaves anyway
-    rate: 10.0                # Reports in a real second
+    rate: 10.0                # Statuses in a real second
     # state_file: progress.json     # Keeps its progress over a restart. Unset: none

@@ -1,4 +1,4 @@
-"""Plan a mission, replay it, print the VSS and end: ros2 launch recon_planner demo.launch.py"""
+"""Plan and simulate a mission, and print the VSS: ros2 launch recon_planner demo.launch.py"""
 
 from pathlib import Path
 

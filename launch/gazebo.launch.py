@@ -20,12 +20,12 @@ from launch import Action, LaunchContext, LaunchDescription
 from recon_planner.nodes.respawn import respawn_options
 
 CONFIG = Path(__file__).parents[1] / "config"
-TEXTS = {
+TEXT_ARGUMENTS = {
     "mission_file": (str(CONFIG / "yard.yaml"), "A mission of ground vehicles"),
     "namespace": ("", "For the planner. Each robot's is its id, under this"),
     "output_dir": ("", "A folder in which to keep world.sdf and bridge.yaml"),
 }
-SWITCHES = {
+FLAG_ARGUMENTS = {
     "gazebo": ("true", "`false` puts the simulator node in its place"),
     "gui": ("true", "`false` runs Gazebo's server alone"),
     "rviz": ("false", "`true` starts RViz"),
@@ -36,7 +36,7 @@ FORTRESS = 6
 NO_ROS_GZ = "install ros_gz, or give gazebo:=false to use the simulator node"
 
 
-def share_of(package: str, remedy: str) -> Path:
+def share_directory(package: str, remedy: str) -> Path:
     try:
         return Path(get_package_share_directory(package))
     except PackageNotFoundError:
@@ -65,10 +65,10 @@ def nodes_python() -> str:
     return str(Path(get_package_share_directory("recon_planner"), "python"))
 
 
-def write_stage(mission_file: str, folder: Path, fortress: bool) -> Any:
-    words = [nodes_python(), "-m", "recon_planner.nodes.gazebo", *["--fortress"] * fortress]
-    words += ["--", mission_file, str(folder)]
-    result = subprocess.run(words, capture_output=True, text=True)
+def write_world(mission_file: str, folder: Path, fortress: bool) -> Any:
+    arguments = [nodes_python(), "-m", "recon_planner.nodes.gazebo", *["--fortress"] * fortress]
+    arguments += ["--", mission_file, str(folder)]
+    result = subprocess.run(arguments, capture_output=True, text=True)
     if result.returncode:
         raise RuntimeError(result.stderr.strip())
     return json.loads(result.stdout)
@@ -76,7 +76,7 @@ def write_stage(mission_file: str, folder: Path, fortress: bool) -> Any:
 
 def gz_sim_launch_file() -> PythonLaunchDescriptionSource:
     return PythonLaunchDescriptionSource(
-        str(share_of("ros_gz_sim", NO_ROS_GZ) / "launch" / "gz_sim.launch.py")
+        str(share_directory("ros_gz_sim", NO_ROS_GZ) / "launch" / "gz_sim.launch.py")
     )
 
 
@@ -84,7 +84,7 @@ def starts_fortress(context: LaunchContext) -> bool:
     """Ask ros_gz_sim, since Humble can also be paired with Harmonic."""
     try:
         declared = gz_sim_launch_file().get_launch_description(context).get_launch_arguments()
-    except RuntimeError:  # A flaw in the mission is told first, as no install would mend it.
+    except RuntimeError:  # An error in the mission is shown first, as no install would fix it.
         return False
     defaults = {argument.name: argument.default_value for argument in declared}
     version = context.launch_configurations.get("gz_version")
@@ -93,10 +93,10 @@ def starts_fortress(context: LaunchContext) -> bool:
 
 def gazebo(folder: Path, namespace: str, robots: list[str], gui: bool) -> list[Action]:
     source = gz_sim_launch_file()
-    share_of("ros_gz_bridge", NO_ROS_GZ)
+    share_directory("ros_gz_bridge", NO_ROS_GZ)
     # That file hands its arguments to a shell.
-    words = shlex.join(["-r", *([] if gui else ["-s"]), str(folder / "world.sdf")])
-    options = {"gz_args": words, "on_exit_shutdown": "true"}
+    arguments = shlex.join(["-r", *([] if gui else ["-s"]), str(folder / "world.sdf")])
+    options = {"gz_args": arguments, "on_exit_shutdown": "true"}
     bridge = Node(
         package="ros_gz_bridge",
         executable="parameter_bridge",
@@ -117,35 +117,35 @@ def gazebo(folder: Path, namespace: str, robots: list[str], gui: bool) -> list[A
     return [IncludeLaunchDescription(source, launch_arguments=options.items()), bridge, watchdog]
 
 
-def everything(context: LaunchContext) -> list[Action]:
+def launch_setup(context: LaunchContext) -> list[Action]:
     given = context.launch_configurations
     file, fleet = given["mission_file"], f"/{given['namespace'].strip('/')}"
     # A node that dies resumes from here. A new launch has a new world, and so starts afresh.
-    scratch = Path(tempfile.mkdtemp(prefix="recon_planner_gazebo_"))
-    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
-    folder = Path(given["output_dir"] or scratch).absolute()
+    temporary = Path(tempfile.mkdtemp(prefix="recon_planner_gazebo_"))
+    atexit.register(shutil.rmtree, temporary, ignore_errors=True)
+    folder = Path(given["output_dir"] or temporary).absolute()
     folder.mkdir(parents=True, exist_ok=True)
-    stage = write_stage(file, folder, starts_fortress(context))
+    world = write_world(file, folder, starts_fortress(context))
 
-    actions: list[Action] = [LogInfo(msg=note) for note in stage["notes"]]
+    actions: list[Action] = [LogInfo(msg=note) for note in world["notes"]]
     if given["gazebo"] == "true":
-        actions += gazebo(folder, fleet, list(stage["limits"]), given["gui"] == "true")
+        actions += gazebo(folder, fleet, list(world["limits"]), given["gui"] == "true")
     else:
         settings = {"mission_file": file, "drives": "external", "publish_clock": True}
         actions.append(node("simulator", fleet, **settings))
     settings = {"mission_file": file, "depot_radius": DEPOT_RADIUS}
-    actions.append(node("planner", fleet, state_file=scratch / "planner.json", **settings))
-    for k, (name, limits) in enumerate(stage["limits"].items()):
+    actions.append(node("planner", fleet, state_file=temporary / "planner.json", **settings))
+    for k, (name, limits) in enumerate(world["limits"].items()):
         settings = {
             "vehicle": name,
             **limits,
             "tolerance": TOLERANCE,
             "join_radius": DEPOT_RADIUS,
-            "state_file": scratch / f"vehicle_{k}.json",
+            "state_file": temporary / f"vehicle_{k}.json",
         }
         actions.append(node("vehicle", f"{fleet.rstrip('/')}/{name}", **settings))
     if given["rviz"] == "true":
-        share_of("rviz2", "install it, or leave rviz:=true out")
+        share_directory("rviz2", "install it, or leave rviz:=true out")
         view = {"arguments": ["-d", str(CONFIG / "fleet.rviz")], "namespace": fleet}
         actions.append(
             Node(package="rviz2", executable="rviz2", parameters=[{"use_sim_time": True}], **view)
@@ -156,7 +156,7 @@ def everything(context: LaunchContext) -> list[Action]:
 def generate_launch_description() -> LaunchDescription:
     declared = [
         DeclareLaunchArgument(name, default_value=default, description=about, choices=choices)
-        for arguments, choices in ((TEXTS, None), (SWITCHES, ["true", "false"]))
+        for arguments, choices in ((TEXT_ARGUMENTS, None), (FLAG_ARGUMENTS, ["true", "false"]))
         for name, (default, about) in arguments.items()
     ]
-    return LaunchDescription([*declared, OpaqueFunction(function=everything)])
+    return LaunchDescription([*declared, OpaqueFunction(function=launch_setup)])

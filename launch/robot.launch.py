@@ -34,7 +34,7 @@ def flag(given: dict[str, str], name: str) -> bool:
     return given[name].lower() == "true"
 
 
-def origin(text: str) -> list[float]:
+def parse_origin(text: str) -> list[float]:
     try:
         x, y, yaw = map(float, text.strip("[]").replace(",", " ").split())
     except ValueError:
@@ -42,7 +42,7 @@ def origin(text: str) -> list[float]:
     return [x, y, yaw]
 
 
-def listed(params_file: str) -> dict[str, object]:
+def file_parameters(params_file: str) -> dict[str, object]:
     """The parameters in a file, for whichever node."""
     found, sections = {}, [yaml.safe_load(Path(params_file).read_text())]
     while sections:
@@ -67,7 +67,7 @@ def vehicle(context: LaunchContext) -> list[Node]:
     # An argument that is left empty must not hide what params_file says.
     texts = {name: given[name] for name in ("vehicle", "driver", "state_file") if given[name]}
     flags = {name: flag(given, name) for name in ("stamped_cmd_vel", "use_sim_time") if given[name]}
-    chosen = listed(given["params_file"]) | texts | flags
+    chosen = file_parameters(given["params_file"]) | texts | flags
     # Every simulated run begins at the same instant, and would be taken for the last one.
     if "state_file" not in chosen and not chosen.get("use_sim_time"):
         texts["state_file"] = default_state_file(own[1:])
@@ -76,7 +76,7 @@ def vehicle(context: LaunchContext) -> list[Node]:
         for name, text in (texts | {"fleet_namespace": fleet}).items()
     }
     if given["odom_origin"]:
-        overrides["odom_origin"] = origin(given["odom_origin"])
+        overrides["odom_origin"] = parse_origin(given["odom_origin"])
     node = Node(
         package="recon_planner",
         executable="vehicle",

@@ -24,23 +24,22 @@ class Checkpoint(Record):
 
 
 def load_checkpoint(file: str, vehicle: str) -> Checkpoint | None:
-    """What the file holds, if it is there yet. A file that is not ours is never written over."""
-    remedy = "remove it, or name another"
+    """What the file holds, if it is there yet. A file that is not ours is never overwritten."""
+    where, remedy = "parameter: state_file", "remove it, or name another"
     try:
         ensure_writable(file)
-        memory = Checkpoint.model_validate_json(Path(file).read_bytes())
+        checkpoint = Checkpoint.model_validate_json(Path(file).read_bytes())
     except FileNotFoundError:
         return None
     except InputError as error:
-        raise InputError(f"parameter: state_file: {error}") from None
+        raise InputError(f"{where}: {error}") from None
     except (OSError, ValueError):
-        cause = f"{file}: is not a vehicle's state file"
-        raise InputError(f"parameter: state_file: {cause}; {remedy}") from None
-    if memory.vehicle != vehicle:
-        raise InputError(f"parameter: state_file: {file}: is that of '{memory.vehicle}'; {remedy}")
-    return memory
+        raise InputError(f"{where}: {file}: is not a vehicle's state file; {remedy}") from None
+    if checkpoint.vehicle != vehicle:
+        raise InputError(f"{where}: {file}: is that of '{checkpoint.vehicle}'; {remedy}")
+    return checkpoint
 
 
-def save_checkpoint(file: str, memory: Checkpoint) -> None:
+def save_checkpoint(file: str, checkpoint: Checkpoint) -> None:
     """Replace the file, whole or not at all."""
-    write_atomically(file, memory.model_dump_json() + "\n")
+    write_atomically(file, checkpoint.model_dump_json() + "\n")

@@ -1,56 +1,56 @@
-"""What a route's follower asks of whatever moves the robot."""
+"""The interface between the route follower and whatever moves the vehicle."""
 
 import math
 from enum import Enum, auto
 from typing import NamedTuple, Protocol
 
-Point = tuple[float, float, float]
+from recon_planner.model.fields import Position
 
 
 class PoseEstimate(NamedTuple):
-    """Where the robot is, in the mission's frame."""
+    """Where the vehicle is, in the mission's frame."""
 
-    position: Point
+    position: Position
     yaw: float
     speed: float = 0.0
     """Forwards, in metres per second."""
 
 
-class Target(NamedTuple):
+class Goal(NamedTuple):
     """The next waypoint."""
 
-    position: Point
+    position: Position
     yaw: float
     due: float
     """The planned arrival, on the node's clock."""
 
 
-class Outcome(Enum):
-    """How the way to a target stands."""
+class GoalState(Enum):
+    """The progress towards a goal."""
 
     MOVING = auto()
     ARRIVED = auto()
     MISSED = auto()
-    """This target cannot be reached, but others may be."""
+    """This goal cannot be reached, but others may be."""
     FAILED = auto()
 
 
-class Progress(NamedTuple):
-    """A driver's answer."""
+class Feedback(NamedTuple):
+    """What a driver returns."""
 
-    outcome: Outcome
-    lasts: float = math.inf
-    """Seconds until the driver would act otherwise, if the robot does just as it is told."""
-    trouble: str = ""
+    state: GoalState
+    valid_for: float = math.inf
+    """Seconds until the driver would act otherwise, if the vehicle follows its command exactly."""
+    error: str = ""
     may_recover: bool = False
-    """Whether Nav2 has the target, and so tries to free a stalled robot by itself."""
+    """Whether Nav2 has the goal, and so tries to free a stalled robot by itself."""
 
 
 class Driver(Protocol):
-    """One of these is called at each new fix, for as long as a route lasts."""
+    """One of these is called at each update of the follower, for as long as a route lasts."""
 
-    def drive(self, target: Target, fix: PoseEstimate | None, now: float) -> Progress:
-        """Head for the target, in place of any earlier one. `fix` is `None` if it is stale."""
+    def drive(self, goal: Goal, pose: PoseEstimate | None, now: float) -> Feedback:
+        """Head for the goal, in place of any earlier one. `pose` is `None` if it is stale."""
 
     def halt(self) -> None:
         """Stand still."""

@@ -16,7 +16,7 @@ class FollowerOptions(Record):
     tolerance: Positive = 0.1
     """Metres within which it is at a waypoint, height aside."""
     patience: Positive | None = None
-    """Seconds without getting anywhere until it has failed. Unset: 30, or 300 while Nav2 tries."""
+    """Seconds without moving until it has failed. Unset: 30, or 300 while Nav2 tries."""
     window_grace: NonNegative = 1.0
     """Seconds after its window has closed in which a POI is still observed."""
     charged: Fraction = 0.95

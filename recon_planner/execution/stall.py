@@ -1,9 +1,9 @@
-"""How long a robot has been driven without getting anywhere, and how long it may be."""
+"""How long a robot has been driven without moving, and the limits for that."""
 
-from recon_planner.execution.driver import Point
+from recon_planner.model.fields import Position
 from recon_planner.physics.geometry import horizontal_distance
 
-PATIENCE = 30.0
+DEFAULT_PATIENCE = 30.0
 # Nav2's default behaviour tree (Humble to Kilted) tries a path 7 times 2, and its progress checker
 # ends each try after 10 s. Its 6 recoveries between them take up to 65 s, if every spin and every
 # back-up runs out of time. The feedback of `FollowWaypoints` shows none of this.
@@ -17,15 +17,14 @@ class StallTimer:
     def __init__(self, tolerance: float) -> None:
         self._tolerance = tolerance
         self._seconds = 0.0
-        self._where: Point | None = None
+        self._position: Position | None = None
         self._last_update: float | None = None
 
-    def update(self, now: float, here: Point | None) -> float:
-        """The seconds of driving since it last moved. `here` is `None` without a fix."""
-        if here and (
-            self._where is None or horizontal_distance(here, self._where) > self._tolerance
-        ):
-            self._seconds, self._where = 0.0, here
+    def update(self, now: float, here: Position | None) -> float:
+        """The seconds of driving since it last moved. `here` is `None` without a pose."""
+        last = self._position
+        if here and (last is None or horizontal_distance(here, last) > self._tolerance):
+            self._seconds, self._position = 0.0, here
         elif self._last_update is not None:
             self._seconds += max(now - self._last_update, 0.0)
         self._last_update = now
@@ -37,4 +36,4 @@ class StallTimer:
 
     def reset(self) -> None:
         """Start afresh."""
-        self._seconds, self._where, self._last_update = 0.0, None, None
+        self._seconds, self._position, self._last_update = 0.0, None, None

@@ -1,4 +1,4 @@
-"""A simulated fleet on one clock, with the luck of one seeded draw."""
+"""A simulated fleet on one clock, with one seeded random draw."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -17,65 +17,60 @@ from recon_planner.model.errors import suggestion
 from recon_planner.model.outcomes import draw
 
 _FAULTS = "'<vehicle> fail', '<vehicle> silence', '<vehicle> restore' or '<vehicle> drain <factor>'"
-_MOST_DRAIN = 1e6
+_MAX_BURN_FACTOR = 1e6
 
 
 class FleetSimulation:
     """One run of a mission. Its clock stands at 0 until `start`."""
 
     def __init__(self, mission: Mission, controllers: Mapping[str, Controller] = {}) -> None:
-        """A vehicle that has a controller is a drive. The others are ideal."""
+        """A vehicle that has a controller is a differential drive. The others are ideal."""
         self._mission = mission
         self.time = 0.0
         self.started = False
         self.wind_speed: float | None = None
-        self.threatened = False
+        self.had_threats = False
         """Whether there has been any threat since the start."""
-        depots = {depot.id: depot.position for depot in mission.depots}
-        self.vehicles: dict[str, SimulatedVehicle] = {}
-        for v in mission.vehicles:
-            at, controller = (
-                depots[v.start[0]] if len(v.start) == 1 else None,
-                controllers.get(v.id),
-            )
-            body = (
-                DiffDriveVehicle(mission, v, at, controller)
-                if controller
-                else IdealVehicle(mission, v, at)
-            )
-            self.vehicles[v.id] = body
         self._latest: dict[str, VehiclePlan] = {}
+        self.vehicles: dict[str, SimulatedVehicle] = {}
+        depots = {depot.id: depot.position for depot in mission.depots}
+        for vehicle in mission.vehicles:
+            start = depots[vehicle.start[0]] if len(vehicle.start) == 1 else None
+            if controller := controllers.get(vehicle.id):
+                self.vehicles[vehicle.id] = DiffDriveVehicle(mission, vehicle, start, controller)
+            else:
+                self.vehicles[vehicle.id] = IdealVehicle(mission, vehicle, start)
 
     @property
     def at_rest(self) -> bool:
-        """Whether no stand-in is on a route."""
+        """Whether no vehicle is on a route."""
         return all(one.activity != VehicleState.UNDER_WAY for one in self.vehicles.values())
 
     @property
     def reward(self) -> float:
-        """What the fleet has collected or, under `intel`, got home."""
+        """What the fleet has collected or, under `intel`, delivered."""
         if self._mission.objective == "intel":
             return sum(self.delivered.values())
-        return sum(sum(one.earnings.values()) for one in self.vehicles.values())
+        return sum(sum(one.rewards.values()) for one in self.vehicles.values())
 
     @property
     def delivered(self) -> dict[str, float]:
-        """Under `intel`: the reward of the best copy of each POI that got home."""
+        """Under `intel`: the reward of the best delivered copy of each POI's data."""
         best: dict[str, float] = {}
-        for one in self.vehicles.values():
-            for poi, reward in one.earnings.items() if one.courier else ():
+        for simulated in self.vehicles.values():
+            for poi, reward in simulated.rewards.items() if simulated.delivery else ():
                 best[poi] = max(reward, best.get(poi, 0.0))
         return best
 
     @property
     def duration(self) -> float:
-        """When the last stand-in came to rest."""
-        return max(one.now.time for one in self.vehicles.values())
+        """When the last vehicle came to rest."""
+        return max(one.current.time for one in self.vehicles.values())
 
     @property
     def exposure(self) -> float | None:
         """What the fleet has taken. `None` if there have been no threats."""
-        return sum(one.exposure for one in self.vehicles.values()) if self.threatened else None
+        return sum(one.exposure for one in self.vehicles.values()) if self.had_threats else None
 
     def seconds_unlinked(self) -> dict[str, float]:
         """Under `radio`: how long each vehicle that set out had no link, at the full ranges."""
@@ -86,8 +81,8 @@ class FleetSimulation:
                 vehicle=name,
                 stops=[Stop(kind="waypoint", position=p, arrival=t, departure=t) for t, p in trail],
             )
-            for name, one in self.vehicles.items()
-            if (trail := one.trail)
+            for name, simulated in self.vehicles.items()
+            if (trail := simulated.trail)
         ]
         travelled = Plan(status="feasible", routes=routes)
         links = links_over_time(self._mission, travelled, radio.station_range, radio.relay_range)
@@ -96,64 +91,64 @@ class FleetSimulation:
             for name, spans in links.items()
         }
 
-    def face(self, mission: Mission) -> None:
-        """From now on, the fleet meets this mission's threats and POIs."""
+    def set_mission(self, mission: Mission) -> None:
+        """From now on, this mission's threats and POIs apply."""
         self._mission = mission
-        self.threatened |= bool(mission.threats)
-        for stand_in in self.vehicles.values():
-            stand_in.face(mission)
+        self.had_threats |= bool(mission.threats)
+        for simulated in self.vehicles.values():
+            simulated.set_mission(mission)
 
-    def offer(self, order: VehiclePlan) -> None:
-        """Hand a stand-in a published order, now or once it can hear it."""
-        self._latest[order.route.vehicle] = order
-        stand_in = self.vehicles[order.route.vehicle]
-        if self.started and not stand_in.silent:
-            stand_in.take(order, self.time)
+    def offer(self, vehicle_plan: VehiclePlan) -> None:
+        """Pass a published plan to its vehicle, now or once that can receive it."""
+        self._latest[vehicle_plan.route.vehicle] = vehicle_plan
+        simulated = self.vehicles[vehicle_plan.route.vehicle]
+        if self.started and not simulated.silent:
+            simulated.take(vehicle_plan, self.time)
 
-    def has_received(self, orders: Iterable[VehiclePlan]) -> bool:
-        """Whether each of these orders has reached its stand-in."""
-        return all(self._latest.get(order.route.vehicle) == order for order in orders)
+    def has_received(self, vehicle_plans: Iterable[VehiclePlan]) -> bool:
+        """Whether each of these plans is the last that was offered for its vehicle."""
+        return all(self._latest.get(one.route.vehicle) == one for one in vehicle_plans)
 
     def start(self, mission: Mission, seed: int) -> None:
-        """Draw the fleet's luck on the mission as it now is, and let all set out together."""
-        luck = draw(mission, 1, seed)
+        """Make the random draws for the mission as it now is, and start all vehicles together."""
+        drawn = draw(mission, 1, seed)
         self.started = True
-        self.face(mission)
+        self.set_mission(mission)
         # Streams apart from the one that decides absences and failures.
-        gusts, losses = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(2))
+        wind_rng, loss_rng = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(2))
         if wind := mission.wind:
-            self.wind_speed = float(gusts.normal(wind.speed, wind.spread))
-        for v, stand_in in enumerate(self.vehicles.values()):
+            self.wind_speed = float(wind_rng.normal(wind.speed, wind.spread))
+        for v, simulated in enumerate(self.vehicles.values()):
             # A draw is capped at the number of POIs, and more may come later.
-            reach = int(luck.reach[0, v])
-            most = reach if reach < len(mission.pois) else math.inf
-            stand_in.roll_call(bool(luck.present[0, v]), most, self.wind_speed)
+            reach = int(drawn.reach[0, v])
+            max_pois = reach if reach < len(mission.pois) else math.inf
+            simulated.start(bool(drawn.present[0, v]), max_pois, self.wind_speed)
             if mission.objective == "intel":
-                stand_in.courier = DeliveryModel(float(losses.random()))
-        for order in list(self._latest.values()):
-            self.offer(order)
+                simulated.delivery = DeliveryModel(float(loss_rng.random()))
+        for vehicle_plan in list(self._latest.values()):
+            self.offer(vehicle_plan)
 
     def advance(self, seconds: float) -> None:
         """Let mission time pass, once it has started."""
         self.time += seconds if self.started else 0.0
-        for stand_in in self.vehicles.values():
-            stand_in.advance(self.time)
+        for simulated in self.vehicles.values():
+            simulated.advance(self.time)
 
     def inject(self, fault: str) -> None:
-        """Bring about a fault that is given in words, such as `rover drain 2`."""
-        name, *what = fault.split() or [""]
+        """Inject a fault that is given as text, such as `rover drain 2`."""
+        name, *words = fault.split() or [""]
         if name not in self.vehicles:
             raise InputError(f"unknown vehicle '{name:.60}'; {suggestion(name, self.vehicles)}")
-        stand_in = self.vehicles[name]
-        match what:
+        simulated = self.vehicles[name]
+        match words:
             case ["fail"]:
-                stand_in.fail("was made to fail")
+                simulated.fail("was made to fail")
             case ["silence" | "restore" as link]:
-                stand_in.silent = link == "silence"
+                simulated.silent = link == "silence"
                 if name in self._latest:
                     self.offer(self._latest[name])
             case ["drain", factor]:
-                stand_in.drain(_factor(factor))
+                simulated.set_burn_factor(_burn_factor(factor))
             case _:
                 raise InputError(f"'{fault:.60}' is no fault; write {_FAULTS}")
 
@@ -161,16 +156,16 @@ class FleetSimulation:
         """The outcome, for people."""
         lines = [f"Realised reward: {self.reward:.2f}, in {self.duration:.0f} s of mission time"]
         unlinked = self.seconds_unlinked()
-        for name, stand_in in self.vehicles.items():
-            now, earned = stand_in.now, stand_in.earnings
-            facts = [f"{len(now.done)} POIs"]
-            facts += [f"{len(earned)} got home"] if stand_in.courier else []
-            facts += [f"reward {sum(earned.values()):.2f}", f"{now.distance:.0f} m"]
-            facts += [f"exposure {stand_in.exposure:.3g}"] if self.threatened else []
+        for name, simulated in self.vehicles.items():
+            state, rewards = simulated.current, simulated.rewards
+            facts = [f"{len(state.done)} POIs"]
+            facts += [f"{len(rewards)} got home"] if simulated.delivery else []
+            facts += [f"reward {sum(rewards.values()):.2f}", f"{state.distance:.0f} m"]
+            facts += [f"exposure {simulated.exposure:.3g}"] if self.had_threats else []
             facts += [f"{unlinked[name]:.1f} s without a link"] if name in unlinked else []
-            facts += [f"too late for {', '.join(now.missed)}"] if now.missed else []
-            facts += [now.failure] if now.failure else []
-            absent = stand_in.activity == VehicleState.ABSENT
+            facts += [f"too late for {', '.join(state.missed)}"] if state.missed else []
+            facts += [state.failure] if state.failure else []
+            absent = simulated.activity == VehicleState.ABSENT
             lines.append(f"  {name}: {'absent' if absent else ', '.join(facts)}")
         if self.exposure is not None:
             lines.append(f"Realised exposure: {self.exposure:.3g}")
@@ -179,11 +174,11 @@ class FleetSimulation:
         return lines
 
 
-def _factor(text: str) -> float:
+def _burn_factor(text: str) -> float:
     try:
         factor = float(text)
     except ValueError:
         factor = math.nan
-    if not 0 <= factor <= _MOST_DRAIN:
-        raise InputError(f"drain: is '{text:.60}'; give a factor from 0 to {_MOST_DRAIN:g}")
+    if not 0 <= factor <= _MAX_BURN_FACTOR:
+        raise InputError(f"drain: is '{text:.60}'; give a factor from 0 to {_MAX_BURN_FACTOR:g}")
     return factor

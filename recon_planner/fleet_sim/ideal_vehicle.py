@@ -1,168 +1,122 @@
-"""An ideal vehicle. It keeps to its own speed and tank, not to the plan's word for them."""
+"""An ideal vehicle. It keeps to its own speed and tank, whatever the plan says of them."""
 
 import math
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
 
 from recon_planner.check.verdict import exceeds
-from recon_planner.execution.driver import Point
-from recon_planner.execution.resume import completes, goes_on_with, keeps_to_departure, resume_point
+from recon_planner.execution.driver import Feedback, Goal, GoalState, PoseEstimate
+from recon_planner.execution.follower import Follower
+from recon_planner.execution.options import FollowerOptions
 from recon_planner.fleet_sim.vehicle import SimState, SimulatedVehicle
 from recon_planner.messages.vehicle_plan import Action, VehiclePlan, Waypoint
 from recon_planner.messages.vehicle_status import VehicleState
-from recon_planner.model import Mission, Vehicle, Wind
-from recon_planner.physics.wind import fuel_per_metre
+from recon_planner.model import Mission, Vehicle
+from recon_planner.model.fields import Position
+from recon_planner.routing.resources import stay_of
 
-
-class _Event(NamedTuple):
-    moment: SimState
-    then: Callable[[Waypoint], None] | None = None
-    """What befalls it at that moment's step."""
+# It is never stalled, though a link between two places at one position takes time.
+_OPTIONS = FollowerOptions(window_grace=0.0, patience=1e12)
 
 
 class IdealVehicle(SimulatedVehicle):
-    """It turns and reaches its speed at once, so the rest of its route is worked out ahead."""
+    """A `Driver` that turns and reaches its speed at once.
 
-    def __init__(self, mission: Mission, vehicle: Vehicle, at: Point | None) -> None:
-        super().__init__(mission, vehicle, at)
-        self._wind: Wind | None = mission.wind if vehicle.kind == "air" else None
-        self._steps: Sequence[Waypoint] = ()
-        self._ahead: deque[_Event] = deque()
-        self._arrivals: dict[int, float] = {}
-        """When it gets to each step of its route."""
-        self._works_until: dict[int, float] = {}
+    So each leg and each wait is one segment at constant rates. The follower runs only where a
+    segment ends, which is exact at any speed-up, and the state in between is interpolated.
+    """
 
-    def take(self, order: VehiclePlan, time: float) -> None:
-        """Follow a newer order from here on, unless it is out of action."""
-        if not self._accept(order, time):
-            return
-        steps, k = order.waypoints, self.now.waypoint
-        behind = self._steps[: k + 1] if self.activity == VehicleState.UNDER_WAY else ()
-        if not steps:
-            self.now = self.now._replace(waypoint=0)
-            self._come_to_rest()
-            return
-        index, visit = resume_point(steps, self.now.position, behind, self.now.done)
-        since = None
-        if behind and self._is_working(k) and goes_on_with(steps, index, behind[k]):
-            index, visit, since = index + 1, True, self._arrivals[k]
-        self._steps, self.activity = steps, VehicleState.UNDER_WAY
-        self._look_ahead(index, visit, since)
+    def __init__(self, mission: Mission, vehicle: Vehicle, start: Position | None) -> None:
+        super().__init__(mission, vehicle, start)
+        self._follower = Follower(self, _OPTIONS, on_waypoint_done=self._on_waypoint_done)
+        uncertain_wind = vehicle.kind == "air" and mission.wind and mission.wind.spread
+        self._follower.leaves_early = bool(uncertain_wind and not mission.radio)
+        self._segment_end: SimState | None = None
+        self._on_leg = False
 
-    def drain(self, factor: float) -> None:
-        """From here on, it burns this many times the fuel that a plan counts on."""
-        super().drain(factor)
-        if self.activity == VehicleState.UNDER_WAY:
-            k = self.now.waypoint
-            moving = self.now.time < self._arrivals.get(k, math.inf)
-            working = self._is_working(k)
-            self._look_ahead(k, moving or working, self._arrivals[k] if working else None)
+    def take(self, vehicle_plan: VehiclePlan, time: float) -> None:
+        """Follow a newer plan from here on, unless it is out of action."""
+        if self._accept(vehicle_plan, time) and self.vehicle_plan:
+            self._follower.follow(self.vehicle_plan, self.current.position)
+            self._segment_end, self._on_leg = None, False
+            self._count_exposure()
+            self._copy_progress()
+
+    def set_burn_factor(self, factor: float) -> None:
+        """From here on, it burns this many times the planned fuel."""
+        super().set_burn_factor(factor)
+        self._segment_end, self._on_leg = None, False
 
     def advance(self, time: float) -> None:
         """Move on to this mission time."""
-        if self.activity != VehicleState.UNDER_WAY:
-            return
-        while self._ahead and self._ahead[0].moment.time <= time:
-            self.now, then = self._ahead.popleft()
-            self._count_exposure()
-            self._leave_trail()
-            if then:
-                then(self._steps[self.now.waypoint])
-            if self.out_of_action:
+        while self.activity == VehicleState.UNDER_WAY:
+            if (end := self._segment_end) is None:
+                self._start_segment()
+            elif end.time <= max(time, self.current.time):
+                self.current, self._segment_end = end, None
+                self._count_exposure()
+                self._record_trail()
+                if end.failure:
+                    self.fail(end.failure)
+            else:
+                self._move_towards(end, time)
                 return
-        if not self._ahead:
-            self._come_to_rest()
-            return
-        here, there = self.now, self._ahead[0].moment
-        span = there.time - here.time
-        east, north, up = ((there.position[k] - here.position[k]) / span for k in range(3))
-        self.speed, self.climb = math.hypot(east, north), up
-        self.yaw = math.atan2(north, east) if east or north else self.yaw
-        self.now = here.towards(there, (time - here.time) / span)
 
-    def _come_to_rest(self) -> None:
-        self._count_exposure()
-        self.activity = VehicleState.FAILED if self.now.failure else VehicleState.IDLE
+    def drive(self, goal: Goal, pose: PoseEstimate | None, now: float) -> Feedback:
+        """Start the leg to the goal. The next call is at its end."""
+        if self._on_leg:
+            self._on_leg = False
+            self._arrive(self._follower.waypoint)
+        elif not self.activity.out_of_action:
+            leg = self._leg_to(goal.position, self._length_to(goal.position))
+            if math.isfinite(leg.seconds):
+                end = self.current.after(leg)._replace(position=goal.position)
+                self._segment_end, self._on_leg = end, True
+                return Feedback(GoalState.MOVING, leg.seconds)
+            self.fail("made no headway against the wind")
+        return Feedback(GoalState.FAILED if self.activity.out_of_action else GoalState.ARRIVED)
+
+    def halt(self) -> None:
+        """Stand still, or hover."""
         self.speed = self.climb = 0.0
 
-    def _is_working(self, k: int) -> bool:
-        return self._arrivals.get(k, math.inf) <= self.now.time < self._works_until.get(k, math.inf)
+    def _start_segment(self) -> None:
+        """Run the follower, which either starts a leg by `drive`, or waits, or ends the route."""
+        pose = PoseEstimate(self.current.position, self.yaw)
+        seconds = self._follower.update(self.current.time, pose, None)
+        self._copy_progress()
+        if self.activity != VehicleState.UNDER_WAY:
+            return
+        here, waypoint = self.current, self._follower.waypoint
+        landed = waypoint.stop.kind == "depot" and waypoint.action != Action.PASS
+        stay = stay_of(self.vehicle, landed, service=seconds)
+        stay = stay._replace(idle_burn=stay.idle_burn * self._burn_factor)
+        end = (self._segment_end or here.after(stay=stay))._replace(waypoint=here.waypoint)
+        runs_dry = exceeds(self._capacity - end.tank, self._capacity)
+        self._segment_end = here.until_dry(end) if runs_dry else end
 
-    def _look_ahead(self, index: int, visit: bool, since: float | None) -> None:
-        """From the step at `index`, at which it may have been at work `since` some time."""
-        self.now = self.now._replace(waypoint=index)
-        self._arrivals, self._works_until = {}, {}
-        self._ahead = deque(self._until_dry(self._events(index, visit, since)))
+    def _move_towards(self, end: SimState, time: float) -> None:
+        here, span = self.current, end.time - self.current.time
+        east, north, up = ((b - a) / span for a, b in zip(here.position, end.position, strict=True))
+        self.speed, self.climb = math.hypot(east, north), up
+        self.yaw = math.atan2(north, east) if east or north else self.yaw
+        self.current = here.towards(end, (time - here.time) / span)
 
-    def _events(self, first: int, visit: bool, since: float | None) -> Iterator[_Event]:
-        steps, speed, now = self._steps, self.vehicle.speed, self.now
-        for k, step in enumerate(steps[first:], first):
-            landed = step.stop.kind == "depot" and step.action != Action.PASS
-            hover = speed * self._drain if self.vehicle.kind == "air" and not landed else 0.0
-            self._arrivals[k] = self._works_until[k] = now.time
-            if visit or k > first:
-                leg = self._leg(k, now.position)
-                burn = self._fuel_for(leg, now.position, step.stop.position)
-                if math.isinf(burn):
-                    yield _Event(now._replace(failure="made no headway against the wind"))
-                    return
-                now = now.after(burn / speed, burn * self._drain)._replace(
-                    position=step.stop.position, distance=now.distance + leg, waypoint=k
-                )
-                self._arrivals[k] = now.time if since is None or k > first else since
-                yield _Event(now, self._arrive)
-                new = step.action == Action.OBSERVE and step.stop.id not in now.done
-                now = self._act(now, k, hover) if new or step.action == Action.REFUEL else now
-                self._works_until[k] = now.time
-                ended = [poi for poi in completes(steps, k) if poi not in now.done + now.missed]
-                now = now._replace(done=(*now.done, *ended))
-                yield _Event(now, self._depart)
-            wait = self._wait(now, step) if keeps_to_departure(steps, k) else 0.0
-            now = now.after(wait, wait * hover)
-            yield _Event(now)
+    def _length_to(self, goal: Position) -> float:
+        """On `links` a leg is longer than its straight line, and so is a part of it."""
+        straight, index = math.dist(self.current.position, goal), self._follower.index
+        if not (index and self.vehicle_plan):
+            return straight
+        origin, target = self.vehicle_plan.waypoints[index - 1 : index + 1]
+        stated, whole = target.distance - origin.distance, math.dist(origin.stop.position, goal)
+        return stated * straight / whole if whole else stated + straight
 
-    def _leg(self, k: int, here: Point) -> float:
-        """Metres to a step. On `links` a leg is longer than its line, and so is a part of it."""
-        steps, there = self._steps, self._steps[k].stop.position
-        if not k:
-            return math.dist(here, there)
-        stated = steps[k].distance - steps[k - 1].distance
-        if line := math.dist(steps[k - 1].stop.position, there):
-            return stated * math.dist(here, there) / line
-        return stated + math.dist(here, there)
+    def _on_waypoint_done(self, waypoint: Waypoint) -> None:
+        self._copy_progress()
+        if waypoint.action == Action.REFUEL:
+            self._refuel()
+        self._depart(waypoint)
 
-    def _fuel_for(self, metres: float, origin: Point, target: Point) -> float:
-        if not (self._wind and metres):
-            return metres
-        heading = [b - a for a, b in zip(origin, target, strict=True)]
-        factor = fuel_per_metre(self._wind, self.vehicle.speed, heading, self._wind_speed)
-        return metres * float(factor)
-
-    def _wait(self, now: SimState, step: Waypoint) -> float:
-        """Seconds to stay on after its work at a step."""
-        done = now.time
-        uncertain = self._wind and self._wind.spread and not self._mission.radio
-        if uncertain and step.action in (Action.OBSERVE, Action.PASS):
-            # Hovering until the mean wind's time would burn fuel that `dry_chance` counts on.
-            done = max(step.stop.arrival, step.window[0] if step.window else 0.0) + step.duration
-        return max(step.stop.departure - done, 0.0)
-
-    def _act(self, now: SimState, k: int, hover: float) -> SimState:
-        step, arrival = self._steps[k], self._arrivals[k]
-        opens, closes = step.window or (0.0, None)
-        others = tuple(poi for poi in now.missed if poi != step.stop.id)
-        if exceeds(arrival, closes):
-            return now._replace(missed=(*others, step.stop.id or ""))
-        busy = max(max(opens, arrival) + step.duration - now.time, 0.0)
-        now = now.after(busy, busy * hover)._replace(missed=others)
-        return now._replace(tank=self._full) if step.action == Action.REFUEL else now
-
-    def _until_dry(self, events: Iterator[_Event]) -> Iterator[_Event]:
-        last = self.now
-        for moment, then in events:
-            if exceeds(self._full - moment.tank, self._full):
-                share = max(last.tank, 0.0) / (last.tank - moment.tank)
-                yield _Event(last.towards(moment, share)._replace(failure="ran out of fuel"))
-                return
-            yield _Event(last := moment, then)
+    def _copy_progress(self) -> None:
+        if not self.activity.out_of_action:
+            follower, self.activity = self._follower, self._follower.activity
+            done, missed = tuple(follower.done), tuple(follower.missed)
+            self.current = self.current._replace(waypoint=follower.index, done=done, missed=missed)

@@ -1,183 +1,196 @@
-"""What every simulated vehicle has, however it moves: a place, a tank, its luck and its record."""
+"""What every simulated vehicle has, however it moves: a position, a tank, faults and a record."""
 
 import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
-from recon_planner.execution.driver import Point
 from recon_planner.fleet_sim.delivery import DeliveryModel
 from recon_planner.messages.vehicle_plan import Action, VehiclePlan, Waypoint
 from recon_planner.messages.vehicle_status import MOST_EXPOSURE, VehicleState, VehicleStatus
 from recon_planner.model import Mission, Vehicle
+from recon_planner.model.fields import Position
 from recon_planner.physics.exposure import exposure
-
-_ORIGIN = (0.0, 0.0, 0.0)
+from recon_planner.physics.geometry import interpolate
+from recon_planner.routing import resources
+from recon_planner.routing.resources import NO_LEG, NO_STAY, Leg, Resources, Stay
 
 
 class SimState(NamedTuple):
-    """The vehicle at one time. Between two moments, it changes at a steady rate."""
+    """The vehicle at one time. Its first fields are those of `Resources`."""
 
     time: float
-    position: Point
     tank: float
-    """Metres of fuel. Infinite if the range is unlimited."""
-    distance: float = 0.0
-    fuel_used: float = 0.0
+    fuel_used: float
+    distance: float
+    position: Position
     waypoint: int = 0
     done: tuple[str, ...] = ()
     missed: tuple[str, ...] = ()
     failure: str = ""
 
-    def after(self, seconds: float, burn: float) -> "SimState":
-        """Later, with some metres of fuel less."""
-        return self._replace(
-            time=self.time + seconds, tank=self.tank - burn, fuel_used=self.fuel_used + burn
-        )
+    def after(self, leg: Leg = NO_LEG, stay: Stay = NO_STAY) -> "SimState":
+        """With its resources extended over a leg and a stay. The position is unchanged."""
+        extended = resources.extend(Resources(*self[:4]), leg, stay).departure
+        return SimState._make((*extended, *self[4:]))
 
-    def towards(self, later: "SimState", share: float) -> "SimState":
-        """Part of the way to the next moment. What that one achieves is not yet done."""
-        x, y, z = (a + share * (b - a) for a, b in zip(self.position, later.position, strict=True))
-        moved = self.after(
-            share * (later.time - self.time), share * (later.fuel_used - self.fuel_used)
-        )
-        distance = self.distance + share * (later.distance - self.distance)
-        return moved._replace(position=(x, y, z), distance=distance, waypoint=later.waypoint)
+    def towards(self, end: "SimState", share: float) -> "SimState":
+        """Part of the way to a later state, at constant rates."""
+        seconds, fuel = end.time - self.time, end.fuel_used - self.fuel_used
+        part = Leg(share * seconds, share * fuel, share * (end.distance - self.distance))
+        x, y, z = interpolate(self.position, end.position, share)
+        return self.after(part)._replace(position=(x, y, z))
+
+    def until_dry(self, end: "SimState") -> "SimState":
+        """Where the fuel runs out, on the way to a later state whose tank is below zero."""
+        share = max(self.tank, 0.0) / (self.tank - end.tank)
+        return self.towards(end, share)._replace(failure="ran out of fuel")
 
 
 class SimulatedVehicle(ABC):
     """Follows routes on the mission's clock."""
 
-    def __init__(self, mission: Mission, vehicle: Vehicle, at: Point | None) -> None:
-        """`at` is `None` if the plan chooses its start."""
-        self.vehicle = vehicle
-        self._mission = mission
-        self._wind_speed: float | None = None
-        self.exposure = 0.0
-        """Up to the last waypoint, or to where it was when the threats last changed."""
-        self._counted_to = at or _ORIGIN
-        self._reach = math.inf
-        self._full = math.inf if vehicle.range is None else vehicle.range
-        self._drain = 1.0
-        self._rewards: dict[str, float] = {}
-        tank = math.inf if vehicle.range is None else vehicle.range * vehicle.start_fuel
-        self.now = SimState(0.0, at or _ORIGIN, tank)
-        self.trail: list[tuple[float, Point]] = []
-        """Where it has been, and when. It is kept only under `radio`."""
-        self._on_air = 0.0
-        self.placed = at is not None
-        self.started = self.silent = False
-        self.courier: DeliveryModel | None = None
+    def __init__(self, mission: Mission, vehicle: Vehicle, start: Position | None) -> None:
+        """`start` is `None` if the plan chooses it."""
+        self.vehicle, self._mission = vehicle, mission
+        self.current = SimState(*resources.at_start(vehicle), start or (0.0, 0.0, 0.0))
         self.activity = VehicleState.IDLE
+        self.vehicle_plan: VehiclePlan | None = None
+        """The last one accepted, with its times on the mission's clock."""
         self.revision, self._issued = 0, -math.inf
         self.yaw = self.yaw_rate = self.speed = self.climb = 0.0
+        self.placed = start is not None
+        self.started = self.silent = False
+        self.exposure = 0.0
+        """Up to the last waypoint, or to where it was when the threats last changed."""
+        self._counted_to = self.current.position
+        self.trail: list[tuple[float, Position]] = []
+        """Where it has been, and when. It is kept only under `radio`."""
+        self._trail_start = 0.0
+        self.delivery: DeliveryModel | None = None
+        self._rewards: dict[str, float] = {}
+        self._wind_speed: float | None = None
+        self._max_pois, self._burn_factor = math.inf, 1.0
+        self._capacity = math.inf if vehicle.range is None else vehicle.range
 
     @abstractmethod
-    def take(self, order: VehiclePlan, time: float) -> None:
-        """Follow a newer order from here on, unless it is out of action."""
+    def take(self, vehicle_plan: VehiclePlan, time: float) -> None:
+        """Follow a newer plan from here on, unless it is out of action."""
 
     @abstractmethod
     def advance(self, time: float) -> None:
         """Move on to this mission time."""
 
     @property
-    def out_of_action(self) -> bool:
-        """Whether it has failed, or never came."""
-        return self.activity in (VehicleState.FAILED, VehicleState.ABSENT)
-
-    @property
     def fuel(self) -> float | None:
         """The share of a full tank. `None` if the range is unlimited."""
-        return min(max(self.now.tank / self._full, 0.0), 1.0) if self.vehicle.range else None
+        tank, capacity = self.current.tank, self.vehicle.range
+        return min(max(tank / capacity, 0.0), 1.0) if capacity else None
 
     @property
-    def earnings(self) -> dict[str, float]:
-        """By POI. Under `intel`, only what it has got home."""
-        earned = self.courier.delivered if self.courier else self.now.done
+    def rewards(self) -> dict[str, float]:
+        """What it has earned, by POI. Under `intel`, only what it has delivered."""
+        earned = self.delivery.delivered if self.delivery else self.current.done
         return {poi: self._rewards.get(poi, 0.0) for poi in earned}
 
-    def roll_call(self, present: bool, reach: float, wind_speed: float | None) -> None:
-        """The mission starts, and an absence shows. It will fail before POI `reach` + 1."""
-        self._reach, self._wind_speed = reach, wind_speed
-        self.started = True
-        if not present:
+    def start(self, available: bool, max_pois: float, wind_speed: float | None) -> None:
+        """The mission starts, and an absence shows. It will fail before POI `max_pois` + 1."""
+        self.started, self._max_pois, self._wind_speed = True, max_pois, wind_speed
+        if not available:
             self.activity = VehicleState.ABSENT
 
-    def face(self, mission: Mission) -> None:
+    def set_mission(self, mission: Mission) -> None:
         """From here on, it is exposed to this mission's threats."""
         if set(mission.threats) != set(self._mission.threats):
             self._count_exposure()
         self._mission = mission
 
-    def drain(self, factor: float) -> None:
-        """From here on, it burns this many times the fuel that a plan counts on."""
-        self._drain = factor
+    def set_burn_factor(self, factor: float) -> None:
+        """From here on, it burns this many times the planned fuel."""
+        self._burn_factor = factor
 
     def fail(self, reason: str) -> None:
         """Stop for good, right here."""
-        if not self.out_of_action:
+        if not self.activity.out_of_action:
             self._count_exposure()
-            self._leave_trail()
-            self.now = self.now._replace(failure=reason)
+            self._record_trail()
+            self.current = self.current._replace(failure=reason)
             self.activity = VehicleState.FAILED
             self.yaw_rate = self.speed = self.climb = 0.0
 
-    def report(self) -> VehicleStatus:
-        """What it would tell the planner."""
+    def status(self) -> VehicleStatus:
+        """What it would publish."""
         return VehicleStatus(
             id=self.vehicle.id,
             state=self.activity,
-            position=self.now.position if self.placed else None,
+            position=self.current.position if self.placed else None,
             fuel=self.fuel,
-            pois_done=self.now.done,
-            pois_missed=self.now.missed,
+            pois_done=self.current.done,
+            pois_missed=self.current.missed,
             revision=self.revision or None,
-            waypoint=self.now.waypoint,
-            distance=self.now.distance,
+            waypoint=self.current.waypoint,
+            distance=self.current.distance,
             exposure=min(self.exposure, MOST_EXPOSURE),
         )
 
-    def _accept(self, order: VehiclePlan, time: float) -> bool:
-        """Whether to take an order. One that has yet to set out is put at its start."""
+    # The names that test/replanning/test_closed_loop.py uses.
+    roll_call, report, now = start, status, property(lambda self: self.current)
+
+    def _accept(self, vehicle_plan: VehiclePlan, time: float) -> bool:
+        """Whether to take a plan. A vehicle that has yet to set out is put at its start."""
         # A planner that starts afresh counts from 1 again, and a service's plan has revision 0.
-        afresh = self.activity == VehicleState.IDLE and order.issued > self._issued
-        if self.out_of_action or not (order.revision > self.revision or afresh):
+        idle, waypoints = self.activity == VehicleState.IDLE, vehicle_plan.waypoints
+        afresh = idle and vehicle_plan.issued > self._issued
+        if self.activity.out_of_action or not (vehicle_plan.revision > self.revision or afresh):
             return False
-        self.revision, self._issued = order.revision, order.issued
-        self._rewards |= {step.stop.id: step.reward for step in order.waypoints if step.stop.id}
-        if order.waypoints:
+        self.vehicle_plan = vehicle_plan._replace(mission_start=0.0)
+        self.revision, self._issued = vehicle_plan.revision, vehicle_plan.issued
+        self._rewards |= {one.stop.id: one.reward for one in waypoints if one.stop.id}
+        if waypoints:
+            first = waypoints[0].stop
             self._count_exposure()
-            if not self.now.distance and self.activity == VehicleState.IDLE:
-                self._counted_to = order.waypoints[0].stop.position
-                self.now, self.placed = self.now._replace(position=self._counted_to), True
-                if self.courier:
-                    self.courier.last_place = order.waypoints[0].stop.id
-            self.now = self.now._replace(time=time)
+            if idle and not self.current.distance:
+                self._counted_to, self.placed = first.position, True
+                self.current = self.current._replace(position=first.position)
+                if self.delivery:
+                    self.delivery.last_place = first.id
+            self.current = self.current._replace(time=time)
             if not self.trail:  # It needs no link before its first arrival, which may be later.
-                self._on_air = order.waypoints[0].stop.arrival
-            self._leave_trail()
+                self._trail_start = first.arrival
+            self._record_trail()
         return True
 
-    def _arrive(self, step: Waypoint) -> None:
-        """What chance may do to it as it gets to a step."""
-        if self.courier:
+    def _leg_to(self, target: Position, length: float) -> Leg:
+        """From here, in the wind that was drawn and at its burn factor."""
+        origin, wind = self.current.position, self._wind_speed
+        leg = resources.straight_leg(self._mission, self.vehicle, origin, target, length, wind)
+        return leg._replace(fuel=leg.fuel * self._burn_factor)
+
+    def _refuel(self) -> None:
+        stay = resources.stay_of(self.vehicle, landed=True, refuels=True)
+        self.current = self.current.after(stay=stay)
+
+    def _arrive(self, waypoint: Waypoint) -> None:
+        """Apply the random losses and breakdowns that show on arrival at a waypoint."""
+        if self.delivery:
             self._count_exposure()
-            if not self.courier.arrives(self._mission, step, self.exposure):
+            if not self.delivery.survives_leg(self._mission, waypoint, self.exposure):
                 self.fail("was lost on the way")
-        new = step.action == Action.OBSERVE and step.stop.id not in self.now.done
-        if new and len(self.now.done) >= self._reach:
-            self.fail(f"broke down before '{step.stop.id}'")
+        poi, done = waypoint.stop.id, self.current.done
+        if waypoint.action == Action.OBSERVE and poi not in done and len(done) >= self._max_pois:
+            self.fail(f"broke down before '{poi}'")
 
-    def _depart(self, step: Waypoint) -> None:
-        """The same, once its work there is done."""
-        if self.courier and not self.courier.sends(self._mission, step, self.now.done):
-            self.fail(f"was lost in transmitting from '{step.stop.id or step.stop.via}'")
+    def _depart(self, waypoint: Waypoint) -> None:
+        """The same for a transmission, once the waypoint's action is done."""
+        data = self.current.done
+        if self.delivery and not self.delivery.survives_transmission(self._mission, waypoint, data):
+            self.fail(f"was lost in transmitting from '{waypoint.stop.id or waypoint.stop.via}'")
 
-    def _leave_trail(self) -> None:
+    def _record_trail(self) -> None:
         if self._mission.radio:
-            self.trail.append((max(self.now.time, self._on_air), self.now.position))
+            self.trail.append((max(self.current.time, self._trail_start), self.current.position))
 
     def _count_exposure(self) -> None:
-        origin, self._counted_to = self._counted_to, self.now.position
-        if (threats := self._mission.threats) and origin != self.now.position:
+        origin, self._counted_to = self._counted_to, self.current.position
+        if (threats := self._mission.threats) and origin != self.current.position:
             rule = self._mission.exposure_rule
-            self.exposure += float(exposure(threats, rule, origin, self.now.position))
+            self.exposure += float(exposure(threats, rule, origin, self.current.position))

@@ -21,18 +21,18 @@ class Action(IntEnum):
 
 
 class Waypoint(Record):
-    """One waypoint."""
+    """One entry of a vehicle plan."""
 
     stop: Stop
     action: Action
     distance: NonNegative
-    """Metres from the first step. On `links` this is more than the straight lines."""
+    """Metres from the first waypoint. On `links` this is more than the straight lines."""
     duration: NonNegative = 0.0
     window: tuple[float, float] | None = None
     sensor: str | None = None
     reward: float = 0.0
     line: str | None = None
-    """The POI whose strip the leg into this step is part of."""
+    """The POI whose strip the leg into this waypoint is part of."""
 
 
 class VehiclePlan(NamedTuple):
@@ -46,13 +46,13 @@ class VehiclePlan(NamedTuple):
     mission_start: float
 
 
-def headings(steps: tuple[Waypoint, ...]) -> list[float]:
-    """The yaw at each step: that of the last leg with a direction, or else of the first."""
+def headings(waypoints: tuple[Waypoint, ...]) -> list[float]:
+    """The yaw at each waypoint: that of the last leg with a direction, or else of the first."""
     legs = [
         math.atan2(b[1] - a[1], b[0] - a[0]) if a[:2] != b[:2] else None
-        for a, b in itertools.pairwise(step.stop.position for step in steps)
+        for a, b in itertools.pairwise(waypoint.stop.position for waypoint in waypoints)
     ]
     yaws = [next((yaw for yaw in legs if yaw is not None), 0.0)]
     for yaw in legs:
         yaws.append(yaws[-1] if yaw is None else yaw)
-    return yaws[: len(steps)]
+    return yaws[: len(waypoints)]

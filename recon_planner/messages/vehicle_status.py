@@ -1,4 +1,4 @@
-"""What a vehicle says of itself: `VehicleStatus.msg` without ROS."""
+"""What a vehicle publishes about itself: `VehicleStatus.msg` without ROS."""
 
 from enum import IntEnum
 from typing import Annotated
@@ -9,7 +9,7 @@ from recon_planner.model.fields import Fraction, Id, NonNegative, Position
 from recon_planner.model.record import Record
 
 MOST_EXPOSURE = 1e12
-"""What a report says after a pass right through a threat, as it holds only finite numbers."""
+"""What a status holds after a pass right through a threat, as its numbers must be finite."""
 
 
 class VehicleState(IntEnum):
@@ -20,9 +20,14 @@ class VehicleState(IntEnum):
     FAILED = 3
     ABSENT = 4
 
+    @property
+    def out_of_action(self) -> bool:
+        """Whether a vehicle in this state can take no route."""
+        return self in (VehicleState.FAILED, VehicleState.ABSENT)
+
 
 class VehicleStatus(Record):
-    """A field that is `None` was not reported."""
+    """A field that is `None` was left unset."""
 
     id: Id
     state: VehicleState | None = None
@@ -32,7 +37,7 @@ class VehicleStatus(Record):
     pois_done: tuple[Id, ...] = ()
     pois_missed: tuple[Id, ...] = ()
     revision: Annotated[int, Field(lt=2**31)] | None = None
-    """The planner goes on from the highest that it hears, so there must be room above it."""
+    """The planner goes on from the highest that it receives, so there must be room above it."""
     waypoint: int | None = None
     distance: NonNegative | None = None
     exposure: NonNegative | None = None

@@ -1,1 +1,1 @@
-"""The planner and simulator nodes. No other package imports ROS."""
+"""The ROS nodes, one in each folder. No other package imports ROS."""

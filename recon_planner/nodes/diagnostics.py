@@ -10,20 +10,19 @@ from recon_planner.planning.warmup import is_compiling
 
 
 class CompileStatus:
-    """For a node with no other diagnostics: says that it compiles, and then that it is done."""
+    """For a node with no other diagnostics: shows that it compiles, and then that it is done."""
 
     def __init__(self, node: BaseNode) -> None:
-        self._node, self._said = node, False
+        self._node, self._was_compiling = node, False
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         node.create_steady_timer(1.0, self._publish)
 
     def _publish(self) -> None:
         warnings = compile_warnings()
-        if warnings or self._said:
-            self._publisher.publish(
-                diagnostic_array(self._node, "solvers", [], warnings, "compiled", {})
-            )
-        self._said = bool(warnings)
+        if warnings or self._was_compiling:
+            message = diagnostic_array(self._node, "solvers", [], warnings, "compiled", {})
+            self._publisher.publish(message)
+        self._was_compiling = bool(warnings)
 
 
 def compile_warnings() -> list[str]:
@@ -37,16 +36,16 @@ def diagnostic_array(
     subject: str,
     errors: list[str],
     warnings: list[str],
-    well: str,
+    ok_message: str,
     values: dict[str, object],
 ) -> Any:
-    """A `DiagnosticArray` with one status. Its message is `well` if nothing is wrong."""
+    """A `DiagnosticArray` with one status. Its message is `ok_message` if nothing is wrong."""
     level = DiagnosticStatus.WARN if warnings else DiagnosticStatus.OK
     status = DiagnosticStatus(
         level=DiagnosticStatus.ERROR if errors else level,
         name=f"{node.get_fully_qualified_name().lstrip('/')}: {subject}",
         hardware_id="none",
-        message="; ".join([*errors, *warnings]) or well,
+        message="; ".join([*errors, *warnings]) or ok_message,
         values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
     )
     return DiagnosticArray(header=to_header(node.now(), ""), status=[status])

@@ -7,24 +7,24 @@ import time
 from collections import deque
 from typing import Any
 
-_BAD_INPUT = 2
-_MOST_EXITS, _SECONDS = 5, 60.0
+_EXIT_BAD_INPUT = 2
+_MAX_EXITS, _WINDOW = 5, 60.0
 
 
 def respawn_options(delay: float = 2.0) -> dict[str, Any]:
     """Arguments of one `Node` action. The launch fails once a restart is seen not to help."""
-    exits: deque[float] = deque(maxlen=_MOST_EXITS)
+    exits: deque[float] = deque(maxlen=_MAX_EXITS)
 
     def on_exit(event: Any, context: Any) -> None:
         if context.is_shutdown:
             return
         exits.append(time.monotonic())
         # Only an exception makes `ros2 launch` itself exit with an error.
-        if event.returncode == _BAD_INPUT:
-            raise RuntimeError(f"{event.process_name} refused its input; mend what it says above")
-        if len(exits) == _MOST_EXITS and exits[-1] - exits[0] < _SECONDS:
+        if event.returncode == _EXIT_BAD_INPUT:
+            raise RuntimeError(f"{event.process_name} refused its input; fix what it says above")
+        if len(exits) == _MAX_EXITS and exits[-1] - exits[0] < _WINDOW:
             raise RuntimeError(
-                f"{event.process_name} has ended {_MOST_EXITS} times within {_SECONDS:g} s, last "
+                f"{event.process_name} has ended {_MAX_EXITS} times within {_WINDOW:g} s, last "
                 f"with exit code {event.returncode}, so it is not restarted; see what it says above"
             )
 

@@ -11,7 +11,7 @@ Whole = Annotated[int, Field(ge=0)]
 
 
 class NodeSettings(Record):
-    """What both nodes take."""
+    """What the planner and the simulator both take."""
 
     mission_file: str = ""
     """The mission file, or `demo` for the bundled one."""

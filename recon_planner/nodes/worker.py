@@ -20,11 +20,11 @@ class BackgroundTask(Generic[T]):
     def _run(self, work: Callable[[threading.Event], T]) -> None:
         try:
             self.future.set_result(work(self.stop))
-        except Exception as error:  # The owner meets it in `future.result()`.
+        except Exception as error:  # `future.result()` raises it to the owner.
             self.future.set_exception(error)
 
-    def end(self, patience: float = 3.0) -> bool:
+    def cancel_and_join(self, timeout: float = 3.0) -> bool:
         """Stop the work, and say whether it has stopped. A Numba compile cannot be stopped."""
         self.stop.set()
-        self._thread.join(patience)
+        self._thread.join(timeout)
         return not self._thread.is_alive()

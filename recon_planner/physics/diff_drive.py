@@ -1,11 +1,9 @@
-"""The differential drive that the simulator and Gazebo both stand in for a ground vehicle."""
+"""The differential drive by which the simulator and Gazebo both model a ground vehicle."""
 
 from recon_planner.model import Mission, Vehicle
 
-HEADROOM = 1.25
+TOP_SPEED_FACTOR = 1.25
 """Its top speed, as a multiple of the speed that plans count on."""
-
-
 TURN_RATE = 2.84
 """That of a TurtleBot3 Burger, in radians per second."""
 

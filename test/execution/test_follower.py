@@ -6,41 +6,46 @@ from types import SimpleNamespace
 import pytest
 from robot_bench import mission_of, order_of
 
-from recon_planner.execution.config_checks import config_warnings
 from recon_planner.execution.controller import Limits, RotateThenDrive
-from recon_planner.execution.driver import Outcome, PoseEstimate, Target
+from recon_planner.execution.driver import Goal, GoalState, PoseEstimate
 from recon_planner.execution.follower import Follower
-from recon_planner.execution.nav2 import Nav2
+from recon_planner.execution.nav2 import Nav2Driver
 from recon_planner.execution.options import FollowerOptions
+from recon_planner.execution.plan_manager import config_warnings
 from recon_planner.messages.vehicle_status import VehicleState
 
 MISSION = mission_of(
-    [{"id": "a", "position": [5, 0], "dwell": 2}, {"id": "twin", "position": [5, 0]}],
+    [{"id": "a", "position": [5, 0], "dwell": 2}, {"id": "same", "position": [5, 0]}],
     [{"id": "pump", "position": [0, 0], "refuel": True, "refuel_time": 10}],
 )
-ERRAND = order_of(MISSION, ("base", 0, 0), ("a", 5, 7, True), ("twin", 7, 7), ("base", 12, 12))
+ROUTE = order_of(MISSION, ("base", 0, 0), ("a", 5, 7, True), ("same", 7, 7), ("base", 12, 12))
 HOME, THERE = PoseEstimate((0, 0, 0), 0), PoseEstimate((4.8, 0, 0), 0)
 
 
-def steered(order=ERRAND, **settings):
+def with_cmd_vel(vehicle_plan=ROUTE, **settings):
     sent, tasks = [], []
     driver = RotateThenDrive(
         lambda *command: sent.append(command), Limits(1, 0.5, 1, 0.1), ramps=True
     )
-    follower = Follower(driver, FollowerOptions(**settings), lambda *task: tasks.append(task))
-    follower.take(order, HOME.position)
+    follower = Follower(
+        driver,
+        FollowerOptions(**settings),
+        on_action_start=lambda _: tasks.append((follower.index, False)),
+        on_waypoint_done=lambda at: at.stop.transmit and tasks.append((follower.index, True)),
+    )
+    follower.take(vehicle_plan, HOME.position)
     return follower, sent, tasks
 
 
 def test_commands_ramp_up_and_drop_to_zero_when_odometry_is_stale():
-    follower, sent, _ = steered()
-    for k, fix in enumerate((HOME, HOME, HOME, None, HOME)):
-        follower.update(k / 10, fix, None)
+    follower, sent, _ = with_cmd_vel()
+    for k, pose in enumerate((HOME, HOME, HOME, None, HOME)):
+        follower.update(k / 10, pose, None)
     assert [linear for linear, _ in sent] == pytest.approx([0, 0.05, 0.1, 0, 0])
 
 
 def test_it_fails_without_odometry_and_is_idle_once_that_returns():
-    follower, sent, _ = steered(patience=3)
+    follower, sent, _ = with_cmd_vel(patience=3)
     for now in (0, 3.1):
         follower.update(now, None, None)
     assert (follower.activity, follower.failure) == (
@@ -52,41 +57,41 @@ def test_it_fails_without_odometry_and_is_idle_once_that_returns():
 
 
 def test_an_idle_robot_without_odometry_says_that_it_cannot_go():
-    follower, _, _ = steered(order_of(MISSION), patience=3)
+    follower, _, _ = with_cmd_vel(order_of(MISSION), patience=3)
     states = []
-    for now, fix in ((0, HOME), (3, None), (3.1, None), (4, HOME)):
-        follower.update(now, fix, None)
+    for now, pose in ((0, HOME), (3, None), (3.1, None), (4, HOME)):
+        follower.update(now, pose, None)
         states.append(follower.activity)
     assert states == [VehicleState.IDLE, VehicleState.IDLE, VehicleState.FAILED, VehicleState.IDLE]
 
 
-def test_a_plan_from_another_clock_or_for_a_faster_robot_is_doubted():
-    assert not list(config_warnings(ERRAND, 0, FollowerOptions(max_speed=1)))
-    clock, speed = config_warnings(ERRAND._replace(issued=60), 0, FollowerOptions())
+def test_a_plan_from_another_clock_or_for_a_faster_robot_gets_a_warning():
+    assert not list(config_warnings(ROUTE, 0, FollowerOptions(max_speed=1)))
+    clock, speed = config_warnings(ROUTE._replace(issued=60), 0, FollowerOptions())
     assert "60 s ahead" in clock
     assert "counts on 1 m/s, but max_speed is 0.22" in speed
 
 
 def test_a_stuck_robot_fails_and_takes_no_plan_until_it_is_recovered():
-    follower, sent, _ = steered(patience=3)
+    follower, sent, _ = with_cmd_vel(patience=3)
     for now in range(5):
         follower.update(now, HOME, None)
     assert (follower.failure, sent[-1]) == ("it has not moved in 3 s", (0, 0))
-    follower.take(ERRAND._replace(revision=2), HOME.position)
+    follower.take(ROUTE._replace(revision=2), HOME.position)
     assert (follower.activity, follower.revision) == (VehicleState.FAILED, 1)
     follower.recover()
-    follower.take(ERRAND._replace(revision=3), HOME.position)
+    follower.take(ROUTE._replace(revision=3), HOME.position)
     assert (follower.activity, follower.revision) == (VehicleState.UNDER_WAY, 3)
 
 
 def test_each_task_is_announced_once_and_a_transmission_follows_its_dwell():
-    follower, _, tasks = steered()
-    heard = []
+    follower, _, tasks = with_cmd_vel()
+    received = []
     for now in (5, 6.9, 7, 7, 7):
         follower.update(now, PoseEstimate((5, 0, 0), 0), None)
-        heard.append(list(tasks))
-    assert heard[0] == heard[1] == [(1, False)]
-    assert (heard[-1], follower.done) == ([(1, False), (1, True), (2, False)], ["a", "twin"])
+        received.append(list(tasks))
+    assert received[0] == received[1] == [(1, False)]
+    assert (received[-1], follower.done) == ([(1, False), (1, True), (2, False)], ["a", "same"])
 
 
 @pytest.mark.parametrize(
@@ -99,15 +104,15 @@ def test_each_task_is_announced_once_and_a_transmission_follows_its_dwell():
     ],
 )
 def test_refuelling_takes_its_time_and_a_full_battery_or_a_dead_charger(readings, leaves):
-    order = order_of(MISSION, ("base", 0, 0), ("pump", 0, 10), ("base", 10, 10))
-    follower, _, _ = steered(order, refuel_timeout=60)
+    vehicle_plan = order_of(MISSION, ("base", 0, 0), ("pump", 0, 10), ("base", 10, 10))
+    follower, _, _ = with_cmd_vel(vehicle_plan, refuel_timeout=60)
     for now, fuel in readings.items():
         follower.update(now, HOME, fuel)
         assert (follower.activity == VehicleState.IDLE) == (now == leaves)
 
 
 class Client:
-    """The shape of an action client, with futures that the test settles."""
+    """The shape of an action client, with futures that the test completes."""
 
     def __init__(self):
         self.ready, self.goals, self.cancelled = True, [], []
@@ -136,24 +141,24 @@ class Client:
         self.goals[k].result.set_result(SimpleNamespace(status=status, result=result))
 
 
-def navigated(**settings):
+def with_nav2(**settings):
     client = Client()
-    driver = Nav2(client, lambda target: target.position[0], 0.1)
-    follower = Follower(driver, FollowerOptions(**settings), lambda *_: None)
-    follower.take(ERRAND, HOME.position)
+    driver = Nav2Driver(client, lambda goal: goal.position[0], 0.1)
+    follower = Follower(driver, FollowerOptions(**settings))
+    follower.take(ROUTE, HOME.position)
     follower.update(0, HOME, None)
     return follower, client, driver
 
 
 def test_nav2_gets_no_second_goal_for_the_same_spot_and_none_before_its_time():
-    follower, client, _ = navigated()
+    follower, client, _ = with_nav2()
     client.end()
     for now in (1, 3, 3, 6.9):
         follower.update(now, THERE, None)
     assert [goal.x for goal in client.goals] == [5]
     for _ in range(3):
         follower.update(7, THERE, None)
-    assert ([goal.x for goal in client.goals], follower.done) == ([5, 0], ["a", "twin"])
+    assert ([goal.x for goal in client.goals], follower.done) == ([5, 0], ["a", "same"])
 
 
 @pytest.mark.parametrize("status", [4, 6])
@@ -162,53 +167,53 @@ def test_nav2_gets_no_second_goal_for_the_same_spot_and_none_before_its_time():
     [0, SimpleNamespace(index=0, error_code=208), SimpleNamespace(waypoint_index=0, error_msg="x")],
 )
 def test_a_missed_poi_is_reported_but_a_missed_depot_is_a_failure(status, missed):
-    follower, client, _ = navigated()
+    follower, client, _ = with_nav2()
     for _ in range(3):
         client.end(status=status, missed=[missed])
         follower.update(8, PoseEstimate((2, 0, 0), 0), None)
-    assert (follower.done, follower.missed) == ([], ["a", "twin"])
+    assert (follower.done, follower.missed) == ([], ["a", "same"])
     assert follower.failure.startswith("it cannot reach 'base': Nav2 missed it")
 
 
 def test_the_end_of_a_pre_empted_goal_means_nothing():
-    _, client, driver = navigated()
-    other = Target((9, 0, 0), 0, 0)
+    _, client, driver = with_nav2()
+    other = Goal((9, 0, 0), 0, 0)
     driver.drive(other, HOME, 1)
     client.end(0, status=6)
     client.answer()
-    assert driver.drive(other, HOME, 2).outcome == Outcome.MOVING
+    assert driver.drive(other, HOME, 2).state == GoalState.MOVING
     assert ([goal.x for goal in client.goals], client.cancelled) == ([5, 9], [])
 
 
 def test_a_refused_goal_cancels_the_old_one_and_is_sent_again_later():
-    _, client, driver = navigated()
+    _, client, driver = with_nav2()
     client.answer()
-    other = Target((9, 0, 0), 0, 0)
+    other = Goal((9, 0, 0), 0, 0)
     driver.drive(other, HOME, 1)
     client.answer(accepted=False)
-    assert "refuses" in driver.drive(other, HOME, 1).trouble
+    assert "refuses" in driver.drive(other, HOME, 1).error
     for now in (1.5, 2, 2.5):
         driver.drive(other, HOME, now)
     assert ([goal.x for goal in client.goals], client.cancelled) == ([5, 9, 9], [5])
 
 
 def test_an_empty_plan_cancels_even_a_goal_that_is_not_yet_accepted():
-    follower, client, driver = navigated()
+    follower, client, driver = with_nav2()
     follower.take(order_of(MISSION, revision=2), HOME.position)
-    assert not driver.settled
+    assert driver.cancelling
     client.answer()
-    assert (client.cancelled, len(client.goals), driver.settled) == ([5], 1, True)
+    assert (client.cancelled, len(client.goals), driver.cancelling) == ([5], 1, set())
 
 
 def test_an_operator_who_cancels_the_goal_takes_the_robot_out_of_the_mission():
-    follower, client, _ = navigated()
+    follower, client, _ = with_nav2()
     client.end(status=5)
     follower.update(1, HOME, None)
     assert (follower.failure, follower.missed) == ("its Nav2 goal was cancelled from elsewhere", [])
 
 
 def test_without_a_server_it_fails_and_says_why():
-    follower, client, _ = navigated()
+    follower, client, _ = with_nav2()
     client.ready = False
     client.answer(accepted=False)
     for now in (1, 2, 31):
@@ -216,18 +221,18 @@ def test_without_a_server_it_fails_and_says_why():
     assert "no follow_waypoints server" in follower.failure
 
 
-def fails_at(follower, start=1, fix=HOME, each_second=lambda now: None):
+def fails_at(follower, start=1, pose=HOME, each_second=lambda now: None):
     """The second in which a robot that stands still counts as failed."""
     for now in range(start, 2000):
         each_second(now)
-        follower.update(now, fix, None)
+        follower.update(now, pose, None)
         if follower.activity == VehicleState.FAILED:
             return now
     return None
 
 
 def test_nav2_may_finish_its_recoveries_and_then_only_the_poi_is_missed():
-    follower, client, _ = navigated()
+    follower, client, _ = with_nav2()
     client.answer()
     for now in range(206):
         follower.update(now, None if now == 100 else HOME, None)
@@ -243,14 +248,14 @@ def test_nav2_may_finish_its_recoveries_and_then_only_the_poi_is_missed():
 
 @pytest.mark.parametrize(("patience", "seconds"), [(None, 300), (30, 30), (900, 900)])
 def test_a_nav2_that_hangs_fails_in_the_end_and_loses_its_goal(patience, seconds):
-    follower, client, _ = navigated(patience=patience)
+    follower, client, _ = with_nav2(patience=patience)
     client.answer()
     assert fails_at(follower) == seconds + 1
     assert (follower.failure, client.cancelled) == (f"it has not moved in {seconds} s", [5])
 
 
 def test_new_plans_do_not_hide_a_stall():
-    follower, _, _ = navigated()
+    follower, _, _ = with_nav2()
 
     def replan(now):
         if now % 20 == 0:
@@ -261,7 +266,7 @@ def test_new_plans_do_not_hide_a_stall():
 
 
 def test_a_wait_for_departure_is_no_stall():
-    follower, _, _ = steered()
+    follower, _, _ = with_cmd_vel()
     follower.update(0, HOME, None)
     follower.update(10, HOME, None)
     later = order_of(MISSION, ((0, 0), 0, 100), ("a", 105, 105), ("base", 110, 110), revision=2)
@@ -270,11 +275,11 @@ def test_a_wait_for_departure_is_no_stall():
 
 
 def test_nav2_gets_no_more_time_once_its_server_or_the_odometry_is_gone():
-    follower, client, _ = navigated()
+    follower, client, _ = with_nav2()
     client.answer()
     client.ready = False
     assert fails_at(follower) == 31
     assert "no follow_waypoints server" in follower.failure
-    follower, client, _ = navigated()
+    follower, client, _ = with_nav2()
     client.answer()
-    assert (fails_at(follower, fix=None), follower.failure) == (31, "its odometry has stopped")
+    assert (fails_at(follower, pose=None), follower.failure) == (31, "its odometry has stopped")

@@ -6,7 +6,7 @@ import random
 import pytest
 from pytest import approx
 from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
-from robot_bench import Wire, mission_of, order_for, order_of, set_out
+from robot_bench import DirectController, mission_of, order_of, start_fleet, vehicle_plan_for
 
 from recon_planner import plan
 from recon_planner.execution.controller import Command, Limits
@@ -16,10 +16,10 @@ from recon_planner.messages.vehicle_status import VehicleState
 from recon_planner.physics.diff_drive import can_be_driven
 
 
-class Held:
+class ConstantController:
     """A controller that keeps to one command."""
 
-    reach = 0.0
+    arrival_radius = 0.0
 
     def __init__(self, linear, angular):
         self.command = Command(linear, angular)
@@ -28,35 +28,35 @@ class Held:
         return ControllerOutput(self.command, None)
 
 
-def held(linear, angular, seconds, **vehicle):
+def drive_with(linear, angular, seconds, **vehicle):
     mission = mission_of(vehicle=vehicle)
-    replay, drive = set_out(mission, order_of(mission), Held(linear, angular))
-    replay.advance(seconds)
+    fleet, drive = start_fleet(mission, order_of(mission), ConstantController(linear, angular))
+    fleet.advance(seconds)
     return drive
 
 
 def test_it_gathers_speed_and_has_a_top_speed():
     """It reaches 12.5 m/s in 0.1 s, in which it makes half the way that it would at speed."""
-    assert held(99, 0, 0.04).speed == approx(5)
-    assert held(99, 0, 2).now.position == approx((25 - 0.625, 0, 0))
+    assert drive_with(99, 0, 0.04).speed == approx(5)
+    assert drive_with(99, 0, 2).current.position == approx((25 - 0.625, 0, 0))
 
 
 def test_it_turns_no_faster_than_a_turtlebot_and_burns_nothing_on_the_spot():
-    drive = held(0, 99, 0.5, range=10)
-    assert (drive.yaw, drive.now.position, drive.fuel) == (approx(1.42), (0, 0, 0), 1)
+    drive = drive_with(0, 99, 0.5, range=10)
+    assert (drive.yaw, drive.current.position, drive.fuel) == (approx(1.42), (0, 0, 0), 1)
 
 
 def test_both_velocities_make_an_arc():
     """Half a circle of radius 0.01 / 0.1 m."""
-    drive = held(0.01, 0.1, 10 * math.pi)
-    assert drive.now.position == approx((0, 0.2, 0), abs=1e-5)
-    assert drive.now.distance == approx(0.1 * math.pi, rel=1e-4)
+    drive = drive_with(0.01, 0.1, 10 * math.pi)
+    assert drive.current.position == approx((0, 0.2, 0), abs=1e-5)
+    assert drive.current.distance == approx(0.1 * math.pi, rel=1e-4)
 
 
 def test_it_stops_where_its_fuel_ends():
-    drive = held(10, 0, 5, range=30)
-    assert (drive.now.failure, drive.speed) == ("ran out of fuel", 0)
-    assert drive.now.position == approx((30, 0, 0))
+    drive = drive_with(10, 0, 5, range=30)
+    assert (drive.current.failure, drive.speed) == ("ran out of fuel", 0)
+    assert drive.current.position == approx((30, 0, 0))
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -66,16 +66,18 @@ def test_a_checked_plan_is_driven_as_planned(seed):
     mission = mission.replace(vehicles=grounded, links=None, distance_rule="euclidean")
     assert all(can_be_driven(mission, vehicle) for vehicle in grounded)
     planned, ticks = plan(mission, method="search", iterations=100), random.Random(seed)
-    replay = FleetSimulation(mission, {vehicle.id: Wire() for vehicle in grounded})
+    fleet = FleetSimulation(mission, {vehicle.id: DirectController() for vehicle in grounded})
     for route in planned.routes:
-        drive = replay.vehicles[route.vehicle]
-        drive.take(order_for(mission, route), 0.0)
+        drive = fleet.vehicles[route.vehicle]
+        drive.take(vehicle_plan_for(mission, route), 0.0)
         while drive.activity == VehicleState.UNDER_WAY:
             drive.advance(drive.time + ticks.choice((0.03, 1, 30)) * ticks.random())
-        now = drive.now
-        assert (drive.activity, now.done) == (VehicleState.IDLE, route.pois)
-        assert now.time == approx(route.stops[-1].arrival if route.stops else 0)
-        assert (now.distance, now.fuel_used) == approx((route.distance or 0, route.fuel_used or 0))
+        state = drive.current
+        assert (drive.activity, state.done) == (VehicleState.IDLE, route.pois)
+        assert state.time == approx(route.stops[-1].arrival if route.stops else 0)
+        assert (state.distance, state.fuel_used) == approx(
+            (route.distance or 0, route.fuel_used or 0)
+        )
         assert drive.exposure == approx(route.exposure or 0, rel=1e-6, abs=0)
 
 
@@ -90,12 +92,12 @@ def test_no_fuel_and_no_time_to_spare_is_enough(metres, east):
     depots = [{"id": "pump", "position": [east, 0], "refuel": True}]
     mission = mission_of(pois, depots, {"range": 2 * metres, "start": "pump"})
     stops = [(name, k * leg, k * leg) for k, name in enumerate(("pump", "a", "pump", "b", "pump"))]
-    wire = Wire()
-    replay, drive = set_out(mission, order_of(mission, *stops), wire)
-    replay.advance(1000)
-    assert (drive.activity, drive.now.done) == (VehicleState.IDLE, ("a", "b"))
-    assert (replay.duration, drive.now.distance) == approx((4 * leg, 4 * metres))
-    assert wire.exchanges < 40  # A turn, a run and a stop for each leg, however long it is.
+    controller = DirectController()
+    fleet, drive = start_fleet(mission, order_of(mission, *stops), controller)
+    fleet.advance(1000)
+    assert (drive.activity, drive.current.done) == (VehicleState.IDLE, ("a", "b"))
+    assert (fleet.duration, drive.current.distance) == approx((4 * leg, 4 * metres))
+    assert controller.exchanges < 40  # A turn, a run and a stop for each leg, however long it is.
 
 
 @pytest.mark.parametrize(("top_speed", "done"), [(0.22, ("a", "b")), (0.176, ())])
@@ -108,26 +110,28 @@ def test_a_real_robot_keeps_tight_windows_with_the_margin_that_the_manual_gives(
     ]
     mission = mission_of(pois, vehicle={"speed": 0.176})
     stops = [(name, k * leg, k * leg) for name, k in (("base", 0), ("a", 1), ("b", 2), ("base", 2))]
-    wire = Wire(Limits(top_speed, 0.5, 1.5, 0.1), window_grace=0)
-    replay, drive = set_out(mission, order_of(mission, *stops), wire)
-    while not replay.at_rest:
-        replay.advance(0.1)
-        assert abs(drive.now.position[1]) < 0.1
-    assert (drive.activity, drive.now.done) == (VehicleState.IDLE, done)
-    assert drive.now.distance <= 6.2
+    controller = DirectController(Limits(top_speed, 0.5, 1.5, 0.1), window_grace=0)
+    fleet, drive = start_fleet(mission, order_of(mission, *stops), controller)
+    while not fleet.at_rest:
+        fleet.advance(0.1)
+        assert abs(drive.current.position[1]) < 0.1
+    assert (drive.activity, drive.current.done) == (VehicleState.IDLE, done)
+    assert drive.current.distance <= 6.2
 
 
-@pytest.mark.parametrize(("speed", "push"), [(0.176, 0.5), (1, 0.5), (10, 3), (10, 20)])
-def test_a_real_robot_does_not_overshoot(speed, push):
+@pytest.mark.parametrize(("speed", "accel"), [(0.176, 0.5), (1, 0.5), (10, 3), (10, 20)])
+def test_a_real_robot_does_not_overshoot(speed, accel):
     far = 40 * speed
     mission = mission_of([{"id": "a", "position": [far, 0]}], vehicle={"speed": speed})
-    order = order_of(mission, ("base", 0, 0), ("a", 40, 40), ("base", 80, 80))
-    replay, drive = set_out(mission, order, Wire(Limits(1.25 * speed, push, 1.5, 0.1)))
-    while not replay.at_rest:
-        replay.advance(0.1)
-        assert -0.1 < drive.now.position[0] < far + 0.1
-    assert drive.now.done == ("a",)
-    assert 77 < replay.duration < 81  # No later than the grace that a window has.
+    vehicle_plan = order_of(mission, ("base", 0, 0), ("a", 40, 40), ("base", 80, 80))
+    fleet, drive = start_fleet(
+        mission, vehicle_plan, DirectController(Limits(1.25 * speed, accel, 1.5, 0.1))
+    )
+    while not fleet.at_rest:
+        fleet.advance(0.1)
+        assert -0.1 < drive.current.position[0] < far + 0.1
+    assert drive.current.done == ("a",)
+    assert 77 < fleet.duration < 81  # No later than the grace that a window has.
 
 
 @pytest.mark.parametrize(

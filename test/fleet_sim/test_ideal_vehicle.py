@@ -1,18 +1,16 @@
-"""Stand-ins, against times and fuel worked out by hand, and against the checker's."""
+"""Ideal vehicles, against times and fuel worked out by hand, and against the checker's."""
 
 import math
 
 import pytest
 from pytest import approx
 from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
+from robot_bench import mission_of, order_of, start_fleet, vehicle_plan_for
 
 from recon_planner import plan
-from recon_planner.check.places import PlaceIndex
 from recon_planner.fleet_sim.fleet import FleetSimulation
-from recon_planner.messages.vehicle_plan import VehiclePlan
 from recon_planner.messages.vehicle_status import VehicleState
 from recon_planner.model import Mission, Route, Stop
-from recon_planner.replanning.dispatch import waypoints_of
 
 PLACES = {
     "depots": [
@@ -23,23 +21,22 @@ PLACES = {
 }
 
 
-def order_for(mission, route, revision=1):
-    return VehiclePlan(route, waypoints_of(PlaceIndex(mission), route), revision, 0.0, 0.0)
-
-
 def started(seed=0, scenarios=(), **vehicle):
-    """Base, mast, pump, base. The plan's times are all 0, so only the stand-in's own rules hold."""
-    fleet = [{"id": "uv", "start": "base", "speed": 10, "range": 400} | vehicle]
-    mission = Mission.from_data(PLACES | {"vehicles": fleet, "scenarios": scenarios})
+    """Base, mast, pump, base. The plan's times are all 0, so only the vehicle's own rules hold."""
+    vehicles = [{"id": "uv", "start": "base", "speed": 10, "range": 400} | vehicle]
+    mission = Mission.from_data(PLACES | {"vehicles": vehicles, "scenarios": scenarios})
     (base, pump), (mast,) = mission.depots, mission.pois
     stops = [
         Stop(kind=kind, id=place.id, position=place.position, arrival=0, departure=0)
         for kind, place in (("depot", base), ("poi", mast), ("depot", pump), ("depot", base))
     ]
-    replay, order = FleetSimulation(mission), order_for(mission, Route(vehicle="uv", stops=stops))
-    replay.offer(order)
-    replay.start(mission, seed)
-    return replay, replay.vehicles["uv"], order
+    fleet, vehicle_plan = (
+        FleetSimulation(mission),
+        vehicle_plan_for(mission, Route(vehicle="uv", stops=stops)),
+    )
+    fleet.offer(vehicle_plan)
+    fleet.start(mission, seed)
+    return fleet, fleet.vehicles["uv"], vehicle_plan
 
 
 @pytest.mark.parametrize(
@@ -54,40 +51,43 @@ def started(seed=0, scenarios=(), **vehicle):
     ],
 )
 def test_it_moves_waits_dwells_and_refuels(kind, time, x, fuel, done):
-    replay, stand_in, _ = started(kind=kind)
+    fleet, simulated, _ = started(kind=kind)
     for _ in range(8):
-        replay.advance(time / 8)
-    report = stand_in.report()
-    assert (report.state, report.pois_done) == (VehicleState.UNDER_WAY, done)
-    assert (report.position[0], report.fuel) == approx((x, fuel / 400))
+        fleet.advance(time / 8)
+    status = simulated.status()
+    assert (status.state, status.pois_done) == (VehicleState.UNDER_WAY, done)
+    assert (status.position[0], status.fuel) == approx((x, fuel / 400))
 
 
-def test_it_comes_to_rest_and_flies_no_order_twice():
-    replay, stand_in, order = started()
-    replay.advance(70)
-    assert (stand_in.speed, stand_in.yaw) == approx((10, math.pi))
-    replay.offer(order)
-    replay.advance(1000)
-    replay.offer(order)
-    assert replay.at_rest
-    assert (replay.reward, replay.duration, stand_in.now.distance) == approx((7, 85, 400))
+def test_it_comes_to_rest_and_follows_no_plan_twice():
+    fleet, simulated, vehicle_plan = started()
+    fleet.advance(70)
+    assert (simulated.speed, simulated.yaw) == approx((10, math.pi))
+    fleet.offer(vehicle_plan)
+    fleet.advance(1000)
+    fleet.offer(vehicle_plan)
+    assert fleet.at_rest
+    assert (fleet.reward, fleet.duration, simulated.current.distance) == approx((7, 85, 400))
 
 
 def test_it_runs_dry_where_its_fuel_ends():
-    replay, stand_in, _ = started(start_fuel=0.4)
-    replay.advance(1000)
-    assert (stand_in.activity, stand_in.now.failure) == (VehicleState.FAILED, "ran out of fuel")
-    assert (stand_in.now.position[0], replay.reward) == approx((160, 7))
+    fleet, simulated, _ = started(start_fuel=0.4)
+    fleet.advance(1000)
+    assert (simulated.activity, simulated.current.failure) == (
+        VehicleState.FAILED,
+        "ran out of fuel",
+    )
+    assert (simulated.current.position[0], fleet.reward) == approx((160, 7))
 
 
 def test_it_earns_nothing_after_a_window_has_closed():
-    replay, stand_in, _ = started(speed=2)
-    replay.advance(1000)
-    assert (stand_in.now.missed, replay.reward, replay.duration) == (("mast",), 0, 230)
+    fleet, simulated, _ = started(speed=2)
+    fleet.advance(1000)
+    assert (simulated.current.missed, fleet.reward, fleet.duration) == (("mast",), 0, 230)
 
 
 @pytest.mark.parametrize(
-    ("luck", "outcome"),
+    ("chances", "outcome"),
     [
         ({"availability": 0.7}, VehicleState.ABSENT),
         ({"failure_per_poi": 0.3}, VehicleState.FAILED),
@@ -97,30 +97,32 @@ def test_it_earns_nothing_after_a_window_has_closed():
         ),
     ],
 )
-def test_bad_luck_comes_as_often_as_the_mission_says(luck, outcome):
-    unlucky = 0
+def test_absences_and_failures_come_as_often_as_the_mission_says(chances, outcome):
+    count = 0
     for seed in range(300):
-        replay, stand_in, _ = started(seed, **luck)
-        replay.advance(1000)
-        unlucky += stand_in.activity == outcome
-        assert replay.reward == (0 if stand_in.activity == outcome else 7)
-    assert unlucky == approx(90, abs=24)  # Three standard deviations.
+        fleet, simulated, _ = started(seed, **chances)
+        fleet.advance(1000)
+        count += simulated.activity == outcome
+        assert fleet.reward == (0 if simulated.activity == outcome else 7)
+    assert count == approx(90, abs=24)  # Three standard deviations.
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_a_checked_plan_is_flown_as_planned(seed):
     mission = random_mission(seed, ALL_RULES | TERRAIN_RULES if seed % 2 else ALL_RULES)
     planned = plan(mission, method="search", iterations=200)
-    replay = FleetSimulation(mission)
+    fleet = FleetSimulation(mission)
     for route in planned.routes:
-        stand_in = replay.vehicles[route.vehicle]
-        stand_in.take(order_for(mission, route), 0.0)
-        stand_in.advance(1e9)
-        now = stand_in.now
-        assert (stand_in.activity, now.done) == (VehicleState.IDLE, route.pois)
-        assert now.time == approx(route.stops[-1].arrival if route.stops else 0)
-        assert (now.distance, now.fuel_used) == approx((route.distance or 0, route.fuel_used or 0))
-        assert stand_in.exposure == approx(route.exposure or 0, rel=1e-6, abs=0)
+        simulated = fleet.vehicles[route.vehicle]
+        simulated.take(vehicle_plan_for(mission, route), 0.0)
+        simulated.advance(1e9)
+        state = simulated.current
+        assert (simulated.activity, state.done) == (VehicleState.IDLE, route.pois)
+        assert state.time == approx(route.stops[-1].arrival if route.stops else 0)
+        assert (state.distance, state.fuel_used) == approx(
+            (route.distance or 0, route.fuel_used or 0)
+        )
+        assert simulated.exposure == approx(route.exposure or 0, rel=1e-6, abs=0)
 
 
 def out_and_back(kind="air", **fields):
@@ -134,48 +136,72 @@ def out_and_back(kind="air", **fields):
         | fields
     )
     (route,) = plan(mission, method="search", iterations=20).routes
-    return mission, order_for(mission, route)
-
-
-def set_out(mission, order, seed=0):
-    replay = FleetSimulation(mission)
-    replay.offer(order)
-    replay.start(mission, seed)
-    return replay, replay.vehicles["uv"]
+    return mission, vehicle_plan_for(mission, route)
 
 
 @pytest.mark.parametrize(("kind", "x", "seconds"), [("air", 32, 5 + 20), ("ground", 20, 8 + 8)])
 def test_only_an_aircraft_feels_the_wind(kind, x, seconds):
-    replay, stand_in = set_out(*out_and_back(kind=kind, wind={"velocity": [3, 0]}))
-    replay.advance(4)
-    assert stand_in.now.position[0] == approx(x)
-    replay.advance(100)
-    assert (replay.duration, stand_in.now.fuel_used) == approx((seconds, 5 * seconds))
+    fleet, simulated = start_fleet(*out_and_back(kind=kind, wind={"velocity": [3, 0]}))
+    fleet.advance(4)
+    assert simulated.current.position[0] == approx(x)
+    fleet.advance(100)
+    assert (fleet.duration, simulated.current.fuel_used) == approx((seconds, 5 * seconds))
 
 
 def test_it_runs_dry_in_just_the_winds_that_its_fuel_does_not_cover():
     """A wind w needs 200 / (5 + w) + 200 / (5 - w) of fuel, which is 150 at w² = 35 / 3."""
-    mission, order = out_and_back(wind={"velocity": [3, 0], "spread": 1})
-    fates = []
+    mission, vehicle_plan = out_and_back(wind={"velocity": [3, 0], "spread": 1})
+    outcomes = []
     for seed in range(300):
-        replay, stand_in = set_out(mission, order, seed)
-        replay.advance(1000)
-        assert bool(stand_in.now.failure) == (replay.wind_speed**2 > 35 / 3)
-        assert replay.wind_speed == set_out(mission, order, seed)[0].wind_speed
-        fates.append(stand_in.now.failure)
-    assert set(fates) == {"", "ran out of fuel", "made no headway against the wind"}
-    assert 300 - fates.count("") == approx(300 * 0.339, abs=25)  # 1 - Φ(0.416), within 3 σ.
+        fleet, simulated = start_fleet(mission, vehicle_plan, seed=seed)
+        fleet.advance(1000)
+        assert bool(simulated.current.failure) == (fleet.wind_speed**2 > 35 / 3)
+        assert fleet.wind_speed == start_fleet(mission, vehicle_plan, seed=seed)[0].wind_speed
+        outcomes.append(simulated.current.failure)
+    assert set(outcomes) == {"", "ran out of fuel", "made no headway against the wind"}
+    assert 300 - outcomes.count("") == approx(300 * 0.339, abs=25)  # 1 - Φ(0.416), within 3 σ.
+
+
+@pytest.mark.parametrize(("radio", "leaves"), [(None, 10), ({"station_range": 99}, 12)])
+def test_in_an_uncertain_wind_it_hovers_only_as_long_as_planned_unless_radio_ties_it(radio, leaves):
+    """Planned: 8 s out, and a wait of 4 s. A tail wind of 5 / 3 m/s gets it there in 6 s."""
+    mission = mission_of(
+        [{"id": "mast", "position": [40, 0]}],
+        vehicle={"kind": "air", "speed": 5, "range": 500},
+        wind={"velocity": [0.1, 0], "spread": 1},
+        radio=radio and radio | {"station": [0, 0]},
+    )
+    simulated = FleetSimulation(mission).vehicles["uv"]
+    simulated.start(True, math.inf, 5 / 3)
+    simulated.take(order_of(mission, ("base", 0, 0), ("mast", 8, 12), ("base", 20, 20)), 0.0)
+    simulated.advance(1000)
+    seconds = leaves + 40 / (5 - 5 / 3)
+    assert (simulated.current.time, simulated.current.fuel_used) == approx((seconds, 5 * seconds))
+
+
+def test_a_long_link_between_two_places_at_one_position_is_no_stall():
+    links = [{"from": "base", "to": "mast", "distance": 1000}]
+    mission = mission_of([{"id": "mast", "position": [0, 0]}], links=links)
+    fleet, simulated = start_fleet(
+        mission, order_of(mission, ("base", 0, 0), ("mast", 100, 100), ("base", 200, 200))
+    )
+    fleet.advance(60)
+    fleet.inject("uv drain 1")  # This runs the follower in the middle of the leg.
+    fleet.advance(1000)
+    assert (simulated.activity, simulated.current.done) == (VehicleState.IDLE, ("mast",))
 
 
 def test_it_is_exposed_to_a_threat_only_while_that_is_there():
     """On a line through a threat, the exposure from distance a to b is (1 / a³ - 1 / b³) / 3."""
-    mission, order = out_and_back()
-    replay, stand_in = set_out(mission, order)
-    replay.advance(2)
-    assert replay.exposure is None
-    replay.face(mission.replace(threats=[{"id": "radar", "position": [50, 0], "strength": 3}]))
-    replay.advance(4)
-    replay.face(mission)
-    replay.advance(100)
-    assert replay.exposure == stand_in.report().exposure == approx(1 / 20**3 - 1 / 40**3)
-    assert "Realised exposure: 0.000109" in replay.summary_lines()
+    mission, vehicle_plan = out_and_back()
+    fleet, simulated = start_fleet(mission, vehicle_plan)
+    fleet.advance(2)
+    assert fleet.exposure is None
+    fleet.set_mission(
+        mission.replace(threats=[{"id": "radar", "position": [50, 0], "strength": 3}])
+    )
+    fleet.advance(4)
+    fleet.set_mission(mission)
+    fleet.advance(100)
+    assert fleet.exposure == simulated.status().exposure == approx(1 / 20**3 - 1 / 40**3)
+    assert "Realised exposure: 0.000109" in fleet.summary_lines()

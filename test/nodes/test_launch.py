@@ -84,7 +84,7 @@ def test_a_killed_planner_is_respawned_and_goes_on_from_its_state(ros, tmp_path,
         process.send_signal(signal.SIGINT)
         code = process.wait(60)
     assert code == 0
-    # No vehicle reports, so only the file can tell it the last revision.
+    # No vehicle sends a status, so only the file has the last revision.
     assert after.revision > before.revision
     assert not list(scratch.glob("recon_planner_*"))
 
@@ -98,7 +98,7 @@ def test_a_planner_that_refuses_its_input_is_not_respawned(ros, tmp_path):
     assert "refused its input" in result.stdout + result.stderr
 
 
-def test_a_node_that_keeps_dying_ends_the_launch_but_rare_deaths_do_not(monkeypatch):
+def test_a_node_that_keeps_crashing_ends_the_launch_but_rare_crashes_do_not(monkeypatch):
     on_exit = respawn.respawn_options()["on_exit"]
 
     def dies(second, is_shutdown=False):

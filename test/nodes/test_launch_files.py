@@ -40,14 +40,14 @@ def launched(file, home, **arguments):
 
 
 def test_the_robot_launch_file(probe, tmp_path):
-    from robot_probe import Base, Planner
+    from robot_probe import FakeBase, FakePlanner
 
-    planner, _ = Planner(probe), Base(probe, "odom", "burger/odom")
+    planner, _ = FakePlanner(probe), FakeBase(probe, "odom", "burger/odom")
     space = probe.node.get_namespace()
     arguments = {"namespace": space, "robot_namespace": f"{space}/burger", "odom_origin": "1,2,0"}
     with launched("robot.launch.py", tmp_path, vehicle="uv", **arguments):
         planner.send(order_of(MISSION, ("base", 0, 0), ("a", 1, 1), ("base", 2, 2)))
-        assert planner.hears(id="uv", state=VehicleState.UNDER_WAY).pose.position.y == 2
+        assert planner.next_status(id="uv", state=VehicleState.UNDER_WAY).pose.position.y == 2
     (state,) = tmp_path.glob("recon_planner/*.json")
     assert json.loads(state.read_text())["revision"] == 1
 

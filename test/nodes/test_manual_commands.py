@@ -95,7 +95,7 @@ def test_the_external_lines_start_every_node_for_a_mission_that_the_defaults_can
 @pytest.mark.parametrize("example", [0, pytest.param(1, marks=needs("nav2_msgs"))])
 def test_a_failed_robot_is_recovered(root, terminal, tmp_path, example):
     from recon_planner.msg import VehiclePlan, VehicleStatus
-    from robot_probe import Base
+    from robot_probe import FakeBase
     from ros_probe import LATCHED
 
     from recon_planner.nodes.conversions.plan_messages import vehicle_plan_message
@@ -103,12 +103,12 @@ def test_a_failed_robot_is_recovered(root, terminal, tmp_path, example):
     start, mission = STARTS[example], mission_of(vehicle={"id": "burger"})
     (file := tmp_path / "hasty.yaml").write_text("/**: {ros__parameters: {patience: 2.0}}")
     terminal([*start, f"params_file:={file}"])
-    Base(
+    FakeBase(
         root, "odom" if argument(start, "odom_origin") else "map", f"{robot_namespace(start)}/odom"
     )
-    order = order_of(mission, ("base", 0, 0), ((9, 9), 0, 0), vehicle="burger")
+    vehicle_plan = order_of(mission, ("base", 0, 0), ((9, 9), 0, 0), vehicle="burger")
     root.node.create_publisher(VehiclePlan, "burger/plan", LATCHED).publish(
-        vehicle_plan_message(order, "map")
+        vehicle_plan_message(vehicle_plan, "map")
     )
     statuses = root.hear(VehicleStatus, "vehicle_status", False)
     root.first(statuses, "its failure", lambda status: status.state == VehicleState.FAILED)

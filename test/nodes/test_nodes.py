@@ -45,7 +45,7 @@ def test_scenario(scenario, tmp_path, monkeypatch, capfd):
             stack.enter_context(running(name, scenario, parameters))
         getattr(ros_scenarios, scenario)(stack.enter_context(probe_in(scenario)))
     assert not list(tmp_path.glob("recon_planner_maps_*"))
-    log, unbudgeted = capfd.readouterr().err, ("restless_surroundings", "terrain_replay")
+    log, unbudgeted = capfd.readouterr().err, ("changing_environment", "terrain_simulation")
     assert log.count("threats change no route") == (scenario in unbudgeted)
     assert "Traceback" not in log
 
@@ -96,8 +96,8 @@ def test_ctrl_c_while_a_node_loads_its_libraries_prints_no_traceback(name):
         while node.poll() is None and "rclpy" not in Path(f"/proc/{node.pid}/maps").read_text():
             time.sleep(0.001)
         node.send_signal(signal.SIGINT)
-        said = node.communicate(timeout=60)[1]
-    assert (node.returncode, "Traceback" in said) == (0, False), said
+        log = node.communicate(timeout=60)[1]
+    assert (node.returncode, "Traceback" in log) == (0, False), log
 
 
 def test_a_planner_that_has_to_compile_says_so(tmp_path):
@@ -112,19 +112,19 @@ def test_a_planner_that_has_to_compile_says_so(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "vehicle", "parameters", "complaint"),
+    ("name", "vehicle", "parameters", "expected_error"),
     [
         ("planner", "uav-1", {}, "('uav-1').id: names the topic 'uav-1/plan'"),
         ("planner", "ace", {"method": "serch"}, "did you mean 'search'?"),
         ("simulator", "ace", {"speedup": -1}, "parameter: speedup: must be greater than 0"),
     ],
 )
-def test_a_bad_start_is_explained(name, vehicle, parameters, complaint, tmp_path):
+def test_a_bad_start_is_explained(name, vehicle, parameters, expected_error, tmp_path):
     mission = CROSS | {"pois": [], "vehicles": [{"id": vehicle, "start": "base"}]}
     parameters = parameters | {"mission_file": written(tmp_path, mission)}
     result = finished(command(name, "bad_start", parameters))
     assert result.returncode == 2
-    assert complaint in result.stderr
+    assert expected_error in result.stderr
     assert "Traceback" not in result.stderr
 
 
@@ -144,7 +144,7 @@ def test_the_demo_reports_on_the_published_plan(tmp_path):
     assert (out / "routes.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_the_mission_with_every_rule_is_planned_replayed_and_reported(tmp_path):
+def test_the_mission_with_every_rule_is_planned_simulated_and_reported(tmp_path):
     flood = ROOT / "recon_planner" / "examples" / "flood.yaml"
     result = finished([sys.executable, DEMO, tmp_path, "--mission", flood])
     assert result.returncode == 0, result.stderr

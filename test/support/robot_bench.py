@@ -7,52 +7,40 @@ from recon_planner.execution.controller import Command, RotateThenDrive
 from recon_planner.execution.driver import PoseEstimate
 from recon_planner.execution.follower import Follower
 from recon_planner.execution.options import FollowerOptions
-from recon_planner.fleet_sim.diff_drive import EXACT, ControllerOutput, limits_for
+from recon_planner.fleet_sim.diff_drive import EPSILON, ControllerOutput, limits_for
 from recon_planner.fleet_sim.fleet import FleetSimulation
 from recon_planner.messages.vehicle_plan import VehiclePlan
-from recon_planner.messages.vehicle_status import VehicleStatus
 from recon_planner.model import Mission, Route, Stop
 from recon_planner.replanning.dispatch import waypoints_of
 
 
-class Wire:
+class DirectController:
     """A controller as the simulator hosts it or, given `limits`, as a real robot runs it."""
 
     def __init__(self, limits=None, **settings):
-        self.reach = 1.0 if limits else 10 * EXACT
-        exact = {} if limits else {"tolerance": EXACT, "window_grace": 10 * EXACT, "charged": 1.0}
-        self.real, self.command, self.tasks, self.exchanges = bool(limits), Command(), [], 0
-        self.steering = RotateThenDrive(self._send, limits or limits_for(1, ()), ramps=self.real)
-        self.follower = Follower(self.steering, FollowerOptions(**exact | settings), self._task)
+        self.arrival_radius = 1.0 if limits else 10 * EPSILON
+        exact = (
+            {} if limits else {"tolerance": EPSILON, "window_grace": 10 * EPSILON, "charged": 1.0}
+        )
+        self.real, self.command, self.exchanges = bool(limits), Command(), 0
+        self.driver = RotateThenDrive(self._send, limits or limits_for(1, ()), ramps=self.real)
+        self.follower = Follower(self.driver, FollowerOptions(**exact | settings))
 
     def _send(self, linear, angular):
         self.command = Command(linear, angular)
 
-    def _task(self, index, transmit):
-        self.tasks.append((self.time, index, transmit))
-
     def exchange(self, drive):
-        self.time, follower = drive.time, self.follower
         self.exchanges += 1
-        if drive.out_of_action:
+        if drive.activity.out_of_action:
             return ControllerOutput(Command(), None)
         if not self.real:
-            self.steering.limits = drive.limits
-        if drive.order:
-            follower.take(drive.order, drive.now.position)
-        fix = PoseEstimate(drive.now.position, drive.yaw, drive.speed)
-        lasts = follower.update(drive.time, fix, drive.fuel)
-        progress = VehicleStatus(
-            id=drive.vehicle.id,
-            state=follower.activity,
-            revision=follower.revision or None,
-            waypoint=follower.waypoint,
-            pois_done=follower.done,
-            pois_missed=follower.missed,
-        )
-        return ControllerOutput(
-            self.command._replace(lasts=math.inf if self.real else lasts), progress
-        )
+            self.driver.limits = drive.limits
+        if drive.vehicle_plan:
+            self.follower.take(drive.vehicle_plan, drive.current.position)
+        pose = PoseEstimate(drive.current.position, drive.yaw, drive.speed)
+        seconds = self.follower.update(drive.time, pose, drive.fuel)
+        command = self.command._replace(valid_for=math.inf if self.real else seconds)
+        return ControllerOutput(command, self.follower.status(drive.vehicle.id, None, None, 0.0))
 
 
 def mission_of(pois=(), depots=(), vehicle=(), **fields):
@@ -67,7 +55,7 @@ def mission_of(pois=(), depots=(), vehicle=(), **fields):
     )
 
 
-def order_for(mission, route, revision=1):
+def vehicle_plan_for(mission, route, revision=1):
     return VehiclePlan(route, waypoints_of(PlaceIndex(mission), route), revision, 0.0, 0.0)
 
 
@@ -83,12 +71,12 @@ def order_of(mission, *stops, revision=1, vehicle="uv"):
         return Stop(kind=kind, id=where, position=places[where].position, **fields)
 
     route = Route(vehicle=vehicle, stops=[stop(*one) for one in stops])
-    return order_for(mission, route, revision)
+    return vehicle_plan_for(mission, route, revision)
 
 
-def set_out(mission, order, controller=None, seed=0):
-    """The replay and `uv`: a drive if it has a controller, else an ideal stand-in."""
-    replay = FleetSimulation(mission, {"uv": controller} if controller else {})
-    replay.offer(order)
-    replay.start(mission, seed)
-    return replay, replay.vehicles["uv"]
+def start_fleet(mission, vehicle_plan, controller=None, seed=0):
+    """The fleet and `uv`: a drive if it has a controller, else an ideal vehicle."""
+    fleet = FleetSimulation(mission, {"uv": controller} if controller else {})
+    fleet.offer(vehicle_plan)
+    fleet.start(mission, seed)
+    return fleet, fleet.vehicles["uv"]

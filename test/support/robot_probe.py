@@ -8,16 +8,18 @@ from recon_planner.nodes.conversions.common import to_pose
 from recon_planner.nodes.conversions.plan_messages import vehicle_plan_message
 
 
-class Planner:
+class FakePlanner:
     def __init__(self, probe):
         self._probe, self.start = probe, probe.node.get_clock().now().nanoseconds * 1e-9
         self._plans = probe.node.create_publisher(VehiclePlan, "uv/plan", LATCHED)
         self.statuses = probe.hear(VehicleStatus, "vehicle_status", False)
 
-    def send(self, order, frame="map"):
-        self._plans.publish(vehicle_plan_message(order._replace(mission_start=self.start), frame))
+    def send(self, vehicle_plan, frame="map"):
+        self._plans.publish(
+            vehicle_plan_message(vehicle_plan._replace(mission_start=self.start), frame)
+        )
 
-    def hears(self, **fields):
+    def next_status(self, **fields):
         """The next status that has these fields."""
         self.statuses.clear()
         return self._probe.first(
@@ -27,7 +29,7 @@ class Planner:
         )
 
 
-class Base:
+class FakeBase:
     """Odometry at 50 Hz, from wherever the test puts it. `None` stops it."""
 
     def __init__(self, probe, frame="map", topic="uv/odom"):

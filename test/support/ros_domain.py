@@ -4,7 +4,7 @@ import os
 
 
 def keep_to_this_machine():
-    """Call it before anything starts ROS, so that no real robot hears us."""
+    """Call it before anything starts ROS, so that no real robot receives our messages."""
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     os.environ["ROS_DOMAIN_ID"] = str(1 + os.getpid() % 100)
     os.environ.pop("ROS_STATIC_PEERS", None)

@@ -9,7 +9,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from recon_planner.msg import Waypoint
 
-PATIENCE = 90
+TIMEOUT = 90
 LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
@@ -19,7 +19,7 @@ class Probe:
 
     def until(self, condition, what):
         """Spin until the condition gives something, and return that."""
-        deadline = time.monotonic() + PATIENCE
+        deadline = time.monotonic() + TIMEOUT
         while not (found := condition()):
             assert time.monotonic() < deadline, f"waited in vain for {what}"
             self._executor.spin_once(timeout_sec=0.02)
@@ -27,26 +27,26 @@ class Probe:
 
     def hear(self, kind, topic, latched=True):
         """A list that fills with the topic's messages."""
-        heard = []
-        self.node.create_subscription(kind, topic, heard.append, LATCHED if latched else 1000)
-        return heard
+        received = []
+        self.node.create_subscription(kind, topic, received.append, LATCHED if latched else 1000)
+        return received
 
-    def first(self, heard, what, wanted=lambda message: True):
-        return self.until(lambda: next(filter(wanted, heard), None), what)
+    def first(self, received, what, wanted=lambda message: True):
+        return self.until(lambda: next(filter(wanted, received), None), what)
 
     def publisher(self, kind, topic, latched=False):
         publisher = self.node.create_publisher(kind, topic, LATCHED if latched else 200)
         self.until(publisher.get_subscription_count, f"a subscriber to {topic}")
         return publisher
 
-    def ask(self, kind, service, request):
+    def call_async(self, kind, service, request):
         """Send a request, and return its future."""
         client = self.node.create_client(kind, service)
         self.until(client.service_is_ready, service)
         return client.call_async(request)
 
     def call(self, kind, service, request):
-        future = self.ask(kind, service, request)
+        future = self.call_async(kind, service, request)
         self.until(future.done, f"an answer from {service}")
         return future.result()
 
@@ -75,10 +75,10 @@ def served(plan):
 
 def health(probe, wanted):
     """The planner's next diagnostic status that is as wanted, with its values as a dict."""
-    heard, name = probe.hear(DiagnosticArray, "/diagnostics", False), probe.node.get_namespace()
+    received, name = probe.hear(DiagnosticArray, "/diagnostics", False), probe.node.get_namespace()
 
     def find():
-        for status in (status for array in heard for status in array.status):
+        for status in (status for array in received for status in array.status):
             values = {pair.key: pair.value for pair in status.values}
             if status.name == f"{name[1:]}/planner: plan" and wanted(status, values):
                 return status, values

@@ -28,8 +28,8 @@ from recon_planner.srv import PlanMission
 from ros_probe import health, say, served
 from ros_setups import CROSS
 from ros_terrain_scenarios import (  # noqa: F401 - The runners look every scenario up here.
-    restless_surroundings,
-    terrain_replay,
+    changing_environment,
+    terrain_simulation,
     threat_detour,
     walls,
 )
@@ -69,30 +69,34 @@ def late_subscriber(probe):
 
 
 def plan_mission(probe):
-    def ask(mission="", **options):
+    def request_plan(mission="", **options):
         text = mission if isinstance(mission, str) else json.dumps(mission)
         request = PlanMission.Request(mission=text, options=PlanOptions(**options))
         return probe.call(PlanMission, "plan_mission", request)
 
     plans = probe.hear(FleetPlan, "fleet_plan")
-    own = ask(method="auto", time_limit=60.0)
+    own = request_plan(method="auto", time_limit=60.0)
     assert (own.error, own.plan.status) == (Error.ERROR_NONE, FleetPlan.STATUS_OPTIMAL)
     assert (own.plan.value, own.plan.bound, own.plan.revision) == (28, approx(28, rel=1e-3), 0)
 
-    alone = ask(CROSS | {"vehicles": [CROSS["vehicles"][0] | {"max_distance": 400}]})
+    alone = request_plan(CROSS | {"vehicles": [CROSS["vehicles"][0] | {"max_distance": 400}]})
     assert (alone.plan.value, list(served(alone.plan))) == (30, ["ace"])
 
-    far = ask(CROSS | {"pois": [{"id": "far", "position": [900, 0], "required": True}]})
+    far = request_plan(CROSS | {"pois": [{"id": "far", "position": [900, 0], "required": True}]})
     assert (far.error, far.plan.skipped[0].id) == (Error.ERROR_INFEASIBLE, "far")
     assert math.isnan(far.plan.value)
 
-    misspelt = ask(CROSS | {"vehicle": []})
+    misspelt = request_plan(CROSS | {"vehicle": []})
     assert misspelt.error == Error.ERROR_BAD_MISSION
     assert "did you mean 'vehicles'" in misspelt.message
-    mapless = ask(CROSS | {"map": "nowhere.yaml"})
+    mapless = request_plan(CROSS | {"map": "nowhere.yaml"})
     assert mapless.error == Error.ERROR_BAD_MISSION
     assert "map: the planner has no file /" in mapless.message
-    assert ask(method="magic").error == ask(time_limit=math.nan).error == Error.ERROR_BAD_OPTIONS
+    assert (
+        request_plan(method="magic").error
+        == request_plan(time_limit=math.nan).error
+        == Error.ERROR_BAD_OPTIONS
+    )
 
     probe.first(plans, "the first plan")
     answer = probe.call(Trigger, "replan", Trigger.Request())
@@ -172,7 +176,7 @@ def live_changes(probe):
     assert [one.id for one in later.skipped] == ["west"]
     assert not probe.first(probe.hear(VehiclePlan, "ace/plan"), "ace's plan").waypoints
 
-    # It reports 100 m, so 350 m are left: enough for west, which ace has given up.
+    # Its status has 100 m, so 350 m are left: enough for west, which ace has given up.
     back = VehicleStatus(
         id="mule", state=VehicleStatus.STATE_IDLE, pois_done=["south"], distance=100.0
     )
@@ -192,10 +196,15 @@ def bad_messages(probe):
         probe.publisher(PoiArray, "pois"),
         probe.publisher(VehicleStatus, "vehicle_status"),
     )
-    twins = PoiArray(pois=[poi("twin", 1, 1), poi("twin", 2, 2)])
-    say(probe, pois, twins, lambda: health(probe, lambda s, _: "duplicate id 'twin'" in s.message))
-    ghost = VehicleStatus(id="acer", state=VehicleStatus.STATE_FAILED)
-    say(probe, statuses, ghost, lambda: health(probe, lambda s, _: "mean 'ace'" in s.message))
+    duplicates = PoiArray(pois=[poi("double", 1, 1), poi("double", 2, 2)])
+    say(
+        probe,
+        pois,
+        duplicates,
+        lambda: health(probe, lambda s, _: "duplicate id 'double'" in s.message),
+    )
+    unknown = VehicleStatus(id="acer", state=VehicleStatus.STATE_FAILED)
+    say(probe, statuses, unknown, lambda: health(probe, lambda s, _: "mean 'ace'" in s.message))
 
     _, before = health(probe, lambda *_: True)
     failed = {"id": "ace", "state": VehicleStatus.STATE_FAILED}
@@ -213,7 +222,7 @@ def bad_messages(probe):
 def long_solve(probe):
     """The first solve would take ten minutes."""
     plans = probe.hear(FleetPlan, "fleet_plan")
-    assert probe.first(probe.hear(Bool, "planning"), "word of planning").data
+    assert probe.first(probe.hear(Bool, "planning"), "the planning topic").data
     request = PlanMission.Request(mission=json.dumps(CROSS), options=PlanOptions(iterations=300))
     assert probe.call(PlanMission, "plan_mission", request).plan.value == 28
 
@@ -231,7 +240,7 @@ def long_solve(probe):
     # Two requests are taken, and still run when the node is told to stop.
     text = json.dumps(CROSS)
     endless = PlanMission.Request(mission=text, options=PlanOptions(iterations=10**15))
-    asked = [probe.ask(PlanMission, "plan_mission", endless) for _ in range(3)]
+    asked = [probe.call_async(PlanMission, "plan_mission", endless) for _ in range(3)]
     answered = probe.first(asked, "a refusal", lambda future: future.done())
     assert answered.result().error == Error.ERROR_BUSY
 

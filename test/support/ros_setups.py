@@ -42,7 +42,7 @@ def _with_fleet(ace, mule):
 
 
 _QUICK = {"method": "search", "iterations": 300, "threads": 1}
-_REPLAY = {"speedup": 50.0, "rate": 50.0, "time_limit": 3.0, "threads": 1, "publish_clock": True}
+_SIMULATOR = {"speedup": 50.0, "rate": 50.0, "time_limit": 3.0, "threads": 1, "publish_clock": True}
 _ON_SIM_TIME = _QUICK | {"use_sim_time": True, "replan_time_limit": 0.5}
 
 SETUPS = {
@@ -57,19 +57,19 @@ SETUPS = {
         LANE | {"pois": [*LANE["pois"], {"id": "vault", "position": [15, 35]}]},
         {"planner": _QUICK | {"map_policy": "wait", "map_interval": 0.5}},
     ),
-    "restless_surroundings": (
+    "changing_environment": (
         "demo",
         {"planner": {"method": "search", "time_limit": 0.7, "threads": 1}},
     ),
-    "terrain_replay": (_WINDY, {"planner": _ON_SIM_TIME, "simulator": _REPLAY}),
+    "terrain_simulation": (_WINDY, {"planner": _ON_SIM_TIME, "simulator": _SIMULATOR}),
     # Seed 1 leaves ace absent in these two.
     "take_over": (
         _with_fleet({"availability": 0.9}, {"max_distance": 450}),
-        {"planner": _ON_SIM_TIME, "simulator": _REPLAY | {"seed": 1}},
+        {"planner": _ON_SIM_TIME, "simulator": _SIMULATOR | {"seed": 1}},
     ),
     "vss": (
         _with_fleet({"availability": 0.25}, {}),
-        {"planner": _ON_SIM_TIME, "simulator": _REPLAY | {"seed": 1}},
+        {"planner": _ON_SIM_TIME, "simulator": _SIMULATOR | {"seed": 1}},
     ),
 }
 

@@ -107,7 +107,7 @@ def walls(probe):
     say(probe, volatile, closed, lambda: error_with(probe, "'ace' keeps is blocked by the map"))
 
 
-def restless_surroundings(probe):
+def changing_environment(probe):
     """The threats and the map change more often than a solve can end, and still plans come."""
     plans = probe.hear(FleetPlan, "fleet_plan")
     threats, maps = probe.publisher(ThreatArray, "threats"), probe.publisher(OccupancyGrid, "map")
@@ -121,7 +121,7 @@ def restless_surroundings(probe):
     probe.until(lambda: sum(plan.exposure > 0 for plan in plans) > 1, "plans amid the changes")
 
 
-def terrain_replay(probe):
+def terrain_simulation(probe):
     plan = probe.first(probe.hear(FleetPlan, "fleet_plan"), "the plan")
     report = probe.first(probe.hear(SimulationReport, "simulation_report"), "the report")
     (route,), (ace,) = plan.routes, report.vehicles

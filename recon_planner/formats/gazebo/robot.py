@@ -4,42 +4,39 @@ import math
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from recon_planner.formats.gazebo.sdf import Fields, add, add_shape, add_system, model_name, paint
+from recon_planner.formats.gazebo import sdf
+from recon_planner.formats.gazebo.sdf import Fields, add, add_shape, cylinder
 from recon_planner.model import Vehicle
-from recon_planner.physics.diff_drive import HEADROOM, TURN_RATE
+from recon_planner.physics.diff_drive import TOP_SPEED_FACTOR, TURN_RATE
 
 RADIUS = 0.105
 """Metres from its centre to its farthest part."""
-MOST_ROBOTS = 16
+MAX_ROBOTS = 16
 """Each needs one bit of a collision mask to itself."""
 
+# Metres: the wheels' radius, separation and width, and the casters' radius.
 _WHEEL, _TRACK, _TYRE, _CASTER = 0.033, 0.16, 0.018, 0.01
 _ACCELERATION = 2.5
-_BODY_COLOUR, _WHEEL_COLOUR = paint(0.0, 0.45, 0.7), paint(0.1, 0.1, 0.1)
+_BODY_COLOUR, _WHEEL_COLOUR = sdf.material(0.0, 0.45, 0.7), sdf.material(0.1, 0.1, 0.1)
 
 
 class Robot(NamedTuple):
-    """A vehicle, its place in the fleet, and where it is put."""
+    """A vehicle, its index in the fleet, and where it is spawned."""
 
     vehicle: Vehicle
     number: int
-    at: tuple[float, float]
+    start: tuple[float, float]
 
     @property
     def name(self) -> str:
         """Of its model, and of its topics inside Gazebo."""
-        return model_name("robot", self.number, self.vehicle.id)
-
-    @property
-    def top_speed(self) -> float:
-        """Metres per second."""
-        return HEADROOM * self.vehicle.speed
+        return sdf.model_name("robot", self.number, self.vehicle.id)
 
     @property
     def limits(self) -> dict[str, float]:
         """Its drive's limits, by the names of the vehicle node's parameters."""
         return {
-            "max_speed": self.top_speed,
+            "max_speed": TOP_SPEED_FACTOR * self.vehicle.speed,
             "max_acceleration": _ACCELERATION,
             "max_turn_rate": TURN_RATE,
         }
@@ -49,27 +46,28 @@ def add_robot(world: Element, robot: Robot, frame: str) -> None:
     """Robots pass through each other, as plans do not keep them apart."""
 
     def surface(friction: float) -> Fields:
-        grip = {"ode": {"mu": friction, "mu2": friction}}
-        return {"surface": {"contact": {"collide_bitmask": 1 << robot.number}, "friction": grip}}
+        coefficients = {"ode": {"mu": friction, "mu2": friction}}
+        return {
+            "surface": {"contact": {"collide_bitmask": 1 << robot.number}, "friction": coefficients}
+        }
 
-    model = add(world, "model", {"pose": (*robot.at, 0, 0, 0, 0)}, name=robot.name)
+    model = add(world, "model", {"pose": (*robot.start, 0, 0, 0, 0)}, name=robot.name)
     # Its weight is a little behind the axle, so that it rests on the wheels and the rear caster.
-    weight = {"pose": (-0.01, 0, 0.05, 0, 0, 0), **_cylinder_inertia(0.9, 0.07, 0.14)}
-    base = add(model, "link", {"inertial": weight}, name="base_link")
-    body = {
-        "pose": (0, 0, 0.09, 0, 0, 0),
-        "geometry": {"cylinder": {"radius": 0.07, "length": 0.14}},
-    }
+    inertial = {"pose": (-0.01, 0, 0.05, 0, 0, 0), **_cylinder_inertia(0.9, 0.07, 0.14)}
+    base = add(model, "link", {"inertial": inertial}, name="base_link")
+    body = {"pose": (0, 0, 0.09, 0, 0, 0), **cylinder(0.07, 0.14)}
     add_shape(base, "body", body, _BODY_COLOUR, surface(0))
-    for name, x, gap in (("rear", -0.06, 0.0), ("front", 0.06, 0.002)):
-        ball = {"pose": (x, 0, _CASTER + gap, 0, 0, 0), "geometry": {"sphere": {"radius": _CASTER}}}
+    for name, x, lift in (("rear", -0.06, 0.0), ("front", 0.06, 0.002)):
+        ball = {
+            "pose": (x, 0, _CASTER + lift, 0, 0, 0),
+            "geometry": {"sphere": {"radius": _CASTER}},
+        }
         add_shape(base, name, ball, _WHEEL_COLOUR, surface(0))
     for side, y in (("left", _TRACK / 2), ("right", -_TRACK / 2)):
         # This roll lays the link's z, the axis of its cylinder and its joint, along the robot's y.
         pose, inertia = (0, y, _WHEEL, -math.pi / 2, 0, 0), _cylinder_inertia(0.05, _WHEEL, _TYRE)
         wheel = add(model, "link", {"pose": pose, "inertial": inertia}, name=f"{side}_wheel")
-        tyre = {"geometry": {"cylinder": {"radius": _WHEEL, "length": _TYRE}}}
-        add_shape(wheel, "tyre", tyre, _WHEEL_COLOUR, surface(1))
+        add_shape(wheel, "tyre", cylinder(_WHEEL, _TYRE), _WHEEL_COLOUR, surface(1))
         joint = {"parent": "base_link", "child": f"{side}_wheel", "axis": {"xyz": (0, 0, 1)}}
         add(model, "joint", joint, name=f"{side}_joint", type="revolute")
 
@@ -84,10 +82,10 @@ def add_robot(world: Element, robot: Robot, frame: str) -> None:
         "wheel_separation": _TRACK,
         "wheel_radius": _WHEEL,
         "topic": f"/{robot.name}/cmd_vel",
-        **{f"max_{name}": most for name, most in limits.items()},
-        **{f"min_{name}": -most for name, most in limits.items()},
+        **{f"max_{name}": limit for name, limit in limits.items()},
+        **{f"min_{name}": -limit for name, limit in limits.items()},
     }
-    add_system(model, "DiffDrive", drive)
+    sdf.add_system(model, "DiffDrive", drive)
     # The drive's own odometry starts at the spawn pose, and drifts. This is the world's pose.
     odometry = {
         "odom_frame": frame,
@@ -96,7 +94,7 @@ def add_robot(world: Element, robot: Robot, frame: str) -> None:
         "tf_topic": f"/{robot.name}/tf",
         "odom_publish_frequency": 25,
     }
-    add_system(model, "OdometryPublisher", odometry)
+    sdf.add_system(model, "OdometryPublisher", odometry)
 
 
 def bridge_entries(robots: list[Robot]) -> list[dict[str, str]]:

@@ -1,4 +1,4 @@
-"""What stands still in the world: the ground, the places, the zones and the map."""
+"""The static models of the world: the ground, the places, the zones and the map."""
 
 import itertools
 import math
@@ -8,32 +8,34 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from recon_planner.formats.gazebo.robot import RADIUS
-from recon_planner.formats.gazebo.sdf import Fields, add, add_shape, model_name, paint
+from recon_planner.formats.gazebo.sdf import Fields, add, add_shape, cylinder, material, model_name
 from recon_planner.model import Depot, Mission, Poi, Threat, Zone
 from recon_planner.physics.occupancy import OccupancyMap, load_map
 
-ROOM = 0.25
+_CLEARANCE = 0.25
 """Metres that a robot's centre must keep from a solid obstacle: its radius, and its errors."""
 
-_MOST_BOXES = 5000
+_MAX_BOXES = 5000
 # The margin is for detours, and for POIs that come by topic.
 _GROUND_MARGIN, _GROUND_DEPTH = 1000.0, 10.0
+# Metres: a wall's height and thickness, and the height of what is only drawn.
 _WALL, _THICKNESS, _FLAT = 0.4, 0.02, 0.004
 _CIRCLE_SIDES = 48
-_GREY, _GREEN = paint(0.4, 0.4, 0.4), paint(0.0, 0.62, 0.45)
-_YELLOW, _RED, _WHITE = paint(0.94, 0.89, 0.26), paint(0.86, 0.12, 0.12), paint(0.95, 0.95, 0.95)
+_GREY, _WHITE = material(0.4, 0.4, 0.4), material(0.95, 0.95, 0.95)
+_GREEN = material(0.0, 0.62, 0.45)
+_YELLOW, _RED = material(0.94, 0.89, 0.26), material(0.86, 0.12, 0.12)
 
 
 def add_scenery(world: Element, mission: Mission) -> list[str]:
     """Return what the user should know. An obstacle is solid only if plans keep clear of it."""
     grid = load_map(mission.map) if mission.map else None
-    _add_model(world, "ground", [_ground(mission, grid)], paint(0.75, 0.75, 0.7), solid=True)
-    marks: list[tuple[str, Sequence[Depot | Poi | Threat], Fields]] = [
+    _add_model(world, "ground", [_ground(mission, grid)], material(0.75, 0.75, 0.7), solid=True)
+    markers: list[tuple[str, Sequence[Depot | Poi | Threat], Fields]] = [
         ("depot", mission.depots, _WHITE),
         ("poi", mission.pois, _GREEN),
         ("threat", mission.threats, _RED),
     ]
-    for kind, places, colour in marks:
+    for kind, places, colour in markers:
         for k, place in enumerate(places):
             shapes = [_disc(place.position, 2 * RADIUS, _FLAT)]
             shapes += _walls([place.position, *getattr(place, "line", ())], _FLAT)
@@ -63,24 +65,24 @@ def _ground(mission: Mission, grid: OccupancyMap | None) -> Fields:
 
 
 def _add_keep_out(world: Element, mission: Mission) -> Iterator[str]:
-    solid = mission.clearance >= ROOM
+    solid = mission.clearance >= _CLEARANCE
     for k, zone in enumerate(mission.keep_out):
         name, height = model_name("keep_out", k, zone.id), _WALL if solid else _FLAT
         disc = zone.centre and zone.radius and [_disc(zone.centre, zone.radius, height)]
         _add_model(world, name, disc or _outline(zone, height), _YELLOW, solid)
     if mission.keep_out and not solid:
-        yield f"keep-out zones are only drawn; for walls, set clearance to {ROOM:g} or more"
+        yield f"keep-out zones are only drawn; for walls, set clearance to {_CLEARANCE:g} or more"
 
 
 def _add_map(world: Element, mission: Mission, grid: OccupancyMap) -> Iterator[str]:
-    boxes = list(itertools.islice(_boxes(grid), _MOST_BOXES + 1))
-    if len(boxes) > _MOST_BOXES:
-        yield f"the map is left out, as it takes over {_MOST_BOXES} boxes; use a coarser one"
+    boxes = list(itertools.islice(_boxes(grid), _MAX_BOXES + 1))
+    if len(boxes) > _MAX_BOXES:
+        yield f"the map is left out, as it takes over {_MAX_BOXES} boxes; use a coarser one"
         return
-    solid = mission.clearance + min(vehicle.radius for vehicle in mission.vehicles) >= ROOM
+    solid = mission.clearance + min(vehicle.radius for vehicle in mission.vehicles) >= _CLEARANCE
     _add_model(world, "map", boxes, _GREY, solid)
     if not solid:
-        yield f"the map is only drawn; for walls, make clearance plus radius {ROOM:g} or more"
+        yield f"the map is only drawn; for walls, make clearance plus radius {_CLEARANCE:g} or more"
 
 
 def _add_model(
@@ -88,14 +90,13 @@ def _add_model(
 ) -> None:
     link = add(add(world, "model", {"static": True}, name=name), "link", {}, name="link")
     # A robot may have any one of the sixteen bits.
-    meets_all = {"surface": {"contact": {"collide_bitmask": 0xFFFF}}}
+    collides_with_all = {"surface": {"contact": {"collide_bitmask": 0xFFFF}}}
     for k, shape in enumerate(shapes):
-        add_shape(link, f"part_{k}", shape, colour, meets_all if solid else None)
+        add_shape(link, f"part_{k}", shape, colour, collides_with_all if solid else None)
 
 
 def _disc(centre: Sequence[float], radius: float, height: float) -> Fields:
-    cylinder = {"cylinder": {"radius": radius, "length": height}}
-    return {"pose": (*centre[:2], height / 2, 0, 0, 0), "geometry": cylinder}
+    return {"pose": (*centre[:2], height / 2, 0, 0, 0), **cylinder(radius, height)}
 
 
 def _box(centre: Sequence[float], yaw: float, size: tuple[float, float, float]) -> Fields:
@@ -128,12 +129,12 @@ def _outline(zone: Zone, height: float) -> list[Fields]:
 
 def _boxes(grid: OccupancyMap) -> Iterator[Fields]:
     """The blocked cells. A run in one row grows into a box while the next rows repeat it."""
-    began: dict[tuple[int, int], int] = {}
+    open_runs: dict[tuple[int, int], int] = {}
     for row, cells in enumerate([*grid.blocked, np.zeros(1, dtype=bool)]):
         edges = np.flatnonzero(np.diff(cells, prepend=False, append=False)).tolist()
-        runs = {run: began.pop(run, row) for run in zip(edges[::2], edges[1::2], strict=True)}
-        for (left, right), bottom in began.items():
+        runs = {run: open_runs.pop(run, row) for run in zip(edges[::2], edges[1::2], strict=True)}
+        for (left, right), bottom in open_runs.items():
             centre = grid.to_metres(((left + right) / 2, (bottom + row) / 2))
             size = ((right - left) * grid.resolution, (row - bottom) * grid.resolution, _WALL)
             yield _box(centre.tolist(), grid.origin[2], size)
-        began = runs
+        open_runs = runs

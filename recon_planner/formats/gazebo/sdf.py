@@ -32,13 +32,8 @@ def add_shape(
 def add_system(parent: Element, name: str, fields: Fields) -> None:
     """One of Gazebo's own plugins, such as `DiffDrive`."""
     words = re.sub(r"(?<!^)(?=[A-Z])", "-", name).lower()
-    add(
-        parent,
-        "plugin",
-        fields,
-        filename=f"gz-sim-{words}-system",
-        name=f"gz::sim::systems::{name}",
-    )
+    library = f"gz-sim-{words}-system"
+    add(parent, "plugin", fields, filename=library, name=f"gz::sim::systems::{name}")
 
 
 def rename_for_fortress(root: Element) -> None:
@@ -48,7 +43,12 @@ def rename_for_fortress(root: Element) -> None:
         plugin.set("name", plugin.attrib["name"].replace("gz::sim", "ignition::gazebo"))
 
 
-def paint(red: float, green: float, blue: float) -> Fields:
+def cylinder(radius: float, length: float) -> Fields:
+    """A geometry whose axis is z."""
+    return {"geometry": {"cylinder": {"radius": radius, "length": length}}}
+
+
+def material(red: float, green: float, blue: float) -> Fields:
     """A plain material."""
     return dict.fromkeys(("ambient", "diffuse"), (red, green, blue, 1))
 

@@ -7,17 +7,17 @@ from xml.etree import ElementTree
 import yaml
 
 from recon_planner.formats.atomic import write_atomically
-from recon_planner.formats.gazebo.robot import MOST_ROBOTS, Robot, add_robot, bridge_entries
+from recon_planner.formats.gazebo.robot import MAX_ROBOTS, Robot, add_robot, bridge_entries
 from recon_planner.formats.gazebo.scenery import add_scenery
 from recon_planner.formats.gazebo.sdf import add, add_system, rename_for_fortress
 from recon_planner.model import InputError, Mission
 from recon_planner.physics.diff_drive import can_be_driven
 
 # Seconds. Gazebo publishes /clock at every step, and each tick wakes every node.
-_STEP = 0.02
+_TIME_STEP = 0.02
 
 
-class Stage(NamedTuple):
+class WorldFiles(NamedTuple):
     """What has been written."""
 
     world: Path
@@ -26,17 +26,17 @@ class Stage(NamedTuple):
     notes: list[str]
 
 
-def write_stage(
+def write_world(
     mission: Mission, folder: Path, frame: str = "map", *, fortress: bool = False
-) -> Stage:
+) -> WorldFiles:
     """Write `world.sdf` and `bridge.yaml`. Each robot stands at the first of its `start` depots."""
-    _refuse_what_has_no_wheels(mission)
+    _check_fleet(mission)
     depots = {depot.id: depot.position[:2] for depot in mission.depots}
     robots = [Robot(v, k, depots[v.start[0]]) for k, v in enumerate(mission.vehicles)]
     root = ElementTree.Element("sdf", version="1.9")
     world = add(root, "world", {}, name="mission")
-    steps = {"max_step_size": _STEP, "real_time_factor": 1}
-    add(world, "physics", steps, name="default", type="ode")
+    timing = {"max_step_size": _TIME_STEP, "real_time_factor": 1}
+    add(world, "physics", timing, name="default", type="ode")
     for system in ("Physics", "UserCommands", "SceneBroadcaster"):
         add_system(world, system, {})
     sun = {"direction": (-0.4, 0.2, -0.9), "diffuse": (0.9, 0.9, 0.9, 1)}
@@ -48,16 +48,16 @@ def write_stage(
         rename_for_fortress(root)
     ElementTree.indent(root)
 
-    stage = Stage(folder / "world.sdf", folder / "bridge.yaml", robots, notes)
-    write_atomically(stage.world, ElementTree.tostring(root, "utf-8", xml_declaration=True))
-    write_atomically(stage.bridge, yaml.safe_dump(bridge_entries(robots), sort_keys=False))
-    return stage
+    files = WorldFiles(folder / "world.sdf", folder / "bridge.yaml", robots, notes)
+    write_atomically(files.world, ElementTree.tostring(root, "utf-8", xml_declaration=True))
+    write_atomically(files.bridge, yaml.safe_dump(bridge_entries(robots), sort_keys=False))
+    return files
 
 
-def _refuse_what_has_no_wheels(mission: Mission) -> None:
-    if len(mission.vehicles) > MOST_ROBOTS:
+def _check_fleet(mission: Mission) -> None:
+    if len(mission.vehicles) > MAX_ROBOTS:
         raise InputError(
-            f"vehicles: has {len(mission.vehicles)}, but the Gazebo world holds {MOST_ROBOTS}; "
+            f"vehicles: has {len(mission.vehicles)}, but the Gazebo world holds {MAX_ROBOTS}; "
             "remove some, or use the simulator node"
         )
     for k, vehicle in enumerate(mission.vehicles):

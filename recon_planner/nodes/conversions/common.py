@@ -39,8 +39,8 @@ def from_point(point: Any) -> tuple[float, float, float]:
 
 def to_pose(position: Sequence[float], yaw: float = 0.0) -> Any:
     """A level `Pose`."""
-    turn = Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2))
-    return Pose(position=to_point(position), orientation=turn)
+    orientation = Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2))
+    return Pose(position=to_point(position), orientation=orientation)
 
 
 def or_nan(value: float | None) -> float:

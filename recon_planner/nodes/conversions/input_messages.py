@@ -1,18 +1,19 @@
-"""The messages that the planner hears. Reading one that is wrong raises `InputError`."""
+"""The messages that the planner receives. Reading one that is wrong raises `InputError`."""
 
 from collections import Counter
 from typing import Any
 
+from std_msgs.msg import Header
+
+import recon_planner.msg as msg
 from recon_planner.messages.vehicle_status import MOST_EXPOSURE, VehicleStatus
 from recon_planner.model import InputError, Poi, Threat
-from recon_planner.msg import Poi as PoiMessage
-from recon_planner.msg import VehicleStatus as VehicleStatusMessage
-from recon_planner.nodes.conversions.common import from_point, require_frame
+from recon_planner.nodes.conversions.common import from_point, require_frame, to_pose
 
 _REQUIRED = {
-    PoiMessage.REQUIRED_BY_OBJECTIVE: None,
-    PoiMessage.REQUIRED_YES: True,
-    PoiMessage.REQUIRED_NO: False,
+    msg.Poi.REQUIRED_BY_OBJECTIVE: None,
+    msg.Poi.REQUIRED_YES: True,
+    msg.Poi.REQUIRED_NO: False,
 }
 
 
@@ -64,22 +65,38 @@ def _refuse_duplicates(names: list[str], where: str) -> None:
             raise InputError(f"{where}: names '{name}' {count} times; keep one")
 
 
-def read_status(status: Any, frame: str) -> VehicleStatus:
-    """The report in a `VehicleStatusMessage`."""
-    require_frame(status.header, frame)
-    position = from_point(status.pose.position)
+def read_status(message: Any, frame: str) -> VehicleStatus:
+    """The status in a `VehicleStatus` message."""
+    require_frame(message.header, frame)
+    position = from_point(message.pose.position)
     fields = {
-        "id": status.id,
-        "state": status.state or None,
-        "position": position if status.header.frame_id or any(position) else None,
-        "pois_done": tuple(status.pois_done),
-        "pois_missed": tuple(status.pois_missed),
-        "revision": status.revision or None,
-        "waypoint": status.waypoint or None,
+        "id": message.id,
+        "state": message.state or None,
+        "position": position if message.header.frame_id or any(position) else None,
+        "pois_done": tuple(message.pois_done),
+        "pois_missed": tuple(message.pois_missed),
+        "revision": message.revision or None,
+        "waypoint": message.waypoint or None,
     }
     for name in ("fuel", "availability", "distance"):
-        value = getattr(status, name)
-        fields[name] = None if value == VehicleStatusMessage.UNSET else value
-    if status.exposure != VehicleStatusMessage.UNSET:
-        fields["exposure"] = min(status.exposure, MOST_EXPOSURE)
-    return VehicleStatus.from_data(fields, f"vehicle '{status.id}'")
+        value = getattr(message, name)
+        fields[name] = None if value == msg.VehicleStatus.UNSET else value
+    if message.exposure != msg.VehicleStatus.UNSET:
+        fields["exposure"] = min(message.exposure, MOST_EXPOSURE)
+    return VehicleStatus.from_data(fields, f"vehicle '{message.id}'")
+
+
+def status_message(status: VehicleStatus, yaw: float, header: Any) -> Any:
+    """The inverse of `read_status`."""
+    figures = {name: getattr(status, name) for name in ("fuel", "distance", "exposure")}
+    return msg.VehicleStatus(
+        header=header if status.position else Header(stamp=header.stamp),
+        id=status.id,
+        state=int(status.state or 0),
+        pose=to_pose(status.position or (0, 0, 0), yaw),
+        pois_done=list(status.pois_done),
+        pois_missed=list(status.pois_missed),
+        revision=status.revision or 0,
+        waypoint=status.waypoint or 0,
+        **{name: value for name, value in figures.items() if value is not None},
+    )

@@ -12,11 +12,11 @@ from recon_planner.nodes.conversions.common import require_frame
 from recon_planner.physics.occupancy import MOST_CELLS, OccupancyMap
 
 # Per cent. A SLAM that publishes probabilities seldom brings a free cell all the way to 0.
-_MOST_FREE = 25
-_MOST_TILT = 1e-3
+_FREE_THRESHOLD = 25
+_MAX_TILT = 1e-3
 
 
-class _Placement(Record):
+class _GridInfo(Record):
     resolution: Positive
     position: tuple[Number, Number]
     orientation: tuple[Number, Number, Number, Number]
@@ -33,17 +33,17 @@ def read_grid(message: Any, frame: str) -> OccupancyMap:
         raise InputError(f"{size}, but data has {len(message.data)}; give one value for each cell")
     if not cells:
         raise InputError(f"{size}; publish the map once it has some")
-    corner, turn = info.origin.position, info.origin.orientation
+    corner, rotation = info.origin.position, info.origin.orientation
     fields = {
-        # The wire has 32 bits, in which 0.05 becomes 0.0500000007.
+        # The message has 32 bits, in which 0.05 becomes 0.0500000007.
         "resolution": float(str(np.float32(info.resolution))),
         "position": (corner.x, corner.y),
-        "orientation": (turn.x, turn.y, turn.z, turn.w),
+        "orientation": (rotation.x, rotation.y, rotation.z, rotation.w),
     }
-    placed = _Placement.from_data(fields, "info")
-    x, y, z, w = placed.orientation
-    if math.hypot(x, y) > _MOST_TILT * math.hypot(z, w):
+    checked = _GridInfo.from_data(fields, "info")
+    x, y, z, w = checked.orientation
+    if math.hypot(x, y) > _MAX_TILT * math.hypot(z, w):
         raise InputError("info: orientation: is tilted; a map may only be turned about z")
     values = np.asarray(message.data, dtype=np.int8).reshape(info.height, info.width)
-    origin = (*placed.position, math.atan2(2 * w * z, w * w - z * z))
-    return OccupancyMap((values < 0) | (values > _MOST_FREE), placed.resolution, origin)
+    origin = (*checked.position, math.atan2(2 * w * z, w * w - z * z))
+    return OccupancyMap((values < 0) | (values > _FREE_THRESHOLD), checked.resolution, origin)

@@ -7,24 +7,22 @@ from typing import Any
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 
+import recon_planner.msg as msg
 from recon_planner.messages.vehicle_plan import VehiclePlan, Waypoint, headings
-from recon_planner.model import Mission, Plan, Route, Stop
-from recon_planner.msg import Figure, FleetPlan, SkippedPoi
-from recon_planner.msg import VehiclePlan as VehiclePlanMessage
-from recon_planner.msg import Waypoint as WaypointMessage
+from recon_planner.model import InputError, Mission, Plan, Route, Stop
 from recon_planner.nodes.conversions import common as ros
 
 _RETURN_CHANCE, _LINE, _DELIVERY = "return_chance", "line/", "delivery/"
 _KINDS = {
-    "waypoint": WaypointMessage.KIND_WAYPOINT,
-    "depot": WaypointMessage.KIND_DEPOT,
-    "poi": WaypointMessage.KIND_POI,
+    "waypoint": msg.Waypoint.KIND_WAYPOINT,
+    "depot": msg.Waypoint.KIND_DEPOT,
+    "poi": msg.Waypoint.KIND_POI,
 }
 _STATUSES = {
-    "unknown": FleetPlan.STATUS_UNKNOWN,
-    "optimal": FleetPlan.STATUS_OPTIMAL,
-    "feasible": FleetPlan.STATUS_FEASIBLE,
-    "infeasible": FleetPlan.STATUS_INFEASIBLE,
+    "unknown": msg.FleetPlan.STATUS_UNKNOWN,
+    "optimal": msg.FleetPlan.STATUS_OPTIMAL,
+    "feasible": msg.FleetPlan.STATUS_FEASIBLE,
+    "infeasible": msg.FleetPlan.STATUS_INFEASIBLE,
 }
 
 
@@ -33,67 +31,69 @@ def _name_of(code: int, codes: dict[str, Any]) -> str | int:
     return next((name for name, value in codes.items() if value == code), code)
 
 
-def vehicle_plan_message(order: VehiclePlan, frame: str) -> Any:
-    """A `VehiclePlanMessage`."""
-    route = order.route
-    figures = {_LINE + step.line: float(k) for k, step in enumerate(order.waypoints) if step.line}
+def vehicle_plan_message(vehicle_plan: VehiclePlan, frame: str) -> Any:
+    """A `VehiclePlan` message."""
+    route, waypoints = vehicle_plan.route, vehicle_plan.waypoints
+    figures = {_LINE + one.line: float(k) for k, one in enumerate(waypoints) if one.line}
     if route.return_chance is not None:
         figures[_RETURN_CHANCE] = route.return_chance
-    return VehiclePlanMessage(
-        header=ros.to_header(order.issued, frame),
+    return msg.VehiclePlan(
+        header=ros.to_header(vehicle_plan.issued, frame),
         vehicle=route.vehicle,
-        revision=order.revision,
-        mission_start=ros.to_time(order.mission_start),
-        waypoints=list(map(_waypoint, order.waypoints, headings(order.waypoints))),
+        revision=vehicle_plan.revision,
+        mission_start=ros.to_time(vehicle_plan.mission_start),
+        waypoints=list(map(waypoint_message, waypoints, headings(waypoints))),
         distance=route.distance or 0.0,
         fuel_used=route.fuel_used or 0.0,
         reward=route.reward or 0.0,
         exposure=ros.or_nan(route.exposure),
-        figures=[Figure(name=name, value=value) for name, value in figures.items()],
+        figures=[msg.Figure(name=name, value=value) for name, value in figures.items()],
     )
 
 
-def _waypoint(step: Waypoint, yaw: float) -> Any:
-    stop = step.stop
-    return WaypointMessage(
-        action=int(step.action),
+def waypoint_message(waypoint: Waypoint, yaw: float) -> Any:
+    """A `Waypoint` message."""
+    stop = waypoint.stop
+    return msg.Waypoint(
+        action=int(waypoint.action),
         kind=_KINDS[stop.kind],
         id=stop.id or stop.via or "",
         pose=ros.to_pose(stop.position, yaw),
         # The generated code aborts the process at an int, and moved stops are not validated.
         arrival=float(stop.arrival),
         departure=float(stop.departure),
-        duration=step.duration,
-        window=step.window or (),
-        sensor=step.sensor or "",
-        reward=step.reward,
+        duration=waypoint.duration,
+        window=waypoint.window or (),
+        sensor=waypoint.sensor or "",
+        reward=waypoint.reward,
         transmit=stop.transmit,
-        distance=step.distance,
+        distance=waypoint.distance,
         fuel=math.inf if stop.fuel is None else float(stop.fuel),
         dry_chance=ros.or_nan(stop.dry_chance),
     )
 
 
-def path(order: VehiclePlan, frame: str) -> Any:
+def path(vehicle_plan: VehiclePlan, frame: str) -> Any:
     """A `Path`, each pose stamped with its planned arrival."""
+    waypoints, start = vehicle_plan.waypoints, vehicle_plan.mission_start
     poses = [
         PoseStamped(
             # A stamp holds 31 bits of seconds, and a window may open later than that.
-            header=ros.to_header(min(order.mission_start + step.stop.arrival, 2**31 - 1), frame),
-            pose=ros.to_pose(step.stop.position, yaw),
+            header=ros.to_header(min(start + waypoint.stop.arrival, 2**31 - 1), frame),
+            pose=ros.to_pose(waypoint.stop.position, yaw),
         )
-        for step, yaw in zip(order.waypoints, headings(order.waypoints), strict=True)
+        for waypoint, yaw in zip(waypoints, headings(waypoints), strict=True)
     ]
-    return Path(header=ros.to_header(order.issued, frame), poses=poses)
+    return Path(header=ros.to_header(vehicle_plan.issued, frame), poses=poses)
 
 
 def fleet_plan_message(
-    mission: Mission, plan: Plan, orders: Sequence[VehiclePlan], revision: int, header: Any
+    mission: Mission, plan: Plan, vehicle_plans: Sequence[VehiclePlan], revision: int, header: Any
 ) -> Any:
     """A `FleetPlan`."""
-    # A fraction of no exposure at all is not yet a budget.
-    settled = mission.threats or plan.unconstrained_exposure
-    return FleetPlan(
+    # A fraction of no exposure at all is not yet a threat budget.
+    exposed = mission.threats or plan.unconstrained_exposure
+    return msg.FleetPlan(
         header=header,
         revision=revision,
         mission=mission.name,
@@ -102,30 +102,37 @@ def fleet_plan_message(
         value=ros.or_nan(plan.value),
         bound=ros.or_nan(plan.bound),
         exposure=ros.or_nan(plan.exposure),
-        threat_budget=ros.or_nan(plan.threat_budget(mission) if settled else mission.threat_budget),
+        threat_budget=ros.or_nan(plan.threat_budget(mission) if exposed else mission.threat_budget),
         unconstrained_exposure=ros.or_nan(plan.unconstrained_exposure),
-        routes=[vehicle_plan_message(order, header.frame_id) for order in orders],
-        skipped=[SkippedPoi(id=one.id, reason=one.reason) for one in plan.skipped],
+        routes=[vehicle_plan_message(one, header.frame_id) for one in vehicle_plans],
+        skipped=[msg.SkippedPoi(id=one.id, reason=one.reason) for one in plan.skipped],
         unused_depots=list(plan.unused_depots),
         notes=list(plan.notes),
         method=plan.method or "",
         seed=plan.seed or 0,
         seconds=plan.seconds or 0.0,
-        figures=[Figure(name=_DELIVERY + one.id, value=one.chance) for one in plan.deliveries],
+        figures=[msg.Figure(name=_DELIVERY + one.id, value=one.chance) for one in plan.deliveries],
     )
 
 
 def read_vehicle_plan(message: Any) -> VehiclePlan:
-    """The order in a `VehiclePlanMessage`."""
-    steps = tuple(map(_read_step, message.waypoints, _read_lines(message)))
+    """The plan in a `VehiclePlan` message."""
+    waypoints = tuple(map(_read_waypoint, message.waypoints, _read_lines(message)))
     figures = {name: getattr(message, name) for name in ("distance", "fuel_used", "reward")}
     figures["exposure"] = ros.or_none(message.exposure)
     figures[_RETURN_CHANCE] = _figures(message, _RETURN_CHANCE).get("")
-    route = Route.from_data(
-        {"vehicle": message.vehicle, "stops": [step.stop for step in steps], **figures}
-    )
+    stops = [waypoint.stop for waypoint in waypoints]
+    route = Route.from_data({"vehicle": message.vehicle, "stops": stops, **figures})
     times = ros.from_time(message.header.stamp), ros.from_time(message.mission_start)
-    return VehiclePlan(route, steps, message.revision, *times)
+    return VehiclePlan(route, waypoints, message.revision, *times)
+
+
+def read_addressed_plan(vehicle: str, message: Any, frame: str) -> VehiclePlan:
+    """The same, of a message that came on this vehicle's topic."""
+    ros.require_frame(message.header, frame)
+    if message.vehicle != vehicle:
+        raise InputError(f"vehicle: is '{message.vehicle}'; publish it on that one's topic")
+    return read_vehicle_plan(message)
 
 
 def _figures(message: Any, prefix: str) -> dict[str, float]:
@@ -140,33 +147,33 @@ def _read_lines(message: Any) -> list[str | None]:
     lines: list[str | None] = [None] * len(message.waypoints)
     name = None
     for k in range(len(lines) - 1, 0, -1):
-        begins_here = message.waypoints[k].kind == WaypointMessage.KIND_POI
+        begins_here = message.waypoints[k].kind == msg.Waypoint.KIND_POI
         lines[k] = name = ends.get(k) or (None if begins_here else name)
     return lines
 
 
-def _read_step(waypoint: Any, line: str | None) -> Waypoint:
+def _read_waypoint(message: Any, line: str | None) -> Waypoint:
     stop = Stop.from_data(
         {
-            "kind": _name_of(waypoint.kind, _KINDS),
-            "via" if waypoint.kind == WaypointMessage.KIND_WAYPOINT else "id": waypoint.id or None,
-            "position": ros.from_point(waypoint.pose.position),
-            "arrival": waypoint.arrival,
-            "departure": waypoint.departure,
-            "transmit": waypoint.transmit,
-            "fuel": None if waypoint.fuel == math.inf else waypoint.fuel,
-            "dry_chance": ros.or_none(waypoint.dry_chance),
+            "kind": _name_of(message.kind, _KINDS),
+            "via" if message.kind == msg.Waypoint.KIND_WAYPOINT else "id": message.id or None,
+            "position": ros.from_point(message.pose.position),
+            "arrival": message.arrival,
+            "departure": message.departure,
+            "transmit": message.transmit,
+            "fuel": None if message.fuel == math.inf else message.fuel,
+            "dry_chance": ros.or_none(message.dry_chance),
         }
     )
     return Waypoint.from_data(
         {
             "stop": stop,
-            "action": waypoint.action,
-            "distance": waypoint.distance,
-            "duration": waypoint.duration,
-            "window": tuple(waypoint.window) or None,
-            "sensor": waypoint.sensor or None,
-            "reward": waypoint.reward,
+            "action": message.action,
+            "distance": message.distance,
+            "duration": message.duration,
+            "window": tuple(message.window) or None,
+            "sensor": message.sensor or None,
+            "reward": message.reward,
             "line": line,
         }
     )
@@ -174,6 +181,7 @@ def _read_step(waypoint: Any, line: str | None) -> Waypoint:
 
 def read_plan(message: Any) -> Plan:
     """The plan in a `FleetPlan`."""
+    deliveries = _figures(message, _DELIVERY).items()
     return Plan.from_data(
         {
             "status": _name_of(message.status, _STATUSES),
@@ -183,10 +191,7 @@ def read_plan(message: Any) -> Plan:
             "unconstrained_exposure": ros.or_none(message.unconstrained_exposure),
             "routes": [read_vehicle_plan(route).route for route in message.routes],
             "skipped": [{"id": one.id, "reason": one.reason} for one in message.skipped],
-            "deliveries": [
-                {"id": name, "chance": chance}
-                for name, chance in _figures(message, _DELIVERY).items()
-            ],
+            "deliveries": [{"id": poi, "chance": chance} for poi, chance in deliveries],
             "unused_depots": tuple(message.unused_depots),
             "notes": tuple(message.notes),
             "mission": message.mission,

@@ -3,14 +3,14 @@
 import math
 from typing import Any
 
-from geometry_msgs.msg import TransformStamped
+from geometry_msgs.msg import Transform, TransformStamped, Vector3
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import BatteryState
 
 from recon_planner.fleet_sim.fleet import FleetSimulation
 from recon_planner.fleet_sim.vehicle import SimulatedVehicle
 from recon_planner.msg import DryRisk, Estimate, Figure, PlanScore, SimulationReport, VehicleOutcome
-from recon_planner.nodes.conversions.common import from_point, or_nan, to_pose
+from recon_planner.nodes.conversions.common import or_nan, to_pose
 from recon_planner.simulation import result
 
 _BASES = {
@@ -20,81 +20,82 @@ _BASES = {
 }
 
 
-def odometry(body: SimulatedVehicle, header: Any) -> Any:
+def odometry(simulated: SimulatedVehicle, header: Any) -> Any:
     """An `Odometry`: the pose in the mission's frame, the twist in the vehicle's."""
-    message = Odometry(header=header, child_frame_id=_frame_of(body))
-    message.pose.pose = to_pose(body.now.position, body.yaw)
+    message = Odometry(header=header, child_frame_id=_base_frame(simulated))
+    message.pose.pose = to_pose(simulated.current.position, simulated.yaw)
     twist = message.twist.twist
-    twist.linear.x, twist.linear.z, twist.angular.z = body.speed, body.climb, body.yaw_rate
+    twist.linear.x, twist.linear.z = simulated.speed, simulated.climb
+    twist.angular.z = simulated.yaw_rate
     return message
 
 
-def transform(body: SimulatedVehicle, header: Any) -> Any:
+def transform(simulated: SimulatedVehicle, header: Any) -> Any:
     """The same pose as a `TransformStamped`."""
-    message = TransformStamped(header=header, child_frame_id=_frame_of(body))
-    pose, shift = to_pose(body.now.position, body.yaw), message.transform.translation
-    shift.x, shift.y, shift.z = from_point(pose.position)
-    message.transform.rotation = pose.orientation
-    return message
+    pose = to_pose(simulated.current.position, simulated.yaw)
+    translation = Vector3(x=pose.position.x, y=pose.position.y, z=pose.position.z)
+    offset = Transform(translation=translation, rotation=pose.orientation)
+    return TransformStamped(header=header, child_frame_id=_base_frame(simulated), transform=offset)
 
 
-def battery_state(body: SimulatedVehicle, header: Any) -> Any:
+def battery_state(simulated: SimulatedVehicle, header: Any) -> Any:
     """A `BatteryState` that has only a percentage, which is NaN if the range is unlimited."""
     unknown = ("voltage", "temperature", "current", "charge", "capacity", "design_capacity")
     figures = dict.fromkeys(unknown, math.nan)
-    return BatteryState(header=header, percentage=or_nan(body.fuel), present=True, **figures)
+    return BatteryState(header=header, percentage=or_nan(simulated.fuel), present=True, **figures)
 
 
-def _frame_of(body: SimulatedVehicle) -> str:
-    return f"{body.vehicle.id}/base_link"
+def _base_frame(simulated: SimulatedVehicle) -> str:
+    return f"{simulated.vehicle.id}/base_link"
 
 
 def simulation_report(
-    replay: FleetSimulation, found: result.Simulation, revision: int, header: Any
+    fleet: FleetSimulation, scores: result.Simulation, revision: int, header: Any
 ) -> Any:
     """A `SimulationReport`."""
 
     def exact(value: float | None) -> Any:
-        return _estimate(None if value is None else result.Estimate(value=value, basis=found.basis))
+        basis = scores.basis
+        return _estimate(None if value is None else result.Estimate(value=value, basis=basis))
 
-    figures = {f"delivered/{poi}": reward for poi, reward in replay.delivered.items()}
-    figures |= {f"seconds_unlinked/{name}": s for name, s in replay.seconds_unlinked().items()}
+    figures = {f"delivered/{poi}": reward for poi, reward in fleet.delivered.items()}
+    figures |= {f"seconds_unlinked/{name}": s for name, s in fleet.seconds_unlinked().items()}
     return SimulationReport(
         header=header,
-        seed=found.seed,
-        realised_reward=float(replay.reward),
-        duration=replay.duration,
-        vehicles=[_outcome(one, replay.threatened) for one in replay.vehicles.values()],
-        realised_exposure=or_nan(replay.exposure),
-        wind_speed=or_nan(replay.wind_speed),
+        seed=scores.seed,
+        realised_reward=float(fleet.reward),
+        duration=fleet.duration,
+        vehicles=[_outcome(one, fleet.had_threats) for one in fleet.vehicles.values()],
+        realised_exposure=or_nan(fleet.exposure),
+        wind_speed=or_nan(fleet.wind_speed),
         revision=revision,
-        stochastic=_score(found.stochastic_plan, exact(found.stochastic)),
-        deterministic=_score(found.deterministic_plan, exact(found.deterministic)),
-        vss=exact(found.vss),
-        vss_percent=or_nan(found.vss_percent),
-        sampled_vss=_estimate(found.sampled_vss),
-        risk_adjusted_vss=_estimate(found.risk_adjusted_vss),
-        perfect_information=_estimate(found.perfect_information),
-        replanning=_estimate(found.replanning),
-        threat_budget=or_nan(found.threat_budget),
-        replanned_exposure=or_nan(found.replanned_exposure),
-        notes=list(found.notes),
+        stochastic=_score(scores.stochastic_plan, exact(scores.stochastic)),
+        deterministic=_score(scores.deterministic_plan, exact(scores.deterministic)),
+        vss=exact(scores.vss),
+        vss_percent=or_nan(scores.vss_percent),
+        sampled_vss=_estimate(scores.sampled_vss),
+        risk_adjusted_vss=_estimate(scores.risk_adjusted_vss),
+        perfect_information=_estimate(scores.perfect_information),
+        replanning=_estimate(scores.replanning),
+        threat_budget=or_nan(scores.threat_budget),
+        replanned_exposure=or_nan(scores.replanned_exposure),
+        notes=list(scores.notes),
         figures=[Figure(name=name, value=value) for name, value in figures.items()],
     )
 
 
-def _outcome(stand_in: SimulatedVehicle, threatened: bool) -> Any:
-    now = stand_in.now
+def _outcome(simulated: SimulatedVehicle, had_threats: bool) -> Any:
+    state = simulated.current
     return VehicleOutcome(
-        vehicle=stand_in.vehicle.id,
-        state=int(stand_in.activity),
-        reason=now.failure,
-        pois_done=list(now.done),
-        pois_missed=list(now.missed),
-        reward=sum(stand_in.earnings.values(), 0.0),
-        distance=now.distance,
-        fuel_used=now.fuel_used,
-        exposure=stand_in.exposure if threatened else math.nan,
+        vehicle=simulated.vehicle.id,
+        state=int(simulated.activity),
+        reason=state.failure,
+        pois_done=list(state.done),
+        pois_missed=list(state.missed),
+        reward=sum(simulated.rewards.values(), 0.0),
+        distance=state.distance,
+        fuel_used=state.fuel_used,
+        exposure=simulated.exposure if had_threats else math.nan,
     )
 
 

@@ -1,1 +1,1 @@
-"""What Gazebo needs to take the simulator's place, made from a mission."""
+"""The processes that `gazebo.launch.py` starts beside Gazebo."""

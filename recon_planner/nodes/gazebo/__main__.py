@@ -8,7 +8,7 @@ import json
 import sys
 from pathlib import Path
 
-from recon_planner.formats.gazebo.world import write_stage
+from recon_planner.formats.gazebo.world import write_world
 from recon_planner.model import InputError
 from recon_planner.nodes.base import load_fleet_mission
 
@@ -16,12 +16,13 @@ parser = argparse.ArgumentParser("python -m recon_planner.nodes.gazebo")
 parser.add_argument("mission", help="the mission file")
 parser.add_argument("folder", type=Path, help="where world.sdf and bridge.yaml go")
 parser.add_argument("--fortress", action="store_true", help="for Gazebo Fortress, as on Humble")
-given = parser.parse_args()
+arguments = parser.parse_args()
 try:
-    stage = write_stage(load_fleet_mission(given.mission), given.folder, fortress=given.fortress)
+    mission = load_fleet_mission(arguments.mission)
+    files = write_world(mission, arguments.folder, fortress=arguments.fortress)
 except InputError as error:
     print(f"error: {error}", file=sys.stderr)
     sys.exit(2)
-top_speeds = {robot.vehicle.id: robot.top_speed for robot in stage.robots}
-limits = {robot.vehicle.id: robot.limits for robot in stage.robots}
-print(json.dumps({"top_speeds": top_speeds, "limits": limits, "notes": stage.notes}))
+limits = {robot.vehicle.id: robot.limits for robot in files.robots}
+top_speeds = {name: robot_limits["max_speed"] for name, robot_limits in limits.items()}
+print(json.dumps({"top_speeds": top_speeds, "limits": limits, "notes": files.notes}))

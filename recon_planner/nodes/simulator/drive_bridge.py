@@ -4,7 +4,7 @@ import math
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry
@@ -13,7 +13,8 @@ from rclpy.parameter import Parameter
 from sensor_msgs.msg import BatteryState
 
 from recon_planner.execution.controller import Command
-from recon_planner.fleet_sim.diff_drive import EXACT, ControllerOutput, DiffDriveVehicle
+from recon_planner.fleet_sim.diff_drive import EPSILON, ControllerOutput, DiffDriveVehicle
+from recon_planner.fleet_sim.vehicle import SimulatedVehicle
 from recon_planner.messages.vehicle_status import VehicleState, VehicleStatus
 from recon_planner.model import InputError
 from recon_planner.msg import VehicleStatus as VehicleStatusMessage
@@ -23,18 +24,20 @@ from recon_planner.nodes.conversions.simulation_messages import battery_state, o
 from recon_planner.nodes.simulator.in_process_vehicle import InProcessVehicleNode
 from recon_planner.nodes.simulator.settings import SimulatorSettings
 
+N = TypeVar("N", bound=BaseNode)
+
 # All in real seconds. Sensor topics are best effort, so what gets no answer is sent again.
-_RESEND = 0.25
-_LONGEST_WAIT = 2.0
+_RESEND_PERIOD = 0.25
+_ANSWER_TIMEOUT = 2.0
 _BATTERY_PERIOD = 1.0
-_GONE = 5.0
+_STATUS_TIMEOUT = 5.0
 _STATUS_QUEUE = 100
 
 
 class DriveBridge(ABC):
     """A `Controller` over DDS. It spins an executor of its own, to wait inside one tick."""
 
-    reach: float
+    arrival_radius: float
 
     def __init__(
         self, host: BaseNode, name: str, settings: SimulatorSettings, header: Callable[[float], Any]
@@ -43,13 +46,14 @@ class DriveBridge(ABC):
         self._host, self._name, self._settings, self._header = host, name, settings, header
         self._odom = host.create_publisher(Odometry, f"{name}/odom", 10)
         self._battery = host.create_publisher(BatteryState, f"{name}/battery_state", 10)
-        self._battery_told: tuple[float | None, float] = (None, -math.inf)
+        self._battery_sent: tuple[float | None, float] = (None, -math.inf)
         self._command, self._commands = Command(), 0
         self._executor = SingleThreadedExecutor(context=host.context)
         host.at_exit.callback(self._executor.shutdown)
-        self._node = self._adopt(BaseNode("drive", **self._options()))
-        kind = TwistStamped if settings.stamped_cmd_vel else Twist
-        self._node.subscribe(kind, "cmd_vel", self._on_command, 10)
+        self._node = self._add_node(BaseNode("drive", **self._node_options()))
+        msg_type = TwistStamped if settings.stamped_cmd_vel else Twist
+        self._node.subscribe(msg_type, "cmd_vel", self._on_command, 10)
+        self._connect()
 
     @property
     def ready(self) -> bool:
@@ -67,18 +71,22 @@ class DriveBridge(ABC):
         """Publish the drive's state, and wait for the command that answers it."""
 
     @abstractmethod
-    def report(self, drive: DiffDriveVehicle) -> VehicleStatus | None:
+    def status(self, drive: SimulatedVehicle) -> VehicleStatus | None:
         """Have the vehicle's status published, or return one for the simulator to publish."""
 
-    def _options(self, **parameters: object) -> dict[str, Any]:
-        """For a node in the vehicle's namespace that heeds the simulator's own remappings."""
+    @abstractmethod
+    def _connect(self) -> None:
+        """Start the vehicle node, or subscribe to it."""
+
+    def _node_options(self, **parameters: object) -> dict[str, Any]:
+        """For a node in the vehicle's namespace that follows the simulator's own remappings."""
         host, own = self._host, ("odom", "battery_state", "cmd_vel", "task")
-        space = host.get_namespace().rstrip("/")
+        namespace = host.get_namespace().rstrip("/")
         topics = {topic: f"{self._name}/{topic}" for topic in own}
-        topics[f"{space}/vehicle_status"] = "vehicle_status"
-        rules = [f"{topic}:={host.resolve_topic_name(seen)}" for topic, seen in topics.items()]
+        topics[f"{namespace}/vehicle_status"] = "vehicle_status"
+        rules = [f"{topic}:={host.resolve_topic_name(name)}" for topic, name in topics.items()]
         return {
-            "namespace": f"{space}/{self._name}",
+            "namespace": f"{namespace}/{self._name}",
             "context": host.context,
             "use_global_arguments": False,
             "cli_args": ["--ros-args", *(word for rule in rules for word in ("-r", rule))],
@@ -86,7 +94,7 @@ class DriveBridge(ABC):
             "parameter_overrides": [Parameter(key, value=v) for key, v in parameters.items()],
         }
 
-    def _adopt(self, node: Any) -> Any:
+    def _add_node(self, node: N) -> N:
         self._executor.add_node(node)
         self._host.at_exit.callback(node.destroy_node)
         return node
@@ -99,9 +107,9 @@ class DriveBridge(ABC):
         self._commands += 1
 
     def _battery_is_due(self, drive: DiffDriveVehicle) -> bool:
-        now, (fuel, when) = time.monotonic(), self._battery_told
+        now, (fuel, when) = time.monotonic(), self._battery_sent
         if due := fuel != drive.fuel or now - when > _BATTERY_PERIOD:
-            self._battery_told = (drive.fuel, now)
+            self._battery_sent = (drive.fuel, now)
         return due
 
     def _send_battery(self, drive: DiffDriveVehicle) -> None:
@@ -110,10 +118,10 @@ class DriveBridge(ABC):
     def _send_odometry(self, drive: DiffDriveVehicle) -> None:
         self._odom.publish(odometry(drive, self._header(drive.time)))
 
-    def _ask(self, send: Callable[[], None], answered: Callable[[], bool]) -> bool:
-        for _ in range(round(_LONGEST_WAIT / _RESEND)):
+    def _send_until(self, send: Callable[[], None], answered: Callable[[], bool]) -> bool:
+        for _ in range(round(_ANSWER_TIMEOUT / _RESEND_PERIOD)):
             send()
-            deadline = time.monotonic() + _RESEND
+            deadline = time.monotonic() + _RESEND_PERIOD
             while not answered() and (left := deadline - time.monotonic()) > 0:
                 self._executor.spin_once(timeout_sec=left)
             if answered():
@@ -124,106 +132,102 @@ class DriveBridge(ABC):
 class InProcessBridge(DriveBridge):
     """Its vehicle node is in this process, and so can say for how long each command holds."""
 
-    reach = 10 * EXACT
+    arrival_radius = 10 * EPSILON
 
-    def __init__(
-        self, host: BaseNode, name: str, settings: SimulatorSettings, header: Callable[[float], Any]
-    ) -> None:
-        super().__init__(host, name, settings, header)
-        options = self._options(
-            vehicle=name,
-            frame_id=settings.frame_id,
-            stamped_cmd_vel=settings.stamped_cmd_vel,
-            tolerance=EXACT,
-            window_grace=10 * EXACT,
+    def _connect(self) -> None:
+        options = self._node_options(
+            vehicle=self._name,
+            frame_id=self._settings.frame_id,
+            stamped_cmd_vel=self._settings.stamped_cmd_vel,
+            tolerance=EPSILON,
+            window_grace=10 * EPSILON,
             charged=1.0,
         )
-        self._vehicle: InProcessVehicleNode = self._adopt(InProcessVehicleNode(header, **options))
+        self._vehicle = self._add_node(InProcessVehicleNode(self._header, **options))
 
     def exchange(self, drive: DiffDriveVehicle) -> ControllerOutput:
         """Publish the drive's state, and wait for the command that answers it."""
         vehicle = self._vehicle
         vehicle.drive = drive
         if self._battery_is_due(drive):
-            heard = vehicle.heard
-            self._ask(lambda: self._send_battery(drive), lambda: vehicle.heard > heard)
+            received = vehicle.received
+            self._send_until(lambda: self._send_battery(drive), lambda: vehicle.received > received)
         if not drive.placed:
             return ControllerOutput(Command(), None)
-        heard, owed = vehicle.heard, self._commands - vehicle.commands
-        self._ask(lambda: self._send_odometry(drive), lambda: vehicle.heard > heard)
-        self._ask(lambda: None, lambda: self._commands - vehicle.commands >= owed)
-        return ControllerOutput(self._command._replace(lasts=vehicle.lasts), vehicle.state(None))
+        received, offset = vehicle.received, self._commands - vehicle.cmd_vel.sent
+        self._send_until(lambda: self._send_odometry(drive), lambda: vehicle.received > received)
+        self._send_until(lambda: None, lambda: self._commands - vehicle.cmd_vel.sent >= offset)
+        command = self._command._replace(valid_for=vehicle.valid_for)
+        return ControllerOutput(command, vehicle.status(None))
 
-    def report(self, drive: DiffDriveVehicle) -> None:
+    def status(self, drive: SimulatedVehicle) -> None:
         """The vehicle node publishes its own."""
-        self._vehicle.report()
+        self._vehicle.publish_status()
 
 
 class ExternalBridge(DriveBridge):
     """Its vehicle node is the user's. One that stops answering stops the drive, not the clock."""
 
-    reach = 1.0
+    arrival_radius = 1.0
 
-    def __init__(
-        self, host: BaseNode, name: str, settings: SimulatorSettings, header: Callable[[float], Any]
-    ) -> None:
-        super().__init__(host, name, settings, header)
-        self._progress: VehicleStatus | None = None
-        self._status_heard = self._command_heard = time.monotonic()
-        self._given_up_at = -1
-        self._idle = True
-        status = host.resolve_topic_name("vehicle_status")
-        self._node.subscribe(VehicleStatusMessage, status, self._on_status, _STATUS_QUEUE)
+    def _connect(self) -> None:
+        self._status: VehicleStatus | None = None
+        self._status_time = self._command_time = time.monotonic()
+        self._timed_out_at = -1
+        """The count of commands at the last time-out. It is not waited for until that grows."""
+        self._queue_empty = True
+        topic = self._host.resolve_topic_name("vehicle_status")
+        self._node.subscribe(VehicleStatusMessage, topic, self._on_status, _STATUS_QUEUE)
 
     @property
     def busy(self) -> bool:
         """Whether the vehicle node says that it is on a route."""
-        return self._progress is not None and self._progress.state == VehicleState.UNDER_WAY
+        return self._status is not None and self._status.state == VehicleState.UNDER_WAY
 
     def exchange(self, drive: DiffDriveVehicle) -> ControllerOutput:
         """Publish the drive's state, and wait for the command that answers it."""
-        self._catch_up()
+        self._take_queued()
         if not (drive.started and drive.placed) or drive.activity == VehicleState.ABSENT:
-            # Without odometry a vehicle node neither sets out nor reports.
-            self._status_heard = time.monotonic()
+            # Without odometry a vehicle node neither sets out nor publishes a status.
+            self._status_time = time.monotonic()
             return ControllerOutput(Command(), None)
         if self._battery_is_due(drive):
             self._send_battery(drive)
         commands = self._commands
 
         def answered() -> bool:
-            taken = self._progress and (self._progress.revision or 0) >= drive.revision
+            taken = self._status and (self._status.revision or 0) >= drive.revision
             expected = self.busy if taken else drive.activity == VehicleState.UNDER_WAY
             return self._commands > commands or not expected
 
-        if not self._settings.publish_clock or commands == self._given_up_at:
+        if not self._settings.publish_clock or commands == self._timed_out_at:
             self._send_odometry(drive)
-        elif not self._ask(lambda: self._send_odometry(drive), answered):
-            self._given_up_at = commands
+        elif not self._send_until(lambda: self._send_odometry(drive), answered):
+            self._timed_out_at = commands
         now = time.monotonic()
-        if now - self._command_heard > _LONGEST_WAIT:
+        if now - self._command_time > _ANSWER_TIMEOUT:
             self._command = Command()
-        if now - self._status_heard > _GONE:
-            self._progress = drive.report().replace(state=VehicleState.IDLE)
-        return ControllerOutput(self._command, self._progress)
+        if now - self._status_time > _STATUS_TIMEOUT:
+            self._status = drive.status().replace(state=VehicleState.IDLE)
+        return ControllerOutput(self._command, self._status)
 
-    def report(self, drive: DiffDriveVehicle) -> VehicleStatus | None:
+    def status(self, drive: SimulatedVehicle) -> VehicleStatus | None:
         """Only an absence, of which the vehicle node knows nothing."""
-        return drive.report() if drive.activity == VehicleState.ABSENT else None
+        return drive.status() if drive.activity == VehicleState.ABSENT else None
 
-    def _catch_up(self) -> None:
+    def _take_queued(self) -> None:
         for _ in range(_STATUS_QUEUE):
-            self._idle = True
+            self._queue_empty = True
             self._executor.spin_once(timeout_sec=0)
-            if self._idle:
+            if self._queue_empty:
                 break
 
     def _on_command(self, message: Any) -> None:
-        self._idle, self._command_heard = False, time.monotonic()
+        self._queue_empty, self._command_time = False, time.monotonic()
         super()._on_command(message)
 
     def _on_status(self, message: Any) -> None:
-        self._idle = False
+        self._queue_empty = False
         if message.id == self._name:
-            self._progress = read_status(message, self._settings.frame_id)
-            self._status_heard = time.monotonic()
+            self._status = read_status(message, self._settings.frame_id)
+            self._status_time = time.monotonic()

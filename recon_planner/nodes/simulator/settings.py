@@ -14,11 +14,11 @@ class SimulatorSettings(NodeSettings):
     speedup: Positive = 1.0
     """Seconds of mission time for each real second, at most."""
     rate: Annotated[Positive, Field(le=1000)] = 10.0
-    """How many times in a real second each stand-in reports."""
+    """How many times in a real second each vehicle publishes its status."""
     publish_clock: bool = False
     """Publish mission time on /clock, for nodes that have use_sim_time set."""
     drives: Literal["hosted", "external", "ideal"] = "hosted"
-    """Ground vehicles: drives with `hosted` or `external` vehicle nodes, or `ideal` stand-ins."""
+    """Ground vehicles: drives with `hosted` or `external` vehicle nodes, or `ideal` vehicles."""
     stamped_cmd_vel: bool = False
     """Whether the drives take TwistStamped rather than Twist."""
     runs: Annotated[Count, Field(le=1_000_000)] = 1000

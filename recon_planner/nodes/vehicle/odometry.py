@@ -1,13 +1,12 @@
-"""The robot's `odom`, placed in the mission's frame."""
+"""Feeds the odometer from `odom` and, if that is needed, from `/tf`."""
 
-import math
 import time
 from typing import Any
 
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
-from recon_planner.execution.driver import Point, PoseEstimate
-from recon_planner.execution.frames import PlanarTransform, TransformTree, planar_transform
+from recon_planner.execution.driver import PoseEstimate
+from recon_planner.execution.odometry import Odometer, PlanarTransform, planar_transform
 from recon_planner.model import InputError
 from recon_planner.nodes.base import BaseNode
 from recon_planner.nodes.conversions.common import from_point
@@ -18,57 +17,43 @@ _TF_QUEUE = 100
 _DISCOVERY_TIME = 3.0
 
 
-class OdometryListener:
-    """The last fix, and the metres travelled."""
+class OdometryListener(Odometer):
+    """It subscribes to `/tf` only once a message is in a frame that it cannot place."""
 
     def __init__(self, node: BaseNode, settings: VehicleSettings) -> None:
-        self._node, self._settings = node, settings
-        self._frames = TransformTree(settings.frame_id, settings.odom_origin)
-        self.last: PoseEstimate | None = None
-        self.distance = 0.0
-        self._raw: Point | None = None
-        self._heard = -math.inf
-        self._listening_since: float | None = None
+        super().__init__(settings.frame_id, settings.odom_origin, settings.odom_timeout)
+        self._node = node
+        self._subscribed_at: float | None = None
 
-    @property
-    def stale(self) -> bool:
-        """Whether the last fix is too old to steer by."""
-        return time.monotonic() - self._heard > self._settings.odom_timeout
+    def read(self, message: Any, under_way: bool) -> PoseEstimate | None:
+        """Take an `Odometry`."""
+        frame, speed = message.header.frame_id, message.twist.twist.linear.x
+        raw = _read_transform(message.pose.pose.position, message.pose.pose.orientation)
+        if not (pose := self.update(frame, raw, speed, under_way)):
+            self._await_tf(frame)
+        return pose
 
-    def read(self, message: Any, counting: bool) -> PoseEstimate | None:
-        """Take an `Odometry`. `counting` keeps the jitter of a robot at rest out of `distance`."""
-        pose, frame = message.pose.pose, message.header.frame_id
-        raw = _placement(pose.position, pose.orientation)
-        fix = self._frames.fix(frame, raw, message.twist.twist.linear.x)
-        if fix is None:
-            self._ask_tf(frame)
-            return None
-        # In its own frame, where a correction by the localiser is no travel.
-        if counting and self._raw:
-            self.distance += math.dist(self._raw, raw.position)
-        self.last, self._raw, self._heard = fix, raw.position, time.monotonic()
-        return fix
-
-    def _ask_tf(self, frame: str) -> None:
-        unplaced = f"header.frame_id: is '{frame}', which nothing places in "
-        unplaced += f"'{self._settings.frame_id}'; set odom_origin, or"
-        if self._listening_since is None:
+    def _await_tf(self, frame: str) -> None:
+        cause = f"header.frame_id: is '{frame}', which nothing places in '{self._root}'"
+        if self._subscribed_at is None:
             try:
                 from tf2_msgs.msg import TFMessage
             except ImportError:
-                raise InputError(f"{unplaced} install tf2_msgs so that /tf can") from None
-            kept = QoSProfile(depth=_TF_QUEUE, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+                remedy = "set odom_origin, or install tf2_msgs so that /tf can"
+                raise InputError(f"{cause}; {remedy}") from None
+            latched = QoSProfile(depth=_TF_QUEUE, durability=DurabilityPolicy.TRANSIENT_LOCAL)
             self._node.subscribe(TFMessage, "/tf", self._on_tf, _TF_QUEUE)
-            self._node.subscribe(TFMessage, "/tf_static", self._on_tf, kept)
-            self._listening_since = time.monotonic()
-        elif time.monotonic() - self._listening_since > _DISCOVERY_TIME:
-            raise InputError(f"{unplaced} start the localiser that publishes it on /tf")
+            self._node.subscribe(TFMessage, "/tf_static", self._on_tf, latched)
+            self._subscribed_at = time.monotonic()
+        elif time.monotonic() - self._subscribed_at > _DISCOVERY_TIME:
+            remedy = "set odom_origin, or start the localiser that publishes it on /tf"
+            raise InputError(f"{cause}; {remedy}")
 
     def _on_tf(self, message: Any) -> None:
         for one in message.transforms:
-            where = _placement(one.transform.translation, one.transform.rotation)
-            self._frames.hear(one.header.frame_id, one.child_frame_id, where)
+            transform = _read_transform(one.transform.translation, one.transform.rotation)
+            self.set_transform(one.header.frame_id, one.child_frame_id, transform)
 
 
-def _placement(point: Any, turn: Any) -> PlanarTransform:
-    return planar_transform(from_point(point), (turn.w, turn.x, turn.y, turn.z))
+def _read_transform(point: Any, rotation: Any) -> PlanarTransform:
+    return planar_transform(from_point(point), (rotation.w, rotation.x, rotation.y, rotation.z))

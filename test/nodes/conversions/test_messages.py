@@ -70,7 +70,7 @@ def test_a_bad_poi_is_refused_by_place_and_field(field):
 
 
 @pytest.mark.parametrize(
-    ("threats", "complaint"),
+    ("threats", "expected_error"),
     [
         ([{"id": "a"}, {"id": "a"}], "names 'a' 2 times"),
         ([{"id": "a", "strength": math.nan}], "strength: must be a finite"),
@@ -78,12 +78,12 @@ def test_a_bad_poi_is_refused_by_place_and_field(field):
         ([{}], "id: must not be empty"),
     ],
 )
-def test_bad_threats_are_refused(threats, complaint):
+def test_bad_threats_are_refused(threats, expected_error):
     from recon_planner.msg import Threat, ThreatArray
 
     from recon_planner.nodes.conversions.input_messages import read_threats
 
-    with pytest.raises(InputError, match=complaint):
+    with pytest.raises(InputError, match=expected_error):
         read_threats(ThreatArray(threats=[Threat(**fields) for fields in threats]), "map")
 
 
@@ -111,7 +111,7 @@ def test_the_codes_are_those_of_the_messages():
     assert all(getattr(VehicleStatusMessage, f"STATE_{code.name}") == code for code in VehicleState)
 
 
-def wired(case):
+def mission_for(case):
     if isinstance(case, int):
         return random_mission(case, ALL_RULES | TERRAIN_RULES if case % 2 else ALL_RULES)
     strips = [
@@ -125,7 +125,7 @@ def wired(case):
 
 
 @pytest.mark.parametrize("case", [*range(20), "lines", "intel"])
-def test_a_plan_survives_the_wire(case):
+def test_a_plan_survives_serialisation(case):
     from rclpy.serialization import deserialize_message, serialize_message
     from std_msgs.msg import Header
 
@@ -135,13 +135,13 @@ def test_a_plan_survives_the_wire(case):
         read_vehicle_plan,
     )
 
-    mission = wired(case)
+    mission = mission_for(case)
     planned = plan(mission, method="search", iterations=100)
-    orders = [
+    vehicle_plans = [
         VehiclePlan(r, waypoints_of(PlaceIndex(mission), r), 3, 12.5, 2.25) for r in planned.routes
     ]
-    sent = fleet_plan_message(mission, planned, orders, 3, Header(frame_id="map"))
+    sent = fleet_plan_message(mission, planned, vehicle_plans, 3, Header(frame_id="map"))
     received = deserialize_message(serialize_message(sent), type(sent))
     assert read_plan(received).model_dump() == planned.model_dump()
-    assert repr([read_vehicle_plan(route) for route in received.routes]) == repr(orders)
+    assert repr([read_vehicle_plan(route) for route in received.routes]) == repr(vehicle_plans)
     assert any(route.figures for route in received.routes) == isinstance(case, str)

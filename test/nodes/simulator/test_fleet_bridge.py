@@ -1,4 +1,4 @@
-"""Drives and their vehicle nodes over DDS, on a clock that the test turns."""
+"""Drives and their vehicle nodes over DDS, on a clock that the test advances."""
 
 import importlib.util
 import signal
@@ -20,12 +20,12 @@ MISSION = mission_of(
     {"speed": 1, "range": 7},
     threats=[{"id": "radar", "position": [0, -1], "strength": 3}],
 )
-ERRAND = order_of(MISSION, ("base", 0, 0), ("mast", 4, 5), ("pump", 8, 10), ("base", 15, 15))
+ROUTE = order_of(MISSION, ("base", 0, 0), ("mast", 4, 5), ("pump", 8, 10), ("base", 15, 15))
 
 
 @pytest.fixture
 def simulate(probe, host):
-    from robot_probe import Planner
+    from robot_probe import FakePlanner
 
     from recon_planner.nodes.base import BaseNode
     from recon_planner.nodes.conversions.plan_messages import (
@@ -35,27 +35,27 @@ def simulate(probe, host):
     from recon_planner.nodes.simulator.fleet_bridge import FleetBridge
 
     def simulate(**settings):
-        node, planner = host(partial(BaseNode, "simulator")), Planner(probe)
-        fleet = FleetBridge(node, SimulatorSettings(publish_clock=True, **settings), MISSION)
+        node, planner = host(partial(BaseNode, "simulator")), FakePlanner(probe)
+        bridge = FleetBridge(node, SimulatorSettings(publish_clock=True, **settings), MISSION)
         planner.start = 0.0
-        planner.send(ERRAND)
+        planner.send(ROUTE)
 
         def ready():
-            fleet.advance(0.1, 1)
+            bridge.advance(0.1, 1)
             return (
-                fleet.replay.has_received([read_vehicle_plan(vehicle_plan_message(ERRAND, "map"))])
-                and not fleet.unmanned
+                bridge.fleet.has_received([read_vehicle_plan(vehicle_plan_message(ROUTE, "map"))])
+                and not bridge.unconnected
             )
 
         probe.until(ready, "the plan and the vehicle node")
-        fleet.replay.start(MISSION, 0)
-        return fleet, planner
+        bridge.fleet.start(MISSION, 0)
+        return bridge, planner
 
     return simulate
 
 
-def run_until(probe, fleet, condition):
-    probe.until(lambda: fleet.advance(0.1, 5) or condition(), "the fleet")
+def run_until(probe, bridge, condition):
+    probe.until(lambda: bridge.advance(0.1, 5) or condition(), "the fleet")
 
 
 @pytest.mark.parametrize("stamped", [False, True])
@@ -67,9 +67,9 @@ def test_a_hosted_node_drives_a_whole_route_within_one_tick(probe, simulate, sta
     commands = probe.hear(TwistStamped if stamped else Twist, "uv/cmd_vel", False)
     battery = probe.hear(BatteryState, "uv/battery_state", False)
     clock = probe.hear(Clock, "/clock", False)
-    fleet, planner = simulate(stamped_cmd_vel=stamped)
-    fleet.advance(0.1, 10_000)
-    assert (fleet.at_rest, fleet.replay.reward, fleet.replay.duration) == (True, 7, approx(15))
+    bridge, planner = simulate(stamped_cmd_vel=stamped)
+    bridge.advance(0.1, 10_000)
+    assert (bridge.at_rest, bridge.fleet.reward, bridge.fleet.duration) == (True, 7, approx(15))
 
     status = probe.first(planner.statuses, "its end", lambda one: one.header.stamp.sec == 1000)
     assert (status.state, status.pois_done, status.distance) == (
@@ -85,30 +85,30 @@ def test_a_hosted_node_drives_a_whole_route_within_one_tick(probe, simulate, sta
 
 
 def test_at_rest_it_takes_a_later_plan_whatever_its_revision(probe, simulate):
-    fleet, planner = simulate()
-    fleet.advance(0.1, 10_000)
+    bridge, planner = simulate()
+    bridge.advance(0.1, 10_000)
     later = order_of(MISSION, ("base", 0, 0), ((1, 0), 0, 0), revision=0)
     planner.send(later._replace(issued=1000.0))
-    drive = fleet.replay.vehicles["uv"]
-    run_until(probe, fleet, lambda: drive.now.position == (1, 0, 0) and fleet.at_rest)
-    assert drive.now.distance == approx(13)
+    drive = bridge.fleet.vehicles["uv"]
+    run_until(probe, bridge, lambda: drive.current.position == (1, 0, 0) and bridge.at_rest)
+    assert drive.current.distance == approx(13)
 
 
 def test_faults_come_by_their_topic(probe, simulate):
     from std_msgs.msg import String
 
-    fleet, planner = simulate()
-    faults, drive = probe.publisher(String, "faults"), fleet.replay.vehicles["uv"]
+    bridge, planner = simulate()
+    faults, drive = probe.publisher(String, "faults"), bridge.fleet.vehicles["uv"]
 
     def inject(fault, shows):
         probe.until(lambda: faults.publish(String(data=fault)) or shows(), fault)
 
     inject("uv silence", lambda: drive.silent)
-    run_until(probe, fleet, lambda: drive.now.done)
-    inject("uv fail", lambda: drive.out_of_action)
-    fleet.advance(0.1, 1)
+    run_until(probe, bridge, lambda: drive.current.done)
+    inject("uv fail", lambda: drive.activity.out_of_action)
+    bridge.advance(0.1, 1)
     inject("uv restore", lambda: not drive.silent)
-    run_until(probe, fleet, lambda: planner.statuses[-1].state == VehicleState.FAILED)
+    run_until(probe, bridge, lambda: planner.statuses[-1].state == VehicleState.FAILED)
     assert VehicleState.UNDER_WAY not in {status.state for status in planner.statuses}
     assert planner.statuses[-1].pois_done == ["mast"]
 
@@ -117,10 +117,12 @@ def test_faults_come_by_their_topic(probe, simulate):
 def test_it_publishes_each_vehicles_transform(probe, simulate):
     from tf2_msgs.msg import TFMessage
 
-    heard = probe.hear(TFMessage, "/tf", False)
-    fleet, _ = simulate()
-    run_until(probe, fleet, lambda: heard and heard[-1].transforms[0].transform.translation.y == 4)
-    (one,) = heard[-1].transforms
+    received = probe.hear(TFMessage, "/tf", False)
+    bridge, _ = simulate()
+    run_until(
+        probe, bridge, lambda: received and received[-1].transforms[0].transform.translation.y == 4
+    )
+    (one,) = received[-1].transforms
     assert (one.header.frame_id, one.child_frame_id) == ("map", "uv/base_link")
 
 
@@ -133,10 +135,10 @@ def test_a_vehicle_process_drives_it_and_leaves_a_zero_on_ctrl_c(probe, simulate
         words += ["-p", parameter]
     process, commands = subprocess.Popen(words), probe.hear(Twist, "uv/cmd_vel", False)
     try:
-        fleet, _ = simulate(drives="external")
-        drive = fleet.replay.vehicles["uv"]
-        run_until(probe, fleet, lambda: drive.now.waypoint == 3 and drive.speed > 0.5)
-        assert (drive.now.done, drive.fuel > 0.7) == (("mast",), True)
+        bridge, _ = simulate(drives="external")
+        drive = bridge.fleet.vehicles["uv"]
+        run_until(probe, bridge, lambda: drive.current.waypoint == 3 and drive.speed > 0.5)
+        assert (drive.current.done, drive.fuel > 0.7) == (("mast",), True)
         probe.until(lambda: commands and commands[-1].linear.x > 0.5, "its last command")
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 0

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 import pytest
 from robot_bench import mission_of, order_of
 
-from recon_planner.execution.cmd_vel_type import Subscriber, robot_types
+from recon_planner.execution.cmd_vel_type import robot_types
 
 MISSION = mission_of([{"id": "a", "position": [5, 0]}])
 PLAIN, STAMPED = "Twist", "TwistStamped"
@@ -24,7 +24,7 @@ PLAIN, STAMPED = "Twist", "TwistStamped"
     ],
 )
 def test_who_counts_as_the_robot(subscribers, expected):
-    assert robot_types(map(Subscriber._make, subscribers.items()), {"/base"}) == expected
+    assert robot_types(subscribers.items(), {"/base"}) == expected
 
 
 class Listener:
@@ -46,12 +46,12 @@ class Listener:
     def _take(self, message):
         self.speeds.append(getattr(message, "twist", message).linear.x)
 
-    def last_hears(self, speed):
-        def heard():
+    def wait_for_speed(self, speed):
+        def received():
             self._executor.spin_once(timeout_sec=0)
             return self.speeds[-1:] == [speed]
 
-        self._probe.until(heard, f"a speed of {speed}")
+        self._probe.until(received, f"a speed of {speed}")
 
     def close(self):
         if self._context.ok():
@@ -73,13 +73,13 @@ def listen(probe):
 
 @pytest.fixture
 def drive(probe, host):
-    from robot_probe import Base, Planner
+    from robot_probe import FakeBase, FakePlanner
 
     from recon_planner.nodes.vehicle.node import VehicleNode
 
     def start(**parameters):
-        Base(probe)
-        Planner(probe).send(order_of(MISSION, ("base", 0, 0), ("a", 0, 0), ("base", 0, 0)))
+        FakeBase(probe)
+        FakePlanner(probe).send(order_of(MISSION, ("base", 0, 0), ("a", 0, 0), ("base", 0, 0)))
         usual = {"odom_timeout": 60, "max_acceleration": 1000, "patience": 600}
         node = host(VehicleNode, "/uv", **usual | parameters)
         probe.until(lambda: node.cmd_vel.sent, "a command")
@@ -88,53 +88,53 @@ def drive(probe, host):
     return start
 
 
-def complains(probe, node, words):
-    probe.until(lambda: words in (node.cmd_vel.complaint or ""), words)
+def wait_for_warning(probe, node, words):
+    probe.until(lambda: words in (node.cmd_vel.warning or ""), words)
 
 
 @pytest.mark.parametrize("kind", [PLAIN, STAMPED])
 def test_a_robot_gets_its_type_and_a_final_zero(probe, listen, drive, kind):
     robot, node = listen("motors", kind), drive()
-    robot.last_hears(0.22)
-    assert node.cmd_vel.complaint is None
+    robot.wait_for_speed(0.22)
+    assert node.cmd_vel.warning is None
     node.at_exit.close()
     probe.node.executor.remove_node(node)
-    robot.last_hears(0)
+    robot.wait_for_speed(0)
 
 
 def test_a_robot_may_come_late_and_restart_with_either_type(probe, listen, drive):
-    complains(probe, drive(), "no robot takes Twist on")
+    wait_for_warning(probe, drive(), "no robot takes Twist on")
     for kind in (STAMPED, STAMPED, PLAIN, STAMPED):
         robot = listen("motors", kind)
-        robot.last_hears(0.22)
+        robot.wait_for_speed(0.22)
         robot.close()
 
 
 def test_a_recorder_that_came_first_gives_way_and_is_left_with_a_zero(probe, listen, drive):
     recorder, node = listen("rosbag2_recorder", PLAIN), drive()
-    recorder.last_hears(0.22)
-    complains(probe, node, "no robot takes")
-    listen("motors", STAMPED).last_hears(0.22)
-    recorder.last_hears(0)
+    recorder.wait_for_speed(0.22)
+    wait_for_warning(probe, node, "no robot takes")
+    listen("motors", STAMPED).wait_for_speed(0.22)
+    recorder.wait_for_speed(0)
 
 
 def test_with_both_types_it_warns_until_one_node_shows_itself_as_the_base(probe, listen, drive):
     from nav_msgs.msg import Odometry
 
     first, node = listen("logger", PLAIN), drive()
-    first.last_hears(0.22)
+    first.wait_for_speed(0.22)
     second = listen("motors", STAMPED)
-    complains(probe, node, "and it sends Twist; set stamped_cmd_vel")
+    wait_for_warning(probe, node, "and it sends Twist; set stamped_cmd_vel")
     second.node.create_publisher(Odometry, "uv/odom", 1)
-    second.last_hears(0.22)
-    first.last_hears(0)
+    second.wait_for_speed(0.22)
+    first.wait_for_speed(0)
 
 
 @pytest.mark.parametrize(("sent", "taken"), [(PLAIN, STAMPED), (STAMPED, PLAIN)])
 def test_a_type_that_is_set_is_kept(probe, listen, drive, sent, taken):
     listen("motors", taken)
     node = drive(stamped_cmd_vel=sent == STAMPED)
-    complains(probe, node, f"the robot takes {taken} on")
+    wait_for_warning(probe, node, f"the robot takes {taken} on")
     enough = node.cmd_vel.sent + 25  # Half a second, in which it would have changed.
     probe.until(lambda: node.cmd_vel.sent > enough, "more commands")
-    listen("_ros2cli_1", sent).last_hears(0.22)
+    listen("_ros2cli_1", sent).wait_for_speed(0.22)

@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -17,7 +16,7 @@ from robot_bench import mission_of
 from shapely import affinity
 
 from recon_planner import load_mission
-from recon_planner.formats.gazebo.world import write_stage
+from recon_planner.formats.gazebo.world import write_world
 from recon_planner.formats.map_file import save_map
 from recon_planner.model import InputError
 from recon_planner.physics.occupancy import OccupancyMap
@@ -70,24 +69,24 @@ def footprints(world, model):
 
 
 def test_sdformat_loads_the_world_whatever_the_names(sdformat, everything, tmp_path):
-    result = sdformat(write_stage(everything, tmp_path).world)
+    result = sdformat(write_world(everything, tmp_path).world)
     assert (result.returncode, result.stderr) == (0, "")
     models = result.stdout.splitlines()
     assert models[-2:] == ["robot_0_team_uv 0 0 0", "robot_1_team_uv 7 -3 0"]
     assert len(models) == 1 + 2 + len(ODD_NAMES) + 1 + 2 + 2 + 1 + 2
 
 
-def test_sdformat_loads_the_example_and_would_notice_a_flaw(sdformat, tmp_path):
-    stage = write_stage(load_mission(YARD), tmp_path)
-    assert (sdformat(stage.world).returncode, stage.notes) == (0, [])
-    sound = stage.world.read_text()
+def test_sdformat_loads_the_example_and_would_notice_an_error(sdformat, tmp_path):
+    files = write_world(load_mission(YARD), tmp_path)
+    assert (sdformat(files.world).returncode, files.notes) == (0, [])
+    valid = files.world.read_text()
     for right, wrong in (("<child>left_wheel", "<child>lefty"), ("mu2>", "mu3>")):
-        stage.world.write_text(sound.replace(right, wrong))
-        assert sdformat(stage.world).returncode == 1
+        files.world.write_text(valid.replace(right, wrong))
+        assert sdformat(files.world).returncode == 1
 
 
 def test_walls_stand_on_the_blocked_cells_and_the_edges_of_zones(everything, tmp_path):
-    world = write_stage(everything, tmp_path).world
+    world = write_world(everything, tmp_path).world
     cells = [shapely.box(c / 2, r / 2, (c + 1) / 2, (r + 1) / 2) for r, c in np.argwhere(CELLS)]
     blocked = affinity.rotate(shapely.union_all(cells), 0.7, (0, 0), use_radians=True)
     boxes = list(footprints(world, "map"))
@@ -108,7 +107,7 @@ def test_the_ground_reaches_a_kilometre_beyond_everything_far_from_the_origin(tm
         map=str(tmp_path / "map.yaml"),
     )
     mission = mission.replace(depots=[mission.depots[0].replace(position=(x, y, 0))])
-    world = write_stage(mission, tmp_path).world
+    world = write_world(mission, tmp_path).world
     # The lake is the westernmost and the road the southernmost. The map is 6000 m by 4500 m.
     (ground,) = footprints(world, "ground")
     assert ground.bounds == pytest.approx((x - 4500, y - 4000, x + 7000, y + 5500), abs=0.01)
@@ -121,9 +120,11 @@ def test_the_ground_reaches_a_kilometre_beyond_everything_far_from_the_origin(tm
     ("flags", "library", "space"),
     [([], "gz-sim", "gz::sim"), (["--fortress"], "ignition-gazebo", "ignition::gazebo")],
 )
-def test_the_command_names_the_plugins_and_tells_their_limits(ros, flags, library, space, tmp_path):
+def test_the_command_names_the_plugins_and_prints_their_limits(
+    ros, flags, library, space, tmp_path
+):
     words = [sys.executable, "-m", "recon_planner.nodes.gazebo", *flags, YARD, tmp_path]
-    told = json.loads(subprocess.check_output(words))
+    printed = json.loads(subprocess.check_output(words))
     world = ElementTree.parse(tmp_path / "world.sdf")
     assert {(plugin.get("filename"), plugin.get("name")) for plugin in world.iter("plugin")} == {
         (f"{library}-physics-system", f"{space}::systems::Physics"),
@@ -133,56 +134,30 @@ def test_the_command_names_the_plugins_and_tells_their_limits(ros, flags, librar
         (f"{library}-odometry-publisher-system", f"{space}::systems::OdometryPublisher"),
     }
     drive = world.find(".//model[@name='robot_0_left']/plugin[left_joint]")
-    assert told["limits"]["left"] == {
+    assert printed["limits"]["left"] == {
         "max_speed": float(drive.findtext("max_linear_velocity")),
         "max_acceleration": float(drive.findtext("max_linear_acceleration")),
         "max_turn_rate": float(drive.findtext("max_angular_velocity")),
     }
-    assert told["top_speeds"] == pytest.approx({"left": 0.22, "right": 0.22})
-
-
-def test_the_watchdog_stops_the_robot_whose_commands_cease_and_no_other(probe):
-    from geometry_msgs.msg import Twist
-
-    heard = {name: probe.hear(Twist, f"{name}/cmd_vel", False) for name in ("live", "dead")}
-    words = [sys.executable, "-m", "recon_planner.nodes.gazebo.watchdog", "live", "dead"]
-    process = subprocess.Popen([*words, "--ros-args", "-r", f"__ns:={probe.node.get_namespace()}"])
-    try:
-        forward = Twist()
-        forward.linear.x = 1.0
-        live = probe.publisher(Twist, "live/cmd_vel")
-        probe.first(heard["live"], "a zero before any command")
-        probe.node.create_timer(0.02, lambda: live.publish(forward))
-
-        def stops_only_the_dead():
-            if Twist() in heard["live"]:
-                heard["live"].clear()
-                heard["dead"].clear()
-            return heard["dead"].count(Twist()) >= 4
-
-        probe.until(stops_only_the_dead, "four zeros for one robot, and none for the other")
-    finally:
-        process.send_signal(signal.SIGINT)
-        code = process.wait(60)
-    assert code == 0
+    assert printed["top_speeds"] == pytest.approx({"left": 0.22, "right": 0.22})
 
 
 def test_what_plans_may_graze_is_not_solid(everything, tmp_path):
-    stage = write_stage(everything.replace(clearance=0), tmp_path)
-    solid = ElementTree.parse(stage.world).findall(".//model/link/collision/../..")
+    files = write_world(everything.replace(clearance=0), tmp_path)
+    solid = ElementTree.parse(files.world).findall(".//model/link/collision/../..")
     assert [model.get("name")[:6] for model in solid] == ["ground", "robot_", "robot_"]
-    assert [note.split(";")[0] for note in stage.notes] == [
+    assert [note.split(";")[0] for note in files.notes] == [
         "keep-out zones are only drawn",
         "the map is only drawn",
     ]
 
 
 def test_the_bridge_joins_each_robots_topics_to_its_vehicle_nodes(everything, tmp_path):
-    stage = write_stage(everything, tmp_path)
-    entries = yaml.safe_load(stage.bridge.read_text())
+    files = write_world(everything, tmp_path)
+    entries = yaml.safe_load(files.bridge.read_text())
     bridged = {e["gz_topic_name"]: (e["ros_topic_name"], e["direction"]) for e in entries}
     assert bridged.pop("/clock") == ("/clock", "GZ_TO_ROS")
-    models = ElementTree.parse(stage.world).findall(".//model/plugin/..")
+    models = ElementTree.parse(files.world).findall(".//model/plugin/..")
     for name, model in zip(("team/uv", "team_uv"), models, strict=True):
         assert bridged.pop(model.findtext("plugin/topic")) == (f"{name}/cmd_vel", "ROS_TO_GZ")
         assert bridged.pop(model.findtext("plugin/odom_topic")) == (f"{name}/odom", "GZ_TO_ROS")
@@ -191,13 +166,13 @@ def test_the_bridge_joins_each_robots_topics_to_its_vehicle_nodes(everything, tm
 
 
 @pytest.mark.parametrize(
-    ("fleet", "complaint"),
+    ("fleet", "expected_error"),
     [
         ([{"id": "kite", "start": "base", "kind": "air"}], r"\('kite'\): is an aircraft"),
         ([{"id": f"uv{k}", "start": "base"} for k in range(17)], "has 17, but"),
     ],
 )
-def test_a_fleet_that_does_not_fit_is_refused(fleet, complaint, tmp_path):
-    with pytest.raises(InputError, match=complaint):
-        write_stage(mission_of(vehicles=fleet), tmp_path)
+def test_a_fleet_that_does_not_fit_is_refused(fleet, expected_error, tmp_path):
+    with pytest.raises(InputError, match=expected_error):
+        write_world(mission_of(vehicles=fleet), tmp_path)
     assert not list(tmp_path.iterdir())

@@ -11,9 +11,9 @@ pytestmark = pytest.mark.skipif(
     not importlib.util.find_spec("nav2_msgs"), reason="nav2_msgs is not installed"
 )
 
-POIS = {"a": [5, 0], "twin": [5, 0], "b": [0, 5]}
+POIS = {"a": [5, 0], "same": [5, 0], "b": [0, 5]}
 MISSION = mission_of([{"id": name, "position": at} for name, at in POIS.items()])
-ERRAND = order_of(MISSION, *((name, 0, 0) for name in ("base", *POIS, "base")))
+ROUTE = order_of(MISSION, *((name, 0, 0) for name in ("base", *POIS, "base")))
 
 
 class Server:
@@ -23,9 +23,9 @@ class Server:
         from nav2_msgs.action import FollowWaypoints
         from rclpy.action import ActionServer, CancelResponse
         from rclpy.callback_groups import ReentrantCallbackGroup
-        from robot_probe import Base
+        from robot_probe import FakeBase
 
-        self._probe, self.base, self._result = probe, Base(probe), FollowWaypoints.Result
+        self._probe, self.base, self._result = probe, FakeBase(probe), FollowWaypoints.Result
         kind = self._result.get_fields_and_field_types()["missed_waypoints"].strip(">")
         name = kind.partition("nav2_msgs/")[2]
         record = name and getattr(importlib.import_module("nav2_msgs.msg"), name)
@@ -81,13 +81,13 @@ class Server:
 
 @pytest.fixture
 def under_way(probe, host):
-    from robot_probe import Planner
+    from robot_probe import FakePlanner
 
     from recon_planner.nodes.vehicle.node import VehicleNode
 
-    server, planner = Server(probe), Planner(probe)
+    server, planner = Server(probe), FakePlanner(probe)
     node = host(VehicleNode, "/uv", driver="nav2", odom_timeout=60, rate=50)
-    planner.send(ERRAND)
+    planner.send(ROUTE)
     server.awaits((5, 0))
     return server, planner, node
 
@@ -98,18 +98,18 @@ def test_a_missed_waypoint_goes_back_to_the_planner(under_way, how):
     server.reach((5, 0), planner)
     server.miss((0, 5), how)
     server.reach((0, 0), planner)
-    status = planner.hears(state=VehicleState.IDLE)
-    assert (status.pois_done, status.pois_missed) == (["a", "twin"], ["b"])
+    status = planner.next_status(state=VehicleState.IDLE)
+    assert (status.pois_done, status.pois_missed) == (["a", "same"], ["b"])
     assert server.goals == [(5, 0), (0, 5), (0, 0)]
 
 
 def test_a_new_revision_pre_empts_only_if_the_leg_changes(under_way):
     server, planner, _ = under_way
     planner.send(order_of(MISSION, ((0, 0), 0, 0), ("a", 0, 0), ("base", 0, 0), revision=2))
-    planner.hears(revision=2)
+    planner.next_status(revision=2)
     planner.send(order_of(MISSION, ((0, 0), 0, 0), ("b", 0, 0), ("base", 0, 0), revision=3))
     server.reach((0, 5), planner)
-    status = planner.hears(revision=3, waypoint=2)
+    status = planner.next_status(revision=3, waypoint=2)
     assert (status.state, status.pois_done, status.pois_missed) == (
         VehicleState.UNDER_WAY,
         ["b"],
@@ -121,7 +121,7 @@ def test_a_new_revision_pre_empts_only_if_the_leg_changes(under_way):
 def test_an_empty_plan_cancels_and_sends_no_empty_goal(probe, under_way):
     server, planner, _ = under_way
     planner.send(order_of(MISSION, revision=2))
-    planner.hears(state=VehicleState.IDLE, revision=2)
+    planner.next_status(state=VehicleState.IDLE, revision=2)
     assert (probe.until(lambda: server.ends, "the end"), server.goals) == (["canceled"], [(5, 0)])
 
 
@@ -138,8 +138,8 @@ def test_a_stalled_robot_keeps_its_goal_through_the_recoveries_but_not_for_ever(
     node.now = lambda: clock() + 205
     probe.first(planner.statuses, "205 s", lambda s: s.header.stamp.sec > clock() + 200)
     for _ in range(10):
-        status = planner.hears(id="uv")
+        status = planner.next_status(id="uv")
     assert (status.state, server.ends) == (VehicleState.UNDER_WAY, [])
     node.now = lambda: clock() + 301
-    planner.hears(state=VehicleState.FAILED)
+    planner.next_status(state=VehicleState.FAILED)
     assert probe.until(lambda: server.ends, "the end") == ["canceled"]
