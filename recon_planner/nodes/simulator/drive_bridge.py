@@ -174,7 +174,7 @@ class ExternalBridge(DriveBridge):
         self._status: VehicleStatus | None = None
         self._status_time = self._command_time = time.monotonic()
         self._timed_out_at = -1
-        """The count of commands at the last time-out. It is not waited for until that grows."""
+        """The count of commands at the last time-out. There is no wait until it grows."""
         self._queue_empty = True
         topic = self._host.resolve_topic_name("vehicle_status")
         self._node.subscribe(VehicleStatusMessage, topic, self._on_status, _STATUS_QUEUE)
