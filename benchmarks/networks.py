@@ -31,32 +31,30 @@ _RESOLUTION = 0.05
 _ROOM = 125  # Cells.
 
 
-def _scatter(base: dict[str, Any], pois: int, side: float, random: np.random.Generator) -> Mission:
+def _scatter(base: dict[str, Any], pois: int, side: float, rng: np.random.Generator) -> Mission:
     """The mission with a depot and POIs at random, outside its obstacles."""
     empty = Mission.from_data({**base, "depots": [{"id": "0", "position": [0, 0]}]})
     obstacles, places = Obstacles(empty, empty.vehicles[0]), []
     while len(places) <= pois:
-        at = random.uniform(0, side, 2).tolist()
+        at = rng.uniform(0, side, 2).tolist()
         if not obstacles.blocker(at, at):
             places.append({"id": str(len(places)), "position": at})
     return Mission.from_data({**base, "depots": places[:1], "pois": places[1:]})
 
 
-def _threats(count: int, side: float, random: np.random.Generator) -> dict[str, Any]:
-    positions = random.uniform(0, side, (count, 2)).tolist()
+def _threats(count: int, side: float, rng: np.random.Generator) -> dict[str, Any]:
+    positions = rng.uniform(0, side, (count, 2)).tolist()
     threats = [{"id": f"t{i}", "position": at} for i, at in enumerate(positions)]
     return {"threats": threats, "threat_budget_fraction": 0.8} if count else {}
 
 
 def airspace(pois: int, threats: int, zones: int, _folder: Path) -> Mission:
     """An aircraft in wind. Half of the zones are circles, and half are concave polygons."""
-    random, keep_out = np.random.default_rng(1), []
+    rng, keep_out = np.random.default_rng(1), []
     for i in range(zones):
-        centre, radius = random.uniform(0, _SIDE, 2), random.uniform(0.02, 0.06) * _SIDE
-        angles = np.linspace(0, math.tau, 10, endpoint=False) + random.uniform(0, math.tau)
-        corners = (
-            centre + (radius * random.uniform(0.4, 1.3, 10) * [np.cos(angles), np.sin(angles)]).T
-        )
+        centre, radius = rng.uniform(0, _SIDE, 2), rng.uniform(0.02, 0.06) * _SIDE
+        angles = np.linspace(0, math.tau, 10, endpoint=False) + rng.uniform(0, math.tau)
+        corners = centre + (radius * rng.uniform(0.4, 1.3, 10) * [np.cos(angles), np.sin(angles)]).T
         circle = {"centre": centre.tolist(), "radius": radius}
         keep_out.append({"id": f"z{i}", **(circle if i % 2 else {"polygon": corners.tolist()})})
     base = {
@@ -64,38 +62,36 @@ def airspace(pois: int, threats: int, zones: int, _folder: Path) -> Mission:
         "wind": {"velocity": [4, 2]},
         "keep_out": keep_out,
         "clearance": 20,
-        **_threats(threats, _SIDE, random),
+        **_threats(threats, _SIDE, rng),
     }
-    return _scatter(base, pois, _SIDE, random)
+    return _scatter(base, pois, _SIDE, rng)
 
 
-def _offices(random: np.random.Generator) -> np.ndarray:
+def _offices(rng: np.random.Generator) -> np.ndarray:
     """Rooms with doors of 0.8 m and furniture. Walls are ragged, like those of a real scan."""
     blocked = np.zeros((_CELLS, _CELLS), bool)
     for side in (blocked, blocked.T):
         for wall in range(_ROOM, _CELLS, _ROOM):
             side[wall : wall + 3] = True
-            for door in range(0, _CELLS, _ROOM) + random.integers(10, _ROOM - 26, _CELLS // _ROOM):
-                side[wall : wall + 3, door : door + 16] = random.random() < 0.2
-    for row, column, tall, wide in random.integers(
-        (0, 0, 4, 4), (_CELLS, _CELLS, 25, 25), (700, 4)
-    ):
+            for door in range(0, _CELLS, _ROOM) + rng.integers(10, _ROOM - 26, _CELLS // _ROOM):
+                side[wall : wall + 3, door : door + 16] = rng.random() < 0.2
+    for row, column, tall, wide in rng.integers((0, 0, 4, 4), (_CELLS, _CELLS, 25, 25), (700, 4)):
         blocked[row : row + tall, column : column + wide] = True
-    return blocked | (ndimage.binary_dilation(blocked) & (random.random(blocked.shape) < 0.2))
+    return blocked | (ndimage.binary_dilation(blocked) & (rng.random(blocked.shape) < 0.2))
 
 
-def _forest(random: np.random.Generator) -> np.ndarray:
+def _forest(rng: np.random.Generator) -> np.ndarray:
     """Thousands of small obstacles, and long lines of sight between them."""
-    return ndimage.binary_dilation(random.random((_CELLS, _CELLS)) < 6e-4, iterations=5)
+    return ndimage.binary_dilation(rng.random((_CELLS, _CELLS)) < 6e-4, iterations=5)
 
 
 def floor(draw: Callable[..., np.ndarray], pois: int, threats: int, folder: Path) -> Mission:
     """A robot of radius 0.22 m on a map of 100 m by 100 m."""
-    random, side = np.random.default_rng(1), _CELLS * _RESOLUTION
-    save_map(OccupancyMap(draw(random), _RESOLUTION, (0, 0, 0)), folder / "map.yaml")
+    rng, side = np.random.default_rng(1), _CELLS * _RESOLUTION
+    save_map(OccupancyMap(draw(rng), _RESOLUTION, (0, 0, 0)), folder / "map.yaml")
     robot = {"id": "robot", "start": "0", "radius": 0.22}
-    base = {"vehicles": [robot], "map": str(folder / "map.yaml"), **_threats(threats, side, random)}
-    return _scatter(base, pois, side, random)
+    base = {"vehicles": [robot], "map": str(folder / "map.yaml"), **_threats(threats, side, rng)}
+    return _scatter(base, pois, side, rng)
 
 
 CASES: dict[str, Callable[[Path], Mission]] = {

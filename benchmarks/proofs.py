@@ -66,7 +66,7 @@ def measure(case: Case) -> Measurement:
     return Measurement(result.status == "optimal", seconds, gap, megabytes)
 
 
-def measure_apart(case: Case) -> Measurement:
+def measure_in_subprocess(case: Case) -> Measurement:
     """Measure in a process of its own, and say so on standard error."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         one = pool.submit(measure, case).result()
@@ -116,7 +116,9 @@ def main() -> None:
         for solver in options.solvers:
             case = Case(pois, 0, limit, solver, options.method, options.threads)
             try:
-                runs = [measure_apart(case._replace(seed=seed)) for seed in range(options.seeds)]
+                runs = [
+                    measure_in_subprocess(case._replace(seed=seed)) for seed in range(options.seeds)
+                ]
             except InputError as error:
                 parser.error(str(error))
             rows.append(table_row(case, runs))

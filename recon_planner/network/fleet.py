@@ -7,7 +7,7 @@ from recon_planner.model import Mission
 
 
 class VehicleData(NamedTuple):
-    """The numbers of one `Vehicle`. Two equal carriers can travel the same routes."""
+    """The numbers of one `Vehicle`. Vehicles with equal data can travel the same routes."""
 
     starts: tuple[int, ...]
     ends: tuple[int, ...] | None
@@ -21,7 +21,7 @@ class VehicleData(NamedTuple):
     max_duration: float
     cost_per_metre: float
     presence: float
-    """The chance that it turns up. At 0 it gets no route."""
+    """The chance that it is available. At 0 it gets no route."""
     survival: float
     """The chance that it does not fail before the next POI."""
     time_cost: float
@@ -38,7 +38,7 @@ class VehicleData(NamedTuple):
 
 
 def build_fleet(mission: Mission) -> tuple[VehicleData, ...]:
-    """One carrier for each vehicle, in the mission's order."""
+    """For each vehicle, in the mission's order."""
     index = {depot.id: i for i, depot in enumerate(mission.depots)}
 
     def depots(ids: tuple[str, ...]) -> tuple[int, ...]:

@@ -1,5 +1,6 @@
 """The legs between places, for vehicles that move alike."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
@@ -7,6 +8,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from recon_planner.network.fleet import VehicleData
+from recon_planner.network.motion import Costs
 from recon_planner.physics.distance import Floats
 
 
@@ -27,10 +29,16 @@ class PathVertex(NamedTuple):
 
 
 class Paths(Protocol):
-    """Knows the shape of each leg. It can be pickled."""
+    """The geometry of each leg. It can be pickled."""
 
     def vertices(self, choice: int, origin: int, target: int) -> list[PathVertex]:
         """The straight parts of a leg. The last ends at `target`."""
+
+
+def path_vertices(ends: Floats, places: Sequence[int | None], parts: Costs) -> list[PathVertex]:
+    """From the position and the place at the end of each part, and its costs."""
+    figures = (figure.tolist() for figure in (parts.length, parts.fuel, parts.unit_seconds))
+    return list(map(PathVertex, map(tuple, ends.tolist()), places, *figures))
 
 
 class DepotBounds(NamedTuple):
@@ -46,7 +54,7 @@ class Legs:
     """Tables by choice, origin and target. Tables that are equal are often the same object.
 
     Choice 0 burns least. Each further choice burns more and has less exposure. Where two places
-    have fewer choices, or no way between them, every table but `exposure` is infinite. A
+    have fewer choices, or no path between them, every table but `exposure` is infinite. A
     place's leg to itself is choice 0, and is zero in every table.
     """
 
@@ -71,16 +79,24 @@ class Legs:
     symmetric: bool
     """Whether every table equals its transpose."""
 
+    @classmethod
+    def of(cls, costs: Costs, exposure: Floats | None = None, **others: Any) -> "Legs":
+        """From tables of costs, and the other fields by name."""
+        exposure = np.broadcast_to(0.0, costs.fuel.shape) if exposure is None else exposure
+        reserves = costs.high, costs.low
+        return cls(costs.fuel, costs.unit_seconds, costs.length, exposure, reserves, **others)
+
     def seconds(self, vehicle: VehicleData, index: Any = ...) -> Floats:
         """What the legs at this index of a table take a vehicle."""
         return np.asarray(self.unit_seconds[index] / vehicle.speed)
 
     def least_seconds(self, vehicle: VehicleData) -> DepotBounds:
         """Lower bounds on `seconds`."""
-        return DepotBounds(*(bound / vehicle.speed for bound in self._least_unit_seconds))
+        return DepotBounds(*(bound / vehicle.speed for bound in self.least_unit_seconds))
 
     @cached_property
-    def _least_unit_seconds(self) -> DepotBounds:
+    def least_unit_seconds(self) -> DepotBounds:
+        """Lower bounds on `unit_seconds`."""
         return self.least_fuel if self.unit_seconds is self.fuel else self._least(self.unit_seconds)
 
     @cached_property

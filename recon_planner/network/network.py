@@ -93,7 +93,7 @@ def build_network(mission: Mission) -> Network:
     pois = [place for place in places if isinstance(place, Poi)]
     firsts: dict[object, int] = {}
     targets = [firsts.setdefault(poi.target, k) for k, poi in enumerate(pois, len(depots))]
-    nothing = [0] * len(depots)
+    zeros = [0] * len(depots)
     windows = [(0.0, np.inf)] * len(depots) + [poi.window or (0.0, np.inf) for poi in pois]
     opens, closes = np.array(windows).T.copy()
     pays_for_depots = mission.objective == "cost"
@@ -108,16 +108,16 @@ def build_network(mission: Mission) -> Network:
         opens=opens,
         closes=closes,
         open_cost=np.array([depot.open_cost * pays_for_depots for depot in depots]),
-        required=np.array(nothing + [mission.requires(poi) for poi in pois], dtype=bool),
-        max_visits=np.array(nothing + [min(poi.max_visits, len(vehicles)) for poi in pois]),
+        required=np.array(zeros + [mission.requires(poi) for poi in pois], dtype=bool),
+        max_visits=np.array(zeros + [min(poi.max_visits, len(vehicles)) for poi in pois]),
         reward=_rewards(mission, pois),
         equipped=_equipped(mission, pois),
     )
 
 
 def _rewards(mission: Mission, pois: Sequence[Poi]) -> Floats:
-    usual = [0.0] * len(mission.depots) + [poi.reward for poi in pois]
-    rewards = np.tile(usual, (len(mission.vehicles), 1))
+    default = [0.0] * len(mission.depots) + [poi.reward for poi in pois]
+    rewards = np.tile(default, (len(mission.vehicles), 1))
     index = {vehicle.id: v for v, vehicle in enumerate(mission.vehicles)}
     for place, poi in enumerate(pois, len(mission.depots)):
         for name, reward in poi.rewards.items():

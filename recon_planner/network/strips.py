@@ -6,14 +6,13 @@ and legs that differ by direction.
 
 import itertools
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from recon_planner.model import Depot, Mission, Poi, Vehicle
-from recon_planner.network.legs import Legs, Paths, PathVertex
-from recon_planner.network.motion import Motion
+from recon_planner.network.legs import Legs, Paths, PathVertex, path_vertices
+from recon_planner.network.motion import Costs, Motion
 from recon_planner.network.pathfinding import build_legs
 from recon_planner.physics.distance import Floats
 from recon_planner.physics.exposure import exposure
@@ -24,9 +23,9 @@ class _Strip(NamedTuple):
 
     far_end: int
     vertices: list[PathVertex]
+    costs: Costs
+    """Of the whole strip. Infinite if it cannot be travelled."""
     exposure: float
-    reserves: tuple[float, float]
-    passable: bool
 
 
 class _StripsFirst(NamedTuple):
@@ -72,7 +71,7 @@ def legs_between(mission: Mission, places: Sequence[Depot | Poi]) -> tuple[Legs,
 
 
 def strip_blocker(mission: Mission, vehicle: Vehicle) -> Callable[[Poi], str | None]:
-    """A function that names what stands in this vehicle's way along a POI's strip, if anything."""
+    """A function that names what blocks this vehicle along a POI's strip, if anything."""
     if not (mission.has_zones or mission.map):
         return lambda _: None
     from recon_planner.physics.obstacles import Obstacles
@@ -84,47 +83,32 @@ def strip_blocker(mission: Mission, vehicle: Vehicle) -> Callable[[Poi], str | N
 
 
 def _strip(mission: Mission, motion: Motion, poi: Poi, far_end: int, clear: bool) -> _Strip:
-    points = np.array(poi.strip)
-    headings = np.diff(points, axis=0)
-    lengths = np.linalg.norm(headings, axis=1)
-    fuels = [motion.fuel(headings, lengths, speed) for speed in motion.wind_speeds]
-    taken = 0.0
+    a, b = np.array(poi.strip[:-1]), np.array(poi.strip[1:])
+    parts, exposed = motion.costs(a, b, np.linalg.norm(b - a, axis=1)), 0.0
     if mission.limits_exposure:
-        taken = exposure(mission.threats, mission.exposure_rule, points[:-1], points[1:]).sum()
-    high, low = (float(fuel.sum()) for fuel in (fuels[1:] or fuels * 2))
-    parts = zip(poi.line, lengths.tolist(), fuels[0].tolist(), strict=True)
-    passable = bool(clear and np.isfinite(taken + fuels[0].sum()))
-    vertices = [PathVertex(position, None, length, fuel, fuel) for position, length, fuel in parts]
-    return _Strip(far_end, vertices, float(taken) if passable else 0.0, (high, low), passable)
+        exposed = float(exposure(mission.threats, mission.exposure_rule, a, b).sum())
+    passable = clear and np.isfinite(exposed + parts.fuel.sum())
+    costs = parts.map(lambda each: sum(each.tolist()) if passable else np.inf)
+    vertices = path_vertices(b, [None] * len(b), parts)
+    return _Strip(far_end, vertices, costs, exposed if passable else np.inf)
 
 
 def _lengthened(legs: Legs, strips: Mapping[int, _Strip], limits_exposure: bool) -> Legs:
-    done: dict[int, Floats] = {}  # By identity, so that tables which were one object stay so.
+    def lengthen(table: Floats, *along: float, blocked: float = np.inf) -> Floats:
+        longer = table.copy()
+        for (k, strip), extra in zip(strips.items(), along, strict=True):
+            longer[:, k] = table[:, strip.far_end] + extra if np.isfinite(extra) else blocked
+            longer[:, k, k] = table[:, k, k]
+        return longer
 
-    def lengthen(table: Floats, along: Callable[[_Strip], float], barred: float) -> Floats:
-        if id(table) not in done:
-            longer = done[id(table)] = table.copy()
-            for k, strip in strips.items():
-                longer[:, k] = table[:, strip.far_end] + along(strip) if strip.passable else barred
-                longer[:, k, k] = table[:, k, k]
-        return done[id(table)]
-
-    return replace(
-        legs,
-        fuel=lengthen(legs.fuel, lambda s: sum(turn.fuel for turn in s.vertices), np.inf),
-        unit_seconds=lengthen(
-            legs.unit_seconds, lambda s: sum(v.unit_seconds for v in s.vertices), np.inf
-        ),
-        length=lengthen(legs.length, lambda s: sum(turn.length for turn in s.vertices), np.inf),
-        exposure=lengthen(legs.exposure, lambda s: s.exposure, 0.0)
-        if limits_exposure
-        else legs.exposure,
-        reserves=(
-            lengthen(legs.reserves[0], lambda s: s.reserves[0], np.inf),
-            lengthen(legs.reserves[1], lambda s: s.reserves[1], np.inf),
-        ),
+    costs = Costs(legs.length, legs.fuel, legs.unit_seconds, *legs.reserves)
+    exposures = (strip.exposure for strip in strips.values())
+    return Legs.of(
+        costs.map(lengthen, *(strip.costs for strip in strips.values())),
+        lengthen(legs.exposure, *exposures, blocked=0.0) if limits_exposure else None,
         paths=_StripsFirst(legs.paths, strips),
-        # A strip can be a safer way between its ends than any leg.
+        depots=legs.depots,
+        # A strip can be a safer path between its ends than any leg.
         metric=legs.metric and not limits_exposure,
         symmetric=False,
     )

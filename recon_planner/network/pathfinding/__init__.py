@@ -9,7 +9,7 @@ from recon_planner.network.motion import Motion
 from recon_planner.network.pathfinding.straight import straight_legs
 
 if TYPE_CHECKING:
-    from recon_planner.network.pathfinding.open_ground import OpenGround
+    from recon_planner.network.pathfinding.free_space import FreeSpace
 
 
 def build_legs(mission: Mission) -> tuple[Legs, ...]:
@@ -17,10 +17,10 @@ def build_legs(mission: Mission) -> tuple[Legs, ...]:
 
     # The imports are late, so that a mission pays only for the rules that it uses.
     @functools.cache
-    def ground_for(radius: float | None) -> "OpenGround":
-        from recon_planner.network.pathfinding.open_ground import OpenGround
+    def space_for(radius: float | None) -> "FreeSpace":
+        from recon_planner.network.pathfinding.free_space import FreeSpace
 
-        return OpenGround(mission, like[radius])
+        return FreeSpace(mission, by_radius[radius])
 
     @functools.cache
     def legs_for(radius: float | None, motion: Motion) -> Legs:
@@ -28,12 +28,12 @@ def build_legs(mission: Mission) -> tuple[Legs, ...]:
         if mission.links is not None:
             from recon_planner.network.pathfinding.links import linked_legs
 
-            return linked_legs(mission, motion, like[radius] if obstacles else None)
+            return linked_legs(mission, motion, by_radius[radius] if obstacles else None)
         if obstacles or mission.limits_exposure:
-            return ground_for(radius).legs(motion)
+            return space_for(radius).legs(motion)
         return straight_legs(mission, motion)
 
-    like = {_radius_on_map(mission, vehicle): vehicle for vehicle in mission.vehicles}
+    by_radius = {_radius_on_map(mission, vehicle): vehicle for vehicle in mission.vehicles}
     return tuple(
         legs_for(_radius_on_map(mission, vehicle), Motion.of(mission, vehicle))
         for vehicle in mission.vehicles
@@ -50,9 +50,9 @@ def needs_kernels(mission: Mission) -> bool:
 def warm_up_for(mission: Mission) -> None:
     """Load or compile the kernels, if building this mission's legs will call them."""
     if needs_kernels(mission):
-        from recon_planner.network.pathfinding import open_ground
+        from recon_planner.network.pathfinding import free_space
 
-        open_ground.warm_up()
+        free_space.warm_up()
 
 
 def _radius_on_map(mission: Mission, vehicle: Vehicle) -> float | None:

@@ -1,43 +1,43 @@
-"""What every detour method starts from."""
+"""The input of every detour method."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from recon_planner.model import Mission
-from recon_planner.network.pathfinding.path_batch import Courses, Ints, lengths
+from recon_planner.network.pathfinding.path_batch import Ints, PathBatch, lengths
 from recon_planner.network.pathfinding.roadmap import Roadmap
 from recon_planner.network.pathfinding.threats import Threats
 from recon_planner.network.pathfinding.walls import Walls
 from recon_planner.physics.distance import Floats
 
-_MOST_PAIRS = 21_000  # Every pair of 205 places.
-_MOST_THREATS = 100  # With more, fewer pairs get detours.
+_MAX_PAIRS = 21_000  # Every pair of 205 places.
+_MAX_THREATS = 100  # With more, fewer pairs get detours.
 _DEPOT_RANK = 4
 
 
-class Scene(NamedTuple):
+class Environment(NamedTuple):
     """The arrays are by pair that gets detours, those most likely to be travelled first."""
 
     mission: Mission
     walls: Walls
     threats: Threats
     roadmap: Roadmap
-    """Leads round the obstacles."""
-    shortest: Courses
+    """Its edges avoid the obstacles."""
+    shortest: PathBatch
     origin: Ints
     target: Ints
 
     @classmethod
     def of(
-        cls, mission: Mission, walls: Walls, threats: Threats, roadmap: Roadmap, shortest: Courses
-    ) -> "Scene":
+        cls, mission: Mission, walls: Walls, threats: Threats, roadmap: Roadmap, shortest: PathBatch
+    ) -> "Environment":
         """Pick the pairs."""
         lower, higher = (ends[shortest.pair] for ends in np.triu_indices(len(mission.places), 1))
         order = nearest_first(lower, higher, shortest.total(lengths), len(mission.depots))
         apart = (roadmap.nodes[lower, :2] != roadmap.nodes[higher, :2]).any(axis=1)
         order = order[apart[order]]  # A leg straight up has no side to bend to.
-        order = order[: _MOST_PAIRS * _MOST_THREATS // max(len(threats), _MOST_THREATS)]
+        order = order[: _MAX_PAIRS * _MAX_THREATS // max(len(threats), _MAX_THREATS)]
         picked = shortest.take(order)
         return cls(mission, walls, threats, roadmap, picked, lower[order], higher[order])
 
@@ -46,11 +46,11 @@ class Scene(NamedTuple):
         """Of the places."""
         return self.roadmap.nodes[: len(self.mission.places)]
 
-    def priced(self, roadmap: Roadmap, exposure: Floats, price: float) -> Courses:
-        """For each pair, the course of least length plus priced exposure along a roadmap."""
+    def priced(self, roadmap: Roadmap, exposure: Floats, price: float) -> PathBatch:
+        """For each pair, the path of least length plus priced exposure along a roadmap."""
         cost = lengths(*roadmap.ends) + price * exposure
         found = roadmap.cheapest(cost, cost, self.shortest.pair, self.origin, self.target)
-        return Courses.join(list(found))
+        return PathBatch.join(list(found))
 
 
 def typical_price(length: Floats, exposure: Floats) -> float:

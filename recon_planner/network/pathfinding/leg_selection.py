@@ -10,10 +10,10 @@ _FREE_SHARE = 1e-3  # Extra fuel below this share of the least is as good as non
 
 
 def choose(fuel: Floats, exposure: Floats, most: int) -> Ints:
-    """For each row, up to `most` columns that no other beats in both figures, by rising fuel.
+    """For each row, up to `most` columns that no other dominates, by rising fuel.
 
     Rows are padded with -1. The cheapest and the safest are kept, and between them those whose
-    loss would leave the largest hole.
+    loss would leave the largest hole in the Pareto front.
     """
     fuel = np.where(np.isfinite(exposure), fuel, np.inf)
     exposure = np.where(np.isfinite(fuel), exposure, np.inf)
@@ -29,10 +29,10 @@ def choose(fuel: Floats, exposure: Floats, most: int) -> Ints:
         full = np.flatnonzero(counts >= width)
         some = column[full, :width]
         cost, risk = fuel[full[:, None], some], exposure[full[:, None], some]
-        # On logarithmic scales, a gentle bend counts for as much as a wide detour.
-        dearer = np.diff(np.log(cost - cost[:, :1] + _FREE_SHARE * cost[:, -1:]))
+        # On logarithmic scales, a small bend counts for as much as a wide detour.
+        costlier = np.diff(np.log(cost - cost[:, :1] + _FREE_SHARE * cost[:, -1:]))
         safer = -np.diff(np.log(risk + 1e-300))
-        lost = 1 + (dearer[:, 1:] * safer[:, :-1]).argmin(axis=1)
+        lost = 1 + (costlier[:, 1:] * safer[:, :-1]).argmin(axis=1)
         column[full, : width - 1] = some[np.arange(width) != lost[:, None]].reshape(-1, width - 1)
     column = column[:, :most]
     return np.where(np.arange(column.shape[1]) < counts[:, None], column, -1)

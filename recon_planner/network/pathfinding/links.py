@@ -1,14 +1,14 @@
 """Legs that are chains of the mission's links, and so turn only at places."""
 
-import itertools
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.model import Mission, Vehicle
-from recon_planner.network.legs import Legs, PathVertex
-from recon_planner.network.motion import Motion, reserves
+from recon_planner.network.legs import Legs, PathVertex, path_vertices
+from recon_planner.network.motion import Costs, Motion
 from recon_planner.network.pathfinding.leg_selection import choose
 from recon_planner.network.pathfinding.straight import StraightPaths
 from recon_planner.physics.distance import Floats, distance
@@ -16,22 +16,21 @@ from recon_planner.physics.distance import Floats, distance
 Trees = NDArray[np.int32]
 """By price, origin and target: the place before the target, or a negative number."""
 
-_MOST_PRICES = 40
-_FEWEST_PRICES = 3
-_MOST_CANDIDATES = 2_000_000
+_MAX_PRICES = 40
+_MIN_PRICES = 3
+_MAX_CANDIDATES = 2_000_000
 
 
 class _ChainPaths(NamedTuple):
     """Each leg follows one of the trees."""
 
     positions: Floats
-    length: Floats
-    fuel: Floats
+    links: Costs
     trees: Trees
     tree: NDArray[np.int8]
     """By choice, origin and target."""
     mirrored: bool
-    """Whether the way from a higher place to a lower is the reverse of the way out."""
+    """Whether the leg from a higher place to a lower is the reverse of the opposite leg."""
 
     def vertices(self, choice: int, origin: int, target: int) -> list[PathVertex]:
         backwards = self.mirrored and origin > target
@@ -40,63 +39,48 @@ class _ChainPaths(NamedTuple):
         while 0 <= previous[chain[-1]] != root:
             chain.append(int(previous[chain[-1]]))
         chain = [*chain, root] if backwards else [root, *chain[::-1]]
-        vertices = []
-        for a, b in itertools.pairwise(chain):
-            x, y, z = self.positions[b].tolist()
-            length, fuel = float(self.length[a, b]), float(self.fuel[a, b])
-            vertices.append(PathVertex((x, y, z), b, length, fuel, fuel))
-        return vertices
+        parts = self.links.map(lambda table: table[chain[:-1], chain[1:]])
+        return path_vertices(self.positions[chain[1:]], chain[1:], parts)
 
 
 def linked_legs(mission: Mission, motion: Motion, obstructed: Vehicle | None) -> Legs:
     """`obstructed` is a vehicle whose obstacles apply, if any do."""
     positions = np.array([place.position for place in mission.places], dtype=float)
     length, exposure = usable_links(mission, positions, obstructed)
-    depots, nothing = len(mission.depots), np.broadcast_to(0.0, (1, *length.shape))
+    links = motion.costs(positions[:, None], positions, length)
+    legs_of = partial(Legs.of, depots=len(mission.depots), symmetric=motion.symmetric)
     if mission.distance_rule == "direct_links":
-        table = length[None]
-        straight = StraightPaths(positions, table, table)
-        return Legs(table, table, table, nothing, (table, table), straight, depots, False, True)
+        costs = links.map(lambda table: table[None])
+        straight = StraightPaths(positions, costs.length, costs.fuel, costs.unit_seconds)
+        return legs_of(costs, paths=straight, metric=False)
 
-    links = [length]
-    if motion.wind:
-        headings = positions - positions[:, None]
-        links = [motion.fuel(headings, length, speed) for speed in motion.wind_speeds]
-    least, trees = cheapest_trees(links[0])
-    if not motion.wind and exposure is None:
-        table, tree = least[None], np.broadcast_to(np.int8(0), nothing.shape)
-        paths = _ChainPaths(positions, length, length, trees, tree, False)
-        return Legs(table, table, table, nothing, (table, table), paths, depots, True, True)
+    least, trees = cheapest_trees(links.fuel)
+    if exposure is None and all(table is links.fuel for table in links):
+        first_tree = np.broadcast_to(np.int8(0), trees.shape)
+        paths = _ChainPaths(positions, links, trees, first_tree, False)
+        return legs_of(links.map(lambda _: least[None]), paths=paths, metric=True)
 
     tree = np.where(np.isfinite(least), 0, -1).astype(np.int8)[None]
     if exposure is not None and mission.detours.method != "none":
-        priced = (
-            cheapest_trees(links[0] + p * exposure)[1] for p in exposure_prices(links[0], exposure)
-        )
-        trees = np.concatenate([trees, *priced])
-        fuel, risk = (tree_totals(trees, x).reshape(len(trees), -1).T for x in (links[0], exposure))
+        priced = (links.fuel + price * exposure for price in exposure_prices(links.fuel, exposure))
+        trees = np.concatenate([trees, *(cheapest_trees(cost)[1] for cost in priced)])
+        totals = (tree_totals(trees, each) for each in (links.fuel, exposure))
+        fuel, risk = (each.reshape(len(trees), -1).T for each in totals)
         chosen = choose(fuel, risk, mission.detours.legs)
         tree = chosen.T.reshape(-1, *length.shape).astype(np.int8)
-    below = np.tri(len(length), k=-1, dtype=bool) & (motion.wind is None)
+    below = np.tri(len(length), k=-1, dtype=bool) & motion.symmetric
     tree = np.where(below, tree.transpose(0, 2, 1), tree)
 
     def table_of(each: Floats, missing: float = np.inf) -> Floats:
-        values = np.where(
-            tree < 0, missing, np.take_along_axis(tree_totals(trees, each), tree, axis=0)
-        )
+        totals = np.take_along_axis(tree_totals(trees, each), tree, axis=0)
+        values = np.where(tree < 0, missing, totals)
         return np.where(below, values.transpose(0, 2, 1), values)
 
-    fuels = [table_of(each) for each in links]
-    return Legs(
-        fuel=fuels[0],
-        unit_seconds=fuels[0],
-        length=table_of(length) if motion.wind else fuels[0],
-        exposure=nothing if exposure is None else table_of(exposure, 0.0),
-        reserves=reserves(fuels),
-        paths=_ChainPaths(positions, length, links[0], trees, tree, motion.wind is None),
-        depots=depots,
+    return legs_of(
+        links.map(table_of),
+        None if exposure is None else table_of(exposure, 0.0),
+        paths=_ChainPaths(positions, links, trees, tree, motion.symmetric),
         metric=False,  # The chain of least fuel need not have the least length or exposure.
-        symmetric=motion.wind is None,
     )
 
 
@@ -138,19 +122,19 @@ def cheapest_trees(cost: Floats) -> tuple[Floats, Trees]:
 
 
 def exposure_prices(fuel: Floats, exposure: Floats) -> Floats:
-    """From one at which exposure only breaks ties to one at which fuel only does."""
+    """From one at which exposure only breaks ties to one at which fuel only breaks ties."""
     counts = np.isfinite(fuel) & (fuel > 0) & (exposure > 0)
     if not counts.any():
         return np.empty(0)
     ratios = fuel[counts] / exposure[counts]
-    count = min(max(_MOST_CANDIDATES // fuel.size, _FEWEST_PRICES), _MOST_PRICES)
+    count = min(max(_MAX_CANDIDATES // fuel.size, _MIN_PRICES), _MAX_PRICES)
     low, high = np.quantile(ratios, [0.1, 0.9])
     middle = np.geomspace(low / 100, high * 10, count)[1:-1]
     return np.array([ratios.min() / 1000, *middle, ratios.max() * 1000])
 
 
 def tree_totals(trees: Trees, link: Floats) -> Floats:
-    """The sum of a figure of the links along each way in each tree."""
+    """The sum of a figure of the links along each chain in each tree."""
     totals, places = np.empty(trees.shape), np.arange(len(link))
     root = places[:, None]
     for total, previous in zip(totals, trees, strict=True):

@@ -1,6 +1,7 @@
 """Many paths in flat arrays, so that NumPy can work on all of them at once."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,31 +12,31 @@ from recon_planner.physics.distance import Floats
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
-_COURSES_AT_ONCE = 10_000
+_PATHS_PER_CHUNK = 10_000
 
 
-class Courses(NamedTuple):
+class PathBatch(NamedTuple):
     """Paths of straight parts. Each serves its two places in both directions."""
 
     pair: Ints
-    """By course: which two places it joins, in the caller's numbering."""
+    """By path: which two places it joins, in the caller's numbering."""
     first: Ints
-    """Course k runs through `points[first[k] : first[k + 1]]`, both ends included."""
+    """Path k runs through `points[first[k] : first[k + 1]]`, both ends included."""
     points: Floats
 
     @classmethod
-    def of(cls, pair: Ints, counts: Ints, points: Floats) -> "Courses":
+    def of(cls, pair: Ints, counts: Ints, points: Floats) -> "PathBatch":
         """From the number of points in each."""
         return cls(pair, np.concatenate([[0], np.cumsum(counts)]).astype(np.int64), points)
 
     @classmethod
-    def through(cls, pair: Ints, *points: Floats) -> "Courses":
-        """From the first points of all courses, then their second points, and so on."""
+    def through(cls, pair: Ints, *points: Floats) -> "PathBatch":
+        """From the first points of all paths, then their second points, and so on."""
         stacked = np.stack(points, axis=1).reshape(-1, 3)
         return cls.of(pair, np.full(len(pair), len(points)), stacked)
 
     @classmethod
-    def join(cls, groups: Sequence["Courses"]) -> "Courses":
+    def join(cls, groups: Sequence["PathBatch"]) -> "PathBatch":
         """One group after another."""
         if len(groups) == 1:
             return groups[0]
@@ -50,30 +51,31 @@ class Courses(NamedTuple):
         """The number of points in each."""
         return np.diff(self.first)
 
-    def take(self, which: Ints | Flags | slice) -> "Courses":
-        """Some of the courses."""
+    def take(self, which: Ints | Flags | slice) -> "PathBatch":
+        """Some of the paths."""
         starts = self.first[:-1][which]
         counts = self.first[1:][which] - starts
-        return Courses.of(
-            self.pair[which], counts, self.points.take(ranges(starts, counts), axis=0)
-        )
+        points = self.points.take(ranges(starts, counts), axis=0)
+        return PathBatch.of(self.pair[which], counts, points)
 
     def parts(self) -> Ints:
         """The index of the point at which each straight part starts."""
         return ranges(self.first[:-1], self.counts - 1)
 
-    def total(self, figure: Callable[[Floats, Floats], Floats]) -> Floats:
-        """By course: the sum of a figure of the start and end of each part."""
-        totals = [np.empty(0)]
-        for at in range(0, len(self.pair), _COURSES_AT_ONCE):
-            some = self.take(slice(at, at + _COURSES_AT_ONCE))
-            parts, count = some.parts(), len(some.pair)
-            values = figure(some.points.take(parts, axis=0), some.points.take(parts + 1, axis=0))
-            totals.append(np.add.reduceat(values, some.first[:-1] - np.arange(count)))
-        return np.concatenate(totals)
+    def chunks(self) -> Iterator[tuple[Floats, Floats, Callable[[Floats], Floats]]]:
+        """Some paths at a time: the ends of their parts, and a function that sums them by path."""
+        for at in range(0, max(len(self.pair), 1), _PATHS_PER_CHUNK):
+            some = self.take(slice(at, at + _PATHS_PER_CHUNK))
+            parts, firsts = some.parts(), some.first[:-1] - np.arange(len(some.pair))
+            a, b = some.points.take(parts, axis=0), some.points.take(parts + 1, axis=0)
+            yield a, b, partial(np.add.reduceat, indices=firsts)
 
-    def levelled(self) -> "Courses":
-        """With the height changing evenly along each course."""
+    def total(self, figure: Callable[[Floats, Floats], Floats]) -> Floats:
+        """By path: the sum of a figure of the start and end of each part."""
+        return np.concatenate([by_path(figure(a, b)) for a, b, by_path in self.chunks()])
+
+    def levelled(self) -> "PathBatch":
+        """With the height changing evenly along each path."""
         if not self.points[:, 2].any():
             return self
         steps = np.hypot(*np.diff(self.points[:, :2], axis=0, prepend=self.points[:1, :2]).T)

@@ -1,33 +1,36 @@
 """A sparse roadmap of an occupancy map that loses none of its doors.
 
 Regions grow from a lattice of seeds, cell by cell, wherever the vehicle fits. Two regions that
-meet are joined along the way that they grew, so the roadmap connects whatever the cells connect.
+meet are joined along the cells that they grew by, so the roadmap connects all that the cells do.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from recon_planner.network.pathfinding import kernels
+from recon_planner.jit.decorators import entry_point
+from recon_planner.network.pathfinding.geometry import X, Y
 from recon_planner.network.pathfinding.path_batch import (
-    Courses,
     Ints,
+    PathBatch,
     chains,
     distinct,
     lengths,
     ranges,
 )
 from recon_planner.network.pathfinding.roadmap import Roadmap
-from recon_planner.network.pathfinding.walls import Walls
+from recon_planner.network.pathfinding.smoothing import smooth
+from recon_planner.network.pathfinding.walls import MARGIN, WallIndex, Walls, wall_distance
 from recon_planner.physics.distance import Floats
 from recon_planner.physics.occupancy import OccupancyMap
 
-_FEWEST_CELLS = 40_000  # A coarse map's cells are divided, so that less room to spare is needed.
-_MOST_SEEDS = 6000
+_MIN_CELLS = 40_000  # A coarse map's cells are divided, so that less spare width is needed.
+_MAX_SEEDS = 6000
 _SEEDS_TIMES_PLACES = 600_000
-_MOST_CORNERS = 3000
+_MAX_CORNERS = 3000
 _NEIGHBOURS = 20
+_ORIGIN, _RIGHT, _UP = range(3)  # The rows of a frame: the centre of cell 0, and the two steps.
 
 
 class _Cells(NamedTuple):
@@ -48,11 +51,11 @@ class _Cells(NamedTuple):
 
 
 def map_roadmap(walls: Walls, grid: OccupancyMap, places: Roadmap) -> Roadmap:
-    """The places, the seeds, and turning points in the doors and at the corners between them."""
-    cells = _Cells(grid, min(math.ceil(math.sqrt(_FEWEST_CELLS / grid.blocked.size)), 8))
+    """The places, the seeds, and vertices in the doors and at the corners between them."""
+    cells = _Cells(grid, min(math.ceil(math.sqrt(_MIN_CELLS / grid.blocked.size)), 8))
     count = len(places.nodes)
     place, entry = _entries(walls, cells, places)
-    most = min(max(_SEEDS_TIMES_PLACES // count, 1000), _MOST_SEEDS)
+    most = min(max(_SEEDS_TIMES_PLACES // count, 1000), _MAX_SEEDS)
     seeds = distinct(np.concatenate([entry, _lattice(walls, cells, most)]))
     roadmap = places.with_nodes(cells.centres(seeds))
     u, v, joins = _joins(walls, cells, seeds)
@@ -96,15 +99,15 @@ def _lattice(walls: Walls, cells: _Cells, most: int) -> Ints:
     return np.asarray(cell[walls.clear(centre, centre)])
 
 
-def _joins(walls: Walls, cells: _Cells, seeds: Ints) -> tuple[Ints, Ints, Courses]:
-    """Each two seeds whose regions meet, and a taut course between them."""
+def _joins(walls: Walls, cells: _Cells, seeds: Ints) -> tuple[Ints, Ints, PathBatch]:
+    """Each two seeds whose regions meet, and a shortened path between them."""
     rows, columns = cells.shape
     region = np.full(rows * columns, -1, np.int32)
     previous, queue = region.copy(), region.copy()
     region[seeds], queue[: len(seeds)] = np.arange(len(seeds)), seeds
     frame = cells.grid.to_metres(np.array([(0.5, 0.5), (1.5, 0.5), (0.5, 1.5)]) / cells.fine)
-    frame[1:] -= frame[0]
-    kernels.flood(walls.index, frame, queue, len(seeds), region.reshape(rows, columns), previous)
+    frame[_RIGHT:] -= frame[_ORIGIN]
+    flood_fill(walls.index, frame, queue, len(seeds), region.reshape(rows, columns), previous)
 
     steps = []
     for step in (1, columns):
@@ -113,30 +116,31 @@ def _joins(walls: Walls, cells: _Cells, seeds: Ints) -> tuple[Ints, Ints, Course
         cell = cell[(cell + 1) % columns > 0] if step < columns else cell
         steps.append(np.column_stack([cell, cell + step]))
     a, b = np.concatenate(steps).T
-    centres, homes = cells.centres(a), cells.centres(seeds)
+    centres, roots = cells.centres(a), cells.centres(seeds)
     u, v = region[a].astype(np.int64), region[b].astype(np.int64)
     open_ = np.flatnonzero(walls.clear(centres, cells.centres(b)))
-    way = lengths(homes[u], centres) + lengths(centres, homes[v])
-    open_ = open_[np.argsort(way[open_], kind="stable")]
+    length = lengths(roots[u], centres) + lengths(centres, roots[v])
+    open_ = open_[np.argsort(length[open_], kind="stable")]
     key = np.minimum(u, v) * len(seeds) + np.maximum(u, v)
     best = open_[np.unique(key[open_], return_index=True)[1]]
-    seen = walls.clear(homes[u[best]], homes[v[best]])
+    seen = walls.clear(roots[u[best]], roots[v[best]])
     direct, hidden = best[seen], best[~seen]
 
     (out, outward), (back, onward) = chains(previous, a[hidden]), chains(previous, b[hidden])
     first = np.cumsum(out + back) - out - back
-    trail = np.empty(len(outward) + len(onward), np.int64)
-    trail[ranges(first[::-1], out[::-1])], trail[ranges(first + out, back)] = outward[::-1], onward
-    grown = Courses.of(hidden, out + back, cells.centres(trail))
-    taut = walls.polish(grown, np.full(len(hidden), cells.grid.resolution / cells.fine / 2), 1)
-    joins = Courses.join([Courses.through(direct, homes[u[direct]], homes[v[direct]]), taut])
+    chain = np.empty(len(outward) + len(onward), np.int64)
+    chain[ranges(first[::-1], out[::-1])], chain[ranges(first + out, back)] = outward[::-1], onward
+    grown = PathBatch.of(hidden, out + back, cells.centres(chain))
+    half_cell = np.full(len(hidden), cells.grid.resolution / cells.fine / 2)
+    straight = PathBatch.through(direct, roots[u[direct]], roots[v[direct]])
+    joins = PathBatch.join([straight, smooth(walls, grown, half_cell, 1)])
     return u[joins.pair], v[joins.pair], joins
 
 
 def _corners(walls: Walls, grid: OccupancyMap) -> Floats:
     """Points just off the obstacles' corners, where shortest paths turn, unless they are many."""
     cells, found = grid.blocked, []
-    reach = (walls.map_clearance + kernels.MARGIN) / grid.resolution
+    reach = (walls.map_clearance + MARGIN) / grid.resolution
     quarters = [cells[:-1, :-1], cells[:-1, 1:], cells[1:, :-1], cells[1:, 1:]]
     alone = np.sum(quarters, axis=0, dtype=np.uint8) == 1
     row, column = np.nonzero(alone)
@@ -145,4 +149,26 @@ def _corners(walls: Walls, grid: OccupancyMap) -> Floats:
         found.append(grid.to_metres(corner + reach * np.array(away)))
     points = np.concatenate(found)
     points = points[walls.clear(points, points)]
-    return points if len(points) <= _MOST_CORNERS else points[:0]
+    return points if len(points) <= _MAX_CORNERS else points[:0]
+
+
+@entry_point
+def flood_fill(
+    index: WallIndex, frame: Floats, queue: Any, seeds: int, region: Any, previous: Any
+) -> None:
+    """Grow each region from its seed at the head of `queue`, by clear steps between cells."""
+    (rows, columns), head, tail = region.shape, 0, seeds
+    while head < tail:
+        row, column = queue[head] // columns, queue[head] % columns
+        x = frame[_ORIGIN, X] + column * frame[_RIGHT, X] + row * frame[_UP, X]
+        y = frame[_ORIGIN, Y] + column * frame[_RIGHT, Y] + row * frame[_UP, Y]
+        for right, up in ((1, 0), (0, 1), (-1, 0), (0, -1)):
+            r, c = row + up, column + right
+            if 0 <= r < rows and 0 <= c < columns and region[r, c] < 0:
+                dx = right * frame[_RIGHT, X] + up * frame[_UP, X]
+                dy = right * frame[_RIGHT, Y] + up * frame[_UP, Y]
+                if wall_distance(index, x, y, x + dx, y + dy) > MARGIN / 2:
+                    region[r, c], previous[r * columns + c] = region[row, column], queue[head]
+                    queue[tail] = r * columns + c
+                    tail += 1
+        head += 1

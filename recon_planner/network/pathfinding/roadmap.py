@@ -1,4 +1,4 @@
-"""A graph of clear straight parts, and the cheapest ways along it."""
+"""A graph of clear straight parts, and the cheapest paths along it."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,11 +7,11 @@ import numpy as np
 from scipy.sparse import csgraph, csr_matrix
 from scipy.spatial import KDTree
 
-from recon_planner.network.pathfinding.path_batch import Courses, Flags, Ints, chains, distinct
+from recon_planner.network.pathfinding.path_batch import Flags, Ints, PathBatch, chains, distinct
 from recon_planner.network.pathfinding.walls import Walls
 from recon_planner.physics.distance import Floats
 
-_TARGETS_AT_ONCE = 32
+_TARGETS_PER_CHUNK = 32
 
 
 class Roadmap(NamedTuple):
@@ -22,11 +22,6 @@ class Roadmap(NamedTuple):
     """Rows of two nodes, the lower first. None is repeated."""
     admitted: Flags
     """By place: whether it is outside every obstacle. If not, it has no edges."""
-
-    @classmethod
-    def of_places(cls, positions: Floats, admitted: Flags) -> "Roadmap":
-        """With no edges yet."""
-        return cls(positions, np.empty((0, 2), np.int64), admitted)
 
     @property
     def ends(self) -> tuple[Floats, Floats]:
@@ -64,8 +59,8 @@ class Roadmap(NamedTuple):
 
     def cheapest(
         self, forward: Floats, backward: Floats, pair: Ints, origin: Ints, target: Ints
-    ) -> Iterator[Courses]:
-        """A course for each pair that has one, in batches, given each edge's cost both ways."""
+    ) -> Iterator[PathBatch]:
+        """A path for each pair that has one, in batches, given each edge's cost each way."""
         (u, v), count = self.edges.T, len(self.nodes)
         cost = np.concatenate([forward, backward])
         usable = np.isfinite(cost)
@@ -73,8 +68,8 @@ class Roadmap(NamedTuple):
         arcs = np.concatenate([v, u])[usable], np.concatenate([u, v])[usable]
         graph = csr_matrix((cost[usable], arcs), shape=(count, count))
         targets = distinct(target)
-        for at in range(0, len(targets), _TARGETS_AT_ONCE):
-            some = targets[at : at + _TARGETS_AT_ONCE]
+        for at in range(0, len(targets), _TARGETS_PER_CHUNK):
+            some = targets[at : at + _TARGETS_PER_CHUNK]
             _, following = csgraph.dijkstra(graph, indices=some, return_predecessors=True)
             offsets = np.arange(len(some))[:, None] * count
             following = np.where(following < 0, -1, following + offsets).ravel()
@@ -83,4 +78,4 @@ class Roadmap(NamedTuple):
             found = following[starts] >= 0
             counts, nodes = chains(following, starts[found])
             points = self.nodes.take(nodes % count, axis=0)
-            yield Courses.of(pair[asked[found]], counts, points).levelled()
+            yield PathBatch.of(pair[asked[found]], counts, points).levelled()

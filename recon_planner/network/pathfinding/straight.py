@@ -1,15 +1,16 @@
 """Legs that never turn."""
 
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from recon_planner.model import Mission
 from recon_planner.network.legs import Legs, PathVertex
-from recon_planner.network.motion import Motion, reserves
+from recon_planner.network.motion import Motion
 from recon_planner.physics.distance import Floats, distance
 
-_CELLS_AT_ONCE = 30_000  # So that the temporaries stay in the processor's cache.
+_CELLS_PER_CHUNK = 30_000  # So that the temporaries stay in the processor's cache.
 
 
 class StraightPaths(NamedTuple):
@@ -18,41 +19,36 @@ class StraightPaths(NamedTuple):
     positions: Floats
     length: Floats
     fuel: Floats
+    unit_seconds: Floats | None = None
+    """By default, the same as `fuel`."""
 
     def vertices(self, choice: int, origin: int, target: int) -> list[PathVertex]:
         x, y, z = self.positions[target].tolist()
-        leg = choice, origin, target
-        length, fuel = float(self.length[leg]), float(self.fuel[leg])
-        return [PathVertex((x, y, z), target, length, fuel, fuel)]
+        seconds = self.fuel if self.unit_seconds is None else self.unit_seconds
+        figures = (float(t[choice, origin, target]) for t in (self.length, self.fuel, seconds))
+        return [PathVertex((x, y, z), target, *figures)]
 
 
 def straight_legs(mission: Mission, motion: Motion) -> Legs:
-    """For a mission with nothing in the way."""
+    """For a mission with no obstacles and no detours."""
     positions = np.array([place.position for place in mission.places])
-    count, wind = len(positions), motion.wind
-    length = np.empty((1, count, count))
-    fuels = [np.empty_like(length) for _ in motion.wind_speeds] if wind else [length]
-    by_axis, block = np.asfortranarray(positions), 1 + _CELLS_AT_ONCE // count
-    for first in range(0, count, block):
-        rows = slice(first, first + block)
-        length[0, rows] = distance(mission.distance_rule, positions[rows, None], by_axis)
-        if wind:
-            headings = positions - positions[rows, None]
-            for fuel, speed in zip(fuels, motion.wind_speeds, strict=True):
-                fuel[0, rows] = motion.fuel(headings, length[0, rows], speed)
-    np.fill_diagonal(length[0], 0.0)
-    if wind:
-        for table in (length, *fuels[1:]):
-            table[np.isinf(fuels[0])] = np.inf
-    rounds_up = mission.distance_rule in ("euclidean", "ceiling", "att")
-    return Legs(
-        fuel=fuels[0],
-        unit_seconds=fuels[0],
-        length=length,
-        exposure=np.broadcast_to(0.0, length.shape),
-        reserves=reserves(fuels),
-        paths=StraightPaths(positions, length, fuels[0]),
+    count, by_axis = len(positions), np.asfortranarray(positions)
+    chunk = 1 + _CELLS_PER_CHUNK // count
+    for first in range(0, count, chunk):
+        rows = slice(first, first + chunk)
+        length = distance(mission.distance_rule, positions[rows, None], by_axis)
+        parts = motion.costs(positions[rows, None], positions, length)
+        if first == 0:
+            costs = parts.map(lambda _: np.empty((1, count, count)))
+        costs.map(itemgetter((0, rows))).map(np.copyto, parts)
+    for table in costs:
+        np.fill_diagonal(table[0], 0.0)
+        if table is not costs.fuel:
+            table[np.isinf(costs.fuel)] = np.inf
+    return Legs.of(
+        costs,
+        paths=StraightPaths(positions, costs.length, costs.fuel, costs.unit_seconds),
         depots=len(mission.depots),
-        metric=rounds_up and (wind is None or wind.rule == "triangle"),
-        symmetric=wind is None,
+        metric=motion.metric and mission.distance_rule in ("euclidean", "ceiling", "att"),
+        symmetric=motion.symmetric,
     )

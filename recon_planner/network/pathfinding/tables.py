@@ -1,4 +1,4 @@
-"""From candidate courses to the tables of `Legs`."""
+"""From candidate paths to the tables of `Legs`."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,116 +7,109 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.model import Mission
-from recon_planner.network.legs import Legs, PathVertex
-from recon_planner.network.motion import Motion, reserves
+from recon_planner.network.legs import Legs, PathVertex, path_vertices
+from recon_planner.network.motion import Costs, Motion
 from recon_planner.network.pathfinding.leg_selection import choose
-from recon_planner.network.pathfinding.path_batch import Courses, Ints, distinct, lengths
+from recon_planner.network.pathfinding.path_batch import Ints, PathBatch, distinct, lengths
 from recon_planner.network.pathfinding.threats import Threats
 from recon_planner.physics.distance import Floats
 
-_MOST_PLACES_TO_PROVE_METRIC = 300
+_MAX_PLACES_TO_PROVE_METRIC = 300
 
 
-class _CoursePaths(NamedTuple):
-    """A course runs from the lower place to the higher, and is read backwards for the way back."""
+class _BatchPaths(NamedTuple):
+    """A path runs from the lower place to the higher, and is reversed for the opposite leg."""
 
     positions: Floats
-    course: NDArray[np.int32]
+    path: NDArray[np.int32]
     first: Ints
     points: Floats
     motion: Motion
 
     def vertices(self, choice: int, origin: int, target: int) -> list[PathVertex]:
-        course = self.course[choice, origin, target]
+        path = self.path[choice, origin, target]
         points = self.positions[[origin, target]]
-        if course >= 0:
-            points = self.points[self.first[course] : self.first[course + 1]]
+        if path >= 0:
+            points = self.points[self.first[path] : self.first[path + 1]]
             points = points if origin < target else points[::-1]
         length = lengths(points[:-1], points[1:])
-        if course < 0 and origin != target:
+        if path < 0 and origin != target:
             length[:] = np.inf
-        fuel = self.motion.fuel(np.diff(points, axis=0), length)
-        places = [*[None] * (len(points) - 2), target]
-        parts = zip(points[1:].tolist(), places, length.tolist(), fuel.tolist(), strict=True)
-        return [
-            PathVertex((x, y, z), place, metres, burnt, burnt)
-            for (x, y, z), place, metres, burnt in parts
-        ]
+        parts = self.motion.costs(points[:-1], points[1:], length)
+        return path_vertices(points[1:], [*[None] * (len(points) - 2), target], parts)
 
 
 def tabulate(
-    mission: Mission, motion: Motion, quickest: Sequence[Courses], detours: Sequence[Courses]
+    mission: Mission, motion: Motion, cheapest: Sequence[PathBatch], detours: Sequence[PathBatch]
 ) -> Legs:
-    """Each group has at most one course for a pair. Pairs are numbered as by `np.triu_indices`."""
+    """Each group has at most one path for a pair. Pairs are numbered as by `np.triu_indices`."""
     positions = np.array([place.position for place in mission.places])
     count, threats = len(positions), Threats(mission)
-    pool = Courses.join([*quickest, *detours])
+    pool = PathBatch.join([*cheapest, *detours])
     group = np.repeat(
-        np.arange(len(quickest) + len(detours)), [len(g.pair) for g in (*quickest, *detours)]
+        np.arange(len(cheapest) + len(detours)), [len(g.pair) for g in (*cheapest, *detours)]
     )
-    # Every figure has one more entry, which index -1, for no course, finds.
-    length = np.append(pool.total(lengths), np.inf)
-    exposure = np.append(pool.total(threats.by_rule), 0.0) if threats else np.zeros(len(length))
-
-    def fuel(sign: int, speed: float | None) -> Floats:
-        each = pool.total(lambda a, b: motion.fuel(sign * (b - a), lengths(a, b), speed))
-        return np.append(each, np.inf)
-
+    # Every figure has one more entry, which index -1, for no path, finds.
+    out = _costs(pool, motion, backwards=False)
+    back = out if motion.symmetric else _costs(pool, motion, backwards=True)
+    exposure = np.append(pool.total(threats.by_rule), 0.0) if threats else np.zeros(len(out.fuel))
     lower, higher = np.triu_indices(count, 1)
-    out = [fuel(1, speed) for speed in motion.wind_speeds] if motion.wind else [length]
-    back = [fuel(-1, speed) for speed in motion.wind_speeds] if motion.wind else out
     picks = [
-        _pick(pool.pair, group - len(quickest), len(lower), each[0], exposure, mission.detours.legs)
-        for each in ((out, back) if motion.wind else (out,))
+        _pick(pool.pair, group - len(cheapest), len(lower), fuel, exposure, mission.detours.legs)
+        for fuel in ((out.fuel,) if motion.symmetric else (out.fuel, back.fuel))
     ]
-    course = np.full((max(map(len, picks)), count, count), -1, np.int32)
-    course[: len(picks[0]), lower, higher] = picks[0]
-    course[: len(picks[-1]), higher, lower] = picks[-1]
+    path = np.full((max(map(len, picks)), count, count), -1, np.int32)
+    path[: len(picks[0]), lower, higher] = picks[0]
+    path[: len(picks[-1]), higher, lower] = picks[-1]
 
     def table(forward: Floats, backward: Floats) -> Floats:
-        values = forward[course]
+        values = forward[path]
         if backward is not forward:
-            values[:, higher, lower] = backward[course[:, higher, lower]]
+            values[:, higher, lower] = backward[path[:, higher, lower]]
         np.fill_diagonal(values[0], 0.0)
         return values
 
-    fuels = [table(*both) for both in zip(out, back, strict=True)]
-    metres = table(length, length) if motion.wind else fuels[0]
-    risks = table(exposure, exposure) if threats else np.broadcast_to(0.0, course.shape)
-    used = distinct(course[course >= 0].astype(np.int64))
-    renumbered = np.full(len(length), -1, np.int32)
+    costs = out.map(table, back)
+    used = distinct(path[path >= 0].astype(np.int64))
+    renumbered = np.full(len(exposure), -1, np.int32)
     renumbered[used] = np.arange(len(used))
     kept = pool if len(used) == len(pool.pair) else pool.take(used)
-    return Legs(
-        fuel=fuels[0],
-        unit_seconds=fuels[0],
-        length=metres,
-        exposure=risks,
-        reserves=reserves(fuels),
-        paths=_CoursePaths(positions, renumbered[course], kept.first, kept.points, motion),
+    return Legs.of(
+        costs,
+        table(exposure, exposure) if threats else None,
+        paths=_BatchPaths(positions, renumbered[path], kept.first, kept.points, motion),
         depots=len(mission.depots),
-        metric=not threats and all(map(_is_metric, [*fuels, metres] if motion.wind else fuels)),
-        symmetric=motion.wind is None,
+        metric=not threats and all(costs.map(_is_metric)),
+        symmetric=motion.symmetric,
     )
 
 
+def _costs(pool: PathBatch, motion: Motion, backwards: bool) -> Costs:
+    """By path, and then infinity."""
+    first, *others = (
+        motion.costs(b if backwards else a, a if backwards else b, lengths(a, b)).map(by_path)
+        for a, b, by_path in pool.chunks()
+    )
+    return first.map(lambda *chunks: np.concatenate([*chunks, [np.inf]]), *others)
+
+
 def _pick(pair: Ints, group: Ints, pairs: int, fuel: Floats, exposure: Floats, most: int) -> Ints:
-    """By choice and pair: a course, or -1. The groups of the quickest courses are negative."""
+    """By choice and pair: a path, or -1. The groups of the cheapest paths are negative."""
     best = np.full(pairs, -1)
     for each in range(group.min(initial=0), 0):
-        course = np.flatnonzero(group == each)
-        better = (fuel[course] < fuel[best[pair[course]]]) & np.isfinite(exposure[course])
-        best[pair[course[better]]] = course[better]
-    # A budget may improve on the quickest leg, but never swaps it for one with more exposure.
-    course = np.flatnonzero(group >= 0)
-    rival = best[pair[course]]
-    course = course[(rival < 0) | (exposure[course] < exposure[rival])]
-    if not len(course):
+        path = np.flatnonzero(group == each)
+        better = (fuel[path] < fuel[best[pair[path]]]) & np.isfinite(exposure[path])
+        best[pair[path[better]]] = path[better]
+    # A budget may improve on the cheapest leg, but never swaps it for one with more exposure.
+    path = np.flatnonzero(group >= 0)
+    baseline = best[pair[path]]
+    path = path[(baseline < 0) | (exposure[path] < exposure[baseline])]
+    if not len(path):
         return best[None]
-    bent = distinct(pair[course])
+    bent = distinct(pair[path])
     candidates = np.full((len(bent), group.max() + 2), -1)
     candidates[:, 0] = best[bent]
-    candidates[np.searchsorted(bent, pair[course]), group[course] + 1] = course
+    candidates[np.searchsorted(bent, pair[path]), group[path] + 1] = path
     column = choose(fuel[candidates], exposure[candidates], most)
     picks = np.full((column.shape[1], pairs), -1)
     picks[0] = best
@@ -127,7 +120,7 @@ def _pick(pair: Ints, group: Ints, pairs: int, fuel: Floats, exposure: Floats, m
 def _is_metric(table: Floats) -> bool:
     """Paths round arcs and over maps are only nearly shortest, so this has to be tested."""
     direct = table[0]
-    if len(direct) > _MOST_PLACES_TO_PROVE_METRIC:
+    if len(direct) > _MAX_PLACES_TO_PROVE_METRIC:
         return False
     shrunk = direct * (1 - 1e-13)
     return not any((direct[:, [via]] + direct[via] < shrunk).any() for via in range(len(direct)))

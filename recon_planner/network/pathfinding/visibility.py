@@ -11,20 +11,19 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from recon_planner.model import Mission
-from recon_planner.network.pathfinding.kernels import MARGIN
 from recon_planner.network.pathfinding.path_batch import Flags, Ints, ranges
 from recon_planner.network.pathfinding.roadmap import Roadmap
-from recon_planner.network.pathfinding.walls import Walls
+from recon_planner.network.pathfinding.walls import MARGIN, Walls
 from recon_planner.physics.distance import Floats
 
 _WIDEST_ARC = math.pi / 16  # The polygon is then 0.32 % longer than the arc.
 _HALVINGS = 8
-_TANGENT = 1e-4  # Radians of doubt, in favour of keeping an edge.
-_TESTS_AT_ONCE = 1_000_000
+_TANGENT = 1e-4  # Radians of tolerance, in favour of keeping an edge.
+_TESTS_PER_CHUNK = 1_000_000
 
 
 class _Arcs(NamedTuple):
-    """Each has one turning point, where the tangents at its ends meet."""
+    """Each has one vertex, where the tangents at its ends meet."""
 
     centre: Floats
     radius: Floats
@@ -39,7 +38,7 @@ class _Arcs(NamedTuple):
         return np.column_stack([np.cos(angle), np.sin(angle)])
 
     @property
-    def turning_points(self) -> Floats:
+    def vertices(self) -> Floats:
         return self.at(0.5, 1 / np.cos(self.sweep / 2))
 
     def take(self, which: Flags | Ints) -> "_Arcs":
@@ -56,15 +55,15 @@ def visibility_graph(mission: Mission, walls: Walls, places: Roadmap) -> Roadmap
     """The places and the zones' corners. Edges between two places are left to the caller."""
     arcs = _corners(walls, mission.clearance)
     arcs = _fitted(_joined([arcs, *_beside(arcs, places.nodes[places.admitted, :2])]), walls)
-    roadmap = places.with_nodes(arcs.turning_points)
+    roadmap = places.with_nodes(arcs.vertices)
     points, count = roadmap.nodes[:, :2], len(places.nodes)
     corners, before, after = points[count:], arcs.normal(0), arcs.normal(1)
     reach = np.hypot(*(corners - arcs.at(0)).T) + 2 * MARGIN
     found = [np.empty((0, 2), np.int64)]
-    at_once = _TESTS_AT_ONCE // len(points) + 1
-    for first in range(0, len(corners), at_once):
-        some = slice(first, first + at_once)
-        lines = points[: count + first + at_once] - corners[some, None]
+    chunk = _TESTS_PER_CHUNK // len(points) + 1
+    for first in range(0, len(corners), chunk):
+        some = slice(first, first + chunk)
+        lines = points[: count + first + chunk] - corners[some, None]
         wanted = _tangent(lines, before[some, None], after[some, None])
         wanted[:, count:] &= _tangent(lines[:, count:], before[: some.stop], after[: some.stop])
         # A place between an arc and its polygon has no tangent to it, and leaves by a corner.
@@ -76,8 +75,10 @@ def visibility_graph(mission: Mission, walls: Walls, places: Roadmap) -> Roadmap
 def _tangent(lines: Floats, before: Floats, after: Floats) -> Flags:
     x, y = lines[..., 0], lines[..., 1]
     one, other = (x * normal[..., 0] + y * normal[..., 1] for normal in (before, after))
-    doubt = _TANGENT * (np.abs(x) + np.abs(y)) + 2 * MARGIN
-    return np.asarray((np.minimum(one, other) <= doubt) & (np.maximum(one, other) >= -doubt))
+    tolerance = _TANGENT * (np.abs(x) + np.abs(y)) + 2 * MARGIN
+    return np.asarray(
+        (np.minimum(one, other) <= tolerance) & (np.maximum(one, other) >= -tolerance)
+    )
 
 
 def _corners(walls: Walls, clearance: float) -> _Arcs:
@@ -98,13 +99,13 @@ def _corners(walls: Walls, clearance: float) -> _Arcs:
 
 
 def _fitted(arcs: _Arcs, walls: Walls) -> _Arcs:
-    """Halve each arc whose polygon hits another zone, so that narrow gaps stay open."""
+    """Halve each arc whose polygon hits another zone, so that narrow passages stay open."""
     done = []
     for left in range(_HALVINGS, -1, -1):
-        start, middle, end, turn = arcs.at(0), arcs.at(0.5), arcs.at(1), arcs.turning_points
-        # Each polygon leaves as much room again as it takes, or two could overlap in one gap.
-        out = (turn - middle) * (left > 0) * (arcs.radius > MARGIN)[:, None]
-        fits = walls.clear(start + out, turn + out) & walls.clear(turn + out, end + out)
+        start, middle, end, vertex = arcs.at(0), arcs.at(0.5), arcs.at(1), arcs.vertices
+        # Each polygon leaves as much space again as it takes, or two could overlap in a passage.
+        out = (vertex - middle) * (left > 0) * (arcs.radius > MARGIN)[:, None]
+        fits = walls.clear(start + out, vertex + out) & walls.clear(vertex + out, end + out)
         done.append(arcs.take(fits))
         free = np.any([walls.clear(point, point) for point in (start, middle, end)], axis=0)
         arcs = arcs.take(~fits & free)

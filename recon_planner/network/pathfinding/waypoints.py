@@ -1,6 +1,6 @@
 """The eight waypoint methods of Alotaibi's dissertation on routing among threats, section 3.5.
 
-There, waypoints are nodes of the routing problem. Here a pair's candidates are its best ways
+There, waypoints are nodes of the routing problem. Here a pair's candidates are its best paths
 through one waypoint, and through any chain of them at a range of prices of exposure.
 """
 
@@ -9,28 +9,28 @@ from collections.abc import Callable
 import numpy as np
 from scipy.spatial import KDTree
 
-from recon_planner.network.pathfinding.environment import Scene, typical_price
+from recon_planner.network.pathfinding.environment import Environment, typical_price
 from recon_planner.network.pathfinding.leg_selection import choose
-from recon_planner.network.pathfinding.path_batch import Courses, Flags, Ints, lengths
+from recon_planner.network.pathfinding.path_batch import Flags, Ints, PathBatch, lengths
 from recon_planner.physics.distance import Floats
 
 _AREA_SIDE = 100
 _RECTANGLE_SIDE = 10
-_MOST_RECTANGLES = 300  # Every pair of 25 places. Beyond that, the nearest pairs.
+_MAX_RECTANGLES = 300  # Every pair of 25 places. Beyond that, the nearest pairs.
 _PRICES = np.geomspace(1e-4, 1e3, 12)  # In metres per metre through the median exposure.
 _ARCS_TO_SEARCH = 10_000_000
-_PAIRS_AT_ONCE = 1000
+_PAIRS_PER_CHUNK = 1000
 
 
-class _Survey:
+class _Sampler:
     """The measures that the methods share. A rectangle has two places at opposite corners."""
 
-    def __init__(self, scene: Scene) -> None:
-        self._scene = scene
-        self.origin, self.target = scene.origin[:_MOST_RECTANGLES], scene.target[:_MOST_RECTANGLES]
+    def __init__(self, env: Environment) -> None:
+        self._env = env
+        self.origin, self.target = env.origin[:_MAX_RECTANGLES], env.target[:_MAX_RECTANGLES]
         self.count = len(self.origin)
-        self._a, self._b = scene.positions[self.origin], scene.positions[self.target]
-        self._marks = np.concatenate([scene.positions[:, :2], scene.threats.table[:2].T])
+        self._a, self._b = env.positions[self.origin], env.positions[self.target]
+        self._sites = np.concatenate([env.positions[:, :2], env.threats.table[:2].T])
 
     def area_grid(self) -> Floats:
         """Ten thousand points, evenly over the range of the places and threats."""
@@ -41,9 +41,9 @@ class _Survey:
         return self._in_area(np.random.default_rng(0).random((_AREA_SIDE**2, 2)))
 
     def _in_area(self, shares: Floats) -> Floats:
-        flat = self._marks.min(axis=0) + shares * np.ptp(self._marks, axis=0)
-        points = np.column_stack([flat, np.full(len(flat), self._scene.positions[:, 2].mean())])
-        return points[self._scene.walls.clear(points, points)]
+        flat = self._sites.min(axis=0) + shares * np.ptp(self._sites, axis=0)
+        points = np.column_stack([flat, np.full(len(flat), self._env.positions[:, 2].mean())])
+        return points[self._env.walls.clear(points, points)]
 
     def rectangle_grids(self) -> Floats:
         """By rectangle: a hundred points."""
@@ -51,9 +51,9 @@ class _Survey:
         shares = np.column_stack([shares, shares.mean(axis=1)])
         return np.asarray(self._a[:, None] + shares * (self._b - self._a)[:, None])
 
-    def room(self, points: Floats) -> Floats:
+    def spacing(self, points: Floats) -> Floats:
         """The distance to the nearest place or threat."""
-        return np.asarray(KDTree(self._marks).query(points[..., :2])[0])
+        return np.asarray(KDTree(self._sites).query(points[..., :2])[0])
 
     def inside(self, points: Floats) -> Flags:
         """By rectangle and point."""
@@ -75,7 +75,7 @@ class _Survey:
     def _saved(self, rectangle: Ints, via: Floats) -> Floats:
         def exposure(a: Floats, b: Floats) -> Floats:
             # A direct hit must still leave a difference to rank the points by.
-            each = self._scene.threats.by_rule(a, b)
+            each = self._env.threats.by_rule(a, b)
             return each.clip(max=10 * float(each[np.isfinite(each)].max(initial=0.0)))
 
         direct = exposure(self._a, self._b)[rectangle]
@@ -87,18 +87,18 @@ def _unit_grid(shares: Floats) -> Floats:
     return np.stack(np.meshgrid(shares, shares), axis=-1).reshape(-1, 2)
 
 
-def _spread(points: Floats, room: Floats, count: int, reduction: Floats | None = None) -> Floats:
-    """Pick points in turn, each the one with most room from the marks and the earlier picks.
+def _spread(points: Floats, spacing: Floats, count: int, reduction: Floats | None = None) -> Floats:
+    """Pick points in turn, each the one with most spacing from the sites and the earlier picks.
 
     With `reduction`, every other pick is the point with the most of that instead. These two are
-    the ends of the Pareto frontier of room and reduction.
+    the ends of the Pareto frontier of spacing and reduction.
     """
     picks, unused = [], np.ones(len(points), bool)
-    for turn in range(min(count, len(points))):
-        score = room if reduction is None or turn % 2 else reduction
+    for k in range(min(count, len(points))):
+        score = spacing if reduction is None or k % 2 else reduction
         picks.append(int(np.where(unused, score, -np.inf).argmax()))
         unused[picks[-1]] = False
-        room = np.minimum(room, np.hypot(*(points - points[picks[-1]]).T[:2]))
+        spacing = np.minimum(spacing, np.hypot(*(points - points[picks[-1]]).T[:2]))
     return points[picks]
 
 
@@ -106,84 +106,84 @@ def _best(points: Floats, score: Floats, count: int) -> Floats:
     return points[np.argsort(-score, kind="stable")[:count]]
 
 
-def _maximin_area(survey: _Survey) -> Floats:
-    grid = survey.area_grid()
-    return _spread(grid, survey.room(grid), survey.count)
+def _maximin_area(sampler: _Sampler) -> Floats:
+    grid = sampler.area_grid()
+    return _spread(grid, sampler.spacing(grid), sampler.count)
 
 
-def _reduction_area(survey: _Survey) -> Floats:
-    sample = survey.area_sample()
-    return _best(sample, survey.total_reduction(sample), survey.count)
+def _reduction_area(sampler: _Sampler) -> Floats:
+    sample = sampler.area_sample()
+    return _best(sample, sampler.total_reduction(sample), sampler.count)
 
 
-def _reduction_maximin_area(survey: _Survey) -> Floats:
-    sample = survey.area_sample()
-    return _spread(sample, survey.room(sample), survey.count, survey.total_reduction(sample))
+def _reduction_maximin_area(sampler: _Sampler) -> Floats:
+    sample = sampler.area_sample()
+    return _spread(sample, sampler.spacing(sample), sampler.count, sampler.total_reduction(sample))
 
 
-def _maximin_removing(survey: _Survey) -> Floats:
-    points = _maximin_area(survey)
-    return np.asarray(points[survey.inside(points).any(axis=0)])
+def _maximin_removing(sampler: _Sampler) -> Floats:
+    points = _maximin_area(sampler)
+    return np.asarray(points[sampler.inside(points).any(axis=0)])
 
 
-def _maximin_removing_total(survey: _Survey) -> Floats:
-    points = _maximin_removing(survey)
-    return _best(points, survey.total_reduction(points), (len(points) + 1) // 2)
+def _maximin_removing_total(sampler: _Sampler) -> Floats:
+    points = _maximin_removing(sampler)
+    return _best(points, sampler.total_reduction(points), (len(points) + 1) // 2)
 
 
-def _in_each_rectangle(*scores: Callable[[_Survey, Floats], Floats]) -> Callable[[_Survey], Floats]:
-    def method(survey: _Survey) -> Floats:
-        grids, each = survey.rectangle_grids(), np.arange(survey.count)
-        return np.concatenate([grids[each, score(survey, grids).argmax(1)] for score in scores])
+def _by_rectangle(*scores: Callable[[_Sampler, Floats], Floats]) -> Callable[[_Sampler], Floats]:
+    def method(sampler: _Sampler) -> Floats:
+        grids, each = sampler.rectangle_grids(), np.arange(sampler.count)
+        return np.concatenate([grids[each, score(sampler, grids).argmax(1)] for score in scores])
 
     return method
 
 
-_METHODS: dict[str, Callable[[_Survey], Floats]] = {
+_METHODS: dict[str, Callable[[_Sampler], Floats]] = {
     "maximin_area": _maximin_area,
-    "maximin_rectangle": _in_each_rectangle(_Survey.room),
-    "reduction_rectangle": _in_each_rectangle(_Survey.reduction),
+    "maximin_rectangle": _by_rectangle(_Sampler.spacing),
+    "reduction_rectangle": _by_rectangle(_Sampler.reduction),
     "reduction_area": _reduction_area,
-    "reduction_maximin_rectangle": _in_each_rectangle(_Survey.reduction, _Survey.room),
+    "reduction_maximin_rectangle": _by_rectangle(_Sampler.reduction, _Sampler.spacing),
     "reduction_maximin_area": _reduction_maximin_area,
     "maximin_removing": _maximin_removing,
     "maximin_removing_total": _maximin_removing_total,
 }
 
 
-def waypoints(scene: Scene) -> Floats:
+def waypoints(env: Environment) -> Floats:
     """The x and y of the waypoints of the mission's method."""
-    return np.unique(_METHODS[scene.mission.detours.method](_Survey(scene))[:, :2], axis=0)
+    return np.unique(_METHODS[env.mission.detours.method](_Sampler(env))[:, :2], axis=0)
 
 
-def waypoint_courses(scene: Scene) -> list[Courses]:
-    """Groups of candidates, each with at most one course for a pair."""
-    points = waypoints(scene)
+def waypoint_detours(env: Environment) -> list[PathBatch]:
+    """Groups of candidates, each with at most one path for a pair."""
+    points = waypoints(env)
     if not len(points):
         return []
-    first, roadmap = len(scene.roadmap.nodes), scene.roadmap.with_nodes(points)
-    nearest = max(_ARCS_TO_SEARCH // (len(scene.positions) * len(roadmap.nodes) * 2), 8)
-    roadmap = roadmap.with_neighbours(scene.walls, nearest, first)
-    groups = _through_one(scene, roadmap.nodes[first:])
-    exposure = scene.threats.by_rule(*roadmap.ends)
+    first, roadmap = len(env.roadmap.nodes), env.roadmap.with_nodes(points)
+    nearest = max(_ARCS_TO_SEARCH // (len(env.positions) * len(roadmap.nodes) * 2), 8)
+    roadmap = roadmap.with_neighbours(env.walls, nearest, first)
+    groups = _through_one(env, roadmap.nodes[first:])
+    exposure = env.threats.by_rule(*roadmap.ends)
     prices = _PRICES * typical_price(lengths(*roadmap.ends), exposure)
-    return groups + [scene.priced(roadmap, exposure, price) for price in prices]
+    return groups + [env.priced(roadmap, exposure, price) for price in prices]
 
 
-def _through_one(scene: Scene, points: Floats) -> list[Courses]:
-    places, most = scene.positions, scene.mission.detours.legs
+def _through_one(env: Environment, points: Floats) -> list[PathBatch]:
+    places, most = env.positions, env.mission.detours.legs
     a, b = np.repeat(places, len(points), axis=0), np.tile(points, (len(places), 1))
-    length = np.where(scene.walls.clear(a, b), lengths(a, b), np.inf).reshape(len(places), -1)
-    exposure = scene.threats.by_rule(a, b).reshape(length.shape)
-    via = np.full((len(scene.origin), most), -1)
-    for at in range(0, len(via), _PAIRS_AT_ONCE):
-        some = slice(at, at + _PAIRS_AT_ONCE)
-        i, j = scene.origin[some], scene.target[some]
+    length = np.where(env.walls.clear(a, b), lengths(a, b), np.inf).reshape(len(places), -1)
+    exposure = env.threats.by_rule(a, b).reshape(length.shape)
+    via = np.full((len(env.origin), most), -1)
+    for at in range(0, len(via), _PAIRS_PER_CHUNK):
+        some = slice(at, at + _PAIRS_PER_CHUNK)
+        i, j = env.origin[some], env.target[some]
         chosen = choose(length[i] + length[j], exposure[i] + exposure[j], most)
         via[some, : chosen.shape[1]] = chosen
     groups = []
     for point in via.T:
         has = point >= 0
-        stops = places[scene.origin[has]], points[point[has]], places[scene.target[has]]
-        groups.append(Courses.through(scene.shortest.pair[has], *stops).levelled())
+        stops = places[env.origin[has]], points[point[has]], places[env.target[has]]
+        groups.append(PathBatch.through(env.shortest.pair[has], *stops).levelled())
     return groups

@@ -31,7 +31,7 @@ def _mission(*positions, threats=(), zones=(), vehicle=None, **fields):
 def _audit_leg(mission, legs, obstacles, leg):
     vehicle, (_, origin, target) = mission.vehicles[0], leg
     vertices = legs.paths.vertices(*leg)
-    points = np.array([mission.places[origin].position, *(turn.position for turn in vertices)])
+    points = np.array([mission.places[origin].position, *(vertex.position for vertex in vertices)])
     assert (vertices[-1].place, vertices[-1].position) == (target, mission.places[target].position)
     for a, b in itertools.pairwise(points):
         assert obstacles.blocker(a, b) is None
@@ -45,8 +45,8 @@ def _audit_leg(mission, legs, obstacles, leg):
     if wind:
         speeds = (None, *wind.reserve_speeds)
         fuels = [metres * fuel_per_metre(wind, vehicle.speed, steps, each) for each in speeds]
-    assert [turn.length for turn in vertices] == pytest.approx(metres, rel=1e-9)
-    assert [turn.fuel for turn in vertices] == pytest.approx(fuels[0], rel=1e-9)
+    assert [vertex.length for vertex in vertices] == pytest.approx(metres, rel=1e-9)
+    assert [vertex.fuel for vertex in vertices] == pytest.approx(fuels[0], rel=1e-9)
     tables = (legs.length, legs.fuel, *legs.reserves)
     assert [table[leg] for table in tables] == pytest.approx(np.sum([metres, *fuels], 1), rel=1e-9)
     threats = mission.threats if mission.limits_exposure else ()

@@ -86,12 +86,12 @@ def test_a_map_is_fenced_too(mission, audited, map_file):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_detours_stay_inside_any_fence(mission, audited, seed):
-    random = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     angles = np.linspace(0, math.tau, 14, endpoint=False)
-    star = random.uniform(20, 100, (14, 1)) * np.column_stack([np.cos(angles), np.sin(angles)])
-    ground, clearance = shapely.Polygon(star), seed % 2 * 2.0
-    spots = random.uniform(-90, 90, (90, 2))
-    spots = spots[shapely.contains_xy(ground.buffer(-3), *spots.T)]
+    star = rng.uniform(20, 100, (14, 1)) * np.column_stack([np.cos(angles), np.sin(angles)])
+    area, clearance = shapely.Polygon(star), seed % 2 * 2.0
+    spots = rng.uniform(-90, 90, (90, 2))
+    spots = spots[shapely.contains_xy(area.buffer(-3), *spots.T)]
     method = ("bend", "bend", "maximin_area")[seed % 3]
     fields = {"keep_in": fence(star.tolist()), "detours": {"method": method}}
     fenced = mission(*spots[:5], threats=spots[5:8], clearance=clearance, **fields)
@@ -99,10 +99,10 @@ def test_detours_stay_inside_any_fence(mission, audited, seed):
     assert np.isfinite(legs.fuel[0]).all()
     for (a, b), choice in itertools.product(itertools.combinations(range(5), 2), range(2)):
         if choice < len(legs.fuel) and np.isfinite(legs.fuel[choice, a, b]):
-            vertices = [turn.position[:2] for turn in legs.paths.vertices(choice, a, b)]
+            vertices = [vertex.position[:2] for vertex in legs.paths.vertices(choice, a, b)]
             path = shapely.LineString([spots[a], *vertices])
-            assert ground.covers(path)
-            assert ground.exterior.distance(path) >= clearance - 1e-6
+            assert area.covers(path)
+            assert area.exterior.distance(path) >= clearance - 1e-6
 
 
 def test_a_plan_stays_inside_and_one_that_leaves_is_refused(mission):

@@ -17,23 +17,23 @@ def links(*pairs):
     return [{"from": str(a), "to": str(b)} for a, b in pairs]
 
 
-ALL_WAYS = links((0, 1), (0, 2), (2, 1), (0, 3), (3, 1))
+ALL_LINKS = links((0, 1), (0, 2), (2, 1), (0, 3), (3, 1))
 
 
 def test_a_blocked_link_is_unusable(mission, audited):
-    legs = audited(mission(*DIAMOND, links=ALL_WAYS, zones=[{"centre": (4, 0), "radius": 1}]))
+    legs = audited(mission(*DIAMOND, links=ALL_LINKS, zones=[{"centre": (4, 0), "radius": 1}]))
     assert legs.fuel[0, 0, 1] == 10
-    assert [turn.place for turn in legs.paths.vertices(0, 1, 0)] == [2, 0]
+    assert [vertex.place for vertex in legs.paths.vertices(0, 1, 0)] == [2, 0]
 
 
 def test_a_stated_distance_is_the_length_in_wind(mission):
-    made = mission(
+    task = mission(
         *DIAMOND,
         links=[{"from": "0", "to": "1", "distance": 40}],
         vehicle={"kind": "air", "speed": 5},
         wind={"velocity": [3, 0]},
     )
-    (legs,) = build_legs(made)
+    (legs,) = build_legs(task)
     assert legs.fuel[0, :2, :3].tolist() == [[0, 25, math.inf], [100, 0, math.inf]]
     assert legs.paths.vertices(0, 1, 0) == [((0, 0, 0), 0, 40, 100, 100)]
 
@@ -48,23 +48,23 @@ def test_a_link_of_no_length_is_a_link(mission):
     [((4, 0.5), "bend", [8, 10, 17]), ((4, 0), "bend", [10, 17]), ((4, 0.5), "none", [8])],
 )
 def test_detours_are_other_chains(mission, audited, threat, method, fuel):
-    legs = audited(mission(*DIAMOND, links=ALL_WAYS, threats=[threat], detours={"method": method}))
+    legs = audited(mission(*DIAMOND, links=ALL_LINKS, threats=[threat], detours={"method": method}))
     assert [each for each in legs.fuel[:, 0, 1] if each < math.inf] == fuel
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_no_chain_beats_a_leg_and_the_safest_is_kept(mission, audited, seed):
-    random = np.random.default_rng(seed)
-    places, threats = random.uniform(0, 100, (2, 6, 3)).tolist()
+def test_no_chain_dominates_a_leg_and_the_safest_is_kept(mission, audited, seed):
+    rng = np.random.default_rng(seed)
+    places, threats = rng.uniform(0, 100, (2, 6, 3)).tolist()
     graph = nx.gnm_random_graph(6, 10, seed)
     wind = {"velocity": [0.4 * (seed % 2), 0], "rule": "along_track"}
-    made = mission(
+    task = mission(
         *places, threats=threats, links=links(*graph.edges), wind=wind, vehicle={"kind": "air"}
     )
-    legs = audited(made)
+    legs = audited(task)
     for i, j in itertools.permutations(range(6), 2):
         chains = [np.array(places)[chain] for chain in nx.all_simple_paths(graph, i, j)]
-        risk = np.array([exposure(made.threats, "exact", c[:-1], c[1:]).sum() for c in chains])
+        risk = np.array([exposure(task.threats, "exact", c[:-1], c[1:]).sum() for c in chains])
         steps = [np.diff(chain, axis=0) for chain in chains]
         metres = [np.linalg.norm(step, axis=1) for step in steps]
         tail = wind["velocity"][0]

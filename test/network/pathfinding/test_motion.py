@@ -7,6 +7,8 @@ import sys
 import numpy as np
 import pytest
 
+from recon_planner.network.motion import Motion
+from recon_planner.network.network import build_network
 from recon_planner.network.pathfinding import build_legs
 
 AIR = {"kind": "air", "speed": 5}
@@ -23,7 +25,7 @@ def test_straight_legs_need_no_heavy_import():
     code = """
 import sys
 from recon_planner.model import Mission
-from recon_planner.terrain.pathfinding import build_legs, warm_up_for
+from recon_planner.network.pathfinding import build_legs, warm_up_for
 mission = Mission.from_data({
     "depots": [{"id": "d", "position": [0, 0]}], "wind": {"velocity": [1, 0]},
     "vehicles": [{"id": "v", "start": "d", "kind": "air"}, {"id": "w", "start": "d"}]})
@@ -59,3 +61,39 @@ def test_vehicles_that_move_alike_share_their_legs(mission, map_file):
     assert groups() == groups(wind={"velocity": [0, 0]}) == [0] * 6
     assert groups(wind={"velocity": [1, 0]}) == [0, 0, 0, 3, 3, 5]
     assert groups(map=map_file(np.zeros((8, 8), bool))) == [0, 0, 2, 3, 3, 3]
+
+
+ROUND_A_ZONE = {"zones": [{"centre": (5, 0), "radius": 1}], "threats": [(5, 4)]}
+LINKS = [{"from": "0", "to": "2"}, {"from": "2", "to": "1"}]
+
+
+@pytest.mark.parametrize(
+    ("fields", "line"),
+    [
+        ({}, []),
+        (ROUND_A_ZONE, []),
+        ({"links": LINKS}, []),
+        ({"links": LINKS, "distance_rule": "direct_links"}, []),
+        (ROUND_A_ZONE, [(12, 3), (15, 3)]),
+    ],
+    ids=["straight", "tables", "links", "direct links", "strips"],
+)
+def test_every_builder_takes_its_time_from_the_motion(mission, monkeypatch, fields, line):
+    task = mission((0, 0), (10, 0), (3, 8), **fields)
+    task = task.replace(pois=[task.pois[0].replace(line=line), task.pois[1]])
+    (legs,) = build_network(task).legs
+    assert legs.unit_seconds is legs.fuel
+
+    def with_seven_more_for_each_part(*arguments, costs=Motion.costs):
+        parts = costs(*arguments)
+        return parts._replace(unit_seconds=parts.fuel + 7 * (parts.length > 0))
+
+    monkeypatch.setattr(Motion, "costs", with_seven_more_for_each_part)
+    (slow,) = build_network(task).legs
+    np.testing.assert_allclose(slow.fuel, legs.fuel)
+    usable = [(c, a, b) for c, a, b in np.argwhere(np.isfinite(slow.fuel)).tolist() if a != b]
+    assert len(usable) >= 4
+    for leg in usable:
+        parts = [vertex for vertex in slow.paths.vertices(*leg) if vertex.length]
+        assert slow.unit_seconds[leg] == pytest.approx(slow.fuel[leg] + 7 * len(parts))
+        assert slow.unit_seconds[leg] == pytest.approx(sum(part.unit_seconds for part in parts))

@@ -17,7 +17,7 @@ def wall_with_door(size, door):
 
 
 @pytest.mark.parametrize("yaw", [0, 0.7])
-def test_a_path_is_taut_through_a_door(mission, audited, map_file, yaw):
+def test_a_path_is_shortest_through_a_door(mission, audited, map_file, yaw):
     def placed(x, y):
         return 7 + x * math.cos(yaw) - y * math.sin(yaw), x * math.sin(yaw) + y * math.cos(yaw) - 3
 
@@ -31,8 +31,8 @@ def test_a_path_is_taut_through_a_door(mission, audited, map_file, yaw):
 def test_a_door_needs_a_cell_to_spare(mission, audited, map_file, cells, fits):
     # Radius and clearance together need just under eight cells.
     path = map_file(wall_with_door(600, slice(431, 431 + cells)), 0.05)
-    made = mission((2, 2), (28, 3), map=path, vehicle={"radius": 0.15}, clearance=0.049)
-    assert np.isfinite(audited(made).fuel[0, 0, 1]) == fits
+    task = mission((2, 2), (28, 3), map=path, vehicle={"radius": 0.15}, clearance=0.049)
+    assert np.isfinite(audited(task).fuel[0, 0, 1]) == fits
 
 
 def test_no_path_squeezes_between_diagonal_cells(mission, audited, map_file):
@@ -48,8 +48,8 @@ def test_places_off_the_map_or_too_near_a_wall_have_no_legs(mission, audited, ma
 
 
 def test_aircraft_ignore_the_map(mission, map_file):
-    made = mission((1, 6), (4, 2), map=map_file(np.eye(10, dtype=bool)), vehicle={"kind": "air"})
-    assert build_legs(made)[0].fuel[0, 0, 1] == 5
+    task = mission((1, 6), (4, 2), map=map_file(np.eye(10, dtype=bool)), vehicle={"kind": "air"})
+    assert build_legs(task)[0].fuel[0, 0, 1] == 5
 
 
 def test_a_zone_closes_a_door(mission, audited, map_file):
@@ -60,9 +60,9 @@ def test_a_zone_closes_a_door(mission, audited, map_file):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_places_are_joined_exactly_when_free_cells_join_them(mission, map_file, seed):
-    random = np.random.default_rng(seed)
-    blocked = random.random((40, 50)) < 0.36
-    cells = random.permutation(np.argwhere(~blocked))[:6]
+    rng = np.random.default_rng(seed)
+    blocked = rng.random((40, 50)) < 0.36
+    cells = rng.permutation(np.argwhere(~blocked))[:6]
     part = ndimage.label(~blocked)[0][tuple(cells.T)]
     legs = build_legs(mission(*(cells[:, ::-1] + 0.5), map=map_file(blocked)))[0]
     assert (np.isfinite(legs.fuel[0]) == (part[:, None] == part)).all()
@@ -70,12 +70,12 @@ def test_places_are_joined_exactly_when_free_cells_join_them(mission, map_file, 
 
 @pytest.mark.parametrize("radius", [0, 0.25])
 def test_paths_are_near_those_round_the_same_boxes_as_zones(mission, audited, map_file, radius):
-    random, blocked, zones = np.random.default_rng(4), np.zeros((300, 300), bool), []
-    for x, y, wide, tall in random.integers((40, 40, 5, 5), (220, 220, 40, 40), (16, 4)).tolist():
+    rng, blocked, zones = np.random.default_rng(4), np.zeros((300, 300), bool), []
+    for x, y, wide, tall in rng.integers((40, 40, 5, 5), (220, 220, 40, 40), (16, 4)).tolist():
         blocked[y : y + tall, x : x + wide] = True
         ring = np.array([(x, y), (x + wide, y), (x + wide, y + tall), (x, y + tall)]) / 10
         zones.append({"polygon": ring.tolist()})
-    places = random.uniform(1, 29, (8, 2))
+    places = rng.uniform(1, 29, (8, 2))
     shortest = build_legs(mission(*places, zones=zones, clearance=radius))[0].fuel
     legs = audited(mission(*places, map=map_file(blocked, 0.1), vehicle={"radius": radius}))
     np.testing.assert_allclose(legs.fuel, shortest, rtol=0.01)

@@ -72,7 +72,7 @@ def test_no_path_slips_between_zones_that_share_an_edge(mission, audited):
 
 
 @pytest.mark.parametrize("angle", [0, 0.1, 0.25])
-def test_a_narrow_gap_between_wide_circles_stays_open(mission, audited, angle):
+def test_a_narrow_passage_between_wide_circles_stays_open(mission, audited, angle):
     x, y = 100.01 * math.cos(angle), 100.01 * math.sin(angle)
     zones = [{"centre": (x, y), "radius": 100}, {"centre": (-x, -y), "radius": 100}]
     legs = audited(
@@ -100,20 +100,20 @@ def test_wind_can_favour_the_longer_way_round(mission, audited):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_fuel_equals_that_over_all_lines_between_corners(mission, audited, seed):
-    random, zones = np.random.default_rng(seed), []
-    for centre in random.uniform(20, 80, (4, 2)):
-        angles = np.arange(6) * math.tau / 6 + random.uniform(0, 1)
-        ring = centre + (random.uniform(4, 28, 6) * [np.cos(angles), np.sin(angles)]).T
+    rng, zones = np.random.default_rng(seed), []
+    for centre in rng.uniform(20, 80, (4, 2)):
+        angles = np.arange(6) * math.tau / 6 + rng.uniform(0, 1)
+        ring = centre + (rng.uniform(4, 28, 6) * [np.cos(angles), np.sin(angles)]).T
         zones.append({"polygon": ring.tolist()})
-    places = random.uniform(0, 100, (6, 2)).tolist()
+    places = rng.uniform(0, 100, (6, 2)).tolist()
     wind = {"velocity": [seed % 3 * 0.35, seed % 3 * 0.2]}
-    made = mission(*places, zones=zones, wind=wind, vehicle={"kind": "air"})
+    task = mission(*places, zones=zones, wind=wind, vehicle={"kind": "air"})
     points = np.pad([*places, *(at for zone in zones for at in zone["polygon"])], ((0, 0), (0, 1)))
-    graph, obstacles = nx.empty_graph(len(points), nx.DiGraph), Obstacles(made, made.vehicles[0])
+    graph, obstacles = nx.empty_graph(len(points), nx.DiGraph), Obstacles(task, task.vehicles[0])
     for i, j in itertools.combinations(range(len(points)), 2):
         if not obstacles.blocker(points[i], points[j]):
             for a, b in ((i, j), (j, i)):
                 step = points[b] - points[a]
-                graph.add_edge(a, b, weight=math.hypot(*step) * fuel_per_metre(made.wind, 1, step))
+                graph.add_edge(a, b, weight=math.hypot(*step) * fuel_per_metre(task.wind, 1, step))
     expected = nx.floyd_warshall_numpy(graph)[:6, :6]
-    np.testing.assert_allclose(audited(made).fuel[0], expected, rtol=1e-5)
+    np.testing.assert_allclose(audited(task).fuel[0], expected, rtol=1e-5)

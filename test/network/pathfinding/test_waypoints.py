@@ -24,36 +24,36 @@ def placed(mission, monkeypatch):
     return by
 
 
-def room(point):
+def spacing(point):
     return np.linalg.norm(np.array(PLACES + THREATS) - point, axis=1).min()
 
 
-def saved(made, a, via, b):
+def saved(task, a, via, b):
     a, via, b = ((*point, 0) for point in (a, via, b))
-    direct, out, on = exposure(made.threats, "exact", [a, a, via], [b, via, b])
+    direct, out, on = exposure(task.threats, "exact", [a, a, via], [b, via, b])
     return direct - out - on
 
 
-def total_saved(made, via):
+def total_saved(task, via):
     pairs = [(PLACES[i], PLACES[j]) for i, j in ((0, 1), (0, 2), (1, 2))]
     inside = [p for p in pairs if (np.min(p, 0) <= via).all() and (via <= np.max(p, 0)).all()]
-    return sum(saved(made, a, via, b) for a, b in inside)
+    return sum(saved(task, a, via, b) for a, b in inside)
 
 
 def test_rectangle_methods_pick_the_best_of_a_hundred_points(mission, placed):
-    two, made = PLACES[:2], mission(*PLACES, threats=THREATS)
+    two, task = PLACES[:2], mission(*PLACES, threats=THREATS)
     grid = [(x, y) for x in range(5, 100, 10) for y in range(5, 100, 10)]
-    roomiest = max(grid, key=lambda at: np.linalg.norm(np.array(two + THREATS) - at, axis=1).min())
-    safest = max(grid, key=lambda at: saved(made, two[0], at, two[1]))
-    assert placed("maximin_rectangle", two) == {roomiest}
+    farthest = max(grid, key=lambda at: np.linalg.norm(np.array(two + THREATS) - at, axis=1).min())
+    safest = max(grid, key=lambda at: saved(task, two[0], at, two[1]))
+    assert placed("maximin_rectangle", two) == {farthest}
     assert placed("reduction_rectangle", two) == {safest}
-    assert placed("reduction_maximin_rectangle", two) == {roomiest, safest}
+    assert placed("reduction_maximin_rectangle", two) == {farthest, safest}
 
 
 def test_maximin_starts_in_the_emptiest_corner_and_spreads_out(placed):
     points = placed("maximin_area")
     assert len(points) == 3 and any(math.dist(point, (100, 198)) < 2 for point in points)
-    assert all(room(point) > 40 for point in points)
+    assert all(spacing(point) > 40 for point in points)
 
 
 def test_removing_keeps_what_lies_in_a_rectangle_and_then_the_better_half(placed):
@@ -66,9 +66,9 @@ def test_removing_keeps_what_lies_in_a_rectangle_and_then_the_better_half(placed
 
 
 def test_area_reduction_finds_nearly_the_best_total(mission, placed):
-    made = mission(*PLACES, threats=THREATS)
-    best = max(total_saved(made, (x, y)) for x in range(5, 100, 10) for y in range(5, 100, 10))
-    assert all(total_saved(made, point) > 0.97 * best for point in placed("reduction_area"))
+    task = mission(*PLACES, threats=THREATS)
+    best = max(total_saved(task, (x, y)) for x in range(5, 100, 10) for y in range(5, 100, 10))
+    assert all(total_saved(task, point) > 0.97 * best for point in placed("reduction_area"))
     mixed = placed("reduction_maximin_area")
     assert len(mixed & placed("reduction_area")) == 2
-    assert max(map(room, mixed)) > 90
+    assert max(map(spacing, mixed)) > 90
