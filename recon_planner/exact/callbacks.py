@@ -1,4 +1,4 @@
-"""How an exact method talks to its caller while it runs."""
+"""The callbacks by which an exact method reports to its caller while it runs."""
 
 from typing import Protocol, TypeVar
 

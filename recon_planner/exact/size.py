@@ -9,11 +9,11 @@ from recon_planner.network.network import Network
 from recon_planner.network.reach import servable
 from recon_planner.physics.distance import Floats
 
-MOST_PAIRS = 100_000
+_MAX_PAIRS = 100_000
 """Pairs of POIs, summed over the vehicles, beyond which a model takes too much memory."""
 
 _PAIRS_PER_SECOND = 3_000  # Roughly what can be built, and solved once as a linear programme.
-_ROWS_AT_ONCE = 256
+_ROWS_PER_CHUNK = 256
 
 
 def too_large(network: Network, seconds: float) -> str | None:
@@ -21,8 +21,8 @@ def too_large(network: Network, seconds: float) -> str | None:
     counts = worth_serving(network).sum(axis=1)
     pairs = int((counts * (counts - 1) // 2).sum())
     size = f"the vehicles have {pairs:,} pairs of POIs to choose from"
-    if pairs > MOST_PAIRS:
-        return f"{size}, and the MILP holds at most {MOST_PAIRS:,}"
+    if pairs > _MAX_PAIRS:
+        return f"{size}, and the MILP holds at most {_MAX_PAIRS:,}"
     if pairs > _PAIRS_PER_SECOND * seconds:
         needed = pairs / _PAIRS_PER_SECOND
         return f"{size}, so the MILP needs about {needed:.2g} s for its first bound"
@@ -47,9 +47,9 @@ def simple_bound(network: Network) -> float | None:
 
 
 def _most_reward(network: Network, able: NDArray[np.bool_]) -> float:
-    chance = np.array([carrier.presence * carrier.survival for carrier in network.fleet])
+    chance = np.array([vehicle.presence * vehicle.survival for vehicle in network.fleet])
     if risk := network.mission.risk:
-        # CVaR is at most the mean over its own outcomes, which may be a lucky sample.
+        # CVaR is at most the mean over its own outcomes, which may be a favourable sample.
         probability, reach, _ = risk_outcomes(network.mission)
         chance = (1 - risk.weight) * chance + risk.weight * (probability @ (reach > 0))
     by_target = chance[:, None] * network.reward * able
@@ -61,33 +61,33 @@ def _most_reward(network: Network, able: NDArray[np.bool_]) -> float:
 
 
 def _least_cost(network: Network, able: NDArray[np.bool_]) -> float:
-    """The larger of: a leg into every required POI, and the dearest trip to a single one."""
+    """The larger of: a leg into every required POI, and the costliest trip to a single one."""
     required = np.flatnonzero(network.required)
     if not len(required):
         return 0.0
     nearest_by_legs = {legs: _nearest(legs, required) for legs in set(network.legs)}
     entering, alone = np.full((2, len(required)), np.inf)
-    for carrier, legs, serves in zip(network.fleet, network.legs, able[:, required], strict=True):
+    for vehicle, legs, serves in zip(network.fleet, network.legs, able[:, required], strict=True):
         nearest, (out, back) = nearest_by_legs[legs], legs.least_fuel
-        starts, ends = list(carrier.starts), list(carrier.ends or carrier.starts)
+        starts, ends = list(vehicle.starts), list(vehicle.ends or vehicle.starts)
         trip = (out[starts].min(axis=0) + back[ends].min(axis=0))[required]
-        idle = carrier.idle_burn * network.service[required]
+        idle = vehicle.idle_burn * network.service[required]
         for least, metres in ((entering, nearest + idle), (alone, trip + idle)):
-            cost = carrier.cost_per_metre * metres[serves]
+            cost = vehicle.cost_per_metre * metres[serves]
             least[serves] = np.minimum(least[serves], cost)
     # Of alternatives, only the cheapest counts.
     order = np.argsort(network.target[required], kind="stable")
     firsts = np.unique(network.target[required][order], return_index=True)[1]
     entering, alone = (np.minimum.reduceat(least[order], firsts) for least in (entering, alone))
-    opening = min(network.open_cost[list(carrier.starts)].min() for carrier in network.fleet)
+    opening = min(network.open_cost[list(vehicle.starts)].min() for vehicle in network.fleet)
     return float(max(entering.sum(), alone.max()) + opening)
 
 
 def _nearest(legs: Legs, places: NDArray[np.intp]) -> Floats:
     nearest = np.empty(len(places))
-    for first in range(0, len(places), _ROWS_AT_ONCE):
-        some = places[first : first + _ROWS_AT_ONCE]
+    for first in range(0, len(places), _ROWS_PER_CHUNK):
+        some = places[first : first + _ROWS_PER_CHUNK]
         rows = legs.fuel[0].T[some]
         rows[np.arange(len(some)), some] = np.inf
-        nearest[first : first + _ROWS_AT_ONCE] = rows.min(axis=1)
+        nearest[first : first + _ROWS_PER_CHUNK] = rows.min(axis=1)
     return nearest

@@ -129,7 +129,7 @@ class LinearSolver:
         self._results: Any = None
 
     def solve(self, deadline: float | None) -> Result:
-        """Solve the model as it now stands."""
+        """Solve the model with the rows that it has now."""
         seconds = None
         if deadline is not None:
             if (seconds := deadline - time.monotonic()) <= 0:

@@ -1,13 +1,13 @@
 import time
 
 import pytest
-from checked_exchange import CheckedExchange
+from checked_callbacks import CheckedCallbacks
 
 from recon_planner.exact.milp.solve import solve
 from recon_planner.network.network import build_network
 
 
-class Run(CheckedExchange):
+class Run(CheckedCallbacks):
     """Solves a mission by a MILP."""
 
     def __init__(self, mission, method="milp", solver=None, start=None, seconds=120):

@@ -59,13 +59,13 @@ def test_the_simple_bound_counts_what_is_in_reach():
     assert simple_bound(build_network(line(5, {"range": 6}, objective="cost"))) is None
 
 
-def test_the_simple_bound_holds_for_a_lucky_sample():
+def test_the_simple_bound_holds_for_a_favourable_sample():
     # With one sample, CVaR is 0 or the whole reward, although the mean is half of it.
     risks = ({"weight": 1, "samples": 1, "seed": seed} for seed in range(20))
     missions = (line(1, {"availability": 0.5}, risk=risk) for risk in risks)
     assert {simple_bound(build_network(mission)) for mission in missions} == {0, 1}
 
 
-def test_scope_does_not_load_pyomo():
-    code = "import sys, recon_planner.exact.scope; sys.exit('pyomo' in sys.modules)"
+def test_size_does_not_load_pyomo():
+    code = "import sys, recon_planner.exact.size; sys.exit('pyomo' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -64,9 +64,9 @@ def test_a_start_is_a_solution_of_both_models(run, seed):
     models = Formulation(solved.network, objective)
     along = models.along(models.pairs_of(solved.best))
     assert solver.solve(along.pyomo, soon(), gap=0).finished
-    paths = tuple(tour.path() for tour in along.tours)
-    for model in (models.relaxation(models.edges), models.full(list(models.unfold(models.edges)))):
-        model.start_from(paths)
+    routes = tuple(tour.route() for tour in along.tours)
+    for model in (models.relaxation(models.edges), models.full(list(models.expand(models.edges)))):
+        model.start_from(routes)
         for variable in model.pyomo.component_data_objects(pyo.Var):
             if variable.is_integer():
                 variable.bounds = (variable.value, variable.value)

@@ -1,4 +1,4 @@
-"""Stands where the planner would, beside an exact method."""
+"""Callbacks for an exact method, in place of the planner's."""
 
 from recon_planner.check import check
 from recon_planner.model import Plan
@@ -7,7 +7,7 @@ from recon_planner.routing.objective import itinerary_value
 from recon_planner.routing.schedule import timed_route
 
 
-class CheckedExchange:
+class CheckedCallbacks:
     """Records what a method reports, and checks every itinerary as it comes."""
 
     def __init__(self, network, start):

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.exact.milp.edges import Edge
-from recon_planner.exact.milp.preprocessing import Limits, Spent
+from recon_planner.exact.milp.preprocessing import RouteBounds, Usage
 from recon_planner.physics.distance import Floats
 
 
 class Arc(NamedTuple):
-    """One way to travel an edge. A depot as `tail` is the route's start, and as `head` its end."""
+    """One direction of an edge. A depot as `tail` is the route's start, and as `head` its end."""
 
     edge: Edge
     tail: int
@@ -25,19 +25,11 @@ class Arc(NamedTuple):
     stations: tuple[int, ...]
     choices: tuple[int, ...]
     """Of each leg in turn."""
-    length: float
-    fuel: float
-    seconds: float
-    exposure: float
+    usage: Usage
     first_hop: tuple[float, ...]
-    """By gauge: the fuel to the first station, or to the head if there is none."""
+    """By reserve wind: the fuel to the first station, or to the head if there is none."""
     last_hop: tuple[float, ...]
-    """By gauge: the fuel from the last station, or from the tail if there is none."""
-
-    @property
-    def vehicle(self) -> int:
-        """Whose arc it is."""
-        return self.edge.vehicle
+    """By reserve wind: the fuel from the last station, or from the tail if there is none."""
 
 
 class _Chain(NamedTuple):
@@ -45,34 +37,31 @@ class _Chain(NamedTuple):
 
     stations: tuple[int, ...]
     choices: tuple[int, ...]
-    spent: tuple[float, ...]
-    """The fields of `Spent`."""
+    usage: Usage
     charged: frozenset[int]
     """Those of them that cost something to open."""
 
 
-class ArcMaker:
-    """Unfolds one vehicle's edges into the arcs that no other arc beats."""
+class ArcBuilder:
+    """Expands one vehicle's edges into the arcs that no other arc dominates."""
 
-    def __init__(self, limits: Limits) -> None:
-        self._limits = limits
-        self._reserves = limits.legs.reserves[: len(limits.gauges)]
-        # A way is a chain, with a choice of leg to it and one from it.
-        self._chains = chains = _station_chains(limits)
-        counts = (len(chains), len(limits.choices), len(limits.choices))
+    def __init__(self, bounds: RouteBounds) -> None:
+        self._bounds = bounds
+        self._reserves = bounds.legs.reserves[: len(bounds.fuel_bounds)]
+        # An option is a chain, with a choice of leg to it and one from it.
+        self._chains = chains = _station_chains(bounds)
+        counts = (len(chains), len(bounds.choices), len(bounds.choices))
         self._chain, self._choice_in, self._choice_out = np.indices(counts).reshape(3, -1)
 
-        def by_way(rows: list[Any], width: int, kind: type) -> NDArray[Any]:
-            return np.array(rows, dtype=kind).reshape(len(chains), width)[self._chain]
+        def by_option(rows: list[Any], width: int, dtype: type) -> NDArray[Any]:
+            return np.array(rows, dtype=dtype).reshape(len(chains), width)[self._chain]
 
         ends = [(chain.stations[0], chain.stations[-1]) for chain in chains]
-        self._first, self._last = by_way(ends, 2, np.intp).T
-        self._spent = by_way([chain.spent for chain in chains], len(Spent._fields), float).T
-        depots = limits.network.depots
-        self._visits = by_way(
-            [[d in c.stations for d in depots] for c in chains], len(depots), bool
-        )
-        self._opens = self._visits[:, limits.network.open_cost > 0]
+        self._first, self._last = by_option(ends, 2, np.intp).T
+        self._usage = by_option([chain.usage for chain in chains], len(Usage._fields), float).T
+        visits = [[depot in chain.stations for depot in bounds.network.depots] for chain in chains]
+        self._visits = by_option(visits, len(bounds.network.depots), bool)
+        self._opens = self._visits[:, bounds.network.open_cost > 0]
 
     def arcs(self, edge: Edge) -> Iterator[Arc]:
         """The usable arcs of an edge, in both directions."""
@@ -83,44 +72,41 @@ class ArcMaker:
                 yield from self._straight(edge, edge.choice, tail, head)
 
     def _straight(self, edge: Edge, choice: int, tail: int, head: int) -> Iterator[Arc]:
-        limits, move = self._limits, self._limits.spent(choice, tail, head)
+        bounds, move = self._bounds, self._bounds.usage(choice, tail, head)
         hop = tuple(float(table[choice, tail, head]) for table in self._reserves)
-        if limits.allow(tail, head, move) and all(
-            limits.fit_tank(gauge.burnt[tail] + fuel + gauge.reserve[head])
-            for gauge, fuel in zip(limits.gauges, hop, strict=True)
+        if bounds.allow(tail, head, move) and all(
+            bounds.fit_tank(in_wind.burnt[tail] + fuel + in_wind.needed[head])
+            for in_wind, fuel in zip(bounds.fuel_bounds, hop, strict=True)
         ):
-            length, fuel, seconds, exposure = map(float, move)
-            yield Arc(edge, tail, head, (), (choice,), length, fuel, seconds, exposure, hop, hop)
+            yield Arc(edge, tail, head, (), (choice,), Usage(*map(float, move)), hop, hop)
 
     def _refuelling(self, edge: Edge, tail: int, head: int) -> Iterator[Arc]:
-        limits, pois = self._limits, self._limits.network.pois
+        bounds, pois = self._bounds, self._bounds.network.pois
         into, out = (self._choice_in, tail, self._first), (self._choice_out, self._last, head)
-        spent = self._spent + limits.spent(*into) + limits.spent(*out)
+        usage = self._usage + bounds.usage(*into) + bounds.usage(*out)
         first, last = (np.array([table[leg] for table in self._reserves]) for leg in (into, out))
-        usable = limits.allow(tail, head, Spent(*spent))
-        for gauge, to_first, from_last in zip(limits.gauges, first, last, strict=True):
-            usable &= limits.fit_tank(gauge.burnt[tail] + to_first)
-            usable &= limits.fit_tank(from_last + gauge.reserve[head])
+        usable = bounds.allow(tail, head, Usage(*usage))
+        for in_wind, to_first, from_last in zip(bounds.fuel_bounds, first, last, strict=True):
+            usable &= bounds.fit_tank(in_wind.burnt[tail] + to_first)
+            usable &= bounds.fit_tank(from_last + in_wind.needed[head])
         # The route would have ended already, or could as well start there.
         if head not in pois:
             usable &= ~self._visits[:, head]
-        if tail not in pois and not limits.lacking:
+        if tail not in pois and not bounds.deficit:
             usable &= ~self._visits[:, tail]
         # At the ends of a route, a hop that fits the tank is as good as any shorter one.
         hops = [hop for hop, place in ((first, tail), (last, head)) if place in pois]
-        ways = np.flatnonzero(usable)
-        for k in ways[_unbeaten(np.vstack((spent, *hops, self._opens.T))[:, ways].T)].tolist():
+        criteria = np.vstack((usage, *hops, self._opens.T))[:, usable].T
+        for k in np.flatnonzero(usable)[_undominated(criteria)].tolist():
             chain = self._chains[self._chain[k]]
             choices = (int(self._choice_in[k]), *chain.choices, int(self._choice_out[k]))
-            length, fuel, seconds, exposure = spent[:, k].tolist()
             ends = tuple(first[:, k].tolist()), tuple(last[:, k].tolist())
-            yield Arc(
-                edge, tail, head, chain.stations, choices, length, fuel, seconds, exposure, *ends
-            )
+            move = Usage(*usage[:, k].tolist())
+            yield Arc(edge, tail, head, chain.stations, choices, move, *ends)
 
 
-def _unbeaten(rows: Floats) -> list[int]:
-    """The rows that no other equals or beats in every column. Of equal rows, the first."""
+def _undominated(rows: Floats) -> list[int]:
+    """The rows that no other dominates. Of equal rows, the first."""
     left, kept = np.lexsort(rows.T[::-1]), []
     while len(left):
         kept.append(int(left[0]))
@@ -128,36 +114,36 @@ def _unbeaten(rows: Floats) -> list[int]:
     return kept
 
 
-def _station_chains(limits: Limits) -> list[_Chain]:
-    """Between each two stations, the chains that none beats in what they spend and open."""
-    network, reserves = limits.network, limits.legs.reserves
+def _station_chains(bounds: RouteBounds) -> list[_Chain]:
+    """Between each two stations, the chains that none dominates in what they use and open."""
+    network, reserves = bounds.network, bounds.legs.reserves
+    nothing = Usage(*[0.0] * len(Usage._fields))
 
-    def extended(chain: _Chain, station: int, choice: tuple[int, ...], hop: Floats) -> _Chain:
-        pause = (0.0, 0.0, network.service[station], 0.0)
+    def extended(chain: _Chain, station: int, choice: tuple[int, ...], hop: Usage) -> _Chain:
+        pause = nothing._replace(seconds=network.service[station])
         return _Chain(
             (*chain.stations, station),
             chain.choices + choice,
-            tuple((hop + chain.spent + pause).tolist()),
+            Usage(*np.sum([hop, chain.usage, pause], axis=0).tolist()),
             chain.charged | {station} if network.open_cost[station] else chain.charged,
         )
 
-    nothing = np.zeros(len(Spent._fields))
-    empty = _Chain((), (), tuple(nothing), frozenset())
-    queue = [extended(empty, station, (), nothing) for station in limits.stations]
+    empty = _Chain((), (), nothing, frozenset())
+    queue = [extended(empty, station, (), nothing) for station in bounds.stations]
     kept: dict[tuple[int, int], list[_Chain]] = {}
     for chain in queue:
         here = chain.stations[-1]
-        rivals = kept.setdefault((chain.stations[0], here), [])
-        if any(_beats(rival, chain) for rival in rivals):
+        others = kept.setdefault((chain.stations[0], here), [])
+        if any(_dominates(other, chain) for other in others):
             continue
-        rivals[:] = [rival for rival in rivals if not _beats(chain, rival)] + [chain]
-        for station, choice in itertools.product(limits.stations, limits.choices):
-            hop = np.array(limits.spent(choice, here, station))
-            fits = all(limits.fit_tank(table[choice, here, station]) for table in reserves)
+        others[:] = [other for other in others if not _dominates(chain, other)] + [chain]
+        for station, choice in itertools.product(bounds.stations, bounds.choices):
+            hop = bounds.usage(choice, here, station)
+            fits = all(bounds.fit_tank(table[choice, here, station]) for table in reserves)
             if fits and np.isfinite(hop).all() and station not in chain.stations:
                 queue.append(extended(chain, station, (choice,), hop))
     return [chain for chains in kept.values() for chain in chains]
 
 
-def _beats(one: _Chain, other: _Chain) -> bool:
-    return one.charged <= other.charged and all(map(float.__le__, one.spent, other.spent))
+def _dominates(one: _Chain, other: _Chain) -> bool:
+    return one.charged <= other.charged and all(map(float.__le__, one.usage, other.usage))

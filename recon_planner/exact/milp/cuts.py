@@ -1,4 +1,4 @@
-"""Rows that are too many to write down, so that minimum cuts find those a solution breaks."""
+"""Families of rows too large to list. Minimum cuts separate those that a solution violates."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
@@ -11,17 +11,17 @@ from recon_planner.exact.milp.edges import Edge, Pair
 from recon_planner.exact.milp.model import Model, TourBlock, add_rows, total
 from recon_planner.physics.distance import Floats
 
-# Shallower cuts barely move the bound.
-_MISSING_VISIT = 0.01
-_MISSING_TANK = 0.002
+# Smaller violations barely move the bound.
+_VISIT_MARGIN = 0.01
+_TANK_MARGIN = 0.002
 
-_GRAIN = 100_000  # SciPy's maximum flow takes whole capacities.
+_CAPACITY_SCALE = 100_000  # SciPy's maximum flow takes integer capacities.
 
 
-class LoopCut(NamedTuple):
+class SubtourCut(NamedTuple):
     """If the vehicle serves `poi`, it crosses the border of `inside` at least twice."""
 
-    vehicle: int
+    v: int
     inside: frozenset[int]
     poi: int
 
@@ -38,33 +38,33 @@ class LoopCut(NamedTuple):
 
 
 class FuelCut(NamedTuple):
-    """Each stretch of a sortie within these POIs fits a tank, with the ways to and from it."""
+    """Each stretch of a sortie within these POIs fits a tank, with the legs to and from it."""
 
-    vehicle: int
+    v: int
     inside: frozenset[int]
 
     def row(self, tour: TourBlock) -> Any:
         """In tanks. A stretch has two ends, and each end brings half a tank."""
         within, crossing = _split(tour, self.inside)
-        tank = tour.carrier.range
+        tank = tour.vehicle.range
         burnt = [tour.idle_burn(poi, tank) for poi in sorted(self.inside & tour.visits.keys())]
         for edge in within:
-            share = edge.fuel / tank
+            share = edge.usage.fuel / tank
             if edge.refuels:
-                share = _end(tour, edge, edge.low) + _end(tour, edge, edge.high)
+                share = _end_fuel(tour, edge, edge.low) + _end_fuel(tour, edge, edge.high)
             burnt.append(share * tour.edges[edge])
         for edge in crossing:
             poi = edge.low if edge.low in self.inside else edge.high
-            burnt.append(_end(tour, edge, poi) * tour.edges[edge])
+            burnt.append(_end_fuel(tour, edge, poi) * tour.edges[edge])
         return total(burnt) <= 0
 
 
-Cut = LoopCut | FuelCut
+Cut = SubtourCut | FuelCut
 
 
 def add_cuts(model: Model, cuts: Iterable[Cut]) -> dict[Cut, Any]:
     """Add the cuts that concern this model, and return the constraint of each."""
-    rows = {cut: cut.row(model.tours[cut.vehicle]) for cut in cuts}
+    rows = {cut: cut.row(model.tours[cut.v]) for cut in cuts}
     rows = {cut: row for cut, row in rows.items() if row is not True}
     return dict(zip(rows, add_rows(model.pyomo, "cuts", rows.values()), strict=True))
 
@@ -76,41 +76,41 @@ def forbid_route(model: Model, pairs: list[Pair]) -> None:
     taken = total(taken for edge, taken in tour.edges.items() if edge.pair in wanted)
     # It has one edge more than POIs. With a single POI, the row might cut off a return trip too.
     if len(pois) > 1:
-        add_rows(model.pyomo, "routes_that_run_dry", [taken <= len(pois)])
+        add_rows(model.pyomo, "routes_out_of_fuel", [taken <= len(pois)])
 
 
-def loop_cuts(model: Model) -> list[Cut]:
-    """Those that the loaded solution breaks. It may be fractional."""
-    return list(dict.fromkeys(cut for tour in model.tours for cut in _loop_cuts(tour)))
+def subtour_cuts(model: Model) -> list[Cut]:
+    """Those that the loaded solution violates. It may be fractional."""
+    return list(dict.fromkeys(cut for tour in model.tours for cut in _subtour_cuts(tour)))
 
 
 def fuel_cuts(model: Model) -> list[Cut]:
-    """Some that the loaded solution breaks. It may be fractional."""
-    thirsty = (t for t in model.tours if t.limits.fuel_binds and t.carrier.range > 0)
-    return [cut for tour in thirsty for cut in _fuel_cuts(tour)]
+    """Some that the loaded solution violates. It may be fractional."""
+    limited = (t for t in model.tours if t.bounds.fuel_binds and t.vehicle.range > 0)
+    return [cut for tour in limited for cut in _fuel_cuts(tour)]
 
 
-def _loop_cuts(tour: TourBlock) -> Iterator[LoopCut]:
+def _subtour_cuts(tour: TourBlock) -> Iterator[SubtourCut]:
     """A minimum cut between each POI and the depots, which are merged into node 0."""
-    vehicle, size = tour.limits.vehicle, len(tour.network.service)
+    v, size = tour.bounds.v, len(tour.network.service)
     served = {poi: visit.value or 0.0 for poi, visit in tour.visits.items()}
     support = np.zeros((size, size))
     for edge, taken in tour.edges.items():
         if taken.value:
             support[edge.low if edge.low in served else 0, edge.high] += taken.value
     support += support.T
-    for a, b in np.argwhere(support > _MISSING_VISIT).tolist():
-        if a and b and support[a, b] > served[a] + _MISSING_VISIT:
-            yield LoopCut(vehicle, frozenset((a, b)), b)
+    for a, b in np.argwhere(support > _VISIT_MARGIN).tolist():
+        if a and b and support[a, b] > served[a] + _VISIT_MARGIN:
+            yield SubtourCut(v, frozenset((a, b)), b)
 
-    capacity = _whole(support)
+    capacity = _integer_capacities(support)
     covered: set[int] = set()
     for poi in sorted(served, key=lambda poi: -served[poi]):
-        if poi not in covered and served[poi] > _MISSING_VISIT:
+        if poi not in covered and served[poi] > _VISIT_MARGIN:
             crossing, inside = _minimum_cut(capacity, poi, 0)
-            if crossing < 2 * (served[poi] - _MISSING_VISIT):
+            if crossing < 2 * (served[poi] - _VISIT_MARGIN):
                 covered.update(inside)
-                yield LoopCut(vehicle, frozenset(inside), poi)
+                yield SubtourCut(v, frozenset(inside), poi)
 
 
 def _fuel_cuts(tour: TourBlock) -> Iterator[FuelCut]:
@@ -118,35 +118,35 @@ def _fuel_cuts(tour: TourBlock) -> Iterator[FuelCut]:
 
     A set's row is the `need` of its POIs, less what the straight edges that leave it can `carry`.
     """
-    size, tank = len(tour.network.service), tour.carrier.range
+    size, tank = len(tour.network.service), tour.vehicle.range
     need, carry = np.zeros(size), np.zeros((size + 2, size + 2))
     for poi, visit in tour.visits.items():
-        need[poi] = tour.limits.dwell_burn[poi] / tank * (visit.value or 0.0)
+        need[poi] = tour.bounds.dwell_burn[poi] / tank * (visit.value or 0.0)
     for edge, taken in tour.edges.items():
         for poi, other in ((edge.low, edge.high), (edge.high, edge.low)) if taken.value else ():
             if poi not in tour.visits:
                 continue
             if edge.refuels or other not in tour.visits:
-                need[poi] += _end(tour, edge, poi) * taken.value
+                need[poi] += _end_fuel(tour, edge, poi) * taken.value
             else:
-                half = edge.fuel / tank / 2
+                half = edge.usage.fuel / tank / 2
                 need[poi] += half * taken.value
-                carry[poi, other] += (half - _end(tour, edge, poi)) * taken.value
+                carry[poi, other] += (half - _end_fuel(tour, edge, poi)) * taken.value
     source, sink = size, size + 1
     carry[source, :size], carry[:size, sink] = need, -need
-    inside = np.array(_minimum_cut(_whole(carry), source, sink)[1][1:], dtype=np.intp)
+    inside = np.array(_minimum_cut(_integer_capacities(carry), source, sink)[1][1:], dtype=np.intp)
     count, part = connected_components(carry[np.ix_(inside, inside)] != 0, directed=False)
     for pois in (inside[part == k] for k in range(count)):
         outside = np.setdiff1d(np.arange(size), pois)
-        if need[pois].sum() - carry[np.ix_(pois, outside)].sum() > _MISSING_TANK:
-            yield FuelCut(tour.limits.vehicle, frozenset(pois.tolist()))
+        if need[pois].sum() - carry[np.ix_(pois, outside)].sum() > _TANK_MARGIN:
+            yield FuelCut(tour.bounds.v, frozenset(pois.tolist()))
 
 
-def _end(tour: TourBlock, edge: Edge, poi: int) -> float:
+def _end_fuel(tour: TourBlock, edge: Edge, poi: int) -> float:
     """The least burnt between a POI and a fill along this edge, in tanks, less half a tank."""
-    limits, other = tour.limits, edge.low + edge.high - poi
-    beyond = edge.fuel + min(limits.burnt[other], limits.reserve[other])
-    return float(limits.near_station[poi] if edge.refuels else beyond) / tour.carrier.range - 0.5
+    bounds, other = tour.bounds, edge.low + edge.high - poi
+    beyond = edge.usage.fuel + min(bounds.burnt[other], bounds.needed[other])
+    return float(bounds.near_station[poi] if edge.refuels else beyond) / tour.vehicle.range - 0.5
 
 
 def _split(tour: TourBlock, inside: frozenset[int]) -> tuple[list[Edge], list[Edge]]:
@@ -161,8 +161,8 @@ def _split(tour: TourBlock, inside: frozenset[int]) -> tuple[list[Edge], list[Ed
     return within, crossing
 
 
-def _whole(capacity: Floats) -> Any:
-    return csr_matrix(np.rint(np.maximum(capacity, 0) * _GRAIN).astype(np.int32))
+def _integer_capacities(capacity: Floats) -> Any:
+    return csr_matrix(np.rint(np.maximum(capacity, 0) * _CAPACITY_SCALE).astype(np.int32))
 
 
 def _minimum_cut(capacity: Any, source: int, sink: int) -> tuple[float, list[int]]:
@@ -170,4 +170,4 @@ def _minimum_cut(capacity: Any, source: int, sink: int) -> tuple[float, list[int
     result = maximum_flow(capacity, source, sink)
     spare = (capacity - result.flow) > 0
     side = breadth_first_order(spare, source, return_predecessors=False)
-    return result.flow_value / _GRAIN, side.tolist()
+    return result.flow_value / _CAPACITY_SCALE, side.tolist()

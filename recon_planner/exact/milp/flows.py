@@ -4,7 +4,6 @@ The fuel flow and its bounds are those of Venkatachalam and Smereka's two-stage 
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
 
 from recon_planner.exact.milp.arcs import Arc
 from recon_planner.exact.milp.model import Model, Rows, TourBlock, add, total, variables
@@ -16,9 +15,9 @@ def add_flow_rules(model: Model) -> None:
     for tour in model.tours:
         add(tour, edges_are_travelled_by_arcs, routes_are_unbroken, visits_are_in_order)
         # With a range of 0, only moves that burn nothing are left.
-        if tour.limits.fuel_binds and (tour.carrier.range > 0 or tour.hovers):
+        if tour.bounds.fuel_binds and (tour.vehicle.range > 0 or tour.hovers):
             add(tour, fuel_never_runs_out)
-        if tour.limits.has_windows:
+        if tour.bounds.has_windows:
             add(tour, windows_are_met)
 
 
@@ -31,11 +30,11 @@ def stations_in_use_are_opened(model: Model) -> Rows:
 
 
 def edges_are_travelled_by_arcs(tour: TourBlock) -> Rows:
-    ways = defaultdict(list)
+    own_arcs = defaultdict(list)
     for arc in tour.arcs:
-        ways[arc.edge].append(arc)
+        own_arcs[arc.edge].append(arc)
     for edge, travelled in tour.edges.items():
-        yield travelled == tour.taken(ways[edge])
+        yield travelled == tour.taken(own_arcs[edge])
 
 
 def routes_are_unbroken(tour: TourBlock) -> Rows:
@@ -45,8 +44,8 @@ def routes_are_unbroken(tour: TourBlock) -> Rows:
 
 
 def visits_are_in_order(tour: TourBlock) -> Rows:
-    """The count of POIs served grows along the route, so no loop closes, even one of no length."""
-    pairs = _by_pair(arc for arc in tour.arcs if arc.tail in tour.visits)
+    """The count of POIs served grows along the route, so no subtour closes, even of no length."""
+    pairs = _arcs_from_pois(tour)
     served = variables(tour.pyomo, "served", pairs)
     into, out_of = defaultdict(list), defaultdict(list)
     for (tail, head), arcs in pairs.items():
@@ -56,20 +55,20 @@ def visits_are_in_order(tour: TourBlock) -> Rows:
     for poi, visit in tour.visits.items():
         yield total(out_of[poi]) == total(into[poi]) + visit
         if tour.ranks:
-            yield total(out_of[poi]) == total(k * tour.ranks[poi, k] for k in tour.places_in_order)
+            yield total(out_of[poi]) == total(k * tour.ranks[poi, k] for k in tour.all_ranks)
             first = (arc for arc in tour.entering[poi] if arc.tail in tour.starts)
             yield tour.ranks[poi, 1] == tour.taken(first)
 
 
 def fuel_never_runs_out(tour: TourBlock) -> Rows:
     """In each wind that a fill must cover."""
-    for wind in range(len(tour.limits.gauges)):
+    for wind in range(len(tour.bounds.fuel_bounds)):
         yield from _fuel_flow(tour, wind)
 
 
 def _fuel_flow(tour: TourBlock, wind: int) -> Rows:
     """`burnt` is the share of the tank that is gone on leaving one POI straight for another."""
-    gauge, lacking, tank = tour.limits.gauges[wind], tour.limits.lacking, tour.carrier.range
+    in_wind, deficit, tank = tour.bounds.fuel_bounds[wind], tour.bounds.deficit, tour.vehicle.range
     unit = tank or 1.0
     onward = [
         arc
@@ -78,14 +77,14 @@ def _fuel_flow(tour: TourBlock, wind: int) -> Rows:
     ]
     burnt = variables(tour.pyomo, f"burnt_{wind}", onward)
     for arc, share in burnt.items():
-        most = max(tank - arc.first_hop[wind] - float(gauge.reserve[arc.head]), 0.0)
+        most = max(tank - arc.first_hop[wind] - float(in_wind.needed[arc.head]), 0.0)
         yield share <= most / unit * tour.arcs[arc]
-        yield share >= min(float(gauge.burnt[arc.tail]), most) / unit * tour.arcs[arc]
+        yield share >= min(float(in_wind.burnt[arc.tail]), most) / unit * tour.arcs[arc]
     for poi in tour.visits:
         on_arrival = total(
             burnt[arc] + arc.last_hop[wind] / unit * tour.arcs[arc]
             if arc in burnt
-            else (arc.last_hop[wind] + (0 if arc.stations else lacking)) / unit * tour.arcs[arc]
+            else (arc.last_hop[wind] + (0 if arc.stations else deficit)) / unit * tour.arcs[arc]
             for arc in tour.entering[poi]
         )
         allowed = total(
@@ -97,21 +96,21 @@ def _fuel_flow(tour: TourBlock, wind: int) -> Rows:
 
 def windows_are_met(tour: TourBlock) -> Rows:
     """`leaves` is when the vehicle leaves one POI for the next place, as a share of the horizon."""
-    limits, horizon = tour.limits, tour.horizon
-    pairs = _by_pair(arc for arc in tour.arcs if arc.tail in tour.visits)
+    bounds, horizon = tour.bounds, tour.horizon
+    pairs = _arcs_from_pois(tour)
     leaves = variables(tour.pyomo, "leaves", pairs)
     into, out_of = defaultdict(list), defaultdict(list)
     for (tail, head), arcs in pairs.items():
-        done = float(limits.due[tail] + limits.dwell[tail])
-        due = min(float(limits.due[head]), horizon)
-        latest = total(min(done, due - arc.seconds) / horizon * tour.arcs[arc] for arc in arcs)
+        done = float(bounds.due[tail] + bounds.dwell[tail])
+        due = min(float(bounds.due[head]), horizon)
+        latest = total(min(done, due - a.usage.seconds) / horizon * tour.arcs[a] for a in arcs)
         yield leaves[tail, head] <= latest
-        yield leaves[tail, head] >= float(limits.ready[tail]) / horizon * tour.taken(arcs)
+        yield leaves[tail, head] >= float(bounds.ready[tail]) / horizon * tour.taken(arcs)
         out_of[tail].append(leaves[tail, head])
         into[head].append(leaves[tail, head])
     for poi, visit in tour.visits.items():
-        moving = total(arc.seconds / horizon * tour.arcs[arc] for arc in tour.entering[poi])
-        dwelling = float(limits.dwell[poi]) / horizon * visit
+        moving = total(arc.usage.seconds / horizon * tour.arcs[arc] for arc in tour.entering[poi])
+        dwelling = float(bounds.dwell[poi]) / horizon * visit
         waiting = total(out_of[poi]) - total(into[poi]) - moving - dwelling
         yield waiting >= 0
         if tour.hovers:
@@ -120,8 +119,10 @@ def windows_are_met(tour: TourBlock) -> Rows:
             yield waiting <= tour.hovers[poi] + tour.taken(landed)
 
 
-def _by_pair(arcs: Iterable[Arc]) -> dict[tuple[int, int], list[Arc]]:
+def _arcs_from_pois(tour: TourBlock) -> dict[tuple[int, int], list[Arc]]:
+    """By tail and head."""
     pairs = defaultdict(list)
-    for arc in arcs:
-        pairs[arc.tail, arc.head].append(arc)
+    for arc in tour.arcs:
+        if arc.tail in tour.visits:
+            pairs[arc.tail, arc.head].append(arc)
     return pairs

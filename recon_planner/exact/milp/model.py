@@ -8,49 +8,48 @@ import pyomo.environ as pyo
 
 from recon_planner.exact.milp.arcs import Arc
 from recon_planner.exact.milp.edges import Edge, Pair
-from recon_planner.exact.milp.preprocessing import Limits
+from recon_planner.exact.milp.preprocessing import RouteBounds
 
 Key = TypeVar("Key", bound=Hashable)
 Rows = Iterator[Any]
 """What a constraint family yields: Pyomo equations and inequalities."""
 
-Paths = tuple[tuple[Arc, ...], ...]
+ArcRoutes = tuple[tuple[Arc, ...], ...]
 """For each vehicle, its arcs from start to end."""
 
 
-def total(terms: Iterable[Any]) -> Any:
-    """A sum that Pyomo builds in linear time."""
-    return pyo.quicksum(terms)
+total = pyo.quicksum
+"""A sum that Pyomo builds in linear time."""
 
 
 class Model:
-    """A Pyomo model and its vehicles. With `arcs` it is the full model, without the relaxation."""
+    """A Pyomo model and its vehicles. With `arcs` it is the full model, else the relaxation."""
 
     def __init__(
-        self, fleet: Sequence[Limits], edges: Iterable[Edge], arcs: Iterable[Arc] | None = None
+        self, fleet: Sequence[RouteBounds], edges: Iterable[Edge], arcs: Iterable[Arc] | None = None
     ) -> None:
         self.network = fleet[0].network
         self.pyomo = pyo.ConcreteModel()
         self.is_full = arcs is not None
         own_edges, own_arcs = defaultdict(list), defaultdict(list)
         for edge in edges:
-            own_edges[edge.vehicle].append(edge)
+            own_edges[edge.v].append(edge)
         for arc in arcs or ():
-            own_arcs[arc.vehicle].append(arc)
+            own_arcs[arc.edge.v].append(arc)
         self.tours = [
-            TourBlock(self, limits, own_edges[v], own_arcs[v] if self.is_full else None)
-            for v, limits in enumerate(fleet)
+            TourBlock(self, bounds, own_edges[v], own_arcs[v] if self.is_full else None)
+            for v, bounds in enumerate(fleet)
         ]
         charged = [depot for depot in self.network.depots if self.network.open_cost[depot]]
         self.opened = variables(self.pyomo, "opened", charged, pyo.Binary)
 
-    def start_from(self, paths: Paths) -> None:
-        """Give every integer variable its value on these paths, for the solver to start from."""
+    def start_from(self, routes: ArcRoutes) -> None:
+        """Give every integer variable its value on these routes, for the solver to start from."""
         for variable in self.pyomo.component_data_objects(pyo.Var):
             variable.set_value(0 if variable.is_integer() else None, skip_validation=True)
-        for tour, path in zip(self.tours, paths, strict=True):
-            tour.start_from(path)
-            for arc in path:
+        for tour, route in zip(self.tours, routes, strict=True):
+            tour.start_from(route)
+            for arc in route:
                 for depot in self.opened.keys() & {arc.tail, *arc.stations, arc.head}:
                     self.opened[depot].value = 1
 
@@ -59,11 +58,11 @@ class TourBlock:
     """One vehicle's block of the model."""
 
     def __init__(
-        self, model: Model, limits: Limits, edges: list[Edge], arcs: list[Arc] | None
+        self, model: Model, bounds: RouteBounds, edges: list[Edge], arcs: list[Arc] | None
     ) -> None:
-        self.limits, self.carrier, self.network = limits, limits.carrier, limits.network
+        self.bounds, self.vehicle, self.network = bounds, bounds.vehicle, bounds.network
         self.pyomo = block = pyo.Block(concrete=True)
-        model.pyomo.add_component(f"vehicle_{limits.vehicle}", block)
+        model.pyomo.add_component(f"vehicle_{bounds.v}", block)
         self.touching: dict[int, list[Edge]] = defaultdict(list)
         for edge in edges:
             self.touching[edge.low].append(edge)
@@ -71,10 +70,10 @@ class TourBlock:
         pois = [p for p in self.network.pois if p in self.touching or self.network.required[p]]
 
         self.visits = variables(block, "visits", pois, pyo.Binary)
-        self.starts = variables(block, "starts", limits.starts, pyo.Binary)
+        self.starts = variables(block, "starts", bounds.starts, pyo.Binary)
         self.ends = self.starts
-        if self.carrier.ends:
-            self.ends = variables(block, "ends", limits.ends, pyo.Binary)
+        if self.vehicle.ends:
+            self.ends = variables(block, "ends", bounds.ends, pyo.Binary)
         self.used = total(self.starts.values())
         self.edges = variables(block, "edges", edges, pyo.NonNegativeIntegers)
         for edge, variable in self.edges.items():
@@ -82,13 +81,13 @@ class TourBlock:
             variable.setub(2 if edge.low in self.starts and edge.low in self.ends else 1)
         self.arcs = variables(block, "arcs", arcs or (), pyo.Binary)
         self.moves: dict[Any, Any] = self.edges if arcs is None else self.arcs
-        """Whichever of the two knows lengths and times best."""
+        """Whichever of the two has the more exact lengths and times."""
 
-        self.places_in_order = range(1, len(pois) + 1) if limits.order_pays else range(0)
-        ranks = [(poi, k) for poi in pois for k in self.places_in_order]
+        self.all_ranks = range(1, len(pois) + 1) if bounds.order_matters else range(0)
+        ranks = [(poi, k) for poi in pois for k in self.all_ranks]
         self.ranks = variables(block, "ranks", ranks, pyo.Binary)
         """Whether a POI is the k-th served. Only where order changes the value."""
-        hovers = arcs is not None and limits.may_hover
+        hovers = arcs is not None and bounds.may_hover
         self.hovers = variables(block, "hovers", pois if hovers else ())
         """Seconds that an aircraft waits above a POI, as a share of `horizon`."""
 
@@ -104,38 +103,34 @@ class TourBlock:
         """How many of these arcs the vehicle takes."""
         return total(self.arcs[arc] for arc in arcs)
 
-    def length(self, unit: float = 1.0) -> Any:
-        """The distance travelled, in units of so many metres."""
-        return total(move.length / unit * taken for move, taken in self.moves.items())
-
-    def travel(self, unit: float) -> Any:
-        """The fuel burnt in moving, in units of so many metres."""
-        return total(move.fuel / unit * taken for move, taken in self.moves.items())
+    def usage(self, field: str, unit: float) -> Any:
+        """The total over its moves of a field of `Usage`, in multiples of `unit`."""
+        return total(getattr(move.usage, field) / unit * x for move, x in self.moves.items())
 
     def idle_burn(self, poi: int, unit: float) -> Any:
         """The fuel burnt while dwelling and waiting at a POI, in units of so many metres."""
-        burn = float(self.limits.dwell_burn[poi]) / unit * self.visits[poi]
+        burn = float(self.bounds.dwell_burn[poi]) / unit * self.visits[poi]
         if self.hovers:
-            burn += self.carrier.idle_burn * self.horizon / unit * self.hovers[poi]
+            burn += self.vehicle.idle_burn * self.horizon / unit * self.hovers[poi]
         return burn
 
     def pairs(self) -> list[Pair]:
         """The neighbours in the solution that is loaded."""
         return [edge.pair for edge, taken in self.edges.items() if (taken.value or 0) > 0.5]
 
-    def path(self) -> tuple[Arc, ...]:
+    def route(self) -> tuple[Arc, ...]:
         """The arcs of the solution that is loaded, in order."""
         chosen = {arc.tail: arc for arc, taken in self.arcs.items() if (taken.value or 0) > 0.5}
-        path = [arc for tail, arc in chosen.items() if tail in self.network.depots]
-        while path and path[-1].head in self.network.pois:
-            path.append(chosen.pop(path[-1].head))
-        return tuple(path)
+        route = [arc for tail, arc in chosen.items() if tail in self.network.depots]
+        while route and route[-1].head in self.network.pois:
+            route.append(chosen.pop(route[-1].head))
+        return tuple(route)
 
-    def start_from(self, path: Sequence[Arc]) -> None:
-        """Raise the variables of this path from zero."""
-        if path:
-            self.starts[path[0].tail].value = self.ends[path[-1].head].value = 1
-        for k, arc in enumerate(path, start=1):
+    def start_from(self, route: Sequence[Arc]) -> None:
+        """Raise the variables of this route from zero."""
+        if route:
+            self.starts[route[0].tail].value = self.ends[route[-1].head].value = 1
+        for k, arc in enumerate(route, start=1):
             self.edges[arc.edge].value += 1
             for chosen in (
                 self.arcs.get(arc),
@@ -147,9 +142,9 @@ class TourBlock:
 
     def _horizon(self) -> float:
         opens = max((float(self.network.opens[poi]) for poi in self.visits), default=0.0)
-        moving = sum(max(arc.seconds for arc in arcs) for arcs in self.entering.values())
-        dwelling = float(self.limits.dwell[list(self.visits)].sum())
-        return min(opens + moving + dwelling, self.carrier.max_duration) or 1.0
+        moving = sum(max(arc.usage.seconds for arc in arcs) for arcs in self.entering.values())
+        dwelling = float(self.bounds.dwell[list(self.visits)].sum())
+        return min(opens + moving + dwelling, self.vehicle.max_duration) or 1.0
 
 
 def variables(

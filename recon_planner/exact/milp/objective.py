@@ -23,8 +23,8 @@ class Objective:
         """What to maximise. Adds the variables and rows that this takes."""
         if not self.network.maximises:
             return -self._cost(model)
-        timed = (tour for tour in model.tours if tour.carrier.time_cost)
-        moving = total(tour.travel(self.unit / tour.carrier.time_cost) for tour in timed)
+        timed = (tour for tour in model.tours if tour.vehicle.time_cost)
+        moving = total(t.usage("unit_seconds", self.unit / t.vehicle.time_cost) for t in timed)
         return self._expected_reward(model) - moving
 
     def _expected_reward(self, model: Model) -> Any:
@@ -35,12 +35,12 @@ class Objective:
         return (1 - risk.weight) * mean + risk.weight * self._cvar(model, risk.level)
 
     def refine(self, model: Model) -> bool:
-        """Add rows if the model overrates the solution that is loaded, and say whether it did."""
+        """Add rows if the model overestimates the loaded solution, and say whether it did."""
         return False
 
     def reward(self, tour: TourBlock, poi: int) -> float:
         """What the vehicle earns there, in the model's units."""
-        return float(self.network.reward[tour.limits.vehicle, poi]) / self.unit
+        return float(self.network.reward[tour.bounds.v, poi]) / self.unit
 
     def collected(self, tour: TourBlock) -> Any:
         """What the vehicle collects if nothing goes wrong."""
@@ -50,17 +50,18 @@ class Objective:
         unit, open_cost = -self.unit, self.network.open_cost.tolist()
         terms = [open_cost[depot] / unit * opened for depot, opened in model.opened.items()]
         for tour in model.tours:
-            if tour.carrier.cost_per_metre:
-                metres = unit / tour.carrier.cost_per_metre
-                terms += [tour.travel(metres), *(tour.idle_burn(p, metres) for p in tour.visits)]
+            if tour.vehicle.cost_per_metre:
+                metres = unit / tour.vehicle.cost_per_metre
+                terms.append(tour.usage("fuel", metres))
+                terms += [tour.idle_burn(poi, metres) for poi in tour.visits]
         return total(terms)
 
     def _mean_reward(self, tour: TourBlock) -> Any:
-        carrier = tour.carrier
+        vehicle = tour.vehicle
         if not tour.ranks:
-            return carrier.presence * self.collected(tour)
+            return vehicle.presence * self.collected(tour)
         return total(
-            carrier.presence * carrier.survival**k * self.reward(tour, poi) * ranked
+            vehicle.presence * vehicle.survival**k * self.reward(tour, poi) * ranked
             for (poi, k), ranked in tour.ranks.items()
         )
 
@@ -83,12 +84,12 @@ class Objective:
         return block.threshold - total(weights[w] * short for w, short in shortfall.items())
 
     def _collected_by_reach(self, tour: TourBlock) -> list[Any]:
-        """What the vehicle holds after 0, 1, ... POIs. The last entry is for any more."""
+        """The vehicle's total reward after 0, 1, ... POIs. The last entry is for any more."""
         gains = [
             total(self.reward(tour, poi) * tour.ranks[poi, k] for poi in tour.visits)
-            for k in tour.places_in_order
+            for k in tour.all_ranks
         ] or [self.collected(tour)]
-        held = [0, *variables(tour.pyomo, "held", range(len(gains))).values()]
-        rows = (held[k + 1] == held[k] + gain for k, gain in enumerate(gains))
+        totals = [0, *variables(tour.pyomo, "totals", range(len(gains))).values()]
+        rows = (totals[k + 1] == totals[k] + gain for k, gain in enumerate(gains))
         add_rows(tour.pyomo, "rewards_add_up", rows)
-        return held
+        return totals

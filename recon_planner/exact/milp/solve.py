@@ -1,4 +1,4 @@
-"""The way in to the exact methods."""
+"""The entry point of the methods `milp`, `extensive` and `lshaped`."""
 
 import math
 import time
@@ -6,7 +6,7 @@ import time
 from recon_planner.exact.callbacks import Callbacks
 from recon_planner.exact.milp.formulation import Formulation
 from recon_planner.exact.milp.objective import Objective
-from recon_planner.exact.milp.staged_solve import Proof
+from recon_planner.exact.milp.staged_solve import StagedSolver
 from recon_planner.exact.milp.two_stage import Extensive, LShaped, TwoStage
 from recon_planner.exact.size import too_large
 from recon_planner.exact.solvers import IntegerSolver, quiet
@@ -19,7 +19,7 @@ _OBJECTIVES = {"milp": Objective, "extensive": Extensive, "lshaped": LShaped}
 
 def solve(
     network: Network,
-    exchange: Callbacks,
+    callbacks: Callbacks,
     *,
     method: str,
     solver: str | None,
@@ -35,11 +35,12 @@ def solve(
     with quiet():
         integer_solver = IntegerSolver(solver, threads)
         if reason := too_large(network, math.inf):
-            exchange.note(f"Method '{method}' was left out: {reason}.")
+            callbacks.note(f"Method '{method}' was left out: {reason}.")
             return
         objective = _OBJECTIVES[method](network)
         if isinstance(objective, TwoStage):
-            exchange.note(objective.note)
+            callbacks.note(objective.note)
         # Solvers overrun, and a bound that comes after the deadline is lost.
         margin = min(0.1 + 0.04 * max(deadline - time.monotonic(), 0.0), 5.0)
-        Proof(Formulation(network, objective), exchange, integer_solver, deadline - margin).run()
+        formulation = Formulation(network, objective)
+        StagedSolver(formulation, callbacks, integer_solver, deadline - margin).run()

@@ -51,8 +51,7 @@ def depots_in_use_are_opened(model: Model) -> Rows:
 def exposure_is_within_budget(model: Model) -> Rows:
     """In budgets, because exposures are below any solver's tolerance. At 0, no move has any."""
     if 0 < (budget := model.network.threat_budget) < math.inf:
-        moves = (pair for tour in model.tours for pair in tour.moves.items())
-        yield total(move.exposure / budget * taken for move, taken in moves) <= 1
+        yield total(tour.usage("exposure", budget) for tour in model.tours) <= 1
 
 
 def starts_and_ends_once(tour: TourBlock) -> Rows:
@@ -72,33 +71,31 @@ def visits_have_two_edges(tour: TourBlock) -> Rows:
 
 def distance_is_capped(tour: TourBlock) -> Rows:
     # At a cap of 0, only moves of no length are left.
-    if 0 < (cap := tour.carrier.max_distance) < math.inf:
-        yield tour.length(cap) <= tour.used
+    if 0 < (cap := tour.vehicle.max_distance) < math.inf:
+        yield tour.usage("length", cap) <= tour.used
 
 
 def duration_is_capped(tour: TourBlock) -> Rows:
-    if 0 < (cap := tour.carrier.max_duration) < math.inf:
-        moving = total(move.seconds / cap * taken for move, taken in tour.moves.items())
-        dwelling = total(float(tour.limits.dwell[p]) / cap * v for p, v in tour.visits.items())
-        yield moving + dwelling <= tour.used
+    if 0 < (cap := tour.vehicle.max_duration) < math.inf:
+        dwelling = total(float(tour.bounds.dwell[p]) / cap * y for p, y in tour.visits.items())
+        yield tour.usage("seconds", cap) + dwelling <= tour.used
 
 
 def fills_cover_the_fuel(tour: TourBlock) -> Rows:
     """Summed over the sorties. Hops from station to station bring their own fill."""
-    limits, tank = tour.limits, tour.carrier.range
-    if limits.fuel_binds and tank > 0:
-        first_tank = tour.carrier.start_range / tank
+    bounds, tank = tour.bounds, tour.vehicle.range
+    if bounds.fuel_binds and tank > 0:
+        first_tank = tour.vehicle.start_range / tank
         yield _burnt(tour) <= first_tank * tour.used + _refills(tour)
 
 
 def refills_are_whole(tour: TourBlock) -> Rows:
     """Each refill adds a tank and takes time. This cuts off the best fractional number of them."""
-    carrier, tank = tour.carrier, tour.carrier.range
-    metres = carrier.speed * carrier.max_duration
-    if tour.limits.fuel_binds and tour.limits.stations and tank > 0 and math.isfinite(metres):
-        pause = carrier.speed * float(tour.network.service[tour.limits.stations].min())
-        enough = math.floor((metres - carrier.start_range) / (tank + pause))
-        by_fuel = (carrier.start_range + enough * tank) / tank
+    vehicle, tank, metres = tour.vehicle, tour.vehicle.range, tour.bounds.max_burn
+    if tour.bounds.fuel_binds and tour.bounds.stations and tank > 0 and math.isfinite(metres):
+        pause = vehicle.speed * float(tour.network.service[tour.bounds.stations].min())
+        enough = math.floor((metres - vehicle.start_range) / (tank + pause))
+        by_fuel = (vehicle.start_range + enough * tank) / tank
         gain = (metres - (enough + 1) * pause) / tank - by_fuel
         if enough < len(tour.visits):
             yield _burnt(tour) <= (by_fuel - gain * enough) * tour.used + gain * _refills(tour)
@@ -106,18 +103,18 @@ def refills_are_whole(tour: TourBlock) -> Rows:
 
 def long_routes_refuel(tour: TourBlock) -> Rows:
     """Going beyond the first tank takes a whole stop, however little of the fill is needed."""
-    carrier, cap = tour.carrier, tour.limits.most_fuel
-    if tour.limits.stations and carrier.start_range < cap < carrier.start_range + carrier.range:
-        first_tank = carrier.start_range / cap
-        yield tour.travel(cap) <= first_tank * tour.used + (1 - first_tank) * _refills(tour)
+    vehicle, cap = tour.vehicle, tour.bounds.max_fuel
+    if tour.bounds.stations and vehicle.start_range < cap < vehicle.start_range + vehicle.range:
+        first_tank = vehicle.start_range / cap
+        yield tour.usage("fuel", cap) <= first_tank * tour.used + (1 - first_tank) * _refills(tour)
 
 
 def visits_have_ranks(tour: TourBlock) -> Rows:
     if tour.ranks:
         for poi, visit in tour.visits.items():
-            yield total(tour.ranks[poi, k] for k in tour.places_in_order) == visit
+            yield total(tour.ranks[poi, k] for k in tour.all_ranks) == visit
         before = tour.used
-        for k in tour.places_in_order:
+        for k in tour.all_ranks:
             filled = total(tour.ranks[poi, k] for poi in tour.visits)
             yield filled <= before
             before = filled
@@ -129,9 +126,9 @@ def _refills(tour: TourBlock) -> Any:
 
 def _burnt(tour: TourBlock) -> Any:
     """The least fuel burnt, in tanks, leaving out hops from station to station."""
-    tank, near = tour.carrier.range, tour.limits.near_station.tolist()
+    tank, near = tour.vehicle.range, tour.bounds.near_station.tolist()
     moving = total(
-        (near[edge.low] + near[edge.high] if edge.refuels else edge.fuel) / tank * taken
+        (near[edge.low] + near[edge.high] if edge.refuels else edge.usage.fuel) / tank * taken
         for edge, taken in tour.edges.items()
     )
     return moving + total(tour.idle_burn(poi, tank) for poi in tour.visits)

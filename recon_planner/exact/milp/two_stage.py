@@ -1,7 +1,7 @@
 """The two-stage model of Venkatachalam and Smereka, whole and by the L-shaped method.
 
-The first stage plans routes and books every reward. In each scenario, the second stage takes back
-the rewards of the vehicles that did not turn up.
+The first stage plans routes and counts every reward. In each scenario, the second stage takes back
+the rewards of the vehicles that are not available.
 """
 
 from collections.abc import Mapping
@@ -16,7 +16,7 @@ from recon_planner.exact.solvers import LinearSolver
 from recon_planner.model.outcomes import outcomes
 from recon_planner.network.network import Network
 
-_MOST_SCENARIOS = 64
+_MAX_SCENARIOS = 64
 _TOLERANCE = 1e-6
 
 Visit = tuple[int, int]
@@ -24,7 +24,7 @@ Visit = tuple[int, int]
 
 
 class Scenario(NamedTuple):
-    """Who turns up, by vehicle."""
+    """By vehicle: whether it is available."""
 
     probability: float
     present: list[bool]
@@ -35,21 +35,21 @@ class TwoStage(Objective):
 
     def __init__(self, network: Network) -> None:
         super().__init__(network)
-        probability, reach, enumerated = outcomes(network.mission, _MOST_SCENARIOS)
+        probability, reach, enumerated = outcomes(network.mission, _MAX_SCENARIOS)
         present = reach > 0
         self.note = f"The two-stage model enumerates all {len(probability)} scenarios."
         if not enumerated:
             # The second stage is a sum over vehicles, so only each one's own chance matters.
-            presence = np.array([carrier.presence for carrier in network.fleet])
+            presence = np.array([vehicle.presence for vehicle in network.fleet])
             levels = np.union1d(presence[presence > 0], [1.0])
             probability, present = np.diff(levels, prepend=0.0), presence >= levels[:, None]
             self.note = (
-                f"There are over {_MOST_SCENARIOS} scenarios, so the two-stage model uses a closed "
+                f"There are over {_MAX_SCENARIOS} scenarios, so the two-stage model uses a closed "
                 f"form: {len(levels)} nested scenarios with exactly the same expected reward."
             )
         self.scenarios = list(map(Scenario, probability.tolist(), present.tolist()))
 
-    def booked(self, model: Model) -> Any:
+    def first_stage(self, model: Model) -> Any:
         """The first stage's objective."""
         return total(self.collected(tour) for tour in model.tours)
 
@@ -63,8 +63,8 @@ class TwoStage(Objective):
             for (v, poi), visit in visits.items()
         )
         constraints = add_rows(block, "absent_vehicles_forfeit", rows)
-        worth = self.network.reward / self.unit
-        return total(-float(worth[visit]) * lost for visit, lost in forfeited.items()), constraints
+        reward = self.network.reward / self.unit
+        return total(-float(reward[visit]) * lost for visit, lost in forfeited.items()), constraints
 
 
 class Extensive(TwoStage):
@@ -73,14 +73,14 @@ class Extensive(TwoStage):
     def expression(self, model: Model) -> Any:
         model.pyomo.scenario = blocks = pyo.Block(range(len(self.scenarios)))
         visits = _visits(model)
-        return self.booked(model) + total(
+        return self.first_stage(model) + total(
             scenario.probability * self.second_stage(blocks[w], scenario, visits)[0]
             for w, scenario in enumerate(self.scenarios)
         )
 
 
 class LShaped(TwoStage):
-    """A master problem whose `recourse` is held down by one optimality cut an iteration."""
+    """A master problem whose `recourse` is bounded by one optimality cut an iteration."""
 
     def __init__(self, network: Network) -> None:
         super().__init__(network)
@@ -90,7 +90,7 @@ class LShaped(TwoStage):
         model.pyomo.recourse = pyo.Var(domain=pyo.NonPositiveReals)
         for cut in self.cuts:
             _add_optimality_cut(model, cut)
-        return self.booked(model) + model.pyomo.recourse
+        return self.first_stage(model) + model.pyomo.recourse
 
     def refine(self, model: Model) -> bool:
         visits = {key: visit.value or 0.0 for key, visit in _visits(model).items()}

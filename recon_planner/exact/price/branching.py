@@ -11,7 +11,7 @@ from recon_planner.exact.price.graph import Graph, Mask, Route
 from recon_planner.exact.price.rows import Row
 from recon_planner.physics.distance import Floats
 
-_WHOLE = 1e-5
+_INTEGER_TOLERANCE = 1e-5
 
 
 class Branch(NamedTuple):
@@ -25,14 +25,14 @@ class Branch(NamedTuple):
 def branches(graph: Graph, shares: Mapping[Route, float]) -> list[Branch]:
     """The side with more of the arcs first. None if every arc is taken a whole number of times.
 
-    Each POI then has one way in and one way out, so the routes are whole too.
+    Each POI then has one arc in and one arc out, so the routes' shares are integers too.
     """
     flows = arc_flows(graph, shares)
     arcs = next(_fractional_sets(graph, flows), None)
     if arcs is None:
         return []
     fewer = math.floor(flows[arcs].sum())
-    up = Branch((Row.over(arcs, ">=", fewer + 1),), _rivals(graph, arcs))
+    up = Branch((Row.over(arcs, ">=", fewer + 1),), _conflicting_arcs(graph, arcs))
     if fewer:
         return [up, Branch((Row.over(arcs, "<=", fewer),), ())]
     return [up, Branch((), tuple(np.flatnonzero(arcs).tolist()))]
@@ -47,40 +47,38 @@ def _fractional_sets(graph: Graph, flows: Floats) -> Iterator[Mask]:
         yield graph.arcs(target=poi)
     for _ in _most_fractional(flows[:, :, depots].sum().reshape(1)):
         yield graph.arcs(origin=depots)
-    for kind, poi in _most_fractional(visits):
-        yield graph.arcs(kind, target=poi)
+    for k, poi in _most_fractional(visits):
+        yield graph.arcs(k, target=poi)
 
-    # Two places follow each other, by legs up to some choice. The way round is left for later,
-    # because a route that is banned one way would come back reversed at much the same cost.
+    # Two places follow each other, by legs up to some choice. Their order is left for later,
+    # because a route that is banned in one order would come back reversed at much the same cost.
     both_ways = flows.sum(axis=0) + flows.sum(axis=0).transpose(0, 2, 1)
-    stake = 1e-3 + graph.cost.max(axis=0) / max(graph.cost.max(), 1e-9) * 0.1
+    weight = 1e-3 + graph.cost.max(axis=0) / max(graph.cost.max(), 1e-9) * 0.1
     if 0 < graph.budget < np.inf:
-        stake += graph.exposure.max(axis=0) / graph.budget
-    for choice, one, other in _most_fractional(both_ways.cumsum(axis=0), stake * (both_ways > 0)):
-        quicker = slice(choice + 1)
-        yield graph.arcs(choice=quicker, origin=one, target=other) | graph.arcs(
-            choice=quicker, origin=other, target=one
-        )
+        weight += graph.exposure.max(axis=0) / graph.budget
+    for choice, one, other in _most_fractional(both_ways.cumsum(axis=0), weight * (both_ways > 0)):
+        out = graph.arcs(choice=slice(choice + 1), origin=one, target=other)
+        yield out | graph.arcs(choice=slice(choice + 1), origin=other, target=one)
     for origin, target in _most_fractional(flows.sum(axis=(0, 1))):
         yield graph.arcs(origin=origin, target=target)
     for arc in _most_fractional(flows):
         yield graph.arcs(*arc)
 
 
-def _most_fractional(amounts: Floats, stake: Floats | float = 1.0) -> Iterator[list[int]]:
+def _most_fractional(amounts: Floats, weight: Floats | float = 1.0) -> Iterator[list[int]]:
     """Its index, if there is one."""
     off = np.abs(amounts - amounts.round())
-    score = (off > _WHOLE) * off * stake
+    score = (off > _INTEGER_TOLERANCE) * off * weight
     if score.max() > 0:
         yield [int(i) for i in np.unravel_index(score.argmax(), score.shape)]
 
 
-def _rivals(graph: Graph, arcs: Mask) -> tuple[int, ...]:
+def _conflicting_arcs(graph: Graph, arcs: Mask) -> tuple[int, ...]:
     """The follow-on rule: if one of these arcs is taken, no other leaves or enters the same POI."""
     _, _, origins, targets = np.nonzero(arcs)
-    rivals = np.zeros_like(arcs)
+    others = np.zeros_like(arcs)
     if (origins == origins[0]).all() and origins[0] in graph.network.pois:
-        rivals |= graph.arcs(origin=origins[0])
+        others |= graph.arcs(origin=origins[0])
     if (targets == targets[0]).all() and targets[0] in graph.network.pois:
-        rivals |= graph.arcs(target=targets[0])
-    return tuple(np.flatnonzero(rivals & ~arcs).tolist())
+        others |= graph.arcs(target=targets[0])
+    return tuple(np.flatnonzero(others & ~arcs).tolist())

@@ -15,22 +15,22 @@ from recon_planner.physics.distance import Floats
 _NEGLIGIBLE = 1e-9  # HiGHS drops smaller coefficients.
 
 
-class Relaxed(NamedTuple):
+class MasterSolution(NamedTuple):
     """An optimum of the linear relaxation."""
 
     value: float
-    prices: Floats
+    duals: Floats
     """By row."""
     shares: dict[Route, float]
     """The routes that it uses, and how much of each."""
-    keeps_rows: bool
-    """False if it pays the penalty for breaking one."""
+    feasible: bool
+    """False if it pays the penalty for violating a row."""
 
 
 class Master:
-    """The linear relaxation, stated as its dual: a price for each row, a constraint for each route.
+    """The dual of the linear relaxation: a variable for each row, a constraint for each route.
 
-    Pyomo can add a constraint to a loaded model and keep the basis, but not a column. No price
+    Pyomo can add a constraint to a loaded model and keep the basis, but not a column. No dual
     may exceed `penalty`, which lets a row be broken at that cost, so there is always a solution.
     """
 
@@ -38,66 +38,66 @@ class Master:
         self._graph, self._rows = graph, rows
         self.routes: dict[Route, Any] = {}
         self._table, self._costs = np.empty((0, len(rows.each))), np.empty(0)
-        self._range = (-penalty * self._rows.has_cap, penalty * self._rows.has_floor)
+        self._range = (-penalty * self._rows.has_upper, penalty * self._rows.has_lower)
         bounds = np.transpose(self._range).tolist()
 
         self._model = model = pyo.ConcreteModel()
-        model.price = pyo.Var(range(len(rows.each)), bounds=lambda _, r: bounds[r], initialize=0.0)
-        self._prices = list(model.price.values())
+        model.row_dual = pyo.Var(range(len(bounds)), bounds=lambda _, r: bounds[r], initialize=0.0)
+        self._duals = list(model.row_dual.values())
         model.objective = pyo.Objective(
-            expr=_weighted(self._rows.limits, self._prices), sense=pyo.maximize
+            expr=_weighted(self._rows.limits, self._duals), sense=pyo.maximize
         )
-        model.no_route_is_a_bargain = pyo.ConstraintList()
+        model.no_reduced_cost_is_negative = pyo.ConstraintList()
         self._solver = LinearSolver(model)
 
-    def add(self, routes: Iterable[Route]) -> list[Route]:
-        """Return those that are new."""
-        fresh = [route for route in dict.fromkeys(routes) if route not in self.routes]
-        table, costs = self._rows.coefficients(fresh), list(map(self._graph.cost_of, fresh))
-        for route, coefficients, cost in zip(fresh, table, costs, strict=True):
-            earned = _weighted(coefficients, self._prices)
-            self.routes[route] = self._model.no_route_is_a_bargain.add(earned <= cost)
+    def add(self, routes: Iterable[Route]) -> None:
+        """Add those that it lacks."""
+        new = [route for route in dict.fromkeys(routes) if route not in self.routes]
+        table, costs = self._rows.coefficients(new), list(map(self._graph.cost_of, new))
+        for route, coefficients, cost in zip(new, table, costs, strict=True):
+            earned = _weighted(coefficients, self._duals)
+            self.routes[route] = self._model.no_reduced_cost_is_negative.add(earned <= cost)
         self._table, self._costs = np.vstack([self._table, table]), np.append(self._costs, costs)
-        return fresh
 
-    def solve(self, deadline: float) -> Relaxed | None:
+    def solve(self, deadline: float) -> MasterSolution | None:
         """`None` if the solver did not finish."""
         result = self._solver.solve(deadline)
         if not result.finished:
             return None
         shares = np.array(self._solver.duals([*self.routes.values()]) if self.routes else [])
         excess = shares @ self._table - self._rows.limits
-        broken = (self._rows.has_cap & (excess > 1e-6)) | (self._rows.has_floor & (excess < -1e-6))
-        # A bound holds for any prices of the right sign, so tolerances cannot spoil it.
-        prices = np.clip([price.value or 0.0 for price in self._prices], *self._range)
+        over = self._rows.has_upper & (excess > 1e-6)
+        under = self._rows.has_lower & (excess < -1e-6)
+        # A bound holds for any duals of the right sign, so tolerances cannot spoil it.
+        duals = np.clip([dual.value or 0.0 for dual in self._duals], *self._range)
         used = {r: x for r, x in zip(self.routes, shares.tolist(), strict=True) if x > 1e-7}
-        return Relaxed(result.bound, prices, used, not broken.any())
+        return MasterSolution(result.bound, duals, used, not (over | under).any())
 
-    def best_routes(self, relaxed: Relaxed, count: int) -> list[Route]:
+    def best_routes(self, solution: MasterSolution, count: int) -> list[Route]:
         """The routes in use, and this many of least reduced cost."""
-        routes, order = list(self.routes), np.argsort(self._costs - self._table @ relaxed.prices)
-        return list(dict.fromkeys([*relaxed.shares, *(routes[i] for i in order[:count])]))
+        routes, order = list(self.routes), np.argsort(self._costs - self._table @ solution.duals)
+        return list(dict.fromkeys([*solution.shares, *(routes[i] for i in order[:count])]))
 
 
-def choose_whole_routes(
+def solve_integer_master(
     graph: Graph, rows: Rows, routes: Sequence[Route], solver: IntegerSolver, deadline: float
 ) -> list[Route] | None:
     """The best plan that the solver can make of these routes in time. It proves nothing."""
     model = pyo.ConcreteModel()
-    model.flown = pyo.Var(range(len(routes)), domain=pyo.Binary)
-    flown = list(model.flown.values())
+    model.chosen = pyo.Var(range(len(routes)), domain=pyo.Binary)
+    chosen = list(model.chosen.values())
     costs = np.array([graph.cost_of(route) for route in routes])
-    model.objective = pyo.Objective(expr=_weighted(-costs, flown), sense=pyo.maximize)
+    model.objective = pyo.Objective(expr=_weighted(-costs, chosen), sense=pyo.maximize)
     model.rows = pyo.ConstraintList()
     for row, coefficients in zip(rows.each, rows.coefficients(routes).T, strict=True):
         if coefficients.max() > _NEGLIGIBLE:
-            total = _weighted(coefficients, flown)
+            total = _weighted(coefficients, chosen)
             model.rows.add(total == row.limit if row.sense == "==" else total <= row.limit)
         elif row.sense == "==":
             return None
     if not solver.solve(model, deadline, gap=1e-6).solved:
         return None
-    return [route for route, taken in zip(routes, flown, strict=True) if (taken.value or 0) > 0.5]
+    return [route for route, taken in zip(routes, chosen, strict=True) if (taken.value or 0) > 0.5]
 
 
 def _weighted(weights: Floats, variables: Sequence[Any]) -> Any:

@@ -37,8 +37,8 @@ class Rows:
     def __init__(self, graph: Graph, rows: Sequence[Row]) -> None:
         self._graph, self.each = graph, rows
         self.limits = np.array([row.limit for row in rows], dtype=float)
-        self.has_floor = np.array([row.sense != "<=" for row in rows])
-        self.has_cap = np.array([row.sense != ">=" for row in rows])
+        self.has_lower = np.array([row.sense != "<=" for row in rows])
+        self.has_upper = np.array([row.sense != ">=" for row in rows])
         self._weights = _sparse(graph, [r.arcs for r in rows], [r.weights for r in rows])
 
     def coefficients(self, routes: Sequence[Route]) -> Floats:
@@ -52,13 +52,13 @@ class Rows:
                 table[:, r] += [route in row.routes for route in routes]
         return table
 
-    def reduced_costs(self, prices: Floats) -> tuple[Floats, dict[Route, float]]:
+    def reduced_costs(self, duals: Floats) -> tuple[Floats, dict[Route, float]]:
         """By arc, and what single routes pay on top."""
         surcharges: dict[Route, float] = {}
-        for row, price in zip(self.each, prices.tolist(), strict=True):
-            for route in row.routes if price else ():
-                surcharges[route] = surcharges.get(route, 0.0) - price
-        return self._graph.cost - (prices @ self._weights).reshape(self._graph.shape), surcharges
+        for row, dual in zip(self.each, duals.tolist(), strict=True):
+            for route in row.routes if dual else ():
+                surcharges[route] = surcharges.get(route, 0.0) - dual
+        return self._graph.cost - (duals @ self._weights).reshape(self._graph.shape), surcharges
 
 
 def formulation(graph: Graph) -> list[Row]:
@@ -66,14 +66,14 @@ def formulation(graph: Graph) -> list[Row]:
     return [*_each_poi_once(graph), *_no_more_routes_than_vehicles(graph), *_within_budget(graph)]
 
 
-def first_prices(graph: Graph, rows: Sequence[Row]) -> dict[Row, float]:
-    """For the formulation's rows: a POI's price is the least that it adds to any route."""
-    adds = np.where(graph.usable, graph.cost - graph.prize[:, None, None], np.inf)
+def first_duals(graph: Graph, rows: Sequence[Row]) -> dict[Row, float]:
+    """For the formulation's rows: a POI's dual is the least that it adds to any route."""
+    adds = np.where(graph.usable, graph.cost - graph.reward[:, None, None], np.inf)
     least = adds.min(axis=(0, 1, 2))[graph.network.pois]
     return {
-        row: float(price if row.sense == "==" else min(price, 0.0))
-        for row, price in zip(rows, least, strict=False)
-        if np.isfinite(price)
+        row: float(dual if row.sense == "==" else min(dual, 0.0))
+        for row, dual in zip(rows, least, strict=False)
+        if np.isfinite(dual)
     }
 
 
@@ -85,8 +85,8 @@ def _each_poi_once(graph: Graph) -> Iterator[Row]:
 
 def _no_more_routes_than_vehicles(graph: Graph) -> Iterator[Row]:
     depots = slice(len(graph.network.depots))
-    for k, kind in enumerate(graph.kinds):
-        yield Row.over(graph.arcs(k, origin=depots), "<=", len(kind.vehicles))
+    for k, vtype in enumerate(graph.types):
+        yield Row.over(graph.arcs(k, origin=depots), "<=", len(vtype.members))
 
 
 def _within_budget(graph: Graph) -> Iterator[Row]:

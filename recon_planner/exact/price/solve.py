@@ -1,4 +1,4 @@
-"""The way in to branch-cut-and-price."""
+"""The entry point of the method `price`."""
 
 from recon_planner.exact.callbacks import Callbacks
 from recon_planner.exact.price.graph import Graph
@@ -8,12 +8,12 @@ from recon_planner.model import InputError
 from recon_planner.network.network import Network
 from recon_planner.rules.refusal import refusal
 
-_MOST_ARCS = 2_000_000
+_MAX_ARCS = 2_000_000
 
 
 def solve(
     network: Network,
-    exchange: Callbacks,
+    callbacks: Callbacks,
     *,
     solver: str | None,
     deadline: float,
@@ -29,15 +29,15 @@ def solve(
         raise InputError(reason)
     with quiet():
         integer_solver = IntegerSolver(solver, threads)
-        unlike = {
-            (carrier, legs, network.reward[v].tobytes(), network.equipped[v].tobytes())
-            for v, (carrier, legs) in enumerate(zip(network.fleet, network.legs, strict=True))
+        distinct = {
+            (vehicle, legs, network.reward[v].tobytes(), network.equipped[v].tobytes())
+            for v, (vehicle, legs) in enumerate(zip(network.fleet, network.legs, strict=True))
         }
-        arcs = len(unlike) * max(legs.fuel.size for legs in network.legs)
-        if arcs > _MOST_ARCS:
-            exchange.note(
+        arcs = len(distinct) * max(legs.fuel.size for legs in network.legs)
+        if arcs > _MAX_ARCS:
+            callbacks.note(
                 f"Method '{method}' was left out: the vehicles have {arcs:,} legs to choose from, "
-                f"and it holds at most {_MOST_ARCS:,}."
+                f"and it holds at most {_MAX_ARCS:,}."
             )
             return
-        Tree(Graph(network), exchange, integer_solver, deadline).run()
+        Tree(Graph(network), callbacks, integer_solver, deadline).run()

@@ -73,10 +73,10 @@ def _with_lattice(env: Environment, low: Floats, high: Floats) -> Roadmap:
     """A triangular lattice on the square round this box. A map's roadmap already is a lattice."""
     if env.walls.grid is not None:
         return env.roadmap
-    offsets, step = np.linspace(-0.5, 0.5, _LATTICE_SIDE, retstep=True)
+    offsets, pitch = np.linspace(-0.5, 0.5, _LATTICE_SIDE, retstep=True)
     side = (high - low).max()
     x, y = np.meshgrid(*(middle + side * offsets for middle in (low + high) / 2))
-    x[::2] += side * step / 2
+    x[::2] += side * pitch / 2
     roadmap = env.roadmap.with_nodes(np.column_stack([x.ravel(), y.ravel()]))
     return roadmap.with_neighbours(env.walls, _NEIGHBOURS, len(env.roadmap.nodes))
 

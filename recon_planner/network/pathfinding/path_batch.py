@@ -78,8 +78,8 @@ class PathBatch(NamedTuple):
         """With the height changing evenly along each path."""
         if not self.points[:, 2].any():
             return self
-        steps = np.hypot(*np.diff(self.points[:, :2], axis=0, prepend=self.points[:1, :2]).T)
-        along, counts = np.cumsum(steps), self.counts
+        spans = np.hypot(*np.diff(self.points[:, :2], axis=0, prepend=self.points[:1, :2]).T)
+        along, counts = np.cumsum(spans), self.counts
         start, end = np.repeat(self.first[:-1], counts), np.repeat(self.first[1:] - 1, counts)
         share = (along - along[start]) / np.maximum(along[end] - along[start], 1e-300)
         points, z = self.points.copy(), self.points[:, 2]
@@ -90,8 +90,8 @@ class PathBatch(NamedTuple):
 
 def lengths(a: Floats, b: Floats) -> Floats:
     """Of the parts from `a` to `b`."""
-    step = b - a
-    return np.asarray(np.sqrt(np.einsum("...i,...i", step, step)))
+    delta = b - a
+    return np.asarray(np.sqrt(np.einsum("...i,...i", delta, delta)))
 
 
 def ranges(starts: Ints, counts: Ints) -> Ints:
@@ -103,15 +103,15 @@ def ranges(starts: Ints, counts: Ints) -> Ints:
 
 def chains(following: NDArray[Any], starts: Ints) -> tuple[Ints, Ints]:
     """Follow `following` from each start until it is negative. The counts, and all the nodes."""
-    steps, owner, node = [], np.arange(len(starts)), starts
+    levels, owner, node = [], np.arange(len(starts)), starts
     counts = np.zeros(len(starts), np.int64)
     while len(owner):
-        steps.append((owner, node))
+        levels.append((owner, node))
         counts[owner] += 1
         node = following[node]
         owner, node = owner[node >= 0], node[node >= 0]
     nodes, first = np.empty(counts.sum(), np.int64), counts.cumsum() - counts
-    for depth, (owner, node) in enumerate(steps):
+    for depth, (owner, node) in enumerate(levels):
         nodes[first[owner] + depth] = node
     return counts, nodes
 

@@ -30,7 +30,7 @@ _MAX_SEEDS = 6000
 _SEEDS_TIMES_PLACES = 600_000
 _MAX_CORNERS = 3000
 _NEIGHBOURS = 20
-_ORIGIN, _RIGHT, _UP = range(3)  # The rows of a frame: the centre of cell 0, and the two steps.
+_ORIGIN, _RIGHT, _UP = range(3)  # The rows of a frame: the centre of cell 0, and two offsets.
 
 
 class _Cells(NamedTuple):
@@ -92,8 +92,10 @@ def _entries(walls: Walls, cells: _Cells, places: Roadmap) -> tuple[Ints, Ints]:
 def _lattice(walls: Walls, cells: _Cells, most: int) -> Ints:
     blocked, (rows, columns) = cells.grid.blocked, cells.shape
     free = (blocked.size - np.count_nonzero(blocked)) * cells.fine**2
-    step = max(math.ceil(math.sqrt(free / most)), 5)
-    row, column = np.mgrid[step // 2 : rows : step, step // 2 : columns : step].reshape(2, -1)
+    stride = max(math.ceil(math.sqrt(free / most)), 5)
+    row, column = np.mgrid[stride // 2 : rows : stride, stride // 2 : columns : stride].reshape(
+        2, -1
+    )
     cell = (row * columns + column)[~blocked[row // cells.fine, column // cells.fine]]
     centre = cells.centres(cell)
     return np.asarray(cell[walls.clear(centre, centre)])
@@ -109,13 +111,13 @@ def _joins(walls: Walls, cells: _Cells, seeds: Ints) -> tuple[Ints, Ints, PathBa
     frame[_RIGHT:] -= frame[_ORIGIN]
     flood_fill(walls.index, frame, queue, len(seeds), region.reshape(rows, columns), previous)
 
-    steps = []
-    for step in (1, columns):
-        here, there = region[:-step], region[step:]
+    borders = []
+    for stride in (1, columns):
+        here, there = region[:-stride], region[stride:]
         cell = np.flatnonzero((here != there) & (here >= 0) & (there >= 0))
-        cell = cell[(cell + 1) % columns > 0] if step < columns else cell
-        steps.append(np.column_stack([cell, cell + step]))
-    a, b = np.concatenate(steps).T
+        cell = cell[(cell + 1) % columns > 0] if stride < columns else cell
+        borders.append(np.column_stack([cell, cell + stride]))
+    a, b = np.concatenate(borders).T
     centres, roots = cells.centres(a), cells.centres(seeds)
     u, v = region[a].astype(np.int64), region[b].astype(np.int64)
     open_ = np.flatnonzero(walls.clear(centres, cells.centres(b)))
@@ -156,7 +158,7 @@ def _corners(walls: Walls, grid: OccupancyMap) -> Floats:
 def flood_fill(
     index: WallIndex, frame: Floats, queue: Any, seeds: int, region: Any, previous: Any
 ) -> None:
-    """Grow each region from its seed at the head of `queue`, by clear steps between cells."""
+    """Grow each region from its seed at the head of `queue`, by clear moves between cells."""
     (rows, columns), head, tail = region.shape, 0, seeds
     while head < tail:
         row, column = queue[head] // columns, queue[head] % columns

@@ -120,14 +120,14 @@ def _near_threats(threats: Floats, near: Floats, path: Floats, count: int, least
 
 @vectorised
 def _line_search(
-    index: WallIndex, model: CostModel, a: Point, at: Point, b: Point, step: Point, gain: float
+    index: WallIndex, model: CostModel, a: Point, at: Point, b: Point, move: Point, gain: float
 ) -> Point:
-    """The best position along `step` for the vertex `at`, by halving until little changes."""
+    """The best position along `move` for the vertex `at`, by halving until little changes."""
     best, scale = _cost(model, a, at) + _cost(model, at, b), 1.0
     for _ in range(12):
         change = 0.0
         for sign in (scale, -scale):
-            trial = at[X] + sign * step[X], at[Y] + sign * step[Y], at[Z] + sign * step[Z]
+            trial = at[X] + sign * move[X], at[Y] + sign * move[Y], at[Z] + sign * move[Z]
             cost = _cost(model, a, trial) + _cost(model, trial, b)
             change = max(change, abs(cost - best))
             if cost < best - gain / 50 and is_clear(index, a, trial) and is_clear(index, trial, b):
@@ -191,8 +191,8 @@ def _move_vertices(
         a, at, b = point_at(path, i - 1), point_at(path, i), point_at(path, i + 1)
         at = _line_search(index, model, a, at, b, _sideways(a, at, b), gain)
         for end in (a, b):
-            step = (end[X] - at[X]) / 2, (end[Y] - at[Y]) / 2, (end[Z] - at[Z]) / 2
-            at = _line_search(index, model, a, at, b, step, gain)
+            move = (end[X] - at[X]) / 2, (end[Y] - at[Y]) / 2, (end[Z] - at[Z]) / 2
+            at = _line_search(index, model, a, at, b, move, gain)
         _set_point(path, i, at)
         now = _cost(model, a, at) + _cost(model, at, b)
         cut = min(_length_xy(a, at), _length_xy(at, b))

@@ -91,10 +91,10 @@ def _build_index(walls: Floats) -> WallIndex:
     # A long slanting wall is indexed piece by piece, or it would fill its whole bounding box.
     pieces = (np.abs(b - a).min(axis=1) / side).astype(np.int64) + 1
     wall = np.repeat(np.arange(len(walls)), pieces)
-    step = ((b - a) / pieces[:, None])[wall]
-    start = a[wall] - low + ranges(0 * pieces, pieces)[:, None] * step
-    least = ((np.minimum(start, start + step) - reach[wall]) / side).astype(np.int64)
-    most = ((np.maximum(start, start + step) + reach[wall]) / side).astype(np.int64)
+    delta = ((b - a) / pieces[:, None])[wall]
+    start = a[wall] - low + ranges(0 * pieces, pieces)[:, None] * delta
+    least = ((np.minimum(start, start + delta) - reach[wall]) / side).astype(np.int64)
+    most = ((np.maximum(start, start + delta) + reach[wall]) / side).astype(np.int64)
     wide, tall = (np.minimum(most, (columns - 1, rows - 1)) - least + 1).T
     piece = np.repeat(np.arange(len(wall)), wide * tall)
     right, up = np.divmod(ranges(0 * wide, wide * tall), tall[piece])

@@ -55,7 +55,7 @@ def test_rules_that_interact(run, rules, seed):
 @pytest.mark.parametrize(
     "rules", ["threats", "threats cost", "wind spread air", "threats wind zones"]
 )
-def test_rough_terrain(run, rules, seed):
+def test_threats_wind_and_zones(run, rules, seed):
     mission = random_mission(seed, ALL_RULES | TERRAIN_RULES, 4, always=set(rules.split()))
     solved = run(mission)
     solved.assert_proves(exhaustive_on(solved.network))
@@ -103,7 +103,7 @@ def test_other_solvers(run, solver, seed):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_the_simple_bound_is_never_beaten(seed):
+def test_the_simple_bound_is_never_exceeded(seed):
     mission = random_mission(seed, most_pois=4)
     best, bound = optimum(mission), simple_bound(build_network(mission))
     if best is not None:

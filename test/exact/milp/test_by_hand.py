@@ -42,7 +42,7 @@ def test_a_low_tank_is_filled_at_the_start(run):
 
 
 @pytest.mark.parametrize("window", [None, [0, 100]])
-def test_coincident_pois_form_no_loop_of_their_own(run, window):
+def test_coincident_pois_form_no_subtour_of_their_own(run, window):
     # Either cluster fits the cap, but not both.
     pois = [place(f"e{k}", 4, window=window) for k in range(3)]
     pois += [place(f"w{k}", -4, reward=2, window=window) for k in range(3)]

@@ -1,10 +1,10 @@
-"""Separation finds the set that a solution gets wrong, and spares a sound route."""
+"""Separation finds the set that a solution gets wrong, and cuts no feasible route."""
 
 import pyomo.environ as pyo
 import pytest
 
 from recon_planner import Mission
-from recon_planner.exact.milp.cuts import add_cuts, fuel_cuts, loop_cuts
+from recon_planner.exact.milp.cuts import add_cuts, fuel_cuts, subtour_cuts
 from recon_planner.exact.milp.formulation import Formulation
 from recon_planner.exact.milp.objective import Objective
 from recon_planner.network.network import build_network
@@ -42,11 +42,11 @@ def around(refuelling):
     return {(*side, side == refuelling): 1 for side in sides}
 
 
-def test_a_fractional_loop_away_from_the_base_is_cut():
+def test_a_fractional_subtour_away_from_the_base_is_cut():
     model = loaded(
         {(BASE, A, False): 2, (B, C, False): 0.5, (C, D, False): 0.5, (B, D, False): 0.5}
     )
-    (cut,) = loop_cuts(model)
+    (cut,) = subtour_cuts(model)
     assert cut.inside == {B, C, D}
     assert add_cuts(model, [cut])[cut].slack() < 0
 
@@ -54,12 +54,12 @@ def test_a_fractional_loop_away_from_the_base_is_cut():
 def test_a_refill_too_early_to_get_home_is_cut():
     # From the station at `a`, the rest of the way round is 13 m: 2 m more than the tank.
     model = loaded(around(refuelling=(BASE, A)))
-    assert loop_cuts(model) == []
+    assert subtour_cuts(model) == []
     (cut,) = fuel_cuts(model)
     assert pyo.value(add_cuts(model, [cut])[cut].body) == pytest.approx(2 / 11)
 
 
-def test_a_sound_route_is_not_cut():
+def test_a_feasible_route_is_not_cut():
     # From the station at `b` it is 10 m.
     model = loaded(around(refuelling=(B, C)))
-    assert loop_cuts(model) + fuel_cuts(model) == []
+    assert subtour_cuts(model) + fuel_cuts(model) == []

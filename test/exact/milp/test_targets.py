@@ -46,7 +46,7 @@ def brute_force(task):
     return max(values, default=None)
 
 
-def open_ground(seed):
+def strip_mission(seed):
     rng = random.Random(seed)
     shared = {"group": "g", "max_visits": rng.choice([1, 2]), "required": rng.random() < 0.4}
     pois = {}
@@ -68,7 +68,7 @@ def open_ground(seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_search_finds_the_optimum(seed):
-    task = open_ground(seed)
+    task = strip_mission(seed)
     best, found = brute_force(task), plan(task, method="search", iterations=10_000)
     assert found.value == (None if best is None else pytest.approx(best))
     assert best is None or found.bound >= best - 1e-9
@@ -76,7 +76,7 @@ def test_the_search_finds_the_optimum(seed):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_milp_proves_the_optimum(run, seed):
-    task = open_ground(seed)
+    task = strip_mission(seed)
     run(task).assert_proves(brute_force(task))
 
 
@@ -166,7 +166,7 @@ def test_the_milp_has_no_arc_that_must_miss_a_window():
     pois = {"early": (10, 0, {"window": [0, 15]}), "late": (20, 0, {"window": [50, 60]})}
     network = build_network(mission(pois))
     models = Formulation(network, Objective(network))
-    between_pois = [(a.tail, a.head) for a in models.unfold(models.edges) if a.tail and a.head]
+    between_pois = [(a.tail, a.head) for a in models.expand(models.edges) if a.tail and a.head]
     assert between_pois == [(1, 2)]
 
 

@@ -1,13 +1,13 @@
 import time
 
 import pytest
-from checked_exchange import CheckedExchange
+from checked_callbacks import CheckedCallbacks
 
 from recon_planner.exact.price.solve import solve
 from recon_planner.model import Mission
 
 
-class Priced(CheckedExchange):
+class Priced(CheckedCallbacks):
     """Solves a network by branch-cut-and-price."""
 
     def __init__(self, network, start=None, solver=None, seconds=120):

@@ -37,7 +37,7 @@ def test_a_refusal_names_the_field_and_the_method(field, changes, mission_of, pr
         priced(build_network(mission))
 
 
-def test_the_scope_loads_no_solver():
+def test_a_refusal_loads_no_solver():
     code = "import sys, recon_planner.rules.refusal; print({'pyomo', 'numba'} & {*sys.modules})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
@@ -79,7 +79,7 @@ def test_the_budget_is_kept_beyond_the_solvers_tolerance(share, optimum, mission
 
 
 def test_pricing_that_cannot_finish_claims_nothing(mission_of, priced, monkeypatch):
-    monkeypatch.setattr(pricing, "_MOST_LABELS", 6)
+    monkeypatch.setattr(pricing, "_MAX_LABELS", 6)
     run = priced(build_network(mission_of(SQUARE, objective="cost")))
     assert "too many routes" in run.notes[0]
     assert not run.is_infeasible and max(run.bounds) == 0
@@ -91,5 +91,5 @@ def test_no_time_is_no_proof(mission_of, priced):
 
 
 def test_a_network_too_large_is_left_with_a_note(mission_of, priced, monkeypatch):
-    monkeypatch.setattr(solve, "_MOST_ARCS", 15)
+    monkeypatch.setattr(solve, "_MAX_ARCS", 15)
     assert "16 legs" in priced(build_network(mission_of(SQUARE))).notes[0]

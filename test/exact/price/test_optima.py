@@ -63,20 +63,20 @@ def test_it_equals_exhaustive_search_on_the_papers_family(objective, priced, mon
 
 @pytest.mark.parametrize("seed", range(4))
 def test_branching_alone_closes_the_gap(seed, priced, monkeypatch):
-    """Routes remember nothing and may loop, no loop is cut, and no MILP picks among routes."""
+    """Routes remember nothing and may cycle, no subtour is cut, and no MILP picks among routes."""
     pricer = tree.Pricer
-    monkeypatch.setattr(tree, "Pricer", lambda graph: pricer(graph, most_neighbours=0))
-    monkeypatch.setattr(tree, "loop_cuts", lambda *_: [])
-    monkeypatch.setattr(tree, "choose_whole_routes", lambda *_: None)
+    monkeypatch.setattr(tree, "Pricer", lambda graph: pricer(graph, max_neighbours=0))
+    monkeypatch.setattr(tree, "subtour_cuts", lambda *_: [])
+    monkeypatch.setattr(tree, "solve_integer_master", lambda *_: None)
     network = family_network(4, seed, ("cost", "reward")[seed % 2], 0.8, priced)
     priced(network).assert_proves(exhaustive_on(network))
 
 
-def test_routes_that_loop_make_pricing_remember_more(priced, monkeypatch):
-    grew, remember_more = [], pricing.Pricer.remember_more
+def test_routes_with_cycles_make_pricing_remember_more(priced, monkeypatch):
+    grew, grow_memory = [], pricing.Pricer.grow_memory
     monkeypatch.setattr(pricing, "_FIRST_NEIGHBOURS", 0)
     monkeypatch.setattr(
-        pricing.Pricer, "remember_more", lambda self: grew.append(remember_more(self)) or grew[-1]
+        pricing.Pricer, "grow_memory", lambda self: grew.append(grow_memory(self)) or grew[-1]
     )
     network = family_network(5, 1, "cost", 0.7, priced)
     priced(network).assert_proves(exhaustive_on(network))

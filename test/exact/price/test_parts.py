@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from recon_planner.exact.price.branching import branches
-from recon_planner.exact.price.cuts import cover_cuts, loop_cuts
+from recon_planner.exact.price.cuts import cover_cuts, subtour_cuts
 from recon_planner.exact.price.graph import Graph
 from recon_planner.exact.price.master import Master
 from recon_planner.exact.price.pricing import Pricer
@@ -65,16 +65,16 @@ def test_a_cover_cuts_off_a_route_and_a_half(mission_of):
     assert cover_cuts(graph, after.shares) == []
 
 
-def test_a_loop_cut_removes_a_loop_and_no_true_route(mission_of):
+def test_a_subtour_cut_removes_a_cycle_and_no_elementary_route(mission_of):
     graph = Graph(build_network(mission_of(SQUARE)))
-    looping = route(graph, 1, 2, 1, 2)
-    cuts = loop_cuts(graph, {looping: 0.5})
+    cycling = route(graph, 1, 2, 1, 2)
+    cuts = subtour_cuts(graph, {cycling: 0.5})
     assert cuts
-    assert (Rows(graph, cuts).coefficients([looping]) == -1).all()
+    assert (Rows(graph, cuts).coefficients([cycling]) == -1).all()
     assert (Rows(graph, cuts).coefficients(list(every_route(graph))) >= 0).all()
 
 
-def test_follow_on_branching_parts_a_route_from_its_reverse(mission_of):
+def test_follow_on_branching_separates_a_route_from_its_reverse(mission_of):
     graph = Graph(build_network(mission_of(SQUARE, objective="cost")))
     tours = [route(graph, *order) for order in itertools.permutations([1, 2, 3, 4])]
     up, down = branches(graph, {tours[0]: 0.5, tours[-1]: 0.5})
@@ -89,20 +89,18 @@ def test_follow_on_branching_parts_a_route_from_its_reverse(mission_of):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_pricing_finds_the_least_reduced_cost_with_the_covers_prices(seed, mission_of):
+def test_pricing_finds_the_least_reduced_cost_with_the_covers_duals(seed, mission_of):
     threats = [{"id": "t", "position": [5, 4]}]
     mission = mission_of(
         SQUARE[:3], objective="cost", threats=threats, threat_budget=1e6, detours={"legs": 2}
     )
-    graph, random = Graph(build_network(mission)), np.random.default_rng(seed)
+    graph, rng = Graph(build_network(mission)), np.random.default_rng(seed)
     assert graph.usable[0, 1].any()
-    cost = np.where(graph.usable, random.uniform(-2, 1, graph.shape), np.inf)
+    cost = np.where(graph.usable, rng.uniform(-2, 1, graph.shape), np.inf)
     routes = sorted(every_route(graph), key=lambda arcs: cost.take(arcs).sum())
-    surcharges = {arcs: random.uniform(1, 3) for arcs in routes[:seed]}
+    surcharges = {arcs: rng.uniform(1, 3) for arcs in routes[:seed]}
     least = min(cost.take(arcs).sum() + surcharges.get(arcs, 0) for arcs in routes)
 
     assert Pricer(graph).price(cost, surcharges, exact=True).least == pytest.approx(least)
-    assert (
-        Pricer(graph, most_neighbours=1).price(cost, surcharges, exact=True).least <= least + 1e-9
-    )
+    assert Pricer(graph, max_neighbours=1).price(cost, surcharges, exact=True).least <= least + 1e-9
     assert Pricer(graph).price(cost, surcharges, exact=False).least == -math.inf
