@@ -26,7 +26,7 @@ class Annealer(ABC):
 
     call_seconds = 0.005
     repeatable_steps = 100
-    """The steps in a call, when the clock must have no say."""
+    """The steps in a call, when the result must not depend on the clock."""
     least_calls = 200
     """Under an iteration limit, so that the temperature falls in small steps."""
     step_weight = 1
@@ -61,7 +61,7 @@ class Annealer(ABC):
 
 
 class Round(NamedTuple):
-    """Where a run stands in successive halving."""
+    """A run's progress in successive halving."""
 
     first: bool
     last: bool
@@ -87,7 +87,7 @@ def successive_halving(
     members = [*seeds, *[blank] * 2**rounds][: 2 ** (rounds - 1)]
     for k in range(rounds):
         results = [
-            run(member, Round(k == 0, k == rounds - 1, (k + place / len(members)) / rounds))
-            for place, member in enumerate(members, start=1)
+            run(member, Round(k == 0, k == rounds - 1, (k + number / len(members)) / rounds))
+            for number, member in enumerate(members, start=1)
         ]
         members = sorted(results, key=rank)[: len(results) // 2]

@@ -1,4 +1,4 @@
-"""How long a search may run."""
+"""When a search stops."""
 
 import math
 import threading
@@ -8,14 +8,14 @@ from dataclasses import dataclass, field
 
 @dataclass
 class StopCriterion:
-    """Runs out at the deadline, after the iterations, or when `stop` is set."""
+    """Is met at the deadline, after the iterations, or when `stop` is set."""
 
     deadline: float = math.inf
     """A value of `time.monotonic`."""
     iterations: float = math.inf
     stop: threading.Event = field(default_factory=threading.Event)
     repeatable: bool = False
-    """Pace the search by iterations alone, so that the clock can only cut it short."""
+    """Measure progress by iterations alone, so that the clock can only cut it short."""
     done: int = 0
     began: float = field(default_factory=lambda: time.monotonic())
 

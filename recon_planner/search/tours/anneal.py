@@ -1,4 +1,4 @@
-"""The loop: ruin, recreate, and keep the result if it is not much worse."""
+"""The loop: ruin, recreate, and accept the result if it is not much worse."""
 
 import math
 from typing import NamedTuple
@@ -8,43 +8,42 @@ import numpy as np
 from recon_planner.jit.decorators import entry_point, inlined, kernel
 from recon_planner.search.rng import RngState, randint, uniform
 from recon_planner.search.tours.exposure import settle_exposure
-from recon_planner.search.tours.local_search import untangle
+from recon_planner.search.tours.local_search import local_search
 from recon_planner.search.tours.objective import (
-    Quality,
-    Tally,
+    Score,
+    ScoreBuffers,
     is_better_kernel,
-    measure,
-    new_tally,
+    new_buffers,
+    score_routes,
 )
-from recon_planner.search.tours.perturbation import cross_routes, resume, toggle_depots
-from recon_planner.search.tours.problem import Problem
+from recon_planner.search.tours.perturbation import load_route, swap_tails, toggle_depots
+from recon_planner.search.tours.problem import NONE, Problem
 from recon_planner.search.tours.recreate import (
     enqueue_unserved,
     insert_queue,
     missing_task,
-    shuffle_queue,
+    sort_queue,
 )
-from recon_planner.search.tours.repair import trim
+from recon_planner.search.tours.repair import repair
 from recon_planner.search.tours.routes import (
-    Copy,
     Routes,
-    new_copy,
+    RouteSnapshot,
     new_routes,
-    release,
+    new_snapshot,
     restore,
     save,
 )
 from recon_planner.search.tours.ruin import drop_needless_stations, remove_strings
 from recon_planner.search.tours.station_labelling import Evaluator, new_evaluator, replace_depots
-from recon_planner.search.tours.workspace import Workspace, enqueue, new_workspace
+from recon_planner.search.tours.workspace import Workspace, enqueue, new_workspace, reset_routes
 
-_BLINK = 0.01
+_BLINK_RATE = 0.01
 _CHEAP_TO_EVALUATE = 60  # Stops times stations.
 # The chance that a step ...
-_WILD = 0.03  # inserts carelessly, which is what reaches the odd optimum of a tight mission;
-_CROSS = 0.02  # crosses two routes;
-_HASTE = 0.98  # tries only near gaps, in long routes;
-_OVERFILL = 0.9  # overfills routes with what is worth its detour, and then trims them;
+_NOISY = 0.03  # inserts almost at random, which reaches the unusual optimum of a tight mission;
+_SWAP_TAILS = 0.02  # swaps the tails of two routes;
+_GRANULAR = 0.98  # tries only near positions, in long routes;
+_OVERFILL = 0.9  # overfills routes with what is worth its detour, and then repairs them;
 _TOGGLE = 0.1  # opens or closes depots.
 
 
@@ -54,12 +53,12 @@ class State(NamedTuple):
     routes: Routes
     work: Workspace
     evaluator: Evaluator
-    tally: Tally
-    best: Copy
+    buffers: ScoreBuffers
+    best: RouteSnapshot
 
 
-class Stage(NamedTuple):
-    """One stretch of annealing."""
+class AnnealParams(NamedTuple):
+    """The parameters of one call of `anneal`."""
 
     steps: int
     temperature: float
@@ -73,96 +72,92 @@ class Stage(NamedTuple):
     rebuild: bool
     """Begin from the routes in `State.best`, with all other tasks that fit inserted."""
     thorough: bool
-    """Try every gap for those, however long the routes are."""
+    """Try every position for those, however long the routes are."""
 
 
 def new_state(problem: Problem, rng: RngState) -> State:
     """A state with every vehicle unused."""
-    return State(
-        routes=new_routes(problem),
-        work=new_workspace(problem, rng),
-        evaluator=new_evaluator(problem),
-        tally=new_tally(problem),
-        best=new_copy(problem),
-    )
+    routes, work = new_routes(problem), new_workspace(problem, rng)
+    evaluator = new_evaluator(problem, work)
+    return State(routes, work, evaluator, new_buffers(problem), new_snapshot(problem))
 
 
 @entry_point
-def anneal(problem: Problem, state: State, stage: Stage, best: Quality) -> Quality:
-    """Take the stage's steps. `best` is the quality of `state.best`; the new one is returned."""
+def anneal(problem: Problem, state: State, params: AnnealParams, best: Score) -> Score:
+    """Take `params.steps` steps. `best` is the score of `state.best`; the new one is returned."""
     routes, work = state.routes, state.work
-    if stage.rebuild:
-        work.step[0].price = stage.price
-        best = _rebuild(problem, state, 0.0 if stage.thorough else 1.0)
-    current = measure(problem, routes, state.tally)
-    _set_tolls(problem, state)
-    for _ in range(stage.steps):
-        _vary(problem, state, stage.price, max(current.cost, problem.trip_cost), current.gain > 0)
+    if params.rebuild:
+        best = _rebuild(problem, state, params)
+    current = score_routes(problem, routes, state.buffers)
+    _set_depot_costs(problem, state)
+    for _ in range(params.steps):
+        _draw_parameters(problem, state, params.price, current)
         _step(problem, state, current.missing > 0)
-        new = measure(problem, routes, state.tally)
-        change = new.gain - current.gain - stage.price * (new.cost - current.cost)
-        change -= stage.penalty * (new.missing - current.missing)
-        change -= stage.excess_price * (new.excess - current.excess)
-        valid = not work.step[0].broken
-        if valid and is_better_kernel(new, best):
+        new = score_routes(problem, routes, state.buffers)
+        change = new.gain - current.gain - params.price * (new.cost - current.cost)
+        change -= params.penalty * (new.missing - current.missing)
+        change -= params.excess_price * (new.excess - current.excess)
+        feasible = not work.step[0].infeasible
+        if feasible and is_better_kernel(new, best):
             best = new
             _save_best(state)
-        if valid and change >= stage.temperature * math.log(1 - uniform(work.rng)):
+        if feasible and change >= params.temperature * math.log(1 - uniform(work.rng)):
             current = new
         else:
             _undo(problem, state)
-        if problem.charged:
-            measure(problem, routes, state.tally)
-            _set_tolls(problem, state)
+        if problem.has_open_costs:
+            score_routes(problem, routes, state.buffers)
+            _set_depot_costs(problem, state)
     return best
 
 
 @inlined
-def _vary(problem: Problem, state: State, price: float, cost: float, earning: bool) -> None:
-    """Draw the tastes by which this step inserts."""
+def _draw_parameters(problem: Problem, state: State, price: float, current: Score) -> None:
+    """Draw this step's random insertion parameters."""
     step, rng = state.work.step[0], state.work.rng
-    step.price, step.blink = price, _BLINK
-    if uniform(rng) < _WILD:
-        step.price, step.blink = price * 0.001 ** uniform(rng), 0.6 * uniform(rng)
-    step.thrift = step.least_thrift = step.overfill = 0.0
-    step.haste = _HASTE
-    if earning and problem.only_length_binds and uniform(rng) < _OVERFILL:
-        step.thrift, step.overfill = price * (0.3 + uniform(rng)), 2.5 * uniform(rng)
-    if problem.charges_time:
-        # A task that does not pay for its detour may open the way to others that do.
-        step.least_thrift = min(max(3 * uniform(rng) - 1, 0.0), 1.0)
-        step.price, step.thrift = step.price + 1, step.thrift + step.least_thrift
-    step.effort = 1.0
+    step.price, step.blink_rate = price, _BLINK_RATE
+    if uniform(rng) < _NOISY:
+        step.price, step.blink_rate = price * 0.001 ** uniform(rng), 0.6 * uniform(rng)
+    step.min_gain_per_cost = step.retry_gain_per_cost = step.overfill = 0.0
+    step.granular_probability = _GRANULAR
+    if current.gain > 0 and problem.all_length_only and uniform(rng) < _OVERFILL:
+        step.min_gain_per_cost, step.overfill = price * (0.3 + uniform(rng)), 2.5 * uniform(rng)
+    if problem.has_time_weight:
+        # A task that does not pay for its detour may lead to others that do.
+        step.retry_gain_per_cost = min(max(3 * uniform(rng) - 1, 0.0), 1.0)
+        step.price += 1
+        step.min_gain_per_cost += step.retry_gain_per_cost
+    step.labelling_rate = 1.0
     for v, vehicle in enumerate(problem.vehicles):
-        if vehicle.fuelled:
+        if vehicle.tracks_fuel:
             options = state.routes.totals[v].stops * len(problem.stations)
-            step.effort = min(step.effort, _CHEAP_TO_EVALUATE / max(options, 1))
+            step.labelling_rate = min(step.labelling_rate, _CHEAP_TO_EVALUATE / max(options, 1))
     if problem.risk_weight:
         for v in range(len(problem.vehicles)):
-            state.work.favour[v] = 1 - problem.risk_weight * uniform(rng)
+            state.work.vehicle_weight[v] = 1 - problem.risk_weight * uniform(rng)
     if problem.threat_budget < np.inf:
         # What exposure is worth at the margin is unknown, so try prices over a wide span.
         spread = 2 * (uniform(rng) + uniform(rng) - 1)
-        step.aversion = state.evaluator.aversion[0] = 0.3 * cost * 30.0**spread
-        step.overdraft = max(uniform(rng) - 0.5, 0.0)
+        step.exposure_price = 0.3 * max(current.cost, problem.trip_cost) * 30.0**spread
+        step.budget_slack = max(uniform(rng) - 0.5, 0.0)
 
 
 @inlined
-def _step(problem: Problem, state: State, lacking: bool) -> None:
-    """If required tasks are `lacking`, half of the steps make room near one of them."""
+def _step(problem: Problem, state: State, any_missing: bool) -> None:
+    """If required tasks are missing, half of the steps remove strings near one of them."""
     routes, work, evaluator, rng = state.routes, state.work, state.evaluator, state.work.rng
     step = work.step[0]
-    _begin(work)
-    centre = missing_task(problem, routes, work) if lacking and uniform(rng) < 0.5 else -1
-    if centre < 0:
+    _begin_step(work)
+    centre = missing_task(problem, routes, work) if any_missing and uniform(rng) < 0.5 else NONE
+    if centre == NONE:
         centre = problem.depots + randint(rng, len(problem.nodes) - problem.depots)
-    if problem.charged and uniform(rng) < _TOGGLE * step.effort:
+    if problem.has_open_costs and uniform(rng) < _TOGGLE * step.labelling_rate:
         toggle_depots(problem, routes, work, evaluator)
-    if uniform(rng) < _CROSS * min(3 * step.effort, 1.0):
-        cross_routes(problem, routes, work, evaluator, centre)
-    if not step.broken:
+    if uniform(rng) < _SWAP_TAILS * min(3 * step.labelling_rate, 1.0):
+        swap_tails(problem, routes, work, evaluator, centre)
+    if not step.infeasible:
         remove_strings(problem, routes, work, evaluator, centre)
-    if step.broken:
+    if step.infeasible:
         return
     enqueue_unserved(problem, routes, work, centre)
     _recreate(problem, state)
@@ -170,55 +165,52 @@ def _step(problem: Problem, state: State, lacking: bool) -> None:
 
 @kernel
 def _recreate(problem: Problem, state: State) -> None:
-    """Insert the queue, shorten the routes, and use any room that this makes."""
+    """Insert the queue, shorten and repair the routes, and insert again if more may fit."""
     routes, work, evaluator, step = state.routes, state.work, state.evaluator, state.work.step[0]
-    shuffle_queue(problem, routes, work)
-    for again in range(2):
+    sort_queue(problem, routes, work)
+    for second_pass in range(2):
         insert_queue(problem, routes, work, evaluator)
-        if again or step.broken:
+        if second_pass or step.infeasible:
             break
-        room = untangle(problem, routes, work) | (step.thrift > step.least_thrift)
-        room |= trim(problem, routes, work)
-        step.thrift, step.overfill = step.least_thrift, 0.0
-        if step.broken or not room:
+        retry = local_search(problem, routes, work) | repair(problem, routes, work)
+        retry |= step.min_gain_per_cost > step.retry_gain_per_cost
+        step.min_gain_per_cost, step.overfill = step.retry_gain_per_cost, 0.0
+        if step.infeasible or not retry:
             break
     for v in range(len(problem.vehicles)):
-        if work.touched[v] and problem.vehicles[v].chooses and not step.broken:
-            if uniform(work.rng) >= step.effort:
+        if work.touched[v] and problem.vehicles[v].needs_labelling and not step.infeasible:
+            if uniform(work.rng) >= step.labelling_rate:
                 drop_needless_stations(problem, routes, v)
                 continue
-            step.broken = not replace_depots(problem, routes, evaluator, v, True)
-    if problem.threat_budget < np.inf and not step.broken:
+            step.infeasible = not replace_depots(problem, routes, evaluator, v, True)
+    if problem.threat_budget < np.inf and not step.infeasible:
         settle_exposure(problem, routes, work)
 
 
 @kernel
-def _rebuild(problem: Problem, state: State, haste: float) -> Quality:
-    """Take up the routes in `state.best`, and fill them up. Keeps the better of those two."""
+def _rebuild(problem: Problem, state: State, params: AnnealParams) -> Score:
+    """Load the routes in `state.best`, and insert what else fits. Keeps the better of the two."""
     routes, work, evaluator = state.routes, state.work, state.evaluator
-    _begin(work)
+    _begin_step(work)
     step = work.step[0]
-    step.effort, step.overfill, step.haste = 1.0, 0.0, haste
-    step.thrift = step.least_thrift = 1.0 if problem.charges_time else 0.0
-    step.price += step.thrift
-    step.blink = step.aversion = step.overdraft = evaluator.aversion[0] = 0.0
-    for v in range(len(problem.vehicles)):
-        release(routes, v)
-    for depot in range(problem.depots):
-        evaluator.toll[depot] = problem.open_cost[depot]
+    step.labelling_rate, step.granular_probability = 1.0, 0.0 if params.thorough else 1.0
+    step.min_gain_per_cost = step.retry_gain_per_cost = 1.0 if problem.has_time_weight else 0.0
+    step.price = params.price + step.min_gain_per_cost
+    step.overfill = step.blink_rate = step.exposure_price = step.budget_slack = 0.0
+    reset_routes(problem, routes, work)
     for v in range(len(problem.vehicles)):
         for i in range(state.best.sizes[v]):
             if state.best.stops[v, i] < problem.depots:
-                evaluator.toll[state.best.stops[v, i]] = 0.0
+                work.depot_cost[state.best.stops[v, i]] = 0.0
     for v in range(len(problem.vehicles)):
-        resume(problem, routes, work, evaluator, state.best, v)
-    loaded = measure(problem, routes, state.tally)
+        load_route(problem, routes, work, evaluator, state.best, v)
+    loaded = score_routes(problem, routes, state.buffers)
     _save_best(state)
     for task in range(problem.depots, len(problem.nodes)):
         enqueue(work, task)
     _recreate(problem, state)
-    filled = measure(problem, routes, state.tally)
-    if step.broken or not is_better_kernel(filled, loaded):
+    filled = score_routes(problem, routes, state.buffers)
+    if step.infeasible or not is_better_kernel(filled, loaded):
         _undo(problem, state)
         return loaded
     _save_best(state)
@@ -226,13 +218,13 @@ def _rebuild(problem: Problem, state: State, haste: float) -> Quality:
 
 
 @inlined
-def _begin(work: Workspace) -> None:
+def _begin_step(work: Workspace) -> None:
     step = work.step[0]
     for k in range(step.queued):
         work.in_queue[work.queue[k]] = False
     for v in range(len(work.touched)):
         work.touched[v] = False
-    step.queued, step.broken = 0, False
+    step.queued, step.infeasible = 0, False
 
 
 @inlined
@@ -249,9 +241,7 @@ def _save_best(state: State) -> None:
 
 
 @inlined
-def _set_tolls(problem: Problem, state: State) -> None:
-    """After `measure`: a depot that is open costs nothing more."""
+def _set_depot_costs(problem: Problem, state: State) -> None:
+    """After `score_routes`: a depot that is open costs nothing more."""
     for depot in range(problem.depots):
-        state.evaluator.toll[depot] = (
-            0.0 if state.tally.is_open[depot] else problem.open_cost[depot]
-        )
+        state.work.depot_cost[depot] = problem.open_cost[depot] * (not state.buffers.is_open[depot])

@@ -1,7 +1,7 @@
 """The two baselines of Hulianytskyi and Rybalchenko, for the `cost` objective.
 
-Both grow all routes at once, one task a step, and then apply 2-opt. The evaluator places the
-depots and stations, and has the last word on what is valid.
+Both grow all routes at once, one task at a time, and then apply 2-opt. The evaluator places the
+depots and stations, and decides what is feasible.
 """
 
 import itertools
@@ -13,132 +13,133 @@ from recon_planner.routing.tour import Itinerary
 from recon_planner.search.rng import uniform
 from recon_planner.search.stopping import StopCriterion
 from recon_planner.search.tours.anneal import State
-from recon_planner.search.tours.objective import Quality, is_better, measure
-from recon_planner.search.tours.problem import Floats, Problem
-from recon_planner.search.tours.routes import release, save
+from recon_planner.search.tours.objective import Score, is_better, score_routes
+from recon_planner.search.tours.problem import NONE, Bools, Floats, Problem
+from recon_planner.search.tours.routes import save
 from recon_planner.search.tours.run import Search
 from recon_planner.search.tours.station_labelling import (
     adopt,
-    cost_with_tolls,
+    cost_with_depots,
     evaluate,
     read_order,
 )
+from recon_planner.search.tours.workspace import reset_routes
 
 # The paper's grid of ρ (the share of pheromone that stays), α and β.
 _SETTINGS = tuple(itertools.product((0.1, 0.4, 0.8), (0.1, 0.4, 0.8), (0.5, 4.0, 7.0)))
+_DEFAULT_SETTING = (0.8, 0.8, 4.0)
 _TUNING_SHARE = 0.5
 _ANTS = 10
+_START = 0  # The row of weights for a vehicle that has not left yet.
 _STAGNATION = 50  # Iterations without a better ant, after which the pheromone is reset.
 _CHANCE_OF_BEST = 0.05  # That a converged colony builds its best solution. It sets the floor.
 
 
-def descent(search: Search, budget: StopCriterion, start: Itinerary) -> None:
+def descent(search: Search, criterion: StopCriterion, start: Itinerary) -> None:
     """Always take the shortest leg, then improve by 2-opt."""
-    _walk(search, _closeness(search.problem), greedy=True)
+    _construct(search, _visibility(search.problem), greedy=True)
 
 
-def ants(search: Search, budget: StopCriterion, start: Itinerary) -> None:
+def ants(search: Search, criterion: StopCriterion, start: Itinerary) -> None:
     """A max-min ant system: a short run for each setting, then a long one with the best."""
-    closeness = _closeness(search.problem)
-    greedy = _walk(search, closeness, greedy=True)
-    best, chosen = greedy, _SETTINGS[-2]
+    visibility = _visibility(search.problem)
+    greedy = _construct(search, visibility, greedy=True)
+    best, best_setting = greedy, _DEFAULT_SETTING
     for k, setting in enumerate(_SETTINGS):
         until = _TUNING_SHARE * (k + 1) / len(_SETTINGS)
-        result = _colony(search, budget, until, closeness, greedy, *setting)
+        result = _colony(search, criterion, until, visibility, greedy, *setting)
         if is_better(result, best):
-            best, chosen = result, setting
-    _colony(search, budget, 1.0, closeness, greedy, *chosen)
+            best, best_setting = result, setting
+    _colony(search, criterion, 1.0, visibility, greedy, *best_setting)
 
 
 def _colony(
     search: Search,
-    budget: StopCriterion,
+    criterion: StopCriterion,
     until: float,
-    closeness: Floats,
-    greedy: Quality,
+    visibility: Floats,
+    greedy: Score,
     rho: float,
     alpha: float,
     beta: float,
-) -> Quality:
-    nodes, routes = len(closeness), search.state.routes
+) -> Score:
+    nodes, routes = len(visibility), search.state.routes
     root = _CHANCE_OF_BEST ** (1 / nodes)
     floor = min(1.0, (1 - root) / (max(nodes / 2 - 1, 1) * root))
     # Pheromone is in units of its ceiling, which the best solution so far sets.
-    pheromone, appeal = np.ones_like(closeness), closeness**beta
-    best, idle = Quality(nodes, 0.0, 0.0, 0.0), 0
-    while budget.spent() < until:
-        weights, leader, trail = pheromone**alpha * appeal, None, []
+    pheromone, heuristic = np.ones_like(visibility), visibility**beta
+    best, stagnant = Score(nodes, 0.0, 0.0, 0.0), 0
+    while criterion.spent() < until:
+        weights, best_ant, trail = pheromone**alpha * heuristic, None, []
         for _ in range(_ANTS):
-            quality = _walk(search, weights, greedy=False)
-            budget.done += 1
-            if leader is None or is_better(quality, leader):
+            score = _construct(search, weights, greedy=False)
+            criterion.done += 1
+            if best_ant is None or is_better(score, best_ant):
                 sizes = routes.totals["stops"]
-                leader, trail = quality, [routes.stops[v, :n].copy() for v, n in enumerate(sizes)]
-            if budget.spent() >= until:
+                best_ant = score
+                trail = [routes.stops[v, :n].copy() for v, n in enumerate(sizes)]
+            if criterion.spent() >= until:
                 break
-        assert leader is not None
-        best, idle = (leader, 0) if is_better(leader, best) else (best, idle + 1)
+        assert best_ant is not None
+        best, stagnant = (best_ant, 0) if is_better(best_ant, best) else (best, stagnant + 1)
         pheromone *= rho
         for stops in trail:
-            tasks = np.append(0, stops[stops >= search.problem.depots])
-            share = min(best.cost, greedy.cost) / leader.cost if leader.cost else 1.0
+            tasks = np.append(_START, stops[stops >= search.problem.depots])
+            share = min(best.cost, greedy.cost) / best_ant.cost if best_ant.cost else 1.0
             pheromone[tasks[:-1], tasks[1:]] += (1 - rho) * share
         np.clip(pheromone, floor, 1.0, out=pheromone)
-        if idle == _STAGNATION:
-            pheromone[:], idle = 1.0, 0
+        if stagnant == _STAGNATION:
+            pheromone[:], stagnant = 1.0, 0
     return best
 
 
-def _closeness(problem: Problem) -> Floats:
-    """One over the length of each leg, scaled. Row 0 is for a vehicle that has not left yet."""
+def _visibility(problem: Problem) -> Floats:
+    """One over the length of each leg, scaled."""
     legs = problem.travel.min(axis=0)
-    legs[0] = legs[: problem.depots][problem.may_start.any(axis=0)].min(axis=0)
+    legs[_START] = legs[: problem.depots][problem.may_start.any(axis=0)].min(axis=0)
     typical = legs[np.isfinite(legs)].mean() or 1.0
     return np.asarray(1 / np.clip(legs / typical, 1e-6, 1e6))
 
 
-def _walk(search: Search, weights: Floats, greedy: bool) -> Quality:
-    quality: Quality = _build(search.problem, search.state, weights, greedy)
-    search.consider(quality)
-    return quality
+def _construct(search: Search, weights: Floats, greedy: bool) -> Score:
+    score = _build(search.problem, search.state, weights, ~search.problem.can_serve, greedy)
+    search.consider(score)
+    return score
 
 
 @entry_point
-def _build(problem: Problem, state: State, weights: Floats, greedy: bool) -> Quality:
+def _build(problem: Problem, state: State, weights: Floats, refused: Bools, greedy: bool) -> Score:
     """Build one solution by the weights of its legs, and leave it in `state.best`."""
-    routes, evaluator, refused = state.routes, state.evaluator, state.work.before.choices
-    for v in range(len(problem.vehicles)):
-        release(routes, v)
-        for task in range(problem.depots, len(problem.nodes)):
-            refused[v, task - problem.depots] = not problem.able[v, task]
-    for depot in range(problem.depots):
-        evaluator.toll[depot] = problem.open_cost[depot]
+    routes, evaluator = state.routes, state.evaluator
+    reset_routes(problem, routes, state.work)
     while True:
-        v, task = _next_move(problem, state, weights, greedy)
-        if v < 0:
+        v, task = _next_move(problem, state, weights, refused, greedy)
+        if v == NONE:
             break
         count = read_order(problem, routes, v, evaluator.order)
         evaluator.order[count] = task
         if evaluate(problem, evaluator, v, count + 1, np.inf) < np.inf:
             adopt(problem, routes, evaluator, v)
         else:
-            refused[v, task - problem.depots] = True
+            refused[v, task] = True
     for v in range(len(problem.vehicles)):
         while _two_opt(problem, state, v):
             pass
         save(routes, state.best, v)
-    return measure(problem, routes, state.tally)
+    return score_routes(problem, routes, state.buffers)
 
 
 @inlined
-def _next_move(problem: Problem, state: State, weights: Floats, greedy: bool) -> tuple[int, int]:
-    """A vehicle and its next task: the heaviest pair, or one drawn by weight. −1 if none."""
-    routes, refused, move, total = state.routes, state.work.before.choices, (-1, -1), 0.0
+def _next_move(
+    problem: Problem, state: State, weights: Floats, refused: Bools, greedy: bool
+) -> tuple[int, int]:
+    """A vehicle and its next task: the heaviest pair, or one drawn by weight. Or `NONE`."""
+    routes, move, total = state.routes, (NONE, NONE), 0.0
     for v in range(len(problem.vehicles)):
         count = read_order(problem, routes, v, state.evaluator.order)
-        here = state.evaluator.order[count - 1] if count else 0
+        here = state.evaluator.order[count - 1] if count else _START
         for task in range(problem.depots, len(problem.nodes)):
-            if routes.owner[task] < 0 and not refused[v, task - problem.depots]:
+            if routes.owner[task] == NONE and not refused[v, task]:
                 weight = weights[here, task]
                 if weight > (total if greedy else uniform(state.work.rng) * (total + weight)):
                     move = (v, task)
@@ -154,14 +155,14 @@ def _two_opt(problem: Problem, state: State, v: int) -> bool:
     count = read_order(problem, routes, v, order)
     for first in range(count - 1):
         for last in range(first + 1, count):
-            a, b = routes.slot[order[first]], routes.slot[order[last]]
-            before, behind = routes.stops[v, a - 1], routes.stops[v, b + 1]
-            joined = travel[before, order[last]] + travel[order[first], behind]
+            a, b = routes.stop_index[order[first]], routes.stop_index[order[last]]
+            before, after = routes.stops[v, a - 1], routes.stops[v, b + 1]
+            joined = travel[before, order[last]] + travel[order[first], after]
             if joined >= routes.legs[v, a - 1] + routes.legs[v, b]:
                 continue
             for k in range((last - first + 1) // 2):
                 order[first + k], order[last - k] = order[last - k], order[first + k]
-            limit = cost_with_tolls(problem, routes, evaluator, v) * (1 - 1e-12)
+            limit = cost_with_depots(problem, routes, evaluator, v) * (1 - 1e-12)
             if evaluate(problem, evaluator, v, count, limit) < np.inf:
                 improved = adopt(problem, routes, evaluator, v)
             read_order(problem, routes, v, order)

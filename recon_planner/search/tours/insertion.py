@@ -1,4 +1,4 @@
-"""Where a task fits best between the present stops, in constant time a gap."""
+"""The best insertion of a task between the present stops, in constant time for each position."""
 
 from typing import NamedTuple
 
@@ -7,238 +7,219 @@ import numpy as np
 from recon_planner.jit.decorators import inlined, kernel
 from recon_planner.jit.records import Record
 from recon_planner.search.rng import randint, uniform
-from recon_planner.search.tours.groups import is_needed, may_take
-from recon_planner.search.tours.legs import chosen, cost_of, preferred
-from recon_planner.search.tours.problem import Floats, Problem
-from recon_planner.search.tours.routes import Routes, linger
+from recon_planner.search.tours.groups import is_needed, may_serve
+from recon_planner.search.tours.legs import cheapest_leg, get_leg, priced
+from recon_planner.search.tours.problem import NONE, Floats, Problem
+from recon_planner.search.tours.routes import Routes, idle_fuel
 from recon_planner.search.tours.workspace import Workspace
 
-_MANY_TASKS = 120  # With more in the routes, most steps try only ...
-_NEAR_STOPS = 10  # the gaps beside this many nearest tasks,
+_MANY_TASKS = 120  # With more in the routes, most steps are *granular*. They try only ...
+_NEAR_STOPS = 10  # the positions beside this many nearest tasks,
 _NEAR_ROUTES = 6  # and those at the ends of this many routes.
 
+_Span = tuple[int, int, int]  # A vehicle, and the start and the end of a range of its stops.
 
-class Gap(NamedTuple):
-    """A place to insert a task."""
+
+class Insertion(NamedTuple):
+    """A task, and a position for it."""
 
     score: float
     """The change in gain, less the price of the change in cost."""
-    vehicle: int
+    task: int
+    v: int
+    """If `NONE`, there is no position yet, and `score` is what one must beat."""
     after: int
     """The index of the stop that the task follows."""
     station_before: int
-    """A station to add before the task, or −1. Likewise `station_behind`."""
-    station_behind: int
+    """A station to add before the task, if any. Likewise `station_after`."""
+    station_after: int
 
 
 @inlined
-def no_gap(score: float) -> Gap:
-    """Beaten only by a real gap of more than this score."""
-    return Gap(score, -1, -1, -1, -1)
-
-
-@inlined
-def is_crowded(step: Record, served: int, turn: int) -> bool:
-    """Whether the routes, which had `served` tasks at the queue's first turn, are long."""
+def has_long_routes(step: Record, served: int, k: int) -> bool:
+    """At entry `k` of the queue, for routes that had `served` tasks at its first entry."""
     # While routes are first built, few of a task's neighbours are in one.
-    return bool(served + max(turn - step.queued // 8, 0) > _MANY_TASKS)
+    return bool(served + max(k - step.queued // 8, 0) > _MANY_TASKS)
 
 
 @inlined
-def least_score(step: Record, node: Record, needed: bool) -> float:
-    """What a gap must beat, for the task to be worth its detour to this step."""
-    if needed or not step.thrift:
+def min_score(step: Record, node: Record, needed: bool) -> float:
+    """What an insertion must beat, for the task to be worth its detour in this step."""
+    if needed or not step.min_gain_per_cost:
         return -np.inf
-    return float(node.worth * (1 - step.price / step.thrift))
+    return float(node.max_gain * (1 - step.price / step.min_gain_per_cost))
 
 
 @inlined
-def room_in(vehicle: Record, total: Record, step: Record) -> float:
+def max_detour(vehicle: Record, total: Record, step: Record) -> float:
     """The longest detour that this step may add to a route in use."""
-    room = float(vehicle.max_travel - total.travel)
-    if step.overfill and vehicle.plain:
-        room += step.overfill * total.travel / total.stops
-    return room
+    slack = float(vehicle.max_travel - total.travel)
+    if step.overfill and vehicle.length_only:
+        slack += step.overfill * total.travel / total.stops
+    return slack
 
 
 @inlined
-def best_gap(
-    problem: Problem,
-    routes: Routes,
-    work: Workspace,
-    toll: Floats,
-    task: int,
-    near: bool,
-    best: Gap,
-) -> Gap:
-    """The best of `best` and the gaps. If `near`, only those at ends and beside close tasks."""
-    fleet, left, home = len(problem.vehicles), _NEAR_STOPS, -1
-    neighbours, ends = problem.neighbours.shape[1], 2 * min(fleet, _NEAR_ROUTES)
-    turn, v = 0, -1
-    while turn < (neighbours + ends if near else fleet):
-        if not near:
-            v, first, last = turn, 0, routes.totals[turn].stops - 1
-        elif turn < neighbours:
-            neighbour = problem.neighbours[task, turn]
-            v, first = routes.owner[neighbour], routes.slot[neighbour] - 1
-            last, left, home = first + 2, left - (v >= 0), v if home < 0 else home
-            turn = turn if left else neighbours - 1
-        else:
-            k, side = divmod(turn - neighbours, 2)
-            if fleet <= _NEAR_ROUTES:
-                v = k
-            elif not side:
-                v = randint(work.rng, fleet) if k or home < 0 else home
-            first = side * (routes.totals[v].stops - 2)
-            last = first + 1
-        turn += 1
-        if v >= 0 and routes.totals[v].stops and may_take(problem, routes, v, task):
-            best = _scan(problem, routes, work, toll, task, v, first, last, best)
+def best_insertion(
+    problem: Problem, routes: Routes, work: Workspace, task: int, granular: bool, best: Insertion
+) -> Insertion:
+    """The best of `best` and the task's insertions into the routes in use."""
+    fleet, left, nearest_v = len(problem.vehicles), _NEAR_STOPS, NONE
+    if not granular:
+        for v in range(fleet):
+            best = _scan(problem, routes, work, task, (v, 0, routes.totals[v].stops - 1), best)
+        return best
+    for neighbour in problem.neighbours[task]:
+        v, i = routes.owner[neighbour], routes.stop_index[neighbour]
+        if v != NONE:
+            best = _scan(problem, routes, work, task, (v, i - 1, i + 1), best)
+            nearest_v, left = v if nearest_v == NONE else nearest_v, left - 1
+            if left == 0:
+                break
+    for k in range(min(fleet, _NEAR_ROUTES)):
+        v = k
+        if fleet > _NEAR_ROUTES:
+            v = randint(work.rng, fleet) if k or nearest_v == NONE else nearest_v
+        for i in (0, routes.totals[v].stops - 2):
+            best = _scan(problem, routes, work, task, (v, i, i + 1), best)
     return best
 
 
 @inlined
 def _scan(
-    problem: Problem,
-    routes: Routes,
-    work: Workspace,
-    toll: Floats,
-    task: int,
-    v: int,
-    first: int,
-    last: int,
-    best: Gap,
-) -> Gap:
-    """The better of `best` and the gaps after stops `first` to `last` − 1 of one route."""
+    problem: Problem, routes: Routes, work: Workspace, task: int, span: _Span, best: Insertion
+) -> Insertion:
+    """The best of `best` and the insertions after each stop of the span."""
+    v, first, end = span
+    if not (routes.totals[v].stops and may_serve(problem, routes, v, task)):
+        return best
     vehicle, node, step = problem.vehicles[v], problem.nodes[task], work.step[0]
-    stops, legs, marks = routes.stops[v], routes.legs[v], routes.marks[v]
-    inward, outward = (
-        problem.travel_to[vehicle.profile, task],
-        problem.travel[vehicle.profile, task],
-    )
-    gain = work.favour[v] * problem.gain[v, task]
-    per_metre = step.price * (vehicle.per_fuel + vehicle.per_metre)
-    room = room_in(vehicle, routes.totals[v], step)
+    stops, legs, states = routes.stops[v], routes.legs[v], routes.states[v]
+    inward = problem.travel_to[vehicle.profile, task]
+    outward = problem.travel[vehicle.profile, task]
+    gain = work.vehicle_weight[v] * problem.gain[v, task]
+    per_metre = step.price * vehicle.cost_per_travel
+    slack = max_detour(vehicle, routes.totals[v], step)
     # A detour can pay for itself by using time spent waiting, or by lowering the exposure.
-    prunes = not (vehicle.hovers or vehicle.rugged)
-    longest = min(room, (gain - best.score) / per_metre) if prunes else room
-    if vehicle.timed:
-        while first < last and marks[first + 1].latest < node.opens + node.service:
+    prunes = not (vehicle.burns_while_waiting or vehicle.has_leg_table)
+    longest = min(slack, (gain - best.score) / per_metre) if prunes else slack
+    if vehicle.tracks_time:
+        while first < end and states[first + 1].latest < node.opens + node.service:
             first += 1
     # Unsigned indices spare this loop, the hottest of all, Python's test for negative ones.
-    for at in range(np.uint64(first), np.uint64(last)):
+    for at in range(np.uint64(first), np.uint64(end)):
         into, out = inward[np.uint64(stops[at])], outward[np.uint64(stops[at + np.uint64(1)])]
         detour = into + out - legs[at]
         if not detour <= longest:
             continue
         i = int(np.int64(at))
-        if vehicle.timed:
-            if marks[i].ready > node.closes:
+        if vehicle.tracks_time:
+            if states[i].departure > node.closes:
                 break
-            if not _on_time(node, marks[i], marks[i + 1], into * vehicle.pace, out * vehicle.pace):
+            # These are `unit_seconds` too, unless there is a time table. `_check` reads that.
+            fits = _on_time(node, states[i], states[i + 1], into * vehicle.pace, out * vehicle.pace)
+            if not (fits or vehicle.has_time_table):
                 continue
-        if uniform(work.rng) < step.blink:
+        if uniform(work.rng) < step.blink_rate:
             continue
         net = gain
         if vehicle.survival < 1:
-            loss = work.favour[v] * (1 - vehicle.survival) * marks[i + 1].to_come
-            net = gain * marks[i].odds - loss
-        if vehicle.fuelled or vehicle.rugged:
-            best = _in_detail(problem, routes, step, toll, task, Gap(net, v, i, -1, -1), best)
+            loss = work.vehicle_weight[v] * (1 - vehicle.survival) * states[i + 1].gain_ahead
+            net = gain * states[i].survival - loss
+        if vehicle.tracks_fuel or vehicle.has_leg_table:
+            new = Insertion(net, task, v, i, NONE, NONE)
+            best = _with_stations(problem, routes, step, work.depot_cost, new, best)
         elif net - per_metre * detour > best.score:
-            best = Gap(net - per_metre * detour, v, i, -1, -1)
+            best = Insertion(net - per_metre * detour, task, v, i, NONE, NONE)
         if prunes:
-            longest = min(room, (gain - best.score) / per_metre)
+            longest = min(slack, (gain - best.score) / per_metre)
     return best
 
 
 @inlined
-def _on_time(node: Record, before: Record, behind: Record, into: float, out: float) -> bool:
-    """Whether a task fits between two marks, with these seconds to reach it and to go on."""
-    start = max(before.ready + into, node.opens)
-    return bool(start <= node.closes and start + node.service + out <= behind.latest)
+def _on_time(node: Record, before: Record, after: Record, into: float, out: float) -> bool:
+    """Whether a task fits between two stops, with these seconds to reach it and to go on."""
+    start = max(before.departure + into, node.opens)
+    return bool(start <= node.closes and start + node.service + out <= after.latest)
 
 
 @kernel
-def _in_detail(
-    problem: Problem, routes: Routes, step: Record, toll: Floats, task: int, gap: Gap, best: Gap
-) -> Gap:
-    """The better of `best` and a gap whose score lacks the cost so far.
+def _with_stations(
+    problem: Problem, routes: Routes, step: Record, costs: Floats, new: Insertion, best: Insertion
+) -> Insertion:
+    """The better of `best` and `new`, whose score is only its gain so far. `costs` is by depot.
 
-    If fuel would run out, a station is tried before the task, then behind it, then on both sides.
+    If fuel would run out, a station is tried before the task, then after it, then on both sides.
     """
-    v, i = gap.vehicle, gap.after
-    vehicle, stations = problem.vehicles[v], len(problem.stations)
-    travel, a, b = problem.travel[vehicle.profile], routes.stops[v, i], routes.stops[v, i + 1]
-    nearest_before = nearest_behind = -1
-    for option in range(2 * stations + 2):
-        before = behind = -1
-        if option > 2 * stations:
-            before, behind = nearest_before, nearest_behind
-            if min(before, behind) < 0 or (best.vehicle == v and best.after == i):
-                break
-        elif option > stations:
-            behind = problem.stations[option - stations - 1]
-            if travel[behind, b] + routes.marks[v, i + 1].ahead > vehicle.range:
-                continue
-            if nearest_behind < 0 or travel[task, behind] < travel[task, nearest_behind]:
-                nearest_behind = behind
-        elif option:
-            before = problem.stations[option - 1]
-            if routes.marks[v, i].used + travel[a, before] > vehicle.range:
-                continue
-            if nearest_before < 0 or travel[before, task] < travel[nearest_before, task]:
-                nearest_before = before
-        trial = Gap(gap.score, v, i, before, behind)
-        cost, runs_dry = _cost(problem, routes, step, toll, task, trial)
-        if not runs_dry and gap.score - step.price * cost > best.score:
-            best = Gap(gap.score - step.price * cost, v, i, before, behind)
-        if option == 0 and not runs_dry:
-            break
+    gain, task, v, i = new.score, new.task, new.v, new.after
+    best, runs_dry = _check(problem, routes, step, costs, new, best)
+    if not runs_dry:
+        return best
+    vehicle, a, b = problem.vehicles[v], routes.stops[v, i], routes.stops[v, i + 1]
+    travel, before, after = problem.travel[vehicle.profile], NONE, NONE
+    for station in problem.stations:
+        if routes.states[v, i].fuel_used + travel[a, station] <= vehicle.range:
+            new = Insertion(gain, task, v, i, station, NONE)
+            best, _ = _check(problem, routes, step, costs, new, best)
+            if before == NONE or travel[station, task] < travel[before, task]:
+                before = station
+    for station in problem.stations:
+        if travel[station, b] + routes.states[v, i + 1].fuel_ahead <= vehicle.range:
+            new = Insertion(gain, task, v, i, NONE, station)
+            best, _ = _check(problem, routes, step, costs, new, best)
+            if after == NONE or travel[task, station] < travel[task, after]:
+                after = station
+    if before != NONE and after != NONE and (best.v, best.after) != (v, i):
+        new = Insertion(gain, task, v, i, before, after)
+        best, _ = _check(problem, routes, step, costs, new, best)
     return best
 
 
 @inlined
-def _cost(
-    problem: Problem, routes: Routes, step: Record, toll: Floats, task: int, gap: Gap
-) -> tuple[float, bool]:
-    """What an insertion costs, or infinity if it breaks a limit; and whether fuel runs out."""
-    v, i, before, behind = gap.vehicle, gap.after, gap.station_before, gap.station_behind
+def _check(
+    problem: Problem, routes: Routes, step: Record, costs: Floats, new: Insertion, best: Insertion
+) -> tuple[Insertion, bool]:
+    """`new` less its cost, if it is feasible and beats `best`; and whether its fuel runs out."""
+    gain, task, v, i, before, after = new
     vehicle, node, total = problem.vehicles[v], problem.nodes[task], routes.totals[v]
-    a, b = routes.stops[v, i], routes.stops[v, i + 1]
-    left, right = routes.marks[v, i], routes.marks[v, i + 1]
-    old = chosen(problem, vehicle, a, b, routes.choices[v, i])
-    into = preferred(problem, vehicle, a if before < 0 else before, task, step.aversion)
-    out = preferred(problem, vehicle, task, b if behind < 0 else behind, step.aversion)
-    cost = cost_of(vehicle, into, step.aversion) + cost_of(vehicle, out, step.aversion)
+    a, b, price = routes.stops[v, i], routes.stops[v, i + 1], step.exposure_price
+    left, right = routes.states[v, i], routes.states[v, i + 1]
+    old = get_leg(problem, vehicle, a, b, routes.choices[v, i])
+    into = cheapest_leg(problem, vehicle, a if before == NONE else before, task, price)
+    out = cheapest_leg(problem, vehicle, task, b if after == NONE else after, price)
+    cost = priced(into, price) + priced(out, price)
     fuel, length = into.fuel + out.fuel - old.fuel, into.length + out.length - old.length
     exposure = into.exposure + out.exposure - old.exposure
-    seconds_in, seconds_out = into.fuel * vehicle.pace, out.fuel * vehicle.pace
+    seconds_in, seconds_out = into.seconds, out.seconds
 
-    idle, free = linger(vehicle, node, left.free + seconds_in if before < 0 else np.inf)
-    idled = 0.0
-    if vehicle.hovers:
-        arrival = left.free + old.fuel * vehicle.pace
-        idled = vehicle.idle_burn * max(right.unhurried - arrival, 0.0)
-        if behind < 0:
-            idle += vehicle.idle_burn * max(right.unhurried - free - seconds_out, 0.0)
-    burnt = into.high + idle + out.high
-    burnt += (left.used if before < 0 else 0.0) + (right.ahead if behind < 0 else 0.0)
+    free = left.free_until + seconds_in if before == NONE else np.inf
+    idle, free = idle_fuel(vehicle, node, free)
+    old_idle = 0.0
+    if vehicle.burns_while_waiting:
+        old_idle = vehicle.idle_burn * max(right.waits_until - (left.free_until + old.seconds), 0.0)
+        if after == NONE:
+            idle += vehicle.idle_burn * max(right.waits_until - free - seconds_out, 0.0)
+    burnt = left.fuel_used if before == NONE else 0.0
+    burnt += right.fuel_ahead if after == NONE else 0.0
+    if vehicle.tracks_fuel and into.high + idle + out.high + burnt > vehicle.range:
+        return best, True
 
     for side in range(2):
-        station, origin, target = (behind, behind, b) if side else (before, a, before)
-        if station >= 0:
-            way = preferred(problem, vehicle, origin, target, step.aversion)
-            cost += cost_of(vehicle, way, step.aversion) + toll[station]
-            fuel, length, exposure = fuel + way.fuel, length + way.length, exposure + way.exposure
-            seconds = way.fuel * vehicle.pace + problem.nodes[station].service
+        station, origin, target = (after, after, b) if side else (before, a, before)
+        if station != NONE:
+            leg = cheapest_leg(problem, vehicle, origin, target, price)
+            cost += priced(leg, price) + costs[station]
+            fuel, length, exposure = fuel + leg.fuel, length + leg.length, exposure + leg.exposure
+            seconds = leg.seconds + problem.nodes[station].service
             seconds_in += 0.0 if side else seconds
             seconds_out += seconds if side else 0.0
-    valid = (
-        total.travel + fuel <= vehicle.max_travel
+    cost += vehicle.cost_per_idle * (idle - old_idle) - priced(old, price)
+    if (
+        gain - step.price * cost > best.score
+        and total.travel + fuel <= vehicle.max_travel
         and total.length + length <= vehicle.max_length
         and (exposure <= step.exposure_left or is_needed(problem, routes, task))
-        and (not vehicle.timed or _on_time(node, left, right, seconds_in, seconds_out))
-    )
-    cost += vehicle.per_idle * (idle - idled) - cost_of(vehicle, old, step.aversion)
-    return cost if valid else np.inf, vehicle.fuelled and burnt > vehicle.range
+        and (not vehicle.tracks_time or _on_time(node, left, right, seconds_in, seconds_out))
+    ):
+        best = Insertion(gain - step.price * cost, task, v, i, before, after)
+    return best, False

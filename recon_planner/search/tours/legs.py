@@ -1,4 +1,4 @@
-"""Look up the legs between two nodes, and choose among them."""
+"""What a leg takes and costs, and which of the parallel legs to use."""
 
 from typing import NamedTuple
 
@@ -9,42 +9,63 @@ from recon_planner.jit.records import Record
 from recon_planner.search.tours.problem import Problem
 
 
-class Way(NamedTuple):
-    """One leg: the fields of `problem.WAY`, and which of the choices it is."""
+class Leg(NamedTuple):
+    """One leg for one vehicle. The first five fields are those of `problem.LEG_ROW`."""
 
     fuel: float
     length: float
     exposure: float
     high: float
     low: float
+    seconds: float
+    cost: float
+    """Without exposure. For a leg that does not exist it is infinite or NaN, and so never less."""
     choice: int
 
 
 @inlined
-def chosen(problem: Problem, vehicle: Record, a: int, b: int, choice: int) -> Way:
+def get_leg(problem: Problem, vehicle: Record, a: int, b: int, choice: int) -> Leg:
     """That choice of leg from `a` to `b`."""
-    if not vehicle.rugged:
-        fuel = problem.travel[vehicle.profile, a, b]
-        return Way(fuel, fuel, 0.0, fuel, fuel, 0)
-    way = problem.ways[vehicle.profile, a, b, choice]
-    return Way(way.fuel, way.length, way.exposure, way.high, way.low, choice)
+    if not vehicle.has_leg_table:
+        return uniform_leg(vehicle, problem.travel[vehicle.profile, a, b])
+    row = problem.leg_table[vehicle.profile, a, b, choice]
+    time = row.fuel
+    if vehicle.has_time_table:
+        time = problem.time_table[vehicle.profile, a, b, choice].unit_seconds
+    charged_for = row.fuel if vehicle.pays_for_fuel else time
+    cost = vehicle.cost_rate * charged_for + vehicle.cost_per_length * row.length
+    seconds = time * vehicle.pace
+    return Leg(row.fuel, row.length, row.exposure, row.high, row.low, seconds, cost, choice)
 
 
 @inlined
-def preferred(problem: Problem, vehicle: Record, a: int, b: int, aversion: float) -> Way:
-    """The cheapest leg from `a` to `b`, when a unit of exposure costs `aversion`."""
+def uniform_leg(vehicle: Record, metres: float) -> Leg:
+    """For a vehicle with no leg table, whose fuel, length and `unit_seconds` are one number."""
+    cost = vehicle.cost_rate * metres + vehicle.cost_per_length * metres
+    return Leg(metres, metres, 0.0, metres, metres, metres * vehicle.pace, cost, 0)
+
+
+@inlined
+def least_time(problem: Problem, vehicle: Record, a: int, b: int) -> float:
+    """A lower bound on the `unit_seconds` from `a` to `b`, by any leg or through any stations."""
+    if vehicle.has_time_table:
+        return float(problem.time_table[vehicle.profile, a, b, 0].least)
+    return float(problem.travel[vehicle.profile, a, b])
+
+
+@inlined
+def cheapest_leg(problem: Problem, vehicle: Record, a: int, b: int, exposure_price: float) -> Leg:
+    """The leg from `a` to `b` whose `priced` cost is least."""
     best, least = 0, np.inf
-    if vehicle.rugged:
-        for choice in range(problem.ways.shape[3]):
-            way = problem.ways[vehicle.profile, a, b, choice]
-            cost = cost_of(vehicle, way, aversion)
+    if vehicle.has_leg_table and problem.leg_table.shape[3] > 1:
+        for choice in range(problem.leg_table.shape[3]):
+            cost = priced(get_leg(problem, vehicle, a, b, choice), exposure_price)
             if cost < least:
                 best, least = choice, cost
-    return chosen(problem, vehicle, a, b, best)
+    return get_leg(problem, vehicle, a, b, best)
 
 
 @inlined
-def cost_of(vehicle: Record, way: Record, aversion: float) -> float:
-    """What a leg costs. For a leg that does not exist this is infinite or NaN, and never less."""
-    cost = vehicle.per_fuel * way.fuel + vehicle.per_metre * way.length
-    return float(cost + aversion * way.exposure)
+def priced(leg: Leg, exposure_price: float) -> float:
+    """The cost of a leg and of its exposure."""
+    return leg.cost + exposure_price * leg.exposure

@@ -1,49 +1,52 @@
-"""2-opt and or-opt around the tasks that a step has moved."""
+"""2-opt and or-opt around the tasks that a step has moved.
+
+Only for `reversible` vehicles. They have no leg table, so less travel is also less time.
+"""
 
 import numpy as np
 
 from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.search.tours.problem import Problem
-from recon_planner.search.tours.routes import Routes, trace
+from recon_planner.search.tours.problem import NONE, Problem
+from recon_planner.search.tours.routes import Routes, update_route
 from recon_planner.search.tours.workspace import Workspace
 
 _NEIGHBOURS_TRIED = 8
 
 
 @kernel
-def untangle(problem: Problem, routes: Routes, work: Workspace) -> bool:
+def local_search(problem: Problem, routes: Routes, work: Workspace) -> bool:
     """Reverse or exchange parts of routes while that shortens them, and say whether any was."""
-    pending, size, improved = work.spare, work.step[0].queued, False
+    pending, size, improved = work.scratch, work.step[0].queued, False
     for k in range(size):
         pending[k] = work.queue[k]
     while size:
         size -= 1
         task = pending[size]
         v = routes.owner[task]
-        if v < 0 or not (work.touched[v] and problem.vehicles[v].reversible):
+        if v == NONE or not (work.touched[v] and problem.vehicles[v].reversible):
             continue
-        first, last = _shortening(problem, routes, task)
+        first, last = _find_two_opt(problem, routes, task)
         middle = last
         if first == last:
-            first, middle, last = _exchange(problem, routes, task)
+            first, middle, last = _find_or_opt(problem, routes, task)
         if first == last:
             continue
-        for undoing in (False, True):
-            _rearrange(problem, routes, v, first, middle, last)
-            if (trace(problem, routes, v) or problem.vehicles[v].plain) and not undoing:
-                improved = True
-                joint = first + last - middle
-                for i in (first - 1, first, joint - 1, joint, last, last + 1):
-                    if size < len(pending):
-                        pending[size] = routes.stops[v, i]
-                        size += 1
-                break
-            middle = last if middle == last else first + last - middle - 1
+        _apply_move(problem, routes, v, first, middle, last)
+        joint = first + last - middle
+        if not (update_route(problem, routes, v) or problem.vehicles[v].length_only):
+            _apply_move(problem, routes, v, first, last if middle == last else joint - 1, last)
+            update_route(problem, routes, v)
+            continue
+        improved = True
+        for i in (first - 1, first, joint - 1, joint, last, last + 1):
+            if size < len(pending):
+                pending[size] = routes.stops[v, i]
+                size += 1
     return improved
 
 
 @inlined
-def _rearrange(
+def _apply_move(
     problem: Problem, routes: Routes, v: int, first: int, middle: int, last: int
 ) -> None:
     """Exchange the stops up to `middle` with those after it. If there are none, reverse them."""
@@ -54,27 +57,27 @@ def _rearrange(
 
 
 @inlined
-def _exchange(problem: Problem, routes: Routes, task: int) -> tuple[int, int, int]:
-    """Two neighbouring parts whose exchange gives the task a nearer successor, for `_rearrange`.
+def _find_or_opt(problem: Problem, routes: Routes, task: int) -> tuple[int, int, int]:
+    """Two neighbouring parts whose exchange gives the task a nearer successor, for `_apply_move`.
 
     The first and the last are equal if none shortens the route.
     """
-    v, a = routes.owner[task], routes.slot[task]
+    v, a = routes.owner[task], routes.stop_index[task]
     stops, legs = routes.stops[v], routes.legs[v]
     travel = problem.travel[problem.vehicles[v].profile]
     tries = min(_NEIGHBOURS_TRIED, problem.neighbours.shape[1])
     for one in problem.neighbours[task, 1:tries]:
-        b, saved = routes.slot[one] - 1, legs[a] - travel[task, one]
+        b, saved = routes.stop_index[one] - 1, legs[a] - travel[task, one]
         if saved <= 0:
             break
         if routes.owner[one] != v or stops[b] < problem.depots:
             continue
         for other in problem.neighbours[stops[b], 1:tries]:
-            c, so_far = routes.slot[other] - 1, saved + legs[b] - travel[stops[b], other]
+            c, so_far = routes.stop_index[other] - 1, saved + legs[b] - travel[stops[b], other]
             if so_far <= 0:
                 break
-            in_turn = a < b < c or b < c < a or c < a < b
-            if not in_turn or routes.owner[other] != v:
+            in_order = a < b < c or b < c < a or c < a < b
+            if not in_order or routes.owner[other] != v:
                 continue
             if travel[stops[c], stops[a + 1]] < (so_far + legs[c]) * (1 - 1e-9):
                 low, high = min(a, b, c), max(a, b, c)
@@ -83,9 +86,9 @@ def _exchange(problem: Problem, routes: Routes, task: int) -> tuple[int, int, in
 
 
 @inlined
-def _shortening(problem: Problem, routes: Routes, task: int) -> tuple[int, int]:
+def _find_two_opt(problem: Problem, routes: Routes, task: int) -> tuple[int, int]:
     """The first and last stop of a reversal that joins the task to a near one. Equal if none."""
-    v, i = routes.owner[task], routes.slot[task]
+    v, i = routes.owner[task], routes.stop_index[task]
     stops, legs = routes.stops[v], routes.legs[v]
     travel = problem.travel[problem.vehicles[v].profile]
     longer = max(legs[i - 1], legs[i])
@@ -95,9 +98,9 @@ def _shortening(problem: Problem, routes: Routes, task: int) -> tuple[int, int]:
         if joined >= longer:
             break
         if routes.owner[other] == v:
-            low, high = min(i, routes.slot[other]), max(i, routes.slot[other])
-            behind = travel[stops[low + 1], stops[high + 1]]
-            if joined + behind < (legs[low] + legs[high]) * (1 - 1e-12):
+            low, high = min(i, routes.stop_index[other]), max(i, routes.stop_index[other])
+            after = travel[stops[low + 1], stops[high + 1]]
+            if joined + after < (legs[low] + legs[high]) * (1 - 1e-12):
                 return low + 1, high
             before = travel[stops[low - 1], stops[high - 1]]
             if joined + before < (legs[low - 1] + legs[high - 1]) * (1 - 1e-12):

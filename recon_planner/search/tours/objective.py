@@ -6,11 +6,11 @@ import numpy as np
 
 from recon_planner.jit.decorators import inlined, kernel
 from recon_planner.search.tours.groups import is_needed
-from recon_planner.search.tours.problem import Bools, Floats, Problem
+from recon_planner.search.tours.problem import NONE, Bools, Floats, Problem
 from recon_planner.search.tours.routes import Routes, exposure_left
 
 
-class Quality(NamedTuple):
+class Score(NamedTuple):
     """Compared in this order: fewer missing, less excess, more gain, less cost."""
 
     missing: int
@@ -21,24 +21,26 @@ class Quality(NamedTuple):
     cost: float
 
 
-class Tally(NamedTuple):
-    """Working space for `measure`."""
+class ScoreBuffers(NamedTuple):
+    """Working space for `score_routes`."""
 
     is_open: Bools
-    """Out, by depot, if any is charged for."""
+    """Out, by depot, if any has an `open_cost`."""
     collected: Floats
     """By the number of tasks done: one vehicle's reward."""
     totals: Floats
     chances: Floats
 
 
-def new_tally(problem: Problem) -> Tally:
+def new_buffers(problem: Problem) -> ScoreBuffers:
     """Working space for this problem."""
     totals, chances = np.zeros((2, len(problem.probability)))
-    return Tally(np.zeros(problem.depots, bool), np.zeros(len(problem.nodes) + 1), totals, chances)
+    return ScoreBuffers(
+        np.zeros(problem.depots, bool), np.zeros(len(problem.nodes) + 1), totals, chances
+    )
 
 
-def is_better(one: Quality, other: Quality) -> bool:
+def is_better(one: Score, other: Score) -> bool:
     """Whether `one` is better by more than rounding error."""
     if one.missing != other.missing:
         return one.missing < other.missing
@@ -53,57 +55,61 @@ is_better_kernel = inlined(is_better)
 
 
 @kernel
-def measure(problem: Problem, routes: Routes, tally: Tally) -> Quality:
-    """The quality of the routes as they stand."""
+def score_routes(problem: Problem, routes: Routes, buffers: ScoreBuffers) -> Score:
+    """The score of the routes as they are."""
     missing, gain, cost = 0, 0.0, 0.0
     for task in problem.required:
-        missing += routes.owner[task] < 0 and is_needed(problem, routes, task)
+        missing += routes.owner[task] == NONE and is_needed(problem, routes, task)
     for total in routes.totals:
         gain, cost = gain + total.gain, cost + total.cost
-    if problem.charged:
-        cost += _opening_cost(problem, routes, tally)
+    if problem.has_open_costs:
+        cost += _opening_cost(problem, routes, buffers)
     if problem.risk_weight:
-        _total_by_outcome(problem, routes, tally)
-        gain += problem.risk_weight * (_tail_mean(tally, problem.risk_tail) - gain)
-    if problem.charges_time:
+        _total_by_outcome(problem, routes, buffers)
+        gain += problem.risk_weight * (_tail_mean(buffers, problem.risk_tail) - gain)
+    if problem.has_time_weight:
         for v, vehicle in enumerate(problem.vehicles):
-            gain -= vehicle.per_fuel * routes.totals[v].travel
-    return Quality(missing, max(-exposure_left(problem, routes), 0.0), gain, cost)
+            total = routes.totals[v]
+            time = total.seconds / vehicle.pace if vehicle.has_time_table else total.travel
+            gain -= vehicle.cost_rate * time
+    return Score(missing, max(-exposure_left(problem, routes), 0.0), gain, cost)
 
 
 @inlined
-def _opening_cost(problem: Problem, routes: Routes, tally: Tally) -> float:
+def _opening_cost(problem: Problem, routes: Routes, buffers: ScoreBuffers) -> float:
     cost = 0.0
     for depot in range(problem.depots):
-        tally.is_open[depot] = False
+        buffers.is_open[depot] = False
     for v in range(len(problem.vehicles)):
         for i in range(routes.totals[v].stops):
             node = routes.stops[v, i]
-            if node < problem.depots and not tally.is_open[node]:
-                tally.is_open[node] = True
+            if node < problem.depots and not buffers.is_open[node]:
+                buffers.is_open[node] = True
                 cost += problem.open_cost[node]
     return cost
 
 
 @inlined
-def _total_by_outcome(problem: Problem, routes: Routes, tally: Tally) -> None:
+def _total_by_outcome(problem: Problem, routes: Routes, buffers: ScoreBuffers) -> None:
     for outcome, chance in enumerate(problem.probability):
-        tally.totals[outcome], tally.chances[outcome] = 0.0, chance
+        buffers.totals[outcome], buffers.chances[outcome] = 0.0, chance
     for v in range(len(problem.vehicles)):
         done = 0
         for i in range(routes.totals[v].stops):
             if routes.stops[v, i] >= problem.depots:
                 reward = problem.gain[v, routes.stops[v, i]] / problem.vehicles[v].presence
-                tally.collected[done + 1] = tally.collected[done] + reward
+                buffers.collected[done + 1] = buffers.collected[done] + reward
                 done += 1
-        for outcome in range(len(tally.totals)):
-            tally.totals[outcome] += tally.collected[min(problem.reach[outcome, v], done)]
+        for outcome in range(len(buffers.totals)):
+            buffers.totals[outcome] += buffers.collected[
+                min(problem.tasks_reached[outcome, v], done)
+            ]
 
 
 @inlined
-def _tail_mean(tally: Tally, tail: float) -> float:
+def _tail_mean(buffers: ScoreBuffers, tail: float) -> float:
     """The mean of the lowest totals whose chances add up to `tail`, by partitioning."""
-    totals, chances = tally.totals, tally.chances
+    totals, chances = buffers.totals, buffers.chances
     low, high, left, weighted = 0, len(totals), tail, 0.0
     while low < high:
         pivot, smaller, larger = totals[(low + high) // 2], low, high

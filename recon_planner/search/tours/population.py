@@ -1,58 +1,58 @@
-"""The runs of a knock-out, which the threads of one search hold together."""
+"""The population under successive halving, which the threads of one search share."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
 from recon_planner.routing.tour import Itinerary
-from recon_planner.search.tours.objective import Quality
+from recon_planner.search.tours.objective import Score
 from recon_planner.search.tours.problem import Problem
 from recon_planner.search.tours.recombine import Pool
 
 
 class Found(NamedTuple):
-    """Valid routes. They are a plan if nothing is missing and no exposure is in excess."""
+    """Feasible routes. They are a plan if nothing is missing and no exposure is in excess."""
 
     itinerary: Itinerary
-    quality: Quality
+    quality: Score
 
 
-class Field:
-    """No thread waits for another: each sees the others' runners as they stand."""
+class Population:
+    """No thread waits for another: each sees the others' members as they are."""
 
     def __init__(self, problem: Problem) -> None:
         self.pool = Pool(problem)
-        self._runners: dict[int, list[Found]] = {}
+        self._members: dict[int, list[Found]] = {}
 
     @contextmanager
     def joined(self, thread: int) -> Iterator[None]:
         """Count this thread in meanwhile."""
-        self._runners[thread] = []
+        self._members[thread] = []
         try:
             yield
         finally:
-            del self._runners[thread]
+            del self._members[thread]
 
     @property
     def threads(self) -> int:
         """How many have joined."""
-        return len(self._runners)
+        return len(self._members)
 
-    def enter(self, thread: int, runners: list[Found]) -> list[Found]:
-        """Make these a thread's runners. It may go on changing the list, which is returned."""
-        self._runners[thread] = runners
-        for found in runners:
-            self.pool.add(found.itinerary)
-        return runners
+    def set_members(self, thread: int, members: list[Found]) -> list[Found]:
+        """Make these a thread's members. It may go on changing the list, which is returned."""
+        self._members[thread] = members
+        for solution in members:
+            self.pool.add(solution.itinerary)
+        return members
 
-    def going_on(self, thread: int) -> list[Itinerary]:
-        """This thread's share of the better half of all runners. It is never empty."""
-        fields = {k: list(runners) for k, runners in self._runners.copy().items() if runners}
-        ranked = sorted((found for runners in fields.values() for found in runners), key=_rank)
-        dealt = ranked[sorted(fields).index(thread) :: len(fields)]
-        return [found.itinerary for found in dealt[: max(len(fields[thread]) // 2, 1)]]
+    def survivors(self, thread: int) -> list[Itinerary]:
+        """This thread's share of the better half of all members. It is never empty."""
+        lists = {k: list(members) for k, members in self._members.copy().items() if members}
+        ranked = sorted((solution for members in lists.values() for solution in members), key=_rank)
+        share = ranked[sorted(lists).index(thread) :: len(lists)]
+        return [solution.itinerary for solution in share[: max(len(lists[thread]) // 2, 1)]]
 
 
-def _rank(found: Found) -> tuple[float, ...]:
-    missing, excess, gain, cost = found.quality
+def _rank(solution: Found) -> tuple[float, ...]:
+    missing, excess, gain, cost = solution.quality
     return missing, excess, -gain, cost

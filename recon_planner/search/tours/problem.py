@@ -1,8 +1,8 @@
 """The network in the kernels' terms.
 
 A *node* is a depot or a *task*: one visit to a POI. A target that several vehicles may serve, or
-that has alternatives, has several tasks: they are *twins*. Depots come first, with their indices
-in the network.
+that has alternatives, has several tasks: they are *siblings*. Depots come first, with their
+indices in the network. *Travel* is the fuel burnt in moving.
 
 Both objectives become "more gain, then less cost". Under `reward`, cost is length. Under `cost`,
 there is no gain. With a `time_weight`, cost is what moving takes from the gain.
@@ -25,50 +25,62 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
+NONE = -1
+"""In place of the index of a vehicle, node, stop or label."""
+TINY = 1e-300
+"""Keeps a divisor above zero."""
+
 _NEIGHBOURS = 100
 _TIE_BREAK = 1e-9  # What a metre costs beside the fuel, so that free vehicles still go straight.
 
 
 NODE = record(
     place=np.int64,
-    twin=np.int64,  # The next task of the same target, in a ring.
-    visits=np.int32,  # How many tasks of the ring may be served.
-    alternatives=np.int32,  # How many others the ring has, if they are not all at one place.
+    sibling=np.int64,  # The next task of the same target, in a circular list.
+    visits=np.int32,  # How many tasks of that list may be served.
+    alternatives=np.int32,  # How many others it has, if they are not all at one place.
     service=float,
     opens=float,
     closes=float,
-    worth=float,  # The most that any vehicle gains here.
-    remoteness=float,  # Metres to the nearest depot.
+    max_gain=float,  # The most that any vehicle gains here.
+    depot_distance=float,  # Metres of fuel from the nearest depot,
+    depot_time=float,  # and the least `unit_seconds`.
     required=bool,
     refuels=bool,
 )
 
-WAY = record(fuel=float, length=float, exposure=float, high=float, low=float)
+LEG_ROW = record(fuel=float, length=float, exposure=float, high=float, low=float)
 """One choice of leg, as in `Legs`. Exposure is in threat budgets; `high` and `low` are reserves."""
+
+LEG_TIME = record(unit_seconds=float, least=float)
+"""`least` is over all choices and all chains of stations, since a detour may be quicker."""
 
 VEHICLE = record(
     profile=np.int64,  # Which tables have its legs.
-    pace=float,  # Seconds per metre.
+    pace=float,  # Seconds for one of `Legs.unit_seconds`.
     range=float,
-    lacking=float,  # What the tank lacks at the start.
+    fuel_deficit=float,  # What the tank lacks at the start.
     idle_burn=float,
-    max_travel=float,  # On the fuel burnt in moving, which is also a measure of time.
+    max_travel=float,  # It stands for the other limits too, where they are in proportion to it.
     max_length=float,  # On metres over the ground, where those differ from fuel.
-    stride=float,  # The fewest metres over the ground for a metre of fuel.
     max_duration=float,
-    per_fuel=float,  # The cost of a metre of fuel burnt in moving,
-    per_idle=float,  # of one burnt at a task, and
-    per_metre=float,  # of a metre travelled.
+    length_per_travel=float,  # The least for a metre of fuel. Exact unless it `has_leg_table`.
+    cost_per_travel=float,  # Likewise.
+    cost_rate=float,  # The cost of a metre of travel if it `pays_for_fuel`, else of a unit second,
+    cost_per_idle=float,  # of a metre of fuel burnt at a task, and
+    cost_per_length=float,  # of a metre over the ground.
     presence=float,
     survival=float,
+    pays_for_fuel=bool,
     returns=bool,  # It ends where it started.
-    rugged=bool,  # A leg is more than one number, so `Problem.ways` is needed.
-    timed=bool,  # Times must be tracked.
-    hovers=bool,  # Waiting for a window burns fuel that matters.
-    fuelled=bool,  # Fuel must be tracked.
-    chooses=bool,  # It has a choice of depots, stations or legs.
-    plain=bool,  # Its route is valid if it is short enough, and gains the same in any order.
-    reversible=bool,  # Neither windows nor failure care about direction.
+    has_leg_table=bool,  # A leg is more than one number, so `Problem.leg_table` is needed.
+    has_time_table=bool,  # Its `unit_seconds` are not its fuel, so `Problem.time_table` is too.
+    tracks_time=bool,
+    tracks_fuel=bool,
+    burns_while_waiting=bool,  # Waiting for a window burns fuel that matters.
+    needs_labelling=bool,  # It has a choice of depots, stations or legs.
+    length_only=bool,  # Its route is feasible if short enough, and gains the same in any order.
+    reversible=bool,  # Neither windows nor failure depend on direction.
 )
 
 
@@ -80,29 +92,29 @@ class Problem(NamedTuple):
     """By profile, origin and target: the fuel of the leg that burns least."""
     travel_to: Floats
     """The same by profile, target and origin."""
-    ways: Records
-    """By profile, origin, target and choice. Empty if no vehicle is `rugged`."""
+    leg_table: Records
+    """By profile, origin, target and choice. Empty if no vehicle `has_leg_table`."""
+    time_table: Records
+    """Likewise. Empty if no vehicle `has_time_table`."""
     threat_budget: float
-    """In the unit of `WAY`. Infinite if there is none."""
+    """In the unit of `LEG_ROW`. Infinite if there is none."""
     neighbours: NDArray[np.int32]
     """By node: the nearest tasks. A task's own row starts with itself."""
     nodes: Records
     vehicles: Records
-    able: Bools
+    can_serve: Bools
     """By vehicle and node: whether the task is worth trying."""
     gain: Floats
-    """By vehicle and node: the reward, times the chance that the vehicle turns up."""
+    """By vehicle and node: the reward, times the chance that the vehicle is available."""
     may_start: Bools
     may_end: Bools
     stations: Ints
     open_cost: Floats
-    charged: bool
-    """Whether any depot has an `open_cost`."""
-    charges_time: bool
-    only_length_binds: bool
-    """Whether all vehicles are `plain`."""
-    plain: bool
-    """Whether, beside that, they differ only in depots and caps, and no task has twins."""
+    has_open_costs: bool
+    has_time_weight: bool
+    all_length_only: bool
+    fast_insertion: bool
+    """Whether vehicles are `length_only` and alike but for depots and limits, with no siblings."""
     required: Ints
     """One task of each required target."""
     trip_cost: float
@@ -111,67 +123,72 @@ class Problem(NamedTuple):
     risk_tail: float
     """The share of outcomes that CVaR averages."""
     probability: Floats
-    reach: Ints
+    tasks_reached: Ints
     """With `probability`: the outcomes of `model.outcomes`, if there is a risk weight."""
 
 
 def build_problem(network: Network) -> Problem:
     """Leave out the POIs that nobody can or should serve, and give the rest their tasks."""
     depots, risk = len(network.depots), network.mission.risk
-    presence = np.array([carrier.presence for carrier in network.fleet])
+    presence = np.array([vehicle.presence for vehicle in network.fleet])
     gain = network.reward * presence[:, None] * network.maximises
-    able = servable(network) & ((gain > 0) | network.required)
-    tasks = np.minimum(network.max_visits if network.maximises else 1, able.sum(axis=0))
-    tasks = np.minimum(tasks, np.maximum((able & (gain > 0)).sum(axis=0), 1))
+    can_serve = servable(network) & ((gain > 0) | network.required)
+    tasks = np.minimum(network.max_visits if network.maximises else 1, can_serve.sum(axis=0))
+    tasks = np.minimum(tasks, np.maximum((can_serve & (gain > 0)).sum(axis=0), 1))
     tasks[:depots] = 1
     places = np.repeat(np.arange(len(tasks)), tasks)
     profiles = list(dict.fromkeys(network.legs))
     travel = _stacked([legs.fuel[0] for legs in profiles], places)
     symmetric = all(legs.symmetric for legs in profiles)
     travel_to = travel if symmetric else np.ascontiguousarray(travel.transpose(0, 2, 1))
-    vehicles = _vehicles(network, profiles, able)
+    vehicles = _vehicles(network, profiles, can_serve)
     budget = network.threat_budget
     unit = budget if 0 < budget < np.inf else 1.0
-    nodes = _nodes(network, places, (gain * able).max(axis=0))
+    leg_table = _leg_table(
+        profiles, places if vehicles["has_leg_table"].any() else places[:0], budget, unit
+    )
+    timed_places = places if vehicles["has_time_table"].any() else places[:0]
+    nodes = _nodes(network, places, (gain * can_serve).max(axis=0))
     may_start, may_end = np.zeros((2, len(network.fleet), depots), dtype=bool)
-    for v, carrier in enumerate(network.fleet):
-        may_start[v, list(carrier.starts)] = True
-        may_end[v, list(carrier.ends or carrier.starts)] = True
-    luck = risk_outcomes(network.mission) if risk and risk.weight else None
+    for v, vehicle in enumerate(network.fleet):
+        may_start[v, list(vehicle.starts)] = True
+        may_end[v, list(vehicle.ends or vehicle.starts)] = True
+    outcomes = risk_outcomes(network.mission) if risk and risk.weight else None
     return Problem(
         depots=depots,
         travel=travel,
         travel_to=travel_to,
-        ways=_ways(profiles, places if vehicles["rugged"].any() else places[:0], budget, unit),
+        leg_table=leg_table,
+        time_table=_time_table(profiles, timed_places, leg_table.shape[3], network.stations),
         threat_budget=network.exposure_limit / unit,
         neighbours=_neighbours(travel, travel_to, depots),
         nodes=nodes,
         vehicles=vehicles,
-        able=np.ascontiguousarray(able[:, places]),
+        can_serve=np.ascontiguousarray(can_serve[:, places]),
         gain=np.ascontiguousarray(gain[:, places]),
         may_start=may_start,
         may_end=may_end,
         stations=np.array(network.stations, dtype=np.int64),
         open_cost=network.open_cost,
-        charged=bool(network.open_cost.any()),
-        charges_time=bool(network.mission.time_weight),
-        only_length_binds=bool(vehicles["plain"].all()),
-        plain=symmetric
+        has_open_costs=bool(network.open_cost.any()),
+        has_time_weight=bool(network.mission.time_weight),
+        all_length_only=bool(vehicles["length_only"].all()),
+        fast_insertion=symmetric
         and len(profiles) == 1
-        and bool((nodes["twin"] == np.arange(len(nodes))).all())
-        and _all_plain_and_alike(vehicles, able[:, places[depots:]], gain),
-        required=np.flatnonzero(nodes["required"] & (nodes["twin"] <= np.arange(len(nodes)))),
+        and bool((nodes["sibling"] == np.arange(len(nodes))).all())
+        and _length_only_and_alike(vehicles, can_serve[:, places[depots:]], gain),
+        required=np.flatnonzero(nodes["required"] & (nodes["sibling"] <= np.arange(len(nodes)))),
         trip_cost=_trip_cost(nodes[depots:], vehicles),
         risk_weight=risk.weight if risk else 0.0,
         risk_tail=1 - risk.level if risk else 1.0,
-        probability=luck.probability if luck else np.zeros(0),
-        reach=np.ascontiguousarray(luck.reach) if luck else np.zeros((0, 0), dtype=np.int64),
+        probability=outcomes.probability if outcomes else np.zeros(0),
+        tasks_reached=np.ascontiguousarray(outcomes.reach if outcomes else np.zeros((0, 0), int)),
     )
 
 
-def _all_plain_and_alike(vehicles: Records, able: Bools, gain: Floats) -> bool:
-    costs = vehicles["per_fuel"] + vehicles["per_metre"]
-    simple = (vehicles["plain"] & ~vehicles["chooses"]).all() and able.all()
+def _length_only_and_alike(vehicles: Records, can_serve: Bools, gain: Floats) -> bool:
+    costs = vehicles["cost_per_travel"]
+    simple = (vehicles["length_only"] & ~vehicles["needs_labelling"]).all() and can_serve.all()
     return bool(simple and (gain == gain[0]).all() and (costs == costs[0]).all())
 
 
@@ -184,19 +201,32 @@ def _stacked(tables: Sequence[Floats], places: Ints) -> Floats:
     )
 
 
-def _ways(profiles: Sequence[Legs], places: Ints, budget: float, unit: float) -> Records:
+def _leg_table(profiles: Sequence[Legs], places: Ints, budget: float, unit: float) -> Records:
     choices = max(len(legs.fuel) for legs in profiles) if budget < np.inf else 1
-    ways = np.full((len(profiles), len(places), len(places), choices), np.inf, dtype=WAY)
-    for profile, legs in zip(ways, profiles, strict=True):
+    leg_table = np.full((len(profiles), len(places), len(places), choices), np.inf, dtype=LEG_ROW)
+    for profile, legs in zip(leg_table, profiles, strict=True):
         cells = np.ix_(np.arange(min(choices, len(legs.fuel))), places, places)
         tables = (legs.fuel, legs.length, legs.exposure, *legs.reserves)
-        for name, table in zip(WAY.names or (), tables, strict=True):
+        for name, table in zip(LEG_ROW.names or (), tables, strict=True):
             profile[name][..., : len(cells[0])] = table[cells].transpose(1, 2, 0)
-    ways["exposure"] = ways["exposure"] / unit if budget < np.inf else 0.0
-    return ways
+    leg_table["exposure"] = leg_table["exposure"] / unit if budget < np.inf else 0.0
+    return leg_table
 
 
-def _nodes(network: Network, places: Ints, worth: Floats) -> Records:
+def _time_table(
+    profiles: Sequence[Legs], places: Ints, choices: int, stations: Sequence[int]
+) -> Records:
+    table = np.full((len(profiles), len(places), len(places), choices), np.inf, dtype=LEG_TIME)
+    for profile, legs in zip(table, profiles, strict=True):
+        times = legs.unit_seconds[:choices].transpose(1, 2, 0)[np.ix_(places, places)]
+        least = times.min(axis=2)
+        for station in stations if len(places) else ():
+            least = np.minimum(least, least[:, [station]] + least[station])
+        profile["unit_seconds"][..., : times.shape[2]], profile["least"] = times, least[..., None]
+    return table
+
+
+def _nodes(network: Network, places: Ints, max_gain: Floats) -> Records:
     nodes = np.zeros(len(places), dtype=NODE)
     targets = network.target[places]
     order = np.argsort(targets, kind="stable")
@@ -205,82 +235,90 @@ def _nodes(network: Network, places: Ints, worth: Floats) -> Records:
     last = np.searchsorted(ordered, ordered, side="right") - 1
     following = np.where(last == np.arange(len(order)), first, np.arange(len(order)) + 1)
     nodes["place"] = places
-    nodes["twin"][order] = order[following]
+    nodes["sibling"][order] = order[following]
     nodes["visits"] = network.max_visits[places] if network.maximises else 1
     nodes["alternatives"][order] = (last - first) * (places[order[first]] != places[order[last]])
     nodes["service"] = network.service[places]
     nodes["opens"] = network.opens[places]
     nodes["closes"] = with_slack(network.closes[places])
-    nodes["worth"] = worth[places]
-    nodes["remoteness"] = np.min([legs.least_fuel.out for legs in set(network.legs)], axis=(0, 1))[
-        places
-    ]
+    nodes["max_gain"] = max_gain[places]
+    profiles, unit_speed = set(network.legs), network.fleet[0]._replace(speed=1.0)
+    fuel = np.vstack([legs.least_fuel.out for legs in profiles])
+    times = np.vstack([legs.least_seconds(unit_speed).out for legs in profiles])
+    nodes["depot_distance"], nodes["depot_time"] = (
+        fuel.min(axis=0)[places],
+        times.min(axis=0)[places],
+    )
     nodes["required"] = network.required[places]
     nodes["refuels"][list(network.stations)] = True
     return nodes
 
 
-def _vehicles(network: Network, profiles: list[Legs], able: Bools) -> Records:
-    vehicles = np.zeros(len(network.fleet), dtype=VEHICLE)
+def _vehicles(network: Network, profiles: list[Legs], can_serve: Bools) -> Records:
+    rows = np.zeros(len(network.fleet), dtype=VEHICLE)
     stations, pays = list(network.stations), not network.maximises
-    strides = [_stride(legs) for legs in profiles]
-    for v, (vehicle, carrier) in enumerate(zip(vehicles, network.fleet, strict=True)):
-        legs, serves = network.legs[v], able[v]
-        rugged = legs.length is not legs.fuel or network.threat_budget < np.inf
+    ratios = [(_per_fuel(p, p.length), _per_fuel(p, p.unit_seconds)) for p in profiles]
+    for row, vehicle, legs, serves in zip(
+        rows, network.fleet, network.legs, can_serve, strict=True
+    ):
+        time_table = legs.unit_seconds is not legs.fuel
+        leg_table = time_table or legs.length is not legs.fuel or network.threat_budget < np.inf
         waits = bool(network.opens[serves].any())
         windows = waits or bool(np.isfinite(network.closes[serves]).any())
         dwells = bool(network.service[serves].any())
-        limited = bool(np.isfinite(carrier.range))
-        idles = carrier.air and (dwells or waits) and (limited or pays)
-        travel = min(
-            np.inf if rugged else carrier.max_distance, carrier.max_duration * carrier.speed
+        limited = vehicle.range < np.inf
+        idles = vehicle.air and (dwells or waits) and (limited or pays)
+        max_travel = min(
+            np.inf if leg_table else vehicle.max_distance,
+            np.inf if time_table else vehicle.max_duration * vehicle.speed,
+            np.inf if stations else vehicle.start_range,
         )
-        if not stations:
-            travel = min(travel, carrier.start_range)
-        gusty = limited and legs.reserves[0] is not legs.fuel
-        fuelled = idles or gusty or carrier.start_range < travel
-        pauses = dwells or (fuelled and bool(network.service[stations].any()))
-        timed = windows or (pauses and bool(np.isfinite(carrier.max_duration)))
+        has_reserves = limited and legs.reserves[0] is not legs.fuel
+        # Only a vehicle that tracks fuel stops at stations, and that may save it time.
+        saves_time = time_table and bool(stations)
+        tracks_fuel = idles or has_reserves or saves_time or vehicle.start_range < max_travel
+        pauses = dwells or (tracks_fuel and bool(network.service[stations].any()))
+        tracks_time = windows or ((pauses or time_table) and vehicle.max_duration < np.inf)
+        may_fail = not pays and vehicle.survival < 1
+        has_depot_choice = len(vehicle.starts) > 1 or len(vehicle.ends or ()) > 1
+        length_ratio, time_ratio = ratios[profiles.index(legs)]
+        rate = vehicle.cost_per_metre if pays else vehicle.time_cost
+        per_length = _TIE_BREAK if pays else _TIE_BREAK * rate or 1.0
 
-        vehicle["pace"] = 1 / carrier.speed
-        vehicle["range"] = with_slack(carrier.range)
-        vehicle["lacking"] = carrier.range - carrier.start_range if limited else 0.0
-        vehicle["idle_burn"] = carrier.idle_burn * idles
-        vehicle["max_travel"] = with_slack(travel)
-        vehicle["max_length"] = with_slack(carrier.max_distance)
-        vehicle["profile"] = profiles.index(legs)
-        vehicle["stride"] = strides[vehicle["profile"]]
-        vehicle["rugged"] = rugged
-        vehicle["max_duration"] = with_slack(carrier.max_duration)
-        vehicle["per_idle"] = carrier.cost_per_metre * pays
-        vehicle["per_fuel"] = carrier.cost_per_metre if pays else carrier.time_cost
-        vehicle["per_metre"] = _TIE_BREAK if pays else _TIE_BREAK * carrier.time_cost or 1.0
-        vehicle["presence"] = carrier.presence
-        vehicle["survival"] = 1.0 if pays else carrier.survival
-        vehicle["returns"] = carrier.ends is None
-        vehicle["timed"] = timed
-        vehicle["hovers"] = idles and waits
-        vehicle["fuelled"] = fuelled
-        vehicle["chooses"] = (
-            fuelled or rugged or len(carrier.starts) > 1 or len(carrier.ends or ()) > 1
-        )
-        vehicle["plain"] = not (timed or fuelled or rugged) and vehicle["survival"] == 1
-        vehicle["reversible"] = (
-            legs.symmetric and not (windows or rugged) and vehicle["survival"] == 1
-        )
-    return vehicles
+        row["profile"] = profiles.index(legs)
+        row["pace"] = 1 / vehicle.speed
+        row["range"] = with_slack(vehicle.range)
+        row["fuel_deficit"] = vehicle.range - vehicle.start_range if limited else 0.0
+        row["idle_burn"] = vehicle.idle_burn * idles
+        row["max_travel"] = with_slack(max_travel)
+        row["max_length"] = with_slack(vehicle.max_distance)
+        row["max_duration"] = with_slack(vehicle.max_duration)
+        row["length_per_travel"] = length_ratio
+        row["cost_per_travel"] = rate * (1.0 if pays else time_ratio) + per_length * length_ratio
+        row["cost_rate"], row["cost_per_length"] = rate, per_length
+        row["cost_per_idle"], row["pays_for_fuel"] = vehicle.cost_per_metre * pays, pays
+        row["presence"], row["survival"] = vehicle.presence, 1.0 if pays else vehicle.survival
+        row["returns"] = vehicle.ends is None
+        row["has_leg_table"], row["has_time_table"] = leg_table, time_table
+        row["tracks_time"], row["tracks_fuel"] = tracks_time, tracks_fuel
+        row["burns_while_waiting"] = idles and waits
+        row["needs_labelling"] = tracks_fuel or leg_table or has_depot_choice
+        row["length_only"] = not (tracks_time or tracks_fuel or leg_table or may_fail)
+        row["reversible"] = legs.symmetric and not (windows or leg_table or may_fail)
+    return rows
 
 
 def _trip_cost(tasks: Records, vehicles: Records) -> float:
-    metres = 2 * tasks["remoteness"].sum() / max(len(tasks), 1)
-    return float(metres * (vehicles["per_fuel"] + vehicles["per_metre"]).mean()) or 1.0
+    metres = 2 * tasks["depot_distance"].sum() / max(len(tasks), 1)
+    return float(metres * (vehicles["cost_rate"] + vehicles["cost_per_length"]).mean()) or 1.0
 
 
-def _stride(legs: Legs) -> float:
-    if legs.length is legs.fuel:
+def _per_fuel(legs: Legs, table: Floats) -> float:
+    """A lower bound on what a leg has in this table, for each metre of its fuel."""
+    if table is legs.fuel:
         return 1.0
     real = np.isfinite(legs.fuel) & (legs.fuel > 0)
-    return float((legs.length[real] / legs.fuel[real]).min(initial=1.0))
+    return float((table[real] / legs.fuel[real]).min(initial=1.0))
 
 
 def _neighbours(travel: Floats, travel_to: Floats, depots: int) -> NDArray[np.int32]:

@@ -1,7 +1,7 @@
-"""New plans from old: a whole route, or a stretch of one, is taken over from another run.
+"""Crossover: a whole route, or a segment of one, is taken over from another run.
 
 A set packing would allow only routes that share no POI, and long routes nearly always do. Here a
-shared POI leaves its old route, and the search then fills the room that this makes.
+shared POI leaves its old route, and the search then uses the slack that this makes.
 """
 
 import math
@@ -18,16 +18,18 @@ Places = tuple[int, ...]
 
 _MOST_ROUTES = 600
 _WHOLE_ROUTE = 0.4  # The chance of taking over a whole route.
-_COMPARED = 6  # Grafts, of which the most promising is made.
+_COMPARED = 6  # Crossovers, of which the most promising is made.
 _LEAST_CHANGE = 4  # POIs. The search finds smaller changes by itself.
-_ROOM_WORTH = 0.4  # What the room that a POI leaves in another route earns, as a share of the POI.
-_LENGTH_WORTH = 0.5  # What a route's length is worth, as a share of its gain.
+_SLACK_VALUE = (
+    0.4  # What the slack that a POI leaves in another route earns, as a share of the POI.
+)
+_LENGTH_VALUE = 0.5  # What a route's length is worth, as a share of its gain.
 
 
-class Graft(NamedTuple):
-    """A new route for one vehicle. It need not be valid."""
+class Crossover(NamedTuple):
+    """A new route for one vehicle. It need not be feasible."""
 
-    vehicle: int
+    v: int
     places: Places
 
 
@@ -38,10 +40,10 @@ class Pool:
         self._problem, nodes = problem, problem.nodes
         self._routes: dict[frozenset[int], Places] = {}
         self._lock = threading.Lock()
-        worth = np.zeros(nodes["place"].max() + 1)
-        worth[nodes["place"]] = nodes["worth"] + nodes["required"] * (nodes["worth"].max() or 1.0)
-        self._worth: list[float] = worth.tolist()
-        self._node = np.searchsorted(nodes["place"], np.arange(len(worth)))
+        gain, most = np.zeros(nodes["place"].max() + 1), nodes["max_gain"].max() or 1.0
+        gain[nodes["place"]] = nodes["max_gain"] + nodes["required"] * most
+        self._gain: list[float] = gain.tolist()
+        self._node = np.searchsorted(nodes["place"], np.arange(len(gain)))
         self._reversible = bool(problem.vehicles["reversible"].all())
 
     def add(self, itinerary: Itinerary) -> None:
@@ -54,58 +56,58 @@ class Pool:
                 del self._routes[next(iter(self._routes))]
 
     def child(self, parent: Itinerary, rng: random.Random) -> Itinerary:
-        """The parent with a graft from the pool. Or the parent itself, if none is found."""
+        """The parent with a crossover from the pool. Or the parent itself, if none is found."""
         with self._lock:
             donors = list(self._routes.values())
         depots = self._problem.depots
         owner = {p: v for v, tour in enumerate(parent) for p in tour.places if p >= depots}
-        whole, grafts = rng.random() < _WHOLE_ROUTE, []
+        whole, moves = rng.random() < _WHOLE_ROUTE, []
         for _ in range(5 * _COMPARED if donors else 0):
             donor = rng.choice(donors)
             joint = rng.choice(donor[1:-1])
             if (v := owner.get(joint)) is not None:
                 own = parent[v].places
-                new = donor if whole else self._spliced(own, donor, joint, rng)
+                new = donor if whole else self._with_segment(own, donor, joint, rng)
                 if len(set(own).symmetric_difference(new)) >= _LEAST_CHANGE:
-                    grafts.append(Graft(v, new))
-            if len(grafts) == _COMPARED:
+                    moves.append(Crossover(v, new))
+            if len(moves) == _COMPARED:
                 break
-        if not grafts:
+        if not moves:
             return parent
-        best = max(grafts, key=lambda graft: self._promise(graft, parent[graft.vehicle], owner))
+        best = max(moves, key=lambda move: self._estimated_gain(move, parent[move.v], owner))
         taken = {place for place in best.places if place >= depots}
         return tuple(
-            Tour.quickest(best.places) if v == best.vehicle else _without(tour, taken)
+            Tour.quickest(best.places) if v == best.v else _without(tour, taken)
             for v, tour in enumerate(parent)
         )
 
-    def _spliced(self, own: Places, donor: Places, joint: int, rng: random.Random) -> Places:
+    def _with_segment(self, own: Places, donor: Places, joint: int, rng: random.Random) -> Places:
         """`own`, but following the donor from `joint` to another POI of both, or to a depot."""
         backwards = rng.random() < 0.5
         if backwards:
             own, donor = own[::-1], donor[::-1]
-        slot = {place: k for k, place in enumerate(own) if place >= self._problem.depots}
-        i, a = donor.index(joint), slot[joint]
+        index = {place: k for k, place in enumerate(own) if place >= self._problem.depots}
+        i, a = donor.index(joint), index[joint]
         least = -1 if self._reversible else a
-        shared = [j for j in range(i + 3, len(donor)) if slot.get(donor[j], -1) > least]
+        shared = [j for j in range(i + 3, len(donor)) if index.get(donor[j], -1) > least]
         j = rng.choice([*shared, len(donor) - 1])
-        b = slot.get(donor[j], len(own) - 1)
+        b = index.get(donor[j], len(own) - 1)
         if self._reversible and donor[j] == own[0] and (own[0] != own[-1] or rng.random() < 0.5):
             b = 0
         part = donor[i + 1 : j]
         if b < a:
             a, b, part = b, a, part[::-1]
-        moved = slot.keys() & part
-        before, behind = ([p for p in ps if p not in moved] for ps in (own[: a + 1], own[b:]))
-        new = (*before, *part, *behind)
+        moved = index.keys() & part
+        before, after = ([p for p in ps if p not in moved] for ps in (own[: a + 1], own[b:]))
+        new = (*before, *part, *after)
         return new[::-1] if backwards else new
 
-    def _promise(self, graft: Graft, old: Tour, owner: dict[int, int]) -> float:
-        """Roughly what the graft gains, once the routes are trimmed or filled."""
-        v, worth = graft.vehicle, self._worth
-        new = sum(worth[p] * (1 if owner.get(p, v) == v else _ROOM_WORTH) for p in graft.places)
-        longer = self._travel(v, graft.places) / (self._travel(v, old.places) or math.inf) - 1
-        return new - sum(worth[p] for p in old.places) * (1 + _LENGTH_WORTH * longer)
+    def _estimated_gain(self, move: Crossover, old: Tour, owner: dict[int, int]) -> float:
+        """Roughly what the move gains, once the routes are repaired or filled."""
+        v, gain = move.v, self._gain
+        new = sum(gain[p] * (1 if owner.get(p, v) == v else _SLACK_VALUE) for p in move.places)
+        longer = self._travel(v, move.places) / (self._travel(v, old.places) or math.inf) - 1
+        return new - sum(gain[p] for p in old.places) * (1 + _LENGTH_VALUE * longer)
 
     def _travel(self, v: int, places: Places) -> float:
         problem = self._problem

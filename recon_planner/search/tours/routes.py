@@ -5,29 +5,30 @@ from typing import NamedTuple
 import numpy as np
 
 from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.jit.records import Records, record
-from recon_planner.search.tours.legs import Way, chosen, cost_of, preferred
-from recon_planner.search.tours.problem import Floats, Ints, Problem
+from recon_planner.jit.records import Record, Records, record
+from recon_planner.search.tours.legs import Leg, cheapest_leg, get_leg, uniform_leg
+from recon_planner.search.tours.problem import NONE, Floats, Ints, Problem
 
 TOTAL = record(
     stops=np.int64,
     tasks=np.int64,
     travel=float,  # The sum of `Routes.legs`.
-    length=float,  # Zero unless the vehicle is `rugged`.
+    length=float,  # These three are zero unless the vehicle `has_leg_table`.
+    seconds=float,  # In moving.
     exposure=float,
     cost=float,
     gain=float,
 )
 
-MARK = record(
-    ready=float,  # The earliest time to leave this stop.
-    latest=float,  # The latest arrival here that keeps the rest of the route valid.
-    used=float,  # Fuel burnt since the last fill, on leaving, in the highest wind.
-    ahead=float,  # Fuel from arriving here until the next depot, with the least waiting.
-    free=float,  # The latest time to leave that a later take-off gives at no cost in fuel.
-    unhurried=float,  # Arriving before this adds waiting to `ahead`.
-    odds=float,  # The chance of surviving until a task put right after this stop.
-    to_come=float,  # The expected gain from this stop on.
+STOP_STATE = record(
+    departure=float,  # The earliest time to leave this stop.
+    latest=float,  # The latest arrival here that keeps the rest of the route feasible.
+    fuel_used=float,  # Fuel burnt since the last fill, on leaving, in the highest wind.
+    fuel_ahead=float,  # Fuel from arriving here until the next depot, with the least waiting.
+    free_until=float,  # The latest time to leave that a later take-off gives at no cost in fuel.
+    waits_until=float,  # Arriving before this adds waiting to `fuel_ahead`.
+    survival=float,  # The chance of surviving until a task put right after this stop.
+    gain_ahead=float,  # The expected gain from this stop on.
 )
 
 
@@ -38,18 +39,18 @@ class Routes(NamedTuple):
     legs: Floats
     """The fuel for moving from each stop to the next."""
     choices: Ints
-    """Which leg that is. All zero unless the vehicle is `rugged`."""
+    """Which leg that is. All zero unless the vehicle `has_leg_table`."""
     totals: Records
-    marks: Records
-    """By vehicle and stop. Not kept for `plain` vehicles."""
+    states: Records
+    """By vehicle and stop. Not kept for `length_only` vehicles."""
     owner: Ints
-    """By task: its vehicle, or −1."""
-    slot: Ints
+    """By task: its vehicle, or `NONE`."""
+    stop_index: Ints
     """By task: its index among its vehicle's stops."""
 
 
-class Copy(NamedTuple):
-    """Enough of some routes to bring them back."""
+class RouteSnapshot(NamedTuple):
+    """Enough of all routes to restore them."""
 
     stops: Ints
     legs: Floats
@@ -71,89 +72,93 @@ def new_routes(problem: Problem) -> Routes:
         legs=np.zeros(shape),
         choices=np.zeros(shape, dtype=np.int64),
         totals=np.zeros(shape[0], dtype=TOTAL),
-        marks=np.zeros(shape, dtype=MARK),
-        owner=np.full(len(problem.nodes), -1),
-        slot=np.zeros(len(problem.nodes), dtype=np.int64),
+        states=np.zeros(shape, dtype=STOP_STATE),
+        owner=np.full(len(problem.nodes), NONE),
+        stop_index=np.zeros(len(problem.nodes), dtype=np.int64),
     )
 
 
-def new_copy(problem: Problem) -> Copy:
-    """A copy of unused vehicles."""
+def new_snapshot(problem: Problem) -> RouteSnapshot:
+    """A snapshot of unused vehicles."""
     shape = (len(problem.vehicles), most_stops(problem))
     stops, choices = np.zeros((2, *shape), np.int64)
-    return Copy(stops, np.zeros(shape), choices, np.zeros(shape[0], np.int64))
+    return RouteSnapshot(stops, np.zeros(shape), choices, np.zeros(shape[0], np.int64))
 
 
 @inlined
-def save(routes: Routes, copy: Copy, v: int) -> None:
-    """Copy one route."""
-    copy.sizes[v] = routes.totals[v].stops
-    for i in range(copy.sizes[v]):
-        copy.stops[v, i] = routes.stops[v, i]
-        copy.legs[v, i] = routes.legs[v, i]
-        copy.choices[v, i] = routes.choices[v, i]
+def save(routes: Routes, saved: RouteSnapshot, v: int) -> None:
+    """Copy one route to a snapshot."""
+    saved.sizes[v] = routes.totals[v].stops
+    for i in range(saved.sizes[v]):
+        saved.stops[v, i] = routes.stops[v, i]
+        saved.legs[v, i] = routes.legs[v, i]
+        saved.choices[v, i] = routes.choices[v, i]
 
 
 @inlined
-def release(routes: Routes, v: int) -> None:
+def clear_route(routes: Routes, v: int) -> None:
     """Empty a route."""
     total = routes.totals[v]
     for i in range(total.stops):
         if routes.owner[routes.stops[v, i]] == v:
-            routes.owner[routes.stops[v, i]] = -1
+            routes.owner[routes.stops[v, i]] = NONE
     total.stops = total.tasks = 0
-    total.travel = total.length = total.exposure = total.cost = total.gain = 0.0
+    total.travel = total.length = total.seconds = total.exposure = total.cost = total.gain = 0.0
 
 
 @inlined
-def restore(problem: Problem, routes: Routes, copy: Copy, v: int) -> None:
-    """Bring one route back from a copy."""
-    release(routes, v)
-    routes.totals[v].stops = copy.sizes[v]
-    for i in range(copy.sizes[v]):
-        routes.stops[v, i] = copy.stops[v, i]
-        routes.legs[v, i] = copy.legs[v, i]
-    if problem.vehicles[v].rugged:
-        for i in range(copy.sizes[v]):
-            routes.choices[v, i] = copy.choices[v, i]
-    trace(problem, routes, v)
+def restore(problem: Problem, routes: Routes, saved: RouteSnapshot, v: int) -> None:
+    """Restore one route from a snapshot."""
+    clear_route(routes, v)
+    routes.totals[v].stops = saved.sizes[v]
+    for i in range(saved.sizes[v]):
+        routes.stops[v, i] = saved.stops[v, i]
+        routes.legs[v, i] = saved.legs[v, i]
+    if problem.vehicles[v].has_leg_table:
+        for i in range(saved.sizes[v]):
+            routes.choices[v, i] = saved.choices[v, i]
+    update_route(problem, routes, v)
 
 
 @inlined
 def set_leg(problem: Problem, routes: Routes, v: int, i: int, choice: int) -> None:
     """Take that choice of leg from stop `i` to the next."""
-    way = chosen(problem, problem.vehicles[v], routes.stops[v, i], routes.stops[v, i + 1], choice)
-    routes.legs[v, i], routes.choices[v, i] = way.fuel, way.choice
+    leg = get_leg(problem, problem.vehicles[v], routes.stops[v, i], routes.stops[v, i + 1], choice)
+    routes.legs[v, i], routes.choices[v, i] = leg.fuel, leg.choice
 
 
 @inlined
-def join(problem: Problem, routes: Routes, v: int, i: int, aversion: float) -> None:
-    """Take the preferred leg from stop `i` to the next."""
+def set_cheapest_leg(
+    problem: Problem, routes: Routes, v: int, i: int, exposure_price: float
+) -> None:
+    """Take the cheapest leg from stop `i` to the next."""
     a, b = routes.stops[v, i], routes.stops[v, i + 1]
-    way = preferred(problem, problem.vehicles[v], a, b, aversion)
-    routes.legs[v, i], routes.choices[v, i] = way.fuel, way.choice
+    leg = cheapest_leg(problem, problem.vehicles[v], a, b, exposure_price)
+    routes.legs[v, i], routes.choices[v, i] = leg.fuel, leg.choice
 
 
 @inlined
-def splice(problem: Problem, routes: Routes, v: int, gap: int, node: int, aversion: float) -> None:
-    """Put a node after stop `gap`. For a `plain` vehicle the route needs no `trace` after."""
+def insert_stop(
+    problem: Problem, routes: Routes, v: int, after: int, node: int, exposure_price: float
+) -> None:
+    """Put a node after stop `after`. Unless it is `length_only`, the route is then out of date."""
     total, vehicle = routes.totals[v], problem.vehicles[v]
     stops, legs = routes.stops[v], routes.legs[v]
-    for back in range(np.uint64(total.stops - gap - 1)):
+    for back in range(np.uint64(total.stops - after - 1)):
         i = np.uint64(total.stops) - back
         moved = stops[i - np.uint64(1)]
-        stops[i], legs[i], routes.slot[np.uint64(moved)] = moved, legs[i - np.uint64(1)], i
-    if vehicle.rugged:
-        for k in range(total.stops, gap + 1, -1):
+        stops[i], legs[i], routes.stop_index[np.uint64(moved)] = moved, legs[i - np.uint64(1)], i
+    if vehicle.has_leg_table:
+        for k in range(total.stops, after + 1, -1):
             routes.choices[v, k] = routes.choices[v, k - 1]
-    detour = -legs[gap]
-    stops[gap + 1], routes.slot[node] = node, gap + 1
-    for leg in range(gap, gap + 2):
-        join(problem, routes, v, leg, aversion)
-        detour += legs[leg]
+    detour = -legs[after]
+    stops[after + 1], routes.stop_index[node] = node, after + 1
+    for k in range(after, after + 2):
+        set_cheapest_leg(problem, routes, v, k, exposure_price)
+        detour += legs[k]
     total.stops += 1
     total.travel += detour
-    total.cost += (vehicle.per_fuel + vehicle.per_metre) * detour
+    total.cost += vehicle.cost_per_travel * detour
     if node >= problem.depots:
         routes.owner[node] = v
         total.tasks += 1
@@ -161,8 +166,19 @@ def splice(problem: Problem, routes: Routes, v: int, gap: int, node: int, aversi
 
 
 @inlined
+def remove_stop(routes: Routes, v: int, i: int, shortcut: float) -> None:
+    """Drop stop `i`, and take a leg of this fuel instead. Only for a vehicle with no leg table."""
+    total, stops, legs = routes.totals[v], routes.stops[v], routes.legs[v]
+    total.travel += shortcut - legs[i - 1] - legs[i]
+    total.stops -= 1
+    legs[i - 1] = shortcut
+    for k in range(np.uint64(i), np.uint64(total.stops)):
+        stops[k], legs[k] = stops[k + np.uint64(1)], legs[k + np.uint64(1)]
+
+
+@inlined
 def exposure_left(problem: Problem, routes: Routes) -> float:
-    """What the routes leave of the threat budget. Negative if they overdraw it."""
+    """What the routes leave of the threat budget. Negative if they exceed it."""
     left = problem.threat_budget
     if left < np.inf:
         for total in routes.totals:
@@ -171,127 +187,128 @@ def exposure_left(problem: Problem, routes: Routes) -> float:
 
 
 @kernel
-def trace(problem: Problem, routes: Routes, v: int) -> bool:
-    """Recompute all that follows from a route's stops and legs, and say whether it is valid."""
+def update_route(problem: Problem, routes: Routes, v: int) -> bool:
+    """Recompute all that follows from a route's stops and legs, and say whether it is feasible."""
     total, vehicle = routes.totals[v], problem.vehicles[v]
     travel, gain, tasks = 0.0, 0.0, 0
     for i in range(total.stops - 1):
         node = routes.stops[v, i]
         travel += routes.legs[v, i]
         if node >= problem.depots:
-            routes.owner[node], routes.slot[node] = v, i
+            routes.owner[node], routes.stop_index[node] = v, i
             gain += problem.gain[v, node]
             tasks += 1
     if tasks == 0:
-        release(routes, v)
+        clear_route(routes, v)
         return True
     total.travel, total.gain, total.tasks = travel, gain, tasks
-    total.cost = (vehicle.per_fuel + vehicle.per_metre) * travel
+    total.cost = vehicle.cost_per_travel * travel
     if travel == np.inf:
         return False
-    valid = travel <= vehicle.max_travel
-    if vehicle.rugged:
-        valid &= _trace_ways(problem, routes, v)
-    if vehicle.timed:
-        valid &= _trace_time(problem, routes, v)
-    if vehicle.fuelled:
-        valid &= _trace_fuel(problem, routes, v)
+    feasible = travel <= vehicle.max_travel
+    if vehicle.has_leg_table:
+        feasible &= _update_leg_totals(problem, routes, v)
+    if vehicle.tracks_time:
+        feasible &= _update_times(problem, routes, v)
+    if vehicle.tracks_fuel:
+        feasible &= _update_fuel(problem, routes, v)
     if vehicle.survival < 1:
-        _trace_survival(problem, routes, v)
-    return bool(valid)
+        _update_survival(problem, routes, v)
+    return bool(feasible)
 
 
 @inlined
-def _trace_ways(problem: Problem, routes: Routes, v: int) -> bool:
+def _update_leg_totals(problem: Problem, routes: Routes, v: int) -> bool:
     vehicle, total = problem.vehicles[v], routes.totals[v]
-    total.length = total.exposure = total.cost = 0.0
+    total.length = total.seconds = total.exposure = total.cost = 0.0
     for i in range(total.stops - 1):
-        way = _way(problem, routes, v, i)
-        total.length += way.length
-        total.exposure += way.exposure
-        total.cost += cost_of(vehicle, way, 0.0)
+        leg = _leg_from(problem, routes, v, i)
+        total.length += leg.length
+        total.exposure += leg.exposure
+        total.seconds += leg.seconds
+        total.cost += leg.cost
     return bool(total.length <= vehicle.max_length)
 
 
 @inlined
-def _way(problem: Problem, routes: Routes, v: int, i: int) -> Way:
-    vehicle, fuel = problem.vehicles[v], routes.legs[v, i]
-    if not vehicle.rugged:
-        return Way(fuel, fuel, 0.0, fuel, fuel, 0)
-    return chosen(
-        problem, vehicle, routes.stops[v, i], routes.stops[v, i + 1], routes.choices[v, i]
-    )
+def _leg_from(problem: Problem, routes: Routes, v: int, i: int) -> Leg:
+    vehicle, stops = problem.vehicles[v], routes.stops[v]
+    if not vehicle.has_leg_table:
+        return uniform_leg(vehicle, routes.legs[v, i])
+    return get_leg(problem, vehicle, stops[i], stops[i + 1], routes.choices[v, i])
 
 
 @inlined
-def _trace_time(problem: Problem, routes: Routes, v: int) -> bool:
-    vehicle, marks, last = problem.vehicles[v], routes.marks[v], routes.totals[v].stops - 1
-    clock, valid = 0.0, True
-    marks[0].ready = 0.0
+def _update_times(problem: Problem, routes: Routes, v: int) -> bool:
+    vehicle, states, last = problem.vehicles[v], routes.states[v], routes.totals[v].stops - 1
+    clock, feasible = 0.0, True
+    states[0].departure = 0.0
     for i in range(1, last):
         node = problem.nodes[routes.stops[v, i]]
-        clock += routes.legs[v, i - 1] * vehicle.pace
-        valid &= clock <= node.closes
+        clock += _leg_from(problem, routes, v, i - 1).seconds
+        feasible &= clock <= node.closes
         clock = max(clock, node.opens) + node.service
-        marks[i].ready = clock
-    latest = marks[last].latest = vehicle.max_duration
+        states[i].departure = clock
+    latest = states[last].latest = vehicle.max_duration
     for i in range(last - 1, 0, -1):
         node = problem.nodes[routes.stops[v, i]]
-        latest = min(latest - routes.legs[v, i] * vehicle.pace - node.service, node.closes)
-        marks[i].latest = latest
-    return bool(valid and clock + routes.legs[v, last - 1] * vehicle.pace <= vehicle.max_duration)
+        latest = min(latest - _leg_from(problem, routes, v, i).seconds - node.service, node.closes)
+        states[i].latest = latest
+    clock += _leg_from(problem, routes, v, last - 1).seconds
+    return bool(feasible and clock <= vehicle.max_duration)
 
 
 @inlined
-def _trace_fuel(problem: Problem, routes: Routes, v: int) -> bool:
-    vehicle, marks, last = problem.vehicles[v], routes.marks[v], routes.totals[v].stops - 1
-    used = used_low = vehicle.lacking
-    free, idled, valid = np.inf, 0.0, True
+def _update_fuel(problem: Problem, routes: Routes, v: int) -> bool:
+    vehicle, states, last = problem.vehicles[v], routes.states[v], routes.totals[v].stops - 1
+    fuel_used = fuel_used_low = vehicle.fuel_deficit
+    free_until, total_idle, feasible = np.inf, 0.0, True
     for i in range(1, last + 1):
-        marks[i - 1].used, marks[i - 1].free = used, free
-        way, node = _way(problem, routes, v, i - 1), problem.nodes[routes.stops[v, i]]
-        used, used_low = used + way.high, used_low + way.low
+        states[i - 1].fuel_used, states[i - 1].free_until = fuel_used, free_until
+        leg, node = _leg_from(problem, routes, v, i - 1), problem.nodes[routes.stops[v, i]]
+        fuel_used, fuel_used_low = fuel_used + leg.high, fuel_used_low + leg.low
         if routes.stops[v, i] < problem.depots:
-            valid &= max(used, used_low) <= vehicle.range
-            used, used_low, free = 0.0, 0.0, np.inf
+            feasible &= max(fuel_used, fuel_used_low) <= vehicle.range
+            fuel_used, fuel_used_low, free_until = 0.0, 0.0, np.inf
         else:
-            idle, free = linger(vehicle, node, free + way.fuel * vehicle.pace)
-            used, used_low, idled = used + idle, used_low + idle, idled + idle
-    routes.totals[v].cost += vehicle.per_idle * idled
+            idle, free_until = idle_fuel(vehicle, node, free_until + leg.seconds)
+            fuel_used, fuel_used_low = fuel_used + idle, fuel_used_low + idle
+            total_idle += idle
+    routes.totals[v].cost += vehicle.cost_per_idle * total_idle
 
-    ahead = unhurried = 0.0
+    fuel_ahead = waits_until = 0.0
     for i in range(last, 0, -1):
         if routes.stops[v, i] < problem.depots:
-            ahead = unhurried = 0.0
+            fuel_ahead = waits_until = 0.0
         else:
-            way, node = _way(problem, routes, v, i), problem.nodes[routes.stops[v, i]]
-            unhurried -= node.service + way.fuel * vehicle.pace
-            idle = node.service + max(unhurried - node.closes, 0.0)
-            ahead += way.high + vehicle.idle_burn * idle
-            unhurried = min(max(unhurried, node.opens), node.closes)
-        marks[i].ahead, marks[i].unhurried = ahead, unhurried
-    return bool(valid)
+            leg, node = _leg_from(problem, routes, v, i), problem.nodes[routes.stops[v, i]]
+            waits_until -= node.service + leg.seconds
+            idle = node.service + max(waits_until - node.closes, 0.0)
+            fuel_ahead += leg.high + vehicle.idle_burn * idle
+            waits_until = min(max(waits_until, node.opens), node.closes)
+        states[i].fuel_ahead, states[i].waits_until = fuel_ahead, waits_until
+    return bool(feasible)
 
 
 @inlined
-def linger(vehicle: Records, node: Records, free: float) -> tuple[float, float]:
-    """The fuel burnt at a task, and `free` on leaving it, given `free` on arriving."""
-    if not vehicle.hovers:
+def idle_fuel(vehicle: Record, node: Record, free_until: float) -> tuple[float, float]:
+    """The fuel burnt at a task, and `free_until` on leaving it, given `free_until` on arriving."""
+    if not vehicle.burns_while_waiting:
         return vehicle.idle_burn * node.service, np.inf
-    idle = node.service + max(node.opens - free, 0.0)
-    return vehicle.idle_burn * idle, min(max(free, node.opens), node.closes) + node.service
+    idle = node.service + max(node.opens - free_until, 0.0)
+    return vehicle.idle_burn * idle, min(max(free_until, node.opens), node.closes) + node.service
 
 
 @inlined
-def _trace_survival(problem: Problem, routes: Routes, v: int) -> None:
-    survival, marks, size = problem.vehicles[v].survival, routes.marks[v], routes.totals[v].stops
-    odds, to_come = survival, 0.0
+def _update_survival(problem: Problem, routes: Routes, v: int) -> None:
+    survival, states, size = problem.vehicles[v].survival, routes.states[v], routes.totals[v].stops
+    chance, gain_ahead = survival, 0.0
     for i in range(size):
         if routes.stops[v, i] >= problem.depots:
-            odds *= survival
-        marks[i].odds = odds
+            chance *= survival
+        states[i].survival = chance
     for i in range(size - 1, 0, -1):
         if routes.stops[v, i] >= problem.depots:
-            to_come += marks[i - 1].odds * problem.gain[v, routes.stops[v, i]]
-        marks[i].to_come = to_come
-    routes.totals[v].gain = to_come
+            gain_ahead += states[i - 1].survival * problem.gain[v, routes.stops[v, i]]
+        states[i].gain_ahead = gain_ahead
+    routes.totals[v].gain = gain_ahead

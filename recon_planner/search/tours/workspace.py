@@ -8,21 +8,21 @@ from recon_planner.jit.decorators import inlined
 from recon_planner.jit.records import Records, record
 from recon_planner.search.rng import RngState
 from recon_planner.search.tours.problem import Bools, Floats, Ints, Problem
-from recon_planner.search.tours.routes import Copy, Routes, new_copy, save
+from recon_planner.search.tours.routes import Routes, RouteSnapshot, clear_route, new_snapshot, save
 
 STEP = record(
     price=float,  # The gain that a unit of cost is worth.
-    thrift=float,  # What an optional task must gain for each unit of cost, at its first try,
-    least_thrift=float,  # and at its second.
-    overfill=float,  # By how many of its mean legs a `plain` route may be too long, until trimmed.
-    blink=float,  # The chance of overlooking a place to insert.
-    haste=float,  # The chance of trying only the gaps near each task, if the routes are long.
-    aversion=float,  # The cost that a unit of exposure is worth.
-    overdraft=float,  # By how much optional tasks may overdraw the threat budget, until settled.
+    min_gain_per_cost=float,  # What an optional task must gain, at its first try,
+    retry_gain_per_cost=float,  # and at its second.
+    overfill=float,  # By how many mean legs a `length_only` route may be too long, until repaired.
+    blink_rate=float,  # The chance of skipping a position.
+    granular_probability=float,  # Of trying only positions near each task, if the routes are long.
+    exposure_price=float,  # The cost that a unit of exposure is worth.
+    budget_slack=float,  # By how much optional tasks may exceed the threat budget, until settled.
     exposure_left=float,
-    effort=float,  # Scales the chance of calling the evaluator, which is slow on long routes.
+    labelling_rate=float,  # Scales the chance of calling the evaluator, slow on long routes.
     queued=np.int64,
-    broken=bool,  # A route was left invalid, so the step must be undone.
+    infeasible=bool,  # A route was left so, and the step must be undone.
 )
 
 
@@ -38,14 +38,16 @@ class Workspace(NamedTuple):
     in_queue: Bools
     touched: Bools
     """By vehicle: whether this step changed its route. If so, `before` has the old one."""
-    before: Copy
-    trial: Copy
-    """A route before an insertion that may turn out invalid."""
-    favour: Floats
+    before: RouteSnapshot
+    trial: RouteSnapshot
+    """A route before an insertion that may prove infeasible."""
+    vehicle_weight: Floats
     """By vehicle: what its gains count for when tasks are inserted."""
-    rooms: Floats
+    max_detours: Floats
     """By vehicle: the longest detour that its route can take."""
-    spare: Ints
+    depot_cost: Floats
+    """By depot: what a stop there adds to the cost. Infinity forbids it."""
+    scratch: Ints
 
 
 def new_workspace(problem: Problem, rng: RngState) -> Workspace:
@@ -58,11 +60,12 @@ def new_workspace(problem: Problem, rng: RngState) -> Workspace:
         keys=np.zeros(nodes),
         in_queue=np.zeros(nodes, dtype=bool),
         touched=np.zeros(vehicles, dtype=bool),
-        before=new_copy(problem),
-        trial=new_copy(problem),
-        favour=np.ones(vehicles),
-        rooms=np.zeros(vehicles),
-        spare=np.zeros(2 * nodes + 8, dtype=np.int64),
+        before=new_snapshot(problem),
+        trial=new_snapshot(problem),
+        vehicle_weight=np.ones(vehicles),
+        max_detours=np.zeros(vehicles),
+        depot_cost=problem.open_cost.copy(),
+        scratch=np.zeros(2 * nodes + 8, dtype=np.int64),
     )
 
 
@@ -72,6 +75,15 @@ def touch(routes: Routes, work: Workspace, v: int) -> None:
     if not work.touched[v]:
         work.touched[v] = True
         save(routes, work.before, v)
+
+
+@inlined
+def reset_routes(problem: Problem, routes: Routes, work: Workspace) -> None:
+    """Make every vehicle unused, and every depot cost its `open_cost` again."""
+    for v in range(len(problem.vehicles)):
+        clear_route(routes, v)
+    for depot in range(problem.depots):
+        work.depot_cost[depot] = problem.open_cost[depot]
 
 
 @inlined
