@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recon_planner.jit.decorators import entry_point, inlined, kernel
+from recon_planner.jit.pointer import by_pointer
 from recon_planner.search.rng import RngState, randint, uniform
 from recon_planner.search.tours.exposure import settle_exposure
 from recon_planner.search.tours.local_search import local_search
@@ -34,7 +35,7 @@ from recon_planner.search.tours.routes import (
     save,
 )
 from recon_planner.search.tours.ruin import drop_needless_stations, remove_strings
-from recon_planner.search.tours.station_labelling import Evaluator, new_evaluator, replace_depots
+from recon_planner.search.tours.station_labelling import replace_depots
 from recon_planner.search.tours.workspace import Workspace, enqueue, new_workspace, reset_routes
 
 _BLINK_RATE = 0.01
@@ -52,7 +53,6 @@ class State(NamedTuple):
 
     routes: Routes
     work: Workspace
-    evaluator: Evaluator
     buffers: ScoreBuffers
     best: RouteSnapshot
 
@@ -78,14 +78,14 @@ class AnnealParams(NamedTuple):
 def new_state(problem: Problem, rng: RngState) -> State:
     """A state with every vehicle unused."""
     routes, work = new_routes(problem), new_workspace(problem, rng)
-    evaluator = new_evaluator(problem, work)
-    return State(routes, work, evaluator, new_buffers(problem), new_snapshot(problem))
+    return State(routes, work, new_buffers(problem), new_snapshot(problem))
 
 
 @entry_point
-def anneal(problem: Problem, state: State, params: AnnealParams, best: Score) -> Score:
-    """Take `params.steps` steps. `best` is the score of `state.best`; the new one is returned."""
-    routes, work = state.routes, state.work
+def anneal(data: Problem, arrays: State, params: AnnealParams, best: Score) -> Score:
+    """Take `params.steps` steps. `best` is the score of `arrays.best`; the new one is returned."""
+    problem, routes, work = by_pointer(data), arrays.routes, by_pointer(arrays.work)
+    state = State(routes, work, arrays.buffers, arrays.best)
     if params.rebuild:
         best = _rebuild(problem, state, params)
     current = score_routes(problem, routes, state.buffers)
@@ -145,18 +145,17 @@ def _draw_parameters(problem: Problem, state: State, price: float, current: Scor
 @inlined
 def _step(problem: Problem, state: State, any_missing: bool) -> None:
     """If required tasks are missing, half of the steps remove strings near one of them."""
-    routes, work, evaluator, rng = state.routes, state.work, state.evaluator, state.work.rng
-    step = work.step[0]
+    routes, work, rng, step = state.routes, state.work, state.work.rng, state.work.step[0]
     _begin_step(work)
     centre = missing_task(problem, routes, work) if any_missing and uniform(rng) < 0.5 else NONE
     if centre == NONE:
         centre = problem.depots + randint(rng, len(problem.nodes) - problem.depots)
     if problem.has_open_costs and uniform(rng) < _TOGGLE * step.labelling_rate:
-        toggle_depots(problem, routes, work, evaluator)
+        toggle_depots(problem, routes, work)
     if uniform(rng) < _SWAP_TAILS * min(3 * step.labelling_rate, 1.0):
-        swap_tails(problem, routes, work, evaluator, centre)
+        swap_tails(problem, routes, work, centre)
     if not step.infeasible:
-        remove_strings(problem, routes, work, evaluator, centre)
+        remove_strings(problem, routes, work, centre)
     if step.infeasible:
         return
     enqueue_unserved(problem, routes, work, centre)
@@ -166,10 +165,10 @@ def _step(problem: Problem, state: State, any_missing: bool) -> None:
 @kernel
 def _recreate(problem: Problem, state: State) -> None:
     """Insert the queue, shorten and repair the routes, and insert again if more may fit."""
-    routes, work, evaluator, step = state.routes, state.work, state.evaluator, state.work.step[0]
+    routes, work, step = state.routes, state.work, state.work.step[0]
     sort_queue(problem, routes, work)
     for second_pass in range(2):
-        insert_queue(problem, routes, work, evaluator)
+        insert_queue(problem, routes, work)
         if second_pass or step.infeasible:
             break
         retry = local_search(problem, routes, work) | repair(problem, routes, work)
@@ -182,7 +181,7 @@ def _recreate(problem: Problem, state: State) -> None:
             if uniform(work.rng) >= step.labelling_rate:
                 drop_needless_stations(problem, routes, v)
                 continue
-            step.infeasible = not replace_depots(problem, routes, evaluator, v, True)
+            step.infeasible = not replace_depots(problem, routes, work, v, True)
     if problem.threat_budget < np.inf and not step.infeasible:
         settle_exposure(problem, routes, work)
 
@@ -190,9 +189,8 @@ def _recreate(problem: Problem, state: State) -> None:
 @kernel
 def _rebuild(problem: Problem, state: State, params: AnnealParams) -> Score:
     """Load the routes in `state.best`, and insert what else fits. Keeps the better of the two."""
-    routes, work, evaluator = state.routes, state.work, state.evaluator
+    routes, work, step = state.routes, state.work, state.work.step[0]
     _begin_step(work)
-    step = work.step[0]
     step.labelling_rate, step.granular_probability = 1.0, 0.0 if params.thorough else 1.0
     step.min_gain_per_cost = step.retry_gain_per_cost = 1.0 if problem.has_time_weight else 0.0
     step.price = params.price + step.min_gain_per_cost
@@ -203,7 +201,7 @@ def _rebuild(problem: Problem, state: State, params: AnnealParams) -> Score:
             if state.best.stops[v, i] < problem.depots:
                 work.depot_cost[state.best.stops[v, i]] = 0.0
     for v in range(len(problem.vehicles)):
-        load_route(problem, routes, work, evaluator, state.best, v)
+        load_route(problem, routes, work, state.best, v)
     loaded = score_routes(problem, routes, state.buffers)
     _save_best(state)
     for task in range(problem.depots, len(problem.nodes)):

@@ -9,13 +9,14 @@ import itertools
 import numpy as np
 
 from recon_planner.jit.decorators import entry_point, inlined
+from recon_planner.jit.pointer import by_pointer
 from recon_planner.routing.tour import Itinerary
 from recon_planner.search.rng import uniform
 from recon_planner.search.stopping import StopCriterion
 from recon_planner.search.tours.anneal import State
 from recon_planner.search.tours.objective import Score, is_better, score_routes
 from recon_planner.search.tours.problem import NONE, Bools, Floats, Problem
-from recon_planner.search.tours.routes import save
+from recon_planner.search.tours.routes import Routes, save
 from recon_planner.search.tours.run import Search
 from recon_planner.search.tours.station_labelling import (
     adopt,
@@ -23,7 +24,7 @@ from recon_planner.search.tours.station_labelling import (
     evaluate,
     read_order,
 )
-from recon_planner.search.tours.workspace import reset_routes
+from recon_planner.search.tours.workspace import Workspace, reset_routes
 
 # The paper's grid of ρ (the share of pheromone that stays), α and β.
 _SETTINGS = tuple(itertools.product((0.1, 0.4, 0.8), (0.1, 0.4, 0.8), (0.5, 4.0, 7.0)))
@@ -108,22 +109,22 @@ def _construct(search: Search, weights: Floats, greedy: bool) -> Score:
 
 
 @entry_point
-def _build(problem: Problem, state: State, weights: Floats, refused: Bools, greedy: bool) -> Score:
+def _build(data: Problem, state: State, weights: Floats, refused: Bools, greedy: bool) -> Score:
     """Build one solution by the weights of its legs, and leave it in `state.best`."""
-    routes, evaluator = state.routes, state.evaluator
-    reset_routes(problem, routes, state.work)
+    problem, routes, work = by_pointer(data), state.routes, by_pointer(state.work)
+    reset_routes(problem, routes, work)
     while True:
-        v, task = _next_move(problem, state, weights, refused, greedy)
+        v, task = _next_move(problem, routes, work, weights, refused, greedy)
         if v == NONE:
             break
-        count = read_order(problem, routes, v, evaluator.order)
-        evaluator.order[count] = task
-        if evaluate(problem, evaluator, v, count + 1, np.inf) < np.inf:
-            adopt(problem, routes, evaluator, v)
+        count = read_order(problem, routes, v, work.order)
+        work.order[count] = task
+        if evaluate(problem, work, v, count + 1, np.inf) < np.inf:
+            adopt(problem, routes, work, v)
         else:
             refused[v, task] = True
     for v in range(len(problem.vehicles)):
-        while _two_opt(problem, state, v):
+        while _two_opt(problem, routes, work, v):
             pass
         save(routes, state.best, v)
     return score_routes(problem, routes, state.buffers)
@@ -131,27 +132,26 @@ def _build(problem: Problem, state: State, weights: Floats, refused: Bools, gree
 
 @inlined
 def _next_move(
-    problem: Problem, state: State, weights: Floats, refused: Bools, greedy: bool
+    problem: Problem, routes: Routes, work: Workspace, weights: Floats, refused: Bools, greedy: bool
 ) -> tuple[int, int]:
     """A vehicle and its next task: the heaviest pair, or one drawn by weight. Or `NONE`."""
-    routes, move, total = state.routes, (NONE, NONE), 0.0
+    move, total = (NONE, NONE), 0.0
     for v in range(len(problem.vehicles)):
-        count = read_order(problem, routes, v, state.evaluator.order)
-        here = state.evaluator.order[count - 1] if count else _START
+        count = read_order(problem, routes, v, work.order)
+        here = work.order[count - 1] if count else _START
         for task in range(problem.depots, len(problem.nodes)):
             if routes.owner[task] == NONE and not refused[v, task]:
                 weight = weights[here, task]
-                if weight > (total if greedy else uniform(state.work.rng) * (total + weight)):
+                if weight > (total if greedy else uniform(work.rng) * (total + weight)):
                     move = (v, task)
                 total = max(total, weight) if greedy else total + weight
     return move
 
 
 @inlined
-def _two_opt(problem: Problem, state: State, v: int) -> bool:
+def _two_opt(problem: Problem, routes: Routes, work: Workspace, v: int) -> bool:
     """Reverse each part of a route that the evaluator finds cheaper so. Says whether any was."""
-    routes, evaluator, order = state.routes, state.evaluator, state.evaluator.order
-    travel, improved = problem.travel[problem.vehicles[v].profile], False
+    order, travel, improved = work.order, problem.travel[problem.vehicles[v].profile], False
     count = read_order(problem, routes, v, order)
     for first in range(count - 1):
         for last in range(first + 1, count):
@@ -162,8 +162,8 @@ def _two_opt(problem: Problem, state: State, v: int) -> bool:
                 continue
             for k in range((last - first + 1) // 2):
                 order[first + k], order[last - k] = order[last - k], order[first + k]
-            limit = cost_with_depots(problem, routes, evaluator, v) * (1 - 1e-12)
-            if evaluate(problem, evaluator, v, count, limit) < np.inf:
-                improved = adopt(problem, routes, evaluator, v)
+            limit = cost_with_depots(problem, routes, work, v) * (1 - 1e-12)
+            if evaluate(problem, work, v, count, limit) < np.inf:
+                improved = adopt(problem, routes, work, v)
             read_order(problem, routes, v, order)
     return improved

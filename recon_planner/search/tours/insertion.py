@@ -9,7 +9,7 @@ from recon_planner.jit.records import Record
 from recon_planner.search.rng import randint, uniform
 from recon_planner.search.tours.groups import is_needed, may_serve
 from recon_planner.search.tours.legs import cheapest_leg, get_leg, priced
-from recon_planner.search.tours.problem import NONE, Floats, Problem
+from recon_planner.search.tours.problem import NONE, Problem
 from recon_planner.search.tours.routes import Routes, idle_fuel
 from recon_planner.search.tours.workspace import Workspace
 
@@ -128,7 +128,7 @@ def _scan(
             net = gain * states[i].survival - loss
         if vehicle.tracks_fuel or vehicle.has_leg_table:
             new = Insertion(net, task, v, i, NONE, NONE)
-            best = _with_stations(problem, routes, step, work.depot_cost, new, best)
+            best = _with_stations(problem, routes, work, new, best)
         elif net - per_metre * detour > best.score:
             best = Insertion(net - per_metre * detour, task, v, i, NONE, NONE)
         if prunes:
@@ -145,14 +145,14 @@ def _on_time(node: Record, before: Record, after: Record, into: float, out: floa
 
 @kernel
 def _with_stations(
-    problem: Problem, routes: Routes, step: Record, costs: Floats, new: Insertion, best: Insertion
+    problem: Problem, routes: Routes, work: Workspace, new: Insertion, best: Insertion
 ) -> Insertion:
-    """The better of `best` and `new`, whose score is only its gain so far. `costs` is by depot.
+    """The better of `best` and `new`, whose score is only its gain so far.
 
     If fuel would run out, a station is tried before the task, then after it, then on both sides.
     """
     gain, task, v, i = new.score, new.task, new.v, new.after
-    best, runs_dry = _check(problem, routes, step, costs, new, best)
+    best, runs_dry = _check(problem, routes, work, new, best)
     if not runs_dry:
         return best
     vehicle, a, b = problem.vehicles[v], routes.stops[v, i], routes.stops[v, i + 1]
@@ -160,27 +160,27 @@ def _with_stations(
     for station in problem.stations:
         if routes.states[v, i].fuel_used + travel[a, station] <= vehicle.range:
             new = Insertion(gain, task, v, i, station, NONE)
-            best, _ = _check(problem, routes, step, costs, new, best)
+            best, _ = _check(problem, routes, work, new, best)
             if before == NONE or travel[station, task] < travel[before, task]:
                 before = station
     for station in problem.stations:
         if travel[station, b] + routes.states[v, i + 1].fuel_ahead <= vehicle.range:
             new = Insertion(gain, task, v, i, NONE, station)
-            best, _ = _check(problem, routes, step, costs, new, best)
+            best, _ = _check(problem, routes, work, new, best)
             if after == NONE or travel[task, station] < travel[task, after]:
                 after = station
     if before != NONE and after != NONE and (best.v, best.after) != (v, i):
         new = Insertion(gain, task, v, i, before, after)
-        best, _ = _check(problem, routes, step, costs, new, best)
+        best, _ = _check(problem, routes, work, new, best)
     return best
 
 
 @inlined
 def _check(
-    problem: Problem, routes: Routes, step: Record, costs: Floats, new: Insertion, best: Insertion
+    problem: Problem, routes: Routes, work: Workspace, new: Insertion, best: Insertion
 ) -> tuple[Insertion, bool]:
     """`new` less its cost, if it is feasible and beats `best`; and whether its fuel runs out."""
-    gain, task, v, i, before, after = new
+    (gain, task, v, i, before, after), step = new, work.step[0]
     vehicle, node, total = problem.vehicles[v], problem.nodes[task], routes.totals[v]
     a, b, price = routes.stops[v, i], routes.stops[v, i + 1], step.exposure_price
     left, right = routes.states[v, i], routes.states[v, i + 1]
@@ -208,7 +208,7 @@ def _check(
         station, origin, target = (after, after, b) if side else (before, a, before)
         if station != NONE:
             leg = cheapest_leg(problem, vehicle, origin, target, price)
-            cost += priced(leg, price) + costs[station]
+            cost += priced(leg, price) + work.depot_cost[station]
             fuel, length, exposure = fuel + leg.fuel, length + leg.length, exposure + leg.exposure
             seconds = leg.seconds + problem.nodes[station].service
             seconds_in += 0.0 if side else seconds

@@ -32,9 +32,7 @@ def get_leg(problem: Problem, vehicle: Record, a: int, b: int, choice: int) -> L
     time = row.fuel
     if vehicle.has_time_table:
         time = problem.time_table[vehicle.profile, a, b, choice].unit_seconds
-    charged_for = row.fuel if vehicle.pays_for_fuel else time
-    cost = vehicle.cost_rate * charged_for + vehicle.cost_per_length * row.length
-    seconds = time * vehicle.pace
+    seconds, cost = time * vehicle.pace, _cost(problem, vehicle, row, a, b, choice)
     return Leg(row.fuel, row.length, row.exposure, row.high, row.low, seconds, cost, choice)
 
 
@@ -54,12 +52,21 @@ def least_time(problem: Problem, vehicle: Record, a: int, b: int) -> float:
 
 
 @inlined
+def _cost(problem: Problem, vehicle: Record, row: Record, a: int, b: int, choice: int) -> float:
+    amount = row.fuel
+    if vehicle.pays_for_time:
+        amount = problem.time_table[vehicle.profile, a, b, choice].unit_seconds
+    return float(vehicle.cost_rate * amount + vehicle.cost_per_length * row.length)
+
+
+@inlined
 def cheapest_leg(problem: Problem, vehicle: Record, a: int, b: int, exposure_price: float) -> Leg:
     """The leg from `a` to `b` whose `priced` cost is least."""
     best, least = 0, np.inf
     if vehicle.has_leg_table and problem.leg_table.shape[3] > 1:
         for choice in range(problem.leg_table.shape[3]):
-            cost = priced(get_leg(problem, vehicle, a, b, choice), exposure_price)
+            row = problem.leg_table[vehicle.profile, a, b, choice]
+            cost = _cost(problem, vehicle, row, a, b, choice) + exposure_price * row.exposure
             if cost < least:
                 best, least = choice, cost
     return get_leg(problem, vehicle, a, b, best)

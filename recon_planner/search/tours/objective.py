@@ -70,7 +70,7 @@ def score_routes(problem: Problem, routes: Routes, buffers: ScoreBuffers) -> Sco
     if problem.has_time_weight:
         for v, vehicle in enumerate(problem.vehicles):
             total = routes.totals[v]
-            time = total.seconds / vehicle.pace if vehicle.has_time_table else total.travel
+            time = total.seconds / vehicle.pace if vehicle.pays_for_time else total.travel
             gain -= vehicle.cost_rate * time
     return Score(missing, max(-exposure_left(problem, routes), 0.0), gain, cost)
 

@@ -14,20 +14,12 @@ from recon_planner.search.tours.routes import (
     set_leg,
     update_route,
 )
-from recon_planner.search.tours.station_labelling import (
-    Evaluator,
-    adopt,
-    evaluate,
-    read_order,
-    replace_depots,
-)
+from recon_planner.search.tours.station_labelling import adopt, evaluate, read_order, replace_depots
 from recon_planner.search.tours.workspace import Workspace, enqueue, touch
 
 
 @kernel
-def swap_tails(
-    problem: Problem, routes: Routes, work: Workspace, evaluator: Evaluator, centre: int
-) -> None:
+def swap_tails(problem: Problem, routes: Routes, work: Workspace, centre: int) -> None:
     """2-opt*: cut two routes, at close tasks or at their starts, and join the parts crosswise.
 
     If the second route drawn is the first, the part between the cuts is reversed.
@@ -48,26 +40,26 @@ def swap_tails(
         touch(routes, work, each)
         clear_route(routes, each)
 
-    order = evaluator.order
+    order = work.order
     if v == w:
         low, high = min(cut, other_cut - middle), max(cut, other_cut - middle)
         count = _append(order, 0, tasks, 0, low, False)
         count = _append(order, count, tasks, low, high, True)
         count = _append(order, count, tasks, high, middle, False)
-        _load(problem, routes, work, evaluator, v, count)
+        _load(problem, routes, work, v, count)
         return
     # Either each head gets the other tail, or the heads are joined and so are the tails.
     heads = uniform(rng) < 0.3
     count = _append(order, 0, tasks, 0, cut, False)
     first, last = (middle, other_cut) if heads else (other_cut, end)
-    _load(problem, routes, work, evaluator, v, _append(order, count, tasks, first, last, heads))
+    _load(problem, routes, work, v, _append(order, count, tasks, first, last, heads))
     first, last = (other_cut, end) if heads else (middle, other_cut)
     count = _append(order, 0, tasks, first, last, heads)
-    _load(problem, routes, work, evaluator, w, _append(order, count, tasks, cut, middle, False))
+    _load(problem, routes, work, w, _append(order, count, tasks, cut, middle, False))
 
 
 @kernel
-def toggle_depots(problem: Problem, routes: Routes, work: Workspace, evaluator: Evaluator) -> None:
+def toggle_depots(problem: Problem, routes: Routes, work: Workspace) -> None:
     """Forbid some depots that are open, waive the cost of some that are not, and adapt routes."""
     drawn, others = randint(work.rng, problem.depots), uniform(work.rng) * 2 / problem.depots
     for depot in range(problem.depots):
@@ -75,7 +67,7 @@ def toggle_depots(problem: Problem, routes: Routes, work: Workspace, evaluator: 
             work.depot_cost[depot] = 0.0 if work.depot_cost[depot] else np.inf
     for v in range(len(problem.vehicles)):
         touch(routes, work, v)
-        if not replace_depots(problem, routes, evaluator, v, True):
+        if not replace_depots(problem, routes, work, v, True):
             for k in range(read_order(problem, routes, v, work.scratch)):
                 enqueue(work, work.scratch[k])
             clear_route(routes, v)
@@ -83,12 +75,7 @@ def toggle_depots(problem: Problem, routes: Routes, work: Workspace, evaluator: 
 
 @kernel
 def load_route(
-    problem: Problem,
-    routes: Routes,
-    work: Workspace,
-    evaluator: Evaluator,
-    saved: RouteSnapshot,
-    v: int,
+    problem: Problem, routes: Routes, work: Workspace, saved: RouteSnapshot, v: int
 ) -> None:
     """Give an unused vehicle a route from elsewhere: whole if feasible, else what fits of it."""
     size, count, vehicle = saved.sizes[v], 0, problem.vehicles[v]
@@ -101,22 +88,20 @@ def load_route(
             set_leg(problem, routes, v, i - 1, saved.choices[v, i - 1])
         if node >= problem.depots:
             feasible = feasible and may_serve(problem, routes, v, node)
-            evaluator.order[count], routes.owner[node] = node, v
+            work.order[count], routes.owner[node] = node, v
             count += 1
         elif 0 < i < size - 1:
             feasible = feasible and problem.nodes[node].refuels and vehicle.tracks_fuel
     routes.totals[v].stops = size
     if not (feasible and update_route(problem, routes, v)):
         clear_route(routes, v)
-        _load(problem, routes, work, evaluator, v, count)
+        _load(problem, routes, work, v, count)
 
 
 @kernel
-def _load(
-    problem: Problem, routes: Routes, work: Workspace, evaluator: Evaluator, v: int, count: int
-) -> None:
-    """Give an unused vehicle as much of the evaluator's `order` as fits, and queue the rest."""
-    vehicle, order, kept, clock = problem.vehicles[v], evaluator.order, 0, 0.0
+def _load(problem: Problem, routes: Routes, work: Workspace, v: int, count: int) -> None:
+    """Give an unused vehicle as much of `work.order` as fits, and queue the rest."""
+    vehicle, order, kept, clock = problem.vehicles[v], work.order, 0, 0.0
     for k in range(count):
         task, node = order[k], problem.nodes[order[k]]
         time = least_time(problem, vehicle, order[kept - 1], task) if kept else node.depot_time
@@ -126,7 +111,7 @@ def _load(
             kept, clock = kept + 1, max(arrival, node.opens) + node.service
         else:
             enqueue(work, task)
-    while kept and evaluate(problem, evaluator, v, kept, np.inf) == np.inf:
+    while kept and evaluate(problem, work, v, kept, np.inf) == np.inf:
         worst = _worst_task(problem, routes, order, kept, v)
         routes.owner[order[worst]] = NONE
         enqueue(work, order[worst])
@@ -134,7 +119,7 @@ def _load(
         for k in range(worst, kept):
             order[k] = order[k + 1]
     if kept:
-        work.step[0].infeasible |= not adopt(problem, routes, evaluator, v)
+        work.step[0].infeasible |= not adopt(problem, routes, work, v)
 
 
 @inlined

@@ -66,12 +66,12 @@ VEHICLE = record(
     max_duration=float,
     length_per_travel=float,  # The least for a metre of fuel. Exact unless it `has_leg_table`.
     cost_per_travel=float,  # Likewise.
-    cost_rate=float,  # The cost of a metre of travel if it `pays_for_fuel`, else of a unit second,
+    cost_rate=float,  # The cost of a metre of travel (of a unit second, if it `pays_for_time`),
     cost_per_idle=float,  # of a metre of fuel burnt at a task, and
     cost_per_length=float,  # of a metre over the ground.
     presence=float,
     survival=float,
-    pays_for_fuel=bool,
+    pays_for_time=bool,  # It has a time table, and the mission a `time_weight`.
     returns=bool,  # It ends where it started.
     has_leg_table=bool,  # A leg is more than one number, so `Problem.leg_table` is needed.
     has_time_table=bool,  # Its `unit_seconds` are not its fuel, so `Problem.time_table` is too.
@@ -144,10 +144,9 @@ def build_problem(network: Network) -> Problem:
     vehicles = _vehicles(network, profiles, can_serve)
     budget = network.threat_budget
     unit = budget if 0 < budget < np.inf else 1.0
-    leg_table = _leg_table(
-        profiles, places if vehicles["has_leg_table"].any() else places[:0], budget, unit
-    )
-    timed_places = places if vehicles["has_time_table"].any() else places[:0]
+    leg_places = places if vehicles["has_leg_table"].any() else places[:0]
+    time_places = places if vehicles["has_time_table"].any() else places[:0]
+    leg_table = _leg_table(profiles, leg_places, budget, unit)
     nodes = _nodes(network, places, (gain * can_serve).max(axis=0))
     may_start, may_end = np.zeros((2, len(network.fleet), depots), dtype=bool)
     for v, vehicle in enumerate(network.fleet):
@@ -159,7 +158,7 @@ def build_problem(network: Network) -> Problem:
         travel=travel,
         travel_to=travel_to,
         leg_table=leg_table,
-        time_table=_time_table(profiles, timed_places, leg_table.shape[3], network.stations),
+        time_table=_time_table(profiles, time_places, leg_table.shape[3], network.stations),
         threat_budget=network.exposure_limit / unit,
         neighbours=_neighbours(travel, travel_to, depots),
         nodes=nodes,
@@ -296,7 +295,8 @@ def _vehicles(network: Network, profiles: list[Legs], can_serve: Bools) -> Recor
         row["length_per_travel"] = length_ratio
         row["cost_per_travel"] = rate * (1.0 if pays else time_ratio) + per_length * length_ratio
         row["cost_rate"], row["cost_per_length"] = rate, per_length
-        row["cost_per_idle"], row["pays_for_fuel"] = vehicle.cost_per_metre * pays, pays
+        row["cost_per_idle"] = vehicle.cost_per_metre * pays
+        row["pays_for_time"] = time_table and not pays and rate > 0
         row["presence"], row["survival"] = vehicle.presence, 1.0 if pays else vehicle.survival
         row["returns"] = vehicle.ends is None
         row["has_leg_table"], row["has_time_table"] = leg_table, time_table

@@ -29,7 +29,6 @@ from recon_planner.search.tours.routes import (
     update_route,
 )
 from recon_planner.search.tours.station_labelling import (
-    Evaluator,
     adopt,
     cost_with_depots,
     evaluate,
@@ -110,7 +109,7 @@ def _sort_key(node: Record, rule: float, noise: float) -> float:
 
 
 @kernel
-def insert_queue(problem: Problem, routes: Routes, work: Workspace, evaluator: Evaluator) -> None:
+def insert_queue(problem: Problem, routes: Routes, work: Workspace) -> None:
     """Insert each open task of the queue where it scores best, if it fits anywhere."""
     step = work.step[0]
     served, any_unused, any_labelling = 0, False, False
@@ -140,11 +139,11 @@ def insert_queue(problem: Problem, routes: Routes, work: Workspace, evaluator: E
         fallbacks -= all_routes
         v = NONE
         if any_unused or all_routes:
-            v = _best_evaluated(problem, routes, work, evaluator, best, all_routes)
+            v = _best_evaluated(problem, routes, work, best, all_routes)
         if v != NONE:
-            _insert_evaluated(problem, routes, work, evaluator, v, best.task)
+            _insert_evaluated(problem, routes, work, v, best.task)
         elif best.v != NONE and (needed or _gains(problem, routes, best)):
-            _insert(problem, routes, work, evaluator, best)
+            _insert(problem, routes, work, best)
 
 
 @inlined
@@ -186,9 +185,7 @@ def _gains(problem: Problem, routes: Routes, new: Insertion) -> bool:
 
 
 @inlined
-def _insert(
-    problem: Problem, routes: Routes, work: Workspace, evaluator: Evaluator, new: Insertion
-) -> None:
+def _insert(problem: Problem, routes: Routes, work: Workspace, new: Insertion) -> None:
     """Apply an insertion. It leaves the route feasible or overfilled, or marks the step."""
     v, vehicle = new.v, problem.vehicles[new.v]
     refuels = new.station_before != NONE or new.station_after != NONE
@@ -208,18 +205,16 @@ def _insert(
         return
     if not inexact:
         work.step[0].infeasible = True
-    elif not replace_depots(problem, routes, evaluator, v, False):
+    elif not replace_depots(problem, routes, work, v, False):
         restore(problem, routes, work.trial, v)
 
 
 @inlined
-def _insert_evaluated(
-    problem: Problem, routes: Routes, work: Workspace, evaluator: Evaluator, v: int, task: int
-) -> None:
+def _insert_evaluated(problem: Problem, routes: Routes, work: Workspace, v: int, task: int) -> None:
     """Take the evaluator's route, unless it is infeasible or the threat budget forbids the task."""
     touch(routes, work, v)
     save(routes, work.trial, v)
-    if adopt(problem, routes, evaluator, v):
+    if adopt(problem, routes, work, v):
         left = exposure_left(problem, routes) + work.step[0].budget_slack
         if left >= min(work.step[0].exposure_left, 0.0) or is_needed(problem, routes, task):
             return
@@ -228,24 +223,19 @@ def _insert_evaluated(
 
 @kernel
 def _best_evaluated(
-    problem: Problem,
-    routes: Routes,
-    work: Workspace,
-    evaluator: Evaluator,
-    new: Insertion,
-    all_routes: bool,
+    problem: Problem, routes: Routes, work: Workspace, new: Insertion, all_routes: bool
 ) -> int:
     """Try the task of `new` on unused vehicles, or on all, with depots and stations placed anew.
 
-    Returns the best vehicle, with its route in the evaluator's `route`. Or `NONE` if `new` is best.
+    Returns the best vehicle, with its route in `work.route`. Or `NONE` if `new` is best.
     """
-    price, order, tasks = work.step[0].price, evaluator.order, work.scratch
+    price, order, tasks = work.step[0].price, work.order, work.scratch
     best, task, to_beat = NONE, new.task, new.score
     for v in range(len(problem.vehicles)):
         if (routes.totals[v].tasks and not all_routes) or not may_serve(problem, routes, v, task):
             continue
         count = read_order(problem, routes, v, tasks)
-        cost = cost_with_depots(problem, routes, evaluator, v)
+        cost = cost_with_depots(problem, routes, work, v)
         first, last = _positions(problem.travel[problem.vehicles[v].profile, task], tasks, count)
         for position in range(first, last + 1):
             if uniform(work.rng) < work.step[0].blink_rate:
@@ -256,7 +246,7 @@ def _best_evaluated(
             gain = work.vehicle_weight[v] * (
                 _expected_gain(problem, v, order, count + 1) - routes.totals[v].gain
             )
-            new_cost = evaluate(problem, evaluator, v, count + 1, cost + (gain - to_beat) / price)
+            new_cost = evaluate(problem, work, v, count + 1, cost + (gain - to_beat) / price)
             if new_cost < np.inf:
                 to_beat = gain - price * (new_cost - cost)
                 best = v

@@ -190,13 +190,13 @@ def exposure_left(problem: Problem, routes: Routes) -> float:
 def update_route(problem: Problem, routes: Routes, v: int) -> bool:
     """Recompute all that follows from a route's stops and legs, and say whether it is feasible."""
     total, vehicle = routes.totals[v], problem.vehicles[v]
-    travel, gain, tasks = 0.0, 0.0, 0
+    depots, gains, travel, gain, tasks = problem.depots, problem.gain[v], 0.0, 0.0, 0
     for i in range(total.stops - 1):
         node = routes.stops[v, i]
         travel += routes.legs[v, i]
-        if node >= problem.depots:
+        if node >= depots:
             routes.owner[node], routes.stop_index[node] = v, i
-            gain += problem.gain[v, node]
+            gain += gains[node]
             tasks += 1
     if tasks == 0:
         clear_route(routes, v)

@@ -4,7 +4,7 @@ from recon_planner.jit.decorators import inlined, kernel
 from recon_planner.search.rng import randint, uniform
 from recon_planner.search.tours.problem import NONE, Problem
 from recon_planner.search.tours.routes import Routes, remove_stop, set_cheapest_leg, update_route
-from recon_planner.search.tours.station_labelling import Evaluator, replace_depots
+from recon_planner.search.tours.station_labelling import replace_depots
 from recon_planner.search.tours.workspace import Workspace, enqueue, touch
 
 _MEAN_REMOVED = 7
@@ -15,9 +15,7 @@ _DROP_STATIONS = 0.75  # and that it at least loses the stations that it no long
 
 
 @kernel
-def remove_strings(
-    problem: Problem, routes: Routes, work: Workspace, evaluator: Evaluator, centre: int
-) -> None:
+def remove_strings(problem: Problem, routes: Routes, work: Workspace, centre: int) -> None:
     """Remove a few strings that pass close to `centre`, and queue their tasks."""
     step, rng = work.step[0], work.rng
     served = in_use = 0
@@ -42,7 +40,7 @@ def remove_strings(
             feasible = update_route(problem, routes, v)
             draw = uniform(rng) if problem.vehicles[v].needs_labelling else 1.0
             if not feasible or draw < _REPLACE_DEPOTS * step.labelling_rate:
-                step.infeasible |= not replace_depots(problem, routes, evaluator, v, feasible)
+                step.infeasible |= not replace_depots(problem, routes, work, v, feasible)
             elif draw < _DROP_STATIONS:
                 drop_needless_stations(problem, routes, v)
 

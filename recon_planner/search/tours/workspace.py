@@ -8,7 +8,14 @@ from recon_planner.jit.decorators import inlined
 from recon_planner.jit.records import Records, record
 from recon_planner.search.rng import RngState
 from recon_planner.search.tours.problem import Bools, Floats, Ints, Problem
-from recon_planner.search.tours.routes import Routes, RouteSnapshot, clear_route, new_snapshot, save
+from recon_planner.search.tours.routes import (
+    Routes,
+    RouteSnapshot,
+    clear_route,
+    most_stops,
+    new_snapshot,
+    save,
+)
 
 STEP = record(
     price=float,  # The gain that a unit of cost is worth.
@@ -25,9 +32,24 @@ STEP = record(
     infeasible=bool,  # A route was left so, and the step must be undone.
 )
 
+LABEL = record(
+    node=np.int64,
+    parent=np.int64,
+    stops=np.int64,
+    cost=float,
+    travel=float,
+    length=float,
+    departure=float,  # These three are as in `routes.STOP_STATE`.
+    fuel_used=float,
+    free_until=float,
+    fuel_used_low=float,  # As `fuel_used`, in the lowest wind.
+)
+
+FRONT_SIZE = 16  # The labels kept at one stop. It binds only when many resources trade off at once.
+
 
 class Workspace(NamedTuple):
-    """The state of the step being taken."""
+    """The state of the step being taken, and from `order` on that of `station_labelling`."""
 
     rng: RngState
     step: Records
@@ -48,11 +70,22 @@ class Workspace(NamedTuple):
     depot_cost: Floats
     """By depot: what a stop there adds to the cost. Infinity forbids it."""
     scratch: Ints
+    order: Ints
+    """The tasks to evaluate."""
+    route: Ints
+    """The stops of the best route through them."""
+    onward: Floats
+    """By position in `order`: the least travel from there to the end."""
+    due: Floats
+    """By position in `order`, and then for the end: the latest arrival that is feasible."""
+    labels: Records
+    fronts: Ints
+    """The undominated labels at each station, and then at two tasks in turn."""
 
 
 def new_workspace(problem: Problem, rng: RngState) -> Workspace:
     """A workspace with nothing queued or touched."""
-    nodes, vehicles = len(problem.nodes), len(problem.vehicles)
+    nodes, vehicles, stations = len(problem.nodes), len(problem.vehicles), len(problem.stations)
     return Workspace(
         rng=rng,
         step=np.zeros(1, dtype=STEP),
@@ -66,6 +99,12 @@ def new_workspace(problem: Problem, rng: RngState) -> Workspace:
         max_detours=np.zeros(vehicles),
         depot_cost=problem.open_cost.copy(),
         scratch=np.zeros(2 * nodes + 8, dtype=np.int64),
+        order=np.zeros(nodes + 1, dtype=np.int64),
+        route=np.zeros(most_stops(problem) + 1, dtype=np.int64),
+        onward=np.zeros(nodes + 1),
+        due=np.zeros(nodes + 1),
+        labels=np.zeros(20_000 + nodes * 8 * min(stations + 1, 16), dtype=LABEL),
+        fronts=np.zeros((stations + 2, FRONT_SIZE + 1), dtype=np.int64),
     )
 
 
