@@ -10,12 +10,12 @@ from recon_planner.network.network import build_network
 
 
 def assert_optimal(mission):
-    best, found = exhaustive(mission), plan(mission, method="search", iterations=20_000)
-    assert found.found == (best is not None)
+    best, result = exhaustive(mission), plan(mission, method="search", iterations=20_000)
+    assert result.found == (best is not None)
     if best is not None:
-        assert check(mission, found).value == pytest.approx(best.value)
+        assert check(mission, result).value == pytest.approx(best.value)
         if mission.objective == "reward":
-            assert sum(route.distance for route in found.routes) == pytest.approx(best.length)
+            assert sum(route.distance for route in result.routes) == pytest.approx(best.length)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -43,5 +43,5 @@ def test_any_mix(seed):
 def test_any_mix_on_rough_terrain(seed):
     mission = random_mission(seed, ALL_RULES | TERRAIN_RULES, most_pois=4)
     best = exhaustive_on(build_network(mission))
-    found = plan(mission, method="search", iterations=20_000)
-    assert found.value == (None if best is None else pytest.approx(best))
+    result = plan(mission, method="search", iterations=20_000)
+    assert result.value == (None if best is None else pytest.approx(best))

@@ -6,12 +6,12 @@ from small_missions import mission, scattered
 from recon_planner import InputError, check, plan
 
 
-def test_descent_goes_to_the_nearest_poi_even_when_that_is_a_trap():
-    # The nearest POI is 1 m from the dear vehicle's depot: 2 m at 100, against 18 m at 1.
+def test_descent_goes_to_the_nearest_poi_even_when_that_costs_more():
+    # The nearest POI is 1 m from the costly vehicle's depot: 2 m at 100, against 18 m at 1.
     fleet = [{"cost_per_metre": 100}, {"start": "far"}]
-    task = mission({"a": (1, 0)}, fleet, {"far": (10, 0)}, objective="cost")
-    assert plan(task, method="descent").value == 200
-    assert plan(task, method="ants", iterations=100).value == 18
+    given = mission({"a": (1, 0)}, fleet, {"far": (10, 0)}, objective="cost")
+    assert plan(given, method="descent").value == 200
+    assert plan(given, method="ants", iterations=100).value == 18
 
 
 def test_descent_uncrosses_the_greedy_tour():
@@ -22,18 +22,18 @@ def test_descent_uncrosses_the_greedy_tour():
 
 def test_ants_improve_on_descent():
     depots = {"s": (20, 20, {"refuel": True}), "t": (-20, -20, {"refuel": True})}
-    task = scattered(30, vehicles=[{"range": 220}] * 2, depots=depots, objective="cost")
-    assert plan(task, method="ants", iterations=2000).value < plan(task, method="descent").value
+    given = scattered(30, vehicles=[{"range": 220}] * 2, depots=depots, objective="cost")
+    assert plan(given, method="ants", iterations=2000).value < plan(given, method="descent").value
 
 
 @pytest.mark.parametrize("method", ["ants", "descent"])
 def test_plans_obey_every_rule_and_never_beat_the_optimum(method):
     compared = 0
     for seed in range(25):
-        task = random_mission(seed, FUEL_RULES | SCHEDULE_RULES, most_pois=4, always={"cost"})
-        found = plan(task, method=method, iterations=100)
-        if found.found:
-            assert check(task, found).value >= exhaustive(task).value - 1e-6
+        given = random_mission(seed, FUEL_RULES | SCHEDULE_RULES, most_pois=4, always={"cost"})
+        result = plan(given, method=method, iterations=100)
+        if result.found:
+            assert check(given, result).value >= exhaustive(given).value - 1e-6
             compared += 1
     assert compared >= 10
 

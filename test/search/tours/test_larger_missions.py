@@ -1,4 +1,4 @@
-"""Beyond the reach of an exhaustive search, the checker is the judge."""
+"""Beyond the reach of an exhaustive search, the checker verifies the plans."""
 
 import random
 
@@ -8,7 +8,7 @@ from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
 from recon_planner import check, plan
 
 
-def awkward_mission(seed):
+def degenerate_mission(seed):
     """Up to 150 optional POIs, some on top of each other, and at times many close stations."""
     rng, rough = random.Random(seed), seed % 3 == 0
     rules = (ALL_RULES | TERRAIN_RULES if rough else ALL_RULES) - {"cost", "required"}
@@ -28,8 +28,8 @@ def awkward_mission(seed):
 
 
 @pytest.mark.parametrize("seed", range(36))
-def test_the_plan_is_valid_and_survives_as_a_start(seed):
-    mission = awkward_mission(seed)
-    found = plan(mission, iterations=200)
-    assert check(mission, found).ok
-    assert plan(mission, iterations=1, seed=1, start=found).value >= found.value * (1 - 1e-9)
+def test_the_plan_is_valid_and_is_kept_as_a_start(seed):
+    mission = degenerate_mission(seed)
+    result = plan(mission, iterations=200)
+    assert check(mission, result).ok
+    assert plan(mission, iterations=1, seed=1, start=result).value >= result.value * (1 - 1e-9)
