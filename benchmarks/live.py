@@ -28,7 +28,7 @@ sys.path.append(str(Path(__file__).parents[1] / "test" / "support"))
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Point
 from recon_planner.msg import FleetPlan, Poi, PoiArray, VehiclePlan, VehicleStatus
-from ros_domain import keep_to_this_machine
+from ros_domain import use_localhost_only
 from ros_probe import LATCHED, health, probe_in
 from ros_processes import running
 from std_msgs.msg import Bool
@@ -219,7 +219,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=30.0, help="with 50 vehicles; 0: skip")
     parser.add_argument("--replans", type=int, default=500, help="for the memory; 0: skip")
     options = parser.parse_args()
-    keep_to_this_machine()
+    use_localhost_only()
     warm_up("search")
     print(f"| At {_POIS} POIs | Result |\n| --- | --- |")
     parts: list[tuple[Callable[[Any], str], float]] = [

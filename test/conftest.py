@@ -2,9 +2,9 @@ import importlib.util
 import os
 
 import pytest
-from ros_domain import keep_to_this_machine
+from ros_domain import use_localhost_only
 
-keep_to_this_machine()
+use_localhost_only()
 
 
 @pytest.fixture(scope="session")

@@ -34,8 +34,8 @@ def _place_sequence(places: PlaceIndex, route: Route) -> list[str]:
     names: list[str] = []
     for stop in route.stops:
         name = stop.id
-        if places.linked and name is None:
-            here = (place.id for place in places.places.values() if places.is_at(stop, place))
+        if places.has_links and name is None:
+            here = (place.id for place in places.by_id.values() if places.is_at(stop, place))
             name = stop.via or next(here, None)
         if name is not None and names[-1:] != [name]:
             names.append(name)

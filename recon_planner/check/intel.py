@@ -12,13 +12,13 @@ from recon_planner.check.verdict import Violation, differs
 from recon_planner.model import Mission, Plan, Poi, Route, Vehicle
 
 
-class Passage(NamedTuple):
+class StopEvents(NamedTuple):
     """The random events of a vehicle at one stop, in this order."""
 
-    arrives: float
+    arrival_chance: float
     """The chance of surviving the leg that leads here, and of not failing at the POI."""
-    gathers: Poi | None
-    sends: float | None
+    poi: Poi | None
+    transmit_chance: float | None
     """The chance that its transmission succeeds. `None` if it makes none."""
 
 
@@ -30,7 +30,7 @@ class Share(NamedTuple):
     reward: float
 
 
-def passages(mission: Mission, plan: Plan) -> dict[str, list[Passage]]:
+def stop_events(mission: Mission, plan: Plan) -> dict[str, list[StopEvents]]:
     """By vehicle id and stop, for a plan whose vehicles and stops have valid ids."""
     places, fleet = PlaceIndex(mission), {vehicle.id: vehicle for vehicle in mission.vehicles}
     link_survival = {
@@ -39,34 +39,36 @@ def passages(mission: Mission, plan: Plan) -> dict[str, list[Passage]]:
         if link.survival is not None
     }
     return {
-        route.vehicle: list(_passages(mission, places, link_survival, fleet[route.vehicle], route))
+        route.vehicle: list(
+            _stop_events(mission, places, link_survival, fleet[route.vehicle], route)
+        )
         for route in plan.routes
     }
 
 
-def fate(route: Sequence[Passage]) -> tuple[dict[str, float], float]:
+def delivery_and_return_chances(route: Sequence[StopEvents]) -> tuple[dict[str, float], float]:
     """If the vehicle is available: its chance to deliver each POI, and to get to its end."""
     delivered: dict[str, float] = {}
     held: list[str] = []
     alive = arrived = 1.0
-    for passage in route:
-        alive = arrived = alive * passage.arrives
-        if passage.gathers:
-            held.append(passage.gathers.id)
-        if passage.sends is not None:
-            alive *= passage.sends
+    for events in route:
+        alive = arrived = alive * events.arrival_chance
+        if events.poi:
+            held.append(events.poi.id)
+        if events.transmit_chance is not None:
+            alive *= events.transmit_chance
             delivered |= dict.fromkeys(held, alive)
             held = []
     return delivered, arrived
 
 
-def shares(
-    mission: Mission, routes: Mapping[str, Sequence[Passage]]
+def reward_shares(
+    mission: Mission, routes: Mapping[str, Sequence[StopEvents]]
 ) -> dict[str, dict[str, Share]]:
     """By the id of each POI that is gathered, and of each vehicle that gathers it."""
     gatherers: dict[str, list[tuple[Vehicle, float]]] = defaultdict(list)
     for vehicle in mission.vehicles:
-        for name, chance in fate(routes.get(vehicle.id, ()))[0].items():
+        for name, chance in delivery_and_return_chances(routes.get(vehicle.id, ()))[0].items():
             gatherers[name].append((vehicle, chance))
     scenarios = [(s.probability, s.unavailable) for s in mission.scenarios] or [(1.0, ())]
     whole = math.fsum(probability for probability, _ in scenarios)
@@ -87,12 +89,12 @@ def shares(
 
 def evaluate(mission: Mission, plan: Plan) -> tuple[float, list[Violation]]:
     """The value, and every misstated chance and transmission that is at no place."""
-    routes, places = passages(mission, plan), PlaceIndex(mission)
-    parts = shares(mission, routes)
+    routes, places = stop_events(mission, plan), PlaceIndex(mission)
+    parts = reward_shares(mission, routes)
     violations = list(_wrong_deliveries(plan, parts))
     for route in plan.routes:
         violations += _transmit_violations(places, route)
-        stated, actual = route.return_chance, fate(routes[route.vehicle])[1]
+        stated, actual = route.return_chance, delivery_and_return_chances(routes[route.vehicle])[1]
         if stated is not None and differs(stated, actual):
             message = f"states a return_chance of {stated:.9g}, but it is {actual:.9g}"
             violations.append(Violation("figures", message, route.vehicle))
@@ -100,28 +102,28 @@ def evaluate(mission: Mission, plan: Plan) -> tuple[float, list[Violation]]:
     return value, violations
 
 
-def _passages(
+def _stop_events(
     mission: Mission,
     places: PlaceIndex,
     link_survival: Mapping[frozenset[str], float],
     vehicle: Vehicle,
     route: Route,
-) -> Iterator[Passage]:
+) -> Iterator[StopEvents]:
     stops, names = route.stops, places.names(route.stops)
     exposures = leg_exposures(mission, stops).tolist()
     seen = set()
     for k, (stop, name) in enumerate(zip(stops, names, strict=True)):
-        place, arrives, gathers, sends = places.get(name), 1.0, None, None
+        place, arrival_chance, poi, transmit_chance = places.get(name), 1.0, None, None
         if k:
-            arrives = link_survival.get(frozenset((names[k - 1] or "", name or "")), 1.0)
+            arrival_chance = link_survival.get(frozenset((names[k - 1] or "", name or "")), 1.0)
             if mission.threat_scale:
-                arrives *= math.exp(-mission.threat_scale * exposures[k - 1])
+                arrival_chance *= math.exp(-mission.threat_scale * exposures[k - 1])
         if stop.kind == "poi" and isinstance(place, Poi) and place.id not in seen:
             seen.add(place.id)
-            arrives, gathers = arrives * (1 - vehicle.failure_per_poi), place
+            arrival_chance, poi = arrival_chance * (1 - vehicle.failure_per_poi), place
         if stop.transmit or k == len(stops) - 1:  # What is carried to the end is always sent.
-            sends = place.transmit if place else 0.0
-        yield Passage(arrives, gathers, sends)
+            transmit_chance = place.transmit if place else 0.0
+        yield StopEvents(arrival_chance, poi, transmit_chance)
 
 
 def _transmit_violations(places: PlaceIndex, route: Route) -> Iterator[Violation]:

@@ -17,22 +17,22 @@ class PlaceIndex:
         self._rule = mission.distance_rule
         self.wind = mission.wind
         self._merge_radius = mission.merge_radius
-        self.linked = mission.links is not None
-        self.revisits = mission.objective == "intel"
+        self.has_links = mission.links is not None
+        self.allows_revisits = mission.objective == "intel"
         """Whether a route may come back to any place."""
-        self.places: dict[str, Depot | Poi] = {place.id: place for place in mission.places}
-        self._links: dict[str, dict[str, float | None]] = {name: {} for name in self.places}
+        self.by_id: dict[str, Depot | Poi] = {place.id: place for place in mission.places}
+        self._links: dict[str, dict[str, float | None]] = {name: {} for name in self.by_id}
         for link in mission.links or ():
             self._links[link.from_][link.to] = self._links[link.to][link.from_] = link.distance
 
     @property
     def allows_turning_points(self) -> bool:
         """False under benchmark rules, where a needless stop could round a leg shorter."""
-        return self._rule == "euclidean" or (self.linked and self._rule != "direct_links")
+        return self._rule == "euclidean" or (self.has_links and self._rule != "direct_links")
 
     def get(self, name: str | None) -> Depot | Poi | None:
         """The place with this id, if there is one."""
-        return self.places.get(name or "")
+        return self.by_id.get(name or "")
 
     def is_at(self, stop: Stop, place: Depot | Poi) -> bool:
         """Whether the stop is where the place is served, or passed."""
@@ -53,22 +53,26 @@ class PlaceIndex:
         names: list[str | None] = []
         for stop in stops:
             name = stop.id or stop.via
-            if name is None and names and (self.linked or (self.revisits and stop.transmit)):
+            if (
+                name is None
+                and names
+                and (self.has_links or (self.allows_revisits and stop.transmit))
+            ):
                 name = self._neighbour_at(names[-1], stop)
             names.append(name)
         return names
 
     def _neighbour_at(self, here: str | None, stop: Stop) -> str | None:
         """The place at an unnamed waypoint, preferably one that is linked to the previous one."""
-        for name in [*self._links.get(here or "", ()), *self.places]:
-            if math.dist(self.places[name].position, stop.position) <= POSITION_TOLERANCE:
+        for name in [*self._links.get(here or "", ()), *self.by_id]:
+            if math.dist(self.by_id[name].position, stop.position) <= POSITION_TOLERANCE:
                 return name
         return None
 
     def _length(self, a: str | None, b: str | None, origin: Stop, target: Stop) -> float | None:
         if a is not None and a == b:
             return 0.0
-        if self.linked:
+        if self.has_links:
             if a is None or b is None or b not in self._links[a]:
                 return None
             if (stated := self._links[a][b]) is not None:

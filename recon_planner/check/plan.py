@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from recon_planner.check import intel
 from recon_planner.check.coupled import coupling_violations
 from recon_planner.check.places import PlaceIndex
-from recon_planner.check.route import CheckedRoute, follow, place_violations, stop_label
+from recon_planner.check.route import CheckedRoute, check_route, place_violations, stop_label
 from recon_planner.check.threats import exposure_violations
 from recon_planner.check.value import value_of
 from recon_planner.check.verdict import Verdict, Violation, differs, exceeds
@@ -30,7 +30,7 @@ def check(mission: Mission, plan: Plan) -> Verdict:
         return Verdict(tuple(violations), None)
 
     fleet = {vehicle.id: vehicle for vehicle in mission.vehicles}
-    routes = {r.vehicle: follow(places, fleet[r.vehicle], r) for r in plan.routes}
+    routes = {r.vehicle: check_route(places, fleet[r.vehicle], r) for r in plan.routes}
     if mission.objective == "intel":
         value, misstated = intel.evaluate(mission, plan)
         violations += misstated

@@ -45,10 +45,12 @@ def links_over_time(
     near = radio.station_reach if station_reach is None else station_reach
     far = radio.relay_reach if relay_reach is None else relay_reach
     unused: dict[str, list[LinkSpan]] = {route.vehicle: [] for route in plan.routes}
-    return unused | {name: own.spans(near, far) for name, own in timelines(mission, plan).items()}
+    return unused | {
+        name: own.spans(near, far) for name, own in link_timelines(mission, plan).items()
+    }
 
 
-def timelines(mission: Mission, plan: Plan) -> dict[str, "LinkTimeline"]:
+def link_timelines(mission: Mission, plan: Plan) -> dict[str, "LinkTimeline"]:
     """For each vehicle that has a route. None without a `radio`."""
     if mission.radio is None:
         return {}

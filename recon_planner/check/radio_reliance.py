@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.check.radio import TIME_TOLERANCE, timelines
+from recon_planner.check.radio import TIME_TOLERANCE, link_timelines
 from recon_planner.model import Mission, Plan, Poi, Stop, Vehicle
 
 Clause = frozenset[tuple[int, int]]
@@ -34,7 +34,7 @@ def reliances(mission: Mission, plan: Plan) -> dict[str, list[Reliance]]:
     def pois_reached(relay: str, time: float) -> int:
         return sum(s.kind == "poi" and s.arrival <= time + TIME_TOLERANCE for s in routes[relay])
 
-    for name, timeline in timelines(mission, plan).items():
+    for name, timeline in link_timelines(mission, plan).items():
         visits = [k for k, stop in enumerate(routes[name]) if stop.kind == "poi"]
         for n, k in enumerate(visits):
             for time in _link_times(pois[routes[name][k].id or ""], routes[name][k:]):

@@ -50,7 +50,7 @@ def place_violations(places: PlaceIndex, route: Route) -> Iterator[Violation]:
         yield Violation("place", f"{stop_label(k, stop)} {problem}", route.vehicle)
 
 
-def follow(places: PlaceIndex, vehicle: Vehicle, route: Route) -> CheckedRoute:
+def check_route(places: PlaceIndex, vehicle: Vehicle, route: Route) -> CheckedRoute:
     """Recompute a route that has no `place_violations`."""
     checked = CheckedRoute(vehicle)
     if route.stops:
@@ -123,7 +123,11 @@ def _travel(checked: CheckedRoute, places: PlaceIndex, route: Route) -> None:
     burnt, dry, filled_at = 0.0, False, 0
     for k, stop in enumerate(stops):
         label, place = stop_label(k, stop), places.get(stop.id)
-        if places.revisits and isinstance(place, Poi) and any(place is p for p in checked.pois):
+        if (
+            places.allows_revisits
+            and isinstance(place, Poi)
+            and any(place is p for p in checked.pois)
+        ):
             place = None  # It was gathered on the first visit, and is only passed now.
         en_route = 0 < k < len(stops) - 1
         moving = _move(checked, k, legs[k - 1], stops[k - 1].departure, stop) if k else 0.0
@@ -135,7 +139,9 @@ def _travel(checked: CheckedRoute, places: PlaceIndex, route: Route) -> None:
 
         refuels = en_route and isinstance(place, Depot) and place.refuel
         _stay(checked, label, stop, place, refuels)
-        may_stop = refuels or stop.kind == "poi" or (places.revisits and (stop.id or stop.via))
+        may_stop = (
+            refuels or stop.kind == "poi" or (places.allows_revisits and (stop.id or stop.via))
+        )
         if en_route and not (may_stop or places.allows_turning_points):
             checked.flag("link", f"{label} is a turning point, which the distance_rule forbids")
         airborne = vehicle.kind == "air" and en_route and not refuels

@@ -80,7 +80,7 @@ def rewards_in(visits: list[Visit], reach: NDArray[np.int64]) -> Floats:
 
 def _cvar(mission: Mission, risk: Risk, visits: list[Visit]) -> float:
     outcomes = risk_outcomes(mission, mark_absent_relays=True)
-    totals = rewards_in(visits, outcomes.reach).tolist()
+    totals = rewards_in(visits, outcomes.pois_reached).tolist()
     left, weighted = 1 - risk.level, 0.0
     for total, probability in sorted(zip(totals, outcomes.probability.tolist(), strict=True)):
         taken = min(probability, left)

@@ -53,7 +53,7 @@ class Flight:
         needed = np.linalg.norm(along * self._lengths[leg] / seconds - air)
         return not exceeds(float(needed), self._vehicle.speed)
 
-    def for_moving(self, sortie: Sortie) -> float:
+    def fuel_for_moving(self, sortie: Sortie) -> float:
         """What is left of the fill after all that the wind's speed does not change."""
         return sortie.fill - sortie.burnt + float(self.fuel[sortie.first : sortie.last].sum())
 
@@ -64,7 +64,7 @@ class Flight:
             return
         tables = {speed: self.fuel_in(speed) for speed in self._wind.reserve_speeds}
         for sortie in filter(self._fits, sorties):
-            idle = sortie.fill - self.for_moving(sortie)
+            idle = sortie.fill - self.fuel_for_moving(sortie)
             need, speed = max(
                 (idle + float(fuel[sortie.first : sortie.last].sum()), speed)
                 for speed, fuel in tables.items()
@@ -84,7 +84,11 @@ class Flight:
         if not self._wind.spread:
             return 0.0
         legs = slice(sortie.first, sortie.last)
-        headings, lengths, fuel = self._headings[legs], self._lengths[legs], self.for_moving(sortie)
+        headings, lengths, fuel = (
+            self._headings[legs],
+            self._lengths[legs],
+            self.fuel_for_moving(sortie),
+        )
         return dry_chance(self._wind, self._vehicle.speed, headings, lengths, fuel)
 
     def _fits(self, sortie: Sortie) -> bool:

@@ -13,8 +13,8 @@ from recon_planner.cli import options as opt
 from recon_planner.cli.interrupt import stop_on_interrupt
 
 if TYPE_CHECKING:
+    from recon_planner.simulation.study.cases import Row, Settings, StudyCase
     from recon_planner.simulation.study.table import Table
-    from recon_planner.simulation.study.tasks import Row, Settings, Task
 
 T = TypeVar("T")
 
@@ -48,8 +48,8 @@ def study(
     ] = None,
 ) -> None:
     """Measure the VSS over missions, seeds and availabilities, into a CSV and two plots."""
+    from recon_planner.simulation.study.cases import make_cases
     from recon_planner.simulation.study.table import open_table
-    from recon_planner.simulation.study.tasks import make_tasks
 
     if not missions and not pois:
         raise api.InputError("nothing to study; name mission files, or sizes such as --pois 10,20")
@@ -62,18 +62,18 @@ def study(
         cause = f"each must be from 0 to 1, but they are {availability}"
         raise api.InputError(f"--availability: {cause}")
     sizes = _parse_list("--pois", pois, int, "sizes such as 10,20") if pois else []
-    cases = _cases(missions or [], sizes, vehicles, seeds)
-    tasks = make_tasks(cases, chances, vehicle, _settings(method, time_limit, iterations))
+    seeded = _seeded_missions(missions or [], sizes, vehicles, seeds)
+    cases = make_cases(seeded, chances, vehicle, _settings(method, time_limit, iterations))
     with open_table(output) as table:
-        missing = table.missing(tasks)
-        if len(missing) < len(tasks):
-            typer.echo(f"{output}: {len(tasks) - len(missing)} of {len(tasks)} rows done", err=True)
-        interrupted = bool(missing) and _run(table, missing, len(tasks), workers, scheduler)
-        left = len(table.missing(tasks))
+        missing = table.missing(cases)
+        if len(missing) < len(cases):
+            typer.echo(f"{output}: {len(cases) - len(missing)} of {len(cases)} rows done", err=True)
+        interrupted = bool(missing) and _run(table, missing, len(cases), workers, scheduler)
+        left = len(table.missing(cases))
     if not interrupted:
         _summarise(table.rows, output)
     if left:
-        state = f"{left} of {len(tasks)} rows are not in {output}"
+        state = f"{left} of {len(cases)} rows are not in {output}"
         typer.echo(f"{state}; run the same command to resume", err=True)
         raise typer.Exit(_INTERRUPTED if interrupted else 1)
 
@@ -88,13 +88,13 @@ def _parse_list(option: str, text: str, convert: Callable[[str], T], wanted: str
 def _settings(method: str, time_limit: float | None, iterations: int | None) -> "Settings":
     from recon_planner.planning.options import DEFAULT_TIME_LIMIT
     from recon_planner.planning.request import make_request
-    from recon_planner.simulation.study.tasks import Settings
+    from recon_planner.simulation.study.cases import Settings
 
     make_request(method, time_limit, iterations, 1, 0, None)  # Refuses now what every row would.
     return Settings(method, time_limit or (None if iterations else DEFAULT_TIME_LIMIT), iterations)
 
 
-def _cases(
+def _seeded_missions(
     files: Sequence[str], sizes: Sequence[int], vehicles: int, seeds: int
 ) -> Iterator[tuple[str, int, "api.Mission"]]:
     from recon_planner.simulation.generator import paper_mission
@@ -113,7 +113,11 @@ def _cases(
 
 
 def _run(
-    table: "Table", tasks: Sequence["Task"], total: int, workers: int | None, scheduler: str | None
+    table: "Table",
+    cases: Sequence["StudyCase"],
+    total: int,
+    workers: int | None,
+    scheduler: str | None,
 ) -> bool:
     """Add the tasks' rows to the table. True if Ctrl-C cut that short."""
     from rich.console import Console
@@ -128,21 +132,21 @@ def _run(
     console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     progress = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
-    done = total - len(tasks)
+    done = total - len(cases)
     bar = progress.add_task("Studying", total=total, completed=done)
     with stop_on_interrupt() as stop, progress:
         if scheduler is None:
-            finished = run_locally(tasks, workers or _cores(), stop)
+            finished = run_locally(cases, workers or _cores(), stop)
         else:
-            finished = run_on_cluster(tasks, scheduler, stop)
+            finished = run_on_cluster(cases, scheduler, stop)
         with contextlib.closing(finished):
-            for count, (task, outcome) in enumerate(finished, done + 1):
+            for count, (case, outcome) in enumerate(finished, done + 1):
                 if isinstance(outcome, BaseException):
                     result = f"failed: {type(outcome).__name__}: {outcome}"
                 else:
                     table.add(outcome)
                     result = "no plan" if outcome.vss is None else f"VSS {outcome.vss:.2f}"
-                console.print(f"[{count}/{total}] {task}: {result}")
+                console.print(f"[{count}/{total}] {case}: {result}")
                 progress.advance(bar)
     return stop.is_set()
 

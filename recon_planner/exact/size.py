@@ -41,7 +41,7 @@ def worth_serving(network: Network) -> NDArray[np.bool_]:
 def simple_bound(network: Network) -> float | None:
     """A bound that takes each POI on its own. `None` if a required POI cannot be served."""
     able = servable(network)
-    if (network.required & ~network.any_alternative(able.any(axis=0))).any():
+    if (network.required & ~network.any_sibling(able.any(axis=0))).any():
         return None
     return _most_reward(network, able) if network.maximises else _least_cost(network, able)
 

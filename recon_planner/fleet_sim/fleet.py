@@ -14,7 +14,7 @@ from recon_planner.messages.vehicle_plan import VehiclePlan
 from recon_planner.messages.vehicle_status import VehicleState
 from recon_planner.model import InputError, Mission, Plan, Route, Stop
 from recon_planner.model.errors import suggestion
-from recon_planner.model.outcomes import draw
+from recon_planner.model.outcomes import draw_outcomes
 
 _FAULTS = "'<vehicle> fail', '<vehicle> silence', '<vehicle> restore' or '<vehicle> drain <factor>'"
 _MAX_BURN_FACTOR = 1e6
@@ -111,7 +111,7 @@ class FleetSimulation:
 
     def start(self, mission: Mission, seed: int) -> None:
         """Make the random draws for the mission as it now is, and start all vehicles together."""
-        drawn = draw(mission, 1, seed)
+        drawn = draw_outcomes(mission, 1, seed)
         self.started = True
         self.set_mission(mission)
         # Streams apart from the one that decides absences and failures.
@@ -120,9 +120,9 @@ class FleetSimulation:
             self.wind_speed = float(wind_rng.normal(wind.speed, wind.spread))
         for v, simulated in enumerate(self.vehicles.values()):
             # A draw is capped at the number of POIs, and more may come later.
-            reach = int(drawn.reach[0, v])
+            reach = int(drawn.pois_reached[0, v])
             max_pois = reach if reach < len(mission.pois) else math.inf
-            simulated.start(bool(drawn.present[0, v]), max_pois, self.wind_speed)
+            simulated.start(bool(drawn.available[0, v]), max_pois, self.wind_speed)
             if mission.objective == "intel":
                 simulated.delivery = DeliveryModel(float(loss_rng.random()))
         for vehicle_plan in list(self._latest.values()):

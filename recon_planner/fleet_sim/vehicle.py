@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from recon_planner.fleet_sim.delivery import DeliveryModel
 from recon_planner.messages.vehicle_plan import Action, VehiclePlan, Waypoint
-from recon_planner.messages.vehicle_status import MOST_EXPOSURE, VehicleState, VehicleStatus
+from recon_planner.messages.vehicle_status import MAX_EXPOSURE, VehicleState, VehicleStatus
 from recon_planner.model import Mission, Vehicle
 from recon_planner.model.fields import Position
 from recon_planner.physics.exposure import exposure
@@ -129,11 +129,8 @@ class SimulatedVehicle(ABC):
             revision=self.revision or None,
             waypoint=self.current.waypoint,
             distance=self.current.distance,
-            exposure=min(self.exposure, MOST_EXPOSURE),
+            exposure=min(self.exposure, MAX_EXPOSURE),
         )
-
-    # The names that test/replanning/test_closed_loop.py uses.
-    roll_call, report, now = start, status, property(lambda self: self.current)
 
     def _accept(self, vehicle_plan: VehiclePlan, time: float) -> bool:
         """Whether to take a plan. A vehicle that has yet to set out is put at its start."""

@@ -15,7 +15,7 @@ from recon_planner.model.errors import quoted, suggestion
 from recon_planner.model.fields import Id, Number
 from recon_planner.model.record import Record
 
-RECORDS: Mapping[str, type[Record]] = {
+RECORD_TYPES: Mapping[str, type[Record]] = {
     "depots": Depot,
     "pois": Poi,
     "threats": Threat,
@@ -45,7 +45,7 @@ class FileOptions(Record):
 
 def shared_fields(name: str) -> list[str]:
     """The fields of this list's entries that a file, or a default, may give."""
-    return [field for field in RECORDS[name].model_fields if field not in _FROM_FILE]
+    return [field for field in RECORD_TYPES[name].model_fields if field not in _FROM_FILE]
 
 
 def option_names(name: str) -> list[str]:
@@ -65,7 +65,7 @@ class Include:
         sample = {"centre": [0, 0], "radius": 1} if name in ZONES else {"position": [0, 0]}
         try:
             self.options = FileOptions.from_data({k: v for k, v in entry.items() if k in options})
-            RECORDS[name].from_data({"id": "sample", **sample, **self.defaults})
+            RECORD_TYPES[name].from_data({"id": "sample", **sample, **self.defaults})
         except InputError as error:
             raise InputError(f"{where()}.{error}") from None
         ignored = self.options.ignore

@@ -11,7 +11,7 @@ from recon_planner.formats import selection
 from recon_planner.formats.importers import import_file
 from recon_planner.formats.importers.degrees import parse_coord
 from recon_planner.formats.importers.feature import Feature, ImportedFile
-from recon_planner.formats.include_entry import RECORDS, Include
+from recon_planner.formats.include_entry import RECORD_TYPES, Include
 from recon_planner.formats.inline_degrees import in_metres
 from recon_planner.formats.projection import Projector, Where
 from recon_planner.model import InputError, Origin
@@ -48,7 +48,7 @@ class IncludeResolver:
         self._points = 0
         self._projector = Projector(functools.cache(self._origin))
         self._read_origin()
-        lists = {name: self._listed(name) for name in RECORDS}
+        lists = {name: self._listed(name) for name in RECORD_TYPES}
         includes = [e for entries in lists.values() for e in entries if isinstance(e, Include)]
         if len(includes) > MAX_FILES:
             raise InputError(f"{source}: {too_many(MAX_FILES, '`file` entries')}")
@@ -197,7 +197,7 @@ class IncludeResolver:
                 if not feature.optional and id(feature) not in self._claimed
             )
             used = ("pois", *(each.name for each in users))
-            for role in (role for role in RECORDS if left[role] and role not in used):
+            for role in (role for role in RECORD_TYPES if left[role] and role not in used):
                 _log.warning(
                     "%s: has %d marked for `%s`, which the mission leaves out; to use them, add "
                     "`{file: %s}` to that list, or else choose with `only`",

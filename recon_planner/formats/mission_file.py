@@ -13,7 +13,7 @@ from recon_planner.formats.benchmarks.common import Overrides
 from recon_planner.formats.importers.numbers import look_like_degrees
 from recon_planner.formats.includes import IncludeResolver
 from recon_planner.formats.json_text import NotJson, dump_json, parse_json
-from recon_planner.formats.text import read_text, tidy
+from recon_planner.formats.text import normalise_text, read_text
 from recon_planner.formats.yaml_text import dump_yaml, line_finder, parse_yaml
 from recon_planner.model import InputError, Mission
 from recon_planner.model.errors import FieldError
@@ -90,7 +90,7 @@ def parse_mission(text: str, source: str = "mission", folder: FilePath = ".") ->
     """Read YAML or JSON text. Errors call it `source`. Files that it names are in `folder`."""
     if len(text) > MAX_BYTES:
         raise InputError(f"{source}: {too_many(MAX_BYTES, 'characters')}")
-    text = tidy(text)
+    text = normalise_text(text)
     data, line_of = _document(text, source), line_finder(text)
     data.pop("$schema", None)
     try:

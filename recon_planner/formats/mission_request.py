@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from recon_planner.formats import parse_mission
-from recon_planner.formats.include_entry import RECORDS
+from recon_planner.formats.include_entry import RECORD_TYPES
 from recon_planner.formats.json_text import parse_json
-from recon_planner.formats.text import tidy
+from recon_planner.formats.text import normalise_text
 from recon_planner.formats.yaml_text import parse_yaml
 from recon_planner.model import InputError, Mission
 from recon_planner.physics.occupancy import load_map
@@ -53,8 +53,8 @@ def _named_files(text: str) -> Iterator[tuple[str, str]]:
     data = None
     for parse in (parse_json, parse_yaml):
         with contextlib.suppress(InputError):
-            data = data or parse(tidy(text), "mission")
-    for field in RECORDS:
+            data = data or parse(normalise_text(text), "mission")
+    for field in RECORD_TYPES:
         given = data.get(field) if isinstance(data, dict) else None
         if isinstance(given, str):
             yield given, field

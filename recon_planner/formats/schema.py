@@ -5,7 +5,12 @@ import re
 from pathlib import Path
 from typing import Any
 
-from recon_planner.formats.include_entry import RECORDS, FileOptions, option_names, shared_fields
+from recon_planner.formats.include_entry import (
+    RECORD_TYPES,
+    FileOptions,
+    option_names,
+    shared_fields,
+)
 from recon_planner.formats.inline_degrees import KEYS_2D, KEYS_3D, POINT_FIELDS
 from recon_planner.formats.selection import ZONES
 from recon_planner.model import Mission
@@ -52,7 +57,7 @@ def mission_schema() -> Schema:
     records["Origin"]["properties"] |= {key: _GEOGRAPHIC[key] for key in KEYS_2D}
     for key in ("start", "end"):
         _allow_one(records["Vehicle"]["properties"][key])
-    for name, record in RECORDS.items():
+    for name, record in RECORD_TYPES.items():
         own = records[record.__name__]
         records[f"{record.__name__}File"] = _file_entry(name, own["properties"])
         _allow_degrees(own, name)

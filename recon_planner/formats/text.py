@@ -35,10 +35,10 @@ def decode(raw: bytes, source: str) -> str:
     text = _decode(raw, source)
     if "\0" in text:
         raise InputError(f"{source}: is not a text file; save it as UTF-8 text")
-    return tidy(text)
+    return normalise_text(text)
 
 
-def tidy(text: str) -> str:
+def normalise_text(text: str) -> str:
     """Drop what only an editor or an operating system put there."""
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 

@@ -8,7 +8,7 @@ from pydantic import Field
 from recon_planner.model.fields import Fraction, Id, NonNegative, Position
 from recon_planner.model.record import Record
 
-MOST_EXPOSURE = 1e12
+MAX_EXPOSURE = 1e12
 """What a status holds after a pass right through a threat, as its numbers must be finite."""
 
 

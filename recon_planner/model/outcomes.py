@@ -23,7 +23,7 @@ class Outcomes(NamedTuple):
     """Distinct outcomes, with probabilities that add up to 1."""
 
     probability: NDArray[np.float64]
-    reach: NDArray[np.int64]
+    pois_reached: NDArray[np.int64]
     """By outcome and vehicle."""
     exact: bool
     """False if these are a seeded sample rather than all of them."""
@@ -32,22 +32,26 @@ class Outcomes(NamedTuple):
 class Draws(NamedTuple):
     """Independent random outcomes, by run and vehicle."""
 
-    present: NDArray[np.bool_]
-    reach: NDArray[np.int64]
+    available: NDArray[np.bool_]
+    pois_reached: NDArray[np.int64]
 
 
-def draw(mission: Mission, runs: int, seed: int, mark_absent_relays: bool = False) -> Draws:
+def draw_outcomes(
+    mission: Mission, runs: int, seed: int, mark_absent_relays: bool = False
+) -> Draws:
     """Draw availability and failures. No plan is involved, so plans can share draws."""
     rng = np.random.default_rng(seed)
     fleet, full = mission.vehicles, len(mission.pois)
     chance, available = _scenarios(mission)
-    present = available[rng.choice(len(chance), size=runs, p=chance)]
-    present &= rng.random((runs, len(fleet))) < [vehicle.availability for vehicle in fleet]
-    reach = np.full(present.shape, full, dtype=np.int64)
+    available = available[rng.choice(len(chance), size=runs, p=chance)]
+    available &= rng.random((runs, len(fleet))) < [vehicle.availability for vehicle in fleet]
+    pois_reached = np.full(available.shape, full, dtype=np.int64)
     for v, vehicle in enumerate(fleet):
         if vehicle.failure_per_poi > 0:
-            reach[:, v] = np.minimum(rng.geometric(vehicle.failure_per_poi, runs) - 1, full)
-    return Draws(present, np.where(present, reach, _reach_if_absent(mission, mark_absent_relays)))
+            pois_reached[:, v] = np.minimum(rng.geometric(vehicle.failure_per_poi, runs) - 1, full)
+    return Draws(
+        available, np.where(available, pois_reached, _reach_if_absent(mission, mark_absent_relays))
+    )
 
 
 def outcomes(
@@ -62,14 +66,14 @@ def outcomes(
         return [[pair[not here] for pair, here in zip(own, row, strict=True)] for row in available]
 
     if sum(math.prod(map(len, case)) for case in cases(marked=False)) > most:
-        drawn = draw(mission, most, seed, mark_absent_relays).reach
+        drawn = draw_outcomes(mission, most, seed, mark_absent_relays).pois_reached
         return _merged(np.full(most, 1 / most), drawn, exact=False)
-    probability, reach = [], []
+    probability, pois_reached = [], []
     for weight, case in zip(chance, cases(mark_absent_relays), strict=True):
         for combination in itertools.product(*case):
             probability.append(weight * math.prod(p for _, p in combination))
-            reach.append([served for served, _ in combination])
-    return _merged(np.array(probability), np.array(reach, dtype=np.int64), exact=True)
+            pois_reached.append([served for served, _ in combination])
+    return _merged(np.array(probability), np.array(pois_reached, dtype=np.int64), exact=True)
 
 
 def risk_outcomes(mission: Mission, mark_absent_relays: bool = False) -> Outcomes:
@@ -87,8 +91,8 @@ def _scenarios(mission: Mission) -> tuple[NDArray[np.float64], NDArray[np.bool_]
     """The probability of each possible scenario, and which vehicles it leaves present."""
     scenarios = [s for s in mission.scenarios if s.probability > 0] or [Scenario(probability=1)]
     chance = np.array([scenario.probability for scenario in scenarios])
-    present = [[v.id not in s.unavailable for v in mission.vehicles] for s in scenarios]
-    return chance / chance.sum(), np.array(present)
+    available = [[v.id not in s.unavailable for v in mission.vehicles] for s in scenarios]
+    return chance / chance.sum(), np.array(available)
 
 
 def _reach_chances(vehicle: Vehicle, full: int, absent: int) -> list[tuple[int, float]]:
@@ -99,8 +103,10 @@ def _reach_chances(vehicle: Vehicle, full: int, absent: int) -> list[tuple[int, 
     return [(int(k) + absent, float(exactly[k])) for k in np.flatnonzero(exactly > 0)]
 
 
-def _merged(probability: NDArray[np.float64], reach: NDArray[np.int64], exact: bool) -> Outcomes:
-    distinct, index = np.unique(reach, axis=0, return_inverse=True)
+def _merged(
+    probability: NDArray[np.float64], pois_reached: NDArray[np.int64], exact: bool
+) -> Outcomes:
+    distinct, index = np.unique(pois_reached, axis=0, return_inverse=True)
     total = np.zeros(len(distinct))
     np.add.at(total, index.ravel(), probability)
     return Outcomes(total, distinct, exact)

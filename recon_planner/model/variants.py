@@ -17,7 +17,7 @@ def with_known_availability(mission: Mission, present: Collection[str]) -> Missi
     return mission.replace(vehicles=fleet, scenarios=(), risk=None)
 
 
-def without_chance(mission: Mission) -> Mission:
+def as_deterministic(mission: Mission) -> Mission:
     """The mission as if every vehicle were available and never failed."""
     fleet = [v.replace(availability=1, failure_per_poi=0) for v in mission.vehicles]
     return mission.replace(vehicles=fleet, scenarios=(), risk=None)

@@ -3,7 +3,7 @@
 Every builder of legs takes its figures from `Motion.costs`, so a rule of motion is stated here.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,10 +49,18 @@ class Motion(NamedTuple):
         """Of the parts between these points. The wind is the mean, unless its speed is given."""
         if self.wind is None:
             return Costs(length, length, length, length, length)
-        heading = target - origin
-        fuels = [self.fuel(heading, length, s) for s in (wind_speed, *self.wind_speeds[1:])]
+        heading, wind = target - origin, self.wind
+
+        def fuel_in(speed: float | None) -> Floats:
+            """Infinite where it cannot be flown."""
+            factor = fuel_per_metre(wind, self.airspeed, heading, speed)
+            return np.where(np.isfinite(factor), length, 1.0) * factor
+
+        fuel = high = low = fuel_in(wind_speed)
+        if wind.max_dry_chance is not None:
+            high, low = map(fuel_in, wind.reserve_speeds)
         # An aircraft burns fuel at a constant rate, so the wind changes its time and fuel alike.
-        return Costs(length, fuels[0], fuels[0], *reserves(fuels))
+        return Costs(length, fuel, fuel, high, low)
 
     @property
     def symmetric(self) -> bool:
@@ -63,22 +71,3 @@ class Motion(NamedTuple):
     def metric(self) -> bool:
         """Whether a straight part never costs more than two that join its ends."""
         return self.wind is None or self.wind.rule == "triangle"
-
-    @property
-    def wind_speeds(self) -> tuple[float | None, ...]:
-        """The mean, as `None`, and then any reserve speeds that differ from it."""
-        if self.wind is None or self.wind.max_dry_chance is None:
-            return (None,)
-        return (None, *self.wind.reserve_speeds)
-
-    def fuel(self, heading: Floats, length: Floats, wind_speed: float | None = None) -> Floats:
-        """Infinite where it cannot be flown. Without wind, it is the very array `length`."""
-        if self.wind is None:
-            return length
-        factor = fuel_per_metre(self.wind, self.airspeed, heading, wind_speed)
-        return np.where(np.isfinite(factor), length, 1.0) * factor
-
-
-def reserves(fuels: Sequence[Floats]) -> tuple[Floats, Floats]:
-    """`Legs.reserves`, from a table for each of `Motion.wind_speeds`."""
-    return (fuels[1], fuels[2]) if len(fuels) > 1 else (fuels[0], fuels[0])

@@ -52,11 +52,11 @@ class Network:
         return {place.id: k for k, place in reversed(list(enumerate(self.places)))}
 
     @cached_property
-    def alone(self) -> NDArray[np.bool_]:
+    def has_no_sibling(self) -> NDArray[np.bool_]:
         """By place: whether no other place has the same target."""
         return np.asarray(np.bincount(self.target)[self.target] == 1)
 
-    def any_alternative(self, chosen: NDArray[np.bool_] | np.bool_) -> NDArray[np.bool_]:
+    def any_sibling(self, chosen: NDArray[np.bool_] | np.bool_) -> NDArray[np.bool_]:
         """By place: whether it is chosen, or another place of its target."""
         return np.isin(self.target, self.target[chosen])
 

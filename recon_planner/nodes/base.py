@@ -52,7 +52,7 @@ class BaseNode(Node):
         super().__init__(name, **options)
         self.exit_code: int | None = None
         """Setting this ends the process."""
-        self.jobs: list[BackgroundTask[Any]] = []
+        self.background_tasks: list[BackgroundTask[Any]] = []
         self.at_exit = contextlib.ExitStack()
         self.refused = 0
         self._refusals: dict[str, tuple[float, str]] = {}
@@ -79,7 +79,10 @@ class BaseNode(Node):
     def start_task(self, work: Callable[[Any], T]) -> BackgroundTask[T]:
         """Begin slow work, which is stopped when the node is."""
         task = BackgroundTask(work)
-        self.jobs = [*(other for other in self.jobs if not other.future.done()), task]
+        self.background_tasks = [
+            *(other for other in self.background_tasks if not other.future.done()),
+            task,
+        ]
         return task
 
     def subscribe(self, msg_type: Any, topic: str, callback: Callback, qos: Any) -> None:
@@ -184,7 +187,7 @@ def run(make_node: Callable[[], BaseNode]) -> int:
             executor.spin_once(timeout_sec=0.1)
     finally:
         ignore_signals()
-        stopped = [task.cancel_and_join() for task in node.jobs]
+        stopped = [task.cancel_and_join() for task in node.background_tasks]
         node.at_exit.close()
         executor.shutdown()
         node.destroy_node()

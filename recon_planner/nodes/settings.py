@@ -1,13 +1,9 @@
 """The nodes' parameters. Each docstring becomes the description that `ros2 param` shows."""
 
-from typing import Annotated, Literal
-
-from pydantic import Field
+from typing import Literal
 
 from recon_planner.model.fields import Id
 from recon_planner.model.record import Record
-
-Whole = Annotated[int, Field(ge=0)]
 
 
 class NodeSettings(Record):
@@ -17,9 +13,7 @@ class NodeSettings(Record):
     """The mission file, or `demo` for the bundled one."""
     frame_id: Id = "map"
     """The frame of the mission's positions."""
-    seed: Whole = 0
-    """Seeds every random choice."""
-    threads: Whole = 0
-    """Cores to solve on. 0: up to two."""
+    seed: """Seeds every random choice."""
+    threads: """Cores to solve on. 0: up to two."""
     map_policy: Literal["use", "wait", "ignore"] = "use"
     """`use` a grid on the map topic if one comes, `wait` for one first, or `ignore` the topic."""

@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry as Geometry
 from recon_planner.model import Mission, Zone
 from recon_planner.physics.distance import Floats
 
-OUTSIDE = "the ground outside the keep-in zones"
+OUTSIDE_KEEP_IN = "the ground outside the keep-in zones"
 
 _CIRCLE_SIDES = 1024  # The polygon then lies within 5 millionths of the radius of its circle.
 _BORDER = 1.0
@@ -45,7 +45,7 @@ def barriers(mission: Mission) -> list[Barrier]:
         for zone in mission.keep_out
     ]
     if mission.keep_in:
-        found += [Barrier(OUTSIDE, part, 0.0) for part in _outside(mission.keep_in)]
+        found += [Barrier(OUTSIDE_KEEP_IN, part, 0.0) for part in _outside(mission.keep_in)]
     return found
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from shapely import Geometry
 
 from recon_planner.model import Mission, Vehicle
-from recon_planner.physics.barriers import OUTSIDE, Barrier, barriers, keep_in_area
+from recon_planner.physics.barriers import OUTSIDE_KEEP_IN, Barrier, barriers, keep_in_area
 from recon_planner.physics.distance import Floats
 from recon_planner.physics.occupancy import OccupancyMap, load_map
 
@@ -38,7 +38,7 @@ class Obstacles:
         """What is in the way between two positions, if anything. Equal ones test a point."""
         ends = np.array([origin[:2], target[:2]], dtype=float)
         if self._bounds and _outside_bounds(self._bounds, ends):
-            return OUTSIDE
+            return OUTSIDE_KEEP_IN
         path = shapely.Point(ends[0]) if (ends[0] == ends[1]).all() else shapely.LineString(ends)
         touched: list[tuple[str, Geometry]] = []
         distances = shapely.distance(self._cores, path) - self._radii

@@ -17,7 +17,7 @@ from recon_planner.physics.distance import Floats
 from recon_planner.physics.file_bytes import why_not_regular
 from recon_planner.physics.map_description import MapDescription, read_description
 
-MOST_CELLS = 25_000_000
+MAX_CELLS = 25_000_000
 
 _log = logging.getLogger(__name__)
 _UNKNOWN_GREY = 205  # What Nav2's map saver writes for a cell that was never seen.
@@ -124,7 +124,7 @@ def _pixels(source: Path, path: Path) -> tuple[NDArray[Any], NDArray[np.bool_]]:
             warnings.simplefilter("ignore", Image.DecompressionBombWarning)
             image = Image.open(path, formats=_FORMATS)
         with image:
-            if image.width * image.height > MOST_CELLS:
+            if image.width * image.height > MAX_CELLS:
                 raise Image.DecompressionBombError
             if image.mode.startswith("I"):  # 16 bits, which converting would clip, not scale.
                 deep = np.asarray(image)
@@ -134,7 +134,7 @@ def _pixels(source: Path, path: Path) -> tuple[NDArray[Any], NDArray[np.bool_]]:
     except InputError as error:
         cause = str(error)
     except Image.DecompressionBombError:
-        cause = f"has over {MOST_CELLS:,} cells; crop it, or save it at a coarser resolution"
+        cause = f"has over {MAX_CELLS:,} cells; crop it, or save it at a coarser resolution"
     except UnidentifiedImageError:
         cause = "is not a PGM, PNG, BMP, JPEG or TIFF image; save it as PGM or PNG"
     except (OSError, ValueError, SyntaxError) as error:

@@ -20,7 +20,7 @@ def prove_impossible(network: Network, incumbent: Incumbent[Any]) -> None:
     if not network.required.any():
         return
     able = servable(network)
-    out_of_reach = network.required & ~network.any_alternative(able.any(axis=0))
+    out_of_reach = network.required & ~network.any_sibling(able.any(axis=0))
     if out_of_reach.any():
         once_each = out_of_reach[: len(network.mission.places)]
         incumbent.obstacles = why_skipped(network, np.flatnonzero(once_each).tolist())
@@ -33,7 +33,10 @@ def prove_impossible(network: Network, incumbent: Incumbent[Any]) -> None:
 def _clashing_pairs(network: Network, able: NDArray[np.bool_]) -> list[Skipped]:
     """Two required POIs that only one vehicle can serve, and whose windows it cannot both meet."""
     only_one = (
-        network.required & network.alone & (able.sum(axis=0) == 1) & np.isfinite(network.closes)
+        network.required
+        & network.has_no_sibling
+        & (able.sum(axis=0) == 1)
+        & np.isfinite(network.closes)
     )
     for v, vehicle in enumerate(network.fleet):
         pois = np.flatnonzero(only_one & able[v])[:_MOST_COMPARED]
@@ -61,7 +64,7 @@ def _clashing_pairs(network: Network, able: NDArray[np.bool_]) -> list[Skipped]:
 
 def _overloads(network: Network, able: NDArray[np.bool_]) -> list[str]:
     """The limits of which the required POIs need more than the whole fleet has."""
-    pois = np.flatnonzero(network.required & network.alone)
+    pois = np.flatnonzero(network.required & network.has_no_sibling)
     fleet = [c for c, serves in zip(network.fleet, able, strict=True) if serves[pois].any()]
     fuel = np.inf if network.stations else sum(vehicle.start_range for vehicle in fleet)
     metres = sum(vehicle.max_distance for vehicle in fleet)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from recon_planner.check.places import PlaceIndex
-from recon_planner.check.route import follow
+from recon_planner.check.route import check_route
 from recon_planner.model import Mission, Poi, Skipped, Vehicle
 from recon_planner.network.network import Network, with_slack
 from recon_planner.network.reach import Needs, needs, servable
@@ -54,7 +54,7 @@ def why_not_fitted(network: Network, attempt: Itinerary, place: int) -> str:
                 trials.append((detour, v, Tour((*route[:k], place, *route[k:]), legs)))
     places, fleet = PlaceIndex(network.mission), network.mission.vehicles
     outcomes = [
-        follow(places, fleet[v], timed_route(network, v, tour)).violations
+        check_route(places, fleet[v], timed_route(network, v, tour)).violations
         for _, v, tour in sorted(trials)[:_MOST_POSITIONS_TRIED]
     ]
     least = min(outcomes, key=len, default=None)

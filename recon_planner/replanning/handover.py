@@ -43,7 +43,7 @@ def stop_with(stop: Stop, **fields: object) -> Stop:
 
 def place_of(places: PlaceIndex, stop: Stop) -> Depot | Poi | None:
     """The place that a stop names, if the mission has it."""
-    return places.places.get(stop.id or "")
+    return places.by_id.get(stop.id or "")
 
 
 def as_pass(stop: Stop) -> Stop:
@@ -79,7 +79,7 @@ def route_to_next_stop(places: PlaceIndex, stops: Stops, lines: Lines, when: flo
         k
         for k, stop in enumerate(stops[:final])
         if stop.departure >= when and not lines[k + 1]
-        if stop.id or stop.via or not places.linked
+        if stop.id or stop.via or not places.has_links
     )
     *before, last = stops[: next(may_divert, final) + 1]
     place, free = place_of(places, last), last.arrival
@@ -97,7 +97,7 @@ def route_to_next_stop(places: PlaceIndex, stops: Stops, lines: Lines, when: flo
 def route_until(places: PlaceIndex, stops: Stops, lines: Lines, when: float) -> Stops:
     """The route to where it is at `when`. A task, a strip or a link is finished first."""
     k = next((k for k, stop in enumerate(stops) if stop.arrival > when), 0)
-    open_ground = places.allows_turning_points and not places.linked
+    open_ground = places.allows_turning_points and not places.has_links
     if not (k and open_ground and stops[k - 1].departure < when) or lines[k]:
         return route_to_next_stop(places, stops, lines, when)
     last, ahead = stops[k - 1], stops[k]

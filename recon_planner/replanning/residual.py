@@ -209,7 +209,7 @@ class ResidualMission:
         """The stop without its figures, and without a name that this mission does not have."""
         if stop.kind == "poi" and not isinstance(place_of(self._place_index, stop), Poi):
             stop = as_pass(stop)
-        via = self._place_index.places.get(stop.via or "")
+        via = self._place_index.by_id.get(stop.via or "")
         there = via is not None and self._place_index.is_at(stop, via)
         return stop_with(stop, via=stop.via if there else None, fuel=None, dry_chance=None)
 

@@ -12,7 +12,7 @@ from recon_planner.formats.atomic import ensure_writable, write_atomically
 from recon_planner.formats.json_text import parse_json
 from recon_planner.formats.text import read_text
 from recon_planner.messages.vehicle_plan import VehiclePlan, Waypoint
-from recon_planner.messages.vehicle_status import MOST_EXPOSURE, VehicleState
+from recon_planner.messages.vehicle_status import MAX_EXPOSURE, VehicleState
 from recon_planner.model import InputError, Mission, Poi, Route, Threat
 from recon_planner.model.fields import Fraction, Id, NonNegative, Position, Version, refuse_newer
 from recon_planner.model.record import Record
@@ -177,7 +177,7 @@ def _saved(tracker: VehicleTracker, mission: Mission) -> _SavedVehicle:
         fuel=tracker.fuel.level,
         drain=tracker.fuel.burn_factor,
         distance=tracker.distance,
-        exposure=min(tracker.exposure_taken(mission), MOST_EXPOSURE),
+        exposure=min(tracker.exposure_taken(mission), MAX_EXPOSURE),
         done=tracker.done,
         sent=sorted(tracker.sent),
         missed=sorted(tracker.missed),

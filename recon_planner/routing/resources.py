@@ -98,9 +98,11 @@ def straight_leg(
     wind_speed: float | None = None,
 ) -> Leg:
     """For a leg that no table has. Infinite if the wind allows no headway."""
-    heading = np.subtract(target, origin)
-    fuel = length and float(Motion.of(mission, vehicle).fuel(heading, np.array(length), wind_speed))
-    return Leg(fuel / vehicle.speed, fuel, length)
+    if not length:
+        return NO_LEG
+    ends = np.array(origin), np.array(target)
+    costs = Motion.of(mission, vehicle).costs(*ends, np.array(length), wind_speed)
+    return Leg(float(costs.unit_seconds) / vehicle.speed, float(costs.fuel), length)
 
 
 def resources_along(

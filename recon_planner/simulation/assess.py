@@ -8,7 +8,7 @@ import numpy as np
 
 from recon_planner.check import check
 from recon_planner.model import InputError, Mission, Plan
-from recon_planner.model.outcomes import Outcomes, draw, outcomes
+from recon_planner.model.outcomes import Outcomes, draw_outcomes, outcomes
 from recon_planner.model.variants import as_coverage, is_uncertain, with_threat_budget
 from recon_planner.planning.request import make_request
 from recon_planner.simulation import intel, outages
@@ -118,7 +118,7 @@ def _with_scores(result: Simulation, mission: Mission, pair: PlanPair) -> Simula
         drawn = [intel.draw_rewards(mission, plan, runs, seed) for plan in plans]
         scores = [intel.score(mission, plan, own) for plan, own in zip(plans, drawn, strict=True)]
     else:
-        reach = draw(mission, runs, seed, mark_absent_relays=True).reach
+        reach = draw_outcomes(mission, runs, seed, mark_absent_relays=True).pois_reached
         cases = outcomes(mission, _MOST_OUTCOMES_SCORED, seed, mark_absent_relays=True)
         if not cases.exact:
             cases = Outcomes(np.full(runs, 1 / runs), reach, exact=False)

@@ -9,7 +9,7 @@ import numpy as np
 
 from recon_planner.check.value import visits_of
 from recon_planner.model import Mission, Plan, Risk, Route
-from recon_planner.model.outcomes import draw, outcomes, risk_outcomes
+from recon_planner.model.outcomes import draw_outcomes, outcomes, risk_outcomes
 from recon_planner.model.variants import with_known_availability
 from recon_planner.replanning.handover import Stops
 from recon_planner.replanning.threat_budget import exposure_along
@@ -25,7 +25,7 @@ class Case(NamedTuple):
     """One outcome."""
 
     available: frozenset[str]
-    reach: dict[str, int]
+    pois_reached: dict[str, int]
     known: Mission
     """The mission whose objective is the reward in this very outcome."""
 
@@ -54,8 +54,8 @@ def outcome_gains(
         for done, case in enumerate(cases):
             seconds = 0.9 * budget.left / (per_case * (len(cases) - done))
             solve = partial(budget.solve_quickly, seconds=seconds)
-            played = play(mission, plan, case.available, case.reach, solve)
-            unchanged = play(mission, plan, case.available, case.reach, None)
+            played = play(mission, plan, case.available, case.pois_reached, solve)
+            unchanged = play(mission, plan, case.available, case.pois_reached, None)
             replanned = _value(case, _plan_of(played)) - _value(case, _plan_of(unchanged))
             informed = _information_gain(case, plan, solve) if with_evpi else 0.0
             # Whoever knows the outcome could also do just what the other two do.
@@ -81,7 +81,9 @@ def _cases(mission: Mission, most: int, seed: int) -> tuple[list[Case], list[flo
     fails = any(v.failure_per_poi > 0 and mission.presence(v) > 0 for v in mission.vehicles)
     every = outcomes(mission, most, seed)
     enumerated = every.exact and not fails
-    availabilities = every.reach > 0 if enumerated else draw(mission, most, seed).present
+    availabilities = (
+        every.pois_reached > 0 if enumerated else draw_outcomes(mission, most, seed).available
+    )
     seeds = np.random.SeedSequence(seed).generate_state(len(availabilities))
     cases = []
     for row, own_seed in zip(availabilities, seeds.tolist(), strict=True):
@@ -90,7 +92,7 @@ def _cases(mission: Mission, most: int, seed: int) -> tuple[list[Case], list[flo
         if fails:
             # The CVaR of a single draw is the reward in that draw, so this planner knows it.
             known = known.replace(risk=Risk(level=0, weight=1, samples=1, seed=own_seed))
-        reach = risk_outcomes(known).reach[0].tolist()
+        reach = risk_outcomes(known).pois_reached[0].tolist()
         cases.append(Case(available, dict(zip(fleet, reach, strict=True)), known))
     return cases, every.probability.tolist() if enumerated else None
 
@@ -98,7 +100,7 @@ def _cases(mission: Mission, most: int, seed: int) -> tuple[list[Case], list[flo
 def _information_gain(case: Case, plan: Plan, solve: Solve) -> float:
     mission = case.known
     plan = plan.replace(routes=[route for route in plan.routes if route.vehicle in case.available])
-    if not any(case.reach.values()):
+    if not any(case.pois_reached.values()):
         return -_value(case, plan)
     covered = {visit.poi.target for visit in visits_of(mission, plan) if visit.chance > 0}
     # Requiring no more than the plan still covers keeps the plan itself a valid answer.
@@ -107,7 +109,7 @@ def _information_gain(case: Case, plan: Plan, solve: Solve) -> float:
 
 
 def _value(case: Case, plan: Plan) -> float:
-    reach = [served if name in case.available else -1 for name, served in case.reach.items()]
+    reach = [served if name in case.available else -1 for name, served in case.pois_reached.items()]
     return float(collected(case.known, plan, np.array([reach]))[0])
 
 

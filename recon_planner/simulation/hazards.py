@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from recon_planner.check.intel import passages
+from recon_planner.check.intel import stop_events
 from recon_planner.check.places import PlaceIndex
-from recon_planner.check.route import follow
+from recon_planner.check.route import check_route
 from recon_planner.check.threats import leg_exposures
 from recon_planner.check.wind import Flight, Sortie
 from recon_planner.model import Mission, Plan
@@ -25,7 +25,7 @@ def exposure_of(mission: Mission, plan: Plan) -> Exposure | None:
     if not mission.threats:
         return None
     fleet = {vehicle.id: vehicle for vehicle in mission.vehicles}
-    walks = passages(mission, plan) if mission.objective == "intel" else None
+    walks = stop_events(mission, plan) if mission.objective == "intel" else None
     planned = expected = 0.0
     for route in plan.routes:
         vehicle, legs = fleet[route.vehicle], leg_exposures(mission, route.stops)
@@ -36,7 +36,10 @@ def exposure_of(mission: Mission, plan: Plan) -> Exposure | None:
             behind = np.cumsum([stop.kind == "poi" for stop in route.stops[:-1]])
             sets_out = (1 - vehicle.failure_per_poi) ** behind
         else:
-            leaves = [p.arrives * (1.0 if p.sends is None else p.sends) for p in walks[vehicle.id]]
+            leaves = [
+                p.arrival_chance * (1.0 if p.transmit_chance is None else p.sends)
+                for p in walks[vehicle.id]
+            ]
             sets_out = np.cumprod(leaves[:-1])
         expected += float((mission.presence(vehicle) * sets_out) @ legs)
     return Exposure(planned=planned, expected=expected)
@@ -66,14 +69,14 @@ def dry_risks(mission: Mission, plan: Plan, runs: int, seed: int) -> tuple[DryRi
 def _sorties(mission: Mission, plan: Plan) -> Iterator[tuple[str, Flight, Sortie]]:
     places, fleet = PlaceIndex(mission), {vehicle.id: vehicle for vehicle in mission.vehicles}
     for route in plan.routes:
-        journey = follow(places, fleet[route.vehicle], route)
+        journey = check_route(places, fleet[route.vehicle], route)
         if journey.flight:
             yield from ((route.vehicle, journey.flight, sortie) for sortie in journey.sorties)
 
 
 def _times_dry(flight: Flight, sortie: Sortie, speeds: Floats) -> int:
     """`speeds` lead away from the mean. Fuel is convex in them, so the dry ones come last."""
-    legs, fuel = slice(sortie.first, sortie.last), flight.for_moving(sortie)
+    legs, fuel = slice(sortie.first, sortie.last), flight.fuel_for_moving(sortie)
 
     def runs_dry(k: int) -> bool:
         return bool(flight.fuel_in(float(speeds[k]))[legs].sum() > fuel)

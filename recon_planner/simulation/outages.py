@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recon_planner.check.radio import timelines
+from recon_planner.check.radio import link_timelines
 from recon_planner.model import Mission, Plan
 from recon_planner.simulation.result import Outages, Simulation, WithoutMargin
 from recon_planner.simulation.scoring import expected_value, sampled_mean, sampled_share
@@ -22,7 +22,7 @@ def outages_of(mission: Mission, plan: Plan, result: Simulation) -> Outages | No
     ranges = kept * [radio.station_range, radio.relay_range]
     batches = np.split(ranges, range(_DRAWS_AT_ONCE, len(ranges), _DRAWS_AT_ONCE))
     seconds = {vehicle.id: np.zeros(len(ranges)) for vehicle in mission.vehicles}
-    for name, timeline in timelines(mission, plan).items():
+    for name, timeline in link_timelines(mission, plan).items():
         seconds[name] = np.concatenate([timeline.seconds_unlinked(*some.T) for some in batches])
     total = np.sum(list(seconds.values()), axis=0)
     return Outages(

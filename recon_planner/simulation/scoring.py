@@ -72,7 +72,7 @@ def score(mission: Mission, plan: Plan, drawn: Floats, cases: Outcomes) -> Score
         by_vehicle=expected_by_vehicle(mission, plan),
         pois_served=_pois_served(mission, plan),
         mean=sampled_mean(drawn),
-        spread=_spread(collected(mission, plan, cases.reach), cases),
+        spread=_spread(collected(mission, plan, cases.pois_reached), cases),
         cvar=_cvar(mission, plan),
         penalty=penalty_of(mission, plan),
     )

@@ -6,7 +6,7 @@ from recon_planner.check import check
 from recon_planner.check.verdict import exceeds
 from recon_planner.model import Mission, Plan
 from recon_planner.model.plan import Status, is_optimal
-from recon_planner.model.variants import is_uncertain, with_threat_budget, without_chance
+from recon_planner.model.variants import as_deterministic, is_uncertain, with_threat_budget
 from recon_planner.simulation.scoring import expected_value, value_under
 from recon_planner.simulation.time_budget import TimeBudget
 
@@ -79,7 +79,7 @@ def _under_a_fraction(
 def _two_plans(
     mission: Mission, budget: TimeBudget, share: float, given: Plan | None
 ) -> tuple[Plan, Plan]:
-    certain = without_chance(mission)
+    certain = as_deterministic(mission)
     # The first solve does not see the stochastic plan, so that ties do not fall in its favour.
     first = share * (0.8 if given else 0.42)
     deterministic = budget.solve(certain, first)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from recon_planner.check import check
-from recon_planner.check.radio import links_over_time, timelines
+from recon_planner.check.radio import link_timelines, links_over_time
 from recon_planner.model import Mission, Plan
 
 RADIO = {"station": [0, 0], "station_range": 10, "relay_range": 5}
@@ -141,7 +141,9 @@ def test_the_spans_agree_with_dense_sampling(seed):
                     r for r, p in others.items() if math.hypot(*p) <= 11 and math.dist(p, here) <= 8
                 }
                 assert (math.hypot(*here) <= 11, up) == span[2:]
-        lost = timelines(mission, plan)[name].seconds_unlinked(np.array([11, 99]), np.array([8, 8]))
+        lost = link_timelines(mission, plan)[name].seconds_unlinked(
+            np.array([11, 99]), np.array([8, 8])
+        )
         assert lost == pytest.approx([sum(s.end - s.start for s in spans if not s.linked), 0])
 
 

@@ -4,9 +4,9 @@ import os
 from contextlib import ExitStack
 
 import pytest
-from ros_domain import keep_to_this_machine
+from ros_domain import use_localhost_only
 
-keep_to_this_machine()
+use_localhost_only()
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -4,7 +4,7 @@ from concurrent.futures import Future
 from types import SimpleNamespace
 
 import pytest
-from robot_bench import mission_of, order_of
+from robot_bench import mission_of, vehicle_plan_of
 
 from recon_planner.execution.controller import Limits, RotateThenDrive
 from recon_planner.execution.driver import Goal, GoalState, PoseEstimate
@@ -18,7 +18,9 @@ MISSION = mission_of(
     [{"id": "a", "position": [5, 0], "dwell": 2}, {"id": "same", "position": [5, 0]}],
     [{"id": "pump", "position": [0, 0], "refuel": True, "refuel_time": 10}],
 )
-ROUTE = order_of(MISSION, ("base", 0, 0), ("a", 5, 7, True), ("same", 7, 7), ("base", 12, 12))
+ROUTE = vehicle_plan_of(
+    MISSION, ("base", 0, 0), ("a", 5, 7, True), ("same", 7, 7), ("base", 12, 12)
+)
 HOME, THERE = PoseEstimate((0, 0, 0), 0), PoseEstimate((4.8, 0, 0), 0)
 
 
@@ -57,7 +59,7 @@ def test_it_fails_without_odometry_and_is_idle_once_that_returns():
 
 
 def test_an_idle_robot_without_odometry_says_that_it_cannot_go():
-    follower, _, _ = with_cmd_vel(order_of(MISSION), patience=3)
+    follower, _, _ = with_cmd_vel(vehicle_plan_of(MISSION), patience=3)
     states = []
     for now, pose in ((0, HOME), (3, None), (3.1, None), (4, HOME)):
         follower.update(now, pose, None)
@@ -104,7 +106,7 @@ def test_each_task_is_announced_once_and_a_transmission_follows_its_dwell():
     ],
 )
 def test_refuelling_takes_its_time_and_a_full_battery_or_a_dead_charger(readings, leaves):
-    vehicle_plan = order_of(MISSION, ("base", 0, 0), ("pump", 0, 10), ("base", 10, 10))
+    vehicle_plan = vehicle_plan_of(MISSION, ("base", 0, 0), ("pump", 0, 10), ("base", 10, 10))
     follower, _, _ = with_cmd_vel(vehicle_plan, refuel_timeout=60)
     for now, fuel in readings.items():
         follower.update(now, HOME, fuel)
@@ -199,7 +201,7 @@ def test_a_refused_goal_cancels_the_old_one_and_is_sent_again_later():
 
 def test_an_empty_plan_cancels_even_a_goal_that_is_not_yet_accepted():
     follower, client, driver = with_nav2()
-    follower.take(order_of(MISSION, revision=2), HOME.position)
+    follower.take(vehicle_plan_of(MISSION, revision=2), HOME.position)
     assert driver.cancelling
     client.answer()
     assert (client.cancelled, len(client.goals), driver.cancelling) == ([5], 1, set())
@@ -260,7 +262,7 @@ def test_new_plans_do_not_hide_a_stall():
     def replan(now):
         if now % 20 == 0:
             stops = (((0, 0), 0, 0), ("a", 0, 0), ("base", 0, 0))
-            follower.take(order_of(MISSION, *stops, revision=now), HOME.position)
+            follower.take(vehicle_plan_of(MISSION, *stops, revision=now), HOME.position)
 
     assert fails_at(follower, each_second=replan) == 301
 
@@ -269,7 +271,9 @@ def test_a_wait_for_departure_is_no_stall():
     follower, _, _ = with_cmd_vel()
     follower.update(0, HOME, None)
     follower.update(10, HOME, None)
-    later = order_of(MISSION, ((0, 0), 0, 100), ("a", 105, 105), ("base", 110, 110), revision=2)
+    later = vehicle_plan_of(
+        MISSION, ((0, 0), 0, 100), ("a", 105, 105), ("base", 110, 110), revision=2
+    )
     follower.take(later, HOME.position)
     assert fails_at(follower, start=11) == 121  # 10 s before the wait, and 21 s after it.
 

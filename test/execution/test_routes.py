@@ -2,7 +2,7 @@
 
 import pytest
 from pytest import approx
-from robot_bench import DirectController, mission_of, order_of, start_fleet
+from robot_bench import DirectController, mission_of, start_fleet, vehicle_plan_of
 
 from recon_planner.messages.vehicle_status import VehicleState
 from recon_planner.model import InputError
@@ -18,7 +18,7 @@ ROUTE = (("base", 0, 0), ("mast", 10, 15), ("base", 25, 25))
 def begin(request):
     def begin(*stops, mission=MISSION, seed=0):
         controller = DirectController() if request.param == "drive" else None
-        return start_fleet(mission, order_of(mission, *stops), controller, seed)
+        return start_fleet(mission, vehicle_plan_of(mission, *stops), controller, seed)
 
     return begin
 
@@ -66,7 +66,7 @@ def test_it_turns_off_without_going_back_to_where_it_was_last_seen(begin):
     fleet, simulated = begin(("base", 0, 0), ("pump", 20, 50), ("base", 70, 70), mission=unlimited)
     fleet.advance(10)
     new = ((90, 0), 9, 9), ("well", 20, 20), ((0, 100), 30, 30), ("base", 40, 40)
-    fleet.offer(order_of(MISSION, *new, revision=2))
+    fleet.offer(vehicle_plan_of(MISSION, *new, revision=2))
     assert finish(fleet) == (VehicleState.IDLE, ("well",), 40, 400)
     assert simulated.status().revision == 2
 
@@ -75,7 +75,7 @@ def test_a_dwell_goes_on_through_a_new_revision(begin):
     fleet, _ = begin(*ROUTE)
     fleet.advance(13)
     new = ((100, 0), 12, 12), ("mast", 12, 15), ("base", 25, 25)
-    fleet.offer(order_of(MISSION, *new, revision=2))
+    fleet.offer(vehicle_plan_of(MISSION, *new, revision=2))
     assert finish(fleet) == (VehicleState.IDLE, ("mast",), 25, 200)
 
 
@@ -84,14 +84,14 @@ def test_a_wait_for_a_window_goes_on_through_a_revision_that_would_leave_later(b
     fleet, _ = begin(("base", 0, 0), ("mast", 10, 25), ("base", 35, 35), mission=mission)
     fleet.advance(19)
     new = ((100, 0), 19, 22), ("mast", 22, 25), ("base", 35, 35)
-    fleet.offer(order_of(mission, *new, revision=2))
+    fleet.offer(vehicle_plan_of(mission, *new, revision=2))
     assert finish(fleet) == (VehicleState.IDLE, ("mast",), 35, 200)
 
 
 def test_a_dwell_that_is_called_off_earns_nothing(begin):
     fleet, _ = begin(*ROUTE)
     fleet.advance(13)
-    fleet.offer(order_of(MISSION, ((100, 0), 13, 13), ("base", 23, 23), revision=2))
+    fleet.offer(vehicle_plan_of(MISSION, ((100, 0), 13, 13), ("base", 23, 23), revision=2))
     assert finish(fleet) == (VehicleState.IDLE, (), 23, 200)
 
 
@@ -99,7 +99,7 @@ def test_it_observes_no_poi_twice(begin):
     fleet, _ = begin(*ROUTE)
     fleet.advance(30)
     again = ("base", 30, 30), ("mast", 40, 40), ("base", 50, 50)
-    fleet.offer(order_of(MISSION, *again, revision=2))
+    fleet.offer(vehicle_plan_of(MISSION, *again, revision=2))
     assert finish(fleet) == (VehicleState.IDLE, ("mast",), 50, 400)
     assert fleet.reward == 7
 
@@ -116,7 +116,7 @@ def test_it_observes_no_poi_twice(begin):
 def test_a_corner_is_skipped_only_if_it_is_behind_it(begin, last_seen, rest, seconds, metres):
     fleet, simulated = begin(("base", 0, 0), ((100, 0), 10, 10), ("well", 20, 20), ("base", 40, 40))
     fleet.advance(15)
-    fleet.offer(order_of(MISSION, last_seen, *rest, revision=2))
+    fleet.offer(vehicle_plan_of(MISSION, last_seen, *rest, revision=2))
     fleet.advance(100)
     assert fleet.duration == approx(seconds, abs=1)
     assert simulated.current.distance == approx(metres, abs=15)
@@ -125,8 +125,8 @@ def test_a_corner_is_skipped_only_if_it_is_behind_it(begin, last_seen, rest, sec
 def test_an_empty_plan_stops_it_and_an_old_one_does_not_move_it(begin):
     fleet, simulated = begin(*ROUTE)
     fleet.advance(5)
-    fleet.offer(order_of(MISSION, revision=3))
-    fleet.offer(order_of(MISSION, *ROUTE, revision=2))
+    fleet.offer(vehicle_plan_of(MISSION, revision=3))
+    fleet.offer(vehicle_plan_of(MISSION, *ROUTE, revision=2))
     fleet.advance(100)
     assert (simulated.activity, simulated.revision, simulated.speed) == (VehicleState.IDLE, 3, 0)
     assert simulated.current.position[0] == approx(50, abs=1)
@@ -153,7 +153,7 @@ def test_a_vehicle_that_is_made_to_fail_stays_where_it_is(begin):
     fleet, _ = begin(*ROUTE)
     fleet.advance(5)
     fleet.inject("uv fail")
-    fleet.offer(order_of(MISSION, *ROUTE, revision=2))
+    fleet.offer(vehicle_plan_of(MISSION, *ROUTE, revision=2))
     assert finish(fleet) == (VehicleState.FAILED, (), 5, 50)
 
 
@@ -170,7 +170,7 @@ def test_a_drained_battery_ends_the_route_early(begin, at, metres):
 def test_a_silent_vehicle_drives_on_and_then_receives_the_latest_plan(begin):
     fleet, simulated = begin(*ROUTE)
     fleet.inject("uv silence")
-    fleet.offer(order_of(MISSION, revision=2))
+    fleet.offer(vehicle_plan_of(MISSION, revision=2))
     fleet.advance(20)
     assert (simulated.revision, simulated.current.done) == (1, ("mast",))
     fleet.inject("uv restore")
@@ -189,7 +189,7 @@ def test_a_silent_vehicle_drives_on_and_then_receives_the_latest_plan(begin):
     ],
 )
 def test_a_fault_that_makes_no_sense_is_refused(fault, expected_error):
-    fleet, _ = start_fleet(MISSION, order_of(MISSION, *ROUTE))
+    fleet, _ = start_fleet(MISSION, vehicle_plan_of(MISSION, *ROUTE))
     with pytest.raises(InputError, match=expected_error):
         fleet.inject(fault)
 

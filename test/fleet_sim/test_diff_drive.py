@@ -6,7 +6,7 @@ import random
 import pytest
 from pytest import approx
 from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
-from robot_bench import DirectController, mission_of, order_of, start_fleet, vehicle_plan_for
+from robot_bench import DirectController, mission_of, start_fleet, vehicle_plan_for, vehicle_plan_of
 
 from recon_planner import plan
 from recon_planner.execution.controller import Command, Limits
@@ -30,7 +30,9 @@ class ConstantController:
 
 def drive_with(linear, angular, seconds, **vehicle):
     mission = mission_of(vehicle=vehicle)
-    fleet, drive = start_fleet(mission, order_of(mission), ConstantController(linear, angular))
+    fleet, drive = start_fleet(
+        mission, vehicle_plan_of(mission), ConstantController(linear, angular)
+    )
     fleet.advance(seconds)
     return drive
 
@@ -93,7 +95,7 @@ def test_no_fuel_and_no_time_to_spare_is_enough(metres, east):
     mission = mission_of(pois, depots, {"range": 2 * metres, "start": "pump"})
     stops = [(name, k * leg, k * leg) for k, name in enumerate(("pump", "a", "pump", "b", "pump"))]
     controller = DirectController()
-    fleet, drive = start_fleet(mission, order_of(mission, *stops), controller)
+    fleet, drive = start_fleet(mission, vehicle_plan_of(mission, *stops), controller)
     fleet.advance(1000)
     assert (drive.activity, drive.current.done) == (VehicleState.IDLE, ("a", "b"))
     assert (fleet.duration, drive.current.distance) == approx((4 * leg, 4 * metres))
@@ -111,7 +113,7 @@ def test_a_real_robot_keeps_tight_windows_with_the_margin_that_the_manual_gives(
     mission = mission_of(pois, vehicle={"speed": 0.176})
     stops = [(name, k * leg, k * leg) for name, k in (("base", 0), ("a", 1), ("b", 2), ("base", 2))]
     controller = DirectController(Limits(top_speed, 0.5, 1.5, 0.1), window_grace=0)
-    fleet, drive = start_fleet(mission, order_of(mission, *stops), controller)
+    fleet, drive = start_fleet(mission, vehicle_plan_of(mission, *stops), controller)
     while not fleet.at_rest:
         fleet.advance(0.1)
         assert abs(drive.current.position[1]) < 0.1
@@ -123,7 +125,7 @@ def test_a_real_robot_keeps_tight_windows_with_the_margin_that_the_manual_gives(
 def test_a_real_robot_does_not_overshoot(speed, accel):
     far = 40 * speed
     mission = mission_of([{"id": "a", "position": [far, 0]}], vehicle={"speed": speed})
-    vehicle_plan = order_of(mission, ("base", 0, 0), ("a", 40, 40), ("base", 80, 80))
+    vehicle_plan = vehicle_plan_of(mission, ("base", 0, 0), ("a", 40, 40), ("base", 80, 80))
     fleet, drive = start_fleet(
         mission, vehicle_plan, DirectController(Limits(1.25 * speed, accel, 1.5, 0.1))
     )

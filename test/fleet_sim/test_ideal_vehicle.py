@@ -5,7 +5,7 @@ import math
 import pytest
 from pytest import approx
 from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
-from robot_bench import mission_of, order_of, start_fleet, vehicle_plan_for
+from robot_bench import mission_of, start_fleet, vehicle_plan_for, vehicle_plan_of
 
 from recon_planner import plan
 from recon_planner.fleet_sim.fleet import FleetSimulation
@@ -173,7 +173,7 @@ def test_in_an_uncertain_wind_it_hovers_only_as_long_as_planned_unless_radio_tie
     )
     simulated = FleetSimulation(mission).vehicles["uv"]
     simulated.start(True, math.inf, 5 / 3)
-    simulated.take(order_of(mission, ("base", 0, 0), ("mast", 8, 12), ("base", 20, 20)), 0.0)
+    simulated.take(vehicle_plan_of(mission, ("base", 0, 0), ("mast", 8, 12), ("base", 20, 20)), 0.0)
     simulated.advance(1000)
     seconds = leaves + 40 / (5 - 5 / 3)
     assert (simulated.current.time, simulated.current.fuel_used) == approx((seconds, 5 * seconds))
@@ -183,7 +183,7 @@ def test_a_long_link_between_two_places_at_one_position_is_no_stall():
     links = [{"from": "base", "to": "mast", "distance": 1000}]
     mission = mission_of([{"id": "mast", "position": [0, 0]}], links=links)
     fleet, simulated = start_fleet(
-        mission, order_of(mission, ("base", 0, 0), ("mast", 100, 100), ("base", 200, 200))
+        mission, vehicle_plan_of(mission, ("base", 0, 0), ("mast", 100, 100), ("base", 200, 200))
     )
     fleet.advance(60)
     fleet.inject("uv drain 1")  # This runs the follower in the middle of the leg.

@@ -3,7 +3,7 @@ import pytest
 from hand_made import edited, mission_data
 
 from recon_planner import Mission
-from recon_planner.model.outcomes import draw, outcomes, risk_outcomes
+from recon_planner.model.outcomes import draw_outcomes, outcomes, risk_outcomes
 
 # The mission has 4 POIs, and the first of its two vehicles is available half the time.
 ROVER_MAY_STAY = [{"probability": 0.8}, {"probability": 0.2, "unavailable": ["rover"]}]
@@ -29,7 +29,7 @@ def build(changes):
 
 
 def table(found):
-    return dict(zip(map(tuple, found.reach.tolist()), found.probability, strict=True))
+    return dict(zip(map(tuple, found.pois_reached.tolist()), found.probability, strict=True))
 
 
 @pytest.mark.parametrize(("changes", "expected"), CASES)
@@ -41,15 +41,17 @@ def test_outcomes_are_as_worked_by_hand(changes, expected):
 
 @pytest.mark.parametrize(("changes", "expected"), CASES)
 def test_draws_follow_the_same_chances(changes, expected):
-    reach, times = np.unique(draw(build(changes), 20_000, 1).reach, axis=0, return_counts=True)
+    reach, times = np.unique(
+        draw_outcomes(build(changes), 20_000, 1).pois_reached, axis=0, return_counts=True
+    )
     seen = dict(zip(map(tuple, reach.tolist()), times / 20_000, strict=True))
     assert seen == pytest.approx(expected, abs=0.015)  # Over four standard errors.
 
 
 def test_a_vehicle_can_be_present_yet_serve_nothing():
-    drawn = draw(build({"vehicles.1.failure_per_poi": 1}), 10, 0)
-    assert drawn.present[:, 1].all()
-    assert not drawn.reach[:, 1].any()
+    drawn = draw_outcomes(build({"vehicles.1.failure_per_poi": 1}), 10, 0)
+    assert drawn.available[:, 1].all()
+    assert not drawn.pois_reached[:, 1].any()
 
 
 def test_too_many_outcomes_are_sampled_by_the_missions_seed():

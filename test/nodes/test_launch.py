@@ -46,7 +46,7 @@ def test_the_planner_launch_file(ros, tmp_path):
     process = subprocess.Popen(launch("planner.launch.py", CROSS, tmp_path, "namespace:=team"))
     try:
         with probe_in("team") as probe:
-            assert probe.first(probe.hear(FleetPlan, "fleet_plan"), "a plan").value == 28
+            assert probe.first(probe.subscribe(FleetPlan, "fleet_plan"), "a plan").value == 28
     finally:
         process.send_signal(signal.SIGINT)
         code = process.wait(60)
@@ -71,7 +71,7 @@ def test_a_killed_planner_is_respawned_and_goes_on_from_its_state(ros, tmp_path,
     process = subprocess.Popen(words, env=os.environ | {"TMPDIR": str(scratch)})
     try:
         with probe_in("again") as probe:
-            plans = probe.hear(FleetPlan, "fleet_plan")
+            plans = probe.subscribe(FleetPlan, "fleet_plan")
             before = probe.first(plans, "a plan")
             assert own.is_file() is own_file
             assert len(list(scratch.glob("recon_planner_*/planner.json"))) == (not own_file)

@@ -10,7 +10,7 @@ from pathlib import Path
 from shutil import which
 
 import pytest
-from robot_bench import mission_of, order_of
+from robot_bench import mission_of, vehicle_plan_of
 
 from recon_planner.messages.vehicle_status import VehicleState
 
@@ -46,7 +46,7 @@ def test_the_robot_launch_file(probe, tmp_path):
     space = probe.node.get_namespace()
     arguments = {"namespace": space, "robot_namespace": f"{space}/burger", "odom_origin": "1,2,0"}
     with launched("robot.launch.py", tmp_path, vehicle="uv", **arguments):
-        planner.send(order_of(MISSION, ("base", 0, 0), ("a", 1, 1), ("base", 2, 2)))
+        planner.send(vehicle_plan_of(MISSION, ("base", 0, 0), ("a", 1, 1), ("base", 2, 2)))
         assert planner.next_status(id="uv", state=VehicleState.UNDER_WAY).pose.position.y == 2
     (state,) = tmp_path.glob("recon_planner/*.json")
     assert json.loads(state.read_text())["revision"] == 1
@@ -56,7 +56,7 @@ def test_the_gazebo_launch_file_with_the_simulator_in_gazebos_place(probe, tmp_p
     from recon_planner.msg import VehicleStatus
 
     (file := tmp_path / "mission.json").write_text(MISSION.model_dump_json(exclude_unset=True))
-    statuses = probe.hear(VehicleStatus, "vehicle_status", False)
+    statuses = probe.subscribe(VehicleStatus, "vehicle_status", False)
     arguments = {"namespace": probe.node.get_namespace(), "output_dir": tmp_path / "it's here"}
     with launched("gazebo.launch.py", tmp_path, mission_file=file, gazebo="false", **arguments):
         probe.first(statuses, "its return", lambda s: s.pois_done and s.state == VehicleState.IDLE)
@@ -96,7 +96,7 @@ def test_the_gazebo_launch_file_fits_the_world_and_the_nodes_to_gazebo(
     arguments = {"namespace": probe.node.get_namespace(), "output_dir": tmp_path}
     with launched("gazebo.launch.py", tmp_path, mission_file=file, **arguments):
         # With no odometry the vehicle node sends nothing, so this is the watchdog's.
-        assert probe.first(probe.hear(Twist, "uv/cmd_vel", False), "a command") == Twist()
+        assert probe.first(probe.subscribe(Twist, "uv/cmd_vel", False), "a command") == Twist()
         request = GetParameters.Request(names=["max_speed", "max_acceleration", "max_turn_rate"])
         limits = probe.call(GetParameters, "uv/vehicle/get_parameters", request).values
     assert [limit.double_value for limit in limits] == [0.5, 2.5, 2.84]

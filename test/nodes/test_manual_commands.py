@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from robot_bench import mission_of, order_of
+from robot_bench import mission_of, vehicle_plan_of
 
 from recon_planner.messages.vehicle_status import VehicleState
 from recon_planner.model import Mission
@@ -106,7 +106,7 @@ def test_a_failed_robot_is_recovered(root, terminal, tmp_path, example):
     FakeBase(
         root, "odom" if argument(start, "odom_origin") else "map", f"{robot_namespace(start)}/odom"
     )
-    vehicle_plan = order_of(mission, ("base", 0, 0), ((9, 9), 0, 0), vehicle="burger")
+    vehicle_plan = vehicle_plan_of(mission, ("base", 0, 0), ((9, 9), 0, 0), vehicle="burger")
     root.node.create_publisher(VehiclePlan, "burger/plan", LATCHED).publish(
         vehicle_plan_message(vehicle_plan, "map")
     )

@@ -71,7 +71,7 @@ def test_the_guide_s_example_gets_a_plan_and_then_commands_the_fleet():
     assert EXAMPLE.read_text() in manual
     parameters = {"mission_file": "demo", "iterations": 100}
     with probe_in("guide") as probe, running("planner", "guide", parameters):
-        plans = probe.hear(FleetPlan, "fleet_plan")
+        plans = probe.subscribe(FleetPlan, "fleet_plan")
         result = finished([sys.executable, EXAMPLE, "--ros-args", "-r", "__ns:=/guide"])
         assert result.returncode == 0, result.stderr
         probe.first(plans, "its POI", lambda plan: ["smoke"] in served(plan).values())

@@ -13,7 +13,7 @@ TASK = mission({"a": (10, 0, {"reward": 5}), "b": (-10, 0, {"reward": 3})}, [{"m
 
 SOLVER = """
 import os, pickle, signal, sys, time
-from recon_planner.terrain.network import Tour
+from recon_planner.routing.tour import Tour
 def send(*message):
     pickle.dump(message, sys.stdout.buffer)
     sys.stdout.flush()

@@ -24,7 +24,7 @@ def play(mission, rng):
     }
     fleet = {v.id: IdealVehicle(mission, v, starts[v.id]) for v in mission.vehicles}
     for one in fleet.values():
-        one.roll_call(True, 99, mission.wind and mission.wind.speed)
+        one.start(True, 99, mission.wind and mission.wind.speed)
 
     def replan(now):
         solved = state.begin_cycle(now, 1.0)
@@ -32,7 +32,7 @@ def play(mission, rng):
         state.commit(solved, now)
         for name, tracker in state.trackers.items():
             fleet[name].take(tracker.published, now)
-            state.update_status(fleet[name].report(), now)
+            state.update_status(fleet[name].status(), now)
 
     state.set_pois(mission.pois[::2])
     replan(0.0)
@@ -51,7 +51,7 @@ def play(mission, rng):
             one.advance(now)
         triggers = [
             due.pop(tick, lambda: None)(),
-            *(state.update_status(v.report(), now) for v in fleet.values()),
+            *(state.update_status(v.status(), now) for v in fleet.values()),
         ]
         if ReplanTrigger.REPLAN in triggers:
             replan(now)
@@ -62,10 +62,10 @@ def play(mission, rng):
 
 def assert_feasible(mission, rng):
     fleet, failing, state = play(mission, rng)
-    visits = Counter(poi for one in fleet.values() for poi in one.now.done)
+    visits = Counter(poi for one in fleet.values() for poi in one.current.done)
     assert mission.objective == "intel" or all(visits[p.id] <= p.max_visits for p in mission.pois)
     for vehicle in mission.vehicles:
-        now = fleet[vehicle.id].now
+        now = fleet[vehicle.id].current
         assert not (now.failure or now.missed)
         assert now.distance <= (vehicle.max_distance or 1e9) + 1e-4
         if vehicle.id != failing and now.distance:

@@ -1,7 +1,7 @@
 """What `simulate` says of relays that may be absent, of weights, and of ranges that fall short."""
 
 import pytest
-from coupled_missions import RADIO, random_swarm, relayed
+from coupled_missions import RADIO, random_coupled_mission, relayed
 
 from recon_planner import InputError, simulate
 from recon_planner.simulation.summary import summary_lines
@@ -62,7 +62,9 @@ def test_a_range_loss_is_a_share(range_loss):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_the_draws_agree_with_the_closed_form(seed):
-    mission = random_swarm(seed, {"availability", "scenarios", "failure", "revisits", "dwell"})
+    mission = random_coupled_mission(
+        seed, {"availability", "scenarios", "failure", "revisits", "dwell"}
+    )
     result = simulate(mission, runs=4000, replans=2, method="search", iterations=300)
     for score, value in (
         (result.stochastic_plan, result.stochastic),

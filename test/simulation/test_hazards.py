@@ -14,7 +14,7 @@ from recon_planner.network.network import build_network
 from recon_planner.routing.schedule import timed_route
 from recon_planner.routing.tour import Tour
 from recon_planner.simulation.rollout import play
-from recon_planner.simulation.study.tasks import Settings, make_tasks, run_task
+from recon_planner.simulation.study.cases import Settings, make_cases, run_case
 from recon_planner.simulation.summary import summary_lines
 from recon_planner.simulation.time_budget import OutOfTime, TimeBudget
 
@@ -181,11 +181,11 @@ def test_no_small_search_begins_without_time_to_build_its_network(monkeypatch):
 
 
 def task_for(mission):
-    return make_tasks([("m", 0, mission)], [0.5], None, Settings("search", None, 200))[0]
+    return make_cases([("m", 0, mission)], [0.5], None, Settings("search", None, 200))[0]
 
 
 def test_a_study_keeps_the_budget():
-    assert run_task(task_for(two_ways(**FRACTION))).stochastic == 0.5
+    assert run_case(task_for(two_ways(**FRACTION))).stochastic == 0.5
 
 
 def test_a_study_knows_a_map_by_its_cells_and_not_its_path(tmp_path):

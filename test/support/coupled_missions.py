@@ -26,7 +26,7 @@ def relayed(pois, scout=None, relay=None, **fields):
     )
 
 
-def random_swarm(seed, rules=ALL_RULES | TERRAIN_RULES, most_pois=6):
+def random_coupled_mission(seed, rules=ALL_RULES | TERRAIN_RULES, most_pois=6):
     """A mission of `random_mission`, with a second vehicle if it has one only, and our rules."""
     data = random_mission(seed, rules, most_pois).model_dump(mode="json", by_alias=True)
     rng, fleet = random.Random(f"swarm {seed}"), data["vehicles"]

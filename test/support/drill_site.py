@@ -8,7 +8,7 @@ from collections import Counter
 
 import psutil
 from recon_planner.msg import FleetPlan, SimulationReport, VehicleStatus
-from ros_probe import health, probe_in, say, served
+from ros_probe import health, probe_in, publish_until, served
 from ros_processes import command
 from std_msgs.msg import String
 
@@ -39,8 +39,8 @@ class Site:
         self._name, self.folder, self._processes = name, folder, []
         stack.callback(_end, self._processes)
         self.probe = stack.enter_context(probe_in(name))
-        self.plans = self.probe.hear(FleetPlan, "fleet_plan")
-        self._reports = self.probe.hear(SimulationReport, "simulation_report")
+        self.plans = self.probe.subscribe(FleetPlan, "fleet_plan")
+        self._reports = self.probe.subscribe(SimulationReport, "simulation_report")
         self.latest = {}
         """Each vehicle's last status."""
         self.probe.node.create_subscription(VehicleStatus, "vehicle_status", self._note, 100)
@@ -92,7 +92,7 @@ class Site:
 
     def fault(self, words, effect=lambda: None):
         self._faults = self._faults or self.probe.publisher(String, "faults")
-        return say(self.probe, self._faults, String(data=words), effect)
+        return publish_until(self.probe, self._faults, String(data=words), effect)
 
     def outcome(self, lost=()):
         """Who served each POI, by the simulator's own books. It checks what every drill must."""

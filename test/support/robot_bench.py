@@ -59,7 +59,7 @@ def vehicle_plan_for(mission, route, revision=1):
     return VehiclePlan(route, waypoints_of(PlaceIndex(mission), route), revision, 0.0, 0.0)
 
 
-def order_of(mission, *stops, revision=1, vehicle="uv"):
+def vehicle_plan_of(mission, *stops, revision=1, vehicle="uv"):
     """Each stop is (a place's id or a position, arrival, departure), and `True` to transmit."""
     places = {place.id: place for place in mission.places}
 

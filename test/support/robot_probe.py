@@ -12,7 +12,7 @@ class FakePlanner:
     def __init__(self, probe):
         self._probe, self.start = probe, probe.node.get_clock().now().nanoseconds * 1e-9
         self._plans = probe.node.create_publisher(VehiclePlan, "uv/plan", LATCHED)
-        self.statuses = probe.hear(VehicleStatus, "vehicle_status", False)
+        self.statuses = probe.subscribe(VehicleStatus, "vehicle_status", False)
 
     def send(self, vehicle_plan, frame="map"):
         self._plans.publish(

@@ -3,7 +3,7 @@
 import os
 
 
-def keep_to_this_machine():
+def use_localhost_only():
     """Call it before anything starts ROS, so that no real robot receives our messages."""
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     os.environ["ROS_DOMAIN_ID"] = str(1 + os.getpid() % 100)

@@ -25,7 +25,7 @@ class Probe:
             self._executor.spin_once(timeout_sec=0.02)
         return found
 
-    def hear(self, kind, topic, latched=True):
+    def subscribe(self, kind, topic, latched=True):
         """A list that fills with the topic's messages."""
         received = []
         self.node.create_subscription(kind, topic, received.append, LATCHED if latched else 1000)
@@ -75,7 +75,10 @@ def served(plan):
 
 def health(probe, wanted):
     """The planner's next diagnostic status that is as wanted, with its values as a dict."""
-    received, name = probe.hear(DiagnosticArray, "/diagnostics", False), probe.node.get_namespace()
+    received, name = (
+        probe.subscribe(DiagnosticArray, "/diagnostics", False),
+        probe.node.get_namespace(),
+    )
 
     def find():
         for status in (status for array in received for status in array.status):
@@ -87,7 +90,7 @@ def health(probe, wanted):
     return probe.until(find, "a diagnostic status")
 
 
-def say(probe, publisher, message, effect):
+def publish_until(probe, publisher, message, effect):
     """Publish until it shows: a reader can match a moment after its writer has."""
     timer = probe.node.create_timer(0.2, lambda: publisher.publish(message))
     publisher.publish(message)

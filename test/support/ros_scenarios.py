@@ -25,7 +25,7 @@ from recon_planner.msg import (
     Waypoint,
 )
 from recon_planner.srv import PlanMission
-from ros_probe import health, say, served
+from ros_probe import health, publish_until, served
 from ros_setups import CROSS
 from ros_terrain_scenarios import (  # noqa: F401 - The runners look every scenario up here.
     changing_environment,
@@ -49,18 +49,18 @@ def late_subscriber(probe):
     assert status.level == DiagnosticStatus.OK
     assert "progress is not saved" in status.message
 
-    plan = probe.first(probe.hear(VehiclePlan, "ace/plan"), "ace's plan")
+    plan = probe.first(probe.subscribe(VehiclePlan, "ace/plan"), "ace's plan")
     assert (plan.vehicle, plan.revision, plan.header.frame_id) == ("ace", 1, "map")
     assert [(w.action, w.id, w.arrival, w.departure, w.distance) for w in plan.waypoints] == [
         (Waypoint.ACTION_START, "base", 0, 0, 0),
         (Waypoint.ACTION_OBSERVE, "east", 10, 15, 100),
         (Waypoint.ACTION_END, "base", 25, 25, 200),
     ]
-    path = probe.first(probe.hear(Path, "mule/path"), "mule's path")
+    path = probe.first(probe.subscribe(Path, "mule/path"), "mule's path")
     assert [pose.pose.position.y for pose in path.poses] == [0, 100, 0]
     assert path.poses[1].pose.orientation.z == approx(math.sin(math.pi / 4))
-    assert probe.first(probe.hear(FleetPlan, "fleet_plan"), "the fleet plan").value == 28
-    drawn = probe.first(probe.hear(MarkerArray, "markers"), "markers")
+    assert probe.first(probe.subscribe(FleetPlan, "fleet_plan"), "the fleet plan").value == 28
+    drawn = probe.first(probe.subscribe(MarkerArray, "markers"), "markers")
     assert {"depots", "pois", "route/ace", "route/mule"} <= {one.ns for one in drawn.markers}
 
     request = DescribeParameters.Request(names=["time_limit"])
@@ -74,7 +74,7 @@ def plan_mission(probe):
         request = PlanMission.Request(mission=text, options=PlanOptions(**options))
         return probe.call(PlanMission, "plan_mission", request)
 
-    plans = probe.hear(FleetPlan, "fleet_plan")
+    plans = probe.subscribe(FleetPlan, "fleet_plan")
     own = request_plan(method="auto", time_limit=60.0)
     assert (own.error, own.plan.status) == (Error.ERROR_NONE, FleetPlan.STATUS_OPTIMAL)
     assert (own.plan.value, own.plan.bound, own.plan.revision) == (28, approx(28, rel=1e-3), 0)
@@ -143,7 +143,7 @@ def optimize_mission(probe):
 
 def live_changes(probe):
     plans, statuses = (
-        probe.hear(FleetPlan, "fleet_plan"),
+        probe.subscribe(FleetPlan, "fleet_plan"),
         probe.publisher(VehicleStatus, "vehicle_status"),
     )
 
@@ -152,7 +152,7 @@ def live_changes(probe):
             return probe.first(plans, expected, lambda plan: served(plan) == expected)
 
         plans.clear()
-        return say(probe, publisher, message, wanted)
+        return publish_until(probe, publisher, message, wanted)
 
     assert served(probe.first(plans, "a plan")) == {"ace": ["east"], "mule": ["north"]}
 
@@ -169,12 +169,14 @@ def live_changes(probe):
     plan = after(latched, both, {"ace": ["west"], "mule": ["south"]})
 
     under_way = VehicleStatus(id="mule", state=VehicleStatus.STATE_UNDER_WAY)
-    say(probe, statuses, under_way, lambda: health(probe, lambda _, v: v["vehicle/mule"] != "idle"))
+    publish_until(
+        probe, statuses, under_way, lambda: health(probe, lambda _, v: v["vehicle/mule"] != "idle")
+    )
     failed = VehicleStatus(id="ace", state=VehicleStatus.STATE_FAILED)
     later = after(statuses, failed, {"ace": [], "mule": ["south"]})
     assert repr(later.routes[1]) == repr(plan.routes[1])  # NaN is not equal to itself.
     assert [one.id for one in later.skipped] == ["west"]
-    assert not probe.first(probe.hear(VehiclePlan, "ace/plan"), "ace's plan").waypoints
+    assert not probe.first(probe.subscribe(VehiclePlan, "ace/plan"), "ace's plan").waypoints
 
     # Its status has 100 m, so 350 m are left: enough for west, which ace has given up.
     back = VehicleStatus(
@@ -186,25 +188,29 @@ def live_changes(probe):
 
 
 def bad_messages(probe):
-    plans = probe.hear(FleetPlan, "fleet_plan")
+    plans = probe.subscribe(FleetPlan, "fleet_plan")
     probe.first(plans, "a plan")
     threats = probe.publisher(ThreatArray, "threats")
     radars = ThreatArray(threats=[Threat(id="radar")] * 2)
-    say(probe, threats, radars, lambda: health(probe, lambda s, _: "'radar' 2 times" in s.message))
+    publish_until(
+        probe, threats, radars, lambda: health(probe, lambda s, _: "'radar' 2 times" in s.message)
+    )
 
     pois, statuses = (
         probe.publisher(PoiArray, "pois"),
         probe.publisher(VehicleStatus, "vehicle_status"),
     )
     duplicates = PoiArray(pois=[poi("double", 1, 1), poi("double", 2, 2)])
-    say(
+    publish_until(
         probe,
         pois,
         duplicates,
         lambda: health(probe, lambda s, _: "duplicate id 'double'" in s.message),
     )
     unknown = VehicleStatus(id="acer", state=VehicleStatus.STATE_FAILED)
-    say(probe, statuses, unknown, lambda: health(probe, lambda s, _: "mean 'ace'" in s.message))
+    publish_until(
+        probe, statuses, unknown, lambda: health(probe, lambda s, _: "mean 'ace'" in s.message)
+    )
 
     _, before = health(probe, lambda *_: True)
     failed = {"id": "ace", "state": VehicleStatus.STATE_FAILED}
@@ -221,18 +227,20 @@ def bad_messages(probe):
 
 def long_solve(probe):
     """The first solve would take ten minutes."""
-    plans = probe.hear(FleetPlan, "fleet_plan")
-    assert probe.first(probe.hear(Bool, "planning"), "the planning topic").data
+    plans = probe.subscribe(FleetPlan, "fleet_plan")
+    assert probe.first(probe.subscribe(Bool, "planning"), "the planning topic").data
     request = PlanMission.Request(mission=json.dumps(CROSS), options=PlanOptions(iterations=300))
     assert probe.call(PlanMission, "plan_mission", request).plan.value == 28
 
     statuses = probe.publisher(VehicleStatus, "vehicle_status")
     absent = VehicleStatus(id="rover", availability=0.0)
-    say(probe, statuses, absent, lambda: health(probe, lambda _, v: v["vehicle/rover"] == "absent"))
+    publish_until(
+        probe, statuses, absent, lambda: health(probe, lambda _, v: v["vehicle/rover"] == "absent")
+    )
     assert not plans
 
     # With no POI there is nothing to search. The solves that were cut short are never seen.
-    plan = say(
+    plan = publish_until(
         probe, probe.publisher(PoiArray, "pois"), PoiArray(), lambda: probe.first(plans, "a plan")
     )
     assert (plan.revision, plan.value) == (1, 0)
@@ -247,7 +255,7 @@ def long_solve(probe):
 
 def vss(probe):
     """Blind to chance, ace goes east: 20 / 4 + 8 = 13. North is better: 10 / 4 + 12 = 14.5."""
-    report = probe.first(probe.hear(SimulationReport, "simulation_report"), "the report")
+    report = probe.first(probe.subscribe(SimulationReport, "simulation_report"), "the report")
     assert report.revision == 1
     assert (report.stochastic.expected.value, report.deterministic.expected.value) == (14.5, 13)
     assert (report.vss.value, report.vss_percent) == approx((1.5, 150 / 13))
@@ -267,7 +275,7 @@ def vss(probe):
 
 def take_over(probe):
     """Ace should go east, but is absent. Mule serves north, and east too."""
-    report = probe.first(probe.hear(SimulationReport, "simulation_report"), "the report")
+    report = probe.first(probe.subscribe(SimulationReport, "simulation_report"), "the report")
     _, mule = report.vehicles
     # It is diverted from one POI to the other, or sent out again if the new plan comes late.
     assert sorted(mule.pois_done) == ["east", "north"]
@@ -275,8 +283,8 @@ def take_over(probe):
     assert report.realised_reward == 20
     assert report.stochastic.expected.value == approx(0.9 * 20 + 8)
 
-    odometry = probe.first(probe.hear(Odometry, "mule/odom", False), "odometry")
+    odometry = probe.first(probe.subscribe(Odometry, "mule/odom", False), "odometry")
     assert (odometry.child_frame_id, odometry.pose.pose.position.x) == ("mule/base_link", 0)
-    statuses = probe.hear(VehicleStatus, "vehicle_status", False)
+    statuses = probe.subscribe(VehicleStatus, "vehicle_status", False)
     status = probe.first(statuses, "a status", lambda one: one.id == "mule")
     assert (status.state, status.pois_done) == (VehicleStatus.STATE_IDLE, mule.pois_done)

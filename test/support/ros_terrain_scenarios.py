@@ -18,7 +18,7 @@ from recon_planner.msg import (
     VehicleStatus,
     Waypoint,
 )
-from ros_probe import health, say, served
+from ros_probe import health, publish_until, served
 from scipy.integrate import quad
 from visualization_msgs.msg import MarkerArray
 
@@ -57,7 +57,7 @@ def error_with(probe, words):
 
 
 def threat_detour(probe):
-    plans = probe.hear(FleetPlan, "fleet_plan")
+    plans = probe.subscribe(FleetPlan, "fleet_plan")
     straight = probe.first(plans, "a plan")
     assert (straight.routes[0].distance, straight.threat_budget) == (200, 1e-4)
     assert math.isnan(straight.exposure)
@@ -68,17 +68,19 @@ def threat_detour(probe):
     assert served(detour) == {"ace": ["east"]}
     assert detour.exposure == route.exposure == approx(integrated(corners(route), (50, 0)))
     assert detour.exposure <= 1e-4
-    drawn = probe.hear(MarkerArray, "markers")
+    drawn = probe.subscribe(MarkerArray, "markers")
     probe.first(drawn, "its marker", lambda array: "threats" in {m.ns for m in array.markers})
 
     statuses = probe.publisher(VehicleStatus, "vehicle_status")
-    say(probe, statuses, UNDER_WAY, lambda: health(probe, lambda _, v: v["vehicle/ace"] != "idle"))
+    publish_until(
+        probe, statuses, UNDER_WAY, lambda: health(probe, lambda _, v: v["vehicle/ace"] != "idle")
+    )
     volatile = probe.publisher(ThreatArray, "threats")
-    say(probe, volatile, radar(101, 0), lambda: error_with(probe, "overdrawn"))
+    publish_until(probe, volatile, radar(101, 0), lambda: error_with(probe, "overdrawn"))
 
 
 def walls(probe):
-    plans = probe.hear(FleetPlan, "fleet_plan")
+    plans = probe.subscribe(FleetPlan, "fleet_plan")
     health(probe, lambda status, _: "waiting for a grid" in status.message)
     assert not plans
 
@@ -97,19 +99,25 @@ def walls(probe):
     # Neither the same map again nor a broken one calls for a plan.
     latched.publish(occupancy(cells, 10.0, -20.0, -60.0))
     statuses = probe.publisher(VehicleStatus, "vehicle_status")
-    say(probe, statuses, UNDER_WAY, lambda: health(probe, lambda _, v: v["vehicle/ace"] != "idle"))
+    publish_until(
+        probe, statuses, UNDER_WAY, lambda: health(probe, lambda _, v: v["vehicle/ace"] != "idle")
+    )
     volatile, flat = probe.publisher(OccupancyGrid, "map"), occupancy(cells, 0.0, -20.0, -60.0)
-    say(probe, volatile, flat, lambda: health(probe, lambda s, _: "resolution" in s.message))
+    publish_until(
+        probe, volatile, flat, lambda: health(probe, lambda s, _: "resolution" in s.message)
+    )
     assert health(probe, lambda *_: True)[1]["revision"] == "1"
 
     cells[:, 7] = 100
     closed = occupancy(cells, 10.0, -20.0, -60.0)
-    say(probe, volatile, closed, lambda: error_with(probe, "'ace' keeps is blocked by the map"))
+    publish_until(
+        probe, volatile, closed, lambda: error_with(probe, "'ace' keeps is blocked by the map")
+    )
 
 
 def changing_environment(probe):
     """The threats and the map change more often than a solve can end, and still plans come."""
-    plans = probe.hear(FleetPlan, "fleet_plan")
+    plans = probe.subscribe(FleetPlan, "fleet_plan")
     threats, maps = probe.publisher(ThreatArray, "threats"), probe.publisher(OccupancyGrid, "map")
 
     def change():
@@ -122,8 +130,8 @@ def changing_environment(probe):
 
 
 def terrain_simulation(probe):
-    plan = probe.first(probe.hear(FleetPlan, "fleet_plan"), "the plan")
-    report = probe.first(probe.hear(SimulationReport, "simulation_report"), "the report")
+    plan = probe.first(probe.subscribe(FleetPlan, "fleet_plan"), "the plan")
+    report = probe.first(probe.subscribe(SimulationReport, "simulation_report"), "the report")
     (route,), (ace,) = plan.routes, report.vehicles
     assert (ace.pois_done, ace.distance) == (["east"], approx(200, rel=1e-3))
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from recon_planner.model import Mission, Vehicle
 from recon_planner.network.legs import Legs, Paths
-from recon_planner.network.motion import Motion, reserves
+from recon_planner.network.motion import Motion
 from recon_planner.network.network import Network
 from recon_planner.network.pathfinding.straight import StraightPaths
 from recon_planner.physics.distance import Floats
@@ -78,8 +78,7 @@ def _along_links(mission: Mission, vehicle: Vehicle) -> Arcs:
     positions = np.array([place.position for place in mission.places], dtype=float)
     obstructed = mission.keep_out or mission.keep_in or (mission.map and vehicle.kind == "ground")
     length = usable_links(mission, positions, vehicle if obstructed else None)[0][None]
-    motion = Motion.of(mission, vehicle)
-    fuels = [motion.fuel(positions - positions[:, None], length, s) for s in motion.wind_speeds]
+    costs = Motion.of(mission, vehicle).costs(positions[:, None], positions, length)
 
     index, links = {place.id: i for i, place in enumerate(mission.places)}, mission.links or ()
     u, v = np.array([(index[link.from_], index[link.to]) for link in links], int).reshape(-1, 2).T
@@ -90,9 +89,8 @@ def _along_links(mission: Mission, vehicle: Vehicle) -> Arcs:
     risk[0, u, v] = risk[0, v, u] = np.minimum(stated + _risk(mission, taken), _CERTAIN_LOSS)
     # Under a threat budget, a link right through a threat is not usable at all.
     exposed[0, u, v] = exposed[0, v, u] = np.where(np.isfinite(taken), taken, 0.0)
-    # A link is one straight part, whose `unit_seconds` must be those of its `PathVertex`.
-    tables = ArcTables(risk, fuels[0], fuels[0], length, exposed, *reserves(fuels))
-    return Arcs(tables, StraightPaths(positions, length, fuels[0]))
+    tables = ArcTables(risk, costs.fuel, costs.unit_seconds, length, exposed, costs.high, costs.low)
+    return Arcs(tables, StraightPaths(positions, length, costs.fuel, costs.unit_seconds))
 
 
 def _risk(mission: Mission, taken: Floats) -> Floats:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from recon_planner.jit.records import Records, record
 from recon_planner.model import Mission
 from recon_planner.network.intel.arcs import ArcTables
-from recon_planner.network.pathfinding.leg_selection import choose
+from recon_planner.network.pathfinding.leg_selection import select_legs
 from recon_planner.network.pathfinding.links import (
     Trees,
     cheapest_trees,
@@ -133,7 +133,7 @@ def _with_cheaper(
     """By pair of places: the distinct candidates to keep, safest first, and then `_PADDING`."""
     names = {name for pair in trade_offs for name in pair}
     flat = {name: getattr(candidates, name).reshape(-1, len(safest)).T for name in names}
-    kept = np.hstack([safest, *(choose(flat[a], flat[b], most) for a, b in trade_offs)])
+    kept = np.hstack([safest, *(select_legs(flat[a], flat[b], most) for a, b in trade_offs)])
     row, fuel = np.arange(len(kept))[:, None], flat["fuel"]
     kept[np.isinf(fuel[row, kept])] = _PADDING
     kept = kept[row, np.lexsort((fuel[row, kept], flat["risk"][row, kept], kept == _PADDING))]

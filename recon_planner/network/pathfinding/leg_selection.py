@@ -9,7 +9,7 @@ _SAFER = 1 - 1e-6  # A leg that gains less than this is the same leg, but for ro
 _FREE_SHARE = 1e-3  # Extra fuel below this share of the least is as good as none.
 
 
-def choose(fuel: Floats, exposure: Floats, most: int) -> Ints:
+def select_legs(fuel: Floats, exposure: Floats, most: int) -> Ints:
     """For each row, up to `most` columns that no other dominates, by rising fuel.
 
     Rows are padded with -1. The cheapest and the safest are kept, and between them those whose

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from recon_planner.model import Mission, Vehicle
 from recon_planner.network.legs import Legs, PathVertex, path_vertices
 from recon_planner.network.motion import Costs, Motion
-from recon_planner.network.pathfinding.leg_selection import choose
+from recon_planner.network.pathfinding.leg_selection import select_legs
 from recon_planner.network.pathfinding.straight import StraightPaths
 from recon_planner.physics.distance import Floats, distance
 
@@ -66,7 +66,7 @@ def linked_legs(mission: Mission, motion: Motion, obstructed: Vehicle | None) ->
         trees = np.concatenate([trees, *(cheapest_trees(cost)[1] for cost in priced)])
         totals = (tree_totals(trees, each) for each in (links.fuel, exposure))
         fuel, risk = (each.reshape(len(trees), -1).T for each in totals)
-        chosen = choose(fuel, risk, mission.detours.legs)
+        chosen = select_legs(fuel, risk, mission.detours.legs)
         tree = chosen.T.reshape(-1, *length.shape).astype(np.int8)
     below = np.tri(len(length), k=-1, dtype=bool) & motion.symmetric
     tree = np.where(below, tree.transpose(0, 2, 1), tree)

@@ -19,13 +19,12 @@ class StraightPaths(NamedTuple):
     positions: Floats
     length: Floats
     fuel: Floats
-    unit_seconds: Floats | None = None
-    """By default, the same as `fuel`."""
+    unit_seconds: Floats
 
     def vertices(self, choice: int, origin: int, target: int) -> list[PathVertex]:
         x, y, z = self.positions[target].tolist()
-        seconds = self.fuel if self.unit_seconds is None else self.unit_seconds
-        figures = (float(t[choice, origin, target]) for t in (self.length, self.fuel, seconds))
+        tables = self.length, self.fuel, self.unit_seconds
+        figures = (float(t[choice, origin, target]) for t in tables)
         return [PathVertex((x, y, z), target, *figures)]
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from recon_planner.model import Mission
 from recon_planner.network.legs import Legs, PathVertex, path_vertices
 from recon_planner.network.motion import Costs, Motion
-from recon_planner.network.pathfinding.leg_selection import choose
+from recon_planner.network.pathfinding.leg_selection import select_legs
 from recon_planner.network.pathfinding.path_batch import Ints, PathBatch, distinct, lengths
 from recon_planner.network.pathfinding.threats import Threats
 from recon_planner.physics.distance import Floats
@@ -110,7 +110,7 @@ def _pick(pair: Ints, group: Ints, pairs: int, fuel: Floats, exposure: Floats, m
     candidates = np.full((len(bent), group.max() + 2), -1)
     candidates[:, 0] = best[bent]
     candidates[np.searchsorted(bent, pair[path]), group[path] + 1] = path
-    column = choose(fuel[candidates], exposure[candidates], most)
+    column = select_legs(fuel[candidates], exposure[candidates], most)
     picks = np.full((column.shape[1], pairs), -1)
     picks[0] = best
     picks[:, bent] = np.where(column < 0, -1, np.take_along_axis(candidates, column, axis=1)).T

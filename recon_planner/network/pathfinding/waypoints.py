@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from recon_planner.network.pathfinding.environment import Environment, typical_price
-from recon_planner.network.pathfinding.leg_selection import choose
+from recon_planner.network.pathfinding.leg_selection import select_legs
 from recon_planner.network.pathfinding.path_batch import Flags, Ints, PathBatch, lengths
 from recon_planner.physics.distance import Floats
 
@@ -179,7 +179,7 @@ def _through_one(env: Environment, points: Floats) -> list[PathBatch]:
     for at in range(0, len(via), _PAIRS_PER_CHUNK):
         some = slice(at, at + _PAIRS_PER_CHUNK)
         i, j = env.origin[some], env.target[some]
-        chosen = choose(length[i] + length[j], exposure[i] + exposure[j], most)
+        chosen = select_legs(length[i] + length[j], exposure[i] + exposure[j], most)
         via[some, : chosen.shape[1]] = chosen
     groups = []
     for point in via.T:

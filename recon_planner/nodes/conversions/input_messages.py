@@ -6,7 +6,7 @@ from typing import Any
 from std_msgs.msg import Header
 
 import recon_planner.msg as msg
-from recon_planner.messages.vehicle_status import MOST_EXPOSURE, VehicleStatus
+from recon_planner.messages.vehicle_status import MAX_EXPOSURE, VehicleStatus
 from recon_planner.model import InputError, Poi, Threat
 from recon_planner.nodes.conversions.common import from_point, require_frame, to_pose
 
@@ -82,7 +82,7 @@ def read_status(message: Any, frame: str) -> VehicleStatus:
         value = getattr(message, name)
         fields[name] = None if value == msg.VehicleStatus.UNSET else value
     if message.exposure != msg.VehicleStatus.UNSET:
-        fields["exposure"] = min(message.exposure, MOST_EXPOSURE)
+        fields["exposure"] = min(message.exposure, MAX_EXPOSURE)
     return VehicleStatus.from_data(fields, f"vehicle '{message.id}'")
 
 

@@ -9,7 +9,7 @@ from recon_planner.model import InputError
 from recon_planner.model.fields import Number, Positive
 from recon_planner.model.record import Record
 from recon_planner.nodes.conversions.common import require_frame
-from recon_planner.physics.occupancy import MOST_CELLS, OccupancyMap
+from recon_planner.physics.occupancy import MAX_CELLS, OccupancyMap
 
 # Per cent. A SLAM that publishes probabilities seldom brings a free cell all the way to 0.
 _FREE_THRESHOLD = 25
@@ -27,8 +27,8 @@ def read_grid(message: Any, frame: str) -> OccupancyMap:
     require_frame(message.header, frame)
     info = message.info
     size, cells = f"info: is {info.width} by {info.height} cells", info.width * info.height
-    if cells > MOST_CELLS:
-        raise InputError(f"{size}, over {MOST_CELLS:,}; crop it, or use a coarser resolution")
+    if cells > MAX_CELLS:
+        raise InputError(f"{size}, over {MAX_CELLS:,}; crop it, or use a coarser resolution")
     if cells != len(message.data):
         raise InputError(f"{size}, but data has {len(message.data)}; give one value for each cell")
     if not cells:

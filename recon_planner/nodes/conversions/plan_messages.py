@@ -73,7 +73,7 @@ def waypoint_message(waypoint: Waypoint, yaw: float) -> Any:
     )
 
 
-def path(vehicle_plan: VehiclePlan, frame: str) -> Any:
+def path_message(vehicle_plan: VehiclePlan, frame: str) -> Any:
     """A `Path`, each pose stamped with its planned arrival."""
     waypoints, start = vehicle_plan.waypoints, vehicle_plan.mission_start
     poses = [

@@ -36,7 +36,7 @@ class MapTopic(MapStore):
 
     def with_latest_map(self, mission: Mission) -> Mission:
         """The mission with the newest map. If that cannot be kept, it is refused."""
-        if self.pending and all(task.future.done() for task in self._node.jobs):
+        if self.pending and all(task.future.done() for task in self._node.background_tasks):
             self.prune()
         try:
             mission = self.take(mission)

@@ -17,7 +17,7 @@ from recon_planner.nodes.base import LATCHED, BaseNode
 from recon_planner.nodes.conversions.common import to_header
 from recon_planner.nodes.conversions.plan_messages import (
     fleet_plan_message,
-    path,
+    path_message,
     vehicle_plan_message,
 )
 from recon_planner.nodes.planner.markers import fleet_markers, markers
@@ -91,7 +91,7 @@ class PlanPublisher:
         )
         self._fleet_plan.publish(fleet_plan)
         for name, vehicle_plan in fresh.items():
-            self._paths[name].publish(path(vehicle_plan, frame))
+            self._paths[name].publish(path_message(vehicle_plan, frame))
         done = {poi for tracker in state.trackers.values() for poi in tracker.done}
         # A zero stamp means the latest transform. An old one would have left RViz's buffer.
         self._markers.publish(markers(state.mission, plan, to_header(0, frame), done=done))

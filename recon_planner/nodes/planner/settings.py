@@ -2,8 +2,10 @@
 
 from typing import Any
 
+from pydantic import NonNegativeInt
+
 from recon_planner.model.fields import NonNegative
-from recon_planner.nodes.settings import NodeSettings, Whole
+from recon_planner.nodes.settings import NodeSettings
 from recon_planner.replanning.options import ReplanOptions
 
 
@@ -16,7 +18,7 @@ class PlannerSettings(NodeSettings, ReplanOptions):
     """How to solve, as for `recon-planner plan --method`."""
     solver: str = ""
     """The name of a Pyomo solver. Empty: the default."""
-    iterations: Whole = 0
+    iterations: NonNegativeInt = 0
     """End the search after this many steps, if the time limit allows. 0: no such limit."""
     map_interval: NonNegative = 2.0
     """Seconds that a plan stands before a changed map calls for the next."""

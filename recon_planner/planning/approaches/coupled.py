@@ -55,7 +55,7 @@ class Coupled(Approach[Timetable]):
         prove_impossible(layout.network, incumbent)
         if incumbent.infeasible:
             return
-        served = layout.network.any_alternative(np.asarray(layout.servable.any(axis=0)))
+        served = layout.network.any_sibling(np.asarray(layout.servable.any(axis=0)))
         lost = layout.network.required & ~served
         if lost.any():
             places = self.mission.places

@@ -21,7 +21,7 @@ from recon_planner.routing.tour import Itinerary
 from recon_planner.search.coupled.problem import build_problem
 from recon_planner.search.coupled.run import CoupledSearch, Solution
 from recon_planner.search.stopping import StopCriterion
-from recon_planner.search.tours.population import Found as TourSolution
+from recon_planner.search.tours.population import Solution as TourSolution
 from recon_planner.search.tours.problem import build_problem as build_tour_problem
 from recon_planner.search.tours.run import Search as TourSearch
 

@@ -9,7 +9,7 @@ from recon_planner.planning.options import BASELINES
 from recon_planner.routing.schedule import itinerary_of
 from recon_planner.routing.tour import Itinerary
 from recon_planner.search.stopping import StopCriterion
-from recon_planner.search.tours.population import Found, Population
+from recon_planner.search.tours.population import Population, Solution
 from recon_planner.search.tours.problem import build_problem
 from recon_planner.search.tours.run import Search
 
@@ -38,8 +38,8 @@ def tour_searchers(
 ) -> list[TourSearcher]:
     """Searches with random streams of their own, that offer what they find to the incumbent."""
 
-    def offer(solution: Found) -> None:
-        missing, excess, gain, cost = solution.quality
+    def offer(solution: Solution) -> None:
+        missing, excess, gain, cost = solution.score
         if missing or excess:
             incumbent.offer_attempt(solution.itinerary, (missing, excess))
         else:

@@ -107,15 +107,17 @@ class FleetSnapshot:
     def intel_chances(self, routes: Routes) -> tuple[dict[str, float], list[Delivery]]:
         """For `intel`: each vehicle's chance to return, and each POI's to be delivered."""
         mission, plan = self._as_plan(routes)
-        passages = intel.passages(mission, plan)
-        shares = intel.shares(mission, passages)
+        passages = intel.stop_events(mission, plan)
+        shares = intel.reward_shares(mission, passages)
         chance = {poi: sum(one.chance for one in parts.values()) for poi, parts in shares.items()}
         for name in self.en_route:
             if self._residual and (held := chance.pop(self._residual.anchor(name), None)):
                 chance |= dict.fromkeys(sorted(self.snapshots[name].held), held)
-        known = self.places.places
+        known = self.places.by_id
         deliveries = [Delivery(id=poi, chance=c) for poi, c in chance.items() if poi in known]
-        return {name: intel.fate(route)[1] for name, route in passages.items()}, deliveries
+        return {
+            name: intel.delivery_and_return_chances(route)[1] for name, route in passages.items()
+        }, deliveries
 
     def _as_plan(self, routes: Routes) -> tuple[Mission, Plan]:
         if self._residual is None:

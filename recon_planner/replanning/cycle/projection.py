@@ -64,7 +64,7 @@ def project_route(
             here = _here(mission, snapshot, target.position)
         first = waypoint_at(here, now)
         metres = float(distance(mission.distance_rule, here, target.position))
-        if places.linked:
+        if places.has_links:
             left = 1 - share_along(before.stop.position, target.position, here)
             metres = left * (waypoints[0].distance - before.distance)
             link_ahead = (target.id or target.via or "", metres)
@@ -143,7 +143,7 @@ def link_exits(
     """To each end of the link that is nearest to a stop, the quicker first."""
     here, options = first.position, []
     for link in mission.links or ():
-        a, b = places.places[link.from_], places.places[link.to]
+        a, b = places.by_id[link.from_], places.by_id[link.to]
         share = share_along(a.position, b.position, here)
         length = link.distance
         if length is None:
@@ -153,7 +153,7 @@ def link_exits(
     _, ends = min(options, key=lambda option: option[0], default=(0.0, {}))
     routes = []
     for name, metres in ends.items():
-        there = places.places[name].position
+        there = places.by_id[name].position
         leg = straight_leg(mission, vehicle, here, there, metres)
         if math.isfinite(time := extend(at_start(vehicle, first.departure), leg).arrival.time):
             place = Stop(kind="waypoint", via=name, position=there, arrival=time, departure=time)

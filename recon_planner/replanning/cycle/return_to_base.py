@@ -56,7 +56,7 @@ def hand_over(
     stops, lines = fleet.projected[name][:2]
     when = fleet.ready if when is None else when
     if point == DivertPoint.HERE:
-        first = map(as_pass, stops[: 2 if fleet.places.linked else 1])
+        first = map(as_pass, stops[: 2 if fleet.places.has_links else 1])
         stops = tuple(stop_with(stop, departure=stop.arrival) for stop in first)
         lines = (None, None)
     cut = route_until if point == DivertPoint.SOON else route_to_next_stop

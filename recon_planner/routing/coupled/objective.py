@@ -48,7 +48,7 @@ class TimetableObjective(RouteBuilder):
                 survives = (1 - vehicle.failure_per_poi) ** rank
                 mean += reward * survives * self._link_chance(v, links)
                 if mission.risk:
-                    reach = self._outcomes.reach
+                    reach = self._outcomes.pois_reached
                     held = [(reach[:, list(r)] >= list(r.values())).any(axis=1) for r in links]
                     totals += reward * np.all([reach[:, v] >= rank, *held], axis=0)
         if mission.risk:

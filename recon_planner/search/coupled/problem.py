@@ -24,7 +24,7 @@ def build_problem(layout: Layout) -> Problem:
     mission, network = layout.mission, layout.network
     tables, fleet = _leg_tables(layout), range(len(network.fleet))
     serves = layout.servable & (network.required | (network.maximises & (network.reward > 0)))
-    wanted = network.any_alternative(serves.any(axis=0)) | network.required
+    wanted = network.any_sibling(serves.any(axis=0)) | network.required
     tasks = np.flatnonzero(wanted).astype(np.int32)
     sites = np.flatnonzero(layout.passable.any(axis=0)).astype(np.int32)
     allowed = SERVE * serves + PASS * layout.passable
@@ -48,7 +48,9 @@ def build_problem(layout: Layout) -> Problem:
         near_tasks=_nearest(layout, tasks),
         near_sites=_nearest(layout, sites),
         probability=outcomes.probability if outcomes else np.zeros(0),
-        pois_reached=(outcomes.reach if outcomes else np.zeros((0, len(fleet)))).astype(np.int32),
+        pois_reached=(outcomes.pois_reached if outcomes else np.zeros((0, len(fleet)))).astype(
+            np.int32
+        ),
     )
 
 

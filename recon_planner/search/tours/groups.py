@@ -43,7 +43,7 @@ def may_serve(problem: Problem, routes: Routes, v: int, task: int) -> bool:
 
 
 @inlined
-def any_alternative(problem: Problem, routes: Routes, rng: RngState, task: int) -> int:
+def any_sibling(problem: Problem, routes: Routes, rng: RngState, task: int) -> int:
     """A random task of the same target that no route has, given one such."""
     for _ in range(randint(rng, problem.nodes[task].alternatives + 1)):
         task = next_alternative(problem, routes, task)

@@ -10,11 +10,11 @@ from recon_planner.search.tours.problem import Problem
 from recon_planner.search.tours.recombine import Pool
 
 
-class Found(NamedTuple):
+class Solution(NamedTuple):
     """Feasible routes. They are a plan if nothing is missing and no exposure is in excess."""
 
     itinerary: Itinerary
-    quality: Score
+    score: Score
 
 
 class Population:
@@ -22,7 +22,7 @@ class Population:
 
     def __init__(self, problem: Problem) -> None:
         self.pool = Pool(problem)
-        self._members: dict[int, list[Found]] = {}
+        self._members: dict[int, list[Solution]] = {}
 
     @contextmanager
     def joined(self, thread: int) -> Iterator[None]:
@@ -38,7 +38,7 @@ class Population:
         """How many have joined."""
         return len(self._members)
 
-    def set_members(self, thread: int, members: list[Found]) -> list[Found]:
+    def set_members(self, thread: int, members: list[Solution]) -> list[Solution]:
         """Make these a thread's members. It may go on changing the list, which is returned."""
         self._members[thread] = members
         for solution in members:
@@ -53,6 +53,6 @@ class Population:
         return [solution.itinerary for solution in share[: max(len(lists[thread]) // 2, 1)]]
 
 
-def _rank(solution: Found) -> tuple[float, ...]:
-    missing, excess, gain, cost = solution.quality
+def _rank(solution: Solution) -> tuple[float, ...]:
+    missing, excess, gain, cost = solution.score
     return missing, excess, -gain, cost

@@ -181,7 +181,9 @@ def build_problem(network: Network) -> Problem:
         risk_weight=risk.weight if risk else 0.0,
         risk_tail=1 - risk.level if risk else 1.0,
         probability=outcomes.probability if outcomes else np.zeros(0),
-        tasks_reached=np.ascontiguousarray(outcomes.reach if outcomes else np.zeros((0, 0), int)),
+        tasks_reached=np.ascontiguousarray(
+            outcomes.pois_reached if outcomes else np.zeros((0, 0), int)
+        ),
     )
 
 

@@ -7,7 +7,7 @@ from recon_planner.jit.records import Record
 from recon_planner.search.rng import randint, uniform
 from recon_planner.search.tours.fast_insertion import insert_by_length
 from recon_planner.search.tours.groups import (
-    any_alternative,
+    any_sibling,
     is_needed,
     is_open,
     may_serve,
@@ -151,7 +151,7 @@ def _alternatives(problem: Problem, routes: Routes, work: Workspace, task: int) 
     """The first task of this target to try, and how many. None of them is in a route."""
     others = int(problem.nodes[task].alternatives)
     if others and work.step[0].blink_rate:
-        task = any_alternative(problem, routes, work.rng, task)
+        task = any_sibling(problem, routes, work.rng, task)
         others *= uniform(work.rng) < _COMPARE_ALTERNATIVES
     return task, others + 1
 

@@ -13,7 +13,7 @@ from recon_planner.search.rng import new_rng
 from recon_planner.search.stopping import StopCriterion
 from recon_planner.search.tours.anneal import AnnealParams, anneal, new_state
 from recon_planner.search.tours.objective import Score, is_better
-from recon_planner.search.tours.population import Found, Population
+from recon_planner.search.tours.population import Population, Solution
 from recon_planner.search.tours.problem import Problem
 from recon_planner.search.tours.recombine import Pool
 from recon_planner.search.tours.routes import RouteSnapshot
@@ -54,7 +54,7 @@ class Search(Annealer):
         problem: Problem,
         seed: int,
         stream: int,
-        on_best: Callable[[Found], None],
+        on_best: Callable[[Solution], None],
         population: Population | None = None,
     ) -> None:
         """Searches that are given the same `population` share one successive halving."""
@@ -63,8 +63,8 @@ class Search(Annealer):
         self._tasks = len(problem.nodes) - problem.depots
         self.problem, self._on_best = problem, on_best
         self.state = new_state(problem, new_rng(seed, stream))
-        self.best = Found((), Score(len(problem.nodes) + 1, 0.0, 0.0, 0.0))
-        self._score = self.best.quality  # Of `state.best`: the best since `start_from`.
+        self.best = Solution((), Score(len(problem.nodes) + 1, 0.0, 0.0, 0.0))
+        self._score = self.best.score  # Of `state.best`: the best since `start_from`.
         self._most_gain = _most_gain(problem)
         self._start_temperature = _HOT
         self._excess_weight = 10.0
@@ -110,13 +110,13 @@ class Search(Annealer):
     def consider(self, score: Score) -> None:
         """Pass on the routes in `state.best`, which have this score, if they are the best yet."""
         self._score = score
-        if is_better(score, self.best.quality):
+        if is_better(score, self.best.score):
             self.best = self._solution()
             self._on_best(self.best)
 
     def _scaled(self, temperature: Temperature, keep_gain: bool = False) -> Temperature:
         """The temperature in units of gain."""
-        score = self.best.quality
+        score = self.best.score
         places = (place for tour in self.best.itinerary for place in tour.places)
         served = max(1, sum(place >= self.problem.depots for place in places))
         serves_all = score.gain >= self._most_gain * (1 - 1e-9) and not self.problem.has_time_weight
@@ -166,7 +166,7 @@ class Search(Annealer):
         starts: list[Itinerary],
         hot: Temperature,
         cold: Temperature,
-    ) -> Iterator[Found]:
+    ) -> Iterator[Solution]:
         """A run from each start, each for the same share of the criterion."""
         ends = np.linspace(min(criterion.spent(), until), until, len(starts) + 1)[1:].tolist()
         for start, end in zip(starts, ends, strict=True):
@@ -174,7 +174,7 @@ class Search(Annealer):
             yield self._solution()
 
     def _recombine(
-        self, criterion: StopCriterion, until: float, members: list[Found], pool: Pool
+        self, criterion: StopCriterion, until: float, members: list[Solution], pool: Pool
     ) -> None:
         """Give each member a child in turn. A child that is better replaces its parent."""
         for k in itertools.cycle(range(len(members))):
@@ -187,12 +187,12 @@ class Search(Annealer):
                 while criterion.done < end and criterion.spent() < 1:
                     most_steps = min(criterion.remaining, end - criterion.done + 1)
                     self._call(criterion, temperature, most_steps)
-            if is_better(self._score, members[k].quality):
+            if is_better(self._score, members[k].score):
                 members[k] = self._solution()
                 pool.add(members[k].itinerary)
 
     def _anneal(self, steps: int, temperature: Temperature, criterion: StopCriterion) -> int:
-        best, problem, hot = self.best.quality, self.problem, self._start_temperature
+        best, problem, hot = self.best.score, self.problem, self._start_temperature
         whole = abs(best.gain) + hot.price * max(best.cost, problem.trip_cost)
         penalties = 1e9 * hot.level, self._excess_weight * whole
         params = AnnealParams(steps, *temperature, *penalties, rebuild=False, thorough=False)
@@ -203,8 +203,8 @@ class Search(Annealer):
             self._excess_weight = min(max(self._excess_weight * (2 if over else 0.85), 0.1), 1e6)
         return steps
 
-    def _solution(self) -> Found:
-        return Found(_read_itinerary(self.problem, self.state.best), self._score)
+    def _solution(self) -> Solution:
+        return Solution(_read_itinerary(self.problem, self.state.best), self._score)
 
 
 def _read_itinerary(problem: Problem, saved: RouteSnapshot) -> Itinerary:

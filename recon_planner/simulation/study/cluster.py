@@ -8,14 +8,14 @@ from typing import Any
 
 from recon_planner import __version__
 from recon_planner.model import InputError
+from recon_planner.simulation.study.cases import StudyCase, run_case
 from recon_planner.simulation.study.local import POLL_SECONDS, Finished
-from recon_planner.simulation.study.tasks import Task, run_task
 
 _CONNECT_SECONDS = 5
 
 
 def run_on_cluster(
-    tasks: Sequence[Task], address: str, stop: threading.Event
+    cases: Sequence[StudyCase], address: str, stop: threading.Event
 ) -> Generator[Finished, None, None]:
     """Each task with its row or its error, as they finish. Ends early once `stop` is set."""
     with _connect(address) as client:
@@ -23,7 +23,7 @@ def run_on_cluster(
         if not client.nthreads():
             logging.getLogger("recon_planner").warning("%s has no workers yet; waiting", address)
         # Dask would take a named tuple apart in search of tasks, were it not in a closure.
-        pending = {client.submit(lambda t=task: run_task(t), pure=False): task for task in tasks}
+        pending = {client.submit(lambda t=case: run_case(t), pure=False): case for case in cases}
         while pending and not stop.is_set():
             for future in [future for future in pending if future.done()]:
                 try:

@@ -11,46 +11,46 @@ from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wai
 from concurrent.futures.process import BrokenProcessPool
 from multiprocessing.connection import Connection
 
-from recon_planner.simulation.study.tasks import Row, Task, run_task
+from recon_planner.simulation.study.cases import Row, StudyCase, run_case
 
-Finished = tuple[Task, Row | BaseException]
+Finished = tuple[StudyCase, Row | BaseException]
 
 POLL_SECONDS = 0.1
 _ATTEMPTS = 2
 
 
 def run_locally(
-    tasks: Sequence[Task], workers: int, stop: threading.Event
+    cases: Sequence[StudyCase], workers: int, stop: threading.Event
 ) -> Generator[Finished, None, None]:
     """Each task with its row or its error, as they finish. Ends early once `stop` is set."""
     # Forking would copy the progress thread's locks, and the lock on the table.
     context = multiprocessing.get_context("spawn")
     read_end, write_end = context.Pipe(duplex=False)
-    waiting = deque((task, 1) for task in tasks)
+    waiting = deque((case, 1) for case in cases)
     # A pool for each worker, because a pool that loses one process fails all of its tasks.
     idle: list[ProcessPoolExecutor] = []
-    busy: dict[Future[Row], tuple[ProcessPoolExecutor, Task, int]] = {}
+    busy: dict[Future[Row], tuple[ProcessPoolExecutor, StudyCase, int]] = {}
     try:
         while (waiting or busy) and not stop.is_set():
             while waiting and len(busy) < workers:
                 if not idle:
                     idle.append(ProcessPoolExecutor(1, context, _exit_with_parent, (read_end,)))
-                pool, (task, attempt) = idle.pop(), waiting.popleft()
+                pool, (case, attempt) = idle.pop(), waiting.popleft()
                 try:
                     with _sigint_blocked():
-                        busy[pool.submit(run_task, task)] = (pool, task, attempt)
+                        busy[pool.submit(run_case, case)] = (pool, case, attempt)
                 except BrokenProcessPool:
-                    waiting.appendleft((task, attempt))
+                    waiting.appendleft((case, attempt))
             for future in wait(busy, POLL_SECONDS, FIRST_COMPLETED).done:
-                pool, task, attempt = busy.pop(future)
+                pool, case, attempt = busy.pop(future)
                 error = future.exception()
                 if not isinstance(error, BrokenProcessPool):
                     idle.append(pool)
-                    yield task, error or future.result()
+                    yield case, error or future.result()
                 elif attempt < _ATTEMPTS:
-                    waiting.append((task, attempt + 1))
+                    waiting.append((case, attempt + 1))
                 else:
-                    yield task, RuntimeError(f"its process died {attempt} times")
+                    yield case, RuntimeError(f"its process died {attempt} times")
     finally:
         for pool in idle:
             pool.shutdown()

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from recon_planner.model import InputError
-from recon_planner.simulation.study.tasks import FINGERPRINT_LENGTH, Row, Task
+from recon_planner.simulation.study.cases import FINGERPRINT_LENGTH, Row, StudyCase
 
 _COLUMNS = list(Row.model_fields)
 _REMEDY = "choose another file with -o"
@@ -36,10 +36,10 @@ class Table:
         else:
             self._write(b"\n")
 
-    def missing(self, tasks: Sequence[Task]) -> list[Task]:
+    def missing(self, cases: Sequence[StudyCase]) -> list[StudyCase]:
         """The tasks that have no row yet. Refuses tasks whose rows would not compare."""
-        fingerprints = {(task.label, task.seed): task.fingerprint for task in tasks}
-        settings = str(tasks[0].settings)
+        fingerprints = {(case.label, case.seed): case.fingerprint for case in cases}
+        settings = str(cases[0].settings)
         for row in self.rows:
             if row.settings != settings:
                 raise InputError(
@@ -52,7 +52,7 @@ class Table:
                     f"changed since its rows were made; undo the change, or {_REMEDY}"
                 )
         done = {(row.mission, row.seed, row.availability) for row in self.rows}
-        return [task for task in tasks if (task.label, task.seed, task.availability) not in done]
+        return [case for case in cases if (case.label, case.seed, case.availability) not in done]
 
     def add(self, row: Row) -> None:
         """Append a row durably."""

@@ -3,7 +3,7 @@
 import time
 
 import pytest
-from coupled_missions import random_swarm, relayed
+from coupled_missions import random_coupled_mission, relayed
 from random_missions import ALL_RULES, TERRAIN_RULES
 
 from recon_planner import check, plan
@@ -56,7 +56,7 @@ def test_in_mixes_of_rules_its_plans_are_valid_and_with_one_relay_the_search_mat
     # Closing the gap can take minutes, but whatever it has found by then must be valid.
     left_out = {"risk", "failure", "required", "refuel", "threats"}
     rules, compared = (ALL_RULES | TERRAIN_RULES) - left_out, 0
-    for mission in (random_swarm(seed, rules, most_pois=3) for seed in range(6)):
+    for mission in (random_coupled_mission(seed, rules, most_pois=3) for seed in range(6)):
         value = value_by_milp(mission, 1.5)
         # Two relays can take turns to link each other, which only the MILP finds.
         if value is not None and sum(vehicle.relay for vehicle in mission.vehicles) < 2:

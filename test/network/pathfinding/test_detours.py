@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 
 from recon_planner.model.hazards import DetourMethod
 from recon_planner.network.pathfinding import build_legs, environment
-from recon_planner.network.pathfinding.leg_selection import choose
+from recon_planner.network.pathfinding.leg_selection import select_legs
 from recon_planner.network.pathfinding.threats import Threats
 from recon_planner.physics.exposure import exposure
 
@@ -152,7 +152,7 @@ def test_hundreds_of_places_keep_detours_from_the_depot(mission):
 def test_choose_keeps_the_front_and_thins_its_crowded_part():
     fuel = np.array([[10, 11, 11.01, 12, 20, 30, 9], [5, 5, math.inf, 6, 6, 6, 6]])
     risk = np.array([[100, 10, 9.99, 50, 2, 1, math.inf], [2, 1, 0, 1, 1, 1, 1]])
-    assert choose(fuel, risk, 9).tolist() == [[0, 1, 2, 4, 5], [1, -1, -1, -1, -1]]
-    assert choose(fuel, risk, 4)[0].tolist() == [0, 1, 4, 5]
-    assert choose(fuel, risk, 2)[0].tolist() == [0, 5]
-    assert choose(fuel, risk, 1).tolist() == [[0], [1]]
+    assert select_legs(fuel, risk, 9).tolist() == [[0, 1, 2, 4, 5], [1, -1, -1, -1, -1]]
+    assert select_legs(fuel, risk, 4)[0].tolist() == [0, 1, 4, 5]
+    assert select_legs(fuel, risk, 2)[0].tolist() == [0, 5]
+    assert select_legs(fuel, risk, 1).tolist() == [[0], [1]]

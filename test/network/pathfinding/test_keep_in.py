@@ -9,7 +9,7 @@ import shapely
 from hand_maps import box
 
 from recon_planner import Plan, check, plan
-from recon_planner.physics.barriers import OUTSIDE
+from recon_planner.physics.barriers import OUTSIDE_KEEP_IN
 from recon_planner.physics.obstacles import Obstacles
 
 ELL = [(0, 0), (10, 0), (10, 4), (4, 4), (4, 10), (0, 10)]
@@ -46,7 +46,9 @@ def fence(*shapes):
 )
 def test_what_lies_inside(mission, shapes, clearance, a, b, inside):
     fenced = mission((1, 1), keep_in=fence(*shapes), clearance=clearance)
-    assert Obstacles(fenced, fenced.vehicles[0]).blocker(a, b) == (None if inside else OUTSIDE)
+    assert Obstacles(fenced, fenced.vehicles[0]).blocker(a, b) == (
+        None if inside else OUTSIDE_KEEP_IN
+    )
 
 
 @pytest.mark.parametrize("shapes", [[ELL], [ELL[::-1]], [box(0, 0, 10, 4), box(0, 0, 4, 10)]])
@@ -117,4 +119,4 @@ def test_a_plan_stays_inside_and_one_that_leaves_is_refused(mission):
     ]
     routes = [{"vehicle": "v", "stops": stops}]
     cutting = Plan.from_data({"status": "feasible", "value": 1, "routes": routes})
-    assert OUTSIDE in str(check(fenced, cutting).violations)
+    assert OUTSIDE_KEEP_IN in str(check(fenced, cutting).violations)

@@ -6,7 +6,9 @@ import sys
 def test_the_watchdog_stops_the_robot_whose_commands_cease_and_no_other(probe):
     from geometry_msgs.msg import Twist
 
-    received = {name: probe.hear(Twist, f"{name}/cmd_vel", False) for name in ("active", "silent")}
+    received = {
+        name: probe.subscribe(Twist, f"{name}/cmd_vel", False) for name in ("active", "silent")
+    }
     words = [sys.executable, "-m", "recon_planner.nodes.gazebo.watchdog", "active", "silent"]
     process = subprocess.Popen([*words, "--ros-args", "-r", f"__ns:={probe.node.get_namespace()}"])
     try:

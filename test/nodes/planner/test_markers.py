@@ -3,7 +3,7 @@ from functools import partial
 from types import SimpleNamespace
 
 import pytest
-from robot_bench import mission_of, order_of
+from robot_bench import mission_of, vehicle_plan_of
 
 from recon_planner.model import Plan
 
@@ -38,7 +38,7 @@ def test_the_mission_and_its_plan():
     from recon_planner.nodes.conversions.common import to_header
     from recon_planner.nodes.planner.markers import markers
 
-    route = order_of(MISSION, ("base", 0, 0), ("road", 1, 1), ("base", 2, 2)).route
+    route = vehicle_plan_of(MISSION, ("base", 0, 0), ("road", 1, 1), ("base", 2, 2)).route
     plan = Plan(status="feasible", routes=[route], skipped=[{"id": "far", "reason": "too far"}])
     groups = drawn(markers(MISSION, plan, to_header(0, "map"), done={"mast"}))
     dots = {name: groups[name] for name in ("depots", "pois", "done", "skipped", "threats")}
@@ -79,7 +79,7 @@ def test_the_markers_are_repeated_whole_and_a_late_subscriber_gets_the_newest(pr
     old, new = (MarkerArray(markers=[Marker(ns=ns), Marker(ns="pois")]) for ns in ("old", "new"))
     publisher.publish(old)
     publisher.publish(new)
-    received = probe.hear(MarkerArray, "markers")
+    received = probe.subscribe(MarkerArray, "markers")
     probe.until(lambda: len(received) > 1, "a repeat")
     assert received[:2] == [new, new]
 
@@ -92,7 +92,7 @@ def test_a_large_array_is_repeated_less_often(probe, host, monkeypatch):
 
     clock = SimpleNamespace(monotonic=lambda: 0.0)
     monkeypatch.setattr(publishers, "time", clock)
-    node, received = host(partial(BaseNode, "planner")), probe.hear(MarkerArray, "markers")
+    node, received = host(partial(BaseNode, "planner")), probe.subscribe(MarkerArray, "markers")
     # 500 kB and a little, which is 10 s of the allowed traffic.
     publishers.RepeatedMarkers(node, "markers").publish(
         MarkerArray(markers=[Marker(text=500_000 * "x")])

@@ -8,7 +8,7 @@ from functools import partial
 
 import pytest
 from pytest import approx
-from robot_bench import mission_of, order_of
+from robot_bench import mission_of, vehicle_plan_of
 
 from recon_planner.messages.vehicle_status import VehicleState
 from recon_planner.model import InputError
@@ -20,7 +20,7 @@ MISSION = mission_of(
     {"speed": 1, "range": 7},
     threats=[{"id": "radar", "position": [0, -1], "strength": 3}],
 )
-ROUTE = order_of(MISSION, ("base", 0, 0), ("mast", 4, 5), ("pump", 8, 10), ("base", 15, 15))
+ROUTE = vehicle_plan_of(MISSION, ("base", 0, 0), ("mast", 4, 5), ("pump", 8, 10), ("base", 15, 15))
 
 
 @pytest.fixture
@@ -64,9 +64,9 @@ def test_a_hosted_node_drives_a_whole_route_within_one_tick(probe, simulate, sta
     from rosgraph_msgs.msg import Clock
     from sensor_msgs.msg import BatteryState
 
-    commands = probe.hear(TwistStamped if stamped else Twist, "uv/cmd_vel", False)
-    battery = probe.hear(BatteryState, "uv/battery_state", False)
-    clock = probe.hear(Clock, "/clock", False)
+    commands = probe.subscribe(TwistStamped if stamped else Twist, "uv/cmd_vel", False)
+    battery = probe.subscribe(BatteryState, "uv/battery_state", False)
+    clock = probe.subscribe(Clock, "/clock", False)
     bridge, planner = simulate(stamped_cmd_vel=stamped)
     bridge.advance(0.1, 10_000)
     assert (bridge.at_rest, bridge.fleet.reward, bridge.fleet.duration) == (True, 7, approx(15))
@@ -87,7 +87,7 @@ def test_a_hosted_node_drives_a_whole_route_within_one_tick(probe, simulate, sta
 def test_at_rest_it_takes_a_later_plan_whatever_its_revision(probe, simulate):
     bridge, planner = simulate()
     bridge.advance(0.1, 10_000)
-    later = order_of(MISSION, ("base", 0, 0), ((1, 0), 0, 0), revision=0)
+    later = vehicle_plan_of(MISSION, ("base", 0, 0), ((1, 0), 0, 0), revision=0)
     planner.send(later._replace(issued=1000.0))
     drive = bridge.fleet.vehicles["uv"]
     run_until(probe, bridge, lambda: drive.current.position == (1, 0, 0) and bridge.at_rest)
@@ -117,7 +117,7 @@ def test_faults_come_by_their_topic(probe, simulate):
 def test_it_publishes_each_vehicles_transform(probe, simulate):
     from tf2_msgs.msg import TFMessage
 
-    received = probe.hear(TFMessage, "/tf", False)
+    received = probe.subscribe(TFMessage, "/tf", False)
     bridge, _ = simulate()
     run_until(
         probe, bridge, lambda: received and received[-1].transforms[0].transform.translation.y == 4
@@ -133,7 +133,7 @@ def test_a_vehicle_process_drives_it_and_leaves_a_zero_on_ctrl_c(probe, simulate
     words += ["-r", f"__ns:={probe.node.get_namespace()}/uv"]
     for parameter in ("use_sim_time:=true", "max_speed:=1.25", "odom_timeout:=60"):
         words += ["-p", parameter]
-    process, commands = subprocess.Popen(words), probe.hear(Twist, "uv/cmd_vel", False)
+    process, commands = subprocess.Popen(words), probe.subscribe(Twist, "uv/cmd_vel", False)
     try:
         bridge, _ = simulate(drives="external")
         drive = bridge.fleet.vehicles["uv"]

@@ -3,7 +3,7 @@
 from contextlib import ExitStack
 
 import pytest
-from robot_bench import mission_of, order_of
+from robot_bench import mission_of, vehicle_plan_of
 
 from recon_planner.execution.cmd_vel_type import robot_types
 
@@ -79,7 +79,9 @@ def drive(probe, host):
 
     def start(**parameters):
         FakeBase(probe)
-        FakePlanner(probe).send(order_of(MISSION, ("base", 0, 0), ("a", 0, 0), ("base", 0, 0)))
+        FakePlanner(probe).send(
+            vehicle_plan_of(MISSION, ("base", 0, 0), ("a", 0, 0), ("base", 0, 0))
+        )
         usual = {"odom_timeout": 60, "max_acceleration": 1000, "patience": 600}
         node = host(VehicleNode, "/uv", **usual | parameters)
         probe.until(lambda: node.cmd_vel.sent, "a command")

@@ -3,7 +3,7 @@
 import importlib.util
 
 import pytest
-from robot_bench import mission_of, order_of
+from robot_bench import mission_of, vehicle_plan_of
 
 from recon_planner.messages.vehicle_status import VehicleState
 
@@ -13,7 +13,7 @@ pytestmark = pytest.mark.skipif(
 
 POIS = {"a": [5, 0], "same": [5, 0], "b": [0, 5]}
 MISSION = mission_of([{"id": name, "position": at} for name, at in POIS.items()])
-ROUTE = order_of(MISSION, *((name, 0, 0) for name in ("base", *POIS, "base")))
+ROUTE = vehicle_plan_of(MISSION, *((name, 0, 0) for name in ("base", *POIS, "base")))
 
 
 class Server:
@@ -105,9 +105,9 @@ def test_a_missed_waypoint_goes_back_to_the_planner(under_way, how):
 
 def test_a_new_revision_pre_empts_only_if_the_leg_changes(under_way):
     server, planner, _ = under_way
-    planner.send(order_of(MISSION, ((0, 0), 0, 0), ("a", 0, 0), ("base", 0, 0), revision=2))
+    planner.send(vehicle_plan_of(MISSION, ((0, 0), 0, 0), ("a", 0, 0), ("base", 0, 0), revision=2))
     planner.next_status(revision=2)
-    planner.send(order_of(MISSION, ((0, 0), 0, 0), ("b", 0, 0), ("base", 0, 0), revision=3))
+    planner.send(vehicle_plan_of(MISSION, ((0, 0), 0, 0), ("b", 0, 0), ("base", 0, 0), revision=3))
     server.reach((0, 5), planner)
     status = planner.next_status(revision=3, waypoint=2)
     assert (status.state, status.pois_done, status.pois_missed) == (
@@ -120,7 +120,7 @@ def test_a_new_revision_pre_empts_only_if_the_leg_changes(under_way):
 
 def test_an_empty_plan_cancels_and_sends_no_empty_goal(probe, under_way):
     server, planner, _ = under_way
-    planner.send(order_of(MISSION, revision=2))
+    planner.send(vehicle_plan_of(MISSION, revision=2))
     planner.next_status(state=VehicleState.IDLE, revision=2)
     assert (probe.until(lambda: server.ends, "the end"), server.goals) == (["canceled"], [(5, 0)])
 

@@ -6,13 +6,13 @@ import sys
 
 import pytest
 from pytest import approx
-from robot_bench import mission_of, order_of
+from robot_bench import mission_of, vehicle_plan_of
 
 from recon_planner.messages.vehicle_status import VehicleState
 from recon_planner.model import InputError
 
 MISSION = mission_of([{"id": "a", "position": [5, 0]}, {"id": "b", "position": [5, 5]}])
-ROUTE = order_of(MISSION, ("base", 0, 0), ("a", 0, 0, True), ("b", 0, 0), ("base", 0, 0))
+ROUTE = vehicle_plan_of(MISSION, ("base", 0, 0), ("a", 0, 0, True), ("b", 0, 0), ("base", 0, 0))
 
 
 @pytest.fixture
@@ -37,8 +37,8 @@ def test_it_drives_stops_on_stale_odometry_and_ends_on_a_zero(probe, vehicle, pl
     from recon_planner.msg import Waypoint
     from robot_probe import FakeBase
 
-    received = probe.hear(TwistStamped if stamped else Twist, "uv/cmd_vel", False)
-    tasks, base = probe.hear(Waypoint, "uv/task", False), FakeBase(probe)
+    received = probe.subscribe(TwistStamped if stamped else Twist, "uv/cmd_vel", False)
+    tasks, base = probe.subscribe(Waypoint, "uv/task", False), FakeBase(probe)
 
     def last_command_is(*wanted):
         twist = received and (received[-1].twist if stamped else received[-1])
@@ -136,7 +136,7 @@ def test_without_its_state_it_waits_for_a_plan_from_where_it_is(probe, vehicle, 
     planner.send(ROUTE)
     probe.until(lambda: node.plans.current, "the first plan to be considered")
     planner.next_status(state=VehicleState.IDLE, revision=0)
-    planner.send(order_of(MISSION, ((5, 0), 0, 0), ("base", 0, 0), revision=2))
+    planner.send(vehicle_plan_of(MISSION, ((5, 0), 0, 0), ("base", 0, 0), revision=2))
     planner.next_status(state=VehicleState.UNDER_WAY, revision=2)
 
 

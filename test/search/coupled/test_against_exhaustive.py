@@ -6,7 +6,7 @@ import random
 
 import numpy as np
 import pytest
-from coupled_missions import random_swarm, relayed
+from coupled_missions import random_coupled_mission, relayed
 from random_missions import random_mission
 from scipy.optimize import linprog
 
@@ -99,7 +99,7 @@ def test_it_equals_every_sequence_under_a_spread_weight_and_a_leg_limit(seed):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_any_mix_of_rules_gives_a_valid_plan_that_a_restart_keeps(seed):
-    mission = random_swarm(seed)
+    mission = random_coupled_mission(seed)
     found = plan(mission, method="search", iterations=600)
     if not found.found:
         assert any(map(mission.requires, mission.pois))

@@ -3,8 +3,8 @@ import threading
 
 from chance_missions import gem_and_pebble
 
+from recon_planner.simulation.study.cases import Settings, make_cases
 from recon_planner.simulation.study.local import run_locally
-from recon_planner.simulation.study.tasks import Settings, make_tasks
 
 
 class Crash:
@@ -15,13 +15,13 @@ class Crash:
 
 
 def test_a_failing_task_and_a_dying_process_lose_no_other_row():
-    (good,) = make_tasks([("gem", 0, gem_and_pebble())], [0.5], None, Settings("search", None, 200))
-    tasks = [
+    (good,) = make_cases([("gem", 0, gem_and_pebble())], [0.5], None, Settings("search", None, 200))
+    cases = [
         good._replace(label="dies", mission=Crash()),
         good._replace(label="raises", availability=7),
         good,
     ]
-    found = {task.label: outcome for task, outcome in run_locally(tasks, 1, threading.Event())}
+    found = {case.label: outcome for case, outcome in run_locally(cases, 1, threading.Event())}
     assert "died 2 times" in str(found["dies"])
     assert "availability" in str(found["raises"])
     assert found["gem"].vss == 0.5

@@ -3,34 +3,34 @@ from chance_missions import edited, gem_and_pebble
 
 from recon_planner import InputError
 from recon_planner.report.study_plots import means, panels
+from recon_planner.simulation.study.cases import Settings, make_cases, run_case
 from recon_planner.simulation.study.table import open_table
-from recon_planner.simulation.study.tasks import Settings, make_tasks, run_task
 
 SETTINGS = Settings("search", None, 200)
 
 
 def tasks_for(mission, settings=SETTINGS, vehicle=None):
-    return make_tasks([('a "gem", é', 0, mission)], [1, 0.5], vehicle, settings)
+    return make_cases([('a "gem", é', 0, mission)], [1, 0.5], vehicle, settings)
 
 
 @pytest.fixture
 def finished(tmp_path):
     path = tmp_path / "study.csv"
     with open_table(path) as table:
-        for task in tasks_for(gem_and_pebble()):
-            table.add(run_task(task))
+        for case in tasks_for(gem_and_pebble()):
+            table.add(run_case(case))
     return path, table.rows
 
 
 def test_a_table_cut_at_any_byte_resumes_with_its_whole_rows(finished):
     path, rows = finished
-    content, tasks = path.read_bytes(), tasks_for(gem_and_pebble())
+    content, cases = path.read_bytes(), tasks_for(gem_and_pebble())
     for size in range(len(content) + 1):
         path.write_bytes(content[:size])
         whole = max(content[: size + 1].count(b"\n") - 1, 0)
         with open_table(path) as table:
             assert table.rows == rows[:whole]
-            assert table.missing(tasks) == tasks[whole:]
+            assert table.missing(cases) == cases[whole:]
             for row in rows[whole:]:
                 table.add(row)
         assert path.read_bytes() == content
@@ -51,9 +51,9 @@ def test_a_table_saved_by_a_spreadsheet_resumes(finished):
         (tasks_for(gem_and_pebble(), vehicle="sure"), "has changed"),
     ],
 )
-def test_rows_that_would_not_compare_are_refused(finished, tasks, cause):
+def test_rows_that_would_not_compare_are_refused(finished, cases, cause):
     with open_table(finished[0]) as table, pytest.raises(InputError, match=cause):
-        table.missing(tasks)
+        table.missing(cases)
 
 
 @pytest.mark.parametrize("content", [b"my notes", b"name,age\nAda,36", b"\xff\x00\r\x01\n\x02"])

@@ -30,7 +30,7 @@ class Settings(NamedTuple):
         return " ".join(f"--{name.replace('_', '-')} {value}" for name, value in given.items())
 
 
-class Task(NamedTuple):
+class StudyCase(NamedTuple):
     """A mission to solve with one vehicle's availability replaced."""
 
     label: str
@@ -70,14 +70,14 @@ class Row(Record):
 FINGERPRINT_LENGTH = 16
 
 
-def make_tasks(
+def make_cases(
     missions: Iterable[tuple[str, int, Mission]],
     availabilities: Sequence[float],
     vehicle: str | None,
     settings: Settings,
-) -> list[Task]:
+) -> list[StudyCase]:
     """A task for each (label, seed, mission) and availability. `vehicle` defaults to the last."""
-    tasks = []
+    cases = []
     for label, seed, mission in missions:
         fleet = [member.id for member in mission.vehicles]
         varied = fleet[-1] if vehicle is None else vehicle
@@ -97,37 +97,39 @@ def make_tasks(
             cells = hashlib.sha256(grid.blocked.tobytes()).hexdigest()
             content["map"] = [cells, grid.blocked.shape, grid.resolution, grid.origin]
         digest = hashlib.sha256(json.dumps([varied, content], sort_keys=True).encode()).hexdigest()
-        tasks += [
-            Task(label, seed, availability, varied, mission, settings, digest[:FINGERPRINT_LENGTH])
+        cases += [
+            StudyCase(
+                label, seed, availability, varied, mission, settings, digest[:FINGERPRINT_LENGTH]
+            )
             for availability in dict.fromkeys(availabilities)
         ]
-    return tasks
+    return cases
 
 
-def run_task(task: Task) -> Row:
+def run_case(case: StudyCase) -> Row:
     """Make and score both plans, on one core."""
-    mission = _with_availability(task.mission, task.vehicle, task.availability)
-    method, time_limit, iterations = task.settings
+    mission = _with_availability(case.mission, case.vehicle, case.availability)
+    method, time_limit, iterations = case.settings
     budget = TimeBudget(
         time_limit,
-        mission=task.mission,
+        mission=case.mission,
         method=method,
         threads=1,
-        seed=task.seed,
+        seed=case.seed,
         iterations=iterations,
     )
     pair = plan_pair(mission, budget, share=0.95)
     if mission.objective == "intel" and pair.stochastic_plan.found:
-        drawn = intel.draw_rewards(mission, pair.stochastic_plan, 1, task.seed)
+        drawn = intel.draw_rewards(mission, pair.stochastic_plan, 1, case.seed)
         shares = intel.score(mission, pair.stochastic_plan, drawn).by_vehicle
     else:
         shares = expected_by_vehicle(mission, pair.stochastic_plan)
     return Row(
-        mission=task.label,
+        mission=case.label,
         pois=len(mission.pois),
-        seed=task.seed,
-        vehicle=task.vehicle,
-        availability=task.availability,
+        seed=case.seed,
+        vehicle=case.vehicle,
+        availability=case.availability,
         status=pair.status,
         stochastic=pair.stochastic,
         deterministic=pair.deterministic,
@@ -137,8 +139,8 @@ def run_task(task: Task) -> Row:
         deterministic_gap=pair.deterministic_plan.gap,
         by_vehicle=json.dumps(shares if pair.stochastic_plan.found else {}),
         seconds=budget.spent,
-        settings=str(task.settings),
-        fingerprint=task.fingerprint,
+        settings=str(case.settings),
+        fingerprint=case.fingerprint,
     )
 
 
