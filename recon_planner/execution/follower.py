@@ -13,8 +13,14 @@ from recon_planner.execution.driver import Driver, Goal, GoalState, PoseEstimate
 from recon_planner.execution.options import FollowerOptions
 from recon_planner.execution.resume import has_action, resume_point
 from recon_planner.execution.stall import DEFAULT_PATIENCE, NAV2_PATIENCE, StallTimer
-from recon_planner.messages.vehicle_plan import Action, VehiclePlan, Waypoint, headings
-from recon_planner.messages.vehicle_status import VehicleState, VehicleStatus
+from recon_planner.messages import (
+    Action,
+    VehiclePlan,
+    VehicleState,
+    VehicleStatus,
+    Waypoint,
+    headings,
+)
 from recon_planner.model.fields import Position
 
 _log = logging.getLogger(__name__)

@@ -8,8 +8,7 @@ from recon_planner.execution.checkpoint import Checkpoint, load_checkpoint, save
 from recon_planner.execution.follower import Follower
 from recon_planner.execution.odometry import Odometer
 from recon_planner.execution.options import FollowerOptions
-from recon_planner.messages.vehicle_plan import VehiclePlan
-from recon_planner.messages.vehicle_status import VehicleState
+from recon_planner.messages import VehiclePlan, VehicleState
 from recon_planner.model.fields import Position
 from recon_planner.physics.geometry import horizontal_distance
 

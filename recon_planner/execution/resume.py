@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 
-from recon_planner.messages.vehicle_plan import Action, Waypoint
+from recon_planner.messages import Action, Waypoint
 from recon_planner.model.fields import Position
 
 _TOLERANCE = 1e-6

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from recon_planner.messages.vehicle_plan import Action, Waypoint
+from recon_planner.messages import Action, Waypoint
 from recon_planner.model import Mission
 
 

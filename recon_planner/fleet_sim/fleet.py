@@ -10,8 +10,7 @@ from recon_planner.fleet_sim.delivery import DeliveryModel
 from recon_planner.fleet_sim.diff_drive import Controller, DiffDriveVehicle
 from recon_planner.fleet_sim.ideal_vehicle import IdealVehicle
 from recon_planner.fleet_sim.vehicle import SimulatedVehicle
-from recon_planner.messages.vehicle_plan import VehiclePlan
-from recon_planner.messages.vehicle_status import VehicleState
+from recon_planner.messages import VehiclePlan, VehicleState
 from recon_planner.model import InputError, Mission, Plan, Route, Stop
 from recon_planner.model.errors import suggestion
 from recon_planner.model.outcomes import draw_outcomes

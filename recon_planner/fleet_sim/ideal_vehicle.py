@@ -7,8 +7,7 @@ from recon_planner.execution.driver import Feedback, Goal, GoalState, PoseEstima
 from recon_planner.execution.follower import Follower
 from recon_planner.execution.options import FollowerOptions
 from recon_planner.fleet_sim.vehicle import SimState, SimulatedVehicle
-from recon_planner.messages.vehicle_plan import Action, VehiclePlan, Waypoint
-from recon_planner.messages.vehicle_status import VehicleState
+from recon_planner.messages import Action, VehiclePlan, VehicleState, Waypoint
 from recon_planner.model import Mission, Vehicle
 from recon_planner.model.fields import Position
 from recon_planner.routing.resources import stay_of

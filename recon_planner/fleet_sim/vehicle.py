@@ -5,8 +5,14 @@ from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 from recon_planner.fleet_sim.delivery import DeliveryModel
-from recon_planner.messages.vehicle_plan import Action, VehiclePlan, Waypoint
-from recon_planner.messages.vehicle_status import MAX_EXPOSURE, VehicleState, VehicleStatus
+from recon_planner.messages import (
+    MAX_EXPOSURE,
+    Action,
+    VehiclePlan,
+    VehicleState,
+    VehicleStatus,
+    Waypoint,
+)
 from recon_planner.model import Mission, Vehicle
 from recon_planner.model.fields import Position
 from recon_planner.physics.exposure import exposure

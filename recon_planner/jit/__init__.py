@@ -1,24 +1,18 @@
-"""All that kernels need of Numba: decorators, the cache's key, records and pointers.
+"""All that kernels need of Numba: decorators, the cache's key, records and pointers."""
 
-Importing this loads Numba whole, since two threads that import its parts at once can fail.
-"""
+from recon_planner.jit import preload  # noqa: F401 - before anything imports Numba
+from recon_planner.jit.decorators import entry_point, inlined, kernel, source_inlined, vectorised
+from recon_planner.jit.pointer import by_pointer
+from recon_planner.jit.records import Record, Records, record
 
-import importlib
-import os
-import sys
-
-
-def _load_numba() -> None:
-    """Out of sight of `coverage`: Numba imports any that it finds, and fails on Ubuntu's."""
-    modules: dict[str, object] = sys.modules  # type: ignore[assignment]
-    hides = "coverage" not in modules and not os.environ.get("NUMBA_JIT_COVERAGE")
-    if hides:
-        modules["coverage"] = None
-    try:
-        importlib.import_module("numba")
-    finally:
-        if hides:
-            del modules["coverage"]
-
-
-_load_numba()
+__all__ = [
+    "Record",
+    "Records",
+    "by_pointer",
+    "entry_point",
+    "inlined",
+    "kernel",
+    "record",
+    "source_inlined",
+    "vectorised",
+]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from recon_planner.messages.vehicle_status import VehicleState
+from recon_planner.messages import VehicleState
 from recon_planner.model import Plan
 from recon_planner.replanning.state import LiveState
 from recon_planner.replanning.state_file import StateFile

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 
 from recon_planner.check.places import PlaceIndex
-from recon_planner.messages.vehicle_plan import Action, Waypoint
+from recon_planner.messages import Action, Waypoint
 from recon_planner.model import Depot, Poi, Route
 from recon_planner.replanning.handover import Lines, lines_of, place_of
 

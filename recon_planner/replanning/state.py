@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from recon_planner.messages.vehicle_plan import VehiclePlan
-from recon_planner.messages.vehicle_status import VehicleState, VehicleStatus
+from recon_planner.messages import VehiclePlan, VehicleState, VehicleStatus
 from recon_planner.model import InputError, Mission, Plan, Poi, Threat
 from recon_planner.model.errors import suggestion
 from recon_planner.replanning.cycle.replan_cycle import ReplanCycle

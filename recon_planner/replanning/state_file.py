@@ -11,8 +11,7 @@ from pydantic import model_validator
 from recon_planner.formats.atomic import ensure_writable, write_atomically
 from recon_planner.formats.json_text import parse_json
 from recon_planner.formats.text import read_text
-from recon_planner.messages.vehicle_plan import VehiclePlan, Waypoint
-from recon_planner.messages.vehicle_status import MAX_EXPOSURE, VehicleState
+from recon_planner.messages import MAX_EXPOSURE, VehiclePlan, VehicleState, Waypoint
 from recon_planner.model import InputError, Mission, Poi, Route, Threat
 from recon_planner.model.fields import Fraction, Id, NonNegative, Position, Version, refuse_newer
 from recon_planner.model.record import Record

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.jit.decorators import inlined
+from recon_planner.jit import inlined
 
 RngState = NDArray[np.uint64]
 

@@ -10,8 +10,7 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 from recon_planner.check.places import POSITION_TOLERANCE, PlaceIndex
-from recon_planner.messages.vehicle_plan import VehiclePlan
-from recon_planner.messages.vehicle_status import VehicleState, VehicleStatus
+from recon_planner.messages import VehiclePlan, VehicleState, VehicleStatus
 from recon_planner.model import Mission, Plan, Stop
 from recon_planner.model.variants import with_known_availability
 from recon_planner.physics.geometry import interpolate

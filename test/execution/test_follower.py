@@ -12,7 +12,7 @@ from recon_planner.execution.follower import Follower
 from recon_planner.execution.nav2 import Nav2Driver
 from recon_planner.execution.options import FollowerOptions
 from recon_planner.execution.plan_manager import config_warnings
-from recon_planner.messages.vehicle_status import VehicleState
+from recon_planner.messages import VehicleState
 
 MISSION = mission_of(
     [{"id": "a", "position": [5, 0], "dwell": 2}, {"id": "same", "position": [5, 0]}],

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 from robot_bench import DirectController, mission_of, start_fleet, vehicle_plan_of
 
-from recon_planner.messages.vehicle_status import VehicleState
+from recon_planner.messages import VehicleState
 from recon_planner.model import InputError
 
 MAST = {"id": "mast", "position": [100, 0], "reward": 7, "dwell": 5}

@@ -12,7 +12,7 @@ from recon_planner import plan
 from recon_planner.execution.controller import Command, Limits
 from recon_planner.fleet_sim.diff_drive import ControllerOutput
 from recon_planner.fleet_sim.fleet import FleetSimulation
-from recon_planner.messages.vehicle_status import VehicleState
+from recon_planner.messages import VehicleState
 from recon_planner.physics.diff_drive import can_be_driven
 
 

@@ -9,7 +9,7 @@ from robot_bench import mission_of, start_fleet, vehicle_plan_for, vehicle_plan_
 
 from recon_planner import plan
 from recon_planner.fleet_sim.fleet import FleetSimulation
-from recon_planner.messages.vehicle_status import VehicleState
+from recon_planner.messages import VehicleState
 from recon_planner.model import Mission, Route, Stop
 
 PLACES = {

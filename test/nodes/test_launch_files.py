@@ -12,7 +12,7 @@ from shutil import which
 import pytest
 from robot_bench import mission_of, vehicle_plan_of
 
-from recon_planner.messages.vehicle_status import VehicleState
+from recon_planner.messages import VehicleState
 
 pytestmark = pytest.mark.skipif(
     not importlib.util.find_spec("ros2launch"),

@@ -13,7 +13,7 @@ import pytest
 import yaml
 from robot_bench import mission_of, vehicle_plan_of
 
-from recon_planner.messages.vehicle_status import VehicleState
+from recon_planner.messages import VehicleState
 from recon_planner.model import Mission
 from recon_planner.nodes.vehicle.settings import VehicleSettings
 

@@ -8,7 +8,7 @@ import pytest
 from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
 
 from recon_planner.fleet_sim.ideal_vehicle import IdealVehicle
-from recon_planner.messages.vehicle_status import VehicleState
+from recon_planner.messages import VehicleState
 from recon_planner.replanning.options import ReplanOptions
 from recon_planner.replanning.state import LiveState
 from recon_planner.replanning.tracking.triggers import ReplanTrigger

@@ -7,7 +7,7 @@ from live_fleet import FAILED, IDLE, UNDER_WAY, Fleet
 from pytest import approx
 from ros_setups import BASE, CROSS
 
-from recon_planner.messages.vehicle_plan import Action
+from recon_planner.messages import Action
 from recon_planner.model import Poi, Threat
 from recon_planner.replanning.tracking.triggers import ReplanTrigger
 

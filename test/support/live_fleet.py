@@ -4,7 +4,7 @@ import threading
 
 from ros_setups import CROSS
 
-from recon_planner.messages.vehicle_status import VehicleState, VehicleStatus
+from recon_planner.messages import VehicleState, VehicleStatus
 from recon_planner.model import Mission
 from recon_planner.replanning.options import ReplanOptions
 from recon_planner.replanning.state import LiveState

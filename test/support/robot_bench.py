@@ -9,7 +9,7 @@ from recon_planner.execution.follower import Follower
 from recon_planner.execution.options import FollowerOptions
 from recon_planner.fleet_sim.diff_drive import EPSILON, ControllerOutput, limits_for
 from recon_planner.fleet_sim.fleet import FleetSimulation
-from recon_planner.messages.vehicle_plan import VehiclePlan
+from recon_planner.messages import VehiclePlan
 from recon_planner.model import Mission, Route, Stop
 from recon_planner.replanning.dispatch import waypoints_of
 

@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.jit.decorators import entry_point, inlined
-from recon_planner.jit.records import Record, record
+from recon_planner.jit import Record, entry_point, inlined, record
 from recon_planner.physics.distance import Floats
 
 Ints = NDArray[np.int64]

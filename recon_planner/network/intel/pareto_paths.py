@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.jit.records import Records, record
+from recon_planner.jit import Records, record
 from recon_planner.model import Mission
 from recon_planner.network.intel.arcs import ArcTables
 from recon_planner.network.pathfinding.leg_selection import select_legs

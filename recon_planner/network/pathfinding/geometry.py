@@ -1,6 +1,6 @@
 """Points and segments, for the kernels. No kernel allocates: its caller passes in every array."""
 
-from recon_planner.jit.decorators import vectorised
+from recon_planner.jit import vectorised
 from recon_planner.physics.distance import Floats
 
 Point = tuple[float, float, float]

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from recon_planner.jit.decorators import entry_point
+from recon_planner.jit import entry_point
 from recon_planner.network.pathfinding.geometry import X, Y
 from recon_planner.network.pathfinding.path_batch import (
     Ints,

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from recon_planner.jit.decorators import entry_point, vectorised
+from recon_planner.jit import entry_point, vectorised
 from recon_planner.network.pathfinding.geometry import Point, X, Y, Z, point_at, squared_distance
 from recon_planner.network.pathfinding.path_batch import Ints, PathBatch, ranges
 from recon_planner.network.pathfinding.threats import STRENGTH, CostModel, part_exposure

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from recon_planner.jit.decorators import entry_point, vectorised
+from recon_planner.jit import entry_point, vectorised
 from recon_planner.model import Mission
 from recon_planner.network.pathfinding.geometry import Point, X, Y, Z, point_at
 from recon_planner.physics.distance import Floats

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.jit.decorators import entry_point, vectorised
+from recon_planner.jit import entry_point, vectorised
 from recon_planner.model import Mission, Vehicle
 from recon_planner.network.pathfinding.geometry import Point, X, Y, squared_distance
 from recon_planner.network.pathfinding.path_batch import Flags, Ints, distinct, ranges

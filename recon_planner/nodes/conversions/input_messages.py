@@ -6,7 +6,7 @@ from typing import Any
 from std_msgs.msg import Header
 
 import recon_planner.msg as msg
-from recon_planner.messages.vehicle_status import MAX_EXPOSURE, VehicleStatus
+from recon_planner.messages import MAX_EXPOSURE, VehicleStatus
 from recon_planner.model import InputError, Poi, Threat
 from recon_planner.nodes.conversions.common import from_point, require_frame, to_pose
 

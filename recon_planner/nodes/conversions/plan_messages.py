@@ -8,7 +8,7 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 
 import recon_planner.msg as msg
-from recon_planner.messages.vehicle_plan import VehiclePlan, Waypoint, headings
+from recon_planner.messages import VehiclePlan, Waypoint, headings
 from recon_planner.model import InputError, Mission, Plan, Route, Stop
 from recon_planner.nodes.conversions import common as ros
 

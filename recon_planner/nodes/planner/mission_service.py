@@ -17,7 +17,7 @@ from recon_planner import planning
 from recon_planner.action import OptimizeMission
 from recon_planner.check.places import PlaceIndex
 from recon_planner.formats.mission_request import read_request
-from recon_planner.messages.vehicle_plan import VehiclePlan
+from recon_planner.messages import VehiclePlan
 from recon_planner.model import InputError, Mission, Route
 from recon_planner.nodes.base import BaseNode
 from recon_planner.nodes.conversions.common import or_nan, to_header

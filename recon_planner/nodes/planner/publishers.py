@@ -9,7 +9,7 @@ from rclpy.serialization import serialize_message
 from std_msgs.msg import Bool
 from visualization_msgs.msg import MarkerArray
 
-from recon_planner.messages.vehicle_plan import VehiclePlan
+from recon_planner.messages import VehiclePlan
 from recon_planner.model import Plan
 from recon_planner.msg import FleetPlan
 from recon_planner.msg import VehiclePlan as VehiclePlanMessage

@@ -15,7 +15,7 @@ from sensor_msgs.msg import BatteryState
 from recon_planner.execution.controller import Command
 from recon_planner.fleet_sim.diff_drive import EPSILON, ControllerOutput, DiffDriveVehicle
 from recon_planner.fleet_sim.vehicle import SimulatedVehicle
-from recon_planner.messages.vehicle_status import VehicleState, VehicleStatus
+from recon_planner.messages import VehicleState, VehicleStatus
 from recon_planner.model import InputError
 from recon_planner.msg import VehicleStatus as VehicleStatusMessage
 from recon_planner.nodes.base import BaseNode

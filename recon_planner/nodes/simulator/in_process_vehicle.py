@@ -6,7 +6,7 @@ from typing import Any
 
 from recon_planner.execution.controller import RotateThenDrive
 from recon_planner.fleet_sim.diff_drive import DiffDriveVehicle, limits_for
-from recon_planner.messages.vehicle_plan import VehiclePlan
+from recon_planner.messages import VehiclePlan
 from recon_planner.nodes.conversions.input_messages import status_message
 from recon_planner.nodes.vehicle.cmd_vel import CmdVelPublisher
 from recon_planner.nodes.vehicle.node import VehicleNode

@@ -5,7 +5,7 @@ from typing import Any
 
 from std_msgs.msg import Bool
 
-from recon_planner.messages.vehicle_plan import VehiclePlan
+from recon_planner.messages import VehiclePlan
 from recon_planner.model import InputError, Mission, Plan
 from recon_planner.msg import FleetPlan, PoiArray, ThreatArray
 from recon_planner.nodes.base import LATCHED, BaseNode, load_fleet_mission

@@ -14,8 +14,7 @@ from recon_planner.execution.controller import Limits, RotateThenDrive
 from recon_planner.execution.driver import Driver, PoseEstimate
 from recon_planner.execution.follower import Follower
 from recon_planner.execution.plan_manager import PlanManager, config_warnings
-from recon_planner.messages.vehicle_plan import Waypoint
-from recon_planner.messages.vehicle_status import VehicleState, VehicleStatus
+from recon_planner.messages import VehicleState, VehicleStatus, Waypoint
 from recon_planner.model import InputError
 from recon_planner.nodes.base import LATCHED, NEWEST, WARNING_PERIOD, BaseNode
 from recon_planner.nodes.conversions.common import from_time, to_header

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from recon_planner.check.places import PlaceIndex
 from recon_planner.check.verdict import exceeds
-from recon_planner.messages.vehicle_plan import Action, Waypoint
+from recon_planner.messages import Action, Waypoint
 from recon_planner.model import Mission, Poi, Stop, Vehicle
 from recon_planner.physics.distance import distance
 from recon_planner.physics.geometry import Point, horizontal_distance, interpolate, share_along

@@ -9,7 +9,7 @@ from typing import Any
 
 from recon_planner import planning
 from recon_planner.check.places import POSITION_TOLERANCE
-from recon_planner.messages.vehicle_plan import VehiclePlan, Waypoint
+from recon_planner.messages import VehiclePlan, Waypoint
 from recon_planner.model import Mission, Plan, Route
 from recon_planner.physics.obstacles import Obstacles
 from recon_planner.replanning.cycle.fleet_plan import FleetPlanBuilder

@@ -6,7 +6,7 @@ revision, and mean another route.
 
 from collections.abc import Iterable
 
-from recon_planner.messages.vehicle_status import VehicleState, VehicleStatus
+from recon_planner.messages import VehicleState, VehicleStatus
 from recon_planner.physics.geometry import Point, horizontal_distance
 from recon_planner.replanning.tracking.route_tracker import RouteTracker
 from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection
 
-from recon_planner.messages.vehicle_plan import Action, VehiclePlan, Waypoint
+from recon_planner.messages import Action, VehiclePlan, Waypoint
 from recon_planner.model import Vehicle
 from recon_planner.physics.geometry import Point, horizontal_distance, interpolate, share_along
 from recon_planner.replanning.handover import Stops, waypoint_at

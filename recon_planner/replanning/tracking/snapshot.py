@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from recon_planner.messages.vehicle_plan import VehiclePlan
-from recon_planner.messages.vehicle_status import VehicleState
+from recon_planner.messages import VehiclePlan, VehicleState
 from recon_planner.model import Mission, Vehicle
 from recon_planner.physics.geometry import horizontal_distance
 from recon_planner.replanning.handover import Stops

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from enum import IntEnum
 from typing import NamedTuple
 
-from recon_planner.messages.vehicle_plan import VehiclePlan
-from recon_planner.messages.vehicle_status import VehicleState
+from recon_planner.messages import VehiclePlan, VehicleState
 from recon_planner.replanning.tracking.snapshot import Role, VehicleSnapshot
 from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 

@@ -3,8 +3,7 @@
 from collections import deque
 from collections.abc import Sequence
 
-from recon_planner.messages.vehicle_plan import VehiclePlan
-from recon_planner.messages.vehicle_status import VehicleState, VehicleStatus
+from recon_planner.messages import VehiclePlan, VehicleState, VehicleStatus
 from recon_planner.model import Depot, Mission, Vehicle
 from recon_planner.physics.geometry import Point, horizontal_distance
 from recon_planner.replanning.threat_budget import exposure_along

@@ -3,9 +3,15 @@
 import math
 from typing import NamedTuple
 
-from recon_planner.jit.decorators import entry_point, inlined, kernel, source_inlined
-from recon_planner.jit.pointer import by_pointer
-from recon_planner.jit.records import Record, Records
+from recon_planner.jit import (
+    Record,
+    Records,
+    by_pointer,
+    entry_point,
+    inlined,
+    kernel,
+    source_inlined,
+)
 from recon_planner.search.coupled.candidates import queue_targets, shortlist_insertions
 from recon_planner.search.coupled.edit import insert, remove, update_bounds
 from recon_planner.search.coupled.evaluate import count_visits, evaluate, risk_premium

@@ -2,8 +2,7 @@
 
 import math
 
-from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.jit.records import Record
+from recon_planner.jit import Record, inlined, kernel
 from recon_planner.search.coupled.records import (
     STRAIGHT,
     UNKNOWN,

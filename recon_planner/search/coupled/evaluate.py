@@ -1,6 +1,6 @@
 """Whether the trial's sequences are feasible, and what they are worth."""
 
-from recon_planner.jit.decorators import inlined, kernel
+from recon_planner.jit import inlined, kernel
 from recon_planner.search.coupled.discretise import discretise
 from recon_planner.search.coupled.records import Problem, Trial, Violation, fail, is_visit, leg_into
 from recon_planner.search.coupled.relay_matching import match_relay

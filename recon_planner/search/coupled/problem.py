@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from recon_planner.jit.records import Records
+from recon_planner.jit import Records
 from recon_planner.model import Poi
 from recon_planner.model.outcomes import risk_outcomes
 from recon_planner.network.coupled.coupling import legs_bend, relay_chance

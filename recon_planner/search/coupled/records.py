@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.jit.decorators import inlined
-from recon_planner.jit.records import Record, Records, record
+from recon_planner.jit import Record, Records, inlined, record
 from recon_planner.physics.distance import Floats
 from recon_planner.search.rng import RngState
 

@@ -5,8 +5,7 @@ the link holds wherever on the segment the vehicle is, and wherever on the run t
 vehicle begins the segment once the relay is on the run, and the relay leaves it once that is done.
 """
 
-from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.jit.records import Record
+from recon_planner.jit import Record, inlined, kernel
 from recon_planner.search.coupled.records import Problem, Trial, Violation, fail, squared_distance
 
 

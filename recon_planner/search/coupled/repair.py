@@ -2,7 +2,7 @@
 
 import math
 
-from recon_planner.jit.decorators import inlined, kernel
+from recon_planner.jit import inlined, kernel
 from recon_planner.search.coupled.edit import detour, insert, remove
 from recon_planner.search.coupled.records import (
     PASS,

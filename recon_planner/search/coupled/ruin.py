@@ -1,6 +1,6 @@
 """Perturb the trial's sequences, and remove stops. The result need not be feasible."""
 
-from recon_planner.jit.decorators import inlined, kernel
+from recon_planner.jit import inlined, kernel
 from recon_planner.search.coupled.edit import insert, reconnect, remove
 from recon_planner.search.coupled.records import END, PASS, SERVE, START, Problem, Trial
 from recon_planner.search.rng import randint, uniform

@@ -2,8 +2,7 @@
 
 import math
 
-from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.jit.records import Records
+from recon_planner.jit import Records, inlined, kernel
 from recon_planner.search.coupled.records import (
     Problem,
     Trial,

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.jit.decorators import entry_point, inlined, kernel, source_inlined
-from recon_planner.jit.records import Record, Records
+from recon_planner.jit import Record, Records, entry_point, inlined, kernel, source_inlined
 from recon_planner.search.intel import perturbation, records
 from recon_planner.search.intel.problem import Indices, Problem, State
 from recon_planner.search.intel.records import BEFORE, BEST, CURRENT, RouteContext

@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.jit.records import Records
+from recon_planner.jit import Records, inlined, kernel
 from recon_planner.search.intel.records import NO_PLACE, RouteContext
 from recon_planner.search.intel.route import add_stop, choose_path
 from recon_planner.search.rng import randint, uniform

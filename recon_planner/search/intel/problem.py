@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.jit.records import Records
+from recon_planner.jit import Records
 from recon_planner.network.intel.network import WalkNetwork
 from recon_planner.network.intel.pareto_paths import SAFEST, ParetoPaths, missing_paths
 from recon_planner.network.network import with_slack

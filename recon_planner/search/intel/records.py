@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.jit.records import Record, Records, record
+from recon_planner.jit import Record, Records, record
 from recon_planner.search.rng import RngState
 
 CURRENT, BEFORE, BEST, SPARE = range(LAYERS := 4)

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.jit.records import Record, Records
+from recon_planner.jit import Record, Records, inlined, kernel
 from recon_planner.search.intel.records import NO_PLACE, RouteContext
 from recon_planner.search.intel.repair import fits, repair
 from recon_planner.search.intel.route import (

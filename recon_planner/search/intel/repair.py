@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.jit.records import Record
+from recon_planner.jit import Record, inlined, kernel
 from recon_planner.search.intel import records
 from recon_planner.search.intel.records import EMPTY, FEASIBLE, OUT_OF_FUEL, RouteContext
 from recon_planner.search.intel.route import (

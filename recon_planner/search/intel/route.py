@@ -6,8 +6,7 @@ A route is *updated* if its figures follow from its stops, as after `update_rout
 
 import numpy as np
 
-from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.jit.records import Record, Records
+from recon_planner.jit import Record, Records, inlined, kernel
 from recon_planner.network.intel.pareto_paths import SAFEST
 from recon_planner.search.intel import records
 from recon_planner.search.intel.records import EMPTY, FEASIBLE, LATE, NO_PLACE, RouteContext

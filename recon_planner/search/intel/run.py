@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from recon_planner.jit.records import Records
+from recon_planner.jit import Records
 from recon_planner.network.intel.network import WalkNetwork
 from recon_planner.routing.intel.walks import FleetWalks
 from recon_planner.search.annealing import Annealer, Round, Temperature, successive_halving

@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.jit.decorators import entry_point, inlined
-from recon_planner.jit.records import Records, record
+from recon_planner.jit import Records, entry_point, inlined, record
 from recon_planner.network.intel.network import WalkNetwork
 from recon_planner.physics.distance import Floats
 from recon_planner.routing.intel.walks import Walk, WalkStop, expand_paths

@@ -6,8 +6,7 @@ transmission. Only lines that no other beats in both slope and intercept are kep
 
 import numpy as np
 
-from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.jit.records import Records, record
+from recon_planner.jit import Records, inlined, kernel, record
 from recon_planner.search.intel.records import NO_PLACE, RouteContext
 from recon_planner.search.intel.route import add_stop, normalise, path_between, path_into
 

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.jit.decorators import entry_point, inlined, kernel
-from recon_planner.jit.pointer import by_pointer
+from recon_planner.jit import by_pointer, entry_point, inlined, kernel
 from recon_planner.search.rng import RngState, randint, uniform
 from recon_planner.search.tours.exposure import settle_exposure
 from recon_planner.search.tours.local_search import local_search

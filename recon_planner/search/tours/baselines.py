@@ -8,8 +8,7 @@ import itertools
 
 import numpy as np
 
-from recon_planner.jit.decorators import entry_point, inlined
-from recon_planner.jit.pointer import by_pointer
+from recon_planner.jit import by_pointer, entry_point, inlined
 from recon_planner.routing.tour import Itinerary
 from recon_planner.search.rng import uniform
 from recon_planner.search.stopping import StopCriterion

@@ -1,6 +1,6 @@
 """Spend the fleet's threat budget well, by changing the choice of single legs."""
 
-from recon_planner.jit.decorators import inlined, kernel
+from recon_planner.jit import inlined, kernel
 from recon_planner.search.rng import uniform
 from recon_planner.search.tours.legs import Leg, get_leg
 from recon_planner.search.tours.problem import NONE, TINY, Problem

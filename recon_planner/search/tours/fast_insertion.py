@@ -5,7 +5,7 @@ It does what `recreate.insert_queue` does, several times faster, if `Problem.fas
 
 import numpy as np
 
-from recon_planner.jit.decorators import inlined, kernel
+from recon_planner.jit import inlined, kernel
 from recon_planner.search.rng import uniform
 from recon_planner.search.tours.insertion import has_long_routes, max_detour, min_score
 from recon_planner.search.tours.problem import NONE, Floats, Problem

@@ -1,6 +1,6 @@
 """Which vehicle may serve a task, given its siblings."""
 
-from recon_planner.jit.decorators import inlined
+from recon_planner.jit import inlined
 from recon_planner.search.rng import RngState, randint
 from recon_planner.search.tours.problem import NONE, Problem
 from recon_planner.search.tours.routes import Routes

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.jit.records import Record
+from recon_planner.jit import Record, inlined, kernel
 from recon_planner.search.rng import randint, uniform
 from recon_planner.search.tours.groups import is_needed, may_serve
 from recon_planner.search.tours.legs import cheapest_leg, get_leg, priced

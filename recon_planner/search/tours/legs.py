@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.jit.decorators import inlined
-from recon_planner.jit.records import Record
+from recon_planner.jit import Record, inlined
 from recon_planner.search.tours.problem import Problem
 
 

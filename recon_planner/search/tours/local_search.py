@@ -5,7 +5,7 @@ Only for `reversible` vehicles. They have no leg table, so less travel is also l
 
 import numpy as np
 
-from recon_planner.jit.decorators import inlined, kernel
+from recon_planner.jit import inlined, kernel
 from recon_planner.search.tours.problem import NONE, Problem
 from recon_planner.search.tours.routes import Routes, update_route
 from recon_planner.search.tours.workspace import Workspace

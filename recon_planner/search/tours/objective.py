@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.jit.decorators import inlined, kernel
+from recon_planner.jit import inlined, kernel
 from recon_planner.search.tours.groups import is_needed
 from recon_planner.search.tours.problem import NONE, Bools, Floats, Problem
 from recon_planner.search.tours.routes import Routes, exposure_left

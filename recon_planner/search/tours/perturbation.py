@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recon_planner.jit.decorators import inlined, kernel
+from recon_planner.jit import inlined, kernel
 from recon_planner.search.rng import randint, uniform
 from recon_planner.search.tours.groups import is_needed, may_serve
 from recon_planner.search.tours.legs import least_time

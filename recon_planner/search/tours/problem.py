@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.jit.records import Records, record
+from recon_planner.jit import Records, record
 from recon_planner.model.outcomes import risk_outcomes
 from recon_planner.network.legs import Legs
 from recon_planner.network.network import Network, with_slack

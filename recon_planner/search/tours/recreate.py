@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.jit.records import Record
+from recon_planner.jit import Record, inlined, kernel
 from recon_planner.search.rng import randint, uniform
 from recon_planner.search.tours.fast_insertion import insert_by_length
 from recon_planner.search.tours.groups import (

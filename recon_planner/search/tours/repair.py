@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recon_planner.jit.decorators import inlined, kernel
+from recon_planner.jit import inlined, kernel
 from recon_planner.search.rng import uniform
 from recon_planner.search.tours.groups import is_needed
 from recon_planner.search.tours.problem import NONE, Problem

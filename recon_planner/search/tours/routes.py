@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.jit.records import Record, Records, record
+from recon_planner.jit import Record, Records, inlined, kernel, record
 from recon_planner.search.tours.legs import Leg, cheapest_leg, get_leg, uniform_leg
 from recon_planner.search.tours.problem import NONE, Floats, Ints, Problem
 

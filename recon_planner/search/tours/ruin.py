@@ -1,6 +1,6 @@
 """String removal: take runs of consecutive tasks out of the routes, near one task."""
 
-from recon_planner.jit.decorators import inlined, kernel
+from recon_planner.jit import inlined, kernel
 from recon_planner.search.rng import randint, uniform
 from recon_planner.search.tours.problem import NONE, Problem
 from recon_planner.search.tours.routes import Routes, remove_stop, set_cheapest_leg, update_route

@@ -6,8 +6,7 @@ dropped, and so are those that cannot finish within the cost limit.
 
 import numpy as np
 
-from recon_planner.jit.decorators import inlined, kernel
-from recon_planner.jit.records import Record, Records
+from recon_planner.jit import Record, Records, inlined, kernel
 from recon_planner.search.tours.legs import cheapest_leg, least_time, priced
 from recon_planner.search.tours.problem import NONE, Ints, Problem
 from recon_planner.search.tours.routes import (

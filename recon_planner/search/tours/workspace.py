@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.jit.decorators import inlined
-from recon_planner.jit.records import Records, record
+from recon_planner.jit import Records, inlined, record
 from recon_planner.search.rng import RngState
 from recon_planner.search.tours.problem import Bools, Floats, Ints, Problem
 from recon_planner.search.tours.routes import (

@@ -7,8 +7,7 @@ from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
 
 from recon_planner import plan
 from recon_planner.check.places import PlaceIndex
-from recon_planner.messages.vehicle_plan import Action, VehiclePlan
-from recon_planner.messages.vehicle_status import VehicleState, VehicleStatus
+from recon_planner.messages import Action, VehiclePlan, VehicleState, VehicleStatus
 from recon_planner.model import InputError, Mission, Plan, Poi
 from recon_planner.replanning.dispatch import waypoints_of
 

@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 from robot_bench import mission_of, vehicle_plan_of
 
-from recon_planner.messages.vehicle_status import VehicleState
+from recon_planner.messages import VehicleState
 from recon_planner.model import InputError
 from recon_planner.nodes.simulator.settings import SimulatorSettings
 

@@ -5,7 +5,7 @@ import importlib.util
 import pytest
 from robot_bench import mission_of, vehicle_plan_of
 
-from recon_planner.messages.vehicle_status import VehicleState
+from recon_planner.messages import VehicleState
 
 pytestmark = pytest.mark.skipif(
     not importlib.util.find_spec("nav2_msgs"), reason="nav2_msgs is not installed"

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 from robot_bench import mission_of, vehicle_plan_of
 
-from recon_planner.messages.vehicle_status import VehicleState
+from recon_planner.messages import VehicleState
 from recon_planner.model import InputError
 
 MISSION = mission_of([{"id": "a", "position": [5, 0]}, {"id": "b", "position": [5, 5]}])
