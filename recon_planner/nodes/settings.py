@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import NonNegativeInt
+
 from recon_planner.model.fields import Id
 from recon_planner.model.record import Record
 
@@ -13,7 +15,9 @@ class NodeSettings(Record):
     """The mission file, or `demo` for the bundled one."""
     frame_id: Id = "map"
     """The frame of the mission's positions."""
-    seed: """Seeds every random choice."""
-    threads: """Cores to solve on. 0: up to two."""
+    seed: NonNegativeInt = 0
+    """Seeds every random choice."""
+    threads: NonNegativeInt = 0
+    """Cores to solve on. 0: up to two."""
     map_policy: Literal["use", "wait", "ignore"] = "use"
     """`use` a grid on the map topic if one comes, `wait` for one first, or `ignore` the topic."""

@@ -37,7 +37,7 @@ def exposure_of(mission: Mission, plan: Plan) -> Exposure | None:
             sets_out = (1 - vehicle.failure_per_poi) ** behind
         else:
             leaves = [
-                p.arrival_chance * (1.0 if p.transmit_chance is None else p.sends)
+                p.arrival_chance * (1.0 if p.transmit_chance is None else p.transmit_chance)
                 for p in walks[vehicle.id]
             ]
             sets_out = np.cumprod(leaves[:-1])

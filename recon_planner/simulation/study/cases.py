@@ -76,7 +76,7 @@ def make_cases(
     vehicle: str | None,
     settings: Settings,
 ) -> list[StudyCase]:
-    """A task for each (label, seed, mission) and availability. `vehicle` defaults to the last."""
+    """A case for each (label, seed, mission) and availability. `vehicle` defaults to the last."""
     cases = []
     for label, seed, mission in missions:
         fleet = [member.id for member in mission.vehicles]
