@@ -7,7 +7,7 @@ RUN := scripts/in-env
 
 help:
 	@echo "make setup   prepare .venv, with recon-planner and ROS 2; WHEELS is kilted or jazzy"
-	@echo "make demo    plan and replay the demo mission, into out/"
+	@echo "make demo    plan and simulate the demo mission, into out/"
 	@echo "make test    run the tests; ARGS goes to pytest"
 	@echo "make drills  put real nodes through faults, for a few minutes; ARGS goes to pytest"
 	@echo "make lint    run ruff, mypy and import-linter"

@@ -1,9 +1,9 @@
-# One replay, and what planning for absences and failures is worth over many.
+# One simulated run, and what planning for absences and failures is worth over many.
 
 std_msgs/Header header
 int64 seed
 
-# The replay, with all its re-plans. The duration is in seconds of mission time.
+# The run, with all its re-plans. The duration is in seconds of mission time.
 float64 realised_reward
 float64 duration
 VehicleOutcome[] vehicles
@@ -12,7 +12,7 @@ VehicleOutcome[] vehicles
 float64 realised_exposure
 float64 wind_speed
 
-# The revision of the FleetPlan that the replay began with. It is the stochastic plan below.
+# The revision of the FleetPlan that the run began with. It is the stochastic plan below.
 uint32 revision
 
 PlanScore stochastic

@@ -1,4 +1,4 @@
-# What became of one vehicle in a replay.
+# What became of one vehicle in a run.
 
 string vehicle
 
@@ -14,5 +14,5 @@ float64 reward
 float64 distance
 float64 fuel_used
 
-# NaN if the replay had no threats. Infinite if it passed right through one.
+# NaN if the run had no threats. Infinite if it passed right through one.
 float64 exposure

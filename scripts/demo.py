@@ -70,7 +70,7 @@ def over_ros(mission: str, out: Path) -> str | None:
 
 
 def without_ros(mission: str, out: Path) -> str | None:
-    """The same plan, figures and files from the command line, with no replay."""
+    """The same plan, figures and files from the command line, with no simulator."""
     print("demo: ROS 2 is not set up, so this uses the command line, not the nodes", flush=True)
     from recon_planner import load_mission, load_plan, simulate
     from recon_planner.formats.atomic import write_atomically
