@@ -33,15 +33,8 @@ class Share(NamedTuple):
 def stop_events(mission: Mission, plan: Plan) -> dict[str, list[StopEvents]]:
     """By vehicle id and stop, for a plan whose vehicles and stops have valid ids."""
     places, fleet = PlaceIndex(mission), {vehicle.id: vehicle for vehicle in mission.vehicles}
-    link_survival = {
-        frozenset((link.from_, link.to)): link.survival
-        for link in mission.links or ()
-        if link.survival is not None
-    }
     return {
-        route.vehicle: list(
-            _stop_events(mission, places, link_survival, fleet[route.vehicle], route)
-        )
+        route.vehicle: list(_stop_events(mission, places, fleet[route.vehicle], route))
         for route in plan.routes
     }
 
@@ -103,11 +96,7 @@ def evaluate(mission: Mission, plan: Plan) -> tuple[float, list[Violation]]:
 
 
 def _stop_events(
-    mission: Mission,
-    places: PlaceIndex,
-    link_survival: Mapping[frozenset[str], float],
-    vehicle: Vehicle,
-    route: Route,
+    mission: Mission, places: PlaceIndex, vehicle: Vehicle, route: Route
 ) -> Iterator[StopEvents]:
     stops, names = route.stops, places.names(route.stops)
     exposures = leg_exposures(mission, stops).tolist()
@@ -115,7 +104,8 @@ def _stop_events(
     for k, (stop, name) in enumerate(zip(stops, names, strict=True)):
         place, arrival_chance, poi, transmit_chance = places.get(name), 1.0, None, None
         if k:
-            arrival_chance = link_survival.get(frozenset((names[k - 1] or "", name or "")), 1.0)
+            if (link := places.link(names[k - 1], name)) and link.survival is not None:
+                arrival_chance = link.survival
             if mission.threat_scale:
                 arrival_chance *= math.exp(-mission.threat_scale * exposures[k - 1])
         if stop.kind == "poi" and isinstance(place, Poi) and place.id not in seen:

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Sequence
 
-from recon_planner.model import Depot, Mission, Poi, Stop
+from recon_planner.model import Depot, Link, Mission, Poi, Stop
 from recon_planner.physics.distance import distance
 
 POSITION_TOLERANCE = 1e-6
@@ -20,19 +20,19 @@ class PlaceIndex:
         self.has_links = mission.links is not None
         self.allows_revisits = mission.objective == "intel"
         """Whether a route may come back to any place."""
-        self.by_id: dict[str, Depot | Poi] = {place.id: place for place in mission.places}
-        self._links: dict[str, dict[str, float | None]] = {name: {} for name in self.by_id}
-        for link in mission.links or ():
-            self._links[link.from_][link.to] = self._links[link.to][link.from_] = link.distance
-
-    @property
-    def allows_turning_points(self) -> bool:
+        passes_places = self.has_links and self._rule != "direct_links"
+        self.allows_turning_points = self._rule == "euclidean" or passes_places
         """False under benchmark rules, where a needless stop could round a leg shorter."""
-        return self._rule == "euclidean" or (self.has_links and self._rule != "direct_links")
+        self.by_id: dict[str, Depot | Poi] = {place.id: place for place in mission.places}
+        self._links: dict[str, dict[str, Link]] = {name: {} for name in self.by_id}
+        for link in mission.links or ():
+            self._links[link.from_][link.to] = self._links[link.to][link.from_] = link
 
     def get(self, name: str | None) -> Depot | Poi | None:
-        """The place with this id, if there is one."""
         return self.by_id.get(name or "")
+
+    def link(self, a: str | None, b: str | None) -> Link | None:
+        return self._links.get(a or "", {}).get(b or "")
 
     def is_at(self, stop: Stop, place: Depot | Poi) -> bool:
         """Whether the stop is where the place is served, or passed."""
@@ -53,11 +53,8 @@ class PlaceIndex:
         names: list[str | None] = []
         for stop in stops:
             name = stop.id or stop.via
-            if (
-                name is None
-                and names
-                and (self.has_links or (self.allows_revisits and stop.transmit))
-            ):
+            needs_name = self.has_links or (self.allows_revisits and stop.transmit)
+            if name is None and names and needs_name:
                 name = self._neighbour_at(names[-1], stop)
             names.append(name)
         return names
@@ -72,9 +69,9 @@ class PlaceIndex:
     def _length(self, a: str | None, b: str | None, origin: Stop, target: Stop) -> float | None:
         if a is not None and a == b:
             return 0.0
-        if self.has_links:
-            if a is None or b is None or b not in self._links[a]:
-                return None
-            if (stated := self._links[a][b]) is not None:
-                return stated
+        link = self.link(a, b)
+        if self.has_links and link is None:
+            return None
+        if link and link.distance is not None:
+            return link.distance
         return float(distance(self._rule, origin.position, target.position))

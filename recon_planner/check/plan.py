@@ -38,7 +38,7 @@ def check(mission: Mission, plan: Plan) -> Verdict:
         value = value_of(mission, plan, routes)
     for checked in routes.values():
         violations += checked.violations
-    violations += _obstacle_violations(mission, plan)
+    violations += _obstacle_violations(mission, plan, routes)
     violations += exposure_violations(mission, plan)
     violations += coupling_violations(mission, plan)
     violations += _visit_violations(mission, routes)
@@ -56,14 +56,13 @@ def _vehicle_violations(mission: Mission, plan: Plan) -> Iterator[Violation]:
             yield Violation("vehicle", f"has {count} routes", name)
 
 
-def _obstacle_violations(mission: Mission, plan: Plan) -> Iterator[Violation]:
+def _obstacle_violations(mission: Mission, plan: Plan, routes: _Routes) -> Iterator[Violation]:
     if not (mission.has_zones or mission.map):
         return
     from recon_planner.physics.obstacles import Obstacles
 
-    fleet = {vehicle.id: vehicle for vehicle in mission.vehicles}
     for route in plan.routes:
-        obstacles = Obstacles(mission, fleet[route.vehicle])
+        obstacles = Obstacles(mission, routes[route.vehicle].vehicle)
         for k, (origin, target) in enumerate(itertools.pairwise(route.stops), 1):
             if blocker := obstacles.blocker(origin.position, target.position):
                 message = f"does not keep clear of {blocker} on the way to {stop_label(k, target)}"
@@ -116,7 +115,6 @@ def _claim_violations(mission: Mission, plan: Plan, value: float) -> Iterator[Vi
         beaten = exceeds(bound, value) if mission.objective == "cost" else exceeds(value, bound)
         if beaten:
             yield Violation("bound", f"the value {value:.9g} is better than the bound {bound:.9g}")
-    if plan.status == "optimal" and (
-        bound is None or relative_gap(value, bound) > OPTIMAL_GAP * (1 + 1e-6)
-    ):
+    unproved = bound is None or relative_gap(value, bound) > OPTIMAL_GAP * (1 + 1e-6)
+    if plan.status == "optimal" and unproved:
         yield Violation("status", "the plan claims to be optimal, but no bound is within 0.01 %")

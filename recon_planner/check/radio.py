@@ -29,7 +29,6 @@ class LinkSpan(NamedTuple):
 
     @property
     def linked(self) -> bool:
-        """Whether it has any link."""
         return self.direct or bool(self.relays)
 
 
@@ -44,10 +43,8 @@ def links_over_time(
         return {}
     near = radio.station_reach if station_reach is None else station_reach
     far = radio.relay_reach if relay_reach is None else relay_reach
-    unused: dict[str, list[LinkSpan]] = {route.vehicle: [] for route in plan.routes}
-    return unused | {
-        name: own.spans(near, far) for name, own in link_timelines(mission, plan).items()
-    }
+    spans = {name: own.spans(near, far) for name, own in link_timelines(mission, plan).items()}
+    return {route.vehicle: spans.get(route.vehicle, []) for route in plan.routes}
 
 
 def link_timelines(mission: Mission, plan: Plan) -> dict[str, "LinkTimeline"]:
@@ -76,7 +73,6 @@ class Trajectory:
         self._positions = np.repeat([stop.position for stop in stops], 2, axis=0)
 
     def is_en_route(self, times: ArrayLike) -> Floats:
-        """Whether it is on its route at each of these times."""
         first, last = self.times[0] - TIME_TOLERANCE, self.times[-1] + TIME_TOLERANCE
         return np.asarray(np.less_equal(first, times) & np.less_equal(times, last))
 

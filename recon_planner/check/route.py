@@ -27,7 +27,6 @@ class CheckedRoute:
     violations: list[Violation] = field(default_factory=list)
 
     def flag(self, rule: str, message: str) -> None:
-        """Record a violation by this vehicle."""
         self.violations.append(Violation(rule, message, self.vehicle.id))
 
 
@@ -123,11 +122,7 @@ def _travel(checked: CheckedRoute, places: PlaceIndex, route: Route) -> None:
     burnt, dry, filled_at = 0.0, False, 0
     for k, stop in enumerate(stops):
         label, place = stop_label(k, stop), places.get(stop.id)
-        if (
-            places.allows_revisits
-            and isinstance(place, Poi)
-            and any(place is p for p in checked.pois)
-        ):
+        if places.allows_revisits and any(place is poi for poi in checked.pois):
             place = None  # It was gathered on the first visit, and is only passed now.
         en_route = 0 < k < len(stops) - 1
         moving = _move(checked, k, legs[k - 1], stops[k - 1].departure, stop) if k else 0.0
@@ -139,9 +134,8 @@ def _travel(checked: CheckedRoute, places: PlaceIndex, route: Route) -> None:
 
         refuels = en_route and isinstance(place, Depot) and place.refuel
         _stay(checked, label, stop, place, refuels)
-        may_stop = (
-            refuels or stop.kind == "poi" or (places.allows_revisits and (stop.id or stop.via))
-        )
+        passes_a_place = places.allows_revisits and (stop.id or stop.via)
+        may_stop = refuels or stop.kind == "poi" or passes_a_place
         if en_route and not (may_stop or places.allows_turning_points):
             checked.flag("link", f"{label} is a turning point, which the distance_rule forbids")
         airborne = vehicle.kind == "air" and en_route and not refuels

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 from recon_planner.check.places import POSITION_TOLERANCE
 from recon_planner.model import Poi, Stop
-
-Point = Sequence[float]
+from recon_planner.physics.geometry import Point
 
 
 def missed_point(poi: Poi, stops: Sequence[Stop]) -> Point | None:

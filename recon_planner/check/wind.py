@@ -83,12 +83,8 @@ class Flight:
         """The chance that a sortie which fits the mean wind runs dry."""
         if not self._wind.spread:
             return 0.0
-        legs = slice(sortie.first, sortie.last)
-        headings, lengths, fuel = (
-            self._headings[legs],
-            self._lengths[legs],
-            self.fuel_for_moving(sortie),
-        )
+        legs, fuel = slice(sortie.first, sortie.last), self.fuel_for_moving(sortie)
+        headings, lengths = self._headings[legs], self._lengths[legs]
         return dry_chance(self._wind, self._vehicle.speed, headings, lengths, fuel)
 
     def _fits(self, sortie: Sortie) -> bool:
@@ -96,7 +92,6 @@ class Flight:
         return bool(flown) and not exceeds(sortie.burnt, sortie.fill)
 
     def dry_chance_violations(self, sorties: Sequence[Sortie]) -> Iterator[Violation]:
-        """Stops whose `dry_chance` is wrong."""
         starting = {sortie.first: sortie for sortie in sorties}
         for k, stop in enumerate(self._stops):
             sortie = starting.get(k)

@@ -240,8 +240,6 @@ def _refuse_inconsistent_groups(mission: Mission) -> None:
             ("required", mission.requires(poi) != mission.requires(first)),
         ):
             if differs:
-                raise FieldError(
-                    f"pois[{i}] ('{poi.id}').{name}: differs from that of '{first.id}' in the "
-                    f"same group '{poi.group}'; give all alternatives the same",
-                    *("pois", i, name),
-                )
+                cause = f"differs from that of '{first.id}' in the same group '{poi.group}'"
+                message = f"pois[{i}] ('{poi.id}').{name}: {cause}; give all alternatives the same"
+                raise FieldError(message, "pois", i, name)

@@ -49,9 +49,8 @@ def draw_outcomes(
     for v, vehicle in enumerate(fleet):
         if vehicle.failure_per_poi > 0:
             pois_reached[:, v] = np.minimum(rng.geometric(vehicle.failure_per_poi, runs) - 1, full)
-    return Draws(
-        available, np.where(available, pois_reached, _reach_if_absent(mission, mark_absent_relays))
-    )
+    if_absent = _reach_if_absent(mission, mark_absent_relays)
+    return Draws(available, np.where(available, pois_reached, if_absent))
 
 
 def outcomes(
@@ -107,6 +106,4 @@ def _merged(
     probability: NDArray[np.float64], pois_reached: NDArray[np.int64], exact: bool
 ) -> Outcomes:
     distinct, index = np.unique(pois_reached, axis=0, return_inverse=True)
-    total = np.zeros(len(distinct))
-    np.add.at(total, index.ravel(), probability)
-    return Outcomes(total, distinct, exact)
+    return Outcomes(np.asarray(np.bincount(index.ravel(), weights=probability)), distinct, exact)

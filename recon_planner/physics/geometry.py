@@ -19,8 +19,6 @@ def horizontal_distance(one: Point, other: Point) -> float:
     return math.dist(one[:2], other[:2])
 
 
-def interpolate(
-    origin: Sequence[float], target: Sequence[float], share: float
-) -> tuple[float, ...]:
+def interpolate(origin: Point, target: Point, share: float) -> tuple[float, ...]:
     """The position at this share of a straight leg."""
     return tuple(a + share * (b - a) for a, b in zip(origin, target, strict=True))
