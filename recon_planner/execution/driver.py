@@ -26,8 +26,6 @@ class Goal(NamedTuple):
 
 
 class GoalState(Enum):
-    """The progress towards a goal."""
-
     MOVING = auto()
     ARRIVED = auto()
     MISSED = auto()
@@ -36,8 +34,6 @@ class GoalState(Enum):
 
 
 class Feedback(NamedTuple):
-    """What a driver returns."""
-
     state: GoalState
     valid_for: float = math.inf
     """Seconds until the driver would act otherwise, if the vehicle follows its command exactly."""

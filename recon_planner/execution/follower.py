@@ -13,14 +13,7 @@ from recon_planner.execution.driver import Driver, Goal, GoalState, PoseEstimate
 from recon_planner.execution.options import FollowerOptions
 from recon_planner.execution.resume import has_action, resume_point
 from recon_planner.execution.stall import DEFAULT_PATIENCE, NAV2_PATIENCE, StallTimer
-from recon_planner.messages import (
-    Action,
-    VehiclePlan,
-    VehicleState,
-    VehicleStatus,
-    Waypoint,
-    headings,
-)
+from recon_planner.messages import Action, VehiclePlan, VehicleState, VehicleStatus, Waypoint
 from recon_planner.model.fields import Position
 
 _log = logging.getLogger(__name__)
@@ -101,7 +94,7 @@ class Follower:
         else:
             self.index, self._phase = index, self._travel if travel else self._set_departure
             self._action = None
-        self._waypoints, self.yaws = waypoints, headings(waypoints)
+        self._waypoints, self.yaws = waypoints, vehicle_plan.headings()
         self.activity, self._mission_start = VehicleState.UNDER_WAY, vehicle_plan.mission_start
         return True
 

@@ -91,9 +91,8 @@ class Nav2Driver:
         def near(one: Position, other: Position) -> bool:
             return horizontal_distance(one, other) <= self._tolerance
 
-        if self._reached and near(self._reached[0], goal) and near(self._reached[1], here):
-            return True
-        return near(goal, here)
+        unmoved = self._reached and near(self._reached[0], goal) and near(self._reached[1], here)
+        return bool(unmoved) or near(goal, here)
 
     def _poll(self, request: _Request, pose: PoseEstimate | None, now: float) -> Feedback:
         if request.result is None and request.response.done():

@@ -55,7 +55,6 @@ class Odometer:
         return time.monotonic() - self._updated > self._timeout
 
     def set_transform(self, parent: str, child: str, transform: PlanarTransform) -> None:
-        """Replace the child frame's transform."""
         self._parents[child.lstrip("/")] = (parent.lstrip("/"), transform)
 
     def update(

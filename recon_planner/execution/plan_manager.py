@@ -30,7 +30,6 @@ class PlanManager:
         self.current: VehiclePlan | None = None
 
     def offer(self, vehicle_plan: VehiclePlan) -> None:
-        """Receive a published plan."""
         if not self.pending or vehicle_plan.revision > self.pending.revision:
             self.pending = vehicle_plan
 

@@ -16,6 +16,9 @@ class StallTimer:
 
     def __init__(self, tolerance: float) -> None:
         self._tolerance = tolerance
+        self.reset()
+
+    def reset(self) -> None:
         self._seconds = 0.0
         self._position: Position | None = None
         self._last_update: float | None = None
@@ -33,7 +36,3 @@ class StallTimer:
     def pause(self) -> None:
         """The robot is meant to stand, until the next `update`."""
         self._last_update = None
-
-    def reset(self) -> None:
-        """Start afresh."""
-        self._seconds, self._position, self._last_update = 0.0, None, None

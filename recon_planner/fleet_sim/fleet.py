@@ -1,5 +1,6 @@
 """A simulated fleet on one clock, with one seeded random draw."""
 
+import contextlib
 import math
 from collections.abc import Iterable, Mapping
 
@@ -75,14 +76,7 @@ class FleetSimulation:
         """Under `radio`: how long each vehicle that set out had no link, at the full ranges."""
         if not (radio := self._mission.radio):
             return {}
-        routes = [
-            Route(
-                vehicle=name,
-                stops=[Stop(kind="waypoint", position=p, arrival=t, departure=t) for t, p in trail],
-            )
-            for name, simulated in self.vehicles.items()
-            if (trail := simulated.trail)
-        ]
+        routes = [_route_travelled(one) for one in self.vehicles.values() if one.trail]
         travelled = Plan(status="feasible", routes=routes)
         links = links_over_time(self._mission, travelled, radio.station_range, radio.relay_range)
         return {
@@ -173,11 +167,13 @@ class FleetSimulation:
         return lines
 
 
+def _route_travelled(simulated: SimulatedVehicle) -> Route:
+    stops = [Stop(kind="waypoint", position=p, arrival=t, departure=t) for t, p in simulated.trail]
+    return Route(vehicle=simulated.vehicle.id, stops=stops)
+
+
 def _burn_factor(text: str) -> float:
-    try:
-        factor = float(text)
-    except ValueError:
-        factor = math.nan
-    if not 0 <= factor <= _MAX_BURN_FACTOR:
-        raise InputError(f"drain: is '{text:.60}'; give a factor from 0 to {_MAX_BURN_FACTOR:g}")
-    return factor
+    with contextlib.suppress(ValueError):
+        if 0 <= (factor := float(text)) <= _MAX_BURN_FACTOR:
+            return factor
+    raise InputError(f"drain: is '{text:.60}'; give a factor from 0 to {_MAX_BURN_FACTOR:g}")

@@ -32,7 +32,6 @@ class IdealVehicle(SimulatedVehicle):
         self._on_leg = False
 
     def take(self, vehicle_plan: VehiclePlan, time: float) -> None:
-        """Follow a newer plan from here on, unless it is out of action."""
         if self._accept(vehicle_plan, time) and self.vehicle_plan:
             self._follower.follow(self.vehicle_plan, self.current.position)
             self._segment_end, self._on_leg = None, False
@@ -40,12 +39,10 @@ class IdealVehicle(SimulatedVehicle):
             self._copy_progress()
 
     def set_burn_factor(self, factor: float) -> None:
-        """From here on, it burns this many times the planned fuel."""
         super().set_burn_factor(factor)
         self._segment_end, self._on_leg = None, False
 
     def advance(self, time: float) -> None:
-        """Move on to this mission time."""
         while self.activity == VehicleState.UNDER_WAY:
             if (end := self._segment_end) is None:
                 self._start_segment()

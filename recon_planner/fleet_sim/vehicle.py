@@ -5,14 +5,7 @@ from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 from recon_planner.fleet_sim.delivery import DeliveryModel
-from recon_planner.messages import (
-    MAX_EXPOSURE,
-    Action,
-    VehiclePlan,
-    VehicleState,
-    VehicleStatus,
-    Waypoint,
-)
+from recon_planner.messages import Action, VehiclePlan, VehicleState, VehicleStatus, Waypoint
 from recon_planner.model import Mission, Vehicle
 from recon_planner.model.fields import Position
 from recon_planner.physics.exposure import exposure
@@ -135,7 +128,7 @@ class SimulatedVehicle(ABC):
             revision=self.revision or None,
             waypoint=self.current.waypoint,
             distance=self.current.distance,
-            exposure=min(self.exposure, MAX_EXPOSURE),
+            exposure=self.exposure,
         )
 
     def _accept(self, vehicle_plan: VehiclePlan, time: float) -> bool:

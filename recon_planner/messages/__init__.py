@@ -1,14 +1,6 @@
 """What the planner and the vehicles send each other, without ROS."""
 
-from recon_planner.messages.vehicle_plan import Action, VehiclePlan, Waypoint, headings
+from recon_planner.messages.vehicle_plan import Action, VehiclePlan, Waypoint
 from recon_planner.messages.vehicle_status import MAX_EXPOSURE, VehicleState, VehicleStatus
 
-__all__ = [
-    "MAX_EXPOSURE",
-    "Action",
-    "VehiclePlan",
-    "VehicleState",
-    "VehicleStatus",
-    "Waypoint",
-    "headings",
-]
+__all__ = ["MAX_EXPOSURE", "Action", "VehiclePlan", "VehicleState", "VehicleStatus", "Waypoint"]

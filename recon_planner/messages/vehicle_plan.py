@@ -45,14 +45,13 @@ class VehiclePlan(NamedTuple):
     """Seconds on the planner's clock, as is `mission_start`."""
     mission_start: float
 
-
-def headings(waypoints: tuple[Waypoint, ...]) -> list[float]:
-    """The yaw at each waypoint: that of the last leg with a direction, or else of the first."""
-    legs = [
-        math.atan2(b[1] - a[1], b[0] - a[0]) if a[:2] != b[:2] else None
-        for a, b in itertools.pairwise(waypoint.stop.position for waypoint in waypoints)
-    ]
-    yaws = [next((yaw for yaw in legs if yaw is not None), 0.0)]
-    for yaw in legs:
-        yaws.append(yaws[-1] if yaw is None else yaw)
-    return yaws[: len(waypoints)]
+    def headings(self) -> list[float]:
+        """The yaw at each waypoint: that of the last leg with a direction, or else of the first."""
+        legs = [
+            math.atan2(b[1] - a[1], b[0] - a[0]) if a[:2] != b[:2] else None
+            for a, b in itertools.pairwise(waypoint.stop.position for waypoint in self.waypoints)
+        ]
+        yaws = [next((yaw for yaw in legs if yaw is not None), 0.0)]
+        for yaw in legs:
+            yaws.append(yaws[-1] if yaw is None else yaw)
+        return yaws[: len(self.waypoints)]

@@ -3,7 +3,7 @@
 from enum import IntEnum
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from recon_planner.model.fields import Fraction, Id, NonNegative, Position
 from recon_planner.model.record import Record
@@ -40,4 +40,4 @@ class VehicleStatus(Record):
     """The planner goes on from the highest that it receives, so there must be room above it."""
     waypoint: int | None = None
     distance: NonNegative | None = None
-    exposure: NonNegative | None = None
+    exposure: Annotated[NonNegative, BeforeValidator(lambda x: min(x, MAX_EXPOSURE))] | None = None

@@ -79,10 +79,8 @@ class BaseNode(Node):
     def start_task(self, work: Callable[[Any], T]) -> BackgroundTask[T]:
         """Begin slow work, which is stopped when the node is."""
         task = BackgroundTask(work)
-        self.background_tasks = [
-            *(other for other in self.background_tasks if not other.future.done()),
-            task,
-        ]
+        running = [other for other in self.background_tasks if not other.future.done()]
+        self.background_tasks = [*running, task]
         return task
 
     def subscribe(self, msg_type: Any, topic: str, callback: Callback, qos: Any) -> None:

@@ -12,7 +12,6 @@ from recon_planner.model import InputError
 
 
 def to_time(seconds: float) -> Any:
-    """A `Time`."""
     whole, nanoseconds = divmod(round(seconds * 1e9), 10**9)
     return Time(sec=whole, nanosec=nanoseconds)
 
@@ -23,17 +22,14 @@ def from_time(time: Any) -> float:
 
 
 def to_header(seconds: float, frame: str) -> Any:
-    """A `Header`."""
     return Header(stamp=to_time(seconds), frame_id=frame)
 
 
 def to_point(position: Sequence[float]) -> Any:
-    """A `Point`."""
     return Point(x=float(position[0]), y=float(position[1]), z=float(position[2]))
 
 
 def from_point(point: Any) -> tuple[float, float, float]:
-    """A position."""
     return (point.x, point.y, point.z)
 
 

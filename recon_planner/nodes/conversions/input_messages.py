@@ -6,7 +6,7 @@ from typing import Any
 from std_msgs.msg import Header
 
 import recon_planner.msg as msg
-from recon_planner.messages import MAX_EXPOSURE, VehicleStatus
+from recon_planner.messages import VehicleStatus
 from recon_planner.model import InputError, Poi, Threat
 from recon_planner.nodes.conversions.common import from_point, require_frame, to_pose
 
@@ -50,13 +50,11 @@ def read_threats(message: Any, frame: str) -> list[Threat]:
     """The threats of a `ThreatArray`."""
     require_frame(message.header, frame)
     _refuse_duplicates([threat.id for threat in message.threats], "threats")
-    return [
-        Threat.from_data(
-            {"id": one.id, "position": from_point(one.position), "strength": one.strength},
-            f"threats[{i}] ('{one.id}')",
-        )
-        for i, one in enumerate(message.threats)
-    ]
+    threats = []
+    for i, one in enumerate(message.threats):
+        fields = {"id": one.id, "position": from_point(one.position), "strength": one.strength}
+        threats.append(Threat.from_data(fields, f"threats[{i}] ('{one.id}')"))
+    return threats
 
 
 def _refuse_duplicates(names: list[str], where: str) -> None:
@@ -66,7 +64,6 @@ def _refuse_duplicates(names: list[str], where: str) -> None:
 
 
 def read_status(message: Any, frame: str) -> VehicleStatus:
-    """The status in a `VehicleStatus` message."""
     require_frame(message.header, frame)
     position = from_point(message.pose.position)
     fields = {
@@ -78,11 +75,9 @@ def read_status(message: Any, frame: str) -> VehicleStatus:
         "revision": message.revision or None,
         "waypoint": message.waypoint or None,
     }
-    for name in ("fuel", "availability", "distance"):
+    for name in ("fuel", "availability", "distance", "exposure"):
         value = getattr(message, name)
         fields[name] = None if value == msg.VehicleStatus.UNSET else value
-    if message.exposure != msg.VehicleStatus.UNSET:
-        fields["exposure"] = min(message.exposure, MAX_EXPOSURE)
     return VehicleStatus.from_data(fields, f"vehicle '{message.id}'")
 
 

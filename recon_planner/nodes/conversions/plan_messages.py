@@ -8,7 +8,7 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 
 import recon_planner.msg as msg
-from recon_planner.messages import VehiclePlan, Waypoint, headings
+from recon_planner.messages import VehiclePlan, Waypoint
 from recon_planner.model import InputError, Mission, Plan, Route, Stop
 from recon_planner.nodes.conversions import common as ros
 
@@ -32,7 +32,6 @@ def _name_of(code: int, codes: dict[str, Any]) -> str | int:
 
 
 def vehicle_plan_message(vehicle_plan: VehiclePlan, frame: str) -> Any:
-    """A `VehiclePlan` message."""
     route, waypoints = vehicle_plan.route, vehicle_plan.waypoints
     figures = {_LINE + one.line: float(k) for k, one in enumerate(waypoints) if one.line}
     if route.return_chance is not None:
@@ -42,7 +41,7 @@ def vehicle_plan_message(vehicle_plan: VehiclePlan, frame: str) -> Any:
         vehicle=route.vehicle,
         revision=vehicle_plan.revision,
         mission_start=ros.to_time(vehicle_plan.mission_start),
-        waypoints=list(map(waypoint_message, waypoints, headings(waypoints))),
+        waypoints=list(map(waypoint_message, waypoints, vehicle_plan.headings())),
         distance=route.distance or 0.0,
         fuel_used=route.fuel_used or 0.0,
         reward=route.reward or 0.0,
@@ -52,7 +51,6 @@ def vehicle_plan_message(vehicle_plan: VehiclePlan, frame: str) -> Any:
 
 
 def waypoint_message(waypoint: Waypoint, yaw: float) -> Any:
-    """A `Waypoint` message."""
     stop = waypoint.stop
     return msg.Waypoint(
         action=int(waypoint.action),
@@ -82,7 +80,7 @@ def path_message(vehicle_plan: VehiclePlan, frame: str) -> Any:
             header=ros.to_header(min(start + waypoint.stop.arrival, 2**31 - 1), frame),
             pose=ros.to_pose(waypoint.stop.position, yaw),
         )
-        for waypoint, yaw in zip(waypoints, headings(waypoints), strict=True)
+        for waypoint, yaw in zip(waypoints, vehicle_plan.headings(), strict=True)
     ]
     return Path(header=ros.to_header(vehicle_plan.issued, frame), poses=poses)
 
@@ -90,7 +88,6 @@ def path_message(vehicle_plan: VehiclePlan, frame: str) -> Any:
 def fleet_plan_message(
     mission: Mission, plan: Plan, vehicle_plans: Sequence[VehiclePlan], revision: int, header: Any
 ) -> Any:
-    """A `FleetPlan`."""
     # A fraction of no exposure at all is not yet a threat budget.
     exposed = mission.threats or plan.unconstrained_exposure
     return msg.FleetPlan(
@@ -116,7 +113,6 @@ def fleet_plan_message(
 
 
 def read_vehicle_plan(message: Any) -> VehiclePlan:
-    """The plan in a `VehiclePlan` message."""
     waypoints = tuple(map(_read_waypoint, message.waypoints, _read_lines(message)))
     figures = {name: getattr(message, name) for name in ("distance", "fuel_used", "reward")}
     figures["exposure"] = ros.or_none(message.exposure)
@@ -128,7 +124,7 @@ def read_vehicle_plan(message: Any) -> VehiclePlan:
 
 
 def read_addressed_plan(vehicle: str, message: Any, frame: str) -> VehiclePlan:
-    """The same, of a message that came on this vehicle's topic."""
+    """The plan in a message that came on this vehicle's topic."""
     ros.require_frame(message.header, frame)
     if message.vehicle != vehicle:
         raise InputError(f"vehicle: is '{message.vehicle}'; publish it on that one's topic")
@@ -153,50 +149,46 @@ def _read_lines(message: Any) -> list[str | None]:
 
 
 def _read_waypoint(message: Any, line: str | None) -> Waypoint:
-    stop = Stop.from_data(
-        {
-            "kind": _name_of(message.kind, _KINDS),
-            "via" if message.kind == msg.Waypoint.KIND_WAYPOINT else "id": message.id or None,
-            "position": ros.from_point(message.pose.position),
-            "arrival": message.arrival,
-            "departure": message.departure,
-            "transmit": message.transmit,
-            "fuel": None if message.fuel == math.inf else message.fuel,
-            "dry_chance": ros.or_none(message.dry_chance),
-        }
-    )
-    return Waypoint.from_data(
-        {
-            "stop": stop,
-            "action": message.action,
-            "distance": message.distance,
-            "duration": message.duration,
-            "window": tuple(message.window) or None,
-            "sensor": message.sensor or None,
-            "reward": message.reward,
-            "line": line,
-        }
-    )
+    stop = {
+        "kind": _name_of(message.kind, _KINDS),
+        "via" if message.kind == msg.Waypoint.KIND_WAYPOINT else "id": message.id or None,
+        "position": ros.from_point(message.pose.position),
+        "arrival": message.arrival,
+        "departure": message.departure,
+        "transmit": message.transmit,
+        "fuel": None if message.fuel == math.inf else message.fuel,
+        "dry_chance": ros.or_none(message.dry_chance),
+    }
+    fields = {
+        "stop": Stop.from_data(stop),
+        "action": message.action,
+        "distance": message.distance,
+        "duration": message.duration,
+        "window": tuple(message.window) or None,
+        "sensor": message.sensor or None,
+        "reward": message.reward,
+        "line": line,
+    }
+    return Waypoint.from_data(fields)
 
 
 def read_plan(message: Any) -> Plan:
     """The plan in a `FleetPlan`."""
     deliveries = _figures(message, _DELIVERY).items()
-    return Plan.from_data(
-        {
-            "status": _name_of(message.status, _STATUSES),
-            "value": ros.or_none(message.value),
-            "bound": ros.or_none(message.bound),
-            "exposure": ros.or_none(message.exposure),
-            "unconstrained_exposure": ros.or_none(message.unconstrained_exposure),
-            "routes": [read_vehicle_plan(route).route for route in message.routes],
-            "skipped": [{"id": one.id, "reason": one.reason} for one in message.skipped],
-            "deliveries": [{"id": poi, "chance": chance} for poi, chance in deliveries],
-            "unused_depots": tuple(message.unused_depots),
-            "notes": tuple(message.notes),
-            "mission": message.mission,
-            "method": message.method or None,
-            "seed": message.seed,
-            "seconds": message.seconds,
-        }
-    )
+    fields = {
+        "status": _name_of(message.status, _STATUSES),
+        "value": ros.or_none(message.value),
+        "bound": ros.or_none(message.bound),
+        "exposure": ros.or_none(message.exposure),
+        "unconstrained_exposure": ros.or_none(message.unconstrained_exposure),
+        "routes": [read_vehicle_plan(route).route for route in message.routes],
+        "skipped": [{"id": one.id, "reason": one.reason} for one in message.skipped],
+        "deliveries": [{"id": poi, "chance": chance} for poi, chance in deliveries],
+        "unused_depots": tuple(message.unused_depots),
+        "notes": tuple(message.notes),
+        "mission": message.mission,
+        "method": message.method or None,
+        "seed": message.seed,
+        "seconds": message.seconds,
+    }
+    return Plan.from_data(fields)

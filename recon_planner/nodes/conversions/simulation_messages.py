@@ -52,8 +52,6 @@ def _base_frame(simulated: SimulatedVehicle) -> str:
 def simulation_report(
     fleet: FleetSimulation, scores: result.Simulation, revision: int, header: Any
 ) -> Any:
-    """A `SimulationReport`."""
-
     def exact(value: float | None) -> Any:
         basis = scores.basis
         return _estimate(None if value is None else result.Estimate(value=value, basis=basis))
@@ -115,12 +113,11 @@ def _score(score: result.Score | None, expected: Any) -> Any:
         name: getattr(score.spread, name) if score else math.nan
         for name in ("standard_deviation", "p05", "median", "p95")
     }
-    mean, cvar = (score.mean, score.cvar) if score else (None, None)
     exposure = score.exposure if score else None
     return PlanScore(
         expected=expected,
-        mean=_estimate(mean),
-        cvar=_estimate(cvar),
+        mean=_estimate(score.mean if score else None),
+        cvar=_estimate(score.cvar if score else None),
         planned_exposure=exposure.planned if exposure else math.nan,
         expected_exposure=exposure.expected if exposure else math.nan,
         dry_risks=[_dry_risk(risk) for risk in score.dry_risks] if score else [],

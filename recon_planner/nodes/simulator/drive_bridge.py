@@ -146,7 +146,6 @@ class InProcessBridge(DriveBridge):
         self._vehicle = self._add_node(InProcessVehicleNode(self._header, **options))
 
     def exchange(self, drive: DiffDriveVehicle) -> ControllerOutput:
-        """Publish the drive's state, and wait for the command that answers it."""
         vehicle = self._vehicle
         vehicle.drive = drive
         if self._battery_is_due(drive):
@@ -185,7 +184,6 @@ class ExternalBridge(DriveBridge):
         return self._status is not None and self._status.state == VehicleState.UNDER_WAY
 
     def exchange(self, drive: DiffDriveVehicle) -> ControllerOutput:
-        """Publish the drive's state, and wait for the command that answers it."""
         self._take_queued()
         if not (drive.started and drive.placed) or drive.activity == VehicleState.ABSENT:
             # Without odometry a vehicle node neither sets out nor publishes a status.

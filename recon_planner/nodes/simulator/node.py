@@ -26,8 +26,6 @@ _DELIVERY_TIME = 0.3
 
 
 class SimulatorNode(BaseNode):
-    """Simulates each vehicle of the mission."""
-
     def __init__(self) -> None:
         super().__init__("simulator")
         self._settings = settings = self.read_settings(SimulatorSettings)

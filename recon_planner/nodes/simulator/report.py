@@ -69,12 +69,9 @@ class ReportPublisher:
                 f"There is no VSS, because of the published {error}. Give both nodes the same "
                 "mission_file, and start the simulator before any vehicle has set out."
             )
+        name, objective = mission.name, mission.objective
         return Simulation(
-            mission=mission.name,
-            status="unknown",
-            objective=mission.objective,
-            notes=(note,),
-            **draws,
+            mission=name, status="unknown", objective=objective, notes=(note,), **draws
         )
 
     def _save(self, mission: Mission, plan: Plan, result: Simulation) -> bool:

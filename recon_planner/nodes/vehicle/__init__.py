@@ -4,7 +4,6 @@ from recon_planner.nodes.signals import exit_on_signal
 
 
 def main() -> int:
-    """Run the node."""
     exit_on_signal()
     from recon_planner.nodes.base import run
     from recon_planner.nodes.vehicle.node import VehicleNode

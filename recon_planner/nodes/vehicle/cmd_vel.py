@@ -51,7 +51,6 @@ class CmdVelPublisher:
         return None
 
     def send(self, linear: float, angular: float) -> None:
-        """One command."""
         message = Twist()
         message.linear.x, message.angular.z = linear, angular
         if self._type_name == TWIST_STAMPED:

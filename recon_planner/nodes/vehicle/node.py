@@ -159,5 +159,4 @@ class VehicleNode(BaseNode):
             self._status.publish(status_message(status, pose.yaw, header))
 
     def status(self, pose: PoseEstimate | None) -> VehicleStatus:
-        """What it knows of itself."""
         return self.follower.status(self.id, pose, self.battery.fuel, self.odometer.distance)
