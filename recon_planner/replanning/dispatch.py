@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from recon_planner.check.places import PlaceIndex
 from recon_planner.messages import Action, Waypoint
 from recon_planner.model import Depot, Poi, Route
-from recon_planner.replanning.handover import Lines, lines_of, place_of
+from recon_planner.replanning.handover import Lines, lines_of
 
 
 def waypoints_of(
@@ -20,7 +20,7 @@ def waypoints_of(
     waypoints = []
     for k, distance in enumerate(itertools.accumulate(legs, initial=0.0)):
         stop = route.stops[k]
-        place = place_of(places, stop)
+        place = places.get(stop.id)
         fields: dict[str, object] = {"action": Action.PASS}
         if k in (0, len(route.stops) - 1):
             fields = {"action": Action.END if k else Action.START}

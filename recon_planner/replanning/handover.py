@@ -41,11 +41,6 @@ def stop_with(stop: Stop, **fields: object) -> Stop:
     return stop.model_copy(update=fields)
 
 
-def place_of(places: PlaceIndex, stop: Stop) -> Depot | Poi | None:
-    """The place that a stop names, if the mission has it."""
-    return places.by_id.get(stop.id or "")
-
-
 def as_pass(stop: Stop) -> Stop:
     """The stop of a vehicle that passes a place without serving it."""
     return stop_with(stop, kind="waypoint", id=None, via=stop.id) if stop.id else stop
@@ -63,7 +58,7 @@ def lines_of(places: PlaceIndex, stops: Stops) -> list[str | None]:
     left: list[Sequence[float]] = []
     for stop in stops:
         lines.append(name if left else None)
-        poi = place_of(places, stop)
+        poi = places.get(stop.id)
         if isinstance(poi, Poi) and poi.line:
             forwards = math.dist(stop.position, poi.position) <= POSITION_TOLERANCE
             name, left = poi.id, list(poi.strip[::-1] if forwards else poi.strip)
@@ -82,7 +77,7 @@ def route_to_next_stop(places: PlaceIndex, stops: Stops, lines: Lines, when: flo
         if stop.id or stop.via or not places.has_links
     )
     *before, last = stops[: next(may_divert, final) + 1]
-    place, free = place_of(places, last), last.arrival
+    place, free = places.get(last.id), last.arrival
     if isinstance(place, Poi):
         opens = place.window[0] if place.window else 0.0
         free = min(max(free, opens) + place.dwell, last.departure)
@@ -105,6 +100,15 @@ def route_until(places: PlaceIndex, stops: Stops, lines: Lines, when: float) -> 
     return (*stops[:k], waypoint_at(interpolate(last.position, ahead.position, share), when))
 
 
+def route_from(places: PlaceIndex, stops: Stops, when: float) -> Stops:
+    """The route from where it is at `when`, if it is on time. It only passes its places."""
+    here = route_until(places, stops, [None] * len(stops), when)[-1]
+    later = (stop for stop in stops if stop.arrival > max(when, here.arrival))
+    leaves = max((stop.departure for stop in stops if stop.arrival == here.arrival), default=0)
+    first = stop_with(here, arrival=when, departure=max(here.departure, leaves))
+    return tuple(map(as_pass, (first, *later)))
+
+
 def handover_at(
     mission: Mission, places: PlaceIndex, vehicle: Vehicle, kept: Stops, held_reward: float = 0.0
 ) -> Handover:
@@ -117,7 +121,7 @@ def handover_at(
     if vehicle.max_distance is not None:
         left["max_distance"] = max(vehicle.max_distance - sum(lengths), 0.0)
     for stop in kept:
-        poi = place_of(places, stop)
+        poi = places.get(stop.id)
         held_reward += poi.reward_for(vehicle.id) if isinstance(poi, Poi) else 0.0
         held_reward = 0.0 if stop.transmit else held_reward
     return Handover(vehicle.replace(**left), kept, kept[-1].departure, held_reward)
@@ -143,7 +147,7 @@ def resources_at(places: PlaceIndex, vehicle: Vehicle, stops: Stops) -> list[Ext
 
 
 def _refuels(places: PlaceIndex, stop: Stop) -> bool:
-    place = place_of(places, stop)
+    place = places.get(stop.id)
     return isinstance(place, Depot) and place.refuel
 
 

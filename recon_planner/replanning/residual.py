@@ -12,22 +12,21 @@ from collections.abc import Collection, Mapping, Sequence
 from recon_planner.check.places import POSITION_TOLERANCE, PlaceIndex
 from recon_planner.model import Depot, Link, Mission, Plan, Poi, Route, Stop, Vehicle
 from recon_planner.physics.distance import distance
-from recon_planner.replanning.handover import Handover, Stops, as_pass, place_of, served, stop_with
+from recon_planner.replanning.handover import Handover, Stops, as_pass, served, stop_with
 from recon_planner.replanning.open_pois import Visits, open_pois
 from recon_planner.routing.resources import at_start, extend, stay_of
+
+Forbidden = Mapping[str, Collection[str]]
+"""By vehicle: the POIs that it must not get."""
 
 
 class ResidualMission:
     """The open POIs and the free vehicles, on a clock that starts when the first is ready."""
 
     def __init__(
-        self,
-        whole: Mission,
-        handovers: Sequence[Handover],
-        visits: Visits,
-        forbidden: Mapping[str, Collection[str]] | None = None,
+        self, whole: Mission, handovers: Sequence[Handover], visits: Visits, forbidden: Forbidden
     ) -> None:
-        """`visits` covers the whole fleet. `forbidden` has the POIs that a vehicle must not get."""
+        """`visits` covers the whole fleet."""
         self._whole = whole
         self._places = {place.id: place for place in whole.places}
         self.handovers = {one.vehicle.id: one for one in handovers}
@@ -40,7 +39,7 @@ class ResidualMission:
         pois = [
             poi
             for still_open, visitors in open_pois(whole, visits, fleet, self._origin)
-            if (poi := self._restricted(still_open, visitors, forbidden or {}))
+            if (poi := self._restricted(still_open, visitors, forbidden))
         ]
         depots = [*whole.depots, *junctions(whole, {poi.id for poi in pois})]
         links = list(whole.links or ())
@@ -63,7 +62,6 @@ class ResidualMission:
         self._place_index = PlaceIndex(self.mission)
 
     def anchor(self, vehicle: str) -> str:
-        """The id of a vehicle's anchor."""
         return f"{self.prefix}+{vehicle}"
 
     @property
@@ -112,7 +110,8 @@ class ResidualMission:
     def from_residual(self, route: Route) -> Stops:
         """A whole route on the mission's clock: the kept stops, then a route of this mission."""
         kept, anchor = self.handovers[route.vehicle].kept, self.anchor(route.vehicle)
-        stops = [self._restored(stop) for stop in route.stops]
+        moved = (_shifted(stop, self._origin) for stop in route.stops)
+        stops = [stop_with(s, via=self._stands_for.get(s.via or "", s.via)) for s in moved]
         if not kept:
             return tuple(stops)
         k = next(k for k, stop in enumerate(route.stops) if stop.id == anchor)
@@ -120,9 +119,8 @@ class ResidualMission:
         # What comes before the anchor is in the same spot, and takes no time.
         rest = [stop_with(stop, arrival=leaves, departure=leaves) for stop in stops[1:k]]
         rest += stops[k + 1 :]
-        last = stop_with(
-            kept[-1], departure=leaves, transmit=kept[-1].transmit or stops[k].transmit
-        )
+        sends = kept[-1].transmit or stops[k].transmit
+        last = stop_with(kept[-1], departure=leaves, transmit=sends)
         head = [stop_with(stop, dry_chance=None) for stop in (*kept[:-1], last)]
         head[0] = stop_with(head[0], dry_chance=stops[0].dry_chance)
         while len(head) > 1 and rest and _is_repeated(head[-1], rest[0]):
@@ -132,9 +130,7 @@ class ResidualMission:
             head.append(stop_with(again, arrival=first.arrival, departure=leaves, transmit=sends))
         return (*head, *rest)
 
-    def _restricted(
-        self, poi: Poi, visitors: set[str], forbidden: Mapping[str, Collection[str]]
-    ) -> Poi | None:
+    def _restricted(self, poi: Poi, visitors: set[str], forbidden: Forbidden) -> Poi | None:
         """A sensor of its own keeps a POI from some vehicles. `None` if that leaves it nobody."""
         excluded = {
             name
@@ -207,15 +203,11 @@ class ResidualMission:
 
     def _known(self, stop: Stop) -> Stop:
         """The stop without its figures, and without a name that this mission does not have."""
-        if stop.kind == "poi" and not isinstance(place_of(self._place_index, stop), Poi):
+        if stop.kind == "poi" and not isinstance(self._place_index.get(stop.id), Poi):
             stop = as_pass(stop)
-        via = self._place_index.by_id.get(stop.via or "")
+        via = self._place_index.get(stop.via)
         there = via is not None and self._place_index.is_at(stop, via)
         return stop_with(stop, via=stop.via if there else None, fuel=None, dry_chance=None)
-
-    def _restored(self, stop: Stop) -> Stop:
-        via = self._stands_for.get(stop.via or "", stop.via)
-        return stop_with(_shifted(stop, self._origin), via=via)
 
 
 def junctions(mission: Mission, still_open: Collection[str]) -> list[Depot]:

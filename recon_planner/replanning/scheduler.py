@@ -24,8 +24,6 @@ class Worker(Protocol):
 
 
 class SolvePhase(Enum):
-    """The kinds of solve."""
-
     QUICK = auto()
     """The search alone, from the current plan, so that a change is answered at once."""
     IMPROVE = auto()
@@ -67,7 +65,6 @@ class ReplanScheduler:
         return self._options.replan_time_limit if started else self._options.time_limit
 
     def on_trigger(self, trigger: ReplanTrigger) -> None:
-        """Schedule the solve that this calls for, if any."""
         if trigger == ReplanTrigger.REPLAN:
             self._schedule(self._first_phase())
         elif trigger == ReplanTrigger.RESTART_SOLVE and self.running:
@@ -122,9 +119,9 @@ class ReplanScheduler:
         if phase == SolvePhase.IMPROVE:
             return cycle if succeeded and cycle.changes_routes else None
         result = cycle.fleet_plan
-        unpublished = not result.found and self._state.mission_start is None
+        unpublished = not result.solved.found and self._state.mission_start is None
         if phase == SolvePhase.QUICK and (unpublished or not result.optimal):
-            self._next = SolvePhase.IMPROVE if result.found else SolvePhase.FULL
+            self._next = SolvePhase.IMPROVE if result.solved.found else SolvePhase.FULL
             self._due = time.monotonic()
         return None if phase == SolvePhase.QUICK and unpublished else cycle
 

@@ -1,5 +1,6 @@
 """The mission as it stands now: what has been received, and what has been published."""
 
+import math
 from collections.abc import Sequence
 
 from recon_planner.messages import VehiclePlan, VehicleState, VehicleStatus
@@ -9,17 +10,11 @@ from recon_planner.replanning.cycle.replan_cycle import ReplanCycle
 from recon_planner.replanning.cycle.route_selector import Policy
 from recon_planner.replanning.options import ReplanOptions
 from recon_planner.replanning.residual import junctions
-from recon_planner.replanning.threat_budget import budget_violation, total_budget
+from recon_planner.replanning.threat_budget import exceeds_budget, total_budget
 from recon_planner.replanning.tracking.restart import RestartDetector, fits_its_route
 from recon_planner.replanning.tracking.snapshot import take_snapshot
-from recon_planner.replanning.tracking.triggers import (
-    Assumptions,
-    PreviousStatus,
-    ReplanTrigger,
-    deviates,
-)
+from recon_planner.replanning.tracking.triggers import Assumptions, PreviousStatus, ReplanTrigger
 from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
-from recon_planner.replanning.tracking.watchdog import LinkWatchdog
 
 _REVISIONS_REMEMBERED = 16
 
@@ -39,11 +34,7 @@ class LiveState:
     def __init__(self, mission: Mission, options: ReplanOptions) -> None:
         self.from_file = self.mission = mission
         self.options = options
-        timeouts = options.silence_timeout, options.divert_timeout
-        self.trackers = {
-            v.id: VehicleTracker(v, mission.depots, options.depot_radius, LinkWatchdog(*timeouts))
-            for v in mission.vehicles
-        }
+        self.trackers = {v.id: VehicleTracker(v, mission.depots, options) for v in mission.vehicles}
         self.revision = 0
         self.mission_start: float | None = None
         """Set once a vehicle has set out. Until then, each plan starts the mission afresh."""
@@ -72,11 +63,16 @@ class LiveState:
 
     def errors(self) -> list[str]:
         """What is wrong, and cannot be repaired by planning."""
-        trackers = self.trackers.items()
-        committed = sum(tracker.committed(self.mission) for _, tracker in trackers)
-        moving = [name for name, tracker in trackers if tracker.following]
-        over = budget_violation(self.mission, committed, self.threat_budget, moving)
-        return [*self.cycle_messages(errors=True), *over]
+        errors, budget = self.cycle_messages(errors=True), self.threat_budget
+        committed = sum(tracker.committed(self.mission) for tracker in self.trackers.values())
+        moving = [name for name, tracker in self.trackers.items() if tracker.following]
+        kept = f", with the routes kept by {', '.join(moving)}" if moving else ""
+        if math.isinf(committed) and self.mission.limits_exposure:
+            errors.append(f"the threat budget is overdrawn by a pass right through a threat{kept}")
+        elif exceeds_budget(committed, budget):
+            exposure = f"exposure is {committed:.3g}{kept}"
+            errors.append(f"the threat budget of {budget:.3g} is overdrawn: {exposure}")
+        return errors
 
     def cycle_messages(self, errors: bool) -> list[str]:
         """The last cycle's errors, or its warnings. One about a kept route ends with that route."""
@@ -141,7 +137,7 @@ class LiveState:
         elif self.mission_start is None and moving:
             # It set out for a planner that left no state behind. 0 is a clock not yet received.
             self.mission_start = now or None
-        before, save_key = PreviousStatus.of(tracker), tracker.save_key
+        before, save_key = PreviousStatus(tracker), tracker.save_key
         tracker.update_status(status, begun, self.mission, self._mission_time(now))
         if ambiguous:
             tracker.mark_unconfirmed(status.revision or 0)
@@ -149,7 +145,7 @@ class LiveState:
         ahead = (status.revision or 0) > self.revision
         self.revision = max(self.revision, status.revision or 0)
         violated = self._assumed.violated_by(tracker, begun, self.threat_budget)
-        if ambiguous or violated or ahead or deviates(before, tracker, begun):
+        if ambiguous or violated or ahead or before.deviates(tracker, begun):
             return self.request_plan()
         if before.state == tracker.state and not begun:
             return ReplanTrigger.NONE
@@ -169,8 +165,8 @@ class LiveState:
         }
         self._assumed.renew(snapshots)
         depots = [depot.id for depot in self.from_file.depots]
-        policy = Policy(depots, self.options.min_gain, improving)
-        return ReplanCycle(self.mission, snapshots, time, ready, self.baseline, policy)
+        policy = Policy(depots, self.options.min_gain, improving, self.baseline)
+        return ReplanCycle(self.mission, snapshots, time, ready, policy)
 
     def _most_solves(self) -> int:
         """Required POIs can take a second try, and an unresolved fraction takes a plan first."""

@@ -17,6 +17,7 @@ from recon_planner.model.fields import Fraction, Id, NonNegative, Position, Vers
 from recon_planner.model.record import Record
 from recon_planner.replanning.state import LiveState
 from recon_planner.replanning.tracking.fuel_estimator import FuelEstimator
+from recon_planner.replanning.tracking.restart import RestartDetector
 from recon_planner.replanning.tracking.route_tracker import RouteTracker
 from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 
@@ -148,7 +149,7 @@ class StateFile:
             state.set_pois(saved.pois)
         if saved.threats is not None:
             state.set_threats(saved.threats)
-        state.restart.restored()
+        state.restart = RestartDetector(vehicles=())  # The file says what each revision was.
         state.revision, state.mission_start = saved.revision, saved.mission_start
         state.baseline, state.baseline_by_revision = saved.pinned, dict(saved.unpinned)
         for name, tracker in state.trackers.items():

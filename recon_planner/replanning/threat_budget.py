@@ -1,7 +1,6 @@
 """The threat budget of a mission under way."""
 
-import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Sequence
 
 from recon_planner.check.threats import leg_exposures
 from recon_planner.model import Mission, Stop
@@ -24,14 +23,3 @@ def total_budget(mission: Mission, baseline: float | None) -> float | None:
 def exceeds_budget(exposure: float, budget: float | None) -> bool:
     """Whether it is over the budget by more than rounding error."""
     return budget is not None and exposure > budget * (1 + _ROUNDING)
-
-
-def budget_violation(
-    mission: Mission, committed: float, budget: float | None, moving: Collection[str]
-) -> Iterator[str]:
-    """A message, if the exposure that is taken or can no longer be avoided exceeds the budget."""
-    kept = f", with the routes kept by {', '.join(moving)}" if moving else ""
-    if math.isinf(committed) and mission.limits_exposure:
-        yield f"the threat budget is overdrawn by a pass right through a threat{kept}"
-    elif exceeds_budget(committed, budget):
-        yield f"the threat budget of {budget:.3g} is overdrawn: exposure is {committed:.3g}{kept}"

@@ -12,7 +12,7 @@ from recon_planner.model.outcomes import Outcomes, draw_outcomes, outcomes
 from recon_planner.model.variants import as_coverage, is_uncertain, with_threat_budget
 from recon_planner.planning.request import make_request
 from recon_planner.simulation import intel, outages
-from recon_planner.simulation.evpi import outcome_gains
+from recon_planner.simulation.evpi import with_gains
 from recon_planner.simulation.hazards import dry_risks, exposure_of
 from recon_planner.simulation.result import Estimate, Simulation
 from recon_planner.simulation.scoring import collected, sampled_mean, score, value_under
@@ -59,18 +59,11 @@ def simulate(
         replans = 0  # A vehicle that is lost is silent, so nobody knows to re-plan.
     if time_limit is None and iterations is None:
         time_limit = _DEFAULT_SECONDS
-    budget = TimeBudget(
-        time_limit,
-        mission=mission,
-        method=method,
-        threads=threads,
-        seed=seed,
-        iterations=iterations,
-        stop=stop,
-    )
+    options = {"method": method, "threads": threads, "seed": seed, "iterations": iterations}
+    budget = TimeBudget(time_limit, mission, stop=stop, **options)
     per_outcome = replans > 0 and is_uncertain(mission) and bool(mission.pois)
     share = _SHARE_FOR_THE_PLANS if per_outcome else 0.95
-    spare = share * _SHARE_WITHOUT_MARGIN * outages.has_a_margin(mission)
+    spare = share * _SHARE_WITHOUT_MARGIN if mission.radio and mission.radio.margin else 0.0
     pair = plan_pair(mission, budget, share - spare, plan)
     result = Simulation(
         mission=mission.name, status=pair.status, objective=mission.objective, runs=runs, seed=seed
@@ -85,8 +78,7 @@ def simulate(
             marginless = outages.without_margin(mission, pair.stochastic_plan, budget, left, result)
             result = result.replace(without_margin=marginless)
         if per_outcome:
-            gains = outcome_gains(mission, scored, pair.stochastic_plan, budget, replans, seed)
-            result = result.replace(**gains._asdict())
+            result = with_gains(result, mission, scored, pair.stochastic_plan, budget, replans)
         elif replans:
             zero = Estimate(value=0, basis="closed_form")
             information = zero if mission.objective == "reward" else None

@@ -13,7 +13,7 @@ from recon_planner.model.outcomes import draw_outcomes, outcomes, risk_outcomes
 from recon_planner.model.variants import with_known_availability
 from recon_planner.replanning.handover import Stops
 from recon_planner.replanning.threat_budget import exposure_along
-from recon_planner.simulation.result import Estimate
+from recon_planner.simulation.result import Estimate, Simulation
 from recon_planner.simulation.rollout import Solve, play
 from recon_planner.simulation.scoring import collected, sampled_mean
 from recon_planner.simulation.time_budget import OutOfTime, TimeBudget
@@ -30,22 +30,14 @@ class Case(NamedTuple):
     """The mission whose objective is the reward in this very outcome."""
 
 
-class OutcomeGains(NamedTuple):
-    """Fields of `Simulation`. Each is `None` if time ran out."""
+def with_gains(
+    result: Simulation, mission: Mission, scored: Mission, plan: Plan, budget: TimeBudget, most: int
+) -> Simulation:
+    """Add what perfect information and re-planning gain, over at most `most` outcomes.
 
-    perfect_information: Estimate | None = None
-    replanning: Estimate | None = None
-    replanned_exposure: float | None = None
-
-
-def outcome_gains(
-    mission: Mission, scored: Mission, plan: Plan, budget: TimeBudget, most: int, seed: int
-) -> OutcomeGains:
-    """What perfect information and re-planning add to a plan, over at most `most` outcomes.
-
-    `scored` is the mission whose objective measures them.
+    `scored` is the mission whose objective measures them. If time runs out, nothing is added.
     """
-    cases, probability = _cases(scored, most, seed)
+    cases, probability = _cases(scored, most, result.seed)
     with_evpi = mission.objective == "reward"
     gains, most_exposure = [], 0.0
     per_case = with_evpi + 1 + sum(vehicle.failure_per_poi > 0 for vehicle in mission.vehicles)
@@ -64,15 +56,19 @@ def outcome_gains(
             most_exposure = max(most_exposure, exposure)
     except OutOfTime:
         if probability is not None or len(gains) < _FEWEST_SAMPLES:
-            return OutcomeGains()
+            return result
     information, replanning = (
         sampled_mean(column)
         if probability is None
         else Estimate(value=np.dot(probability, column), basis="enumerated", samples=len(cases))
         for column in np.array(gains).T
     )
-    most_taken = most_exposure if mission.threats and math.isfinite(most_exposure) else None
-    return OutcomeGains(information if with_evpi else None, replanning, most_taken)
+    exposed = mission.threats and math.isfinite(most_exposure)
+    return result.replace(
+        perfect_information=information if with_evpi else None,
+        replanning=replanning,
+        replanned_exposure=most_exposure if exposed else None,
+    )
 
 
 def _cases(mission: Mission, most: int, seed: int) -> tuple[list[Case], list[float] | None]:

@@ -48,18 +48,10 @@ def paper_mission(pois: int, seed: int, availability: float = 0.75, vehicles: in
         {"id": f"s{k + 1}", "position": position, "refuel": True}
         for k, position in enumerate(_STATIONS)
     ]
-    return Mission.from_data(
-        {
-            "name": f"paper-{pois}x{vehicles}-seed{seed}",
-            "depots": [{"id": "base", "position": _BASE}, *stations],
-            "pois": [
-                {
-                    "id": f"p{k + 1}",
-                    "position": point,
-                    "rewards": {name: earned[k] for name, earned in rewards.items()},
-                }
-                for k, point in enumerate(points)
-            ],
-            "vehicles": fleet,
-        }
-    )
+    depots = [{"id": "base", "position": _BASE}, *stations]
+    sites = [
+        {"id": f"p{k + 1}", "position": point, "rewards": {v: rewards[v][k] for v in rewards}}
+        for k, point in enumerate(points)
+    ]
+    name = f"paper-{pois}x{vehicles}-seed{seed}"
+    return Mission.from_data({"name": name, "depots": depots, "pois": sites, "vehicles": fleet})

@@ -2,7 +2,6 @@
 
 import bisect
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -55,23 +54,16 @@ def dry_risks(mission: Mission, plan: Plan, runs: int, seed: int) -> tuple[DryRi
     speeds = np.sort(rng.normal(wind.speed, wind.spread, runs))
     split = int(np.searchsorted(speeds, wind.speed))
     outwards = speeds[split:], speeds[:split][::-1]
-    return tuple(
-        DryRisk(
-            vehicle=name,
-            stop=sortie.first,
-            planned=flight.dry_chance(sortie),
-            drawn=sampled_share(sum(_times_dry(flight, sortie, side) for side in outwards), runs),
-        )
-        for name, flight, sortie in _sorties(mission, plan)
-    )
-
-
-def _sorties(mission: Mission, plan: Plan) -> Iterator[tuple[str, Flight, Sortie]]:
     places, fleet = PlaceIndex(mission), {vehicle.id: vehicle for vehicle in mission.vehicles}
+    risks = []
     for route in plan.routes:
-        journey = check_route(places, fleet[route.vehicle], route)
-        if journey.flight:
-            yield from ((route.vehicle, journey.flight, sortie) for sortie in journey.sorties)
+        name, journey = route.vehicle, check_route(places, fleet[route.vehicle], route)
+        if flight := journey.flight:
+            for sortie in journey.sorties:
+                dry = sum(_times_dry(flight, sortie, side) for side in outwards)
+                planned, drawn = flight.dry_chance(sortie), sampled_share(dry, runs)
+                risks.append(DryRisk(vehicle=name, stop=sortie.first, planned=planned, drawn=drawn))
+    return tuple(risks)
 
 
 def _times_dry(flight: Flight, sortie: Sortie, speeds: Floats) -> int:

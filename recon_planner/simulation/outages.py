@@ -33,11 +33,6 @@ def outages_of(mission: Mission, plan: Plan, result: Simulation) -> Outages | No
     )
 
 
-def has_a_margin(mission: Mission) -> bool:
-    """Whether there is a plan without it to compare with."""
-    return mission.radio is not None and mission.radio.margin > 0
-
-
 def without_margin(
     mission: Mission, plan: Plan, budget: TimeBudget, share: float, result: Simulation
 ) -> WithoutMargin | None:

@@ -15,7 +15,7 @@ from recon_planner.model import Mission, Plan, Stop
 from recon_planner.model.variants import with_known_availability
 from recon_planner.physics.geometry import interpolate
 from recon_planner.replanning.dispatch import waypoints_of
-from recon_planner.replanning.handover import Stops, as_pass, served, stop_with
+from recon_planner.replanning.handover import Stops, as_pass, served, stop_with, waypoint_at
 from recon_planner.replanning.options import ReplanOptions, lead_time
 from recon_planner.replanning.state import LiveState
 
@@ -146,8 +146,7 @@ class _Vehicle:
         if time >= ahead.arrival:
             return stop_with(as_pass(ahead), departure=time)
         share = max(time - last.departure, 0.0) / (ahead.arrival - last.departure or 1.0)
-        position = interpolate(last.position, ahead.position, share)
-        return Stop(kind="waypoint", position=position, arrival=time, departure=time)
+        return waypoint_at(interpolate(last.position, ahead.position, share), time)
 
     def _end(self, route: Stops) -> None:
         self._route = route

@@ -6,7 +6,6 @@ from recon_planner.simulation.result import DryRisk, Estimate, Outages, Score, S
 
 
 def summary_lines(result: Simulation) -> list[str]:
-    """The findings as lines of plain text."""
     first, second = result.stochastic_plan, result.deterministic_plan
     if first is None or second is None:
         return [f"{result.mission}: no plan ({result.status})", *result.notes]
@@ -17,9 +16,8 @@ def summary_lines(result: Simulation) -> list[str]:
     else:
         table = _table({"stochastic": first, "deterministic": second}, "Expected reward")
     percent = "" if result.vss_percent is None else f", {result.vss_percent:.1f} %"
-    lines = [title, "", *table, ""]
-    lines.append(f"Value of the stochastic solution (VSS): {_number(result.vss)}{percent}")
-    lines[-1] += " (closed form)"
+    vss = f"Value of the stochastic solution (VSS): {_number(result.vss)}{percent} (closed form)"
+    lines = [title, "", *table, "", vss]
     unit = " POIs" if result.objective == "cost" else ""
     for label, figure in (
         ("VSS in the draws", None if unit else result.sampled_vss),

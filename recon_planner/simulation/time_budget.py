@@ -1,8 +1,8 @@
 """One time limit, shared out among many solves."""
 
 import math
-import threading
 import time
+from typing import Any
 
 from recon_planner import planning
 from recon_planner.model import Mission, Plan
@@ -20,19 +20,11 @@ class TimeBudget:
     """Calls the planner with the caller's options, against one deadline."""
 
     def __init__(
-        self,
-        time_limit: float | None,
-        *,
-        mission: Mission | None = None,
-        method: str = "auto",
-        threads: int | None = None,
-        seed: int = 0,
-        iterations: int | None = None,
-        stop: threading.Event | None = None,
+        self, time_limit: float | None, mission: Mission | None = None, **options: Any
     ) -> None:
-        planning.warm_up(method, "search", mission=mission)
-        self._method, self._threads, self._seed = method, threads, seed
-        self._iterations, self._stop = iterations, stop
+        """`options` are those of `plan`. What `mission` needs is compiled before the clock runs."""
+        planning.warm_up(options.get("method", "auto"), "search", mission=mission)
+        self._options, self._stop = options, options.get("stop")
         self._solved: dict[str, Plan] = {}
         self._network_seconds = 0.0
         self._began = time.monotonic()
@@ -50,23 +42,14 @@ class TimeBudget:
 
     @property
     def interrupted(self) -> bool:
-        """Whether the caller has asked to stop."""
         return self._stop is not None and self._stop.is_set()
 
     def solve(
         self, mission: Mission, share: float, start: Plan | None = None, prove: bool = True
     ) -> Plan:
         """Plan with a share of the time that is left."""
-        return planning.plan(
-            mission,
-            time_limit=self._limit(share * self.left),
-            method=self._method if prove else "search",
-            threads=self._threads,
-            seed=self._seed,
-            iterations=self._iterations,
-            start=start,
-            stop=self._stop,
-        )
+        options = self._options if prove else self._options | {"method": "search"}
+        return planning.plan(mission, time_limit=_limit(share * self.left), start=start, **options)
 
     def measure_network_time(self, mission: Mission) -> None:
         """Measure how long each solve spends on finding detours, before it can search at all."""
@@ -84,22 +67,16 @@ class TimeBudget:
             # Fewer outcomes, each searched, say more than many that had no time to search.
             seconds = max(seconds, 2 * self._network_seconds)
             enough = _QUICK_ITERATIONS_PER_POI * max(len(mission.pois), 1)
-            self._solved[key] = planning.plan(
-                mission,
-                time_limit=self._limit(min(seconds, self.left)),
-                method="search",
-                threads=1,
-                seed=self._seed,
-                iterations=min(enough, self._iterations or enough),
-                start=start,
-                stop=self._stop,
-            )
+            iterations = min(enough, self._options.get("iterations") or enough)
+            quick: dict[str, Any] = {"method": "search", "threads": 1, "iterations": iterations}
+            options, limit = self._options | quick, _limit(min(seconds, self.left))
+            self._solved[key] = planning.plan(mission, time_limit=limit, start=start, **options)
         return self._solved[key]
 
     def _check_deadline(self) -> None:
         if self.left <= self._network_seconds or self.interrupted:
             raise OutOfTime
 
-    @staticmethod
-    def _limit(seconds: float) -> float | None:
-        return None if seconds == math.inf else max(seconds, _SHORTEST_SOLVE)
+
+def _limit(seconds: float) -> float | None:
+    return None if seconds == math.inf else max(seconds, _SHORTEST_SOLVE)

@@ -112,7 +112,6 @@ def _best(mission: Mission, incumbent: Plan, *candidates: Plan) -> Plan:
     for candidate in candidates:
         if _beats(mission, candidate, incumbent):
             value, bound = value_under(mission, candidate), incumbent.bound
-            proved = is_optimal(value, bound)
-            status = "optimal" if proved else "feasible"
+            status = "optimal" if is_optimal(value, bound) else "feasible"
             incumbent = candidate.replace(status=status, value=value, bound=bound)
     return incumbent

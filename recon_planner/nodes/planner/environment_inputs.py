@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections.abc import Callable
 from typing import Any
 
 from nav_msgs.msg import OccupancyGrid
@@ -60,15 +59,8 @@ class MapTopic(MapStore):
 class EnvironmentInputs:
     """Decides when the planner's live state gets the newest threats and map."""
 
-    def __init__(
-        self,
-        node: BaseNode,
-        settings: PlannerSettings,
-        state: LiveState,
-        on_trigger: Callable[[ReplanTrigger], None],
-    ) -> None:
+    def __init__(self, node: BaseNode, settings: PlannerSettings, state: LiveState) -> None:
         self._node, self._settings, self._state = node, settings, state
-        self._on_trigger = on_trigger
         self.maps = MapTopic(node, settings, state.mission)
         self._threats: tuple[Threat, ...] | None = None
         self._first_abort = self._published = math.inf
@@ -82,10 +74,10 @@ class EnvironmentInputs:
             trigger = self._take_threats()
             if trigger and scheduler.running:
                 self._first_abort = min(self._first_abort, now)
-            self._on_trigger(trigger)
+            scheduler.on_trigger(trigger)
         interval_over = now - self._published >= self._settings.map_interval
         if self.maps.pending and (not self._has_map or (interval_over and not scheduler.busy)):
-            self._on_trigger(self._take_map())
+            scheduler.on_trigger(self._take_map())
         self._has_map = self.maps.received
 
     def apply_all(self) -> ReplanTrigger:
@@ -100,7 +92,6 @@ class EnvironmentInputs:
         return self._state.set_map(self.maps.with_latest_map(self._state.mission).map)
 
     def on_published(self) -> None:
-        """A plan has been published."""
         self._published, self._first_abort = time.monotonic(), math.inf
         mission = self._state.mission
         if mission.threats and not mission.limits_exposure and not self._warned_no_budget:

@@ -52,7 +52,7 @@ class LivePlanner:
         self._publisher = PlanPublisher(node, state, self._frame)
         node.subscribe_batched(VehicleStatus, "vehicle_status", self._on_status, _STATUS_QUEUE)
         node.subscribe_any_durability(PoiArray, "pois", self._on_pois)
-        self.environment = EnvironmentInputs(node, settings, state, self._on_trigger)
+        self.environment = EnvironmentInputs(node, settings, state)
         group = ReentrantCallbackGroup()
         node.create_service(Trigger, "replan", self._replan, callback_group=group)
         self._on_trigger(ReplanTrigger.REPLAN)

@@ -1,7 +1,7 @@
 """The mission, its plan and its fleet, as markers for RViz."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from geometry_msgs.msg import Vector3
@@ -10,9 +10,9 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from recon_planner.model import Mission, Plan, Radio, Zone
 from recon_planner.nodes.conversions.common import to_point, to_pose
+from recon_planner.physics.geometry import Point
 
 Colour = tuple[int, int, int]
-Position = Sequence[float]
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 _ROUTES = ((0, 114, 178), (230, 159, 0), (204, 121, 167), (86, 180, 233), (213, 94, 0))
@@ -31,24 +31,20 @@ class _MarkerBuilder:
         self.drawn = [Marker(header=header, action=Marker.DELETEALL)]
 
     def dots(
-        self, namespace: str, shape: int, colour: Colour, size: float, at: Iterable[Position]
+        self, namespace: str, shape: int, colour: Colour, size: float, at: Iterable[Point]
     ) -> None:
         if points := [to_point(position) for position in at]:
             self._add(namespace, shape, colour, (size, size, size), points=points)
 
-    def line(
-        self, namespace: str, colour: Colour, width: float, through: Iterable[Position]
-    ) -> None:
+    def line(self, namespace: str, colour: Colour, width: float, through: Iterable[Point]) -> None:
         if len(points := [to_point(position) for position in through]) > 1:
             self._add(namespace, Marker.LINE_STRIP, colour, (width, 0, 0), points=points)
 
-    def label(self, namespace: str, text: str, at: Position) -> None:
+    def label(self, namespace: str, text: str, at: Point) -> None:
         above = to_pose((at[0], at[1], at[2] + 2 * self._unit))
         self._add(namespace, Marker.TEXT_VIEW_FACING, _PLAIN, (0, 0, 1.2), pose=above, text=text)
 
-    def _add(
-        self, namespace: str, shape: int, colour: Colour, size: Position, **fields: Any
-    ) -> None:
+    def _add(self, namespace: str, shape: int, colour: Colour, size: Point, **fields: Any) -> None:
         red, green, blue = (part / 255 for part in colour)
         x, y, z = (side * self._unit for side in size)
         marker = Marker(header=self._header, ns=namespace, id=len(self.drawn), type=shape, **fields)
@@ -87,10 +83,7 @@ def markers(mission: Mission, plan: Plan, header: Any, done: Collection[str] = (
 
 
 def fleet_markers(
-    mission: Mission,
-    positions: Mapping[str, Position],
-    header: Any,
-    lost: Collection[str] = (),
+    mission: Mission, positions: Mapping[str, Point], header: Any, lost: Collection[str] = ()
 ) -> Any:
     """What moves: the vehicles, each relay's range, and who is linked to whom."""
     builder = _MarkerBuilder(mission, header)
@@ -105,10 +98,7 @@ def fleet_markers(
 
 
 def _draw_links(
-    builder: _MarkerBuilder,
-    radio: Radio,
-    positions: Mapping[str, Position],
-    relays: Collection[str],
+    builder: _MarkerBuilder, radio: Radio, positions: Mapping[str, Point], relays: Collection[str]
 ) -> None:
     """By the full ranges: the margin is only a reserve in plans."""
     near = {
@@ -132,13 +122,13 @@ def _colour_of(mission: Mission, vehicle: str) -> Colour:
     return _ROUTES[v % len(_ROUTES)]
 
 
-def _outlines(zone: Zone) -> list[list[Position]]:
+def _outlines(zone: Zone) -> list[list[Point]]:
     if zone.polygon:
         return [[(x, y, 0.0) for x, y in (*ring, ring[0])] for ring in (zone.polygon, *zone.holes)]
     return [_circle((*(zone.centre or (0.0, 0.0)), 0.0), zone.radius or 0.0)]
 
 
-def _circle(centre: Position, radius: float) -> list[Position]:
+def _circle(centre: Point, radius: float) -> list[Point]:
     x, y, z = centre
     angles = (math.tau * k / _CIRCLE_SIDES for k in range(_CIRCLE_SIDES + 1))
     return [(x + radius * math.cos(angle), y + radius * math.sin(angle), z) for angle in angles]

@@ -39,6 +39,7 @@ _SECONDS_BETWEEN_FEEDBACK = 1.0
 class _Caller:
     """A client that waits for an answer. Only an action's has a goal."""
 
+    request: Any
     answered: Any
     goal: Any = None
     began: float = field(default_factory=time.monotonic)
@@ -103,8 +104,8 @@ class MissionService:
         if len(self._running) >= _MOST_AT_ONCE:
             message = f"{_MOST_AT_ONCE} requests are being solved; ask again when one is answered"
             return Response(error=Response.ERROR_BUSY, message=message)
-        caller = _Caller(Future(executor=self._node.executor), goal)
-        work = partial(self._answer, request, self._own(), self._node.now(), caller.on_progress)
+        caller = _Caller(request, Future(executor=self._node.executor), goal)
+        work = partial(self._answer, caller, self._own(), self._node.now())
         worker = self._node.start_task(work)
         self._running[worker] = caller
         await caller.answered
@@ -115,24 +116,19 @@ class MissionService:
             return Response(error=Response.ERROR_INTERNAL, message=repr(error))
 
     def _answer(
-        self,
-        request: Any,
-        mission: Mission | None,
-        now: float,
-        on_progress: Callable[[Progress], None],
-        stop: threading.Event,
+        self, caller: _Caller, mission: Mission | None, now: float, stop: threading.Event
     ) -> Any:
         try:
-            if request.mission:
+            if caller.request.mission:
                 folder = Path(self._settings.mission_file).parent.resolve()
-                mission = read_request(request.mission, folder)
+                mission = read_request(caller.request.mission, folder)
             if mission is None:
                 raise InputError("mission: is empty, and the planner has no mission_file; give one")
         except InputError as error:
             return Response(error=Response.ERROR_BAD_MISSION, message=str(error))
         try:
-            options = self._options(request.options)
-            plan = planning.plan(mission, stop=stop, on_progress=on_progress, **options)
+            options = self._options(caller.request.options)
+            plan = planning.plan(mission, stop=stop, on_progress=caller.on_progress, **options)
         except InputError as error:
             return Response(error=Response.ERROR_BAD_OPTIONS, message=str(error))
 

@@ -45,10 +45,8 @@ class PlannerNode(BaseNode):
         if live := self._live:
             state = live.state
             errors += diagnostics.errors(state, live.file)
-            warnings += [
-                *live.environment.maps.warnings(state.mission),
-                *diagnostics.warnings(state),
-            ]
+            warnings += live.environment.maps.warnings(state.mission)
+            warnings += diagnostics.warnings(state)
             fleet_plan = diagnostics.describe(state.plan) if state.plan else "making the first plan"
             fleet_plan += "" if live.file else "; progress is not saved, as there is no state_file"
             values |= {

@@ -41,7 +41,6 @@ class RepeatedMarkers:
         node.create_steady_timer(_LEAST_SECONDS_BETWEEN_REPEATS / 4, self._repeat)
 
     def publish(self, array: Any) -> None:
-        """Replace the markers."""
         self._serialized = serialize_message(array)
         self._send()
 
@@ -85,16 +84,14 @@ class PlanPublisher:
         self._sent |= fresh
         for name, vehicle_plan in fresh.items():
             self._plans[name].publish(vehicle_plan_message(vehicle_plan, frame))
-        header = to_header(self._node.now(), frame)
-        fleet_plan = fleet_plan_message(
-            state.mission, plan, state.vehicle_plans, state.revision, header
-        )
+        mission, header = state.mission, to_header(self._node.now(), frame)
+        fleet_plan = fleet_plan_message(mission, plan, state.vehicle_plans, state.revision, header)
         self._fleet_plan.publish(fleet_plan)
         for name, vehicle_plan in fresh.items():
             self._paths[name].publish(path_message(vehicle_plan, frame))
         done = {poi for tracker in state.trackers.values() for poi in tracker.done}
         # A zero stamp means the latest transform. An old one would have left RViz's buffer.
-        self._markers.publish(markers(state.mission, plan, to_header(0, frame), done=done))
+        self._markers.publish(markers(mission, plan, to_header(0, frame), done=done))
 
     def publish_planning(self, planning: bool) -> None:
         """Publish it if it has changed."""

@@ -8,21 +8,17 @@ from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot
 from recon_planner.replanning.cycle.route_selector import RouteSelector
 from recon_planner.replanning.handover import Stops, served
 from recon_planner.replanning.threat_budget import exposure_along, total_budget
-from recon_planner.replanning.tracking.snapshot import Role, VehicleSnapshot
+from recon_planner.replanning.tracking.snapshot import Role, Snapshots
 
 
 class FleetPlanBuilder:
     """Until `take`, it says that there is no plan, for the reason given."""
 
     def __init__(
-        self,
-        mission: Mission,
-        snapshots: Mapping[str, VehicleSnapshot],
-        baseline: float | None,
-        reason: str = "",
+        self, mission: Mission, snapshots: Snapshots, baseline: float | None, reason: str = ""
     ) -> None:
         self._mission, self._snapshots, self._baseline = mission, snapshots, baseline
-        self._solved = Plan(status="unknown", notes=(reason,))
+        self.solved = Plan(status="unknown", notes=(reason,))
         self._notes = [one.note for one in snapshots.values() if one.note]
         self._reason = "no plan was found"
         """Why a POI is skipped, unless the solver says."""
@@ -30,11 +26,6 @@ class FleetPlanBuilder:
         self.deliveries: Sequence[Delivery] = ()
         self.optimal = False
         """Whether a longer solve could gain nothing."""
-
-    @property
-    def found(self) -> bool:
-        """Whether there is a plan."""
-        return self._solved.found
 
     def take(
         self, fleet: FleetSnapshot, selector: RouteSelector, unchanged: Collection[str]
@@ -47,9 +38,9 @@ class FleetPlanBuilder:
                 f"Of the threat budget of {budget:.3g}, routes that are travelled or kept take "
                 f"{fleet.committed:.3g}."
             )
-        self._solved, self.optimal = solved, solved.status == "optimal" or not fleet.free
+        self.solved, self.optimal = solved, solved.status == "optimal" or not fleet.free
         if selector.routes is None:
-            self._solved = solved if not solved.found else Plan(status="unknown")
+            self.solved = solved if not solved.found else Plan(status="unknown")
             return
         if not fleet.free:
             self._reason = "no vehicle is free to serve it"
@@ -70,11 +61,11 @@ class FleetPlanBuilder:
                 metres = one.vehicle_plan.waypoints[one.next_waypoint].distance - ahead
                 value += self._value_of(name, tuple(behind), max(metres, 0.0))
         notes = solved.notes if solved.found else ()
-        self._solved = solved.replace(status="feasible", value=value, bound=None, notes=notes)
+        self.solved = solved.replace(status="feasible", value=value, bound=None, notes=notes)
 
     def plan(self, routes: Mapping[str, Route], more_notes: Sequence[str]) -> Plan:
         """With the routes that are published."""
-        mission, solved, snapshots = self._mission, self._solved, self._snapshots.values()
+        mission, solved, snapshots = self._mission, self.solved, self._snapshots.values()
         covered = {poi for one in snapshots for poi in one.done}
         for name, route in routes.items():
             covered |= set(route.pois) - self._snapshots[name].missed
@@ -101,7 +92,7 @@ class FleetPlanBuilder:
         reasons |= {
             poi.id: f"'{seen[poi.target]}' serves its group" for poi in pois if poi.target in seen
         }
-        reasons |= {one.id: one.reason for one in self._solved.skipped}
+        reasons |= {one.id: one.reason for one in self.solved.skipped}
         left_out = (poi.id for poi in pois if poi.id not in covered)
         return [Skipped(id=name, reason=reasons.get(name, self._reason)) for name in left_out]
 

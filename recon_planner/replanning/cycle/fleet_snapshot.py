@@ -1,7 +1,7 @@
 """The fleet as it is at this instant, and the checker's verdict on routes that begin here."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from itertools import starmap
 from typing import NamedTuple
 
@@ -10,18 +10,11 @@ from recon_planner.check.places import PlaceIndex
 from recon_planner.model import Delivery, Mission, Plan
 from recon_planner.model.variants import with_threat_budget
 from recon_planner.replanning.cycle.projection import ProjectedRoute, project_route
-from recon_planner.replanning.handover import (
-    Handover,
-    Stops,
-    as_pass,
-    route_until,
-    served,
-    stop_with,
-)
+from recon_planner.replanning.handover import Handover, Stops, route_from, served
 from recon_planner.replanning.open_pois import is_closed, visitors_by_target, visits_of
 from recon_planner.replanning.residual import ResidualMission
 from recon_planner.replanning.threat_budget import exposure_along
-from recon_planner.replanning.tracking.snapshot import Role, VehicleSnapshot
+from recon_planner.replanning.tracking.snapshot import Role, Snapshots
 
 Routes = Mapping[str, Stops]
 """By vehicle, on the mission's clock, each from where the vehicle is now."""
@@ -47,9 +40,7 @@ class RouteCheck(NamedTuple):
 class FleetSnapshot:
     """Vehicles that are `free` can be given new routes from `ready` on."""
 
-    def __init__(
-        self, mission: Mission, snapshots: Mapping[str, VehicleSnapshot], now: float, ready: float
-    ) -> None:
+    def __init__(self, mission: Mission, snapshots: Snapshots, now: float, ready: float) -> None:
         self.places, self.now, self.ready = PlaceIndex(mission), now, ready
         self.snapshots = snapshots = dict(snapshots)
         for name, one in snapshots.items():
@@ -75,7 +66,12 @@ class FleetSnapshot:
         """The exposure that is travelled, or lies on routes that cannot be changed."""
         self.projected = self._project_routes()
         self._reserve_untrusted_pois()
-        self._radio_peers = dict(self._locked_routes_ahead()) if mission.radio else {}
+        self._radio_peers = {
+            name: route_from(self.places, stops, now)
+            for name, stops in self.locked.items()
+            if mission.radio and stops[-1].arrival > now
+        }
+        """Vehicles that keep their routes still need links and give them."""
         self._residual: ResidualMission | None = None
 
     def held_reward(self, name: str) -> float:
@@ -115,9 +111,8 @@ class FleetSnapshot:
                 chance |= dict.fromkeys(sorted(self.snapshots[name].held), held)
         known = self.places.by_id
         deliveries = [Delivery(id=poi, chance=c) for poi, c in chance.items() if poi in known]
-        return {
-            name: intel.delivery_and_return_chances(route)[1] for name, route in passages.items()
-        }, deliveries
+        returns = {v: intel.delivery_and_return_chances(route)[1] for v, route in passages.items()}
+        return returns, deliveries
 
     def _as_plan(self, routes: Routes) -> tuple[Mission, Plan]:
         if self._residual is None:
@@ -169,20 +164,8 @@ class FleetSnapshot:
             others = held - own[name]
             self.forbidden[name] |= {poi for poi, target in targets.items() if target in others}
 
-    def _locked_routes_ahead(self) -> Iterator[tuple[str, Stops]]:
-        """Vehicles that keep their routes still need links and give them, as if on time."""
-        for name, stops in self.locked.items():
-            if stops[-1].arrival > self.now:
-                here = route_until(self.places, stops, [None] * len(stops), self.now)[-1]
-                later = (stop for stop in stops if stop.arrival > max(self.now, here.arrival))
-                leaves = max((s.departure for s in stops if s.arrival == here.arrival), default=0)
-                first = stop_with(here, arrival=self.now, departure=max(here.departure, leaves))
-                yield name, tuple(map(as_pass, (first, *later)))
 
-
-def _settled(
-    mission: Mission, snapshots: Mapping[str, VehicleSnapshot], free: Collection[str]
-) -> Mission:
+def _settled(mission: Mission, snapshots: Snapshots, free: Collection[str]) -> Mission:
     uncertain = {name for name in free if not snapshots[name].has_started}
     paid = {depot for one in snapshots.values() for depot in one.depots_used}
     locked = (one for one in snapshots.values() if one.role == Role.LOCKED)

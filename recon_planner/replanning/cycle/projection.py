@@ -12,14 +12,7 @@ from recon_planner.model import Mission, Poi, Stop, Vehicle
 from recon_planner.physics.distance import distance
 from recon_planner.physics.geometry import Point, horizontal_distance, interpolate, share_along
 from recon_planner.physics.obstacles import Obstacles
-from recon_planner.replanning.handover import (
-    Lines,
-    Stops,
-    as_pass,
-    place_of,
-    stop_with,
-    waypoint_at,
-)
+from recon_planner.replanning.handover import Lines, Stops, as_pass, stop_with, waypoint_at
 from recon_planner.replanning.tracking.snapshot import Role, VehicleSnapshot
 from recon_planner.routing.resources import Leg, Stay, at_start, extend, straight_leg
 
@@ -81,11 +74,10 @@ def project_route(
         stay = _stay(mission, vehicle, waypoint)
         leaves = extend(at_start(vehicle, began), stay=stay).departure.time
         stop = stop_with(waypoint.stop, arrival=arrival, departure=leaves)
-        if waypoint.action == Action.OBSERVE and stop.id in snapshot.done:
+        observes = waypoint.action == Action.OBSERVE
+        if observes and stop.id in snapshot.done:
             stop = stop_with(as_pass(stop), departure=waypoint.stop.departure)
-        elif waypoint.action == Action.OBSERVE and (
-            stop.id in taken or not _is_current(places, waypoint, began)
-        ):
+        elif observes and (stop.id in taken or not _is_current(places, waypoint, began)):
             stale.add(len(stops))
             stop = stop_with(as_pass(stop), departure=arrival)
         stops.append(stop_with(stop, departure=max(stop.departure, arrival)))
@@ -96,7 +88,7 @@ def project_route(
 
 def _is_current(places: PlaceIndex, waypoint: Waypoint, arrival: float) -> bool:
     """Whether the POI is still as in the vehicle's plan, and it is in time."""
-    poi = place_of(places, waypoint.stop)
+    poi = places.get(waypoint.stop.id)
     sent = (waypoint.duration, waypoint.window, waypoint.sensor)
     return (
         isinstance(poi, Poi)

@@ -26,24 +26,18 @@ from recon_planner.replanning.handover import (
     stop_with,
 )
 from recon_planner.replanning.threat_budget import exposure_along
-from recon_planner.replanning.tracking.snapshot import VehicleSnapshot
+from recon_planner.replanning.tracking.snapshot import Snapshots, VehicleSnapshot
 
 
 class ReplanCycle:
     """`solve` runs on another thread. All times are mission times."""
 
     def __init__(
-        self,
-        mission: Mission,
-        snapshots: Mapping[str, VehicleSnapshot],
-        now: float,
-        ready: float,
-        baseline: float | None,
-        policy: Policy,
+        self, mission: Mission, snapshots: Snapshots, now: float, ready: float, policy: Policy
     ) -> None:
-        """New routes begin at `ready`. A `threat_budget_fraction` is taken of `baseline`."""
+        """New routes begin at `ready`."""
         self._mission, self._times = mission, (now, ready)
-        self.snapshots, self.baseline, self.policy = snapshots, baseline, policy
+        self.snapshots, self.baseline, self._policy = snapshots, policy.baseline, policy
         self.changes: dict[str, Stops] = {}
         """The new route of each vehicle that gets one. The others keep theirs, or have none."""
         self.unchanged: set[str] = set()
@@ -61,8 +55,8 @@ class ReplanCycle:
         `planner` stands in for `plan`, which gets the `options`.
         """
         self._fleet = fleet = FleetSnapshot(self._mission, self.snapshots, *self._times)
-        solver = ResidualSolver(fleet, stop, partial(planner or planning.plan, stop=stop), options)
-        selector = RouteSelector(fleet, self.policy, self.baseline, solver)
+        planner = partial(planner or planning.plan, stop=stop)
+        selector = RouteSelector(fleet, self._policy, ResidualSolver(fleet, stop, planner, options))
         selector.select()
         self.baseline, self.unchanged = selector.baseline, set(fleet.locked)
         routes = selector.routes or {}
@@ -92,7 +86,6 @@ class ReplanCycle:
 
     @property
     def changes_routes(self) -> bool:
-        """Whether any vehicle's route changes."""
         routed = {name for name in self._fleet.free if self.snapshots[name].vehicle_plan}
         return bool(self.changes or routed - self.unchanged)
 

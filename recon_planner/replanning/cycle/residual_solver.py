@@ -22,11 +22,7 @@ class ResidualSolver:
     """Keeps the last plan that it got, for its reasons and its bound."""
 
     def __init__(
-        self,
-        fleet: FleetSnapshot,
-        stop: threading.Event,
-        planner: Planner,
-        options: Mapping[str, Any],
+        self, fleet: FleetSnapshot, stop: threading.Event, planner: Planner, options: dict[str, Any]
     ) -> None:
         self._fleet, self.stop, self.planner, self._options = fleet, stop, planner, dict(options)
         self._under_way = any(one.has_started for one in fleet.snapshots.values())

@@ -78,7 +78,7 @@ class ReturnPlanner:
     def route(self, handover: Handover, budget: float | None = _UNLIMITED) -> Stops | None:
         """The route of least fuel to one of its ends. Beyond the budget, that of least exposure."""
         vehicle = handover.vehicle.replace(cost_per_metre=1, availability=1, failure_per_poi=0)
-        rest = ResidualMission(self._without_pois(), [handover._replace(vehicle=vehicle)], {})
+        rest = ResidualMission(self._without_pois(), [handover._replace(vehicle=vehicle)], {}, {})
         budgets = [_UNLIMITED if self._fleet.mission.limits_exposure else None]
         if budgets[0] and budget is not None and budget < _UNLIMITED:
             network = build_network(with_threat_budget(rest.mission, _UNLIMITED))

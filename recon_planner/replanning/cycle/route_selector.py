@@ -30,15 +30,16 @@ class Policy(NamedTuple):
     min_gain: float
     improving: bool
     """Whether it only tries to improve a plan for this same state."""
+    baseline: float | None
+    """What a `threat_budget_fraction` is taken of, if that is known yet."""
 
 
 class RouteSelector:
     """`routes` has the very tuple from `FleetSnapshot.projected` for an unchanged route."""
 
-    def __init__(
-        self, fleet: FleetSnapshot, policy: Policy, baseline: float | None, solver: ResidualSolver
-    ) -> None:
-        self._fleet, self._policy, self.baseline, self.solver = fleet, policy, baseline, solver
+    def __init__(self, fleet: FleetSnapshot, policy: Policy, solver: ResidualSolver) -> None:
+        self._fleet, self._policy, self.solver = fleet, policy, solver
+        self.baseline = policy.baseline
         self._return_planner = ReturnPlanner(fleet, policy.depots, solver.planner)
         self.routes: dict[str, Stops] | None = {}
         """`None` if no vehicle is en route and there is no plan."""

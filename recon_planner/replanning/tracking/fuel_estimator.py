@@ -61,10 +61,9 @@ class FuelEstimator:
             self._sample_from, self._planned = level, 0.0
             if len(self._samples) > 1:
                 recent, overall = _rate(list(self._samples)[-_RECENT:]), _rate(self._samples)
+                steep = recent > _STEEP
                 slight = overall > _SLIGHT and len(self._samples) > _RECENT
-                self.burn_factor = max(
-                    recent if recent > _STEEP else 1.0, overall if slight else 1.0
-                )
+                self.burn_factor = max(recent if steep else 1.0, overall if slight else 1.0)
 
 
 def _rate(samples: Sequence[tuple[float, float]]) -> float:

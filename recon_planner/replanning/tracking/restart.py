@@ -22,10 +22,6 @@ class RestartDetector:
         self._ambiguous: dict[str, int] = {}
         """By vehicle: the revision in a first status that came after a plan."""
 
-    def restored(self) -> None:
-        """A state file has said what the earlier revisions were."""
-        self._no_status.clear()
-
     def needs_new_revision(self, status: VehicleStatus, tracker: VehicleTracker) -> bool:
         """Whether the vehicle may be ignoring the route that it was sent. It says so once."""
         name = status.id
@@ -40,9 +36,8 @@ class RestartDetector:
             return False
         same = status.revision in (None, self._ambiguous[name])
         if same and tracker.progress:
-            self.detected |= not _is_on(
-                tracker.progress, tracker.position, tracker.done, tracker.radius
-            )
+            on_it = _is_on(tracker.progress, tracker.position, tracker.done, tracker.radius)
+            self.detected |= not on_it
         if self.detected or not same:
             del self._ambiguous[name]
         return same and self.detected

@@ -71,7 +71,6 @@ class RouteTracker:
                 self.arrived_at = now + metres / self._vehicle.speed
 
     def finish(self) -> None:
-        """It has come to the end."""
         self.next_waypoint, self.share = len(self._stops) - 1, 1.0
 
     def dead_reckoned(self, located_at: float, now: float) -> float:
@@ -105,7 +104,6 @@ class RouteTracker:
         return (start, *self._stops[first:k], waypoint_at(self.point)) if first <= k else ()
 
     def ahead(self) -> Stops:
-        """The path that is left."""
         return (waypoint_at(self.point), *self._stops[self.next_waypoint :])
 
     def accrue_exposure(self) -> None:
@@ -121,10 +119,8 @@ class RouteTracker:
         if position is None:
             return first
         last = min((k for k in pois if k >= first), default=len(stops) - 1)
-        has_left = (
-            self.arrived_at is not None
-            and horizontal_distance(position, stops[self.next_waypoint].position) > self._near
-        )
+        away = horizontal_distance(position, stops[self.next_waypoint].position) > self._near
+        has_left = away and self.arrived_at is not None
 
         def offset(k: int) -> tuple[float, bool]:
             origin, target = stops[k - 1].position, stops[k].position

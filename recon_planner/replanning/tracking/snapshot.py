@@ -59,7 +59,6 @@ class VehicleSnapshot(NamedTuple):
 
     @property
     def stops(self) -> Stops:
-        """Those of its vehicle plan, if it has one."""
         return self.vehicle_plan.route.stops if self.vehicle_plan else ()
 
     def with_fuel_margin(self, level: int) -> Vehicle:
@@ -76,6 +75,9 @@ class VehicleSnapshot(NamedTuple):
             range=vehicle.range * usable / (self.burn_factor * (1 + 0.05 * level)),
             start_fuel=min(max(vehicle.start_fuel - 0.02 * level, 0.0) / usable, 1.0),
         )
+
+
+Snapshots = Mapping[str, VehicleSnapshot]
 
 
 def take_snapshot(

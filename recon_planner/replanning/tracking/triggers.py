@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping
 from enum import IntEnum
-from typing import NamedTuple
 
 from recon_planner.messages import VehiclePlan, VehicleState
-from recon_planner.replanning.tracking.snapshot import Role, VehicleSnapshot
+from recon_planner.replanning.tracking.snapshot import Role, Snapshots
 from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 
 # Forecasts are noisy. If each change started a cycle, no solve would ever be current.
@@ -22,36 +21,28 @@ class ReplanTrigger(IntEnum):
     REPLAN = 2
 
 
-class PreviousStatus(NamedTuple):
+class PreviousStatus:
     """A vehicle just before a status."""
 
-    state: VehicleState
-    lost: bool
-    trusted: bool
-    following: VehiclePlan | None
-    claimed: set[str]
-    missed: int
+    def __init__(self, tracker: VehicleTracker) -> None:
+        self.state, self.lost, self.trusted = tracker.state, tracker.lost, tracker.watchdog.trusted
+        self.following, self.claimed = tracker.following, tracker.claimed
+        self.missed = len(tracker.missed)
 
-    @classmethod
-    def of(cls, tracker: VehicleTracker) -> "PreviousStatus":
-        """As it is now."""
-        state = tracker.state, tracker.lost, tracker.watchdog.trusted
-        return cls(*state, tracker.following, tracker.claimed, len(tracker.missed))
-
-
-def deviates(before: PreviousStatus, tracker: VehicleTracker, begun: VehiclePlan | None) -> bool:
-    """Whether a status shows the vehicle doing what no plan foresaw."""
-    state_changed = before.state != tracker.state
-    foreseen = before.claimed.union(begun.route.pois if begun else ())
-    lost_or_back = before.lost != tracker.lost or (before.lost and state_changed)
-    outdated = begun and begun is not tracker.published and not tracker.watchdog.ack_due
-    strays = state_changed and tracker.state == VehicleState.UNDER_WAY and not begun
-    stops_short = before.following and not (tracker.following or tracker.starts or tracker.lost)
-    # POIs that were held for it, in case it ignored a diversion, are free for the others now.
-    releases = begun and before.following and not before.trusted and foreseen - tracker.claimed
-    gives_up = len(tracker.missed) > before.missed
-    serves_another = not foreseen.issuperset(tracker.done)
-    return any((lost_or_back, outdated, strays, stops_short, releases, gives_up, serves_another))
+    def deviates(self, tracker: VehicleTracker, begun: VehiclePlan | None) -> bool:
+        """Whether a status shows the vehicle doing what no plan foresaw."""
+        state_changed = self.state != tracker.state
+        foreseen = self.claimed.union(begun.route.pois if begun else ())
+        lost_or_back = self.lost != tracker.lost or (self.lost and state_changed)
+        outdated = begun and begun is not tracker.published and not tracker.watchdog.ack_due
+        strays = state_changed and tracker.state == VehicleState.UNDER_WAY and not begun
+        stops_short = self.following and not (tracker.following or tracker.starts or tracker.lost)
+        # POIs held for it, in case it ignored a diversion, are free for the others now.
+        releases = begun and self.following and not self.trusted and foreseen - tracker.claimed
+        gives_up = len(tracker.missed) > self.missed
+        serves_another = not foreseen.issuperset(tracker.done)
+        signs = lost_or_back, outdated, strays, stops_short, releases, gives_up, serves_another
+        return any(signs)
 
 
 class Assumptions:
@@ -64,7 +55,7 @@ class Assumptions:
         self._availability = {name: t.vehicle.availability for name, t in trackers.items()}
         self._excess = 0.0
 
-    def renew(self, snapshots: Mapping[str, VehicleSnapshot]) -> None:
+    def renew(self, snapshots: Snapshots) -> None:
         """A cycle begins."""
         trackers = self._trackers.items()
         self.idle_at = {name: t.starts for name, t in trackers if t.state == VehicleState.IDLE}

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from recon_planner.messages import VehiclePlan, VehicleState, VehicleStatus
 from recon_planner.model import Depot, Mission, Vehicle
 from recon_planner.physics.geometry import Point, horizontal_distance
+from recon_planner.replanning.options import ReplanOptions
 from recon_planner.replanning.threat_budget import exposure_along
 from recon_planner.replanning.tracking.fuel_estimator import FuelEstimator
 from recon_planner.replanning.tracking.route_tracker import RouteTracker
@@ -18,11 +19,9 @@ _PLANS_REMEMBERED = 8
 class VehicleTracker:
     """Estimates a vehicle's current state from its statuses."""
 
-    def __init__(
-        self, vehicle: Vehicle, depots: Sequence[Depot], radius: float, watchdog: LinkWatchdog
-    ) -> None:
-        self.vehicle, self.watchdog, self.radius = vehicle, watchdog, radius
-        self._depots = depots
+    def __init__(self, vehicle: Vehicle, depots: Sequence[Depot], options: ReplanOptions) -> None:
+        self.vehicle, self._depots, self.radius = vehicle, depots, options.depot_radius
+        self.watchdog = LinkWatchdog(options.silence_timeout, options.divert_timeout)
         self.reported_state = VehicleState.IDLE
         self.availability: float | None = None
         """As reported."""
@@ -108,7 +107,6 @@ class VehicleTracker:
             self.progress.accrue_exposure()
 
     def mark_sent(self, vehicle_plan: VehiclePlan) -> None:
-        """Record a published plan."""
         self.published = vehicle_plan
         if vehicle_plan is self.following:
             return

@@ -36,7 +36,6 @@ class LinkWatchdog:
 
     @property
     def ack_due(self) -> bool:
-        """Whether it has yet to acknowledge a new route."""
         return self._unacked is not None
 
     def tick(self, seconds: float) -> bool:
@@ -58,9 +57,8 @@ class LinkWatchdog:
         (count, seconds), pause = self._streak, self._since_status
         in_time = self.received and pause <= self._silence_timeout / 2 and not came_to_rest
         self._streak = count, seconds = (count + 1, seconds + pause) if in_time else (1, 0)
-        self.regular = (self.regular and not came_to_rest) or (
-            count >= _REGULAR_STATUSES and seconds >= _REGULAR_SECONDS
-        )
+        steady = count >= _REGULAR_STATUSES and seconds >= _REGULAR_SECONDS
+        self.regular = steady or (self.regular and not came_to_rest)
         self.received, self._since_status = True, 0.0
         self._since_position = 0.0 if has_position else self._since_position
 

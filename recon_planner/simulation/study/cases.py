@@ -12,7 +12,6 @@ from recon_planner.model.errors import suggestion
 from recon_planner.model.plan import Status
 from recon_planner.model.record import Record
 from recon_planner.physics.occupancy import load_map
-from recon_planner.simulation import intel
 from recon_planner.simulation.scoring import expected_by_vehicle
 from recon_planner.simulation.time_budget import TimeBudget
 from recon_planner.simulation.vss import plan_pair
@@ -97,12 +96,10 @@ def make_cases(
             cells = hashlib.sha256(grid.blocked.tobytes()).hexdigest()
             content["map"] = [cells, grid.blocked.shape, grid.resolution, grid.origin]
         digest = hashlib.sha256(json.dumps([varied, content], sort_keys=True).encode()).hexdigest()
-        cases += [
-            StudyCase(
-                label, seed, availability, varied, mission, settings, digest[:FINGERPRINT_LENGTH]
-            )
-            for availability in dict.fromkeys(availabilities)
-        ]
+        fingerprint = digest[:FINGERPRINT_LENGTH]
+        for availability in dict.fromkeys(availabilities):
+            case = StudyCase(label, seed, availability, varied, mission, settings, fingerprint)
+            cases.append(case)
     return cases
 
 
@@ -110,20 +107,10 @@ def run_case(case: StudyCase) -> Row:
     """Make and score both plans, on one core."""
     mission = _with_availability(case.mission, case.vehicle, case.availability)
     method, time_limit, iterations = case.settings
-    budget = TimeBudget(
-        time_limit,
-        mission=case.mission,
-        method=method,
-        threads=1,
-        seed=case.seed,
-        iterations=iterations,
-    )
+    options = {"method": method, "threads": 1, "seed": case.seed, "iterations": iterations}
+    budget = TimeBudget(time_limit, case.mission, **options)
     pair = plan_pair(mission, budget, share=0.95)
-    if mission.objective == "intel" and pair.stochastic_plan.found:
-        drawn = intel.draw_rewards(mission, pair.stochastic_plan, 1, case.seed)
-        shares = intel.score(mission, pair.stochastic_plan, drawn).by_vehicle
-    else:
-        shares = expected_by_vehicle(mission, pair.stochastic_plan)
+    shares = expected_by_vehicle(mission, pair.stochastic_plan)
     return Row(
         mission=case.label,
         pois=len(mission.pois),

@@ -44,7 +44,7 @@ def test_a_table_saved_by_a_spreadsheet_resumes(finished):
 
 
 @pytest.mark.parametrize(
-    ("tasks", "cause"),
+    ("cases", "cause"),
     [
         (tasks_for(gem_and_pebble(), Settings("search", 2.0, 200)), "made with"),
         (tasks_for(edited(gem_and_pebble(), "gem", reward=11)), "has changed"),
