@@ -19,20 +19,14 @@ _PLAN = "routes.json"
 _VEHICLE_FILES = ("*.plan", "*.waypoints", "*.fence.txt")
 _FLEET_FILES = ("routes.geojson", "routes.kml", "routes.csv", _PLAN)
 _MAX_NAMES = 10
+_FORMAT_HELP = "Some of plan, wpl, geojson, kml, csv, with commas between. Default: all."
 
 
 def export(
     mission_file: opt.MissionArgument,
     plan_file: opt.OptionalPlan = None,
     output: Annotated[Path, opt.output("The folder for the files.", "DIR")] = Path("export"),
-    formats: Annotated[
-        list[str] | None,
-        opt.value(
-            "NAMES",
-            "Some of plan, wpl, geojson, kml, csv, with commas between. Default: all.",
-            "--format",
-        ),
-    ] = None,
+    formats: Annotated[list[str] | None, opt.value("NAMES", _FORMAT_HELP, "--format")] = None,
     altitude: Annotated[
         float, opt.value("M", "The least height of aircraft above their depots.")
     ] = 30.0,
@@ -67,8 +61,8 @@ def export(
     mission = api.load_mission(mission_file, vehicles=vehicles, depots=depots, range=fuel_range)
     files.require_origin(mission, options, mission_file)
     ensure_folder(output, ())
-    search = {"iterations": iterations, "method": method, "threads": threads, "seed": seed}
-    plan = load_or_plan(mission, plan_file, time_limit=time_limit, **search)
+    search = opt.search(time_limit, method, iterations, threads, seed)
+    plan = load_or_plan(mission, plan_file, **search)
     if not plan.found:
         print_plan(mission, plan)
         print("error: there is no plan, so nothing was exported", file=sys.stderr)

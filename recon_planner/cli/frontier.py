@@ -14,10 +14,7 @@ from recon_planner.cli.formatting import echo, exposure_figure, figure
 from recon_planner.cli.interrupt import stop_on_interrupt
 
 if TYPE_CHECKING:
-    from recon_planner.planning import FrontierPoint
     from recon_planner.report.frontier import FrontierRow
-
-_TABLE, _PLOT = "frontier.csv", "frontier.png"
 
 
 def frontier(
@@ -40,26 +37,22 @@ def frontier(
     from rich.console import Console
 
     from recon_planner import planning
+    from recon_planner.report.frontier import PLOT, TABLE, save_points
 
     mission = api.load_mission(mission_file)
+    search = opt.search(time_limit, method, iterations, threads, seed)
+    status = Console(stderr=True).status("Planning with no budget")
+
+    def show(done: int, total: int) -> None:
+        status.update(f"{done} of {total} points done (Ctrl-C keeps them)")
+
     # Ctrl-C only stops the search, until the points are on disk.
-    with _folder(output, mission_file), stop_on_interrupt() as stop:
-        with Console(stderr=True).status("Planning with no budget") as status:
+    with _folder(output, (TABLE, PLOT), mission_file), stop_on_interrupt() as stop:
+        with status:
             found = planning.frontier(
-                mission,
-                points=points,
-                lowest=lowest,
-                time_limit=time_limit,
-                method=method,
-                threads=threads,
-                seed=seed,
-                iterations=iterations,
-                stop=stop,
-                on_point=lambda done, total: status.update(
-                    f"{done} of {total} points done (Ctrl-C keeps them)"
-                ),
+                mission, points=points, lowest=lowest, stop=stop, on_point=show, **search
             )
-        rows = _save(mission, found, output)
+        rows = save_points(mission, found, output)
     notes = found[-1].plan.notes if rows[-1].exposure is None else ()
     if rows[-1].value is not None and rows[-1].exposure is None:
         notes += ("The plan with no budget passes right through a threat, so it has no fractions.",)
@@ -70,12 +63,12 @@ def frontier(
     else:
         _print_table(mission, rows)
         echo(*(f"Note: {note}" for note in notes))
-        echo(f"Wrote {output / _TABLE}, with {_PLOT} and each point's plan and mission beside it")
+        echo(f"Wrote {output / TABLE}, with {PLOT} and each point's plan and mission beside it")
     raise typer.Exit(0 if any(row.value is not None for row in rows) else 1)
 
 
 @contextlib.contextmanager
-def _folder(output: Path, mission_file: str) -> Iterator[None]:
+def _folder(output: Path, names: Sequence[str], mission_file: str) -> Iterator[None]:
     """Refuse a bad folder before any planning, and leave no new one behind if that fails."""
     from recon_planner.formats.atomic import ensure_writable
     from recon_planner.model.errors import InputError, cause_of
@@ -90,7 +83,7 @@ def _folder(output: Path, mission_file: str) -> Iterator[None]:
         cause = f"cannot be made a folder: {cause_of(error)}"
         raise InputError(f"{output}: {cause}; choose another") from None
     try:
-        for name in (_TABLE, _PLOT):
+        for name in names:
             ensure_writable(output / name)
         yield
     finally:
@@ -98,44 +91,15 @@ def _folder(output: Path, mission_file: str) -> Iterator[None]:
             output.rmdir()
 
 
-def _save(
-    mission: "api.Mission", points: Sequence["FrontierPoint"], folder: Path
-) -> list["FrontierRow"]:
-    from recon_planner.formats.atomic import write_atomically
-    from recon_planner.model.variants import with_threat_budget
-    from recon_planner.report.frontier import FrontierRow, csv_text, plot
-
-    rows = []
-    # If the plan with no budget has no exposure to take fractions of, it is the only point.
-    unlimited = points[-1].plan.exposure is None
-    for k, (fraction, budget, plan) in enumerate(points, 1):
-        stem = f"point-{k:0{len(str(len(points)))}}"
-        row = FrontierRow.of(fraction, None if unlimited else budget, plan, stem)
-        api.save_plan(plan, folder / row.plan)
-        # A plan's bound holds only for its own budget, so `check` needs that mission.
-        api.save_mission(with_threat_budget(mission, row.budget), folder / row.mission)
-        rows.append(row)
-    write_atomically(folder / _TABLE, csv_text(rows))
-    write_atomically(folder / _PLOT, plot(mission, rows))
-    return rows
-
-
 def _print_table(mission: "api.Mission", rows: Sequence["FrontierRow"]) -> None:
     value = mission.objective.capitalize()
-    lines: list[tuple[str, ...]] = [
-        ("Point", "Share", "Budget", "Exposure", value, "Bound", "Fuel", "POIs", "Status")
-    ]
-    lines += [
-        (
-            str(k),
-            f"{100 * row.fraction:.4g} %",
-            "none" if row.budget is None else exposure_figure(row.budget),
-            "-" if row.value is None else exposure_figure(row.exposure),
-            *(figure(number) for number in (row.value, row.bound, row.fuel, row.pois)),
-            row.status,
-        )
-        for k, row in enumerate(rows, 1)
-    ]
+    lines = [["Point", "Share", "Budget", "Exposure", value, "Bound", "Fuel", "POIs", "Status"]]
+    for k, row in enumerate(rows, 1):
+        budget = "none" if row.budget is None else exposure_figure(row.budget)
+        exposure = "-" if row.value is None else exposure_figure(row.exposure)
+        figures = map(figure, (row.value, row.bound, row.fuel, row.pois))
+        share = f"{100 * row.fraction:.4g} %"
+        lines.append([str(k), share, budget, exposure, *figures, row.status])
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         print("  ".join(cell.rjust(width) for cell, width in zip(line, widths, strict=True)))

@@ -11,14 +11,11 @@ import recon_planner as api
 from recon_planner.cli import options as opt
 from recon_planner.cli.formatting import count, echo
 
+_FILES_HELP = "CSV, GeoJSON, KML, GPX, a QGroundControl plan, QGC WPL 110 or a Nav2 map."
+
 
 def init(
-    files: Annotated[
-        list[str] | None,
-        opt.argument(
-            "[FILE]...", "CSV, GeoJSON, KML, GPX, a QGroundControl plan, QGC WPL 110 or a Nav2 map."
-        ),
-    ] = None,
+    files: Annotated[list[str] | None, opt.argument("[FILE]...", _FILES_HELP)] = None,
     output: Annotated[str, opt.output("YAML, or - to print it.")] = "mission.yaml",
     home: Annotated[str | None, opt.value("LAT,LON", "Where the vehicles start and end.")] = None,
     height: Annotated[

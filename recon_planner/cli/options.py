@@ -11,26 +11,27 @@ def value(metavar: str, text: str, *names: str, **more: Any) -> Any:
 
 
 def flag(name: str, text: str) -> Any:
-    """An option that takes no value."""
     return typer.Option(name, help=text)
 
 
 def argument(metavar: str, text: str) -> Any:
-    """A positional argument."""
     return typer.Argument(metavar=metavar, help=text, show_default=False)
 
 
 def output(text: str, metavar: str = "FILE") -> Any:
-    """The `--output` option, with a command's own help text."""
     return value(metavar, text, "--output", "-o")
 
 
-MissionArgument = Annotated[
-    str,
-    argument(
-        "MISSION", "A mission (YAML or JSON), a Chao, Dang, Solomon or TSPLIB file, or 'demo'."
-    ),
-]
+def search(
+    time_limit: float | None, method: str, iterations: int | None, threads: int | None, seed: int
+) -> dict[str, Any]:
+    """The keywords that a command hands on to whatever plans for it."""
+    limits = {"time_limit": time_limit, "iterations": iterations}
+    return {"method": method, "threads": threads, "seed": seed, **limits}
+
+
+_MISSION_HELP = "A mission (YAML or JSON), a Chao, Dang, Solomon or TSPLIB file, or 'demo'."
+MissionArgument = Annotated[str, argument("MISSION", _MISSION_HELP)]
 OptionalPlan = Annotated[
     str | None, argument("PLAN", "A plan file (JSON). Without one, the mission is planned first.")
 ]

@@ -48,20 +48,11 @@ def plan(
     if time_limit is not None and time_limit > 0:
         overhead = time.monotonic() - began + (_SECONDS_TO_DRAW if picture else 0.0)
         time_limit = max(time_limit - max(overhead - _SECONDS_FOR_FILES, 0.0), time_limit / 4)
+    search = opt.search(time_limit, method, iterations, threads, seed)
     # Ctrl-C only stops the search, until the plan is on disk.
     with stop_on_interrupt() as stop:
         with progress_line() as show:
-            result = solve(
-                mission,
-                time_limit=time_limit,
-                method=method,
-                threads=threads,
-                seed=seed,
-                iterations=iterations,
-                solver=solver,
-                on_progress=show,
-                stop=stop,
-            )
+            result = solve(mission, solver=solver, on_progress=show, stop=stop, **search)
         _show_and_save(mission, result, output, picture)
     raise typer.Exit(0 if result.found else 1)
 

@@ -76,12 +76,6 @@ def _percent(chance: float | None) -> str:
     return f"{100 * (chance if chance in (0, 1) else min(max(chance, 1e-3), 0.999)):.1f} %"
 
 
-def _deliveries(plan: Plan) -> Iterator[str]:
-    ranked = sorted(plan.deliveries, key=lambda delivery: delivery.chance)
-    if chances := [f"{delivery.id} {_percent(delivery.chance)}" for delivery in ranked]:
-        yield f"Chance of delivery, lowest first: {some_of(chances, _MAX_DELIVERIES)}"
-
-
 def _dry_chance(route: Route) -> str:
     """Of the route's riskiest sortie."""
     chances = [stop.dry_chance for stop in route.stops if stop.dry_chance is not None]
@@ -124,7 +118,9 @@ def _result_lines(mission: Mission, plan: Plan) -> Iterator[str]:
         yield f"Bound:  {bound}"
         yield f"Status: {plan.status}"
         yield from _hazards(mission, plan)
-        yield from _deliveries(plan)
+        ranked = sorted(plan.deliveries, key=lambda delivery: delivery.chance)
+        if chances := [f"{delivery.id} {_percent(delivery.chance)}" for delivery in ranked]:
+            yield f"Chance of delivery, lowest first: {some_of(chances, _MAX_DELIVERIES)}"
     if plan.method and plan.seconds is not None:
         yield f"Method: {plan.method}, seed {plan.seed}, {plan.seconds:.1f} s"
 

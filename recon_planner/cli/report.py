@@ -53,9 +53,8 @@ def report(
     if simulation is not None:
         inputs[str(Path(simulation).resolve())] = "the simulation"
     page, pictures = _outputs(output, picture, inputs)
-    options: dict[str, Any] = {"method": method, "threads": threads, "seed": seed}
-    options["iterations"] = iterations
-    plan = load_or_plan(mission, plan_file, time_limit=time_limit, **options)
+    options = opt.search(time_limit, method, iterations, threads, seed)
+    plan = load_or_plan(mission, plan_file, **options)
     files: dict[Path, str | bytes] = {}
     if page is not None:
         if time_limit is not None or iterations is None:

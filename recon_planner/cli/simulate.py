@@ -1,6 +1,6 @@
 """`recon-planner simulate`: what planning for absences and failures is worth."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -35,20 +35,9 @@ def simulate(
 
     loaded = api.load_mission(mission)
     given = None if plan is None else api.load_plan(plan)
+    search = opt.search(time_limit, method, iterations, threads, seed)
+    draws: dict[str, Any] = {"runs": runs, "replans": replans, "range_loss": range_loss}
     with stop_on_interrupt() as stop, Console(stderr=True).status("Planning and simulating"):
-        result = api.simulate(
-            loaded,
-            runs=runs,
-            seed=seed,
-            time_limit=time_limit,
-            threads=threads,
-            plan=given,
-            stop=stop,
-            method=method,
-            iterations=iterations,
-            replans=replans,
-            range_loss=range_loss,
-        )
+        result = api.simulate(loaded, plan=given, stop=stop, **draws, **search)
     typer.echo(result.model_dump_json(indent=2) if as_json else "\n".join(summary_lines(result)))
-    if not result.found:
-        raise typer.Exit(1)
+    raise typer.Exit(0 if result.found else 1)

@@ -11,9 +11,10 @@ import typer
 import recon_planner as api
 from recon_planner.cli import options as opt
 from recon_planner.cli.interrupt import stop_on_interrupt
+from recon_planner.planning.options import DEFAULT_TIME_LIMIT
 
 if TYPE_CHECKING:
-    from recon_planner.simulation.study.cases import Row, Settings, StudyCase
+    from recon_planner.simulation.study.cases import Row, StudyCase
     from recon_planner.simulation.study.table import Table
 
 T = TypeVar("T")
@@ -48,7 +49,8 @@ def study(
     ] = None,
 ) -> None:
     """Measure the VSS over missions, seeds and availabilities, into a CSV and two plots."""
-    from recon_planner.simulation.study.cases import make_cases
+    from recon_planner.planning.request import make_request
+    from recon_planner.simulation.study.cases import Settings, make_cases
     from recon_planner.simulation.study.table import open_table
 
     if not missions and not pois:
@@ -63,12 +65,14 @@ def study(
         raise api.InputError(f"--availability: {cause}")
     sizes = _parse_list("--pois", pois, int, "sizes such as 10,20") if pois else []
     seeded = _seeded_missions(missions or [], sizes, vehicles, seeds)
-    cases = make_cases(seeded, chances, vehicle, _settings(method, time_limit, iterations))
+    make_request(method, time_limit, iterations, 1, 0, None)  # Refuses now what every row would.
+    time_limit = time_limit or (None if iterations else DEFAULT_TIME_LIMIT)
+    cases = make_cases(seeded, chances, vehicle, Settings(method, time_limit, iterations))
     with open_table(output) as table:
         missing = table.missing(cases)
-        if len(missing) < len(cases):
-            typer.echo(f"{output}: {len(cases) - len(missing)} of {len(cases)} rows done", err=True)
-        interrupted = bool(missing) and _run(table, missing, len(cases), workers, scheduler)
+        if done := len(cases) - len(missing):
+            typer.echo(f"{output}: {done} of {len(cases)} rows done", err=True)
+        interrupted = bool(missing) and _run(table, missing, done, workers, scheduler)
         left = len(table.missing(cases))
     if not interrupted:
         _summarise(table.rows, output)
@@ -83,15 +87,6 @@ def _parse_list(option: str, text: str, convert: Callable[[str], T], wanted: str
         return list(dict.fromkeys(convert(part) for part in text.split(",")))
     except ValueError:
         raise api.InputError(f"{option}: must be {wanted}, but is '{text}'") from None
-
-
-def _settings(method: str, time_limit: float | None, iterations: int | None) -> "Settings":
-    from recon_planner.planning.options import DEFAULT_TIME_LIMIT
-    from recon_planner.planning.request import make_request
-    from recon_planner.simulation.study.cases import Settings
-
-    make_request(method, time_limit, iterations, 1, 0, None)  # Refuses now what every row would.
-    return Settings(method, time_limit or (None if iterations else DEFAULT_TIME_LIMIT), iterations)
 
 
 def _seeded_missions(
@@ -113,11 +108,7 @@ def _seeded_missions(
 
 
 def _run(
-    table: "Table",
-    cases: Sequence["StudyCase"],
-    total: int,
-    workers: int | None,
-    scheduler: str | None,
+    table: "Table", cases: list["StudyCase"], done: int, workers: int | None, scheduler: str | None
 ) -> bool:
     """Add the tasks' rows to the table. True if Ctrl-C cut that short."""
     from rich.console import Console
@@ -132,7 +123,7 @@ def _run(
     console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     progress = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
-    done = total - len(cases)
+    total = done + len(cases)
     bar = progress.add_task("Studying", total=total, completed=done)
     with stop_on_interrupt() as stop, progress:
         if scheduler is None:
@@ -174,11 +165,7 @@ def _summarise(rows: Sequence["Row"], output: Path) -> None:
                 figures = "".join(f"{mean:15.2f}" for mean in (first, second, first - second))
                 typer.echo(f"{name:<{width}}{availability:15g}{len(bar):15}{figures}")
     typer.echo(f"{output}: {len(rows)} rows, {proved} proved optimal, {unsolved} without a plan")
-    for suffix, plot in (
-        ("vehicles", study_plots.reward_by_vehicle),
-        ("vss", study_plots.stochastic_against_deterministic),
-    ):
-        if panels:
-            path = output.with_name(f"{output.stem}-{suffix}.png")
-            write_atomically(path, plot(panels))
-            typer.echo(f"Wrote {path}")
+    for suffix, plot in study_plots.plots(panels):
+        path = output.with_name(f"{output.stem}-{suffix}.png")
+        write_atomically(path, plot)
+        typer.echo(f"Wrote {path}")

@@ -42,15 +42,15 @@ class FileOptions(Record):
     height: Number = 0.0
     """Metres above the ground, for points that the file gives no height or altitude."""
 
+    @classmethod
+    def names_for(cls, name: str) -> list[str]:
+        """The options of this list's `file` entries. A zone has no height."""
+        return [key for key in cls.model_fields if key != "height" or name not in ZONES]
+
 
 def shared_fields(name: str) -> list[str]:
     """The fields of this list's entries that a file, or a default, may give."""
     return [field for field in RECORD_TYPES[name].model_fields if field not in _FROM_FILE]
-
-
-def option_names(name: str) -> list[str]:
-    """A zone has no height."""
-    return [key for key in FileOptions.model_fields if key != "height" or name not in ZONES]
 
 
 class Include:
@@ -58,7 +58,7 @@ class Include:
 
     def __init__(self, entry: Mapping[str, Any], name: str, where: Where) -> None:
         self.name, self.where = name, where
-        options, shared = option_names(name), shared_fields(name)
+        options, shared = FileOptions.names_for(name), shared_fields(name)
         self._refuse_unknown(entry, options + shared, "field")
         self.defaults = {key: value for key, value in entry.items() if key in shared}
         self.has_radius = "radius" in self.defaults

@@ -69,11 +69,9 @@ class IncludeResolver:
         if len(path) < 2 or path[0] not in self._sources or not isinstance(path[1], int):
             return self._line_of(path)
         source = self._sources[str(path[0])][path[1]]
-        return (
-            self._line_of((path[0], source, *path[2:]))
-            if isinstance(source, int)
-            else source.where()
-        )
+        if isinstance(source, int):
+            return self._line_of((path[0], source, *path[2:]))
+        return source.where()
 
     def _where(self, name: str, index: int | None = None) -> Where:
         def where() -> str:

@@ -68,8 +68,5 @@ def _coord(fields: Mapping[str, Any], known: tuple[str, ...]) -> Coord:
             "has both `height`, above the origin, and `alt`, above sea level; keep one"
         )
     coord = parse_coord(fields.get("lat"), fields.get("lon"))
-    if "alt" in fields:
-        return coord._replace(alt=finite(fields["alt"], "alt"))
-    return (
-        coord._replace(height=finite(fields["height"], "height")) if "height" in fields else coord
-    )
+    heights: dict[str, Any] = {key: finite(fields[key], key) for key in fields.keys() - KEYS_2D}
+    return coord._replace(**heights)

@@ -37,7 +37,6 @@ class Projector:
         self._has_warned = False
 
     def xy(self, coord: Coord, where: Where) -> list[float]:
-        """[x, y]."""
         position = [coord.east, coord.north]
         if coord.in_degrees:
             self._pending.append(_Pending(coord, position, where))

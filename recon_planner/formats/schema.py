@@ -5,12 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from recon_planner.formats.include_entry import (
-    RECORD_TYPES,
-    FileOptions,
-    option_names,
-    shared_fields,
-)
+from recon_planner.formats.include_entry import RECORD_TYPES, FileOptions, shared_fields
 from recon_planner.formats.inline_degrees import KEYS_2D, KEYS_3D, POINT_FIELDS
 from recon_planner.formats.selection import ZONES
 from recon_planner.model import Mission
@@ -62,11 +57,8 @@ def mission_schema() -> Schema:
         records[f"{record.__name__}File"] = _file_entry(name, own["properties"])
         _allow_degrees(own, name)
         file, inline = _ref(f"{record.__name__}File"), fields[name].pop("items")
-        has_file = {"if": {"required": ["file"]}, "then": file}
-        fields[name] |= {
-            "type": ["array", "object", "string"],
-            "items": has_file | {"else": inline},
-        }
+        items = {"if": {"required": ["file"]}, "then": file, "else": inline}
+        fields[name] |= {"type": ["array", "object", "string"], "items": items}
         fields[name] |= {"if": {"type": "object"}, "then": file}
     for name in fields.keys() & MAX_ENTRIES.keys():
         fields[name]["maxItems"] = MAX_ENTRIES[name]
@@ -143,7 +135,7 @@ def _allow_degrees(record: Schema, name: str) -> None:
 
 def _file_entry(name: str, fields: Schema) -> Schema:
     entry = _draft7(FileOptions.model_json_schema())
-    options = {key: entry["properties"][key] for key in option_names(name)}
+    options = {key: entry["properties"][key] for key in FileOptions.names_for(name)}
     for key in ("only", "ignore"):
         _allow_one(options[key])
     return entry | {"properties": options | {key: fields[key] for key in shared_fields(name)}}

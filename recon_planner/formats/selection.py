@@ -16,14 +16,10 @@ def named(imported: ImportedFile, names: Sequence[str]) -> list[Feature]:
     present = {label for feature in found for label in _labels(feature)}
     for name in names:
         if name.casefold() not in present:
-            tags = dict.fromkeys(
-                tag for feature in imported.features for tag in feature.tags if tag
-            )
+            tags = dict.fromkeys(tag for f in imported.features for tag in f.tags if tag)
             known = [*tags, *(feature.name for feature in imported.features)]
-            remedy = printable(suggestion(name[:60], (label[:40] for label in known[:1000])))
-            raise ValueError(
-                f"nothing in {imported.source} is called {quoted(name)}; {remedy:.120}"
-            )
+            remedy = printable(suggestion(name[:60], (label[:40] for label in known[:1000])))[:120]
+            raise ValueError(f"nothing in {imported.source} is called {quoted(name)}; {remedy}")
     return found
 
 

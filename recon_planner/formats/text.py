@@ -23,6 +23,7 @@ _DECLARED = re.compile(
     rb"""\s{0,99}<\?xml[^>]{0,99}encoding=["']((?:iso|windows|cp|latin|koi|shift|euc|gb|big)[\w-]*)""",
     re.IGNORECASE,
 )
+_NOT_UTF8 = "is not UTF-8, so it is read as Windows-1252; if ids look wrong, save it as UTF-8"
 
 
 def read_text(path: FilePath) -> str:
@@ -54,19 +55,13 @@ def _decode(raw: bytes, source: str) -> str:
             return raw.decode(declared[1].decode())
     # Partly UTF-8 means damaged or mixed, and Windows-1252 would garble the part that is valid.
     mixed = not raw.decode("utf-8", "ignore").isascii()
-    try:
-        text = None if detected or mixed or b"\0" in raw else raw.decode("cp1252")
-    except UnicodeDecodeError:
-        text = None
-    if text is None:
-        name = (detected or "utf-8").upper()
-        raise InputError(f"{source}:{line}: is not {name} text; save it as UTF-8 text")
-    _log.warning(
-        "%s:%d: is not UTF-8, so it is read as Windows-1252; if ids look wrong, save it as UTF-8",
-        source,
-        line,
-    )
-    return text
+    if not (detected or mixed or b"\0" in raw):
+        with contextlib.suppress(UnicodeDecodeError):
+            text = raw.decode("cp1252")
+            _log.warning("%s:%d: %s", source, line, _NOT_UTF8)
+            return text
+    name = (detected or "utf-8").upper()
+    raise InputError(f"{source}:{line}: is not {name} text; save it as UTF-8 text")
 
 
 def _detected_encoding(raw: bytes) -> str | None:

@@ -1,5 +1,6 @@
 """A Matplotlib map of a plan's routes, places and labels."""
 
+import functools
 import itertools
 import math
 from collections.abc import Sequence
@@ -80,14 +81,11 @@ class _Chart:
 
     def __init__(self, mission: Mission, axes: Any) -> None:
         self._mission, self._axes = mission, axes
+        self._at = functools.partial(plot_xy, mission)
         self._lines: list[Any] = []
-        self._geographic = mission.distance_rule == "geo"
         self._scale = min(1.0, max(0.6, 8 / math.sqrt(len(mission.places))))
         xs, ys = zip(*(self._at(place.position) for place in mission.places), strict=True)
         self._extent = max(max(xs) - min(xs), max(ys) - min(ys)) or 1.0
-
-    def _at(self, position: Sequence[float]) -> Point:
-        return plot_xy(self._mission, position)
 
     def route(self, route: Route, k: int) -> Any:
         colour, dashes = route_colour(k), route_dashes(k)
@@ -152,10 +150,10 @@ class _Chart:
         return handles
 
     def frame(self, title: str) -> None:
-        axes = self._axes
+        axes, geographic = self._axes, self._mission.distance_rule == "geo"
         axes.set_title(title, loc="left")
-        axes.set_xlabel("longitude (degrees.minutes)" if self._geographic else "x, east (m)")
-        axes.set_ylabel("latitude (degrees.minutes)" if self._geographic else "y, north (m)")
+        axes.set_xlabel("longitude (degrees.minutes)" if geographic else "x, east (m)")
+        axes.set_ylabel("latitude (degrees.minutes)" if geographic else "y, north (m)")
         axes.ticklabel_format(useOffset=False, style="plain")
         axes.grid(color="0.93")
         axes.set_axisbelow(True)

@@ -3,11 +3,17 @@
 import csv
 import io
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
+from recon_planner.formats import save_mission, save_plan
+from recon_planner.formats.atomic import write_atomically
 from recon_planner.formats.export.colours import route_colour
 from recon_planner.model import Mission, Plan
 from recon_planner.model.plan import Status
+from recon_planner.model.variants import with_threat_budget
+
+TABLE, PLOT = "frontier.csv", "frontier.png"
 
 
 class FrontierRow(NamedTuple):
@@ -25,12 +31,19 @@ class FrontierRow(NamedTuple):
     """The name of its file. Likewise `mission`."""
     mission: str
 
-    @classmethod
-    def of(cls, fraction: float, budget: float | None, plan: Plan, stem: str) -> "FrontierRow":
-        """The row for a plan whose two files are named after `stem`."""
-        return cls(
+
+def save_points(
+    mission: Mission, points: Sequence[tuple[float, float, Plan]], folder: Path
+) -> list[FrontierRow]:
+    """Write each (fraction, budget, plan) with its mission, and then the table and the plot."""
+    rows = []
+    # If the plan with no budget has no exposure to take fractions of, it is the only point.
+    _, _, unconstrained = points[-1]
+    for k, (fraction, budget, plan) in enumerate(points, 1):
+        stem = f"point-{k:0{len(str(len(points)))}}"
+        row = FrontierRow(
             fraction=round(fraction, 12),
-            budget=budget,
+            budget=None if unconstrained.exposure is None else budget,
             status=plan.status,
             value=plan.value,
             bound=plan.bound,
@@ -40,16 +53,18 @@ class FrontierRow(NamedTuple):
             plan=f"{stem}.plan.json",
             mission=f"{stem}.mission.yaml",
         )
+        save_plan(plan, folder / row.plan)
+        # A plan's bound holds only for its own budget, so `check` needs that mission.
+        save_mission(with_threat_budget(mission, row.budget), folder / row.mission)
+        rows.append(row)
+    table = io.StringIO()
+    csv.writer(table, lineterminator="\n").writerows([FrontierRow._fields, *rows])
+    write_atomically(folder / TABLE, table.getvalue())
+    write_atomically(folder / PLOT, _plot(mission, rows))
+    return rows
 
 
-def csv_text(rows: Sequence[FrontierRow]) -> str:
-    """With a header, no number rounded, and an empty cell for `None`."""
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([FrontierRow._fields, *rows])
-    return text.getvalue()
-
-
-def plot(mission: Mission, rows: Sequence[FrontierRow]) -> bytes:
+def _plot(mission: Mission, rows: Sequence[FrontierRow]) -> bytes:
     """A PNG of value and fuel against the budget, with bounds and the budgets that have no plan."""
     from matplotlib.figure import Figure
 

@@ -21,11 +21,10 @@ def report_html(mission: Mission, plan: Plan, vss: Vss | str) -> str:
     """The page for a checked plan, or for one without routes. `vss` may say why there is none."""
     style, script = _read("style.css"), "\n".join(map(_read, _SCRIPTS))
     data = json.dumps(page_data(mission, plan), separators=(",", ":"), allow_nan=False)
+    policy = f"default-src 'none'; img-src data:; style-src '{_digest(style)}'; "
+    policy += f"script-src '{_digest(script)}'; base-uri 'none'; form-action 'none'"
     return string.Template(_read("page.html")).substitute(
-        policy=(
-            f"default-src 'none'; img-src data:; style-src '{_digest(style)}'; "
-            f"script-src '{_digest(script)}'; base-uri 'none'; form-action 'none'"
-        ),
+        policy=policy,
         style=style,
         script=script,
         # With no `<` in it, no id can end the element that holds the data.

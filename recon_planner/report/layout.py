@@ -39,7 +39,6 @@ def route_dashes(k: int) -> tuple[float, ...]:
 
 
 def used_routes(plan: Plan) -> list[Route]:
-    """The routes that have stops."""
     return [route for route in plan.routes if route.stops]
 
 

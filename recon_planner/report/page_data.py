@@ -24,13 +24,12 @@ def page_data(mission: Mission, plan: Plan) -> dict[str, Any]:
     routes = [_route(mission, route, k, timelines, index) for k, route in enumerate(used)]
     if mission.radio and used:
         _add_links(mission, plan, routes)
-    places = _places(mission, plan, routes)
     radio, wind = mission.radio, mission.wind
     return {
         "end": max((route.stops[-1].departure for route in used), default=0.0),
         "metric": mission.distance_rule not in ("geo", "direct_links"),
         "yaw": mission.origin.yaw if mission.origin else 0.0,
-        "places": places,
+        "places": _places(mission, plan, routes),
         "routes": routes,
         "links": layout.link_lines(mission),
         "alternatives": layout.alternative_lines(mission),

@@ -3,7 +3,7 @@
 import io
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from statistics import fmean
 from typing import Any, Protocol
 
@@ -54,14 +54,13 @@ def means(bar: Sequence[StudyRow]) -> tuple[float, float]:
     return fmean(r.stochastic or 0.0 for r in bar), fmean(r.deterministic or 0.0 for r in bar)
 
 
-def reward_by_vehicle(missions: Mapping[str, Panel]) -> bytes:
-    """A PNG of how the reward moves between vehicles as one of them grows less reliable."""
-    return _figure("Expected reward by vehicle, in the stochastic plan", missions, _vehicle_bars)
-
-
-def stochastic_against_deterministic(missions: Mapping[str, Panel]) -> bytes:
-    """A PNG of both plans' expected reward, with the VSS above each pair."""
-    return _figure("Stochastic against deterministic plan, with the VSS", missions, _plan_bars)
+def plots(missions: Mapping[str, Panel]) -> Iterator[tuple[str, bytes]]:
+    """Each PNG, with the word that ends its file's name. None, if no row has a plan."""
+    if missions:
+        title = "Expected reward by vehicle, in the stochastic plan"
+        yield "vehicles", _figure(title, missions, _vehicle_bars)
+        title = "Stochastic against deterministic plan, with the VSS"
+        yield "vss", _figure(title, missions, _plan_bars)
 
 
 def _vehicle_bars(axes: Any, panel: Panel) -> None:

@@ -28,8 +28,6 @@ def sections(mission: Mission, plan: Plan, vss: Vss | str) -> Iterator[Html]:
 
 
 class _Tables:
-    """The tables of one plan."""
-
     def __init__(self, mission: Mission, plan: Plan) -> None:
         self._mission, self._plan, self._timelines = mission, plan, Timelines(mission)
         self._index = {place.id: k for k, place in enumerate(mission.places)}

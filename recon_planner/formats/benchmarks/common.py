@@ -46,7 +46,6 @@ class Row(NamedTuple):
     cells: list[str]
 
     def error(self, message: str) -> InputError:
-        """An error that names this line."""
         return InputError(f"{self.source}:{self.line}: {message}")
 
     def expect(self, count: int, layout: str) -> None:
@@ -74,8 +73,7 @@ class Row(NamedTuple):
             raise self.error(too_many(MAX_ENTRIES["pois"], "POIs"))
 
 
-def rows_of(text: str, source: str = "") -> Iterator[Row]:
-    """The rows of a file."""
+def rows_of(text: str, source: str) -> Iterator[Row]:
     for k, line in enumerate(text.split("\n")):
         if cells := _CELL.findall(line):
             yield Row(source, k + 1, cells)

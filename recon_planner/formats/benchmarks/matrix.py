@@ -7,38 +7,28 @@ from numpy.typing import NDArray
 
 from recon_planner.formats.benchmarks.common import Row
 
-# Whether the numbers fill the upper triangle row by row, and whether they include the diagonal.
-# In a symmetric matrix, one triangle's columns are the other's rows.
-_TRIANGLES = {
-    "UPPER_ROW": (True, False),
-    "LOWER_COL": (True, False),
-    "UPPER_DIAG_ROW": (True, True),
-    "LOWER_DIAG_COL": (True, True),
-    "LOWER_ROW": (False, False),
-    "UPPER_COL": (False, False),
-    "LOWER_DIAG_ROW": (False, True),
-    "UPPER_DIAG_COL": (False, True),
-}
-LAYOUTS = ("FULL_MATRIX", *_TRIANGLES)
+# The triangle that the numbers fill row by row: one triangle's columns are the other's rows.
+_UPPER = ("UPPER_ROW", "LOWER_COL", "UPPER_DIAG_ROW", "LOWER_DIAG_COL")
+_LOWER = ("LOWER_ROW", "UPPER_COL", "LOWER_DIAG_ROW", "UPPER_DIAG_COL")
+LAYOUTS = ("FULL_MATRIX", *_UPPER, *_LOWER)
 
 
 def unpack(rows: Sequence[Row], layout: str, size: int) -> NDArray[np.float64]:
     """The whole symmetric matrix, with a zero diagonal."""
     numbers = [row.number(k) for row in rows for k in range(len(row.cells))]
-    upper, diagonal = _TRIANGLES.get(layout, (False, False))
-    needed = size * (size + 1 if diagonal else size - 1) // 2 if layout in _TRIANGLES else size**2
+    full, skip = layout == "FULL_MATRIX", 0 if "DIAG" in layout else 1
+    needed = size**2 if full else size * (size + 1) // 2 - skip * size
     if len(numbers) != needed:
         raise rows[-1].error(
             f"{layout} needs {needed} distances for {size} nodes, but there are {len(numbers)}; "
             "check DIMENSION and EDGE_WEIGHT_FORMAT"
         )
-    if layout in _TRIANGLES:
-        skip = 0 if diagonal else 1
-        i, j = np.triu_indices(size, skip) if upper else np.tril_indices(size, -skip)
+    if full:
+        table = np.array(numbers).reshape(size, size)
+    else:
+        i, j = np.triu_indices(size, skip) if layout in _UPPER else np.tril_indices(size, -skip)
         table = np.zeros((size, size))
         table[i, j] = table[j, i] = numbers
-    else:
-        table = np.array(numbers).reshape(size, size)
     np.fill_diagonal(table, 0.0)
     for a, b in np.argwhere((table != table.T) | (table < 0) | (table > 1e12))[:1]:
         raise rows[0].error(

@@ -1,5 +1,6 @@
 """Symmetric instances of Reinelt, "TSPLIB: A Traveling Salesman Problem Library"."""
 
+import itertools
 import math
 import re
 from pathlib import Path
@@ -15,16 +16,8 @@ _RULES = {
     "GEO": "geo",
     "EXPLICIT": "direct_links",
 }
-_KEYWORDS = (
-    "NAME",
-    "TYPE",
-    "COMMENT",
-    "DIMENSION",
-    "EDGE_WEIGHT_TYPE",
-    "EDGE_WEIGHT_FORMAT",
-    "NODE_COORD_TYPE",
-    "DISPLAY_DATA_TYPE",
-)
+_ABOUT = ("NAME", "TYPE", "COMMENT", "DIMENSION")
+_FORMATS = ("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE")
 _SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
 _MAX_HEADER_LENGTH = 1_000_000
 
@@ -95,10 +88,10 @@ class _Sections:
             raise value.error(f"{key} is given twice; keep one")
         if key in _SECTIONS:
             return self.sections.setdefault(key, [value] if value.cells else [])
-        if key not in _KEYWORDS:
+        if key not in _ABOUT + _FORMATS:
             raise value.error(
                 f"'{key:.40}' is not supported; only plain symmetric TSP files are read, with "
-                + ", ".join(_KEYWORDS + _SECTIONS)
+                + ", ".join(_ABOUT + _FORMATS + _SECTIONS)
             )
         self.keywords[key] = value
         if key == "TYPE":
@@ -152,12 +145,9 @@ def _explicit(file: _Sections, size: int) -> tuple[dict[str, list[float]], list[
             raise file.section(drawn[0])[0].error(f"number the nodes of {drawn[0]} 1 to {size}")
     else:
         positions = dict(zip(nodes, matrix.embed_in_plane(table).tolist(), strict=True))
-    lengths = table.tolist()
-    return {node: positions[node] for node in nodes}, [
-        {"from": nodes[i], "to": nodes[j], "distance": lengths[i][j]}
-        for i in range(size)
-        for j in range(i + 1, size)
-    ]
+    lengths, pairs = table.tolist(), itertools.combinations(range(size), 2)
+    links = [{"from": nodes[i], "to": nodes[j], "distance": lengths[i][j]} for i, j in pairs]
+    return {node: positions[node] for node in nodes}, links
 
 
 def _depots(overrides: Overrides, nodes: list[str], source: str) -> list[str]:

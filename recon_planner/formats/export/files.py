@@ -48,10 +48,6 @@ class ExportOptions:
                 f"but is {self.heights.cruise:g}"
             )
 
-    def splits(self, path: VehiclePath) -> bool:
-        """Whether each sortie gets its own file. PX4 refuses a mission with a second take-off."""
-        return self.sorties or (self.autopilot == "px4" and path.flies)
-
 
 @dataclass
 class Export:
@@ -64,7 +60,6 @@ class Export:
     warnings: list[str] = field(default_factory=list)
 
     def add(self, name: str, purpose: str, text: str) -> None:
-        """Add one file."""
         self.texts[name], self.purposes[name] = text, purpose
 
 
@@ -90,15 +85,14 @@ def build_export(mission: Mission, plan: Plan, options: ExportOptions) -> Export
     """The files for a plan that has passed the checker."""
     export, formats = Export(), options.formats
     frame = LocalFrame(mission.origin) if mission.origin else None
-    routes = [route for route in plan.routes if route.stops]
     # With no frame there is only the table, which then states the planned heights alone.
     heights = options.heights if frame else Heights(0.0, above_pois=True)
-    paths = [vehicle_path(mission, route, heights) for route in routes]
+    paths = [vehicle_path(mission, route, heights) for route in plan.routes if route.stops]
     if frame and {"plan", "wpl"} & set(formats):
         export.warnings += fleet_warnings(mission, plan, paths, options.heights)
         stems = file_stems([vehicle.id for vehicle in mission.vehicles])
         for path in paths:
-            _add_vehicle(export, mission, path, frame, options, stems[path.vehicle.id])
+            _add_vehicle(export, path, frame, options, stems[path.vehicle.id])
         export.warnings += _idle_warnings(mission, paths)
     if frame and {"geojson", "kml"} & set(formats):
         features = list(features_of(mission, plan, paths, frame))
@@ -113,17 +107,14 @@ def build_export(mission: Mission, plan: Plan, options: ExportOptions) -> Export
 
 
 def _add_vehicle(
-    export: Export,
-    mission: Mission,
-    path: VehiclePath,
-    frame: LocalFrame,
-    options: ExportOptions,
-    stem: str,
+    export: Export, path: VehiclePath, frame: LocalFrame, options: ExportOptions, stem: str
 ) -> None:
-    name, split = path.vehicle.id, options.splits(path)
-    if not (uploads := uploads_of(mission, frame, path, split)):
+    name = path.vehicle.id
+    # PX4 refuses a mission with a second take-off, so there each sortie gets its own file.
+    split = options.sorties or (options.autopilot == "px4" and path.flies)
+    if not (uploads := uploads_of(frame, path, split)):
         return
-    fences = fences_for(mission, path.route)
+    fences = fences_for(path.mission, path.route)
     export.warnings += vehicle_warnings(path, fences, split)
     for k, upload in enumerate(uploads, 1):
         if len(upload.items) > _MAX_ITEMS:

@@ -21,7 +21,6 @@ Row = tuple[int, int, Sequence[float | None]]
 
 
 def qgc_plan(upload: Upload, fences: Sequence[Fence], frame: LocalFrame, autopilot: str) -> str:
-    """The text of a `.plan` file."""
     speed, (lat, lon, alt) = upload.path.vehicle.speed, upload.home
     polygons, circles = [], []
     for fence in fences:

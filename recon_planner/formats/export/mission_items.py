@@ -8,7 +8,6 @@ from enum import IntEnum
 
 from recon_planner.formats.export.vehicle_path import Position, Sortie, VehiclePath
 from recon_planner.formats.geography import LocalFrame
-from recon_planner.model import Mission
 
 _MAX_HOLD = 65_535  # ArduPilot keeps a waypoint's hold in 16 bits, as whole seconds.
 _GROUND_SPEED = 1
@@ -47,14 +46,14 @@ class Upload:
     """When to start it, in seconds from the start of the mission."""
 
 
-def uploads_of(mission: Mission, frame: LocalFrame, path: VehiclePath, split: bool) -> list[Upload]:
+def uploads_of(frame: LocalFrame, path: VehiclePath, split: bool) -> list[Upload]:
     """One upload, or with `split` one for each sortie. None, if the vehicle never moves."""
     sorties = path.moving_sorties
     uploads: list[Upload] = []
     for part in [[sortie] for sortie in sorties] if split or not sorties else [sorties]:
         first = part[0].stops[0]
         start = first.departure if uploads else 0.0
-        items = tuple(_Writer(mission, frame, path, first.position[2]).items(part, start))
+        items = tuple(_Writer(frame, path, first.position[2]).items(part, start))
         uploads.append(Upload(path, frame.to_geographic(*first.position), items, start))
     return uploads
 
@@ -73,11 +72,9 @@ def _delay(seconds: int) -> Iterator[MissionItem]:
 class _Writer:
     """Converts sorties into items whose heights count from one home."""
 
-    def __init__(
-        self, mission: Mission, frame: LocalFrame, path: VehiclePath, home_z: float
-    ) -> None:
+    def __init__(self, frame: LocalFrame, path: VehiclePath, home_z: float) -> None:
         self._frame, self._flies, self._home_z = frame, path.flies, home_z
-        tailwind = mission.wind.speed if mission.wind and path.flies else 0.0
+        tailwind = path.mission.wind.speed if path.mission.wind and path.flies else 0.0
         self._top_speed = path.vehicle.speed + tailwind
 
     def items(self, sorties: Sequence[Sortie], clock: float) -> Iterator[MissionItem]:

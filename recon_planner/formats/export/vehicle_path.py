@@ -37,6 +37,7 @@ class Sortie:
 class VehiclePath:
     """One vehicle's route, at the heights that are exported."""
 
+    mission: Mission
     vehicle: Vehicle
     route: Route
     sorties: tuple[Sortie, ...]
@@ -83,7 +84,7 @@ def vehicle_path(mission: Mission, route: Route, heights: Heights) -> VehiclePat
             sortie = Sortie(stops, _lifted(planned, heights))
             _refuse_above_ceiling(vehicle, sortie, heights)
         sorties.append(sortie)
-    return VehiclePath(vehicle, route, tuple(sorties))
+    return VehiclePath(mission, vehicle, route, tuple(sorties))
 
 
 def _lifted(planned: tuple[Position, ...], heights: Heights) -> tuple[Position, ...]:

@@ -46,10 +46,9 @@ def add_robot(world: Element, robot: Robot, frame: str) -> None:
     """Robots pass through each other, as plans do not keep them apart."""
 
     def surface(friction: float) -> Fields:
+        contact = {"collide_bitmask": 1 << robot.number}
         coefficients = {"ode": {"mu": friction, "mu2": friction}}
-        return {
-            "surface": {"contact": {"collide_bitmask": 1 << robot.number}, "friction": coefficients}
-        }
+        return {"surface": {"contact": contact, "friction": coefficients}}
 
     model = add(world, "model", {"pose": (*robot.start, 0, 0, 0, 0)}, name=robot.name)
     # Its weight is a little behind the axle, so that it rests on the wheels and the rear caster.
@@ -57,11 +56,9 @@ def add_robot(world: Element, robot: Robot, frame: str) -> None:
     base = add(model, "link", {"inertial": inertial}, name="base_link")
     body = {"pose": (0, 0, 0.09, 0, 0, 0), **cylinder(0.07, 0.14)}
     add_shape(base, "body", body, _BODY_COLOUR, surface(0))
+    sphere = {"sphere": {"radius": _CASTER}}
     for name, x, lift in (("rear", -0.06, 0.0), ("front", 0.06, 0.002)):
-        ball = {
-            "pose": (x, 0, _CASTER + lift, 0, 0, 0),
-            "geometry": {"sphere": {"radius": _CASTER}},
-        }
+        ball = {"pose": (x, 0, _CASTER + lift, 0, 0, 0), "geometry": sphere}
         add_shape(base, name, ball, _WHEEL_COLOUR, surface(0))
     for side, y in (("left", _TRACK / 2), ("right", -_TRACK / 2)):
         # This roll lays the link's z, the axis of its cylinder and its joint, along the robot's y.
@@ -99,24 +96,17 @@ def add_robot(world: Element, robot: Robot, frame: str) -> None:
 
 def bridge_entries(robots: list[Robot]) -> list[dict[str, str]]:
     """For `ros_gz_bridge`, run in the fleet's namespace. Each topic goes one way."""
-    rows = [("/clock", "/clock", "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS")]
+    keys = ("ros_topic_name", "gz_topic_name", "ros_type_name", "gz_type_name", "direction")
+    rows = [("/clock", "/clock", "rosgraph_msgs/msg/Clock", "gz.msgs.Clock", "GZ_TO_ROS")]
     for robot in robots:
         ros, gz = robot.vehicle.id, f"/{robot.name}"
+        command = (f"{ros}/cmd_vel", f"{gz}/cmd_vel")
         rows += [
-            (f"{ros}/cmd_vel", f"{gz}/cmd_vel", "geometry_msgs/msg/Twist", "Twist", "ROS_TO_GZ"),
-            (f"{ros}/odom", f"{gz}/odom", "nav_msgs/msg/Odometry", "Odometry", "GZ_TO_ROS"),
-            ("/tf", f"{gz}/tf", "tf2_msgs/msg/TFMessage", "Pose_V", "GZ_TO_ROS"),
+            (*command, "geometry_msgs/msg/Twist", "gz.msgs.Twist", "ROS_TO_GZ"),
+            (f"{ros}/odom", f"{gz}/odom", "nav_msgs/msg/Odometry", "gz.msgs.Odometry", "GZ_TO_ROS"),
+            ("/tf", f"{gz}/tf", "tf2_msgs/msg/TFMessage", "gz.msgs.Pose_V", "GZ_TO_ROS"),
         ]
-    return [
-        {
-            "ros_topic_name": ros_topic,
-            "gz_topic_name": gz_topic,
-            "ros_type_name": ros_type,
-            "gz_type_name": f"gz.msgs.{gz_type}",
-            "direction": direction,
-        }
-        for ros_topic, gz_topic, ros_type, gz_type, direction in rows
-    ]
+    return [dict(zip(keys, row, strict=True)) for row in rows]
 
 
 def _cylinder_inertia(mass: float, radius: float, length: float) -> Fields:

@@ -104,15 +104,12 @@ def _box(centre: Sequence[float], yaw: float, size: tuple[float, float, float]) 
 
 
 def _walls(corners: Sequence[Sequence[float]], height: float) -> list[Fields]:
-    return [
-        _box(
-            ((a[0] + b[0]) / 2, (a[1] + b[1]) / 2),
-            math.atan2(b[1] - a[1], b[0] - a[0]),
-            (length, _THICKNESS, height),
-        )
-        for a, b in itertools.pairwise(corners)
-        if (length := math.dist(a[:2], b[:2]))
-    ]
+    walls = []
+    for a, b in itertools.pairwise(corners):
+        if length := math.dist(a[:2], b[:2]):
+            middle, yaw = np.add(a[:2], b[:2]) / 2, math.atan2(b[1] - a[1], b[0] - a[0])
+            walls.append(_box(middle.tolist(), yaw, (length, _THICKNESS, height)))
+    return walls
 
 
 def _outer_ring(zone: Zone) -> Sequence[Sequence[float]]:

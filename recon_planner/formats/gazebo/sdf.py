@@ -49,7 +49,6 @@ def cylinder(radius: float, length: float) -> Fields:
 
 
 def material(red: float, green: float, blue: float) -> Fields:
-    """A plain material."""
     return dict.fromkeys(("ambient", "diffuse"), (red, green, blue, 1))
 
 

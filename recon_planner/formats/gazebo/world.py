@@ -18,8 +18,6 @@ _TIME_STEP = 0.02
 
 
 class WorldFiles(NamedTuple):
-    """What has been written."""
-
     world: Path
     bridge: Path
     robots: list[Robot]

@@ -32,40 +32,39 @@ def import_bytes(raw: bytes, source: str) -> ImportedFile:
     text = decode(kml.unzipped(raw, source) if raw.startswith(b"PK\x03\x04") else raw, source)
     if not text or text.isspace():
         raise InputError(f"{source}: is empty; {_KNOWN}")
+    imported = ImportedFile(source)
     if _JSON.match(text):
-        imported = _from_json(text, source)
+        _read_json(text, imported)
     elif re.match(r"\s*<", text):
-        imported = _from_xml(text, source)
+        _read_xml(text, imported)
     elif header := wpl.HEADER.match(text[:10_000]):
-        imported = wpl.read(text, source, header)
+        wpl.read(text, header, imported)
     else:
-        imported = table.read(text, source)
+        table.read(text, imported)
     if not imported.features:
         raise InputError(f"{source}: holds no point, line or area; add some, or give another file")
     imported.finish()
     return imported
 
 
-def _from_json(text: str, source: str) -> ImportedFile:
+def _read_json(text: str, imported: ImportedFile) -> None:
     if text.count("[") > MAX_POINTS + 3 * MAX_FEATURES:  # A feature may have some of its own.
-        raise InputError(f"{source}: {too_many(MAX_POINTS, 'points')}")
-    document = parse_json(text, source, _MAX_LIST_LENGTHS)
-    imported = ImportedFile(source, line_finder(text))
+        raise imported.error((), too_many(MAX_POINTS, "points"))
+    document = parse_json(text, imported.source, _MAX_LIST_LENGTHS)
+    imported.line_of = line_finder(text)
     if isinstance(document, dict) and document.get("fileType") == "Plan":
         qgc_plan.read(document, imported)
     elif isinstance(document, dict) and "type" in document:
         geojson.read(document, imported)
     else:
-        raise InputError(f"{source}: is JSON, but neither GeoJSON nor a plan; {_KNOWN}")
-    return imported
+        raise InputError(f"{imported.source}: is JSON, but neither GeoJSON nor a plan; {_KNOWN}")
 
 
-def _from_xml(text: str, source: str) -> ImportedFile:
-    root, imported = parse_xml(text, source), ImportedFile(source)
+def _read_xml(text: str, imported: ImportedFile) -> None:
+    root = parse_xml(text, imported.source)
     if root.tag == "gpx":
         gpx.read(root, imported)
     elif root.tag in ("kml", "document", "folder"):
         kml.read(root, imported)
     else:
-        raise InputError(f"{source}: is XML, but neither KML nor GPX; {_KNOWN}")
-    return imported
+        raise imported.error((), f"is XML, but neither KML nor GPX; {_KNOWN}")

@@ -78,7 +78,6 @@ class ImportedFile:
         return f"{file}: {path.lstrip('.')}" if path else file
 
     def error(self, location: Location, message: object) -> InputError:
-        """An error that names the location."""
         return InputError(f"{self.where(location)}: {message}")
 
     @contextlib.contextmanager

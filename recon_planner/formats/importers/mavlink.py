@@ -20,8 +20,6 @@ _ABOVE_SEA, _ABOVE_HOME, _ABOVE_TERRAIN = (0, 5), (3, 6), (10, 11)
 
 
 class MissionItem(NamedTuple):
-    """One command."""
-
     location: Location
     number: int
     command: float

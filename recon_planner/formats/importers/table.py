@@ -36,9 +36,9 @@ class _Header(NamedTuple):
     layout: tuple[str, ...]
 
 
-def read(text: str, source: str) -> ImportedFile:
-    """A feature for each row below the header."""
-    imported = ImportedFile(source, is_table=True)
+def read(text: str, imported: ImportedFile) -> None:
+    """Add a feature for each row below the header."""
+    imported.is_table = True
     header = _header(text, ",;\t|") or _header(text, " ")
     if header is None:
         raise imported.error((), _NO_HEADER)
@@ -72,7 +72,6 @@ def read(text: str, source: str) -> ImportedFile:
                 "x and y are metres, but these look like degrees; name the columns `lon` and "
                 "`lat`, or `x (m)` and `y (m)` if they are metres",
             )
-    return imported
 
 
 def _lines(text: str, start: int) -> Iterator[str]:
@@ -129,11 +128,9 @@ def _rows(text: str, header: _Header, imported: ImportedFile) -> list[tuple[int,
 def _is_filler(cells: list[str], headings: list[str]) -> bool:
     """Whether a row is empty, a separator, a comment, or the header again."""
     joined = "".join(cells)
-    if (
-        not joined.strip("-:=\u200b\ufeff")
-        or joined == "```"
-        or joined.lstrip(_IGNORED_PREFIX) == "".join(headings).lstrip(_IGNORED_PREFIX)
-    ):
+    if not joined.strip("-:=\u200b\ufeff") or joined == "```":
+        return True
+    if joined.lstrip(_IGNORED_PREFIX) == "".join(headings).lstrip(_IGNORED_PREFIX):
         return True
     # An id may begin with # too.
     return cells[0].startswith("#") and not (re.match(r"#\w", cells[0]) and _has_digits(cells[1:]))

@@ -19,9 +19,8 @@ _FIELDS = 12
 _POLYGONS, _CIRCLES, _RALLY = {5001: True, 5002: False}, {5003: True, 5004: False}, 5100
 
 
-def read(text: str, source: str, header: re.Match[str]) -> ImportedFile:
+def read(text: str, header: re.Match[str], imported: ImportedFile) -> None:
     """Add the home of the first row, the waypoints, the rally points and the fences."""
-    imported = ImportedFile(source)
     first = text.count("\n", 0, header.end()) + 1
     if header[1] != "110":
         cause = f"is version {quoted(header[1])}, but only 110 is read; save it as QGC WPL 110"
@@ -37,7 +36,6 @@ def read(text: str, source: str, header: re.Match[str]) -> ImportedFile:
     mavlink.add_waypoints((item for item in items if item.command not in apart), home, imported)
     _add_fences(iter([item for item in items if item.command in apart]), imported)
     mavlink.warn_of_several_fences(imported)
-    return imported
 
 
 def _items(text: str, first: int, imported: ImportedFile) -> Iterator[MissionItem]:

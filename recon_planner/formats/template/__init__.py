@@ -1,8 +1,7 @@
 """Write a first mission that can be planned unchanged, and say what had to be assumed."""
 
-import contextlib
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -39,34 +38,22 @@ class InitOptions(NamedTuple):
     ground: bool = False
 
 
-class Template(NamedTuple):
-    """The text of the file, what it reads as, and what the user should check."""
-
-    text: str
-    mission: Mission
-    assumptions: list[str]
-
-
-def make_template(files: Sequence[str], output: str, options: InitOptions) -> Template:
-    """The mission that is to be saved at `output`, or an `InputError`. Nothing is written."""
+def make_template(
+    files: Sequence[str], output: str, options: InitOptions
+) -> tuple[str, Mission, list[str]]:
+    """The text to save at `output`, what it reads as, and what the user should check."""
     home = _validated_home(options)
     draft = Draft(printable(Path(files[0]).stem) if files else "example", output)
     # The files are read several times, and the last reading gives the warnings.
-    with _without_warnings():
-        _fill(draft, files, options, home)
-    text = draft.text()
-    return Template(text, parse_mission(text, output, Path(output).parent), draft.assumptions)
-
-
-@contextlib.contextmanager
-def _without_warnings() -> Iterator[None]:
     log = logging.getLogger("recon_planner.formats")
     level = log.level
     log.setLevel(logging.ERROR)
     try:
-        yield
+        _fill(draft, files, options, home)
     finally:
         log.setLevel(level)
+    text = draft.text()
+    return text, parse_mission(text, output, Path(output).parent), draft.assumptions
 
 
 def _validated_home(options: InitOptions) -> Coord | None:
@@ -151,7 +138,7 @@ def _add_examples(draft: Draft, found: Features, height: float) -> None:
     if len(coords) < 2:
         raise InputError(f"{draft.name}: leaves no room for example POIs; add a file of points")
     if not draft.fields["depots"]:
-        middle = coords[0] if mission.map or mission.keep_in or mission.keep_out else (0, 0)
+        middle = coords[0] if mission.map or mission.has_zones else (0, 0)
         draft.fields["depots"].append(_depot(mission, _place(mission, found, *middle)))
         draft.assume("depots", "Routes start in the middle of the site (--home).")
     for k, (x, y) in enumerate(coords[1:], 1):
@@ -179,7 +166,7 @@ def _note_problems(draft: Draft, mission: Mission, flies: bool) -> None:
     start = mission.depots[0]
     if mission.depots[1:] or "file" in draft.fields["depots"][0]:
         draft.assume("depots", f"Routes start and end at {quoted(start.id)}.")
-    if mission.keep_in or mission.keep_out or mission.map:
+    if mission.has_zones or mission.map:
         blocker = Obstacles(mission, mission.vehicles[0]).blocker
         if within := blocker(start.position, start.position):
             draft.assume("depots", f"No route can leave {quoted(start.id)}: it is on {within}.")

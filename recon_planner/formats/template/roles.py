@@ -44,8 +44,8 @@ def path_from(output: str, file: str) -> str:
 def add_file_entries(files: Sequence[ImportedFile], draft: Draft) -> Features:
     """Add a `file` entry to each list that a file has something for."""
     found = Features([], [], [])
-    for imported in files:
-        entry = {"file": path_from(draft.output, imported.source)}
+    entries = [(imported, {"file": path_from(draft.output, imported.source)}) for imported in files]
+    for imported, entry in entries:
         depots = _depots(imported, entry, draft)
         free = selection.meant_for(imported, "pois", {id(depot) for depot in depots})
         if pois := selection.fitting(free, "pois", imported):
@@ -54,8 +54,7 @@ def add_file_entries(files: Sequence[ImportedFile], draft: Draft) -> Features:
         found.pois.extend(pois)
         for note in imported.notes:
             draft.assume("pois", f"{Path(imported.source).name}: {note}")
-    for imported in files:
-        entry = {"file": path_from(draft.output, imported.source)}
+    for imported, entry in entries:
         for name in ("threats", *selection.ZONES):
             marked = [feature for feature in imported.features if feature.role == name]
             if marked := selection.fitting(marked, name, imported):
