@@ -58,9 +58,9 @@ class IntegerSolver:
             raise InputError(f"solver: '{self.name}' proves no MILP; use '{DEFAULT_SOLVER}'")
         try:
             if self._is_modern:
-                available = bool(SolverFactory(self.name).available())
+                available = SolverFactory(self.name).available()
             else:
-                available = bool(pyo.SolverFactory(self.name).available(exception_flag=False))
+                available = pyo.SolverFactory(self.name).available(exception_flag=False)
         except (ApplicationError, ImportError):
             available = False
         if not available:
@@ -108,14 +108,13 @@ class IntegerSolver:
         if solved:
             model.solutions.load_from(results)
         # These interfaces disagree on which side is which, and on signs. An optimum is safe.
-        finished = solved and ending == known.optimal
-        if not finished:
+        if not solved or ending != known.optimal:
             return Result(math.inf, solved)
         sides = (results.problem.upper_bound, results.problem.lower_bound)
         value = float(pyo.value(model.objective))
         signed = (math.copysign(side, value) for side in sides if isinstance(side, float))
         near = [side for side in signed if abs(side - value) <= 0.01 * abs(value)]
-        return Result(max([value, *near]), solved, finished)
+        return Result(max([value, *near]), solved=True, finished=True)
 
 
 class LinearSolver:
@@ -128,20 +127,14 @@ class LinearSolver:
         self._solver.config.auto_updates.check_for_new_or_removed_constraints = True
         self._results: Any = None
 
-    def solve(self, deadline: float | None) -> Result:
+    def solve(self, deadline: float = math.inf) -> Result:
         """Solve the model with the rows that it has now."""
-        seconds = None
-        if deadline is not None:
-            if (seconds := deadline - time.monotonic()) <= 0:
-                return Result(math.inf)
-            if self._results is not None:  # HiGHS's clock runs on from one run to the next.
-                seconds += self._results.timing_info.highs_time
-        self._results = self._solver.solve(
-            self._model,
-            time_limit=seconds,
-            solver_options={"solve_relaxation": True},
-            **_QUIET_FAILURE,
-        )
+        if (seconds := deadline - time.monotonic()) <= 0:
+            return Result(math.inf)
+        if self._results is not None:  # HiGHS's clock runs on from one run to the next.
+            seconds += self._results.timing_info.highs_time
+        options = {"time_limit": seconds, "solver_options": {"solve_relaxation": True}}
+        self._results = self._solver.solve(self._model, **options, **_QUIET_FAILURE)
         result = _read(self._results)
         if result.finished:
             return result._replace(bound=float(self._results.incumbent_objective))
@@ -156,6 +149,11 @@ class LinearSolver:
         """How the optimum changes, at best, as each variable grows."""
         costs = self._results.solution_loader.get_reduced_costs(variables)
         return [costs[variable] for variable in variables]
+
+
+def with_margin(deadline: float) -> float:
+    """A little earlier. Solvers overrun, and a bound that comes after the deadline is lost."""
+    return deadline - min(0.1 + 0.04 * max(deadline - time.monotonic(), 0.0), 5.0)
 
 
 @contextmanager

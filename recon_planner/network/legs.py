@@ -24,7 +24,6 @@ class PathVertex(NamedTuple):
     unit_seconds: float
 
     def seconds(self, vehicle: VehicleData) -> float:
-        """What the part takes this vehicle."""
         return self.unit_seconds / vehicle.speed
 
 
@@ -91,33 +90,27 @@ class Legs:
         return np.asarray(self.unit_seconds[index] / vehicle.speed)
 
     def least_seconds(self, vehicle: VehicleData) -> DepotBounds:
-        """Lower bounds on `seconds`."""
         return DepotBounds(*(bound / vehicle.speed for bound in self.least_unit_seconds))
 
     @cached_property
     def least_unit_seconds(self) -> DepotBounds:
-        """Lower bounds on `unit_seconds`."""
         return self.least_fuel if self.unit_seconds is self.fuel else self._least(self.unit_seconds)
 
     @cached_property
     def least_fuel(self) -> DepotBounds:
-        """Lower bounds on `fuel`."""
         return self._least(self.fuel)
 
     @cached_property
     def least_length(self) -> DepotBounds:
-        """Lower bounds on `length`."""
         return self.least_fuel if self.length is self.fuel else self._least(self.length)
 
     @cached_property
     def least_reserves(self) -> tuple[DepotBounds, DepotBounds]:
-        """Lower bounds on `reserves`."""
         high, low = (self.least_fuel if r is self.fuel else self._least(r) for r in self.reserves)
         return high, low
 
     @cached_property
     def least_exposure(self) -> DepotBounds:
-        """Lower bounds on `exposure`."""
         return self._least(np.where(np.isfinite(self.fuel), self.exposure, np.inf))
 
     def _least(self, table: Floats) -> DepotBounds:

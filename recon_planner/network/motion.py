@@ -39,7 +39,6 @@ class Motion(NamedTuple):
 
     @classmethod
     def of(cls, mission: Mission, vehicle: Vehicle) -> "Motion":
-        """How this vehicle moves."""
         feels_wind = vehicle.kind == "air" and mission.wind and mission.wind.speed
         return cls(mission.wind, vehicle.speed) if feels_wind else cls()
 

@@ -4,7 +4,6 @@ The strip is the first part of every leg that leaves such a place. So solvers se
 and legs that differ by direction.
 """
 
-import itertools
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -77,9 +76,7 @@ def strip_blocker(mission: Mission, vehicle: Vehicle) -> Callable[[Poi], str | N
     from recon_planner.physics.obstacles import Obstacles
 
     blocker = Obstacles(mission, vehicle).blocker
-    return lambda poi: next(
-        filter(None, itertools.starmap(blocker, itertools.pairwise(poi.strip))), None
-    )
+    return lambda poi: next(filter(None, map(blocker, poi.strip, poi.strip[1:])), None)
 
 
 def _strip(mission: Mission, motion: Motion, poi: Poi, far_end: int, clear: bool) -> _Strip:

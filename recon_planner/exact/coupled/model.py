@@ -32,7 +32,8 @@ class CoupledModel(Routing):
         model.links = pyo.Var(pairs, domain=pyo.Binary)
         model.link_opens = pyo.Var(graph.outer, bounds=(0, self.horizon))
         model.link_closes = pyo.Var(graph.outer, bounds=(0, self.horizon))
-        shareable = (t for t, own in self.of_target.items() if self.max_visits(t) > 1 < len(own))
+        max_visits = self._network.max_visits
+        shareable = (t for t, own in self.of_target.items() if max_visits[t] > 1 < len(own))
         self._shared = list(shareable) if mission.spread_weight else []
         model.first = pyo.Var(self._shared, bounds=(0, self.horizon))
         model.last = pyo.Var(self._shared, bounds=(0, self.horizon))

@@ -1,13 +1,13 @@
 """The part of the MILP that each vehicle obeys alone: a timed path within its limits."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import pyomo.environ as pyo
 
 from recon_planner.exact.coupled.graph import Graph
+from recon_planner.exact.grouping import grouped
 from recon_planner.physics.distance import Floats
 
 
@@ -16,25 +16,19 @@ class Routing:
 
     def __init__(self, graph: Graph) -> None:
         self.graph, self._network, self._mission = graph, graph.layout.network, graph.layout.mission
-        self.nodes_of: dict[int, list[int]] = defaultdict(list)
-        self.arcs_of: dict[int, list[int]] = defaultdict(list)
-        self.of_target: dict[int, list[int]] = defaultdict(list)
-        self._into: dict[int, list[int]] = defaultdict(list)
-        self._out_of: dict[int, list[int]] = defaultdict(list)
-        for n, node in enumerate(graph.nodes):
-            self.nodes_of[node.vehicle].append(n)
-            if node.kind == "poi":
-                self.of_target[int(self._network.target[node.place])].append(n)
-        for a, arc in enumerate(graph.arcs):
-            self.arcs_of[graph.nodes[arc.tail].vehicle].append(a)
-            self._out_of[arc.tail].append(a)
-            self._into[arc.head].append(a)
-        self.horizon, nodes = self._horizon(), range(len(graph.nodes))
+        nodes, arcs = range(len(graph.nodes)), range(len(graph.arcs))
+        pois = (n for n in nodes if graph.nodes[n].kind == "poi")
+        self.of_target = grouped(pois, lambda n: int(self._network.target[graph.nodes[n].place]))
+        self.nodes_of = grouped(nodes, lambda n: graph.nodes[n].vehicle)
+        self.arcs_of = grouped(arcs, lambda a: graph.nodes[graph.arcs[a].tail].vehicle)
+        self._into = grouped(arcs, lambda a: graph.arcs[a].head)
+        self._out_of = grouped(arcs, lambda a: graph.arcs[a].tail)
+        self.horizon = self._horizon()
         self.is_impossible = False
         """Whether some constraint holds for no values at all."""
 
         model = self.model = pyo.ConcreteModel()
-        model.takes = pyo.Var(range(len(graph.arcs)), domain=pyo.Binary)
+        model.takes = pyo.Var(arcs, domain=pyo.Binary)
         model.visits = pyo.Var(nodes, domain=pyo.Binary)
         model.arrives = pyo.Var(nodes, bounds=lambda _, n: (0, self._latest(n)))
         model.departs = pyo.Var(nodes, bounds=(0, self.horizon))
@@ -52,7 +46,6 @@ class Routing:
         )
 
     def require(self, *families: Callable[[], Iterator[Any]]) -> None:
-        """Add these families to the model."""
         for family in families:
             rows = pyo.ConstraintList()
             self.model.add_component(family.__name__, rows)
@@ -61,10 +54,6 @@ class Routing:
                     self.is_impossible |= not row
                 else:
                     rows.add(row)
-
-    def max_visits(self, target: int) -> int:
-        """How many vehicles may serve it."""
-        return int(self._network.max_visits[target])
 
     def total(self, v: int, table: Floats) -> Any:
         """The sum of one of the tables of `Legs` over a vehicle's route."""
@@ -88,19 +77,17 @@ class Routing:
             for n in own if self._network.fleet[v].ends is None else ():
                 if nodes[n].kind == "end":
                     yield model.visits[n] == starts[nodes[n].place]
-        both_directions = defaultdict(list)
-        for a, arc in enumerate(self.graph.arcs):
-            both_directions[min(arc.tail, arc.head), max(arc.tail, arc.head)].append(model.takes[a])
-        for (n, _), taken in both_directions.items():
-            if len(taken) > 1:
-                yield sum(taken) <= model.visits[n]
+        ends = [(min(arc.tail, arc.head), max(arc.tail, arc.head)) for arc in self.graph.arcs]
+        for (n, _), both_directions in grouped(range(len(ends)), ends.__getitem__).items():
+            if len(both_directions) > 1:
+                yield sum(model.takes[a] for a in both_directions) <= model.visits[n]
 
     def targets_have_room(self) -> Iterator[Any]:
         """A vehicle serves one alternative at most, and a required target has a visitor."""
         visits, network = self.model.visits, self._network
         for target, own in self.of_target.items():
-            yield sum(visits[n] for n in own) <= self.max_visits(target)
-            for v in self.nodes_of if self.max_visits(target) > 1 else ():
+            yield sum(visits[n] for n in own) <= int(network.max_visits[target])
+            for v in self.nodes_of if network.max_visits[target] > 1 else ():
                 yield sum(visits[n] for n in own if self.graph.nodes[n].vehicle == v) <= 1
         for target in sorted(set(network.target[network.required].tolist())):
             yield sum(visits[n] for n in self.of_target.get(target, ())) >= 1
@@ -195,9 +182,8 @@ class Routing:
         graph, busy = self.graph, 0.0
         for v, own in self.nodes_of.items():
             vehicle, legs = self._network.fleet[v], self._network.legs[v]
-            moving = sum(
-                max((graph.arcs[a].seconds for a in self._into[n]), default=0) for n in own
-            )
+            longest = (max((graph.arcs[a].seconds for a in self._into[n]), default=0) for n in own)
+            moving = sum(longest)
             if not self._network.stations and legs.unit_seconds is legs.fuel:  # Fuel bounds time.
                 moving = min(moving, vehicle.start_range / vehicle.speed)
             busy += min(moving + sum(map(graph.service, own)), vehicle.max_duration)

@@ -22,16 +22,29 @@ class Move(NamedTuple):
     """Its entries in the tables, if it is a single arc."""
 
 
-class Graph(NamedTuple):
+class Graph:
     """Some optimal walk takes no other moves and no more periods."""
 
-    v: int
-    moves: list[Move]
-    periods: int
-    by_paths: bool
-    """Whether a move is a whole safest path."""
-    reach: list[float]
-    """By place: no walk gets there with a better chance."""
+    def __init__(self, network: WalkNetwork, v: int) -> None:
+        vehicle, paths = network.base.fleet[v], network.paths[v]
+        self.v, self.periods = v, _periods(network, v)
+        self.by_paths = not _by_arcs(network, v)
+        """Whether a move is a whole safest path. Under limits it is one arc, as in the paper."""
+        self.reach: list[float] = paths.best_survival()[list(vehicle.starts)].max(axis=0).tolist()
+        """By place: no walk gets there with a better chance."""
+        self.moves = [Move(end, end, 1.0, ()) for end in vehicle.ends or vehicle.starts]
+        if self.by_paths:
+            for a, b in np.argwhere(np.isfinite(paths.safest["fuel"])).tolist():
+                if a != b:
+                    survival = float(paths.safest["survival"][a, b])
+                    self.moves.append(Move(a, b, survival, tuple(paths.arcs(a, b))))
+        else:
+            tables = network.arcs[v].tables
+            usable = np.isfinite(tables.fuel + tables.high + tables.low)
+            for choice, a, b in np.argwhere(usable).tolist():
+                uses = ArcTables(*(table[choice, a, b] for table in tables))
+                if a != b:
+                    self.moves.append(Move(a, b, math.exp(-uses.risk), ((b, choice),), uses))
 
 
 def size_of(network: WalkNetwork, v: int) -> float:
@@ -39,26 +52,6 @@ def size_of(network: WalkNetwork, v: int) -> float:
     arcs = np.isfinite(network.arcs[v].tables.fuel).sum()
     moves = arcs if _by_arcs(network, v) else len(network.transmit) ** 2
     return float(moves * _periods(network, v))
-
-
-def build_graph(network: WalkNetwork, v: int) -> Graph:
-    """Under limits a move is one arc, as in the paper. Without, it is a whole safest path."""
-    vehicle, paths = network.base.fleet[v], network.paths[v]
-    moves = [Move(end, end, 1.0, ()) for end in vehicle.ends or vehicle.starts]
-    if _by_arcs(network, v):
-        tables = network.arcs[v].tables
-        usable = np.isfinite(tables.fuel + tables.high + tables.low)
-        for choice, a, b in np.argwhere(usable).tolist():
-            uses = ArcTables(*(table[choice, a, b] for table in tables))
-            if a != b:
-                moves.append(Move(a, b, math.exp(-uses.risk), ((b, choice),), uses))
-    else:
-        for a, b in np.argwhere(np.isfinite(paths.safest["fuel"])).tolist():
-            if a != b:
-                survival = float(paths.safest["survival"][a, b])
-                moves.append(Move(a, b, survival, tuple(paths.arcs(a, b))))
-    reach = paths.best_survival()[list(vehicle.starts)].max(axis=0).tolist()
-    return Graph(v, moves, _periods(network, v), not _by_arcs(network, v), reach)
 
 
 def _by_arcs(network: WalkNetwork, v: int) -> bool:

@@ -10,6 +10,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from recon_planner.exact.grouping import grouped
 from recon_planner.exact.intel.graph import Graph
 from recon_planner.network.intel.network import WalkNetwork
 from recon_planner.routing.intel.walks import Walk, WalkStop, normalise_walk
@@ -27,14 +28,11 @@ class TimeIndexedModel:
         self.unit = self._vehicle.presence * total
         self._places, self._periods = range(len(rewards)), range(graph.periods)
         self._pois = [p for p in self._places if network.able[graph.v, p]]
-        self._into: list[list[int]] = [[] for _ in self._places]
-        self._out_of: list[list[int]] = [[] for _ in self._places]
-        for k, move in enumerate(graph.moves):
-            self._into[move.target].append(k)
-            self._out_of[move.origin].append(k)
+        moves = range(len(graph.moves))
+        self._into = grouped(moves, lambda k: graph.moves[k].target)
+        self._out_of = grouped(moves, lambda k: graph.moves[k].origin)
 
         self.model = m = pyo.ConcreteModel()
-        moves = range(len(graph.moves))
         m.moves = pyo.Var(moves, self._periods, domain=pyo.Binary)
         m.gathers, m.sends = (pyo.Var(self._places, self._periods, domain=pyo.Binary) for _ in "yz")
         m.alive, m.carried = (pyo.Var(moves, self._periods, bounds=(0, 1)) for _ in "αγ")

@@ -1,12 +1,11 @@
 """The entry point of the time-indexed MILP."""
 
 import math
-import time
 
 from recon_planner.exact.callbacks import CallbacksOf
-from recon_planner.exact.intel.graph import build_graph, size_of
+from recon_planner.exact.intel.graph import Graph, size_of
 from recon_planner.exact.intel.model import TimeIndexedModel
-from recon_planner.exact.solvers import IntegerSolver, quiet
+from recon_planner.exact.solvers import IntegerSolver, quiet, with_margin
 from recon_planner.model.plan import OPTIMAL_GAP
 from recon_planner.network.intel.network import WalkNetwork
 from recon_planner.routing.intel.walks import FleetWalks, only_walk
@@ -33,10 +32,8 @@ def solve(
                 f"and takes up to {_MOST_MOVES:,}."
             )
             return
-        problem = TimeIndexedModel(network, build_graph(network, v))
-        # Solvers overrun, and a bound that comes after the deadline is lost.
-        margin = min(0.1 + 0.04 * max(deadline - time.monotonic(), 0.0), 5.0)
-        result = integer_solver.solve(problem.model, deadline - margin, OPTIMAL_GAP / 10)
+        problem = TimeIndexedModel(network, Graph(network, v))
+        result = integer_solver.solve(problem.model, with_margin(deadline), OPTIMAL_GAP / 10)
     if result.solved:
         callbacks.found(only_walk(network, v, problem.walk()))
     if result.bound == -math.inf:

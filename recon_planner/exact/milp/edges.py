@@ -35,7 +35,6 @@ class Edge(NamedTuple):
 
     @property
     def pair(self) -> Pair:
-        """What the edge joins, and for whom."""
         return self.v, self.low, self.high
 
 

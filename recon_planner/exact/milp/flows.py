@@ -5,6 +5,7 @@ The fuel flow and its bounds are those of Venkatachalam and Smereka's two-stage 
 
 from collections import defaultdict
 
+from recon_planner.exact.grouping import grouped
 from recon_planner.exact.milp.arcs import Arc
 from recon_planner.exact.milp.model import Model, Rows, TourBlock, add, total, variables
 
@@ -30,9 +31,7 @@ def stations_in_use_are_opened(model: Model) -> Rows:
 
 
 def edges_are_travelled_by_arcs(tour: TourBlock) -> Rows:
-    own_arcs = defaultdict(list)
-    for arc in tour.arcs:
-        own_arcs[arc.edge].append(arc)
+    own_arcs = grouped(tour.arcs, lambda arc: arc.edge)
     for edge, travelled in tour.edges.items():
         yield travelled == tour.taken(own_arcs[edge])
 
@@ -121,8 +120,5 @@ def windows_are_met(tour: TourBlock) -> Rows:
 
 def _arcs_from_pois(tour: TourBlock) -> dict[tuple[int, int], list[Arc]]:
     """By tail and head."""
-    pairs = defaultdict(list)
-    for arc in tour.arcs:
-        if arc.tail in tour.visits:
-            pairs[arc.tail, arc.head].append(arc)
-    return pairs
+    from_pois = (arc for arc in tour.arcs if arc.tail in tour.visits)
+    return grouped(from_pois, lambda arc: (arc.tail, arc.head))

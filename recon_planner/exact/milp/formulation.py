@@ -1,7 +1,7 @@
 """Builds the models of one mission, on all of its moves or on a few."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
 import pyomo.environ as pyo
@@ -39,12 +39,12 @@ class Formulation:
 
     def relaxation(self, edges: Iterable[Edge]) -> Model:
         """No directions, and fuel only in total. It gives bounds, never plans."""
-        return self._with_mission_rules(Model(self.fleet, edges))
+        return self._with_rules(Model(self.fleet, edges), add_tour_rules)
 
     def full(self, arcs: list[Arc]) -> Model:
         """Every rule, on these arcs."""
         edges = dict.fromkeys(arc.edge for arc in arcs)
-        return self._with_mission_rules(Model(self.fleet, edges, arcs))
+        return self._with_rules(Model(self.fleet, edges, arcs), add_tour_rules, add_flow_rules)
 
     def along(self, pairs: Iterable[Pair]) -> Model:
         """Routes whose neighbours are given. Directions, legs and stations are left to choose."""
@@ -69,7 +69,6 @@ class Formulation:
         return model
 
     def expand(self, edges: Iterable[Edge]) -> Iterator[Arc]:
-        """The arcs of these edges."""
         return (arc for edge in edges for arc in self._builders[edge.v].arcs(edge))
 
     def pairs_of(self, itinerary: Itinerary) -> Iterator[Pair]:
@@ -84,11 +83,10 @@ class Formulation:
     def _builders(self) -> list[ArcBuilder]:
         return [ArcBuilder(bounds) for bounds in self.fleet]
 
-    def _with_mission_rules(self, model: Model) -> Model:
+    def _with_rules(self, model: Model, *rules: Callable[[Model], None]) -> Model:
         add(model, visits_are_limited)
-        add_tour_rules(model)
-        if model.is_full:
-            add_flow_rules(model)
+        for add_rules in rules:
+            add_rules(model)
         value = self.objective.expression(model)
         model.pyomo.objective = pyo.Objective(expr=value, sense=pyo.maximize)
         return model

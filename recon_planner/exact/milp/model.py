@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import pyomo.environ as pyo
 
+from recon_planner.exact.grouping import grouped
 from recon_planner.exact.milp.arcs import Arc
 from recon_planner.exact.milp.edges import Edge, Pair
 from recon_planner.exact.milp.preprocessing import RouteBounds
@@ -16,7 +17,6 @@ Rows = Iterator[Any]
 
 ArcRoutes = tuple[tuple[Arc, ...], ...]
 """For each vehicle, its arcs from start to end."""
-
 
 total = pyo.quicksum
 """A sum that Pyomo builds in linear time."""
@@ -30,14 +30,10 @@ class Model:
     ) -> None:
         self.network = fleet[0].network
         self.pyomo = pyo.ConcreteModel()
-        self.is_full = arcs is not None
-        own_edges, own_arcs = defaultdict(list), defaultdict(list)
-        for edge in edges:
-            own_edges[edge.v].append(edge)
-        for arc in arcs or ():
-            own_arcs[arc.edge.v].append(arc)
+        own_edges = grouped(edges, lambda edge: edge.v)
+        own_arcs = grouped(arcs or (), lambda arc: arc.edge.v)
         self.tours = [
-            TourBlock(self, bounds, own_edges[v], own_arcs[v] if self.is_full else None)
+            TourBlock(self, bounds, own_edges[v], None if arcs is None else own_arcs[v])
             for v, bounds in enumerate(fleet)
         ]
         charged = [depot for depot in self.network.depots if self.network.open_cost[depot]]
@@ -91,11 +87,8 @@ class TourBlock:
         self.hovers = variables(block, "hovers", pois if hovers else ())
         """Seconds that an aircraft waits above a POI, as a share of `horizon`."""
 
-        self.leaving: dict[int, list[Arc]] = defaultdict(list)
-        self.entering: dict[int, list[Arc]] = defaultdict(list)
-        for arc in self.arcs:
-            self.leaving[arc.tail].append(arc)
-            self.entering[arc.head].append(arc)
+        self.leaving = grouped(self.arcs, lambda arc: arc.tail)
+        self.entering = grouped(self.arcs, lambda arc: arc.head)
         self.horizon = self._horizon()
         """Seconds by which any route has ended that waits no more than it must."""
 
@@ -132,11 +125,8 @@ class TourBlock:
             self.starts[route[0].tail].value = self.ends[route[-1].head].value = 1
         for k, arc in enumerate(route, start=1):
             self.edges[arc.edge].value += 1
-            for chosen in (
-                self.arcs.get(arc),
-                self.visits.get(arc.head),
-                self.ranks.get((arc.head, k)),
-            ):
+            rank = self.ranks.get((arc.head, k))
+            for chosen in (self.arcs.get(arc), self.visits.get(arc.head), rank):
                 if chosen is not None:
                     chosen.value = 1
 

@@ -87,7 +87,6 @@ class RouteBounds:
             self.due = np.minimum(self.due, vehicle.max_duration - (self.dwell + back))
 
     def usage(self, choice: Places, tail: Places, head: Places) -> Usage:
-        """What these legs take."""
         legs, at = self.legs, (choice, tail, head)
         seconds, exposure = legs.seconds(self.vehicle, at), legs.exposure[at] * self.limits_exposure
         return Usage(legs.length[at], legs.fuel[at], legs.unit_seconds[at], seconds, exposure)

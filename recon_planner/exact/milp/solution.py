@@ -46,7 +46,5 @@ def _keeps_limits(network: Network, v: int, tour: Tour) -> bool:
             late = stop.arrival > with_slack(network.closes[place])
             if late or min(arrival.tank, state.tank) < 0:
                 return False
-    return bool(
-        (route.distance or 0.0) <= with_slack(vehicle.max_distance)
-        and stops[-1].arrival <= with_slack(vehicle.max_duration)
-    )
+    in_time = stops[-1].arrival <= with_slack(vehicle.max_duration)
+    return bool(in_time and (route.distance or 0.0) <= with_slack(vehicle.max_distance))

@@ -1,7 +1,6 @@
 """The entry point of the methods `milp`, `extensive` and `lshaped`."""
 
 import math
-import time
 
 from recon_planner.exact.callbacks import Callbacks
 from recon_planner.exact.milp.formulation import Formulation
@@ -9,7 +8,7 @@ from recon_planner.exact.milp.objective import Objective
 from recon_planner.exact.milp.staged_solve import StagedSolver
 from recon_planner.exact.milp.two_stage import Extensive, LShaped, TwoStage
 from recon_planner.exact.size import too_large
-from recon_planner.exact.solvers import IntegerSolver, quiet
+from recon_planner.exact.solvers import IntegerSolver, quiet, with_margin
 from recon_planner.model.errors import InputError
 from recon_planner.network.network import Network
 from recon_planner.rules.refusal import refusal
@@ -40,7 +39,5 @@ def solve(
         objective = _OBJECTIVES[method](network)
         if isinstance(objective, TwoStage):
             callbacks.note(objective.note)
-        # Solvers overrun, and a bound that comes after the deadline is lost.
-        margin = min(0.1 + 0.04 * max(deadline - time.monotonic(), 0.0), 5.0)
-        formulation = Formulation(network, objective)
-        StagedSolver(formulation, callbacks, integer_solver, deadline - margin).run()
+        until = with_margin(deadline)
+        StagedSolver(Formulation(network, objective), callbacks, integer_solver, until).run()

@@ -116,12 +116,11 @@ class StagedSolver:
         """Make a plan of the relaxation's routes, or return those that run out of fuel."""
         if self._solve_along(itertools.chain(*routes)):
             return []
-        alone = ((pairs, self._models.along(pairs).pyomo) for pairs in routes if pairs)
-        return [
-            pairs
-            for pairs, model in alone
-            if self._solver.solve(model, self._deadline, gap=1.0).bound == -math.inf
-        ]
+        return [pairs for pairs in routes if pairs and self._is_impossible(pairs)]
+
+    def _is_impossible(self, pairs: list[Pair]) -> bool:
+        model = self._models.along(pairs)
+        return self._solver.solve(model.pyomo, self._deadline, gap=1.0).bound == -math.inf
 
     def _solve_full_model(self) -> None:
         self._update_warm_start()
@@ -144,12 +143,10 @@ class StagedSolver:
         model = self._models.full(list(dict.fromkeys(itertools.chain(arcs, *self._start or ()))))
         add_cuts(model, self._cuts)
         while not self._should_stop() and self._branch(model, self._deadline).solved:
-            if routes := self._checked_routes(model):
-                self._incumbent.offer(itinerary_of(routes))
-                if not self._objective.refine(model):
-                    # Under `reward` nothing has yet discouraged needless refuelling.
-                    self._update_warm_start()
-                    return
+            if self._offer_routes(model) and not self._objective.refine(model):
+                # Under `reward` nothing has yet discouraged needless refuelling.
+                self._update_warm_start()
+                return
 
     def _branch(self, model: Model, until: float) -> Result:
         if self._start is not None:
@@ -174,20 +171,22 @@ class StagedSolver:
         """Offer the best plan whose stops have these neighbours, if there is one."""
         model = self._models.along(pairs)
         while self._solver.solve(model.pyomo, self._after(0.5), gap=0.0).solved:
-            if routes := self._checked_routes(model):
-                self._incumbent.offer(itinerary_of(routes))
+            if routes := self._offer_routes(model):
                 return routes
         return None
 
-    def _checked_routes(self, model: Model) -> ArcRoutes | None:
-        """The loaded solution. If solver tolerances let a route through, cut it off instead."""
+    def _offer_routes(self, model: Model) -> ArcRoutes | None:
+        """Offer the loaded solution. If tolerances let a route through, cut it off instead."""
         routes = tuple(tour.route() for tour in model.tours)
         broken = [
             total(model.tours[v].taken(routes[v]) - len(routes[v]) for v in group) <= -1
             for group in groups_over_a_limit(model.network, itinerary_of(routes))
         ]
-        add_rows(model.pyomo, "routes_just_over_a_limit", broken)
-        return None if broken else routes
+        if broken:
+            add_rows(model.pyomo, "routes_just_over_a_limit", broken)
+            return None
+        self._incumbent.offer(itinerary_of(routes))
+        return routes
 
     def _should_stop(self) -> bool:
         return self._incumbent.is_proved() or time.monotonic() >= self._deadline

@@ -1,9 +1,9 @@
 """The rules that need no direction of travel. On their own they are the relaxation."""
 
 import math
-from collections import defaultdict
 from typing import Any
 
+from recon_planner.exact.grouping import grouped
 from recon_planner.exact.milp.model import Model, Rows, TourBlock, add, total
 
 
@@ -25,10 +25,8 @@ def add_tour_rules(model: Model) -> None:
 
 
 def visits_are_limited(model: Model) -> Rows:
-    network, places = model.network, defaultdict(list)
-    for poi in network.pois:
-        places[int(network.target[poi])].append(poi)
-    for target, pois in places.items():
+    network = model.network
+    for target, pois in grouped(network.pois, network.target.item).items():
         own = [[tour.visits[poi] for poi in pois if poi in tour.visits] for tour in model.tours]
         visits, most = [visit for each in own for visit in each], int(network.max_visits[target])
         if network.required[target]:

@@ -5,7 +5,7 @@ the rewards of the vehicles that are not available.
 """
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -21,13 +21,6 @@ _TOLERANCE = 1e-6
 
 Visit = tuple[int, int]
 """A vehicle and a POI."""
-
-
-class Scenario(NamedTuple):
-    """By vehicle: whether it is available."""
-
-    probability: float
-    present: list[bool]
 
 
 class TwoStage(Objective):
@@ -47,20 +40,19 @@ class TwoStage(Objective):
                 f"There are over {_MAX_SCENARIOS} scenarios, so the two-stage model uses a closed "
                 f"form: {len(levels)} nested scenarios with exactly the same expected reward."
             )
-        self.scenarios = list(map(Scenario, probability.tolist(), present.tolist()))
+        self.scenarios = list(zip(probability.tolist(), present.tolist(), strict=True))
+        """The probability of each, and by vehicle whether it is available."""
 
     def first_stage(self, model: Model) -> Any:
-        """The first stage's objective."""
         return total(self.collected(tour) for tour in model.tours)
 
     def second_stage(
-        self, block: Any, scenario: Scenario, visits: Mapping[Visit, Any]
+        self, block: Any, present: list[bool], visits: Mapping[Visit, Any]
     ) -> tuple[Any, list[Any]]:
         """Fill a block. Returns its objective, and its row for each of `visits`."""
         forfeited = variables(block, "forfeited", visits, pyo.Reals)
         rows = (
-            forfeited[v, poi] == (0 if scenario.present[v] else visit)
-            for (v, poi), visit in visits.items()
+            forfeited[v, poi] == (0 if present[v] else visit) for (v, poi), visit in visits.items()
         )
         constraints = add_rows(block, "absent_vehicles_forfeit", rows)
         reward = self.network.reward / self.unit
@@ -74,8 +66,8 @@ class Extensive(TwoStage):
         model.pyomo.scenario = blocks = pyo.Block(range(len(self.scenarios)))
         visits = _visits(model)
         return self.first_stage(model) + total(
-            scenario.probability * self.second_stage(blocks[w], scenario, visits)[0]
-            for w, scenario in enumerate(self.scenarios)
+            probability * self.second_stage(blocks[w], present, visits)[0]
+            for w, (probability, present) in enumerate(self.scenarios)
         )
 
 
@@ -97,10 +89,10 @@ class LShaped(TwoStage):
         if not visits:
             return False
         cut = dict.fromkeys(visits, 0.0)
-        for scenario in self.scenarios:
-            for (v, poi), dual in zip(visits, self._duals(scenario, visits), strict=True):
-                if not scenario.present[v]:
-                    cut[v, poi] += scenario.probability * dual
+        for probability, present in self.scenarios:
+            for (v, poi), dual in zip(visits, self._duals(present, visits), strict=True):
+                if not present[v]:
+                    cut[v, poi] += probability * dual
         expected = sum(cut[key] * visit for key, visit in visits.items())
         if cut in self.cuts or model.pyomo.recourse.value <= expected + _TOLERANCE:
             return False
@@ -108,12 +100,12 @@ class LShaped(TwoStage):
         _add_optimality_cut(model, cut)
         return True
 
-    def _duals(self, scenario: Scenario, visits: Mapping[Visit, float]) -> list[float]:
+    def _duals(self, present: list[bool], visits: Mapping[Visit, float]) -> list[float]:
         problem = pyo.ConcreteModel()
-        value, rows = self.second_stage(problem, scenario, visits)
+        value, rows = self.second_stage(problem, present, visits)
         problem.objective = pyo.Objective(expr=value, sense=pyo.maximize)
         solver = LinearSolver(problem)
-        solver.solve(deadline=None)
+        solver.solve()
         return solver.duals(rows)
 
 

@@ -28,8 +28,7 @@ def branches(graph: Graph, shares: Mapping[Route, float]) -> list[Branch]:
     Each POI then has one arc in and one arc out, so the routes' shares are integers too.
     """
     flows = arc_flows(graph, shares)
-    arcs = next(_fractional_sets(graph, flows), None)
-    if arcs is None:
+    if (arcs := next(_fractional_sets(graph, flows), None)) is None:
         return []
     fewer = math.floor(flows[arcs].sum())
     up = Branch((Row.over(arcs, ">=", fewer + 1),), _conflicting_arcs(graph, arcs))

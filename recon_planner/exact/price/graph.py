@@ -20,6 +20,8 @@ from recon_planner.routing.tour import Itinerary, Tour
 Route = tuple[int, ...]
 """Arcs, from a depot through POIs to a depot."""
 Mask = NDArray[np.bool_]
+At = int | slice
+ALL = slice(None)
 
 
 class ResourceTables(NamedTuple):
@@ -70,13 +72,7 @@ class Graph:
         self.max_cost = 2 * len(network.pois) * float(self.cost.max(initial=0.0))
         """Every plan costs between `min_cost` and this."""
 
-    def arcs(
-        self,
-        k: int | slice = slice(None),
-        choice: int | slice = slice(None),
-        origin: int | slice = slice(None),
-        target: int | slice = slice(None),
-    ) -> Mask:
+    def arcs(self, k: At = ALL, choice: At = ALL, origin: At = ALL, target: At = ALL) -> Mask:
         """The usable arcs that match. `k` is the vehicle type."""
         chosen = np.zeros(self.shape, dtype=bool)
         chosen[k, choice, origin, target] = True

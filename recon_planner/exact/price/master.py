@@ -38,15 +38,14 @@ class Master:
         self._graph, self._rows = graph, rows
         self.routes: dict[Route, Any] = {}
         self._table, self._costs = np.empty((0, len(rows.each))), np.empty(0)
-        self._range = (-penalty * self._rows.has_upper, penalty * self._rows.has_lower)
+        self._range = (-penalty * rows.has_upper, penalty * rows.has_lower)
         bounds = np.transpose(self._range).tolist()
 
         self._model = model = pyo.ConcreteModel()
         model.row_dual = pyo.Var(range(len(bounds)), bounds=lambda _, r: bounds[r], initialize=0.0)
         self._duals = list(model.row_dual.values())
-        model.objective = pyo.Objective(
-            expr=_weighted(self._rows.limits, self._duals), sense=pyo.maximize
-        )
+        value = _weighted(rows.limits, self._duals)
+        model.objective = pyo.Objective(expr=value, sense=pyo.maximize)
         model.no_reduced_cost_is_negative = pyo.ConstraintList()
         self._solver = LinearSolver(model)
 
@@ -102,6 +101,5 @@ def solve_integer_master(
 
 def _weighted(weights: Floats, variables: Sequence[Any]) -> Any:
     kept = np.flatnonzero(np.abs(weights) > _NEGLIGIBLE).tolist()
-    return LinearExpression(
-        linear_coefs=weights[kept].tolist(), linear_vars=[variables[i] for i in kept]
-    )
+    used = [variables[i] for i in kept]
+    return LinearExpression(linear_coefs=weights[kept].tolist(), linear_vars=used)

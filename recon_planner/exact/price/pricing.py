@@ -24,8 +24,6 @@ _FEW_LABELS = 20_000
 
 
 class Priced(NamedTuple):
-    """What one call of the pricing gave."""
-
     routes: list[Route]
     """Those of least reduced cost."""
     least: float

@@ -85,8 +85,7 @@ class Tree:
         graph = self._graph
         self._explored += 1
         for iteration in itertools.count():
-            solution = self._generate_routes(node)
-            if solution is None:
+            if (solution := self._generate_routes(node)) is None:
                 return []
             if not solution.feasible and node.penalty < _MAX_PENALTY:
                 node.penalty *= 10
@@ -108,16 +107,10 @@ class Tree:
             node.cuts = node.cuts + cuts
         assert solution is not None
         duals = solution.duals[len(solution.duals) - len(node.cuts) :]
-        binding = [cut for cut, dual in zip(node.cuts, duals, strict=True) if dual]
+        node.cuts = [cut for cut, dual in zip(node.cuts, duals, strict=True) if dual]
         return [
-            replace(
-                node,
-                age=next(self._ages),
-                rows=node.rows + side.rows,
-                banned=node.banned + side.banned,
-                cuts=binding,
-            )
-            for side in reversed(sides)
+            replace(node, age=next(self._ages), rows=node.rows + rows, banned=node.banned + banned)
+            for rows, banned in reversed(sides)
         ]
 
     def _generate_routes(self, node: _Node) -> MasterSolution | None:

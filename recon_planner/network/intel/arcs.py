@@ -90,7 +90,7 @@ def _along_links(mission: Mission, vehicle: Vehicle) -> Arcs:
     # Under a threat budget, a link right through a threat is not usable at all.
     exposed[0, u, v] = exposed[0, v, u] = np.where(np.isfinite(taken), taken, 0.0)
     tables = ArcTables(risk, costs.fuel, costs.unit_seconds, length, exposed, costs.high, costs.low)
-    return Arcs(tables, StraightPaths(positions, length, costs.fuel, costs.unit_seconds))
+    return Arcs(tables, StraightPaths(positions, costs))
 
 
 def _risk(mission: Mission, taken: Floats) -> Floats:

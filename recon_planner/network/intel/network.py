@@ -100,9 +100,8 @@ def build_walk_network(mission: Mission) -> WalkNetwork:
     paths = {each: build_pareto_paths(mission, each.tables, each in limited) for each in set(arcs)}
     scenarios = [(s.probability, s.unavailable) for s in mission.scenarios] or [(1.0, ())]
     probability = np.array([chance for chance, _ in scenarios])
-    available = [
-        [v.availability * (v.id not in out) for v in mission.vehicles] for _, out in scenarios
-    ]
+    fleet = mission.vehicles
+    available = [[v.availability * (v.id not in out) for v in fleet] for _, out in scenarios]
     return WalkNetwork(
         mission=mission,
         base=base,

@@ -1,43 +1,33 @@
 """Find the legs between every two places."""
 
-import functools
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from functools import cache, partial
 
 from recon_planner.model import Mission, Vehicle
 from recon_planner.network.legs import Legs
 from recon_planner.network.motion import Motion
 from recon_planner.network.pathfinding.straight import straight_legs
 
-if TYPE_CHECKING:
-    from recon_planner.network.pathfinding.free_space import FreeSpace
-
 
 def build_legs(mission: Mission) -> tuple[Legs, ...]:
     """By vehicle. Vehicles that move alike share one object."""
+    fleet = [(_radius_on_map(mission, vehicle), vehicle) for vehicle in mission.vehicles]
+    builders = {radius: cache(_builder(mission, one)) for radius, one in dict(fleet).items()}
+    return tuple(builders[radius](Motion.of(mission, vehicle)) for radius, vehicle in fleet)
 
+
+def _builder(mission: Mission, vehicle: Vehicle) -> Callable[[Motion], Legs]:
     # The imports are late, so that a mission pays only for the rules that it uses.
-    @functools.cache
-    def space_for(radius: float | None) -> "FreeSpace":
+    obstacles = mission.has_zones or _radius_on_map(mission, vehicle) is not None
+    if mission.links is not None:
+        from recon_planner.network.pathfinding.links import linked_legs
+
+        return partial(linked_legs, mission, obstructed=vehicle if obstacles else None)
+    if obstacles or mission.limits_exposure:
         from recon_planner.network.pathfinding.free_space import FreeSpace
 
-        return FreeSpace(mission, by_radius[radius])
-
-    @functools.cache
-    def legs_for(radius: float | None, motion: Motion) -> Legs:
-        obstacles = mission.has_zones or radius is not None
-        if mission.links is not None:
-            from recon_planner.network.pathfinding.links import linked_legs
-
-            return linked_legs(mission, motion, by_radius[radius] if obstacles else None)
-        if obstacles or mission.limits_exposure:
-            return space_for(radius).legs(motion)
-        return straight_legs(mission, motion)
-
-    by_radius = {_radius_on_map(mission, vehicle): vehicle for vehicle in mission.vehicles}
-    return tuple(
-        legs_for(_radius_on_map(mission, vehicle), Motion.of(mission, vehicle))
-        for vehicle in mission.vehicles
-    )
+        return FreeSpace(mission, vehicle).legs
+    return partial(straight_legs, mission)
 
 
 def needs_kernels(mission: Mission) -> bool:

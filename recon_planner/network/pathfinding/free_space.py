@@ -48,7 +48,6 @@ class FreeSpace:
                 self._roadmap = visibility_graph(mission, walls, self._roadmap)
 
     def legs(self, motion: Motion) -> Legs:
-        """The legs of those vehicles that move like this."""
         cheapest = [self._shortest]
         if not motion.symmetric and len(self._hidden):
             # Wind can favour the other side of a zone, and a different one in each direction.

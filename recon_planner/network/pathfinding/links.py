@@ -51,8 +51,7 @@ def linked_legs(mission: Mission, motion: Motion, obstructed: Vehicle | None) ->
     legs_of = partial(Legs.of, depots=len(mission.depots), symmetric=motion.symmetric)
     if mission.distance_rule == "direct_links":
         costs = links.map(lambda table: table[None])
-        straight = StraightPaths(positions, costs.length, costs.fuel, costs.unit_seconds)
-        return legs_of(costs, paths=straight, metric=False)
+        return legs_of(costs, paths=StraightPaths(positions, costs), metric=False)
 
     least, trees = cheapest_trees(links.fuel)
     if exposure is None and all(table is links.fuel for table in links):

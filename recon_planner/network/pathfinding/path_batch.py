@@ -52,7 +52,6 @@ class PathBatch(NamedTuple):
         return np.diff(self.first)
 
     def take(self, which: Ints | Flags | slice) -> "PathBatch":
-        """Some of the paths."""
         starts = self.first[:-1][which]
         counts = self.first[1:][which] - starts
         points = self.points.take(ranges(starts, counts), axis=0)
@@ -89,16 +88,14 @@ class PathBatch(NamedTuple):
 
 
 def lengths(a: Floats, b: Floats) -> Floats:
-    """Of the parts from `a` to `b`."""
     delta = b - a
     return np.asarray(np.sqrt(np.einsum("...i,...i", delta, delta)))
 
 
 def ranges(starts: Ints, counts: Ints) -> Ints:
     """`range(start, start + count)` for each, end to end."""
-    return np.asarray(
-        np.arange(counts.sum()) + np.repeat(starts - counts.cumsum() + counts, counts)
-    )
+    shifts = starts - counts.cumsum() + counts
+    return np.asarray(np.arange(counts.sum()) + np.repeat(shifts, counts))
 
 
 def chains(following: NDArray[Any], starts: Ints) -> tuple[Ints, Ints]:

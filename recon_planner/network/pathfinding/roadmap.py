@@ -25,7 +25,6 @@ class Roadmap(NamedTuple):
 
     @property
     def ends(self) -> tuple[Floats, Floats]:
-        """The two ends of each edge."""
         return self.nodes[self.edges[:, 0]], self.nodes[self.edges[:, 1]]
 
     def with_nodes(self, points: Floats) -> "Roadmap":

@@ -7,7 +7,7 @@ import numpy as np
 
 from recon_planner.model import Mission
 from recon_planner.network.legs import Legs, PathVertex
-from recon_planner.network.motion import Motion
+from recon_planner.network.motion import Costs, Motion
 from recon_planner.physics.distance import Floats, distance
 
 _CELLS_PER_CHUNK = 30_000  # So that the temporaries stay in the processor's cache.
@@ -17,13 +17,11 @@ class StraightPaths(NamedTuple):
     """Each leg is one part."""
 
     positions: Floats
-    length: Floats
-    fuel: Floats
-    unit_seconds: Floats
+    costs: Costs
 
     def vertices(self, choice: int, origin: int, target: int) -> list[PathVertex]:
         x, y, z = self.positions[target].tolist()
-        tables = self.length, self.fuel, self.unit_seconds
+        tables = self.costs.length, self.costs.fuel, self.costs.unit_seconds
         figures = (float(t[choice, origin, target]) for t in tables)
         return [PathVertex((x, y, z), target, *figures)]
 
@@ -46,7 +44,7 @@ def straight_legs(mission: Mission, motion: Motion) -> Legs:
             table[np.isinf(costs.fuel)] = np.inf
     return Legs.of(
         costs,
-        paths=StraightPaths(positions, costs.length, costs.fuel, costs.unit_seconds),
+        paths=StraightPaths(positions, costs),
         depots=len(mission.depots),
         metric=motion.metric and mission.distance_rule in ("euclidean", "ceiling", "att"),
         symmetric=motion.symmetric,

@@ -45,17 +45,16 @@ def tabulate(
     """Each group has at most one path for a pair. Pairs are numbered as by `np.triu_indices`."""
     positions = np.array([place.position for place in mission.places])
     count, threats = len(positions), Threats(mission)
-    pool = PathBatch.join([*cheapest, *detours])
-    group = np.repeat(
-        np.arange(len(cheapest) + len(detours)), [len(g.pair) for g in (*cheapest, *detours)]
-    )
+    groups = [*cheapest, *detours]
+    pool = PathBatch.join(groups)
+    group = np.repeat(np.arange(-len(cheapest), len(detours)), [len(g.pair) for g in groups])
     # Every figure has one more entry, which index -1, for no path, finds.
     out = _costs(pool, motion, backwards=False)
     back = out if motion.symmetric else _costs(pool, motion, backwards=True)
     exposure = np.append(pool.total(threats.by_rule), 0.0) if threats else np.zeros(len(out.fuel))
     lower, higher = np.triu_indices(count, 1)
     picks = [
-        _pick(pool.pair, group - len(cheapest), len(lower), fuel, exposure, mission.detours.legs)
+        _pick(pool.pair, group, len(lower), fuel, exposure, mission.detours.legs)
         for fuel in ((out.fuel,) if motion.symmetric else (out.fuel, back.fuel))
     ]
     path = np.full((max(map(len, picks)), count, count), -1, np.int32)

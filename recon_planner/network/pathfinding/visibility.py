@@ -76,9 +76,8 @@ def _tangent(lines: Floats, before: Floats, after: Floats) -> Flags:
     x, y = lines[..., 0], lines[..., 1]
     one, other = (x * normal[..., 0] + y * normal[..., 1] for normal in (before, after))
     tolerance = _TANGENT * (np.abs(x) + np.abs(y)) + 2 * MARGIN
-    return np.asarray(
-        (np.minimum(one, other) <= tolerance) & (np.maximum(one, other) >= -tolerance)
-    )
+    low, high = np.minimum(one, other), np.maximum(one, other)
+    return np.asarray((low <= tolerance) & (high >= -tolerance))
 
 
 def _corners(walls: Walls, clearance: float) -> _Arcs:

@@ -57,10 +57,8 @@ class _Sampler:
 
     def inside(self, points: Floats) -> Flags:
         """By rectangle and point."""
-        low, high = np.minimum(self._a, self._b)[:, None], np.maximum(self._a, self._b)[:, None]
-        return np.asarray(
-            ((low[..., :2] <= points[:, :2]) & (points[:, :2] <= high[..., :2])).all(2)
-        )
+        a, b, flat = self._a[:, None, :2], self._b[:, None, :2], points[:, :2]
+        return np.asarray(((np.minimum(a, b) <= flat) & (flat <= np.maximum(a, b))).all(axis=2))
 
     def reduction(self, grids: Floats) -> Floats:
         """By rectangle and its point: the exposure saved by going through it (equation 3.18)."""
