@@ -8,7 +8,6 @@ from recon_planner.model import Mission, Plan, PlannerBug, Poi, Skipped
 from recon_planner.model.outcomes import risk_outcomes
 from recon_planner.model.plan import is_optimal
 from recon_planner.planning.approaches.base import Approach
-from recon_planner.planning.context import SolveContext
 from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.merging import PoiMerger
 from recon_planner.planning.request import Request
@@ -32,7 +31,7 @@ def checked(mission: Mission, plan: Plan) -> Plan:
     return plan
 
 
-def finalise(plan: Plan, merger: PoiMerger, request: Request, context: SolveContext) -> Plan:
+def finalise(plan: Plan, merger: PoiMerger, request: Request) -> Plan:
     """The plan for the caller's own mission, saying how it was made."""
     mission, plan = merger.whole, merger.expanded(plan)
     if plan.found and merger.merged is not mission:
@@ -43,9 +42,7 @@ def finalise(plan: Plan, merger: PoiMerger, request: Request, context: SolveCont
             status = "optimal" if is_optimal(value, plan.bound) else "feasible"
             plan = plan.replace(value=value, status=status)
         checked(unbudgeted, plan)
-    return plan.replace(
-        mission=mission.name, method=request.method, seed=request.seed, seconds=context.seconds
-    )
+    return plan.replace(mission=mission.name, method=request.method, seed=request.seed)
 
 
 def _best_plan(approach: Approach[Any], incumbent: Incumbent[Any], solution: object) -> Plan:
@@ -75,11 +72,8 @@ def _caveats(mission: Mission, plan: Plan) -> Iterator[str]:
     if mission.threats and plan.exposure is None:
         yield "A route passes right through a threat. Set a `threat_budget` to avoid that."
     opens_late = {poi.id for poi in mission.pois if poi.window and poi.window[0]}
-    if any(
-        any(stop.dry_chance is not None for stop in route.stops)
-        and opens_late.intersection(route.pois)
-        for route in plan.routes
-    ):
+    may_wait = [route for route in plan.routes if opens_late.intersection(route.pois)]
+    if any(stop.dry_chance is not None for route in may_wait for stop in route.stops):
         yield (
             "Dry chances count hovering as planned. An aircraft that a kind wind brings to a "
             "window early hovers longer, so they can be too low."
@@ -117,24 +111,20 @@ def _no_plan(approach: Approach[Any], incumbent: Incumbent[Any]) -> Plan:
     """The answer when no method found routes through all required POIs."""
     attempt = incumbent.attempt
     if incumbent.infeasible:
+        verdict = Plan(status="infeasible")
         notes = ["It is proved that no plan serves all required POIs together."]
     else:
+        verdict = Plan(status="unknown", bound=incumbent.bound)
         notes = ["No plan that serves all required POIs was found in time. There may be one."]
-    skipped = []
-    if attempt is not None:
-        plan, budget = approach.routes(attempt), approach.mission.threat_budget
-        for k, poi in enumerate(_missing(approach.mission, plan)):
-            reason = "the best attempt had no room for it"
-            if k < _MOST_EXPLAINED:
-                reason += approach.why_not_fitted(attempt, poi)
-                notes.append(f"Required POI '{poi.id}': {reason}.")
-            skipped.append(Skipped(id=poi.id, reason=reason))
-        over = 0.0 if budget is None else (plan.exposure or 0.0) - budget
-        if over > 0:
-            notes.append(f"The best attempt took {over:.6g} more exposure than the threat budget.")
-    return Plan(
-        status="infeasible" if incumbent.infeasible else "unknown",
-        bound=None if incumbent.infeasible else incumbent.bound,
-        skipped=tuple(skipped),
-        notes=(*incumbent.notes, *notes) if attempt is None else (*notes, *incumbent.notes),
-    )
+    if attempt is None:
+        return verdict.replace(notes=(*incumbent.notes, *notes))
+    plan, budget, skipped = approach.routes(attempt), approach.mission.threat_budget, []
+    for k, poi in enumerate(_missing(approach.mission, plan)):
+        reason = "the best attempt had no room for it"
+        if k < _MOST_EXPLAINED:
+            reason += approach.why_not_fitted(attempt, poi)
+            notes.append(f"Required POI '{poi.id}': {reason}.")
+        skipped.append(Skipped(id=poi.id, reason=reason))
+    if budget is not None and (over := (plan.exposure or 0.0) - budget) > 0:
+        notes.append(f"The best attempt took {over:.6g} more exposure than the threat budget.")
+    return verdict.replace(skipped=skipped, notes=(*notes, *incumbent.notes))

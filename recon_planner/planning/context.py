@@ -1,4 +1,4 @@
-"""The caller's side of a solve: its clock, its progress callback and its stop signal."""
+"""The caller's side of a solve: its options, clock, progress callback and stop signal."""
 
 import threading
 import time
@@ -6,31 +6,25 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from recon_planner.planning.options import Progress
+from recon_planner.planning.request import Request
 
 
 @dataclass
 class SolveContext:
     """Time limits count from when this is made."""
 
-    on_progress: Callable[[Progress], None] | None
+    request: Request
     stop: threading.Event
+    on_progress: Callable[[Progress], None] | None = None
     began: float = field(default_factory=time.monotonic)
     excluded: float = 0.0
-    ended: float | None = None
+    """Seconds that do not count against a time limit."""
 
     @property
     def seconds(self) -> float:
-        """From when the call began until now, or until it was finished."""
-        return (self.ended or time.monotonic()) - self.began
-
-    def finish(self) -> None:
-        """Stop the clock."""
-        self.ended = time.monotonic()
+        """Since the call began."""
+        return time.monotonic() - self.began
 
     def deadline(self, time_limit: float) -> float:
         """When this time limit runs out, as a value of `time.monotonic`."""
         return self.began + self.excluded + time_limit
-
-    def exclude(self, seconds: float) -> None:
-        """Do not count these seconds against a time limit."""
-        self.excluded += seconds

@@ -9,13 +9,14 @@ import signal
 import subprocess
 import sys
 import tempfile
-import threading
+from threading import Thread
 from typing import Any
 
 from recon_planner.check import check
 from recon_planner.model import InputError
 from recon_planner.planning.approaches.base import Approach
 from recon_planner.planning.incumbent import Incumbent
+from recon_planner.planning.request import Request
 
 _COMMAND = (sys.executable, "-m", "recon_planner.planning.exact_worker")
 
@@ -23,9 +24,12 @@ _COMMAND = (sys.executable, "-m", "recon_planner.planning.exact_worker")
 class ExactProcess:
     """Starts at once and loads Pyomo; `begin` gives it the job, and `close` ends it."""
 
-    def __init__(self, approach: Approach[Any], incumbent: Incumbent[Any], method: str) -> None:
-        self._incumbent, self._method = incumbent, method
-        self._approach = approach
+    def __init__(
+        self, approach: Approach[Any], incumbent: Incumbent[Any], request: Request
+    ) -> None:
+        self._approach, self._incumbent = approach, incumbent
+        method = "milp" if request.method == "auto" else request.method
+        self._options = {"method": method, "solver": request.solver}
         module, self._problem = approach.exact_job(method)
         self._sent: object = None
         self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
@@ -40,9 +44,7 @@ class ExactProcess:
             start_new_session=True,  # Ctrl-C is for the caller, who still wants the best so far.
         )
         # A busy solver neither reads nor writes, so the pipes are kept off the caller's thread.
-        self._threads = [
-            threading.Thread(target=job, daemon=True) for job in (self._write, self._read)
-        ]
+        self._threads = [Thread(target=job, daemon=True) for job in (self._write, self._read)]
         for thread in self._threads:
             thread.start()
         self._begun = self._over = False
@@ -52,16 +54,11 @@ class ExactProcess:
         """Whether it has its job, and has neither finished nor died."""
         return self._begun and not self._over
 
-    def begin(self, solver: str | None, deadline: float, threads: int) -> None:
+    def begin(self, deadline: float, threads: int) -> None:
         """Start solving, from the incumbent."""
         best = self._incumbent.best
         self._sent = best.solution if best else None
-        options = {
-            "method": self._method,
-            "solver": solver,
-            "deadline": deadline,
-            "threads": threads,
-        }
+        options = self._options | {"deadline": deadline, "threads": threads}
         self._outbox.put((self._problem, self._sent, options))
         self._begun = True
 
@@ -108,14 +105,12 @@ class ExactProcess:
 
     def _consider(self, solution: object) -> None:
         # Within its tolerances, a solver may overstep a limit by more than the checker allows.
-        plan = self._approach.routes(solution)
-        verdict = check(self._approach.mission, plan)
+        verdict = check(self._approach.mission, self._approach.routes(solution))
         if verdict.ok and verdict.value is not None:
             self._incumbent.offer(solution, verdict.value)
         else:
-            self._incumbent.note(
-                f"A plan from the exact method was refused: {verdict.violations[0]}."
-            )
+            cause = verdict.violations[0]
+            self._incumbent.note(f"A plan from the exact method was refused: {cause}.")
 
     def _write(self) -> None:
         assert self._process.stdin

@@ -42,17 +42,14 @@ class Incumbent(Generic[S]):
         self._violations: tuple[float, ...] | None = None
         self._lock = threading.Lock()
 
-    def offer(self, solution: S, value: float) -> None:
-        """Keep the solution if it is the best so far."""
+    def offer(self, solution: S, value: float, violations: tuple[float, ...] = ()) -> None:
+        """Keep it as the `best`, or with any violations as the `attempt`, unless that is better."""
         with self._lock:
-            if self.best is None or self._beats(Candidate(solution, value), self.best):
+            if any(violations):
+                if self._violations is None or violations <= self._violations:
+                    self._violations, self.attempt = violations, solution
+            elif self.best is None or self._beats(Candidate(solution, value), self.best):
                 self.best = Candidate(solution, value)
-
-    def offer_attempt(self, solution: S, violations: tuple[float, ...]) -> None:
-        """Keep it as the `attempt`, unless an earlier one had smaller violations."""
-        with self._lock:
-            if self._violations is None or violations <= self._violations:
-                self._violations, self.attempt = violations, solution
 
     def offer_bound(self, bound: float) -> None:
         """Record that no plan is better than this."""

@@ -32,21 +32,15 @@ def prove_impossible(network: Network, incumbent: Incumbent[Any]) -> None:
 
 def _clashing_pairs(network: Network, able: NDArray[np.bool_]) -> list[Skipped]:
     """Two required POIs that only one vehicle can serve, and whose windows it cannot both meet."""
-    only_one = (
-        network.required
-        & network.has_no_sibling
-        & (able.sum(axis=0) == 1)
-        & np.isfinite(network.closes)
-    )
+    unavoidable = network.required & network.has_no_sibling
+    only_one = unavoidable & (able.sum(axis=0) == 1) & np.isfinite(network.closes)
     for v, vehicle in enumerate(network.fleet):
         pois = np.flatnonzero(only_one & able[v])[:_MOST_COMPARED]
         if len(pois) < 2 or not network.legs[v].metric:
             continue
         start = np.maximum(needs(network)[v].arrival, network.opens)[pois]
-        done = (start + network.service[pois])[:, None]
-        late = done + network.legs[v].seconds(vehicle, (slice(None), *np.ix_(pois, pois))).min(
-            axis=0
-        )
+        quickest = network.legs[v].seconds(vehicle, (slice(None), *np.ix_(pois, pois))).min(axis=0)
+        late = (start + network.service[pois])[:, None] + quickest
         late = np.where(late > with_slack(network.closes[pois]), late - network.closes[pois], 0.0)
         late = np.triu(np.minimum(late, late.T), k=1)
         if late.any():

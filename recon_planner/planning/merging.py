@@ -30,16 +30,11 @@ class PoiMerger:
             f"{sum(map(len, self._members.values()))} close POIs were planned as "
             f"{len(self._members)}. The bound is for plans that serve them so."
         )
-        by_poi = {
-            name: [
-                entry.replace(id=member)
-                for entry in getattr(plan, name)
-                for member in self._ids(entry.id)
-            ]
-            for name in ("skipped", "deliveries")
-        }
         routes = [self._expanded_route(fleet[route.vehicle], route) for route in plan.routes]
-        return plan.replace(routes=routes, notes=(*plan.notes, note), **by_poi)
+        skipped = [s.replace(id=name) for s in plan.skipped for name in self._ids(s.id)]
+        deliveries = [d.replace(id=name) for d in plan.deliveries for name in self._ids(d.id)]
+        notes = (*plan.notes, note)
+        return plan.replace(routes=routes, skipped=skipped, deliveries=deliveries, notes=notes)
 
     def _ids(self, name: str) -> list[str]:
         return [poi.id for poi in self._members.get(name, ())] or [name]

@@ -11,7 +11,7 @@ from recon_planner.planning.assemble import finalise, plan_from
 from recon_planner.planning.context import SolveContext
 from recon_planner.planning.merging import PoiMerger
 from recon_planner.planning.options import Progress
-from recon_planner.planning.request import Request, make_request, require_supported
+from recon_planner.planning.request import make_request, require_supported
 from recon_planner.planning.solve import build_approach, solve
 
 _FIRST_SHARE = 0.25  # Of the time: the plan that a `threat_budget_fraction` is taken of.
@@ -48,42 +48,34 @@ def plan(
     Raises:
         InputError: An option is wrong, or the method cannot honour a field of the mission.
     """
-    context = SolveContext(on_progress, stop or threading.Event())
     request = make_request(method, time_limit, iterations, threads, seed, solver)
+    context = SolveContext(request, stop or threading.Event(), on_progress)
     require_supported(mission, method)
     merger = PoiMerger(mission)
     approach = build_approach(merger.merged, context)
     if mission.threat_budget_fraction is None:
-        result = _solved(approach, request, context, start)
+        result = _solved(approach, context, start)
     else:
-        result = _within_a_fraction(
-            approach, mission.threat_budget_fraction, request, context, start
-        )
-    return finalise(result, merger, request, context)
+        result = _within_a_fraction(approach, mission.threat_budget_fraction, context, start)
+    return finalise(result, merger, request).replace(seconds=context.seconds)
 
 
-def _solved(
-    approach: Approach[Any], request: Request, context: SolveContext, start: Plan | None
-) -> Plan:
-    return plan_from(approach, solve(approach, request, context, start))
+def _solved(approach: Approach[Any], context: SolveContext, start: Plan | None) -> Plan:
+    return plan_from(approach, solve(approach, context, start))
 
 
 def _within_a_fraction(
-    approach: Approach[Any],
-    fraction: float,
-    request: Request,
-    context: SolveContext,
-    start: Plan | None,
+    approach: Approach[Any], fraction: float, context: SolveContext, start: Plan | None
 ) -> Plan:
     """Plan with no threat budget, then with this fraction of the exposure that that takes."""
-    exposure = 0.0
+    exposure, request = 0.0, context.request
     if approach.mission.threats:
         first = replace(request, method="search", time_limit=request.time_limit * _FIRST_SHARE)
-        unreported = replace(context, on_progress=None)
-        free = _solved(approach.with_budget(None), first, unreported, start)
+        unreported = replace(context, request=first, on_progress=None)
+        free = _solved(approach.with_budget(None), unreported, start)
         if free.exposure is None:  # These legs pass through no threat, so there is no plan.
             return free
         context.excluded = unreported.excluded
         exposure, start = free.exposure, start or free
-    found = _solved(approach.with_budget(fraction * exposure), request, context, start)
+    found = _solved(approach.with_budget(fraction * exposure), context, start)
     return found.replace(unconstrained_exposure=exposure)

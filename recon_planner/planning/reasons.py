@@ -81,36 +81,27 @@ def _why_nobody_can(network: Network, needed: Sequence[Needs], place: int, poi: 
 
 def _binding_limit(network: Network, v: int, need: Needs, place: int, poi: Poi) -> str:
     """The first limit that keeps one vehicle from a POI."""
-    vehicle, ceiling = network.fleet[v], network.mission.vehicles[v].ceiling
+    vehicle, stated = network.fleet[v], network.mission.vehicles[v]
+    fuel, distance, duration = need.fuel[place], need.distance[place], need.duration[place]
+    ceiling, closes = stated.ceiling, network.closes[place]
     if vehicle.presence == 0:
         return "is not available"
     if ceiling is not None and (height := max(z for _, _, z in poi.strip)) > ceiling:
         return f"has a ceiling of {ceiling:g} m, {height - ceiling:.6g} m too low"
     if not need.linked[place]:
-        return "cannot get there: " + _why_no_path(
-            network.mission, network.mission.vehicles[v], poi
-        )
-    if need.fuel[place] > with_slack(vehicle.range):
-        return _shortfall("of fuel between fills", need.fuel[place], "range", vehicle.range, "m")
-    if math.isinf(need.duration[place]):
+        return "cannot get there: " + _why_no_path(network.mission, stated, poi)
+    if fuel > with_slack(vehicle.range):
+        return _shortfall("of fuel between fills", fuel, "range", vehicle.range, "m")
+    if math.isinf(duration):
         return "lacks the fuel to get there and to its end, even from station to station"
-    if need.distance[place] > with_slack(vehicle.max_distance):
-        return _shortfall(
-            "of route", need.distance[place], "max_distance", vehicle.max_distance, "m"
-        )
-    if (late := need.arrival[place] - network.closes[place]) > 0:
-        return (
-            f"arrives at least {late:.6g} s after the window closes at {network.closes[place]:g} s"
-        )
-    if need.duration[place] > with_slack(vehicle.max_duration):
-        return _shortfall(
-            "of time", need.duration[place], "max_duration", vehicle.max_duration, "s"
-        )
-    exposure, budget = need.exposure[place], network.threat_budget
-    return (
-        f"takes an exposure of at least {exposure:.6g}, "
-        f"{exposure - budget:.6g} more than the threat budget"
-    )
+    if distance > with_slack(vehicle.max_distance):
+        return _shortfall("of route", distance, "max_distance", vehicle.max_distance, "m")
+    if (late := need.arrival[place] - closes) > 0:
+        return f"arrives at least {late:.6g} s after the window closes at {closes:g} s"
+    if duration > with_slack(vehicle.max_duration):
+        return _shortfall("of time", duration, "max_duration", vehicle.max_duration, "s")
+    exposure, over = need.exposure[place], need.exposure[place] - network.threat_budget
+    return f"takes an exposure of at least {exposure:.6g}, {over:.6g} more than the threat budget"
 
 
 def _why_no_path(mission: Mission, vehicle: Vehicle, poi: Poi) -> str:
@@ -142,7 +133,5 @@ def _obstruction(blocker: str) -> str:
 
 
 def _shortfall(what: str, needed: float, field: str, limit: float, unit: str) -> str:
-    return (
-        f"needs at least {needed:.6g} {unit} {what}, "
-        f"{needed - limit:.6g} {unit} more than its {field}"
-    )
+    over = needed - limit
+    return f"needs at least {needed:.6g} {unit} {what}, {over:.6g} {unit} more than its {field}"

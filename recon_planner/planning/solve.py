@@ -11,7 +11,6 @@ from recon_planner.planning.context import SolveContext
 from recon_planner.planning.exact_process import ExactProcess
 from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.options import EXACT_METHODS, Progress
-from recon_planner.planning.request import Request
 from recon_planner.planning.search_threads import Job, SearchThreads
 from recon_planner.planning.warmup import warm_up
 
@@ -27,20 +26,18 @@ _BRIEF_STEPS_PER_TASK = 2000
 
 def build_approach(mission: Mission, context: SolveContext) -> Approach[Any]:
     """Find the legs. Compiling the kernels for its terrain does not count against the call."""
-    context.exclude(warm_up(mission=mission))
+    context.excluded += warm_up(mission=mission)
     return approach_for(mission)(mission)
 
 
-def solve(
-    approach: Approach[Any], request: Request, context: SolveContext, start: Plan | None
-) -> Incumbent[Any]:
+def solve(approach: Approach[Any], context: SolveContext, start: Plan | None) -> Incumbent[Any]:
     """Try the cheap proofs of infeasibility, then the requested method."""
     incumbent = approach.new_incumbent()
     approach.prepare(incumbent)
     if not incumbent.infeasible:
-        if time.monotonic() > context.deadline(request.time_limit) + _LATE_SECONDS:
+        if time.monotonic() > context.deadline(context.request.time_limit) + _LATE_SECONDS:
             incumbent.note("Finding the legs used up the time limit. Raise it for a better plan.")
-        _Solve(approach, incumbent, request, context).run(start)
+        _Solve(approach, incumbent, context).run(start)
     return incumbent
 
 
@@ -48,18 +45,12 @@ class _Solve:
     """The work of one method. It leaves its results with the incumbent."""
 
     def __init__(
-        self,
-        approach: Approach[Any],
-        incumbent: Incumbent[Any],
-        request: Request,
-        context: SolveContext,
+        self, approach: Approach[Any], incumbent: Incumbent[Any], context: SolveContext
     ) -> None:
-        self._incumbent, self._request, self._context = incumbent, request, context
-        self._approach = approach
+        self._approach, self._incumbent, self._context = approach, incumbent, context
+        self._request, limit = context.request, context.request.time_limit
         finishing = _FINISHING_SECONDS * len(approach.mission.pois)
-        self._deadline = context.deadline(
-            max(request.time_limit - finishing, request.time_limit / 2)
-        )
+        self._deadline = context.deadline(max(limit - finishing, limit / 2))
         self._reported: tuple[float | None, float | None] = (None, None)
         self._exact: ExactProcess | None = None
         self._threads: SearchThreads
@@ -69,24 +60,20 @@ class _Solve:
         request = self._request
         with contextlib.ExitStack() as cleanup:
             if self._wants_exact():
-                exact = ExactProcess(
-                    self._approach,
-                    self._incumbent,
-                    "milp" if request.method == "auto" else request.method,
-                )
-                self._exact = cleanup.enter_context(contextlib.closing(exact))
+                self._exact = ExactProcess(self._approach, self._incumbent, request)
+                cleanup.callback(self._exact.close)
 
             # Numba loads only now, so that the exact process loads Pyomo meanwhile.
             methods = (request.method, *(["search"] if start else []))
             compiling = warm_up(*methods, mission=self._approach.mission)
-            self._context.exclude(compiling)
+            self._context.excluded += compiling
             self._deadline += compiling
             self._threads = SearchThreads(self._approach, self._incumbent, request)
             cleanup.callback(self._threads.close)
             least = min(request.time_limit, _LEAST_SEARCH_SECONDS)
             self._deadline = max(self._deadline, time.monotonic() + least)
             if start is not None:
-                self._threads.start_from(start)
+                self._threads.first.start_from(start)
             if self._exact is None:
                 self._search("explore", request.threads, 1.0, self._thorough())
                 self._wait()
@@ -100,7 +87,8 @@ class _Solve:
         if self._incumbent.best and self._incumbent.settled and not self._request.repeatable:
             self._search("shorten", self._request.threads, 1.0, self._brief())
             self._wait(until_settled=False)
-        self._threads.fill()
+        if best := self._incumbent.best:
+            self._threads.first.fill(best.solution)
         self._report()
 
     def _wants_exact(self) -> bool:
@@ -130,7 +118,7 @@ class _Solve:
         if self._over() or self._incumbent.settled:
             return
         beside = request.threads - 1 if auto or request.method == "price" else 0
-        exact.begin(request.solver, self._deadline, request.threads - beside)
+        exact.begin(self._deadline, request.threads - beside)
         self._search("explore", beside, 1.0, self._thorough())
         self._wait()
 
@@ -139,14 +127,14 @@ class _Solve:
         now = time.monotonic()
         if self._request.repeatable:
             steps = self._request.iterations
-        self._threads.begin(job, range(threads), now + share * (self._deadline - now), steps)
+        self._threads.begin(job, threads, now + share * (self._deadline - now), steps)
 
     def _brief(self) -> int:
-        return _BRIEF_STEPS_PER_TASK * max(self._threads.tasks, 1)
+        return _BRIEF_STEPS_PER_TASK * max(self._threads.first.tasks, 1)
 
     def _thorough(self) -> int:
         """The steps after which a small mission has nothing left to find."""
-        return self._brief() * max(self._threads.tasks**2 // 25, 2)
+        return self._brief() * max(self._threads.first.tasks**2 // 25, 2)
 
     def _over(self) -> bool:
         return self._context.stop.is_set() or time.monotonic() >= self._deadline

@@ -32,7 +32,7 @@ class _Solved(NamedTuple):
     fraction: float
     budget: float
     incumbent: Incumbent[Any]
-    context: SolveContext
+    seconds: float
 
 
 def frontier(
@@ -65,36 +65,33 @@ def frontier(
     require_supported(mission, method)
     stop = stop or threading.Event()
     merger = PoiMerger(mission)
-    approach = build_approach(merger.merged, SolveContext(None, stop))
+    approach = build_approach(merger.merged, SolveContext(request, stop))
 
     solved: list[_Solved] = []
     exposure, start = 0.0, None
     for fraction in np.linspace(1, lowest, points).tolist():
-        context = SolveContext(None, stop)
+        context = SolveContext(request, stop)
         budgeted = approach.with_budget(fraction * exposure if solved else None)
-        incumbent = solve(budgeted, request, context, start)
+        incumbent = solve(budgeted, context, start)
         plan = plan_from(budgeted, incumbent)
         if not solved:
             if plan.exposure is None:
-                return [FrontierPoint(1.0, 0.0, finalise(plan, merger, request, context))]
+                plan = finalise(plan, merger, request).replace(seconds=context.seconds)
+                return [FrontierPoint(1.0, 0.0, plan)]
             # This plan and its bound also hold for a budget of just the exposure that it takes.
             exposure = plan.exposure
-        solved.append(_Solved(fraction, fraction * exposure, incumbent, context))
-        context.finish()
+        solved.append(_Solved(fraction, fraction * exposure, incumbent, context.seconds))
         start = plan if plan.found else start
         if on_point:
             on_point(len(solved), points)
         if stop.is_set():
             break
     _share_results(approach, solved)
-    return [
-        FrontierPoint(
-            fraction,
-            budget,
-            finalise(plan_from(approach.with_budget(budget), best), merger, request, context),
-        )
-        for fraction, budget, best, context in reversed(solved)
-    ]
+    rising = []
+    for fraction, budget, incumbent, seconds in reversed(solved):
+        plan = finalise(plan_from(approach.with_budget(budget), incumbent), merger, request)
+        rising.append(FrontierPoint(fraction, budget, plan.replace(seconds=seconds)))
+    return rising
 
 
 def _share_results(approach: Approach[Any], solved: list[_Solved]) -> None:

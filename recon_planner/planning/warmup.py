@@ -8,13 +8,15 @@ from typing import Any
 
 from recon_planner.model import Mission
 from recon_planner.network import pathfinding
-from recon_planner.planning.approaches.selection import approach_for, every_approach
-from recon_planner.planning.approaches.tours import TINY, Tours
+from recon_planner.planning.approaches.base import TINY
+from recon_planner.planning.approaches.selection import approach_for
+from recon_planner.planning.approaches.tours import Tours
 from recon_planner.planning.options import METHODS
 
 _COMPILING = threading.Event()
 _WITH_A_ZONE = {"keep_out": [{"id": "pond", "centre": [5, 5], "radius": 1}]}
 _COUPLED = {"radio": {"station": [0, 0], "station_range": 0}}
+_INTEL = {"objective": "intel"}
 
 
 def warm_up(*methods: str, mission: Mission | None = None) -> float:
@@ -22,11 +24,10 @@ def warm_up(*methods: str, mission: Mission | None = None) -> float:
 
     Without arguments it loads every kernel. Returns the seconds lost to compiling.
     """
-    approaches = [approach_for(mission) if mission else Tours]
     if not methods and mission is None:
-        methods, mission = METHODS, Mission.from_data(TINY | _WITH_A_ZONE)
-        approaches = list(every_approach())
-    loaders = [partial(approach.load, methods) for approach in approaches if methods]
+        return sum(_compile((METHODS, rules)) for rules in (_WITH_A_ZONE, _COUPLED, _INTEL))
+    approach = approach_for(mission) if mission else Tours
+    loaders = [partial(approach.load, methods)] if methods else []
     if mission is not None and pathfinding.needs_kernels(mission):
         loaders.append(partial(pathfinding.warm_up_for, mission))
     if not loaders:
@@ -48,7 +49,7 @@ def compile_on_two_cores() -> bool:
 
     # The second pair needs the search of the first.
     pairs: list[list[tuple[tuple[str, ...], dict[str, Any]]]] = [
-        [(("search",), {}), (("auto",), _WITH_A_ZONE | {"objective": "intel"})],
+        [(("search",), {}), (("auto",), _WITH_A_ZONE | _INTEL)],
         [(METHODS, {}), (("search",), _COUPLED)],
     ]
     try:

@@ -58,6 +58,5 @@ def itinerary_length(network: Network, itinerary: Itinerary) -> float:
 
 def itinerary_exposure(network: Network, itinerary: Itinerary) -> float:
     """What the whole fleet takes from the threat budget."""
-    return sum(
-        tour.total(legs.exposure) for tour, legs in zip(itinerary, network.legs, strict=True)
-    )
+    pairs = zip(itinerary, network.legs, strict=True)
+    return sum(tour.total(legs.exposure) for tour, legs in pairs)

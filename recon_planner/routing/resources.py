@@ -77,9 +77,8 @@ def extend(state: Resources, leg: Leg = NO_LEG, stay: Stay = NO_STAY) -> Extensi
 
 def at_start(vehicle: Vehicle, time: float = 0.0) -> Resources:
     """The state before its first stop."""
-    return Resources(
-        time, math.inf if vehicle.range is None else vehicle.range * vehicle.start_fuel
-    )
+    tank = math.inf if vehicle.range is None else vehicle.range * vehicle.start_fuel
+    return Resources(time, tank)
 
 
 def stay_of(vehicle: Vehicle, landed: bool, refuels: bool = False, **times: float) -> Stay:

@@ -3,16 +3,15 @@
 import itertools
 import math
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from recon_planner.model import Mission, Plan, Route, Stop
+from recon_planner.model import Mission, Plan, Route, Stop, Vehicle
 from recon_planner.network.fleet import VehicleData
 from recon_planner.network.legs import PathVertex
 from recon_planner.network.network import Network
 from recon_planner.physics.exposure import exposure
-from recon_planner.physics.geometry import Point
 from recon_planner.physics.wind import dry_chance
 from recon_planner.routing.resources import NO_STAY, Leg, Resources, Stay, extend
 from recon_planner.routing.tour import Itinerary, Tour
@@ -40,35 +39,27 @@ def timed_route(network: Network, v: int, tour: Tour) -> Route:
             state = extend(state, stay=Stay(service=on_the_ground)).departure
             chance = _dry_chance(network, vehicle, sortie, state.tank - vehicle.idle_burn * aloft)
         name = None if vertex.place is None else network.places[vertex.place].id
-        stops.append(
-            Stop(
-                kind="waypoint" if place is None else "poi" if place in network.pois else "depot",
-                id=None if place is None else name,
-                via=name if place is None else None,
-                position=vertex.position,
-                arrival=arrival.time,
-                departure=state.time,
-                fuel=max(arrival.tank, 0.0) if math.isfinite(arrival.tank) else None,
-                dry_chance=chance,
-            )
-        )
-    return Route(
-        vehicle=network.mission.vehicles[v].id,
-        stops=tuple(stops),
-        distance=state.distance,
-        fuel_used=state.fuel_used,
-        reward=float(network.reward[v, list(tour.places)].sum()),
-        exposure=path_exposure(network.mission, [stop.position for stop in stops]),
-    )
+        kind = "waypoint" if place is None else "poi" if place in network.pois else "depot"
+        at = {"position": vertex.position, "arrival": arrival.time, "departure": state.time}
+        stops.append(stop_with(kind, name, arrival.tank, **at, dry_chance=chance))
+    totals = {"distance": state.distance, "fuel_used": state.fuel_used}
+    reward = float(network.reward[v, list(tour.places)].sum())
+    return route_with(network.mission, network.mission.vehicles[v], stops, **totals, reward=reward)
 
 
-def path_exposure(mission: Mission, positions: Sequence[Point]) -> float | None:
-    """As a plan states it: `None` with no threats, or on a path right through one."""
-    if not mission.threats:
-        return None
-    path = np.reshape(positions, (-1, 3))
-    total = float(exposure(mission.threats, mission.exposure_rule, path[:-1], path[1:]).sum())
-    return total if math.isfinite(total) else None
+def stop_with(kind: str, name: str | None, tank: float, **fields: Any) -> Stop:
+    """At the place of this name, which a waypoint only passes. `tank` is that on arrival."""
+    fields |= {"kind": kind, "via" if kind == "waypoint" else "id": name}
+    return Stop(fuel=max(tank, 0.0) if math.isfinite(tank) else None, **fields)
+
+
+def route_with(mission: Mission, vehicle: Vehicle, stops: Sequence[Stop], **totals: Any) -> Route:
+    """With its exposure, which is `None` with no threats, or on a path right through one."""
+    if mission.threats:
+        path = np.reshape([stop.position for stop in stops], (-1, 3))
+        total = float(exposure(mission.threats, mission.exposure_rule, path[:-1], path[1:]).sum())
+        totals["exposure"] = total if math.isfinite(total) else None
+    return Route(vehicle=vehicle.id, stops=tuple(stops), **totals)
 
 
 def plan_with(routes: Iterable[Route], value: float) -> Plan:

@@ -21,6 +21,14 @@ class Temperature(NamedTuple):
     """What the whole plan's travel counts for, as a share of its value."""
 
 
+class Cooling(NamedTuple):
+    """One run: from one temperature to the other, until this share of the criterion is spent."""
+
+    until: float
+    hot: Temperature
+    cold: Temperature
+
+
 class Annealer(ABC):
     """Cools a search in kernel calls that are short enough for a stop to be noticed."""
 

@@ -2,32 +2,40 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
+from typing import Any, ClassVar, Generic
 
 from recon_planner.model import Mission, Plan, Poi, Skipped
 from recon_planner.planning.incumbent import Incumbent, S
+from recon_planner.search.stopping import StopCriterion
 
-if TYPE_CHECKING:
-    from recon_planner.search.stopping import StopCriterion
+TINY = {
+    "depots": [{"id": "base", "position": [0, 0]}],
+    "pois": [{"id": "poi", "position": [1, 0]}],
+    "vehicles": [{"id": "vehicle", "start": "base"}],
+}
+"""A mission to load kernels with."""
 
-S_contra = TypeVar("S_contra", contravariant=True)
 
-
-class Searcher(Protocol[S_contra]):
+class Searcher(ABC, Generic[S]):
     """One thread's search. It offers each new best to the incumbent, and releases the GIL."""
 
-    @property
-    def tasks(self) -> int:
-        """How many visits it has to choose from. Step limits grow with this."""
+    tasks: int
+    """How many visits it has to choose from. Step limits grow with this."""
 
+    @abstractmethod
     def start_from(self, plan: Plan) -> None:
         """Offer as much of a plan as fits. It may be for a similar mission."""
 
-    def explore(self, criterion: "StopCriterion", start: S_contra | None) -> None:
+    @abstractmethod
+    def explore(self, criterion: StopCriterion, start: S | None) -> None:
         """Look for the best value. Offer something even if the budget is already spent."""
 
-    def shorten(self, criterion: "StopCriterion", start: S_contra | None) -> None:
+    @abstractmethod
+    def shorten(self, criterion: StopCriterion, start: S | None) -> None:
         """Look for a shorter plan of the same value."""
+
+    def fill(self, solution: S) -> None:
+        """Offer the solution with any further POI that fits. It is the last step."""
 
 
 class Approach(ABC, Generic[S]):
@@ -61,10 +69,6 @@ class Approach(ABC, Generic[S]):
         """One for each thread."""
 
     @abstractmethod
-    def why_no_milp(self, seconds: float) -> str | None:
-        """Why `auto` should leave the MILP out, given this much time for it."""
-
-    @abstractmethod
     def exact_job(self, method: str) -> tuple[str, Any]:
         """A module, and what its `solve(problem, callbacks, *, method, ...)` is to be given.
 
@@ -87,8 +91,13 @@ class Approach(ABC, Generic[S]):
         """An empty one, for this mission's solutions."""
         return Incumbent(self.mission.objective != "cost", self.length)
 
-    def fill(self, searcher: Searcher[S], solution: S) -> None:
-        """Offer the solution with any further POI that fits. It is the last step."""
+    def lone_searcher(self, method: str) -> Searcher[S]:
+        """With an incumbent of its own. One step of it loads the method's kernels."""
+        return self.searchers(self.new_incumbent(), method, 0, 1)[0]
+
+    def why_no_milp(self, seconds: float) -> str | None:
+        """Why `auto` should leave the MILP out, given this much time for it."""
+        return None
 
     def why_not_fitted(self, attempt: S, poi: Poi) -> str:
         """What breaks if a required POI is put into these routes, as a clause after a `;`."""

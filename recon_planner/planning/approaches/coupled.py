@@ -1,7 +1,5 @@
 """Missions whose routes depend on each other: by `radio`, `spread_weight` or `max_per_leg`."""
 
-import copy
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,41 +12,33 @@ from recon_planner.network.coupled import coupling
 from recon_planner.network.coupled.layout import Layout
 from recon_planner.network.reach import servable
 from recon_planner.planning import reasons
-from recon_planner.planning.approaches.base import Approach, Searcher
-from recon_planner.planning.approaches.tours import TINY, Tours
+from recon_planner.planning.approaches.base import TINY, Approach, Searcher
+from recon_planner.planning.approaches.tours import Tours
 from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.infeasibility import prove_impossible
 from recon_planner.routing.coupled.objective import TimetableObjective
 from recon_planner.routing.coupled.timetable import Timetable
 from recon_planner.rules.refusal import coupling_rules
-
-_METHODS = ("auto", "search", "milp")
+from recon_planner.search.stopping import StopCriterion
 
 
 class Coupled(Approach[Timetable]):
     """Vehicles wait for each other, so a solution has all their times."""
 
-    def __init__(self, mission: Mission) -> None:
-        self._use(Layout.of(mission))
-
-    def _use(self, layout: Layout) -> None:
-        self.layout, self.mission = layout, layout.mission
-        self.objective, self.job = TimetableObjective(layout.mission), Job(layout)
+    def __init__(self, mission: Mission, layout: Layout | None = None) -> None:
+        self.mission, self.layout = mission, layout or Layout.of(mission)
+        self.objective, self.job = TimetableObjective(mission), Job(self.layout)
 
     @staticmethod
     def load(methods: Sequence[str]) -> None:
-        from recon_planner.search.stopping import StopCriterion
-
-        if set(methods).intersection(_METHODS):
+        if {"auto", "search", "milp"}.intersection(methods):
             Tours.load(["search"])
             tiny = Coupled(Mission.from_data(TINY))
-            (searcher,) = tiny.searchers(tiny.new_incumbent(), "search", 0, 1)
-            searcher.shorten(StopCriterion(math.inf, 1), None)
+            tiny.lone_searcher("search").shorten(StopCriterion(iterations=1), None)
 
     def with_budget(self, threat_budget: float | None) -> "Coupled":
-        other = copy.copy(self)
-        other._use(self.layout.with_budget(threat_budget))
-        return other
+        layout = self.layout.with_budget(threat_budget)
+        return Coupled(layout.mission, layout)
 
     def prepare(self, incumbent: Incumbent[Timetable]) -> None:
         layout = self.layout

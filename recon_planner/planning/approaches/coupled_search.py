@@ -6,6 +6,7 @@ import time
 from recon_planner.check import check
 from recon_planner.exact.coupled.size import Job
 from recon_planner.model import Plan
+from recon_planner.planning.approaches.base import Searcher
 from recon_planner.planning.incumbent import Incumbent
 from recon_planner.routing.coupled.objective import TimetableObjective
 from recon_planner.routing.coupled.sequences import (
@@ -44,8 +45,8 @@ class SharedState:
         """By random stream: the best that its search has found, in both forms."""
 
 
-class CoupledSearcher:
-    """A `Searcher` of timetables. The search for tours, on the relaxed mission, gives it a seed."""
+class CoupledSearcher(Searcher[Timetable]):
+    """The search for tours, on the relaxed mission, gives it a seed."""
 
     def __init__(self, shared: SharedState, seed: int, stream: int) -> None:
         self._shared, self._layout, self._stream = shared, shared.job.layout, stream
@@ -108,11 +109,9 @@ class CoupledSearcher:
             self._shared.job.incumbent = self._tours
 
     def _on_best(self, solution: Solution, timetable: Timetable) -> None:
-        self._shared.latest[self._stream] = timetable, solution.sequences
-        if solution.score.missing:
-            self._shared.incumbent.offer_attempt(timetable, (solution.score.missing, 0.0))
-        else:
-            self._shared.incumbent.offer(timetable, self._shared.objective.value(timetable))
+        shared, violations = self._shared, (solution.score.missing,)
+        shared.latest[self._stream] = timetable, solution.sequences
+        shared.incumbent.offer(timetable, shared.objective.value(timetable), violations)
 
     def _offer_if_valid(self, timetable: Timetable) -> None:
         """For one that the search did not make. It may even break the bounds of a `Stop`."""
@@ -131,7 +130,7 @@ def _share_of(criterion: StopCriterion, share: float) -> StopCriterion:
     """A share of what is left of the criterion, which counts those iterations as done at once."""
     now, steps = time.monotonic(), criterion.iterations
     if math.isfinite(steps):
-        steps = max(int(share * (steps - criterion.done)), 1)
+        steps = max(int(share * criterion.remaining), 1)
         criterion.done += steps
     return StopCriterion(
         now + share * (criterion.deadline - now), steps, criterion.stop, criterion.repeatable

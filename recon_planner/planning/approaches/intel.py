@@ -1,6 +1,5 @@
 """Missions under the `intel` objective, whose routes are walks that may revisit places."""
 
-import copy
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -8,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from recon_planner.model import Mission, Plan, Poi, Skipped
-from recon_planner.network.intel.network import build_walk_network
+from recon_planner.network.intel.network import WalkNetwork, build_walk_network
 from recon_planner.planning import reasons
-from recon_planner.planning.approaches.base import Approach, Searcher
-from recon_planner.planning.approaches.tours import TINY
+from recon_planner.planning.approaches.base import TINY, Approach, Searcher
 from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.infeasibility import prove_impossible
 from recon_planner.routing.intel.schedule import plan_of
 from recon_planner.routing.intel.walks import FleetWalks, arc_values, chances_of, simple_bound
+from recon_planner.search.stopping import StopCriterion
 
 _NEGLIGIBLE_RISK = 1e-4
 
@@ -25,25 +24,19 @@ class Walks(Approach[FleetWalks]):
 
     proves_by_milp = False
 
-    def __init__(self, mission: Mission) -> None:
-        self.mission, self.network = mission, build_walk_network(mission)
+    def __init__(self, mission: Mission, network: WalkNetwork | None = None) -> None:
+        self.mission, self.network = mission, network or build_walk_network(mission)
 
     @staticmethod
     def load(methods: Sequence[str]) -> None:
-        from recon_planner.search.stopping import StopCriterion
-
         tiny = Walks(Mission.from_data(TINY | {"objective": "intel"}))
         needs = {"auto": ("auto", "search"), "search": ("search",), "milp": ("search",)}
         for method in {needed for asked in methods for needed in needs.get(asked, ())}:
-            tiny.searchers(tiny.new_incumbent(), method, 0, 1)[0].explore(
-                StopCriterion(math.inf, 1), None
-            )
+            tiny.lone_searcher(method).explore(StopCriterion(iterations=1), None)
 
     def with_budget(self, threat_budget: float | None) -> "Walks":
-        other = copy.copy(self)
-        other.network = self.network.with_budget(threat_budget)
-        other.mission = other.network.mission
-        return other
+        network = self.network.with_budget(threat_budget)
+        return Walks(network.mission, network)
 
     def prepare(self, incumbent: Incumbent[FleetWalks]) -> None:
         network, base = self.network, self.network.base
@@ -66,9 +59,6 @@ class Walks(Approach[FleetWalks]):
         from recon_planner.planning.approaches.intel_search import walk_searchers
 
         return walk_searchers(self.network, incumbent, method, seed, threads)
-
-    def why_no_milp(self, seconds: float) -> str | None:
-        return "under the 'intel' objective it is only a baseline"
 
     def exact_job(self, method: str) -> tuple[str, Any]:
         return "recon_planner.exact.intel.solve", self.network

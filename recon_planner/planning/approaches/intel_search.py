@@ -58,9 +58,7 @@ class _SharedDp:
         incumbent.offer_bound(optimum.value)
 
 
-class _WalkSearcher:
-    """A `Searcher` of walks."""
-
+class _WalkSearcher(Searcher[FleetWalks]):
     def __init__(self, network: WalkNetwork, search: WalkSearch, dp: _SharedDp | None) -> None:
         self._network, self._search, self._dp = network, search, dp
         self.tasks = int(network.able.any(axis=0).sum())
@@ -108,10 +106,7 @@ def walk_searchers(
     """Searches with random streams of their own, that offer what they find to the incumbent."""
 
     def offer(walks: FleetWalks, missing: int = 0) -> None:
-        if missing:
-            incumbent.offer_attempt(walks, (missing,))
-        else:
-            incumbent.offer(walks, value_of(network, walks))
+        incumbent.offer(walks, value_of(network, walks), (missing,))
 
     problem, dp = build_problem(network), None
     searches = [WalkSearch(network, problem, seed, k, offer) for k in range(threads)]

@@ -1,58 +1,41 @@
 """Missions whose vehicles can each be timed alone: the search and the MILP on a `Network`."""
 
-import copy
-import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any
 
 from recon_planner.exact import size
 from recon_planner.model import Mission, Plan, Poi, Skipped
-from recon_planner.network.network import build_network, with_budget
+from recon_planner.network.network import Network, build_network, with_budget
 from recon_planner.planning import reasons
-from recon_planner.planning.approaches.base import Approach, Searcher
+from recon_planner.planning.approaches.base import TINY, Approach, Searcher
 from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.infeasibility import prove_impossible
 from recon_planner.planning.options import BASELINES
 from recon_planner.routing.objective import itinerary_length, itinerary_value
 from recon_planner.routing.schedule import plan_with, timed_route
 from recon_planner.routing.tour import Itinerary
-
-if TYPE_CHECKING:
-    from recon_planner.planning.approaches.tours_search import TourSearcher
-
-TINY = {
-    "depots": [{"id": "base", "position": [0, 0]}],
-    "pois": [{"id": "poi", "position": [1, 0]}],
-    "vehicles": [{"id": "vehicle", "start": "base"}],
-}
-"""A mission to load kernels with."""
+from recon_planner.search.stopping import StopCriterion
 
 
 class Tours(Approach[Itinerary]):
     """Each vehicle takes one `Tour`, as early as it can."""
 
-    def __init__(self, mission: Mission) -> None:
-        self.mission, self.network = mission, build_network(mission)
+    def __init__(self, mission: Mission, network: Network | None = None) -> None:
+        self.mission, self.network = mission, network or build_network(mission)
 
     @staticmethod
     def load(methods: Sequence[str]) -> None:
-        from recon_planner.search.stopping import StopCriterion
-
         tiny = Tours(Mission.from_data(TINY))
         for method in {method if method in BASELINES else "search" for method in methods}:
-            tiny.searchers(tiny.new_incumbent(), method, 0, 1)[0].explore(
-                StopCriterion(math.inf, 1), None
-            )
+            tiny.lone_searcher(method).explore(StopCriterion(iterations=1), None)
         if "price" in methods:
             from recon_planner.exact.price import pricing
 
             pricing.warm_up(tiny.network)
 
     def with_budget(self, threat_budget: float | None) -> "Tours":
-        other = copy.copy(self)
-        other.network = with_budget(self.network, threat_budget)
-        other.mission = other.network.mission
-        return other
+        network = with_budget(self.network, threat_budget)
+        return Tours(network.mission, network)
 
     def prepare(self, incumbent: Incumbent[Itinerary]) -> None:
         prove_impossible(self.network, incumbent)
@@ -65,9 +48,6 @@ class Tours(Approach[Itinerary]):
         from recon_planner.planning.approaches.tours_search import tour_searchers
 
         return tour_searchers(self.network, incumbent, method, seed, threads)
-
-    def fill(self, searcher: Searcher[Itinerary], solution: Itinerary) -> None:
-        cast("TourSearcher", searcher).search.fill(solution)
 
     def why_no_milp(self, seconds: float) -> str | None:
         return size.too_large(self.network, seconds)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from recon_planner.model import Plan
 from recon_planner.network.network import Network
+from recon_planner.planning.approaches.base import Searcher
 from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.options import BASELINES
 from recon_planner.routing.schedule import itinerary_of
@@ -16,34 +17,32 @@ from recon_planner.search.tours.run import Search
 Method = Callable[[Search, StopCriterion, Itinerary], None]
 
 
-class TourSearcher:
-    """A `Searcher` of itineraries."""
-
+class _TourSearcher(Searcher[Itinerary]):
     def __init__(self, network: Network, search: Search, explore: Method) -> None:
-        self._network, self.search, self._explore = network, search, explore
+        self._network, self._search, self._explore = network, search, explore
         self.tasks = len(search.problem.nodes) - search.problem.depots
 
     def start_from(self, plan: Plan) -> None:
-        self.search.start_from(itinerary_of(self._network, plan))
+        self._search.start_from(itinerary_of(self._network, plan))
 
     def explore(self, criterion: StopCriterion, start: Itinerary | None) -> None:
-        self._explore(self.search, criterion, start or ())
+        self._explore(self._search, criterion, start or ())
 
     def shorten(self, criterion: StopCriterion, start: Itinerary | None) -> None:
-        self.search.shorten(criterion, start or ())
+        self._search.shorten(criterion, start or ())
+
+    def fill(self, solution: Itinerary) -> None:
+        self._search.fill(solution)
 
 
 def tour_searchers(
     network: Network, incumbent: Incumbent[Itinerary], method: str, seed: int, threads: int
-) -> list[TourSearcher]:
+) -> list[Searcher[Itinerary]]:
     """Searches with random streams of their own, that offer what they find to the incumbent."""
 
     def offer(solution: Solution) -> None:
         missing, excess, gain, cost = solution.score
-        if missing or excess:
-            incumbent.offer_attempt(solution.itinerary, (missing, excess))
-        else:
-            incumbent.offer(solution.itinerary, gain if network.maximises else cost)
+        incumbent.offer(solution.itinerary, gain if network.maximises else cost, (missing, excess))
 
     explore: Method = Search.explore
     if method in BASELINES:
@@ -53,4 +52,4 @@ def tour_searchers(
     problem = build_problem(network)
     population = Population(problem)
     searches = (Search(problem, seed, k, offer, population) for k in range(threads))
-    return [TourSearcher(network, search, explore) for search in searches]
+    return [_TourSearcher(network, search, explore) for search in searches]

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.model import Depot, Mission, Plan, Poi, Route, Stop, Vehicle
+from recon_planner.model import Depot, Mission, Plan, Poi, Route, Vehicle
 from recon_planner.physics.distance import Floats, distance
 from recon_planner.physics.wind import dry_chance, fuel_per_metre
 from recon_planner.routing.resources import Extension, resources_along
-from recon_planner.routing.schedule import path_exposure
+from recon_planner.routing.schedule import route_with, stop_with
 
 
 class TimedStop(NamedTuple):
@@ -86,26 +86,12 @@ class RouteBuilder:
                 left = states[last].arrival.tank
                 chance = self._dry_chance(vehicle, timed[k : last + 1], lengths[k:last], left)
             reward += place.reward_for(vehicle.id) if isinstance(place, Poi) else 0.0
-            stops.append(
-                Stop(
-                    kind="poi" if isinstance(place, Poi) else "depot" if place else "waypoint",
-                    id=stop.name if stop.serves else None,
-                    via=None if stop.serves else stop.name or None,
-                    position=stop.position,
-                    arrival=stop.arrival,
-                    departure=stop.departure,
-                    fuel=max(arrival.tank, 0.0) if math.isfinite(arrival.tank) else None,
-                    dry_chance=chance,
-                )
-            )
-        return Route(
-            vehicle=vehicle.id,
-            stops=tuple(stops),
-            distance=float(lengths.sum()),
-            fuel_used=states[-1].departure.fuel_used if states else 0.0,
-            reward=reward,
-            exposure=path_exposure(self._mission, [stop.position for stop in timed]),
-        )
+            kind = "poi" if isinstance(place, Poi) else "depot" if place else "waypoint"
+            at = {"position": stop.position, "arrival": stop.arrival, "departure": stop.departure}
+            stops.append(stop_with(kind, stop.name or None, arrival.tank, **at, dry_chance=chance))
+        fuel_used = states[-1].departure.fuel_used if states else 0.0
+        totals = {"distance": float(lengths.sum()), "fuel_used": fuel_used, "reward": reward}
+        return route_with(self._mission, vehicle, stops, **totals)
 
     def _landed(self, stops: TimedStops) -> list[bool]:
         ends = 0, len(stops) - 1

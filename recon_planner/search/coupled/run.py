@@ -6,7 +6,7 @@ from typing import NamedTuple
 from recon_planner.network.coupled.layout import Layout
 from recon_planner.routing.coupled.sequences import StopSequences, empty_sequences
 from recon_planner.routing.coupled.timetable import Timetable
-from recon_planner.search.annealing import Annealer, Round, Temperature, successive_halving
+from recon_planner.search.annealing import Annealer, Cooling, Round, Temperature, successive_halving
 from recon_planner.search.coupled.anneal import AnnealParams
 from recon_planner.search.coupled.records import Problem
 from recon_planner.search.coupled.workspace import Score, Workspace
@@ -29,6 +29,9 @@ class Solution(NamedTuple):
     sequences: StopSequences
 
 
+OnBest = Callable[[Solution, Timetable], None]
+
+
 class CoupledSearch(Annealer):
     """With `parked`, each relay only goes to one relay site and back."""
 
@@ -36,12 +39,7 @@ class CoupledSearch(Annealer):
     call_seconds, repeatable_steps, least_calls, step_weight = 0.01, 25, 800, 4
 
     def __init__(
-        self,
-        layout: Layout,
-        problem: Problem,
-        seed: int,
-        stream: int,
-        on_best: Callable[[Solution, Timetable], None],
+        self, layout: Layout, problem: Problem, seed: int, stream: int, on_best: OnBest
     ) -> None:
         self._layout, self._problem, self._on_best = layout, problem, on_best
         self._workspace = Workspace(layout, problem, new_rng(seed, stream))
@@ -66,7 +64,7 @@ class CoupledSearch(Annealer):
         self, criterion: StopCriterion, seeds: Sequence[StopSequences] = (), parked: bool = False
     ) -> None:
         """Successive halving among runs from the best solution, the seeds, and empty routes."""
-        self._run(criterion, _PILOT, self.best.sequences, _HOT, _COLD, parked)
+        self._run(criterion, self.best.sequences, Cooling(_PILOT, _HOT, _COLD), parked)
         tasks = max(len(self._problem.tasks), 1)
         steps = criterion.done / self.step_weight / _PILOT
         affordable = steps / (tasks * max(_STEPS_PER_TASK, tasks / 4))
@@ -74,7 +72,7 @@ class CoupledSearch(Annealer):
         def run(member: Solution, at: Round) -> Solution:
             hot, cold = _HOT if at.first and not at.last else _WARM, _COLD if at.last else _COOL
             until = _PILOT + at.done * (1 - _PILOT - _SHORTEN)
-            return self._run(criterion, until, member.sequences, hot, cold, parked)
+            return self._run(criterion, member.sequences, Cooling(until, hot, cold), parked)
 
         *members, empty = (self.best._replace(sequences=s) for s in (*seeds, self._empty))
         successive_halving([self.best, *members], empty, affordable, run, lambda member: member)
@@ -82,29 +80,23 @@ class CoupledSearch(Annealer):
 
     def parked_seed(self, criterion: StopCriterion) -> StopSequences:
         """One run from empty routes, with the relays parked."""
-        return self._run(criterion, 1.0, self._empty, _HOT, _COLD, parked=True).sequences
+        return self._run(criterion, self._empty, Cooling(1.0, _HOT, _COLD), parked=True).sequences
 
     def shorten(self, criterion: StopCriterion, parked: bool = False) -> None:
         """Look for a shorter plan of the same value."""
         coldest = _FROZEN._replace(level=1e-8)
-        self._run(criterion, 1.0, self.best.sequences, _FROZEN, coldest, parked)
+        self._run(criterion, self.best.sequences, Cooling(1.0, _FROZEN, coldest), parked)
 
     def _run(
-        self,
-        criterion: StopCriterion,
-        until: float,
-        start: StopSequences,
-        hot: Temperature,
-        cold: Temperature,
-        parked: bool,
+        self, criterion: StopCriterion, start: StopSequences, cooling: Cooling, parked: bool
     ) -> Solution:
-        """Anneal from one temperature to the other, until this share of the criterion is spent."""
-        if criterion.spent() >= until and self.best.score.missing < len(self._problem.places):
+        has_begun = self.best.score.missing < len(self._problem.places)
+        if has_begun and criterion.spent() >= cooling.until:
             return self.best
         solution = self.start_from(start, parked)
         if not len(self._problem.tasks):
             return solution
-        self._cool(criterion, until, hot, cold)
+        self._cool(criterion, *cooling)
         return Solution(self._workspace.score, self._workspace.sequences())
 
     def _most_steps(self, criterion: StopCriterion) -> float:

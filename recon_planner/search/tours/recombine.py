@@ -7,7 +7,6 @@ shared POI leaves its old route, and the search then uses the slack that this ma
 import math
 import random
 import threading
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,17 +19,8 @@ _MOST_ROUTES = 600
 _WHOLE_ROUTE = 0.4  # The chance of taking over a whole route.
 _COMPARED = 6  # Crossovers, of which the most promising is made.
 _LEAST_CHANGE = 4  # POIs. The search finds smaller changes by itself.
-_SLACK_VALUE = (
-    0.4  # What the slack that a POI leaves in another route earns, as a share of the POI.
-)
+_SLACK_VALUE = 0.4  # What the slack that a POI leaves in another route earns, as a share of it.
 _LENGTH_VALUE = 0.5  # What a route's length is worth, as a share of its gain.
-
-
-class Crossover(NamedTuple):
-    """A new route for one vehicle. It need not be feasible."""
-
-    v: int
-    places: Places
 
 
 class Pool:
@@ -56,12 +46,13 @@ class Pool:
                 del self._routes[next(iter(self._routes))]
 
     def child(self, parent: Itinerary, rng: random.Random) -> Itinerary:
-        """The parent with a crossover from the pool. Or the parent itself, if none is found."""
+        """The parent with a crossover from the pool, if one is found. It need not be feasible."""
         with self._lock:
             donors = list(self._routes.values())
         depots = self._problem.depots
         owner = {p: v for v, tour in enumerate(parent) for p in tour.places if p >= depots}
-        whole, moves = rng.random() < _WHOLE_ROUTE, []
+        whole = rng.random() < _WHOLE_ROUTE
+        moves: list[tuple[int, Places, Places]] = []  # A vehicle, its new route and its old.
         for _ in range(5 * _COMPARED if donors else 0):
             donor = rng.choice(donors)
             joint = rng.choice(donor[1:-1])
@@ -69,15 +60,15 @@ class Pool:
                 own = parent[v].places
                 new = donor if whole else self._with_segment(own, donor, joint, rng)
                 if len(set(own).symmetric_difference(new)) >= _LEAST_CHANGE:
-                    moves.append(Crossover(v, new))
+                    moves.append((v, new, own))
             if len(moves) == _COMPARED:
                 break
         if not moves:
             return parent
-        best = max(moves, key=lambda move: self._estimated_gain(move, parent[move.v], owner))
-        taken = {place for place in best.places if place >= depots}
+        changed, new, _ = max(moves, key=lambda move: self._estimated_gain(owner, *move))
+        taken = {place for place in new if place >= depots}
         return tuple(
-            Tour.quickest(best.places) if v == best.v else _without(tour, taken)
+            Tour.quickest(new) if v == changed else _without(tour, taken)
             for v, tour in enumerate(parent)
         )
 
@@ -102,12 +93,12 @@ class Pool:
         new = (*before, *part, *after)
         return new[::-1] if backwards else new
 
-    def _estimated_gain(self, move: Crossover, old: Tour, owner: dict[int, int]) -> float:
-        """Roughly what the move gains, once the routes are repaired or filled."""
-        v, gain = move.v, self._gain
-        new = sum(gain[p] * (1 if owner.get(p, v) == v else _SLACK_VALUE) for p in move.places)
-        longer = self._travel(v, move.places) / (self._travel(v, old.places) or math.inf) - 1
-        return new - sum(gain[p] for p in old.places) * (1 + _LENGTH_VALUE * longer)
+    def _estimated_gain(self, owner: dict[int, int], v: int, new: Places, old: Places) -> float:
+        """Roughly what the vehicle's new route gains, once the routes are repaired or filled."""
+        gain = self._gain
+        earned = sum(gain[p] * (1 if owner.get(p, v) == v else _SLACK_VALUE) for p in new)
+        longer = self._travel(v, new) / (self._travel(v, old) or math.inf) - 1
+        return earned - sum(gain[p] for p in old) * (1 + _LENGTH_VALUE * longer)
 
     def _travel(self, v: int, places: Places) -> float:
         problem = self._problem

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from recon_planner.routing.tour import Itinerary, Tour
-from recon_planner.search.annealing import Annealer, Temperature
+from recon_planner.search.annealing import Annealer, Cooling, Temperature
 from recon_planner.search.rng import new_rng
 from recon_planner.search.stopping import StopCriterion
 from recon_planner.search.tours.anneal import AnnealParams, anneal, new_state
@@ -86,18 +86,18 @@ class Search(Annealer):
         # Runs that other threads add to would make the plan depend on their speed.
         population = Population(self.problem) if criterion.repeatable else self._population
         with population.joined(self._stream):
-            self._run(criterion, _PILOT, start, _HOT, _COLD)
+            self._run(criterion, start, Cooling(_PILOT, _HOT, _COLD))
             steps_each = max(self._tasks, 1) * max(_STEPS_PER_TASK, self._tasks / 24)
             runs = int(min(criterion.done / _PILOT * _FIRST_ROUND / steps_each, _MOST_RUNS))
             if runs * population.threads < 2:
-                self._run(criterion, 1 - _SHORTENING, self.best.itinerary, _HOT, _COLD)
+                self._run(criterion, self.best.itinerary, Cooling(1 - _SHORTENING, _HOT, _COLD))
             else:
                 self._halve(criterion, runs, population)
-        self._run(criterion, 1.0, self.best.itinerary, _COOL, _COLD, keep_gain=True)
+        self._run(criterion, self.best.itinerary, Cooling(1.0, _COOL, _COLD), keep_gain=True)
 
     def shorten(self, criterion: StopCriterion, start: Itinerary) -> None:
         """Look for a shorter plan of the same value."""
-        self._run(criterion, 1.0, start, _HOT, _COLD, keep_gain=True)
+        self._run(criterion, start, Cooling(1.0, _HOT, _COLD), keep_gain=True)
 
     def fill(self, itinerary: Itinerary) -> None:
         """Try every POI that is left in every position, until none fits."""
@@ -128,15 +128,9 @@ class Search(Annealer):
         return Temperature(temperature.level * gain / served, temperature.price * gain / cost)
 
     def _run(
-        self,
-        criterion: StopCriterion,
-        until: float,
-        start: Itinerary,
-        hot: Temperature,
-        cold: Temperature,
-        keep_gain: bool = False,
+        self, criterion: StopCriterion, start: Itinerary, cooling: Cooling, keep_gain: bool = False
     ) -> None:
-        """Anneal from one temperature to the other, until this share of the criterion is spent."""
+        until, hot, cold = cooling
         if criterion.spent() >= until and self.best.itinerary:
             return
         self.start_from(start)
@@ -147,7 +141,7 @@ class Search(Annealer):
     def _halve(self, criterion: StopCriterion, runs: int, population: Population) -> None:
         starts, end = [self.best.itinerary, *[()] * (runs - 1)], 1 - _SHORTENING
         members = population.set_members(self._stream, [])
-        for solution in self._round(criterion, _FIRST_ROUND, starts, _HOT, _COOL):
+        for solution in self._round(criterion, starts, Cooling(_FIRST_ROUND, _HOT, _COOL)):
             members.append(solution)
             population.pool.add(solution.itinerary)
         rounds = max(1, (runs * population.threads).bit_length() - 2)
@@ -155,22 +149,18 @@ class Search(Annealer):
             starts = population.survivors(self._stream)
             until = last - (last - first) * _RECOMBINING * (self._tasks >= _WORTH_RECOMBINING)
             cold = _COLD if last == end else _COOL
-            members = [*self._round(criterion, until, starts, _WARM, cold)]
+            members = [*self._round(criterion, starts, Cooling(until, _WARM, cold))]
             population.set_members(self._stream, members)
             self._recombine(criterion, last, members, population.pool)
 
     def _round(
-        self,
-        criterion: StopCriterion,
-        until: float,
-        starts: list[Itinerary],
-        hot: Temperature,
-        cold: Temperature,
+        self, criterion: StopCriterion, starts: list[Itinerary], cooling: Cooling
     ) -> Iterator[Solution]:
         """A run from each start, each for the same share of the criterion."""
+        until, hot, cold = cooling
         ends = np.linspace(min(criterion.spent(), until), until, len(starts) + 1)[1:].tolist()
         for start, end in zip(starts, ends, strict=True):
-            self._run(criterion, end, start, hot, cold)
+            self._run(criterion, start, Cooling(end, hot, cold))
             yield self._solution()
 
     def _recombine(
@@ -204,16 +194,13 @@ class Search(Annealer):
         return steps
 
     def _solution(self) -> Solution:
-        return Solution(_read_itinerary(self.problem, self.state.best), self._score)
-
-
-def _read_itinerary(problem: Problem, saved: RouteSnapshot) -> Itinerary:
-    """The tours, in places, of routes in nodes."""
-    places = problem.nodes["place"]
-    return tuple(
-        Tour(tuple(places[stops[:size]].tolist()), tuple(choices[: max(size - 1, 0)].tolist()))
-        for stops, choices, size in zip(saved.stops, saved.choices, saved.sizes, strict=True)
-    )
+        """The routes in `state.best`, as tours in places rather than nodes."""
+        places, saved = self.problem.nodes["place"], self.state.best
+        tours = tuple(
+            Tour(tuple(places[stops[:size]].tolist()), tuple(choices[: max(size - 1, 0)].tolist()))
+            for stops, choices, size in zip(saved.stops, saved.choices, saved.sizes, strict=True)
+        )
+        return Solution(tours, self._score)
 
 
 def _write_itinerary(problem: Problem, itinerary: Itinerary, saved: RouteSnapshot) -> None:
