@@ -28,7 +28,7 @@ def some_of(names: Sequence[str], most: int) -> str:
 
 def echo(*lines: str) -> None:
     """Print lines that may hold ids from a file, with control characters escaped."""
-    from recon_planner.model.errors import printable
+    from recon_planner.model import printable
 
     for line in lines:
         print(printable(line))

@@ -71,7 +71,8 @@ def frontier(
 def _folder(output: Path, names: Sequence[str], mission_file: str) -> Iterator[None]:
     """Refuse a bad folder before any planning, and leave no new one behind if that fails."""
     from recon_planner.formats.atomic import ensure_writable
-    from recon_planner.model.errors import InputError, cause_of
+    from recon_planner.model import InputError
+    from recon_planner.model.errors import cause_of
 
     source = Path(mission_file).resolve()
     if source.parent == output.resolve() and source.match("point-*.mission.yaml"):

@@ -22,7 +22,7 @@ def load_or_plan(mission: "api.Mission", plan_file: str | None, **options: Any) 
         with stop_on_interrupt() as stop, progress_line() as show:
             return api.plan(mission, on_progress=show, stop=stop, **options)
 
-    from recon_planner.model.errors import printable
+    from recon_planner.model import printable
 
     plan = api.load_plan(plan_file)
     if not plan.found:

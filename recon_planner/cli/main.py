@@ -70,7 +70,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         app(arguments, prog_name="recon-planner")
     except Exception as error:
-        from recon_planner.model.errors import InputError, PlannerBug
+        from recon_planner.model import InputError, PlannerBug
 
         if isinstance(error, InputError | OSError):  # The latter: standard output on a full disk.
             print(f"error: {error}", file=sys.stderr)

@@ -10,8 +10,7 @@ from rich.console import Console
 from rich.table import Table
 
 from recon_planner.cli.formatting import count, exposure_figure, figure, some_of
-from recon_planner.model import Mission, Plan, Route, Skipped, Stop
-from recon_planner.model.errors import printable
+from recon_planner.model import Mission, Plan, Route, Skipped, Stop, printable
 
 _MAX_STOPS = 40
 _MAX_NAMES = 10

@@ -1,7 +1,6 @@
 """`recon-planner study`: the VSS of many missions, seeds and availabilities."""
 
 import contextlib
-import os
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
@@ -115,6 +114,7 @@ def _run(
     from rich.progress import MofNCompleteColumn, Progress
 
     from recon_planner.planning import warm_up
+    from recon_planner.planning.request import usable_cores
     from recon_planner.simulation.study.cluster import run_on_cluster
     from recon_planner.simulation.study.local import run_locally
 
@@ -127,7 +127,7 @@ def _run(
     bar = progress.add_task("Studying", total=total, completed=done)
     with stop_on_interrupt() as stop, progress:
         if scheduler is None:
-            finished = run_locally(cases, workers or _cores(), stop)
+            finished = run_locally(cases, workers or usable_cores(), stop)
         else:
             finished = run_on_cluster(cases, scheduler, stop)
         with contextlib.closing(finished):
@@ -140,12 +140,6 @@ def _run(
                 console.print(f"[{count}/{total}] {case}: {result}")
                 progress.advance(bar)
     return stop.is_set()
-
-
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def _summarise(rows: Sequence["Row"], output: Path) -> None:

@@ -12,7 +12,7 @@ from pyomo.common.errors import ApplicationError
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
 
-from recon_planner.model.errors import InputError, suggestion
+from recon_planner.model import InputError, suggestion
 
 DEFAULT_SOLVER = "highs"
 

@@ -5,9 +5,7 @@ from pathlib import Path
 from pydantic import NonNegativeInt
 
 from recon_planner.formats.atomic import ensure_writable, write_atomically
-from recon_planner.model import InputError
-from recon_planner.model.fields import Id, NonNegative
-from recon_planner.model.record import Record
+from recon_planner.model import Id, InputError, NonNegative, Record
 
 
 class Checkpoint(Record):

@@ -4,7 +4,7 @@ import math
 from enum import Enum, auto
 from typing import NamedTuple, Protocol
 
-from recon_planner.model.fields import Position
+from recon_planner.model import Position
 
 
 class PoseEstimate(NamedTuple):

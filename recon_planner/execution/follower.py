@@ -14,7 +14,7 @@ from recon_planner.execution.options import FollowerOptions
 from recon_planner.execution.resume import has_action, resume_point
 from recon_planner.execution.stall import DEFAULT_PATIENCE, NAV2_PATIENCE, StallTimer
 from recon_planner.messages import Action, VehiclePlan, VehicleState, VehicleStatus, Waypoint
-from recon_planner.model.fields import Position
+from recon_planner.model import Position
 
 _log = logging.getLogger(__name__)
 _TIME_TOLERANCE = 1e-6

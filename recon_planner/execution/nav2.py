@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from recon_planner.execution.driver import Feedback, Goal, GoalState, PoseEstimate
-from recon_planner.model.fields import Position
+from recon_planner.model import Position
 from recon_planner.physics.geometry import horizontal_distance
 
 _SUCCEEDED, _CANCELED = 4, 5  # As in action_msgs/GoalStatus.

@@ -8,8 +8,7 @@ from typing import NamedTuple
 from transforms3d.euler import quat2euler
 
 from recon_planner.execution.driver import PoseEstimate
-from recon_planner.model import InputError
-from recon_planner.model.fields import Position
+from recon_planner.model import InputError, Position
 
 _MAX_TREE_DEPTH = 32
 

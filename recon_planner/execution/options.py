@@ -2,8 +2,7 @@
 
 from typing import Literal
 
-from recon_planner.model.fields import Fraction, NonNegative, Positive
-from recon_planner.model.record import Record
+from recon_planner.model import Fraction, NonNegative, Positive, Record
 
 
 class FollowerOptions(Record):

@@ -9,7 +9,7 @@ from recon_planner.execution.follower import Follower
 from recon_planner.execution.odometry import Odometer
 from recon_planner.execution.options import FollowerOptions
 from recon_planner.messages import VehiclePlan, VehicleState
-from recon_planner.model.fields import Position
+from recon_planner.model import Position
 from recon_planner.physics.geometry import horizontal_distance
 
 _log = logging.getLogger(__name__)

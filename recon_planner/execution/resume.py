@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 
 from recon_planner.messages import Action, Waypoint
-from recon_planner.model.fields import Position
+from recon_planner.model import Position
 
 _TOLERANCE = 1e-6
 

@@ -1,6 +1,6 @@
 """How long a robot has been driven without moving, and the limits for that."""
 
-from recon_planner.model.fields import Position
+from recon_planner.model import Position
 from recon_planner.physics.geometry import horizontal_distance
 
 DEFAULT_PATIENCE = 30.0

@@ -9,8 +9,7 @@ from recon_planner.execution.controller import Command, Limits, ramp
 from recon_planner.execution.resume import has_action
 from recon_planner.fleet_sim.vehicle import SimState, SimulatedVehicle
 from recon_planner.messages import Action, VehiclePlan, VehicleState, VehicleStatus, Waypoint
-from recon_planner.model import Mission, Vehicle
-from recon_planner.model.fields import Position
+from recon_planner.model import Mission, Position, Vehicle
 from recon_planner.physics.diff_drive import TOP_SPEED_FACTOR, TURN_RATE
 from recon_planner.physics.geometry import horizontal_distance
 

@@ -12,8 +12,7 @@ from recon_planner.fleet_sim.diff_drive import Controller, DiffDriveVehicle
 from recon_planner.fleet_sim.ideal_vehicle import IdealVehicle
 from recon_planner.fleet_sim.vehicle import SimulatedVehicle
 from recon_planner.messages import VehiclePlan, VehicleState
-from recon_planner.model import InputError, Mission, Plan, Route, Stop
-from recon_planner.model.errors import suggestion
+from recon_planner.model import InputError, Mission, Plan, Route, Stop, suggestion
 from recon_planner.model.outcomes import draw_outcomes
 
 _FAULTS = "'<vehicle> fail', '<vehicle> silence', '<vehicle> restore' or '<vehicle> drain <factor>'"

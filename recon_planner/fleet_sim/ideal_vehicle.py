@@ -8,8 +8,7 @@ from recon_planner.execution.follower import Follower
 from recon_planner.execution.options import FollowerOptions
 from recon_planner.fleet_sim.vehicle import SimState, SimulatedVehicle
 from recon_planner.messages import Action, VehiclePlan, VehicleState, Waypoint
-from recon_planner.model import Mission, Vehicle
-from recon_planner.model.fields import Position
+from recon_planner.model import Mission, Position, Vehicle
 from recon_planner.routing.resources import stay_of
 
 # It is never stalled, though a link between two places at one position takes time.

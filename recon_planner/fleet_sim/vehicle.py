@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from recon_planner.fleet_sim.delivery import DeliveryModel
 from recon_planner.messages import Action, VehiclePlan, VehicleState, VehicleStatus, Waypoint
-from recon_planner.model import Mission, Vehicle
-from recon_planner.model.fields import Position
+from recon_planner.model import Mission, Position, Vehicle
 from recon_planner.physics.exposure import exposure
 from recon_planner.physics.geometry import interpolate
 from recon_planner.routing import resources

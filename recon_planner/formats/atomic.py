@@ -8,7 +8,8 @@ import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
-from recon_planner.model.errors import InputError, cause_of
+from recon_planner.model import InputError
+from recon_planner.model.errors import cause_of
 
 FilePath = str | os.PathLike[str]
 

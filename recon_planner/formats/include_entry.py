@@ -10,10 +10,8 @@ from recon_planner.formats.importers.feature import Feature
 from recon_planner.formats.importers.properties import Unreadable
 from recon_planner.formats.projection import Projector, Where
 from recon_planner.formats.selection import ZONES
-from recon_planner.model import Depot, InputError, Poi, Threat, Zone
-from recon_planner.model.errors import quoted, suggestion
-from recon_planner.model.fields import Id, Number
-from recon_planner.model.record import Record
+from recon_planner.model import Depot, Id, InputError, Poi, Record, Threat, Zone, quoted, suggestion
+from recon_planner.model.fields import Number
 
 RECORD_TYPES: Mapping[str, type[Record]] = {
     "depots": Depot,

@@ -14,10 +14,9 @@ from recon_planner.formats.importers.feature import Feature, ImportedFile
 from recon_planner.formats.include_entry import RECORD_TYPES, Include
 from recon_planner.formats.inline_degrees import in_metres
 from recon_planner.formats.projection import Projector, Where
-from recon_planner.model import InputError, Origin
-from recon_planner.model.errors import quoted
+from recon_planner.model import InputError, Origin, Record, quoted
 from recon_planner.model.limits import MAX_ENTRIES, MAX_FILES, MAX_POINTS, too_many
-from recon_planner.model.record import FieldPath, LineFinder, Record
+from recon_planner.model.record import FieldPath, LineFinder
 
 _log = logging.getLogger(__name__)
 _SHAPES_WANTED = {"pois": "point or line", "depots": "point", "threats": "point"}

@@ -9,7 +9,7 @@ from recon_planner.formats.importers.feature import Coord
 from recon_planner.formats.projection import Projector, Where
 from recon_planner.formats.selection import ZONES
 from recon_planner.formats.values import finite
-from recon_planner.model.errors import InputError, quoted, suggestion
+from recon_planner.model import InputError, quoted, suggestion
 from recon_planner.model.limits import MAX_CORNERS
 
 KEYS_2D = ("lat", "lon")

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 from recon_planner.formats.values import TOO_DEEP, number_or_text, refuse_deep
 from recon_planner.formats.yaml_text import line_finder
-from recon_planner.model.errors import InputError, quoted
+from recon_planner.model import InputError, quoted
 from recon_planner.model.limits import too_many
 from recon_planner.model.record import FieldPath
 

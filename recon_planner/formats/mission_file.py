@@ -15,8 +15,7 @@ from recon_planner.formats.includes import IncludeResolver
 from recon_planner.formats.json_text import NotJson, dump_json, parse_json
 from recon_planner.formats.text import normalise_text, read_text
 from recon_planner.formats.yaml_text import dump_yaml, line_finder, parse_yaml
-from recon_planner.model import InputError, Mission
-from recon_planner.model.errors import FieldError
+from recon_planner.model import FieldError, InputError, Mission
 from recon_planner.model.fields import refuse_newer
 from recon_planner.model.limits import MAX_BYTES, MAX_ENTRIES, too_many
 

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Collection, Iterable, Sequence
 
 from recon_planner.formats.importers.feature import Feature, ImportedFile
-from recon_planner.model.errors import printable, quoted, suggestion
+from recon_planner.model import printable, quoted, suggestion
 
 ZONES = ("keep_out", "keep_in")
 

@@ -4,7 +4,7 @@ import contextlib
 import math
 import re
 
-from recon_planner.model.errors import InputError, quoted
+from recon_planner.model import InputError, quoted
 from recon_planner.model.limits import MAX_DEPTH
 
 TOO_DEEP = f"is nested more than {MAX_DEPTH} levels deep, which no field needs; check the brackets"

@@ -13,7 +13,7 @@ from typing import Any
 import yaml
 
 from recon_planner.formats.values import TOO_DEEP, number_or_text, refuse_deep
-from recon_planner.model.errors import InputError, quoted
+from recon_planner.model import InputError, quoted
 from recon_planner.model.limits import MAX_DEPTH, too_many
 from recon_planner.model.record import FieldPath, LineFinder
 

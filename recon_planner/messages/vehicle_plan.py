@@ -5,9 +5,7 @@ import math
 from enum import IntEnum
 from typing import NamedTuple
 
-from recon_planner.model import Route, Stop
-from recon_planner.model.fields import NonNegative
-from recon_planner.model.record import Record
+from recon_planner.model import NonNegative, Record, Route, Stop
 
 
 class Action(IntEnum):

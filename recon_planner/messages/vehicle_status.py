@@ -5,8 +5,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
-from recon_planner.model.fields import Fraction, Id, NonNegative, Position
-from recon_planner.model.record import Record
+from recon_planner.model import Fraction, Id, NonNegative, Position, Record
 
 MAX_EXPOSURE = 1e12
 """What a status holds after a pass right through a threat, as its numbers must be finite."""

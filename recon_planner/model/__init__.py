@@ -1,26 +1,42 @@
 """Frozen, validated types. Metres and seconds; x east, y north, z up."""
 
-from recon_planner.model.errors import InputError, PlannerBug
+from recon_planner.model.errors import (
+    FieldError,
+    InputError,
+    PlannerBug,
+    printable,
+    quoted,
+    suggestion,
+)
+from recon_planner.model.fields import Fraction, Id, NonNegative, Position, Positive
 from recon_planner.model.hazards import Threat, Wind, Zone
 from recon_planner.model.mission import Mission
 from recon_planner.model.origin import Origin
 from recon_planner.model.places import Depot, Link, Poi
 from recon_planner.model.plan import Delivery, Plan, Route, Skipped, Stop
 from recon_planner.model.radio import Radio
+from recon_planner.model.record import Record
 from recon_planner.model.uncertainty import Risk, Scenario
 from recon_planner.model.vehicle import Vehicle
 
 __all__ = [
     "Delivery",
     "Depot",
+    "FieldError",
+    "Fraction",
+    "Id",
     "InputError",
     "Link",
     "Mission",
+    "NonNegative",
     "Origin",
     "Plan",
     "PlannerBug",
     "Poi",
+    "Position",
+    "Positive",
     "Radio",
+    "Record",
     "Risk",
     "Route",
     "Scenario",
@@ -30,4 +46,7 @@ __all__ = [
     "Vehicle",
     "Wind",
     "Zone",
+    "printable",
+    "quoted",
+    "suggestion",
 ]

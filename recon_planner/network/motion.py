@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from recon_planner.model import Mission, Vehicle
-from recon_planner.model.hazards import Wind
+from recon_planner.model import Mission, Vehicle, Wind
 from recon_planner.physics.distance import Floats
 from recon_planner.physics.wind import fuel_per_metre
 

@@ -20,8 +20,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
 from recon_planner.formats import load_mission
-from recon_planner.model import InputError, Mission
-from recon_planner.model.record import Record
+from recon_planner.model import InputError, Mission, Record
 from recon_planner.nodes.signals import ignore_signals, record_signals
 from recon_planner.nodes.worker import BackgroundTask
 

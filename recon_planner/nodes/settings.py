@@ -4,8 +4,7 @@ from typing import Literal
 
 from pydantic import NonNegativeInt
 
-from recon_planner.model.fields import Id
-from recon_planner.model.record import Record
+from recon_planner.model import Id, Record
 
 
 class NodeSettings(Record):

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from recon_planner.model.hazards import ExposureRule, Threat
+from recon_planner.model import Threat
+from recon_planner.model.hazards import ExposureRule
 from recon_planner.physics.distance import Floats
 
 _SAMPLES = (1 / 6, 1 / 2, 5 / 6)

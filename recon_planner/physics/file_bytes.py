@@ -4,7 +4,8 @@ import os
 import stat
 from pathlib import Path
 
-from recon_planner.model.errors import InputError, cause_of
+from recon_planner.model import InputError
+from recon_planner.model.errors import cause_of
 from recon_planner.model.limits import MAX_BYTES
 
 

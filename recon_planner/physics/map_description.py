@@ -7,10 +7,9 @@ from typing import Annotated, Any, Literal
 import yaml
 from pydantic import BeforeValidator, ConfigDict, model_validator
 
-from recon_planner.model.errors import FieldError, InputError
-from recon_planner.model.fields import Fraction, Id, Number, Positive
+from recon_planner.model import FieldError, Fraction, Id, InputError, Positive, Record
+from recon_planner.model.fields import Number
 from recon_planner.model.limits import MAX_MAP_DESCRIPTION_BYTES
-from recon_planner.model.record import Record
 from recon_planner.physics.file_bytes import read_bytes
 
 _REMEDY = "give the YAML file that has the map's `image`, `resolution` and `origin`"

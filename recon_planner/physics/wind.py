@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import ArrayLike
 
-from recon_planner.model.hazards import Wind
+from recon_planner.model import Wind
 from recon_planner.physics.distance import Floats
 
 _MAX_DEVIATIONS = 9.0  # Beyond this the normal's tail is below rounding error.

@@ -5,8 +5,7 @@ import numbers
 import os
 from dataclasses import dataclass
 
-from recon_planner.model import Mission
-from recon_planner.model.errors import InputError, suggestion
+from recon_planner.model import InputError, Mission, suggestion
 from recon_planner.planning.options import DEFAULT_TIME_LIMIT, EXACT_METHODS, METHODS
 from recon_planner.rules.refusal import refusal
 
@@ -47,7 +46,7 @@ def make_request(
         raise InputError(f"time limit: must be a number of seconds above 0, but is {time_limit!r}")
     if threads is None:
         # A repeatable plan must not depend on the machine.
-        threads = min(2, _cores()) if iterations is None else 1
+        threads = min(2, usable_cores()) if iterations is None else 1
     require_whole("threads", threads, 1, _MOST_THREADS)
     require_whole("seed", seed, 0)
     if iterations is not None:
@@ -79,7 +78,7 @@ def require_whole(name: str, value: object, least: int, most: float = math.inf) 
         raise InputError(f"{name}: must be a whole number {span}, but is {value!r}")
 
 
-def _cores() -> int:
+def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

@@ -1,7 +1,6 @@
 """How a mission under way is planned again."""
 
-from recon_planner.model.fields import NonNegative, Positive
-from recon_planner.model.record import Record
+from recon_planner.model import NonNegative, Positive, Record
 
 
 class ReplanOptions(Record):

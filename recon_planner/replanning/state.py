@@ -4,8 +4,7 @@ import math
 from collections.abc import Sequence
 
 from recon_planner.messages import VehiclePlan, VehicleState, VehicleStatus
-from recon_planner.model import InputError, Mission, Plan, Poi, Threat
-from recon_planner.model.errors import suggestion
+from recon_planner.model import InputError, Mission, Plan, Poi, Threat, suggestion
 from recon_planner.replanning.cycle.replan_cycle import ReplanCycle
 from recon_planner.replanning.cycle.route_selector import Policy
 from recon_planner.replanning.options import ReplanOptions

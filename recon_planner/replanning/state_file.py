@@ -12,9 +12,19 @@ from recon_planner.formats.atomic import ensure_writable, write_atomically
 from recon_planner.formats.json_text import parse_json
 from recon_planner.formats.text import read_text
 from recon_planner.messages import MAX_EXPOSURE, VehiclePlan, VehicleState, Waypoint
-from recon_planner.model import InputError, Mission, Poi, Route, Threat
-from recon_planner.model.fields import Fraction, Id, NonNegative, Position, Version, refuse_newer
-from recon_planner.model.record import Record
+from recon_planner.model import (
+    Fraction,
+    Id,
+    InputError,
+    Mission,
+    NonNegative,
+    Poi,
+    Position,
+    Record,
+    Route,
+    Threat,
+)
+from recon_planner.model.fields import Version, refuse_newer
 from recon_planner.replanning.state import LiveState
 from recon_planner.replanning.tracking.fuel_estimator import FuelEstimator
 from recon_planner.replanning.tracking.restart import RestartDetector

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from recon_planner.model import Risk
 from recon_planner.model.outcomes import risk_outcomes
-from recon_planner.model.uncertainty import Risk
 from recon_planner.network.network import Network
 from recon_planner.physics.distance import Floats
 from recon_planner.routing.schedule import timed_route

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from recon_planner.model import Mission
-from recon_planner.model.record import Record
+from recon_planner.model import Mission, Record
 from recon_planner.network.coupled.coupling import is_coupled
 from recon_planner.rules.support import COUPLED_SEARCH, RULES, SEARCH, SOLVERS, Kind, Solver
 

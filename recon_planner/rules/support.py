@@ -11,6 +11,7 @@ from recon_planner.model import Mission, Vehicle
 from recon_planner.network.coupled import coupling
 
 Kind = Literal["tours", "coupled", "intel"]
+EntryTest = Callable[[Mission, Any], object]
 Finder = Callable[[Mission], object]
 """The path of a field by which a mission uses a rule, or only whether it does."""
 
@@ -51,16 +52,19 @@ class Rule(NamedTuple):
     """When it counts, if not whenever it is set."""
 
 
-def _entry(name: str, field: str, test: Callable[[Mission, Any], object] | None = None) -> Finder:
-    """Finds the first entry of a list that has the field set, and that passes the test."""
+def _entry_rule(
+    fields: str, honoured_by: set[Solver], test: EntryTest = lambda *_: True, condition: str = ""
+) -> Rule:
+    """A rule that an entry of a list uses if it has the first field set, and passes the test."""
+    entries, name = fields.split()[0].split(".")
 
     def find(mission: Mission) -> str | None:
-        for i, entry in enumerate(getattr(mission, name)):
-            if getattr(entry, field) and (test is None or test(mission, entry)):
-                return f"{name}[{i}].{field}"
+        for i, entry in enumerate(getattr(mission, entries)):
+            if getattr(entry, name) and test(mission, entry):
+                return f"{entries}[{i}].{name}"
         return None
 
-    return find
+    return Rule(name, fields, honoured_by, find, condition)
 
 
 def _objective(name: str, honoured_by: set[Solver], fields: str = "") -> Rule:
@@ -74,6 +78,14 @@ def _fleet(mission: Mission) -> list[Vehicle]:
 
 def _has_stations(mission: Mission, _: Any) -> bool:
     return mission.objective != "intel" or any(v.range is not None for v in _fleet(mission))
+
+
+def _pays(mission: Mission, _: Any) -> bool:
+    return mission.objective == "cost"
+
+
+def _is_shared(mission: Mission, poi: Any) -> bool:
+    return bool(min(poi.max_visits, len(mission.vehicles)) > 1)
 
 
 def _hovers(mission: Mission, poi: Any) -> bool:
@@ -93,6 +105,20 @@ def _threat_budget(mission: Mission) -> object:
     return mission.limits_exposure and ("threat_budget_fraction" if fraction else "threat_budget")
 
 
+_BASICS = (
+    "version name origin depots pois depots.id depots.position pois.id pois.position pois.sensor "
+    "pois.dwell vehicles.id vehicles.start vehicles.end vehicles.kind vehicles.speed "
+    "vehicles.range vehicles.start_fuel vehicles.max_distance vehicles.max_duration "
+    "vehicles.ceiling vehicles.sensors"
+)
+_TERRAIN = (
+    "wind threats exposure_rule detours keep_out keep_in map clearance vehicles.radius "
+    "distance_rule merge_radius links links.from_ links.to links.distance"
+)
+_ALL = set(SOLVERS)
+_TIMED = _ALL - {INTEL_MILP, GENETIC}
+_STRIPS = {SEARCH, MILP, TWO_STAGE} | _COUPLED
+
 RULES = (
     _objective("reward", _TOURS - {BASELINES} | _COUPLED, "objective pois.reward pois.rewards"),
     _objective("cost", _TOURS - {TWO_STAGE} | _COUPLED, "vehicles.cost_per_metre"),
@@ -100,95 +126,30 @@ RULES = (
     Rule("radio", "radio vehicles.relay", _COUPLED, coupling.radio_binds, "if it can bind"),
     Rule("spread_weight", "spread_weight", _COUPLED, coupling.spread_binds, "if it can bind"),
     Rule("max_per_leg", "max_per_leg", _COUPLED, _limits_legs, "if it can bind"),
-    Rule(
-        "depots",
-        "version name origin depots pois depots.id depots.position pois.id pois.position "
-        "vehicles.id vehicles.start vehicles.end vehicles.kind vehicles.speed",
-        _TOURS | _COUPLED | _INTEL,
-        condition="with choices of start and end",
-    ),
-    Rule(
-        "range",
-        "vehicles.range vehicles.start_fuel vehicles.max_distance vehicles.max_duration "
-        "vehicles.ceiling vehicles.sensors pois.sensor pois.dwell",
-        _TOURS | _COUPLED | _INTEL,
-        condition="and the other limits, `sensor`, `dwell`",
-    ),
-    Rule(
-        "availability",
-        "scenarios vehicles.availability",
-        _TOURS | _COUPLED | _INTEL,
-        condition="and `scenarios`",
-    ),
-    Rule(
-        "wind",
-        "wind threats exposure_rule detours keep_out keep_in map clearance vehicles.radius "
-        "distance_rule merge_radius links links.from_ links.to links.distance",
-        _TOURS | _COUPLED | _INTEL,
-        condition="and zones, `map`, `links`, `merge_radius`",
-    ),
-    Rule(
-        "vehicles",
-        "vehicles",
-        _TOURS | _COUPLED | _INTEL - {INTEL_MILP},
-        lambda m: len(_fleet(m)) > 1,
-        "more than one",
-    ),
-    Rule(
-        "risk",
-        "risk",
-        {SEARCH, MILP, COUPLED_SEARCH},
-        lambda m: m.risk and m.risk.weight > 0,
-    ),
+    Rule("range", _BASICS, _ALL, condition="and other limits, `sensor`, `dwell`, choices of depot"),
+    Rule("availability", "scenarios vehicles.availability", _ALL, condition="and `scenarios`"),
+    Rule("wind", _TERRAIN, _ALL, condition="and zones, `map`, `links`, `merge_radius`"),
+    Rule("vehicles", "vehicles", _ALL - {INTEL_MILP}, lambda m: len(_fleet(m)) > 1, "above one"),
+    Rule("risk", "risk", {SEARCH, MILP, COUPLED_SEARCH}, lambda m: m.risk and m.risk.weight > 0),
     Rule("time_weight", "time_weight", {SEARCH, MILP} | _COUPLED, lambda m: m.time_weight > 0),
-    Rule(
-        "refuel",
-        "depots.refuel depots.refuel_time",
-        _TOURS - {PRICE} | _COUPLED | {INTEL_SEARCH},
-        _entry("depots", "refuel", _has_stations),
-    ),
-    Rule(
-        "open_cost",
-        "depots.open_cost",
-        {SEARCH, MILP, BASELINES} | _COUPLED,
-        _entry("depots", "open_cost", lambda m, _: m.objective == "cost"),
-        "under `cost`",
-    ),
-    Rule("window", "pois.window", _TOURS | _COUPLED | {INTEL_SEARCH}, _entry("pois", "window")),
-    Rule(
-        "window",
-        "",
-        _TOURS - {PRICE} | _COUPLED | {INTEL_SEARCH},
-        _entry("pois", "window", _hovers),
-        "that an aircraft may burn fuel waiting for",
-    ),
-    Rule(
-        "required",
-        "pois.required",
-        _TOURS | _COUPLED | _INTEL - {GENETIC},
-        _entry("pois", "required"),
-    ),
-    Rule(
-        "max_visits",
-        "pois.max_visits",
-        _TOURS - {PRICE} | _COUPLED | _INTEL,
-        _entry("pois", "max_visits", lambda m, poi: min(poi.max_visits, len(m.vehicles)) > 1),
-    ),
-    Rule(
-        "failure_per_poi",
+    _entry_rule("depots.refuel depots.refuel_time", _TIMED - {PRICE}, _has_stations),
+    _entry_rule("depots.open_cost", _ALL - _INTEL - {TWO_STAGE, PRICE}, _pays, "under `cost`"),
+    _entry_rule("pois.window", _TIMED),
+    _entry_rule("pois.window", _TIMED - {PRICE}, _hovers, "that an aircraft may hover for"),
+    _entry_rule("pois.required", _ALL - {GENETIC}),
+    _entry_rule("pois.max_visits", _ALL - {PRICE}, _is_shared),
+    _entry_rule(
         "vehicles.failure_per_poi",
         {SEARCH, MILP, PRICE, COUPLED_SEARCH, INTEL_SEARCH, GENETIC},
-        _entry(
-            "vehicles", "failure_per_poi", lambda m, v: m.objective != "cost" and v in _fleet(m)
-        ),
+        lambda m, vehicle: m.objective != "cost" and vehicle in _fleet(m),
         "except under `cost`, which ignores it",
     ),
     Rule(
         "threat_budget",
         "threat_budget threat_budget_fraction",
-        _TOURS - {BASELINES} | _COUPLED | _INTEL - {GENETIC},
+        _ALL - {BASELINES, GENETIC},
         _threat_budget,
     ),
-    Rule("line", "pois.line", {SEARCH, MILP, TWO_STAGE} | _COUPLED, _entry("pois", "line")),
-    Rule("group", "pois.group", {SEARCH, MILP, TWO_STAGE} | _COUPLED, _entry("pois", "group")),
+    _entry_rule("pois.line", _STRIPS),
+    _entry_rule("pois.group", _STRIPS),
 )

@@ -2,8 +2,8 @@
 
 from typing import Literal
 
+from recon_planner.model import Record
 from recon_planner.model.plan import Status
-from recon_planner.model.record import Record
 
 Basis = Literal["closed_form", "enumerated", "sampled"]
 

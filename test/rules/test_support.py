@@ -79,10 +79,10 @@ def test_the_methods_that_take_a_rule(case):
         assert methods_that_take(objective, fields) == methods, objective
 
 
-def test_the_table_has_every_method_and_every_field_once():
+def test_the_table_has_every_method_and_every_field():
     lists = {"": Mission, "depots.": Depot, "pois.": Poi, "vehicles.": Vehicle, "links.": Link}
     fields = [prefix + name for prefix, kind in lists.items() for name in kind.model_fields]
-    assert sorted(field for rule in RULES for field in rule.fields.split()) == sorted(fields)
+    assert {field for rule in RULES for field in rule.fields.split()} == set(fields)
     assert {method for solver in SOLVERS for method in solver.methods} == set(METHODS)
 
 

@@ -9,7 +9,7 @@ from recon_planner.exact.milp.staged_solve import StagedSolver
 from recon_planner.exact.milp.two_stage import Extensive, LShaped, TwoStage
 from recon_planner.exact.size import too_large
 from recon_planner.exact.solvers import IntegerSolver, quiet, with_margin
-from recon_planner.model.errors import InputError
+from recon_planner.model import InputError
 from recon_planner.network.network import Network
 from recon_planner.rules.refusal import refusal
 

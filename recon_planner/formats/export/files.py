@@ -14,8 +14,7 @@ from recon_planner.formats.export.stops_csv import stops_csv
 from recon_planner.formats.export.vehicle_path import Heights, VehiclePath, vehicle_path
 from recon_planner.formats.export.warnings import fleet_warnings, vehicle_warnings
 from recon_planner.formats.geography import LocalFrame
-from recon_planner.model import InputError, Mission, Plan
-from recon_planner.model.errors import suggestion
+from recon_planner.model import InputError, Mission, Plan, suggestion
 
 FORMATS = ("plan", "wpl", "geojson", "kml", "csv")
 

@@ -5,7 +5,7 @@ import re
 
 from recon_planner.formats.importers.feature import Coord
 from recon_planner.formats.importers.numbers import MAX_LENGTH, SIGNS
-from recon_planner.model.errors import quoted
+from recon_planner.model import quoted
 
 _PART = r"(\d+(?:[.,]\d*)?|[.,]\d+)"
 _DEGREE, _MINUTE, _SECOND = "°º˚*", "'′´`‘", '"″”“'

@@ -9,7 +9,7 @@ from recon_planner.formats.importers.degrees import parse_coord
 from recon_planner.formats.importers.feature import Coord, ImportedFile, Location, Part, Shape
 from recon_planner.formats.importers.properties import from_properties
 from recon_planner.formats.values import finite
-from recon_planner.model.errors import quoted
+from recon_planner.model import quoted
 
 _log = logging.getLogger(__name__)
 _SHAPES: Mapping[str, Shape] = {"point": "point", "linestring": "line", "polygon": "area"}

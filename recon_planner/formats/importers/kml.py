@@ -11,7 +11,7 @@ from recon_planner.formats.importers.feature import Coord, ImportedFile, Part
 from recon_planner.formats.importers.properties import from_properties
 from recon_planner.formats.importers.xml_tree import Element
 from recon_planner.formats.values import finite
-from recon_planner.model.errors import InputError, quoted
+from recon_planner.model import InputError, quoted
 from recon_planner.model.limits import MAX_BYTES, MAX_POINTS, too_many
 
 _log = logging.getLogger(__name__)

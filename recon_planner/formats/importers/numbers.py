@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from recon_planner.model.errors import quoted
+from recon_planner.model import quoted
 
 # Typographic and full-width signs become plain, and marks of writing direction go.
 SIGNS = str.maketrans("−–‐‑－＋．，٫’", "-----+.,.'", "\u200e\u200f")

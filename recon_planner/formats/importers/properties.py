@@ -8,7 +8,7 @@ from typing import NamedTuple
 from recon_planner.formats.importers.columns import COORDINATES, UNITS, Column, columns_of
 from recon_planner.formats.importers.feature import Feature, Location
 from recon_planner.formats.importers.numbers import Notation
-from recon_planner.model.errors import quoted
+from recon_planner.model import quoted
 
 NUMBERS = {*UNITS, "reward", "max_visits", "transmit", "open_cost", "strength"}
 NUMBERS -= {"lat", "lon", "latlon"}

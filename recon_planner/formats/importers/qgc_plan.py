@@ -9,7 +9,7 @@ from recon_planner.formats.importers import mavlink
 from recon_planner.formats.importers.degrees import parse_coord
 from recon_planner.formats.importers.feature import Coord, ImportedFile
 from recon_planner.formats.values import finite
-from recon_planner.model.errors import quoted
+from recon_planner.model import quoted
 from recon_planner.model.record import FieldPath
 
 _log = logging.getLogger(__name__)

@@ -13,7 +13,7 @@ from recon_planner.formats.importers.degrees import parse_coord, split_pair
 from recon_planner.formats.importers.feature import Coord, ImportedFile
 from recon_planner.formats.importers.numbers import Notation, look_like_degrees
 from recon_planner.formats.importers.properties import NUMBERS, from_cells, number_in, unwrapped
-from recon_planner.model.errors import quoted
+from recon_planner.model import quoted
 from recon_planner.model.limits import MAX_FEATURES, MAX_POINTS, too_many
 
 _log = logging.getLogger(__name__)

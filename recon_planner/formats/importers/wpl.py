@@ -9,7 +9,7 @@ from recon_planner.formats.importers.degrees import parse_coord
 from recon_planner.formats.importers.feature import Coord, ImportedFile
 from recon_planner.formats.importers.mavlink import MissionItem
 from recon_planner.formats.values import finite
-from recon_planner.model.errors import quoted
+from recon_planner.model import quoted
 from recon_planner.model.limits import MAX_FEATURES, too_many
 
 HEADER = re.compile(r"(?:[ \t\n]|#[^\n]*\n)*QGC[ \t]+WPL\b[ \t]*(\w*)[^\n]*", re.IGNORECASE)

@@ -15,8 +15,7 @@ from recon_planner.formats.template.draft import Draft
 from recon_planner.formats.template.examples import example_places
 from recon_planner.formats.template.heights import USUAL_HEIGHT, assign_heights
 from recon_planner.formats.template.roles import Features, add_file_entries, path_from
-from recon_planner.model import InputError, Mission
-from recon_planner.model.errors import printable, quoted
+from recon_planner.model import InputError, Mission, printable, quoted
 from recon_planner.model.limits import MAX_ENTRIES
 from recon_planner.physics.obstacles import Obstacles
 from recon_planner.physics.occupancy import load_map

@@ -8,8 +8,7 @@ from typing import Any
 from recon_planner.formats.includes import IncludeResolver
 from recon_planner.formats.schema import SCHEMA_PATH
 from recon_planner.formats.yaml_text import flow
-from recon_planner.model import Mission
-from recon_planner.model.errors import printable
+from recon_planner.model import Mission, printable
 from recon_planner.model.fields import FORMAT_VERSION
 
 _WIDTH = 98

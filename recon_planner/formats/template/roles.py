@@ -13,8 +13,7 @@ from recon_planner.formats.geography import LocalFrame
 from recon_planner.formats.importers.columns import list_named_by
 from recon_planner.formats.importers.feature import Coord, Feature, ImportedFile
 from recon_planner.formats.template.draft import Draft
-from recon_planner.model import Origin
-from recon_planner.model.errors import quoted
+from recon_planner.model import Origin, quoted
 from recon_planner.physics.distance import Floats
 
 

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from recon_planner.model import InputError
-from recon_planner.model.fields import Number, Positive
-from recon_planner.model.record import Record
+from recon_planner.model import InputError, Positive, Record
+from recon_planner.model.fields import Number
 from recon_planner.nodes.conversions.common import require_frame
 from recon_planner.physics.occupancy import MAX_CELLS, OccupancyMap
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import NonNegativeInt
 
-from recon_planner.model.fields import NonNegative
+from recon_planner.model import NonNegative
 from recon_planner.nodes.settings import NodeSettings
 from recon_planner.replanning.options import ReplanOptions
 

@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from recon_planner.model.fields import Count, NonNegative, Positive
+from recon_planner.model import NonNegative, Positive
+from recon_planner.model.fields import Count
 from recon_planner.nodes.settings import NodeSettings
 
 

@@ -5,7 +5,8 @@ from typing import Annotated
 from pydantic import Field
 
 from recon_planner.execution.options import FollowerOptions
-from recon_planner.model.fields import Id, NonNegative, Number, Positive
+from recon_planner.model import Id, NonNegative, Positive
+from recon_planner.model.fields import Number
 
 
 class VehicleSettings(FollowerOptions):

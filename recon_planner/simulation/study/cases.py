@@ -7,10 +7,8 @@ from typing import NamedTuple
 
 from pydantic import Json
 
-from recon_planner.model import InputError, Mission
-from recon_planner.model.errors import suggestion
+from recon_planner.model import InputError, Mission, Record, suggestion
 from recon_planner.model.plan import Status
-from recon_planner.model.record import Record
 from recon_planner.physics.occupancy import load_map
 from recon_planner.simulation.scoring import expected_by_vehicle
 from recon_planner.simulation.time_budget import TimeBudget
