@@ -1,10 +1,21 @@
-"""The callbacks by which an exact method reports to its caller while it runs."""
+"""What an exact method is given by its caller, and how it reports back while it runs."""
 
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from recon_planner.routing.tour import Itinerary
 
 S = TypeVar("S")
+
+
+class ExactOptions(NamedTuple):
+    """How an exact method is to run."""
+
+    method: str
+    solver: str | None
+    """The Pyomo name of a MILP solver. HiGHS solves the linear relaxations whatever it is."""
+    deadline: float
+    """A value of `time.monotonic`."""
+    threads: int = 1
 
 
 class CallbacksOf(Protocol[S]):

@@ -13,6 +13,7 @@ from threading import Thread
 from typing import Any
 
 from recon_planner.check import check
+from recon_planner.exact.callbacks import ExactOptions
 from recon_planner.model import InputError
 from recon_planner.planning.approaches.base import Approach
 from recon_planner.planning.incumbent import Incumbent
@@ -29,7 +30,7 @@ class ExactProcess:
     ) -> None:
         self._approach, self._incumbent = approach, incumbent
         method = "milp" if request.method == "auto" else request.method
-        self._options = {"method": method, "solver": request.solver}
+        self._method, self._solver = method, request.solver
         module, self._problem = approach.exact_job(method)
         self._sent: object = None
         self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
@@ -58,7 +59,7 @@ class ExactProcess:
         """Start solving, from the incumbent."""
         best = self._incumbent.best
         self._sent = best.solution if best else None
-        options = self._options | {"deadline": deadline, "threads": threads}
+        options = ExactOptions(self._method, self._solver, deadline, threads)
         self._outbox.put((self._problem, self._sent, options))
         self._begun = True
 

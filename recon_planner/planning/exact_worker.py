@@ -55,7 +55,7 @@ def main() -> None:
     problem, incumbent, options = pickle.load(sys.stdin.buffer)
     pipes = _Pipes(sys.stdin.buffer, outbox, incumbent)
     try:
-        solve(problem, pipes, **options)
+        solve(problem, pipes, options)
     except InputError as error:
         pipes.send("refused", str(error))
     pipes.send("done", None)

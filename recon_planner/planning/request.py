@@ -79,6 +79,7 @@ def require_whole(name: str, value: object, least: int, most: float = math.inf) 
 
 
 def usable_cores() -> int:
+    """Those that this process may run on."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

@@ -3,6 +3,7 @@ import time
 import pytest
 from checked_callbacks import CheckedCallbacks
 
+from recon_planner.exact.callbacks import ExactOptions
 from recon_planner.exact.milp.solve import solve
 from recon_planner.network.network import build_network
 
@@ -13,7 +14,7 @@ class Run(CheckedCallbacks):
     def __init__(self, mission, method="milp", solver=None, start=None, seconds=120):
         super().__init__(build_network(mission), start)
         deadline = time.monotonic() + seconds
-        solve(self.network, self, method=method, solver=solver, deadline=deadline, threads=1)
+        solve(self.network, self, ExactOptions(method, solver, deadline))
 
 
 @pytest.fixture

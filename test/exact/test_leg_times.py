@@ -14,6 +14,7 @@ from random_missions import random_mission
 from slow_legs import with_slow_legs
 from small_missions import mission
 
+from recon_planner.exact.callbacks import ExactOptions
 from recon_planner.exact.milp import solve as milp
 from recon_planner.exact.price import solve as price
 from recon_planner.network.network import build_network
@@ -29,7 +30,7 @@ class Solved(CheckedCallbacks):
     def __init__(self, network, method):
         super().__init__(network, None)
         solve = {"milp": milp.solve, "price": price.solve}[method]
-        solve(network, self, method=method, solver=None, deadline=time.monotonic() + 120, threads=1)
+        solve(network, self, ExactOptions(method, None, time.monotonic() + 120))
 
     def found(self, itinerary):
         self.plans.append(itinerary)

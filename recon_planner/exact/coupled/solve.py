@@ -2,7 +2,7 @@
 
 import time
 
-from recon_planner.exact.callbacks import CallbacksOf
+from recon_planner.exact.callbacks import CallbacksOf, ExactOptions
 from recon_planner.exact.coupled import size
 from recon_planner.exact.coupled.graph import Graph
 from recon_planner.exact.coupled.model import CoupledModel
@@ -19,31 +19,21 @@ _BOUND_SHARE = 0.4  # Of the time, when the MILP is to run too.
 _RETIMING_SECONDS = 5.0
 
 
-def solve(
-    job: size.Job,
-    callbacks: CallbacksOf[Timetable],
-    *,
-    method: str,
-    solver: str | None,
-    deadline: float,
-    threads: int,
-) -> None:
+def solve(job: size.Job, callbacks: CallbacksOf[Timetable], options: ExactOptions) -> None:
     """Report the bound of the relaxed mission, and then the MILP's plan if it is small enough."""
-    layout, seconds = job.layout, deadline - time.monotonic()
+    layout, seconds = job.layout, options.deadline - time.monotonic()
     field = unhonoured(layout.mission, COUPLED_MILP)
     reason = f"it cannot honour `{field[0]}`" if field else size.too_large(layout, seconds)
     if size.can_bound(layout):
-        until = deadline - (0 if reason else (1 - _BOUND_SHARE) * seconds)
+        until = options.deadline - (0 if reason else (1 - _BOUND_SHARE) * seconds)
         bounds = _BoundsOnly(callbacks, job.incumbent)
-        uncoupled.solve(
-            layout.relaxed, bounds, method=method, solver=solver, deadline=until, threads=threads
-        )
+        uncoupled.solve(layout.relaxed, bounds, options._replace(deadline=until))
     if reason:
         callbacks.note(f"The MILP gave only a bound, and looked for no plan: {reason}.")
         return
     # Solvers overrun, and a plan that comes after the deadline is lost.
-    margin = min(0.3 + 0.08 * seconds, 8.0)
-    if (timetable := best_timetable(layout, solver, deadline - margin, threads)) is not None:
+    until = options.deadline - min(0.3 + 0.08 * seconds, 8.0)
+    if (timetable := best_timetable(layout, options.solver, until, options.threads)) is not None:
         callbacks.found(timetable)
 
 

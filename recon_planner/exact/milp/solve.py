@@ -2,7 +2,7 @@
 
 import math
 
-from recon_planner.exact.callbacks import Callbacks
+from recon_planner.exact.callbacks import Callbacks, ExactOptions
 from recon_planner.exact.milp.formulation import Formulation
 from recon_planner.exact.milp.objective import Objective
 from recon_planner.exact.milp.staged_solve import StagedSolver
@@ -16,28 +16,17 @@ from recon_planner.rules.refusal import refusal
 _OBJECTIVES = {"milp": Objective, "extensive": Extensive, "lshaped": LShaped}
 
 
-def solve(
-    network: Network,
-    callbacks: Callbacks,
-    *,
-    method: str,
-    solver: str | None,
-    deadline: float,
-    threads: int,
-) -> None:
-    """Report plans and bounds until the gap closes, no plan can exist, or time is up.
-
-    `solver` is a Pyomo solver name, and `deadline` a `time.monotonic()` value.
-    """
-    if reason := refusal(network.mission, method):
+def solve(network: Network, callbacks: Callbacks, options: ExactOptions) -> None:
+    """Report plans and bounds until the gap closes, no plan can exist, or time is up."""
+    if reason := refusal(network.mission, options.method):
         raise InputError(reason)
     with quiet():
-        integer_solver = IntegerSolver(solver, threads)
+        integer_solver = IntegerSolver(options.solver, options.threads)
         if reason := too_large(network, math.inf):
-            callbacks.note(f"Method '{method}' was left out: {reason}.")
+            callbacks.note(f"Method '{options.method}' was left out: {reason}.")
             return
-        objective = _OBJECTIVES[method](network)
+        objective = _OBJECTIVES[options.method](network)
         if isinstance(objective, TwoStage):
             callbacks.note(objective.note)
-        until = with_margin(deadline)
+        until = with_margin(options.deadline)
         StagedSolver(Formulation(network, objective), callbacks, integer_solver, until).run()

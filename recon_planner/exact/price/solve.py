@@ -1,6 +1,6 @@
 """The entry point of the method `price`."""
 
-from recon_planner.exact.callbacks import Callbacks
+from recon_planner.exact.callbacks import Callbacks, ExactOptions
 from recon_planner.exact.price.graph import Graph
 from recon_planner.exact.price.tree import Tree
 from recon_planner.exact.solvers import IntegerSolver, quiet
@@ -11,24 +11,12 @@ from recon_planner.rules.refusal import refusal
 _MAX_ARCS = 2_000_000
 
 
-def solve(
-    network: Network,
-    callbacks: Callbacks,
-    *,
-    solver: str | None,
-    deadline: float,
-    threads: int = 1,
-    method: str = "price",
-) -> None:
-    """Report plans and bounds until the gap closes, no plan can exist, or time is up.
-
-    `solver` is the Pyomo solver that picks whole routes; HiGHS solves the relaxations.
-    `deadline` is a `time.monotonic()` value.
-    """
+def solve(network: Network, callbacks: Callbacks, options: ExactOptions) -> None:
+    """Report plans and bounds until the gap closes, no plan can exist, or time is up."""
     if reason := refusal(network.mission, "price"):
         raise InputError(reason)
     with quiet():
-        integer_solver = IntegerSolver(solver, threads)
+        integer_solver = IntegerSolver(options.solver, options.threads)
         distinct = {
             (vehicle, legs, network.reward[v].tobytes(), network.equipped[v].tobytes())
             for v, (vehicle, legs) in enumerate(zip(network.fleet, network.legs, strict=True))
@@ -36,8 +24,8 @@ def solve(
         arcs = len(distinct) * max(legs.fuel.size for legs in network.legs)
         if arcs > _MAX_ARCS:
             callbacks.note(
-                f"Method '{method}' was left out: the vehicles have {arcs:,} legs to choose from, "
+                f"Method 'price' was left out: the vehicles have {arcs:,} legs to choose from, "
                 f"and it holds at most {_MAX_ARCS:,}."
             )
             return
-        Tree(Graph(network), callbacks, integer_solver, deadline).run()
+        Tree(Graph(network), callbacks, integer_solver, options.deadline).run()

@@ -70,7 +70,7 @@ class Approach(ABC, Generic[S]):
 
     @abstractmethod
     def exact_job(self, method: str) -> tuple[str, Any]:
-        """A module, and what its `solve(problem, callbacks, *, method, ...)` is to be given.
+        """A module, and what its `solve(problem, callbacks, options)` is to be given.
 
         It runs in a process of its own. `exact.solve` is an example.
         """

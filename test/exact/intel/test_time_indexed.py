@@ -7,6 +7,7 @@ from hand_walks import line_mission
 
 from benchmarks.intel_missions import random_graph
 from recon_planner import check, plan
+from recon_planner.exact.callbacks import ExactOptions
 from recon_planner.exact.intel.solve import solve
 from recon_planner.network.intel.network import build_walk_network
 from recon_planner.routing.intel.schedule import plan_of
@@ -19,7 +20,7 @@ class MilpResult:
         self._network, self.notes = build_walk_network(mission), []
         self.value = self.bound = None
         deadline = time.monotonic() + 300
-        solve(self._network, self, method="milp", solver=None, deadline=deadline, threads=1)
+        solve(self._network, self, ExactOptions("milp", None, deadline))
 
     def found(self, walks):
         verdict = check(self._network.mission, plan_of(self._network, walks))

@@ -3,6 +3,7 @@ import time
 import pytest
 from checked_callbacks import CheckedCallbacks
 
+from recon_planner.exact.callbacks import ExactOptions
 from recon_planner.exact.price.solve import solve
 from recon_planner.model import Mission
 
@@ -12,7 +13,7 @@ class Priced(CheckedCallbacks):
 
     def __init__(self, network, start=None, solver=None, seconds=120):
         super().__init__(network, start)
-        solve(network, self, solver=solver, deadline=time.monotonic() + seconds)
+        solve(network, self, ExactOptions("price", solver, time.monotonic() + seconds))
 
 
 @pytest.fixture

@@ -9,6 +9,7 @@ import pytest
 from slow_legs import with_slow_legs
 
 from recon_planner import Mission
+from recon_planner.exact.callbacks import ExactOptions
 from recon_planner.exact.intel.solve import solve
 from recon_planner.network.intel import network as walk_network
 from recon_planner.network.network import build_network
@@ -51,7 +52,7 @@ def planned(walks, method):
         found = []
         callbacks = SimpleNamespace(found=found.append, bounded=lambda _: None)
         deadline = time.monotonic() + 300
-        solve(walks.network, callbacks, method=method, solver=None, deadline=deadline, threads=1)
+        solve(walks.network, callbacks, ExactOptions(method, None, deadline))
         return walks.routes(found[-1])
     incumbent = walks.new_incumbent()
     (searcher,) = walks.searchers(incumbent, method, 0, 1)
