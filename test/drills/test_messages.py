@@ -40,12 +40,12 @@ def test_a_subscriber_joins_late(site):
     assert site.outcome().keys() == EVERY_POI | {"late"}
     last = site.plans[-1]
     with probe_in(site.probe.node.get_namespace()) as newcomer:
-        assert repr(newcomer.first(newcomer.hear(FleetPlan, "fleet_plan"), "it")) == repr(last)
+        assert repr(newcomer.first(newcomer.subscribe(FleetPlan, "fleet_plan"), "it")) == repr(last)
         for route in last.routes:
             received = newcomer.first(
-                newcomer.hear(VehiclePlan, f"{route.vehicle}/plan"), "a route"
+                newcomer.subscribe(VehiclePlan, f"{route.vehicle}/plan"), "a route"
             )
-            path = newcomer.first(newcomer.hear(Path, f"{route.vehicle}/path"), "a path")
+            path = newcomer.first(newcomer.subscribe(Path, f"{route.vehicle}/path"), "a path")
             assert repr(received) == repr(route)
             assert [pose.pose for pose in path.poses] == [point.pose for point in route.waypoints]
 

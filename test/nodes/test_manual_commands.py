@@ -110,7 +110,7 @@ def test_a_failed_robot_is_recovered(root, terminal, tmp_path, example):
     root.node.create_publisher(VehiclePlan, "burger/plan", LATCHED).publish(
         vehicle_plan_message(vehicle_plan, "map")
     )
-    statuses = root.hear(VehicleStatus, "vehicle_status", False)
+    statuses = root.subscribe(VehicleStatus, "vehicle_status", False)
     root.first(statuses, "its failure", lambda status: status.state == VehicleState.FAILED)
 
     with subprocess.Popen(RECOVERIES[example], stdout=subprocess.PIPE, text=True) as call:
@@ -148,10 +148,10 @@ def test_an_external_node_drives_the_mission(root, terminal, tmp_path):
     from recon_planner.msg import SimulationReport, VehicleStatus
 
     (tmp_path / "mission.yaml").write_text(MISSION_TEXT)
-    statuses = root.hear(VehicleStatus, "vehicle_status", False)
+    statuses = root.subscribe(VehicleStatus, "vehicle_status", False)
     for words in EXTERNAL:
         terminal(words)
-    report = root.first(root.hear(SimulationReport, "simulation_report"), "the report")
+    report = root.first(root.subscribe(SimulationReport, "simulation_report"), "the report")
     assert report.realised_reward == 10
     assert (statuses[-1].state, statuses[-1].pois_done) == (VehicleState.IDLE, ["gate"])
     assert statuses[-1].distance == pytest.approx(2 * 10**0.5, abs=0.4)
