@@ -6,9 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from recon_planner.check.places import PlaceIndex
-from recon_planner.check.route import stop_label
 from recon_planner.check.threats import leg_exposures
-from recon_planner.check.verdict import Violation, differs
+from recon_planner.check.verdict import Violation, differs, stop_label
 from recon_planner.model import Mission, Plan, Poi, Route, Vehicle
 
 

@@ -2,10 +2,12 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from recon_planner.model import Depot, Link, Mission, Poi, Stop
+from recon_planner.model.flight import cruise_level
 from recon_planner.physics.distance import distance
+from recon_planner.physics.geometry import Point
 
 POSITION_TOLERANCE = 1e-6
 
@@ -14,7 +16,10 @@ class PlaceIndex:
     """The places and links of a mission, by id, and its wind."""
 
     def __init__(self, mission: Mission) -> None:
-        self._rule = mission.distance_rule
+        self.mission, self._rule = mission, mission.distance_rule
+        self.window_margin = mission.window_margin
+        aircraft = (one for one in mission.vehicles if one.motion and one.motion.flies)
+        self._levels = {one.id: cruise_level(mission, one) for one in aircraft}
         self.wind = mission.wind
         self._merge_radius = mission.merge_radius
         self.has_links = mission.links is not None
@@ -34,17 +39,27 @@ class PlaceIndex:
     def link(self, a: str | None, b: str | None) -> Link | None:
         return self._links.get(a or "", {}).get(b or "")
 
-    def is_at(self, stop: Stop, place: Depot | Poi) -> bool:
-        """Whether the stop is where the place is served, or passed."""
+    def as_passed(self, point: Point, vehicle: str | None) -> Point:
+        """A point of a place, raised to the vehicle's cruise height if it is below that."""
+        return point[0], point[1], max(point[2], self._levels.get(vehicle or "", -math.inf))
+
+    def is_at(self, stop: Stop, place: Depot | Poi, vehicle: str | None = None) -> bool:
+        """Whether the vehicle's stop is where the place is served, or passed."""
+        ends, radius = [place.position, self.as_passed(place.position, vehicle)], 0.0
         if isinstance(place, Poi) and stop.kind == "poi":
-            ends = (place.position, place.strip[-1])
+            ends = [ends[1], self.as_passed(place.strip[-1], vehicle)]
             radius = 0.0 if place.line else self._merge_radius
-        else:
-            ends, radius = (place.position, place.position), 0.0
+        elif stop.kind == "waypoint" and vehicle in self._levels:
+            ends = [(*place.position[:2], stop.position[2])]
         return min(math.dist(end, stop.position) for end in ends) <= radius + POSITION_TOLERANCE
 
-    def leg_lengths(self, stops: Sequence[Stop]) -> list[float | None]:
-        """The length of the leg into each stop after the first. `None` where no link exists."""
+    def leg_lengths(self, stops: Sequence[Stop], arcs: bool | None = None) -> list[float | None]:
+        """The length of the leg into each stop after the first. `None` where no link exists.
+
+        With `arcs`, which headings imply, any waypoints may lie between two linked places.
+        """
+        if self.has_links and (any(s.heading is not None for s in stops) if arcs is None else arcs):
+            return list(self._lengths_with_arcs(stops))
         named = zip(self.names(stops), stops, strict=True)
         return [self._length(a, b, at, to) for (a, at), (b, to) in itertools.pairwise(named)]
 
@@ -59,6 +74,14 @@ class PlaceIndex:
             names.append(name)
         return names
 
+    def _lengths_with_arcs(self, stops: Sequence[Stop]) -> Iterator[float | None]:
+        last = stops[0].id or stops[0].via if stops else None
+        for origin, target in itertools.pairwise(stops):
+            name = target.id or target.via
+            linked = not (name and last) or name == last or self.link(last, name)
+            yield math.dist(origin.position, target.position) if linked else None
+            last = name or last
+
     def _neighbour_at(self, here: str | None, stop: Stop) -> str | None:
         """The place at an unnamed waypoint, preferably one that is linked to the previous one."""
         for name in [*self._links.get(here or "", ()), *self.by_id]:
@@ -68,7 +91,7 @@ class PlaceIndex:
 
     def _length(self, a: str | None, b: str | None, origin: Stop, target: Stop) -> float | None:
         if a is not None and a == b:
-            return 0.0
+            return abs(target.position[2] - origin.position[2]) if self._levels else 0.0
         link = self.link(a, b)
         if self.has_links and link is None:
             return None

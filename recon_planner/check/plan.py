@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping
 from recon_planner.check import intel
 from recon_planner.check.coupled import coupling_violations
 from recon_planner.check.places import PlaceIndex
-from recon_planner.check.route import CheckedRoute, check_route, place_violations, stop_label
+from recon_planner.check.route import CheckedRoute, check_route, place_violations
 from recon_planner.check.threats import exposure_violations
 from recon_planner.check.value import value_of
-from recon_planner.check.verdict import Verdict, Violation, differs, exceeds
+from recon_planner.check.verdict import Verdict, Violation, differs, exceeds, stop_label
 from recon_planner.model import Mission, Plan
 from recon_planner.model.plan import OPTIMAL_GAP, relative_gap
 

@@ -4,11 +4,14 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from recon_planner.check.fixed_wing import fixed_wing_problems
+from recon_planner.check.motion import Track, height_problems, stopping_problems
 from recon_planner.check.places import PlaceIndex
 from recon_planner.check.strips import missed_point
-from recon_planner.check.verdict import Violation, differs, exceeds
+from recon_planner.check.verdict import Violation, differs, exceeds, stop_label
 from recon_planner.check.wind import Flight, Sortie
 from recon_planner.model import Depot, Poi, Route, Stop, Vehicle
+from recon_planner.model.flight import planned_window
 
 
 @dataclass
@@ -42,7 +45,7 @@ def place_violations(places: PlaceIndex, route: Route) -> Iterator[Violation]:
             continue
         elif place is None or stop.kind not in (kind, "waypoint"):
             problem = f"is no {'place' if stop.kind == 'waypoint' else stop.kind} of the mission"
-        elif not places.is_at(stop, place):
+        elif not places.is_at(stop, place, route.vehicle):
             problem = f"is at {list(stop.position)}, but the mission has {list(place.position)}"
         else:
             continue
@@ -54,7 +57,10 @@ def check_route(places: PlaceIndex, vehicle: Vehicle, route: Route) -> CheckedRo
     checked = CheckedRoute(vehicle)
     if route.stops:
         _check_ends(checked, route)
-        _travel(checked, places, route)
+        legs = places.leg_lengths(route.stops, vehicle.is_fixed_wing)
+        _travel(checked, places, route, legs)
+        if vehicle.motion:
+            _check_motion(checked, places, route, [length or 0.0 for length in legs])
         _check_strips(checked, places, route)
         _check_limits(checked, route)
         _check_chances(checked, route)
@@ -67,12 +73,6 @@ def check_route(places: PlaceIndex, vehicle: Vehicle, route: Route) -> CheckedRo
         if stated is not None and differs(stated, actual):
             checked.flag("figures", f"states a {name} of {stated:.9g}, but it is {actual:.9g}")
     return checked
-
-
-def stop_label(k: int, stop: Stop) -> str:
-    """How messages name the stop with this index."""
-    name = stop.id or stop.via
-    return f"stop {k} ('{name}')" if name else f"stop {k}"
 
 
 def _check_ends(checked: CheckedRoute, route: Route) -> None:
@@ -88,11 +88,30 @@ def _check_ends(checked: CheckedRoute, route: Route) -> None:
         checked.flag("time", f"starts at {first.arrival:g} s, before the mission does")
 
 
+def _check_motion(
+    checked: CheckedRoute, places: PlaceIndex, route: Route, lengths: list[float]
+) -> None:
+    vehicle, fuel = checked.vehicle, checked.flight.fuel.tolist() if checked.flight else lengths
+    track = Track.of(places, vehicle, route.stops, lengths, fuel)
+    moves = (
+        fixed_wing_problems(places.mission, track)
+        if vehicle.is_fixed_wing
+        else stopping_problems(track)
+    )
+    for problem in (*height_problems(track), *moves):
+        checked.flag(*problem)
+
+
 def _check_strips(checked: CheckedRoute, places: PlaceIndex, route: Route) -> None:
+    vehicle = checked.vehicle
     for k, stop in enumerate(route.stops):
         poi = places.get(stop.id)
-        if isinstance(poi, Poi) and poi.line and (point := missed_point(poi, route.stops[k:])):
-            checked.flag("line", f"leaves the line of {stop_label(k, stop)} before {list(point)}")
+        if isinstance(poi, Poi) and poi.line:
+            strip = [places.as_passed(point, vehicle.id) for point in poi.strip]
+            if point := missed_point(strip, route.stops[k:], loops=vehicle.is_fixed_wing):
+                checked.flag(
+                    "line", f"leaves the line of {stop_label(k, stop)} before {list(point)}"
+                )
 
 
 def _check_limits(checked: CheckedRoute, route: Route) -> None:
@@ -100,8 +119,11 @@ def _check_limits(checked: CheckedRoute, route: Route) -> None:
     if exceeds(checked.distance, vehicle.max_distance):
         message = f"travels {checked.distance:.9g} m; max_distance is {vehicle.max_distance:g} m"
         checked.flag("distance", message)
-    if exceeds(end, vehicle.max_duration):
-        checked.flag("duration", f"ends at {end:.9g} s; max_duration is {vehicle.max_duration:g} s")
+    if exceeds(end, vehicle.planned_duration):
+        message = f"ends at {end:.9g} s; max_duration is {vehicle.max_duration:g} s"
+        if vehicle.margin:
+            message += f", and its margin leaves {vehicle.planned_duration:.6g} s"
+        checked.flag("duration", message)
 
 
 def _check_chances(checked: CheckedRoute, route: Route) -> None:
@@ -112,12 +134,13 @@ def _check_chances(checked: CheckedRoute, route: Route) -> None:
         checked.flag("figures", "states a dry_chance, but no wind acts on it")
 
 
-def _travel(checked: CheckedRoute, places: PlaceIndex, route: Route) -> None:
+def _travel(
+    checked: CheckedRoute, places: PlaceIndex, route: Route, legs: list[float | None]
+) -> None:
     vehicle, stops = checked.vehicle, route.stops
-    legs = places.leg_lengths(stops)
     if places.wind and vehicle.kind == "air":
         checked.flight = Flight(places.wind, vehicle, stops, legs)
-    full = vehicle.range
+    full = vehicle.capacity
     on_board = None if full is None else full * vehicle.start_fuel
     burnt, dry, filled_at = 0.0, False, 0
     for k, stop in enumerate(stops):
@@ -133,7 +156,7 @@ def _travel(checked: CheckedRoute, places: PlaceIndex, route: Route) -> None:
                 checked.flag("figures", f"has {left:.9g} m of fuel at {label}, not {stop.fuel:g}")
 
         refuels = en_route and isinstance(place, Depot) and place.refuel
-        _stay(checked, label, stop, place, refuels)
+        _stay(checked, places, label, stop, place, refuels)
         passes_a_place = places.allows_revisits and (stop.id or stop.via)
         may_stop = refuels or stop.kind == "poi" or passes_a_place
         if en_route and not (may_stop or places.allows_turning_points):
@@ -146,7 +169,12 @@ def _travel(checked: CheckedRoute, places: PlaceIndex, route: Route) -> None:
             dry = True
             checked.flag("fuel", f"runs out of fuel by {label}, {burnt - on_board:.6g} m short")
         if on_board is not None and (refuels or k == len(stops) - 1):
-            checked.sorties.append(Sortie(filled_at, k, on_board, burnt))
+            sortie = Sortie(filled_at, k, on_board, burnt, min(vehicle.fuel_held_back, on_board))
+            checked.sorties.append(sortie)
+            if not dry and exceeds(burnt, sortie.usable):
+                lands = f"reaches {label} with {on_board - burnt:.6g} m of fuel"
+                kept = "reserve and margin ask" if vehicle.margin else "reserve asks"
+                checked.flag("reserve", f"{lands}, but its {kept} for {sortie.held_back:.6g} m")
             on_board, burnt, dry, filled_at = full, 0.0, False, k
 
 
@@ -166,7 +194,8 @@ def _move(checked: CheckedRoute, k: int, length: float | None, start: float, sto
         message = f"arrives at {label} at {stop.arrival:.9g} s, but needs until {earliest:.9g} s"
         checked.flag("speed", message)
     if not exceeds(stop.arrival, earliest):
-        return least
+        # The many short legs of an arc each take a little longer than their chords.
+        return max(least, speed * (stop.arrival - start)) if checked.vehicle.motion else least
     if flight and not flight.can_fly_slowly(k - 1, stop.arrival - start):
         checked.flag("wind", f"cannot hold so slow a pace in the wind on the way to {label}")
     # The engine runs for as long as the vehicle moves, so a slower leg burns more.
@@ -174,12 +203,17 @@ def _move(checked: CheckedRoute, k: int, length: float | None, start: float, sto
 
 
 def _stay(
-    checked: CheckedRoute, label: str, stop: Stop, place: Depot | Poi | None, refuels: bool
+    checked: CheckedRoute,
+    places: PlaceIndex,
+    label: str,
+    stop: Stop,
+    place: Depot | Poi | None,
+    refuels: bool,
 ) -> None:
     """Serve the POI or refuel, and check that the stop is long enough for it."""
     rule, ready = "time", stop.arrival
     if isinstance(place, Poi):
-        rule, ready = "dwell", _serve(checked, label, stop, place)
+        rule, ready = "dwell", _serve(checked, label, stop, place, places.window_margin)
     elif place is not None:
         checked.depots.append(place)
         if refuels:
@@ -189,7 +223,7 @@ def _stay(
         checked.flag(rule if exceeds(ready, stop.arrival) else "time", message)
 
 
-def _serve(checked: CheckedRoute, label: str, stop: Stop, poi: Poi) -> float:
+def _serve(checked: CheckedRoute, label: str, stop: Stop, poi: Poi, margin: float) -> float:
     """Serve a POI, and return when that is done."""
     vehicle = checked.vehicle
     checked.pois.append(poi)
@@ -197,8 +231,8 @@ def _serve(checked: CheckedRoute, label: str, stop: Stop, poi: Poi) -> float:
         checked.flag("sensor", f"lacks the sensor '{poi.sensor}' that {label} needs")
     if vehicle.ceiling is not None and max(z for _, _, z in poi.strip) > vehicle.ceiling:
         checked.flag("ceiling", f"{label} is above its ceiling of {vehicle.ceiling:g} m")
-    opens, closes = poi.window or (0.0, None)
-    if exceeds(stop.arrival, closes):
+    opens, closes = planned_window(poi, margin)
+    if poi.window and exceeds(stop.arrival, closes):
         message = f"reaches {label} at {stop.arrival:.9g} s, after it closes at {closes:g} s"
-        checked.flag("window", message)
+        checked.flag("window", message + f" ({poi.window[1]:g} s less the margin)" * bool(margin))
     return max(stop.arrival, opens) + poi.dwell

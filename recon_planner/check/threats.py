@@ -9,6 +9,7 @@ from recon_planner.check.verdict import Violation
 from recon_planner.model import Mission, Plan, Stop
 from recon_planner.physics.distance import Floats
 from recon_planner.physics.exposure import exposure
+from recon_planner.physics.orbit import orbit_exposure
 
 # Exposures are often near 1e-7, so the checker's absolute tolerance would hide any difference.
 _RELATIVE_TOLERANCE = 1e-6
@@ -22,9 +23,12 @@ def leg_exposures(mission: Mission, stops: Sequence[Stop]) -> Floats:
 
 def exposure_violations(mission: Mission, plan: Plan) -> Iterator[Violation]:
     """Every misstated exposure, and a threat budget that is exceeded."""
-    total = 0.0
+    total, fleet = 0.0, {vehicle.id: vehicle for vehicle in mission.vehicles}
     for route in plan.routes:
-        actual = float(leg_exposures(mission, route.stops).sum()) if mission.threats else 0.0
+        actual = 0.0
+        if mission.threats:
+            actual = float(leg_exposures(mission, route.stops).sum())
+            actual += orbit_exposure(mission, fleet[route.vehicle], route.stops)
         total += actual
         if _misstated(route.exposure, actual):
             message = f"states an exposure of {route.exposure:.9g}, but it is {actual:.9g}"

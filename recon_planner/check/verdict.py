@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from recon_planner.model import Stop
+
 
 @dataclass(frozen=True)
 class Violation:
@@ -31,6 +33,12 @@ class Verdict:
 
     def __bool__(self) -> bool:
         return self.ok
+
+
+def stop_label(k: int, stop: Stop) -> str:
+    """How messages name the stop with this index."""
+    name = stop.id or stop.via
+    return f"stop {k} ('{name}')" if name else f"stop {k}"
 
 
 def exceeds(amount: float, limit: float | None) -> bool:

@@ -23,6 +23,12 @@ class Sortie(NamedTuple):
     fill: float
     burnt: float
     """In the mean wind, idling included."""
+    held_back: float = 0.0
+    """The part of the fill that a plan must not use."""
+
+    @property
+    def usable(self) -> float:
+        return self.fill - self.held_back
 
 
 class Flight:
@@ -32,13 +38,17 @@ class Flight:
         self, wind: Wind, vehicle: Vehicle, stops: Sequence[Stop], lengths: Sequence[float | None]
     ) -> None:
         self._wind, self._vehicle, self._stops = wind, vehicle, stops
-        self._headings = np.diff([stop.position for stop in stops], axis=0)
+        self._headings = np.diff(np.array([stop.position for stop in stops], float), axis=0)
         self._lengths = np.array([length or 0.0 for length in lengths])
         self.fuel = self.fuel_in(wind.speed)
         """By leg, at full airspeed in the mean wind. Infinite where there is no headway."""
+        if vehicle.is_fixed_wing:  # Only its level flight takes more or less in another wind.
+            self._headings[:, 2] = 0.0
+            self._lengths = np.linalg.norm(self._headings, axis=1)
+        self._mean = self.fuel_in(wind.speed)
 
     def fuel_in(self, wind_speed: float) -> Floats:
-        """The same in a wind of another speed."""
+        """By leg: the fuel that depends on the wind, in one of this speed."""
         factor = fuel_per_metre(self._wind, self._vehicle.speed, self._headings, wind_speed)
         return np.asarray(np.where(self._lengths > 0, factor, 0.0) * self._lengths)
 
@@ -55,7 +65,7 @@ class Flight:
 
     def fuel_for_moving(self, sortie: Sortie) -> float:
         """What is left of the fill after all that the wind's speed does not change."""
-        return sortie.fill - sortie.burnt + float(self.fuel[sortie.first : sortie.last].sum())
+        return sortie.fill - sortie.burnt + float(self._mean[sortie.first : sortie.last].sum())
 
     def reserve_violations(self, sorties: Sequence[Sortie]) -> Iterator[Violation]:
         """Sorties that fit the mean wind, but not every wind that `max_dry_chance` asks for."""
@@ -69,8 +79,8 @@ class Flight:
                 (idle + float(fuel[sortie.first : sortie.last].sum()), speed)
                 for speed, fuel in tables.items()
             )
-            if exceeds(need, sortie.fill):
-                short = need - sortie.fill
+            if exceeds(need, sortie.usable):
+                short = need - sortie.usable
                 problem = f"is {short:.6g} m short" if need < math.inf else "is grounded"
                 yield Violation(
                     "reserve",

@@ -68,7 +68,7 @@ class SimulatedVehicle(ABC):
         self._rewards: dict[str, float] = {}
         self._wind_speed: float | None = None
         self._max_pois, self._burn_factor = math.inf, 1.0
-        self._capacity = math.inf if vehicle.range is None else vehicle.range
+        self._capacity = math.inf if vehicle.capacity is None else vehicle.capacity
 
     @abstractmethod
     def take(self, vehicle_plan: VehiclePlan, time: float) -> None:
@@ -81,7 +81,7 @@ class SimulatedVehicle(ABC):
     @property
     def fuel(self) -> float | None:
         """The share of a full tank. `None` if the range is unlimited."""
-        tank, capacity = self.current.tank, self.vehicle.range
+        tank, capacity = self.current.tank, self.vehicle.capacity
         return min(max(tank / capacity, 0.0), 1.0) if capacity else None
 
     @property

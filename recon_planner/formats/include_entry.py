@@ -20,6 +20,7 @@ RECORD_TYPES: Mapping[str, type[Record]] = {
     **dict.fromkeys(ZONES, Zone),
 }
 _FROM_FILE = ("id", "position", "line", "polygon", "holes", "centre")
+_NO_COLUMN = ("heading",)  # In people's files that is a compass bearing, and no runway.
 
 _Names = Annotated[
     tuple[Id, ...], BeforeValidator(lambda value: value if isinstance(value, list) else [value])
@@ -68,7 +69,7 @@ class Include:
             raise InputError(f"{where()}.{error}") from None
         ignored = self.options.ignore
         self._refuse_unknown(ignored, [*shared, *HEIGHTS], "field to ignore")
-        self._wanted = [key for key in shared if key not in ignored]
+        self._wanted = [key for key in shared if key not in (*ignored, *_NO_COLUMN)]
         self._heights = [key for key in HEIGHTS if key not in ignored and name not in ZONES]
         self._no_heights: dict[str, Any] = {key: None for key in HEIGHTS if key in ignored}
 

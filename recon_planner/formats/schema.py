@@ -11,6 +11,7 @@ from recon_planner.formats.selection import ZONES
 from recon_planner.model import Mission
 from recon_planner.model.fields import FORMAT_VERSION
 from recon_planner.model.limits import MAX_ENTRIES
+from recon_planner.model.presets import PRESETS
 
 Schema = dict[str, Any]
 
@@ -52,6 +53,7 @@ def mission_schema() -> Schema:
     records["Origin"]["properties"] |= {key: _GEOGRAPHIC[key] for key in KEYS_2D}
     for key in ("start", "end"):
         _allow_one(records["Vehicle"]["properties"][key])
+    _allow_a_preset(records["Motion"])
     for name, record in RECORD_TYPES.items():
         own = records[record.__name__]
         records[f"{record.__name__}File"] = _file_entry(name, own["properties"])
@@ -122,6 +124,13 @@ def _widen_points(fields: Schema) -> None:
 def _allow_one(field: Schema) -> None:
     """One name may stand for a list of them."""
     field.get("anyOf", [field])[0]["type"] = ["array", *_TEXT]
+
+
+def _allow_a_preset(motion: Schema) -> None:
+    """A preset's name may stand for the whole, and it gives the model."""
+    names = {"enum": list(PRESETS)}
+    mappings = [{"type": "object", "required": [key]} for key in ("preset", "model")]
+    motion |= {"type": ["object", "string"], "required": [], "anyOf": [names, *mappings]}
 
 
 def _allow_degrees(record: Schema, name: str) -> None:

@@ -11,6 +11,7 @@ from recon_planner.model.errors import (
 from recon_planner.model.fields import Fraction, Id, NonNegative, Position, Positive
 from recon_planner.model.hazards import Threat, Wind, Zone
 from recon_planner.model.mission import Mission
+from recon_planner.model.motion import Motion
 from recon_planner.model.origin import Origin
 from recon_planner.model.places import Depot, Link, Poi
 from recon_planner.model.plan import Delivery, Plan, Route, Skipped, Stop
@@ -28,6 +29,7 @@ __all__ = [
     "InputError",
     "Link",
     "Mission",
+    "Motion",
     "NonNegative",
     "Origin",
     "Plan",

@@ -24,6 +24,7 @@ from recon_planner.model.places import Depot, Link, Poi
 from recon_planner.model.radio import Radio
 from recon_planner.model.record import Record
 from recon_planner.model.uncertainty import Risk, Scenario
+from recon_planner.model.under_way import Junction
 from recon_planner.model.vehicle import Vehicle
 
 Objective = Literal["reward", "cost", "intel"]
@@ -93,6 +94,16 @@ class Mission(Record):
         """Whether threats can change the plan."""
         budgets = (self.threat_budget, self.threat_budget_fraction)
         return bool(self.threats) and budgets != (None, None)
+
+    @property
+    def highest_ground(self) -> float:
+        """The z that a `cruise_height` counts from."""
+        return max([0.0, *(d.position[2] for d in self.depots if not isinstance(d, Junction))])
+
+    @property
+    def window_margin(self) -> float:
+        """The largest `margin` in the fleet. It holds for every vehicle's windows."""
+        return max(vehicle.margin for vehicle in self.vehicles)
 
     def requires(self, poi: Poi) -> bool:
         """Whether a plan must visit this POI."""
@@ -205,6 +216,10 @@ class Mission(Record):
             raise _conflict("radio", other)
         _refuse_unsupported_lines(self)
         _refuse_inconsistent_groups(self)
+        for i, vehicle in enumerate(self.vehicles):
+            if why := _why_motion_fails(self, vehicle):
+                message = f"vehicles[{i}] ('{vehicle.id}').motion: {why}"
+                raise FieldError(message, "vehicles", i, "motion")
         return self
 
 
@@ -227,6 +242,32 @@ def _refuse_unsupported_lines(mission: Mission) -> None:
         if poi.line:
             cause = f"needs open ground, so it cannot be combined with {other}; keep one"
             raise FieldError(f"pois[{i}] ('{poi.id}').line: {cause}", "pois", i, "line")
+
+
+def _why_motion_fails(mission: Mission, vehicle: Vehicle) -> str | None:
+    if (motion := vehicle.motion) is None:
+        return None
+    if mission.distance_rule != "euclidean":
+        rule = mission.distance_rule
+        return f"needs true distances, but the distance_rule is '{rule}'; remove one of the two"
+    if motion.cruise_height is not None and vehicle.ceiling is not None:
+        level = mission.highest_ground + motion.cruise_height
+        if level > vehicle.ceiling:
+            return (
+                f"it would cruise at z = {level:g}, above its ceiling of {vehicle.ceiling:g} m; "
+                "lower the `cruise_height`"
+            )
+    if not vehicle.is_fixed_wing:
+        return None
+    if any(link.distance is not None for link in mission.links or ()):
+        return "a fixed wing's turns need real positions, so remove the `distance` of every link"
+    wind = max(map(abs, mission.wind.reserve_speeds)) if mission.wind else 0.0
+    if wind >= vehicle.speed:
+        return (
+            f"a fixed wing at {vehicle.speed:g} m/s cannot turn into a wind of {wind:.4g} m/s; "
+            "raise its `speed`, or leave it out"
+        )
+    return None
 
 
 def _refuse_inconsistent_groups(mission: Mission) -> None:

@@ -47,6 +47,10 @@ class Stop(_PlanRecord):
     """Metres of fuel left on arrival. `None` if the range is unlimited."""
     dry_chance: float | None = None
     """Where an aircraft takes off in uncertain wind: the chance that this sortie runs dry."""
+    heading: float | None = None
+    """Of a fixed wing's track, in radians counter-clockwise from the x axis."""
+    orbit: float | None = None
+    """The radius of the laps that a fixed wing flies from here. Positive to the left."""
 
 
 class Route(_PlanRecord):

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from recon_planner.model import Mission
+from recon_planner.model import Mission, Vehicle
 
 
 class VehicleData(NamedTuple):
@@ -15,8 +15,9 @@ class VehicleData(NamedTuple):
     air: bool
     speed: float
     range: float
+    """Metres of fuel that a plan may use of a full battery."""
     start_range: float
-    """Metres of fuel on board at the start."""
+    """The same of the battery that it starts with."""
     max_distance: float
     max_duration: float
     cost_per_metre: float
@@ -47,16 +48,20 @@ def build_fleet(mission: Mission) -> tuple[VehicleData, ...]:
     def limit(value: float | None) -> float:
         return math.inf if value is None else value
 
+    def usable(vehicle: Vehicle, share: float) -> float:
+        full = vehicle.capacity
+        return math.inf if full is None else max(full * share - vehicle.fuel_held_back, 0.0)
+
     return tuple(
         VehicleData(
             starts=depots(vehicle.start),
             ends=depots(vehicle.end) if vehicle.end else None,
             air=vehicle.kind == "air",
             speed=vehicle.speed,
-            range=limit(vehicle.range),
-            start_range=math.inf if vehicle.range is None else vehicle.range * vehicle.start_fuel,
+            range=usable(vehicle, 1.0),
+            start_range=usable(vehicle, vehicle.start_fuel),
             max_distance=limit(vehicle.max_distance),
-            max_duration=limit(vehicle.max_duration),
+            max_duration=limit(vehicle.planned_duration),
             cost_per_metre=vehicle.cost_per_metre,
             presence=mission.presence(vehicle),
             survival=1 - vehicle.failure_per_poi,

@@ -1,15 +1,18 @@
 """The legs between places, for vehicles that move alike."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
+from recon_planner.network.cruise import Costs
 from recon_planner.network.fleet import VehicleData
-from recon_planner.network.motion import Costs
+from recon_planner.network.parts import Ints, Parts
 from recon_planner.physics.distance import Floats
+
+_MAX_PLACES_TO_PROVE_METRIC = 300
 
 
 class PathVertex(NamedTuple):
@@ -22,6 +25,8 @@ class PathVertex(NamedTuple):
     """Of the straight part that leads here. Likewise the others, which are as in `Legs`."""
     fuel: float
     unit_seconds: float
+    heading: float | None = None
+    """Of a fixed wing."""
 
     def seconds(self, vehicle: VehicleData) -> float:
         return self.unit_seconds / vehicle.speed
@@ -32,6 +37,23 @@ class Paths(Protocol):
 
     def vertices(self, choice: int, origin: int, target: int) -> list[PathVertex]:
         """The straight parts of a leg. The last ends at `target`."""
+
+
+@runtime_checkable
+class PartsOf(Paths, Protocol):
+    """The `Paths` that a pathfinder gives, which can be read in bulk."""
+
+    def parts(self, choices: Ints, origins: Ints, targets: Ints) -> Parts:
+        """Of these legs, which all exist."""
+
+
+def is_metric(table: Floats) -> bool:
+    """Whether no stop shortens a leg. False if there are too many places to test that."""
+    direct = table[0]
+    if len(direct) > _MAX_PLACES_TO_PROVE_METRIC:
+        return False
+    shrunk = direct * (1 - 1e-13)
+    return not any((direct[:, [via]] + direct[via] < shrunk).any() for via in range(len(direct)))
 
 
 def path_vertices(ends: Floats, places: Sequence[int | None], parts: Costs) -> list[PathVertex]:
@@ -77,6 +99,10 @@ class Legs:
     """Whether one more stop can never lower any of these totals."""
     symmetric: bool
     """Whether every table equals its transpose."""
+    has_motion: bool = False
+    """Whether they are a real vehicle's, for which time and not length breaks ties."""
+    orbit: Floats | None = None
+    """For a fixed wing, by place: the signed radius of its laps there."""
 
     @classmethod
     def of(cls, costs: Costs, exposure: Floats | None = None, **others: Any) -> "Legs":
@@ -84,6 +110,15 @@ class Legs:
         exposure = np.broadcast_to(0.0, costs.fuel.shape) if exposure is None else exposure
         reserves = costs.high, costs.low
         return cls(costs.fuel, costs.unit_seconds, costs.length, exposure, reserves, **others)
+
+    @property
+    def costs(self) -> Costs:
+        return Costs(self.length, self.fuel, self.unit_seconds, *self.reserves)
+
+    def with_costs(self, costs: Costs, exposure: Floats | None, paths: Paths) -> "Legs":
+        """Other legs of the same vehicle."""
+        kept = {"depots": self.depots, "metric": self.metric, "symmetric": self.symmetric}
+        return replace(Legs.of(costs, exposure, paths=paths, **kept), has_motion=self.has_motion)
 
     def seconds(self, vehicle: VehicleData, index: Any = ...) -> Floats:
         """What the legs at this index of a table take a vehicle."""

@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.model import Depot, Mission, Poi
+from recon_planner.model.flight import planned_window
 from recon_planner.network.fleet import VehicleData, build_fleet
 from recon_planner.network.legs import Legs
-from recon_planner.network.strips import legs_between, places_of
+from recon_planner.network.motion import headings, legs_without_turns
+from recon_planner.network.strips import places_of
 from recon_planner.physics.distance import Floats
 
 
@@ -25,7 +27,8 @@ class Network:
 
     mission: Mission
     places: tuple[Depot | Poi, ...]
-    """The mission's places, and then each POI with a `line` again, from its other end."""
+    """The mission's places, and then each POI with a `line` again, from its other end. Last come
+    any copies of POIs for other headings."""
     target: NDArray[np.int64]
     """By place: the first place of the same `Poi.target`, with the same `max_visits`."""
     legs: tuple[Legs, ...]
@@ -45,6 +48,15 @@ class Network:
     """By vehicle and place, before availability and failure."""
     equipped: NDArray[np.bool_]
     """By vehicle and place: a POI whose sensor it carries, below its ceiling."""
+    copies: headings.Copies | None = None
+    """Only if some vehicle loses time by turning at places."""
+    without_turns: "Network | None" = None
+    """With `copies`: the network without them, in which those turns are free."""
+
+    @property
+    def relaxed(self) -> "Network":
+        """The network that bounds and proofs hold on: a few headings are not all there are."""
+        return self.without_turns or self
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -87,21 +99,55 @@ class Network:
         return self.mission.objective != "cost"
 
 
-def build_network(mission: Mission) -> Network:
+def build_network(mission: Mission, most_headings: int = 360) -> Network:
     """Compute the legs, and lay the mission's rules out as arrays."""
+    if not any(map(headings.turns_at_places, mission.vehicles)):
+        return _without_turns(mission)
+    count = min(headings.heading_count(mission), most_headings)
+    return _with_turns(_without_turns(mission), count)
+
+
+def _with_turns(network: Network, count: int) -> Network:
+    mission, places = network.mission, network.places
+    copies, legs = headings.copies_of(places, count), {}
+    for plain, vehicle in dict(zip(network.legs, mission.vehicles, strict=True)).items():
+        if vehicle.is_fixed_wing:
+            from recon_planner.network.motion.fixed_wing.tables import fixed_wing_legs
+
+            legs[plain] = fixed_wing_legs(mission, vehicle, places, copies)
+        elif headings.turns_at_places(vehicle):
+            legs[plain] = headings.turning_legs(vehicle, places, plain, copies)
+        else:
+            legs[plain] = headings.copied_legs(plain, copies)
+    by_place = ("target", "service", "opens", "closes", "required", "max_visits", "reward")
+    turns = np.array([headings.turns_at_places(vehicle) for vehicle in mission.vehicles])
+    is_copy = np.arange(len(copies.original)) >= len(places)
+    return replace(
+        network,
+        **{name: getattr(network, name)[..., copies.original] for name in by_place},
+        places=tuple(places[original] for original in copies.original),
+        legs=tuple(legs[plain] for plain in network.legs),
+        equipped=network.equipped[:, copies.original] & (turns[:, None] | ~is_copy),
+        copies=copies,
+        without_turns=network,
+    )
+
+
+def _without_turns(mission: Mission) -> Network:
     places, depots, vehicles = places_of(mission), mission.depots, mission.vehicles
     pois = [place for place in places if isinstance(place, Poi)]
     firsts: dict[object, int] = {}
     targets = [firsts.setdefault(poi.target, k) for k, poi in enumerate(pois, len(depots))]
     zeros = [0] * len(depots)
-    windows = [(0.0, np.inf)] * len(depots) + [poi.window or (0.0, np.inf) for poi in pois]
+    margin = mission.window_margin
+    windows = [(0.0, np.inf)] * len(depots) + [planned_window(poi, margin) for poi in pois]
     opens, closes = np.array(windows).T.copy()
     pays_for_depots = mission.objective == "cost"
     return Network(
         mission=mission,
         places=places,
         target=np.array([*range(len(depots)), *targets]),
-        legs=legs_between(mission, places),
+        legs=legs_without_turns(mission, places),
         fleet=build_fleet(mission),
         stations=tuple(d for d, depot in enumerate(depots) if depot.refuel),
         service=np.array([d.refuel_time * d.refuel for d in depots] + [p.dwell for p in pois]),
@@ -140,4 +186,5 @@ def _equipped(mission: Mission, pois: Sequence[Poi]) -> NDArray[np.bool_]:
 def with_budget(network: Network, threat_budget: float | None) -> Network:
     """The same legs under another threat budget. Its mission must have had one, for detours."""
     mission = network.mission.replace(threat_budget=threat_budget, threat_budget_fraction=None)
-    return replace(network, mission=mission)
+    relaxed = network.without_turns and with_budget(network.without_turns, threat_budget)
+    return replace(network, mission=mission, without_turns=relaxed)

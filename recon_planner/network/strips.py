@@ -10,17 +10,20 @@ from typing import NamedTuple
 import numpy as np
 
 from recon_planner.model import Depot, Mission, Poi, Vehicle
-from recon_planner.network.legs import Legs, Paths, PathVertex, path_vertices
-from recon_planner.network.motion import Costs, Motion
+from recon_planner.network.cruise import Costs, Cruise
+from recon_planner.network.legs import Legs, PartsOf, PathVertex, path_vertices
+from recon_planner.network.parts import Ints, Parts
 from recon_planner.network.pathfinding import build_legs
 from recon_planner.physics.distance import Floats
 from recon_planner.physics.exposure import exposure
+from recon_planner.physics.geometry import Point
 
 
 class _Strip(NamedTuple):
     """As travelled from one end."""
 
     far_end: int
+    start: Point
     vertices: list[PathVertex]
     costs: Costs
     """Of the whole strip. Infinite if it cannot be travelled."""
@@ -30,13 +33,24 @@ class _Strip(NamedTuple):
 class _StripsFirst(NamedTuple):
     """The `Paths` of legs that begin with a strip."""
 
-    between: Paths
+    between: PartsOf
     strips: Mapping[int, _Strip]
 
     def vertices(self, choice: int, origin: int, target: int) -> list[PathVertex]:
         if (strip := self.strips.get(origin)) is None:
             return self.between.vertices(choice, origin, target)
         return strip.vertices + self.between.vertices(choice, strip.far_end, target)
+
+    def parts(self, choices: Ints, origins: Ints, targets: Ints) -> Parts:
+        groups, leaves = [], origins.copy()
+        for origin in self.strips.keys() & set(np.unique(origins).tolist()):
+            strip, legs = self.strips[origin], np.flatnonzero(origins == origin)
+            leaves[legs] = strip.far_end
+            points = np.array([strip.start, *(vertex.position for vertex in strip.vertices)])
+            leg, k = np.divmod(np.arange(len(legs) * len(strip.vertices)), len(strip.vertices))
+            length = np.array([vertex.length for vertex in strip.vertices])
+            groups.append(Parts(legs[leg], points[k], points[k + 1], length[k], 0 * k - 1))
+        return Parts.merged(*groups, self.between.parts(choices, leaves, targets))
 
 
 def places_of(mission: Mission) -> tuple[Depot | Poi, ...]:
@@ -59,9 +73,9 @@ def legs_between(mission: Mission, places: Sequence[Depot | Poi]) -> tuple[Legs,
     direct = build_legs(mission.model_copy(update={"pois": tuple(places[len(mission.depots) :])}))
     lengthened = {}
     for legs, vehicle in dict(zip(direct, mission.vehicles, strict=True)).items():
-        blocker, motion = strip_blocker(mission, vehicle), Motion.of(mission, vehicle)
+        blocker, cruise = strip_blocker(mission, vehicle), Cruise.of(mission, vehicle)
         strips = {
-            k: _strip(mission, motion, poi, far_end, blocker(poi) is None)
+            k: _strip(mission, cruise, poi, far_end, blocker(poi) is None)
             for k, far_end in far_ends.items()
             if isinstance(poi := places[k], Poi)
         }
@@ -79,15 +93,15 @@ def strip_blocker(mission: Mission, vehicle: Vehicle) -> Callable[[Poi], str | N
     return lambda poi: next(filter(None, map(blocker, poi.strip, poi.strip[1:])), None)
 
 
-def _strip(mission: Mission, motion: Motion, poi: Poi, far_end: int, clear: bool) -> _Strip:
+def _strip(mission: Mission, cruise: Cruise, poi: Poi, far_end: int, clear: bool) -> _Strip:
     a, b = np.array(poi.strip[:-1]), np.array(poi.strip[1:])
-    parts, exposed = motion.costs(a, b, np.linalg.norm(b - a, axis=1)), 0.0
+    parts, exposed = cruise.costs(a, b, np.linalg.norm(b - a, axis=1)), 0.0
     if mission.limits_exposure:
         exposed = float(exposure(mission.threats, mission.exposure_rule, a, b).sum())
     passable = clear and np.isfinite(exposed + parts.fuel.sum())
     costs = parts.map(lambda each: sum(each.tolist()) if passable else np.inf)
     vertices = path_vertices(b, [None] * len(b), parts)
-    return _Strip(far_end, vertices, costs, exposed if passable else np.inf)
+    return _Strip(far_end, poi.position, vertices, costs, exposed if passable else np.inf)
 
 
 def _lengthened(legs: Legs, strips: Mapping[int, _Strip], limits_exposure: bool) -> Legs:
@@ -98,10 +112,10 @@ def _lengthened(legs: Legs, strips: Mapping[int, _Strip], limits_exposure: bool)
             longer[:, k, k] = table[:, k, k]
         return longer
 
-    costs = Costs(legs.length, legs.fuel, legs.unit_seconds, *legs.reserves)
+    assert isinstance(legs.paths, PartsOf)
     exposures = (strip.exposure for strip in strips.values())
     return Legs.of(
-        costs.map(lengthen, *(strip.costs for strip in strips.values())),
+        legs.costs.map(lengthen, *(strip.costs for strip in strips.values())),
         lengthen(legs.exposure, *exposures, blocked=0.0) if limits_exposure else None,
         paths=_StripsFirst(legs.paths, strips),
         depots=legs.depots,

@@ -1,12 +1,14 @@
 """From the incumbent to a checked `Plan`."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 from recon_planner.check import check
 from recon_planner.model import Mission, Plan, PlannerBug, Poi, Skipped
+from recon_planner.model.flight import cruise_level
 from recon_planner.model.outcomes import risk_outcomes
-from recon_planner.model.plan import is_optimal
+from recon_planner.model.plan import Status, is_optimal
 from recon_planner.planning.approaches.base import Approach
 from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.merging import PoiMerger
@@ -71,6 +73,10 @@ def _caveats(mission: Mission, plan: Plan) -> Iterator[str]:
         )
     if mission.threats and plan.exposure is None:
         yield "A route passes right through a threat. Set a `threat_budget` to avoid that."
+    if raised := _raised(mission, plan):
+        more = f" and {len(raised) - _MOST_EXPLAINED} more" * (len(raised) > _MOST_EXPLAINED)
+        named = ", ".join(raised[:_MOST_EXPLAINED]) + more
+        yield f"Lower than the `cruise_height`, so observed from that height instead: {named}."
     opens_late = {poi.id for poi in mission.pois if poi.window and poi.window[0]}
     may_wait = [route for route in plan.routes if opens_late.intersection(route.pois)]
     if any(stop.dry_chance is not None for route in may_wait for stop in route.stops):
@@ -78,6 +84,18 @@ def _caveats(mission: Mission, plan: Plan) -> Iterator[str]:
             "Dry chances count hovering as planned. An aircraft that a kind wind brings to a "
             "window early hovers longer, so they can be too low."
         )
+
+
+def _raised(mission: Mission, plan: Plan) -> list[str]:
+    """The POIs with a height of their own that an aircraft stays above."""
+    heights = {poi.id: poi.position[2] for poi in mission.pois if poi.position[2]}
+    levels = {v.id: cruise_level(mission, v) for v in mission.vehicles if v.motion}
+    return [
+        f"'{name}' (z = {heights[name]:g})"
+        for route in plan.routes
+        for name in route.pois
+        if heights.get(name, math.inf) < levels.get(route.vehicle, -math.inf)
+    ]
 
 
 def _skipped(approach: Approach[Any], plan: Plan) -> list[Skipped]:
@@ -104,7 +122,8 @@ def _impossible_plan(incumbent: Incumbent[Any]) -> Plan:
     named = [f"Required POI '{o.id}' cannot be served: {o.reason}." for o in obstacles]
     if len(named) > _MOST_EXPLAINED:
         named[_MOST_EXPLAINED:] = [f"{len(named) - _MOST_EXPLAINED} more are under `skipped`."]
-    return Plan(status="infeasible", skipped=tuple(obstacles), notes=(*named, *incumbent.notes))
+    status: Status = "infeasible" if incumbent.infeasible else "unknown"
+    return Plan(status=status, skipped=tuple(obstacles), notes=(*named, *incumbent.notes))
 
 
 def _no_plan(approach: Approach[Any], incumbent: Incumbent[Any]) -> Plan:

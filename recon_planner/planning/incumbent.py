@@ -35,7 +35,7 @@ class Incumbent(Generic[S]):
         overdraw the threat budget."""
         self.infeasible = False
         self.obstacles: list[Skipped] = []
-        """Required POIs that are proved to make the mission infeasible."""
+        """Required POIs that cannot be served. That is a proof only if it is `infeasible`."""
         self.notes: list[str] = []
         self._bounds: list[float] = []
         self._sign = 1 if maximises else -1

@@ -20,14 +20,18 @@ def prove_impossible(network: Network, incumbent: Incumbent[Any]) -> None:
     if not network.required.any():
         return
     able = servable(network)
-    out_of_reach = network.required & ~network.any_sibling(able.any(axis=0))
-    if out_of_reach.any():
-        once_each = out_of_reach[: len(network.mission.places)]
-        incumbent.obstacles = why_skipped(network, np.flatnonzero(once_each).tolist())
-    else:
+    incumbent.obstacles = out_of_reach(network)
+    if not incumbent.obstacles:
         incumbent.obstacles = _clashing_pairs(network, able)
         incumbent.notes += _overloads(network, able)
     incumbent.infeasible = bool(incumbent.obstacles or incumbent.notes)
+
+
+def out_of_reach(network: Network) -> list[Skipped]:
+    """The required POIs that no vehicle can serve on this network, each with the reason."""
+    lost = network.required & ~network.any_sibling(servable(network).any(axis=0))
+    once_each = np.flatnonzero(lost[: len(network.mission.places)]).tolist()
+    return why_skipped(network, once_each) if once_each else []
 
 
 def _clashing_pairs(network: Network, able: NDArray[np.bool_]) -> list[Skipped]:

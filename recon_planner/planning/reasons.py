@@ -4,10 +4,12 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from recon_planner.check.places import PlaceIndex
 from recon_planner.check.route import check_route
 from recon_planner.model import Mission, Poi, Skipped, Vehicle
+from recon_planner.model.flight import cruise_level, ground_turn_radius
 from recon_planner.network.network import Network, with_slack
 from recon_planner.network.reach import Needs, needs, servable
 from recon_planner.network.strips import strip_blocker
@@ -20,15 +22,15 @@ _MOST_POSITIONS_TRIED = 12
 
 def why_skipped(network: Network, pois: Sequence[int]) -> list[Skipped]:
     """A reason for each of these POIs, by place index."""
-    able = servable(network)
-    needed = needs(network)
-    for far_end in range(len(network.mission.places), len(network.places)):
-        able[:, network.index[network.places[far_end].id]] |= able[:, far_end]
+    able, needed = _able_in_any_way(network), needs(network.relaxed)
+    able_but_for_turns = _able_in_any_way(network.relaxed) if network.copies else able
     skipped = []
     for place in pois:
         poi = network.mission.pois[place - len(network.depots)]
-        if not able[:, place].any():
-            reason = _why_nobody_can(network, needed, place, poi)
+        if not able_but_for_turns[:, place].any():
+            reason = _why_nobody_can(network.relaxed, needed, place, poi)
+        elif not able[:, place].any():
+            reason = _why_turns_forbid(network, int(able_but_for_turns[:, place].argmax()), place)
         elif not network.maximises:
             reason = "it is not required, and earns nothing under the 'cost' objective"
         elif not network.reward[able[:, place], place].any():
@@ -61,6 +63,33 @@ def why_not_fitted(network: Network, attempt: Itinerary, place: int) -> str:
     return f"; with it, {least[0].vehicle} {least[0].message}" if least else ""
 
 
+def _able_in_any_way(network: Network) -> NDArray[np.bool_]:
+    """By vehicle and first place of an id: from either end of a strip, and on any heading."""
+    able = servable(network)
+    for copy in range(len(network.mission.places), len(network.places)):
+        able[:, network.index[network.places[copy].id]] |= able[:, copy]
+    return able
+
+
+def _why_turns_forbid(network: Network, v: int, place: int) -> str:
+    """For a vehicle that could serve the POI if it turned for free."""
+    mission, poi, need = network.mission, network.places[place], needs(network)[v]
+    assert isinstance(poi, Poi)
+    vehicle, ways = mission.vehicles[v], np.flatnonzero([p.id == poi.id for p in network.places])
+    if need.linked[ways].any():
+        best = ways[np.lexsort((need.duration[ways], need.fuel[ways]))[0]]
+        return f"with its turns, {vehicle.id} {_binding_limit(network, v, need, best, poi)}"
+    radius, orbits = ground_turn_radius(mission, vehicle), network.legs[v].orbit
+    if (poi.dwell or network.opens[place]) and orbits is not None and np.isnan(orbits[ways]).all():
+        return f"the zones leave {vehicle.id} no room to orbit at its turn radius of {radius:.4g} m"
+    rises = (np.diff([point[2] for point in poi.strip]) != 0).any()
+    cause = "its line is too steep for its climb or descent rate, or " * bool(rises)
+    return (
+        f"{vehicle.id} finds no way there and back: {cause}the zones leave no room for its turn "
+        f"radius of {radius:.4g} m, its take-off and its approach"
+    )
+
+
 def _why_nobody_can(network: Network, needed: Sequence[Needs], place: int, poi: Poi) -> str:
     fleet = network.mission.vehicles
     fitted = [v for v, vehicle in enumerate(fleet) if poi.sensor in (None, *vehicle.sensors)]
@@ -84,6 +113,7 @@ def _binding_limit(network: Network, v: int, need: Needs, place: int, poi: Poi) 
     vehicle, stated = network.fleet[v], network.mission.vehicles[v]
     fuel, distance, duration = need.fuel[place], need.distance[place], need.duration[place]
     ceiling, closes = stated.ceiling, network.closes[place]
+    margin = ", less the margin" * bool(network.mission.window_margin)
     if vehicle.presence == 0:
         return "is not available"
     if ceiling is not None and (height := max(z for _, _, z in poi.strip)) > ceiling:
@@ -91,17 +121,35 @@ def _binding_limit(network: Network, v: int, need: Needs, place: int, poi: Poi) 
     if not need.linked[place]:
         return "cannot get there: " + _why_no_path(network.mission, stated, poi)
     if fuel > with_slack(vehicle.range):
-        return _shortfall("of fuel between fills", fuel, "range", vehicle.range, "m")
+        return _fuel_shortfall(network.mission, stated, poi, fuel, vehicle.range)
     if math.isinf(duration):
         return "lacks the fuel to get there and to its end, even from station to station"
     if distance > with_slack(vehicle.max_distance):
         return _shortfall("of route", distance, "max_distance", vehicle.max_distance, "m")
     if (late := need.arrival[place] - closes) > 0:
-        return f"arrives at least {late:.6g} s after the window closes at {closes:g} s"
+        return f"arrives at least {late:.6g} s after the window closes at {closes:g} s" + margin
     if duration > with_slack(vehicle.max_duration):
-        return _shortfall("of time", duration, "max_duration", vehicle.max_duration, "s")
+        return _shortfall("of time", duration, "max_duration" + margin, vehicle.max_duration, "s")
     exposure, over = need.exposure[place], need.exposure[place] - network.threat_budget
     return f"takes an exposure of at least {exposure:.6g}, {over:.6g} more than the threat budget"
+
+
+def _fuel_shortfall(
+    mission: Mission, vehicle: Vehicle, poi: Poi, need: float, usable: float
+) -> str:
+    """In the unit that the battery is stated in. It names a climb that takes most of the fuel."""
+    held = "reserve and margin" if vehicle.margin else "reserve"
+    field = "range" if vehicle.endurance is None else "endurance"
+    field += f" less its {held}" * bool(vehicle.fuel_held_back)
+    per, unit = (1.0, "m") if vehicle.endurance is None else (vehicle.speed, "s")
+    text = _shortfall("of fuel between fills", need / per, field, usable / per, unit)
+    if motion := vehicle.motion:
+        height = max(poi.position[2], cruise_level(mission, vehicle)) - mission.highest_ground
+        rates = (rate for rate in (motion.climb_rate, motion.descent_rate) if rate)
+        seconds = sum(height / rate for rate in rates) + motion.takeoff_time + motion.landing_time
+        if seconds * vehicle.speed > usable / 2:
+            text += f"; the climb to {height:g} m and the descent alone take {seconds:.4g} s"
+    return text
 
 
 def _why_no_path(mission: Mission, vehicle: Vehicle, poi: Poi) -> str:

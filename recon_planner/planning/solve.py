@@ -34,7 +34,7 @@ def solve(approach: Approach[Any], context: SolveContext, start: Plan | None) ->
     """Try the cheap proofs of infeasibility, then the requested method."""
     incumbent = approach.new_incumbent()
     approach.prepare(incumbent)
-    if not incumbent.infeasible:
+    if not (incumbent.infeasible or incumbent.obstacles):
         if time.monotonic() > context.deadline(context.request.time_limit) + _LATE_SECONDS:
             incumbent.note("Finding the legs used up the time limit. Raise it for a better plan.")
         _Solve(approach, incumbent, context).run(start)

@@ -15,7 +15,9 @@ from recon_planner.planning.options import METHODS
 
 _COMPILING = threading.Event()
 _WITH_A_ZONE = {"keep_out": [{"id": "pond", "centre": [5, 5], "radius": 1}]}
+_WING = {"id": "wing", "start": "base", "motion": {"model": "fixed_wing", "turn_radius": 1}}
 _COUPLED = {"radio": {"station": [0, 0], "station_range": 0}}
+_ARCS = _WITH_A_ZONE | {"vehicles": [_WING]}
 _INTEL = {"objective": "intel"}
 
 
@@ -25,11 +27,15 @@ def warm_up(*methods: str, mission: Mission | None = None) -> float:
     Without arguments it loads every kernel. Returns the seconds lost to compiling.
     """
     if not methods and mission is None:
-        return sum(_compile((METHODS, rules)) for rules in (_WITH_A_ZONE, _COUPLED, _INTEL))
+        return sum(_compile((METHODS, rules)) for rules in (_ARCS, _COUPLED, _INTEL))
     approach = approach_for(mission) if mission else Tours
     loaders = [partial(approach.load, methods)] if methods else []
     if mission is not None and pathfinding.needs_kernels(mission):
         loaders.append(partial(pathfinding.warm_up_for, mission))
+    if mission is not None and any(vehicle.is_fixed_wing for vehicle in mission.vehicles):
+        from recon_planner.network.motion.fixed_wing import pose_graph
+
+        loaders.append(partial(pose_graph.warm_up, mission))
     if not loaders:
         return 0.0
     from recon_planner.jit.loading import compiling_seconds
@@ -47,14 +53,14 @@ def compile_on_two_cores() -> bool:
     import multiprocessing
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
-    # The second pair needs the search of the first.
-    pairs: list[list[tuple[tuple[str, ...], dict[str, Any]]]] = [
-        [(("search",), {}), (("auto",), _WITH_A_ZONE | _INTEL)],
+    # The second round needs the search of the first.
+    rounds: list[list[tuple[tuple[str, ...], dict[str, Any]]]] = [
+        [(("search",), {}), (("auto",), _WITH_A_ZONE | _INTEL), ((), _ARCS)],
         [(METHODS, {}), (("search",), _COUPLED)],
     ]
     try:
         with ProcessPoolExecutor(2, multiprocessing.get_context("spawn"), _prepare_worker) as pool:
-            return sum(sum(pool.map(_compile, pair)) for pair in pairs) > 0
+            return sum(sum(pool.map(_compile, jobs)) for jobs in rounds) > 0
     except BrokenExecutor:
         raise ChildProcessError(
             "a compiling process was ended, perhaps for want of memory; what it had finished is "

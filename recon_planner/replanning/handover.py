@@ -114,10 +114,10 @@ def handover_at(
 ) -> Handover:
     """The hand-over at the last of these stops, for a vehicle described as at the first."""
     left, lengths = {}, leg_lengths(mission, places, vehicle, kept)
-    if vehicle.range:
+    if vehicle.capacity:
         fuel = resources_at(places, vehicle, kept)[-1].departure.tank
         fuel -= _wind_reserve(places, vehicle, kept, lengths)
-        left["start_fuel"] = min(max(fuel / vehicle.range, 0.0), 1.0)
+        left["start_fuel"] = min(max(fuel / vehicle.capacity, 0.0), 1.0)
     if vehicle.max_distance is not None:
         left["max_distance"] = max(vehicle.max_distance - sum(lengths), 0.0)
     for stop in kept:
@@ -158,6 +158,7 @@ def _wind_reserve(
     if places.wind is None or vehicle.kind != "air" or len(stops) < 2:
         return 0.0
     flight = Flight(places.wind, vehicle, stops, lengths)
+    mean = flight.fuel_in(places.wind.speed)
     filled = max((k for k, stop in enumerate(stops) if _refuels(places, stop)), default=0)
-    more = (flight.fuel_in(speed) - flight.fuel for speed in places.wind.reserve_speeds)
+    more = (flight.fuel_in(speed) - mean for speed in places.wind.reserve_speeds)
     return max(float(by_leg[filled:].sum()) for by_leg in more)

@@ -194,10 +194,10 @@ class ResidualMission:
             left["start"] = self.prefix + vehicle.id
         if _above_ceiling(handover):
             left["ceiling"] = None
-        if vehicle.kind == "air" and vehicle.range:
+        if vehicle.kind == "air" and vehicle.capacity:
             # Its fuel is already that after the wait which the anchor's dwell stands for.
             wait = stay_of(vehicle, landed=False, service=handover.ready - self._origin)
-            hover = extend(at_start(vehicle), stay=wait).departure.fuel_used / vehicle.range
+            hover = extend(at_start(vehicle), stay=wait).departure.fuel_used / vehicle.capacity
             left["start_fuel"] = min(vehicle.start_fuel + hover, 1.0)
         return vehicle.replace(**left)
 

@@ -61,7 +61,7 @@ def _route(
         "colour": route_colour(k),
         "dashes": layout.route_dashes(k),
         "relay": vehicle.relay and mission.radio is not None,
-        "range": vehicle.range,
+        "range": vehicle.capacity,
         "path": [
             (time, *layout.plot_xy(mission, stop.position))
             for stop in route.stops

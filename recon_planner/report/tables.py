@@ -47,7 +47,7 @@ class _Tables:
         for vehicle in mission.vehicles:
             route = self._routes.get(vehicle.id)
             role = vehicle.kind + ", relay" * vehicle.relay + ", not used" * (route is None)
-            figures = self._figures(route, vehicle.range) if route else [""] * 10
+            figures = self._figures(route, vehicle.capacity) if route else [""] * 10
             available = percent(mission.presence(vehicle))
             rows.append([self._vehicle(vehicle.id), role, available, *figures])
         headings = ["Vehicle", "Kind", ">Available", ">POIs", ">Reward", ">Distance", ">Sets out"]

@@ -65,7 +65,7 @@ class Timelines:
         landed = [k in (0, last) or stop.id in self._stations for k, stop in enumerate(stops)]
         curve = []
         for k, states in enumerate(resources_along(vehicle, stops, landed)):
-            before, after = (s.fuel_used if vehicle.range is None else s.tank for s in states)
+            before, after = (s.fuel_used if vehicle.capacity is None else s.tank for s in states)
             stop = stops[k]
             curve.append((stop.arrival, before))
             if 0 < k < last and (station := self._stations.get(stop.id or "")):

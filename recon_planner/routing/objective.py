@@ -7,7 +7,8 @@ from recon_planner.model.outcomes import risk_outcomes
 from recon_planner.network.network import Network
 from recon_planner.physics.distance import Floats
 from recon_planner.routing.schedule import timed_route
-from recon_planner.routing.tour import Itinerary
+from recon_planner.routing.steps import steps_of
+from recon_planner.routing.tour import Itinerary, Tour
 
 
 def itinerary_value(network: Network, itinerary: Itinerary) -> float:
@@ -19,10 +20,16 @@ def itinerary_value(network: Network, itinerary: Itinerary) -> float:
             for v, tour in enumerate(itinerary)
         )
     return _expected_reward(network, itinerary) - sum(
-        vehicle.time_cost * tour.total(legs.unit_seconds)
-        for vehicle, tour, legs in zip(network.fleet, itinerary, network.legs, strict=True)
+        vehicle.time_cost * _unit_seconds(network, v, tour)
+        for v, (vehicle, tour) in enumerate(zip(network.fleet, itinerary, strict=True))
         if vehicle.time_cost
     )
+
+
+def _unit_seconds(network: Network, v: int, tour: Tour) -> float:
+    if network.copies is None:
+        return tour.total(network.legs[v].unit_seconds)
+    return network.fleet[v].speed * sum(step.leg.seconds for step in steps_of(network, v, tour))
 
 
 def _expected_reward(network: Network, itinerary: Itinerary) -> float:
@@ -52,8 +59,9 @@ def with_risk(risk: Risk, mean: float, totals: Floats, probability: Floats) -> f
 
 
 def itinerary_length(network: Network, itinerary: Itinerary) -> float:
-    """Metres travelled by the whole fleet, which breaks ties in value."""
-    return sum(tour.total(legs.length) for tour, legs in zip(itinerary, network.legs, strict=True))
+    """Metres travelled by the whole fleet, which breaks ties in value. Of fuel, with a motion."""
+    pairs = zip(itinerary, network.legs, strict=True)
+    return sum(tour.total(legs.fuel if legs.has_motion else legs.length) for tour, legs in pairs)
 
 
 def itinerary_exposure(network: Network, itinerary: Itinerary) -> float:

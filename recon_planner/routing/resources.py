@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from recon_planner.model import Mission, Vehicle
-from recon_planner.network.motion import Motion
+from recon_planner.network.cruise import Cruise
 from recon_planner.physics.geometry import Point
 
 
@@ -44,6 +44,8 @@ class Stay(NamedTuple):
     """Metres of fuel for each second there."""
     refill: float | None = None
     """The tank that it leaves with, if it refuels."""
+    lap: float = 0.0
+    """Seconds. A fixed wing stays for a whole number of laps."""
 
 
 class Extension(NamedTuple):
@@ -70,6 +72,8 @@ def extend(state: Resources, leg: Leg = NO_LEG, stay: Stay = NO_STAY) -> Extensi
     time, tank = state.time + leg.seconds, state.tank - leg.fuel
     arrival = Resources(time, tank, state.fuel_used + leg.fuel, state.distance + leg.length)
     leaves = max(max(time, stay.opens) + stay.service, stay.departure)
+    if stay.lap:
+        leaves = time + stay.lap * math.ceil((leaves - time) / stay.lap - 1e-9)
     idle = stay.idle_burn and stay.idle_burn * (leaves - time)
     tank = tank - idle if stay.refill is None else stay.refill
     return Extension(arrival, Resources(leaves, tank, arrival.fuel_used + idle, arrival.distance))
@@ -77,13 +81,13 @@ def extend(state: Resources, leg: Leg = NO_LEG, stay: Stay = NO_STAY) -> Extensi
 
 def at_start(vehicle: Vehicle, time: float = 0.0) -> Resources:
     """The state before its first stop."""
-    tank = math.inf if vehicle.range is None else vehicle.range * vehicle.start_fuel
+    tank = math.inf if vehicle.capacity is None else vehicle.capacity * vehicle.start_fuel
     return Resources(time, tank)
 
 
 def stay_of(vehicle: Vehicle, landed: bool, refuels: bool = False, **times: float) -> Stay:
     """A stay with these of its times. An aircraft that has not landed hovers."""
-    full = math.inf if vehicle.range is None else vehicle.range
+    full = math.inf if vehicle.capacity is None else vehicle.capacity
     hover = vehicle.speed if vehicle.kind == "air" and not landed else 0.0
     return Stay(idle_burn=hover, refill=full if refuels else None, **times)
 
@@ -100,7 +104,7 @@ def straight_leg(
     if not length:
         return NO_LEG
     ends = np.array(origin), np.array(target)
-    costs = Motion.of(mission, vehicle).costs(*ends, np.array(length), wind_speed)
+    costs = Cruise.of(mission, vehicle).costs(*ends, np.array(length), wind_speed)
     return Leg(float(costs.unit_seconds) / vehicle.speed, float(costs.fuel), length)
 
 

@@ -3,48 +3,71 @@
 import itertools
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from recon_planner.model import Mission, Plan, Route, Stop, Vehicle
-from recon_planner.network.fleet import VehicleData
-from recon_planner.network.legs import PathVertex
+from recon_planner.network.motion.stopping import angle_between
 from recon_planner.network.network import Network
 from recon_planner.physics.exposure import exposure
-from recon_planner.physics.wind import dry_chance
-from recon_planner.routing.resources import NO_STAY, Leg, Resources, Stay, extend
+from recon_planner.physics.orbit import orbit_exposure
+from recon_planner.physics.wind import dry_chance, fuel_per_metre
+from recon_planner.routing.resources import Resources, Stay, at_start, extend
+from recon_planner.routing.steps import Step, steps_of
 from recon_planner.routing.tour import Itinerary, Tour
-
-
-class _Step(NamedTuple):
-    """One straight part of a route, and what the vehicle does at its end."""
-
-    vertex: PathVertex
-    leg: Leg
-    served: int | None = None
-    """The place, if the vehicle stops for it rather than passing."""
-    stay: Stay = NO_STAY
 
 
 def timed_route(network: Network, v: int, tour: Tour) -> Route:
     """The route for this tour that ends earliest and, of those, burns least."""
-    vehicle, steps = network.fleet[v], _steps(network, v, tour)
-    state, stops = Resources(0.0, vehicle.start_range), []
-    for k, (vertex, leg, place, stay) in enumerate(steps):
-        (arrival, state), chance = extend(state, leg, stay), None
-        if vehicle.air and place in network.depots and k < len(steps) - 1:
-            sortie = _sortie(network, steps, k)
-            on_the_ground, aloft = _waiting(network, sortie, state)
-            state = extend(state, stay=Stay(service=on_the_ground)).departure
-            chance = _dry_chance(network, vehicle, sortie, state.tank - vehicle.idle_burn * aloft)
+    mission, steps = network.mission, steps_of(network, v, tour)
+    vehicle = mission.vehicles[v]
+    state, states = at_start(vehicle), []
+    depots = [k for k, step in enumerate(steps) if step.served in network.depots]
+    landing = dict(itertools.pairwise(depots)) if vehicle.kind == "air" else {}
+    for k, step in enumerate(steps):
+        arrival, state = extend(state, step.leg, step.stay)
+        if k in landing:
+            delay = _takeoff_delay(network, steps[k + 1 : landing[k]], state)
+            state = extend(state, stay=Stay(service=delay)).departure
+        states.append((arrival, state))
+    stops = []
+    for k, ((vertex, _, place, _, orbit), (arrival, leaving)) in enumerate(
+        zip(steps, states, strict=True)
+    ):
+        fields: dict[str, Any] = {"arrival": arrival.time, "departure": leaving.time}
+        if last := landing.get(k):
+            path = [step.vertex.position for step in steps[k : last + 1]]
+            lengths = [step.leg.length for step in steps[k + 1 : last + 1]]
+            fields["dry_chance"] = sortie_dry_chance(
+                mission, vehicle, path, lengths, states[last][0].tank
+            )
+        if vertex.heading is not None:
+            fields |= {
+                "heading": vertex.heading,
+                "orbit": orbit if leaving.time > arrival.time else None,
+            }
         name = None if vertex.place is None else network.places[vertex.place].id
         kind = "waypoint" if place is None else "poi" if place in network.pois else "depot"
-        at = {"position": vertex.position, "arrival": arrival.time, "departure": state.time}
-        stops.append(stop_with(kind, name, arrival.tank, **at, dry_chance=chance))
+        stops.append(stop_with(kind, name, arrival.tank, position=vertex.position, **fields))
     totals = {"distance": state.distance, "fuel_used": state.fuel_used}
     reward = float(network.reward[v, list(tour.places)].sum())
-    return route_with(network.mission, network.mission.vehicles[v], stops, **totals, reward=reward)
+    return route_with(mission, vehicle, stops, **totals, reward=reward)
+
+
+def sortie_dry_chance(
+    mission: Mission, vehicle: Vehicle, path: Sequence[Any], lengths: Any, left: float
+) -> float | None:
+    """Of a sortie along this path that lands with this fuel in the mean wind."""
+    wind = mission.wind
+    if wind is None or not wind.spread or vehicle.kind != "air" or not math.isfinite(left):
+        return None
+    headings, lengths = np.diff(path, axis=0), np.asarray(lengths)
+    if vehicle.is_fixed_wing:  # Only its level flight counts as feeling the wind.
+        headings[:, 2] = 0.0
+        lengths = np.linalg.norm(headings, axis=1)
+    moving = fuel_per_metre(wind, vehicle.speed, headings[lengths > 0]) @ lengths[lengths > 0]
+    return dry_chance(wind, vehicle.speed, headings, lengths, left + float(moving))
 
 
 def stop_with(kind: str, name: str | None, tank: float, **fields: Any) -> Stop:
@@ -58,6 +81,7 @@ def route_with(mission: Mission, vehicle: Vehicle, stops: Sequence[Stop], **tota
     if mission.threats:
         path = np.reshape([stop.position for stop in stops], (-1, 3))
         total = float(exposure(mission.threats, mission.exposure_rule, path[:-1], path[1:]).sum())
+        total += orbit_exposure(mission, vehicle, stops)
         totals["exposure"] = total if math.isfinite(total) else None
     return Route(vehicle=vehicle.id, stops=tuple(stops), **totals)
 
@@ -73,13 +97,20 @@ def plan_with(routes: Iterable[Route], value: float) -> Plan:
 def itinerary_of(network: Network, plan: Plan) -> Itinerary:
     """The plan's stops that this mission has too, joined by the legs nearest in duration."""
     routes = {route.vehicle: route.stops for route in plan.routes}
-    exactly = {(place.id, place.position): k for k, place in enumerate(network.places)}
+    places = network.relaxed.places
+    exactly = {(place.id, place.position[:2]): k for k, place in enumerate(places)}
     tours = []
     for v, (vehicle, legs) in enumerate(zip(network.fleet, network.legs, strict=True)):
+        stops = routes.get(network.mission.vehicles[v].id, ())
         known = [
-            (exactly.get((stop.id, stop.position), network.index[stop.id]), stop)
-            for stop in routes.get(network.mission.vehicles[v].id, ())
-            if stop.id in network.index
+            (
+                _copy(
+                    network, v, exactly.get((s.id, s.position[:2]), network.index[s.id]), stops, k
+                ),
+                s,
+            )
+            for k, s in enumerate(stops)
+            if s.id in network.index
         ]
         choices = [
             int(abs(legs.seconds(vehicle, (..., a, b)) - (to.arrival - at.departure)).argmin())
@@ -89,49 +120,30 @@ def itinerary_of(network: Network, plan: Plan) -> Itinerary:
     return tuple(tours)
 
 
-def _steps(network: Network, v: int, tour: Tour) -> list[_Step]:
-    vehicle, paths = network.fleet[v], network.legs[v].paths
-    steps = [
-        _Step(PathVertex(network.places[start].position, start, 0.0, 0.0, 0.0), Leg(), start)
-        for start in tour.places[:1]
-    ]
-    for k, (origin, place) in enumerate(itertools.pairwise(tour.places)):
-        for vertex in paths.vertices(tour.choices[k], origin, place):
-            steps.append(_Step(vertex, Leg(vertex.seconds(vehicle), vertex.fuel, vertex.length)))
-        service = float(network.service[place])
-        if place in network.pois:
-            stay = Stay(float(network.opens[place]), service, idle_burn=vehicle.idle_burn)
-        else:
-            on_the_way = k + 1 < len(tour.choices)
-            stay = Stay(service=service, refill=vehicle.range) if on_the_way else NO_STAY
-        steps[-1] = steps[-1]._replace(served=place, stay=stay)
-    return steps
+def _copy(network: Network, v: int, place: int, stops: Sequence[Stop], k: int) -> int:
+    """The copy of a place whose heading is nearest to that of stop `k`, or to its legs'."""
+    if network.copies is None:
+        return place
+    copies = np.flatnonzero((network.copies.original == place) & network.equipped[v])
+    if len(copies) < 2:
+        return place
+    parts = np.diff([stop.position[:2] for stop in stops[max(k - 1, 0) : k + 2]], axis=0)
+    stated = stops[k].heading
+    wanted = np.arctan2(parts[:, 1], parts[:, 0]) if stated is None else np.array([stated])
+    return int(
+        copies[angle_between(network.copies.heading[copies, None], wanted).sum(axis=1).argmin()]
+    )
 
 
-def _sortie(network: Network, steps: Sequence[_Step], first: int) -> Sequence[_Step]:
-    """The steps from one depot to the next."""
-    landings = (k for k in range(first + 1, len(steps)) if steps[k].served in network.depots)
-    return steps[first : next(landings) + 1]
-
-
-def _waiting(network: Network, sortie: Sequence[_Step], state: Resources) -> tuple[float, float]:
-    """How long an aircraft should put off a sortie, and how long it then spends at its POIs."""
-    waited, dwelt, slack = 0.0, 0.0, math.inf
-    for _, leg, place, stay in sortie[1:-1]:
+def _takeoff_delay(network: Network, airborne: Sequence[Step], state: Resources) -> float:
+    """How long an aircraft should put off a sortie, so as to wait on the ground."""
+    waited, slack = 0.0, math.inf
+    for _, leg, place, stay, _ in airborne:
+        if stay.lap and stay.opens:  # The tables allow it one more lap than its wait and dwell.
+            stay = stay._replace(service=stay.service + stay.lap, lap=0.0)
         arrival, state = extend(state, leg, stay)
         if place is not None:
             start = max(arrival.time, stay.opens)
-            waited, dwelt = waited + start - arrival.time, dwelt + stay.service
+            waited = waited + start - arrival.time
             slack = min(slack, waited + float(network.closes[place]) - start)
-    delay = max(0.0, min(waited, slack))
-    return delay, waited - delay + dwelt
-
-
-def _dry_chance(
-    network: Network, vehicle: VehicleData, sortie: Sequence[_Step], fuel: float
-) -> float | None:
-    wind = network.mission.wind
-    if wind is None or not wind.spread or math.isinf(fuel):
-        return None
-    headings = np.diff([step.vertex.position for step in sortie], axis=0)
-    return dry_chance(wind, vehicle.speed, headings, [s.leg.length for s in sortie[1:]], fuel)
+    return max(0.0, min(waited, slack))

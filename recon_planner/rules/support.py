@@ -71,13 +71,18 @@ def _objective(name: str, honoured_by: set[Solver], fields: str = "") -> Rule:
     return Rule(f"objective: {name}", fields, honoured_by, lambda m: m.objective == name)
 
 
+def _motion_rule(model: str, honoured_by: set[Solver], fields: str = "") -> Rule:
+    rule = _entry_rule("vehicles.motion", honoured_by, lambda _, v: v.motion.model == model)
+    return rule._replace(fields=f"{rule.fields} {fields}", condition=f"of a `{model}`")
+
+
 def _fleet(mission: Mission) -> list[Vehicle]:
     """The solvers of `intel` leave out a vehicle that is never available."""
     return [v for v in mission.vehicles if mission.objective != "intel" or mission.presence(v) > 0]
 
 
 def _has_stations(mission: Mission, _: Any) -> bool:
-    return mission.objective != "intel" or any(v.range is not None for v in _fleet(mission))
+    return mission.objective != "intel" or any(v.capacity is not None for v in _fleet(mission))
 
 
 def _pays(mission: Mission, _: Any) -> bool:
@@ -91,7 +96,7 @@ def _is_shared(mission: Mission, poi: Any) -> bool:
 def _hovers(mission: Mission, poi: Any) -> bool:
     pays = mission.objective == "cost"
     aircraft = (v for v in mission.vehicles if v.kind == "air")
-    return poi.window[0] > 0 and any(pays or v.range is not None for v in aircraft)
+    return poi.window[0] > 0 and any(pays or v.capacity is not None for v in aircraft)
 
 
 def _limits_legs(mission: Mission) -> bool:
@@ -109,7 +114,7 @@ _BASICS = (
     "version name origin depots pois depots.id depots.position pois.id pois.position pois.sensor "
     "pois.dwell vehicles.id vehicles.start vehicles.end vehicles.kind vehicles.speed "
     "vehicles.range vehicles.start_fuel vehicles.max_distance vehicles.max_duration "
-    "vehicles.ceiling vehicles.sensors"
+    "vehicles.ceiling vehicles.sensors vehicles.endurance vehicles.reserve"
 )
 _TERRAIN = (
     "wind threats exposure_rule detours keep_out keep_in map clearance vehicles.radius "
@@ -152,4 +157,7 @@ RULES = (
     ),
     _entry_rule("pois.line", _STRIPS),
     _entry_rule("pois.group", _STRIPS),
+    _motion_rule("multirotor", {SEARCH, MILP, TWO_STAGE}),
+    _motion_rule("differential", {SEARCH}, "depots.heading"),
+    _motion_rule("fixed_wing", {SEARCH}),
 )

@@ -6,12 +6,11 @@ from recon_planner.exact.callbacks import CallbacksOf, ExactOptions
 from recon_planner.exact.coupled import size
 from recon_planner.exact.coupled.graph import Graph
 from recon_planner.exact.coupled.model import CoupledModel
-from recon_planner.exact.milp import solve as uncoupled
+from recon_planner.exact.milp import bound
 from recon_planner.exact.solvers import IntegerSolver, quiet
 from recon_planner.model.plan import OPTIMAL_GAP
 from recon_planner.network.coupled.layout import Layout
 from recon_planner.routing.coupled.timetable import Timetable
-from recon_planner.routing.tour import Itinerary
 from recon_planner.rules.refusal import unhonoured
 from recon_planner.rules.support import COUPLED_MILP
 
@@ -26,8 +25,7 @@ def solve(job: size.Job, callbacks: CallbacksOf[Timetable], options: ExactOption
     reason = f"it cannot honour `{field[0]}`" if field else size.too_large(layout, seconds)
     if size.can_bound(layout):
         until = options.deadline - (0 if reason else (1 - _BOUND_SHARE) * seconds)
-        bounds = _BoundsOnly(callbacks, job.incumbent)
-        uncoupled.solve(layout.relaxed, bounds, options._replace(deadline=until))
+        bound.solve(layout.relaxed, callbacks, options._replace(deadline=until), job.incumbent)
     if reason:
         callbacks.note(f"The MILP gave only a bound, and looked for no plan: {reason}.")
         return
@@ -50,17 +48,3 @@ def best_timetable(
         milp.minimise_times()
         timed = integer_solver.solve(milp.model, time.monotonic() + _RETIMING_SECONDS, 0.0)
         return milp.timetable() if timed.solved else None
-
-
-class _BoundsOnly:
-    """The callbacks for the relaxed mission, whose proofs hold for ours and whose plans do not."""
-
-    def __init__(self, callbacks: CallbacksOf[Timetable], incumbent: Itinerary | None) -> None:
-        self._incumbent, self.note = incumbent, callbacks.note
-        self.bounded, self.infeasible = callbacks.bounded, callbacks.infeasible
-
-    def incumbent(self) -> Itinerary | None:
-        return self._incumbent
-
-    def found(self, solution: Itinerary, /) -> None:
-        self._incumbent = solution

@@ -20,6 +20,11 @@ def solve(network: Network, callbacks: Callbacks, options: ExactOptions) -> None
     """Report plans and bounds until the gap closes, no plan can exist, or time is up."""
     if reason := refusal(network.mission, options.method):
         raise InputError(reason)
+    run(network, callbacks, options)
+
+
+def run(network: Network, callbacks: Callbacks, options: ExactOptions) -> None:
+    """The same, on whatever rules the network has."""
     with quiet():
         integer_solver = IntegerSolver(options.solver, options.threads)
         if reason := too_large(network, math.inf):

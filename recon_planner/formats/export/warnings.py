@@ -94,14 +94,14 @@ def vehicle_warnings(path: VehiclePath, fences: Sequence[Fence], split: bool) ->
 def _shortfall(path: VehiclePath) -> float:
     """The most by which a sortie, as flown, is longer than its fuel."""
     vehicle, worst = path.vehicle, 0.0
-    if vehicle.range is None:
+    if vehicle.capacity is None:
         return worst
     for k, sortie in enumerate(path.sorties):
         first, last = sortie.stops[0], sortie.stops[-1]
         planned = _length([stop.position for stop in sortie.stops])
         added = _length([first.position, *sortie.positions, last.position]) - planned
         burnt = vehicle.speed * (last.arrival - first.departure) + added
-        worst = max(worst, burnt - vehicle.range * (1.0 if k else vehicle.start_fuel))
+        worst = max(worst, burnt - vehicle.capacity * (1.0 if k else vehicle.start_fuel))
     return worst
 
 

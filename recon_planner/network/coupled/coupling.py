@@ -19,7 +19,11 @@ def radio_binds(mission: Mission) -> bool:
     if mission.radio is None:
         return False
     reach = with_slack(mission.radio.station_reach)
-    return legs_bend(mission) or any(station_distance(mission, p) > reach for p in mission.places)
+    return (
+        legs_bend(mission)
+        or _has_aircraft_motion(mission)
+        or any(station_distance(mission, p) > reach for p in mission.places)
+    )
 
 
 def spread_binds(mission: Mission) -> bool:
@@ -76,6 +80,10 @@ def relay_chance(mission: Mission, vehicle: int, relays: list[int]) -> float:
         for probability, absent in cases
     )
     return linked / (math.fsum(probability for probability, _ in cases) or 1.0)
+
+
+def _has_aircraft_motion(mission: Mission) -> bool:
+    return any(vehicle.motion and vehicle.motion.flies for vehicle in mission.vehicles)
 
 
 def _shares_a_target(mission: Mission, among_more_than: int) -> bool:

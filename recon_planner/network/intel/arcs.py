@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from recon_planner.model import Mission, Vehicle
+from recon_planner.network.cruise import Cruise
 from recon_planner.network.legs import Legs, Paths
-from recon_planner.network.motion import Motion
 from recon_planner.network.network import Network
 from recon_planner.network.pathfinding.straight import StraightPaths
 from recon_planner.physics.distance import Floats
@@ -78,7 +78,7 @@ def _along_links(mission: Mission, vehicle: Vehicle) -> Arcs:
     positions = np.array([place.position for place in mission.places], dtype=float)
     obstructed = mission.keep_out or mission.keep_in or (mission.map and vehicle.kind == "ground")
     length = usable_links(mission, positions, vehicle if obstructed else None)[0][None]
-    costs = Motion.of(mission, vehicle).costs(positions[:, None], positions, length)
+    costs = Cruise.of(mission, vehicle).costs(positions[:, None], positions, length)
 
     index, links = {place.id: i for i, place in enumerate(mission.places)}, mission.links or ()
     u, v = np.array([(index[link.from_], index[link.to]) for link in links], int).reshape(-1, 2).T

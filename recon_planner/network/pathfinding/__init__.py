@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import cache, partial
 
 from recon_planner.model import Mission, Vehicle
+from recon_planner.network.cruise import Cruise
 from recon_planner.network.legs import Legs
-from recon_planner.network.motion import Motion
 from recon_planner.network.pathfinding.straight import straight_legs
 
 
@@ -13,10 +13,10 @@ def build_legs(mission: Mission) -> tuple[Legs, ...]:
     """By vehicle. Vehicles that move alike share one object."""
     fleet = [(_radius_on_map(mission, vehicle), vehicle) for vehicle in mission.vehicles]
     builders = {radius: cache(_builder(mission, one)) for radius, one in dict(fleet).items()}
-    return tuple(builders[radius](Motion.of(mission, vehicle)) for radius, vehicle in fleet)
+    return tuple(builders[radius](Cruise.of(mission, vehicle)) for radius, vehicle in fleet)
 
 
-def _builder(mission: Mission, vehicle: Vehicle) -> Callable[[Motion], Legs]:
+def _builder(mission: Mission, vehicle: Vehicle) -> Callable[[Cruise], Legs]:
     # The imports are late, so that a mission pays only for the rules that it uses.
     obstacles = mission.has_zones or _radius_on_map(mission, vehicle) is not None
     if mission.links is not None:
@@ -34,7 +34,8 @@ def needs_kernels(mission: Mission) -> bool:
     """Whether building this mission's legs may call compiled code."""
     on_map = any(_radius_on_map(mission, vehicle) is not None for vehicle in mission.vehicles)
     risky = mission.objective == "intel" and bool(mission.threats)
-    return on_map or mission.has_zones or mission.limits_exposure or risky
+    arcs = any(vehicle.is_fixed_wing for vehicle in mission.vehicles)
+    return on_map or mission.has_zones or mission.limits_exposure or risky or arcs
 
 
 def warm_up_for(mission: Mission) -> None:

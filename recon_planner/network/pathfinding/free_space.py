@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from recon_planner.model import Mission, Vehicle
+from recon_planner.network.cruise import Cruise
 from recon_planner.network.legs import Legs
-from recon_planner.network.motion import Motion
+from recon_planner.network.pathfinding.corners import with_fewer_corners
 from recon_planner.network.pathfinding.detours import bend_detours
 from recon_planner.network.pathfinding.environment import Environment, nearest_first
 from recon_planner.network.pathfinding.path_batch import PathBatch, lengths
@@ -47,14 +48,17 @@ class FreeSpace:
             elif walls.barriers:
                 self._roadmap = visibility_graph(mission, walls, self._roadmap)
 
-    def legs(self, motion: Motion) -> Legs:
+    def legs(self, cruise: Cruise) -> Legs:
         cheapest = [self._shortest]
-        if not motion.symmetric and len(self._hidden):
+        if not cruise.symmetric and len(self._hidden):
             # Wind can favour the other side of a zone, and a different one in each direction.
             a, b, length = self._edges
-            out, back = motion.costs(a, b, length).fuel, motion.costs(b, a, length).fuel
+            out, back = cruise.costs(a, b, length).fuel, cruise.costs(b, a, length).fuel
             cheapest += [PathBatch.join([*self._around(*f)]) for f in ((out, back), (back, out))]
-        return tabulate(self._mission, motion, cheapest, self._detours)
+        groups = [cheapest, self._detours]
+        if metres := cruise.corner_metres:
+            groups = [[with_fewer_corners(self._walls, g, metres) for g in each] for each in groups]
+        return tabulate(self._mission, cruise, *groups)
 
     @cached_property
     def _edges(self) -> tuple[Floats, Floats, Floats]:

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.model import Mission, Vehicle
+from recon_planner.network.cruise import Costs, Cruise
 from recon_planner.network.legs import Legs, PathVertex, path_vertices
-from recon_planner.network.motion import Costs, Motion
+from recon_planner.network.parts import Ints, Parts
 from recon_planner.network.pathfinding.leg_selection import select_legs
 from recon_planner.network.pathfinding.straight import StraightPaths
 from recon_planner.physics.distance import Floats, distance
@@ -42,13 +43,30 @@ class _ChainPaths(NamedTuple):
         parts = self.links.map(lambda table: table[chain[:-1], chain[1:]])
         return path_vertices(self.positions[chain[1:]], chain[1:], parts)
 
+    def parts(self, choices: Ints, origins: Ints, targets: Ints) -> Parts:
+        backwards = self.mirrored & (origins > targets)
+        root, here = np.where(backwards, targets, origins), np.where(backwards, origins, targets)
+        tree, leg = self.tree[choices, origins, targets], np.arange(len(root))
+        forward_links: list[Parts] = []
+        backward_links: list[Parts] = []
+        while len(leg):
+            before = self.trees[tree[leg], root[leg], here].astype(np.int64)
+            back, rows = backwards[leg], np.array([leg, before, here])
+            forward_links.insert(0, self._links(*rows[:, ~back]))
+            backward_links.append(self._links(*rows[[0, 2, 1]][:, back]))
+            leg, here = rows[:2, before != root[leg]]
+        return Parts.merged(*forward_links, *backward_links)
 
-def linked_legs(mission: Mission, motion: Motion, obstructed: Vehicle | None) -> Legs:
+    def _links(self, leg: Ints, a: Ints, b: Ints) -> Parts:
+        return Parts(leg, self.positions[a], self.positions[b], self.links.length[a, b], b)
+
+
+def linked_legs(mission: Mission, cruise: Cruise, obstructed: Vehicle | None) -> Legs:
     """`obstructed` is a vehicle whose obstacles apply, if any do."""
     positions = np.array([place.position for place in mission.places], dtype=float)
     length, exposure = usable_links(mission, positions, obstructed)
-    links = motion.costs(positions[:, None], positions, length)
-    legs_of = partial(Legs.of, depots=len(mission.depots), symmetric=motion.symmetric)
+    links = cruise.costs(positions[:, None], positions, length)
+    legs_of = partial(Legs.of, depots=len(mission.depots), symmetric=cruise.symmetric)
     if mission.distance_rule == "direct_links":
         costs = links.map(lambda table: table[None])
         return legs_of(costs, paths=StraightPaths(positions, costs), metric=False)
@@ -67,7 +85,7 @@ def linked_legs(mission: Mission, motion: Motion, obstructed: Vehicle | None) ->
         fuel, risk = (each.reshape(len(trees), -1).T for each in totals)
         chosen = select_legs(fuel, risk, mission.detours.legs)
         tree = chosen.T.reshape(-1, *length.shape).astype(np.int8)
-    below = np.tri(len(length), k=-1, dtype=bool) & motion.symmetric
+    below = np.tri(len(length), k=-1, dtype=bool) & cruise.symmetric
     tree = np.where(below, tree.transpose(0, 2, 1), tree)
 
     def table_of(each: Floats, missing: float = np.inf) -> Floats:
@@ -78,7 +96,7 @@ def linked_legs(mission: Mission, motion: Motion, obstructed: Vehicle | None) ->
     return legs_of(
         links.map(table_of),
         None if exposure is None else table_of(exposure, 0.0),
-        paths=_ChainPaths(positions, links, trees, tree, motion.symmetric),
+        paths=_ChainPaths(positions, links, trees, tree, cruise.symmetric),
         metric=False,  # The chain of least fuel need not have the least length or exposure.
     )
 

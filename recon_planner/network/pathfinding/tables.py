@@ -7,14 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.model import Mission
-from recon_planner.network.legs import Legs, PathVertex, path_vertices
-from recon_planner.network.motion import Costs, Motion
+from recon_planner.network.cruise import Costs, Cruise
+from recon_planner.network.legs import Legs, PathVertex, is_metric, path_vertices
+from recon_planner.network.parts import Parts
 from recon_planner.network.pathfinding.leg_selection import select_legs
-from recon_planner.network.pathfinding.path_batch import Ints, PathBatch, distinct, lengths
+from recon_planner.network.pathfinding.path_batch import Ints, PathBatch, distinct, lengths, ranges
 from recon_planner.network.pathfinding.threats import Threats
 from recon_planner.physics.distance import Floats
-
-_MAX_PLACES_TO_PROVE_METRIC = 300
 
 
 class _BatchPaths(NamedTuple):
@@ -24,7 +23,7 @@ class _BatchPaths(NamedTuple):
     path: NDArray[np.int32]
     first: Ints
     points: Floats
-    motion: Motion
+    cruise: Cruise
 
     def vertices(self, choice: int, origin: int, target: int) -> list[PathVertex]:
         path = self.path[choice, origin, target]
@@ -35,12 +34,27 @@ class _BatchPaths(NamedTuple):
         length = lengths(points[:-1], points[1:])
         if path < 0 and origin != target:
             length[:] = np.inf
-        parts = self.motion.costs(points[:-1], points[1:], length)
+        parts = self.cruise.costs(points[:-1], points[1:], length)
         return path_vertices(points[1:], [*[None] * (len(points) - 2), target], parts)
+
+    def parts(self, choices: Ints, origins: Ints, targets: Ints) -> Parts:
+        path = self.path[choices, origins, targets]
+        stays = path < 0  # A place's leg to itself, after a strip that ends where it is.
+        counts = np.where(stays, 1, self.first[path + 1] - self.first[path] - 1)
+        leg, step = np.repeat(np.arange(len(path)), counts), ranges(0 * counts, counts)
+        forwards = (origins < targets)[leg]
+        at = self.first[path][leg] + np.where(forwards, step, counts[leg] - step)
+        start, end, moves = self.positions[origins[leg]], self.positions[targets[leg]], ~stays[leg]
+        start[moves], end[moves] = (
+            self.points[at[moves]],
+            self.points[(at + 2 * forwards - 1)[moves]],
+        )
+        place = np.where(step + 1 == counts[leg], targets[leg], -1)
+        return Parts(leg, start, end, lengths(start, end), place)
 
 
 def tabulate(
-    mission: Mission, motion: Motion, cheapest: Sequence[PathBatch], detours: Sequence[PathBatch]
+    mission: Mission, cruise: Cruise, cheapest: Sequence[PathBatch], detours: Sequence[PathBatch]
 ) -> Legs:
     """Each group has at most one path for a pair. Pairs are numbered as by `np.triu_indices`."""
     positions = np.array([place.position for place in mission.places])
@@ -49,13 +63,13 @@ def tabulate(
     pool = PathBatch.join(groups)
     group = np.repeat(np.arange(-len(cheapest), len(detours)), [len(g.pair) for g in groups])
     # Every figure has one more entry, which index -1, for no path, finds.
-    out = _costs(pool, motion, backwards=False)
-    back = out if motion.symmetric else _costs(pool, motion, backwards=True)
+    out = _costs(pool, cruise, backwards=False)
+    back = out if cruise.symmetric else _costs(pool, cruise, backwards=True)
     exposure = np.append(pool.total(threats.by_rule), 0.0) if threats else np.zeros(len(out.fuel))
     lower, higher = np.triu_indices(count, 1)
     picks = [
         _pick(pool.pair, group, len(lower), fuel, exposure, mission.detours.legs)
-        for fuel in ((out.fuel,) if motion.symmetric else (out.fuel, back.fuel))
+        for fuel in ((out.fuel,) if cruise.symmetric else (out.fuel, back.fuel))
     ]
     path = np.full((max(map(len, picks)), count, count), -1, np.int32)
     path[: len(picks[0]), lower, higher] = picks[0]
@@ -76,17 +90,18 @@ def tabulate(
     return Legs.of(
         costs,
         table(exposure, exposure) if threats else None,
-        paths=_BatchPaths(positions, renumbered[path], kept.first, kept.points, motion),
+        paths=_BatchPaths(positions, renumbered[path], kept.first, kept.points, cruise),
         depots=len(mission.depots),
-        metric=not threats and all(costs.map(_is_metric)),
-        symmetric=motion.symmetric,
+        # Paths round arcs and over maps are only nearly shortest, so this has to be tested.
+        metric=not threats and all(costs.map(is_metric)),
+        symmetric=cruise.symmetric,
     )
 
 
-def _costs(pool: PathBatch, motion: Motion, backwards: bool) -> Costs:
+def _costs(pool: PathBatch, cruise: Cruise, backwards: bool) -> Costs:
     """By path, and then infinity."""
     first, *others = (
-        motion.costs(b if backwards else a, a if backwards else b, lengths(a, b)).map(by_path)
+        cruise.costs(b if backwards else a, a if backwards else b, lengths(a, b)).map(by_path)
         for a, b, by_path in pool.chunks()
     )
     return first.map(lambda *chunks: np.concatenate([*chunks, [np.inf]]), *others)
@@ -114,12 +129,3 @@ def _pick(pair: Ints, group: Ints, pairs: int, fuel: Floats, exposure: Floats, m
     picks[0] = best
     picks[:, bent] = np.where(column < 0, -1, np.take_along_axis(candidates, column, axis=1)).T
     return picks
-
-
-def _is_metric(table: Floats) -> bool:
-    """Paths round arcs and over maps are only nearly shortest, so this has to be tested."""
-    direct = table[0]
-    if len(direct) > _MAX_PLACES_TO_PROVE_METRIC:
-        return False
-    shrunk = direct * (1 - 1e-13)
-    return not any((direct[:, [via]] + direct[via] < shrunk).any() for via in range(len(direct)))

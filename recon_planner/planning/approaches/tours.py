@@ -9,7 +9,7 @@ from recon_planner.network.network import Network, build_network, with_budget
 from recon_planner.planning import reasons
 from recon_planner.planning.approaches.base import TINY, Approach, Searcher
 from recon_planner.planning.incumbent import Incumbent
-from recon_planner.planning.infeasibility import prove_impossible
+from recon_planner.planning.infeasibility import out_of_reach, prove_impossible
 from recon_planner.planning.options import BASELINES
 from recon_planner.routing.objective import itinerary_length, itinerary_value
 from recon_planner.routing.schedule import plan_with, timed_route
@@ -38,9 +38,13 @@ class Tours(Approach[Itinerary]):
         return Tours(network.mission, network)
 
     def prepare(self, incumbent: Incumbent[Itinerary]) -> None:
-        prove_impossible(self.network, incumbent)
-        if not incumbent.infeasible and (bound := size.simple_bound(self.network)) is not None:
+        relaxed = self.network.relaxed
+        prove_impossible(relaxed, incumbent)
+        if not incumbent.infeasible and (bound := size.simple_bound(relaxed)) is not None:
             incumbent.offer_bound(bound)
+            if relaxed is not self.network:
+                incumbent.obstacles = out_of_reach(self.network)
+                incumbent.note("The bound is for vehicles that turn at each place for free.")
 
     def searchers(
         self, incumbent: Incumbent[Itinerary], method: str, seed: int, threads: int
@@ -50,9 +54,11 @@ class Tours(Approach[Itinerary]):
         return tour_searchers(self.network, incumbent, method, seed, threads)
 
     def why_no_milp(self, seconds: float) -> str | None:
-        return size.too_large(self.network, seconds)
+        return size.too_large(self.network.relaxed, seconds)
 
     def exact_job(self, method: str) -> tuple[str, Any]:
+        if self.network.copies:
+            return "recon_planner.exact.milp.bound", self.network.relaxed
         return f"recon_planner.exact.{'price' if method == 'price' else 'milp'}.solve", self.network
 
     def routes(self, solution: Itinerary) -> Plan:

@@ -109,7 +109,7 @@ class ReplanCycle:
         mission, places, snapshot = self._mission, self._fleet.places, self.snapshots[name]
         vehicle, head = snapshot.with_fuel_margin(0), self._heads[name]
         stops, resources = self.changes[name], resources_at(places, vehicle, self.changes[name])
-        if vehicle.range:
+        if vehicle.capacity:
             levels = (max(one.arrival.tank, 0.0) * snapshot.burn_factor for one in resources)
             stops = tuple(stop_with(s, fuel=fuel) for s, fuel in zip(stops, levels, strict=True))
         lines = list(self._fleet.projected[name].lines[: len(head)])

@@ -61,9 +61,9 @@ def hand_over(
         lines = (None, None)
     cut = route_until if point == DivertPoint.SOON else route_to_next_stop
     vehicle = fleet.snapshots[name].with_fuel_margin(2)
-    if point == DivertPoint.HERE and vehicle.range and fleet.snapshots[name].vehicle_plan:
+    if point == DivertPoint.HERE and vehicle.capacity and fleet.snapshots[name].vehicle_plan:
         # It goes on until the new route reaches it, and may have to come all that way back.
-        overshoot = 2 * vehicle.speed * (when - fleet.now) / vehicle.range
+        overshoot = 2 * vehicle.speed * (when - fleet.now) / vehicle.capacity
         vehicle = vehicle.replace(start_fuel=max(vehicle.start_fuel - overshoot, 0.0))
     kept = cut(fleet.places, stops, lines, when)
     return handover_at(fleet.mission, fleet.places, vehicle, kept, fleet.held_reward(name))
@@ -95,7 +95,8 @@ class ReturnPlanner:
         """To the nearest depot of any kind, whatever its caps say."""
         fleet, snapshot = self._fleet, self._fleet.snapshots[name]
         vehicle, places = snapshot.vehicle, fleet.places
-        lifted = {"range": None, "max_distance": None, "max_duration": None, "end": self._depots}
+        limits = ("range", "endurance", "max_distance", "max_duration")
+        lifted = dict.fromkeys(limits) | {"end": self._depots}
         head = hand_over(fleet, name, DivertPoint.HERE, fleet.now).kept
         # On a link it may have to turn back.
         exits = link_exits(fleet.mission, places, vehicle, head[0])
@@ -104,7 +105,7 @@ class ReturnPlanner:
             for kept in [route.stops for route in exits] or [head]
         ]
         # A sensor may read low, which must not stop a vehicle a few metres from a depot.
-        fuel = at_start(vehicle).tank + FUEL_NOISE * (vehicle.range or 0.0)
+        fuel = at_start(vehicle).tank + FUEL_NOISE * (vehicle.capacity or 0.0)
         found = EmergencyReturn((), f"'{name}' is stranded: no way leads to a depot", False)
         for allowed in dict.fromkeys((_UNLIMITED if budget is None else budget, _UNLIMITED)):
             routes = [route for handover in handovers if (route := self.route(handover, allowed))]
@@ -116,7 +117,7 @@ class ReturnPlanner:
             if need * snapshot.burn_factor <= fuel:
                 message = f"'{name}' cannot finish, and is sent to {depot}"
                 return EmergencyReturn(stops, message, True)
-            has = (vehicle.range or 0.0) * vehicle.start_fuel / snapshot.burn_factor
+            has = (vehicle.capacity or 0.0) * vehicle.start_fuel / snapshot.burn_factor
             short = f"it has fuel for {has:.0f} m, and {depot}, takes {need:.0f} m"
             if need <= fuel:  # The burn factor is only an estimate, so it is worth a try.
                 found = EmergencyReturn(stops, f"'{name}' may reach no depot: {short}", False)

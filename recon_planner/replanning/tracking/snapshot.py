@@ -68,11 +68,12 @@ class VehicleSnapshot(NamedTuple):
         tank. New routes get 2 levels and are kept while they pass at 1, so they do not oscillate.
         """
         vehicle = self.vehicle
-        if self.burn_factor == 1 or not vehicle.range:
+        if self.burn_factor == 1 or not vehicle.capacity:
             return vehicle
         usable = 1 - 0.02 * level
         return vehicle.replace(
-            range=vehicle.range * usable / (self.burn_factor * (1 + 0.05 * level)),
+            range=vehicle.capacity * usable / (self.burn_factor * (1 + 0.05 * level)),
+            endurance=None,
             start_fuel=min(max(vehicle.start_fuel - 0.02 * level, 0.0) / usable, 1.0),
         )
 
@@ -153,8 +154,8 @@ def _limits_left(tracker: VehicleTracker, role: Role, unseen: float) -> Vehicle:
     vehicle, progress = tracker.vehicle, tracker.progress
     starts = (progress.vehicle_plan.route.stops[0].id,) if progress else tracker.starts
     left: dict[str, object] = {"start": starts} if role == Role.AT_DEPOT else {}
-    if vehicle.range:
-        burnt = unseen * tracker.fuel.burn_factor / vehicle.range
+    if vehicle.capacity:
+        burnt = unseen * tracker.fuel.burn_factor / vehicle.capacity
         left["start_fuel"] = max(tracker.fuel.level - burnt, 0.0)
     elsewhere = role != Role.AT_DEPOT or not set(starts) <= set(vehicle.start)
     if vehicle.end is None and (tracker.home or elsewhere):

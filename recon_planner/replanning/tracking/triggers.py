@@ -93,7 +93,7 @@ class Assumptions:
             differs = fuel.behind and tracker.progress is not None and tracker.watchdog.divertible
         if differs:
             fuel.assume()
-        return differs and tracker.vehicle.range is not None
+        return differs and tracker.vehicle.capacity is not None
 
     def _exposure_differs(self, budget: float | None) -> bool:
         if budget is None:

@@ -190,11 +190,11 @@ class VehicleTracker:
         passed = self.missed.union(self.done)
         progress.locate(status.waypoint if own else None, status.position, passed, now)
         self._pass(progress, before - 1, progress.next_waypoint)
-        if self.vehicle.range:
+        if self.vehicle.capacity:
             filled, metres = progress.burnt(now)
             if filled:
                 self.fuel.set(1.0)
-            self.fuel.burn(metres / self.vehicle.range)
+            self.fuel.burn(metres / self.vehicle.capacity)
 
     def _pass(self, progress: RouteTracker, first: int, end: int) -> None:
         """It has left these stops behind."""
@@ -213,8 +213,8 @@ class VehicleTracker:
         self.stopped_on = progress.point if on_it else None
         if at_end:
             self._pass(progress, progress.next_waypoint, len(progress.vehicle_plan.waypoints))
-            if self.vehicle.range and last.fuel is not None:
-                self.fuel.set(min(last.fuel / self.vehicle.range, 1.0))
+            if self.vehicle.capacity and last.fuel is not None:
+                self.fuel.set(min(last.fuel / self.vehicle.capacity, 1.0))
         if at_end or not on_it:
             progress.finish()
         self._leave(progress, mission)

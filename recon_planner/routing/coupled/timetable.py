@@ -1,16 +1,14 @@
 """What the solvers of a coupled mission return, and the routes that it stands for."""
 
 import itertools
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from recon_planner.model import Depot, Mission, Plan, Poi, Route, Vehicle
 from recon_planner.physics.distance import Floats, distance
-from recon_planner.physics.wind import dry_chance, fuel_per_metre
 from recon_planner.routing.resources import Extension, resources_along
-from recon_planner.routing.schedule import route_with, stop_with
+from recon_planner.routing.schedule import route_with, sortie_dry_chance, stop_with
 
 
 class TimedStop(NamedTuple):
@@ -83,8 +81,8 @@ class RouteBuilder:
         for k, (stop, (arrival, _)) in enumerate(zip(timed, states, strict=True)):
             place, chance = self.places[stop.name] if stop.serves else None, None
             if last := next_landing.get(k):
-                left = states[last].arrival.tank
-                chance = self._dry_chance(vehicle, timed[k : last + 1], lengths[k:last], left)
+                path, left = [s.position for s in timed[k : last + 1]], states[last].arrival.tank
+                chance = sortie_dry_chance(self._mission, vehicle, path, lengths[k:last], left)
             reward += place.reward_for(vehicle.id) if isinstance(place, Poi) else 0.0
             kind = "poi" if isinstance(place, Poi) else "depot" if place else "waypoint"
             at = {"position": stop.position, "arrival": stop.arrival, "departure": stop.departure}
@@ -96,13 +94,3 @@ class RouteBuilder:
     def _landed(self, stops: TimedStops) -> list[bool]:
         ends = 0, len(stops) - 1
         return [k in ends or (s.serves and s.name in self._stations) for k, s in enumerate(stops)]
-
-    def _dry_chance(
-        self, vehicle: Vehicle, sortie: TimedStops, lengths: Floats, left: float
-    ) -> float | None:
-        wind = self._mission.wind
-        if wind is None or not wind.spread or vehicle.kind != "air" or not math.isfinite(left):
-            return None
-        headings = np.diff([stop.position for stop in sortie], axis=0)
-        moving = fuel_per_metre(wind, vehicle.speed, headings[lengths > 0]) @ lengths[lengths > 0]
-        return dry_chance(wind, vehicle.speed, headings, lengths, left + float(moving))

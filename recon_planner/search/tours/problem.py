@@ -263,7 +263,11 @@ def _vehicles(network: Network, profiles: list[Legs], can_serve: Bools) -> Recor
         rows, network.fleet, network.legs, can_serve, strict=True
     ):
         time_table = legs.unit_seconds is not legs.fuel
-        leg_table = time_table or legs.length is not legs.fuel or network.threat_budget < np.inf
+        by_time = (
+            legs.has_motion and vehicle.max_distance == np.inf and legs.reserves[0] is legs.fuel
+        )
+        by_length = legs.length is not legs.fuel and not by_time
+        leg_table = time_table or by_length or network.threat_budget < np.inf
         waits = bool(network.opens[serves].any())
         windows = waits or bool(np.isfinite(network.closes[serves]).any())
         dwells = bool(network.service[serves].any())
@@ -283,6 +287,7 @@ def _vehicles(network: Network, profiles: list[Legs], can_serve: Bools) -> Recor
         may_fail = not pays and vehicle.survival < 1
         has_depot_choice = len(vehicle.starts) > 1 or len(vehicle.ends or ()) > 1
         length_ratio, time_ratio = ratios[profiles.index(legs)]
+        length_ratio = length_ratio if leg_table else 1.0
         rate = vehicle.cost_per_metre if pays else vehicle.time_cost
         per_length = _TIE_BREAK if pays else _TIE_BREAK * rate or 1.0
 

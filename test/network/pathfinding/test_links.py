@@ -35,7 +35,7 @@ def test_a_stated_distance_is_the_length_in_wind(mission):
     )
     (legs,) = build_legs(task)
     assert legs.fuel[0, :2, :3].tolist() == [[0, 25, math.inf], [100, 0, math.inf]]
-    assert legs.paths.vertices(0, 1, 0) == [((0, 0, 0), 0, 40, 100, 100)]
+    assert legs.paths.vertices(0, 1, 0) == [((0, 0, 0), 0, 40, 100, 100, None)]
 
 
 def test_a_link_of_no_length_is_a_link(mission):

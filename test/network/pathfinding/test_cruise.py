@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from recon_planner.network.motion import Motion
+from recon_planner.network.cruise import Cruise
 from recon_planner.network.network import build_network
 from recon_planner.network.pathfinding import build_legs
 
@@ -84,11 +84,11 @@ def test_every_builder_takes_its_time_from_the_motion(mission, monkeypatch, fiel
     (legs,) = build_network(task).legs
     assert legs.unit_seconds is legs.fuel
 
-    def with_seven_more_for_each_part(*arguments, costs=Motion.costs):
+    def with_seven_more_for_each_part(*arguments, costs=Cruise.costs):
         parts = costs(*arguments)
         return parts._replace(unit_seconds=parts.fuel + 7 * (parts.length > 0))
 
-    monkeypatch.setattr(Motion, "costs", with_seven_more_for_each_part)
+    monkeypatch.setattr(Cruise, "costs", with_seven_more_for_each_part)
     (slow,) = build_network(task).legs
     np.testing.assert_allclose(slow.fuel, legs.fuel)
     usable = [(c, a, b) for c, a, b in np.argwhere(np.isfinite(slow.fuel)).tolist() if a != b]

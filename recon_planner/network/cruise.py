@@ -1,6 +1,7 @@
-"""What a straight part costs one kind of vehicle in fuel and in time.
+"""What a straight part costs at cruising speed, in fuel and in time.
 
-Every builder of legs takes its figures from `Motion.costs`, so a rule of motion is stated here.
+Every pathfinder takes its figures from `Cruise.costs`. `network.motion` adds what a real vehicle
+loses to starting, climbing and turning.
 """
 
 from collections.abc import Callable
@@ -29,17 +30,31 @@ class Costs(NamedTuple):
         results = {key: function(*each) for key, each in figures.items()}
         return Costs(*(results[id(figure)] for figure in self))
 
+    def slowed_to(self, fuel: Floats) -> "Costs":
+        """Taking the time of this fuel. What is lost is the same in any wind."""
+        if self.high is self.fuel:
+            return Costs(self.length, fuel, fuel, fuel, fuel)
+        lost = np.subtract(fuel, self.fuel, out=np.zeros(fuel.shape), where=np.isfinite(fuel))
+        return Costs(self.length, fuel, fuel, self.high + lost, self.low + lost)
 
-class Motion(NamedTuple):
-    """Without wind a metre takes a metre of fuel, so all such vehicles have the same motion."""
+
+class Cruise(NamedTuple):
+    """Without wind a metre takes a metre of fuel, so all such vehicles cruise alike."""
 
     wind: Wind | None = None
     airspeed: float = 1.0
+    corner_metres: float = 0.0
+    """How much longer a path may become, to have one corner fewer."""
 
     @classmethod
-    def of(cls, mission: Mission, vehicle: Vehicle) -> "Motion":
+    def of(cls, mission: Mission, vehicle: Vehicle) -> "Cruise":
         feels_wind = vehicle.kind == "air" and mission.wind and mission.wind.speed
-        return cls(mission.wind, vehicle.speed) if feels_wind else cls()
+        cruise = cls(mission.wind, vehicle.speed) if feels_wind else cls()
+        if (motion := vehicle.motion) is None or vehicle.is_fixed_wing:
+            return cruise
+        stop = vehicle.speed / (motion.acceleration or np.inf) + motion.settle_time
+        lost = motion.corner_share * stop * vehicle.speed
+        return cruise._replace(corner_metres=max(lost, mission.clearance + vehicle.radius))
 
     def costs(
         self, origin: Floats, target: Floats, length: Floats, wind_speed: float | None = None

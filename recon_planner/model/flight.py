@@ -1,0 +1,39 @@
+"""What a mission and a vehicle's `motion` mean together. Both planner and checker read this."""
+
+import math
+
+from recon_planner.model.mission import Mission
+from recon_planner.model.places import Depot, Poi
+from recon_planner.model.under_way import Junction
+from recon_planner.model.vehicle import Vehicle
+
+
+def cruise_level(mission: Mission, vehicle: Vehicle) -> float:
+    """The z below which it only takes off and lands. Minus infinity if there is none."""
+    if vehicle.motion is None or vehicle.motion.cruise_height is None:
+        return -math.inf
+    return mission.highest_ground + vehicle.motion.cruise_height
+
+
+def is_on_the_ground(place: Depot | Poi | None) -> bool:
+    """Whether an aircraft that starts, refuels or ends at this place takes off or lands."""
+    return isinstance(place, Depot) and not isinstance(place, Junction)
+
+
+def ground_turn_radius(mission: Mission, vehicle: Vehicle) -> float:
+    """The tightest circle over the ground that a fixed wing can hold, downwind too."""
+    wind = mission.wind.speed if mission.wind else 0.0
+    return vehicle.motion.turn_radius * (1 + wind / vehicle.speed) ** 2 if vehicle.motion else 0.0
+
+
+def planned_window(poi: Poi, margin: float) -> tuple[float, float]:
+    """The starts of the dwell that are in the window even if this share early or late.
+
+    If there are none, it is the one start that is furthest from missing it.
+    """
+    if poi.window is None:
+        return 0.0, math.inf
+    opens, closes = poi.window
+    if opens / (1 - margin) > closes / (1 + margin):
+        return (opens + closes) / 2, (opens + closes) / 2
+    return opens / (1 - margin), closes / (1 + margin)

@@ -1,0 +1,44 @@
+"""The figures of autopilots and robots with their default parameters.
+
+docs/motion.md says where each figure comes from.
+"""
+
+from typing import Any
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "arducopter": {
+        "model": "multirotor",
+        "acceleration": 1.94,
+        "settle_time": 1.47,
+        "corner_share": 0.2,
+        "climb_rate": 2.57,
+        "descent_rate": 1.51,
+        "takeoff_time": 6.5,
+        "landing_time": 18.6,
+        "cruise_height": 30.0,
+        "margin": 0.03,
+    },
+    "arduplane": {
+        "model": "fixed_wing",
+        "turn_radius": 80.0,
+        "climb_rate": 4.0,
+        "descent_rate": 2.5,
+        "takeoff_time": 4.0,
+        "landing_time": 10.0,
+        "cruise_height": 50.0,
+        "margin": 0.05,
+    },
+    "ardurover": {
+        "model": "differential",
+        "acceleration": 1.0,
+        "turn_rate": 1.0,
+        "margin": 0.03,
+    },
+    "turtlebot3": {
+        "model": "differential",
+        "acceleration": 1.0,
+        "settle_time": 0.5,
+        "turn_rate": 1.8,
+        "margin": 0.03,
+    },
+}

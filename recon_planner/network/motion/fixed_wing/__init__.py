@@ -1,0 +1,1 @@
+"""The legs of fixed wings: Dubins paths between poses, with take-offs, climbs and orbits."""
