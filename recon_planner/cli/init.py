@@ -12,6 +12,7 @@ from recon_planner.cli import options as opt
 from recon_planner.cli.formatting import count, echo
 
 _FILES_HELP = "CSV, GeoJSON, KML, GPX, a QGroundControl plan, QGC WPL 110 or a Nav2 map."
+_MOTION_HELP = "The kind of vehicle: arducopter, arduplane, ardurover or turtlebot3."
 
 
 def init(
@@ -19,13 +20,15 @@ def init(
     output: Annotated[str, opt.output("YAML, or - to print it.")] = "mission.yaml",
     home: Annotated[str | None, opt.value("LAT,LON", "Where the vehicles start and end.")] = None,
     height: Annotated[
-        float | None, opt.value("M", "Height of every POI. Default: the file's, or else 30.")
+        float | None,
+        opt.value("M", "Height of every POI. Default: the file's, or the cruise height."),
     ] = None,
     fuel_range: Annotated[
-        float | None, opt.value("M", "Metres on one battery or tank.", "--range")
+        float | None, opt.value("M", "Metres on a full battery or tank.", "--range")
     ] = None,
     vehicles: Annotated[int, opt.value("N", "The size of the fleet.")] = 1,
     ground: Annotated[bool, opt.flag("--ground", "Rovers instead of aircraft.")] = False,
+    motion: Annotated[str | None, opt.value("PRESET", _MOTION_HELP)] = None,
     force: Annotated[bool, opt.flag("--force", "Replace an existing mission.")] = False,
 ) -> None:
     """Write a commented mission, from your files of places or as an example."""
@@ -36,7 +39,7 @@ def init(
     if not printed:
         _refuse_to_replace(output, files or [], force)
         ensure_writable(output)
-    options = InitOptions(home, height, fuel_range, vehicles, ground)
+    options = InitOptions(home, height, fuel_range, vehicles, ground, motion and motion.lower())
     name = "mission" if printed else output
     text, mission, assumptions = make_template(files or [], name, options)
     if printed:

@@ -46,7 +46,7 @@ def test_from_nothing_it_plans_and_suits_the_schema_that_it_names(capsys):
     assert serves_every_poi(load_mission("mission.yaml"))
     hints = text.partition("# More rules to try:\n")[2].replace("\n# ", "\n")[2:]
     Path("more.yaml").write_text(text + hints, encoding="utf-8")
-    assert load_mission("more.yaml").clearance == 5
+    assert load_mission("more.yaml").objective == "cost"
 
 
 @pytest.mark.parametrize("name", SITE)
@@ -82,13 +82,13 @@ def test_options_replace_the_guesses():
     [
         ("lat,lon,alt\n0,30,50\n0,30.001,60", [], 0, [50, 60], "taken as above take-off"),
         ("lat,lon,alt\n0,30,450\n0,30.001,460", [], 420, [30, 40], "take-off at 420 m"),
-        ("id,lat,lon,alt\nBase,0,30,450\na,0,30.001,451", [], 450, [1], "'a' is at the level of"),
+        ("id,lat,lon,alt\nBase,0,30,450\na,0,30.001,451", [], 450, [1], "observes 'a' from there"),
         ("lat,lon,ele\n0,30,450\n0,30.001,460", [], 450, [30, 40], "elevations are the ground"),
         ("lat,lon\n0,30", ["--ground"], 0, [0], "The rover goes"),
         (qgc_plan([item(16, 0, 30.001)], vehicleType=10), [], 100, [0], "The rover goes"),
         ("lat,lon\n-78.7,35.7", [], 0, [30], "Are latitude and longitude swapped?"),
         ("x,y\n10,20", [], 0, [30], "where they lie on the Earth is not known"),
-        ("lat,lon,sensor\n0,30,ir\n0,31,", [], 0, [30, 30], "more than is usual"),
+        ("lat,lon,sensor\n0,30,ir\n0,30.01,", [], 0, [30, 30], "carries every sensor"),
     ],
 )
 def test_it_says_what_it_assumes(capsys, content, options, level, heights, words):

@@ -13,9 +13,10 @@ from recon_planner.formats.mission_file import parse_mission
 from recon_planner.formats.template import fleet
 from recon_planner.formats.template.draft import Draft
 from recon_planner.formats.template.examples import example_places
-from recon_planner.formats.template.heights import USUAL_HEIGHT, assign_heights
+from recon_planner.formats.template.heights import assign_heights
+from recon_planner.formats.template.problems import note_problems
 from recon_planner.formats.template.roles import Features, add_file_entries, path_from
-from recon_planner.model import InputError, Mission, printable, quoted
+from recon_planner.model import InputError, Mission, Vehicle, printable, quoted, suggestion
 from recon_planner.model.limits import MAX_ENTRIES
 from recon_planner.physics.obstacles import Obstacles
 from recon_planner.physics.occupancy import load_map
@@ -23,7 +24,6 @@ from recon_planner.physics.occupancy import load_map
 _MAP_FILES = (".yaml", ".yml", ".pgm", ".png")
 _PLACEHOLDER = Coord(47.3977, 8.5456)  # Where PX4's simulator starts.
 _EXAMPLE_POIS = 8
-_LOWEST_FLIGHT = 3.0
 _INHABITED_LATITUDES = (-60, 80)
 
 
@@ -35,6 +35,7 @@ class InitOptions(NamedTuple):
     range: float | None = None
     vehicles: int = 1
     ground: bool = False
+    motion: str | None = None
 
 
 def make_template(
@@ -63,6 +64,9 @@ def _validated_home(options: InitOptions) -> Coord | None:
         raise InputError(f"--range: must be metres, above 0, but is {options.range:g}")
     if options.height is not None and not abs(options.height) <= 1e5:
         raise InputError(f"--height: must be metres above take-off, but is {options.height:g}")
+    if options.motion is not None and options.motion not in fleet.USUAL_VEHICLES:
+        advice = suggestion(options.motion, fleet.USUAL_VEHICLES)
+        raise InputError(f"--motion: {quoted(options.motion)} is unknown; {advice}")
     try:
         return None if options.home is None else parse_coord(*split_pair(options.home))
     except ValueError as error:
@@ -75,26 +79,32 @@ def _fill(draft: Draft, files: Sequence[str], options: InitOptions, home: Coord 
         raise InputError(f"{maps[1]}: a mission has only one map; leave out this or {maps[0]}")
     sources = [import_file(file) for file in dict.fromkeys(files) if file not in maps]
     implied: dict[str, Any] = {k: v for imported in sources for k, v in imported.vehicle.items()}
-    preset = fleet.ROVER if options.ground or "kind" in implied else {**fleet.DRONE, **implied}
+    usual = fleet.usual_vehicle(options.motion, options.ground, bool(maps), implied)
+    if usual.cruise_height and (maps or options.ground):
+        other = f"the map {maps[0]}" if maps else "--ground"
+        cause = f"{usual.preset} flies, but {other} is for ground vehicles"
+        raise InputError(f"--motion: {cause}; leave out one of them")
     if maps:
         load_map(maps[0])
-        draft.fields["map"], preset = path_from(draft.output, maps[0]), fleet.ROBOT
-    flies = preset["kind"] == "air"
+        draft.fields["map"] = path_from(draft.output, maps[0])
+    draft.fields["clearance"] = usual.clearance
+    draft.assume("clearance", f"Paths keep {usual.clearance:g} m from every zone and obstacle.")
     found = add_file_entries(sources, draft)
     _add_origin(draft, home or found.first or (None if files else _PLACEHOLDER), home, found)
-    level = assign_heights(draft, found, options.height, flies)
+    level = assign_heights(draft, found, options.height, usual.cruise_height)
     if level and draft.fields.get("origin"):
         draft.fields["origin"]["alt"] = round(level, 3)
     if home:
         draft.fields["depots"].insert(0, _depot(draft.so_far(), {"position": [0, 0]}))
     if not found.pois:
-        height = USUAL_HEIGHT * flies if options.height is None else options.height
+        height = usual.cruise_height if options.height is None else options.height
         _add_examples(draft, found, height)
     if not draft.fields["depots"]:
         _add_depot(draft, found)
     mission = draft.so_far()
-    fleet.add_fleet(draft, mission, preset, options.vehicles, options.range)
-    _note_problems(draft, mission, flies)
+    fleet.add_fleet(draft, mission, usual, options.vehicles, options.range, options.height)
+    fleet.add_refuel_time(draft, usual)
+    note_problems(draft, mission, Vehicle.model_validate(draft.fields["vehicles"][0]))
 
 
 def _add_origin(draft: Draft, coord: Coord | None, home: Coord | None, found: Features) -> None:
@@ -158,20 +168,3 @@ def _add_depot(draft: Draft, found: Features) -> None:
     poi = next(free, mission.pois[0])
     draft.fields["depots"].append(_depot(mission, _place(mission, found, *poi.position[:2])))
     draft.assume("depots", f"Routes start and end on the ground at {quoted(poi.id)} (--home).")
-
-
-def _note_problems(draft: Draft, mission: Mission, flies: bool) -> None:
-    """Note what would keep a POI from being served."""
-    start = mission.depots[0]
-    if mission.depots[1:] or "file" in draft.fields["depots"][0]:
-        draft.assume("depots", f"Routes start and end at {quoted(start.id)}.")
-    if mission.has_zones or mission.map:
-        blocker = Obstacles(mission, mission.vehicles[0]).blocker
-        if within := blocker(start.position, start.position):
-            draft.assume("depots", f"No route can leave {quoted(start.id)}: it is on {within}.")
-        if blocked := [poi.id for poi in mission.pois if blocker(poi.position, poi.position)]:
-            more = f" and {len(blocked) - 1} more" if blocked[1:] else ""
-            draft.assume("pois", f"Zones or obstacles shut out {quoted(blocked[0])}{more}.")
-    low = [poi.id for poi in mission.pois if abs(poi.position[2]) < _LOWEST_FLIGHT]
-    if flies and low:
-        draft.assume("pois", f"{quoted(low[0])} is at the level of take-off; raise it (--height).")

@@ -23,12 +23,15 @@ _FIELD_COMMENTS = {
     "threats": "Points to stay away from.",
     "keep_in": "Every path stays inside these zones.",
     "keep_out": "No path enters these zones.",
-    "vehicles": "`speed` is in metres per second, and `range` in metres on one battery or tank.",
+    "clearance": "Metres to spare, as a vehicle cuts corners and a fence has a margin.",
+    "vehicles": (
+        "`motion` says what take-off, turns and landing take. `speed` is in metres per second. A "
+        "full battery lasts for `endurance` in seconds, or for `range` in metres."
+    ),
 }
 _FOOTER = """\
 # More rules to try:
 # objective: cost               # Visit every POI, on the least fuel.
-# clearance: 5                  # Metres to keep from every zone.
 # wind: {velocity: [3, 0]}      # Metres per second towards east and north.
 # threat_budget_fraction: 0.5   # Half of the exposure to threats of a plan that ignores them.
 """

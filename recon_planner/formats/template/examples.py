@@ -11,7 +11,7 @@ from recon_planner.physics.barriers import barriers, keep_in_area
 from recon_planner.physics.distance import Floats
 from recon_planner.physics.occupancy import load_map
 
-_MAP_CLEARANCE = 0.45  # Metres, for a small robot and the cells that its roadmap needs to spare.
+_MAP_ROOM = 0.35  # Metres, for a small robot and the cells that its roadmap needs to spare.
 _SITE_RADIUS = 150.0
 _GRID = 60
 
@@ -19,12 +19,12 @@ _GRID = 60
 def example_places(mission: Mission, centre: tuple[float, float], count: int) -> Floats:
     """Up to `count` points [x, y] that are far apart, and that a path can join."""
     if mission.map:
-        free = _free_cells(mission.map)
+        free = _free_cells(mission.map, _MAP_ROOM + mission.clearance)
     else:
         ring = shapely.Point(centre).buffer(_SITE_RADIUS)
-        area = keep_in_area(mission.keep_in) if mission.keep_in else ring
+        area = keep_in_area(mission.keep_in).buffer(-mission.clearance) if mission.keep_in else ring
         for barrier in barriers(mission.replace(keep_in=())):
-            area = area.difference(barrier.core.buffer(1.01 * barrier.radius))
+            area = area.difference(barrier.core.buffer(1.01 * (barrier.radius + mission.clearance)))
         free = _well_inside(area)
     if not len(free):
         return free
@@ -49,12 +49,12 @@ def _well_inside(area: BaseGeometry) -> Floats:
     return np.concatenate([grid, shapely.get_coordinates(core.representative_point())])
 
 
-def _free_cells(path: str) -> Floats:
+def _free_cells(path: str, room: float) -> Floats:
     """The centres of the cells in the largest room."""
     from scipy import ndimage
 
     grid = load_map(path)
-    side = 2 * math.ceil(min(_MAP_CLEARANCE / grid.resolution, max(grid.blocked.shape))) + 1
+    side = 2 * math.ceil(min(room / grid.resolution, max(grid.blocked.shape))) + 1
     tight = ndimage.maximum_filter(grid.blocked, side, mode="constant", cval=True)
     rooms, _ = ndimage.label(~tight)
     sizes = np.bincount(rooms.ravel(), minlength=2)[1:]

@@ -1,50 +1,91 @@
 """A plausible fleet for a first mission."""
 
-import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from recon_planner.formats.template.draft import Draft
 from recon_planner.model import Mission
+from recon_planner.model.presets import PRESETS
 
-# A multirotor with 25 minutes of flight, a field rover, and a robot like a TurtleBot.
-DRONE: Mapping[str, Any] = {"kind": "air", "speed": 10}
-ROVER: Mapping[str, Any] = {"kind": "ground", "speed": 1.5}
-ROBOT: Mapping[str, Any] = {"kind": "ground", "speed": 0.2, "radius": 0.2}
-_ENDURANCE = {"air": 1500, "ground": 7200}
-_RANGE_MARGIN = 1.25
+_RESERVE = 0.2
+_LOWEST_FLIGHT = 3.0
+
+
+class UsualVehicle(NamedTuple):
+    """What is assumed of a vehicle that has one of the presets of motion."""
+
+    preset: str
+    noun: str
+    speed: float
+    endurance: int
+    refuel_time: int
+    clearance: float
+    radius: float = 0.0
+
+    @property
+    def cruise_height(self) -> float:
+        """Zero on the ground."""
+        return float(PRESETS[self.preset].get("cruise_height", 0.0))
+
+
+USUAL_VEHICLES = {
+    usual.preset: usual
+    for usual in (
+        UsualVehicle("arducopter", "drone", 10, endurance=1500, refuel_time=120, clearance=5),
+        UsualVehicle("arduplane", "plane", 20, endurance=2700, refuel_time=300, clearance=30),
+        UsualVehicle("ardurover", "rover", 1.5, endurance=7200, refuel_time=120, clearance=3),
+        UsualVehicle(
+            "turtlebot3", "rover", 0.2, endurance=7200, refuel_time=120, clearance=0.1, radius=0.2
+        ),
+    )
+}
+
+
+def usual_vehicle(
+    preset: str | None, ground: bool, on_a_map: bool, implied: Mapping[str, Any]
+) -> UsualVehicle:
+    """The one that the options ask for, or else the one that the user's files imply."""
+    in_files = implied.get("motion", "ardurover" if "kind" in implied else "arducopter")
+    preset = preset or ("turtlebot3" if on_a_map else "ardurover" if ground else in_files)
+    usual = USUAL_VEHICLES[preset]
+    return usual._replace(speed=implied.get("speed", usual.speed)) if preset == in_files else usual
 
 
 def add_fleet(
-    draft: Draft, mission: Mission, preset: Mapping[str, Any], size: int, fuel: float | None
+    draft: Draft,
+    mission: Mission,
+    usual: UsualVehicle,
+    size: int,
+    fuel: float | None,
+    height: float | None,
 ) -> None:
-    """Vehicles that start at the first depot, and can reach every POI unless `fuel` forbids."""
-    flies, speed = preset["kind"] == "air", preset["speed"]
-    noun, remark = "drone" if flies else "rover", ""
-    if fuel is None:
-        fuel = round(speed * _ENDURANCE[preset["kind"]])
-        needed = _longest_trip(mission, speed * flies)
-        remark = " Give the true range, less a reserve (--range)."
-        if _RANGE_MARGIN * needed > fuel:
-            fuel = math.ceil(_RANGE_MARGIN * needed / 1000) * 1000
-            remark = f" That is more than is usual, so as to reach the farthest POI.{remark}"
-    start = mission.depots[0].id
-    sensors = sorted({poi.sensor for poi in mission.pois if poi.sensor})
-    for k in range(size):
-        vehicle = {"id": f"{noun}{k + 1}", "start": start, **preset, "range": fuel}
-        draft.fields["vehicles"].append(vehicle | ({"sensors": sensors} if sensors else {}))
-    subject = f"Each {noun}" if size > 1 else f"The {noun}"
-    draft.assume(
-        "vehicles", f"{subject} goes {fuel / 1000:g} km on one battery, at {speed:g} m/s.{remark}"
-    )
-    if sensors:
-        draft.assume("vehicles", f"{subject} carries every sensor that a POI asks for.")
+    """Vehicles that start at the first depot. `fuel` and `height` are the user's, if any."""
+    motion: Any = usual.preset
+    cruise = usual.cruise_height
+    if height is not None and _LOWEST_FLIGHT <= height < cruise:
+        motion, cruise = {"preset": usual.preset, "cruise_height": height}, height
+    fields = {"start": mission.depots[0].id, "motion": motion, "speed": usual.speed}
+    fields |= {"endurance": usual.endurance} if fuel is None else {"range": fuel}
+    fields |= {"reserve": _RESERVE} | ({"radius": usual.radius} if usual.radius else {})
+    if sensors := sorted({poi.sensor for poi in mission.pois if poi.sensor}):
+        fields["sensors"] = sensors
+    draft.fields["vehicles"] = [{"id": f"{usual.noun}{k + 1}", **fields} for k in range(size)]
+
+    subject = f"Each {usual.noun}" if size > 1 else f"The {usual.noun}"
+    level = f", and cruises at least {cruise:g} m up" if cruise else ""
+    battery = f"{usual.endurance / 60:g} minutes" if fuel is None else f"{fuel / 1000:g} km"
+    remark = " Give the true `endurance` (or --range)." if fuel is None else ""
+    for sentence in (
+        f"{subject} moves as the preset `{usual.preset}` does by default{level} (--motion).",
+        f"{subject} goes {battery} on one battery, at {usual.speed:g} m/s.{remark}",
+        f"Plans leave a `reserve` of {100 * _RESERVE:g} % in each battery.",
+        *[f"{subject} carries every sensor that a POI asks for."] * bool(sensors),
+    ):
+        draft.assume("vehicles", sentence)
 
 
-def _longest_trip(mission: Mission, hovering: float) -> float:
-    home = mission.depots[0].position
-    return max(
-        math.fsum(map(math.dist, points := (home, poi.position, *poi.line), (*points[1:], home)))
-        + hovering * poi.dwell
-        for poi in mission.pois
-    )
+def add_refuel_time(draft: Draft, usual: UsualVehicle) -> None:
+    """Beside `file` it is a default, so the file's own times stand."""
+    for entry in draft.fields["depots"]:
+        entry["refuel_time"] = usual.refuel_time
+    draft.assume("depots", f"A change of battery takes {usual.refuel_time} s (`refuel_time`).")

@@ -4,17 +4,15 @@ from recon_planner.formats.projection import USUAL_CEILING
 from recon_planner.formats.template.draft import Draft
 from recon_planner.formats.template.roles import Features
 
-USUAL_HEIGHT = 30.0
-
 
 def assign_heights(
-    draft: Draft, found: Features, requested: float | None, flies: bool
+    draft: Draft, found: Features, requested: float | None, cruise_height: float
 ) -> float | None:
     """Give the draft's POIs their height. Returns the origin's `alt`, if it can be told."""
     coords = [coord for poi in found.pois for coord in poi.rings[0]]
     home = found.depots[0].rings[0][0] if found.depots else None
     level = home and (home.elevation or home.alt)
-    height = USUAL_HEIGHT * flies if requested is None else requested
+    flies, height = cruise_height > 0, cruise_height if requested is None else requested
     alts = [coord.alt for coord in coords if coord.alt and coord.height is None]
     stated = len(alts) + sum(coord.height is not None for coord in coords)
     for entry in draft.fields["pois"]:
