@@ -4,14 +4,15 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from recon_planner.formats.export.commands import Command, MissionItem
 from recon_planner.formats.export.fences import Fence
-from recon_planner.formats.export.mission_items import Command, MissionItem, Upload
+from recon_planner.formats.export.mission_items import Upload
 from recon_planner.formats.geography import LocalFrame
 
 AUTOPILOTS = {"ardupilot": 3, "px4": 12}
 """Values of MAV_AUTOPILOT."""
 
-_QUADROTOR, _ROVER = 2, 10  # MAV_TYPE
+_FIXED_WING, _QUADROTOR, _ROVER = 1, 2, 10  # MAV_TYPE
 _ABOVE_SEA, _NO_POSITION, _ABOVE_HOME = 0, 2, 3  # MAV_FRAME
 _RELATIVE = 1  # QGroundControl's own altitude mode
 _FENCE_CORNER = {True: 5001, False: 5002}  # MAV_CMD, by whether it is an inclusion
@@ -22,6 +23,7 @@ Row = tuple[int, int, Sequence[float | None]]
 
 def qgc_plan(upload: Upload, fences: Sequence[Fence], frame: LocalFrame, autopilot: str) -> str:
     speed, (lat, lon, alt) = upload.path.vehicle.speed, upload.home
+    aircraft = _FIXED_WING if upload.path.vehicle.is_fixed_wing else _QUADROTOR
     polygons, circles = [], []
     for fence in fences:
         entry, points = {"inclusion": fence.inclusion, "version": 1}, _degrees(fence, frame)
@@ -36,7 +38,7 @@ def qgc_plan(upload: Upload, fences: Sequence[Fence], frame: LocalFrame, autopil
         "mission": {
             "version": 2,
             "firmwareType": AUTOPILOTS[autopilot],
-            "vehicleType": _QUADROTOR if upload.path.flies else _ROVER,
+            "vehicleType": aircraft if upload.path.flies else _ROVER,
             "cruiseSpeed": speed,
             "hoverSpeed": speed,
             "globalPlanAltitudeMode": _RELATIVE,

@@ -11,7 +11,7 @@ Position = tuple[float, float, float]
 
 @dataclass(frozen=True)
 class Heights:
-    """How high aircraft fly. Plans have no terrain model, so their legs start at ground level."""
+    """How high those aircraft fly that have no `cruise_height`, whose legs start on the ground."""
 
     cruise: float
     """Metres above the ground."""
@@ -25,7 +25,7 @@ class Sortie:
 
     stops: tuple[Stop, ...]
     positions: tuple[Position, ...]
-    """Where each stop is passed. For an aircraft, the first and last are above their depots."""
+    """Where each stop is passed. Where `Heights` lift it, the ends are above their depots."""
 
     @property
     def moves(self) -> bool:
@@ -46,6 +46,11 @@ class VehiclePath:
     def flies(self) -> bool:
         """Whether it takes off and lands."""
         return self.vehicle.kind == "air"
+
+    @property
+    def has_planned_heights(self) -> bool:
+        """Whether the plan has its take-offs and landings, so that `Heights` do nothing."""
+        return _has_cruise_height(self.vehicle)
 
     @property
     def moving_sorties(self) -> list[Sortie]:
@@ -80,11 +85,26 @@ def vehicle_path(mission: Mission, route: Route, heights: Heights) -> VehiclePat
         stops = route.stops[first : final + 1]
         planned = tuple(stop.position for stop in stops)
         sortie = Sortie(stops, planned)
-        if vehicle.kind == "air" and sortie.moves:
+        if _has_cruise_height(vehicle):
+            _refuse_above_pois(vehicle, heights)
+        elif vehicle.kind == "air" and sortie.moves:
             sortie = Sortie(stops, _lifted(planned, heights))
             _refuse_above_ceiling(vehicle, sortie, heights)
         sorties.append(sortie)
     return VehiclePath(mission, vehicle, route, tuple(sorties))
+
+
+def _has_cruise_height(vehicle: Vehicle) -> bool:
+    return bool(vehicle.motion and vehicle.motion.cruise_height)
+
+
+def _refuse_above_pois(vehicle: Vehicle, heights: Heights) -> None:
+    """To ignore the option would fly it into each hill that was to be flown over."""
+    if heights.above_pois and heights.cruise:
+        raise InputError(
+            f"--above-pois: '{vehicle.id}' has a `cruise_height`, so it flies at the heights of "
+            "its plan; give each POI the z to fly at, and leave the option out"
+        )
 
 
 def _lifted(planned: tuple[Position, ...], heights: Heights) -> tuple[Position, ...]:
