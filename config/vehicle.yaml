@@ -7,9 +7,10 @@
     # odom_origin: [0.0, 0.0, 0.0]  # x, y and yaw of the odometry's frame. Unset: from /tf
     driver: cmd_vel           # Or nav2
     # stamped_cmd_vel: true   # TwistStamped, or false for Twist. Unset: what the robot subscribes to
-    max_speed: 0.22           # Plan with 0.8 of this
-    max_acceleration: 0.5
-    max_turn_rate: 1.5
+    # These three are left unset so that robot.launch.py can take them from the vehicle's motion.
+    # max_speed: 0.22         # Plan with 0.9 of this, or with 0.8 if there is no motion
+    # max_acceleration: 0.5
+    # max_turn_rate: 1.5
     tolerance: 0.1            # Metres within which it is at a waypoint
     join_radius: 10.0         # The same as the planner's depot_radius
     odom_timeout: 0.5         # Real seconds until odometry is stale

@@ -119,13 +119,14 @@ def gazebo(folder: Path, namespace: str, robots: list[str], gui: bool) -> list[A
 
 def launch_setup(context: LaunchContext) -> list[Action]:
     given = context.launch_configurations
-    file, fleet = given["mission_file"], f"/{given['namespace'].strip('/')}"
+    fleet = f"/{given['namespace'].strip('/')}"
     # A node that dies resumes from here. A new launch has a new world, and so starts afresh.
     temporary = Path(tempfile.mkdtemp(prefix="recon_planner_gazebo_"))
     atexit.register(shutil.rmtree, temporary, ignore_errors=True)
     folder = Path(given["output_dir"] or temporary).absolute()
     folder.mkdir(parents=True, exist_ok=True)
-    world = write_world(file, folder, starts_fortress(context))
+    world = write_world(given["mission_file"], folder, starts_fortress(context))
+    file = world["mission_file"]
 
     actions: list[Action] = [LogInfo(msg=note) for note in world["notes"]]
     if given["gazebo"] == "true":

@@ -1,10 +1,13 @@
 """Start one robot's vehicle node: ros2 launch recon_planner robot.launch.py vehicle:=rover"""
 
+import json
 import os
+import subprocess
 from pathlib import Path
 from urllib.parse import quote
 
 import yaml
+from ament_index_python.packages import get_package_share_directory
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
@@ -16,6 +19,7 @@ ARGUMENTS = {
     "namespace": ("", "The planner's namespace"),
     "robot_namespace": ("", "That of odom and cmd_vel; / for none. Empty: <namespace>/<vehicle>"),
     "params_file": (str(Path(__file__).parents[1] / "config" / "vehicle.yaml"), "Its parameters"),
+    "mission_file": ("", "Its `motion` there gives the limits that params_file does not"),
     "driver": ("", "cmd_vel or nav2"),
     "stamped_cmd_vel": (
         "",
@@ -52,6 +56,16 @@ def file_parameters(params_file: str) -> dict[str, object]:
     return found
 
 
+def motion_limits(mission_file: str, name: str) -> dict[str, float]:
+    """Read by the interpreter that has our libraries. The one that runs this file may not."""
+    python = Path(get_package_share_directory("recon_planner"), "python")
+    arguments = [str(python), "-m", "recon_planner.nodes.vehicle.limits", mission_file, name]
+    result = subprocess.run(arguments, capture_output=True, text=True)
+    if result.returncode:
+        raise RuntimeError(result.stderr.strip())
+    return dict(json.loads(result.stdout))
+
+
 def default_state_file(name: str) -> str:
     folder = Path(os.environ.get("ROS_HOME") or Path.home() / ".ros", "recon_planner")
     folder.mkdir(parents=True, exist_ok=True)
@@ -75,6 +89,9 @@ def vehicle(context: LaunchContext) -> list[Node]:
         name: ParameterValue(text, value_type=str)
         for name, text in (texts | {"fleet_namespace": fleet}).items()
     }
+    if given["mission_file"]:
+        limits = motion_limits(given["mission_file"], given["vehicle"])
+        overrides |= {name: limit for name, limit in limits.items() if name not in chosen}
     if given["odom_origin"]:
         overrides["odom_origin"] = parse_origin(given["odom_origin"])
     node = Node(

@@ -16,6 +16,14 @@ class PoseEstimate(NamedTuple):
     """Forwards, in metres per second."""
 
 
+class RunEnd(NamedTuple):
+    """The next stop, straight beyond a waypoint that needs none."""
+
+    position: Position
+    seconds: float
+    """How long after that waypoint it is due."""
+
+
 class Goal(NamedTuple):
     """The next waypoint."""
 
@@ -23,11 +31,14 @@ class Goal(NamedTuple):
     yaw: float
     due: float
     """The planned arrival, on the node's clock."""
+    run_end: RunEnd | None = None
 
 
 class GoalState(Enum):
     MOVING = auto()
     ARRIVED = auto()
+    PASSED = auto()
+    """It goes on towards the goal's `run_end` without a stop."""
     MISSED = auto()
     """This goal cannot be reached, but others may be."""
     FAILED = auto()

@@ -13,6 +13,7 @@ from recon_planner.execution.driver import Driver, Goal, GoalState, PoseEstimate
 from recon_planner.execution.options import FollowerOptions
 from recon_planner.execution.resume import has_action, resume_point
 from recon_planner.execution.stall import DEFAULT_PATIENCE, NAV2_PATIENCE, StallTimer
+from recon_planner.execution.straight_runs import run_ends
 from recon_planner.messages import Action, VehiclePlan, VehicleState, VehicleStatus, Waypoint
 from recon_planner.model import Position
 
@@ -56,6 +57,7 @@ class Follower:
         self.done: list[str] = []
         self.missed: list[str] = []
         self._waypoints: tuple[Waypoint, ...] = ()
+        self._run_ends = run_ends(())
         self.yaws: list[float] = []
         """The heading at each waypoint of its route."""
         self._mission_start = self._departure = 0.0
@@ -95,6 +97,7 @@ class Follower:
             self.index, self._phase = index, self._travel if travel else self._set_departure
             self._action = None
         self._waypoints, self.yaws = waypoints, vehicle_plan.headings()
+        self._run_ends = run_ends(waypoints)
         self.activity, self._mission_start = VehicleState.UNDER_WAY, vehicle_plan.mission_start
         return True
 
@@ -161,6 +164,7 @@ class Follower:
     def _travel(self, now: float, pose: PoseEstimate | None) -> float | None:
         stop, action = self.waypoint.stop, self.waypoint.action
         goal = Goal(stop.position, self.yaws[self.index], self._mission_start + stop.arrival)
+        goal = goal._replace(run_end=self._run_ends[self.index])
         state, valid_for, error, recovers = self._driver.drive(goal, pose, now)
         if state == GoalState.MOVING:
             patience = self._options.patience or (NAV2_PATIENCE if recovers else DEFAULT_PATIENCE)
@@ -172,6 +176,9 @@ class Follower:
         elif state == GoalState.ARRIVED:
             self._stall.reset()
             self._phase = self._start_action
+        elif state == GoalState.PASSED:
+            self._finish(now, pose)
+            self.index, self._phase = self.index + 1, self._travel
         elif state == GoalState.FAILED:
             self.fail(error)
         elif action in (Action.REFUEL, Action.END):

@@ -10,13 +10,16 @@ from recon_planner.execution.resume import has_action
 from recon_planner.fleet_sim.vehicle import SimState, SimulatedVehicle
 from recon_planner.messages import Action, VehiclePlan, VehicleState, VehicleStatus, Waypoint
 from recon_planner.model import Mission, Position, Vehicle
-from recon_planner.physics.diff_drive import TOP_SPEED_FACTOR, TURN_RATE
+from recon_planner.physics.diff_drive import TOP_SPEED_FACTOR, TURN_RATE, top_speed
 from recon_planner.physics.geometry import horizontal_distance
+from recon_planner.routing.resources import Leg
 
 EPSILON = 1e-6
 """Rounding error, in metres or seconds."""
 # Seconds from rest to its top speed, about as for a TurtleBot3 Burger.
 _ACCELERATION_TIME = 0.1
+# For a figure that a motion leaves out, which must cost no time.
+_INSTANT = 1e8
 # So that a controller whose commands hold for ever less time cannot hang the simulator.
 _MAX_EXCHANGES = 100_000
 
@@ -49,7 +52,20 @@ def limits_for(speed: float, waypoints: Sequence[Waypoint]) -> Limits:
     gained = shortest / speed * (1 - 1 / TOP_SPEED_FACTOR)
     agility = max((math.pi / TURN_RATE + _ACCELERATION_TIME) / gained, 1.0)
     top = TOP_SPEED_FACTOR * speed
-    return Limits(top, agility * top / _ACCELERATION_TIME, agility * TURN_RATE, EPSILON, 0.0, 1e-12)
+    limits = _exact_limits(top, agility * top / _ACCELERATION_TIME, agility * TURN_RATE)
+    return limits._replace(stops_everywhere=True)
+
+
+def _limits_of(vehicle: Vehicle, waypoints: Sequence[Waypoint]) -> Limits:
+    if not (motion := vehicle.motion):
+        return limits_for(vehicle.speed, waypoints)
+    rates = motion.acceleration or _INSTANT, motion.turn_rate or _INSTANT
+    return _exact_limits(top_speed(vehicle), *rates)._replace(settle_time=motion.settle_time)
+
+
+def _exact_limits(speed: float, acceleration: float, turn_rate: float) -> Limits:
+    """For a controller that suffers no delay."""
+    return Limits(speed, acceleration, turn_rate, EPSILON, heading_tolerance=0.0, response=1e-12)
 
 
 class DiffDriveVehicle(SimulatedVehicle):
@@ -60,7 +76,9 @@ class DiffDriveVehicle(SimulatedVehicle):
     ) -> None:
         super().__init__(mission, vehicle, start)
         self.controller = controller
-        self.limits = limits_for(vehicle.speed, ())
+        self.limits = _limits_of(vehicle, ())
+        self._headings = {depot.id: depot.heading for depot in mission.depots}
+        self.yaw = self._headings[vehicle.start[0]] or 0.0
         self.time = 0.0
         self._command = Command()
         self._goal: Waypoint | None = None
@@ -69,11 +87,14 @@ class DiffDriveVehicle(SimulatedVehicle):
 
     def take(self, vehicle_plan: VehiclePlan, time: float) -> None:
         """Note the plan that its controller is about to follow."""
+        unmoved = self.activity == VehicleState.IDLE and not self.current.distance
         if self._accept(vehicle_plan, time):
             self._goal, self._command = None, self._command._replace(valid_for=0.0)
             if vehicle_plan.waypoints:
                 self.activity = VehicleState.UNDER_WAY
-                self.limits = limits_for(self.vehicle.speed, vehicle_plan.waypoints)
+                self.limits = _limits_of(self.vehicle, vehicle_plan.waypoints)
+                if unmoved:
+                    self._face_as_planned(vehicle_plan)
 
     def advance(self, time: float) -> None:
         """Move on to this mission time, with one exchange each time that a command expires."""
@@ -83,6 +104,13 @@ class DiffDriveVehicle(SimulatedVehicle):
             self._run(self._command.valid_for)
         self._run(max(time - self.time, 0.0))
         self.time = time
+
+    def _face_as_planned(self, vehicle_plan: VehiclePlan) -> None:
+        """On its depot's heading. Without one, a motion is timed as if it faced its first leg."""
+        if (heading := self._headings.get(vehicle_plan.waypoints[0].stop.id or "")) is not None:
+            self.yaw = heading
+        elif self.vehicle.motion:
+            self.yaw = vehicle_plan.headings()[0]
 
     def _run(self, seconds: float) -> None:
         self.time += seconds
@@ -113,8 +141,16 @@ class DiffDriveVehicle(SimulatedVehicle):
         self.climb = (there[2] - z) / metres * self.speed if metres else 0.0
         if length or self.activity == VehicleState.UNDER_WAY:
             # Its commands set its time, not the speed that plans count on.
-            leg = self._leg_to(there, length)._replace(seconds=self.time - self.current.time)
+            leg = self._step(there, length, seconds)._replace(seconds=self.time - self.current.time)
             self._move_to(self.current.after(leg)._replace(position=there))
+
+    def _step(self, there: Position, length: float, seconds: float) -> Leg:
+        """With a motion it burns by the second from one waypoint to the next, as plans count."""
+        if not self.vehicle.motion:
+            return self._leg_to(there, length)
+        on_a_leg = length or self.yaw_rate or (self.current.waypoint and not self._arrival)
+        fuel = self.vehicle.speed * seconds * self._burn_factor if on_a_leg else 0.0
+        return Leg(seconds, fuel, length)
 
     def _on_the_ground(self, point: Position, moved: float) -> Position:
         if self._goal is None:

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 from recon_planner.formats.gazebo import sdf
 from recon_planner.formats.gazebo.sdf import Fields, add, add_shape, cylinder
 from recon_planner.model import Vehicle
-from recon_planner.physics.diff_drive import TOP_SPEED_FACTOR, TURN_RATE
+from recon_planner.physics.diff_drive import TURN_RATE, motion_limits, top_speed
 
 RADIUS = 0.105
 """Metres from its centre to its farthest part."""
@@ -26,6 +26,7 @@ class Robot(NamedTuple):
     vehicle: Vehicle
     number: int
     start: tuple[float, float]
+    heading: float = 0.0
 
     @property
     def name(self) -> str:
@@ -36,10 +37,10 @@ class Robot(NamedTuple):
     def limits(self) -> dict[str, float]:
         """Its drive's limits, by the names of the vehicle node's parameters."""
         return {
-            "max_speed": TOP_SPEED_FACTOR * self.vehicle.speed,
+            "max_speed": top_speed(self.vehicle),
             "max_acceleration": _ACCELERATION,
             "max_turn_rate": TURN_RATE,
-        }
+        } | motion_limits(self.vehicle)
 
 
 def add_robot(world: Element, robot: Robot, frame: str) -> None:
@@ -50,7 +51,7 @@ def add_robot(world: Element, robot: Robot, frame: str) -> None:
         coefficients = {"ode": {"mu": friction, "mu2": friction}}
         return {"surface": {"contact": contact, "friction": coefficients}}
 
-    model = add(world, "model", {"pose": (*robot.start, 0, 0, 0, 0)}, name=robot.name)
+    model = add(world, "model", {"pose": (*robot.start, 0, 0, 0, robot.heading)}, name=robot.name)
     # Its weight is a little behind the axle, so that it rests on the wheels and the rear caster.
     inertial = {"pose": (-0.01, 0, 0.05, 0, 0, 0), **_cylinder_inertia(0.9, 0.07, 0.14)}
     base = add(model, "link", {"inertial": inertial}, name="base_link")

@@ -29,8 +29,8 @@ def write_world(
 ) -> WorldFiles:
     """Write `world.sdf` and `bridge.yaml`. Each robot stands at the first of its `start` depots."""
     _check_fleet(mission)
-    depots = {depot.id: depot.position[:2] for depot in mission.depots}
-    robots = [Robot(v, k, depots[v.start[0]]) for k, v in enumerate(mission.vehicles)]
+    poses = {depot.id: (depot.position[:2], depot.heading or 0.0) for depot in mission.depots}
+    robots = [Robot(v, k, *poses[v.start[0]]) for k, v in enumerate(mission.vehicles)]
     root = ElementTree.Element("sdf", version="1.9")
     world = add(root, "world", {}, name="mission")
     timing = {"max_step_size": _TIME_STEP, "real_time_factor": 1}
@@ -50,6 +50,19 @@ def write_world(
     write_atomically(files.world, ElementTree.tostring(root, "utf-8", xml_declaration=True))
     write_atomically(files.bridge, yaml.safe_dump(bridge_entries(robots), sort_keys=False))
     return files
+
+
+def with_spawn_headings(mission: Mission) -> Mission | None:
+    """The mission with the way that its robots face in the world. `None` if that adds nothing.
+
+    At a depot with no `heading` a plan counts on no first turn, but the world is made before it.
+    """
+    starts = {v.start[0] for v in mission.vehicles if v.motion and v.motion.turn_rate}
+    depots = tuple(
+        depot.replace(heading=0.0) if depot.id in starts and depot.heading is None else depot
+        for depot in mission.depots
+    )
+    return None if depots == mission.depots else mission.replace(depots=depots)
 
 
 def _check_fleet(mission: Mission) -> None:

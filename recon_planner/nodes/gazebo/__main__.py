@@ -8,7 +8,8 @@ import json
 import sys
 from pathlib import Path
 
-from recon_planner.formats.gazebo.world import write_world
+from recon_planner.formats import save_mission
+from recon_planner.formats.gazebo.world import with_spawn_headings, write_world
 from recon_planner.model import InputError
 from recon_planner.nodes.base import load_fleet_mission
 
@@ -20,9 +21,17 @@ arguments = parser.parse_args()
 try:
     mission = load_fleet_mission(arguments.mission)
     files = write_world(mission, arguments.folder, fortress=arguments.fortress)
+    mission_file = arguments.mission
+    if spawned := with_spawn_headings(mission):
+        save_mission(spawned, mission_file := str(arguments.folder / "world_mission.yaml"))
+        files.notes.append(
+            "a robot whose depot has no `heading` faces along the x axis; the planner needs "
+            f"to know that, so it reads the copy {mission_file}"
+        )
 except InputError as error:
     print(f"error: {error}", file=sys.stderr)
     sys.exit(2)
 limits = {robot.vehicle.id: robot.limits for robot in files.robots}
 top_speeds = {name: robot_limits["max_speed"] for name, robot_limits in limits.items()}
-print(json.dumps({"top_speeds": top_speeds, "limits": limits, "notes": files.notes}))
+facts = {"top_speeds": top_speeds, "limits": limits, "mission_file": mission_file}
+print(json.dumps(facts | {"notes": files.notes}))
