@@ -28,6 +28,47 @@ def angle_between(one: Floats | float, other: Floats | float) -> Floats:
     return np.asarray(np.abs((np.subtract(other, one) + math.pi) % math.tau - math.pi))
 
 
+def run_seconds(
+    motion: Motion, parts: Parts, cruising: Floats, leaving: Floats, arriving: Floats
+) -> Floats:
+    """By part, given its seconds at full speed. Those in one line, with no place between, are one
+    run. `leaving` and `arriving` are by leg: the share of a stop's lost time at that end."""
+    by_part, moving = np.zeros(len(parts.leg)), np.flatnonzero(parts.length > _NEGLIGIBLE)
+    if not len(moving):
+        return by_part
+    leg, delta, cruising = parts.leg[moving], (parts.end - parts.start)[moving], cruising[moving]
+    unit = delta / np.maximum(np.linalg.norm(delta, axis=1), 1e-300)[:, None]
+    new_leg = np.diff(leg, prepend=-1) > 0
+    bends = np.linalg.norm(np.diff(unit, axis=0), axis=1) > _NEGLIGIBLE
+    places_passed = np.cumsum(np.append(0, parts.place >= 0))[moving]
+    begins = new_leg | np.append(True, bends | (np.diff(places_passed) > 0))
+    first = np.flatnonzero(begins)
+    length, rise, least = (
+        np.add.reduceat(each, first) for each in (parts.length[moving], delta[:, 2], cruising)
+    )
+    acceleration = motion.acceleration or np.inf
+    seconds = np.maximum(
+        np.maximum(least, np.sqrt(length / acceleration)), climb_seconds(motion, rise)
+    )
+    starts_leg = new_leg[first]
+    ends_leg = np.append(starts_leg[1:], True)
+    share = np.where(starts_leg, leaving[leg[first]], motion.corner_share)
+    share += np.where(ends_leg, arriving[leg[first]], motion.corner_share)
+    seconds += (length / seconds / acceleration + motion.settle_time) * share / 2
+    by_part[moving] = cruising * (seconds / least)[np.cumsum(begins) - 1]
+    return by_part
+
+
+def turn_seconds(motion: Motion, delta: Floats, leg: Ints) -> Floats:
+    """By part: the turn on the spot that comes before it, from an earlier part of its leg."""
+    seconds = np.zeros(len(leg))
+    if motion.turn_rate:
+        level, heading = _headings(delta)
+        turns = angle_between(heading[:-1], heading[1:]) * (np.diff(leg[level]) == 0)
+        seconds[level[1:]] = turns / motion.turn_rate
+    return seconds
+
+
 class _Vertical(NamedTuple):
     """By place: the take-offs, or the landings. All is zero at a place where nothing lands."""
 
@@ -75,43 +116,11 @@ class StoppingPaths(NamedTuple):
 
     def costs(self, parts: Parts, origins: Ints, targets: Ints) -> Costs:
         """By part. A turn on the spot counts for the part that follows it."""
-        ideal = self.cruise.costs(parts.start, parts.end, parts.length)
-        delta, seconds = parts.end - parts.start, np.zeros(len(parts.leg))
-        moving = np.flatnonzero(parts.length > _NEGLIGIBLE)
+        ideal, shares = self.cruise.costs(parts.start, parts.end, parts.length), self.share
         cruising = ideal.unit_seconds / self.speed
-        if len(moving):
-            shares = self.share[origins], self.share[targets]
-            seconds[moving] = self._runs(parts, moving, cruising[moving], *shares)
-        if self.motion.turn_rate:
-            level, heading = _headings(delta)
-            turns = angle_between(heading[:-1], heading[1:]) * (np.diff(parts.leg[level]) == 0)
-            seconds[level[1:]] += turns / self.motion.turn_rate
+        seconds = run_seconds(self.motion, parts, cruising, shares[origins], shares[targets])
+        seconds += turn_seconds(self.motion, parts.end - parts.start, parts.leg)
         return ideal.slowed_to(np.maximum(seconds, cruising) * self.speed)
-
-    def _runs(
-        self, parts: Parts, moving: Ints, cruising: Floats, leaving: Floats, arriving: Floats
-    ) -> Floats:
-        """Seconds for the moving parts. Those in one line, with no place between, are one run."""
-        motion, leg, delta = self.motion, parts.leg[moving], (parts.end - parts.start)[moving]
-        unit = delta / np.maximum(np.linalg.norm(delta, axis=1), 1e-300)[:, None]
-        new_leg = np.diff(leg, prepend=-1) > 0
-        bends = np.linalg.norm(np.diff(unit, axis=0), axis=1) > _NEGLIGIBLE
-        places_passed = np.cumsum(np.append(0, parts.place >= 0))[moving]
-        begins = new_leg | np.append(True, bends | (np.diff(places_passed) > 0))
-        first = np.flatnonzero(begins)
-        length, rise, least = (
-            np.add.reduceat(each, first) for each in (parts.length[moving], delta[:, 2], cruising)
-        )
-        acceleration = motion.acceleration or np.inf
-        seconds = np.maximum(
-            np.maximum(least, np.sqrt(length / acceleration)), _climb(motion, rise)
-        )
-        starts_leg = new_leg[first]
-        ends_leg = np.append(starts_leg[1:], True)
-        share = np.where(starts_leg, leaving[leg[first]], motion.corner_share)
-        share += np.where(ends_leg, arriving[leg[first]], motion.corner_share)
-        seconds += (length / seconds / acceleration + motion.settle_time) * share / 2
-        return np.asarray(cruising * (seconds / least)[np.cumsum(begins) - 1])
 
     @staticmethod
     def _vertical(legs: _Vertical, place: int) -> list[PathVertex]:
@@ -132,7 +141,7 @@ def stopping_legs(
         motion,
         vehicle.speed,
         cruise,
-        np.array([1.0 if _stops_at(place) else motion.corner_share for place in places]),
+        np.array([1.0 if stops_at(place) else motion.corner_share for place in places]),
         takeoffs,
         landings,
         on_links=mission.links is not None,
@@ -211,13 +220,15 @@ def _takeoffs_and_landings(
         rise = b[:, 2] - a[:, 2]
         ideal = cruise.costs(a, b, np.abs(rise))
         seconds = (
-            np.maximum(ideal.unit_seconds / vehicle.speed, _climb(motion, rise)) + lands * more
+            np.maximum(ideal.unit_seconds / vehicle.speed, climb_seconds(motion, rise))
+            + lands * more
         )
         exposed = exposure(mission.threats, mission.exposure_rule, a, b)
         yield _Vertical(b, ideal.slowed_to(seconds * vehicle.speed), exposed)
 
 
-def _climb(motion: Motion, rise: Floats) -> Floats:
+def climb_seconds(motion: Motion, rise: Floats) -> Floats:
+    """The least for each rise, or descent."""
     rates = motion.climb_rate or np.inf, motion.descent_rate or np.inf
     return np.asarray(np.maximum(rise / rates[0], -rise / rates[1]))
 
@@ -228,7 +239,8 @@ def _headings(delta: Floats) -> tuple[Ints, Floats]:
     return level, np.arctan2(delta[level, 1], delta[level, 0])
 
 
-def _stops_at(place: Depot | Poi) -> bool:
+def stops_at(place: Depot | Poi) -> bool:
+    """Whether a vehicle that serves this place comes to rest there."""
     if isinstance(place, Anchor):
         return place.at_rest
     return place.dwell > 0 if isinstance(place, Poi) else is_on_the_ground(place)
