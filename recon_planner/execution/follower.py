@@ -51,6 +51,8 @@ class Follower:
         self.leaves_early = False
         """Set it for an aircraft whose hovering would burn the fuel that `dry_chance` counts on.
         At a POI or a path vertex it then waits for as long as planned, not until the departure."""
+        self.adjust_departure: Callable[[float], float] = lambda time: time
+        """Set it for a vehicle that cannot leave at just any time, such as one in an orbit."""
         self.activity = VehicleState.IDLE
         self.failure = ""
         self.revision = self.index = 0
@@ -238,7 +240,7 @@ class Follower:
             self._departure = now + stop.departure - (start + waypoint.duration)
         else:
             self._departure = self._mission_start + stop.departure
-        self._phase = self._depart
+        self._departure, self._phase = self.adjust_departure(self._departure), self._depart
         return None
 
     def _depart(self, now: float, _: PoseEstimate | None) -> float | None:

@@ -9,6 +9,7 @@ import numpy as np
 from recon_planner.check.radio import links_over_time
 from recon_planner.fleet_sim.delivery import DeliveryModel
 from recon_planner.fleet_sim.diff_drive import Controller, DiffDriveVehicle
+from recon_planner.fleet_sim.fixed_wing import FixedWing
 from recon_planner.fleet_sim.ideal_vehicle import IdealVehicle
 from recon_planner.fleet_sim.vehicle import SimulatedVehicle
 from recon_planner.messages import VehiclePlan, VehicleState
@@ -38,7 +39,8 @@ class FleetSimulation:
             if controller := controllers.get(vehicle.id):
                 self.vehicles[vehicle.id] = DiffDriveVehicle(mission, vehicle, start, controller)
             else:
-                self.vehicles[vehicle.id] = IdealVehicle(mission, vehicle, start)
+                kind = FixedWing if vehicle.is_fixed_wing else IdealVehicle
+                self.vehicles[vehicle.id] = kind(mission, vehicle, start)
 
     @property
     def at_rest(self) -> bool:

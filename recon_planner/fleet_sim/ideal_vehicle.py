@@ -6,20 +6,24 @@ from recon_planner.check.verdict import exceeds
 from recon_planner.execution.driver import Feedback, Goal, GoalState, PoseEstimate
 from recon_planner.execution.follower import Follower
 from recon_planner.execution.options import FollowerOptions
+from recon_planner.fleet_sim.leg_timer import LegTimer, stop_at
 from recon_planner.fleet_sim.vehicle import SimState, SimulatedVehicle
 from recon_planner.messages import Action, VehiclePlan, VehicleState, Waypoint
 from recon_planner.model import Mission, Position, Vehicle
-from recon_planner.routing.resources import stay_of
+from recon_planner.routing.resources import Leg, stay_of
 
+NO_HEADWAY = "made no headway against the wind"
+TOLERANCE = 1e-6
+"""Rounding error, in metres or seconds."""
 # It is never stalled, though a link between two places at one position takes time.
 _OPTIONS = FollowerOptions(window_grace=0.0, patience=1e12)
 
 
 class IdealVehicle(SimulatedVehicle):
-    """A `Driver` that turns and reaches its speed at once.
+    """A `Driver` that takes for each leg what its `motion` says, or with none loses no time.
 
-    So each leg and each wait is one segment at constant rates. The follower runs only where a
-    segment ends, which is exact at any speed-up, and the state in between is interpolated.
+    Each leg and each wait is one segment at constant rates. The follower runs only where a segment
+    ends, which is exact at any speed-up, and the state in between is interpolated.
     """
 
     def __init__(self, mission: Mission, vehicle: Vehicle, start: Position | None) -> None:
@@ -27,19 +31,27 @@ class IdealVehicle(SimulatedVehicle):
         self._follower = Follower(self, _OPTIONS, on_waypoint_done=self._on_waypoint_done)
         uncertain_wind = vehicle.kind == "air" and mission.wind and mission.wind.spread
         self._follower.leaves_early = bool(uncertain_wind and not mission.radio)
+        self._follower.adjust_departure = self._departure
         self._segment_end: SimState | None = None
         self._on_leg = False
+        self._timer: LegTimer | None = None
+        """Only with a `motion`."""
 
     def take(self, vehicle_plan: VehiclePlan, time: float) -> None:
+        idle = self.activity == VehicleState.IDLE
         if self._accept(vehicle_plan, time) and self.vehicle_plan:
-            self._follower.follow(self.vehicle_plan, self.current.position)
-            self._segment_end, self._on_leg = None, False
+            self._follower.follow(self.vehicle_plan, self._on_track)
+            self._interrupt()
+            if self.vehicle.motion and idle and vehicle_plan.waypoints:
+                first = vehicle_plan.waypoints[0].stop
+                there = math.dist(first.position, self.current.position) <= TOLERANCE
+                self._timer = LegTimer(self.vehicle, first if there else stop_at(self.current))
             self._count_exposure()
             self._copy_progress()
 
     def set_burn_factor(self, factor: float) -> None:
         super().set_burn_factor(factor)
-        self._segment_end, self._on_leg = None, False
+        self._interrupt()
 
     def advance(self, time: float) -> None:
         while self.activity == VehicleState.UNDER_WAY:
@@ -59,19 +71,51 @@ class IdealVehicle(SimulatedVehicle):
         """Start the leg to the goal. The next call is at its end."""
         if self._on_leg:
             self._on_leg = False
+            if self._timer:
+                self._timer.end_leg(self.current, self._follower.waypoint.stop)
             self._arrive(self._follower.waypoint)
         elif not self.activity.out_of_action:
-            leg = self._leg_to(goal.position, self._length_to(goal.position))
+            leg = self._begin_leg(goal.position)
             if math.isfinite(leg.seconds):
                 end = self.current.after(leg)._replace(position=goal.position)
                 self._segment_end, self._on_leg = end, True
                 return Feedback(GoalState.MOVING, leg.seconds)
-            self.fail("made no headway against the wind")
+            self.fail(NO_HEADWAY)
         return Feedback(GoalState.FAILED if self.activity.out_of_action else GoalState.ARRIVED)
 
     def halt(self) -> None:
         """Stand still, or hover."""
         self.speed = self.climb = 0.0
+
+    @property
+    def _on_track(self) -> Position:
+        """Where its next leg begins."""
+        return self.current.position
+
+    @property
+    def _landed(self) -> bool:
+        waypoint = self._follower.waypoint
+        return waypoint.stop.kind == "depot" and waypoint.action != Action.PASS
+
+    def _interrupt(self) -> None:
+        self._segment_end, self._on_leg = None, False
+        if self._timer:
+            self._timer.interrupt(self.current)
+
+    def _begin_leg(self, goal: Position) -> Leg:
+        length = self._length_to(goal)
+        if not (self._timer and self.vehicle_plan):
+            return self._leg_to(goal, length)
+        ahead = self.vehicle_plan.waypoints[self._follower.index :]
+        leg = self._timer.begin_leg(self._mission, self.current, ahead, length, self._wind_speed)
+        return leg._replace(fuel=leg.fuel * self._burn_factor)
+
+    def _departure(self, proposed: float) -> float:
+        """A wait for a window's margin lasts until the planned time, as one for the window does."""
+        waypoint, margin = self._follower.waypoint, self._mission.window_margin
+        if margin and waypoint.window and waypoint.stop.arrival < waypoint.window[0] / (1 - margin):
+            return waypoint.stop.departure
+        return proposed
 
     def _start_segment(self) -> None:
         """Run the follower, which either starts a leg by `drive`, or waits, or ends the route."""
@@ -80,9 +124,7 @@ class IdealVehicle(SimulatedVehicle):
         self._copy_progress()
         if self.activity != VehicleState.UNDER_WAY:
             return
-        here, waypoint = self.current, self._follower.waypoint
-        landed = waypoint.stop.kind == "depot" and waypoint.action != Action.PASS
-        stay = stay_of(self.vehicle, landed, service=seconds)
+        here, stay = self.current, stay_of(self.vehicle, self._landed, service=seconds)
         stay = stay._replace(idle_burn=stay.idle_burn * self._burn_factor)
         end = (self._segment_end or here.after(stay=stay))._replace(waypoint=here.waypoint)
         runs_dry = exceeds(self._capacity - end.tank, self._capacity)
@@ -97,7 +139,7 @@ class IdealVehicle(SimulatedVehicle):
 
     def _length_to(self, goal: Position) -> float:
         """On `links` a leg is longer than its straight line, and so is a part of it."""
-        straight, index = math.dist(self.current.position, goal), self._follower.index
+        straight, index = math.dist(self._on_track, goal), self._follower.index
         if not (index and self.vehicle_plan):
             return straight
         origin, target = self.vehicle_plan.waypoints[index - 1 : index + 1]

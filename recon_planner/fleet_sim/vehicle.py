@@ -146,6 +146,8 @@ class SimulatedVehicle(ABC):
             if idle and not self.current.distance:
                 self._counted_to, self.placed = first.position, True
                 self.current = self.current._replace(position=first.position)
+                headings = (one.heading for one in self._mission.depots if one.id == first.id)
+                self.yaw = next(h for h in (first.heading, *headings, self.yaw) if h is not None)
                 if self.delivery:
                     self.delivery.last_place = first.id
             self.current = self.current._replace(time=time)

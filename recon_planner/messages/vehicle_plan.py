@@ -44,7 +44,8 @@ class VehiclePlan(NamedTuple):
     mission_start: float
 
     def headings(self) -> list[float]:
-        """The yaw at each waypoint: that of the last leg with a direction, or else of the first."""
+        """The yaw at each waypoint: its stop's `heading`, or else that of the last leg with a
+        direction, or else of the first."""
         legs = [
             math.atan2(b[1] - a[1], b[0] - a[0]) if a[:2] != b[:2] else None
             for a, b in itertools.pairwise(waypoint.stop.position for waypoint in self.waypoints)
@@ -52,4 +53,5 @@ class VehiclePlan(NamedTuple):
         yaws = [next((yaw for yaw in legs if yaw is not None), 0.0)]
         for yaw in legs:
             yaws.append(yaws[-1] if yaw is None else yaw)
-        return yaws[: len(self.waypoints)]
+        stated = (waypoint.stop.heading for waypoint in self.waypoints)
+        return [yaw if own is None else own for own, yaw in zip(stated, yaws, strict=False)]
