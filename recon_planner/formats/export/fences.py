@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import shapely
 from shapely import Polygon
-from shapely.geometry.polygon import orient
 
+from recon_planner.formats.export.orbits import lap_of
 from recon_planner.model import Mission, Route, Zone
 
 _CORNERS = 48
@@ -21,6 +22,11 @@ class Fence:
     points: tuple[tuple[float, float], ...]
     radius: float | None = None
 
+    @cached_property
+    def shape(self) -> Polygon:
+        """A circle becomes the polygon that just contains it."""
+        return Polygon(self.points) if self.radius is None else _around(self.points[0], self.radius)
+
     def distance_to(self, path: shapely.Geometry) -> float:
         """The metres between the fence and a path that keeps to it."""
         if self.radius is None:
@@ -34,14 +40,22 @@ class Fence:
 def outline(zone: Zone) -> Polygon:
     """The zone's shape. A circle becomes the polygon that just contains it."""
     if zone.centre and zone.radius:
-        outer_radius = zone.radius / math.cos(math.pi / _CORNERS)
-        return shapely.Point(zone.centre).buffer(outer_radius, quad_segs=_CORNERS // 4)
+        return _around(zone.centre, zone.radius)
     return Polygon(zone.polygon, zone.holes)
 
 
+def _around(centre: tuple[float, float], radius: float) -> Polygon:
+    outer_radius = radius / math.cos(math.pi / _CORNERS)
+    return shapely.Point(centre).buffer(outer_radius, quad_segs=_CORNERS // 4)
+
+
 def ground_track(route: Route) -> shapely.LineString:
-    """The route seen from above."""
-    return shapely.LineString([stop.position[:2] for stop in (route.stops[0], *route.stops)])
+    """The route seen from above, with a lap of each orbit."""
+    points = [route.stops[0].position[:2]]
+    for stop in route.stops:
+        lap = lap_of(stop)
+        points += [stop.position[:2]] if lap is None else lap[:, :2].tolist()
+    return shapely.LineString(points)
 
 
 def fences_for(mission: Mission, route: Route) -> list[Fence]:
@@ -59,14 +73,14 @@ def fences_for(mission: Mission, route: Route) -> list[Fence]:
         if hole := next((hole for hole in holes if hole.buffer(_SEAM).covers(track)), None):
             bounds = hole if bounds is None else _piece_with(track, [bounds.intersection(hole)])
         else:
-            exclusions.append(_polygon(False, outline(zone).exterior))
+            exclusions.append(polygon_fence(False, outline(zone).exterior))
     if bounds is None:
         return exclusions
     for zone in mission.keep_in:
         if zone.centre and bounds.equals(outline(zone)):
             return [Fence(True, (zone.centre,), zone.radius), *exclusions]
-    islands = [_polygon(False, ring) for ring in bounds.interiors]
-    return [_polygon(True, bounds.exterior), *islands, *exclusions]
+    islands = [polygon_fence(False, ring) for ring in bounds.interiors]
+    return [polygon_fence(True, bounds.exterior), *islands, *exclusions]
 
 
 def _piece_with(track: shapely.LineString, shapes: list[shapely.Geometry]) -> Polygon:
@@ -79,6 +93,8 @@ def _piece_with(track: shapely.LineString, shapes: list[shapely.Geometry]) -> Po
     return min(joined, key=track.distance)
 
 
-def _polygon(inclusion: bool, ring: shapely.LinearRing) -> Fence:
-    corners = orient(Polygon(shapely.remove_repeated_points(ring)), -1).exterior.coords[:-1]
-    return Fence(inclusion, tuple((x, y) for x, y in corners))
+def polygon_fence(inclusion: bool, ring: shapely.LinearRing) -> Fence:
+    """From a ring that runs either way."""
+    corners = shapely.get_coordinates(shapely.remove_repeated_points(ring))
+    clockwise = corners[:0:-1] if ring.is_ccw else corners[:-1]
+    return Fence(inclusion, tuple(zip(*clockwise.T.tolist(), strict=True)))
