@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from recon_planner.formats.export import ground_station
 from recon_planner.formats.export.escaping import file_stems
 from recon_planner.formats.export.features import features_of
-from recon_planner.formats.export.fences import fences_for
+from recon_planner.formats.export.fence_warnings import fitted_fences
 from recon_planner.formats.export.geojson_kml import geojson, kml
 from recon_planner.formats.export.mission_items import uploads_of
+from recon_planner.formats.export.parameters import notes_for
 from recon_planner.formats.export.stops_csv import stops_csv
 from recon_planner.formats.export.vehicle_path import Heights, VehiclePath, vehicle_path
 from recon_planner.formats.export.warnings import fleet_warnings, vehicle_warnings
@@ -109,12 +110,11 @@ def _add_vehicle(
     export: Export, path: VehiclePath, frame: LocalFrame, options: ExportOptions, stem: str
 ) -> None:
     name = path.vehicle.id
-    # PX4 refuses a mission with a second take-off, so there each sortie gets its own file.
-    split = options.sorties or (options.autopilot == "px4" and path.flies)
-    if not (uploads := uploads_of(frame, path, split)):
+    if not (uploads := uploads_of(frame, path, options.sorties, options.autopilot)):
         return
-    fences = fences_for(path.mission, path.route)
-    export.warnings += vehicle_warnings(path, fences, split)
+    fences, about_fences = fitted_fences(path, options.autopilot)
+    notes = (note for upload in uploads for note in notes_for(upload, options.autopilot))
+    export.warnings += [*vehicle_warnings(path), *dict.fromkeys(notes), *about_fences]
     for k, upload in enumerate(uploads, 1):
         if len(upload.items) > _MAX_ITEMS:
             raise InputError(

@@ -5,12 +5,12 @@ import math
 from collections.abc import Iterator, Sequence
 
 from recon_planner.check.radio import links_over_time
-from recon_planner.formats.export.fences import Fence, ground_track
+from recon_planner.formats.export.flown_warnings import flown_warnings
 from recon_planner.formats.export.vehicle_path import Heights, VehiclePath
 from recon_planner.model import Mission, Plan
+from recon_planner.model.flight import cruise_level
 
-_NEAR_A_FENCE = 2.0  # Metres, about the error of a satellite fix.
-_MAX_CORNERS = 255  # ArduPilot counts a polygon's corners in one byte.
+_UNKNOWN_GROUND = "The ground between places is unknown: check it in the ground station."
 
 
 def fleet_warnings(
@@ -23,11 +23,14 @@ def fleet_warnings(
     if len(flying) > 1:
         yield "Nothing keeps the aircraft apart, in the air or at a depot."
     if mission.radio or any(poi.window for poi in mission.pois):
+        ideal = any(p.vehicle.motion is None and p.moving_sorties for p in paths)
         yield (
-            "Times matter here, and an autopilot keeps no timetable: start all vehicles together. "
-            "Climbing, turning and landing will make them later than planned."
+            "Times matter here, and an autopilot keeps no timetable: start every file by one "
+            "clock, at 0 s unless another time is given."
+            + " A vehicle with no `motion` will be later than planned."
+            * ideal
         )
-    if mission.radio and flying:
+    if mission.radio and not all(path.has_planned_heights for path in flying):
         yield from _radio_warnings(mission, plan, paths)
     if any(link.distance is not None for link in mission.links or ()):
         yield "Links become straight lines between their places, whatever distance they state."
@@ -38,15 +41,24 @@ def fleet_warnings(
 
 
 def _height_warnings(flying: Sequence[VehiclePath], heights: Heights) -> Iterator[str]:
-    caveat = "The ground between places is unknown: check it in the ground station."
-    if heights.above_pois:
-        yield f"Aircraft fly {heights.cruise:g} m above each place's z. {caveat}"
+    lifted = [path for path in flying if not path.has_planned_heights]
+    if planned := [path for path in flying if path.has_planned_heights]:
+        low = min(cruise_level(path.mission, path.vehicle) for path in planned)
+        who = "Aircraft with a `cruise_height`" if lifted else "Aircraft"
+        yield f"{who} fly at the plan's heights, from z = {low:g} m up. {_UNKNOWN_GROUND}"
+    if not lifted:
         return
-    yield f"Aircraft fly at least {heights.cruise:g} m above their depots (--altitude). {caveat}"
-    if any(stop.kind == "poi" and stop.position[2] > 0 for p in flying for stop in p.route.stops):
+    who = "The others" if planned else "Aircraft"
+    caveat = "" if planned else f" {_UNKNOWN_GROUND}"
+    if heights.above_pois:
+        yield f"{who} fly {heights.cruise:g} m above each place's z.{caveat}"
+        return
+    yield f"{who} fly at least {heights.cruise:g} m above their depots (--altitude).{caveat}"
+    if any(stop.kind == "poi" and stop.position[2] > 0 for p in lifted for stop in p.route.stops):
+        remedy = "raise each z" if planned else "export again with --above-pois"
         yield (
             "A POI's z is taken as the height to fly at. If it is the height of the ground there, "
-            "export again with --above-pois."
+            f"{remedy}."
         )
 
 
@@ -66,29 +78,22 @@ def _radio_warnings(mission: Mission, plan: Plan, paths: Sequence[VehiclePath]) 
             )
 
 
-def vehicle_warnings(path: VehiclePath, fences: Sequence[Fence], split: bool) -> Iterator[str]:
+def vehicle_warnings(path: VehiclePath) -> Iterator[str]:
     """About one vehicle that moves."""
-    name, track = path.vehicle.id, ground_track(path.route)
-    if any(fence.distance_to(track) < _NEAR_A_FENCE for fence in fences):
-        yield (
-            f"{name}: passes within {_NEAR_A_FENCE:g} m of a fence, which may trigger it. "
-            "Give the mission a `clearance`."
-        )
-    if any(len(fence.points) > _MAX_CORNERS for fence in fences):
-        yield f"{name}: a fence has over {_MAX_CORNERS} corners, which ArduPilot cannot store."
-    last = path.route.stops[-1]
+    name, last = path.vehicle.id, path.route.stops[-1]
     if path.vehicle.relay and last.departure > last.arrival:
         yield f"{name}: still relays from '{last.id}'. Keep it on until {last.departure:.0f} s."
-    if path.flies and not split and len(path.moving_sorties) > 1:
-        yield (
-            f"{name}: lands to refuel, and takes off again BY ITSELF after the planned wait "
-            "(ArduPilot, with bit 2 of MIS_OPTIONS). If people refuel it, use --sorties."
-        )
-    if path.flies and (short := _shortfall(path)) > 0.5:
-        yield (
-            f"{name}: climbing and descending take a sortie {short:.0f} m beyond its range. "
-            "Plan with a smaller `range`, to keep a reserve."
-        )
+    if not path.flies or path.has_planned_heights:
+        return
+    if path.vehicle.motion is None:
+        yield from flown_warnings(path)
+        return
+    short = _shortfall(path)
+    yield (
+        f"{name}: its climb to --altitude is not in the plan, so it will be late."
+        + f" That takes a sortie {short:.0f} m beyond its range." * (short > 0.5)
+        + " Give its `motion` a `cruise_height`, and plan again."
+    )
 
 
 def _shortfall(path: VehiclePath) -> float:

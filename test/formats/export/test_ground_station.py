@@ -106,7 +106,9 @@ def test_the_plan_file_has_what_qgroundcontrol_requires_and_equals_the_list(read
 def test_each_sortie_can_have_its_own_file_and_home(read, options):
     export = exported(*survey(), **options)
     first, second = (read(export.texts[f"drone.{k}.waypoints"]) for k in (1, 2))
-    assert [row.command for row in first[1:]] == [DELAY, TAKEOFF, SPEED, WAYPOINT, WAYPOINT, LAND]
+    wait = [DELAY] * ("sorties" in options)  # PX4 would disarm in it.
+    assert [row.command for row in first[1:]] == [*wait, TAKEOFF, SPEED, WAYPOINT, WAYPOINT, LAND]
+    assert ("drone: arm and start it at 20 s" in "".join(export.warnings)) == (not wait)
     assert [row.command for row in second[1:]] == [TAKEOFF, SPEED, WAYPOINT, WAYPOINT, LAND]
     assert (second[0].x, second[0].y) == (first[-1].x, first[-1].y)
     assert "start at 135 s" in export.purposes["drone.2.plan"]
@@ -151,8 +153,9 @@ def test_the_cruise_height_keeps_under_the_ceiling():
 
 
 def test_a_climb_that_the_fuel_does_not_cover_is_pointed_out():
-    assert "50 m beyond its range" in "".join(exported(*hop(range=2010)).warnings)
-    assert "beyond its range" not in "".join(exported(*hop(range=2060)).warnings)
+    quad = {"motion": {"model": "multirotor"}}
+    assert "50 m beyond its range" in "".join(exported(*hop(range=2010, **quad)).warnings)
+    assert "beyond its range" not in "".join(exported(*hop(range=2060, **quad)).warnings)
 
 
 def test_a_strip_is_flown_whole_merged_pois_share_a_waypoint_and_a_relay_loiters(read):
@@ -205,4 +208,6 @@ def test_fences_are_clockwise_and_the_same_in_both_files(read):
     ]
     corners = [corner for polygon in fence["polygons"] for corner in polygon["polygon"]]
     assert [[row.x, row.y] for row in rows] == [*corners, circle["circle"]["center"]]
-    assert [c.split(":")[0] for c in export.warnings if "of a fence" in c] == ["rover"]
+    assert [c.split(":")[0] for c in export.warnings if "passes within" in c] == ["rover"]
+    enabling = [c.split(":")[0] for c in export.warnings if "FENCE_ENABLE = 1" in c]
+    assert enabling == ["drone", "rover"]
