@@ -38,7 +38,12 @@ for line in sys.stdin:
 """
 
 
-def cases() -> Iterator[tuple[str, Mission, int]]:
+def example(checkout: Path, name: str) -> Mission:
+    """The other checkout's, as an older one may not read ours."""
+    return load_mission(checkout / "recon_planner" / "examples" / f"{name}.yaml")
+
+
+def cases(other: Path) -> Iterator[tuple[str, Mission, int]]:
     """Each takes a path of its own through the kernels, for a few seconds at most."""
     stations = survey(200, 4)
     plain = stations.replace(vehicles=[v.replace(range=None) for v in stations.vehicles])
@@ -49,13 +54,9 @@ def cases() -> Iterator[tuple[str, Mission, int]]:
     yield "Windows", plain.replace(pois=windows), 100_000
     yield "Refuelling", stations, 30_000
     yield "Refuelling, `cost`", stations.replace(objective="cost", vehicles=unlimited), 20_000
-    yield (
-        "Threat budget: quarry.yaml",
-        load_mission(ROOT / "recon_planner/examples/quarry.yaml"),
-        60_000,
-    )
+    yield "Threat budget: quarry.yaml", example(other, "quarry"), 60_000
     yield "Radio, 20 targets", swarm_mission(20, 4, "I", 0), 60_000
-    yield "Every rule: flood.yaml", load_mission(ROOT / "recon_planner/examples/flood.yaml"), 30_000
+    yield "Every rule: flood.yaml", example(other, "flood"), 30_000
     yield "`intel`, 40 POIs", random_terrain(40, 0, 3), 30_000
 
 
@@ -88,7 +89,7 @@ def main() -> None:
         start_worker(options.other) as theirs,
     ):
         path = Path(folder, "mission.json")
-        for name, mission, steps in cases():
+        for name, mission, steps in cases(options.other):
             save_mission(mission, path)
             run_both([ours, theirs], path, 1)  # To load the kernels.
             runs = [run_both([ours, theirs], path, steps) for _ in range(options.runs)]

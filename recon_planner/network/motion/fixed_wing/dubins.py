@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.jit import entry_point, kernel
+from recon_planner.network.pathfinding.links import Trees
+from recon_planner.network.pathfinding.path_batch import Flags
 from recon_planner.network.pathfinding.threats import CostModel, part_exposure
 from recon_planner.network.pathfinding.walls import MARGIN, WallIndex, wall_distance
 from recon_planner.physics.distance import Floats
@@ -24,6 +26,16 @@ MOST_POINTS = 3 * 37 + 1
 WORDS = 6
 
 _SAMPLES = (1 / 6, 1 / 2, 5 / 6)
+_FAR = 0.01  # A chord over its distance from a threat, squared.
+
+
+class _Pose(NamedTuple):
+    x: float
+    y: float
+    heading: float
+    east: float
+    """With `north`, the unit vector along the heading."""
+    north: float
 
 
 class Airspace(NamedTuple):
@@ -54,23 +66,20 @@ def _sides(word: int) -> tuple[float, float]:
 
 
 @kernel
-def _solve(start: Floats, end: Floats, radius: float, word: int) -> tuple[float, float, float]:
+def _pose(row: Floats) -> _Pose:
+    return _Pose(row[X], row[Y], row[HEADING], math.cos(row[HEADING]), math.sin(row[HEADING]))
+
+
+@kernel
+def _solve(start: _Pose, end: _Pose, radius: float, word: int) -> tuple[float, float, float]:
     """The metres of the word's three parts. The middle one is infinite if the word has no path."""
     first, last = _sides(word)
-    dx = (
-        end[X]
-        - start[X]
-        + radius * (first * math.sin(start[HEADING]) - last * math.sin(end[HEADING]))
-    )
-    dy = (
-        end[Y]
-        - start[Y]
-        - radius * (first * math.cos(start[HEADING]) - last * math.cos(end[HEADING]))
-    )
+    dx = end.x - start.x + radius * (first * start.north - last * end.north)
+    dy = end.y - start.y - radius * (first * start.east - last * end.east)
     apart = math.sqrt(dx * dx + dy * dy)  # The centres of the two arcs.
     if (word >= 4 and apart > 4 * radius) or (first != last and apart < 2 * radius):
         return 0.0, math.inf, 0.0
-    leaves = joins = math.atan2(dy, dx) if apart > 1e-9 else start[HEADING]
+    leaves = joins = math.atan2(dy, dx) if apart > 1e-9 else start.heading
     middle = apart
     if word >= 4:
         aside = math.acos(apart / (4 * radius))
@@ -79,47 +88,55 @@ def _solve(start: Floats, end: Floats, radius: float, word: int) -> tuple[float,
     elif first != last:
         middle = math.sqrt(apart**2 - 4 * radius**2)
         leaves = joins = leaves + first * math.atan2(2 * radius, middle)
-    before, after = _turn(first * (leaves - start[HEADING])), _turn(last * (end[HEADING] - joins))
+    before, after = _turn(first * (leaves - start.heading)), _turn(last * (end.heading - joins))
     return radius * before, middle, radius * after
+
+
+@kernel
+def _along(pose: _Pose, orbit: float, metres: float) -> tuple[float, float]:
+    """The position this far round a circle of this signed radius."""
+    heading = pose.heading + metres / orbit
+    east, north = math.sin(heading) - pose.north, pose.east - math.cos(heading)
+    return pose.x + orbit * east, pose.y + orbit * north
 
 
 @kernel
 def _add_arc(points: Floats, n: int, orbit: float, metres: float) -> int:
     """Go on from point `n` round a circle of this signed radius. Returns the last point."""
     chords = math.ceil(metres / abs(orbit) / WIDEST_CHORD - 1e-9)
-    x, y, heading = points[n, X], points[n, Y], points[n, HEADING]
-    x, y = x - orbit * math.sin(heading), y + orbit * math.cos(heading)
+    if chords <= 0:
+        return n
+    start, angle = _pose(points[n]), metres / orbit / chords
+    cos, sin, east, north = math.cos(angle), math.sin(angle), start.east, start.north
     for k in range(1, chords + 1):
-        point, now = points[n + k], heading + metres / orbit * k / chords
-        point[X], point[Y] = x + orbit * math.sin(now), y - orbit * math.cos(now)
-        point[HEADING], point[ARC] = now, metres / chords
+        point, east, north = points[n + k], cos * east - sin * north, sin * east + cos * north
+        point[X] = start.x + orbit * (north - start.north)
+        point[Y] = start.y + orbit * (start.east - east)
+        point[HEADING], point[ARC] = start.heading + k * angle, metres / chords
     return n + chords
 
 
 @kernel
-def _trace(start: Floats, end: Floats, radius: float, word: int, points: Floats) -> int:
+def _trace(start: _Pose, end: _Pose, radius: float, word: int, points: Floats) -> int:
     """Write the path's points, both ends included, and return how many there are."""
     (before, middle, after), (first, last) = _solve(start, end, radius, word), _sides(word)
-    for column in range(ARC):
-        points[0, column] = start[column]
+    points[0, X], points[0, Y], points[0, HEADING] = start.x, start.y, start.heading
     n = _add_arc(points, 0, first * radius, before)
     if word >= 4:
         n = _add_arc(points, n, -first * radius, middle)
     elif middle > 1e-9:
-        here, there, heading = points[n], points[n + 1], end[HEADING] - last * after / radius
-        there[X] = end[X] + last * radius * (math.sin(heading) - math.sin(end[HEADING]))
-        there[Y] = end[Y] - last * radius * (math.cos(heading) - math.cos(end[HEADING]))
-        there[HEADING], there[ARC], n = here[HEADING], middle, n + 1
+        n += 1
+        points[n, X], points[n, Y] = _along(end, last * radius, -after)
+        points[n, HEADING], points[n, ARC] = points[n - 1, HEADING], middle
     n = _add_arc(points, n, last * radius, after)
-    for column in range(ARC):
-        points[n, column] = end[column]
+    points[n, X], points[n, Y], points[n, HEADING] = end.x, end.y, end.heading
     return n + 1
 
 
 @entry_point
 def trace(start: Floats, end: Floats, radius: float, word: int, points: Floats) -> int:
     """`points` needs `MOST_POINTS` rows. Returns how many it has written."""
-    return _trace(start, end, radius, word, points)
+    return _trace(_pose(start), _pose(end), radius, word, points)
 
 
 @kernel
@@ -131,26 +148,53 @@ def _fuel_per_metre(air: Airspace, wind: int, east: float, north: float) -> floa
 
 
 @kernel
+def _rate(air: Airspace, x: float, y: float, chord: float) -> float:
+    """Exposure a metre. With a chord, no less than its mean over one that has this midpoint.
+
+    Infinite if a threat is too near for that. Else the midpoint rule errs by under 2 (chord / r)².
+    """
+    total, threats = 0.0, air.threats.threats
+    for t in range(air.threats.size):
+        inverse = 1 / ((x - threats[0, t]) ** 2 + (y - threats[1, t]) ** 2 + threats[2, t] ** 2)
+        near = chord * chord * inverse
+        total += threats[3, t] * inverse * inverse * (1 + 2 * near) if near < _FAR else math.inf
+    return total
+
+
+@kernel
 def _exposure(air: Airspace, a: Floats, b: Floats, chord: float) -> float:
+    """No less than the mission's rule gives."""
+    east, north, total = b[X] - a[X], b[Y] - a[Y], 0.0
+    if (rate := _rate(air, a[X] + east / 2, a[Y] + north / 2, chord)) < math.inf:
+        return rate * chord
     if not air.sampled:
         return part_exposure(air.threats, (a[X], a[Y], 0.0), (b[X], b[Y], 0.0))
-    total, threats = 0.0, air.threats.threats
     for share in _SAMPLES:
-        x, y = a[X] + share * (b[X] - a[X]), a[Y] + share * (b[Y] - a[Y])
-        for t in range(air.threats.size):
-            squared = (x - threats[0, t]) ** 2 + (y - threats[1, t]) ** 2 + threats[2, t] ** 2
-            total += threats[3, t] / squared**2
+        total += _rate(air, a[X] + share * east, a[Y] + share * north, 0.0)
     return total * chord / 3
 
 
 @kernel
-def _measure(air: Airspace, points: Floats, count: int, figures: Floats) -> bool:
-    """Sum the figures along a path, and say whether it is clear."""
+def _crosses(air: Airspace, ax: float, ay: float, bx: float, by: float) -> bool:
+    return wall_distance(air.walls, ax, ay, bx, by) < MARGIN / 2
+
+
+@kernel
+def _straight_part_crosses(air: Airspace, start: _Pose, end: _Pose, word: int) -> bool:
+    (before, _, after), (first, last) = _solve(start, end, air.radius, word), _sides(word)
+    ax, ay = _along(start, first * air.radius, before)
+    bx, by = _along(end, last * air.radius, -after)
+    return _crosses(air, ax, ay, bx, by)
+
+
+@kernel
+def _measure(air: Airspace, points: Floats, count: int, clear: bool, figures: Floats) -> bool:
+    """Sum the figures along a path, and say whether it is clear, unless that is known."""
     for figure in range(len(figures)):
         figures[figure] = 0.0
     for k in range(1, count):
         a, b = points[k - 1], points[k]
-        if len(air.walls.walls) and wall_distance(air.walls, a[X], a[Y], b[X], b[Y]) < MARGIN / 2:
+        if not clear and _crosses(air, a[X], a[Y], b[X], b[Y]):
             return False
         chord = math.sqrt((b[X] - a[X]) ** 2 + (b[Y] - a[Y]) ** 2) + 1e-300
         east, north = (b[X] - a[X]) / chord, (b[Y] - a[Y]) / chord
@@ -164,44 +208,69 @@ def _measure(air: Airspace, points: Floats, count: int, figures: Floats) -> bool
     return bool(figures[EXPOSURE] < math.inf)
 
 
+@kernel
+def _shortest_clear_word(
+    air: Airspace, start: _Pose, end: _Pose, roomy: bool, scratch: Floats
+) -> int:
+    """Or -1. Its figures are left in row 1 of `scratch`."""
+    points, lengths, figures = scratch[2:], scratch[0], scratch[1, : EXPOSURE + 1]
+    walled = len(air.walls.walls) > 0
+    for word in range(WORDS):
+        before, middle, after = _solve(start, end, air.radius, word)
+        lengths[word] = before + middle + after
+    while True:
+        best = 0
+        for word in range(WORDS):
+            best = word if lengths[word] < lengths[best] else best
+        if lengths[best] == math.inf:
+            return -1
+        figures[LENGTH], lengths[best] = lengths[best], math.inf
+        if walled and best < 4 and _straight_part_crosses(air, start, end, best):
+            continue
+        clear = not walled or (roomy and best < 4)
+        if clear and not (len(air.winds) or air.threats.size):
+            return best
+        if _measure(air, points, _trace(start, end, air.radius, best, points), clear, figures):
+            return best
+
+
 @entry_point
 def connect(
-    air: Airspace, poses: Floats, words: NDArray[np.int8], tables: Floats, scratch: Floats
+    air: Airspace,
+    poses: Floats,
+    roomy: Flags,
+    words: NDArray[np.int8],
+    tables: Floats,
+    scratch: Floats,
 ) -> None:
     """Find the shortest clear word between each two poses whose entry in `words` is not negative.
 
-    It is written there, or -1. `tables` is by figure, and may lack the later figures.
+    It is written there, or -1. `tables` is by figure, and may lack the later figures. A pose is
+    `roomy` if whole laps to both sides are clear.
     """
-    points, lengths, figures = scratch[2:], scratch[0], scratch[1, : EXPOSURE + 1]
-    in_the_open = not (len(air.walls.walls) or len(air.winds) or air.threats.size)
     for i in range(len(poses)):
+        start = _pose(poses[i])
         for j in range(len(poses)):
-            if words[i, j] < 0:
-                continue
-            words[i, j] = -1
-            for word in range(WORDS):
-                before, middle, after = _solve(poses[i], poses[j], air.radius, word)
-                lengths[word] = before + middle + after
-            while words[i, j] < 0:
-                best = 0
-                for word in range(WORDS):
-                    best = word if lengths[word] < lengths[best] else best
-                if lengths[best] == math.inf:
-                    break
-                figures[LENGTH], lengths[best] = lengths[best], math.inf
-                count = 0 if in_the_open else _trace(poses[i], poses[j], air.radius, best, points)
-                if in_the_open or _measure(air, points, count, figures):
-                    words[i, j] = best
-                    for figure in range(len(tables)):
-                        tables[figure, i, j] = figures[figure]
+            if words[i, j] >= 0:
+                end, both = _pose(poses[j]), roomy[i] and roomy[j]
+                words[i, j] = _shortest_clear_word(air, start, end, both, scratch)
+                for figure in range(len(tables) if words[i, j] >= 0 else 0):
+                    tables[figure, i, j] = scratch[1, figure]
+
+
+@kernel
+def _relax(cost: Floats, previous: Trees, first: float, onward: Floats, last: Trees) -> None:
+    """With no branch, so that the loop can use vector instructions."""
+    for j in range(len(cost)):
+        old, new, kept, other = cost[j], first + onward[j], previous[j], last[j]
+        previous[j] = other if new < old else kept
+        cost[j] = new if new < old else old
 
 
 @entry_point
-def chain(cost: Floats, via: NDArray[np.int64], previous: NDArray[np.int32]) -> None:
+def chain(cost: Floats, via: NDArray[np.int64], previous: Trees) -> None:
     """Floyd and Warshall's cheapest chains, through the `via` poses only."""
     for k in via:
         for i in range(len(cost)):
-            if cost[i, k] < math.inf:
-                for j in range(len(cost)):
-                    if cost[i, k] + cost[k, j] < cost[i, j]:
-                        cost[i, j], previous[i, j] = cost[i, k] + cost[k, j], previous[k, j]
+            if i != k and cost[i, k] < math.inf:
+                _relax(cost[i], previous[i], cost[i, k], cost[k], previous[k])

@@ -54,14 +54,14 @@ class PoseGraph(NamedTuple):
 
     @classmethod
     def of(
-        cls, air: Airspace, poses: Floats, allowed: Flags, via: Ints, trees: int
+        cls, air: Airspace, poses: Floats, roomy: Flags, allowed: Flags, via: Ints, trees: int
     ) -> tuple["PoseGraph", Floats]:
         """The graph, and its totals by figure, tree, origin and target. Unused figures are cut."""
         figures = EXPOSURE if air.threats.size else LOW if len(air.winds) > 1 else FUEL
         plain = not (len(air.winds) or air.threats.size)
         tables = np.full((1 + (LENGTH if plain else figures), *allowed.shape), np.inf)
         words = allowed.astype(np.int8) - np.int8(1)
-        dubins.connect(air, poses, words, tables, _scratch())
+        dubins.connect(air, poses, roomy, words, tables, _scratch())
         graph = cls(poses, air.radius, words, np.empty((0, 0, 0), np.int32))
         if not len(via):
             return graph, tables[:, None]
@@ -93,7 +93,8 @@ def warm_up(mission: Mission) -> None:
     vehicle, poses = mission.vehicles[0], np.zeros((1, 3))
     plain = mission.model_copy(update={"keep_in": (), "keep_out": (), "map": None, "wind": None})
     air = airspace(plain, vehicle, walls_for(plain, vehicle))._replace(radius=1.0)
-    graph, _ = PoseGraph.of(air, poses, np.ones((1, 1), bool), np.zeros(1, np.int64), 1)
+    allowed = np.ones((1, 1), bool)
+    graph, _ = PoseGraph.of(air, poses, allowed[0], allowed, np.zeros(1, np.int64), 1)
     graph.points([0, 0])
 
 

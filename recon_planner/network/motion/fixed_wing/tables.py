@@ -56,8 +56,8 @@ class _Builder:
         via = np.arange(len(terminals.poses), len(poses))
         via = via if mission.links is None else np.array(terminals.overhead, dtype=np.int64)
         trees = 1 if mission.detours.method == "none" else mission.detours.legs
-        self._graph, self._level = PoseGraph.of(air, poses, self._allowed(poses), via, trees)
-        self._orbits, self._laps = self._clear_laps(poses[: len(terminals.poses)])
+        self._orbits, self._laps, roomy = self._clear_laps(poses)
+        self._graph, self._level = PoseGraph.of(air, poses, roomy, self._allowed(poses), via, trees)
 
     def legs(self) -> Legs:
         terminals, depots, count = self._terminals, len(self._mission.depots), len(self._places)
@@ -110,8 +110,9 @@ class _Builder:
             allowed &= linked[np.ix_(owners, owners)]
         return np.asarray(allowed)
 
-    def _clear_laps(self, poses: Floats) -> tuple[Floats, Floats]:
-        """By pose: the signed radius of its safer clear lap, or NaN; and that lap's figures."""
+    def _clear_laps(self, poses: Floats) -> tuple[Floats, Floats, Flags]:
+        """By pose: the signed radius of its safer clear lap, or NaN; that lap's figures; and
+        whether the laps to both sides are clear."""
         air, sides = self._air, []
         threats = [Threat(id="t", position=t[:3], strength=t[3]) for t in air.threats.threats.T]
         for orbit in (air.radius, -air.radius):
@@ -126,7 +127,8 @@ class _Builder:
             )
         left = sides[0][EXPOSURE] <= sides[1][EXPOSURE]
         laps = np.where(left, *sides)
-        return np.where(np.isfinite(laps[FUEL]), np.where(left, 1, -1) * air.radius, np.nan), laps
+        orbits = np.where(np.isfinite(laps[FUEL]), np.where(left, 1, -1) * air.radius, np.nan)
+        return orbits, laps, np.isfinite(sides[0][FUEL] + sides[1][FUEL])
 
     def _with_strip(self, terminal: Terminal) -> Terminal:
         """An exit after the place's strip. At each bend, a loop lines it up with the next part."""
