@@ -7,6 +7,8 @@ from recon_planner.model.places import Depot, Poi
 from recon_planner.model.under_way import Junction
 from recon_planner.model.vehicle import Vehicle
 
+_LEAST_RADIUS = 1e-3  # Metres. Even turns that cost nothing are arcs, and stays are laps.
+
 
 def cruise_level(mission: Mission, vehicle: Vehicle) -> float:
     """The z below which it only takes off and lands. Minus infinity if there is none."""
@@ -23,7 +25,8 @@ def is_on_the_ground(place: Depot | Poi | None) -> bool:
 def ground_turn_radius(mission: Mission, vehicle: Vehicle) -> float:
     """The tightest circle over the ground that a fixed wing can hold, downwind too."""
     wind = mission.wind.speed if mission.wind else 0.0
-    return vehicle.motion.turn_radius * (1 + wind / vehicle.speed) ** 2 if vehicle.motion else 0.0
+    radius = max(vehicle.motion.turn_radius if vehicle.motion else 0.0, _LEAST_RADIUS)
+    return radius * (1 + wind / vehicle.speed) ** 2
 
 
 def planned_window(poi: Poi, margin: float) -> tuple[float, float]:

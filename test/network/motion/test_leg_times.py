@@ -46,7 +46,9 @@ def test_a_multirotors_run_takes_what_its_slowest_limit_asks(position, poi, fiel
 def test_figures_that_are_left_out_cost_nothing():
     for model in ("multirotor", "differential", "fixed_wing"):
         vehicle = {"speed": 10, "motion": {"model": model}}
-        assert arrivals(one_poi(vehicle, [300, 0]))[-1] == pytest.approx(60)
+        assert arrivals(one_poi(vehicle, [300, 0], {"dwell": 5}))[-1] - 5 == pytest.approx(
+            60, abs=0.01
+        )
 
 
 def test_each_battery_has_its_own_take_off_and_landing():
@@ -92,7 +94,7 @@ def test_a_robot_rounds_a_corner_with_one_waypoint_and_an_ideal_one_keeps_its_ar
 
 
 def test_a_fixed_wing_flies_a_half_circle_in_steps_of_ten_degrees():
-    stops = route_of(u_turn()).stops
+    stops = route_of(u_turn(poi={"line": [[100, 0]]})).stops
     assert stops[-1].arrival == pytest.approx(40 + 5 * math.pi)
     arc = [stop for stop in stops if stop.position[0] >= 200 - 1e-9]
     assert [math.degrees(abs(stop.heading)) for stop in arc] == pytest.approx(range(0, 181, 10))

@@ -165,7 +165,8 @@ def _rate(air: Airspace, x: float, y: float, chord: float) -> float:
 def _exposure(air: Airspace, a: Floats, b: Floats, chord: float) -> float:
     """No less than the mission's rule gives."""
     east, north, total = b[X] - a[X], b[Y] - a[Y], 0.0
-    if (rate := _rate(air, a[X] + east / 2, a[Y] + north / 2, chord)) < math.inf:
+    rate = _rate(air, a[X] + east / 2, a[Y] + north / 2, chord)
+    if rate < math.inf:
         return rate * chord
     if not air.sampled:
         return part_exposure(air.threats, (a[X], a[Y], 0.0), (b[X], b[Y], 0.0))
