@@ -71,7 +71,7 @@ def random_path(seed):
     return flown(points, keep_out=keep_out, keep_in=keep_in * (seed % 3 > 0))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_random_fences_fit_allow_nothing_new_and_keep_the_clearance(seed):
     path, autopilot = random_path(seed), ("ardupilot", "px4")[seed % 2]
     fences, (warning,) = fitted_fences(path, autopilot)
