@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.table import Table
 
 from recon_planner.cli.formatting import count, exposure_figure, figure, some_of
+from recon_planner.formats.export.orbits import laps_at
 from recon_planner.model import Mission, Plan, Route, Skipped, Stop, printable
 
 _MAX_STOPS = 40
@@ -33,7 +34,7 @@ def print_plan(mission: Mission, plan: Plan) -> None:
         console.print(_figures(mission, used))
         wrapper = textwrap.TextWrapper(console.width, "", "    ", break_on_hyphens=False)
         for route in used:
-            line = printable(f"{route.vehicle}: {_stop_list(route)}")
+            line = printable(f"{route.vehicle}: {_stop_list(mission, route)}")
             console.print(wrapper.fill(line), soft_wrap=True)
         if mission.objective == "intel":
             console.print("* sends all that it holds; (name) is a place that it only passes")
@@ -93,16 +94,22 @@ def _hazards(mission: Mission, plan: Plan) -> Iterator[str]:
         yield f"Dry chance: at most {100 * mission.wind.max_dry_chance:g} % for each sortie"
 
 
-def _stop_list(route: Route) -> str:
-    names = [_stop_name(stop) for stop in route.stops if stop.id or (stop.via and stop.transmit)]
+def _stop_list(mission: Mission, route: Route) -> str:
+    """Nameless waypoints are left out: those of take-offs, corners and arcs."""
+    vehicle = next((each for each in mission.vehicles if each.id == route.vehicle), None)
+    names = [
+        _stop_name(stop, laps_at(mission, vehicle, stop) if vehicle else 0)
+        for stop in route.stops
+        if stop.id or (stop.via and stop.transmit)
+    ]
     if (hidden := len(names) - _MAX_STOPS) > 1:
         names[_MAX_STOPS - 5 : -5] = [f"({hidden} more)"]
     return " > ".join(names)
 
 
-def _stop_name(stop: Stop) -> str:
+def _stop_name(stop: Stop, laps: int) -> str:
     name = {"depot": f"[{stop.id}]", "poi": f"{stop.id}", "waypoint": f"({stop.via})"}[stop.kind]
-    return name + "*" * stop.transmit
+    return name + "*" * stop.transmit + (f" ({count(laps, 'lap')})" if laps else "")
 
 
 def _result_lines(mission: Mission, plan: Plan) -> Iterator[str]:

@@ -13,6 +13,7 @@ from shapely.geometry.polygon import orient
 
 from recon_planner.formats.export.colours import route_colour
 from recon_planner.formats.export.fences import outline
+from recon_planner.formats.export.orbits import lap_of, laps_at
 from recon_planner.formats.export.vehicle_path import Position, VehiclePath
 from recon_planner.formats.geography import LocalFrame
 from recon_planner.model import Mission, Plan
@@ -34,7 +35,7 @@ class MapFeature:
 def features_of(
     mission: Mission, plan: Plan, paths: Sequence[VehiclePath], frame: LocalFrame
 ) -> Iterator[MapFeature]:
-    """Routes as they are flown, then places, threats, zones, the ground station and links."""
+    """Routes and orbits as flown, then places, threats, zones, the ground station and links."""
 
     def feature(kind: str, name: str, shape: Any, given: dict[str, Any], *style: Any) -> MapFeature:
         stated = {key: value for key, value in given.items() if value is not None}
@@ -47,6 +48,8 @@ def features_of(
         properties["pois"] = list(route.pois)
         shape = _geometry(path.polyline)
         yield feature("route", route.vehicle, shape, properties, route_colour(k), path.flies)
+        for name, shape, properties in _orbits(path):
+            yield feature("orbit", name, shape, properties, route_colour(k), True)
     for depot in mission.depots:
         yield feature("depot", depot.id, _geometry([depot.position]), {"refuel": depot.refuel})
     results = _poi_results(plan)
@@ -68,6 +71,21 @@ def features_of(
         properties = link.model_dump(by_alias=True)
         shape = _geometry([at[link.from_], at[link.to]])
         yield feature("link", f"{link.from_} – {link.to}", shape, properties)
+
+
+def _orbits(path: VehiclePath) -> Iterator[tuple[str, BaseGeometry, dict[str, Any]]]:
+    for stop, flown in zip(path.route.stops, path.positions, strict=True):
+        if (lap := lap_of(stop)) is not None:
+            lap[:, 2] = flown[2]
+            properties = {
+                "vehicle": path.vehicle.id,
+                "poi": stop.id,
+                "radius": abs(stop.orbit or 0),
+            }
+            properties |= {"laps": laps_at(path.mission, path.vehicle, stop)}
+            properties |= {"start": stop.arrival, "end": stop.departure}
+            name = f"{path.vehicle.id} at {stop.id or 'a waypoint'}"
+            yield name, shapely.LineString(lap), properties
 
 
 def _poi_results(plan: Plan) -> dict[str, dict[str, Any]]:

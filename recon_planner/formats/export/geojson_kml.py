@@ -17,6 +17,7 @@ from recon_planner.model import Origin
 
 _FOLDERS = {
     "route": ("Routes", "#000000"),
+    "orbit": ("Orbits", "#000000"),
     "depot": ("Depots", "#FFFFFF"),
     "poi": ("POIs", "#F0E442"),
     "skipped": ("Skipped POIs", "#999999"),

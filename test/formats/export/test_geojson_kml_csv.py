@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import math
 
 import pytest
 import shapely
@@ -10,9 +11,11 @@ from defusedxml import ElementTree
 from hand_maps import box
 from pyproj import Geod
 from shapely.geometry import shape
-from shown_plans import survey
+from shown_plans import ORIGIN, survey
 
+import recon_planner
 from recon_planner import Mission, Plan
+from recon_planner.cli.plan_table import print_plan
 from recon_planner.formats.export.files import FORMATS, ExportOptions, build_export
 from recon_planner.formats.export.vehicle_path import Heights
 
@@ -81,6 +84,43 @@ def test_csv_has_a_row_for_each_stop_and_needs_no_origin():
     assert length == pytest.approx(500, abs=2e-3)
     local = texts(*survey(origin=None), ("csv",))["routes.csv"]
     assert {row["lat"] for row in csv.DictReader(io.StringIO(local))} == {""}
+
+
+def planned(motion):
+    """At 20 m/s a lap of 100 m radius takes 31.4 s, so a dwell of 40 s takes two."""
+    data = {"origin": ORIGIN, "depots": [{"id": "base", "position": [0, 0], "heading": 0}]}
+    data["pois"] = [{"id": "p", "position": [1500, 600], "dwell": 40}]
+    data["vehicles"] = [{"id": "v", "start": "base", "speed": 20, "motion": motion}]
+    mission = Mission.from_data(data)
+    return mission, recon_planner.plan(mission, method="search", iterations=20)
+
+
+def test_a_multirotors_takeoff_and_landing_are_vertical_and_named():
+    rows = list(csv.DictReader(io.StringIO(texts(*planned("arducopter"))["routes.csv"])))
+    assert [(row["leg"], row["x"], row["alt"]) for row in rows] == [
+        *[("", "0", "500"), ("takeoff", "0", "530"), ("", "1500", "530")],
+        *[("", "0", "530"), ("landing", "0", "500")],
+    ]
+    assert {row["heading"] + row["orbit"] + row["laps"] for row in rows} == {""}
+
+
+def test_a_fixed_wings_arcs_and_orbits_are_shown(capsys):
+    flight = planned({"preset": "arduplane", "turn_radius": 100})
+    files = texts(*flight)
+    rows = list(csv.DictReader(io.StringIO(files["routes.csv"])))
+    assert [(row["leg"], row["heading"]) for row in (rows[1], rows[-1])] == [
+        *[("takeoff", "0"), ("landing", "0")]
+    ]
+    assert sum(row["leg"] == "arc" for row in rows) >= 36  # It turns right round, 10° at a time.
+    orbits = [(row["id"], row["orbit"].lstrip("-"), row["laps"]) for row in rows if row["laps"]]
+    assert orbits == [("p", "100", "2")]
+
+    properties, lap = features(*flight)["v at p"]
+    assert (properties["kind"], properties["radius"], properties["laps"]) == ("orbit", 100, 2)
+    assert EARTH.geometry_length(lap) == pytest.approx(math.tau * 100, rel=2e-3)
+    assert "<name>Orbits</name>" in files["routes.kml"]
+    print_plan(*flight)
+    assert "v: [base] > p (2 laps) > [base]" in capsys.readouterr().out
 
 
 def test_names_stay_text():
