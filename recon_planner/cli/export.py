@@ -15,11 +15,13 @@ from recon_planner.cli.inputs import input_files, load_or_plan, refuse_overwriti
 if TYPE_CHECKING:
     from recon_planner.formats.export.files import Export
 
-_PLAN = "routes.json"
+_PLAN, _MISSION = "routes.json", "routes.mission.yaml"
+_USUAL_ALTITUDE = 30.0
 _VEHICLE_FILES = ("*.plan", "*.waypoints", "*.fence.txt")
-_FLEET_FILES = ("routes.geojson", "routes.kml", "routes.csv", _PLAN)
+_FLEET_FILES = ("routes.geojson", "routes.kml", "routes.csv", _PLAN, _MISSION)
 _MAX_NAMES = 10
 _FORMAT_HELP = "Some of plan, wpl, geojson, kml, csv, with commas between. Default: all."
+_ALTITUDE_HELP = "The least height of aircraft above their depots. Default: `cruise_height`, or 30."
 
 
 def export(
@@ -27,9 +29,7 @@ def export(
     plan_file: opt.OptionalPlan = None,
     output: Annotated[Path, opt.output("The folder for the files.", "DIR")] = Path("export"),
     formats: Annotated[list[str] | None, opt.value("NAMES", _FORMAT_HELP, "--format")] = None,
-    altitude: Annotated[
-        float, opt.value("M", "The least height of aircraft above their depots.")
-    ] = 30.0,
+    altitude: Annotated[float | None, opt.value("M", _ALTITUDE_HELP)] = None,
     above_pois: Annotated[
         bool, opt.flag("--above-pois", "Each z is the ground's: fly --altitude above it.")
     ] = False,
@@ -53,13 +53,16 @@ def export(
     from recon_planner.formats.atomic import ensure_folder, write_together
     from recon_planner.formats.export import files
     from recon_planner.formats.export.vehicle_path import Heights
+    from recon_planner.formats.mission_file import mission_text
     from recon_planner.formats.plan_file import plan_text
 
     named = tuple(name.strip().lower() for given in formats or () for name in given.split(","))
-    heights = Heights(altitude, above_pois)
+    heights = Heights(_USUAL_ALTITUDE if altitude is None else altitude, above_pois)
     options = files.ExportOptions(named or files.FORMATS, heights, autopilot.lower(), sorties)
     mission = api.load_mission(mission_file, vehicles=vehicles, depots=depots, range=fuel_range)
     files.require_origin(mission, options, mission_file)
+    if raised := _with_cruise_height(mission, altitude, plan_file):
+        mission = raised
     ensure_folder(output, ())
     search = opt.search(time_limit, method, iterations, threads, seed)
     plan = load_or_plan(mission, plan_file, **search)
@@ -70,6 +73,9 @@ def export(
     built = files.build_export(mission, plan, options)
     if plan_file is None:
         built.add(_PLAN, "the plan itself, for `check` and `report`", plan_text(plan))
+    if raised:
+        purpose = "the mission of that plan, with --altitude as its `cruise_height`"
+        built.add(_MISSION, purpose, mission_text(mission, output / _MISSION))
     texts = {output / name: text for name, text in built.texts.items()}
     inputs = input_files(mission_file, mission, plan_file)
     refuse_overwriting(inputs, texts)
@@ -77,6 +83,25 @@ def export(
     write_together(texts)
     print_plan(mission, plan)
     echo(*_summary(built, output, inputs))
+
+
+def _with_cruise_height(
+    mission: "api.Mission", altitude: float | None, plan_file: str | None
+) -> "api.Mission | None":
+    """The mission to plan if --altitude is above a `cruise_height`, as the climb takes time."""
+    vehicles = list(mission.vehicles)
+    for k, vehicle in enumerate(mission.vehicles):
+        motion = vehicle.motion
+        if not (altitude and motion and motion.cruise_height and motion.cruise_height < altitude):
+            continue
+        if plan_file is not None:
+            raise api.InputError(
+                f"--altitude: '{vehicle.id}' flies at the heights of {plan_file}, which is for a "
+                f"`cruise_height` of {motion.cruise_height:g} m; leave the plan out, to plan "
+                f"again for {altitude:g} m"
+            )
+        vehicles[k] = vehicle.replace(motion=motion.replace(cruise_height=altitude))
+    return None if vehicles == list(mission.vehicles) else mission.replace(vehicles=vehicles)
 
 
 def _summary(built: "Export", folder: Path, inputs: dict[str, str]) -> Iterator[str]:

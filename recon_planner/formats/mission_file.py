@@ -148,10 +148,15 @@ def _is_json(path: FilePath) -> bool:
 
 def save_mission(mission: Mission, path: FilePath) -> None:
     """Write the version and the fields that were set: JSON if the name ends so, else YAML."""
+    write_atomically(path, mission_text(mission, path))
+
+
+def mission_text(mission: Mission, path: FilePath) -> str:
+    """What `save_mission` writes to this path."""
     fields = mission.model_dump(mode="json", by_alias=True, exclude_unset=True)
     data = {"version": mission.version} | fields
     if mission.map is not None:
         # A map in or below the mission's folder moves with it, so its path stays relative.
         folder, found = Path(path).parent.resolve(), Path(mission.map).absolute()
         data["map"] = str(found.relative_to(folder) if found.is_relative_to(folder) else found)
-    write_atomically(path, dump_json(data) if _is_json(path) else dump_yaml(data))
+    return dump_json(data) if _is_json(path) else dump_yaml(data)

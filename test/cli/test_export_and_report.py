@@ -68,6 +68,21 @@ def test_two_commands_lead_from_a_spreadsheet_to_a_flight(run):
     assert {(47.001, 8.001, 30), (47.002, 8.0, 30)} <= flown
 
 
+def test_an_altitude_above_the_cruise_height_is_planned_for_and_never_ignored(run):
+    Path("sites.csv").write_text("name,lat,lon\nhome,47,8\nwell,47.002,8\n")
+    run("init", "sites.csv", "-o", "s.yaml")
+    code, out, _ = run("export", "s.yaml", "--altitude", "50", *QUICK)
+    assert (code, "from z = 50 m up" in out) == (0, True)
+    items = json.loads(Path("export/drone1.plan").read_text())["mission"]["items"]
+    assert {item["Altitude"] for item in items if item["command"] in (16, 22)} == {50}
+    assert run("check", "export/routes.mission.yaml", "export/routes.json")[0] == 0
+
+    run("plan", "s.yaml", "-o", "s.json", *QUICK)
+    code, _, err = run("export", "s.yaml", "s.json", "--altitude", "50", "-o", "high")
+    assert (code, "leave the plan out" in err, Path("high").exists()) == (2, True, False)
+    assert run("export", "s.yaml", "s.json", "--altitude", "20")[0] == 0
+
+
 @pytest.mark.parametrize("command", ["export", "report"])
 def test_an_invalid_plan_is_refused(run, command):
     Path("p.json").write_text(Path("p.json").read_text().replace('"arrival": 50.0', '"arrival": 1'))
