@@ -69,11 +69,43 @@ def test_a_spreadsheet_becomes_a_flyable_file_in_two_commands():
     assert pytest.approx([47.399, 8.551, 30], abs=1e-7) in visited
 
 
+@pytest.mark.parametrize(
+    ("options", "preset"),
+    [
+        ([], "arducopter"),
+        (["--ground"], "ardurover"),
+        (["--motion", "ArduPlane"], "arduplane"),
+        (["--motion", "turtlebot3"], "turtlebot3"),
+    ],
+)
+def test_every_vehicle_is_safe_to_send_as_it_stands(options, preset):
+    mission = started("id,lat,lon\nhome,0,30\na,0,30.003\nb,0.002,30", *options)
+    (vehicle,), (depot,) = mission.vehicles, mission.depots
+    assert (vehicle.motion.preset, vehicle.reserve) == (preset, 0.2)
+    assert min(vehicle.endurance, depot.refuel_time, mission.clearance) > 0
+    assert serves_every_poi(mission)
+
+
+def test_the_plan_of_a_fixed_wing_gives_a_fixed_wing():
+    content = qgc_plan([item(16, 0, 30.005)], vehicleType=1, cruiseSpeed=17)
+    (vehicle,) = started(content).vehicles
+    assert (vehicle.is_fixed_wing, vehicle.speed) == (True, 17)
+
+
+def test_a_battery_is_never_enlarged_to_reach_a_poi(capsys):
+    """11 km and back at 10 m/s is over 37 minutes, and 25 less a fifth are 20."""
+    mission = started("id,lat,lon\nhome,0,30\nnear,0,30.01\nfar,0,30.1")
+    assert "Out of reach, and so skipped: 'far'. The" in capsys.readouterr().out
+    assert mission.vehicles[0].endurance == 25 * 60
+    assert [each.id for each in plan(mission, method="search", iterations=50).skipped] == ["far"]
+
+
 def test_options_replace_the_guesses():
     options = ["--home", "0°N, 29.999°E", "--height", "12", "--range", "900", "--vehicles", "2"]
     mission = started("id,lat,lon,height\na,0,30,80", *options)
     assert mission.pois[0].position == pytest.approx((EAST, 0, 12), abs=1e-3)
     assert mission.depots[0].position == (0, 0, 0)
+    assert mission.vehicles[0].motion.cruise_height == 12
     assert [vehicle.range for vehicle in mission.vehicles] == [900, 900]
 
 
@@ -152,6 +184,8 @@ def test_a_warning_is_given_once_and_a_dash_prints_the_mission_alone(capsys):
         (["--force", "--vehicles", "0"], "--vehicles: must be"),
         (["--force", "--range", "nan"], "--range: must be"),
         (["--force", "--height", "inf"], "--height: must be"),
+        (["--force", "--motion", "arducoptr"], "did you mean 'arducopter'?"),
+        (["--force", "--ground", "--motion", "arduplane"], "--ground is for ground vehicles"),
         (["-o", "m.json"], "cannot hold the comments"),
         (["-o", "nowhere/m.yaml"], "there is no folder"),
     ],

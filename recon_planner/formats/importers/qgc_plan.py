@@ -76,6 +76,8 @@ def read(root: Mapping[str, Any], imported: ImportedFile) -> None:
         mavlink.warn_of_several_fences(imported)
     kind = plan.vehicle_number("vehicleType")
     speed = plan.vehicle_number("cruiseSpeed" if kind == _FIXED_WING else "hoverSpeed")
+    if kind == _FIXED_WING:
+        imported.vehicle["motion"] = "arduplane"
     if kind in _ON_THE_SURFACE:
         imported.vehicle["kind"] = "ground"
     elif 0.1 <= speed <= 1000:

@@ -21,8 +21,9 @@ def example_places(mission: Mission, centre: tuple[float, float], count: int) ->
     if mission.map:
         free = _free_cells(mission.map, _MAP_ROOM + mission.clearance)
     else:
-        ring = shapely.Point(centre).buffer(_SITE_RADIUS)
-        area = keep_in_area(mission.keep_in).buffer(-mission.clearance) if mission.keep_in else ring
+        area: BaseGeometry = shapely.Point(centre).buffer(_SITE_RADIUS)
+        if mission.keep_in:
+            area = keep_in_area(mission.keep_in).buffer(-mission.clearance)
         for barrier in barriers(mission.replace(keep_in=())):
             area = area.difference(barrier.core.buffer(1.01 * (barrier.radius + mission.clearance)))
         free = _well_inside(area)

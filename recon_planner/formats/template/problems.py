@@ -20,6 +20,8 @@ def note_problems(draft: Draft, mission: Mission, vehicle: Vehicle) -> None:
     start = mission.depots[0]
     if mission.depots[1:] or "file" in draft.fields["depots"][0]:
         draft.assume("depots", f"Routes start and end at {quoted(start.id)}.")
+    if vehicle.is_fixed_wing and start.heading is None:
+        draft.assume("depots", "The plan chooses the runway's direction, unless given a `heading`.")
     if mission.has_zones or mission.map:
         blocker = Obstacles(mission, vehicle).blocker
         if within := blocker(start.position, start.position):

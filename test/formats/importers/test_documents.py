@@ -166,7 +166,10 @@ def test_fences_and_rally_points_in_both_formats(caplog):
     ("fields", "vehicle"),
     [
         ({"vehicleType": 2, "hoverSpeed": "5.50", "cruiseSpeed": 15}, {"speed": 5.5}),
-        ({"vehicleType": 1, "hoverSpeed": 5, "cruiseSpeed": 15}, {"speed": 15}),
+        (
+            {"vehicleType": 1, "hoverSpeed": 5, "cruiseSpeed": 15},
+            {"speed": 15, "motion": "arduplane"},
+        ),
         ({"vehicleType": 10, "hoverSpeed": 5}, {"kind": "ground"}),
     ],
 )
