@@ -13,9 +13,11 @@ from matplotlib.transforms import Bbox
 from recon_planner.formats.export.colours import route_colour
 from recon_planner.model import Depot, Mission, Plan, Poi, Route
 from recon_planner.physics.geometry import interpolate
+from recon_planner.report.flight import orbits_of, takeoffs_and_landings
 from recon_planner.report.hazard_layers import draw_hazards
 from recon_planner.report.layout import Point, plot_xy, route_dashes, used_routes
 from recon_planner.report.markup import percent
+from recon_planner.report.profiles import Profiles
 from recon_planner.report.rule_layers import draw_rules
 
 _MAX_IN_LEGEND = 20
@@ -23,12 +25,20 @@ _MAX_LABELS = 60
 _LONGEST_LABEL = 24
 _SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
 _TURNING: dict[str, Any] = {"marker": "o", "markersize": 3.5, "mfc": "white", "ls": "none"}
+_ORBIT: dict[str, Any] = {"linewidth": 0.8, "label": "orbit"}
+_SLOPE: dict[str, Any] = {
+    "linewidth": 7,
+    "dashes": (0.15, 0.5),
+    "label": "climb-out, final approach",
+}
+_MAP_INCHES, _PANEL_INCHES = 8, 1.4
 
 
 def draw(mission: Mission, plan: Plan) -> Any:
     """The Matplotlib figure. It uses no global state, so any thread may draw one."""
-    figure = Figure(figsize=(11, 8), dpi=130)
-    axes = figure.add_axes((0.08, 0.07, 0.69, 0.87))
+    profiles = Profiles(mission, plan)
+    figure, axes, panels = _figure(profiles.count)
+    profiles.draw(panels)
     chart = _Chart(mission, axes)
     used = used_routes(plan)
     handles = [chart.route(route, k) for k, route in enumerate(used)][:_MAX_IN_LEGEND]
@@ -37,6 +47,9 @@ def draw(mission: Mission, plan: Plan) -> Any:
     handles += chart.places({poi for route in used for poi in route.pois})
     if any(_turning_points(route) for route in used):
         handles += axes.plot([], [], markeredgecolor="0.3", label="turning point", **_TURNING)
+    for style in (_ORBIT, _SLOPE):
+        if any(line.get_label() == style["label"] for line in axes.lines):
+            handles += axes.plot([], [], color="0.3", **style)
     handles += draw_rules(mission, plan, axes)
     handles += draw_hazards(mission, axes)
     chart.frame(_title(mission, plan))
@@ -53,9 +66,28 @@ def draw(mission: Mission, plan: Plan) -> Any:
     return figure
 
 
+def _figure(count: int) -> tuple[Any, Any, list[Any]]:
+    """With the axes of the map, and of this many panels beneath it."""
+    below = count and count * _PANEL_INCHES + 0.5
+    figure = Figure(figsize=(11, _MAP_INCHES + below), dpi=130)
+
+    def add(bottom: float, height: float, **shared: Any) -> Any:
+        inches = figure.get_figheight()
+        return figure.add_axes((0.08, bottom / inches, 0.69, height / inches), **shared)
+
+    axes = add(below + 0.07 * _MAP_INCHES, 0.87 * _MAP_INCHES)
+    panels: list[Any] = []
+    for k in range(1, count + 1):
+        shared = panels[0] if panels else None
+        panels.append(add(below - k * _PANEL_INCHES, _PANEL_INCHES - 0.15, sharex=shared))
+    return figure, axes, panels
+
+
 def _turning_points(route: Route) -> list[Sequence[float]]:
-    """The turning points that are at no place."""
-    return [stop.position for stop in route.stops if not (stop.id or stop.via)]
+    """Those that are neither at a place, nor above a depot, nor on a fixed wing's arcs."""
+    pads = {stop.position[:2] for stop in route.stops if stop.kind == "depot"}
+    free = (stop for stop in route.stops if not (stop.id or stop.via) and stop.heading is None)
+    return [stop.position for stop in free if stop.position[:2] not in pads]
 
 
 def _literal(name: str, longest: int = _LONGEST_LABEL) -> str:
@@ -105,6 +137,13 @@ class _Chart:
         self._mark(served, "o", 7, color=colour, markeredgecolor="white", markeredgewidth=0.5)
         if turning := [self._at(position) for position in _turning_points(route)]:
             self._axes.plot(*zip(*turning, strict=True), markeredgecolor=colour, **_TURNING)
+        for orbit in orbits_of(self._mission, route):
+            lap = zip(*map(self._at, orbit.points), strict=True)
+            self._lines += self._axes.plot(*lap, color=colour, **_ORBIT)
+        for end in takeoffs_and_landings(self._mission, route):
+            if points[end - 1] != points[end]:
+                slope = zip(points[end - 1], points[end], strict=True)
+                self._axes.plot(*slope, color=colour, **_SLOPE)
         self._arrows(points, colour)
         self._lines.append(line)
         return line

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from recon_planner.check.places import PlaceIndex
 from recon_planner.model import Mission, Plan, Route
 from recon_planner.physics.barriers import keep_in_area
 from recon_planner.physics.occupancy import load_map
@@ -89,9 +90,11 @@ def alternative_lines(mission: Mission) -> list[list[Point]]:
 def merge_lines(mission: Mission, plan: Plan) -> list[list[Point]]:
     """From a stop to each POI that is observed from there, at a distance."""
     pois = {poi.id: poi for poi in mission.pois if not poi.line}
+    passed = PlaceIndex(mission).as_passed
     return [
         [plot_xy(mission, stop.position), plot_xy(mission, poi.position)]
         for route in plan.routes
         for stop in route.stops
-        if (poi := pois.get(stop.id or "")) and math.dist(stop.position, poi.position) > 1e-6
+        if (poi := pois.get(stop.id or ""))
+        and math.dist(stop.position, passed(poi.position, route.vehicle)) > 1e-6
     ]

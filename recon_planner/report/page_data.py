@@ -11,6 +11,7 @@ from recon_planner.check.radio import links_over_time
 from recon_planner.formats.export.colours import route_colour
 from recon_planner.model import Depot, Mission, Plan, Poi, Route, Zone
 from recon_planner.report import layout
+from recon_planner.report.flight import orbits_of, timed_path, vehicle_of
 from recon_planner.report.markup import clock, number, percent
 from recon_planner.report.timeline import Timelines
 
@@ -55,18 +56,17 @@ def page_data(mission: Mission, plan: Plan) -> dict[str, Any]:
 def _route(
     mission: Mission, route: Route, k: int, timelines: Timelines, index: dict[str, int]
 ) -> dict[str, Any]:
-    vehicle = next(vehicle for vehicle in mission.vehicles if vehicle.id == route.vehicle)
+    vehicle = vehicle_of(mission, route)
     return {
         "id": vehicle.id,
         "colour": route_colour(k),
         "dashes": layout.route_dashes(k),
         "relay": vehicle.relay and mission.radio is not None,
         "range": vehicle.capacity,
-        "path": [
-            (time, *layout.plot_xy(mission, stop.position))
-            for stop in route.stops
-            for time in dict.fromkeys((stop.arrival, stop.departure))
-        ],
+        "endurance": vehicle.endurance,
+        "reserve": vehicle.reserve,
+        "path": [(time, *layout.plot_xy(mission, at)) for time, at in timed_path(mission, route)],
+        "orbits": [(orbit.stop.arrival, orbit.departure) for orbit in orbits_of(mission, route)],
         "activities": [
             (start, end, kind, index.get(place or ""))
             for start, end, kind, place in timelines.entries(route)

@@ -7,9 +7,10 @@ import numpy as np
 from matplotlib.patches import Circle
 from matplotlib.path import Path
 
-from recon_planner.check.radio import LinkSpan, Trajectory, links_over_time
+from recon_planner.check.radio import LinkSpan, links_over_time
 from recon_planner.model import Mission, Plan, Radio
 from recon_planner.report import layout
+from recon_planner.report.flight import timed_path
 from recon_planner.report.markup import clock, length
 
 _RADIO = "#5B3A9B"
@@ -72,8 +73,10 @@ def _links(mission: Mission, radio: Radio, plan: Plan, axes: Any) -> list[Any]:
     spans = links_over_time(mission, plan)
     if (time := _most_relayed_time([span for own in spans.values() for span in own])) is None:
         return []
-    routes, moment = layout.used_routes(plan), np.array([time])
-    at = {r.vehicle: Trajectory(r.stops).positions(moment)[0, :2].tolist() for r in routes}
+    at = {}
+    for route in layout.used_routes(plan):
+        times, x, y = np.transpose([(t, *point[:2]) for t, point in timed_path(mission, route)])
+        at[route.vehicle] = [float(np.interp(time, times, axis)) for axis in (x, y)]
     relays = {vehicle.id for vehicle in mission.vehicles if vehicle.relay}
     links, circles = [], []
     for name, own in spans.items():

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from recon_planner.model import Mission, Plan, Route
+from recon_planner.model import Mission, Plan, Route, Vehicle
+from recon_planner.report.flight import orbits_of, takeoffs_and_landings, vehicle_of
 from recon_planner.report.headlines import Vss, vss_details
 from recon_planner.report.layout import used_routes
 from recon_planner.report.markup import Content, Html, clock, length, number, percent, table, tag
@@ -46,16 +47,18 @@ class _Tables:
         mission, rows = self._mission, []
         for vehicle in mission.vehicles:
             route = self._routes.get(vehicle.id)
-            role = vehicle.kind + ", relay" * vehicle.relay + ", not used" * (route is None)
-            figures = self._figures(route, vehicle.capacity) if route else [""] * 10
+            kind = vehicle.motion.model.replace("_", " ") if vehicle.motion else vehicle.kind
+            role = kind + ", relay" * vehicle.relay + ", not used" * (route is None)
+            figures = self._figures(route, vehicle) if route else [""] * 11
             available = percent(mission.presence(vehicle))
             rows.append([self._vehicle(vehicle.id), role, available, *figures])
         headings = ["Vehicle", "Kind", ">Available", ">POIs", ">Reward", ">Distance", ">Sets out"]
-        headings += [">Ends", ">Refuels", ">Least fuel", ">Exposure", ">Runs dry", ">Returns"]
+        headings += [">Ends", ">Refuels", ">Least fuel", ">Reserve"]
+        headings += [">Exposure", ">Runs dry", ">Returns"]
         return table("Vehicles", headings, rows)
 
-    def _figures(self, route: Route, full: float | None) -> list[Content]:
-        least = min(metres for _, metres in self._timelines.fuel(route))
+    def _figures(self, route: Route, vehicle: Vehicle) -> list[Content]:
+        full, least = vehicle.capacity, min(metres for _, metres in self._timelines.fuel(route))
         refuels = sum(entry.kind == "refuel" for entry in self._timelines.entries(route))
         dry = [stop.dry_chance for stop in route.stops if stop.dry_chance is not None]
         return [
@@ -65,7 +68,8 @@ class _Tables:
             clock(route.stops[0].departure),
             clock(route.stops[-1].arrival),
             "" if full is None else str(refuels),
-            f"{length(least)} ({least / full:.0%})".replace("%", " %") if full else "",
+            f"{_fuel(vehicle, least)} ({least / full:.0%})".replace("%", " %") if full else "",
+            percent(vehicle.reserve) if full and vehicle.reserve else "",
             "" if route.exposure is None else f"{route.exposure:.3g}",
             percent(max(dry, default=None)),
             percent(route.return_chance),
@@ -100,15 +104,28 @@ class _Tables:
         return table("Deliveries", ["POI", ">Reward", ">Gets to the base"], rows) if rows else None
 
     def stops(self, route: Route) -> Html:
-        rows = []
-        for stop in route.stops:
+        mission, rows = self._mission, []
+        vehicle, phases = vehicle_of(mission, route), takeoffs_and_landings(mission, route)
+        laps = {id(orbit.stop): orbit.laps for orbit in orbits_of(mission, route)}
+        for k, stop in enumerate(route.stops):
             name = stop.id or stop.via
             if name or stop.departure > stop.arrival or stop.transmit:
                 passing = "passes" if name else "waits"
                 what = {"poi": "observes", "depot": "depot", "waypoint": passing}[stop.kind]
+                if stop.kind == "depot":
+                    what += ", lands" * (k in phases) + ", takes off" * (k + 1 in phases)
+                elif count := laps.get(id(stop)):
+                    what += f", {count} lap{'s' * (count > 1)}"
                 place = self._place(name) if name else "turning point"
-                figures = (clock(stop.arrival), clock(stop.departure), length(stop.fuel))
+                figures = (clock(stop.arrival), clock(stop.departure), _fuel(vehicle, stop.fuel))
                 rows.append([place, what + ", transmits" * stop.transmit, *figures])
         headings = ["Place", "What", ">Arrives", ">Leaves", ">Fuel on arrival"]
         summary = tag("summary", self._vehicle(route.vehicle), tag("small", f" {len(rows)} stops"))
         return tag("details", summary, table(f"Stops of {route.vehicle}", headings, rows))
+
+
+def _fuel(vehicle: Vehicle, metres: float | None) -> str:
+    """In the unit in which the mission states its battery."""
+    if metres is None or vehicle.endurance is None:
+        return length(metres)
+    return clock(metres / vehicle.speed)

@@ -1,19 +1,24 @@
 """A route over time: what the vehicle is doing, and its fuel."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from recon_planner.check.places import POSITION_TOLERANCE, PlaceIndex
 from recon_planner.model import Mission, Route, Stop
+from recon_planner.model.flight import planned_window
+from recon_planner.report.flight import takeoffs_and_landings
 from recon_planner.routing.resources import resources_along
 
 
 class TimelineEntry(NamedTuple):
-    """A time interval of a route. `kind` is `travel`, `observe`, `wait` or `refuel`."""
+    """A time interval of a route."""
 
     start: float
     end: float
     kind: str
+    """`takeoff`, `travel`, `observe`, `wait`, `landing` or `refuel`."""
     place: str | None
     """Where it is done, or for `travel`, the next depot or POI."""
 
@@ -22,32 +27,44 @@ class Timelines:
     """Builds timelines and fuel curves for the checked routes of one mission."""
 
     def __init__(self, mission: Mission) -> None:
+        self._mission, self._places = mission, PlaceIndex(mission)
         self._fleet = {vehicle.id: vehicle for vehicle in mission.vehicles}
         self._pois = {poi.id: poi for poi in mission.pois}
         self._stations = {depot.id: depot for depot in mission.depots if depot.refuel}
 
     def entries(self, route: Route) -> list[TimelineEntry]:
         """In order, and contiguous. Only observing and refuelling can take no time."""
-        stops, entries, strip_left, strip = route.stops, [], 0, None
+        stops, entries, behind = route.stops, [], None
         ahead = [stop.id for stop in stops]
         for k in reversed(range(len(stops) - 1)):
             ahead[k] = ahead[k] or ahead[k + 1]
-        for k, stop in enumerate(stops):
-            if k:
-                kind, place = ("observe", strip) if strip_left else ("travel", ahead[k])
-                if stop.arrival > stops[k - 1].departure:
-                    entries.append(TimelineEntry(stops[k - 1].departure, stop.arrival, kind, place))
-                strip_left = max(strip_left - 1, 0)
-            if stop.kind == "poi" and stop.id:
-                strip, strip_left = stop.id, len(self._pois[stop.id].line)
+        phases = takeoffs_and_landings(self._mission, route)
+        for k, (stop, strip) in enumerate(zip(stops, self._strips(route), strict=True)):
+            if k and stop.arrival > stops[k - 1].departure:
+                kind = "observe" if strip else phases.get(k, "travel")
+                place = strip or (behind if kind == "takeoff" else ahead[k])
+                entries.append(TimelineEntry(stops[k - 1].departure, stop.arrival, kind, place))
+            behind = stop.id or behind
             entries += self._stay(stop, 0 < k < len(stops) - 1)
         return entries
+
+    def _strips(self, route: Route) -> Iterator[str | None]:
+        """By stop: the POI whose strip leads into it, with a fixed wing's loops at its bends."""
+        name, left = None, []
+        for stop in route.stops:
+            yield name if left else None
+            if (poi := self._pois.get(stop.id or "")) and poi.line:
+                name, left = poi.id, [self._places.as_passed(p, route.vehicle) for p in poi.strip]
+                if math.dist(stop.position, left[0]) > POSITION_TOLERANCE:
+                    left.reverse()
+            while left and math.dist(stop.position, left[0]) <= POSITION_TOLERANCE:
+                del left[0]
 
     def _stay(self, stop: Stop, en_route: bool) -> Iterator[TimelineEntry]:
         start = end = stop.arrival
         kind, place = None, stop.id or stop.via
         if poi := self._pois.get(stop.id or ""):
-            start = max(start, poi.window[0] if poi.window else 0.0)
+            start = max(start, planned_window(poi, self._places.window_margin)[0])
             kind, end = "observe", start + poi.dwell
         elif en_route and (station := self._stations.get(stop.id or "")):
             kind, end = "refuel", start + station.refuel_time
@@ -59,7 +76,7 @@ class Timelines:
             yield TimelineEntry(end, stop.departure, "wait", place)
 
     def fuel(self, route: Route) -> list[tuple[float, float]]:
-        """(Seconds, metres) at each vertex of the curve: fuel left, or with no `range`, burnt."""
+        """(Seconds, metres) at each vertex of the curve: fuel left, or if unlimited, burnt."""
         vehicle, stops = self._fleet[route.vehicle], route.stops
         last = len(stops) - 1
         landed = [k in (0, last) or stop.id in self._stations for k, stop in enumerate(stops)]

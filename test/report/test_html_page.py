@@ -9,6 +9,7 @@ import shutil
 
 import pytest
 from hand_maps import bare_mission, drawn_map
+from shown_flights import flights
 from shown_plans import checked, depot, intel_walk, poi, relayed, survey
 
 from recon_planner import Mission, Plan
@@ -102,6 +103,25 @@ def test_the_slider_moves_vehicles_fuel_and_timeline(page):
     (_, base_y), (pad_x, pad_y) = page.centre("#map .depot"), page.centre("#map .station")
     assert page.centre(".mover circle") == pytest.approx((pad_x, (base_y + pad_y) / 2), abs=1)
     assert page.each("#map .done", "e.getAttribute('d').split('M').length - 1") == [1, 1]
+
+
+def test_a_flight_takes_off_orbits_and_lands_above_its_reserve(page):
+    page.open(*flights())
+    for time, words in [
+        (5, ["taking off from base", "taking off from base"]),
+        (90, ["landing at base", "landing at field"]),
+        (58, ["to base", "orbiting at mast"]),
+    ]:
+        page.seek(time)
+        assert page.each("#timeline .lane small") == words
+    assert page.each("#fuel .lane small") == ["71 % · 2:22 left", "71 % · 1.42 km left"]
+    # Half-way round its second lap, the wing is at the lowest point of its route.
+    (_, route), (_, wing) = page.boxes("#map .route"), page.boxes(".mover circle")
+    assert wing["y"] + wing["height"] / 2 == pytest.approx(route["bottom"], abs=2)
+    (reserve,), (plot, _) = page.boxes("#fuel .plot .reserve"), page.boxes("#fuel .plot")
+    assert reserve["height"] == pytest.approx(plot["height"] / 4, abs=2)
+    assert {"multirotor", "fixed wing", "1:33 (46 %)", "25 %"} <= set(page.each("#vehicles td"))
+    assert {"depot, takes off", "observes, 2 laps", "depot, lands"} <= set(page.each("#stops td"))
 
 
 def test_the_keyboard_does_everything(page):

@@ -1,8 +1,11 @@
 import json
+import math
+from collections import defaultdict
 from xml.etree import ElementTree
 
 import pytest
 from hand_made import edited, mission_data, plan_data
+from shown_flights import RADIUS, flights
 
 from recon_planner import InputError, Mission, Plan
 from recon_planner.report.chart import draw
@@ -73,3 +76,19 @@ def test_a_mission_without_a_plan_or_an_extent_is_still_drawn():
     axes = draw(Mission.from_data(data), Plan(status="unknown")).axes[0]
     assert axes.get_title("left") == "rectangle: no plan (unknown)"
     assert [text.get_text() for text in axes.texts] == ["base"]
+
+
+def test_a_flight_shows_its_orbit_its_slopes_its_height_and_its_reserve():
+    axes, heights, battery = draw(*flights()).axes
+    drawn = defaultdict(list)
+    for line in axes.lines:
+        drawn[line.get_label()].append(line.get_xydata().tolist())
+    assert drawn["climb-out, final approach"] == [[[0, 0], [40, 0]], [[440, 0], [480, 0]], []]
+    radii = [math.dist(point, (240, -RADIUS)) for point in drawn["orbit"][0]]
+    assert radii == pytest.approx([RADIUS] * 37)
+    assert not {"turning point", "observed from nearby"} & set(drawn)
+    quad = {0: 0, 18: 30, 43: 30, 48: 30, 73: 30, 107: 0}
+    assert dict(heights.lines[0].get_xydata().tolist()) == quad
+    assert [line.get_xydata()[-1].tolist() for line in battery.lines] == [[107, 46.5], [97, 51.5]]
+    assert battery.collections[0].get_paths()[0].get_extents().bounds == (0, 0, 107, 25)
+    assert len(draw(MISSION, PLAN).axes) == 1

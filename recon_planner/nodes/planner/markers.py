@@ -11,6 +11,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from recon_planner.model import Mission, Plan, Radio, Zone
 from recon_planner.nodes.conversions.common import to_point, to_pose
 from recon_planner.physics.geometry import Point
+from recon_planner.report.flight import orbits_of
 
 Colour = tuple[int, int, int]
 
@@ -77,8 +78,10 @@ def markers(mission: Mission, plan: Plan, header: Any, done: Collection[str] = (
     for place in labelled:
         builder.label("labels", place.id, place.position)
     for route in plan.routes:
-        path = (stop.position for stop in route.stops)
-        builder.line(f"route/{route.vehicle}", _colour_of(mission, route.vehicle), 0.3, path)
+        namespace, colour = f"route/{route.vehicle}", _colour_of(mission, route.vehicle)
+        builder.line(namespace, colour, 0.3, (stop.position for stop in route.stops))
+        for orbit in orbits_of(mission, route):
+            builder.line(namespace, colour, 0.15, orbit.points)
     return MarkerArray(markers=builder.drawn)
 
 

@@ -10,11 +10,14 @@ function doing(route, time) {
   const activity = route.activities[rowAt(route.activities, time)];
   if (!activity || time >= last) return "finished";
   const place = pageData.places[activity[3]]?.id;
+  const wait = time < route.orbits[rowAt(route.orbits, time)]?.[1] ? "orbiting" : "waiting";
   const words = {
+    takeoff: `taking off from ${place}`,
+    landing: `landing at ${place}`,
     travel: `to ${place}`,
     observe: `observing ${place}`,
     refuel: `refuelling at ${place}`,
-    wait: place === undefined ? "waiting" : `waiting at ${place}`,
+    wait: place === undefined ? wait : `${wait} at ${place}`,
   }[activity[2]];
   const relay = pageData.routes[uplinkAt(route, time)];
   return relay ? `${words} · via ${relay.id}` : words;
@@ -24,7 +27,8 @@ function fuelWords(route, time) {
   const [metres] = valuesAt(route.fuel, time);
   if (route.range === null) return `${distance(metres)} burnt${TIGHT ? "" : ", no limit"}`;
   const share = `${Math.round((100 * metres) / (route.range || 1))} %`;
-  return TIGHT ? `${share} left` : `${share} · ${distance(metres)} left`;
+  const left = route.endurance ? clock((route.endurance * metres) / route.range) : distance(metres);
+  return TIGHT ? `${share} left` : `${share} · ${left} left`;
 }
 
 function drawActivities(plot, route, x, height) {
@@ -38,6 +42,10 @@ function drawActivities(plot, route, x, height) {
     const rows = route.activities.filter((row) => row[2] === kind);
     path(plot, kind, rows.map(([start, end]) => box(start, end, middle - tall / 2, tall, least)).join(""));
   }
+  for (const kind of ["takeoff", "landing"]) {
+    const rows = route.activities.filter((row) => row[2] === kind);
+    if (rows.length) path(plot, kind, rows.map(([start, end]) => shapes.ramp(kind, x(start), x(end), middle)).join(""));
+  }
   const relayed = route.links.filter((span) => span[2] !== null && span[2] >= 0);
   path(plot, "relayed", relayed.map(([start, end]) => box(start, end, height - 3, 3, 1)).join(""));
   path(plot, "sends", route.transmissions.map(([time]) => shapes.waves([x(time), 17.5])).join(""));
@@ -47,6 +55,9 @@ function drawFuel(plot, route, x, height) {
   const full = (route.range ?? route.fuel.at(-1)[1]) || 1;
   const y = (metres) => height - 1 - ((height - 3) * metres) / full;
   path(plot, "half", `M0 ${y(full / 2)}H${x(pageData.end) + INSET}`);
+  if (route.range && route.reserve) {
+    path(plot, "reserve", `M0 ${y(full * route.reserve)}H${x(pageData.end) + INSET}V${height}H0z`);
+  }
   const points = route.fuel.map(([time, metres]) => [x(time), y(metres)]);
   path(plot, "tank", `${polyline(points)}V${height}H${points[0][0]}z`);
   path(plot, "level", polyline(points));
@@ -127,12 +138,17 @@ function startCharts() {
   const does = (kind) => some((route) => route.activities.some((row) => row[2] === kind));
   const bar = (wide, tall) => `M${-wide / 2} ${-tall / 2}h${wide}v${tall}h${-wide}z`;
   fillLegend(byId("timeline").querySelector(".legend"), [
+    [does("takeoff"), "takes off", "takeoff", shapes.ramp("takeoff", -8, 8, 0)],
+    [does("landing"), "lands", "landing", shapes.ramp("landing", -8, 8, 0)],
     [does("travel"), "travels", "travel", bar(22, 6)],
     [does("observe"), "observes", "observe", bar(6, 16)],
     [does("wait"), "waits", "wait", bar(22, 10)],
     [does("refuel"), "refuels", "refuel", bar(18, 12)],
     [some((route) => route.links.some((span) => span[2] !== null && span[2] >= 0)), "through a relay", "relayed", bar(22, 3)],
     [some((route) => route.transmissions.length), "transmits", "sends", shapes.waves([0, 12])],
+  ]);
+  fillLegend(byId("fuel").querySelector(".legend"), [
+    [some((route) => route.range && route.reserve), "reserve", "reserve", bar(22, 10)],
   ]);
   // Both are laid out before either is drawn, because they share the height.
   const charts = [startChart("timeline", drawActivities, doing), startChart("fuel", drawFuel, fuelWords)];

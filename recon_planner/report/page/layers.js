@@ -72,6 +72,12 @@ function arrowheads(view, points) {
   return d;
 }
 
+// The take-offs and landings that cover ground, as a fixed wing's do.
+const slopes = (route) => route.activities
+  .filter((row) => row[2] === "takeoff" || row[2] === "landing")
+  .map((row) => row.slice(0, 2).map((time) => valuesAt(route.path, time)))
+  .filter(([from, to]) => pair(from) !== pair(to));
+
 // Returns the function that brings the route up to a time. What it has observed goes `above`,
 // where no other route's visit can hide it.
 function drawRoute(layer, above, view, k) {
@@ -80,6 +86,7 @@ function drawRoute(layer, above, view, k) {
   const points = route.path.map((row) => view.pixel(row.slice(1)));
   const width = 1.1 + 0.25 * view.mark;
   const trail = path(group, "trail", "", { "stroke-width": 3.6 * width });
+  path(group, "slope", lines(view, slopes(route)));
   path(group, "route", polyline(points), lineStyle(route, width));
   path(group, "arrow", arrowheads(view, points));
   path(group, "ahead", marks(view, route.served.map((visit) => visit[1]), shapes.dot, view.mark));

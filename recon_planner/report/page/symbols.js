@@ -8,6 +8,7 @@ const shapes = {
   triangle: ([x, y]) => `M${pair([x, y - 7])}l7 12h-14z`,
   mast: ([x, y]) => `M${pair([x, y])}v-23m0 10l-7 -10h14z`,
   waves: ([x, y]) => `M${pair([x - 5, y - 9])}q5 -5 10 0m3 -3.5q-8 -8 -16 0`,
+  ramp: (kind, from, to, y) => polyline([[from, y + 6], [to, y + 6], [kind === "takeoff" ? to : from, y - 6]]) + "z",
   dart([x, y], angle, size) {
     const [c, s] = [size * Math.cos(angle), size * Math.sin(angle)];
     const corners = [[1, 0], [-1, 0.75], [-0.5, 0], [-1, -0.75]];
@@ -84,6 +85,7 @@ function mapLegend() {
     [has("skipped"), "skipped", "skipped", shapes.cross(centre, 3.5)],
     [has("depot"), "depot", "depot", shapes.square(centre)],
     [has("station"), "refuelling", "station", shapes.diamond(centre)],
+    [routes.some((route) => slopes(route).length), "climb-out, final approach", "slope", line],
     [pageData.places.some((place) => place.line), "strip", "strip", line],
     [pageData.alternatives.length, "alternatives", "alternatives", line],
     [pageData.merges.length, "observed from nearby", "merge", "M-10 0h14" + shapes.dot([7, 0], 3)],

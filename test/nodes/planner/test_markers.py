@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 from robot_bench import mission_of, vehicle_plan_of
+from shown_flights import RADIUS, flights
 
 from recon_planner.model import Plan
 
@@ -104,3 +105,14 @@ def test_a_large_array_is_repeated_less_often(probe, host, monkeypatch):
     assert len(received) == 1
     clock.monotonic = lambda: 10.1
     probe.until(lambda: len(received) == 2, "the repeat")
+
+
+def test_a_route_has_its_take_off_and_its_orbit():
+    from recon_planner.nodes.conversions.common import to_header
+    from recon_planner.nodes.planner.markers import markers
+
+    array = markers(*flights(), to_header(0, "map"))
+    quad = next(one for one in array.markers if one.ns == "route/quad")
+    assert [point.z for point in quad.points] == [0, 30, 30, 30, 0]
+    _, lap = drawn(array)["route/wing"]
+    assert (lap[0], lap[18], lap[36]) == ((240, 0), pytest.approx((240, -2 * RADIUS)), (240, 0))
