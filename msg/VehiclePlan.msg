@@ -22,4 +22,6 @@ float64 exposure
 
 # return_chance: under the intel objective, the chance that it gets to its end.
 # line/<POI id>: the index of the waypoint at which the strip of that POI ends.
+# fixed_wing: 1 if each waypoint's yaw is the heading on which a fixed wing flies through it.
+# orbit/<index>: the radius of the laps that it flies from that waypoint, positive to the left.
 Figure[] figures

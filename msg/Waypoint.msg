@@ -18,6 +18,7 @@ uint8 kind
 string id
 
 # It faces along the leg that arrives here. The first faces along the leg that leaves.
+# A fixed wing's faces along its track, which on an arc is the tangent.
 geometry_msgs/Pose pose
 
 float64 arrival
@@ -42,7 +43,7 @@ bool transmit
 # Metres travelled since the first waypoint.
 float64 distance
 
-# Metres of fuel left on arrival. Infinite if the range is unlimited.
+# Metres of fuel left on arrival, the reserve included. Infinite if the range is unlimited.
 float64 fuel
 
 # Where an aircraft takes off in uncertain wind: the chance that this sortie runs dry. Else NaN.

@@ -8,11 +8,13 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 
 import recon_planner.msg as msg
+from recon_planner.execution.odometry import planar_transform
 from recon_planner.messages import VehiclePlan, Waypoint
 from recon_planner.model import InputError, Mission, Plan, Route, Stop
 from recon_planner.nodes.conversions import common as ros
 
 _RETURN_CHANCE, _LINE, _DELIVERY = "return_chance", "line/", "delivery/"
+_FIXED_WING, _ORBIT = "fixed_wing", "orbit/"
 _KINDS = {
     "waypoint": msg.Waypoint.KIND_WAYPOINT,
     "depot": msg.Waypoint.KIND_DEPOT,
@@ -34,6 +36,11 @@ def _name_of(code: int, codes: dict[str, Any]) -> str | int:
 def vehicle_plan_message(vehicle_plan: VehiclePlan, frame: str) -> Any:
     route, waypoints = vehicle_plan.route, vehicle_plan.waypoints
     figures = {_LINE + one.line: float(k) for k, one in enumerate(waypoints) if one.line}
+    if any(one.stop.heading is not None for one in waypoints):
+        figures[_FIXED_WING] = 1.0
+    figures |= {
+        f"{_ORBIT}{k}": float(one.stop.orbit) for k, one in enumerate(waypoints) if one.stop.orbit
+    }
     if route.return_chance is not None:
         figures[_RETURN_CHANCE] = route.return_chance
     return msg.VehiclePlan(
@@ -113,7 +120,8 @@ def fleet_plan_message(
 
 
 def read_vehicle_plan(message: Any) -> VehiclePlan:
-    waypoints = tuple(map(_read_waypoint, message.waypoints, _read_lines(message)))
+    lines, flight = _read_lines(message), _read_headings_and_orbits(message)
+    waypoints = tuple(map(_read_waypoint, message.waypoints, lines, flight))
     figures = {name: getattr(message, name) for name in ("distance", "fuel_used", "reward")}
     figures["exposure"] = ros.or_none(message.exposure)
     figures[_RETURN_CHANCE] = _figures(message, _RETURN_CHANCE).get("")
@@ -148,8 +156,30 @@ def _read_lines(message: Any) -> list[str | None]:
     return lines
 
 
-def _read_waypoint(message: Any, line: str | None) -> Waypoint:
+def _read_headings_and_orbits(message: Any) -> list[dict[str, float | None]]:
+    """By waypoint. The yaw of any vehicle but a fixed wing follows from its path."""
+    fixed_wing, orbits = _figures(message, _FIXED_WING).get(""), _figures(message, _ORBIT)
+    fields = [
+        {
+            "heading": _yaw(waypoint.pose) if fixed_wing else None,
+            "orbit": orbits.pop(str(k), None),
+        }
+        for k, waypoint in enumerate(message.waypoints)
+    ]
+    if orbits:
+        name, count = _ORBIT + min(orbits), len(fields)
+        raise InputError(f"figures: '{name:.60}' names none of the {count} waypoints; count from 0")
+    return fields
+
+
+def _yaw(pose: Any) -> float:
+    turn = pose.orientation
+    return planar_transform(ros.from_point(pose.position), (turn.w, turn.x, turn.y, turn.z)).yaw
+
+
+def _read_waypoint(message: Any, line: str | None, flight: dict[str, float | None]) -> Waypoint:
     stop = {
+        **flight,
         "kind": _name_of(message.kind, _KINDS),
         "via" if message.kind == msg.Waypoint.KIND_WAYPOINT else "id": message.id or None,
         "position": ros.from_point(message.pose.position),

@@ -3,9 +3,12 @@
 import math
 
 import pytest
+from motion_missions import MODELS, motion_mission
 from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
+from robot_bench import vehicle_plan_for
+from shown_flights import RADIUS, flights
 
-from recon_planner import plan
+from recon_planner import check, plan
 from recon_planner.check.places import PlaceIndex
 from recon_planner.messages import Action, VehiclePlan, VehicleState, VehicleStatus
 from recon_planner.model import InputError, Mission, Plan, Poi
@@ -144,3 +147,46 @@ def test_a_plan_survives_serialisation(case):
     assert read_plan(received).model_dump() == planned.model_dump()
     assert repr([read_vehicle_plan(route) for route in received.routes]) == repr(vehicle_plans)
     assert any(route.figures for route in received.routes) == isinstance(case, str)
+
+
+def sent_and_received(mission, planned):
+    from rclpy.serialization import deserialize_message, serialize_message
+    from std_msgs.msg import Header
+
+    from recon_planner.nodes.conversions.plan_messages import fleet_plan_message
+
+    vehicle_plans = [vehicle_plan_for(mission, route) for route in planned.routes]
+    sent = fleet_plan_message(mission, planned, vehicle_plans, 1, Header(frame_id="map"))
+    return deserialize_message(serialize_message(sent), type(sent))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_plan_with_motion_survives_serialisation_and_still_passes_the_checker(seed):
+    from recon_planner.nodes.conversions.plan_messages import read_plan
+
+    rules = (ALL_RULES | TERRAIN_RULES) - {"cost", "required"}
+    mission = motion_mission(seed, MODELS[2:] if seed % 2 else MODELS, rules)
+    planned = plan(mission, method="search", iterations=10)
+    received = read_plan(sent_and_received(mission, planned))
+    assert check(mission, received).violations == ()
+    for sent, route in zip(planned.routes, received.routes, strict=True):
+        for one, other in zip(sent.stops, route.stops, strict=True):
+            if one.heading is not None:  # A quaternion rounds it.
+                assert abs(math.remainder(other.heading - one.heading, math.tau)) < 1e-12
+                other = other.replace(heading=one.heading)
+            assert other.model_dump() == one.model_dump()
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "expected_error"),
+    [("orbit/5", 9.0, "'orbit/5' names none of the 5"), ("orbit/2", math.nan, "orbit: must be")],
+)
+def test_an_orbit_is_a_figure_and_a_bad_one_is_refused(name, value, expected_error):
+    from recon_planner.nodes.conversions.plan_messages import read_vehicle_plan
+
+    quad, wing = sent_and_received(*flights()).routes
+    assert not quad.figures
+    assert {one.name: one.value for one in wing.figures} == {"fixed_wing": 1, "orbit/2": -RADIUS}
+    wing.figures[1].name, wing.figures[1].value = name, value
+    with pytest.raises(InputError, match=expected_error):
+        read_vehicle_plan(wing)
