@@ -8,7 +8,7 @@ from recon_planner.fleet_sim.leg_timer import stop_at
 from recon_planner.fleet_sim.orbit import Orbit
 from recon_planner.fleet_sim.vehicle import SimState
 from recon_planner.model import Mission, Position, Vehicle
-from recon_planner.physics.orbit import WIDEST_CHORD
+from recon_planner.physics.orbit import WIDEST_CHORD, lap_seconds
 
 
 class FixedWing(IdealVehicle):
@@ -56,7 +56,13 @@ class FixedWing(IdealVehicle):
         if self._landed or any(one.stop.position == self._on_track for one in following):
             return wanted
         orbit = self._orbit or self._orbit_from_here()
-        return orbit.lap_end_nearest(wanted) if 0 < orbit.lap < math.inf else wanted
+        if not 0 < orbit.lap < math.inf:
+            return wanted
+        waypoint = self._follower.waypoint
+        if not (waypoint.window or self._mission.radio):  # It counts laps, as an autopilot does.
+            slower = orbit.lap / lap_seconds(self._mission, self.vehicle, orbit.radius)
+            wanted += (slower - 1) * (waypoint.stop.departure - waypoint.stop.arrival)
+        return orbit.lap_end_nearest(wanted)
 
     def _start_segment(self) -> None:
         super()._start_segment()
@@ -96,6 +102,15 @@ class FixedWing(IdealVehicle):
             if abs(turn) <= WIDEST_CHORD + TOLERANCE:  # Any more is turned on the ground.
                 self.yaw_rate = turn / left
                 self.yaw = math.remainder(yaw + self.yaw_rate * seconds, math.tau)
+
+    def _record_trail(self) -> None:
+        if not (self._orbit and self._mission.radio):
+            super()._record_trail()
+            return
+        since, now = self.trail[-1][0], self.current.time
+        chords = math.ceil((now - since) * abs(self._orbit.turn_rate) / WIDEST_CHORD)
+        times = (since + (now - since) * k / chords for k in range(1, chords + 1))
+        self.trail += [(time, self._orbit.pose(time)[0]) for time in times]
 
     def _count_exposure(self) -> None:
         if not self._orbit:

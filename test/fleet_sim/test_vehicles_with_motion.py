@@ -10,7 +10,7 @@ from robot_bench import mission_of, start_fleet, vehicle_plan_for, vehicle_plan_
 from recon_planner import plan
 from recon_planner.fleet_sim.fleet import FleetSimulation
 from recon_planner.messages import VehicleState
-from recon_planner.model import Route, Stop
+from recon_planner.model import Radio, Route, Stop
 
 QUAD = {
     "model": "multirotor",
@@ -166,6 +166,14 @@ def test_a_wind_that_makes_it_early_adds_no_lap():
     assert simulated.current.time == approx(400 / 15 + 20 / math.sqrt(0.75))
 
 
+def test_a_wind_that_slows_its_laps_leaves_their_number_as_planned():
+    """Five laps of 20 s / √(1 - 0.6²), though four would fill the planned time."""
+    wind = {"velocity": [1e-9, 0], "spread": 3, "rule": "along_track"}
+    _, simulated = wing_pass(departure=120, wind_speed=6, wind=wind)
+    simulated.advance(1000)
+    assert simulated.current.time == approx(400 / 16 + 5 * 25)
+
+
 def test_its_laps_count_for_exposure():
     """Round a threat, a lap takes 2π / r³. Its chords are a little nearer."""
     radius = WING["turn_radius"]
@@ -175,6 +183,18 @@ def test_its_laps_count_for_exposure():
     before = simulated.exposure
     simulated.advance(60)
     assert simulated.exposure - before == approx(2 * math.tau / radius**3, rel=0.01)
+
+
+def test_the_radio_link_is_lost_on_the_far_side_of_its_orbit():
+    """The range ends on the line through the orbit's centre, so half of each lap is beyond it."""
+    far = 1e6
+    radio = {"station": [200, far], "station_range": far + WING["turn_radius"], "relay_range": 1}
+    mission, simulated = wing_pass(departure=60)
+    fleet = FleetSimulation(mission.model_copy(update={"radio": Radio(**radio)}))
+    fleet.vehicles["uv"].take(simulated.vehicle_plan, 0.0)
+    for time in (27, 1000):
+        fleet.vehicles["uv"].advance(time)
+    assert fleet.seconds_unlinked() == {"uv": approx(20, abs=0.01)}
 
 
 def test_it_runs_dry_on_its_orbit():
