@@ -1,7 +1,9 @@
 """What threats and an uncertain wind do to fixed routes."""
 
 import bisect
+import functools
 import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -10,8 +12,10 @@ from recon_planner.check.places import PlaceIndex
 from recon_planner.check.route import check_route
 from recon_planner.check.threats import leg_exposures
 from recon_planner.check.wind import Flight, Sortie
-from recon_planner.model import Mission, Plan
+from recon_planner.model import Mission, Plan, Stop, Vehicle
 from recon_planner.physics.distance import Floats
+from recon_planner.physics.orbit import lap_seconds, orbit_exposure
+from recon_planner.routing.route_legs import RouteLegs
 from recon_planner.simulation.result import DryRisk, Exposure
 from recon_planner.simulation.scoring import sampled_share
 
@@ -19,7 +23,7 @@ from recon_planner.simulation.scoring import sampled_share
 def exposure_of(mission: Mission, plan: Plan) -> Exposure | None:
     """`None` if the mission has no threats, or if a route passes right through one.
 
-    A leg counts whole if the vehicle sets out on it.
+    A leg counts whole if the vehicle sets out on it, and so do the laps at the stop before it.
     """
     if not mission.threats:
         return None
@@ -28,6 +32,7 @@ def exposure_of(mission: Mission, plan: Plan) -> Exposure | None:
     planned = expected = 0.0
     for route in plan.routes:
         vehicle, legs = fleet[route.vehicle], leg_exposures(mission, route.stops)
+        legs += [orbit_exposure(mission, vehicle, [stop]) for stop in route.stops[:-1]]
         if math.isinf(planned := planned + float(legs.sum())):
             return None
         if walks is None:
@@ -57,20 +62,45 @@ def dry_risks(mission: Mission, plan: Plan, runs: int, seed: int) -> tuple[DryRi
     places, fleet = PlaceIndex(mission), {vehicle.id: vehicle for vehicle in mission.vehicles}
     risks = []
     for route in plan.routes:
-        name, journey = route.vehicle, check_route(places, fleet[route.vehicle], route)
+        name, vehicle = route.vehicle, fleet[route.vehicle]
+        journey = check_route(places, vehicle, route)
         if flight := journey.flight:
+            fuel_in = functools.cache(_fuel_by_leg(places, vehicle, route.stops, flight))
             for sortie in journey.sorties:
-                dry = sum(_times_dry(flight, sortie, side) for side in outwards)
+                dry = sum(_times_dry(fuel_in, sortie, wind.speed, side) for side in outwards)
                 planned, drawn = flight.dry_chance(sortie), sampled_share(dry, runs)
                 risks.append(DryRisk(vehicle=name, stop=sortie.first, planned=planned, drawn=drawn))
     return tuple(risks)
 
 
-def _times_dry(flight: Flight, sortie: Sortie, speeds: Floats) -> int:
+def _fuel_by_leg(
+    places: PlaceIndex, vehicle: Vehicle, stops: Sequence[Stop], flight: Flight
+) -> Callable[[float], Floats]:
+    """In a wind of any speed. A `motion` is timed as in the simulator, with the planned laps."""
+    if vehicle.motion is None:
+        return flight.fuel_in
+    mission, lengths = places.mission, [length or 0.0 for length in places.leg_lengths(stops)]
+    legs = RouteLegs(mission, vehicle, stops, lengths)
+    orbiting = np.array([(s.departure - s.arrival) * bool(s.orbit) for s in stops[1:]])
+
+    def fuel_in(wind_speed: float) -> Floats:
+        seconds = legs.seconds(wind_speed)
+        if orbiting.any():
+            slower = lap_seconds(mission, vehicle, 1, wind_speed) / lap_seconds(mission, vehicle, 1)
+            seconds += np.where(orbiting > 0, slower, 0.0) * orbiting
+        return vehicle.speed * seconds
+
+    return fuel_in
+
+
+def _times_dry(
+    fuel_in: Callable[[float], Floats], sortie: Sortie, mean: float, speeds: Floats
+) -> int:
     """`speeds` lead away from the mean. Fuel is convex in them, so the dry ones come last."""
-    legs, fuel = slice(sortie.first, sortie.last), flight.fuel_for_moving(sortie)
+    legs = slice(sortie.first, sortie.last)
+    most = sortie.fill - sortie.burnt + fuel_in(mean)[legs].sum()
 
     def runs_dry(k: int) -> bool:
-        return bool(flight.fuel_in(float(speeds[k]))[legs].sum() > fuel)
+        return bool(fuel_in(float(speeds[k]))[legs].sum() > most)
 
     return len(speeds) - bisect.bisect_left(range(len(speeds)), True, key=runs_dry)

@@ -72,9 +72,14 @@ def _table(plans: dict[str, Score], measure: str) -> list[str]:
     return rows
 
 
+def _riskiness(risk: DryRisk) -> float:
+    """The planned chance, unless the draws show it to be too low."""
+    return max(risk.planned, risk.drawn.interval[0] if risk.drawn.interval else 0.0)
+
+
 def _dry_lines(risks: Sequence[DryRisk]) -> Iterator[str]:
     """A line for each aircraft, on the sortie that is most likely to run dry."""
-    worst = {risk.vehicle: risk for risk in sorted(risks, key=lambda risk: risk.planned)}
+    worst = {risk.vehicle: risk for risk in sorted(risks, key=_riskiness)}
     if worst:
         yield "Chance of running dry, on each aircraft's riskiest sortie:"
     for name, risk in sorted(worst.items()):

@@ -52,9 +52,10 @@ class TimeBudget:
         return planning.plan(mission, time_limit=_limit(share * self.left), start=start, **options)
 
     def measure_network_time(self, mission: Mission) -> None:
-        """Measure how long each solve spends on finding detours, before it can search at all."""
+        """Measure how long each solve spends on detours and turns, before it can search at all."""
         self._check_deadline()
-        if mission.limits_exposure or mission.has_zones or mission.map:
+        has_motion = any(vehicle.motion for vehicle in mission.vehicles)
+        if has_motion or mission.limits_exposure or mission.has_zones or mission.map:
             before = self.spent
             build_network(mission)
             self._network_seconds = self.spent - before
