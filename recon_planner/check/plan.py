@@ -112,7 +112,7 @@ def _claim_violations(mission: Mission, plan: Plan, value: float) -> Iterator[Vi
         yield Violation("value", f"the plan states a value of {plan.value}, but it is {value:.9g}")
     bound = plan.bound
     if bound is not None:
-        beaten = exceeds(bound, value) if mission.objective == "cost" else exceeds(value, bound)
+        beaten = exceeds(value, bound) if mission.maximises else exceeds(bound, value)
         if beaten:
             yield Violation("bound", f"the value {value:.9g} is better than the bound {bound:.9g}")
     unproved = bound is None or relative_gap(value, bound) > OPTIMAL_GAP * (1 + 1e-6)

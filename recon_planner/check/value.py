@@ -34,6 +34,8 @@ def value_of(mission: Mission, plan: Plan, routes: Mapping[str, CheckedRoute]) -
         opened = {d.id: d.open_cost for checked in routes.values() for d in checked.depots}
         fuel = sum(r.vehicle.cost_per_metre * r.fuel_used for r in routes.values())
         return fuel + sum(opened.values())
+    if mission.objective == "makespan":
+        return max((route.stops[-1].arrival for route in plan.routes if route.stops), default=0.0)
     visits = list(visits_of(mission, plan))
     reward = math.fsum(visit.chance * visit.reward for visit in visits)
     if risk := mission.risk:

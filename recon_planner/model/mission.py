@@ -27,7 +27,7 @@ from recon_planner.model.uncertainty import Risk, Scenario
 from recon_planner.model.under_way import Junction
 from recon_planner.model.vehicle import Vehicle
 
-Objective = Literal["reward", "cost", "intel"]
+Objective = Literal["reward", "cost", "makespan", "intel"]
 DistanceRule = Literal["euclidean", "nearest", "ceiling", "tenths", "att", "geo", "direct_links"]
 
 _FOR_REWARD_ONLY = ("risk", "time_weight", "spread_weight")
@@ -85,6 +85,11 @@ class Mission(Record):
         return (*self.depots, *self.pois)
 
     @property
+    def maximises(self) -> bool:
+        """Whether rewards count. If not, only what is required is served, and less is better."""
+        return self.objective not in ("cost", "makespan")
+
+    @property
     def has_zones(self) -> bool:
         """Whether keep-out or keep-in zones bound the paths."""
         return bool(self.keep_out or self.keep_in)
@@ -107,7 +112,7 @@ class Mission(Record):
 
     def requires(self, poi: Poi) -> bool:
         """Whether a plan must visit this POI."""
-        return self.objective == "cost" if poi.required is None else poi.required
+        return not self.maximises if poi.required is None else poi.required
 
     def presence(self, vehicle: Vehicle) -> float:
         """The chance that the vehicle is available, over `availability` and the scenarios."""

@@ -21,6 +21,7 @@ class VehicleData(NamedTuple):
     max_distance: float
     max_duration: float
     cost_per_metre: float
+    """Under `makespan` it is 1, since fuel breaks ties."""
     presence: float
     """The chance that it is available. At 0 it gets no route."""
     survival: float
@@ -62,7 +63,7 @@ def build_fleet(mission: Mission) -> tuple[VehicleData, ...]:
             start_range=usable(vehicle, vehicle.start_fuel),
             max_distance=limit(vehicle.max_distance),
             max_duration=limit(vehicle.planned_duration),
-            cost_per_metre=vehicle.cost_per_metre,
+            cost_per_metre=1.0 if mission.objective == "makespan" else vehicle.cost_per_metre,
             presence=mission.presence(vehicle),
             survival=1 - vehicle.failure_per_poi,
             time_cost=mission.time_weight * mission.presence(vehicle) / vehicle.speed,

@@ -96,7 +96,12 @@ class Network:
     @property
     def maximises(self) -> bool:
         """Whether a larger value is better."""
-        return self.mission.objective != "cost"
+        return self.mission.maximises
+
+    @property
+    def has_makespan(self) -> bool:
+        """Whether the value is the time at which the last route ends."""
+        return self.mission.objective == "makespan"
 
 
 def build_network(mission: Mission, most_headings: int = 360) -> Network:

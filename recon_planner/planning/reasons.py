@@ -32,7 +32,8 @@ def why_skipped(network: Network, pois: Sequence[int]) -> list[Skipped]:
         elif not able[:, place].any():
             reason = _why_turns_forbid(network, int(able_but_for_turns[:, place].argmax()), place)
         elif not network.maximises:
-            reason = "it is not required, and earns nothing under the 'cost' objective"
+            objective = network.mission.objective
+            reason = f"it is not required, and earns nothing under the '{objective}' objective"
         elif not network.reward[able[:, place], place].any():
             reason = "it has no reward for any vehicle that can serve it"
         elif network.mission.time_weight:

@@ -127,6 +127,7 @@ _STRIPS = {SEARCH, MILP, TWO_STAGE} | _COUPLED
 RULES = (
     _objective("reward", _TOURS - {BASELINES} | _COUPLED, "objective pois.reward pois.rewards"),
     _objective("cost", _TOURS - {TWO_STAGE} | _COUPLED, "vehicles.cost_per_metre"),
+    _objective("makespan", set()),
     _objective("intel", _INTEL, "threat_scale depots.transmit pois.transmit links.survival"),
     Rule("radio", "radio vehicles.relay", _COUPLED, coupling.radio_binds, "if it can bind"),
     Rule("spread_weight", "spread_weight", _COUPLED, coupling.spread_binds, "if it can bind"),
@@ -146,8 +147,8 @@ RULES = (
     _entry_rule(
         "vehicles.failure_per_poi",
         {SEARCH, MILP, PRICE, COUPLED_SEARCH, INTEL_SEARCH, GENETIC},
-        lambda m, vehicle: m.objective != "cost" and vehicle in _fleet(m),
-        "except under `cost`, which ignores it",
+        lambda m, vehicle: m.maximises and vehicle in _fleet(m),
+        "except under `cost` and `makespan`, which ignore it",
     ),
     Rule(
         "threat_budget",

@@ -89,7 +89,7 @@ class Approach(ABC, Generic[S]):
 
     def new_incumbent(self) -> Incumbent[S]:
         """An empty one, for this mission's solutions."""
-        return Incumbent(self.mission.objective != "cost", self.length)
+        return Incumbent(self.mission.maximises, self.length)
 
     def lone_searcher(self, method: str) -> Searcher[S]:
         """With an incumbent of its own. One step of it loads the method's kernels."""
