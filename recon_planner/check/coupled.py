@@ -35,8 +35,9 @@ def _place_sequence(places: PlaceIndex, route: Route) -> list[str]:
     for stop in route.stops:
         name = stop.id
         if places.has_links and name is None:
-            here = (place.id for place in places.by_id.values() if places.is_at(stop, place))
-            name = stop.via or next(here, None)
+            # A fixed wing names the places that it passes. Its arcs may cross others by chance.
+            others = places.by_id.values() if stop.heading is None else ()
+            name = stop.via or next((p.id for p in others if places.is_at(stop, p)), None)
         if name is not None and names[-1:] != [name]:
             names.append(name)
     return names

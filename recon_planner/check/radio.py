@@ -2,19 +2,23 @@
 
 Between two arrivals or departures every vehicle moves in a straight line at constant speed. So a
 squared distance is a parabola in time, and each link holds for one interval, found from its roots.
+A fixed wing's orbit counts as the chords between waypoints 10° apart, as its arcs do.
 """
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from recon_planner.model import Mission, Plan, Stop
+from recon_planner.model import Mission, Plan, Stop, Vehicle
 from recon_planner.physics.distance import Floats
+from recon_planner.physics.orbit import lap_points, lap_seconds
+from recon_planner.physics.wind import fuel_per_metre
 
 TIME_TOLERANCE = 1e-6
+_MOST_LAPS = 2000  # Of one stay, for the sake of memory. More are counted as slower ones.
 
 
 class LinkSpan(NamedTuple):
@@ -52,6 +56,10 @@ def link_timelines(mission: Mission, plan: Plan) -> dict[str, "LinkTimeline"]:
     if mission.radio is None:
         return {}
     paths = {route.vehicle: Trajectory(route.stops) for route in plan.routes if route.stops}
+    routes = {route.vehicle: route.stops for route in plan.routes}
+    for vehicle in mission.vehicles:
+        if vehicle.is_fixed_wing and vehicle.id in paths:
+            paths[vehicle.id].add_laps(_laps(mission, vehicle, routes[vehicle.id]))
     relays = [v.id for v in mission.vehicles if v.relay and v.id in paths]
     return {
         name: LinkTimeline(mission.radio.station, own, {r: paths[r] for r in relays if r != name})
@@ -64,6 +72,27 @@ def _with_tolerance(reach: ArrayLike) -> Floats:
     return np.asarray(np.multiply(reach, 1 + 1e-8) + 1e-6)
 
 
+def _laps(
+    mission: Mission, vehicle: Vehicle, stops: Sequence[Stop]
+) -> Iterator[tuple[Floats, Floats]]:
+    """For each stay in an orbit: the times and the positions of its waypoints."""
+    for (position, heading, orbit), group in itertools.groupby(
+        stops, lambda stop: (stop.position, stop.heading, stop.orbit)
+    ):
+        stay = list(group)  # Merged POIs share their laps.
+        start, seconds = stay[0].arrival, stay[-1].departure - stay[0].arrival
+        if not orbit or heading is None or seconds <= TIME_TOLERANCE:
+            continue
+        laps = seconds / lap_seconds(mission, vehicle, orbit)
+        count = max(round(laps), 1) if laps < _MOST_LAPS else _MOST_LAPS
+        points = lap_points(position, heading, orbit)
+        chords = np.diff(points, axis=0)
+        pace = fuel_per_metre(mission.wind, vehicle.speed, chords) if mission.wind else 1.0
+        elapsed = np.cumsum(np.tile(pace * np.ones(len(chords)), count))
+        times = start + seconds * np.append(0.0, elapsed / elapsed[-1])
+        yield times, np.vstack([points[:1], np.tile(points[1:], (count, 1))])
+
+
 class Trajectory:
     """Where one vehicle is, from its first arrival to its last departure."""
 
@@ -71,6 +100,15 @@ class Trajectory:
         # Times that run backwards break another rule.
         self.times = np.maximum.accumulate([t for s in stops for t in (s.arrival, s.departure)])
         self._positions = np.repeat([stop.position for stop in stops], 2, axis=0)
+
+    def add_laps(self, laps: Iterable[tuple[Floats, Floats]]) -> None:
+        """During each of these, it is at those positions and not at its stop."""
+        for times, positions in laps:
+            first, last = np.searchsorted(self.times, times[[0, -1]], side="right")
+            self.times = np.concatenate([self.times[:first], times, self.times[last:]])
+            self._positions = np.vstack(
+                [self._positions[:first], positions, self._positions[last:]]
+            )
 
     def is_en_route(self, times: ArrayLike) -> Floats:
         first, last = self.times[0] - TIME_TOLERANCE, self.times[-1] + TIME_TOLERANCE

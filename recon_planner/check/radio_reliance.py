@@ -1,7 +1,7 @@
 """The relays that each visit depends on, and the chance that they still work.
 
-A visit counts if the vehicle has a link when its dwell ends, and at each further point of a strip.
-A relay gives none if it is absent, or from its arrival at the POI where it fails.
+A visit counts if the vehicle has a link when its dwell or its last lap ends, and at each further
+point of a strip. A relay gives none if it is absent, or from its arrival at the POI where it fails.
 """
 
 import itertools
@@ -11,8 +11,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from recon_planner.check.places import POSITION_TOLERANCE
 from recon_planner.check.radio import TIME_TOLERANCE, link_timelines
 from recon_planner.model import Mission, Plan, Poi, Stop, Vehicle
+from recon_planner.model.flight import cruise_level
 
 Clause = frozenset[tuple[int, int]]
 """Vehicles of which one must still work: the index of each, and how many POIs it has reached."""
@@ -36,8 +38,9 @@ def reliances(mission: Mission, plan: Plan) -> dict[str, list[Reliance]]:
 
     for name, timeline in link_timelines(mission, plan).items():
         visits = [k for k, stop in enumerate(routes[name]) if stop.kind == "poi"]
+        level = cruise_level(mission, mission.vehicles[index[name]])
         for n, k in enumerate(visits):
-            for time in _link_times(pois[routes[name][k].id or ""], routes[name][k:]):
+            for time in _link_times(pois[routes[name][k].id or ""], routes[name][k:], level):
                 relays = timeline.relays_needed(time, radio.station_reach, radio.relay_reach)
                 if relays is not None:
                     needs[name][n] |= {frozenset((index[r], pois_reached(r, time)) for r in relays)}
@@ -80,6 +83,17 @@ def _chance_met(fleet: Sequence[Vehicle], absent: Sequence[str], reliance: Relia
     return chance
 
 
-def _link_times(poi: Poi, stops: Sequence[Stop]) -> Iterator[float]:
-    yield max(stops[0].arrival, poi.window[0] if poi.window else 0.0) + poi.dwell
-    yield from (stop.arrival for stop in stops[1 : 1 + len(poi.line)])
+def _link_times(poi: Poi, stops: Sequence[Stop], level: float) -> Iterator[float]:
+    """`stops` begin at the POI. An aircraft passes its strip no lower than `level`."""
+    first = stops[0]
+    if first.orbit:  # Merged POIs share their laps.
+        pose = first.position, first.orbit
+        *_, last = itertools.takewhile(lambda stop: (stop.position, stop.orbit) == pose, stops)
+        yield last.departure
+    else:
+        yield max(first.arrival, poi.window[0] if poi.window else 0.0) + poi.dwell
+    strip, onward = [(x, y, max(z, level)) for x, y, z in poi.strip], iter(stops[1:])
+    forwards = math.dist(first.position, strip[0]) <= POSITION_TOLERANCE
+    for point in strip[1:] if forwards else strip[-2::-1]:
+        there = (stop for stop in onward if math.dist(stop.position, point) <= POSITION_TOLERANCE)
+        yield from (stop.arrival for stop in itertools.islice(there, 1))

@@ -99,6 +99,11 @@ def _hovers(mission: Mission, poi: Any) -> bool:
     return poi.window[0] > 0 and any(pays or v.capacity is not None for v in aircraft)
 
 
+def _wing_relays(mission: Mission, vehicle: Vehicle) -> bool:
+    can_link = mission.vehicles.index(vehicle) in coupling.relays_of(mission)
+    return vehicle.is_fixed_wing and can_link and coupling.radio_binds(mission)
+
+
 def _limits_legs(mission: Mission) -> bool:
     if mission.objective == "intel" and mission.max_per_leg is not None:
         return mission.max_per_leg < len(mission.vehicles)
@@ -158,7 +163,8 @@ RULES = (
     ),
     _entry_rule("pois.line", _STRIPS),
     _entry_rule("pois.group", _STRIPS),
-    _motion_rule("multirotor", {SEARCH, MILP, TWO_STAGE}),
-    _motion_rule("differential", {SEARCH}, "depots.heading"),
-    _motion_rule("fixed_wing", {SEARCH}),
+    _motion_rule("multirotor", {SEARCH, MILP, TWO_STAGE, COUPLED_SEARCH}),
+    _motion_rule("differential", {SEARCH, COUPLED_SEARCH}, "depots.heading"),
+    _motion_rule("fixed_wing", {SEARCH, COUPLED_SEARCH}),
+    _entry_rule("vehicles.relay", set(), _wing_relays, "on a `fixed_wing`, if `radio` can bind"),
 )

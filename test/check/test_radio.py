@@ -188,3 +188,37 @@ def test_a_bend_does_not_get_around_the_limit_on_a_leg():
         "the leg from 'a' to 'base' is taken by scout, relay; max_per_leg is 1",
     ]
     assert not problems(mission.replace(max_per_leg=2), plan)
+
+
+def outages(mission, plan):
+    spans = links_over_time(mission, plan)["scout"]
+    return [time for span in spans if not span.linked for time in (span.start, span.end)]
+
+
+def test_a_take_off_and_a_landing_need_a_link():
+    # The depot is 8 m from the ground station, so the link ends 6 m above it. At the cruise
+    # height of 8 m it is back after 2 m.
+    copter = {"kind": "air", "motion": {"model": "multirotor", "cruise_height": 8}}
+    pois, radio = [{"id": "a", "position": [8, 0]}], RADIO | {"station": [8, 0]}
+    mission = mission_of(pois, (), {"scout": copter}, radio=radio)
+    up, down = [("base", [0, 0], 0), (None, [0, 0, 8], 8)], [(None, [0, 0, 8], 24)]
+    plan = plan_of(1, scout=[*up, ("a", [8, 0, 8], 16), *down, ("base", [0, 0], 32)])
+    assert [violation.rule for violation in check(mission, plan).violations] == ["radio"] * 2
+    assert outages(mission, plan) == pytest.approx([6, 10, 22, 26], abs=1e-4)
+
+
+def test_a_fixed_wing_needs_a_link_all_round_its_orbit():
+    # Heading north at x = 9, a right turn of 1 m has its centre at x = 10. After an angle a it is
+    # √(101 − 20 cos a) from the ground station. A left turn stays in reach.
+    wing = {"kind": "air", "motion": {"model": "fixed_wing", "turn_radius": 1}}
+    mission, leaves = mission_of((), (), {"scout": wing}), math.acos(1 / 20)
+
+    def two_laps(orbit):
+        plan = plan_of(scout=out_and_back(None, [9, 0], 9 + 2 * math.tau))
+        start, stay, end = plan.routes[0].stops
+        stops = start, stay.replace(heading=math.pi / 2, orbit=orbit), end
+        return plan.replace(routes=[plan.routes[0].replace(stops=stops)])
+
+    angles = leaves, math.tau - leaves, math.tau + leaves, 2 * math.tau - leaves
+    assert outages(mission, two_laps(-1)) == pytest.approx([9 + a for a in angles], abs=0.01)
+    assert outages(mission, two_laps(1)) == []

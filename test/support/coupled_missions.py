@@ -2,6 +2,7 @@
 
 import random
 
+from motion_missions import MODELS, with_motion
 from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
 
 from recon_planner import Mission
@@ -56,3 +57,21 @@ def random_coupled_mission(seed, rules=ALL_RULES | TERRAIN_RULES, most_pois=6):
         data["spread_weight"] = rng.choice([0, 0.02, 0.5])
     data["max_per_leg"] = rng.choice([None, None, 1, 2])
     return Mission.from_data(data)
+
+
+def coupled_motion_mission(seed, models=MODELS, rules=ALL_RULES | TERRAIN_RULES):
+    """One of `random_coupled_mission`, with motions. No fixed wing relays, as none can."""
+    mission = with_motion(random_coupled_mission(seed, rules), seed, models)
+    fleet = [one.replace(relay=one.relay and not one.is_fixed_wing) for one in mission.vehicles]
+    if seed % 2:  # With room to spare, more plans go beyond the ground station's reach.
+        spare = dict.fromkeys(("max_distance", "max_duration"))
+        fleet = [
+            one.replace(
+                **spare,
+                range=one.range and 2 * one.range,
+                endurance=one.endurance and 2 * one.endurance,
+            )
+            for one in fleet
+        ]
+    merges = mission.links is None and not any(one.failure_per_poi for one in fleet)
+    return mission.replace(vehicles=fleet, merge_radius=15 * (merges and seed % 4 == 0))

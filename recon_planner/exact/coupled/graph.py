@@ -61,11 +61,12 @@ class Graph:
         self.layout, network = layout, layout.network
         self._worth = worth_serving(layout.relaxed)
         self.nodes = [node for v in range(len(network.fleet)) for node in self._nodes(v)]
-        self.outer = [n for n, node in enumerate(self.nodes) if layout.outer[node.place]]
+        self.outer = [n for n, node in enumerate(self.nodes) if layout.outer[node[:2]]]
         self._relay_nodes = np.flatnonzero(
-            [v in layout.relays and not layout.outer[place] for v, place, _ in self.nodes]
+            [v in layout.relays and not layout.outer[v, place] for v, place, _ in self.nodes]
         )
-        self._relay_positions = layout.positions[[self.nodes[n].place for n in self._relay_nodes]]
+        positions = [layout.positions[self.nodes[n][:2]] for n in self._relay_nodes]
+        self._relay_positions = np.reshape(positions, (-1, 3))
         self.arcs = [
             arc
             for _, own in itertools.groupby(range(len(self.nodes)), lambda n: self.nodes[n].vehicle)
@@ -103,10 +104,10 @@ class Graph:
         layout = self.layout
         chosen: list[int] = []
         assert layout.mission.radio
-        sites = np.flatnonzero(layout.passable[v] & ~layout.outer)
+        sites = np.flatnonzero(layout.passable[v] & ~layout.outer[v])
         wanted = np.asarray(self._worth.any(axis=0))
         wanted[: len(layout.network.depots)] = True
-        offsets = layout.positions[sites, None] - layout.positions[wanted & layout.outer]
+        offsets = layout.positions[v, sites, None] - layout.positions[v, wanted & layout.outer[v]]
         covers = np.linalg.norm(offsets, axis=2) <= with_slack(layout.mission.radio.relay_reach)
         weight = np.ones(covers.shape[1])
         while len(chosen) < MOST_SITES and covers.any():
@@ -132,8 +133,8 @@ class Graph:
                 continue
             in_place = [PathVertex(network.places[b].position, b, 0, 0, 0)]
             vertices = legs.paths.vertices(choice, a, b) if a != b else in_place
-            outer = self._outer_sections(layout.positions[a], vertices)
-            ends = [n for n in (tail, head) if layout.outer[self.nodes[n].place]]
+            outer = self._outer_sections(layout.positions[v, a], vertices)
+            ends = [n for n in (tail, head) if layout.outer[v, self.nodes[n].place]]
             same_relay_node = len(ends) == 2 and len(outer) == 1
             shares = [[*itertools.chain(*outer)]] * len(ends)
             if len(ends) == 2 and len(outer) > 1:

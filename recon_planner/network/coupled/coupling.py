@@ -1,12 +1,15 @@
 """Which of the rules that tie routes together can bind, and how far a link can reach at all."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from recon_planner.model import Depot, Mission, Poi
+from recon_planner.model import Depot, Mission, Poi, Vehicle
+from recon_planner.model.flight import cruise_level, ground_turn_radius, is_on_the_ground
 from recon_planner.network.network import with_slack
 from recon_planner.physics.distance import Floats
+from recon_planner.physics.geometry import Point
 
 
 def is_coupled(mission: Mission) -> bool:
@@ -19,11 +22,8 @@ def radio_binds(mission: Mission) -> bool:
     if mission.radio is None:
         return False
     reach = with_slack(mission.radio.station_reach)
-    return (
-        legs_bend(mission)
-        or _has_aircraft_motion(mission)
-        or any(station_distance(mission, p) > reach for p in mission.places)
-    )
+    unlike = {(vehicle.motion, vehicle.speed): vehicle for vehicle in mission.vehicles}
+    return legs_bend(mission) or any(_furthest(mission, one) > reach for one in unlike.values())
 
 
 def spread_binds(mission: Mission) -> bool:
@@ -53,12 +53,32 @@ def relays_of(mission: Mission) -> list[int]:
     return [v for v, one in enumerate(mission.vehicles) if one.relay and mission.presence(one) > 0]
 
 
-def station_distance(mission: Mission, place: Depot | Poi) -> float:
-    """How far from the ground station a vehicle must go for this place."""
-    if mission.radio is None:
-        return 0.0
+def points_at(place: Depot | Poi, vehicle: Vehicle, level: float) -> list[Point]:
+    """Those that a vehicle with this cruise level must pass, from the one where it stops."""
     points = place.strip if isinstance(place, Poi) else (place.position,)
-    return max(math.dist(point, mission.radio.station) for point in points)
+    raised = [(x, y, max(z, level)) for x, y, z in points]
+    if not is_on_the_ground(place):
+        return raised
+    climbs_vertically = raised[0] != place.position and not vehicle.is_fixed_wing
+    return [place.position, *raised] if climbs_vertically else [place.position]
+
+
+def positions(mission: Mission, vehicle: Vehicle, places: Sequence[Depot | Poi]) -> list[Point]:
+    """Where the vehicle stops at each place."""
+    level = cruise_level(mission, vehicle)
+    return [points_at(place, vehicle, level)[0] for place in places]
+
+
+def station_distances(
+    mission: Mission, vehicle: Vehicle, places: Sequence[Depot | Poi]
+) -> list[float]:
+    """How far from the ground station the vehicle must go for each place."""
+    if (radio := mission.radio) is None:
+        return [0.0] * len(places)
+    level = cruise_level(mission, vehicle)
+    return [
+        max(math.dist(p, radio.station) for p in points_at(at, vehicle, level)) for at in places
+    ]
 
 
 def link_reach(mission: Mission) -> Floats:
@@ -82,8 +102,22 @@ def relay_chance(mission: Mission, vehicle: int, relays: list[int]) -> float:
     return linked / (math.fsum(probability for probability, _ in cases) or 1.0)
 
 
-def _has_aircraft_motion(mission: Mission) -> bool:
-    return any(vehicle.motion and vehicle.motion.flies for vehicle in mission.vehicles)
+def _furthest(mission: Mission, vehicle: Vehicle) -> float:
+    """From the ground station, at the most, by legs that go round nothing."""
+    if not vehicle.is_fixed_wing:
+        return max(station_distances(mission, vehicle, mission.places))
+    assert mission.radio and vehicle.motion
+    level, (x, y, z) = cruise_level(mission, vehicle), mission.radio.station
+    rate = min(vehicle.motion.climb_rate or math.inf, vehicle.motion.descent_rate or math.inf)
+    fastest = vehicle.speed + (mission.wind.speed if mission.wind else 0.0)
+    across = up = 0.0
+    for place in mission.places:
+        for east, north, height in points_at(place, vehicle, level):
+            climb_out = max(level - height, 0.0) / min(rate, vehicle.speed) * fastest
+            across = max(across, math.hypot(east - x, north - y) + climb_out)
+            up = max(up, abs(height - z), abs(max(height, level) - z))
+    # No orbit or Dubins path is more than two turning circles from the line between its ends.
+    return math.hypot(across + 4 * ground_turn_radius(mission, vehicle), up)
 
 
 def _shares_a_target(mission: Mission, among_more_than: int) -> bool:

@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.model import Mission, Poi, Vehicle
-from recon_planner.network.coupled.coupling import legs_bend, radio_binds, relays_of
+from recon_planner.model.flight import cruise_level
+from recon_planner.network.coupled.coupling import legs_bend, points_at, radio_binds, relays_of
 from recon_planner.network.network import with_slack
 from recon_planner.physics.distance import Floats
 
 _MOST_SITES = 120
-_MOST_AMONG_OBSTACLES = 48  # There, each site costs a search for paths.
+_MOST_AMONG_OBSTACLES = 48  # There, and for fixed wings, each site costs a search for paths.
 _MOST_PAIRED = 64  # Of the points beyond reach, when looking for sites that cover several.
 _ON_A_RING = 16
 _SPACING = 0.08  # In reaches of the relay. A site this near to another adds nothing.
@@ -26,11 +27,12 @@ class Heights(NamedTuple):
 
     @classmethod
     def of(cls, mission: Mission, vehicle: Vehicle) -> "Heights":
-        """A ground vehicle stays at the height of its start, and an aircraft below its ceiling."""
+        """A ground vehicle stays at its start's height, and an aircraft where it may cruise."""
         start = next(d.position[2] for d in mission.depots if d.id == vehicle.start[0])
         if vehicle.kind == "ground":
             return cls(start, start)
         lowest = min(place.position[2] for place in mission.places)
+        lowest = max(lowest, cruise_level(mission, vehicle))
         return cls(lowest, np.inf if vehicle.ceiling is None else max(vehicle.ceiling, lowest))
 
 
@@ -41,7 +43,9 @@ def choose_relay_sites(mission: Mission) -> Floats:
     coverage = _Coverage(mission)
     covers = coverage.covers
     relays = [mission.vehicles[r] for r in relays_of(mission)]
-    most = _MOST_AMONG_OBSTACLES if legs_bend(mission) else _MOST_SITES
+    others = [vehicle for vehicle in mission.vehicles if not vehicle.is_fixed_wing]
+    costly = legs_bend(mission) or len(others) < len(mission.vehicles)
+    most = _MOST_AMONG_OBSTACLES if costly else _MOST_SITES
     chosen = np.empty((0, 3))
 
     def add(sites: Floats, is_free: Callable[[Floats], bool], room: int, spacing: float) -> None:
@@ -52,8 +56,9 @@ def choose_relay_sites(mission: Mission) -> Floats:
             if len(chosen) < room and not is_dominated and is_free(site):
                 chosen = np.vstack([chosen, site])
 
-    starts = np.array([d.position for d in mission.depots for r in relays if d.id in r.start])
-    add(starts.reshape(-1, 3), lambda _: True, most // 4, 0.0)
+    starts = [(depot, r) for depot in mission.depots for r in relays if depot.id in r.start]
+    above = [points_at(depot, r, cruise_level(mission, r))[-1] for depot, r in starts]
+    add(np.reshape(above, (-1, 3)), lambda _: True, most // 4, 0.0)
     spacing = _SPACING * (coverage.relay_reach if relays else coverage.station_reach)
     free_for_relays = {Heights.of(mission, relay): _is_free(mission, relay) for relay in relays}
     for heights, is_free in free_for_relays.items():
@@ -63,7 +68,7 @@ def choose_relay_sites(mission: Mission) -> Floats:
             if len(chosen) < 2 * most and not covers(chosen)[:, k].any():
                 add(site[None], is_free, 2 * most, 0.0)
         add(outermost, is_free, most - _ON_A_RING, spacing)
-    free_for_any = {Heights.of(mission, one): _is_free(mission, one) for one in mission.vehicles}
+    free_for_any = {Heights.of(mission, one): _is_free(mission, one) for one in others}
     for heights, is_free in free_for_any.items():
         for ring in coverage.rings(heights, inner=legs_bend(mission)):
             add(ring, is_free, len(chosen) + _ON_A_RING, spacing)
@@ -90,10 +95,12 @@ class _Coverage:
         self._station = np.array(mission.radio.station)
         self.station_reach = mission.radio.station_reach
         self.relay_reach = mission.radio.relay_reach if relays_of(mission) else 0.0
+        by_level = {cruise_level(mission, vehicle): vehicle for vehicle in mission.vehicles}
         rewarded = [
             (point, place.reward / len(place.strip) if isinstance(place, Poi) else 0.0)
+            for level, vehicle in by_level.items()
             for place in mission.places
-            for point in (place.strip if isinstance(place, Poi) else (place.position,))
+            for point in points_at(place, vehicle, level)
         ]
         points, reward = np.array([p for p, _ in rewarded]), np.array([w for _, w in rewarded])
         distances = np.linalg.norm(points - self._station, axis=1)

@@ -10,6 +10,8 @@ from recon_planner.exact.coupled.size import Job, can_bound
 from recon_planner.model import Mission, Plan, Poi, Skipped
 from recon_planner.network.coupled import coupling
 from recon_planner.network.coupled.layout import Layout
+from recon_planner.network.motion.headings import turns_at_places
+from recon_planner.network.network import Network
 from recon_planner.network.reach import servable
 from recon_planner.planning import reasons
 from recon_planner.planning.approaches.base import TINY, Approach, Searcher
@@ -42,21 +44,22 @@ class Coupled(Approach[Timetable]):
 
     def prepare(self, incumbent: Incumbent[Timetable]) -> None:
         layout = self.layout
-        prove_impossible(layout.network, incumbent)
+        prove_impossible(layout.network.relaxed, incumbent)
         if incumbent.infeasible:
             return
-        served = layout.network.any_sibling(np.asarray(layout.servable.any(axis=0)))
-        lost = layout.network.required & ~served
-        if lost.any():
-            places = self.mission.places
-            pois = [places[k] for k in np.flatnonzero(lost[: len(places)])]
-            incumbent.obstacles = self.why_skipped([poi for poi in pois if isinstance(poi, Poi)])
-            incumbent.infeasible = True
-        elif can_bound(layout) and (bound := size.simple_bound(layout.relaxed)) is not None:
+        incumbent.obstacles = self._out_of_reach(layout.relaxed)
+        incumbent.infeasible = bool(incumbent.obstacles)
+        if incumbent.infeasible:
+            return
+        # Other headings may serve these, so that is no proof.
+        incumbent.obstacles = self._out_of_reach(layout.linked)
+        if can_bound(layout) and (bound := size.simple_bound(layout.relaxed)) is not None:
             incumbent.offer_bound(bound)
             rules = " and ".join(", ".join(coupling_rules(self.mission)).rsplit(", ", 1))
             less = ", less the POIs that no link can reach" * coupling.radio_binds(self.mission)
             incumbent.note(f"The bound is that of the mission without {rules}{less}.")
+            if any(map(turns_at_places, self.mission.vehicles)):
+                incumbent.note("The bound is for vehicles that turn at each place for free.")
 
     def searchers(
         self, incumbent: Incumbent[Timetable], method: str, seed: int, threads: int
@@ -88,8 +91,15 @@ class Coupled(Approach[Timetable]):
         ]
 
     def why_not_fitted(self, attempt: Timetable, poi: Poi) -> str:
-        is_outer = self.layout.outer[self.layout.network.index[poi.id]]
+        is_outer = self.layout.outer[:, self.layout.network.index[poi.id]].all()
         return "; it is beyond the station's reach, so a relay must be near" if is_outer else ""
+
+    def _out_of_reach(self, network: Network) -> list[Skipped]:
+        """The required POIs that no vehicle can serve on this network."""
+        lost = network.required & ~network.any_sibling(servable(network).any(axis=0))
+        depots, pois = len(network.depots), self.mission.pois
+        missing = [pois[k] for k in np.flatnonzero(lost[depots : depots + len(pois)])]
+        return self.why_skipped(missing) if missing else []
 
     def _why(self, poi: Poi, able: Any, usual: Skipped) -> str:
         """`able` is by vehicle, and leaves the three rules out."""
@@ -99,16 +109,21 @@ class Coupled(Approach[Timetable]):
             return usual.reason
         linked = able & layout.linkable[:, place]
         if radio and not linked.any():
-            away = coupling.station_distance(mission, poi)
-            reach = coupling.link_reach(mission)[able].max()
+            aways = [coupling.station_distances(mission, one, [poi])[0] for one in mission.vehicles]
+            reaches = coupling.link_reach(mission)
+            v = min(np.flatnonzero(able), key=lambda v: aways[v] - reaches[v])
+            away, reach = aways[v], reaches[v]
+            raised = " at cruise height" * bool(layout.positions[v, place, 2] > poi.position[2])
             extended = reach > radio.station_reach
             whose = "that a relay extends it to" if extended else "with no relay to help"
             return (
-                f"it is {away:.6g} m from the station, {away - reach:.6g} m beyond the reach "
-                f"of {reach:.6g} m {whose}"
+                f"it is {away:.6g} m from the station{raised}, {away - reach:.6g} m beyond the "
+                f"reach of {reach:.6g} m {whose}"
             )
         if not (linked & layout.has_linked_depots).any():
-            return "every vehicle that could serve it starts or ends where no link can reach"
-        if layout.outer[place] and "earn more" in usual.reason:
+            flies = any(one.motion and one.motion.flies for one in mission.vehicles)
+            where = "starts, climbs or ends" if flies else "starts or ends"
+            return f"every vehicle that could serve it {where} where no link can reach"
+        if layout.outer[linked, place].all() and "earn more" in usual.reason:
             return f"it needs a relay near it, and {usual.reason}"
         return usual.reason

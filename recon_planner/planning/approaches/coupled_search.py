@@ -40,13 +40,13 @@ class SharedState:
     ) -> None:
         self.job, self.objective, self.incumbent = job, objective, incumbent
         self.problem = build_problem(job.layout)
-        self.tour_problem = build_tour_problem(job.layout.relaxed)
+        self.tour_problem = build_tour_problem(job.layout.linked)
         self.latest: dict[int, tuple[Timetable, StopSequences]] = {}
         """By random stream: the best that its search has found, in both forms."""
 
 
 class CoupledSearcher(Searcher[Timetable]):
-    """The search for tours, on the relaxed mission, gives it a seed."""
+    """The search for tours, on the mission without the three rules, gives it a seed."""
 
     def __init__(self, shared: SharedState, seed: int, stream: int) -> None:
         self._shared, self._layout, self._stream = shared, shared.job.layout, stream
@@ -86,7 +86,7 @@ class CoupledSearcher(Searcher[Timetable]):
 
     def _seed_from_tours(self, criterion: StopCriterion, share: float) -> StopSequences:
         """Run the search for tours, and start from its best."""
-        network = self._layout.relaxed
+        network = self._layout.linked
         self._tour_search.explore(_share_of(criterion, share), self._tours)
         if not self._tours:
             return empty_sequences(self._layout)
@@ -97,7 +97,7 @@ class CoupledSearcher(Searcher[Timetable]):
 
     def _loses_nothing(self) -> bool:
         """Whether the best sequences are worth as much as the tours that ignore the rules."""
-        network, score = self._layout.relaxed, self._search.best.score
+        network, score = self._layout.linked, self._search.best.score
         if not self._tours or score.missing:
             return False
         loss = itinerary_value(network, self._tours) * (-1 if network.maximises else 1)
@@ -105,7 +105,7 @@ class CoupledSearcher(Searcher[Timetable]):
 
     def _on_tours(self, solution: TourSolution) -> None:
         self._tours, (missing, excess_exposure, *_) = solution
-        if self._stream == 0 and not (missing or excess_exposure):
+        if self._stream == 0 and not (missing or excess_exposure or self._layout.network.copies):
             self._shared.job.incumbent = self._tours
 
     def _on_best(self, solution: Solution, timetable: Timetable) -> None:

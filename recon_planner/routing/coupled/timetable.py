@@ -21,6 +21,10 @@ class TimedStop(NamedTuple):
     position: tuple[float, float, float]
     arrival: float
     departure: float
+    heading: float | None = None
+    """Of a fixed wing."""
+    orbit: float = 0.0
+    """As in `Stop`, but 0 for none."""
 
 
 TimedStops = tuple[TimedStop, ...]
@@ -37,12 +41,13 @@ def timetable_of(mission: Mission, plan: Plan) -> Timetable:
         stops: list[TimedStop] = []
         for stop in routes.get(vehicle.id, ()):
             name, rest = stop.id or stop.via or "", (stop.position, stop.arrival, stop.departure)
+            pose = (stop.heading, stop.orbit or 0.0) if vehicle.is_fixed_wing else (None, 0.0)
             if name in known:
-                stops.append(TimedStop(name, bool(stop.id), *rest))
+                stops.append(TimedStop(name, bool(stop.id), *rest, *pose))
             elif stop.id and stops and stops[-1].position == stop.position:  # It has been merged.
                 stops[-1] = stops[-1]._replace(departure=stop.departure)
             else:
-                stops.append(TimedStop("", False, *rest))
+                stops.append(TimedStop("", False, *rest, *pose))
         timetable.append(tuple(stops))
     return tuple(timetable)
 
@@ -86,6 +91,7 @@ class RouteBuilder:
             reward += place.reward_for(vehicle.id) if isinstance(place, Poi) else 0.0
             kind = "poi" if isinstance(place, Poi) else "depot" if place else "waypoint"
             at = {"position": stop.position, "arrival": stop.arrival, "departure": stop.departure}
+            at |= {"heading": stop.heading, "orbit": stop.orbit or None}
             stops.append(stop_with(kind, stop.name or None, arrival.tank, **at, dry_chance=chance))
         fuel_used = states[-1].departure.fuel_used if states else 0.0
         totals = {"distance": float(lengths.sum()), "fuel_used": fuel_used, "reward": reward}

@@ -59,9 +59,13 @@ def shortlist_insertions(problem: Problem, trial: Trial, target: int) -> int:
         if serves_it or (is_relay and trial.control[0].parked):
             continue
         place, noise = target, 1 + 0.5 * uniform(trial.rng)
+        # Or the shortlist would always hold the same few headings at the same position.
+        skipped = uniform(trial.rng) ** 2 if vehicle.fixed_wing else 0.0
         while place >= 0:
-            unlinked = problem.places[place].outer and (is_relay or header.relay < 0)
-            if problem.allowed[v, place] & SERVE and not unlinked:
+            there = problem.locations[v, place]
+            unlinked = (there.outer or there.stray > 0) and (is_relay or header.relay < 0)
+            blinks = skipped > 0 and uniform(trial.rng) < skipped
+            if problem.allowed[v, place] & SERVE and not (unlinked or blinks):
                 # The small terms keep a ranking where a gain or a detour is 0.
                 gain = problem.reward[v, place] * vehicle.presence + 1e-9
                 weight = 1 / (gain * vehicle.speed) if rules.maximises else vehicle.cost_per_metre

@@ -11,6 +11,7 @@ from recon_planner.search.coupled.records import (
     Violation,
     exceeds,
     fail,
+    is_depot,
     leg_into,
     squared_distance,
 )
@@ -19,6 +20,7 @@ Xyz = tuple[float, float, float]
 
 MOST_SEGMENTS = 8
 """Into which each end of a straight part is cut."""
+_NEGLIGIBLE = 1e-6  # Metres.
 
 
 @kernel
@@ -28,47 +30,89 @@ def discretise(problem: Problem, trial: Trial, v: int) -> bool:
     stops, points, size = trial.stops[v], trial.points[v], trial.headers[v].size
     is_relay, reach = trial.headers[v].relay == v, rules.station_reach**2
     route.point_count, route.outer, route.exposure = 0, False, 0.0
-    n, length, place = 0, 0.0, problem.places[stops[0].place]
-    _set_point(points[0], (place.x, place.y, place.z), 0, False, False)
+    start, place = problem.locations[v, stops[0].place], problem.places[stops[0].place]
+    n, length, heading = 0, 0.0, place.heading
+    _set_point(points[0], (start.x, start.y, start.z), 0, False, False)
     points[0].id, stops[0].point = place.id, 0
     starts_outside = squared_distance(points[0], rules) > reach
     for k in range(1, size):
-        leg, place = leg_into(problem, trial, v, k), problem.places[stops[k].place]
+        leg, there = leg_into(problem, trial, v, k), problem.locations[v, stops[k].place]
         length += problem.length[leg]
         if problem.fuel[leg] == math.inf:
             return fail(trial, Violation.NO_PATH, v, k)
         if exceeds(length, vehicle.max_distance):
             return fail(trial, Violation.TIME, v, k)
-        index, last = problem.paths[leg], False
+        index, last, turning, has_moved = problem.paths[leg], False, 0.0, False
         if index == UNKNOWN:
             _request_path(trial, leg)
             return fail(trial, Violation.NO_PATH, v, k)
         if rules.limits_exposure:
             route.exposure += problem.exposure[leg]
         while not last:
-            if n + 2 * MOST_SEGMENTS + 2 >= len(points):
+            if n + 2 * MOST_SEGMENTS + 4 >= len(points):
                 return fail(trial, Violation.NO_PATH, v, k)
             vertex = problem.vertices[index]
             last = index == STRAIGHT or vertex.last
-            end = (place.x, place.y, place.z) if last else (vertex.x, vertex.y, vertex.z)
+            end = (there.x, there.y, there.z) if last else (vertex.x, vertex.y, vertex.z)
             unit_seconds = problem.unit_seconds[leg] if index == STRAIGHT else vertex.unit_seconds
-            n = _add_part(rules, trial, v, k, n, end, unit_seconds / vehicle.speed)
+            east, north = end[0] - points[n].x, end[1] - points[n].y
+            if vehicle.turn_cost and math.hypot(east, north) > _NEGLIGIBLE:
+                before, heading = heading, math.atan2(north, east)
+                if not (has_moved or math.isnan(before)):  # The leg counts its later turns itself.
+                    turning = vehicle.turn_cost * _angle_between(before, heading)
+                    unit_seconds += turning
+                has_moved = True
+            whole = rules.whole_parts or vertex.whole or vehicle.fixed_wing
+            n = _add_part(rules, trial, v, k, n, end, unit_seconds / vehicle.speed, whole)
             if is_relay and (starts_outside or squared_distance(points[n], rules) > reach):
                 return fail(trial, Violation.LINK, v, k)
             points[n].id = vertex.place if rules.on_links and not last else -1
+            points[n].no_wait = vehicle.fixed_wing
             index += 1
-        stops[k].point, point = n, points[n]
-        if stops[k].serves or rules.on_links:
-            point.id = place.id
-        if stops[k].serves and k < size - 1:
-            point.opens, point.closes, point.service = place.opens, place.closes, place.service
+        n = _add_stop(problem, trial, v, k, n, turning)
     points[n].closes = vehicle.max_duration
     route.point_count = n + 1
     return True
 
 
+@inlined
+def _add_stop(problem: Problem, trial: Trial, v: int, k: int, n: int, turning: float) -> int:
+    """Make the end of the leg, point `n`, into stop `k`. Return the point where the next begins."""
+    stop, points = trial.stops[v, k], trial.points[v]
+    place, there = problem.places[stop.place], problem.locations[v, stop.place]
+    strays = stop.serves and there.stray > 0
+    if strays:  # The orbit lies between two outer segments, so a relay is there throughout.
+        n = _add_outer_segment(trial, v, k, n)
+    stop.point, point = n, points[n]
+    point.turning = turning
+    if stop.serves or problem.rules[0].on_links:
+        point.id = place.id
+    if stop.serves and k < trial.headers[v].size - 1:
+        point.opens, point.closes, point.service = place.opens, place.closes, place.service
+        point.lap, point.stray, point.spare_laps = there.lap, there.stray, there.spare_laps
+    if is_depot(problem, stop):
+        point.no_wait = False
+    return _add_outer_segment(trial, v, k, n) if strays else n
+
+
+@inlined
+def _add_outer_segment(trial: Trial, v: int, k: int, n: int) -> int:
+    """One of no length, from point `n`. Return its end."""
+    point = trial.points[v, n]
+    point.outer = trial.routes[v].outer = True
+    _set_point(trial.points[v, n + 1], (point.x, point.y, point.z), k, True, False)
+    return n + 1
+
+
+@inlined
+def _angle_between(one: float, other: float) -> float:
+    return abs((other - one + math.pi) % (2 * math.pi) - math.pi)
+
+
 @kernel
-def _add_part(rules: Record, trial: Trial, v: int, k: int, n: int, end: Xyz, seconds: float) -> int:
+def _add_part(
+    rules: Record, trial: Trial, v: int, k: int, n: int, end: Xyz, seconds: float, whole: bool
+) -> int:
     """Add a straight part, from point `n` towards stop `k`, and return its last point.
 
     A relay's segments are short near the edge of the ground station's reach, and those of any other
@@ -83,7 +127,7 @@ def _add_part(rules: Record, trial: Trial, v: int, k: int, n: int, end: Xyz, sec
     enters, leaves, reach = 0.0, 1.0, rules.station_reach**2
     if is_relay:
         too_deep_to_link = max(rules.station_reach - rules.relay_reach, 0.0) ** 2
-        if not rules.whole_parts and max(from_station, to_station) > too_deep_to_link:
+        if not whole and max(from_station, to_station) > too_deep_to_link:
             enters = 1.0
     elif max(from_station, to_station) > reach:
         trial.routes[v].outer, enters = True, 1.0
@@ -107,7 +151,7 @@ def _add_part(rules: Record, trial: Trial, v: int, k: int, n: int, end: Xyz, sec
             points[n].outer = is_cut and not is_relay
             n += 1
             position = origin.x + share * dx, origin.y + share * dy, origin.z + share * dz
-            _set_point(points[n], position, k, rules.whole_parts, True)
+            _set_point(points[n], position, k, whole, True)
     _set_point(points[n], end, k, False, False)
     return n
 
@@ -117,6 +161,7 @@ def _set_point(point: Record, position: Xyz, stop: int, no_wait: bool, cut: bool
     point.x, point.y, point.z = position
     point.stop, point.no_wait, point.cut = stop, no_wait, cut
     point.seconds, point.opens, point.closes, point.service = 0.0, 0.0, math.inf, 0.0
+    point.turning, point.lap, point.stray, point.spare_laps = 0.0, 0.0, 0.0, False
     point.id, point.shared_target, point.outer = -1, -1, False
 
 

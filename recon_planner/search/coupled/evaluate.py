@@ -2,7 +2,15 @@
 
 from recon_planner.jit import inlined, kernel
 from recon_planner.search.coupled.discretise import discretise
-from recon_planner.search.coupled.records import Problem, Trial, Violation, fail, is_visit, leg_into
+from recon_planner.search.coupled.records import (
+    Problem,
+    Trial,
+    Violation,
+    fail,
+    is_outer,
+    is_visit,
+    leg_into,
+)
 from recon_planner.search.coupled.relay_matching import match_relay
 from recon_planner.search.coupled.scheduler import schedule, spread
 
@@ -68,7 +76,7 @@ def risk_premium(problem: Problem, trial: Trial) -> float:
             stop = trial.stops[v, k]
             if is_visit(problem, stop):
                 rank += 1
-                reward, outer = problem.reward[v, stop.place], problem.places[stop.place].outer
+                reward, outer = problem.reward[v, stop.place], is_outer(problem, v, stop)
                 relay_rank = _visits_by(problem, trial, relay, stop.arrival) if outer else 0
                 mean += reward * _visit_chance(problem, trial, v, k, rank)
                 for outcome in range(len(totals)):
@@ -134,9 +142,9 @@ def _add_up(problem: Problem, trial: Trial) -> None:
         for k in range(size):
             stop, place = stops[k], stops[k].place
             if k:
-                leg = leg_into(problem, trial, v, k)
-                fuel += problem.fuel[leg]
-                moving += problem.unit_seconds[leg]
+                leg, turning = leg_into(problem, trial, v, k), trial.points[v, stop.point].turning
+                fuel += problem.fuel[leg] + turning
+                moving += problem.unit_seconds[leg] + turning
                 total.length += problem.length[leg]
             if is_visit(problem, stop):
                 rank += 1
@@ -159,7 +167,7 @@ def _visit_chance(problem: Problem, trial: Trial, v: int, k: int, rank: int) -> 
     vehicle, stop, relay = problem.fleet[v], trial.stops[v, k], trial.headers[v].relay
     chance = vehicle.presence * (vehicle.survival**rank if vehicle.survival < 1 else 1.0)
     place = problem.places[stop.place]
-    if place.outer:
+    if is_outer(problem, v, stop):
         chance *= problem.relay_chance[v, relay]
         if problem.fleet[relay].survival < 1:
             done = max(stop.arrival, place.opens) + place.service

@@ -7,9 +7,10 @@ import numpy as np
 
 from recon_planner.jit import Records
 from recon_planner.model import Poi
+from recon_planner.model.flight import cruise_level, is_on_the_ground
 from recon_planner.model.outcomes import risk_outcomes
-from recon_planner.network.coupled.coupling import legs_bend, relay_chance
-from recon_planner.network.coupled.layout import Layout
+from recon_planner.network.coupled.coupling import legs_bend, radio_binds, relay_chance
+from recon_planner.network.coupled.layout import Layout, Mask
 from recon_planner.network.network import with_slack
 from recon_planner.physics.distance import Floats
 from recon_planner.search.coupled import records
@@ -25,7 +26,7 @@ def build_problem(layout: Layout) -> Problem:
     tables, fleet = _leg_tables(layout), range(len(network.fleet))
     serves = layout.servable & (network.required | (network.maximises & (network.reward > 0)))
     wanted = network.any_sibling(serves.any(axis=0)) | network.required
-    tasks = np.flatnonzero(wanted).astype(np.int32)
+    tasks = np.flatnonzero(wanted[: len(network.relaxed.places)]).astype(np.int32)
     sites = np.flatnonzero(layout.passable.any(axis=0)).astype(np.int32)
     allowed = SERVE * serves + PASS * layout.passable
     for row, vehicle in zip(allowed, network.fleet, strict=True):
@@ -37,8 +38,10 @@ def build_problem(layout: Layout) -> Problem:
         rules=_rules(layout, tables["fuel"], tables["exposure"]),
         places=_places(layout),
         fleet=_fleet(layout),
-        allowed=allowed.astype(np.uint8),
-        reward=network.reward * network.maximises,
+        # In any other order in memory, they would have the kernel compiled again.
+        allowed=np.ascontiguousarray(allowed, np.uint8),
+        locations=np.array([_locations(layout, v) for v in fleet]),
+        reward=np.ascontiguousarray(network.reward * network.maximises),
         relay_chance=np.array([[relay_chance(mission, v, [r]) for r in fleet] for v in fleet]),
         **tables,
         paths=_paths(layout, tables["length"]),
@@ -65,7 +68,9 @@ def _filled(dtype: np.dtype[np.void], count: int, positions: Any = None, **field
 
 def _leg_tables(layout: Layout) -> dict[str, Floats]:
     """Each table of `Legs`, stacked by profile. Those that are one object are stacked once."""
-    profiles, stacked = layout.profiles, {}
+    network, stacked = layout.network, {}
+    orbits = dict(zip(network.legs, layout.orbits, strict=True))
+    profiles = [orbits[legs].flying_only(network, legs) for legs in layout.profiles]
     shape = len(profiles), *max(legs.fuel.shape for legs in profiles)
 
     def stack(tables: list[Floats]) -> Floats:
@@ -75,7 +80,7 @@ def _leg_tables(layout: Layout) -> dict[str, Floats]:
                 stacked[key][profile, : len(table)] = table
         return stacked[key]
 
-    limited = math.isfinite(layout.network.threat_budget)
+    limited = math.isfinite(network.threat_budget)
     return {
         "fuel": stack([legs.fuel for legs in profiles]),
         "unit_seconds": stack([legs.unit_seconds for legs in profiles]),
@@ -119,7 +124,7 @@ def _rules(layout: Layout, fuel: Floats, exposure: Floats) -> Records:
 
 
 def _places(layout: Layout) -> Records:
-    network, count = layout.network, len(layout.positions)
+    network, count = layout.network, len(layout.network.places)
     sibling = np.full(count, -1)
     last: dict[int, int] = {}
     for place in reversed(range(count)):
@@ -128,23 +133,40 @@ def _places(layout: Layout) -> Records:
     return _filled(
         records.PLACE,
         count,
-        layout.positions,
+        [place.position for place in network.places],
         opens=network.opens,
         closes=network.closes,
         service=network.service,
         open_cost=np.pad(network.open_cost, (0, count - len(network.depots))),
+        heading=[getattr(place, "heading", None) for place in network.places],
+        original=layout.original,
         target=network.target,
         sibling=sibling,
         id=[network.index[place.id] for place in network.places],
         max_visits=network.max_visits if network.maximises else 1,
         required=network.required & (network.target == np.arange(count)),
         station=np.isin(np.arange(count), network.stations),
-        outer=layout.outer,
+    )
+
+
+def _locations(layout: Layout, v: int) -> Records:
+    network, orbits, radio = layout.network, layout.orbits[v], layout.mission.radio
+    strays = orbits.station_distance > (radio.station_reach if radio else np.inf)
+    return _filled(
+        records.LOCATION,
+        len(network.places),
+        layout.positions[v],
+        lap=orbits.lap,
+        stray=orbits.diameter * (strays & (network.service + network.opens > 0)),
+        # The tables have the exposure of the laps for a dwell or a window, and of no others.
+        spare_laps=(orbits.lap > 0) & ~strays & math.isinf(network.threat_budget),
+        outer=layout.outer[v],
     )
 
 
 def _fleet(layout: Layout) -> Records:
     network, fleet = layout.network, layout.network.fleet
+    vehicles = layout.mission.vehicles
     same = set(records.VEHICLE.names or ()).intersection(fleet[0]._fields) - {"cost_per_metre"}
     return _filled(
         records.VEHICLE,
@@ -152,23 +174,54 @@ def _fleet(layout: Layout) -> Records:
         **{name: [getattr(vehicle, name) for vehicle in fleet] for name in same},
         cost_per_metre=[0.0 if network.maximises else vehicle.cost_per_metre for vehicle in fleet],
         profile=[layout.profiles.index(legs) for legs in network.legs],
+        turn_cost=[v.speed / ((v.motion and v.motion.turn_rate) or np.inf) for v in vehicles],
+        fixed_wing=[vehicle.is_fixed_wing for vehicle in vehicles],
         can_relay=[v in layout.relays for v in range(len(fleet))],
         returns=[vehicle.ends is None for vehicle in fleet],
     )
 
 
 def _paths(layout: Layout, lengths: Floats) -> Ints:
-    mission, positions = layout.mission, layout.positions
+    bends, places = np.zeros(lengths.shape, dtype=bool), np.arange(lengths.shape[-1])
+    for profile, legs in enumerate(layout.profiles):
+        v = layout.network.legs.index(legs)
+        is_fixed_wing = layout.mission.vehicles[v].is_fixed_wing
+        bends[profile] = (
+            _arcs_matter(layout, v) if is_fixed_wing else _bends(layout, v, lengths[profile])
+        )
+    bends[:, :, places, places] = False
+    return np.where(bends, np.int32(records.UNKNOWN), np.int32(records.STRAIGHT))
+
+
+def _bends(layout: Layout, v: int, lengths: Floats) -> Mask:
+    """By choice, origin and target: whether a leg may have more than one part."""
+    mission, positions, places = layout.mission, layout.positions[v], layout.network.places
     bends = np.full(lengths.shape, mission.links is not None)
     if legs_bend(mission):
         bends |= lengths > np.linalg.norm(positions[:, None] - positions, axis=2) * (1 + 1e-14)
-    bends[:, :, [isinstance(p, Poi) and bool(p.line) for p in layout.network.places]] = True
-    bends[:, :, np.arange(len(positions)), np.arange(len(positions))] = False
-    return np.where(bends, np.int32(records.UNKNOWN), np.int32(records.STRAIGHT))
+    bends[:, [isinstance(place, Poi) and bool(place.line) for place in places]] = True
+    if (motion := mission.vehicles[v].motion) and motion.flies:
+        lands = [is_on_the_ground(place) for place in places]
+        bends[:, lands] = bends[:, :, lands] = True
+    return bends
+
+
+def _arcs_matter(layout: Layout, v: int) -> Mask:
+    """By origin and target: whether the search needs more of a fixed wing's leg than its tables."""
+    mission, places = layout.mission, layout.network.places
+    if radio_binds(mission) or mission.links is not None:
+        return np.array(True)
+    ends = [place.strip[-1] if isinstance(place, Poi) else place.position for place in places]
+    level = cruise_level(mission, mission.vehicles[v])
+    leaves, enters = (
+        np.maximum(z, level) for z in (np.array(ends)[:, 2], layout.positions[v, :, 2])
+    )
+    # The tables give only an upper limit on the time of a slope in wind.
+    return np.asarray((leaves[:, None] != enters) & bool(mission.wind))
 
 
 def _nearest(layout: Layout, among: Ints) -> Ints:
     """By the legs, as positions need not mean anything on links."""
-    fuel = layout.network.legs[0].fuel[0]
-    order = np.argsort(np.minimum(fuel[:, among], fuel[among].T), axis=1, kind="stable")
-    return np.ascontiguousarray(among[order[:, :_NEIGHBOURS]])
+    fuel, originals = layout.network.relaxed.legs[0].fuel[0], layout.original[among]
+    order = np.argsort(np.minimum(fuel[:, originals], fuel[originals].T), axis=1, kind="stable")
+    return np.ascontiguousarray(among[order[layout.original, :_NEIGHBOURS]])

@@ -51,14 +51,23 @@ PLACE = record(
     **_POSITION,
     **_TIME_WINDOW,
     open_cost=float,
+    heading=float,  # On which a vehicle starts from a depot, or NaN.
+    original=np.int32,  # As in `Layout`.
     target=np.int32,
     sibling=np.int32,  # The next place of the same target, or −1.
     id=np.int32,  # The first place with the same id.
     max_visits=np.int32,
     required=bool,
     station=bool,
+)
+LOCATION = record(
+    **_POSITION,
+    lap=float,  # The seconds of a fixed wing's orbit, or 0.
+    stray=float,  # How far from here an orbit that it must fly goes, if that is outer. Else 0.
+    spare_laps=bool,  # It may fly more laps than the visit needs.
     outer=bool,
 )
+"""Where one vehicle serves or passes a place."""
 VEHICLE = record(
     speed=float,
     range=float,
@@ -69,13 +78,16 @@ VEHICLE = record(
     time_cost=float,
     presence=float,
     survival=float,
+    turn_cost=float,  # Unit seconds for each radian of a turn on the spot.
     profile=np.int32,  # Which of the distinct `Legs` it has.
     air=bool,
+    fixed_wing=bool,
     can_relay=bool,
     returns=bool,  # It ends at the depot that it started from.
 )
 LEG = record(profile=np.int32, choice=np.int32, origin=np.int32, target=np.int32)
-VERTEX = record(**_POSITION, unit_seconds=float, place=np.int32, last=bool)
+VERTEX = record(**_POSITION, unit_seconds=float, place=np.int32, last=bool, whole=bool)
+"""The end of a straight part. A `whole` one, such as a take-off, cannot be interrupted."""
 ROUTE_HEADER = record(length=float, fuel=float, size=np.int32, relay=np.int32)
 """Of a `StopSequence`. Its `size` counts its two depots, which it has even if it is not used."""
 STOP = record(
@@ -91,6 +103,9 @@ POINT = record(
     **_POSITION,
     **_TIME_WINDOW,
     seconds=float,  # Of the segment from here to the next point.
+    turning=float,  # At a stop: unit seconds of turning onto the leg here, which no table has.
+    lap=float,  # As in `LOCATION`. Likewise `stray` and `spare_laps`.
+    stray=float,
     arrival=float,
     departure=float,
     release=float,  # The vehicle leaves no earlier.
@@ -102,6 +117,7 @@ POINT = record(
     shared_target=np.int32,  # The target served here if it has several visitors, or else −1.
     outer=bool,  # The segment from here needs a relay.
     no_wait=bool,
+    spare_laps=bool,
     cut=bool,  # It only divides a straight part, and is no vertex of the path.
 )
 ROUTE_CACHE = record(
@@ -152,7 +168,8 @@ class Problem(NamedTuple):
     places: Records
     fleet: Records
     allowed: NDArray[np.uint8]
-    """By vehicle and place."""
+    """By vehicle and place, as are the next two."""
+    locations: Records
     reward: Floats
     relay_chance: Floats
     """By vehicle and relay: the chance that the second is available if the first is."""
@@ -167,7 +184,7 @@ class Problem(NamedTuple):
     paths: Ints
     vertices: Records
     tasks: Ints
-    """The POIs that are worth serving."""
+    """The POIs that are worth serving, without their copies for other headings."""
     sites: Ints
     """The relay sites: the places that some vehicle may pass."""
     near_tasks: Ints
@@ -220,6 +237,12 @@ def is_visit(problem: Problem, stop: Record) -> bool:
 def is_depot(problem: Problem, stop: Record) -> bool:
     """Whether the vehicle starts, refuels or ends here. An aircraft is then on the ground."""
     return bool(stop.serves and stop.place < problem.rules[0].depots)
+
+
+@inlined
+def is_outer(problem: Problem, v: int, stop: Record) -> bool:
+    """Whether this vehicle needs a relay at the stop's place."""
+    return bool(problem.locations[v, stop.place].outer)
 
 
 @inlined

@@ -58,5 +58,5 @@ def match_relay(problem: Problem, trial: Trial, v: int) -> bool:
 
 
 @inlined
-def _within(reach: float, one: Record, other: Record) -> bool:
-    return squared_distance(one, other) <= reach**2
+def _within(reach: float, own: Record, relays: Record) -> bool:
+    return bool(own.stray <= reach and squared_distance(own, relays) <= (reach - own.stray) ** 2)

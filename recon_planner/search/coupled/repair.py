@@ -10,6 +10,7 @@ from recon_planner.search.coupled.records import (
     Trial,
     Violation,
     is_depot,
+    is_outer,
     leg_into,
     squared_distance,
 )
@@ -63,7 +64,7 @@ def repair_by_removal(problem: Problem, trial: Trial) -> None:
         k = 1 + randint(trial.rng, headers[v].size - 2)
     elif evaluation.violation == Violation.LINK and k > 1:
         stops = trial.stops[v]
-        if not problem.places[stops[k].place].outer and problem.places[stops[k - 1].place].outer:
+        if not is_outer(problem, v, stops[k]) and is_outer(problem, v, stops[k - 1]):
             k -= 1
     remove(problem, trial, v, min(k, headers[v].size - 2))
 
@@ -73,14 +74,13 @@ def _relay_stop(problem: Problem, trial: Trial, v: int, k: int) -> tuple[int, in
     """A position on its relay's route, and a site or −1, to link the vehicle before stop `k`."""
     unlinked, reach, rng = trial.evaluation[0], problem.rules[0].relay_reach ** 2, trial.rng
     relay, stops = trial.headers[v].relay, trial.stops[v]
-    goal = problem.places[stops[k].place]
-    if not goal.outer:
-        goal = problem.places[stops[k - 1].place]
+    goal = problem.locations[v, stops[k if is_outer(problem, v, stops[k]) else k - 1].place]
     theirs, size, time = trial.stops[relay], trial.headers[relay].size, stops[k].arrival
     chosen, seen, best_rank = -1, 0, 1
     for site in problem.sites:
-        links_goal = goal.outer and squared_distance(problem.places[site], goal) <= reach
-        rank = (squared_distance(problem.places[site], unlinked) <= reach) + 2 * links_goal
+        there = problem.locations[relay, site]
+        links_goal = goal.outer and squared_distance(there, goal) <= reach
+        rank = (squared_distance(there, unlinked) <= reach) + 2 * links_goal
         if rank >= best_rank and problem.allowed[relay, site] & PASS:
             seen, best_rank = 1 if rank > best_rank else seen + 1, rank
             if randint(rng, seen) == 0:
@@ -100,14 +100,15 @@ def _relay_stop(problem: Problem, trial: Trial, v: int, k: int) -> tuple[int, in
 def _detour_site(problem: Problem, trial: Trial, v: int, k: int) -> int:
     """A site to pass before stop `k`, or −1. Of an outer end, it must be in a relay's reach."""
     rules, a, b = problem.rules[0], trial.stops[v, k - 1].place, trial.stops[v, k].place
-    goal, reach = problem.places[b if problem.places[b].outer else a], rules.relay_reach**2
+    own = problem.locations[v]
+    goal, reach = own[b if own[b].outer else a], rules.relay_reach**2
     # Round an obstacle, the path that keeps the link may be a long one.
     chosen, least, any_length = -1, math.inf, not goal.outer and uniform(trial.rng) < 0.6
     must_be_near = goal.outer and not rules.whole_parts
     for site in problem.sites:
         if site in (a, b) or not problem.allowed[v, site] & PASS:
             continue
-        if must_be_near and squared_distance(problem.places[site], goal) > reach:
+        if must_be_near and squared_distance(own[site], goal) > reach:
             continue
         weight = detour(problem, trial, v, k, site) + 1e-9
         weight = 1.0 if any_length and weight < math.inf else weight

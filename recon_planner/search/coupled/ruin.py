@@ -46,7 +46,8 @@ def ruin(problem: Problem, trial: Trial, seed: int) -> None:
     for place in problem.near_tasks[seed]:
         for v in range(len(headers) if strings > 0 else 0):
             for k in range(1, headers[v].size - 1):
-                if trial.stops[v, k].place == place and trial.stops[v, k].serves:
+                stop = trial.stops[v, k]
+                if problem.places[stop.place].original == place and stop.serves:
                     _remove_string(problem, trial, v, k)
                     strings -= 1
                     break

@@ -2,7 +2,7 @@
 
 import math
 
-from recon_planner.jit import Records, inlined, kernel
+from recon_planner.jit import inlined, kernel
 from recon_planner.search.coupled.records import (
     Problem,
     Trial,
@@ -11,6 +11,13 @@ from recon_planner.search.coupled.records import (
     fail,
     is_depot,
     leg_into,
+)
+from recon_planner.search.coupled.waits import (
+    can_wait,
+    departure_from,
+    nearest_departure,
+    wait_earlier,
+    whole_laps,
 )
 
 _MEET_WITHIN_WINDOWS, _MEET_WITHIN_FUEL, _NO_MEETING = range(3)
@@ -155,7 +162,7 @@ def _backward_pass(trial: Trial) -> None:
             continue
         point, relay = trial.points[v, s], trial.headers[v].relay
         latest = point.latest_departure = trial.points[v, s + 1].latest_arrival - point.seconds
-        point.latest_arrival = min(point.latest_arrival, latest - point.service)
+        point.latest_arrival = min(point.latest_arrival, latest - whole_laps(point, point.service))
         if point.outer:
             awaited = trial.points[relay, point.relay_point]
             awaited.latest_arrival = min(awaited.latest_arrival, latest)
@@ -167,7 +174,7 @@ def _backward_pass(trial: Trial) -> None:
 
 @kernel
 def _forward_pass(trial: Trial, meeting: bool) -> bool:
-    """The earliest times. A wait at a `no_wait` point is moved to the vertex before it, in a rerun.
+    """The earliest times. A wait that cannot be made at its point is moved back, in a rerun.
 
     Each vehicle is timed until it must wait for another. With `meeting`, it also waits before a
     shared target for the other visitors, until its `latest_departure` at most.
@@ -181,7 +188,7 @@ def _forward_pass(trial: Trial, meeting: bool) -> bool:
                 route, points = routes[v], trial.points[v]
                 while route.used and route.next_point < route.point_count:
                     s, point = route.next_point, points[route.next_point]
-                    ready = max(point.arrival, point.opens) + point.service
+                    ready = departure_from(point, max(point.arrival, point.opens) + point.service)
                     leaves = _linked_departure(trial, v, s, max(ready, point.release))
                     if leaves == math.inf:
                         break
@@ -197,11 +204,13 @@ def _forward_pass(trial: Trial, meeting: bool) -> bool:
                                 soonest = v
                             break
                         if target.last_start > points[s + 1].opens:
-                            in_time = target.last_start - point.seconds
-                            leaves = max(leaves, min(in_time, point.latest_departure))
+                            in_time = min(target.last_start - point.seconds, point.latest_departure)
+                            leaves = max(leaves, nearest_departure(points, s, ready, in_time))
                         point.release, route.waiting, gives_up = leaves, False, -1
-                    if point.no_wait and leaves > ready + 1e-10 * (1 + ready):
-                        _wait_earlier(points, s, leaves - ready)
+                    if can_wait(point):
+                        leaves = departure_from(point, leaves)
+                    elif leaves > ready + 1e-10 * (1 + ready):
+                        wait_earlier(points, s, ready, leaves - ready)
                         rerun = True
                     point.departure, route.next_point, stalled = leaves, s + 1, False
                     trial.departures[done].vehicle, trial.departures[done].point = v, s
@@ -253,15 +262,6 @@ def _linked_departure(trial: Trial, v: int, s: int, ready: float) -> float:
     return ready
 
 
-@inlined
-def _wait_earlier(points: Records, s: int, wait: float) -> None:
-    later = points[s].arrival + wait
-    while points[s].no_wait:
-        s -= 1
-        later -= points[s].seconds
-    points[s].release = max(points[s].release, later)
-
-
 @kernel
 def _fuel_lasts(problem: Problem, trial: Trial) -> bool:
     """On every sortie, in both reserve winds. An aircraft hovers whenever it is not on a leg."""
@@ -272,9 +272,9 @@ def _fuel_lasts(problem: Problem, trial: Trial) -> bool:
         tank, takeoff, moving, high, low = vehicle.start_range, points[0].departure, 0.0, 0.0, 0.0
         for k in range(1, trial.headers[v].size):
             leg, point = leg_into(problem, trial, v, k), points[stops[k].point]
-            moving += problem.unit_seconds[leg]
-            high += problem.high_reserve[leg]
-            low += problem.low_reserve[leg]
+            moving += problem.unit_seconds[leg] + point.turning
+            high += problem.high_reserve[leg] + point.turning
+            low += problem.low_reserve[leg] + point.turning
             idle = vehicle.speed * (point.arrival - takeoff) - moving if vehicle.air else 0.0
             if exceeds(max(high, low) + idle, tank):
                 return fail(trial, Violation.FUEL, v, k)

@@ -6,7 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recon_planner.model.flight import is_on_the_ground
 from recon_planner.network.coupled.layout import Layout
+from recon_planner.network.legs import PathVertex
+from recon_planner.routing.coupled.fixed_wing import with_arcs
 from recon_planner.routing.coupled.sequences import SequenceStop, StopSequence, StopSequences
 from recon_planner.routing.coupled.timetable import TimedStop, TimedStops, Timetable
 from recon_planner.search.coupled import records
@@ -20,6 +23,7 @@ _MOST_REQUESTS = 64
 _MOST_PATHS_AT_ONCE = 800  # With no more legs that bend than this, all are looked up first.
 _SPARE_STOPS = 40
 _SPARE_POINTS = 2000
+_POINTS_OF_ARCS = 40  # For each stop, beyond `MOST_SEGMENTS`.
 
 
 class Score(NamedTuple):
@@ -40,7 +44,8 @@ class Workspace:
         self._vertex_count = 1  # No path begins at index 0, which means `STRAIGHT`.
         fleet, places = len(problem.fleet), len(problem.places)
         stops = 2 * len(problem.tasks) + _SPARE_STOPS
-        points = MOST_SEGMENTS * stops + _SPARE_POINTS
+        per_stop = MOST_SEGMENTS + _POINTS_OF_ARCS * bool(layout.network.copies)
+        points = per_stop * stops + _SPARE_POINTS
         counted = places if problem.rules[0]["max_per_leg"] else 0
         self._saved = Saved(
             headers=np.zeros((SLOTS, fleet), records.ROUTE_HEADER),
@@ -118,22 +123,30 @@ class Workspace:
         """The best sequences, with their waypoints and times."""
         self.run(AnnealParams(schedule_best=True))
         used = self._trial.routes["used"]
-        return tuple(self._timed_stops(v) if used[v] else () for v in range(len(used)))
+        return tuple(self._switched_on(v) if used[v] else () for v in range(len(used)))
+
+    def _switched_on(self, v: int) -> TimedStops:
+        """One that starts beyond the ground station's reach is off until it has a link."""
+        first, *others = self._timed_stops(v)
+        if self._layout.outer[v, self._trial.stops[v, 0]["place"]]:
+            first = first._replace(arrival=first.departure)
+        return first, *others
 
     def _timed_stops(self, v: int) -> TimedStops:
         places, trial = self._layout.network.places, self._trial
         stops = trial.stops[v, : trial.headers[v]["size"]]
-        served = set(stops["point"][stops["serves"]].tolist())
         points = trial.points[v, : trial.routes[v]["point_count"]]
+        if self._problem.fleet[v]["fixed_wing"]:
+            sequence = [*map(SequenceStop._make, stops[list(SequenceStop._fields)].tolist())]
+            times = points[["arrival", "departure"]][stops["point"]].tolist()
+            return with_arcs(self._layout, v, sequence, times)
+        served = set(stops["point"][stops["serves"]].tolist())
         fields = points[["x", "y", "z", "arrival", "departure", "id", "cut", "no_wait"]].tolist()
-        timed = [
+        return tuple(
             TimedStop("" if at < 0 else places[at].id, s in served, (x, y, z), arrival, departure)
             for s, (x, y, z, arrival, departure, at, cut, no_wait) in enumerate(fields)
             if not cut or (not no_wait and departure - arrival > 1e-12 * departure)
-        ]
-        if self._layout.outer[stops[0]["place"]]:  # It is switched on only once it has a link.
-            timed[0] = timed[0]._replace(arrival=timed[0].departure)
-        return tuple(timed)
+        )
 
     def _look_up_paths(self, legs: Iterable[Sequence[int]]) -> None:
         for leg in map(tuple, legs):
@@ -146,7 +159,20 @@ class Workspace:
                 table = np.concatenate([table, np.zeros(len(table) + len(vertices), table.dtype)])
                 self._problem = self._problem._replace(vertices=table)
             paths[leg] = self._vertex_count
-            for k, vertex in enumerate(vertices, start=1):
-                place, last = -1 if vertex.place is None else vertex.place, k == len(vertices)
-                table[self._vertex_count] = (*vertex.position, vertex.unit_seconds, place, last)
+            whole = self._takeoff_and_landing(profile, *leg[2:], vertices)
+            for k, vertex in enumerate(vertices):
+                place, last = -1 if vertex.place is None else vertex.place, k == len(vertices) - 1
+                row = *vertex.position, vertex.unit_seconds, place, last, k in whole
+                table[self._vertex_count] = row
                 self._vertex_count += 1
+
+    def _takeoff_and_landing(
+        self, profile: int, origin: int, target: int, vertices: Sequence[PathVertex]
+    ) -> list[int]:
+        """Which parts of a leg those are. An autopilot cannot wait within either."""
+        if not self._layout.profiles[profile].has_motion:
+            return []
+        places = self._layout.network.places
+        path = [places[origin].position, *(vertex.position for vertex in vertices)]
+        ends = (0, places[origin]), (len(vertices) - 1, places[target])
+        return [k for k, at in ends if is_on_the_ground(at) and path[k][:2] == path[k + 1][:2]]

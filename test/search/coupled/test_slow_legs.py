@@ -79,7 +79,7 @@ def test_the_milp_times_a_link_by_the_slow_legs_of_both_vehicles():
     # Only a relay at x = 10 has the POI in reach. The scout passes there as the relay comes, with
     # a third of its leg to go.
     layout, extra = slowed(mission())
-    (site,) = np.flatnonzero(np.linalg.norm(layout.positions - [10, 0, 0], axis=1) < 1e-6)
+    (site,) = np.flatnonzero(np.linalg.norm(layout.positions[0] - [10, 0, 0], axis=1) < 1e-6)
     home = 2 * (10 + extra[BASE, site]) + (15 + extra[BASE, POI]) / 3 + 15 + extra[POI, BASE]
     assert by_milp(slowed(mission(max_duration=home + 0.01))[0]) == 3
     assert by_milp(slowed(mission(max_duration=home - 0.01))[0]) == 0
