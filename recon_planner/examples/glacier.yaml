@@ -14,9 +14,11 @@ objective: intel
 depots:
   - {id: hut, position: [0, 0], refuel: true, refuel_time: 180}
 
+# `intel` takes no `motion`, so the reserve must also pay for take-off, braking and landing.
 vehicles:
-  - {id: kestrel, kind: air, start: hut, speed: 16, range: 9000, max_duration: 1200}
-  - {id: swift, kind: air, start: hut, speed: 20, range: 7500, max_duration: 500, availability: 0.7}
+  - {id: kestrel, kind: air, start: hut, speed: 16, endurance: 940, reserve: 0.4, max_duration: 1200}
+  - {id: swift, kind: air, start: hut, speed: 20, endurance: 625, reserve: 0.4, max_duration: 500,
+     availability: 0.7}
 
 # `transmit` is the chance of surviving a transmission from there. Without it, none gets through.
 pois:

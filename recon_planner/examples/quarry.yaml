@@ -16,9 +16,10 @@ depots:
   - {id: weighbridge, position: [1500, 100], refuel: true, refuel_time: 120}
 
 vehicles:
-  - {id: hexacopter, kind: air, start: office, speed: 14, range: 4600, max_duration: 720}
-  - {id: quadcopter, kind: air, start: office, speed: 11, range: 3800, max_duration: 420,
-     availability: 0.8}
+  - {id: hexacopter, motion: arducopter, start: office, speed: 14, endurance: 660, reserve: 0.2,
+     max_duration: 720}
+  - {id: quadcopter, motion: arducopter, start: office, speed: 11, endurance: 660, reserve: 0.2,
+     max_duration: 600, availability: 0.8}
 
 pois:
   - {id: north_face, position: [700, 1300, 60], reward: 30, dwell: 20}
