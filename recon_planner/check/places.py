@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from recon_planner.model import Depot, Link, Mission, Poi, Stop
 from recon_planner.model.flight import cruise_level
+from recon_planner.model.under_way import Anchor
 from recon_planner.physics.distance import distance
 from recon_planner.physics.geometry import Point
 
@@ -46,7 +47,8 @@ class PlaceIndex:
     def is_at(self, stop: Stop, place: Depot | Poi, vehicle: str | None = None) -> bool:
         """Whether the vehicle's stop is where the place is served, or passed."""
         ends, radius = [place.position, self.as_passed(place.position, vehicle)], 0.0
-        if isinstance(place, Poi) and stop.kind == "poi":
+        # An anchor may be part-way through a take-off or a landing.
+        if isinstance(place, Poi) and stop.kind == "poi" and not isinstance(place, Anchor):
             ends = [ends[1], self.as_passed(place.strip[-1], vehicle)]
             radius = 0.0 if place.line else self._merge_radius
         elif stop.kind == "waypoint" and vehicle in self._levels:

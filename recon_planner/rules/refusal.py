@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from recon_planner.model import Mission, Record
+from recon_planner.model.under_way import Anchor
 from recon_planner.network.coupled.coupling import is_coupled
 from recon_planner.rules.support import COUPLED_SEARCH, RULES, SEARCH, SOLVERS, Kind, Solver
 
@@ -68,4 +69,5 @@ def _unlisted(record: Record, prefix: str = "", path: str = "") -> Iterator[str]
         elif not prefix and name in ("depots", "pois", "vehicles", "links") and value:
             fields = {f"{name}.{own}" for own in type(value[0]).model_fields}
             for i, entry in enumerate(() if fields <= _LISTED else value):
-                yield from _unlisted(entry, f"{name}.", f"{name}[{i}].")
+                if not isinstance(entry, Anchor):  # Its own fields are part of a `motion`.
+                    yield from _unlisted(entry, f"{name}.", f"{name}[{i}].")
