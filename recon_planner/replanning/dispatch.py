@@ -16,7 +16,7 @@ def waypoints_of(
     if not route.stops:
         return ()
     legs = legs or [length or 0.0 for length in places.leg_lengths(route.stops)]
-    lines = [*first_lines, *lines_of(places, route.stops)[len(first_lines) :]]
+    lines = [*first_lines, *lines_of(places, route)[len(first_lines) :]]
     waypoints = []
     for k, distance in enumerate(itertools.accumulate(legs, initial=0.0)):
         stop = route.stops[k]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from recon_planner.check.places import POSITION_TOLERANCE, PlaceIndex
 from recon_planner.check.wind import Flight
-from recon_planner.model import Depot, Mission, Poi, Stop, Vehicle
-from recon_planner.physics.geometry import interpolate
+from recon_planner.model import Depot, Mission, Poi, Route, Stop, Vehicle
+from recon_planner.physics.geometry import horizontal_distance, interpolate, share_along
 from recon_planner.routing.resources import Extension, resources_along, straight_leg
 
 Stops = tuple[Stop, ...]
@@ -29,6 +29,13 @@ class Handover(NamedTuple):
     """Under the `intel` objective: the reward for what it has gathered and not sent."""
     link_ahead: tuple[str, float] | None = None
     """Part-way along a link: the place ahead, and the metres to it."""
+    heading: float | None = None
+    """Of a vehicle that loses time by turning."""
+    at_rest: bool = True
+    lost: float = 0.0
+    """Seconds before `ready` in which it already follows the new route, but is still braking."""
+    may_stay: bool = False
+    """Whether the last leg leaves a station so late that the route may end there instead."""
 
 
 def served(stops: Sequence[Stop]) -> tuple[str, ...]:
@@ -51,17 +58,25 @@ def waypoint_at(position: Sequence[float], time: float = 0.0) -> Stop:
     return Stop(kind="waypoint", position=tuple(position), arrival=time, departure=time)
 
 
-def lines_of(places: PlaceIndex, stops: Stops) -> list[str | None]:
+def with_less_fuel(vehicle: Vehicle, metres: float) -> Vehicle:
+    """After it has burnt this much."""
+    if not vehicle.capacity:
+        return vehicle
+    return vehicle.replace(start_fuel=max(vehicle.start_fuel - metres / vehicle.capacity, 0.0))
+
+
+def lines_of(places: PlaceIndex, route: Route) -> list[str | None]:
     """The `Lines` of a checked route."""
     lines: list[str | None] = []
     name: str | None = None
     left: list[Sequence[float]] = []
-    for stop in stops:
+    for stop in route.stops:
         lines.append(name if left else None)
         poi = places.get(stop.id)
         if isinstance(poi, Poi) and poi.line:
-            forwards = math.dist(stop.position, poi.position) <= POSITION_TOLERANCE
-            name, left = poi.id, list(poi.strip[::-1] if forwards else poi.strip)
+            strip = [places.as_passed(point, route.vehicle) for point in poi.strip]
+            forwards = math.dist(stop.position, strip[0]) <= POSITION_TOLERANCE
+            name, left = poi.id, strip[::-1] if forwards else strip
         while left and math.dist(stop.position, left[-1]) <= POSITION_TOLERANCE:
             left.pop()
     return lines
@@ -130,14 +145,27 @@ def handover_at(
 def leg_lengths(
     mission: Mission, places: PlaceIndex, vehicle: Vehicle, stops: Stops
 ) -> list[float]:
-    """Metres into each stop after the first. What is left of a link is known only by its time."""
+    """Metres into each stop after the first. What is left of a link is known by its time."""
 
     def by_time(a: Stop, b: Stop) -> float:
         one_metre = straight_leg(mission, vehicle, a.position, b.position, 1.0)
-        return max(b.arrival - a.departure, 0.0) / one_metre.seconds
+        metres = max(b.arrival - a.departure, 0.0) / one_metre.seconds
+        return min(metres, _rest_of_link(places, a, b)) if vehicle.motion else metres
 
     legs = zip(places.leg_lengths(stops), itertools.pairwise(stops), strict=True)
     return [by_time(*ends) if length is None else length for length, ends in legs]
+
+
+def _rest_of_link(places: PlaceIndex, here: Stop, end: Stop) -> float:
+    """For a vehicle whose time includes braking: by its share of the nearest link to that end."""
+    name, options = end.id or end.via, []
+    for other in places.by_id.values():
+        if (link := places.link(name, other.id)) and here.position[:2] != end.position[:2]:
+            share = share_along(end.position, other.position, here.position)
+            nearest = interpolate(end.position, other.position, share)
+            options.append((horizontal_distance(here.position, nearest), share, link.distance))
+    aside, share, length = min(options, key=lambda option: option[0], default=(0.0, 0.0, None))
+    return math.dist(here.position, end.position) if length is None else aside + share * length
 
 
 def resources_at(places: PlaceIndex, vehicle: Vehicle, stops: Stops) -> list[Extension]:

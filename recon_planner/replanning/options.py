@@ -21,7 +21,8 @@ class ReplanOptions(Record):
     divert_timeout: NonNegative = 2.0
     """Seconds for a vehicle under way to report a new revision. 0: never divert one."""
     depot_radius: NonNegative = 10.0
-    """A vehicle within this many metres of a depot, height aside, stands at it."""
+    """A vehicle within this many metres of a depot, height aside, stands at it. An aircraft with
+    a `motion` must also be no higher than this above it."""
 
 
 def lead_time(time_limit: float) -> float:

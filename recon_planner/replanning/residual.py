@@ -6,11 +6,11 @@ until it is ready. So it gets a checked return even with nothing to do, that ret
 the threat budget, and an aircraft cannot delay its start for free.
 """
 
-import math
 from collections.abc import Collection, Mapping, Sequence
 
-from recon_planner.check.places import POSITION_TOLERANCE, PlaceIndex
+from recon_planner.check.places import PlaceIndex
 from recon_planner.model import Depot, Link, Mission, Plan, Poi, Route, Stop, Vehicle
+from recon_planner.model.under_way import Anchor, Junction
 from recon_planner.physics.distance import distance
 from recon_planner.replanning.handover import Handover, Stops, as_pass, served, stop_with
 from recon_planner.replanning.open_pois import Visits, open_pois
@@ -28,7 +28,8 @@ class ResidualMission:
     ) -> None:
         """`visits` covers the whole fleet."""
         self._whole = whole
-        self._places = {place.id: place for place in whole.places}
+        self._whole_index = PlaceIndex(whole)
+        self._places = self._whole_index.by_id
         self.handovers = {one.vehicle.id: one for one in handovers}
         self._origin = min(one.ready for one in handovers)
         self.prefix = "@" * max(len(name) for name in [*self._places, "@@"])
@@ -49,6 +50,11 @@ class ResidualMission:
                 depots.append(depot)
                 pois.append(anchor)
                 links += self._links(depot.id, anchor.id, one) if whole.links is not None else []
+            elif one.heading is not None:
+                depots.append(depot := self._turned_start(one))
+                links += self._links_of(depot.id, one.vehicle.start[0]) if links else []
+        if any(one.vehicle.is_fixed_wing for one in handovers):  # Its links state no distance.
+            links = [link.replace(distance=None) for link in links]
         self.mission = whole.replace(
             depots=depots,
             pois=pois,
@@ -87,12 +93,14 @@ class ResidualMission:
 
     def to_residual(self, vehicle: str, stops: Stops) -> Route:
         """Stops that begin at a vehicle's hand-over, as a route of this mission."""
-        moved = [self._known(_shifted(stop, -self._origin)) for stop in stops]
+        moved = [self._known(vehicle, _shifted(stop, -self._origin)) for stop in stops]
         if moved and self.handovers[vehicle].kept:
             first = stop_with(moved[0], arrival=0.0, via=None)
             start = {"kind": "depot", "id": self.prefix + vehicle, "departure": 0.0}
             moved[0] = stop_with(first, kind="poi", id=self.anchor(vehicle))
             moved.insert(0, stop_with(first, transmit=False, **start))
+        elif moved and self.handovers[vehicle].heading is not None:
+            moved[0] = stop_with(moved[0], id=self.prefix + vehicle)
         return Route(vehicle=vehicle, stops=tuple(moved))
 
     def start_from(self, routes: Mapping[str, Stops]) -> Plan:
@@ -109,18 +117,23 @@ class ResidualMission:
 
     def from_residual(self, route: Route) -> Stops:
         """A whole route on the mission's clock: the kept stops, then a route of this mission."""
-        kept, anchor = self.handovers[route.vehicle].kept, self.anchor(route.vehicle)
+        handover, anchor = self.handovers[route.vehicle], self.anchor(route.vehicle)
+        kept = handover.kept
         moved = (_shifted(stop, self._origin) for stop in route.stops)
         stops = [stop_with(s, via=self._stands_for.get(s.via or "", s.via)) for s in moved]
+        if stops and not kept:
+            stops[0] = stop_with(stops[0], id=self._stands_for.get(stops[0].id or "", stops[0].id))
         if not kept:
             return tuple(stops)
+        if handover.may_stay and route.pois == (anchor,) and stops[-1].id == kept[-2].id:
+            return (*kept[:-2], stop_with(kept[-2], departure=kept[-2].arrival))
         k = next(k for k, stop in enumerate(route.stops) if stop.id == anchor)
         leaves = max(stops[k].departure, kept[-1].departure)
         # What comes before the anchor is in the same spot, and takes no time.
         rest = [stop_with(stop, arrival=leaves, departure=leaves) for stop in stops[1:k]]
         rest += stops[k + 1 :]
         sends = kept[-1].transmit or stops[k].transmit
-        last = stop_with(kept[-1], departure=leaves, transmit=sends)
+        last = stop_with(kept[-1], departure=leaves - handover.lost, transmit=sends)
         head = [stop_with(stop, dry_chance=None) for stop in (*kept[:-1], last)]
         head[0] = stop_with(head[0], dry_chance=stops[0].dry_chance)
         while len(head) > 1 and rest and _is_repeated(head[-1], rest[0]):
@@ -153,13 +166,15 @@ class ResidualMission:
     def _anchored(self, handover: Handover) -> tuple[Depot, Poi]:
         name, last = handover.vehicle.id, handover.kept[-1]
         place = self._places.get(last.id or last.via or "")
-        if place and math.dist(place.position, last.position) > POSITION_TOLERANCE:
+        if place and not self._whole_index.is_at(as_pass(last), place, name):
             place = None
         # One benchmark rule puts a kilometre between a point and itself.
         offset = float(distance(self._whole.distance_rule, last.position, last.position))
         reward = handover.held_reward if self._whole.objective == "intel" else 0.0
-        depot = Depot(id=self.prefix + name, position=last.position, transmit=0)
-        anchor = Poi(
+        depot = Junction(
+            id=self.prefix + name, position=last.position, transmit=0, heading=handover.heading
+        )
+        anchor = Anchor(
             id=self.anchor(name),
             position=last.position,
             reward=0,
@@ -169,20 +184,32 @@ class ResidualMission:
             window=(0, offset / handover.vehicle.speed),
             sensor=self.anchor(name),
             transmit=place.transmit if place else 0,
+            heading=handover.heading,
+            at_rest=handover.at_rest,
         )
         self._sensors[name].append(anchor.id)
         self._stands_for[depot.id] = self._stands_for[anchor.id] = place.id if place else None
         return depot, anchor
 
+    def _turned_start(self, handover: Handover) -> Depot:
+        """A robot that has come back to a depot faces the way that it came."""
+        depot, name = self._places[handover.vehicle.start[0]], self.prefix + handover.vehicle.id
+        self._stands_for[name] = depot.id
+        return Junction(id=name, position=depot.position, heading=handover.heading)
+
     def _links(self, depot: str, anchor: str, handover: Handover) -> list[Link]:
         """An anchor has the links of the place that it stands for."""
-        place, metres = handover.link_ahead or (self._stands_for[anchor], 0.0)
-        links = [Link.from_data({"from": depot, "to": anchor, "distance": 0})]
-        if place:
-            links.append(Link.from_data({"from": anchor, "to": place, "distance": metres}))
-        for link in () if handover.link_ahead else self._whole.links or ():
+        links, place = [_link(depot, anchor, 0.0)], self._stands_for[anchor]
+        if handover.link_ahead:
+            return [*links, _link(anchor, *handover.link_ahead)]
+        return [*links, *self._links_of(anchor, place)] if place else links
+
+    def _links_of(self, name: str, place: str) -> list[Link]:
+        """For a temporary place that stands for this one."""
+        links = [_link(name, place, 0.0)]
+        for link in self._whole.links or ():
             if place in (link.from_, link.to):
-                links.append(link.replace(**{"from_" if link.from_ == place else "to": anchor}))
+                links.append(link.replace(**{"from_" if link.from_ == place else "to": name}))
         return links
 
     def _vehicle(self, handover: Handover) -> Vehicle:
@@ -190,7 +217,7 @@ class ResidualMission:
         left: dict[str, object] = {"sensors": self._sensors[vehicle.id]}
         if vehicle.max_duration is not None:
             left["max_duration"] = max(vehicle.max_duration - self._origin, 0.0)
-        if handover.kept:
+        if handover.kept or handover.heading is not None:
             left["start"] = self.prefix + vehicle.id
         if _above_ceiling(handover):
             left["ceiling"] = None
@@ -201,12 +228,12 @@ class ResidualMission:
             left["start_fuel"] = min(vehicle.start_fuel + hover, 1.0)
         return vehicle.replace(**left)
 
-    def _known(self, stop: Stop) -> Stop:
+    def _known(self, vehicle: str, stop: Stop) -> Stop:
         """The stop without its figures, and without a name that this mission does not have."""
         if stop.kind == "poi" and not isinstance(self._place_index.get(stop.id), Poi):
             stop = as_pass(stop)
         via = self._place_index.get(stop.via)
-        there = via is not None and self._place_index.is_at(stop, via)
+        there = via is not None and self._place_index.is_at(stop, via, vehicle)
         return stop_with(stop, via=stop.via if there else None, fuel=None, dry_chance=None)
 
 
@@ -215,7 +242,11 @@ def junctions(mission: Mission, still_open: Collection[str]) -> list[Depot]:
     if mission.links is None and mission.objective != "intel":
         return []
     closed = (poi for poi in mission.pois if poi.id not in still_open)
-    return [Depot(id=poi.id, position=poi.position, transmit=poi.transmit) for poi in closed]
+    return [Junction(id=poi.id, position=poi.position, transmit=poi.transmit) for poi in closed]
+
+
+def _link(one: str, other: str, metres: float) -> Link:
+    return Link.from_data({"from": one, "to": other, "distance": metres})
 
 
 def _shifted(stop: Stop, seconds: float) -> Stop:

@@ -11,7 +11,7 @@ from recon_planner.replanning.options import ReplanOptions
 from recon_planner.replanning.residual import junctions
 from recon_planner.replanning.threat_budget import exceeds_budget, total_budget
 from recon_planner.replanning.tracking.restart import RestartDetector, fits_its_route
-from recon_planner.replanning.tracking.snapshot import take_snapshot
+from recon_planner.replanning.tracking.snapshot import Role, take_snapshot
 from recon_planner.replanning.tracking.triggers import Assumptions, PreviousStatus, ReplanTrigger
 from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 
@@ -207,7 +207,9 @@ class LiveState:
             self.vehicle_plans.append(vehicle_plan)
             # A silent vehicle may still receive, and its old route at least leads it home.
             silent = tracker.watchdog.silent and tracker.progress
-            if vehicle_plan is not tracker.published and not silent:
+            has_left = cycle.snapshots[name].role != Role.AT_DEPOT
+            flies_on = has_left and tracker.cannot_stop and not vehicle_plan.waypoints
+            if vehicle_plan is not tracker.published and not (silent or flies_on):
                 tracker.mark_sent(vehicle_plan)
         self._last_cycle = cycle
         routes = {one.route.vehicle: one.route for one in self.vehicle_plans}

@@ -24,11 +24,11 @@ from recon_planner.model import (
     Route,
     Threat,
 )
-from recon_planner.model.fields import Version, refuse_newer
+from recon_planner.model.fields import Number, Version, refuse_newer
 from recon_planner.replanning.state import LiveState
 from recon_planner.replanning.tracking.fuel_estimator import FuelEstimator
+from recon_planner.replanning.tracking.motion_tracker import tracker_for
 from recon_planner.replanning.tracking.restart import RestartDetector
-from recon_planner.replanning.tracking.route_tracker import RouteTracker
 from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 
 _REMEDY = "It is left as it is. Move it away to start afresh, or set another state_file"
@@ -68,6 +68,9 @@ class _SavedVehicle(Record):
     """Those that it may yet begin. These three are revisions among `orders`."""
     waypoint: int
     share: Fraction
+    heading: Number | None = None
+    timing: tuple[Number, Number] | None = None
+    """These two only with a `motion`."""
 
     @model_validator(mode="after")
     def _has_its_plans(self) -> "_SavedVehicle":
@@ -163,7 +166,7 @@ class StateFile:
         state.revision, state.mission_start = saved.revision, saved.mission_start
         state.baseline, state.baseline_by_revision = saved.pinned, dict(saved.unpinned)
         for name, tracker in state.trackers.items():
-            _restore(tracker, saved.vehicles[name])
+            _restore(tracker, saved.vehicles[name], state.mission)
 
 
 def _fingerprint(mission: Mission) -> str:
@@ -207,10 +210,12 @@ def _saved(tracker: VehicleTracker, mission: Mission) -> _SavedVehicle:
         open=[one.revision for one in tracker.open_plans],
         waypoint=progress.next_waypoint if progress else 0,
         share=progress.share if progress else 0,
+        heading=tracker.heading,
+        timing=progress.timing if progress else None,
     )
 
 
-def _restore(tracker: VehicleTracker, saved: _SavedVehicle) -> None:
+def _restore(tracker: VehicleTracker, saved: _SavedVehicle, mission: Mission) -> None:
     plans = {
         one.revision: VehiclePlan(
             one.route.replace(stops=[step.stop for step in one.steps]),
@@ -219,7 +224,7 @@ def _restore(tracker: VehicleTracker, saved: _SavedVehicle) -> None:
         for one in saved.orders
     }
     tracker.reported_state, tracker.availability = saved.state, saved.availability
-    tracker.watchdog.regular = saved.regular
+    tracker.watchdog.regular, tracker.heading = saved.regular, saved.heading
     tracker.fuel = FuelEstimator(saved.fuel, max(saved.drain, 1))
     tracker.position, tracker.starts, tracker.home = saved.position, saved.starts, saved.home
     tracker.distance, tracker.exposure = saved.distance, saved.exposure
@@ -228,8 +233,6 @@ def _restore(tracker: VehicleTracker, saved: _SavedVehicle) -> None:
     tracker.published = None if saved.published is None else plans[saved.published]
     if saved.following is not None:
         following = plans[saved.following]
-        tracker.progress = progress = RouteTracker(following, tracker.vehicle, tracker.radius)
-        progress.next_waypoint, progress.share = saved.waypoint, saved.share
-        progress.accrue_exposure()
-        progress.burnt(0.0)
+        tracker.progress = tracker_for(following, mission, tracker.vehicle, tracker.radius)
+        tracker.progress.resume(saved.waypoint, saved.share, saved.timing)
     tracker.open_plans.extend(plans[r] for r in saved.open if r in plans and plans[r].waypoints)

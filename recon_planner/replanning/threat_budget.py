@@ -3,15 +3,18 @@
 from collections.abc import Sequence
 
 from recon_planner.check.threats import leg_exposures
-from recon_planner.model import Mission, Stop
+from recon_planner.model import Mission, Stop, Vehicle
+from recon_planner.physics.orbit import orbit_exposure
 
 # Each plan was checked to a millionth of the budget, and their excesses can add up.
 _ROUNDING = 1e-5
 
 
-def exposure_along(mission: Mission, stops: Sequence[Stop]) -> float:
-    """To the mission's threats. Infinite if the path passes right through one."""
-    return float(leg_exposures(mission, stops).sum()) if mission.threats and stops else 0.0
+def exposure_along(mission: Mission, vehicle: Vehicle, stops: Sequence[Stop]) -> float:
+    """To the mission's threats, laps included. Infinite if the path passes right through one."""
+    if not (mission.threats and stops):
+        return 0.0
+    return float(leg_exposures(mission, stops).sum()) + orbit_exposure(mission, vehicle, stops)
 
 
 def total_budget(mission: Mission, baseline: float | None) -> float | None:

@@ -52,7 +52,7 @@ def with_gains(
             informed = _information_gain(case, plan, solve) if with_evpi else 0.0
             # Whoever knows the outcome could also do just what the other two do.
             gains.append((max(informed, replanned, 0.0), replanned))
-            exposure = sum(exposure_along(mission, stops) for stops in played.values())
+            exposure = sum(exposure_along(mission, v, played[v.id]) for v in mission.vehicles)
             most_exposure = max(most_exposure, exposure)
     except OutOfTime:
         if probability is not None or len(gains) < _FEWEST_SAMPLES:

@@ -4,6 +4,7 @@ from collections import Counter
 import pytest
 from chance_missions import violations_in
 from live_fleet import FAILED, Fleet
+from motion_missions import MODELS, with_motion
 from random_missions import ALL_RULES, random_mission
 from ros_setups import CROSS
 
@@ -120,8 +121,9 @@ def test_a_new_route_begins_only_after_the_nodes_lead_time(x, turns_at):
     assert pois_of(played["survivor"]) == expected
 
 
-def played_at_random(seed):
+def played_at_random(seed, model=None):
     mission = random_mission(seed, ALL_RULES - {"cost", "risk", "required"}, 12)
+    mission = with_motion(mission, seed, (model,)) if model else mission
     copies = [vehicle.replace(id=vehicle.id + "b") for vehicle in mission.vehicles]
     mission = mission.replace(vehicles=[*mission.vehicles, *copies])
     rng = random.Random(seed)
@@ -131,10 +133,11 @@ def played_at_random(seed):
     return mission, first, available, reach, play(mission, first, available, reach, solve)
 
 
-def test_what_the_vehicles_really_do_passes_the_checker():
-    changed = 0
-    for seed in range(80):
-        mission, first, _, reach, played = played_at_random(seed)
+@pytest.mark.parametrize("model", [None, *MODELS])
+def test_what_the_vehicles_really_do_passes_the_checker(model):
+    changed, seeds = 0, 3 if model else 80
+    for seed in range(seeds):
+        mission, first, _, reach, played = played_at_random(seed, model)
         before = {route.vehicle: route.pois for route in first.routes}
         changed += any(set(pois_of(played[name])) - set(before[name]) for name in played)
         failed = {name for name, stops in played.items() if len(pois_of(stops)) == reach[name]}
@@ -147,7 +150,7 @@ def test_what_the_vehicles_really_do_passes_the_checker():
         assert all(len(pois_of(stops)) <= reach[name] for name, stops in played.items())
         visits = Counter(poi for stops in played.values() for poi in pois_of(stops))
         assert all(visits[poi.id] <= poi.max_visits for poi in mission.pois)
-    assert changed >= 30
+    assert changed >= 3 * seeds // 8
 
 
 def test_nothing_before_a_failure_depends_on_it():

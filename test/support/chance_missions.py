@@ -42,19 +42,23 @@ def violations_in(mission, played):
     fleet, routes = [], []
     for vehicle in mission.vehicles:
         stops = played[vehicle.id]
+        if vehicle.motion:  # A re-plan keeps the margin only for the time that is left.
+            vehicle = vehicle.replace(motion=vehicle.motion.replace(margin=0))
         while k := next((k for k in range(2, len(stops)) if _leaves_again(stops, k)), None):
             end = stops[k - 1].replace(departure=stops[k - 1].arrival)
             fleet.append(vehicle)
             routes.append(Route(vehicle=vehicle.id, stops=(*stops[: k - 1], end)))
             left = {"id": vehicle.id + "+", "start": end.id, "end": vehicle.end or stops[0].id}
-            if vehicle.range:
-                left["start_fuel"] = min(end.fuel / vehicle.range, 1)
+            if vehicle.capacity:
+                left["start_fuel"] = min(end.fuel / vehicle.capacity, 1)
             if vehicle.max_distance:
                 travelled = sum(PlaceIndex(mission).leg_lengths(stops[:k]))
                 left["max_distance"] = vehicle.max_distance - travelled
             vehicle, stops = vehicle.replace(**left), stops[k:]
         fleet.append(vehicle)
         routes.append(Route(vehicle=vehicle.id, stops=stops))
+    if len(fleet) > len(mission.vehicles):  # A robot leaves again facing the way that it came.
+        mission = mission.replace(depots=[depot.replace(heading=None) for depot in mission.depots])
     verdict = check(mission.replace(vehicles=fleet), Plan(status="feasible", routes=routes))
     return [violation for violation in verdict.violations if violation.rule != "value"]
 

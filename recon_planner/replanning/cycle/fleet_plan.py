@@ -71,7 +71,7 @@ class FleetPlanBuilder:
             covered |= set(route.pois) - self._snapshots[name].missed
         used = {depot for one in snapshots for depot in one.depots_used}
         used.update(stop.id or "" for route in routes.values() for stop in route.stops)
-        exposure = sum(exposure_along(mission, route.stops) for route in routes.values())
+        exposure = sum(exposure_along(mission, v, routes[v.id].stops) for v in mission.vehicles)
         return solved.replace(
             routes=tuple(routes.values()),
             exposure=exposure if mission.threats and solved.found and exposure < math.inf else None,

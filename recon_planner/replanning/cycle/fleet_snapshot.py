@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 from recon_planner.check import check, intel
 from recon_planner.check.places import PlaceIndex
-from recon_planner.model import Delivery, Mission, Plan
+from recon_planner.model import Delivery, Mission, Plan, Vehicle
 from recon_planner.model.variants import with_threat_budget
+from recon_planner.physics.obstacles import Obstacles
 from recon_planner.replanning.cycle.projection import ProjectedRoute, project_route
+from recon_planner.replanning.divert_points import DivertPoints
 from recon_planner.replanning.handover import Handover, Stops, route_from, served
 from recon_planner.replanning.open_pois import is_closed, visitors_by_target, visits_of
 from recon_planner.replanning.residual import ResidualMission
@@ -23,6 +25,8 @@ Routes = Mapping[str, Stops]
 _IGNORED_RULES = ("value", "required")
 # The checker cannot know that a service was begun before the route's first stop.
 _SERVICE_RULES = ("dwell", "refuel_time", "window")
+# Nor what is spent of a take-off, a run or a lap. Each leg was held to these when it was planned.
+_MOTION_RULES = ("motion", "takeoff", "landing", "height", "climb", "turn", "orbit")
 
 
 class RouteCheck(NamedTuple):
@@ -45,9 +49,9 @@ class FleetSnapshot:
         self.snapshots = snapshots = dict(snapshots)
         for name, one in snapshots.items():
             if one.role == Role.EN_ROUTE and one.vehicle_plan:
-                stops = project_route(mission, self.places, one, now, ()).stops
-                if stops[-1].kind == "depot" and stops[-1].arrival <= ready:
-                    snapshots[name] = one._replace(role=Role.LOCKED)  # It is almost home.
+                ahead = project_route(mission, self.places, one, now, ())
+                if self._is_almost_home(one.vehicle, ahead):
+                    snapshots[name] = one._replace(role=Role.LOCKED)
         self.locked = {n: s.stops for n, s in snapshots.items() if s.role == Role.LOCKED}
         self.free = [n for n, s in snapshots.items() if s.role in (Role.AT_DEPOT, Role.EN_ROUTE)]
         self.en_route = [name for name in self.free if snapshots[name].role == Role.EN_ROUTE]
@@ -60,7 +64,8 @@ class FleetSnapshot:
             claimed = visits_of(stops).items()
             self.visits[name] |= {p: t for p, t in claimed if p not in self.forbidden[name]}
         self.committed = sum(
-            one.exposure + (0.0 if name in self.free else exposure_along(mission, one.ahead))
+            one.exposure
+            + (0.0 if name in self.free else exposure_along(mission, one.vehicle, one.ahead))
             for name, one in snapshots.items()
         )
         """The exposure that is travelled, or lies on routes that cannot be changed."""
@@ -81,16 +86,25 @@ class FleetSnapshot:
 
     def exposure(self, routes: Routes) -> float:
         """Of these routes alone."""
-        return sum(exposure_along(self.mission, stops) for stops in routes.values())
+        mission, snapshots = self.mission, self.snapshots
+        return sum(exposure_along(mission, snapshots[v].vehicle, s) for v, s in routes.items())
 
-    def check_routes(self, routes: Routes) -> RouteCheck:
-        """Run the checker over routes of free vehicles."""
+    def is_blocked(self, name: str, stops: Stops) -> bool:
+        """Whether the map, which may have changed, is in the way."""
+        obstacles = self.mission.map and Obstacles(self.mission, self.snapshots[name].vehicle)
+        path = [stop.position for stop in stops]
+        return bool(obstacles and any(map(obstacles.blocker, path, path[1:])))
+
+    def check_routes(self, routes: Routes, on_reserve: bool = False) -> RouteCheck:
+        """Run the checker over routes of free vehicles. They may use up their motion's margin."""
         mission, plan = self._as_plan(routes)
         verdict, infeasible, conflict = check(mission, plan), set(), False
         for violation in verdict.violations:
             name, rule = violation.vehicle, violation.rule
             begun = name in self.projected and self.projected[name].busy and rule in _SERVICE_RULES
-            if rule in _IGNORED_RULES or begun:
+            if rule in _IGNORED_RULES or begun or (rule in _MOTION_RULES and name in self.en_route):
+                continue
+            if rule == "reserve" and on_reserve:
                 continue
             if name is None or rule == "radio":
                 conflict = True
@@ -114,6 +128,14 @@ class FleetSnapshot:
         returns = {v: intel.delivery_and_return_chances(route)[1] for v, route in passages.items()}
         return returns, deliveries
 
+    def _is_almost_home(self, vehicle: Vehicle, ahead: ProjectedRoute) -> bool:
+        """Whether it has ended its route by `ready`, or is bound to land at that end."""
+        stops, lines = ahead[:2]
+        if stops[-1].kind != "depot" or stops[-1].arrival <= self.ready:
+            return stops[-1].kind == "depot"
+        points = vehicle.motion and DivertPoints(self.places, vehicle, stops, lines, self.ready)
+        return bool(points and not points.soonest())
+
     def _as_plan(self, routes: Routes) -> tuple[Mission, Plan]:
         if self._residual is None:
             mission = with_threat_budget(self.mission, None)
@@ -126,11 +148,15 @@ class FleetSnapshot:
 
     def _at_this_instant(self, name: str) -> Handover:
         vehicle = self.snapshots[name].with_fuel_margin(1)
+        if vehicle.motion:  # Like the radio's, this margin is there to be used up.
+            vehicle = vehicle.replace(motion=vehicle.motion.replace(margin=0))
         if name in self._radio_peers:
             return Handover(vehicle, self._radio_peers[name][:1], self.now)
         if name not in self.en_route:
-            return Handover(vehicle, (), self.now)
+            return Handover(vehicle, (), self.now, heading=self.snapshots[name].parked_heading)
         ahead, held = self.projected[name], self.held_reward(name)
+        if start := ahead.stops[0].id:  # It has yet to leave, and burns nothing until then.
+            return Handover(vehicle.replace(start=start), (), self.now)
         return Handover(vehicle, ahead.stops[:1], self.now, held, ahead.link_ahead)
 
     def _project_routes(self) -> dict[str, ProjectedRoute]:

@@ -9,9 +9,12 @@ from recon_planner.check.places import PlaceIndex
 from recon_planner.check.verdict import exceeds
 from recon_planner.messages import Action, Waypoint
 from recon_planner.model import Mission, Poi, Stop, Vehicle
+from recon_planner.model.flight import cruise_level
 from recon_planner.physics.distance import distance
 from recon_planner.physics.geometry import Point, horizontal_distance, interpolate, share_along
 from recon_planner.physics.obstacles import Obstacles
+from recon_planner.physics.orbit import lap_seconds
+from recon_planner.replanning.divert_points import end_of_lap
 from recon_planner.replanning.handover import Lines, Stops, as_pass, stop_with, waypoint_at
 from recon_planner.replanning.tracking.snapshot import Role, VehicleSnapshot
 from recon_planner.routing.resources import Leg, Stay, at_start, extend, straight_leg
@@ -46,7 +49,8 @@ def project_route(
     before, waypoints = vehicle_plan.waypoints[k - 1], vehicle_plan.waypoints[k:]
     legs = [Leg(b.arrival - a.departure) for a, b in itertools.pairwise(snapshot.stops[k - 1 :])]
     arrived_at, link_ahead = None, None
-    if snapshot.role == Role.AT_DEPOT:
+    on_the_pad = vehicle.motion and k == 1 and before.stop.id and before.stop.departure > now
+    if snapshot.role == Role.AT_DEPOT or on_the_pad:
         first = stop_with(before.stop, arrival=max(before.stop.arrival, now))
     else:
         target = waypoints[0].stop
@@ -60,12 +64,18 @@ def project_route(
         if places.has_links:
             left = 1 - share_along(before.stop.position, target.position, here)
             metres = left * (waypoints[0].distance - before.distance)
-            link_ahead = (target.id or target.via or "", metres)
+            named = (one.stop.id or one.stop.via for one in waypoints)  # An arc has no names.
+            link_ahead = (next(filter(None, named), ""), metres)
         legs[0] = straight_leg(mission, vehicle, here, target.position, metres)
         if math.isinf(legs[0].seconds):  # It has drifted to where the wind forbids this leg.
             return _at_rest(mission, places, snapshot, now)
+        if snapshot.due is not None and arrived_at is None:
+            sets_out = max(now, before.stop.departure) if k == 1 else now
+            legs[0] = Leg(max(snapshot.due - sets_out, legs[0].seconds))
+        if vehicle.is_fixed_wing:
+            first = stop_with(first, heading=_heading_at(before.stop, target, here))
     near = horizontal_distance(first.position, before.stop.position) <= vehicle.speed
-    waits = near and arrived_at is None
+    waits = (k == 1 if vehicle.motion else near) and arrived_at is None
     stops = [stop_with(first, departure=max(now, before.stop.departure) if waits else now)]
     stale = set()
     for waypoint, leg in zip(waypoints, legs, strict=True):
@@ -77,22 +87,73 @@ def project_route(
         observes = waypoint.action == Action.OBSERVE
         if observes and stop.id in snapshot.done:
             stop = stop_with(as_pass(stop), departure=waypoint.stop.departure)
-        elif observes and (stop.id in taken or not _is_current(places, waypoint, began)):
+        elif observes and (stop.id in taken or not _is_current(places, vehicle, waypoint, began)):
             stale.add(len(stops))
             stop = stop_with(as_pass(stop), departure=arrival)
+        if vehicle.is_fixed_wing and stop.kind != "depot":
+            stop = _in_whole_laps(places, vehicle, waypoint, stop, began, len(stops) in stale)
         stops.append(stop_with(stop, departure=max(stop.departure, arrival)))
     dropped = {stops[j].via for j in stale}
     lines = [None, *(None if waypoint.line in dropped else waypoint.line for waypoint in waypoints)]
     return ProjectedRoute(tuple(stops), lines, frozenset(stale), link_ahead, arrived_at is not None)
 
 
-def _is_current(places: PlaceIndex, waypoint: Waypoint, arrival: float) -> bool:
+def without_service(places: PlaceIndex, vehicle: Vehicle, stops: Stops, busy: bool) -> Stops:
+    """The same path, on which it passes every POI. If `busy`, a fixed wing ends its lap."""
+    passed: list[Stop] = []
+    sooner = 0.0
+    for stop in stops:
+        arrival = leaves = stop.arrival - sooner
+        if stop.kind == "depot" or not passed:
+            leaves = stop.departure - sooner
+        elif busy and stop.position == stops[0].position and passed[-1].position == stop.position:
+            laps = stop_with(stop, departure=_laps_end(stops))
+            leaves = end_of_lap(places, vehicle, laps, arrival)
+        orbit, sooner = stop.orbit if leaves > arrival else None, stop.departure - leaves
+        stop = as_pass(stop) if stop.kind == "poi" else stop
+        passed.append(stop_with(stop, arrival=arrival, departure=leaves, orbit=orbit))
+    return tuple(passed)
+
+
+def _laps_end(stops: Stops) -> float:
+    """When it leaves the position that it is at. Merged POIs share their laps."""
+    there = itertools.takewhile(lambda stop: stop.position == stops[0].position, stops)
+    return max(stop.departure for stop in there)
+
+
+def _in_whole_laps(
+    places: PlaceIndex, vehicle: Vehicle, waypoint: Waypoint, stop: Stop, began: float, stale: bool
+) -> Stop:
+    """A fixed wing leaves at the end of the lap that is nearest to its planned departure."""
+    planned = waypoint.stop
+    if not planned.orbit:
+        return stop_with(stop, departure=stop.arrival)
+    earliest = stop.arrival
+    if stop.kind == "poi":
+        earliest = max(max(began, (waypoint.window or (0.0,))[0]) + waypoint.duration, earliest)
+    in_step = stop_with(planned, departure=planned.departure + began - planned.arrival)
+    if not stale:
+        half = lap_seconds(places.mission, vehicle, planned.orbit) / 2
+        earliest = max(earliest, min(planned.departure, in_step.departure) - half)
+    leaves = end_of_lap(places, vehicle, in_step, earliest)
+    orbit = planned.orbit if exceeds(leaves, stop.arrival) else None
+    return stop_with(stop, departure=leaves, orbit=orbit)
+
+
+def _heading_at(last: Stop, ahead: Stop, here: Point) -> float:
+    """Of a fixed wing, which turns evenly along a leg, but takes off straight."""
+    after = ahead.heading or 0.0
+    turn = 0.0 if last.kind == "depot" else math.remainder(after - (last.heading or 0.0), math.tau)
+    return after - turn * (1 - share_along(last.position, ahead.position, here))
+
+
+def _is_current(places: PlaceIndex, vehicle: Vehicle, waypoint: Waypoint, arrival: float) -> bool:
     """Whether the POI is still as in the vehicle's plan, and it is in time."""
     poi = places.get(waypoint.stop.id)
     sent = (waypoint.duration, waypoint.window, waypoint.sensor)
     return (
         isinstance(poi, Poi)
-        and places.is_at(waypoint.stop, poi)
+        and places.is_at(waypoint.stop, poi, vehicle.id)
         and (poi.dwell, poi.window, poi.sensor) == sent
         and not (poi.window and exceeds(arrival, poi.window[1]))
     )
@@ -112,7 +173,9 @@ def _here(mission: Mission, snapshot: VehicleSnapshot, towards: Point | None = N
     position = snapshot.position or (0.0, 0.0, 0.0)
     if snapshot.on_path is None:
         return position
-    if mission.links is not None:
+    motion = snapshot.vehicle.motion
+    climbs = motion and snapshot.on_path[2] < cruise_level(mission, snapshot.vehicle)
+    if mission.links is not None or (towards and (climbs or snapshot.vehicle.is_fixed_wing)):
         return snapshot.on_path
     if mission.keep_out or mission.keep_in or mission.map:
         blocked = Obstacles(mission, snapshot.vehicle).blocker(position, towards or position)
@@ -126,6 +189,10 @@ def _at_rest(
     """With no route it stays where it is. On `links`, it heads for the nearer end of its link."""
     first = waypoint_at(_here(mission, snapshot), now)
     routes = link_exits(mission, places, snapshot.vehicle, first)
+    if snapshot.vehicle.motion:  # Only a plan can say what its way there takes.
+        heading = snapshot.heading if snapshot.vehicle.is_fixed_wing else None
+        link_ahead = routes[0].link_ahead if routes else None
+        return ProjectedRoute((stop_with(first, heading=heading),), (None,), link_ahead=link_ahead)
     return routes[0] if routes else ProjectedRoute((first,), (None,))
 
 

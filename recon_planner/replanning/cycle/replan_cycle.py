@@ -66,11 +66,12 @@ class ReplanCycle:
             if selector.prefers_current and stops and valid and _same_route(stops, ahead.stops):
                 self.unchanged.add(name)
             elif stops:
-                head = () if name in selector.emergencies else selector.handovers[name].kept
+                head = (selector.emergencies.get(name) or selector.handovers[name]).kept
                 self.changes[name], self._heads[name] = stops, head
         self.errors = dict(self._blocked_routes())
         for name, emergency in selector.emergencies.items():
-            (self.warnings if emergency.safe else self.errors)[name] = emergency.message
+            if emergency.message:
+                (self.warnings if emergency.safe else self.errors)[name] = emergency.message
         if selector.unlinked:
             self.errors[""] = "no plan keeps the fleet on the radio, so it is called home"
         self.fleet_plan = FleetPlanBuilder(self._mission, self.snapshots, self.baseline)
@@ -117,7 +118,7 @@ class ReplanCycle:
             first = stop_with(as_pass(stops[passed]), dry_chance=stops[0].dry_chance)
             stops, lines = (first, *stops[passed + 1 :]), [None, *lines[passed + 1 :]]
         legs = leg_lengths(mission, places, vehicle, stops)
-        exposure, pois = exposure_along(mission, stops), set(served(stops))
+        exposure, pois = exposure_along(mission, vehicle, stops), set(served(stops))
         fuel_used = resources[-1].departure.fuel_used - resources[passed].arrival.fuel_used
         route = Route(
             vehicle=name,

@@ -6,14 +6,10 @@ from typing import NamedTuple
 
 from recon_planner.check.verdict import exceeds
 from recon_planner.model import Mission
+from recon_planner.replanning.cycle.diversion import DivertPoint, at_its_depot, hand_over
 from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot, RouteCheck, Routes
 from recon_planner.replanning.cycle.residual_solver import ResidualSolver
-from recon_planner.replanning.cycle.return_to_base import (
-    DivertPoint,
-    EmergencyReturn,
-    ReturnPlanner,
-    hand_over,
-)
+from recon_planner.replanning.cycle.return_to_base import EmergencyReturn, ReturnPlanner
 from recon_planner.replanning.handover import Handover, Stops
 from recon_planner.replanning.threat_budget import exceeds_budget, total_budget
 
@@ -99,7 +95,7 @@ class RouteSelector:
         return {
             name: hand_over(fleet, name, DivertPoint.SOON)
             if name in fleet.en_route
-            else Handover(fleet.snapshots[name].with_fuel_margin(2), (), fleet.ready)
+            else at_its_depot(fleet, name)
             for name in names
         }
 
@@ -117,7 +113,7 @@ class RouteSelector:
                 self._returns[name] = route
             self.handovers[name] = handover
             return
-        self.emergencies[name] = self._return_planner.emergency_return(name, self._budget)
+        self.emergencies[name] = self._return_planner.last_resort(name, self._budget)
 
     def _handover_options(self, name: str) -> Iterator[Handover]:
         fleet, mission = self._fleet, self._fleet.mission
@@ -189,7 +185,7 @@ class RouteSelector:
             if route := self._return_planner.route(handover, None if self._budget is None else 0.0):
                 routes[name], self.handovers[name] = route, handover
             else:
-                self.emergencies[name] = self._return_planner.emergency_return(name, self._budget)
+                self.emergencies[name] = self._return_planner.last_resort(name, self._budget)
         return routes | self._emergency_routes()
 
     def _most_stable(self, found: dict[str, Stops]) -> dict[str, Stops]:

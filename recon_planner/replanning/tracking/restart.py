@@ -7,7 +7,7 @@ revision, and mean another route.
 from collections.abc import Iterable
 
 from recon_planner.messages import VehicleState, VehicleStatus
-from recon_planner.physics.geometry import Point, horizontal_distance
+from recon_planner.physics.geometry import Point
 from recon_planner.replanning.tracking.route_tracker import RouteTracker
 from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 
@@ -71,5 +71,5 @@ def _has_earlier_progress(status: VehicleStatus, tracker: VehicleTracker) -> boo
 def _is_on(
     progress: RouteTracker, position: Point | None, done: Iterable[str], radius: float
 ) -> bool:
-    near = position is None or horizontal_distance(position, progress.point) <= radius
+    near = position is None or progress.offset(position) <= radius
     return near and progress.pois.issuperset(done)

@@ -6,8 +6,9 @@ from collections.abc import Collection
 from recon_planner.messages import Action, VehiclePlan, Waypoint
 from recon_planner.model import Vehicle
 from recon_planner.physics.geometry import Point, horizontal_distance, interpolate, share_along
+from recon_planner.physics.orbit import orbit_centre
 from recon_planner.replanning.handover import Stops, waypoint_at
-from recon_planner.routing.resources import Leg, extend, resources_along, stay_of
+from recon_planner.routing.resources import Leg, Resources, extend, resources_along, stay_of
 
 _NEAR_SECONDS = 2.0
 
@@ -47,6 +48,21 @@ class RouteTracker:
         last, ahead = self.leg
         return last.distance + self.share * (ahead.distance - last.distance)
 
+    @property
+    def time_share(self) -> float:
+        """How much of the current leg's time is behind it."""
+        return self.share
+
+    @property
+    def timing(self) -> tuple[float, float] | None:
+        """What a restart needs beside its position: the plan time and the delay, if it has them."""
+        return None
+
+    def offset(self, position: Point) -> float:
+        """Metres from where it is on its path, or from the orbit that it is flying."""
+        in_orbit = self._off_orbit(self.next_waypoint, position)
+        return min(horizontal_distance(position, self.point), in_orbit)
+
     def waits_at_start(self, time: float) -> bool:
         """Whether it is to stay at its first depot until then."""
         first = self._stops[0]
@@ -70,6 +86,12 @@ class RouteTracker:
             elif self.arrived_at is None:
                 self.arrived_at = now + metres / self._vehicle.speed
 
+    def resume(self, waypoint: int, share: float, timing: tuple[float, float] | None) -> None:
+        """Go on from a saved state, whose exposure and fuel count all that is behind it."""
+        self.next_waypoint, self.share = waypoint, share
+        self.accrue_exposure()
+        self.burnt(0.0)
+
     def finish(self) -> None:
         self.next_waypoint, self.share = len(self._stops) - 1, 1.0
 
@@ -89,10 +111,7 @@ class RouteTracker:
         """Whether it has refuelled since the last call, and the metres of planned fuel since."""
         waypoints, k = self._waypoints, self.next_waypoint
         fills = [j for j in range(self._counted_k, k) if waypoints[j].action == Action.REFUEL]
-        planned = self._stops[k].departure - self._stops[k].arrival
-        stayed = 0.0 if self.arrived_at is None else min(max(now - self.arrived_at, 0.0), planned)
-        stay = stay_of(self._vehicle, self._landed[k], service=stayed)
-        state = extend(self._planned[k - 1].departure, self.leg_part(self.share), stay).departure
+        state = self._planned_at(now)
         before = self._planned[fills[-1]].departure.fuel_used if fills else self._counted
         self._counted = max(state.fuel_used, self._counted)
         self._counted_k = max(k, self._counted_k)
@@ -109,6 +128,24 @@ class RouteTracker:
     def accrue_exposure(self) -> None:
         """What is behind it has been accounted for."""
         self._accrued_to = (self.next_waypoint, waypoint_at(self.point))
+
+    def _planned_at(self, now: float) -> Resources:
+        k = self.next_waypoint
+        planned = self._stops[k].departure - self._stops[k].arrival
+        stayed = 0.0 if self.arrived_at is None else min(max(now - self.arrived_at, 0.0), planned)
+        stay = stay_of(self._vehicle, self._landed[k], service=stayed)
+        return extend(
+            self._planned[k - 1].departure, self.leg_part(self.time_share), stay
+        ).departure
+
+    def _off_orbit(self, k: int, position: Point) -> float:
+        """Metres from the stop's circle. Infinite if it has none."""
+        stop = self._stops[k]
+        if not stop.orbit:
+            return math.inf
+        centre = orbit_centre(stop.position, stop.heading or 0.0, stop.orbit).tolist()
+        across = horizontal_distance(position, centre) - abs(stop.orbit)
+        return math.hypot(across, position[2] - centre[2])
 
     def _find_leg(self, position: Point | None, passed: Collection[str]) -> int:
         """Routes cross themselves, so it is looked for only up to the next POI that is open."""

@@ -8,6 +8,7 @@ from recon_planner.messages import VehiclePlan, VehicleState
 from recon_planner.model import Mission, Vehicle
 from recon_planner.physics.geometry import horizontal_distance
 from recon_planner.replanning.handover import Stops
+from recon_planner.replanning.tracking.motion_tracker import MotionTracker
 from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 
 
@@ -56,10 +57,24 @@ class VehicleSnapshot(NamedTuple):
     """False if it may yet turn out to ignore a diversion."""
     has_started: bool
     depots_used: frozenset[str]
+    idle: bool
+    heading: float | None
+    """Of a vehicle with a `motion`, if it is known."""
+    due: float | None
+    """When one with a `motion` gets to its waypoint, or did."""
 
     @property
     def stops(self) -> Stops:
         return self.vehicle_plan.route.stops if self.vehicle_plan else ()
+
+    @property
+    def parked_heading(self) -> float | None:
+        """A robot that has come back to a depot faces the way that it came."""
+        vehicle = self.vehicle
+        has_been_out = vehicle.end and len(vehicle.start) == 1
+        return (
+            self.heading if vehicle.motion and vehicle.motion.turn_rate and has_been_out else None
+        )
 
     def with_fuel_margin(self, level: int) -> Vehicle:
         """The vehicle with the range that its burn factor leaves it.
@@ -90,7 +105,13 @@ def take_snapshot(
     position, on_path, unseen = tracker.position, tracker.stopped_on, 0.0
     if role == Role.AT_DEPOT and tracker.published in tracker.open_plans:
         vehicle_plan = tracker.published
-    if progress and position and role == Role.EN_ROUTE:
+    heading = tracker.heading
+    if isinstance(progress, MotionTracker) and position and role == Role.EN_ROUTE:
+        seen, progress = progress, progress.reckoned(now)
+        on_path, heading = progress.point, progress.heading(heading)
+        unseen = progress.fuel_since(seen)
+        position = [*(position[i] + on_path[i] - seen.point[i] for i in range(2)), on_path[2]]
+    elif progress and position and role == Role.EN_ROUTE:
         # Its status is a moment old, which would make it look late.
         share = progress.dead_reckoned(tracker.located_at, now)
         a, b = (end.stop.position for end in progress.leg)
@@ -118,11 +139,14 @@ def take_snapshot(
         held=held - gone,
         missed=frozenset(tracker.missed - tracker.done.keys()),
         exposure=tracker.exposure_taken(mission),
-        ahead=progress.ahead() if progress else (),
+        ahead=tracker.progress.ahead() if tracker.progress else (),
         confirmed=vehicle_plan is None or vehicle_plan is not tracker.unconfirmed,
         trusted=tracker.watchdog.trusted,
         has_started=bool(tracker.home) or role == Role.EN_ROUTE,
         depots_used=frozenset(tracker.depots_used),
+        idle=tracker.state == VehicleState.IDLE,
+        heading=heading,
+        due=progress.due if isinstance(progress, MotionTracker) else None,
     )
 
 
@@ -134,7 +158,7 @@ def _role(tracker: VehicleTracker, ready: float, diverts: bool) -> tuple[Role, s
     if tracker.watchdog.silent:
         return Role.UNAVAILABLE, f"{name} has gone silent, so its POIs are left to the others."
     if tracker.state == VehicleState.UNDER_WAY:
-        if tracker.position and tracker.watchdog.divertible:
+        if tracker.position and tracker.watchdog.divertible and not tracker.lacks_heading:
             waits = progress and progress.waits_at_start(ready)
             return Role.AT_DEPOT if waits else Role.EN_ROUTE, None
         if progress:

@@ -27,7 +27,7 @@ class PreviousStatus:
     def __init__(self, tracker: VehicleTracker) -> None:
         self.state, self.lost, self.trusted = tracker.state, tracker.lost, tracker.watchdog.trusted
         self.following, self.claimed = tracker.following, tracker.claimed
-        self.missed = len(tracker.missed)
+        self.missed, self.lacked_heading = len(tracker.missed), tracker.lacks_heading
 
     def deviates(self, tracker: VehicleTracker, begun: VehiclePlan | None) -> bool:
         """Whether a status shows the vehicle doing what no plan foresaw."""
@@ -42,7 +42,7 @@ class PreviousStatus:
         gives_up = len(tracker.missed) > self.missed
         serves_another = not foreseen.issuperset(tracker.done)
         signs = lost_or_back, outdated, strays, stops_short, releases, gives_up, serves_another
-        return any(signs)
+        return any(signs) or (self.lacked_heading and not tracker.lacks_heading)
 
 
 class Assumptions:

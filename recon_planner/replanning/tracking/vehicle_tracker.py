@@ -1,5 +1,6 @@
 """What the planner knows of one vehicle: where it is, what it has left, what it follows."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 
@@ -9,6 +10,7 @@ from recon_planner.physics.geometry import Point, horizontal_distance
 from recon_planner.replanning.options import ReplanOptions
 from recon_planner.replanning.threat_budget import exposure_along
 from recon_planner.replanning.tracking.fuel_estimator import FuelEstimator
+from recon_planner.replanning.tracking.motion_tracker import MotionTracker, tracker_for
 from recon_planner.replanning.tracking.route_tracker import RouteTracker
 from recon_planner.replanning.tracking.watchdog import LinkWatchdog
 
@@ -35,6 +37,8 @@ class VehicleTracker:
         self.position: Point | None = None
         self.located_at = 0.0
         """The mission time of that position."""
+        self.heading: float | None = None
+        """Of a vehicle with a `motion`, where its last route or its last two positions show it."""
         self.stopped_on: Point | None = None
         """The point of its last path at which it came to rest."""
         self.starts = vehicle.start
@@ -64,6 +68,16 @@ class VehicleTracker:
         return self.watchdog.silent or self.state in (VehicleState.FAILED, VehicleState.ABSENT)
 
     @property
+    def cannot_stop(self) -> bool:
+        """Whether it is a fixed wing under way."""
+        return self.vehicle.is_fixed_wing and self.reported_state == VehicleState.UNDER_WAY
+
+    @property
+    def lacks_heading(self) -> bool:
+        """Whether no route can be made for it until a second position shows where it flies."""
+        return self.cannot_stop and self.progress is None and self.heading is None
+
+    @property
     def following(self) -> VehiclePlan | None:
         """The plan that it is under way on."""
         return self.progress.vehicle_plan if self.progress else None
@@ -90,7 +104,7 @@ class VehicleTracker:
         """Its exposure so far. Under way its statuses may lag, so they can only add to it."""
         if self.progress is None:
             return self.exposure
-        estimated = self.exposure + exposure_along(mission, self.progress.behind())
+        estimated = self.exposure + exposure_along(mission, self.vehicle, self.progress.behind())
         return max(estimated, self._reported_exposure)
 
     def committed(self, mission: Mission) -> float:
@@ -98,7 +112,7 @@ class VehicleTracker:
         ahead = self.progress.ahead() if self.progress else ()
         if self.watchdog.ack_due and self.published:
             ahead = self.published.route.stops
-        return self.exposure_taken(mission) + exposure_along(mission, ahead)
+        return self.exposure_taken(mission) + exposure_along(mission, self.vehicle, ahead)
 
     def accrue_exposure(self, mission: Mission) -> None:
         """Add the exposure of the path behind it to these threats."""
@@ -162,7 +176,7 @@ class VehicleTracker:
         if begun:
             self._begin(begun, mission)
         if status.position is not None:
-            self.position, self.located_at = status.position, now
+            self._locate(status.position, now)
         if self.progress:
             self._advance(self.progress, status, now)
         if not under_way:
@@ -171,6 +185,12 @@ class VehicleTracker:
                 self._stop(self.progress, status.position, mission)
         self._apply_figures(status)
 
+    def _locate(self, position: Point, now: float) -> None:
+        last, unrouted = self.position, self.state == VehicleState.UNDER_WAY and not self.progress
+        if self.vehicle.motion and unrouted and last and last[:2] != position[:2]:
+            self.heading = math.atan2(position[1] - last[1], position[0] - last[0])
+        self.position, self.located_at = position, now
+
     def _begin(self, vehicle_plan: VehiclePlan, mission: Mission) -> None:
         first = vehicle_plan.route.stops[0]
         if self.progress:
@@ -178,7 +198,10 @@ class VehicleTracker:
                 self.progress.finish()  # It never said that it had come to rest.
             self._leave(self.progress, mission)
         self.open_plans.remove(vehicle_plan)
-        self.progress, self.position = RouteTracker(vehicle_plan, self.vehicle, self.radius), None
+        self.progress = tracker_for(vehicle_plan, mission, self.vehicle, self.radius)
+        self.position = None
+        if self.vehicle.motion and not self.home:
+            self.heading = next((d.heading for d in self._depots if d.id == first.id), self.heading)
         self.home = self.home or ((first.id,) if first.id else self.vehicle.start)
         self.watchdog.clear_ack()
         if vehicle_plan is not self.published and self.watchdog.divertible:
@@ -208,7 +231,7 @@ class VehicleTracker:
     def _stop(self, progress: RouteTracker, position: Point | None, mission: Mission) -> None:
         """The whole route counts as travelled, unless it says that it stopped somewhere on it."""
         last, idle = progress.vehicle_plan.route.stops[-1], self.state == VehicleState.IDLE
-        on_it = position is not None and self._near(position, progress.point)
+        on_it = position is not None and progress.offset(position) <= self.radius
         at_end = idle and (position is None or self._near(position, last.position))
         self.stopped_on = progress.point if on_it else None
         if at_end:
@@ -224,6 +247,8 @@ class VehicleTracker:
     def _leave(self, progress: RouteTracker, mission: Mission) -> None:
         self.accrue_exposure(mission)
         self.distance += progress.distance
+        if isinstance(progress, MotionTracker):
+            self.heading = progress.heading(self.heading)
         self.progress = None
 
     def _apply_figures(self, status: VehicleStatus) -> None:
@@ -244,7 +269,10 @@ class VehicleTracker:
 
     def _depot_at(self, position: Point) -> tuple[str, ...]:
         """The depot where it is expected, if that is in reach, else the nearest one in reach."""
-        metres = {depot.id: horizontal_distance(depot.position, position) for depot in self._depots}
+        depots = self._depots
+        if self.vehicle.motion and self.vehicle.motion.flies:  # Above one, it has not landed.
+            depots = [one for one in depots if position[2] <= one.position[2] + self.radius]
+        metres = {depot.id: horizontal_distance(depot.position, position) for depot in depots}
         near = [name for name in metres if metres[name] <= self.radius]
         near.sort(key=lambda name: (name not in self.starts, metres[name]))
         return tuple(near[:1])
