@@ -227,6 +227,22 @@ def test_a_fuel_level_in_whole_per_cent_triggers_nothing():
     assert ReplanTrigger.REPLAN not in triggers
 
 
+@pytest.mark.parametrize(("metres", "ends_at"), [(148, "base"), (135, "hut")])
+def test_a_sortie_that_goes_as_planned_keeps_its_reserve_for_the_wind(metres, ends_at):
+    """In the reserve wind of 3.96 m/s the sortie burns 72 m out, 50 m at east and 166 m back.
+
+    In the mean wind 148 m are left at 14 s. In the reserve wind the rest alone would burn 157 m.
+    """
+    wind = {"velocity": [2, 0], "spread": 1, "max_dry_chance": 0.05}
+    hut = {"id": "hut", "position": [90, 30], "refuel": False}
+    ace, mule = {"kind": "air", "range": 288}, {"max_distance": 1}
+    fleet = Fleet(ace, mule, wind=wind, depots=[BASE, hut], pois=[EAST])
+    fleet.at(14, "ace", 94.67, 0, waypoint=2, fuel=metres / 288, pois_done=["east"])
+    fleet.divert()
+    assert fleet.state.trackers["ace"].published.route.stops[-1].id == ends_at
+    assert bool(fleet.state.cycle_messages(errors=False)) == (ends_at == "hut")
+
+
 def test_a_threat_on_the_leg_is_gone_round():
     fleet = under_way(threat_budget=1e-3)
     fleet.state.set_threats([Threat(id="radar", position=(0, 70))])

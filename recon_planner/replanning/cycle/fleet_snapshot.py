@@ -7,15 +7,17 @@ from typing import NamedTuple
 
 from recon_planner.check import check, intel
 from recon_planner.check.places import PlaceIndex
+from recon_planner.check.verdict import exceeds
 from recon_planner.model import Delivery, Mission, Plan, Vehicle
 from recon_planner.model.variants import with_threat_budget
 from recon_planner.physics.obstacles import Obstacles
 from recon_planner.replanning.cycle.projection import ProjectedRoute, project_route
 from recon_planner.replanning.divert_points import DivertPoints
-from recon_planner.replanning.handover import Handover, Stops, route_from, served
+from recon_planner.replanning.handover import Handover, Stops, resources_at, route_from, served
 from recon_planner.replanning.open_pois import is_closed, visitors_by_target, visits_of
 from recon_planner.replanning.residual import ResidualMission
 from recon_planner.replanning.threat_budget import exposure_along
+from recon_planner.replanning.tracking.fuel_estimator import FUEL_NOISE
 from recon_planner.replanning.tracking.snapshot import Role, Snapshots
 
 Routes = Mapping[str, Stops]
@@ -104,7 +106,8 @@ class FleetSnapshot:
             begun = name in self.projected and self.projected[name].busy and rule in _SERVICE_RULES
             if rule in _IGNORED_RULES or begun or (rule in _MOTION_RULES and name in self.en_route):
                 continue
-            if rule == "reserve" and on_reserve:
+            is_short = rule == "reserve" and name in routes
+            if name and is_short and (on_reserve or self._is_as_planned(name, routes[name])):
                 continue
             if name is None or rule == "radio":
                 conflict = True
@@ -135,6 +138,21 @@ class FleetSnapshot:
             return stops[-1].kind == "depot"
         points = vehicle.motion and DivertPoints(self.places, vehicle, stops, lines, self.ready)
         return bool(points and not points.soonest())
+
+    def _is_as_planned(self, name: str, stops: Stops) -> bool:
+        """Whether an aircraft in an uncertain wind will land with the fuel that its route states.
+
+        Its whole sortie had the fuel for the reserve winds. The rest alone need not, as a wind that
+        is against it there would have helped it so far.
+        """
+        one, wind = self.snapshots[name], self.mission.wind
+        k = next((k for k, stop in enumerate(stops) if k and stop.kind == "depot"), None)
+        same = stops is self.projected[name].stops and one.burn_factor == 1
+        if not (same and k and wind and wind.max_dry_chance and (full := one.vehicle.capacity)):
+            return False
+        tank = resources_at(self.places, one.vehicle, stops)[k].arrival.tank
+        planned = (stops[k].fuel or 0.0) - FUEL_NOISE * full
+        return not exceeds(max(planned, one.vehicle.reserve * full), tank)
 
     def _as_plan(self, routes: Routes) -> tuple[Mission, Plan]:
         if self._residual is None:
