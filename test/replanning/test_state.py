@@ -120,6 +120,17 @@ def test_only_what_is_left_of_a_cap_is_used(cap, served):
     assert Fleet(mule=cap).mule_returns_to_find_ace_failed().replan()["mule"] == served
 
 
+@pytest.mark.parametrize(("time", "travelled"), [(1, 0), (25, 200)])
+def test_a_vehicle_that_stops_before_it_has_left_has_not_made_its_round_trip(time, travelled):
+    fleet = Fleet(ace={"range": 400})
+    fleet.at(0, "ace", 0, 0)
+    fleet.now += time
+    fleet.publish("ace", IDLE, position=(0, 0))
+    ace = fleet.state.trackers["ace"]
+    assert (ace.travelled, ace.fuel.level) == pytest.approx((travelled, 1 - travelled / 400))
+    assert ace.starts == ("base",)
+
+
 def test_windows_stay_on_the_clock_of_the_mission():
     fleet = Fleet(pois=[EAST | {"window": [150, 160]}, NORTH]).mule_returns_to_find_ace_failed()
     fleet.replan(1100.0, lead=3.0)

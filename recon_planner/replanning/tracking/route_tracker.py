@@ -69,6 +69,11 @@ class RouteTracker:
         there = self.next_waypoint == 1 and math.dist(self.point, first.position) <= self._near
         return there and first.kind == "depot" and first.departure > time
 
+    def is_still_at_start(self, seen_at: float, now: float) -> bool:
+        """A round trip ends where it begins, so whether it has had no time for one since then."""
+        leaves, ends = self._stops[0].departure, self._stops[-1].arrival
+        return self.next_waypoint == 1 and now - max(seen_at, leaves) < (ends - leaves) / 2
+
     def locate(
         self, waypoint: int | None, position: Point | None, passed: Collection[str], now: float
     ) -> None:

@@ -175,6 +175,7 @@ class VehicleTracker:
         self.watchdog.trusted |= bool(status.waypoint or (begun and self.watchdog.ack_due))
         if begun:
             self._begin(begun, mission)
+        seen_at = self.located_at if self.position else 0.0
         if status.position is not None:
             self._locate(status.position, now)
         if self.progress:
@@ -182,7 +183,7 @@ class VehicleTracker:
         if not under_way:
             self.watchdog.clear_ack()
             if self.progress:
-                self._stop(self.progress, status.position, mission)
+                self._stop(self.progress, status.position, mission, seen_at)
         self._apply_figures(status)
 
     def _locate(self, position: Point, now: float) -> None:
@@ -228,11 +229,15 @@ class VehicleTracker:
             if stop.transmit or k == len(route.stops) - 1:
                 self.sent.update(self.done.keys() - {later.id for later in route.stops[k + 1 :]})
 
-    def _stop(self, progress: RouteTracker, position: Point | None, mission: Mission) -> None:
+    def _stop(
+        self, progress: RouteTracker, position: Point | None, mission: Mission, seen_at: float
+    ) -> None:
         """The whole route counts as travelled, unless it says that it stopped somewhere on it."""
         last, idle = progress.vehicle_plan.route.stops[-1], self.state == VehicleState.IDLE
         on_it = position is not None and progress.offset(position) <= self.radius
         at_end = idle and (position is None or self._near(position, last.position))
+        if at_end and on_it and progress.pois.isdisjoint(self.missed.union(self.done)):
+            at_end = not progress.is_still_at_start(seen_at, self.located_at)
         self.stopped_on = progress.point if on_it else None
         if at_end:
             self._pass(progress, progress.next_waypoint, len(progress.vehicle_plan.waypoints))
