@@ -23,6 +23,25 @@ def test_a_vehicle_dies_mid_route(site):
     assert site.outcome(lost={"ace"}) == dict.fromkeys(EVERY_POI, "mule") | {done: "ace"}
 
 
+def test_a_fixed_wing_takes_over_from_a_multirotor(site):
+    flight = {"climb_rate": 1, "descent_rate": 1, "takeoff_time": 3, "cruise_height": 4}
+    motions = {"model": "multirotor", "acceleration": 1}, {"model": "fixed_wing", "turn_radius": 4}
+    vehicles = [
+        one | {"range": None, "endurance": 400, "reserve": 0.2, "motion": motion | flight}
+        for one, motion in zip(FIELD["vehicles"], motions, strict=True)
+    ]
+    site.set_out(FIELD | {"vehicles": vehicles}, fleet={"speedup": 10.0})
+    (done,) = site.until("ace", "to serve a POI", has_served(1)).pois_done
+    site.fault("ace fail")
+    after = site.plan("a take-over", lambda plan: not served(plan)["ace"])
+    *in_the_air, landed = (one.pose.position.z for one in after.routes[1].waypoints)
+    assert (set(in_the_air), landed) == ({4}, 0)
+    assert site.outcome(lost={"ace"}) == dict.fromkeys(EVERY_POI, "mule") | {done: "ace"}
+    assert site.latest["mule"].fuel >= 0.2
+    status, _ = site.health(lambda _, values: values["vehicle/mule"] == "idle")
+    assert "planned fuel" not in status.message
+
+
 def test_a_vehicle_dies_without_a_status(site):
     site.set_out(silence_timeout=1.0)
     (done,) = site.until("ace", "to serve a POI", has_served(1)).pois_done
