@@ -36,9 +36,8 @@ PRESETS: dict[str, dict[str, Any]] = {
     },
     "turtlebot3": {
         "model": "differential",
-        "acceleration": 1.0,
-        "settle_time": 0.5,
-        "turn_rate": 1.8,
+        "acceleration": 2.5,
+        "turn_rate": 1.0,
         "margin": 0.03,
     },
 }
