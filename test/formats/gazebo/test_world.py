@@ -16,7 +16,7 @@ from robot_bench import mission_of
 from shapely import affinity
 
 from recon_planner import load_mission
-from recon_planner.formats.gazebo.world import write_world
+from recon_planner.formats.gazebo.world import with_spawn_headings, write_world
 from recon_planner.formats.map_file import save_map
 from recon_planner.model import InputError
 from recon_planner.physics.occupancy import OccupancyMap
@@ -176,3 +176,18 @@ def test_a_fleet_that_does_not_fit_is_refused(fleet, expected_error, tmp_path):
     with pytest.raises(InputError, match=expected_error):
         write_world(mission_of(vehicles=fleet), tmp_path)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_robot_is_spawned_on_its_depots_heading(tmp_path):
+    mission = mission_of(vehicle={"motion": "turtlebot3"})
+    mission = mission.replace(depots=[mission.depots[0].replace(heading=1.5)])
+    world = ElementTree.parse(write_world(mission, tmp_path).world)
+    assert world.findtext(".//model[@name='robot_0_uv']/pose") == "0 0 0 0 0 1.5"
+    assert with_spawn_headings(mission) is None
+
+
+def test_the_planner_is_told_how_a_robot_faces_only_if_its_turns_take_time():
+    depots = [{"id": "other", "position": [5, 0]}]
+    spawned = with_spawn_headings(mission_of([], depots, {"motion": "turtlebot3"}))
+    assert [depot.heading for depot in spawned.depots] == [0, None]
+    assert with_spawn_headings(mission_of([], depots)) is None
