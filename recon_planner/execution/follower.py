@@ -95,6 +95,10 @@ class Follower:
         busy = self._action or self._phase == self._start_action
         if busy and has_action(waypoints, index + 1, self.waypoint):
             self.index, self._phase = index + 1, self._finish if self._action else self._travel
+        elif self._waits_after_dwell() and has_action(waypoints, index + 1, self.waypoint):
+            self.index = index + 1  # Or it would begin that wait again.
+        elif self.leaves_early and index and not travel:  # It has waited there, and left.
+            self.index, self._phase, self._action = index + 1, self._travel, None
         else:
             self.index, self._phase = index, self._travel if travel else self._set_departure
             self._action = None
@@ -152,6 +156,11 @@ class Follower:
             self._driver.halt()
         self.activity, self._waypoints, self._action, self._phase = activity, (), None, self._travel
         self._stall.reset()
+
+    def _waits_after_dwell(self) -> bool:
+        """For a time that counts from the dwell's end, not until a planned departure."""
+        waits = self.leaves_early and self._phase == self._depart
+        return waits and self.waypoint.action == Action.OBSERVE
 
     def _odometry_lost(self, now: float) -> bool:
         patience = self._options.patience or DEFAULT_PATIENCE

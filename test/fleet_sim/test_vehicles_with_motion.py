@@ -216,6 +216,43 @@ def test_diverted_in_its_orbit_it_ends_the_lap_first():
     assert (simulated.current.time, simulated.current.distance) == approx((80, 400))
 
 
+@pytest.mark.parametrize("received", [23, 38, 45])
+def test_a_route_made_during_its_dwell_adds_no_lap_and_no_way_back(received):
+    mission, simulated = wing_pass()
+    simulated.advance(received)
+    seen = Stop(kind="waypoint", position=(200, 0), arrival=22, departure=22, heading=0)
+    stops = [seen, *simulated.vehicle_plan.route.stops[1:]]
+    simulated.take(vehicle_plan_for(mission, Route(vehicle="uv", stops=stops), 2), received)
+    simulated.advance(1000)
+    assert (simulated.current.time, simulated.current.distance) == approx((60, 400))
+
+
+@pytest.mark.parametrize("line", [[], [[100, 0, 20]]])
+def test_seen_on_the_way_out_it_does_not_turn_round_on_the_way_back(line):
+    mission, _ = quad_sortie()
+    mission = mission.replace(pois=[mission.pois[0].replace(line=line)])
+    ahead = ("mast", *line, ABOVE, "base")
+    fleet, simulated = start_fleet(mission, untimed(mission, "base", ABOVE, *ahead))
+    fleet.advance(46)
+    fleet.offer(untimed(mission, (190, 0, 20), *ahead, revision=2))
+    fleet.advance(1000)
+    assert (simulated.current.done, simulated.current.distance) == (("mast",), approx(440))
+    assert fleet.duration == approx(94)
+
+
+def test_a_new_route_skips_no_refuelling_between_a_landing_and_a_take_off_of_no_height():
+    """It lands from 24 to 28 s, refuels for 10 s, and takes 3 + 21 + 4 s to get home."""
+    pad = {"id": "pad", "position": [210, 0], "refuel": True, "refuel_time": 10}
+    motion = {"model": "multirotor", "takeoff_time": 3, "landing_time": 4}
+    mission = mission_of(depots=[pad], vehicle={"motion": motion, "endurance": 30})
+    ahead = (210, 0), "pad", (210, 0), "base"
+    fleet, simulated = start_fleet(mission, untimed(mission, "base", *ahead))
+    fleet.advance(30)
+    fleet.offer(untimed(mission, *ahead, revision=2))
+    fleet.advance(1000)
+    assert (simulated.current.failure, fleet.duration) == ("", approx(66))
+
+
 def test_on_an_ideal_vehicles_plan_a_fixed_wing_pays_for_its_turn_and_a_whole_lap():
     """Turning back takes half a lap."""
     mission = mission_of([MAST], vehicle={"motion": WING})
