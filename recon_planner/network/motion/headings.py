@@ -1,6 +1,7 @@
 """A heading is an alternative: each POI is offered once for each heading, and one is served."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -107,15 +108,35 @@ def turning_legs(
     ]
     unknown = np.full(len(arriving), math.pi)
     unknown[: len(depots)] *= [depot.refuel for depot in depots]
+    after_a_wait = _turns_after_waits(places, copies)
     last = np.where(np.isnan(last), leaving[:, None], last)
     radians = np.where(np.isnan(arriving), unknown * ~np.isnan(last), angle_between(last, arriving))
-    radians = np.nan_to_num(radians) + np.nan_to_num(angle_between(leaving[:, None], first))
+    fits = np.nan_to_num(radians) <= after_a_wait + 1e-9
+    radians = np.where(after_a_wait > 0, np.where(fits, 0.0, np.inf), np.nan_to_num(radians))
+    onward = after_a_wait[:, None] + np.nan_to_num(angle_between(leaving[:, None], first))
+    radians += np.minimum(onward, math.pi)
     np.fill_diagonal(radians[0], 0.0)
     copied = copied_legs(legs, copies)
     fuel = copied.fuel + radians * vehicle.speed / vehicle.motion.turn_rate
     paths = _CopiedPaths(legs.paths, copies.original, fuel)
-    turning = copied.with_costs(Costs(copied.length, *[fuel] * 4), copied.exposure, paths=paths)
+    length = np.where(np.isfinite(fuel), copied.length, np.inf)
+    turning = copied.with_costs(Costs(length, *[fuel] * 4), copied.exposure, paths=paths)
     return replace(turning, metric=False, symmetric=False)
+
+
+def _turns_after_waits(places: Sequence[Depot | Poi], copies: Copies) -> Floats:
+    """By copy: the most that it may turn on to its heading, where a window may keep it waiting.
+
+    A robot turns after its wait. If that turn were part of the leg before, the wait would hide it.
+    """
+    pois = {k: p for k, p in enumerate(places) if isinstance(p, Poi) and not isinstance(p, Anchor)}
+    ends = Counter(at[:2] for p in places for at in {p.position, *getattr(p, "line", ())[-1:]})
+    most = np.zeros(len(places))
+    for k, poi in pois.items():
+        if poi.window and poi.window[0]:
+            any_way = poi.line or ends[poi.position[:2]] > 1
+            most[k] = math.pi if any_way else math.pi / copies.headings
+    return most[copies.original]
 
 
 def _by_copy(table: Floats, copies: Copies) -> Floats:

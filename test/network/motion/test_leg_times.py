@@ -130,3 +130,13 @@ def test_a_fixed_wing_circles_to_gain_the_height_that_a_leg_is_too_short_for():
 def test_wind_widens_a_turn_by_the_square_of_the_speed_downwind():
     stops = route_of(u_turn(poi={"dwell": 1}, wind={"velocity": [0, 5]})).stops
     assert [abs(stop.orbit) for stop in stops if stop.orbit] == pytest.approx([50 * 1.5**2])
+
+
+@pytest.mark.parametrize(("closes", "served"), [(57.9, 1), (58.6, 2)])
+def test_a_wait_for_a_window_does_not_hide_the_turn_after_it(closes, served):
+    # It leaves `p` at 50 s, turns round in 2 s, and drives 4 m in 6 s.
+    pois = [
+        {"id": "p", "position": [9, 0], "window": [50, 50]},
+        {"id": "q", "position": [5, 0], "window": [57, closes]},
+    ]
+    assert len(route_of(one_poi(ROBOT, [], pois=pois)).pois) == served
