@@ -40,19 +40,25 @@ class PlaceIndex:
     def link(self, a: str | None, b: str | None) -> Link | None:
         return self._links.get(a or "", {}).get(b or "")
 
-    def as_passed(self, point: Point, vehicle: str | None) -> Point:
-        """A point of a place, raised to the vehicle's cruise height if it is below that."""
-        return point[0], point[1], max(point[2], self._levels.get(vehicle or "", -math.inf))
+    def as_passed(self, point: Point, vehicle: str | None, layer: float = -math.inf) -> Point:
+        """A point of a place, raised to the vehicle's cruise height if it is below that.
+
+        Under a `separation` it may be raised further, to the z of the `layer` that is flown.
+        """
+        if point[2] >= (level := self._levels.get(vehicle or "", -math.inf)):
+            return point
+        return point[0], point[1], max(level, layer) if self.mission.separation else level
 
     def is_at(self, stop: Stop, place: Depot | Poi, vehicle: str | None = None) -> bool:
         """Whether the vehicle's stop is where the place is served, or passed."""
-        ends, radius = [place.position, self.as_passed(place.position, vehicle)], 0.0
+        z = stop.position[2]
+        ends, radius = [place.position, self.as_passed(place.position, vehicle, z)], 0.0
         # An anchor may be part-way through a take-off or a landing.
         if isinstance(place, Poi) and stop.kind == "poi" and not isinstance(place, Anchor):
-            ends = [ends[1], self.as_passed(place.strip[-1], vehicle)]
+            ends = [ends[1], self.as_passed(place.strip[-1], vehicle, z)]
             radius = 0.0 if place.line else self._merge_radius
         elif stop.kind == "waypoint" and vehicle in self._levels:
-            ends = [(*place.position[:2], stop.position[2])]
+            ends = [(*place.position[:2], z)]
         return min(math.dist(end, stop.position) for end in ends) <= radius + POSITION_TOLERANCE
 
     def leg_lengths(self, stops: Sequence[Stop], arcs: bool | None = None) -> list[float | None]:

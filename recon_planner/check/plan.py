@@ -8,6 +8,7 @@ from recon_planner.check import intel
 from recon_planner.check.coupled import coupling_violations
 from recon_planner.check.places import PlaceIndex
 from recon_planner.check.route import CheckedRoute, check_route, place_violations
+from recon_planner.check.separation import separation_violations
 from recon_planner.check.threats import exposure_violations
 from recon_planner.check.value import value_of
 from recon_planner.check.verdict import Verdict, Violation, differs, exceeds, stop_label
@@ -41,6 +42,7 @@ def check(mission: Mission, plan: Plan) -> Verdict:
     violations += _obstacle_violations(mission, plan, routes)
     violations += exposure_violations(mission, plan)
     violations += coupling_violations(mission, plan)
+    violations += separation_violations(mission, plan.routes)
     violations += _visit_violations(mission, routes)
     violations += _list_violations(mission, plan, routes)
     violations += _claim_violations(mission, plan, value)

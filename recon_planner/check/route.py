@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 
 from recon_planner.check.fixed_wing import fixed_wing_problems
 from recon_planner.check.motion import Track, height_problems, stopping_problems
@@ -107,7 +108,12 @@ def _check_strips(checked: CheckedRoute, places: PlaceIndex, route: Route) -> No
     for k, stop in enumerate(route.stops):
         poi = places.get(stop.id)
         if isinstance(poi, Poi) and poi.line:
-            strip = [places.as_passed(point, vehicle.id) for point in poi.strip]
+            ends = {point[:2] for point in poi.strip}
+            along = (s.position for s in route.stops[k:] if s.kind != "depot")
+            layer = min(
+                islice((z for *at, z in along if tuple(at) in ends), len(poi.strip)), default=0
+            )
+            strip = [places.as_passed(point, vehicle.id, layer) for point in poi.strip]
             if point := missed_point(strip, route.stops[k:], loops=vehicle.is_fixed_wing):
                 checked.flag(
                     "line", f"leaves the line of {stop_label(k, stop)} before {list(point)}"
@@ -213,7 +219,7 @@ def _stay(
     """Serve the POI or refuel, and check that the stop is long enough for it."""
     rule, ready = "time", stop.arrival
     if isinstance(place, Poi):
-        rule, ready = "dwell", _serve(checked, label, stop, place, places.window_margin)
+        rule, ready = "dwell", _serve(checked, label, stop, place, places)
     elif place is not None:
         checked.depots.append(place)
         if refuels:
@@ -223,13 +229,15 @@ def _stay(
         checked.flag(rule if exceeds(ready, stop.arrival) else "time", message)
 
 
-def _serve(checked: CheckedRoute, label: str, stop: Stop, poi: Poi, margin: float) -> float:
+def _serve(checked: CheckedRoute, label: str, stop: Stop, poi: Poi, places: PlaceIndex) -> float:
     """Serve a POI, and return when that is done."""
-    vehicle = checked.vehicle
+    vehicle, margin = checked.vehicle, places.window_margin
+    layers = vehicle.motion and places.mission.separation
     checked.pois.append(poi)
     if poi.sensor is not None and poi.sensor not in vehicle.sensors:
         checked.flag("sensor", f"lacks the sensor '{poi.sensor}' that {label} needs")
-    if vehicle.ceiling is not None and max(z for _, _, z in poi.strip) > vehicle.ceiling:
+    highest = max(z for _, _, z in (*poi.strip, stop.position if layers else poi.position))
+    if vehicle.ceiling is not None and highest > vehicle.ceiling:
         checked.flag("ceiling", f"{label} is above its ceiling of {vehicle.ceiling:g} m")
     opens, closes = planned_window(poi, margin)
     if poi.window and exceeds(stop.arrival, closes):

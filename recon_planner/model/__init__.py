@@ -17,6 +17,7 @@ from recon_planner.model.places import Depot, Link, Poi
 from recon_planner.model.plan import Delivery, Plan, Route, Skipped, Stop
 from recon_planner.model.radio import Radio
 from recon_planner.model.record import Record
+from recon_planner.model.separation import Separation
 from recon_planner.model.uncertainty import Risk, Scenario
 from recon_planner.model.vehicle import Vehicle
 
@@ -42,6 +43,7 @@ __all__ = [
     "Risk",
     "Route",
     "Scenario",
+    "Separation",
     "Skipped",
     "Stop",
     "Threat",

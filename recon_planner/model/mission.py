@@ -23,6 +23,7 @@ from recon_planner.model.origin import Origin
 from recon_planner.model.places import Depot, Link, Poi
 from recon_planner.model.radio import Radio
 from recon_planner.model.record import Record
+from recon_planner.model.separation import Separation
 from recon_planner.model.uncertainty import Risk, Scenario
 from recon_planner.model.under_way import Junction
 from recon_planner.model.vehicle import Vehicle
@@ -31,7 +32,16 @@ Objective = Literal["reward", "cost", "makespan", "intel"]
 DistanceRule = Literal["euclidean", "nearest", "ceiling", "tenths", "att", "geo", "direct_links"]
 
 _FOR_REWARD_ONLY = ("risk", "time_weight", "spread_weight")
-_NEED_TRUE_DISTANCES = ("threats", "wind", "keep_out", "keep_in", "map", "radio", "merge_radius")
+_NEED_TRUE_DISTANCES = (
+    "threats",
+    "wind",
+    "keep_out",
+    "keep_in",
+    "map",
+    "radio",
+    "merge_radius",
+    "separation",
+)
 
 
 class Mission(Record):
@@ -72,6 +82,7 @@ class Mission(Record):
     """The path of a Nav2 map's YAML file. It applies only to ground vehicles."""
     clearance: NonNegative = 0.0
     """Metres that a path keeps from every zone, and from the obstacles of the map."""
+    separation: Separation | None = None
     radio: Radio | None = None
     max_per_leg: Count | None = None
     """The most vehicles that may go from one place straight on to the same next place."""
@@ -109,6 +120,11 @@ class Mission(Record):
     def window_margin(self) -> float:
         """The largest `margin` in the fleet. It holds for every vehicle's windows."""
         return max(vehicle.margin for vehicle in self.vehicles)
+
+    @property
+    def without_separation(self) -> "Mission":
+        """What the solvers plan, before vehicles are kept apart."""
+        return self.replace(separation=None) if self.separation else self
 
     def requires(self, poi: Poi) -> bool:
         """Whether a plan must visit this POI."""

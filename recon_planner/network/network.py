@@ -144,9 +144,7 @@ def _without_turns(mission: Mission) -> Network:
     firsts: dict[object, int] = {}
     targets = [firsts.setdefault(poi.target, k) for k, poi in enumerate(pois, len(depots))]
     zeros = [0] * len(depots)
-    margin = mission.window_margin
-    windows = [(0.0, np.inf)] * len(depots) + [planned_window(poi, margin) for poi in pois]
-    opens, closes = np.array(windows).T.copy()
+    opens, closes = _windows(mission, places)
     pays_for_depots = mission.objective == "cost"
     return Network(
         mission=mission,
@@ -164,6 +162,12 @@ def _without_turns(mission: Mission) -> Network:
         reward=_rewards(mission, pois),
         equipped=_equipped(mission, pois),
     )
+
+
+def _windows(mission: Mission, places: Sequence[Depot | Poi]) -> Floats:
+    margin = mission.window_margin
+    windows = [planned_window(p, margin) if isinstance(p, Poi) else (0.0, np.inf) for p in places]
+    return np.array(windows).T.copy()
 
 
 def _rewards(mission: Mission, pois: Sequence[Poi]) -> Floats:
@@ -193,3 +197,17 @@ def with_budget(network: Network, threat_budget: float | None) -> Network:
     mission = network.mission.replace(threat_budget=threat_budget, threat_budget_fraction=None)
     relaxed = network.without_turns and with_budget(network.without_turns, threat_budget)
     return replace(network, mission=mission, without_turns=relaxed)
+
+
+def with_deadlines(network: Network, mission: Mission) -> Network:
+    """The same legs, for a mission with other windows and `max_duration`s."""
+    if network.without_turns and network.copies:
+        relaxed = with_deadlines(network.without_turns, mission)
+        # A fixed wing's tables allow for the laps of a wait, which an earlier close only shortens.
+        places = tuple(relaxed.places[original] for original in network.copies.original)
+        network = replace(network, without_turns=relaxed)
+    else:
+        places = places_of(mission)
+    opens, closes = _windows(mission, places)
+    fleet = build_fleet(mission)
+    return replace(network, mission=mission, places=places, fleet=fleet, opens=opens, closes=closes)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from recon_planner.check import check
+from recon_planner.check.separation import approach_warnings
 from recon_planner.model import Mission, Plan, PlannerBug, Poi, Skipped
 from recon_planner.model.flight import cruise_level
 from recon_planner.model.outcomes import risk_outcomes
@@ -44,6 +45,8 @@ def finalise(plan: Plan, merger: PoiMerger, request: Request) -> Plan:
             status = "optimal" if is_optimal(value, plan.bound) else "feasible"
             plan = plan.replace(value=value, status=status)
         checked(unbudgeted, plan)
+    if plan.found and not mission.separation:
+        plan = plan.replace(notes=(*plan.notes, *approach_warnings(mission, plan.routes)))
     return plan.replace(mission=mission.name, method=request.method, seed=request.seed)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from recon_planner.model import Mission, Plan
+from recon_planner.model import Mission, Plan, Separation
 from recon_planner.planning.approaches.base import Approach
 from recon_planner.planning.assemble import finalise, plan_from
 from recon_planner.planning.context import SolveContext
@@ -15,6 +15,7 @@ from recon_planner.planning.request import make_request, require_supported
 from recon_planner.planning.solve import build_approach, solve
 
 _FIRST_SHARE = 0.25  # Of the time: the plan that a `threat_budget_fraction` is taken of.
+_FREE_SHARE = 0.75  # Of the time: the plan that ignores a `separation`.
 
 
 def plan(
@@ -52,30 +53,45 @@ def plan(
     context = SolveContext(request, stop or threading.Event(), on_progress)
     require_supported(mission, method)
     merger = PoiMerger(mission)
-    approach = build_approach(merger.merged, context)
+    approach = build_approach(merger.merged.without_separation, context)
     if mission.threat_budget_fraction is None:
-        result = _solved(approach, context, start)
+        result = _solved(approach, mission.separation, context, start)
     else:
-        result = _within_a_fraction(approach, mission.threat_budget_fraction, context, start)
+        result = _within_a_fraction(approach, mission, context, start)
     return finalise(result, merger, request).replace(seconds=context.seconds)
 
 
-def _solved(approach: Approach[Any], context: SolveContext, start: Plan | None) -> Plan:
-    return plan_from(approach, solve(approach, context, start))
+def _solved(
+    approach: Approach[Any], rule: Separation | None, context: SolveContext, start: Plan | None
+) -> Plan:
+    if rule is None:
+        return plan_from(approach, solve(approach, context, start))
+    from recon_planner.planning.separated import separated
+
+    # Progress is of plans that could be returned, so there is none to report yet.
+    first = replace(context.request, time_limit=context.request.time_limit * _FREE_SHARE)
+    unreported = replace(context, request=first, on_progress=None)
+    free = plan_from(approach, solve(approach, unreported, start))
+    context.excluded = unreported.excluded
+    found = separated(rule, approach, free, context)
+    if context.on_progress:
+        context.on_progress(Progress(context.seconds, found.value, found.bound))
+    return found
 
 
 def _within_a_fraction(
-    approach: Approach[Any], fraction: float, context: SolveContext, start: Plan | None
+    approach: Approach[Any], mission: Mission, context: SolveContext, start: Plan | None
 ) -> Plan:
-    """Plan with no threat budget, then with this fraction of the exposure that that takes."""
+    """Plan with no threat budget, then with the fraction of the exposure that that takes."""
     exposure, request = 0.0, context.request
     if approach.mission.threats:
         first = replace(request, method="search", time_limit=request.time_limit * _FIRST_SHARE)
         unreported = replace(context, request=first, on_progress=None)
-        free = _solved(approach.with_budget(None), unreported, start)
+        free = _solved(approach.with_budget(None), None, unreported, start)
         if free.exposure is None:  # These legs pass through no threat, so there is no plan.
             return free
         context.excluded = unreported.excluded
         exposure, start = free.exposure, start or free
-    found = _solved(approach.with_budget(fraction * exposure), context, start)
+    budgeted = approach.with_budget((mission.threat_budget_fraction or 0.0) * exposure)
+    found = _solved(budgeted, mission.separation, context, start)
     return found.replace(unconstrained_exposure=exposure)

@@ -14,6 +14,7 @@ from recon_planner.planning.context import SolveContext
 from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.merging import PoiMerger
 from recon_planner.planning.request import make_request, require_supported, require_whole
+from recon_planner.planning.separated import separated
 from recon_planner.planning.solve import build_approach, solve
 
 _MOST_POINTS = 1000
@@ -50,7 +51,8 @@ def frontier(
 ) -> list[FrontierPoint]:
     """Plan at fractions from `lowest` to 1 of the unconstrained exposure, in rising order.
 
-    The value never gets worse as the budget grows. The mission's own budget is ignored, and
+    Without a `separation`, the value never gets worse as the budget grows. The mission's own
+    budget is ignored, and
     `time_limit` is for each point. If the mission has no plan even without a budget, the one
     point returned says why.
     """
@@ -65,7 +67,7 @@ def frontier(
     require_supported(mission, method)
     stop = stop or threading.Event()
     merger = PoiMerger(mission)
-    approach = build_approach(merger.merged, SolveContext(request, stop))
+    approach = build_approach(merger.merged.without_separation, SolveContext(request, stop))
 
     solved: list[_Solved] = []
     exposure, start = 0.0, None
@@ -89,7 +91,9 @@ def frontier(
     _share_results(approach, solved)
     rising = []
     for fraction, budget, incumbent, seconds in reversed(solved):
-        plan = finalise(plan_from(approach.with_budget(budget), incumbent), merger, request)
+        plan = plan_from(budgeted := approach.with_budget(budget), incumbent)
+        plan = separated(mission.separation, budgeted, plan, SolveContext(request, stop))
+        plan = finalise(plan, merger, request)
         rising.append(FrontierPoint(fraction, budget, plan.replace(seconds=seconds)))
     return rising
 

@@ -27,7 +27,7 @@ def test_the_example_plan_is_valid_for_the_example_mission():
     ("page", "records"),
     [
         (MISSION_PAGE, ["Mission", "Depot", "Poi", "Vehicle", "Link", "Scenario", "Risk"]),
-        (MISSION_PAGE, ["Threat", "Wind", "Zone", "Origin", "Radio", "Motion"]),
+        (MISSION_PAGE, ["Threat", "Wind", "Zone", "Origin", "Radio", "Motion", "Separation"]),
         (PLAN_PAGE, ["Plan", "Route", "Stop"]),
     ],
     ids=["mission", "terrain", "plan"],

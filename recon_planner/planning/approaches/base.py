@@ -87,6 +87,10 @@ class Approach(ABC, Generic[S]):
     def why_skipped(self, pois: Sequence[Poi]) -> list[Skipped]:
         """A reason for each of these POIs, which the best plan does not serve."""
 
+    def with_deadlines(self, mission: Mission) -> "Approach[S]":
+        """For a mission that differs only in its windows and its vehicles' `max_duration`."""
+        return type(self)(mission)
+
     def new_incumbent(self) -> Incumbent[S]:
         """An empty one, for this mission's solutions."""
         return Incumbent(self.mission.maximises, self.length)

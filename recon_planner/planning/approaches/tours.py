@@ -5,7 +5,7 @@ from typing import Any
 
 from recon_planner.exact import size
 from recon_planner.model import Mission, Plan, Poi, Skipped
-from recon_planner.network.network import Network, build_network, with_budget
+from recon_planner.network.network import Network, build_network, with_budget, with_deadlines
 from recon_planner.planning import reasons
 from recon_planner.planning.approaches.base import TINY, Approach, Searcher
 from recon_planner.planning.incumbent import Incumbent
@@ -36,6 +36,9 @@ class Tours(Approach[Itinerary]):
     def with_budget(self, threat_budget: float | None) -> "Tours":
         network = with_budget(self.network, threat_budget)
         return Tours(network.mission, network)
+
+    def with_deadlines(self, mission: Mission) -> "Tours":
+        return Tours(mission, with_deadlines(self.network, mission))
 
     def prepare(self, incumbent: Incumbent[Itinerary]) -> None:
         relaxed = self.network.relaxed

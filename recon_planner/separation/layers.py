@@ -1,0 +1,94 @@
+"""Different cruise heights for aircraft whose paths meet."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from recon_planner.model import Mission, Route, Separation, Vehicle
+from recon_planner.model.flight import cruise_level, is_on_the_ground
+from recon_planner.model.under_way import Anchor
+from recon_planner.separation.fleet_routes import FleetRoutes
+from recon_planner.separation.proximity import Proximity
+
+HIGHEST = 120.0
+"""Metres above the highest depot: the usual legal limit, which nothing is raised beyond."""
+_SPACING = 1.25  # Times the vertical separation, as no autopilot holds a height exactly.
+_AT_A_DEPOT = 5.0  # Times the horizontal separation. Nearer paths are ordered with the take-offs.
+
+
+def spacing(rule: Separation) -> float:
+    """Metres between two layers."""
+    return _SPACING * rule.height
+
+
+def highest_z(mission: Mission, vehicle: Vehicle) -> float:
+    """That it may be raised to."""
+    ceiling = math.inf if vehicle.ceiling is None else vehicle.ceiling
+    return min(ceiling, mission.highest_ground + HIGHEST)
+
+
+def layers_for(mission: Mission, routes: Sequence[Route]) -> dict[str, float]:
+    """By vehicle: the metres by which to raise its `cruise_height`, if any. It colours the graph
+    of paths that meet greedily, from the aircraft with most neighbours on."""
+    assert mission.separation
+    if (step := spacing(mission.separation)) == math.inf:
+        return {}
+    neighbours, lifts = _neighbours(FleetRoutes(mission, routes), mission.separation), {}
+    chosen: dict[Vehicle, float] = {}
+    for vehicle in sorted(neighbours, key=lambda vehicle: -len(neighbours[vehicle])):
+        level = cruise_level(mission, vehicle)
+        room = min(max(_top(mission, vehicle) - level, 0.0) // step, len(neighbours[vehicle]) * 2)
+        heights = level + step * np.arange(room + 1)
+        taken = np.array([chosen[other] for other in neighbours[vehicle] if other in chosen])
+        clashes = (np.abs(heights[:, None] - taken) < step - 1e-9).sum(axis=1)
+        chosen[vehicle] = float(heights[clashes.argmin()])
+        if chosen[vehicle] > level:
+            lifts[vehicle.id] = chosen[vehicle] - level
+    return lifts
+
+
+def layered(mission: Mission, lifts: Mapping[str, float]) -> Mission:
+    """With these vehicles' cruise heights raised."""
+
+    def raised(vehicle: Vehicle) -> Vehicle:
+        if not (vehicle.id in lifts and vehicle.motion):
+            return vehicle
+        height = (vehicle.motion.cruise_height or 0.0) + lifts[vehicle.id]
+        return vehicle.replace(motion=vehicle.motion.replace(cruise_height=height))
+
+    return mission.replace(vehicles=[*map(raised, mission.vehicles)])
+
+
+def _top(mission: Mission, vehicle: Vehicle) -> float:
+    """No layer may be above a POI that is to be observed from a height of its own."""
+    level = cruise_level(mission, vehicle)
+    pois = (poi for poi in mission.pois if not isinstance(poi, Anchor))
+    stated = [z for poi in pois for *_, z in poi.strip if z >= level]
+    return min([highest_z(mission, vehicle), *stated])
+
+
+def _neighbours(routes: FleetRoutes, rule: Separation) -> dict[Vehicle, set[Vehicle]]:
+    """Of aircraft that take off: those whose paths at cruise height meet, away from the depots."""
+    mission, near = routes.mission, Proximity.of(routes, rule.horizontal, math.inf)
+    levels = [cruise_level(mission, v.vehicle) if v.stands[0] else -math.inf for v in routes.views]
+    level = np.array(levels)[routes.route]
+    cruises = (routes.start[:, 2] == level) & (routes.end[:, 2] == level)
+    near = near.take(cruises[near.one] & cruises[near.other])
+    depots = np.array([d.position[:2] for d in mission.depots if is_on_the_ground(d)])
+    start, delta = routes.start[near.one, :2], (routes.end - routes.start)[near.one, :2]
+    away = np.zeros(len(start), dtype=bool)
+    for share in near.span(1.0, 0.0):
+        distances = np.linalg.norm(
+            (start + share[:, None] * delta)[:, None] - depots.reshape(-1, 2), axis=-1
+        )
+        away |= distances.min(axis=1, initial=np.inf) > _AT_A_DEPOT * rule.horizontal
+    neighbours = defaultdict(set)
+    for pair in sorted(
+        {*zip(routes.route[near.one[away]], routes.route[near.other[away]], strict=True)}
+    ):
+        one, other = (routes.views[route].vehicle for route in pair)
+        neighbours[one].add(other)
+        neighbours[other].add(one)
+    return neighbours

@@ -1,0 +1,126 @@
+"""Who goes first at each conflict.
+
+One pass takes the conflicts in the order of time, and settles each in the way that delays least.
+Further passes reverse one of the best pass's choices, or rank the vehicles at random. With a
+ranking, vehicles that can wait at their depots always find an order, so there is no deadlock.
+"""
+
+import random
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from recon_planner.physics.distance import Floats
+from recon_planner.separation.conflicts import Conflict, Precedence
+from recon_planner.separation.delays import NEGLIGIBLE, DelayLimits, Delays
+
+_MOST_PASSES = 80
+_MOST_CHOICES = 2500  # Over all passes. Each takes about 0.1 ms.
+_RANKED_PASSES = 4
+
+
+class Score(NamedTuple):
+    """Less is better. All are seconds."""
+
+    late: float
+    """Beyond windows and `max_duration`, in all."""
+    last_end: float
+    """Only under `makespan`."""
+    waited: float
+
+
+class Ordering(NamedTuple):
+    """The end of one pass."""
+
+    blocked: Conflict | None
+    """One at which neither vehicle could go first."""
+    score: Score
+    delays: Delays
+    choices: dict[int, int]
+    """By conflict, in the order in which they were settled: which vehicle goes first."""
+
+    @property
+    def rank(self) -> tuple[bool, Score]:
+        return self.blocked is not None, self.score
+
+
+class RightOfWay:
+    """Orders for the conflicts of one set of routes."""
+
+    def __init__(
+        self, limits: DelayLimits, conflicts: list[Conflict], links: list[Precedence]
+    ) -> None:
+        self._limits, self._conflicts, routes = limits, conflicts, limits.routes
+        self._links = limits.between_variables(links)
+        self._orders = [limits.between_variables(order) for c in conflicts for order in c.orders]
+        flat = np.reshape([edge for order in self._orders for edge in order], (-1, 3)).T
+        (self._before, self._after), self._gap = flat[:2].astype(np.int64), flat[2]
+        self._first = np.cumsum([0, *map(len, self._orders)])[:-1]
+        self._entries = np.reshape([c.events for c in conflicts], (-1, 2)).astype(np.int64)
+        self._capped, self._ends = np.flatnonzero(limits.due < np.inf), routes.first[1:] - 2
+        self._counts_end = routes.mission.objective == "makespan"
+
+    def best(self, seed: int, out_of_time: Callable[[], bool]) -> Ordering:
+        """Once time is out, it goes on only while there is no order at all."""
+        rng, best = random.Random(seed), self._pass({})
+        made, route = len(best.choices), self._limits.routes.route[self._entries]
+        for attempt in range(_MOST_PASSES):
+            over = made > _MOST_CHOICES or out_of_time()
+            if not best.choices or (over and (attempt >= _RANKED_PASSES or not best.blocked)):
+                break
+            if attempt % 8 == 7 or (best.blocked and attempt < _RANKED_PASSES):
+                rank = np.array(rng.sample(range(len(self._ends)), len(self._ends)))
+                preferred = dict(enumerate(rank[route].argmin(axis=1).tolist()))
+            else:
+                *kept, (last, side) = [*best.choices.items()][: rng.randint(1, len(best.choices))]
+                preferred = dict(kept) | {last: 1 - side}
+            other = self._pass(preferred)
+            best, made = min(best, other, key=lambda one: one.rank), made + len(other.choices)
+        return best
+
+    def _pass(self, preferred: Mapping[int, int]) -> Ordering:
+        delays = Delays(self._limits)
+        choices: dict[int, int] = {}
+        for link in self._links:  # One that cannot hold is left to the checker.
+            if least := delays.trial([link]):
+                delays.add([link], least)
+        now = np.array(delays.least)
+        while (conflict := self._next_conflict(now)) is not None:
+            trials = {}
+            for side in (wish := preferred.get(conflict)) or 0, 1 - (wish or 0):
+                if least := delays.trial(self._orders[2 * conflict + side]):
+                    trials[side] = least
+                    if wish is not None:
+                        break
+            if not trials:
+                return Ordering(self._conflicts[conflict], self._score(now), delays, choices)
+            arrays = {side: np.array(least) for side, least in trials.items()}
+            _, side = min((self._score(array), side) for side, array in arrays.items())
+            delays.add(self._orders[2 * conflict + side], trials[side])
+            choices[conflict], now = side, arrays[side]
+        for conflict, side in enumerate(self._shortfalls(now).argmin(axis=1).tolist()):
+            if conflict not in choices:  # So that it holds if waits are moved.
+                delays.add(self._orders[2 * conflict + side], delays.least)
+        return Ordering(None, self._score(now), delays, choices)
+
+    def _shortfalls(self, delays: Floats) -> Floats:
+        """By conflict and order: the seconds by which these delays miss it."""
+        missed = delays[self._before] + self._gap - delays[self._after]
+        return np.asarray(np.maximum.reduceat(missed, self._first).reshape(-1, 2))
+
+    def _next_conflict(self, delays: Floats) -> int | None:
+        """The earliest one in which neither order holds."""
+        unsettled = np.flatnonzero(self._shortfalls(delays).min(axis=1) > 2 * NEGLIGIBLE)
+        if not len(unsettled):
+            return None
+        entries = self._entries[unsettled]
+        times = self._limits.routes.time[entries] + delays[self._limits.variable[entries]]
+        return int(unsettled[times.max(axis=1).argmin()])
+
+    def _score(self, delays: Floats) -> Score:
+        limits, capped = self._limits, self._capped
+        late = np.maximum(delays[limits.variable[capped]] - limits.due[capped] - NEGLIGIBLE, 0.0)
+        waited = delays[limits.variable[self._ends]]
+        last_end = (limits.routes.time[self._ends] + waited).max() * self._counts_end
+        return Score(*(round(float(x), 7) for x in (late.sum(), last_end, waited.sum())))
