@@ -14,12 +14,14 @@ from recon_planner.formats.export.commands import (
 )
 from recon_planner.formats.export.vehicle_path import Position, Sortie, VehiclePath
 from recon_planner.model.flight import ground_turn_radius
-from recon_planner.physics.orbit import lap_seconds, orbit_centre
+from recon_planner.physics.orbit import lap_seconds
+from recon_planner.physics.wind import fuel_per_metre
 
 _TAKEOFF_PITCH = 15  # Degrees.
 _TAKEOFF_SHARE = 0.5  # Of the climb. To end beyond the next waypoint would turn it back.
 _WIDEST_TURN = math.radians(30)  # Between two waypoints of an arc.
 _LEAD = 2.0  # Seconds before a waypoint at which ArduPlane must steer for the next.
+_SLIP = 3.9  # Metres by which ArduPlane circles too wide, for each m/s² that the circle needs.
 _BYTE = 255  # ArduPilot keeps a count of laps, and an acceptance radius, in one.
 _GLIDE_SLOPE = math.tan(math.radians(5))  # PX4's steepest, by default.
 _NEGLIGIBLE = 1e-3
@@ -50,8 +52,8 @@ def fixed_wing_items(
         poses = [*poses[1:], *_circuit(path, poses[-1], end[2])]
     yield writer.at(Command.TAKEOFF, takeoff, (_TAKEOFF_PITCH, 0, 0, None))
     yield change_speed(AIRSPEED, indicated_airspeed(path, sortie))
-    lead = min(round(_LEAD * path.vehicle.speed), _BYTE) if writer.autopilot == "ardupilot" else 0
     for pose in _thinned(poses):
+        lead = _lead(path, pose) if writer.autopilot == "ardupilot" else 0
         yield writer.at(Command.WAYPOINT, pose.position, (0, lead, 0, None))
         if pose.orbit and pose.seconds > _NEGLIGIBLE:
             yield from _loiter(writer, path, pose)
@@ -60,9 +62,23 @@ def fixed_wing_items(
 
 def indicated_airspeed(path: VehiclePath, sortie: Sortie) -> float:
     """What gives the planned true airspeed at the mean height, in the standard atmosphere."""
-    origin, heights = path.mission.origin, [z for _, _, z in sortie.positions]
-    altitude = min((origin.alt if origin else 0.0) + sum(heights) / len(heights), 11_000)
-    return round(path.vehicle.speed * math.pow(1 - altitude / 44_331, 2.128), 1)
+    heights = [z for _, _, z in sortie.positions]
+    return round(path.vehicle.speed * math.sqrt(_density(path, sum(heights) / len(heights))), 1)
+
+
+def _density(path: VehiclePath, z: float) -> float:
+    """As a share of that at sea level, in the standard atmosphere."""
+    origin = path.mission.origin
+    return math.pow(1 - min((origin.alt if origin else 0.0) + z, 11_000) / 44_331, 4.256)
+
+
+def _lead(path: VehiclePath, pose: _Pose) -> int:
+    """The acceptance radius of a waypoint."""
+    speed, wind = path.vehicle.speed, path.mission.wind
+    if wind:
+        ahead = math.cos(pose.heading), math.sin(pose.heading), 0.0
+        speed /= float(fuel_per_metre(wind, speed, ahead))
+    return min(max(round(_LEAD * speed), 1), _BYTE)
 
 
 def _poses(sortie: Sortie) -> list[_Pose]:
@@ -100,16 +116,20 @@ def _slope(a: _Pose, b: _Pose) -> float:
 
 def _loiter(writer: ItemWriter, path: VehiclePath, pose: _Pose) -> Iterator[MissionItem]:
     """Whole laps, from the pose back to it."""
-    x, y, z = orbit_centre(pose.position, pose.heading, pose.orbit).tolist()
-    clockwise = -round(pose.orbit)
+    side, radius = math.copysign(1, pose.orbit), abs(pose.orbit)
+    centre, near = _beside(pose, 0.0, pose.orbit), (0, min(round(radius), _BYTE), 0, None)
     if writer.autopilot == "px4":  # It has no count of laps.
-        yield writer.at(Command.LOITER_TIME, (x, y, z), (round(pose.seconds), 0, clockwise, 1))
+        yield writer.at(Command.LOITER_TIME, centre, (round(pose.seconds), 0, -pose.orbit, 1))
     else:
+        slip = min(_SLIP * path.vehicle.speed**2 / radius, radius / 4)
+        # ArduPlane widens a loiter as the air thins.
+        asked = max(round((radius - slip) * _density(path, centre[2])), 2)
         laps = round(pose.seconds / lap_seconds(path.mission, path.vehicle, pose.orbit))
         for left in range(laps, 0, -_BYTE):
-            yield writer.at(Command.LOITER_TURNS, (x, y, z), (min(left, _BYTE), 0, clockwise, 1))
-    # With the next waypoint on the circle, it leaves at once, and not after up to a further lap.
-    yield writer.at(Command.WAYPOINT, pose.position, (0, min(abs(clockwise), _BYTE), 0, None))
+            yield writer.at(Command.LOITER_TURNS, centre, (min(left, _BYTE), 0, -side * asked, 1))
+        # Unless the next waypoint is within that radius, it circles on until it points at it.
+        yield writer.at(Command.WAYPOINT, _beside(pose, 0.0, side * (radius - asked)), near)
+    yield writer.at(Command.WAYPOINT, pose.position, near)
 
 
 def _circuit(path: VehiclePath, above: _Pose, ground: float) -> list[_Pose]:
