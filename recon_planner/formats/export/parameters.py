@@ -8,6 +8,7 @@ from recon_planner.formats.export.fixed_wing_items import indicated_airspeed
 from recon_planner.formats.export.mission_items import Upload
 
 _STORED_ITEMS = {"ardupilot": ("ArduPilot on a Pixhawk", 649), "px4": ("PX4 on some boards", 500)}
+_ITEM_BYTES, _HEADER_BYTES, _MAX_KILOBYTES = 15, 4, 64  # Of ArduPilot's mission on an SD card.
 _AIRSPEEDS = {
     "ardupilot": (("AIRSPEED_MIN", 9), ("AIRSPEED_MAX", 22)),
     "px4": (("FW_AIRSPD_MIN", 10), ("FW_AIRSPD_MAX", 20)),
@@ -40,8 +41,9 @@ def _size(upload: Upload, autopilot: str) -> Iterator[str]:
     board, most = _STORED_ITEMS[autopilot]
     if len(upload.items) > most:
         remedy = "Use --sorties" if len(upload.sorties) > 1 else "Plan shorter sorties"
-        if autopilot == "ardupilot":
-            remedy += f", or set BRD_SD_MISSION = {min(len(upload.items) // 68 + 1, 64)} (kB)"
+        kilobytes = math.ceil((_ITEM_BYTES * (len(upload.items) + 1) + _HEADER_BYTES) / 1024)
+        if autopilot == "ardupilot" and kilobytes <= _MAX_KILOBYTES:
+            remedy += f", or set BRD_SD_MISSION = {kilobytes} (kB) and reboot"
         yield f"a file has {len(upload.items)} items, but {board} stores {most}. {remedy}."
 
 
