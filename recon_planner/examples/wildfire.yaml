@@ -19,13 +19,16 @@ depots:
   - {id: quarry, position: [3100, 1700], refuel: true, refuel_time: 240}
   - {id: dam_car_park, position: [1200, 5600], refuel: true, refuel_time: 300}
 
+# These have no `motion`, so the demo shows availability alone. To fly one, give it a `motion` as in
+# quarry.yaml.
 vehicles:
   # A fixed-wing VTOL: fast, with the best cameras, but it cannot launch in gusts.
   - id: fixed_wing
     kind: air
     start: command_post
     speed: 20
-    range: 24000          # 20 minutes on a battery
+    range: 30000          # 25 minutes on a battery
+    reserve: 0.2
     max_duration: 2700    # the airspace goes to the air tankers after 45 minutes
     sensors: [camera, thermal]
     availability: 0.55
@@ -34,7 +37,8 @@ vehicles:
     kind: air
     start: command_post
     speed: 12
-    range: 11000          # 15 minutes on a battery
+    range: 13750          # 19 minutes on a battery
+    reserve: 0.2
     max_duration: 2700
     sensors: [camera, thermal]
     availability: 0.95
@@ -43,7 +47,8 @@ vehicles:
     kind: ground
     start: command_post
     speed: 3.5
-    range: 9000
+    range: 11250
+    reserve: 0.2
     max_duration: 5400
     ceiling: 60
     sensors: [camera, gas]
