@@ -8,6 +8,7 @@ from typing import NamedTuple
 from recon_planner.check.places import POSITION_TOLERANCE, PlaceIndex
 from recon_planner.model import Mission, Route, Stop
 from recon_planner.model.flight import planned_window
+from recon_planner.physics.geometry import Point
 from recon_planner.report.flight import takeoffs_and_landings
 from recon_planner.routing.resources import resources_along
 
@@ -50,7 +51,8 @@ class Timelines:
 
     def _strips(self, route: Route) -> Iterator[str | None]:
         """By stop: the POI whose strip leads into it, with a fixed wing's loops at its bends."""
-        name, left = None, []
+        name: str | None = None
+        left: list[Point] = []
         for stop in route.stops:
             yield name if left else None
             if (poi := self._pois.get(stop.id or "")) and poi.line:
