@@ -25,6 +25,7 @@ from recon_planner.msg import (
     Waypoint,
 )
 from recon_planner.srv import PlanMission
+from ros_motion_scenarios import flights  # noqa: F401 - As below.
 from ros_probe import health, publish_until, served
 from ros_setups import CROSS
 from ros_terrain_scenarios import (  # noqa: F401 - The runners look every scenario up here.

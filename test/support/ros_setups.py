@@ -35,6 +35,22 @@ _WINDY = LANE | {
     "threats": [{"id": "radar", "position": [-8, -6], "strength": 3}],
 }
 
+# Each aircraft has the sensor for one POI, and the wing must orbit at its own.
+FLIGHTS = {
+    "depots": [BASE | {"heading": 0}],
+    "pois": [
+        {"id": "mast", "position": [600, 300], "dwell": 30, "sensor": "radar"},
+        {"id": "roof", "position": [0, 200], "dwell": 5, "sensor": "camera"},
+    ],
+    "vehicles": [
+        {"id": name, "start": "base", "endurance": 600, "reserve": 0.2} | own
+        for name, own in {
+            "wing": {"speed": 20, "motion": "arduplane", "sensors": ["radar"]},
+            "quad": {"speed": 10, "motion": "arducopter", "sensors": ["camera"]},
+        }.items()
+    ],
+}
+
 
 def _with_fleet(ace, mule):
     first, second = CROSS["vehicles"]
@@ -62,6 +78,7 @@ SETUPS = {
         {"planner": {"method": "search", "time_limit": 0.7, "threads": 1}},
     ),
     "terrain_simulation": (_WINDY, {"planner": _ON_SIM_TIME, "simulator": _SIMULATOR}),
+    "flights": (FLIGHTS, {"planner": _ON_SIM_TIME, "simulator": _SIMULATOR | {"speedup": 100.0}}),
     # Seed 1 leaves ace absent in these two.
     "take_over": (
         _with_fleet({"availability": 0.9}, {"max_distance": 450}),
