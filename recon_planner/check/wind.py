@@ -9,6 +9,7 @@ import numpy as np
 from recon_planner.check.verdict import Violation, exceeds
 from recon_planner.model import Stop, Vehicle, Wind
 from recon_planner.physics.distance import Floats
+from recon_planner.physics.orbit import LAP_HEADINGS, lap_fuel, orbit_metres
 from recon_planner.physics.wind import dry_chance, fuel_per_metre
 
 _CHANCE_TOLERANCE = 1e-6
@@ -40,17 +41,22 @@ class Flight:
         self._wind, self._vehicle, self._stops = wind, vehicle, stops
         self._headings = np.diff(np.array([stop.position for stop in stops], float), axis=0)
         self._lengths = np.array([length or 0.0 for length in lengths])
+        self._orbits = np.zeros(len(self._lengths))
         self.fuel = self.fuel_in(wind.speed)
         """By leg, at full airspeed in the mean wind. Infinite where there is no headway."""
         if vehicle.is_fixed_wing:  # Only its level flight takes more or less in another wind.
             self._headings[:, 2] = 0.0
             self._lengths = np.linalg.norm(self._headings, axis=1)
+            stays = [(s.departure - s.arrival) * bool(s.orbit) for s in stops[:-1]]
+            self._orbits = orbit_metres(wind, vehicle, stays)
         self._mean = self.fuel_in(wind.speed)
 
     def fuel_in(self, wind_speed: float) -> Floats:
-        """By leg: the fuel that depends on the wind, in one of this speed."""
+        """By leg: the fuel that depends on the wind, in one of this speed, laps before it too."""
         factor = fuel_per_metre(self._wind, self._vehicle.speed, self._headings, wind_speed)
-        return np.asarray(np.where(self._lengths > 0, factor, 0.0) * self._lengths)
+        laps = np.where(self._orbits > 0, lap_fuel(self._wind, self._vehicle, wind_speed), 0.0)
+        legs = np.where(self._lengths > 0, factor, 0.0) * self._lengths
+        return np.asarray(legs + laps * self._orbits)
 
     def can_fly_slowly(self, leg: int, seconds: float) -> bool:
         """Whether it can take this long over a leg. A tailwind above its airspeed may forbid it."""
@@ -94,7 +100,9 @@ class Flight:
         if not self._wind.spread:
             return 0.0
         legs, fuel = slice(sortie.first, sortie.last), self.fuel_for_moving(sortie)
-        headings, lengths = self._headings[legs], self._lengths[legs]
+        laps = np.full(len(LAP_HEADINGS), self._orbits[legs].sum() / len(LAP_HEADINGS))
+        headings = np.vstack([self._headings[legs], LAP_HEADINGS])
+        lengths = np.append(self._lengths[legs], laps)
         return dry_chance(self._wind, self._vehicle.speed, headings, lengths, fuel)
 
     def _fits(self, sortie: Sortie) -> bool:

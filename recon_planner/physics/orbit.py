@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from recon_planner.model import Mission, Stop, Vehicle
+from recon_planner.model import Mission, Stop, Vehicle, Wind
 from recon_planner.physics.distance import Floats
 from recon_planner.physics.exposure import exposure
 from recon_planner.physics.wind import fuel_per_metre
@@ -15,6 +15,8 @@ WIDEST_CHORD = math.radians(10)
 """The most by which the heading changes between two stops of a fixed wing."""
 LAP = np.linspace(0, math.tau, 37)
 """The angles turned at the waypoints of one lap."""
+LAP_HEADINGS = np.column_stack([np.cos(LAP), np.sin(LAP), 0 * LAP])[1:]
+"""Unit vectors, along each of which a lap goes equally far."""
 
 
 def orbit_centre(position: ArrayLike, heading: ArrayLike, orbit: ArrayLike) -> Floats:
@@ -33,11 +35,20 @@ def lap_seconds(
     mission: Mission, vehicle: Vehicle, orbit: float, wind_speed: float | None = None
 ) -> float:
     """What one lap takes, in the mean wind unless its speed is given."""
-    factor = 1.0
-    if mission.wind:
-        headings = np.column_stack([np.cos(LAP), np.sin(LAP), 0 * LAP])[1:]
-        factor = float(fuel_per_metre(mission.wind, vehicle.speed, headings, wind_speed).mean())
-    return math.tau * abs(orbit) * factor / vehicle.speed
+    return math.tau * abs(orbit) * lap_fuel(mission.wind, vehicle, wind_speed) / vehicle.speed
+
+
+def lap_fuel(wind: Wind | None, vehicle: Vehicle, wind_speed: float | None = None) -> float:
+    """For each metre of a lap."""
+    if wind is None:
+        return 1.0
+    return float(fuel_per_metre(wind, vehicle.speed, LAP_HEADINGS, wind_speed).mean())
+
+
+def orbit_metres(wind: Wind | None, vehicle: Vehicle, stays: ArrayLike) -> Floats:
+    """Along the chords of the laps that fill these seconds in the mean wind."""
+    arcs = np.multiply(stays, vehicle.speed / lap_fuel(wind, vehicle))
+    return np.asarray(arcs * math.sin(WIDEST_CHORD / 2) / (WIDEST_CHORD / 2))
 
 
 def orbit_exposure(mission: Mission, vehicle: Vehicle, stops: Sequence[Stop]) -> float:

@@ -11,7 +11,7 @@ from recon_planner.model import Mission, Plan, Route, Stop, Vehicle
 from recon_planner.network.motion.stopping import angle_between
 from recon_planner.network.network import Network
 from recon_planner.physics.exposure import exposure
-from recon_planner.physics.orbit import orbit_exposure
+from recon_planner.physics.orbit import LAP_HEADINGS, orbit_exposure, orbit_metres
 from recon_planner.physics.wind import dry_chance, fuel_per_metre
 from recon_planner.routing.resources import Resources, Stay, at_start, extend
 from recon_planner.routing.steps import Step, steps_of
@@ -39,8 +39,10 @@ def timed_route(network: Network, v: int, tour: Tour) -> Route:
         if last := landing.get(k):
             path = [step.vertex.position for step in steps[k : last + 1]]
             lengths = [step.leg.length for step in steps[k + 1 : last + 1]]
+            laps = (states[j][1].time - states[j][0].time for j in range(k, last) if steps[j].orbit)
+            left = states[last][0].tank
             fields["dry_chance"] = sortie_dry_chance(
-                mission, vehicle, path, lengths, states[last][0].tank
+                mission, vehicle, path, lengths, left, sum(laps)
             )
         if vertex.heading is not None:
             fields |= {
@@ -56,15 +58,25 @@ def timed_route(network: Network, v: int, tour: Tour) -> Route:
 
 
 def sortie_dry_chance(
-    mission: Mission, vehicle: Vehicle, path: Sequence[Any], lengths: Any, left: float
+    mission: Mission,
+    vehicle: Vehicle,
+    path: Sequence[Any],
+    lengths: Any,
+    left: float,
+    orbiting: float,
 ) -> float | None:
-    """Of a sortie along this path that lands with this fuel in the mean wind."""
+    """Of a sortie along this path that lands with this fuel in the mean wind.
+
+    `orbiting` is the seconds of all its laps.
+    """
     wind = mission.wind
     if wind is None or not wind.spread or vehicle.kind != "air" or not math.isfinite(left):
         return None
     headings, lengths = np.diff(path, axis=0), np.asarray(lengths)
     if vehicle.is_fixed_wing:  # Only its level flight counts as feeling the wind.
         headings[:, 2] = 0.0
+        laps = LAP_HEADINGS * orbit_metres(wind, vehicle, orbiting) / len(LAP_HEADINGS)
+        headings = np.vstack([headings, laps])
         lengths = np.linalg.norm(headings, axis=1)
     moving = fuel_per_metre(wind, vehicle.speed, headings[lengths > 0]) @ lengths[lengths > 0]
     return dry_chance(wind, vehicle.speed, headings, lengths, left + float(moving))

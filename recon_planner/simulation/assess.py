@@ -159,7 +159,6 @@ def _notes(
         yield "The VSS is negative because `risk` gives up mean reward for better bad outcomes."
     elif (pair.vss or 0.0) < -1e-6 and given:
         yield "The VSS is negative because the given plan is not the best; plan for longer."
-    yield from _dry_notes(mission, result)
     if replans and result.replanning is None and not result.interrupted:
         yield "There was no time for perfect information and re-planning; raise the time limit."
     loses = result.replanning and result.replanning.value < 0
@@ -168,14 +167,3 @@ def _notes(
             "Re-planning puts required POIs before reward, and launches no vehicle if an absence "
             "leaves them without a plan, so it can lower the reward."
         )
-
-
-def _dry_notes(mission: Mission, result: Simulation) -> Iterator[str]:
-    risks = result.stochastic_plan.dry_risks if result.stochastic_plan else ()
-    worse = {r.vehicle for r in risks if r.drawn.interval and r.drawn.interval[0] > r.planned}
-    for vehicle in mission.vehicles:
-        if vehicle.motion and vehicle.id in worse:
-            yield (
-                f"'{vehicle.id}' runs dry more often than its plan says, which counts laps and "
-                "lost time as in the mean wind; raise its `reserve`."
-            )

@@ -82,5 +82,5 @@ def test_a_wind_that_slows_only_its_laps_can_run_it_dry():
     mission, planned = calm_but_uncertain(vehicle, stops, 90)
     result = simulate(mission, plan=planned, runs=50_000, **QUICK)
     (risk,) = result.stochastic_plan.dry_risks
-    assert "'uv' runs dry more often than its plan says" in result.notes[-1]
+    assert risk.planned == approx(2 * NormalDist().cdf(-1.5), abs=0.005)
     assert risk.drawn.value == approx(2 * NormalDist().cdf(-1.5), abs=0.005)

@@ -87,7 +87,10 @@ class RouteBuilder:
             place, chance = self.places[stop.name] if stop.serves else None, None
             if last := next_landing.get(k):
                 path, left = [s.position for s in timed[k : last + 1]], states[last].arrival.tank
-                chance = sortie_dry_chance(self._mission, vehicle, path, lengths[k:last], left)
+                laps = sum(s.departure - s.arrival for s in timed[k:last] if s.orbit)
+                chance = sortie_dry_chance(
+                    self._mission, vehicle, path, lengths[k:last], left, laps
+                )
             reward += place.reward_for(vehicle.id) if isinstance(place, Poi) else 0.0
             kind = "poi" if isinstance(place, Poi) else "depot" if place else "waypoint"
             at = {"position": stop.position, "arrival": stop.arrival, "departure": stop.departure}

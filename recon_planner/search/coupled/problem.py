@@ -152,14 +152,15 @@ def _places(layout: Layout) -> Records:
 def _locations(layout: Layout, v: int) -> Records:
     network, orbits, radio = layout.network, layout.orbits[v], layout.mission.radio
     strays = orbits.station_distance > (radio.station_reach if radio else np.inf)
+    reserves = network.mission.wind and network.mission.wind.max_dry_chance
     return _filled(
         records.LOCATION,
         len(network.places),
         layout.positions[v],
         lap=orbits.lap,
         stray=orbits.diameter * (strays & (network.service + network.opens > 0)),
-        # The tables have the exposure of the laps for a dwell or a window, and of no others.
-        spare_laps=(orbits.lap > 0) & ~strays & math.isinf(network.threat_budget),
+        # The tables have the exposure and wind reserve of the laps for a dwell or a window only.
+        spare_laps=(orbits.lap > 0) & ~strays & math.isinf(network.threat_budget) & (not reserves),
         outer=layout.outer[v],
     )
 

@@ -176,10 +176,8 @@ class _Builder:
                 continue
             laps = math.ceil((opens + poi.dwell) / self._lap - 1e-9)
             more = self._lap if opens else laps * self._lap - poi.dwell
-            row[FUEL], row[EXPOSURE] = (
-                more * self._aircraft.speed,
-                laps * self._laps[EXPOSURE, entry.pose],
-            )
+            row[FUEL] = more * self._aircraft.speed
+            row[HIGH:] = laps * np.maximum(self._laps[HIGH:, entry.pose], 0.0)
             row += np.inf if np.isnan(self._orbits[entry.pose]) else 0.0
         return figures
 
