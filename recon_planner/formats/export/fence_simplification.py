@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from recon_planner.formats.export.fences import Fence, polygon_fence
 from recon_planner.network.parts import Ints
@@ -211,10 +212,13 @@ def _cross(a: Floats, b: Floats) -> Floats:
     return np.asarray(a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0])
 
 
-def _covers(shape: shapely.Geometry) -> Iterator[Fence]:
+def _covers(shape: BaseGeometry) -> Iterator[Fence]:
     hull = shape.convex_hull
     centre = shapely.minimum_bounding_circle(hull).centroid
     yield Fence(False, ((centre.x, centre.y),), float(shapely.hausdorff_distance(centre, hull)))
     for polygon in (shapely.oriented_envelope(hull), hull):
-        if len(polygon.exterior.coords) <= _MAX_CORNERS_TO_COVER:
+        if (
+            isinstance(polygon, shapely.Polygon)
+            and len(polygon.exterior.coords) <= _MAX_CORNERS_TO_COVER
+        ):
             yield polygon_fence(False, polygon.exterior)

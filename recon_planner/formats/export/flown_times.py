@@ -76,4 +76,5 @@ def _seconds(path: VehiclePath, pois: Sequence[Poi], cruise_height: float | None
         update={"pois": tuple(pois), "wind": path.mission.wind}
     )
     (legs,) = legs_without_turns(mission, mission.places)
-    return legs.unit_seconds[0] / vehicle.speed
+    seconds: Floats = legs.unit_seconds[0] / vehicle.speed
+    return seconds
