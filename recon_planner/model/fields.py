@@ -70,6 +70,14 @@ def refuse_newer(version: object) -> None:
         raise FieldError(f"version: {error}", "version") from None
 
 
+def _radians(angle: float) -> float:
+    if abs(angle) > 2 * math.pi + 1e-3:
+        raise ValueError(
+            f"must be in radians, but is {angle:g}; for {angle:g}° write {math.radians(angle):.6g}"
+        )
+    return angle
+
+
 Number = Annotated[float, BeforeValidator(_no_boolean), AfterValidator(_bounded)]
 NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_no_boolean), AfterValidator(_bounded)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(_no_boolean), AfterValidator(_bounded)]
@@ -77,6 +85,7 @@ Count = Annotated[int, Field(ge=1), BeforeValidator(_no_boolean), AfterValidator
 Fraction = Annotated[
     Number, AfterValidator(_fraction), Field(json_schema_extra={"minimum": 0, "maximum": 1})
 ]
+Angle = Annotated[Number, AfterValidator(_radians)]
 Limit = Annotated[NonNegative | None, BeforeValidator(_infinity_is_unlimited)]
 Position = Annotated[tuple[Number, Number, Number], BeforeValidator(_with_height)]
 Id = Annotated[str, Field(min_length=1)]

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from recon_planner.model.fields import Count, Fraction, Id, NonNegative, Number, Position
+from recon_planner.model.fields import Angle, Count, Fraction, Id, NonNegative, Position
 from recon_planner.model.record import Record
 
 
@@ -21,7 +21,7 @@ class Depot(Record):
     """Paid once, under the `cost` objective, if any route stops here."""
     transmit: Fraction = 1.0
     """The chance that a transmission from here succeeds, under the `intel` objective."""
-    heading: Number | None = None
+    heading: Angle | None = None
     """Radians from the x axis: the runway of a fixed wing, and how a differential drive starts."""
 
 

@@ -6,8 +6,11 @@ from recon_planner.model.places import Depot, Poi
 class Junction(Depot):
     """A depot where nothing lands: a vehicle's hand-over, or a closed POI that links still pass.
 
-    A vehicle that starts here is already moving, on this `heading` if there is one.
+    A vehicle that starts here is already moving.
     """
+
+    heading: float | None = None
+    """As reported or planned, so of any size."""
 
 
 class Anchor(Poi):

@@ -59,6 +59,7 @@ def test_a_margin_narrows_a_window_at_most_to_its_middle():
         ({"range": 5, "endurance": 5}, {}, "keep one"),
         ({"reserve": 1}, {}, "the whole battery"),
         ({"reserve": 20}, {}, "0.2"),
+        (WING, {"base": {"heading": 270}}, "in radians, but is 270"),
         (QUAD, {"distance_rule": "nearest"}, "true distances"),
         (WING, {"wind": {"velocity": [0, 10]}}, "cannot turn into a wind of 10"),
         (WING, {"links": [{"from": "base", "to": "p", "distance": 20}]}, "real positions"),
