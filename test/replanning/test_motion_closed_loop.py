@@ -67,6 +67,7 @@ def assert_faults_are_survived(seed, model, path):
     """One fails, another drains, the POIs change twice, a threat appears, the planner restarts."""
     mission, rng = mission_for(seed, model), random.Random(seed)
     fleet = MovingFleet(mission, mission.pois[::2], ["waypoint"] * (seed % 4 == 3))
+    fleet.solve_time = 0.7 * (seed % 2)
     failing, draining = rng.sample(sorted(fleet.vehicles), 2)
     threat = Threat(id="new", position=(rng.uniform(0, 100), rng.uniform(0, 100), -3), strength=0.1)
     faults = [

@@ -33,6 +33,8 @@ class MovingFleet:
         self.whole = dict.fromkeys(self.vehicles, ())
         """By vehicle: its route, from where it last set out or was stopped on the spot."""
         self.warnings = []
+        self.solve_time = 0.0
+        """The seconds for which the fleet moves on during each solve."""
         for one in self.vehicles.values():
             one.start(True, math.inf, mission.wind and mission.wind.speed)
         if pois is not None:
@@ -69,8 +71,12 @@ class MovingFleet:
 
     def replan(self):
         """Return the new route of each vehicle that is sent one."""
-        cycle = self.state.begin_cycle(self.now, self._lead)
-        cycle.solve(threading.Event(), method="search", iterations=100)
+        while True:
+            cycle = self.state.begin_cycle(self.now, self._lead)
+            cycle.solve(threading.Event(), method="search", iterations=100)
+            changed = self.run_until(self.now + self.solve_time)
+            if not (changed or self.state.is_too_late(cycle, self.now)):
+                break
         self.plan, sent = self.state.commit(cycle, self.now), {}
         self.warnings += [*cycle.warnings.values(), *cycle.errors.values()]
         for name, tracker in self.state.trackers.items():
