@@ -64,7 +64,7 @@ def gap_of(instance: Instance, mission: recon_planner.Mission, plan: recon_plann
     verdict = recon_planner.check(mission, plan)
     if not verdict.ok:
         raise RuntimeError(f"{instance.path.name}: {verdict.violations[0]}")
-    worse_by = (instance.best_known - verdict.value) * (1 if mission.objective == "reward" else -1)
+    worse_by = (instance.best_known - verdict.value) * (1 if mission.maximises else -1)
     return 100 * worse_by / instance.best_known + 0.0
 
 

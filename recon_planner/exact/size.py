@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from recon_planner.exact.makespan_bound import least_makespan
 from recon_planner.model.outcomes import risk_outcomes
 from recon_planner.network.legs import Legs
 from recon_planner.network.network import Network
@@ -43,6 +44,8 @@ def simple_bound(network: Network) -> float | None:
     able = servable(network)
     if (network.required & ~network.any_sibling(able.any(axis=0))).any():
         return None
+    if network.has_makespan:
+        return least_makespan(network, able)
     return _most_reward(network, able) if network.maximises else _least_cost(network, able)
 
 

@@ -13,6 +13,9 @@ from recon_planner.routing.tour import Itinerary, Tour
 
 def itinerary_value(network: Network, itinerary: Itinerary) -> float:
     """The mission's objective for an itinerary that obeys its rules."""
+    if network.has_makespan:
+        routes = (timed_route(network, v, tour) for v, tour in enumerate(itinerary))
+        return max((route.stops[-1].arrival for route in routes if route.stops), default=0.0)
     if not network.maximises:
         opened = {place for tour in itinerary for place in tour.places if place in network.depots}
         return float(network.open_cost[sorted(opened)].sum()) + sum(
@@ -59,9 +62,19 @@ def with_risk(risk: Risk, mean: float, totals: Floats, probability: Floats) -> f
 
 
 def itinerary_length(network: Network, itinerary: Itinerary) -> float:
-    """Metres travelled by the whole fleet, which breaks ties in value. Of fuel, with a motion."""
+    """The whole fleet's metres, which break ties in value. Of fuel, with a motion or a makespan."""
+    if network.has_makespan:
+        return sum(_fuel_used(network, v, tour) for v, tour in enumerate(itinerary))
     pairs = zip(itinerary, network.legs, strict=True)
     return sum(tour.total(legs.fuel if legs.has_motion else legs.length) for tour, legs in pairs)
+
+
+def _fuel_used(network: Network, v: int, tour: Tour) -> float:
+    """By the tables where they tell, since timing a long route is slow."""
+    idle_burn, pois = network.fleet[v].idle_burn, [p for p in tour.places if p in network.pois]
+    if idle_burn and network.opens[pois].any():
+        return timed_route(network, v, tour).fuel_used or 0.0
+    return tour.total(network.legs[v].fuel) + idle_burn * float(network.service[pois].sum())
 
 
 def itinerary_exposure(network: Network, itinerary: Itinerary) -> float:

@@ -14,11 +14,13 @@ class Tour(NamedTuple):
     depots: frozenset
     fuel: float
     length: float
+    end: float = 0.0
 
 
 class Best(NamedTuple):
     value: float
     length: float
+    """Under `makespan`, the fuel."""
 
 
 def exhaustive(mission):
@@ -32,7 +34,8 @@ def exhaustive(mission):
     for tours in combinations(options, most, Counter()):
         if not required <= {poi.id for tour in tours for poi in tour.pois}:
             continue
-        this = Best(value(mission, tours), sum(tour.length for tour in tours))
+        metres = (tour.fuel if mission.objective == "makespan" else tour.length for tour in tours)
+        this = Best(value(mission, tours), sum(metres))
         lead = math.inf if best is None else sign * (this.value - best.value)
         if lead > EPS or (lead > -EPS and this.length < best.length):
             best = this
@@ -119,7 +122,10 @@ def _sortie(vehicle, table, origin, pois, target, ready):
 
 
 def _tours(mission, vehicle, table):
-    """Every route, as a chain of sorties. Of those that earn alike, the cheapest is kept."""
+    """Every route, as a chain of sorties. Of those that earn alike, the cheapest is kept.
+
+    Under `makespan`, so is each that ends at another time.
+    """
     kept = {None: Tour((), frozenset(), 0.0, 0.0)}
     if turns_up(mission, vehicle) == 0:
         return list(kept.values())
@@ -168,13 +174,17 @@ def _tours(mission, vehicle, table):
                     continue
                 trip = (trip[0], trip[1], trip[2] + delay)
                 depots = tour.depots | ({target} & charged)
-                now = Tour(tour.pois + pois, depots, tour.fuel + trip[1], tour.length + trip[0])
+                metres = tour.fuel + trip[1], tour.length + trip[0]
+                now = Tour(tour.pois + pois, depots, *metres, trip[2])
                 if now.length > limit(vehicle.max_distance) + EPS:
                     continue
                 if trip[2] > limit(vehicle.max_duration) + EPS:
                     continue
                 key = (earns(mission, now.pois), now.depots)
-                if target in ends and now.pois:
+                if target in ends and now.pois and mission.objective == "makespan":
+                    alike = (frozenset(poi.id for poi in now.pois), round(now.end, 7))
+                    kept[alike] = min(kept.get(alike, now), now, key=lambda t: t.fuel)
+                elif target in ends and now.pois:
                     rank = lambda t: (round(t.fuel * pays, 7), t.length)  # noqa: E731
                     kept[key] = min(kept.get(key, now), now, key=rank)
                 if target in stations:
@@ -185,7 +195,20 @@ def _tours(mission, vehicle, table):
                     ):
                         rivals.append(spent)
                         queue.append((target, full, spent[0], now))
+    if mission.objective == "makespan":
+        return _unbeaten(kept.values())
     return list(kept.values())
+
+
+def _unbeaten(tours):
+    """Those that no tour through the same POIs beats in both its end and its fuel."""
+    least_fuel, unbeaten = {}, []
+    for tour in sorted(tours, key=lambda tour: tour.end):
+        ids = frozenset(poi.id for poi in tour.pois)
+        if tour.fuel < least_fuel.get(ids, math.inf):
+            least_fuel[ids] = tour.fuel
+            unbeaten.append(tour)
+    return unbeaten
 
 
 def value(mission, tours):
@@ -194,6 +217,8 @@ def value(mission, tours):
         opened = {depot for tour in tours for depot in tour.depots}
         fixed = sum(depot.open_cost for depot in mission.depots if depot.id in opened)
         return fixed + sum(vehicle.cost_per_metre * tour.fuel for vehicle, tour in pairs)
+    if mission.objective == "makespan":
+        return max(tour.end for tour in tours)
     outcomes = []
     for weight, absent in [(s.probability, s.unavailable) for s in mission.scenarios] or [(1, ())]:
         fates = [_fates(vehicle, tour, vehicle.id not in absent) for vehicle, tour in pairs]

@@ -40,6 +40,9 @@ def exhaustive_on(network):
     for chosen in combinations(options, {p.id: p.max_visits for p in mission.pois}, Counter()):
         if not required <= {poi.id for routes in chosen for poi in routes.pois}:
             continue
+        if mission.objective == "makespan":
+            values += _makespans([routes.rows for routes in chosen], budget)
+            continue
         total = chosen[0].rows
         for routes in chosen[1:]:
             total = (total[:, None] + routes.rows).reshape(-1, total.shape[1])
@@ -48,7 +51,17 @@ def exhaustive_on(network):
             values.append(float((total[:, COST] + (total[:, OPENED:] > 0) @ prices).min()))
         elif len(total):
             values.append(value(mission, chosen))
-    return (min if mission.objective == "cost" else max)(values, default=None)
+    return (max if mission.objective in ("reward", "intel") else min)(values, default=None)
+
+
+def _makespans(fleet, budget):
+    """The times by which every vehicle can have ended, within the budget together."""
+    return [
+        float(end)
+        for end in np.vstack(fleet)[:, CLOCK]
+        if all(len(in_time) for in_time in (rows[rows[:, CLOCK] <= end] for rows in fleet))
+        and sum(rows[rows[:, CLOCK] <= end, EXPOSURE].min() for rows in fleet) <= budget
+    ]
 
 
 def _undominated(rows):
@@ -69,13 +82,14 @@ class _Walk:
         self.index = {place.id: i for i, place in enumerate(self.places)}
         self.stations = [i for i, depot in enumerate(mission.depots) if depot.refuel]
         self.pays = mission.objective == "cost"
+        self.minimises_time = mission.objective == "makespan"
         self.width = OPENED + len(mission.depots)
         windows = any(poi.window for poi in mission.pois)
         # After every window has closed, so that HURRY is zero only for a sortie with no window.
         self.horizon = 1 + max((poi.window[1] for poi in mission.pois if poi.window), default=0)
         # A column that no rule reads is kept at zero, so that it hides no dominance.
         self.matters = np.ones(self.width)
-        self.matters[CLOCK] = windows or vehicle.max_duration is not None
+        self.matters[CLOCK] = windows or vehicle.max_duration is not None or self.minimises_time
         self.matters[LENGTH] = vehicle.max_distance is not None
         self.matters[[HIGH, LOW]] = vehicle.range is not None
         self.matters[[BUSY, HURRY]] = vehicle.range is not None or self.pays
@@ -86,7 +100,7 @@ class _Walk:
         found = defaultdict(list)
         for start in self.vehicle.start if turns_up(self.mission, self.vehicle) else ():
             for pois, rows in self.from_depot(start):
-                rows[:, CLOCK:OPENED] = 0
+                rows[:, LENGTH if self.minimises_time else CLOCK : OPENED] = 0
                 found[earns(self.mission, pois)].append((pois, rows))
         routes = [Routes((), np.zeros((1, self.width)))]
         for alike in found.values():

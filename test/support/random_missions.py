@@ -202,3 +202,16 @@ def with_targets(mission, seed):
         pois.append(poi)
     weight = rng.choice([0, 0.05, 0.2]) if mission.objective == "reward" else 0
     return mission.replace(pois=pois, time_weight=weight)
+
+
+def with_makespan(mission):
+    """The same mission, which must end soonest. Fewer limits leave it more plans to choose from."""
+    rng = random.Random(f"makespan {mission.name}")
+    fleet = [
+        v.replace(range=v.range and 1.5 * v.range, max_distance=None, max_duration=None)
+        if rng.random() < 0.6
+        else v
+        for v in mission.vehicles
+    ]
+    pois = [poi.replace(required=True) if rng.random() < 0.7 else poi for poi in mission.pois]
+    return mission.replace(objective="makespan", risk=None, vehicles=fleet, pois=pois)

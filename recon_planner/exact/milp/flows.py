@@ -111,6 +111,7 @@ def windows_are_met(tour: TourBlock) -> Rows:
         moving = total(arc.usage.seconds / horizon * tour.arcs[arc] for arc in tour.entering[poi])
         dwelling = float(bounds.dwell[poi]) / horizon * visit
         waiting = total(out_of[poi]) - total(into[poi]) - moving - dwelling
+        tour.waits.append(waiting)
         yield waiting >= 0
         if tour.hovers:
             # An aircraft that comes from the ground has done its waiting there.

@@ -86,6 +86,8 @@ class TourBlock:
         hovers = arcs is not None and bounds.may_hover
         self.hovers = variables(block, "hovers", pois if hovers else ())
         """Seconds that an aircraft waits above a POI, as a share of `horizon`."""
+        self.waits: list[Any] = []
+        """For each window, on the ground too, likewise. `flows.windows_are_met` adds them."""
 
         self.leaving = grouped(self.arcs, lambda arc: arc.tail)
         self.entering = grouped(self.arcs, lambda arc: arc.head)
@@ -99,6 +101,11 @@ class TourBlock:
     def usage(self, field: str, unit: float) -> Any:
         """The total over its moves of a field of `Usage`, in multiples of `unit`."""
         return total(getattr(move.usage, field) / unit * x for move, x in self.moves.items())
+
+    def busy_time(self, unit: float) -> Any:
+        """The time spent moving, refuelling and dwelling, in units of so many seconds."""
+        dwelling = total(float(self.bounds.dwell[p]) / unit * y for p, y in self.visits.items())
+        return self.usage("seconds", unit) + dwelling
 
     def idle_burn(self, poi: int, unit: float) -> Any:
         """The fuel burnt while dwelling and waiting at a POI, in units of so many metres."""

@@ -8,6 +8,7 @@ from recon_planner.exact.milp.model import Model, TourBlock, add_rows, total, va
 from recon_planner.exact.size import simple_bound
 from recon_planner.model.outcomes import risk_outcomes
 from recon_planner.network.network import Network
+from recon_planner.network.reach import needs
 
 
 class Objective:
@@ -21,6 +22,8 @@ class Objective:
 
     def expression(self, model: Model) -> Any:
         """What to maximise. Adds the variables and rows that this takes."""
+        if self.network.has_makespan:
+            return -self._makespan(model)
         if not self.network.maximises:
             return -self._cost(model)
         timed = (tour for tour in model.tours if tour.vehicle.time_cost)
@@ -55,6 +58,25 @@ class Objective:
                 terms.append(tour.usage("fuel", metres))
                 terms += [tour.idle_burn(poi, metres) for poi in tour.visits]
         return total(terms)
+
+    def _makespan(self, model: Model) -> Any:
+        unit, block = -self.unit, model.pyomo
+        block.makespan = makespan = pyo.Var(domain=pyo.NonNegativeReals)
+        ends = (t.busy_time(unit) + t.horizon / unit * total(t.waits) for t in model.tours)
+        add_rows(block, "every_route_has_ended", (end <= makespan for end in ends))
+        # The relaxation knows no waiting, and would share a far POI among the vehicles.
+        trips = [need.duration / unit for need in needs(self.network)]
+        least = (
+            total(
+                float(trip[poi]) * tour.visits[poi]
+                for tour, trip in zip(model.tours, trips, strict=True)
+                if poi in tour.visits and tour.touching[poi]
+            )
+            for poi in self.network.pois
+            if self.network.max_visits[poi] == 1
+        )
+        add_rows(block, "each_trip_has_ended", (trip <= makespan for trip in least))
+        return makespan
 
     def _mean_reward(self, tour: TourBlock) -> Any:
         vehicle = tour.vehicle

@@ -75,8 +75,7 @@ def distance_is_capped(tour: TourBlock) -> Rows:
 
 def duration_is_capped(tour: TourBlock) -> Rows:
     if 0 < (cap := tour.vehicle.max_duration) < math.inf:
-        dwelling = total(float(tour.bounds.dwell[p]) / cap * y for p, y in tour.visits.items())
-        yield tour.usage("seconds", cap) + dwelling <= tour.used
+        yield tour.busy_time(cap) <= tour.used
 
 
 def fills_cover_the_fuel(tour: TourBlock) -> Rows:

@@ -81,7 +81,7 @@ class Approach(ABC, Generic[S]):
 
     @abstractmethod
     def length(self, solution: S) -> float:
-        """Metres travelled by the whole fleet, which breaks ties in value."""
+        """The whole fleet's metres, of travel or of fuel, which break ties in value."""
 
     @abstractmethod
     def why_skipped(self, pois: Sequence[Poi]) -> list[Skipped]:

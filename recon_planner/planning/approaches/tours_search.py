@@ -42,7 +42,8 @@ def tour_searchers(
 
     def offer(solution: Solution) -> None:
         missing, excess, gain, cost = solution.score
-        incumbent.offer(solution.itinerary, gain if network.maximises else cost, (missing, excess))
+        value = gain if network.maximises else -gain if network.has_makespan else cost
+        incumbent.offer(solution.itinerary, value, (missing, excess))
 
     explore: Method = Search.explore
     if method in BASELINES:

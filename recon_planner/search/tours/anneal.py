@@ -9,6 +9,12 @@ from recon_planner.jit import by_pointer, entry_point, inlined, kernel
 from recon_planner.search.rng import RngState, randint, uniform
 from recon_planner.search.tours.exposure import settle_exposure
 from recon_planner.search.tours.local_search import local_search
+from recon_planner.search.tours.makespan import (
+    Balancing,
+    draw_overtime,
+    soft_margin,
+    task_of_last_route,
+)
 from recon_planner.search.tours.objective import (
     Score,
     ScoreBuffers,
@@ -44,7 +50,9 @@ _NOISY = 0.03  # inserts almost at random, which reaches the unusual optimum of 
 _SWAP_TAILS = 0.02  # swaps the tails of two routes;
 _GRANULAR = 0.98  # tries only near positions, in long routes;
 _OVERFILL = 0.9  # overfills routes with what is worth its detour, and then repairs them;
-_TOGGLE = 0.1  # opens or closes depots.
+_TOGGLE = 0.1  # opens or closes depots. And under `makespan`, that it ...
+_SWAP_TO_BALANCE = 0.05  # swaps tails;
+_LAST_ROUTE = 0.15  # begins on the route that ends last.
 
 
 class State(NamedTuple):
@@ -68,6 +76,7 @@ class AnnealParams(NamedTuple):
     """The gain that a missing required task loses."""
     excess_price: float
     """The gain that a unit of excess exposure loses."""
+    balancing: Balancing
     rebuild: bool
     """Begin from the routes in `State.best`, with all other tasks that fit inserted."""
     thorough: bool
@@ -89,19 +98,22 @@ def anneal(data: Problem, arrays: State, params: AnnealParams, best: Score) -> S
         best = _rebuild(problem, state, params)
     current = score_routes(problem, routes, state.buffers)
     _set_depot_costs(problem, state)
+    margin = soft_margin(problem, routes, -current.gain, params.balancing.softness)
     for _ in range(params.steps):
-        _draw_parameters(problem, state, params.price, current)
+        _draw_parameters(problem, state, params, current)
         _step(problem, state, current.missing > 0)
         new = score_routes(problem, routes, state.buffers)
         change = new.gain - current.gain - params.price * (new.cost - current.cost)
         change -= params.penalty * (new.missing - current.missing)
         change -= params.excess_price * (new.excess - current.excess)
+        new_margin = soft_margin(problem, routes, -new.gain, params.balancing.softness)
+        change -= new_margin - margin
         feasible = not work.step[0].infeasible
         if feasible and is_better_kernel(new, best):
             best = new
             _save_best(state)
         if feasible and change >= params.temperature * math.log(1 - uniform(work.rng)):
-            current = new
+            current, margin = new, new_margin
         else:
             _undo(problem, state)
         if problem.has_open_costs:
@@ -111,9 +123,9 @@ def anneal(data: Problem, arrays: State, params: AnnealParams, best: Score) -> S
 
 
 @inlined
-def _draw_parameters(problem: Problem, state: State, price: float, current: Score) -> None:
+def _draw_parameters(problem: Problem, state: State, params: AnnealParams, current: Score) -> None:
     """Draw this step's random insertion parameters."""
-    step, rng = state.work.step[0], state.work.rng
+    step, rng, price = state.work.step[0], state.work.rng, params.price
     step.price, step.blink_rate = price, _BLINK_RATE
     if uniform(rng) < _NOISY:
         step.price, step.blink_rate = price * 0.001 ** uniform(rng), 0.6 * uniform(rng)
@@ -126,6 +138,8 @@ def _draw_parameters(problem: Problem, state: State, price: float, current: Scor
         step.retry_gain_per_cost = min(max(3 * uniform(rng) - 1, 0.0), 1.0)
         step.price += 1
         step.min_gain_per_cost += step.retry_gain_per_cost
+    if problem.has_makespan:
+        draw_overtime(step, params.balancing, -current.gain, rng)
     step.labelling_rate = 1.0
     for v, vehicle in enumerate(problem.vehicles):
         if vehicle.tracks_fuel:
@@ -147,11 +161,14 @@ def _step(problem: Problem, state: State, any_missing: bool) -> None:
     routes, work, rng, step = state.routes, state.work, state.work.rng, state.work.step[0]
     _begin_step(work)
     centre = missing_task(problem, routes, work) if any_missing and uniform(rng) < 0.5 else NONE
+    if problem.has_makespan and centre == NONE and uniform(rng) < _LAST_ROUTE:
+        centre = task_of_last_route(problem, routes, rng)
     if centre == NONE:
         centre = problem.depots + randint(rng, len(problem.nodes) - problem.depots)
     if problem.has_open_costs and uniform(rng) < _TOGGLE * step.labelling_rate:
         toggle_depots(problem, routes, work)
-    if uniform(rng) < _SWAP_TAILS * min(3 * step.labelling_rate, 1.0):
+    swap_rate = _SWAP_TO_BALANCE if problem.has_makespan else _SWAP_TAILS
+    if uniform(rng) < swap_rate * min(3 * step.labelling_rate, 1.0):
         swap_tails(problem, routes, work, centre)
     if not step.infeasible:
         remove_strings(problem, routes, work, centre)
@@ -194,6 +211,7 @@ def _rebuild(problem: Problem, state: State, params: AnnealParams) -> Score:
     step.min_gain_per_cost = step.retry_gain_per_cost = 1.0 if problem.has_time_weight else 0.0
     step.price = params.price + step.min_gain_per_cost
     step.overfill = step.blink_rate = step.exposure_price = step.budget_slack = 0.0
+    step.overtime_from, step.overtime_price = 0.0, params.balancing.overtime_price
     reset_routes(problem, routes, work)
     for v in range(len(problem.vehicles)):
         for i in range(state.best.sizes[v]):
@@ -203,6 +221,7 @@ def _rebuild(problem: Problem, state: State, params: AnnealParams) -> Score:
         load_route(problem, routes, work, state.best, v)
     loaded = score_routes(problem, routes, state.buffers)
     _save_best(state)
+    step.overtime_from = -loaded.gain
     for task in range(problem.depots, len(problem.nodes)):
         enqueue(work, task)
     _recreate(problem, state)

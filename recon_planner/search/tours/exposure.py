@@ -3,6 +3,7 @@
 from recon_planner.jit import inlined, kernel
 from recon_planner.search.rng import uniform
 from recon_planner.search.tours.legs import Leg, get_leg
+from recon_planner.search.tours.makespan import overtime_cost, route_end
 from recon_planner.search.tours.problem import NONE, TINY, Problem
 from recon_planner.search.tours.routes import Routes, exposure_left, set_leg, update_route
 from recon_planner.search.tours.workspace import Workspace, touch
@@ -36,13 +37,18 @@ def _best_change(
     """The vehicle, leg and choice that best trade cost for exposure. The vehicle may be `NONE`."""
     best, highest, left = (NONE, 0, 0), 0.0, exposure_left(problem, routes)
     for v, vehicle in enumerate(problem.vehicles):
+        step, ends_at = work.step[0], route_end(problem, routes, v)
         for i in range(routes.totals[v].stops - 1):
             a, b, choice = routes.stops[v, i], routes.stops[v, i + 1], routes.choices[v, i]
             old = get_leg(problem, vehicle, a, b, choice)
             first, end = (choice + 1, problem.leg_table.shape[3]) if safer else (0, choice)
             for other in range(first, end):
                 new = get_leg(problem, vehicle, a, b, other)
-                merit = _merit(new.cost - old.cost, new.exposure - old.exposure, left, safer)
+                more_cost = new.cost - old.cost
+                if step.overtime_price:
+                    more_cost += overtime_cost(step, ends_at + new.seconds - old.seconds)
+                    more_cost -= overtime_cost(step, ends_at)
+                merit = _merit(more_cost, new.exposure - old.exposure, left, safer)
                 if merit * (1 + noise) > highest and _fits(problem, routes, v, i, old, new):
                     merit *= 1 + noise * uniform(work.rng)
                     if merit > highest:

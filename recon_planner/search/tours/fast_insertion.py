@@ -8,11 +8,13 @@ import numpy as np
 from recon_planner.jit import inlined, kernel
 from recon_planner.search.rng import uniform
 from recon_planner.search.tours.insertion import has_long_routes, max_detour, min_score
-from recon_planner.search.tours.problem import NONE, Floats, Problem
+from recon_planner.search.tours.makespan import allow_until_end_of, delay_cost, route_end
+from recon_planner.search.tours.problem import NONE, Problem
 from recon_planner.search.tours.routes import Routes, insert_stop
 from recon_planner.search.tours.workspace import Workspace, touch
 
 _NEAR_STOPS = 4
+_NEAR_STOPS_TO_BALANCE = 8  # Under `makespan`, the nearest are often all on a route that is full.
 _ONE = np.uint64(1)  # Unsigned indices spare these loops Python's test for negative ones.
 
 
@@ -20,44 +22,44 @@ _ONE = np.uint64(1)  # Unsigned indices spare these loops Python's test for nega
 def insert_by_length(
     problem: Problem, routes: Routes, work: Workspace, served: int, granular: bool
 ) -> None:
-    """Insert each queued task where its detour is least. Every vehicle must be in use."""
+    """Insert each queued task where its `_priced` detour is least. Every vehicle must be in use."""
     step, max_detours = work.step[0], work.max_detours
-    largest = _update_max_detours(problem, routes, work)
+    for v, vehicle in enumerate(problem.vehicles):
+        max_detours[v] = max_detour(vehicle, routes.totals[v], step)
     per_metre = step.price * problem.vehicles[0].cost_per_travel
     for k in range(step.queued):
         task = work.queue[k]
         if routes.owner[task] != NONE:
             continue
-        node, row = problem.nodes[task], problem.travel[0, task]
-        break_even = (node.max_gain - min_score(step, node, node.required)) / per_metre
-        longest, v, position = min(largest, break_even), NONE, NONE
+        node, v, position = problem.nodes[task], NONE, NONE
+        longest = (node.max_gain - min_score(step, node, node.required)) / per_metre
         near = granular and has_long_routes(step, served, k)
         if near:
             v, position = _beside_neighbours(problem, routes, work, task, longest)
         if not near or (v == NONE and node.required):
-            v, position = _anywhere(routes, work, row, longest)
+            v, position = _anywhere(problem, routes, work, task, longest)
         if v != NONE:
             touch(routes, work, v)
             insert_stop(problem, routes, v, position, task, 0.0)
-            was_largest = max_detours[v] == largest
             max_detours[v] = max_detour(problem.vehicles[v], routes.totals[v], step)
-            if was_largest:
-                largest = _update_max_detours(problem, routes, work)
+            allow_until_end_of(problem, routes, step, v)
 
 
 @inlined
-def _update_max_detours(problem: Problem, routes: Routes, work: Workspace) -> float:
-    largest = -np.inf
-    for v, vehicle in enumerate(problem.vehicles):
-        work.max_detours[v] = max_detour(vehicle, routes.totals[v], work.step[0])
-        largest = max(largest, work.max_detours[v])
-    return largest
+def _priced(problem: Problem, routes: Routes, work: Workspace, v: int, detour: float) -> float:
+    """A detour with the overtime that it adds, in metres."""
+    if not work.step[0].overtime_price:
+        return detour
+    end = route_end(problem, routes, v)
+    return detour + delay_cost(work.step[0], end, end + detour * problem.vehicles[v].pace)
 
 
 @inlined
-def _anywhere(routes: Routes, work: Workspace, row: Floats, longest: float) -> tuple[int, int]:
+def _anywhere(
+    problem: Problem, routes: Routes, work: Workspace, task: int, longest: float
+) -> tuple[int, int]:
     """The vehicle and position of the least detour below `longest`. They may be `NONE`."""
-    best = (NONE, NONE)
+    best, row = (NONE, NONE), problem.travel[0, task]
     for v in range(len(work.max_detours)):
         stops, legs, limit = routes.stops[v], routes.legs[v], min(longest, work.max_detours[v])
         out = row[np.uint64(stops[0])]
@@ -65,7 +67,9 @@ def _anywhere(routes: Routes, work: Workspace, row: Floats, longest: float) -> t
             into, out = out, row[np.uint64(stops[at + _ONE])]
             detour = into + out - legs[at]
             if detour <= limit and uniform(work.rng) >= work.step[0].blink_rate:
-                best, longest, limit = (v, int(np.int64(at))), detour, detour
+                limit, priced = detour, _priced(problem, routes, work, v, detour)
+                if priced <= longest:
+                    best, longest = (v, int(np.int64(at))), priced
     return best
 
 
@@ -75,7 +79,8 @@ def _beside_neighbours(
 ) -> tuple[int, int]:
     """Like `_anywhere`, but only beside the nearest tasks and at the ends of their routes."""
     row, stops, legs = problem.travel[0, task], routes.stops, routes.legs
-    best, left, previous_v = (NONE, NONE), _NEAR_STOPS, NONE
+    best, previous_v = (NONE, NONE), NONE
+    left = _NEAR_STOPS_TO_BALANCE if problem.has_makespan else _NEAR_STOPS
     for neighbour in problem.neighbours[task]:
         owner = routes.owner[np.uint64(neighbour)]
         if owner == NONE:
@@ -95,7 +100,9 @@ def _beside_neighbours(
             detour <= min(longest, work.max_detours[v])
             and uniform(work.rng) >= work.step[0].blink_rate
         ):
-            best, longest = (owner, position), detour
+            priced = _priced(problem, routes, work, owner, detour)
+            if priced <= longest:
+                best, longest = (owner, position), priced
         previous_v, left = owner, left - 1
         if left == 0:
             break

@@ -8,6 +8,7 @@ from recon_planner.jit import Record, inlined, kernel
 from recon_planner.search.rng import randint, uniform
 from recon_planner.search.tours.groups import is_needed, may_serve
 from recon_planner.search.tours.legs import cheapest_leg, get_leg, priced
+from recon_planner.search.tours.makespan import delay_cost, route_end
 from recon_planner.search.tours.problem import NONE, Problem
 from recon_planner.search.tours.routes import Routes, idle_fuel
 from recon_planner.search.tours.workspace import Workspace
@@ -129,7 +130,13 @@ def _scan(
             new = Insertion(net, task, v, i, NONE, NONE)
             best = _with_stations(problem, routes, work, new, best)
         elif net - per_metre * detour > best.score:
-            best = Insertion(net - per_metre * detour, task, v, i, NONE, NONE)
+            score = net - per_metre * detour
+            if step.overtime_price:
+                new = Insertion(score, task, v, i, NONE, NONE)
+                seconds = into * vehicle.pace, out * vehicle.pace
+                score -= step.price * _added_overtime(problem, routes, step, new, seconds, detour)
+            if score > best.score:
+                best = Insertion(score, task, v, i, NONE, NONE)
         if prunes:
             longest = min(slack, (gain - best.score) / per_metre)
     return best
@@ -140,6 +147,24 @@ def _on_time(node: Record, before: Record, after: Record, into: float, out: floa
     """Whether a task fits between two stops, with these seconds to reach it and to go on."""
     start = max(before.departure + into, node.opens)
     return bool(start <= node.closes and start + node.service + out <= after.latest)
+
+
+@inlined
+def _added_overtime(
+    problem: Problem,
+    routes: Routes,
+    step: Record,
+    new: Insertion,
+    seconds: tuple[float, float],
+    detour: float,
+) -> float:
+    """The cost of it, with these seconds to reach the task and to go on, and this more travel."""
+    vehicle, node, states = problem.vehicles[new.v], problem.nodes[new.task], routes.states[new.v]
+    end = route_end(problem, routes, new.v)
+    if not vehicle.tracks_time:
+        return delay_cost(step, end, end + detour * vehicle.pace)
+    leaves = max(states[new.after].departure + seconds[0], node.opens) + node.service
+    return delay_cost(step, end, leaves + seconds[1] + states[new.after + 1].time_ahead)
 
 
 @kernel
@@ -213,6 +238,8 @@ def _check(
             seconds_in += 0.0 if side else seconds
             seconds_out += seconds if side else 0.0
     cost += vehicle.cost_per_idle * (idle - old_idle) - priced(old, price)
+    if step.overtime_price:
+        cost += _added_overtime(problem, routes, step, new, (seconds_in, seconds_out), fuel)
     if (
         gain - step.price * cost > best.score
         and total.travel + fuel <= vehicle.max_travel

@@ -6,6 +6,7 @@ import numpy as np
 
 from recon_planner.jit import inlined, kernel
 from recon_planner.search.tours.groups import is_needed
+from recon_planner.search.tours.makespan import last_to_end, route_end
 from recon_planner.search.tours.problem import NONE, Bools, Floats, Problem
 from recon_planner.search.tours.routes import Routes, exposure_left
 
@@ -72,6 +73,8 @@ def score_routes(problem: Problem, routes: Routes, buffers: ScoreBuffers) -> Sco
             total = routes.totals[v]
             time = total.seconds / vehicle.pace if vehicle.pays_for_time else total.travel
             gain -= vehicle.cost_rate * time
+    if problem.has_makespan:
+        gain = -route_end(problem, routes, last_to_end(problem, routes))
     return Score(missing, max(-exposure_left(problem, routes), 0.0), gain, cost)
 
 

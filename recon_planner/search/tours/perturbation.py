@@ -17,6 +17,9 @@ from recon_planner.search.tours.routes import (
 from recon_planner.search.tours.station_labelling import adopt, evaluate, read_order, replace_depots
 from recon_planner.search.tours.workspace import Workspace, enqueue, touch
 
+_NEAR_SWAP = 0.5  # Under `makespan`: the chance that the second route is that of one of the
+_NEAR_TASKS = 20  # nearest so many tasks, rather than any.
+
 
 @kernel
 def swap_tails(problem: Problem, routes: Routes, work: Workspace, centre: int) -> None:
@@ -29,6 +32,9 @@ def swap_tails(problem: Problem, routes: Routes, work: Workspace, centre: int) -
     if one == NONE:
         return
     v, w = routes.owner[one], randint(rng, len(problem.vehicles))
+    if problem.has_makespan and uniform(rng) < _NEAR_SWAP:
+        near = _served_near(problem, routes, one, NONE, 1 + randint(rng, _NEAR_TASKS))
+        w = w if near == NONE else routes.owner[near]
     other = _served_near(problem, routes, one, w, randint(rng, 3) + (v == w))
     middle = read_order(problem, routes, v, tasks)
     end = middle + read_order(problem, routes, w, tasks[middle:])

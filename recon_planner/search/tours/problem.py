@@ -4,8 +4,9 @@ A *node* is a depot or a *task*: one visit to a POI. A target that several vehic
 that has alternatives, has several tasks: they are *siblings*. Depots come first, with their
 indices in the network. *Travel* is the fuel burnt in moving.
 
-Both objectives become "more gain, then less cost". Under `reward`, cost is length. Under `cost`,
-there is no gain. With a `time_weight`, cost is what moving takes from the gain.
+Every objective becomes "more gain, then less cost". Under `reward`, cost is length. Under `cost`,
+there is no gain. Under `makespan`, the gain is minus the makespan, no task has any, and cost is
+fuel. With a `time_weight`, cost is what moving takes from the gain.
 """
 
 from collections.abc import Sequence
@@ -112,6 +113,7 @@ class Problem(NamedTuple):
     open_cost: Floats
     has_open_costs: bool
     has_time_weight: bool
+    has_makespan: bool
     all_length_only: bool
     fast_insertion: bool
     """Whether vehicles are `length_only` and alike but for depots and limits, with no siblings."""
@@ -171,6 +173,7 @@ def build_problem(network: Network) -> Problem:
         open_cost=network.open_cost,
         has_open_costs=bool(network.open_cost.any()),
         has_time_weight=bool(network.mission.time_weight),
+        has_makespan=network.has_makespan,
         all_length_only=bool(vehicles["length_only"].all()),
         fast_insertion=symmetric
         and len(profiles) == 1
@@ -284,6 +287,7 @@ def _vehicles(network: Network, profiles: list[Legs], can_serve: Bools) -> Recor
         tracks_fuel = idles or has_reserves or saves_time or vehicle.start_range < max_travel
         pauses = dwells or (tracks_fuel and bool(network.service[stations].any()))
         tracks_time = windows or ((pauses or time_table) and vehicle.max_duration < np.inf)
+        tracks_time |= network.has_makespan and (pauses or leg_table)
         may_fail = not pays and vehicle.survival < 1
         has_depot_choice = len(vehicle.starts) > 1 or len(vehicle.ends or ()) > 1
         length_ratio, time_ratio = ratios[profiles.index(legs)]

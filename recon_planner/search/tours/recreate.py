@@ -18,6 +18,7 @@ from recon_planner.search.tours.insertion import (
     has_long_routes,
     min_score,
 )
+from recon_planner.search.tours.makespan import allow_until_end_of
 from recon_planner.search.tours.problem import NONE, TINY, Floats, Ints, Problem
 from recon_planner.search.tours.routes import (
     Routes,
@@ -143,6 +144,8 @@ def insert_queue(problem: Problem, routes: Routes, work: Workspace) -> None:
             _insert_evaluated(problem, routes, work, v, best.task)
         elif best.v != NONE and (needed or _gains(problem, routes, best)):
             _insert(problem, routes, work, best)
+        if routes.owner[best.task] != NONE:
+            allow_until_end_of(problem, routes, step, routes.owner[best.task])
 
 
 @inlined

@@ -17,11 +17,13 @@ TOTAL = record(
     exposure=float,
     cost=float,
     gain=float,
+    end=float,  # When the route ends. Zero unless the vehicle `tracks_time`.
 )
 
 STOP_STATE = record(
     departure=float,  # The earliest time to leave this stop.
     latest=float,  # The latest arrival here that keeps the rest of the route feasible.
+    time_ahead=float,  # Seconds from arriving here until the end, without any waiting.
     fuel_used=float,  # Fuel burnt since the last fill, on leaving, in the highest wind.
     fuel_ahead=float,  # Fuel from arriving here until the next depot, with the least waiting.
     free_until=float,  # The latest time to leave that a later take-off gives at no cost in fuel.
@@ -102,7 +104,8 @@ def clear_route(routes: Routes, v: int) -> None:
         if routes.owner[routes.stops[v, i]] == v:
             routes.owner[routes.stops[v, i]] = NONE
     total.stops = total.tasks = 0
-    total.travel = total.length = total.seconds = total.exposure = total.cost = total.gain = 0.0
+    total.travel = total.length = total.seconds = total.exposure = 0.0
+    total.cost = total.gain = total.end = 0.0
 
 
 @inlined
@@ -249,11 +252,14 @@ def _update_times(problem: Problem, routes: Routes, v: int) -> bool:
         clock = max(clock, node.opens) + node.service
         states[i].departure = clock
     latest = states[last].latest = vehicle.max_duration
+    time_ahead = states[last].time_ahead = 0.0
     for i in range(last - 1, 0, -1):
-        node = problem.nodes[routes.stops[v, i]]
-        latest = min(latest - _leg_from(problem, routes, v, i).seconds - node.service, node.closes)
-        states[i].latest = latest
+        node, seconds = problem.nodes[routes.stops[v, i]], _leg_from(problem, routes, v, i).seconds
+        latest = min(latest - seconds - node.service, node.closes)
+        time_ahead += seconds + node.service
+        states[i].latest, states[i].time_ahead = latest, time_ahead
     clock += _leg_from(problem, routes, v, last - 1).seconds
+    routes.totals[v].end = clock
     return bool(feasible and clock <= vehicle.max_duration)
 
 

@@ -7,8 +7,7 @@ from recon_planner.search.tours.routes import Routes, remove_stop, set_cheapest_
 from recon_planner.search.tours.station_labelling import replace_depots
 from recon_planner.search.tours.workspace import Workspace, enqueue, touch
 
-_MEAN_REMOVED = 7
-_LONGEST_STRING = 10
+_RUIN, _LONG_RUIN = (7, 10), (18, 30)  # The mean number of tasks removed, and the longest string.
 _SPLIT_STRING = 0.5  # The chance that a string is split in two.
 _REPLACE_DEPOTS = 0.25  # The chance that a route then gets its best depots and stations,
 _DROP_STATIONS = 0.75  # and that it at least loses the stations that it no longer needs.
@@ -24,8 +23,11 @@ def remove_strings(problem: Problem, routes: Routes, work: Workspace, centre: in
         in_use += total.tasks > 0
     if served == 0:
         return
-    longest = min(_LONGEST_STRING, served / in_use)
-    strings = 1 + int(uniform(rng) * (4 * min(_MEAN_REMOVED, served) / (1 + longest) - 1))
+    mean_removed, most = _RUIN
+    if step.long_ruin_rate and uniform(rng) < step.long_ruin_rate:
+        mean_removed, most = _LONG_RUIN
+    longest = min(most, served / in_use)
+    strings = 1 + int(uniform(rng) * (4 * min(mean_removed, served) / (1 + longest) - 1))
     for neighbour in problem.neighbours[centre]:
         v, at = routes.owner[neighbour], routes.stop_index[neighbour]
         if v != NONE and not _near_removed(problem, routes, v, at):

@@ -12,6 +12,7 @@ from recon_planner.search.annealing import Annealer, Cooling, Temperature
 from recon_planner.search.rng import new_rng
 from recon_planner.search.stopping import StopCriterion
 from recon_planner.search.tours.anneal import AnnealParams, anneal, new_state
+from recon_planner.search.tours.balancing import for_building, for_steps, in_seconds
 from recon_planner.search.tours.objective import Score, is_better
 from recon_planner.search.tours.population import Population, Solution
 from recon_planner.search.tours.problem import Problem
@@ -73,7 +74,8 @@ class Search(Annealer):
         """Load as much of these tours as is feasible, with all other POIs that fit inserted."""
         _write_itinerary(self.problem, itinerary, self.state.best)
         price = self._scaled(_HOT, keep_gain=thorough).price
-        params = AnnealParams(0, 0.0, price, 0.0, 0.0, rebuild=True, thorough=thorough)
+        balancing = for_building(self.problem)
+        params = AnnealParams(0, 0.0, price, 0.0, 0.0, balancing, rebuild=True, thorough=thorough)
         self.consider(anneal(self.problem, self.state, params, self._score))
 
     def explore(self, criterion: StopCriterion, start: Itinerary) -> None:
@@ -117,6 +119,8 @@ class Search(Annealer):
     def _scaled(self, temperature: Temperature, keep_gain: bool = False) -> Temperature:
         """The temperature in units of gain."""
         score = self.best.score
+        if self.problem.has_makespan:
+            return in_seconds(self.problem, score, temperature, keep_gain)
         places = (place for tour in self.best.itinerary for place in tour.places)
         served = max(1, sum(place >= self.problem.depots for place in places))
         serves_all = score.gain >= self._most_gain * (1 - 1e-9) and not self.problem.has_time_weight
@@ -185,7 +189,10 @@ class Search(Annealer):
         best, problem, hot = self.best.score, self.problem, self._start_temperature
         whole = abs(best.gain) + hot.price * max(best.cost, problem.trip_cost)
         penalties = 1e9 * hot.level, self._excess_weight * whole
-        params = AnnealParams(steps, *temperature, *penalties, rebuild=False, thorough=False)
+        balancing = for_steps(problem, best, temperature)
+        params = AnnealParams(
+            steps, *temperature, *penalties, balancing, rebuild=False, thorough=False
+        )
         self.consider(anneal(problem, self.state, params, self._score))
         if problem.threat_budget < math.inf:
             # The price of excess exposure settles where the routes are mostly within the budget.

@@ -8,6 +8,7 @@ import numpy as np
 
 from recon_planner.jit import Record, Records, inlined, kernel
 from recon_planner.search.tours.legs import cheapest_leg, least_time, priced
+from recon_planner.search.tours.makespan import overtime_cost, route_end
 from recon_planner.search.tours.problem import NONE, Ints, Problem
 from recon_planner.search.tours.routes import (
     Routes,
@@ -24,7 +25,7 @@ _STOP_COST = 1e-13  # Relative. It leaves out a station that is on the way but n
 
 @kernel
 def evaluate(problem: Problem, work: Workspace, v: int, count: int, limit: float) -> float:
-    """The least cost, depots included, of a route through the first `count` tasks of `order`.
+    """The least cost, with depots and overtime, through the first `count` tasks of `order`.
 
     Leaves that route in `route`. Infinite if no feasible route costs less than `limit`.
     """
@@ -74,6 +75,7 @@ def read_order(problem: Problem, routes: Routes, v: int, order: Ints) -> int:
 def cost_with_depots(problem: Problem, routes: Routes, work: Workspace, v: int) -> float:
     """A route's cost as `evaluate` counts it."""
     cost = routes.totals[v].cost + work.step[0].exposure_price * routes.totals[v].exposure
+    cost += overtime_cost(work.step[0], route_end(problem, routes, v))
     if problem.has_open_costs:
         for i in range(routes.totals[v].stops):
             if routes.stops[v, i] < problem.depots:
@@ -175,6 +177,7 @@ def _finish(
     for end in range(problem.depots):
         if end == start if vehicle.returns else problem.may_end[v, end]:
             _extend(problem, work, vehicle, parent, top, end)
+            label.cost += overtime_cost(work.step[0], label.departure)
             fits = label.stops < len(work.route)
             if fits and _promising(vehicle, label, 0.0, vehicle.max_duration, limit):
                 best = limit = label.cost

@@ -27,6 +27,9 @@ STEP = record(
     budget_slack=float,  # By how much optional tasks may exceed the threat budget, until settled.
     exposure_left=float,
     labelling_rate=float,  # Scales the chance of calling the evaluator, slow on long routes.
+    overtime_from=float,  # Each second by which a route ends later than this
+    overtime_price=float,  # costs so much. Zero unless the problem `has_makespan`.
+    long_ruin_rate=float,  # The chance of removing more tasks, in longer strings.
     queued=np.int64,
     infeasible=bool,  # A route was left so, and the step must be undone.
 )

@@ -7,7 +7,7 @@ import random
 import pytest
 from exhaustive import exhaustive
 from exhaustive_network import exhaustive_on
-from random_missions import ALL_RULES, FUEL_RULES, TERRAIN_RULES, random_mission
+from random_missions import ALL_RULES, FUEL_RULES, TERRAIN_RULES, random_mission, with_makespan
 
 from recon_planner import Mission
 from recon_planner.exact.size import simple_bound
@@ -108,3 +108,12 @@ def test_the_simple_bound_is_never_exceeded(seed):
     best, bound = optimum(mission), simple_bound(build_network(mission))
     if best is not None:
         assert bound >= best - 1e-9 if mission.objective == "reward" else bound <= best + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_least_makespan_cold_and_from_a_poor_start(run, seed):
+    mission = with_makespan(
+        random_mission(seed, most_pois=4, always={"windows"} if seed % 2 else ())
+    )
+    start = poor_start(run, mission) if seed % 3 == 0 else None
+    run(mission, start=start).assert_proves(optimum(mission))

@@ -1,0 +1,38 @@
+"""The routing library of OR-Tools with a global span cost, which shortens the longest route."""
+
+import numpy as np
+from ortools.constraint_solver import pywrapcp, routing_enums_pb2
+
+from recon_planner.physics.distance import Floats
+
+_SPAN_COST = 100  # For a unit of the longest route, where one of any route costs 1.
+_LONGEST_LEG = 1_000_000  # In the whole numbers that it needs.
+FIRST_SOLUTION = routing_enums_pb2.FirstSolutionStrategy.PATH_CHEAPEST_ARC
+
+
+def shortest_longest_tour(
+    length: Floats, vehicles: int, time_limit: float
+) -> list[list[int]] | None:
+    """Each vehicle's cities, from and to city 0. The clock starts once the model is built."""
+    manager = pywrapcp.RoutingIndexManager(len(length), vehicles, 0)
+    routing = pywrapcp.RoutingModel(manager)
+    whole = np.rint(length * _LONGEST_LEG / length.max()).astype(np.int64)
+    # A matrix, because a callback into Python would slow it many times over.
+    transit = routing.RegisterTransitMatrix(whole.tolist())
+    routing.SetArcCostEvaluatorOfAllVehicles(transit)
+    routing.AddDimension(transit, 0, _LONGEST_LEG * len(length), True, "length")
+    routing.GetDimensionOrDie("length").SetGlobalSpanCostCoefficient(_SPAN_COST)
+    search = pywrapcp.DefaultRoutingSearchParameters()
+    search.first_solution_strategy = FIRST_SOLUTION
+    search.local_search_metaheuristic = (
+        routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+    )
+    search.time_limit.FromMilliseconds(round(1000 * time_limit))
+    if (solution := routing.SolveWithParameters(search)) is None:
+        return None
+    routes: list[list[int]] = [[] for _ in range(vehicles)]
+    for v, route in enumerate(routes):
+        index = routing.Start(v)
+        while not routing.IsEnd(index := solution.Value(routing.NextVar(index))):
+            route.append(manager.IndexToNode(index))
+    return routes
