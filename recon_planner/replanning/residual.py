@@ -78,7 +78,7 @@ class ResidualMission:
     def best_effort(self) -> Mission:
         """It requires only anchors, and one required POI outweighs all optional ones."""
         mission = self.mission
-        paid = mission.objective != "cost"
+        paid = mission.maximises
         bonus = 1 + paid * sum(max(p.rewards.values()) * p.max_visits for p in mission.pois)
         pois = []
         for poi in mission.pois:
@@ -90,6 +90,15 @@ class ResidualMission:
             pois.append(poi)
         objective = mission.objective if paid else "reward"
         return mission.replace(objective=objective, pois=pois, time_weight=0, spread_weight=0)
+
+    def requiring(self, plan: Plan) -> Mission:
+        """It requires only the targets that this plan serves."""
+        served_ids = {name for route in plan.routes for name in route.pois}
+        targets = {poi.target for poi in self.mission.pois if poi.id in served_ids}
+        pois = [
+            poi.model_copy(update={"required": poi.target in targets}) for poi in self.mission.pois
+        ]
+        return self.mission.replace(pois=pois)
 
     def to_residual(self, vehicle: str, stops: Stops) -> Route:
         """Stops that begin at a vehicle's hand-over, as a route of this mission."""

@@ -94,3 +94,9 @@ def test_the_same_with_strips_and_under_the_intel_objective(seed):
     assert_feasible(mission.replace(pois=strips), random.Random(seed))
     senders = [poi.replace(transmit=0.9, required=False) for poi in mission.pois]
     assert_feasible(mission.replace(objective="intel", pois=senders), random.Random(seed))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_same_for_the_least_makespan(seed):
+    mission = with_copies(seed).replace(objective="makespan", risk=None)
+    assert_feasible(mission, random.Random(seed))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 
 from recon_planner.model import Delivery, Mission, Plan, Route, Skipped
-from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot
+from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot, Routes
 from recon_planner.replanning.cycle.route_selector import RouteSelector
 from recon_planner.replanning.handover import Stops, served
 from recon_planner.replanning.threat_budget import exposure_along, total_budget
@@ -47,21 +47,16 @@ class FleetPlanBuilder:
         elif solved.found:
             self._reason = "no vehicle that may serve it can be there before its window closes"
             self._proposed = {poi for route in solved.routes for poi in route.pois}
-        if selector.as_solved and not fleet.locked:
-            return
-        # The bound holds only for what the solver was given.
-        value = fleet.check_routes(selector.routes).value if fleet.free else 0.0
-        for name in unchanged:
-            one = self._snapshots[name]
-            if one.vehicle_plan and name in fleet.locked:
-                value += self._value_of(name, one.stops, one.vehicle_plan.route.fuel_used or 0.0)
-            elif one.vehicle_plan and one.role == Role.EN_ROUTE:
-                behind = [s for s in one.stops[: one.next_waypoint] if s.id not in one.held]
-                ahead = math.dist(one.ahead[0].position, one.ahead[1].position)
-                metres = one.vehicle_plan.waypoints[one.next_waypoint].distance - ahead
-                value += self._value_of(name, tuple(behind), max(metres, 0.0))
-        notes = solved.notes if solved.found else ()
-        self.solved = solved.replace(status="feasible", value=value, bound=None, notes=notes)
+        if not selector.as_solved or fleet.locked:
+            # The bound holds only for what the solver was given.
+            value = self._fleet_value(fleet, selector.routes, unchanged)
+            notes = solved.notes if solved.found else ()
+            self.solved = solved.replace(status="feasible", value=value, bound=None, notes=notes)
+        elif self._mission.objective == "makespan" and solved.value:
+            # The solver's clock starts when the vehicles are ready.
+            end = fleet.last_end(selector.routes)
+            bound = None if solved.bound is None else solved.bound + end - solved.value
+            self.solved = solved.replace(value=end, bound=bound)
 
     def plan(self, routes: Mapping[str, Route], more_notes: Sequence[str]) -> Plan:
         """With the routes that are published."""
@@ -95,6 +90,24 @@ class FleetPlanBuilder:
         reasons |= {one.id: one.reason for one in self.solved.skipped}
         left_out = (poi.id for poi in pois if poi.id not in covered)
         return [Skipped(id=name, reason=reasons.get(name, self._reason)) for name in left_out]
+
+    def _fleet_value(
+        self, fleet: FleetSnapshot, routes: Routes, unchanged: Collection[str]
+    ) -> float:
+        """Of the free vehicles' routes, with those that are locked and what lies behind them."""
+        if self._mission.objective == "makespan":
+            return fleet.last_end(routes)
+        value = fleet.check_routes(routes).value if fleet.free else 0.0
+        for name in unchanged:
+            one = self._snapshots[name]
+            if one.vehicle_plan and name in fleet.locked:
+                value += self._value_of(name, one.stops, one.vehicle_plan.route.fuel_used or 0.0)
+            elif one.vehicle_plan and one.role == Role.EN_ROUTE:
+                behind = [s for s in one.stops[: one.next_waypoint] if s.id not in one.held]
+                ahead = math.dist(one.ahead[0].position, one.ahead[1].position)
+                metres = one.vehicle_plan.waypoints[one.next_waypoint].distance - ahead
+                value += self._value_of(name, tuple(behind), max(metres, 0.0))
+        return value
 
     def _value_of(self, name: str, stops: Stops, fuel: float) -> float:
         """The part of some stops in the objective, chance and depots aside."""

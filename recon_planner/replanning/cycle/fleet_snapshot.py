@@ -115,7 +115,15 @@ class FleetSnapshot:
                 infeasible.add(name)
         covered = {poi for stops in routes.values() for poi in served(stops)}
         required = {poi.target for poi in mission.pois if poi.required and poi.id in covered}
-        return RouteCheck(frozenset(infeasible), conflict, len(required), verdict.value or 0.0)
+        value = verdict.value or 0.0
+        if mission.objective == "makespan":
+            value = max(self.last_end(routes) - self.now, 0.0)
+        return RouteCheck(frozenset(infeasible), conflict, len(required), value)
+
+    def last_end(self, routes: Routes) -> float:
+        """When the last of these routes and of the locked ones ends, on the mission's clock."""
+        every = (*routes.values(), *self.locked.values())
+        return max((stops[-1].arrival for stops in every if stops), default=0.0)
 
     def intel_chances(self, routes: Routes) -> tuple[dict[str, float], list[Delivery]]:
         """For `intel`: each vehicle's chance to return, and each POI's to be delivered."""

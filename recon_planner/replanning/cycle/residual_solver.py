@@ -59,7 +59,7 @@ class ResidualSolver:
             # Mid-mission, one POI that can no longer be served must not stop the whole fleet.
             why = [note for note in plan.notes if rest.prefix not in note]
             self.notes = [*why, "As many required POIs as possible are served."]
-            plan, self.as_stated = self._planned(rest.best_effort(), start), False
+            plan, self.as_stated = self._best_effort(rest, start), False
         skipped = {one.id for one in plan.skipped}
         self.stuck = {name for name in handovers if rest.anchor(name) in skipped}
         self.plan = plan.replace(
@@ -71,14 +71,24 @@ class ResidualSolver:
         found = {route.vehicle: rest.from_residual(route) for route in plan.routes}
         return {**dict.fromkeys(handovers, ()), **found, **fixed}
 
-    def _planned(self, mission: Mission, start: Plan) -> Plan:
+    def _best_effort(self, rest: ResidualMission, start: Plan) -> Plan:
+        """Under `makespan`, half of the time then goes to sharing out the POIs that it serves."""
+        if rest.mission.objective != "makespan":
+            return self._planned(rest.best_effort(), start)
+        most = self._planned(rest.best_effort(), start, 0.5)
+        soonest = self._planned(rest.requiring(most), most, 0.5) if most.found else most
+        return most.replace(routes=soonest.routes) if soonest.found else most
+
+    def _planned(self, mission: Mission, start: Plan, share: float = 1.0) -> Plan:
+        seconds = self._options.get("time_limit")
+        limit = {"time_limit": share * seconds} if seconds else {}
         known = start if any(route.stops for route in start.routes) else None
         try:
-            return self.planner(mission, start=known, **self._options)
+            return self.planner(mission, start=known, **self._options | limit)
         except InputError as error:
             if not self._under_way or self._options.get("method") == "search":
                 raise
             # What is left of a mission has windows and sensors, which some methods refuse.
             self.notes.append(f"The search was used instead: {error}.")
             self._options |= {"method": "search", "solver": None}
-            return self._planned(mission, start)
+            return self._planned(mission, start, share)

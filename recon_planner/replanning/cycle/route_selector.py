@@ -231,7 +231,7 @@ class RouteSelector:
     def _gains(self, new: RouteCheck, old: RouteCheck, share: float) -> bool:
         if new.required != old.required:
             return new.required > old.required
-        sign = -1 if self._fleet.mission.objective == "cost" else 1
+        sign = 1 if self._fleet.mission.maximises else -1
         return exceeds(sign * new.value, sign * old.value + share * abs(old.value))
 
 
