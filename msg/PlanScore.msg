@@ -3,7 +3,7 @@
 # The exact expected value.
 Estimate expected
 
-# Over the paired draws. Under the cost objective, this and what follows count required POIs served.
+# Over the paired draws. Under cost and makespan, this and what follows count required POIs served.
 Estimate mean
 
 # How much one run can differ from the next. NaN if there is no score.

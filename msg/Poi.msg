@@ -1,6 +1,6 @@
 # A point of interest. The fields mean what they do in a mission file.
 
-uint8 REQUIRED_BY_OBJECTIVE=0  # Required under the cost objective, else optional
+uint8 REQUIRED_BY_OBJECTIVE=0  # Required under cost and makespan, else optional
 uint8 REQUIRED_YES=1
 uint8 REQUIRED_NO=2
 

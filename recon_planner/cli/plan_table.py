@@ -18,7 +18,12 @@ _MAX_NAMES = 10
 _MAX_REASONS = 8
 _MAX_DELIVERIES = 12
 _FIGURE = re.compile(r"(?<![\w'.])\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?(?![\w'])")
-_MEANINGS = {"reward": "expected reward", "cost": "cost", "intel": "expected reward that gets home"}
+_MEANINGS = {
+    "reward": "expected reward",
+    "cost": "cost",
+    "makespan": "seconds until the last vehicle ends",
+    "intel": "expected reward that gets home",
+}
 _NO_PLAN = {
     "infeasible": "infeasible: no plan can keep every rule",
     "unknown": "unknown: no plan was found in time, though one may exist",
@@ -46,7 +51,7 @@ def print_plan(mission: Mission, plan: Plan) -> None:
 def _figures(mission: Mission, routes: list[Route]) -> Table:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     table.add_column("Vehicle", overflow="fold")
-    rewarded, intel = mission.objective != "cost", mission.objective == "intel"
+    rewarded, intel = mission.maximises, mission.objective == "intel"
     threats = bool(mission.threats)
     gusty = any(stop.dry_chance is not None for route in routes for stop in route.stops)
     headings = ["POIs", *["Reward"] * rewarded, "Metres", "Seconds", "Refuels"]

@@ -103,8 +103,8 @@ def _vss(
     result = None if stored is None else _stored(stored, mission, plan)
     if not plan.found:
         return "There is no plan."
-    if mission.objective == "cost":
-        return "Chance does not change a planned cost."
+    if not mission.maximises:
+        return f"Chance does not change a planned {mission.objective}."
     if not is_uncertain(mission) and mission.objective == "intel":
         return "Every vehicle is available, and losses on the way are already in the value."
     if not is_uncertain(mission):

@@ -12,6 +12,7 @@ from recon_planner.formats.export.colours import route_colour
 from recon_planner.model import Mission, Plan
 from recon_planner.model.plan import Status
 from recon_planner.model.variants import with_threat_budget
+from recon_planner.report.headlines import MEANINGS
 
 TABLE, PLOT = "frontier.csv", "frontier.png"
 
@@ -85,7 +86,7 @@ def _plot(mission: Mission, rows: Sequence[FrontierRow]) -> bytes:
     whole = next((f" ({row.budget:.3g})" for row in rows if row.fraction == 1 and row.budget), "")
     axes.set_title(f"{mission.name}: {mission.objective} against exposure", parse_math=False)
     below.set_xlabel(f"Threat budget, in % of the unconstrained plan's exposure{whole}")
-    axes.set_ylabel("Expected reward" if mission.objective == "reward" else "Cost")
+    axes.set_ylabel(MEANINGS[mission.objective])
     below.set_ylabel("Fuel used (m)")
     for panel in (axes, below):
         panel.ticklabel_format(useOffset=False)

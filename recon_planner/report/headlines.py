@@ -7,7 +7,13 @@ from recon_planner.model import Mission, Plan
 from recon_planner.report.layout import used_routes
 from recon_planner.report.markup import Content, Html, clock, length, number, percent, table, tag
 
-_MEANINGS = {"reward": "Expected reward", "cost": "Cost", "intel": "Expected reward delivered"}
+MEANINGS = {
+    "reward": "Expected reward",
+    "cost": "Cost",
+    "makespan": "Makespan (s)",
+    "intel": "Expected reward delivered",
+}
+"""By objective: what a plan's value is."""
 _NO_PLAN = {
     "infeasible": "No plan can keep every rule.",
     "unknown": "None was found in time, though one may exist.",
@@ -74,7 +80,7 @@ def vss_details(vss: Vss) -> Content:
 
 
 def _value(mission: Mission, plan: Plan) -> Html:
-    meaning = "Risk-weighted reward" if mission.risk else _MEANINGS[mission.objective]
+    meaning = "Risk-weighted reward" if mission.risk else MEANINGS[mission.objective]
     if mission.time_weight or mission.spread_weight:
         meaning += ", less the price of time"
     if plan.value is None or plan.bound is None:

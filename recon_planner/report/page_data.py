@@ -128,7 +128,7 @@ def _places(mission: Mission, plan: Plan, routes: list[dict[str, Any]]) -> list[
 def _tooltip(mission: Mission, poi: Poi) -> list[str]:
     rewards = "".join(f", {number(value)} for {name}" for name, value in poi.rewards.items())
     facts = (
-        mission.objective != "cost" and f"Reward {number(poi.reward)}{rewards}",
+        mission.maximises and f"Reward {number(poi.reward)}{rewards}",
         mission.requires(poi) and "Required",
         poi.position[2] and f"Height {number(poi.position[2])} m",
         poi.dwell and f"Dwell {number(poi.dwell)} s",

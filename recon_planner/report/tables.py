@@ -63,7 +63,7 @@ class _Tables:
         dry = [stop.dry_chance for stop in route.stops if stop.dry_chance is not None]
         return [
             str(len(route.pois)),
-            "" if self._mission.objective == "cost" else number(route.reward),
+            number(route.reward) if self._mission.maximises else "",
             length(route.distance),
             clock(route.stops[0].departure),
             clock(route.stops[-1].arrival),
@@ -85,7 +85,7 @@ class _Tables:
                 groups[reasons.get(poi.id, "the plan gives no reason")].append(poi)
         if not groups:
             return tag("p.note", "None: every POI is served.")
-        rewarded = self._mission.objective != "cost"
+        rewarded = self._mission.maximises
         ranked = sorted(groups.items(), key=lambda group: -sum(poi.reward for poi in group[1]))
         rows: list[list[Content]] = []
         for reason, pois in ranked:

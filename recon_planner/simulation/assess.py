@@ -70,7 +70,7 @@ def simulate(
     )
     if result.found:
         mission = with_threat_budget(mission, pair.threat_budget)
-        scored = as_coverage(mission) if mission.objective == "cost" else mission
+        scored = mission if mission.maximises else as_coverage(mission)
         result = result.replace(range_loss=range_loss if mission.radio else None)
         result = _with_scores(result, scored, pair)
         if spare:
@@ -151,8 +151,8 @@ def _notes(
         return
     if not is_uncertain(mission):
         yield "No vehicle can be absent or fail, so the two plans are the same."
-    elif mission.objective == "cost":
-        yield "Chance does not change the planned cost, so the two plans are the same."
+    elif not mission.maximises:
+        yield f"Chance does not change the planned {mission.objective}, so both plans are the same."
     if any(v.rule == "required" for v in check(mission, pair.deterministic_plan).violations):
         yield "The deterministic plan leaves a required POI to a vehicle that is never available."
     elif (pair.vss or 0.0) < -1e-6 and mission.risk:

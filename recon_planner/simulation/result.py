@@ -3,6 +3,7 @@
 from typing import Literal
 
 from recon_planner.model import Record
+from recon_planner.model.mission import Objective
 from recon_planner.model.plan import Status
 
 Basis = Literal["closed_form", "enumerated", "sampled"]
@@ -102,8 +103,8 @@ class Simulation(Record):
     mission: str
     status: Status
     """`optimal` only if both plans are proved optimal."""
-    objective: Literal["reward", "cost", "intel"]
-    """Under `cost`, all but the four headline figures count required POIs served."""
+    objective: Objective
+    """Under `cost` and `makespan`, all but the four headline figures count required POIs served."""
     runs: int
     seed: int
     stochastic: float | None = None

@@ -4,21 +4,23 @@ from collections.abc import Iterator, Sequence
 
 from recon_planner.simulation.result import DryRisk, Estimate, Outages, Score, Simulation
 
+_MINIMISED = {"cost": "cost", "makespan": "makespan (s)"}
+
 
 def summary_lines(result: Simulation) -> list[str]:
     first, second = result.stochastic_plan, result.deterministic_plan
     if first is None or second is None:
         return [f"{result.mission}: no plan ({result.status})", *result.notes]
     title = f"{result.mission}: {result.runs} paired draws, seed {result.seed}"
-    if result.objective == "cost":
-        planned = _row("Planned cost", _number(result.stochastic), "closed form")
+    if minimised := _MINIMISED.get(result.objective):
+        planned = _row(f"Planned {minimised}", _number(result.stochastic), "closed form")
         table = [planned, *_table({"": first}, "Required POIs served")]
     else:
         table = _table({"stochastic": first, "deterministic": second}, "Expected reward")
     percent = "" if result.vss_percent is None else f", {result.vss_percent:.1f} %"
     vss = f"Value of the stochastic solution (VSS): {_number(result.vss)}{percent} (closed form)"
     lines = [title, "", *table, "", vss]
-    unit = " POIs" if result.objective == "cost" else ""
+    unit = " POIs" if minimised else ""
     for label, figure in (
         ("VSS in the draws", None if unit else result.sampled_vss),
         ("VSS in mean and CVaR together", result.risk_adjusted_vss),
@@ -99,7 +101,7 @@ def _outage_lines(result: Simulation, outages: Outages | None) -> Iterator[str]:
         plans.append(("planned without the margin", marginless.value, marginless.outages))
     for name, value, lost in plans:
         yield (
-            f"  {name} ({'cost' if result.objective == 'cost' else 'value'} {_number(value)}): "
+            f"  {name} ({_MINIMISED.get(result.objective, 'value')} {_number(value)}): "
             f"in {100 * lost.chance.value:.1f} % of the draws, "
             f"{_mean(lost.seconds)} s on average, {_number(lost.most_seconds)} s at worst"
         )

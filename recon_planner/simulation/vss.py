@@ -46,7 +46,7 @@ def plan_pair(
     mission: Mission, budget: TimeBudget, share: float, given: Plan | None = None
 ) -> PlanPair:
     """Make both plans in a share of the time. A `given` stochastic plan is never changed."""
-    if mission.objective == "cost" or not is_uncertain(mission):
+    if not (mission.maximises and is_uncertain(mission)):
         stochastic = deterministic = given or budget.solve(mission, share)
     elif mission.limits_exposure and mission.threat_budget is None:
         return _under_a_fraction(mission, budget, share, given)

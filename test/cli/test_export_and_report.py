@@ -158,3 +158,14 @@ def test_report_says_why_there_is_no_vss_and_draws_a_picture(run):
     assert Path("r.png").read_bytes().startswith(b"\x89PNG")
     assert run("report", "m.yaml", "p.json", "-o", "r.svg")[0] == 0
     assert Path("r.svg").read_text(encoding="utf-8").startswith("<?xml")
+
+
+def test_a_makespan_is_named_wherever_the_value_is_shown(run):
+    Path("soon.yaml").write_text(UNCERTAIN + "objective: makespan\n", encoding="utf-8")
+    _, out, _ = run("plan", "soon.yaml", "-o", "soon.json", *QUICK)
+    assert "Value:  10 (seconds until the last vehicle ends)" in out
+    assert "Reward" not in out
+    assert run("report", "soon.yaml", "soon.json", "-o", "soon.html")[0] == 0
+    assert "Makespan (s)" in Path("soon.html").read_text(encoding="utf-8")
+    _, out, _ = run("simulate", "soon.yaml", *QUICK)
+    assert out.partition("Planned makespan (s)")[2].split()[0] == "10.00"
