@@ -204,3 +204,22 @@ def test_a_file_of_places_given_as_a_mission_points_to_init(capsys, name):
     Path(name).write_text(SITE[name])
     assert run("plan", name) == 2
     assert "recon-planner init" in capsys.readouterr().err
+
+
+MASTS = "name,x,y\nhome,0,0\neast,900,50\nwest,900,-50\n"
+
+
+def test_a_fleet_shares_places_that_have_no_rewards(capsys):
+    mission = started(MASTS, "--vehicles", "2")
+    assert "ends as soon as it can" in capsys.readouterr().out
+    assert "# objective:" not in Path("mission.yaml").read_text(encoding="utf-8")
+    found = plan(mission, method="search", iterations=200)
+    assert [len(route.pois) for route in found.routes] == [1, 1]
+
+
+@pytest.mark.parametrize(
+    ("content", "fleet"),
+    [(MASTS, "1"), (MASTS + "far,90000,0\n", "2"), ("name,x,y,reward\na,0,9,1\nb,9,0,5\n", "2")],
+)
+def test_one_vehicle_a_place_out_of_reach_or_a_reward_keeps_the_objective(content, fleet):
+    assert started(content, "--vehicles", fleet).objective == "reward"

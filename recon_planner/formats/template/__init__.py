@@ -104,7 +104,9 @@ def _fill(draft: Draft, files: Sequence[str], options: InitOptions, home: Coord 
     mission = draft.so_far()
     fleet.add_fleet(draft, mission, usual, options.vehicles, options.range, options.height)
     fleet.add_refuel_time(draft, usual)
-    note_problems(draft, mission, Vehicle.model_validate(draft.fields["vehicles"][0]))
+    unreachable = note_problems(draft, mission, Vehicle.model_validate(draft.fields["vehicles"][0]))
+    if options.vehicles > 1:
+        fleet.share_the_work(draft, mission, unreachable)
 
 
 def _add_origin(draft: Draft, coord: Coord | None, home: Coord | None, found: Features) -> None:

@@ -13,6 +13,7 @@ from recon_planner.model.fields import FORMAT_VERSION
 
 _WIDTH = 98
 _FIELD_COMMENTS = {
+    "objective": "What the plan is best at. `makespan` serves every POI, and ends soonest.",
     "origin": "Where [0, 0, 0] lies on the Earth. `alt` is the take-off level above the sea.",
     "map": "A Nav2 map. Ground vehicles keep their `radius` from its obstacles.",
     "depots": "Where routes start and end. With `refuel`, a stop there swaps the battery.",
@@ -29,9 +30,8 @@ _FIELD_COMMENTS = {
         "full battery lasts for `endurance` in seconds, or for `range` in metres."
     ),
 }
+_OTHER_OBJECTIVE = "# objective: cost               # Visit every POI, on the least fuel."
 _FOOTER = """\
-# More rules to try:
-# objective: cost               # Visit every POI, on the least fuel.
 # wind: {velocity: [3, 0]}      # Metres per second towards east and north.
 # threat_budget_fraction: 0.5   # Half of the exposure to threats of a plan that ignores them.
 """
@@ -84,4 +84,6 @@ class Draft:
                 lines += [f"{field}:", *(f"  - {flow(entry)}" for entry in value)]
             elif value:
                 lines.append(f"{field}: {flow(value)}")
-        return "\n".join([*lines, "", _FOOTER])
+        lines += ["", "# More rules to try:"]
+        lines += [] if self.fields.get("objective") else [_OTHER_OBJECTIVE]
+        return "\n".join([*lines, _FOOTER])

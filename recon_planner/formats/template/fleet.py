@@ -84,6 +84,22 @@ def add_fleet(
         draft.assume("vehicles", sentence)
 
 
+def share_the_work(draft: Draft, mission: Mission, unreachable: bool) -> None:
+    """Choose `makespan` for a fleet, unless its POIs differ in worth or cannot all be served."""
+    if any(p.reward != 1 or p.required is False or p.max_visits > 1 for p in mission.pois):
+        return
+    if unreachable:
+        sentence = "Once every POI is in reach, add `objective: makespan` to share out the work."
+        draft.assume("vehicles", sentence)
+        return
+    draft.fields["objective"] = "makespan"
+    draft.assume(
+        "objective",
+        "The POIs have no rewards, so the fleet serves them all and ends as soon as it can. With "
+        "`objective: cost` it would use the least fuel, and with `reward` skip what does not fit.",
+    )
+
+
 def add_refuel_time(draft: Draft, usual: UsualVehicle) -> None:
     """Beside `file` it is a default, so the file's own times stand."""
     for entry in draft.fields["depots"]:

@@ -15,9 +15,9 @@ _POIS_PER_TABLE = 50  # Tables of legs grow with the square, and only those to d
 _MAX_DEPOTS = 100  # With more, that takes too long, and `plan` names what is out of reach.
 
 
-def note_problems(draft: Draft, mission: Mission, vehicle: Vehicle) -> None:
-    """`vehicle` stands for the whole fleet."""
-    start = mission.depots[0]
+def note_problems(draft: Draft, mission: Mission, vehicle: Vehicle) -> bool:
+    """Say whether any POI is known to be out of reach. `vehicle` stands for the whole fleet."""
+    start, shut_out = mission.depots[0], False
     if mission.depots[1:] or "file" in draft.fields["depots"][0]:
         draft.assume("depots", f"Routes start and end at {quoted(start.id)}.")
     if vehicle.is_fixed_wing and start.heading is None:
@@ -29,6 +29,7 @@ def note_problems(draft: Draft, mission: Mission, vehicle: Vehicle) -> None:
             draft.assume("depots", f"No route can leave {quoted(start.id)}: {cause}.")
         if blocked := [poi for poi in mission.pois if blocker(poi.position, poi.position)]:
             draft.assume("pois", f"Zones, obstacles or their clearance shut out {_some(blocked)}.")
+        shut_out = bool(within or blocked)
     level = cruise_level(mission, vehicle)
     if low := [poi for poi in mission.pois if poi.position[2] < level - 0.5]:
         draft.assume(
@@ -36,16 +37,16 @@ def note_problems(draft: Draft, mission: Mission, vehicle: Vehicle) -> None:
             f"It flies no lower than z = {level:g} m, so it observes {_some(low)} from there. To "
             "fly lower, give its `motion` a `cruise_height` (--height).",
         )
-    _note_reach(draft, mission, vehicle)
+    return _note_reach(draft, mission, vehicle) or shut_out
 
 
 def _some(pois: Sequence[Poi]) -> str:
     return quoted(pois[0].id) + (f" and {len(pois) - 1} more" if pois[1:] else "")
 
 
-def _note_reach(draft: Draft, mission: Mission, vehicle: Vehicle) -> None:
+def _note_reach(draft: Draft, mission: Mission, vehicle: Vehicle) -> bool:
     if len(mission.depots) > _MAX_DEPOTS:
-        return
+        return False
     usable = (vehicle.capacity or 0.0) - vehicle.fuel_held_back
     trips = sorted(_round_trips(mission, vehicle), key=lambda trip: -trip[1])
     if beyond := [poi for poi, fuel in trips if fuel > usable]:
@@ -56,6 +57,7 @@ def _note_reach(draft: Draft, mission: Mission, vehicle: Vehicle) -> None:
             f"least {needed:.1f} minutes, and a battery gives {given:.1f} before its reserve. "
             "Start nearer (--home), or add a depot that refuels.",
         )
+    return bool(beyond)
 
 
 def _round_trips(mission: Mission, vehicle: Vehicle) -> Iterator[tuple[Poi, float]]:
