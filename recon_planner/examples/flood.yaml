@@ -18,6 +18,8 @@ merge_radius: 40
 
 radio: {station: [0, 0], station_range: 2750, relay_range: 2200, margin: 0.1}
 wind: {velocity: [3, -1], spread: 0.5, max_dry_chance: 0.02}
+# The aircraft stay apart even if one gets 20 s ahead of another's plan.
+separation: {horizontal: 15, vertical: 8, time: 20}
 
 depots:
   - {id: command_post, position: [0, 0]}

@@ -19,6 +19,8 @@ vehicles:
   - {id: kestrel, kind: air, start: hut, speed: 16, endurance: 940, reserve: 0.4, max_duration: 1200}
   - {id: swift, kind: air, start: hut, speed: 20, endurance: 625, reserve: 0.4, max_duration: 500,
      availability: 0.7}
+# They stay apart even if one gets 20 s ahead of the other's plan.
+separation: {horizontal: 15, vertical: 8, time: 20}
 
 # `transmit` is the chance of surviving a transmission from there. Without it, none gets through.
 pois:

@@ -20,6 +20,8 @@ vehicles:
      max_duration: 720}
   - {id: quadcopter, motion: arducopter, start: office, speed: 11, endurance: 660, reserve: 0.2,
      max_duration: 600, availability: 0.8}
+# They stay apart even if one gets 20 s ahead of the other's plan.
+separation: {horizontal: 15, vertical: 8, time: 20}
 
 pois:
   - {id: north_face, position: [700, 1300, 60], reward: 30, dwell: 20}
