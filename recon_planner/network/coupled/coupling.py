@@ -56,7 +56,7 @@ def relays_of(mission: Mission) -> list[int]:
 def points_at(place: Depot | Poi, vehicle: Vehicle, level: float) -> list[Point]:
     """Those that a vehicle with this cruise level must pass, from the one where it stops."""
     points = place.strip if isinstance(place, Poi) else (place.position,)
-    raised = [(x, y, max(z, level)) for x, y, z in points]
+    raised: list[Point] = [(x, y, max(z, level)) for x, y, z in points]
     if not is_on_the_ground(place):
         return raised
     climbs_vertically = raised[0] != place.position and not vehicle.is_fixed_wing

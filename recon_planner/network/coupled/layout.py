@@ -137,7 +137,7 @@ class Layout:
     def relaxed(self) -> Network:
         """`linked` with free turns at places. No plan beats its best."""
         network = self.linked.relaxed
-        passable = np.flatnonzero(self.passable.any(axis=0)[: len(network.places)])
+        passable = np.flatnonzero(self.passable[:, : len(network.places)].any(axis=0))
         slow = [legs for legs in set(network.legs) if legs.has_motion and not legs.metric]
         if not (slow and len(passable)):
             return network

@@ -30,8 +30,8 @@ class Orbits(NamedTuple):
         vehicle, orbit = mission.vehicles[v], network.legs[v].orbit
         if orbit is None or network.copies is None:
             return cls(*np.zeros((3, len(positions))))
-        laps = [isinstance(p, Poi) and not isinstance(p, Anchor) for p in network.places]
-        laps, radius = np.isfinite(orbit) & laps, ground_turn_radius(mission, vehicle)
+        is_poi = [isinstance(p, Poi) and not isinstance(p, Anchor) for p in network.places]
+        laps, radius = np.isfinite(orbit) & is_poi, ground_turn_radius(mission, vehicle)
         centres = orbit_centre(positions, network.copies.heading, orbit)
         east, north, up = (centres - (mission.radio.station if mission.radio else centres)).T
         furthest = np.hypot(np.hypot(east, north) + radius, up)

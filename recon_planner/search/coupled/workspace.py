@@ -153,13 +153,13 @@ class Workspace:
             paths, table = self._problem.paths, self._problem.vertices
             if paths[leg] != records.UNKNOWN or self._problem.fuel[leg] == np.inf:
                 continue
-            profile, *choice_and_ends = leg
-            vertices = self._layout.profiles[profile].paths.vertices(*choice_and_ends)
+            profile, choice, origin, target = leg
+            vertices = self._layout.profiles[profile].paths.vertices(choice, origin, target)
             if self._vertex_count + len(vertices) > len(table):
                 table = np.concatenate([table, np.zeros(len(table) + len(vertices), table.dtype)])
                 self._problem = self._problem._replace(vertices=table)
             paths[leg] = self._vertex_count
-            whole = self._takeoff_and_landing(profile, *leg[2:], vertices)
+            whole = self._takeoff_and_landing(profile, origin, target, vertices)
             for k, vertex in enumerate(vertices):
                 place, last = -1 if vertex.place is None else vertex.place, k == len(vertices) - 1
                 row = *vertex.position, vertex.unit_seconds, place, last, k in whole
