@@ -132,7 +132,7 @@ _STRIPS = {SEARCH, MILP, TWO_STAGE} | _COUPLED
 RULES = (
     _objective("reward", _TOURS - {BASELINES} | _COUPLED, "objective pois.reward pois.rewards"),
     _objective("cost", _TOURS - {TWO_STAGE} | _COUPLED, "vehicles.cost_per_metre"),
-    _objective("makespan", {SEARCH, MILP}),
+    _objective("makespan", {SEARCH, MILP} | _COUPLED),
     _objective("intel", _INTEL, "threat_scale depots.transmit pois.transmit links.survival"),
     Rule("radio", "radio vehicles.relay", _COUPLED, coupling.radio_binds, "if it can bind"),
     Rule("spread_weight", "spread_weight", _COUPLED, coupling.spread_binds, "if it can bind"),

@@ -20,7 +20,7 @@ from recon_planner.routing.coupled.timetable import TimedStop, TimedStops, Timet
 
 
 class CoupledModel(Routing):
-    """`model` maximises. Under the `cost` objective, the cost is negated."""
+    """`model` maximises. A cost or a makespan is negated."""
 
     def __init__(self, graph: Graph) -> None:
         super().__init__(graph)
@@ -47,7 +47,12 @@ class CoupledModel(Routing):
             self.legs_keep_their_limit,
             self.used_depots_are_open,
         )
-        value = self._reward() if self._network.maximises else -self._cost()
+        if self._network.has_makespan:
+            model.makespan = pyo.Var(bounds=(0, self.horizon))
+            self.require(self.every_route_has_ended)
+            value = -model.makespan
+        else:
+            value = self._reward() if self._network.maximises else -self._cost()
         model.objective = pyo.Objective(expr=value, sense=pyo.maximize)
 
     def outer_nodes_have_a_relay(self) -> Iterator[Any]:
@@ -112,6 +117,14 @@ class CoupledModel(Routing):
             if node.kind not in ("poi", "site") and self._network.open_cost[node.place]:
                 yield self.model.opened[node.place] >= self.model.visits[n]
 
+    def every_route_has_ended(self) -> Iterator[Any]:
+        """By the makespan. An end that is not used can have any time, so it takes 0."""
+        model = self.model
+        yield from (self.duration(v) <= model.makespan for v in self.nodes_of)
+        for n, node in enumerate(self.graph.nodes):
+            if node.kind == "end":
+                yield model.arrives[n] <= model.makespan
+
     def minimise_times(self) -> None:
         """Keep the loaded routes and their value, and ask for the earliest times.
 
@@ -129,7 +142,8 @@ class CoupledModel(Routing):
     def _tie_break_weight(self) -> float:
         """A weight for all times together that is too small to give up any value for."""
         network = self._network
-        burning = (c.cost_per_metre * c.idle_burn * (not network.maximises) for c in network.fleet)
+        pays = self._mission.objective == "cost"
+        burning = (c.cost_per_metre * c.idle_burn * pays for c in network.fleet)
         prices = [price for price in (self._mission.spread_weight, *burning) if price]
         return min(prices, default=1.0) / (2 * len(self.graph.nodes) + 1)
 

@@ -60,6 +60,13 @@ class Routing:
         arcs = self.graph.arcs
         return sum(float(table[arcs[a].leg]) * self.model.takes[a] for a in self.arcs_of[v])
 
+    def duration(self, v: int) -> Any:
+        """The sum of a route's times. It says again what `arrives` does, with no large factor."""
+        model, network = self.model, self._network
+        stops = (n for n in self.nodes_of[v] if self.graph.nodes[n].kind != "end")
+        moving = self.total(v, network.legs[v].unit_seconds) / network.fleet[v].speed
+        return moving + sum(model.departs[n] - model.arrives[n] for n in stops)
+
     def hovering(self, v: int) -> Any:
         """The fuel that a vehicle burns at its stops."""
         return sum(map(self._hovering_at, self.nodes_of[v]))
@@ -119,15 +126,12 @@ class Routing:
                 yield model.rank[arc.head] >= model.rank[arc.tail] + 1 - unused
 
     def routes_keep_their_limits(self) -> Iterator[Any]:
-        """The sum of the times says again what `arrives` does, but without a large factor."""
-        model, nodes = self.model, self.graph.nodes
-        for v, own in self.nodes_of.items():
+        """On distance and on duration."""
+        for v in self.nodes_of:
             vehicle, legs = self._network.fleet[v], self._network.legs[v]
             if math.isfinite(vehicle.max_distance):
                 yield self.total(v, legs.length) <= vehicle.max_distance
-            stays = sum(model.departs[n] - model.arrives[n] for n in own if nodes[n].kind != "end")
-            moving = self.total(v, legs.unit_seconds) / vehicle.speed
-            yield moving + stays <= min(vehicle.max_duration, self.horizon)
+            yield self.duration(v) <= min(vehicle.max_duration, self.horizon)
 
     def fuel_never_runs_out(self) -> Iterator[Any]:
         """`burnt` is what the tank lacks on arrival, in each wind that it has reserves for."""

@@ -79,6 +79,9 @@ class Coupled(Approach[Timetable]):
         return self.objective.plan(solution)
 
     def length(self, solution: Timetable) -> float:
+        if self.layout.network.has_makespan:
+            used = (pair for pair in zip(self.mission.vehicles, solution, strict=True) if pair[1])
+            return sum(self.objective.resources(*pair)[-1].departure.fuel_used for pair in used)
         return sum(float(self.objective.lengths(stops).sum()) for stops in solution)
 
     def why_skipped(self, pois: Sequence[Poi]) -> list[Skipped]:

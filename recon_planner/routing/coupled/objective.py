@@ -35,6 +35,8 @@ class TimetableObjective(RouteBuilder):
         mission = self._mission
         if mission.objective == "cost":
             return self._cost(timetable)
+        if mission.objective == "makespan":
+            return max((stops[-1].arrival for stops in timetable if stops), default=0.0)
         mean, moving, starts = 0.0, 0.0, defaultdict(list)
         totals = np.zeros(len(self._outcomes.probability) if mission.risk else 0)
         for v, (vehicle, stops) in enumerate(zip(mission.vehicles, timetable, strict=True)):

@@ -25,6 +25,7 @@ KEPT, CURRENT, BEST = range(SLOTS)
 """The slots of `Saved`. `KEPT` is the trial's last feasible form."""
 _MOST_REPAIRS = 4
 _TRY_ALL = 5  # Over the number of tasks: how often all targets are tried, not just those near.
+_STEEPEST = 300.0  # The most seconds of detour that a second of overtime counts as.
 _INSERT, _INSERT_AT_A_LOSS, _PRUNE, _REPAIR = range(4)
 """What a change to the trial is for."""
 
@@ -66,6 +67,8 @@ def anneal(given: Problem, slots: Saved, arrays: Trial, params: AnnealParams) ->
             target = trial.targets[task]
             target.visits_before, target.drawn = target.visits, False
         control.exposure_price = rules.fuel_per_exposure * 10 ** (3 * uniform(rng) - 2.5)
+        if rules.has_makespan:
+            _draw_overtime(problem, trial, -current.value, restart)
         seed = problem.tasks[randint(rng, len(problem.tasks))]
         if not restart:
             ruin(problem, trial, seed)
@@ -87,6 +90,16 @@ def anneal(given: Problem, slots: Saved, arrays: Trial, params: AnnealParams) ->
         _restore(saved, BEST, trial)
         evaluate(problem, trial, True)
     return done
+
+
+@inlined
+def _draw_overtime(problem: Problem, trial: Trial, makespan: float, restart: bool) -> None:
+    """It begins up to one task's share of a route before the makespan, and at a restart at once."""
+    control, rng = trial.control[0], trial.rng
+    share = len(problem.fleet) / len(problem.tasks)
+    control.overtime_from = 0.0 if restart else makespan * (1 - share * uniform(rng))
+    steepness = _STEEPEST if restart else _STEEPEST ** (1.2 * uniform(rng) - 0.2)
+    control.overtime_weight = steepness * problem.fleet[0].speed
 
 
 @inlined

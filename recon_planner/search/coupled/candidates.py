@@ -4,6 +4,7 @@ import math
 
 from recon_planner.jit import Records, inlined, kernel
 from recon_planner.search.coupled.edit import choose_leg, detour
+from recon_planner.search.coupled.evaluate import last_end
 from recon_planner.search.coupled.records import (
     SERVE,
     Problem,
@@ -51,6 +52,8 @@ def queue_targets(problem: Problem, trial: Trial, seed: int, everything: bool) -
 def shortlist_insertions(problem: Problem, trial: Trial, target: int) -> int:
     """Fill `shortlist` with the insertions of least detour for their gain, and return how many."""
     rules, best, count = problem.rules[0], trial.shortlist, 0
+    control = trial.control[0]
+    overtime_from = max(control.overtime_from, last_end(trial))
     for v in range(len(trial.headers)):
         vehicle, header, stops = problem.fleet[v], trial.headers[v], trial.stops[v]
         is_relay, serves_it = header.relay == v, False
@@ -72,7 +75,12 @@ def shortlist_insertions(problem: Problem, trial: Trial, target: int) -> int:
                 for k in range(1, header.size):
                     if not _fits_alone(problem, trial, v, k, place):
                         continue
-                    key = (detour(problem, trial, v, k, place) + 1e-6) * (noise * weight)
+                    metres = detour(problem, trial, v, k, place)
+                    if rules.has_makespan:
+                        ends = stops[header.size - 1].arrival + problem.places[place].service
+                        overtime = ends + metres / vehicle.speed - overtime_from
+                        metres += control.overtime_weight * max(overtime, 0.0)
+                    key = (metres + 1e-6) * (noise * weight)
                     if uniform(trial.rng) < _BLINK or not key < math.inf:
                         continue
                     rank = _insert_sorted(best, count, _OPTIONAL, key)

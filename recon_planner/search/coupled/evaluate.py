@@ -159,6 +159,17 @@ def _add_up(problem: Problem, trial: Trial) -> None:
         burnt = elapsed - vehicle.speed * landed + (fuel - moving) if vehicle.air else fuel
         total.value -= vehicle.time_cost * moving + vehicle.cost_per_metre * burnt
         total.effort += fuel + _WAITING_EFFORT * (elapsed - moving)
+    if problem.rules[0].has_makespan:
+        total.value, total.length = -last_end(trial), -total.value
+
+
+@inlined
+def last_end(trial: Trial) -> float:
+    """When the last route ends, once the sequences have been evaluated."""
+    end = 0.0
+    for v in range(len(trial.headers)):
+        end = max(end, trial.stops[v, trial.headers[v].size - 1].arrival)
+    return end
 
 
 @inlined

@@ -115,6 +115,7 @@ def _rules(layout: Layout, fuel: Floats, exposure: Floats) -> Records:
         depots=len(network.depots),
         max_per_leg=min(mission.max_per_leg or 0, len(network.fleet)),
         maximises=network.maximises,
+        has_makespan=network.has_makespan,
         whole_parts=layout.whole_parts,
         on_links=mission.links is not None,
         penalises_time=network.maximises and bool(mission.time_weight or mission.spread_weight),

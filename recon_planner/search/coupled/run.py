@@ -113,7 +113,7 @@ class CoupledSearch(Annealer):
         stops = (stop for sequence in self.best.sequences for stop in sequence.stops)
         visits = max(1, sum(stop.serves and stop.place in network.pois for stop in stops))
         value, (level, price) = abs(loss) or float(self._problem.reward.max()) or 1.0, temperature
-        if not network.maximises:  # The value is a price of effort already.
+        if network.mission.objective == "cost":  # The value is a price of effort already.
             return 0.4 * level * value / visits, 1e-6 * value / (effort or 1.0)
         return level * value / visits, price * value / effort if effort else 0.0
 

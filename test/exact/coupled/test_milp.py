@@ -40,6 +40,8 @@ def value_by_milp(mission, seconds=100):
         (relayed([EAST], relay={"availability": 0.5}), 1.5),
         (relayed([EAST], time_weight=0.01), 3 - 0.01 * (30 + 20)),
         (relayed([EAST], objective="cost"), 50),
+        # The relay is at x = 10 from 20 s to 30 s, and then needs 20 s to get home.
+        (relayed([EAST], relay=SLOW, objective="makespan"), 50),
         (relayed([SHARED], {"max_duration": 27}, SLOW, radio=None, spread_weight=1), 17),
         (relayed([SHARED], radio=None, max_per_leg=1), 10),
         # One goes by the station on its way out, and the other on its way back.
