@@ -48,7 +48,8 @@ def fixed_wing_items(
         x, y, z = (a + _TAKEOFF_SHARE * (b - a) for a, b in zip(start, poses[0][0], strict=True))
         takeoff = x, y, z
     else:
-        takeoff = _beside(poses[0], (poses[0].position[2] - start[2]) / _GLIDE_SLOPE, 0.0)
+        launch = poses[0]._replace(heading=launch_heading(sortie))
+        takeoff = _beside(launch, (launch.position[2] - start[2]) / _GLIDE_SLOPE, 0.0)
         poses = [*poses[1:], *_circuit(path, poses[-1], end[2])]
     yield writer.at(Command.TAKEOFF, takeoff, (_TAKEOFF_PITCH, 0, 0, None))
     yield change_speed(AIRSPEED, indicated_airspeed(path, sortie))
@@ -58,6 +59,14 @@ def fixed_wing_items(
         if pose.orbit and pose.seconds > _NEGLIGIBLE:
             yield from _loiter(writer, path, pose)
     yield writer.at(Command.LAND, end)
+
+
+def launch_heading(sortie: Sortie) -> float:
+    """After a battery stop, the depot's own stop has the heading of the landing."""
+    x, y, _ = sortie.stops[0].position
+    away = ((stop.position[0] - x, stop.position[1] - y) for stop in sortie.stops)
+    east, north = next((step for step in away if math.hypot(*step) > _NEGLIGIBLE), (1.0, 0.0))
+    return math.atan2(north, east)
 
 
 def indicated_airspeed(path: VehiclePath, sortie: Sortie) -> float:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from recon_planner.formats.export.commands import Command
-from recon_planner.formats.export.fixed_wing_items import indicated_airspeed
+from recon_planner.formats.export.fixed_wing_items import indicated_airspeed, launch_heading
 from recon_planner.formats.export.mission_items import Upload
 
 _STORED_ITEMS = {"ardupilot": ("ArduPilot on a Pixhawk", 649), "px4": ("PX4 on some boards", 500)}
@@ -81,8 +81,8 @@ def _fence(upload: Upload) -> Iterator[str]:
 def _runway(upload: Upload) -> Iterator[str]:
     origin, (first, *_, last) = upload.path.mission.origin, upload.sorties[0].stops
     out, back = (
-        round(90 - math.degrees((stop.heading or 0.0) + (origin.yaw if origin else 0.0))) % 360
-        for stop in (first, last)
+        round(90 - math.degrees(heading + (origin.yaw if origin else 0.0))) % 360
+        for heading in (launch_heading(upload.sorties[0]), last.heading or 0.0)
     )
     yield (
         f"at {math.ceil(upload.start)} s, launch it from '{first.id}' towards {out:03d}° true. "

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+import re
 
 import pytest
 import shapely
@@ -119,3 +120,21 @@ def test_the_notes_name_the_launch_and_what_the_defaults_forbid(speed, autopilot
     notes = " ".join(exported(*flight(speed), autopilot=autopilot).warnings)
     assert named in notes
     assert not_named not in notes
+
+
+def test_after_a_battery_stop_it_is_launched_along_its_climb_out():
+    """One battery reaches one POI. With no runway, it lands and leaves on other headings."""
+    data = {
+        "origin": ORIGIN,
+        "depots": [{"id": "base", "position": [0, 0], "refuel": True}],
+        "pois": [{"id": "p", "position": [2000, 0]}, {"id": "q", "position": [0, 2000]}],
+        "vehicles": [
+            {"id": "v", "start": "base", "speed": 20, "endurance": 280, "motion": "arduplane"}
+        ],
+    }
+    mission = Mission.from_data(data)
+    export = exported(mission, recon_planner.plan(mission, method="search", iterations=5))
+    _, landing, out, _ = re.findall(r"towards (\d+)", " ".join(export.warnings))
+    east, north = east_and_north(items_of(export, "v.2")[2])
+    assert int(out) == pytest.approx(math.degrees(math.atan2(east, north)) % 360, abs=0.6)
+    assert out != landing
