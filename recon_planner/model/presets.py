@@ -10,7 +10,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "model": "multirotor",
         "acceleration": 1.94,
         "settle_time": 1.47,
-        "corner_share": 0.2,
+        "corner_share": 0.3,
         "climb_rate": 2.57,
         "descent_rate": 1.51,
         "takeoff_time": 6.5,
@@ -26,7 +26,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "takeoff_time": 1.0,
         "landing_time": 9.0,
         "cruise_height": 50.0,
-        "margin": 0.05,
+        "margin": 0.06,
     },
     "ardurover": {
         "model": "differential",
