@@ -115,6 +115,8 @@ class Layout:
                 row[:] = self.is_relay_site & (low <= z) & (z <= high) & (not vehicle.is_fixed_wing)
             elif vehicle.motion and vehicle.motion.flies:
                 row &= ~lands  # Its legs to a depot end in a landing.
+                if vehicle.is_fixed_wing:  # A junction has no copies to tie its two headings.
+                    row[: len(mission.depots)] = False
             row &= ~is_copy | vehicle.is_fixed_wing
         return passable
 
