@@ -103,6 +103,7 @@ def _fill(draft: Draft, files: Sequence[str], options: InitOptions, home: Coord 
         _add_depot(draft, found)
     mission = draft.so_far()
     fleet.add_fleet(draft, mission, usual, options.vehicles, options.range, options.height)
+    fleet.add_separation(draft, usual)
     fleet.add_refuel_time(draft, usual)
     unreachable = note_problems(draft, mission, Vehicle.model_validate(draft.fields["vehicles"][0]))
     if options.vehicles > 1:

@@ -29,6 +29,10 @@ _FIELD_COMMENTS = {
         "`motion` says what take-off, turns and landing take. `speed` is in metres per second. A "
         "full battery lasts for `endurance` in seconds, or for `range` in metres."
     ),
+    "separation": (
+        "No two vehicles come within both distances, even if one is `time` seconds early or late. "
+        "One that stands at a depot is exempt."
+    ),
 }
 _OTHER_OBJECTIVE = "# objective: cost               # Visit every POI, on the least fuel."
 _FOOTER = """\

@@ -9,6 +9,12 @@ from recon_planner.model.presets import PRESETS
 
 _RESERVE = 0.2
 _LOWEST_FLIGHT = 3.0
+_SEPARATIONS: dict[str, dict[str, float]] = {
+    "arducopter": {"horizontal": 15, "vertical": 8, "time": 20},
+    "arduplane": {"horizontal": 60, "vertical": 15, "time": 30},
+    "ardurover": {"horizontal": 5, "time": 15},
+    "turtlebot3": {"horizontal": 0.6, "time": 5},
+}
 
 
 class UsualVehicle(NamedTuple):
@@ -98,6 +104,20 @@ def share_the_work(draft: Draft, mission: Mission, unreachable: bool) -> None:
         "The POIs have no rewards, so the fleet serves them all and ends as soon as it can. With "
         "`objective: cost` it would use the least fuel, and with `reward` skip what does not fit.",
     )
+
+
+def add_separation(draft: Draft, usual: UsualVehicle) -> None:
+    """For a fleet of several."""
+    if len(draft.fields["vehicles"]) < 2:
+        return
+    draft.fields["separation"] = rule = _SEPARATIONS[usual.preset]
+    height = f", or {rule['vertical']:g} m in height" if "vertical" in rule else ""
+    draft.assume(
+        "separation",
+        f"The {usual.noun}s stay {rule['horizontal']:g} m apart{height}, as long as none gets more "
+        f"than {rule['time']:g} s ahead of another's plan. Long sorties may need more `time`.",
+    )
+    draft.assume("separation", f"Each {usual.noun} is moved off its depot before the next comes.")
 
 
 def add_refuel_time(draft: Draft, usual: UsualVehicle) -> None:
