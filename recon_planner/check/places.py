@@ -49,6 +49,13 @@ class PlaceIndex:
             return point
         return point[0], point[1], max(level, layer) if self.mission.separation else level
 
+    def strip_as_passed(self, poi: Poi, vehicle: str, stops: Sequence[Stop]) -> list[Point]:
+        """Its points, from the layer of these stops, which begin with the one that serves it."""
+        points = {point[:2] for point in poi.strip}
+        heights = (s.position[2] for s in stops if s.kind != "depot" and s.position[:2] in points)
+        layer = min(itertools.islice(heights, len(poi.strip)), default=0)
+        return [self.as_passed(point, vehicle, layer) for point in poi.strip]
+
     def is_at(self, stop: Stop, place: Depot | Poi, vehicle: str | None = None) -> bool:
         """Whether the vehicle's stop is where the place is served, or passed."""
         z = stop.position[2]

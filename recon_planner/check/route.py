@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import islice
 
 from recon_planner.check.fixed_wing import fixed_wing_problems
 from recon_planner.check.motion import Track, height_problems, stopping_problems
@@ -108,12 +107,7 @@ def _check_strips(checked: CheckedRoute, places: PlaceIndex, route: Route) -> No
     for k, stop in enumerate(route.stops):
         poi = places.get(stop.id)
         if isinstance(poi, Poi) and poi.line:
-            ends = {point[:2] for point in poi.strip}
-            along = (s.position for s in route.stops[k:] if s.kind != "depot")
-            layer = min(
-                islice((z for *at, z in along if tuple(at) in ends), len(poi.strip)), default=0
-            )
-            strip = [places.as_passed(point, vehicle.id, layer) for point in poi.strip]
+            strip = places.strip_as_passed(poi, vehicle.id, route.stops[k:])
             if point := missed_point(strip, route.stops[k:], loops=vehicle.is_fixed_wing):
                 checked.flag(
                     "line", f"leaves the line of {stop_label(k, stop)} before {list(point)}"

@@ -59,7 +59,7 @@ class FixedWing(IdealVehicle):
         if not 0 < orbit.lap < math.inf:
             return wanted
         waypoint = self._follower.waypoint
-        if not (waypoint.window or self._mission.radio):  # It counts laps, as an autopilot does.
+        if not (waypoint.window or self._mission.binds_departures):  # An autopilot counts laps.
             slower = orbit.lap / lap_seconds(self._mission, self.vehicle, orbit.radius)
             wanted += (slower - 1) * (waypoint.stop.departure - waypoint.stop.arrival)
         return orbit.lap_end_nearest(wanted)

@@ -30,7 +30,7 @@ class IdealVehicle(SimulatedVehicle):
         super().__init__(mission, vehicle, start)
         self._follower = Follower(self, _OPTIONS, on_waypoint_done=self._on_waypoint_done)
         uncertain_wind = vehicle.kind == "air" and mission.wind and mission.wind.spread
-        self._follower.leaves_early = bool(uncertain_wind and not mission.radio)
+        self._follower.leaves_early = bool(uncertain_wind and not mission.binds_departures)
         self._follower.adjust_departure = self._departure
         self._segment_end: SimState | None = None
         self._on_leg = False

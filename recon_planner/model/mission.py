@@ -122,6 +122,11 @@ class Mission(Record):
         return max(vehicle.margin for vehicle in self.vehicles)
 
     @property
+    def binds_departures(self) -> bool:
+        """Whether vehicles depend on each other's times, so that none may leave a stop early."""
+        return bool(self.radio or self.separation)
+
+    @property
     def without_separation(self) -> "Mission":
         """What the solvers plan, before vehicles are kept apart."""
         return self.replace(separation=None) if self.separation else self

@@ -70,11 +70,11 @@ def lines_of(places: PlaceIndex, route: Route) -> list[str | None]:
     lines: list[str | None] = []
     name: str | None = None
     left: list[Sequence[float]] = []
-    for stop in route.stops:
+    for k, stop in enumerate(route.stops):
         lines.append(name if left else None)
         poi = places.get(stop.id)
         if isinstance(poi, Poi) and poi.line:
-            strip = [places.as_passed(point, route.vehicle) for point in poi.strip]
+            strip = places.strip_as_passed(poi, route.vehicle, route.stops[k:])
             forwards = math.dist(stop.position, strip[0]) <= POSITION_TOLERANCE
             name, left = poi.id, strip[::-1] if forwards else strip
         while left and math.dist(stop.position, left[-1]) <= POSITION_TOLERANCE:

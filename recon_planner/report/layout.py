@@ -96,5 +96,5 @@ def merge_lines(mission: Mission, plan: Plan) -> list[list[Point]]:
         for route in plan.routes
         for stop in route.stops
         if (poi := pois.get(stop.id or ""))
-        and math.dist(stop.position, passed(poi.position, route.vehicle)) > 1e-6
+        and math.dist(stop.position, passed(poi.position, route.vehicle, stop.position[2])) > 1e-6
     ]

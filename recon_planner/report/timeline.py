@@ -53,10 +53,11 @@ class Timelines:
         """By stop: the POI whose strip leads into it, with a fixed wing's loops at its bends."""
         name: str | None = None
         left: list[Point] = []
-        for stop in route.stops:
+        for k, stop in enumerate(route.stops):
             yield name if left else None
             if (poi := self._pois.get(stop.id or "")) and poi.line:
-                name, left = poi.id, [self._places.as_passed(p, route.vehicle) for p in poi.strip]
+                name = poi.id
+                left = self._places.strip_as_passed(poi, route.vehicle, route.stops[k:])
                 if math.dist(stop.position, left[0]) > POSITION_TOLERANCE:
                     left.reverse()
             while left and math.dist(stop.position, left[0]) <= POSITION_TOLERANCE:

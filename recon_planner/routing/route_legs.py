@@ -87,14 +87,20 @@ class RouteLegs:
         return 1.0 if rests else self._motion.corner_share
 
     def _vertical(self) -> np.ndarray:
-        """By leg: whether it is part of a take-off or a landing, straight above the depot."""
+        """By leg: whether it is part of a take-off or a landing, straight above the depot.
+
+        Under a `separation`, the top is the first stop at or above the cruise height: its layer.
+        """
         stops, level = self._stops, cruise_level(self._mission, self._vehicle)
+        layers = self._mission.separation is not None and level > -math.inf
         vertical = np.zeros(len(self._delta), dtype=bool)
         for ground in np.flatnonzero(self._landed).tolist():
             for away in (range(ground + 1, len(stops)), range(ground - 1, -1, -1)):
                 for k in away:
                     across = horizontal_distance(stops[k].position, stops[ground].position)
-                    if across > _NEGLIGIBLE or stops[k].position[2] > level + _NEGLIGIBLE:
+                    below = stops[k - away.step].position[2] < level - _NEGLIGIBLE
+                    above = stops[k].position[2] > level + _NEGLIGIBLE
+                    if across > _NEGLIGIBLE or (above and not (layers and below)):
                         break
                     vertical[k - (k > ground)] = True
         return vertical

@@ -163,7 +163,7 @@ def _stay(mission: Mission, vehicle: Vehicle, waypoint: Waypoint) -> Stay:
     """In an uncertain wind, an aircraft that is early does not hover until its departure."""
     stay = Stay(opens=waypoint.window[0] if waypoint.window else 0.0, service=waypoint.duration)
     saves_fuel = vehicle.kind == "air" and mission.wind and mission.wind.spread
-    leaves_early = saves_fuel and not mission.radio and waypoint.action != Action.REFUEL
+    leaves_early = saves_fuel and not mission.binds_departures and waypoint.action != Action.REFUEL
     waits = not (leaves_early or waypoint.action == Action.END)
     return stay._replace(departure=waypoint.stop.departure) if waits else stay
 
