@@ -64,6 +64,13 @@ def timed_path(mission: Mission, route: Route) -> list[tuple[float, Position]]:
     return sorted(path, key=lambda row: row[0]) if any(s.orbit for s in route.stops) else path
 
 
+def layer_of(mission: Mission, route: Route) -> float | None:
+    """The lowest z of an aircraft between take-off and landing, if it has a `cruise_height`."""
+    level = cruise_level(mission, vehicle_of(mission, route)) - POSITION_TOLERANCE
+    aloft = (stop.position[2] for stop in route.stops if stop.position[2] >= level > -math.inf)
+    return min(aloft, default=None)
+
+
 def takeoffs_and_landings(mission: Mission, route: Route) -> dict[int, str]:
     """By the index of the stop that such a leg leads to: `takeoff` or `landing`."""
     vehicle, found = vehicle_of(mission, route), {}

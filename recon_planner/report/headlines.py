@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
+from recon_planner.check.separation import approach_warnings
 from recon_planner.model import Mission, Plan
 from recon_planner.report.layout import used_routes
 from recon_planner.report.markup import Content, Html, clock, length, number, percent, table, tag
@@ -38,6 +39,8 @@ def headlines(mission: Mission, plan: Plan, vss: Vss | str) -> Iterator[Html]:
     if not plan.found:
         yield _card("value", "No plan", plan.status, _NO_PLAN[plan.status])
         return
+    for warning in approach_warnings(mission, plan.routes):
+        yield tag("p.card", warning, id="approach", role="alert")
     yield _value(mission, plan)
     routes = used_routes(plan)
     served, pois = len({poi for route in routes for poi in route.pois}), len(mission.pois)
@@ -49,6 +52,12 @@ def headlines(mission: Mission, plan: Plan, vss: Vss | str) -> Iterator[Html]:
     if routes and all(route.distance is not None for route in routes):
         fleet += f", {length(sum(route.distance or 0.0 for route in routes))} in all"
     yield _card("duration", "Duration", clock(end), fleet)
+    if rule := mission.separation:
+        height = (
+            None if rule.vertical is None else tag("small", f" or {rule.vertical:g} m in height")
+        )
+        kept = f"Kept if up to {rule.time:g} s early or late" if rule.time else "Kept if on time"
+        yield _card("separation", "Separation", [f"{rule.horizontal:g} m", height], kept)
     if mission.threats and plan.exposure is not None:
         budget = plan.threat_budget(mission)
         against = "No budget" if budget is None else f"Budget {budget:.3g}"

@@ -9,7 +9,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from recon_planner.check.closest_approach import Encounter
 from recon_planner.check.places import PlaceIndex
+from recon_planner.check.separation import close_encounters
 from recon_planner.model import Mission, Plan, Route
 from recon_planner.physics.barriers import keep_in_area
 from recon_planner.physics.occupancy import load_map
@@ -85,6 +87,12 @@ def alternative_lines(mission: Mission) -> list[list[Point]]:
         if poi.group is not None:
             groups[poi.group].append(plot_xy(mission, poi.position))
     return [points for points in groups.values() if len(points) > 1]
+
+
+def closest_approach(mission: Mission, plan: Plan) -> tuple[Point, Encounter] | None:
+    """Where on the map it is, if it is dangerous."""
+    found = close_encounters(mission, plan.routes)
+    return (plot_xy(mission, found[0].positions[0]), found[0]) if found else None
 
 
 def merge_lines(mission: Mission, plan: Plan) -> list[list[Point]]:

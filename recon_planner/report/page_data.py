@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from recon_planner.check.radio import links_over_time
+from recon_planner.check.separation import describe
 from recon_planner.formats.export.colours import route_colour
 from recon_planner.model import Depot, Mission, Plan, Poi, Route, Zone
 from recon_planner.report import layout
@@ -35,6 +36,7 @@ def page_data(mission: Mission, plan: Plan) -> dict[str, Any]:
         "links": layout.link_lines(mission),
         "alternatives": layout.alternative_lines(mission),
         "merges": layout.merge_lines(mission, plan),
+        "approach": _approach(mission, plan),
         "threats": [
             {"id": threat.id, "at": threat.position[:2], "strength": threat.strength}
             for threat in mission.threats
@@ -51,6 +53,12 @@ def page_data(mission: Mission, plan: Plan) -> dict[str, Any]:
             "relayReach": radio.relay_reach,
         },
     }
+
+
+def _approach(mission: Mission, plan: Plan) -> dict[str, Any] | None:
+    if not (closest := layout.closest_approach(mission, plan)):
+        return None
+    return {"id": "Risk of collision", "at": closest[0], "facts": [describe(closest[1])]}
 
 
 def _route(

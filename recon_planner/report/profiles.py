@@ -16,7 +16,7 @@ Curves = dict[int, list[tuple[float, float]]]
 
 
 class Profiles:
-    """Of the vehicles with a `motion` or a `reserve`."""
+    """Of the vehicles with a `motion` or a `reserve`, and of those that a `separation` raises."""
 
     def __init__(self, mission: Mission, plan: Plan) -> None:
         heights: Curves = {}
@@ -25,7 +25,8 @@ class Profiles:
         timelines = Timelines(mission)
         for k, route in enumerate(used_routes(plan)):
             vehicle = vehicle_of(mission, route)
-            if vehicle.motion and vehicle.motion.flies:
+            climbs = mission.separation and len({stop.position[2] for stop in route.stops}) > 1
+            if vehicle.kind == "air" and (vehicle.motion or climbs):
                 stops = route.stops
                 heights[k] = [(t, s.position[2]) for s in stops for t in (s.arrival, s.departure)]
             if (full := vehicle.capacity) and (vehicle.motion or vehicle.reserve):

@@ -1,4 +1,4 @@
-"""The layers of a chart for links, strips, alternatives, merging, transmissions and the radio."""
+"""A chart's links, strips, alternatives, merging, transmissions, closest approach and radio."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -14,6 +14,7 @@ from recon_planner.report.flight import timed_path
 from recon_planner.report.markup import clock, length
 
 _RADIO = "#5B3A9B"
+_DANGER = "#B2182B"
 
 
 def draw_rules(mission: Mission, plan: Plan, axes: Any) -> list[Any]:
@@ -30,6 +31,10 @@ def draw_rules(mission: Mission, plan: Plan, axes: Any) -> list[Any]:
     sends = [[layout.plot_xy(mission, stop.position)] for stop in stops if stop.transmit]
     waves = {"marker": _waves(), "markersize": 21, "fillstyle": "none", "linestyle": "none"}
     handles += _lines(axes, sends, "transmits", color="black", zorder=4, **waves)
+    if closest := layout.closest_approach(mission, plan):
+        ring = {"marker": "8", "markersize": 26, "mew": 2.5, "fillstyle": "none", "ls": "none"}
+        label = f"risk of collision\nat {clock(closest[1].times[0])}"
+        handles += _lines(axes, [[closest[0]]], label, color=_DANGER, zorder=4.6, **ring)
     if plan.deliveries:
         handles += axes.plot([], [], " ", label="% at a POI: its chance\nof delivery")
     if mission.radio:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from recon_planner.model import Mission, Plan, Route, Vehicle
-from recon_planner.report.flight import orbits_of, takeoffs_and_landings, vehicle_of
+from recon_planner.report.flight import layer_of, orbits_of, takeoffs_and_landings, vehicle_of
 from recon_planner.report.headlines import Vss, vss_details
 from recon_planner.report.layout import used_routes
 from recon_planner.report.markup import Content, Html, clock, length, number, percent, table, tag
@@ -49,11 +49,11 @@ class _Tables:
             route = self._routes.get(vehicle.id)
             kind = vehicle.motion.model.replace("_", " ") if vehicle.motion else vehicle.kind
             role = kind + ", relay" * vehicle.relay + ", not used" * (route is None)
-            figures = self._figures(route, vehicle) if route else [""] * 11
+            figures = self._figures(route, vehicle) if route else [""] * 12
             available = percent(mission.presence(vehicle))
             rows.append([self._vehicle(vehicle.id), role, available, *figures])
         headings = ["Vehicle", "Kind", ">Available", ">POIs", ">Reward", ">Distance", ">Sets out"]
-        headings += [">Ends", ">Refuels", ">Least fuel", ">Reserve"]
+        headings += [">Ends", ">Layer (z)", ">Refuels", ">Least fuel", ">Reserve"]
         headings += [">Exposure", ">Runs dry", ">Returns"]
         return table("Vehicles", headings, rows)
 
@@ -67,6 +67,7 @@ class _Tables:
             length(route.distance),
             clock(route.stops[0].departure),
             clock(route.stops[-1].arrival),
+            length(layer_of(self._mission, route)) if self._mission.separation else "",
             "" if full is None else str(refuels),
             f"{_fuel(vehicle, least)} ({least / full:.0%})".replace("%", " %") if full else "",
             percent(vehicle.reserve) if full and vehicle.reserve else "",
@@ -106,8 +107,10 @@ class _Tables:
     def stops(self, route: Route) -> Html:
         mission, rows = self._mission, []
         vehicle, phases = vehicle_of(mission, route), takeoffs_and_landings(mission, route)
+        apart = mission.separation is not None
         laps = {id(orbit.stop): orbit.laps for orbit in orbits_of(mission, route)}
         for k, stop in enumerate(route.stops):
+            height = length(stop.position[2]) if apart and vehicle.kind == "air" else ""
             name = stop.id or stop.via
             if name or stop.departure > stop.arrival or stop.transmit:
                 passing = "passes" if name else "waits"
@@ -116,10 +119,12 @@ class _Tables:
                     what += ", lands" * (k in phases) + ", takes off" * (k + 1 in phases)
                 elif count := laps.get(id(stop)):
                     what += f", {count} lap{'s' * (count > 1)}"
+                if apart and name and (wait := self._timelines.wait_at(route, k)) >= 0.5:
+                    what += f", waits {wait:.0f} s"
                 place = self._place(name) if name else "turning point"
                 figures = (clock(stop.arrival), clock(stop.departure), _fuel(vehicle, stop.fuel))
-                rows.append([place, what + ", transmits" * stop.transmit, *figures])
-        headings = ["Place", "What", ">Arrives", ">Leaves", ">Fuel on arrival"]
+                rows.append([place, what + ", transmits" * stop.transmit, height, *figures])
+        headings = ["Place", "What", ">z", ">Arrives", ">Leaves", ">Fuel on arrival"]
         summary = tag("summary", self._vehicle(route.vehicle), tag("small", f" {len(rows)} stops"))
         return tag("details", summary, table(f"Stops of {route.vehicle}", headings, rows))
 

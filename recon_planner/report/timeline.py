@@ -49,6 +49,11 @@ class Timelines:
             entries += self._stay(stop, 0 < k < len(stops) - 1)
         return entries
 
+    def wait_at(self, route: Route, k: int) -> float:
+        """The seconds at this stop beyond its dwell or its refuelling."""
+        stay = self._stay(route.stops[k], 0 < k < len(route.stops) - 1)
+        return sum(entry.end - entry.start for entry in stay if entry.kind == "wait")
+
     def _strips(self, route: Route) -> Iterator[str | None]:
         """By stop: the POI whose strip leads into it, with a fixed wing's loops at its bends."""
         name: str | None = None

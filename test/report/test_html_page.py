@@ -9,6 +9,7 @@ import shutil
 
 import pytest
 from hand_maps import bare_mission, drawn_map
+from shown_fleets import crossing, layered
 from shown_flights import flights
 from shown_plans import checked, depot, intel_walk, poi, relayed, survey
 
@@ -90,6 +91,25 @@ def test_the_figures_and_the_reasons_are_stated(page):
     assert "Bound 4, gap 25 %" in page.one("#value").text
     assert page.each("#skipped td") == ["out of range", "d", "1"]
     assert "155 m (16 %)" in page.each("#vehicles td")
+
+
+def test_a_dangerous_approach_is_stated_and_marked(page):
+    page.open(*crossing())
+    assert "a and b come within 0 m at [100, 0, 0], at 10 s" in page.one("#approach").text
+    page.seek(10)
+    assert page.centre("#map .approach") == pytest.approx(page.centre(".mover circle"), abs=1)
+    assert "risk of collision" in page.one("#legend").text
+
+
+def test_layers_and_waits_are_shown(page):
+    page.open(*layered())
+    assert page.each("#approach, #map .approach, #map .merge[d^=M]") == []
+    assert page.each("#separation .figure") == ["10 m or 8 m in height"]
+    assert {"20 m", "30 m"} <= set(page.each("#vehicles td"))
+    waits = {"depot, takes off, waits 30 s", "observes, waits 5 s"}
+    assert waits <= set(page.each("#stops td"))
+    page.seek(70)  # The strip ended at 65 s.
+    assert page.each("#timeline .lane small")[1] == "to well"
 
 
 def test_the_slider_moves_vehicles_fuel_and_timeline(page):

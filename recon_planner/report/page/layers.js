@@ -107,6 +107,11 @@ function drawBases(layer, view) {
   if (pageData.radio) path(layer, "mast", shapes.mast(view.pixel(pageData.radio.at)));
 }
 
+// It is wide enough to show around a depot, and around the vehicles on it.
+function drawApproach(layer, view) {
+  if (pageData.approach) path(layer, "approach", shapes.octagon(view.pixel(pageData.approach.at), 18));
+}
+
 function drawScale(layer, view) {
   if (!pageData.metric) return;
   const metres = roundStep(80 / view.scale);

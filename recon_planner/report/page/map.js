@@ -29,7 +29,8 @@ function startMap() {
   const [[west, east], [south, north]] = boundsOfScene();
   const candidates = labelCandidates();
   const spots = [...pageData.places, ...pageData.threats.map(
-    (threat) => ({ ...threat, facts: [`A threat of strength ${threat.strength}`] }))];
+    (threat) => ({ ...threat, facts: [`A threat of strength ${threat.strength}`] })),
+  ...(pageData.approach ? [pageData.approach] : [])];
   let [centre, zoom, advance, selected, pending] = [null, 1, [], null, false];
   const view = {
     extent: Math.max(east - west, north - south) || 100,
@@ -54,6 +55,7 @@ function startMap() {
     const [routes, observed] = [svg(still, "g"), svg(still, "g")];
     advance = pageData.routes.map((_, k) => drawRoute(routes, observed, view, k));
     drawBases(still, view);
+    drawApproach(still, view);
     drawLabels(still, view, candidates);
     drawScale(still, view);
     drawTime();

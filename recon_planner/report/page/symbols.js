@@ -6,6 +6,8 @@ const shapes = {
   square: ([x, y]) => `M${pair([x - 7, y - 7])}h14v14h-14z`,
   diamond: ([x, y]) => `M${pair([x, y - 8])}l8 8l-8 8l-8 -8z`,
   triangle: ([x, y]) => `M${pair([x, y - 7])}l7 12h-14z`,
+  octagon: ([x, y], r) => polyline(Array.from({ length: 8 }, (_, k) => (k + 0.5) * Math.PI / 4)
+    .map((angle) => [x + r * Math.cos(angle), y + r * Math.sin(angle)])) + "z",
   mast: ([x, y]) => `M${pair([x, y])}v-23m0 10l-7 -10h14z`,
   waves: ([x, y]) => `M${pair([x - 5, y - 9])}q5 -5 10 0m3 -3.5q-8 -8 -16 0`,
   ramp: (kind, from, to, y) => polyline([[from, y + 6], [to, y + 6], [kind === "takeoff" ? to : from, y - 6]]) + "z",
@@ -92,6 +94,7 @@ function mapLegend() {
     [pageData.links.length, "link", "link", line],
     [routes.some((route) => route.transmissions.length), "transmits", "sends", shapes.waves([0, 12])],
     [pageData.threats.length, "threat", "threat", shapes.triangle(centre)],
+    [pageData.approach, "risk of collision", "approach", shapes.octagon(centre, 8)],
     [pageData.keepOut.length, "keep out", "keep-out", patch],
     [pageData.keepIn.length, "keep in", "keep-in", line],
     [pageData.mapImage, "occupied or unknown", "occupied", patch],
