@@ -6,6 +6,7 @@ from recon_planner.check.closest_approach import Encounter, encounters
 from recon_planner.check.verdict import Violation
 from recon_planner.model import Mission, Route, Separation
 
+WARNING_PREFIX = "Risk of collision: "
 DANGER_IN_THE_AIR = Separation(horizontal=10, vertical=5)
 _DANGER_ON_THE_GROUND = 0.5  # Metres, or twice the largest `radius` if that is more.
 
@@ -40,7 +41,7 @@ def approach_warnings(mission: Mission, routes: Sequence[Route]) -> list[str]:
     others = len(found) - 1
     more = f" So do {others} more pair{'s' * (others > 1)} of vehicles." * bool(others)
     advice = "" if mission.separation else " Give the mission a `separation` to keep them apart."
-    return [f"Risk of collision: {describe(found[0])}.{more}{advice}"]
+    return [f"{WARNING_PREFIX}{describe(found[0])}.{more}{advice}"]
 
 
 def describe(found: Encounter) -> str:

@@ -74,40 +74,45 @@ def export(
     if plan_file is None:
         built.add(_PLAN, "the plan itself, for `check` and `report`", plan_text(plan))
     if raised:
-        purpose = "the mission of that plan, with --altitude as its `cruise_height`"
+        purpose = "the mission of that plan, with --altitude as its lowest `cruise_height`"
         built.add(_MISSION, purpose, mission_text(mission, output / _MISSION))
     texts = {output / name: text for name, text in built.texts.items()}
     inputs = input_files(mission_file, mission, plan_file)
     refuse_overwriting(inputs, texts)
     ensure_folder(output, built.texts)
     write_together(texts)
-    print_plan(mission, plan)
+    print_plan(mission, plan, warn=False)  # The export judges the paths as they are flown.
     echo(*_summary(built, output, inputs))
 
 
 def _with_cruise_height(
     mission: "api.Mission", altitude: float | None, plan_file: str | None
 ) -> "api.Mission | None":
-    """The mission to plan if --altitude is above a `cruise_height`, as the climb takes time."""
-    vehicles = list(mission.vehicles)
-    for k, vehicle in enumerate(mission.vehicles):
-        motion = vehicle.motion
-        if not (altitude and motion and motion.cruise_height and motion.cruise_height < altitude):
-            continue
-        if plan_file is not None:
-            raise api.InputError(
-                f"--altitude: '{vehicle.id}' flies at the heights of {plan_file}, which is for a "
-                f"`cruise_height` of {motion.cruise_height:g} m; leave the plan out, to plan "
-                f"again for {altitude:g} m"
-            )
-        vehicles[k] = vehicle.replace(motion=motion.replace(cruise_height=altitude))
-    return None if vehicles == list(mission.vehicles) else mission.replace(vehicles=vehicles)
+    """The mission to plan if --altitude is above a `cruise_height`, as the climb takes time.
+
+    All rise alike, since different heights may be what keeps the aircraft apart.
+    """
+    from recon_planner.separation.layers import layered
+
+    given = {v.id: h for v in mission.vehicles if v.motion and (h := v.motion.cruise_height)}
+    lowest = min(given, key=given.__getitem__, default=None)
+    if altitude is None or lowest is None or altitude <= given[lowest]:
+        return None
+    if plan_file is not None:
+        raise api.InputError(
+            f"--altitude: '{lowest}' flies at the heights of {plan_file}, which is for a "
+            f"`cruise_height` of {given[lowest]:g} m; leave the plan out, to plan "
+            f"again for {altitude:g} m"
+        )
+    return layered(mission, dict.fromkeys(given, altitude - given[lowest]))
 
 
 def _summary(built: "Export", folder: Path, inputs: dict[str, str]) -> Iterator[str]:
     yield from ("", f"Wrote {count(len(built.texts), 'file')} in {folder}:")
     width = max(map(len, built.texts), default=0)
     yield from (f"  {name:{width}}  {purpose}" for name, purpose in built.purposes.items())
+    if built.launches:
+        yield from ("", "Launch times, by one clock:", *(f"  {line}" for line in built.launches))
     found = (path for pattern in _VEHICLE_FILES + _FLEET_FILES for path in folder.glob(pattern))
     others = (p.name for p in found if p.name not in built.texts and str(p.resolve()) not in inputs)
     warnings = list(built.warnings)

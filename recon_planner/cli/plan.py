@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import sys
 import time
 from typing import Annotated
 
@@ -76,8 +77,9 @@ def _refuse_bad_outputs(
 def _show_and_save(
     mission: "api.Mission", result: "api.Plan", output: str | None, picture: str | None
 ) -> None:
-    from recon_planner.cli.plan_table import print_plan
+    from recon_planner.cli.plan_table import print_plan, warning_lines
     from recon_planner.formats.plan_file import plan_text, save_plan
+    from recon_planner.model import printable
     from recon_planner.report.picture import save_picture
 
     # Callbacks run last to first, and each runs even if a disk has filled or a pipe has closed.
@@ -86,6 +88,8 @@ def _show_and_save(
             outputs.callback(save_picture, mission, result, picture)
         if output == "-":
             print(plan_text(result), end="", flush=True)
+            for line in warning_lines(result):
+                print(printable(line), file=sys.stderr)
         else:
             outputs.callback(print_plan, mission, result)
             if output is not None:

@@ -9,6 +9,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from recon_planner.check.separation import WARNING_PREFIX
 from recon_planner.cli.formatting import count, exposure_figure, figure, some_of
 from recon_planner.formats.export.orbits import laps_at
 from recon_planner.model import Mission, Plan, Route, Skipped, Stop, printable
@@ -30,7 +31,7 @@ _NO_PLAN = {
 }
 
 
-def print_plan(mission: Mission, plan: Plan) -> None:
+def print_plan(mission: Mission, plan: Plan, warn: bool = True) -> None:
     """Print the routes, the value against the bound, and what was left out."""
     console = Console(markup=False, emoji=False, highlight=False)
     size = f"{count(len(mission.pois), 'POI')}, {count(len(mission.vehicles), 'vehicle')}"
@@ -46,6 +47,13 @@ def print_plan(mission: Mission, plan: Plan) -> None:
         console.print()
     for line in (*_result_lines(mission, plan), *_left_out(plan)):
         console.print(printable(line), soft_wrap=True)
+    for line in warning_lines(plan) if warn else ():
+        console.print(printable(line), style="bold red", soft_wrap=True)
+
+
+def warning_lines(plan: Plan) -> list[str]:
+    """The notes that must not be missed."""
+    return [f"Warning: {note}" for note in plan.notes if note.startswith(WARNING_PREFIX)]
 
 
 def _figures(mission: Mission, routes: list[Route]) -> Table:
@@ -144,7 +152,7 @@ def _left_out(plan: Plan) -> Iterator[str]:
     if plan.skipped:
         yield f"Skipped {count(len(plan.skipped), 'POI')}:"
         yield from (f"  {line}" for line in _reasons(plan.skipped))
-    yield from (f"Note: {note}" for note in plan.notes)
+    yield from (f"Note: {note}" for note in plan.notes if not note.startswith(WARNING_PREFIX))
 
 
 def _reasons(skipped: tuple[Skipped, ...]) -> Iterator[str]:

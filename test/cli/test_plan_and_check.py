@@ -148,7 +148,8 @@ def test_check_lists_violations_for_people_and_for_programs(run):
     assert run("check", "m.json", "valid.json") == (1, listed, "")
     code, out, _ = run("check", "m.json", "valid.json", "--json")
     violation = {"rule": "fuel", "message": message, "vehicle": "rover"}
-    assert (code, json.loads(out)) == (1, {"ok": False, "value": 24.5, "violations": [violation]})
+    verdict = {"ok": False, "value": 24.5, "violations": [violation], "closest_approach": None}
+    assert (code, json.loads(out)) == (1, verdict)
 
 
 def test_version(run):

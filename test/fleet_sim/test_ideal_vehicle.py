@@ -162,14 +162,21 @@ def test_it_runs_dry_in_just_the_winds_that_its_fuel_does_not_cover():
     assert 300 - outcomes.count("") == approx(300 * 0.339, abs=25)  # 1 - Φ(0.416), within 3 σ.
 
 
-@pytest.mark.parametrize(("radio", "leaves"), [(None, 10), ({"station_range": 99}, 12)])
-def test_in_an_uncertain_wind_it_hovers_only_as_long_as_planned_unless_radio_ties_it(radio, leaves):
+@pytest.mark.parametrize(
+    ("rule", "leaves"),
+    [
+        ({}, 10),
+        ({"radio": {"station": [0, 0], "station_range": 99}}, 12),
+        ({"separation": {"horizontal": 5}}, 12),
+    ],
+)
+def test_in_an_uncertain_wind_it_hovers_only_as_long_as_planned_unless_a_rule_ties_it(rule, leaves):
     """Planned: 8 s out, and a wait of 4 s. A tail wind of 5 / 3 m/s gets it there in 6 s."""
     mission = mission_of(
         [{"id": "mast", "position": [40, 0]}],
         vehicle={"kind": "air", "speed": 5, "range": 500},
         wind={"velocity": [0.1, 0], "spread": 1},
-        radio=radio and radio | {"station": [0, 0]},
+        **rule,
     )
     simulated = FleetSimulation(mission).vehicles["uv"]
     simulated.start(True, math.inf, 5 / 3)

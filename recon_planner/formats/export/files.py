@@ -4,13 +4,15 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from recon_planner.check.separation import approach_warnings
 from recon_planner.formats.export import ground_station
 from recon_planner.formats.export.escaping import file_stems
 from recon_planner.formats.export.features import features_of
 from recon_planner.formats.export.fence_warnings import fitted_fences
 from recon_planner.formats.export.geojson_kml import geojson, kml
-from recon_planner.formats.export.mission_items import uploads_of
+from recon_planner.formats.export.mission_items import Upload, uploads_of
 from recon_planner.formats.export.parameters import notes_for
+from recon_planner.formats.export.separation_warnings import launch_times, separation_warnings
 from recon_planner.formats.export.stops_csv import stops_csv
 from recon_planner.formats.export.vehicle_path import Heights, VehiclePath, vehicle_path
 from recon_planner.formats.export.warnings import fleet_warnings, vehicle_warnings
@@ -58,6 +60,8 @@ class Export:
     purposes: dict[str, str] = field(default_factory=dict)
     """What each is, in a few words."""
     warnings: list[str] = field(default_factory=list)
+    launches: list[str] = field(default_factory=list)
+    """Under a `separation`: when each sortie leaves."""
 
     def add(self, name: str, purpose: str, text: str) -> None:
         self.texts[name], self.purposes[name] = text, purpose
@@ -89,11 +93,18 @@ def build_export(mission: Mission, plan: Plan, options: ExportOptions) -> Export
     heights = options.heights if frame else Heights(0.0, above_pois=True)
     paths = [vehicle_path(mission, route, heights) for route in plan.routes if route.stops]
     if frame and {"plan", "wpl"} & set(formats):
+        export.warnings += separation_warnings(mission, paths)
         export.warnings += fleet_warnings(mission, plan, paths, options.heights)
         stems = file_stems([vehicle.id for vehicle in mission.vehicles])
+        uploads: list[Upload] = []
         for path in paths:
-            _add_vehicle(export, path, frame, options, stems[path.vehicle.id])
+            if own := uploads_of(frame, path, options.sorties, options.autopilot):
+                _add_vehicle(export, own, frame, options, stems[path.vehicle.id])
+            uploads += own
         export.warnings += _idle_warnings(mission, paths)
+        export.launches = launch_times(uploads) if mission.separation else []
+    else:
+        export.warnings += approach_warnings(mission, plan.routes)
     if frame and {"geojson", "kml"} & set(formats):
         features = list(features_of(mission, plan, paths, frame))
         if "geojson" in formats:
@@ -107,11 +118,10 @@ def build_export(mission: Mission, plan: Plan, options: ExportOptions) -> Export
 
 
 def _add_vehicle(
-    export: Export, path: VehiclePath, frame: LocalFrame, options: ExportOptions, stem: str
+    export: Export, uploads: list[Upload], frame: LocalFrame, options: ExportOptions, stem: str
 ) -> None:
+    path = uploads[0].path
     name = path.vehicle.id
-    if not (uploads := uploads_of(frame, path, options.sorties, options.autopilot)):
-        return
     fences, about_fences = fitted_fences(path, options.autopilot)
     notes = (note for upload in uploads for note in notes_for(upload, options.autopilot))
     export.warnings += [*vehicle_warnings(path), *dict.fromkeys(notes), *about_fences]
@@ -124,7 +134,9 @@ def _add_vehicle(
         file, what = stem, f"{name}: {len(upload.items)} items"
         if len(uploads) > 1:
             file += f".{k}"
-            what += f", sortie {k}, to start at {math.ceil(upload.start)} s"
+            what += f", sortie {k}"
+        if len(uploads) > 1 or upload.start or path.mission.separation:
+            what += f", to start at {math.ceil(upload.start)} s"
         if "plan" in options.formats:
             text = ground_station.qgc_plan(upload, fences, frame, options.autopilot)
             export.add(f"{file}.plan", f"{what}, for QGroundControl", text)

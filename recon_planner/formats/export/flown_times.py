@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from recon_planner.formats.export.vehicle_path import Position, Sortie, VehiclePath
-from recon_planner.model import Depot, Mission, Motion, Poi, Vehicle
+from recon_planner.model import Depot, Mission, Motion, Poi, Route, Stop, Vehicle
 from recon_planner.network.motion import legs_without_turns
 from recon_planner.physics.distance import Floats
 
@@ -21,6 +21,9 @@ class FlownSortie(NamedTuple):
     departure: float
     arrivals: list[float]
     """At each stop but the first. The last is the landing."""
+    takeoff: float
+    landing: float
+    """How long each of the two takes."""
 
     @property
     def seconds(self) -> float:
@@ -28,7 +31,9 @@ class FlownSortie(NamedTuple):
 
 
 def flown_sorties(path: VehiclePath) -> Iterator[FlownSortie]:
-    """An autopilot waits for as long as was planned, however late it is."""
+    """An autopilot waits for as long as was planned, however late it is.
+
+    The legs of an aircraft that has a `motion` take what was planned."""
     late = 0.0
     for sortie in path.moving_sorties:
         stops = sortie.stops
@@ -36,12 +41,35 @@ def flown_sorties(path: VehiclePath) -> Iterator[FlownSortie]:
         takeoff, _ = _takeoff_and_landing(path, sortie.positions[0][2] - stops[0].position[2])
         _, landing = _takeoff_and_landing(path, sortie.positions[-1][2] - stops[-1].position[2])
         late += takeoff
-        for (a, b), seconds in zip(itertools.pairwise(stops), _legs(path, sortie), strict=True):
+        legs = itertools.repeat(0.0) if path.vehicle.motion else _legs(path, sortie)
+        for (a, b), seconds in zip(itertools.pairwise(stops), legs, strict=False):
             late += max(seconds - (b.arrival - a.departure), 0.0)  # A slow leg is flown slowly.
             arrivals.append(b.arrival + late)
         late += landing
         arrivals[-1] += landing
-        yield FlownSortie(sortie, departure, arrivals)
+        yield FlownSortie(sortie, departure, arrivals, takeoff, landing)
+
+
+def flown_route(path: VehiclePath) -> Route:
+    """At the exported heights and these times, with its vertical take-offs and landings."""
+    stops: list[Stop] = []
+    for sortie, departure, arrivals, takeoff, landing in flown_sorties(path):
+        first, *between, last = sortie.stops
+        top, *aloft, final = sortie.positions
+        stops += [_at(first, first.position, departure), _passing(top, departure + takeoff)]
+        for stop, position, arrival in zip(between, aloft, arrivals, strict=False):
+            stops.append(_at(stop, position, arrival, stop.departure - stop.arrival))
+        stops += [_passing(final, arrivals[-1] - landing), _at(last, last.position, arrivals[-1])]
+    return path.route.model_copy(update={"stops": tuple(stops)})
+
+
+def _at(stop: Stop, position: Position, arrival: float, stay: float = 0.0) -> Stop:
+    times = {"arrival": arrival, "departure": arrival + stay}
+    return stop.model_copy(update={"position": position, **times})
+
+
+def _passing(position: Position, time: float) -> Stop:
+    return Stop(kind="waypoint", position=position, arrival=time, departure=time)
 
 
 def _takeoff_and_landing(path: VehiclePath, height: float) -> tuple[float, float]:

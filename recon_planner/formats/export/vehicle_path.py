@@ -88,7 +88,10 @@ def vehicle_path(mission: Mission, route: Route, heights: Heights) -> VehiclePat
         if _has_cruise_height(vehicle):
             _refuse_above_pois(vehicle, heights)
         elif vehicle.kind == "air" and sortie.moves:
-            sortie = Sortie(stops, _lifted(planned, heights))
+            lifted = _lifted(planned, heights)
+            sortie = Sortie(
+                stops, _with_overpasses(stops, lifted) if mission.separation else lifted
+            )
             _refuse_above_ceiling(vehicle, sortie, heights)
         sorties.append(sortie)
     return VehiclePath(mission, vehicle, route, tuple(sorties))
@@ -113,6 +116,19 @@ def _lifted(planned: tuple[Position, ...], heights: Heights) -> tuple[Position, 
     # A place that was given no height has z = 0, even where the depots are lower.
     floor = max(0.0, planned[0][2], planned[-1][2]) + heights.cruise
     return tuple((x, y, max(z, floor)) for x, y, z in planned)
+
+
+def _with_overpasses(stops: tuple[Stop, ...], lifted: tuple[Position, ...]) -> tuple[Position, ...]:
+    """A waypoint that is planned above the places before and after it stays as far above them."""
+    positions = list(lifted)
+    for a, b in itertools.pairwise(k for k, stop in enumerate(stops) if stop.id):
+        planned = max(stops[a].position[2], stops[b].position[2])
+        lift = max(lifted[a][2], lifted[b][2]) - planned
+        for k in range(a + 1, b):
+            x, y, z = stops[k].position
+            if z > planned:
+                positions[k] = x, y, z + lift
+    return tuple(positions)
 
 
 def _refuse_above_ceiling(vehicle: Vehicle, sortie: Sortie, heights: Heights) -> None:

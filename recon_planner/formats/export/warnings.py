@@ -20,9 +20,8 @@ def fleet_warnings(
     flying = [p for p in paths if p.flies and p.moving_sorties]
     if flying:
         yield from _height_warnings(flying, heights)
-    if len(flying) > 1:
-        yield "Nothing keeps the aircraft apart, in the air or at a depot."
-    if mission.radio or any(poi.window for poi in mission.pois):
+    apart = mission.separation and len(paths) > 1
+    if mission.radio or apart or any(poi.window for poi in mission.pois):
         ideal = any(p.vehicle.motion is None and p.moving_sorties for p in paths)
         yield (
             "Times matter here, and an autopilot keeps no timetable: start every file by one "
@@ -43,9 +42,12 @@ def fleet_warnings(
 def _height_warnings(flying: Sequence[VehiclePath], heights: Heights) -> Iterator[str]:
     lifted = [path for path in flying if not path.has_planned_heights]
     if planned := [path for path in flying if path.has_planned_heights]:
-        low = min(cruise_level(path.mission, path.vehicle) for path in planned)
+        levels = {p.vehicle.id: cruise_level(p.mission, p.vehicle) for p in planned}
+        low = min(levels.values())
         who = "Aircraft with a `cruise_height`" if lifted else "Aircraft"
         yield f"{who} fly at the plan's heights, from z = {low:g} m up. {_UNKNOWN_GROUND}"
+        if higher := [f"{name} from z = {z:g} m" for name, z in levels.items() if z > low]:
+            yield f"By their `cruise_height`, these fly higher: {', '.join(higher)}."
     if not lifted:
         return
     who = "The others" if planned else "Aircraft"
