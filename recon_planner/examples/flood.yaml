@@ -27,14 +27,14 @@ depots:
   - {id: farm, position: [1700, -1100], refuel: true, refuel_time: 120}
 
 vehicles:
-  - {id: hub, motion: arducopter, start: command_post, speed: 16, endurance: 1320, reserve: 0.2,
-     max_duration: 1400, relay: true, sensors: [camera]}
-  - {id: mapper, motion: arducopter, start: command_post, speed: 16, endurance: 840, reserve: 0.2,
-     max_duration: 1400, sensors: [camera, radar]}
-  - {id: scout, motion: arducopter, start: command_post, speed: 14, endurance: 840, reserve: 0.2,
-     max_duration: 1300, sensors: [camera, thermal], availability: 0.7}
+  - {id: hub, motion: arducopter, start: command_post, speed: 14, endurance: 1500, reserve: 0.2,
+     max_duration: 1600, relay: true, sensors: [camera]}
+  - {id: mapper, motion: arducopter, start: command_post, speed: 14, endurance: 960, reserve: 0.2,
+     max_duration: 1600, sensors: [camera, radar]}
+  - {id: scout, motion: arducopter, start: command_post, speed: 13, endurance: 900, reserve: 0.2,
+     max_duration: 1450, sensors: [camera, thermal], availability: 0.7}
   - {id: rover, motion: ardurover, start: command_post, speed: 3, endurance: 1200, reserve: 0.2,
-     max_duration: 1400, ceiling: 0, sensors: [camera]}
+     max_duration: 1600, ceiling: 0, sensors: [camera]}
 
 pois:
   - {id: care_home, position: [900, 1500, 60], reward: 30, dwell: 30, required: true}

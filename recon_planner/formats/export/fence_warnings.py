@@ -19,7 +19,7 @@ _ROUNDING = 1e-3
 def needed_clearance(vehicle: Vehicle) -> float:
     """The metres that keep an autopilot from triggering its fence. docs/export.md says why."""
     if vehicle.is_fixed_wing:
-        return 20.0
+        return 50.0
     return 4.0 if vehicle.kind == "air" else 2.0
 
 

@@ -38,7 +38,7 @@ USUAL_VEHICLES = {
     usual.preset: usual
     for usual in (
         UsualVehicle("arducopter", "drone", 10, endurance=1500, refuel_time=120, clearance=5),
-        UsualVehicle("arduplane", "plane", 20, endurance=2700, refuel_time=300, clearance=30),
+        UsualVehicle("arduplane", "plane", 20, endurance=2700, refuel_time=300, clearance=50),
         UsualVehicle("ardurover", "rover", 1.5, endurance=7200, refuel_time=120, clearance=3),
         UsualVehicle(
             "turtlebot3", "rover", 0.2, endurance=7200, refuel_time=120, clearance=0.1, radius=0.2
