@@ -45,7 +45,11 @@ class IdealVehicle(SimulatedVehicle):
             if self.vehicle.motion and idle and vehicle_plan.waypoints:
                 first = vehicle_plan.waypoints[0].stop
                 there = math.dist(first.position, self.current.position) <= TOLERANCE
-                self._timer = LegTimer(self.vehicle, first if there else stop_at(self.current))
+                facing = (
+                    self.yaw if self.vehicle.motion.turn_rate and self.current.distance else None
+                )
+                start = first if there else stop_at(self.current)
+                self._timer = LegTimer(self.vehicle, start, facing)
             self._count_exposure()
             self._copy_progress()
 

@@ -16,10 +16,10 @@ class LegTimer:
     """A leg's time depends on those around it. So a route that is joined under way is timed
     together with the path behind the vehicle, from the last place that it served."""
 
-    def __init__(self, vehicle: Vehicle, first: Stop) -> None:
-        """The vehicle is at this stop."""
+    def __init__(self, vehicle: Vehicle, first: Stop, heading: float | None = None) -> None:
+        """The vehicle is at this stop. `heading` is the way it faces, if not that of the depot."""
         self._vehicle, self._behind = vehicle, [first]
-        self._heading: float | None = None
+        self._heading = heading
         """With which it came to the first stop behind it."""
         self._lengths: list[float] = []
         self._seconds = 0.0
