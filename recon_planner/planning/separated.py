@@ -66,6 +66,8 @@ class _Separator:
                 ):
                     return passed
             self._first_attempt = self._first_attempt or waits
+            if waits.blocked:
+                waits = waits._replace(late=[])
             allowances.add(waits.late)
             if not waits.late or attempt >= _ROUNDS_WITH_ALL:
                 allowances.leave_out(self._least_useful(plan, waits))

@@ -32,14 +32,21 @@ class Conflict(NamedTuple):
     """Between events: if the one goes first, and if the other does."""
 
 
-def conflicts_of(near: Proximity, spare_seconds: float) -> list[Conflict]:
-    """One for each set of near pairs that adjoin. The second vehicle is this much later still."""
+def conflicts_of(
+    near: Proximity, spare_seconds: float, settled: np.ndarray | None = None
+) -> list[Conflict]:
+    """One for each set of near pairs that adjoin. The second vehicle is this much later still.
+
+    Two pieces that are both `settled` may have used up those seconds.
+    """
     routes, one, other = near.routes, near.one, near.other
     low, high = near.span(routes.seconds[one], -routes.seconds[other])
     spare, orders = spare_seconds + _ROUNDING, []
     for leads, follows, lead in ((one, other, high), (other, one, -low)):
         last = leads + ~routes.is_leg[leads]  # A stay lasts until its departure.
         gap = routes.time[last] + lead + spare - routes.time[follows]
+        if settled is not None:
+            gap -= np.clip(gap, 0.0, spare) * (settled[one] & settled[other])
         orders.append(list(map(Precedence, last.tolist(), follows.tolist(), gap.tolist())))
     members = defaultdict(list)
     for pair, label in enumerate(_components(one, other, len(routes.time)).tolist()):

@@ -1,6 +1,5 @@
 """The delays of a fleet's events, as a system of precedences: a simple temporal network."""
 
-import math
 from collections import deque
 from collections.abc import Iterable, Mapping
 
@@ -21,11 +20,9 @@ class DelayLimits:
         """`settled` is by vehicle: the time before which its route cannot change."""
         self.routes, events = routes, len(routes.time)
         begins, rules = np.zeros(events, dtype=bool), []
-        fixed, due = np.zeros(events, dtype=bool), np.full(events, np.inf)
+        fixed, due = routes.before(settled), np.full(events, np.inf)
         for view, first in zip(routes.views, routes.first.tolist(), strict=False):
-            vehicle, own = view.vehicle, slice(first, first + 2 * len(view.stops))
-            begins[first] = True
-            fixed[own] = routes.time[own] < settled.get(vehicle.id, -math.inf)
+            vehicle, begins[first] = view.vehicle, True
             fixed[first] |= not view.stands[0]
             stops = vehicle.kind == "ground" or (may_hover and not vehicle.is_fixed_wing)
             for k, stop in enumerate(view.stops):

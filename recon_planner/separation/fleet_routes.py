@@ -1,6 +1,6 @@
 """A fleet's routes as one table of events, and the piece of route that begins at each."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -78,6 +78,11 @@ class FleetRoutes:
         counts = moves | ~self.stands | (self.is_leg & ~np.roll(self.stands, -1))
         counts[self.first[1:] - 1] = False
         return np.asarray(counts)
+
+    def before(self, times: Mapping[str, float]) -> np.ndarray:
+        """By event: whether it comes before its vehicle's time, if that has one."""
+        by_route = np.array([times.get(view.vehicle.id, -np.inf) for view in self.views])
+        return np.asarray(self.time < by_route[self.route])
 
     def vehicle_of(self, event: int) -> Vehicle:
         return self.views[int(self.route[event])].vehicle

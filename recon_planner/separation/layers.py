@@ -33,32 +33,50 @@ def layers_for(mission: Mission, routes: Sequence[Route]) -> dict[str, float]:
     """By vehicle: the metres by which to raise its `cruise_height`, if any. It colours the graph
     of paths that meet greedily, from the aircraft with most neighbours on."""
     assert mission.separation
-    if (step := spacing(mission.separation)) == math.inf:
+    if mission.separation.vertical is None:
         return {}
     neighbours, lifts = _neighbours(FleetRoutes(mission, routes), mission.separation), {}
     chosen: dict[Vehicle, float] = {}
     for vehicle in sorted(neighbours, key=lambda vehicle: -len(neighbours[vehicle])):
-        level = cruise_level(mission, vehicle)
-        room = min(max(_top(mission, vehicle) - level, 0.0) // step, len(neighbours[vehicle]) * 2)
-        heights = level + step * np.arange(room + 1)
-        taken = np.array([chosen[other] for other in neighbours[vehicle] if other in chosen])
-        clashes = (np.abs(heights[:, None] - taken) < step - 1e-9).sum(axis=1)
-        chosen[vehicle] = float(heights[clashes.argmin()])
-        if chosen[vehicle] > level:
-            lifts[vehicle.id] = chosen[vehicle] - level
+        taken = [chosen[other] for other in neighbours[vehicle] if other in chosen]
+        lift = free_lift(mission, vehicle, taken)
+        chosen[vehicle] = cruise_level(mission, vehicle) + lift
+        if lift:
+            lifts[vehicle.id] = lift
     return lifts
+
+
+def free_lift(mission: Mission, vehicle: Vehicle, taken: Sequence[float]) -> float:
+    """That of its lowest layer which is too near the fewest of these heights."""
+    assert mission.separation
+    if (step := spacing(mission.separation)) == math.inf:
+        return 0.0
+    level = cruise_level(mission, vehicle)
+    room = min(max(_top(mission, vehicle) - level, 0.0) // step, 2 * len(taken))
+    lifts = step * np.arange(room + 1)
+    clashes = (np.abs(level + lifts[:, None] - np.array(taken)) < step - 1e-9).sum(axis=1)
+    return float(lifts[clashes.argmin()])
+
+
+def lift_at(mission: Mission, vehicle: Vehicle, z: float) -> float:
+    """That of the layer in which it flies at this height, or of the highest that it may have."""
+    assert mission.separation
+    if (step := spacing(mission.separation)) == math.inf:
+        return 0.0
+    height = min(z + 1e-6, _top(mission, vehicle)) - cruise_level(mission, vehicle)
+    return step * (max(height, 0.0) // step)
 
 
 def layered(mission: Mission, lifts: Mapping[str, float]) -> Mission:
     """With these vehicles' cruise heights raised."""
+    return mission.replace(vehicles=[raised(vehicle, lifts) for vehicle in mission.vehicles])
 
-    def raised(vehicle: Vehicle) -> Vehicle:
-        if not (vehicle.id in lifts and vehicle.motion):
-            return vehicle
-        height = (vehicle.motion.cruise_height or 0.0) + lifts[vehicle.id]
-        return vehicle.replace(motion=vehicle.motion.replace(cruise_height=height))
 
-    return mission.replace(vehicles=[*map(raised, mission.vehicles)])
+def raised(vehicle: Vehicle, lifts: Mapping[str, float]) -> Vehicle:
+    if not (lifts.get(vehicle.id) and vehicle.motion):
+        return vehicle
+    height = (vehicle.motion.cruise_height or 0.0) + lifts[vehicle.id]
+    return vehicle.replace(motion=vehicle.motion.replace(cruise_height=height))
 
 
 def _top(mission: Mission, vehicle: Vehicle) -> float:

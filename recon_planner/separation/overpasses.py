@@ -94,7 +94,7 @@ def _highest(routes: FleetRoutes, piece: int, shares: np.ndarray) -> float:
 
 
 def _raisable(routes: FleetRoutes, settled: Mapping[str, float]) -> Iterator[int]:
-    """The legs of aircraft that can climb at will, but for those along a strip."""
+    """The legs of aircraft that can climb at will, but for vertical ones and strips."""
     for view, first in zip(routes.views, routes.first.tolist(), strict=False):
         vehicle, strip_ends = view.vehicle, None
         if vehicle.kind != "air" or vehicle.is_fixed_wing:
@@ -105,7 +105,9 @@ def _raisable(routes: FleetRoutes, settled: Mapping[str, float]) -> Iterator[int
                 strip_ends = ends[ends[0] == stop.position[:2]]
             elif stop.position[:2] == strip_ends:
                 strip_ends = None
-            if strip_ends is None and stop.departure >= settled.get(vehicle.id, -math.inf):
+            upright = len({one.position[:2] for one in view.stops[k : k + 2]}) == 1
+            is_open = stop.departure >= settled.get(vehicle.id, -math.inf)
+            if strip_ends is None and is_open and not upright:
                 yield first + 2 * k + 1
 
 

@@ -6,7 +6,7 @@ ranking, vehicles that can wait at their depots always find an order, so there i
 """
 
 import random
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from recon_planner.physics.distance import Floats
 from recon_planner.separation.conflicts import Conflict, Precedence
 from recon_planner.separation.delays import NEGLIGIBLE, DelayLimits, Delays
 
-_MOST_PASSES = 80
+MOST_PASSES = 80
 _MOST_CHOICES = 2500  # Over all passes. Each takes about 0.1 ms.
 _RANKED_PASSES = 4
 
@@ -33,16 +33,16 @@ class Score(NamedTuple):
 class Ordering(NamedTuple):
     """The end of one pass."""
 
-    blocked: Conflict | None
-    """One at which neither vehicle could go first."""
+    blocked: list[Conflict]
+    """Those at which neither vehicle could go first, with all the time to spare."""
     score: Score
     delays: Delays
     choices: dict[int, int]
     """By conflict, in the order in which they were settled: which vehicle goes first."""
 
     @property
-    def rank(self) -> tuple[bool, Score]:
-        return self.blocked is not None, self.score
+    def rank(self) -> tuple[int, Score]:
+        return len(self.blocked), self.score
 
 
 class RightOfWay:
@@ -61,11 +61,19 @@ class RightOfWay:
         self._capped, self._ends = np.flatnonzero(limits.due < np.inf), routes.first[1:] - 2
         self._counts_end = routes.mission.objective == "makespan"
 
-    def best(self, seed: int, out_of_time: Callable[[], bool]) -> Ordering:
-        """Once time is out, it goes on only while there is no order at all."""
-        rng, best = random.Random(seed), self._pass({})
+    def best(
+        self, seed: int, out_of_time: Callable[[], bool], passes: int, first: Sequence[str]
+    ) -> Ordering:
+        """Once time is out, it goes on only while there is no order at all.
+
+        Among themselves, the vehicles in `first` go in that order, unless that breaks a limit.
+        """
+        wished = self._in_turn(first)
+        rng, best = random.Random(seed), self._pass(wished)
         made, route = len(best.choices), self._limits.routes.route[self._entries]
-        for attempt in range(_MOST_PASSES):
+        if wished.keys() & best.choices.keys() and not (best.blocked or best.score.late):
+            return best
+        for attempt in range(passes):
             over = made > _MOST_CHOICES or out_of_time()
             if not best.choices or (over and (attempt >= _RANKED_PASSES or not best.blocked)):
                 break
@@ -79,14 +87,25 @@ class RightOfWay:
             best, made = min(best, other, key=lambda one: one.rank), made + len(other.choices)
         return best
 
+    def _in_turn(self, first: Sequence[str]) -> dict[int, int]:
+        """By conflict between two of these vehicles: which of them is named sooner."""
+        routes = self._limits.routes
+        named = ([routes.vehicle_of(e).id for e in c.events] for c in self._conflicts if first)
+        return {
+            k: int(first.index(one) > first.index(other))
+            for k, (one, other) in enumerate(named)
+            if one in first and other in first
+        }
+
     def _pass(self, preferred: Mapping[int, int]) -> Ordering:
         delays = Delays(self._limits)
+        blocked: list[int] = []
         choices: dict[int, int] = {}
         for link in self._links:  # One that cannot hold is left to the checker.
             if least := delays.trial([link]):
                 delays.add([link], least)
         now = np.array(delays.least)
-        while (conflict := self._next_conflict(now)) is not None:
+        while (conflict := self._next_conflict(now, blocked)) is not None:
             trials = {}
             for side in (wish := preferred.get(conflict)) or 0, 1 - (wish or 0):
                 if least := delays.trial(self._orders[2 * conflict + side]):
@@ -94,24 +113,40 @@ class RightOfWay:
                     if wish is not None:
                         break
             if not trials:
-                return Ordering(self._conflicts[conflict], self._score(now), delays, choices)
+                blocked.append(conflict)
+                self._add_with_less_to_spare(delays, conflict)
+                now = np.array(delays.least)
+                continue
             arrays = {side: np.array(least) for side, least in trials.items()}
             _, side = min((self._score(array), side) for side, array in arrays.items())
             delays.add(self._orders[2 * conflict + side], trials[side])
             choices[conflict], now = side, arrays[side]
         for conflict, side in enumerate(self._shortfalls(now).argmin(axis=1).tolist()):
-            if conflict not in choices:  # So that it holds if waits are moved.
+            # So that it holds if waits are moved.
+            if conflict not in choices and conflict not in blocked:
                 delays.add(self._orders[2 * conflict + side], delays.least)
-        return Ordering(None, self._score(now), delays, choices)
+        return Ordering([self._conflicts[k] for k in blocked], self._score(now), delays, choices)
+
+    def _add_with_less_to_spare(self, delays: Delays, conflict: int) -> None:
+        """Vehicles under way cannot be left out, so any order is better than none."""
+        rule = self._limits.routes.mission.separation
+        for cut in (rule.time / 2, rule.time) if rule and rule.time else ():
+            for order in self._orders[2 * conflict : 2 * conflict + 2]:
+                closer = [one._replace(gap=one.gap - cut) for one in order]
+                if least := delays.trial(closer):
+                    delays.add(closer, least)
+                    return
 
     def _shortfalls(self, delays: Floats) -> Floats:
         """By conflict and order: the seconds by which these delays miss it."""
         missed = delays[self._before] + self._gap - delays[self._after]
         return np.asarray(np.maximum.reduceat(missed, self._first).reshape(-1, 2))
 
-    def _next_conflict(self, delays: Floats) -> int | None:
+    def _next_conflict(self, delays: Floats, blocked: list[int]) -> int | None:
         """The earliest one in which neither order holds."""
-        unsettled = np.flatnonzero(self._shortfalls(delays).min(axis=1) > 2 * NEGLIGIBLE)
+        missed = self._shortfalls(delays).min(axis=1)
+        missed[blocked] = 0.0
+        unsettled = np.flatnonzero(missed > 2 * NEGLIGIBLE)
         if not len(unsettled):
             return None
         entries = self._entries[unsettled]

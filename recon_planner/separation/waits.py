@@ -13,7 +13,7 @@ from recon_planner.separation.fleet_routes import FleetRoutes
 from recon_planner.separation.proximity import Proximity
 from recon_planner.separation.radio import link_precedences
 from recon_planner.separation.retiming import at_times, with_stops
-from recon_planner.separation.right_of_way import RightOfWay
+from recon_planner.separation.right_of_way import MOST_PASSES, RightOfWay
 
 
 class Lateness(NamedTuple):
@@ -33,7 +33,7 @@ class Waits(NamedTuple):
     routes: list[Route]
     late: list[Lateness]
     blocked: tuple[str, ...]
-    """Two vehicles of which neither could give way to the other, or none."""
+    """Two vehicles of which neither could give way to the other, or none. The rest are apart."""
 
 
 def with_waits(
@@ -42,36 +42,37 @@ def with_waits(
     settled: Mapping[str, float],
     seed: int = 0,
     out_of_time: Callable[[], bool] = lambda: False,
+    passes: int = MOST_PASSES,
+    first: Sequence[str] = (),
 ) -> Waits:
     """The same paths, kept apart by time. Fuel and the radio link are kept, and nothing is earlier.
 
-    `settled` is by vehicle: the time before which its route cannot change.
+    `settled` is by vehicle: the time before which its route cannot change. Among themselves, the
+    vehicles in `first` go in that order if they can.
     """
     rule, fleet = mission.separation, FleetRoutes(mission, routes)
     assert rule
     if len(fleet.views) < 2:
         return Waits(list(routes), [], ())
-    if not (
-        conflicts := conflicts_of(Proximity.of(fleet, rule.horizontal, rule.height), rule.time)
-    ):
+    near = Proximity.of(fleet, rule.horizontal, rule.height)
+    if not (conflicts := conflicts_of(near, rule.time, fleet.before(settled))):
         return Waits(list(routes), [], ())
     links, limits = link_precedences(fleet), DelayLimits(fleet, False, settled)
-    best = RightOfWay(limits, conflicts, links).best(seed, out_of_time)
+    best = RightOfWay(limits, conflicts, links).best(seed, out_of_time, passes, first)
     delays = np.array(best.delays.least)[limits.variable]
     can_hover = any(v.vehicle.kind == "air" and not v.vehicle.is_fixed_wing for v in fleet.views)
     if can_hover and (best.blocked or best.score.late):
-        hovering = RightOfWay(DelayLimits(fleet, True, settled), conflicts, links).best(
-            seed, out_of_time
-        )
-        if not hovering.blocked and (best.blocked or not hovering.score.late):
+        in_the_air = RightOfWay(DelayLimits(fleet, True, settled), conflicts, links)
+        hovering = in_the_air.best(seed, out_of_time, passes, first)
+        faults = [(len(one.blocked), one.score.late > 0) for one in (hovering, best)]
+        if faults[0] < faults[1]:
             best, delays = hovering, hovering.delays.with_least_hovering()
-    if best.blocked:
-        return Waits(list(routes), [], tuple(fleet.vehicle_of(e).id for e in best.blocked.events))
     late = [
         _lateness(fleet, event, delays, limits.due)
         for event in np.flatnonzero(delays > limits.due + NEGLIGIBLE).tolist()
     ]
-    return Waits(_delayed(fleet, routes, delays), late, ())
+    blocked = tuple(fleet.vehicle_of(e).id for one in best.blocked[:1] for e in one.events)
+    return Waits(_delayed(fleet, routes, delays), late, blocked)
 
 
 def _lateness(fleet: FleetRoutes, event: int, delays: Floats, due: Floats) -> Lateness:
