@@ -5,11 +5,13 @@ from collections.abc import Sequence
 
 from recon_planner.messages import VehiclePlan, VehicleState, VehicleStatus
 from recon_planner.model import InputError, Mission, Plan, Poi, Threat, suggestion
+from recon_planner.replanning.approach_monitor import ApproachMonitor
 from recon_planner.replanning.cycle.replan_cycle import ReplanCycle
 from recon_planner.replanning.cycle.route_selector import Policy
 from recon_planner.replanning.options import ReplanOptions
 from recon_planner.replanning.residual import junctions
 from recon_planner.replanning.threat_budget import exceeds_budget, total_budget
+from recon_planner.replanning.tracking.expected_route import expected_route
 from recon_planner.replanning.tracking.restart import RestartDetector, fits_its_route
 from recon_planner.replanning.tracking.snapshot import Role, take_snapshot
 from recon_planner.replanning.tracking.triggers import Assumptions, PreviousStatus, ReplanTrigger
@@ -46,6 +48,7 @@ class LiveState:
         """The routes of that plan."""
         self.unsaved = False
         self.restart = RestartDetector(self.trackers)
+        self.approaches = ApproachMonitor()
         self._assumed = Assumptions(self.trackers)
         self._replan_when_idle: set[str] = set()
         self._last_cycle: ReplanCycle | None = None
@@ -63,6 +66,7 @@ class LiveState:
     def errors(self) -> list[str]:
         """What is wrong, and cannot be repaired by planning."""
         errors, budget = self.cycle_messages(errors=True), self.threat_budget
+        errors += self.approaches.errors
         committed = sum(tracker.committed(self.mission) for tracker in self.trackers.values())
         moving = [name for name, tracker in self.trackers.items() if tracker.following]
         kept = f", with the routes kept by {', '.join(moving)}" if moving else ""
@@ -118,6 +122,14 @@ class LiveState:
         """Let time pass in which statuses could have been received."""
         lapses = [tracker.watchdog.tick(seconds) for tracker in self.trackers.values()]
         return self.request_plan() if any(lapses) else ReplanTrigger.NONE
+
+    def watch_approaches(self, now: float, planning: bool = False) -> ReplanTrigger:
+        """Look along the routes ahead, once a second. While `planning`, no plan is called for."""
+        time = self._mission_time(now)
+        ahead = {name: expected_route(tracker, time) for name, tracker in self.trackers.items()}
+        self.approaches.watch(self.mission, ahead, time)
+        breaks = not planning and self.approaches.calls_for_a_plan(time)
+        return self.request_plan() if breaks else ReplanTrigger.NONE
 
     def update_status(self, status: VehicleStatus, now: float) -> ReplanTrigger:
         """Apply a vehicle's status, or raise `InputError`."""
@@ -212,6 +224,7 @@ class LiveState:
             if vehicle_plan is not tracker.published and not (silent or flies_on):
                 tracker.mark_sent(vehicle_plan)
         self._last_cycle = cycle
+        self.approaches.on_plan(cycle.meetings)
         routes = {one.route.vehicle: one.route for one in self.vehicle_plans}
         self.plan = cycle.plan(routes, self.errors())
         return self.plan

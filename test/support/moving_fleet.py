@@ -32,7 +32,9 @@ class MovingFleet:
         }
         self.whole = dict.fromkeys(self.vehicles, ())
         """By vehicle: its route, from where it last set out or was stopped on the spot."""
-        self.warnings = []
+        self.warnings, self._stalled = [], {}
+        self.silent = set()
+        """The vehicles whose statuses are lost."""
         self.solve_time = 0.0
         """The seconds for which the fleet moves on during each solve."""
         for one in self.vehicles.values():
@@ -55,8 +57,9 @@ class MovingFleet:
         called = False
         while self.now < time:
             self.now = min(self.now + step, time)
-            for one in self.vehicles.values():
-                one.advance(self.now)
+            for name, one in self.vehicles.items():
+                if self.now >= self._stalled.get(name, 0.0):
+                    one.advance(self.now)
             called |= ReplanTrigger.REPLAN in [self._report(one) for one in self.vehicles.values()]
         return called
 
@@ -112,7 +115,15 @@ class MovingFleet:
         one.current = one.current._replace(tank=seconds_left * one.vehicle.speed)
         one.set_burn_factor(1.0)
 
+    def stall(self, name, seconds):
+        """It stands still, and then goes on that much later."""
+        one, self._stalled[name] = self.vehicles[name], self.now + seconds
+        one.set_burn_factor(one._burn_factor)
+        one.current = one.current._replace(time=self.now + seconds)
+
     def _report(self, vehicle):
+        if vehicle.vehicle.id in self.silent:
+            return ReplanTrigger.NONE
         status = vehicle.status().model_copy(update=self._unreported)
         return self.state.update_status(status, self.now)
 

@@ -73,6 +73,10 @@ class LivePlanner:
         if self.file:
             self.file.save_if_due()
 
+    def watch_approaches(self) -> None:
+        """Plan again if delays have put two vehicles in conflict."""
+        self._on_trigger(self.state.watch_approaches(self._node.now(), self.scheduler.busy))
+
     def _seconds_passed(self) -> float:
         """On the slower clock, so that neither a paused nor a fast simulation is silence."""
         (real, simulated), self._clocks = self._clocks, (time.monotonic(), self._node.now())

@@ -27,6 +27,7 @@ class PlannerNode(BaseNode):
         if settings.mission_file:
             self._live = LivePlanner(self, settings, load_fleet_mission(settings.mission_file))
             self.create_steady_timer(_TICK, self._live.tick)
+            self.create_steady_timer(1.0, self._live.watch_approaches)
         else:
             self.get_logger().warning("no mission_file is set, so only plan_mission is served")
         self.create_steady_timer(_TICK, MissionService(self, settings, self._mission).tick)
@@ -37,7 +38,7 @@ class PlannerNode(BaseNode):
         return self._live.state.mission if self._live else None
 
     def _diagnostics(self) -> Any:
-        """A `DiagnosticArray` with one status."""
+        """A `DiagnosticArray`: the status of the plan, and for a fleet that of its approaches."""
         errors: list[str] = []
         warnings = [*compile_warnings()]
         values: dict[str, object] = {"refused_messages": self.refused}
@@ -59,4 +60,9 @@ class PlannerNode(BaseNode):
                 silent = tracker.watchdog.silent
                 values[f"vehicle/{name}"] = "silent" if silent else tracker.state.name.lower()
         warnings += self.recent_refusals()
-        return diagnostic_array(self, "plan", errors, warnings, fleet_plan, values)
+        array = diagnostic_array(self, "plan", errors, warnings, fleet_plan, values)
+        if live and len(live.state.trackers) > 1:
+            near, apart = live.state.approaches, "no vehicles come dangerously near each other"
+            own = diagnostic_array(self, "separation", near.errors, near.warnings, apart, {})
+            array.status = [*array.status, *own.status]
+        return array

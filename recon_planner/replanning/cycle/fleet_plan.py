@@ -23,6 +23,7 @@ class FleetPlanBuilder:
         self._reason = "no plan was found"
         """Why a POI is skipped, unless the solver says."""
         self._proposed: set[str] = set()
+        self._crowded_out: set[str] = set()
         self.deliveries: Sequence[Delivery] = ()
         self.optimal = False
         """Whether a longer solve could gain nothing."""
@@ -33,6 +34,7 @@ class FleetPlanBuilder:
         """Work out the value of the routes as they will be published."""
         solved, budget = selector.solver.plan, total_budget(self._mission, self._baseline)
         self._notes += selector.solver.notes
+        self._crowded_out = selector.crowded_out
         if budget is not None and fleet.committed and fleet.free:
             self._notes.append(
                 f"Of the threat budget of {budget:.3g}, routes that are travelled or kept take "
@@ -82,6 +84,8 @@ class FleetPlanBuilder:
         pois = self._mission.pois
         seen = {poi.target: poi.id for poi in pois if poi.id in covered}
         reasons = dict.fromkeys(self._proposed, "changing routes for it gains less than min_gain")
+        no_room = "there is no room for it once vehicles are kept apart"
+        reasons |= dict.fromkeys(self._crowded_out, no_room)
         for name, one in self._snapshots.items():
             reasons |= dict.fromkeys(one.missed - self._proposed, f"'{name}' gave it up")
         reasons |= {

@@ -11,6 +11,7 @@ from recon_planner.check.verdict import exceeds
 from recon_planner.model import Delivery, Mission, Plan, Vehicle
 from recon_planner.model.variants import with_threat_budget
 from recon_planner.physics.obstacles import Obstacles
+from recon_planner.replanning.cycle.airspace import is_all_at_depots
 from recon_planner.replanning.cycle.projection import ProjectedRoute, project_route
 from recon_planner.replanning.divert_points import DivertPoints
 from recon_planner.replanning.handover import Handover, Stops, resources_at, route_from, served
@@ -23,8 +24,8 @@ from recon_planner.replanning.tracking.snapshot import Role, Snapshots
 Routes = Mapping[str, Stops]
 """By vehicle, on the mission's clock, each from where the vehicle is now."""
 
-# The value is what we ask for, and required POIs are counted instead.
-_IGNORED_RULES = ("value", "required")
+# The value is what we ask for, required POIs are counted, and a `Deconflictor` keeps routes apart.
+_IGNORED_RULES = ("value", "required", "separation")
 # The checker cannot know that a service was begun before the route's first stop.
 _SERVICE_RULES = ("dwell", "refuel_time", "window")
 # Nor what is spent of a take-off, a run or a lap. Each leg was held to these when it was planned.
@@ -49,6 +50,7 @@ class FleetSnapshot:
     def __init__(self, mission: Mission, snapshots: Snapshots, now: float, ready: float) -> None:
         self.places, self.now, self.ready = PlaceIndex(mission), now, ready
         self.snapshots = snapshots = dict(snapshots)
+        self.all_at_depots = is_all_at_depots(snapshots)
         for name, one in snapshots.items():
             if one.role == Role.EN_ROUTE and one.vehicle_plan:
                 ahead = project_route(mission, self.places, one, now, ())
@@ -57,6 +59,8 @@ class FleetSnapshot:
         self.locked = {n: s.stops for n, s in snapshots.items() if s.role == Role.LOCKED}
         self.free = [n for n, s in snapshots.items() if s.role in (Role.AT_DEPOT, Role.EN_ROUTE)]
         self.en_route = [name for name in self.free if snapshots[name].role == Role.EN_ROUTE]
+        self.traffic = {n: s.expected for n, s in snapshots.items() if n not in self.free}
+        """Under a `separation`: where the vehicles that get no route will be."""
         self.mission = _settled(mission, snapshots, self.free)
         """Less what is settled: who is available, and which depots are paid for."""
         self.forbidden = {name: one.missed for name, one in snapshots.items()}

@@ -5,7 +5,7 @@ import math
 from collections.abc import Collection
 from typing import NamedTuple
 
-from recon_planner.check.places import PlaceIndex
+from recon_planner.check.places import POSITION_TOLERANCE, PlaceIndex
 from recon_planner.check.verdict import exceeds
 from recon_planner.messages import Action, Waypoint
 from recon_planner.model import Mission, Poi, Stop, Vehicle
@@ -173,8 +173,7 @@ def _here(mission: Mission, snapshot: VehicleSnapshot, towards: Point | None = N
     position = snapshot.position or (0.0, 0.0, 0.0)
     if snapshot.on_path is None:
         return position
-    motion = snapshot.vehicle.motion
-    climbs = motion and snapshot.on_path[2] < cruise_level(mission, snapshot.vehicle)
+    climbs = snapshot.on_path[2] < cruise_level(mission, snapshot.vehicle) - POSITION_TOLERANCE
     if mission.links is not None or (towards and (climbs or snapshot.vehicle.is_fixed_wing)):
         return snapshot.on_path
     if mission.keep_out or mission.keep_in or mission.map:

@@ -8,7 +8,8 @@ from functools import partial
 from typing import Any
 
 from recon_planner import planning
-from recon_planner.check.places import POSITION_TOLERANCE
+from recon_planner.check.closest_approach import Encounter
+from recon_planner.check.separation import describe
 from recon_planner.messages import VehiclePlan, Waypoint
 from recon_planner.model import Mission, Plan, Route
 from recon_planner.physics.obstacles import Obstacles
@@ -16,6 +17,10 @@ from recon_planner.replanning.cycle.fleet_plan import FleetPlanBuilder
 from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot
 from recon_planner.replanning.cycle.residual_solver import Planner, ResidualSolver
 from recon_planner.replanning.cycle.route_selector import Policy, RouteSelector
+from recon_planner.replanning.cycle.separated_selector import (
+    SeparatedSelector,
+    select_in_airspace,
+)
 from recon_planner.replanning.dispatch import waypoints_of
 from recon_planner.replanning.handover import (
     Stops,
@@ -44,6 +49,8 @@ class ReplanCycle:
         self.errors: dict[str, str] = {}
         """By vehicle, or under '' for the fleet. Likewise `warnings`."""
         self.warnings: dict[str, str] = {}
+        self.meetings: list[Encounter] = []
+        """Of the vehicles that cannot be kept apart."""
         self._heads: dict[str, Stops] = {}
         self._return_chances: dict[str, float] = {}
         self._fleet: FleetSnapshot
@@ -54,26 +61,38 @@ class ReplanCycle:
 
         `planner` stands in for `plan`, which gets the `options`.
         """
-        self._fleet = fleet = FleetSnapshot(self._mission, self.snapshots, *self._times)
         planner = partial(planner or planning.plan, stop=stop)
-        selector = RouteSelector(fleet, self._policy, ResidualSolver(fleet, stop, planner, options))
-        selector.select()
+
+        def select(mission: Mission, snapshots: Snapshots) -> RouteSelector:
+            fleet = FleetSnapshot(mission, snapshots, *self._times)
+            kind = SeparatedSelector if mission.separation else RouteSelector
+            selector = kind(fleet, self._policy, ResidualSolver(fleet, stop, planner, options))
+            selector.select()
+            return selector
+
+        if self._mission.separation:
+            selector = select_in_airspace(select, self._mission, self.snapshots, self._times[0])
+        else:
+            selector = select(self._mission, self.snapshots)
+        self._fleet = fleet = selector.fleet
         self.baseline, self.unchanged = selector.baseline, set(fleet.locked)
         routes = selector.routes or {}
         for name, stops in routes.items():
             ahead, snapshot = fleet.projected[name], self.snapshots[name]
             valid = snapshot.confirmed and not (ahead.stale or _has_skipped(snapshot))
-            if selector.prefers_current and stops and valid and _same_route(stops, ahead.stops):
+            if selector.prefers_current and stops and valid and selector.repeats(name, stops):
                 self.unchanged.add(name)
             elif stops:
-                head = (selector.emergencies.get(name) or selector.handovers[name]).kept
-                self.changes[name], self._heads[name] = stops, head
+                self.changes[name], self._heads[name] = stops, selector.kept(name)
         self.errors = dict(self._blocked_routes())
         for name, emergency in selector.emergencies.items():
             if emergency.message:
                 (self.warnings if emergency.safe else self.errors)[name] = emergency.message
         if selector.unlinked:
             self.errors[""] = "no plan keeps the fleet on the radio, so it is called home"
+        self.meetings = selector.meetings
+        if texts := list(_separation_warnings(selector)):
+            self.warnings[""] = "; ".join(texts)
         self.fleet_plan = FleetPlanBuilder(self._mission, self.snapshots, self.baseline)
         self.fleet_plan.take(fleet, selector, self.unchanged)
         if routes and self._mission.objective == "intel":
@@ -147,21 +166,13 @@ class ReplanCycle:
                     break
 
 
+def _separation_warnings(selector: RouteSelector) -> Iterator[str]:
+    for found in selector.tight:
+        yield f"less than the separation's time is to spare: {describe(found)}"
+    for name in sorted(selector.broken):
+        yield f"{repr(name) if name else 'the fleet'} breaks a limit, to keep the separation"
+
+
 def _has_skipped(snapshot: VehicleSnapshot) -> bool:
     """Whether its route shows a POI behind it that is not served, and may now be another's."""
     return not snapshot.done.keys() >= set(served(snapshot.stops[: snapshot.next_waypoint]))
-
-
-def _same_route(new: Stops, old: Stops) -> bool:
-    """Whether the new route only repeats the old. It has a stop of its own where it diverts."""
-    if new is old:
-        return True
-    ends = [[(stop.id, stop.transmit) for stop in stops if stop.id] for stops in (new, old)]
-    if ends[0] != ends[1] or served(new) or len(old) < 2:
-        return False
-    lengths = [
-        sum(math.dist(a.position, b.position) for a, b in itertools.pairwise(stops))
-        for stops in (new, old)
-    ]
-    corners = {stop.position for stop in old} <= {stop.position for stop in new}
-    return corners and abs(lengths[0] - lengths[1]) <= POSITION_TOLERANCE

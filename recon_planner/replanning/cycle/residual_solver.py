@@ -48,6 +48,8 @@ class ResidualSolver:
         self.stuck, self.as_stated = set(), True
         if not handovers:
             return dict(fixed)
+        if fixed or not fleet.all_at_depots:  # An anchor does not show where its vehicle is.
+            mission = mission.without_separation
         settled = {**fixed, **{name: handover.kept for name, handover in handovers.items()}}
         if left is not None:
             mission = with_threat_budget(mission, max(left - fleet.exposure(settled), 0.0))

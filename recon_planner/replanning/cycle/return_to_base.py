@@ -169,6 +169,7 @@ class ReturnPlanner:
             scenarios=(),
             risk=None,
             radio=None,
+            separation=None,
             time_weight=0,
             spread_weight=0,
             merge_radius=0,

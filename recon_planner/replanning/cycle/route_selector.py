@@ -1,16 +1,19 @@
 """Decides each free vehicle's route: the one that it has, a new one, or a return to a depot."""
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from recon_planner.check.closest_approach import Encounter
+from recon_planner.check.places import POSITION_TOLERANCE
 from recon_planner.check.verdict import exceeds
 from recon_planner.model import Mission
 from recon_planner.replanning.cycle.diversion import DivertPoint, at_its_depot, hand_over
 from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot, RouteCheck, Routes
 from recon_planner.replanning.cycle.residual_solver import ResidualSolver
 from recon_planner.replanning.cycle.return_to_base import EmergencyReturn, ReturnPlanner
-from recon_planner.replanning.handover import Handover, Stops
+from recon_planner.replanning.handover import Handover, Stops, served
 from recon_planner.replanning.threat_budget import exceeds_budget, total_budget
 
 # Once the routes exceed the budget, the most of what is left that a vehicle may take before it
@@ -34,7 +37,7 @@ class RouteSelector:
     """`routes` has the very tuple from `FleetSnapshot.projected` for an unchanged route."""
 
     def __init__(self, fleet: FleetSnapshot, policy: Policy, solver: ResidualSolver) -> None:
-        self._fleet, self._policy, self.solver = fleet, policy, solver
+        self.fleet, self._policy, self.solver = fleet, policy, solver
         self.baseline = policy.baseline
         self._return_planner = ReturnPlanner(fleet, policy.depots, solver.planner)
         self.routes: dict[str, Stops] | None = {}
@@ -47,6 +50,12 @@ class RouteSelector:
         """Whether the fleet is recalled, as no plan keeps it on the radio."""
         self.prefers_current = bool(fleet.en_route) or policy.improving
         """Whether the current routes stand, unless new ones gain enough."""
+        self.meetings: list[Encounter] = []
+        """Under a `separation`: as in an `Outcome`. Likewise `tight` and `broken`."""
+        self.tight: list[Encounter] = []
+        self.broken: frozenset[str] = frozenset()
+        self.crowded_out: set[str] = set()
+        """The POIs that were given up to keep vehicles apart."""
         self._old = {name: one.stops for name, one in fleet.projected.items()}
         self._returns: dict[str, Stops] = {}
         self._infeasible: set[str] = set()
@@ -55,7 +64,7 @@ class RouteSelector:
 
     def select(self) -> None:
         """Select the routes. After `stop`, the result means nothing."""
-        fleet, mission = self._fleet, self._fleet.mission
+        fleet, mission = self.fleet, self.fleet.mission
         has_fraction = mission.threats and mission.threat_budget_fraction is not None
         if has_fraction and self.baseline is None:
             self._set_baseline()
@@ -77,9 +86,17 @@ class RouteSelector:
             self.routes = self._most_stable(found) if self.prefers_current else found
             self.as_solved = self.routes is found and self.solver.as_stated and not fleet.en_route
 
+    def kept(self, name: str) -> Stops:
+        """The first stops of a vehicle's selected route, which are those of its present one."""
+        return (self.emergencies.get(name) or self.handovers[name]).kept
+
+    def repeats(self, name: str, stops: Stops) -> bool:
+        """Whether a vehicle need not be sent this route, as it has it."""
+        return same_route(stops, self._old[name])
+
     def _set_baseline(self) -> None:
         """A fraction is taken of what is committed, and of what the rest takes with no budget."""
-        fleet = self._fleet
+        fleet = self.fleet
         if math.isinf(fleet.committed):
             self._budget = 0.0
         elif fleet.committed or fleet.en_route:
@@ -91,7 +108,7 @@ class RouteSelector:
                 self._budget = 0.0
 
     def _earliest_handovers(self, names: Iterable[str]) -> dict[str, Handover]:
-        fleet = self._fleet
+        fleet = self.fleet
         return {
             name: hand_over(fleet, name, DivertPoint.SOON)
             if name in fleet.en_route
@@ -101,7 +118,7 @@ class RouteSelector:
 
     def _hand_over(self, name: str) -> None:
         """Find the latest divert point that leaves a return, or else plan an emergency one."""
-        fleet = self._fleet
+        fleet = self.fleet
         if name not in fleet.en_route:
             self.handovers |= self._earliest_handovers([name])
             return
@@ -116,7 +133,7 @@ class RouteSelector:
         self.emergencies[name] = self._return_planner.last_resort(name, self._budget)
 
     def _handover_options(self, name: str) -> Iterator[Handover]:
-        fleet, mission = self._fleet, self._fleet.mission
+        fleet, mission = self.fleet, self.fleet.mission
         allowed = math.inf
         if self._budget is not None and self._over_budget(self._old):
             allowed = self._budget
@@ -134,7 +151,7 @@ class RouteSelector:
 
     def _candidates(self) -> Iterator[dict[str, Stops] | None]:
         """The solver's routes, under constraints that are relaxed each time."""
-        fleet, mission = self._fleet, self._fleet.mission
+        fleet, mission = self.fleet, self.fleet.mission
         yield from self._solved(mission)
         if self.solver.stop.is_set() or not fleet.en_route or self._feasible(self._fallback()):
             return
@@ -157,12 +174,12 @@ class RouteSelector:
         """The check of routes that violate no rule."""
         if routes is None or self._over_budget(routes):
             return None
-        checked = self._fleet.check_routes(routes)
+        checked = self.fleet.check_routes(routes)
         violated = checked.conflict or checked.infeasible - self.emergencies.keys()
         return None if violated else checked
 
     def _over_budget(self, routes: Routes) -> bool:
-        return exceeds_budget(self._fleet.exposure(routes), self._budget)
+        return exceeds_budget(self.fleet.exposure(routes), self._budget)
 
     def _emergency_routes(self) -> dict[str, Stops]:
         return {name: one.stops for name, one in self.emergencies.items()}
@@ -173,7 +190,7 @@ class RouteSelector:
         return routes | self._emergency_routes()
 
     def _without_a_plan(self) -> dict[str, Stops]:
-        fleet = self._fleet
+        fleet = self.fleet
         if self._feasible(fallback := self._fallback()):
             return fallback
         self.unlinked = bool(fleet.mission.radio) and fleet.check_routes(fallback).conflict
@@ -190,7 +207,7 @@ class RouteSelector:
 
     def _most_stable(self, found: dict[str, Stops]) -> dict[str, Stops]:
         """The old routes, or as many of them as will do, unless the new ones gain enough."""
-        best = self._fleet.check_routes(found)
+        best = self.fleet.check_routes(found)
         for routes in self._stable_candidates(found):
             checked = self._feasible(routes)
             if routes and checked and not self._gains(best, checked, self._policy.min_gain):
@@ -209,14 +226,14 @@ class RouteSelector:
             yield extended
         elif checked:
             yield stable
-        elif not self._fleet.mission.radio:
+        elif not self.fleet.mission.radio:
             yield self._repaired(feasible)
         same = [v for v, old in feasible.items() if _stop_ids(old) == _stop_ids(found[v])]
         yield found | {v: feasible[v] for v in same}
 
     def _repaired(self, feasible: Routes) -> dict[str, Stops] | None:
         """New routes only for those that must change, and for those that have none."""
-        fleet = self._fleet
+        fleet = self.fleet
         taken = {name: fleet.exposure({name: old}) for name, old in feasible.items() if old}
         if self._over_budget(self._old):
             while taken and sum(taken.values()) > (self._budget or 0.0) / 2:
@@ -231,9 +248,24 @@ class RouteSelector:
     def _gains(self, new: RouteCheck, old: RouteCheck, share: float) -> bool:
         if new.required != old.required:
             return new.required > old.required
-        sign = 1 if self._fleet.mission.maximises else -1
+        sign = 1 if self.fleet.mission.maximises else -1
         return exceeds(sign * new.value, sign * old.value + share * abs(old.value))
 
 
 def _stop_ids(stops: Stops) -> list[str]:
     return [stop.id for stop in stops if stop.id]
+
+
+def same_route(new: Stops, old: Stops) -> bool:
+    """Whether the new route only repeats the old. It has a stop of its own where it diverts."""
+    if new is old:
+        return True
+    ends = [[(stop.id, stop.transmit) for stop in stops if stop.id] for stops in (new, old)]
+    if ends[0] != ends[1] or served(new) or len(old) < 2:
+        return False
+    lengths = [
+        sum(math.dist(a.position, b.position) for a, b in itertools.pairwise(stops))
+        for stops in (new, old)
+    ]
+    corners = {stop.position for stop in old} <= {stop.position for stop in new}
+    return corners and abs(lengths[0] - lengths[1]) <= POSITION_TOLERANCE

@@ -66,6 +66,9 @@ class MotionTracker(RouteTracker):
         share = (self._plan_time - last.departure) / seconds if seconds > 0 else 1.0
         return min(max(share, 0.0), 1.0)
 
+    def delay_at(self, located_at: float) -> float:
+        return self.delay
+
     def heading(self, before: float | None) -> float | None:
         """A robot that has begun a leg counts as turned, as the leg's time includes that."""
         return heading_of(self._stops[: self.next_waypoint + (self.time_share > 0)], before)

@@ -58,6 +58,14 @@ class RouteTracker:
         """What a restart needs beside its position: the plan time and the delay, if it has them."""
         return None
 
+    def delay_at(self, located_at: float) -> float:
+        """The seconds by which it was behind its plan, when it was last located."""
+        last, ahead = (end.stop for end in self.leg)
+        if self.arrived_at is not None and self.arrived_at <= located_at:
+            return self.arrived_at - ahead.arrival
+        late = located_at - last.departure - self.share * (ahead.arrival - last.departure)
+        return late if located_at > last.departure else 0.0
+
     def offset(self, position: Point) -> float:
         """Metres from where it is on its path, or from the orbit that it is flying."""
         in_orbit = self._off_orbit(self.next_waypoint, position)

@@ -8,6 +8,7 @@ from recon_planner.messages import VehiclePlan, VehicleState
 from recon_planner.model import Mission, Vehicle
 from recon_planner.physics.geometry import horizontal_distance
 from recon_planner.replanning.handover import Stops
+from recon_planner.replanning.tracking.expected_route import expected_route
 from recon_planner.replanning.tracking.motion_tracker import MotionTracker
 from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 
@@ -62,6 +63,8 @@ class VehicleSnapshot(NamedTuple):
     """Of a vehicle with a `motion`, if it is known."""
     due: float | None
     """When one with a `motion` gets to its waypoint, or did."""
+    expected: Stops
+    """Under a `separation`: its `expected_route`."""
 
     @property
     def stops(self) -> Stops:
@@ -147,6 +150,7 @@ def take_snapshot(
         idle=tracker.state == VehicleState.IDLE,
         heading=heading,
         due=progress.due if isinstance(progress, MotionTracker) else None,
+        expected=expected_route(tracker, now) if mission.separation else (),
     )
 
 
