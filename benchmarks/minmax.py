@@ -17,6 +17,8 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from benchmarks.instances import Instance, gap_of, read_folder
 from recon_planner import Mission, Plan, plan
 from recon_planner.planning import warm_up
@@ -68,13 +70,11 @@ def _by_us(mission: Mission, options: argparse.Namespace) -> Plan:
 def _by_ortools(mission: Mission, time_limit: float) -> Plan | None:
     from benchmarks.peers.ortools_span import shortest_longest_tour
 
-    tours = Tours(mission)
-    routes = shortest_longest_tour(
-        tours.network.legs[0].length[0], len(mission.vehicles), time_limit
-    )
+    points = np.array([place.position[:2] for place in mission.places])
+    routes = shortest_longest_tour(points, len(mission.vehicles), time_limit)
     if routes is None:
         return None
-    return tours.routes(
+    return Tours(mission).routes(
         tuple(Tour.quickest([0, *route, 0]) if route else Tour() for route in routes)
     )
 
