@@ -37,6 +37,9 @@ def fleet_mission(seed):
         if links is not None:
             ends = {"base", rng.choice(["base", *(other["id"] for other in more[:-1])])}
             links = [*links, *({"from": end, "to": poi["id"]} for end in sorted(ends))]
-    pois = [poi.replace(required=False) if rng.random() < 0.8 else poi for poi in mission.pois]
+    optional = {poi.target: rng.random() < 0.8 for poi in mission.pois}
+    pois = [poi.replace(required=False) if optional[poi.target] else poi for poi in mission.pois]
+    if mission.objective == "cost" and rng.random() < 0.5:
+        mission = mission.replace(objective="makespan")
     fleet, rule = [*mission.vehicles, *copies], random_separation(rng)
     return mission.replace(vehicles=fleet, pois=[*pois, *more], links=links, separation=rule)

@@ -107,7 +107,7 @@ def turning_legs(
         np.nan if depot.heading is None else depot.heading for depot in depots
     ]
     unknown = np.full(len(arriving), math.pi)
-    unknown[: len(depots)] *= [depot.refuel for depot in depots]
+    unknown[: len(depots)] = 0.0
     after_a_wait = _turns_after_waits(places, copies)
     last = np.where(np.isnan(last), leaving[:, None], last)
     radians = np.where(np.isnan(arriving), unknown * ~np.isnan(last), angle_between(last, arriving))
@@ -128,10 +128,11 @@ def _turns_after_waits(places: Sequence[Depot | Poi], copies: Copies) -> Floats:
     """By copy: the most that it may turn on to its heading, where a window may keep it waiting.
 
     A robot turns after its wait. If that turn were part of the leg before, the wait would hide it.
+    So would a refuelling, as the turn burns the next battery.
     """
     pois = {k: p for k, p in enumerate(places) if isinstance(p, Poi) and not isinstance(p, Anchor)}
     ends = Counter(at[:2] for p in places for at in {p.position, *getattr(p, "line", ())[-1:]})
-    most = np.zeros(len(places))
+    most = np.array([math.pi * (isinstance(p, Depot) and p.refuel) for p in places])
     for k, poi in pois.items():
         if poi.window and poi.window[0]:
             any_way = poi.line or ends[poi.position[:2]] > 1

@@ -140,3 +140,11 @@ def test_a_wait_for_a_window_does_not_hide_the_turn_after_it(closes, served):
         {"id": "q", "position": [5, 0], "window": [57, closes]},
     ]
     assert len(route_of(one_poi(ROBOT, [], pois=pois)).pois) == served
+
+
+@pytest.mark.parametrize(("endurance", "served"), [(14.9, 0), (16.1, 1)])
+def test_the_turn_at_a_charger_burns_the_next_battery(endurance, served):
+    # From the charger it turns left, and drives 4 m to `p` and back: 1 + 6 + 2 + 6 s.
+    depots = [{"id": "base", "position": [0, 0]}, {"id": "c", "position": [7, 0], "refuel": True}]
+    vehicle = ROBOT | {"endurance": endurance, "end": "c", "start_fuel": 11.1 / endurance}
+    assert len(route_of(one_poi(vehicle, [7, 4], depots=depots)).pois) == served
