@@ -9,6 +9,7 @@ from recon_planner.separation.fleet_routes import FleetRoutes
 from recon_planner.separation.proximity import Proximity
 
 _MOST_NAMED = 6
+_EARLY_SHARE = 0.8  # Of `landing_time`. ArduCopter spends it in its last 10 m, of 30 to 50.
 
 
 def separation_notes(mission: Mission, free: Plan, plan: Plan) -> Iterator[str]:
@@ -32,8 +33,26 @@ def separation_notes(mission: Mission, free: Plan, plan: Plan) -> Iterator[str]:
                 f"Only their times keep these apart, so start each sortie at its time and keep "
                 f"within {rule.time:g} s of each other's pace: {_some(list(pairs))}."
             )
+    if (seconds := _landing_error(routes)) > rule.time:
+        yield (
+            f"A real multirotor gets up to {seconds:.0f} s ahead of its planned landing, as it "
+            "slows only near the ground. Where aircraft share a pad, give `time` at least that."
+        )
     if free.bound is not None and plan.value != free.value:
         yield "The bound is that of the mission without `separation`."
+
+
+def _landing_error(routes: FleetRoutes) -> float:
+    """The most of any multirotor that lands where another aircraft does."""
+    seconds: dict[str | None, list[float]] = {}
+    for view in routes.views:
+        if (motion := view.vehicle.motion) and motion.flies:
+            error = _EARLY_SHARE * motion.landing_time * (not view.vehicle.is_fixed_wing)
+            for pad in {
+                s.id for s, down in zip(view.stops[1:], view.stands[1:], strict=True) if down
+            }:
+                seconds.setdefault(pad, []).append(error)
+    return max((max(each) for each in seconds.values() if len(each) > 1), default=0.0)
 
 
 def _some(names: list[str]) -> str:

@@ -1,7 +1,7 @@
 """Who goes first at each conflict.
 
 One pass takes the conflicts in the order of time, and settles each in the way that delays least.
-Further passes reverse one of the best pass's choices, or rank the vehicles at random. With a
+Further passes reverse one of the best pass's choices, or rank the vehicles. With a
 ranking, vehicles that can wait at their depots always find an order, so there is no deadlock.
 """
 
@@ -77,8 +77,8 @@ class RightOfWay:
             over = made > _MOST_CHOICES or out_of_time()
             if not best.choices or (over and (attempt >= _RANKED_PASSES or not best.blocked)):
                 break
-            if attempt % 8 == 7 or (best.blocked and attempt < _RANKED_PASSES):
-                rank = np.array(rng.sample(range(len(self._ends)), len(self._ends)))
+            if attempt % 2 == 0 or (best.blocked and attempt < _RANKED_PASSES):
+                rank = self._ranking(best, attempt, rng)
                 preferred = dict(enumerate(rank[route].argmin(axis=1).tolist()))
             else:
                 *kept, (last, side) = [*best.choices.items()][: rng.randint(1, len(best.choices))]
@@ -86,6 +86,17 @@ class RightOfWay:
             other = self._pass(preferred)
             best, made = min(best, other, key=lambda one: one.rank), made + len(other.choices)
         return best
+
+    def _ranking(self, best: Ordering, attempt: int, rng: random.Random) -> Floats:
+        """By route: first by when it would end alone, and then as they end now, but for two."""
+        ends, count = self._limits.routes.time[self._ends], len(self._ends)
+        if best.blocked:
+            return np.array(rng.sample(range(count), count), dtype=float)
+        if attempt:
+            ends = ends + np.array(best.delays.least)[self._limits.variable[self._ends]]
+            swapped = rng.sample(range(count), 2)
+            ends[swapped] = ends[swapped[::-1]]
+        return np.asarray(ends.argsort(kind="stable").argsort(), dtype=float)
 
     def _in_turn(self, first: Sequence[str]) -> dict[int, int]:
         """By conflict between two of these vehicles: which of them is named sooner."""

@@ -1,6 +1,9 @@
 """Each means of keeping apart, on a mission that needs just that one."""
 
+import itertools
 import math
+import os
+from collections import Counter
 
 import pytest
 from coupled_missions import relayed
@@ -97,6 +100,13 @@ def test_take_offs_and_landings_at_one_pad_are_put_in_order(time):
     assert waits(found, mission) == pytest.approx((5.4 + 1.15 + time, 0), abs=0.01)
 
 
+def test_too_little_time_for_a_real_landing_is_noted():
+    pois = {"a": {"position": [300, 0]}, "b": {"position": [-300, 0]}}
+    for time, noted in ((5, True), (6, False)):
+        found = planned(two(QUAD, [[0, 0]], pois, RULE | {"time": time}))
+        assert any("share a pad" in note for note in found.notes) == noted
+
+
 def test_it_hovers_only_when_a_window_allows_no_later_take_off():
     def pois(closes):  # Each is reached at 49.5 s, and the landings would meet.
         ends = {"a": [300, 0], "b": [-300, 0]}
@@ -145,13 +155,17 @@ def test_a_relay_and_its_scout_leave_in_turn_and_keep_the_link():
 
 
 def test_no_plan_for_a_random_mission_breaks_the_rule():
-    changed = 0
-    for seed in range(24):
+    """With FLEET_MISSIONS set, it goes on until that many have a plan."""
+    wanted, counts = int(os.environ.get("FLEET_MISSIONS", 16)), Counter()
+    for seed in itertools.takewhile(lambda _: counts["planned"] < wanted, itertools.count()):
         try:
             found = planned(fleet_mission(seed))
-        except InputError:
+        except InputError:  # The search refuses some mixes of rules.
             continue
-        changed += (
-            any("without `separation`" in n or "apart" in n for n in found.notes) and found.found
-        )
-    assert changed >= 8
+        notes = " ".join(found.notes)
+        counts["planned"] += found.found
+        counts["paths meet"] += found.found and "apart" in notes
+        counts["not kept apart"] += "keeps the `separation`" in notes
+    print(counts)
+    assert counts["paths meet"] > wanted / 2
+    assert counts["not kept apart"] < wanted / 10
