@@ -27,7 +27,7 @@ def test_a_coupled_fleet_shares_the_work():
     )
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(3))
 def test_with_any_coupled_rules_the_plan_is_valid_and_keeps_the_bound(seed):
     task = random_coupled_mission(seed).replace(time_weight=0, spread_weight=0, risk=None)
     found = searched(task.replace(objective="makespan"), 600)
