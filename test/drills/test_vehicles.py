@@ -2,11 +2,13 @@
 
 import math
 
+import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
 from drill_site import EVERY_POI, FIELD
 from geometry_msgs.msg import Point
+from pytest import approx
 from recon_planner.msg import Threat, ThreatArray, VehicleStatus, Waypoint
-from ros_probe import served
+from ros_probe import health, served
 
 
 def has_served(count):
@@ -40,6 +42,32 @@ def test_a_fixed_wing_takes_over_from_a_multirotor(site):
     assert site.latest["mule"].fuel >= 0.2
     status, _ = site.health(lambda _, values: values["vehicle/mule"] == "idle")
     assert "planned fuel" not in status.message
+
+
+def test_aircraft_from_one_pad_stay_apart_when_one_of_them_fails(site):
+    flight = {"model": "multirotor", "climb_rate": 1, "descent_rate": 1, "cruise_height": 4}
+    vehicles = [one | {"motion": flight} for one in FIELD["vehicles"]]
+    rule, tracks = {"horizontal": 3, "time": 6}, {"ace": [], "mule": []}
+
+    def record(status):
+        at, stamp = status.pose.position, status.header.stamp
+        tracks[status.id].append((stamp.sec + stamp.nanosec / 1e9, at.x, at.y, at.z))
+
+    site.probe.node.create_subscription(VehicleStatus, "vehicle_status", record, 1000)
+    first = site.set_out(FIELD | {"vehicles": vehicles, "separation": rule}, fleet={"speedup": 6.0})
+    # One climbs for 4 s and is 3 m away after 1.5 s more. Then come the 6 s to spare.
+    departures = sorted(route.waypoints[0].departure for route in first.routes)
+    assert departures == approx([0, 11.5], abs=0.1)
+    site.until("ace", "to be between POIs", lambda s: s.pois_done and 25 < s.pose.position.x < 35)
+    site.fault("ace fail")
+    site.plan("a take-over", lambda plan: not served(plan)["ace"])
+    status, _ = health(site.probe, lambda *_: True, "separation")
+    assert status.level == DiagnosticStatus.OK
+    assert site.outcome(lost={"ace"}).keys() == EVERY_POI
+    ace, mule = (np.array(track) for track in tracks.values())
+    beside = np.column_stack([np.interp(mule[:, 0], ace[:, 0], axis) for axis in ace.T])
+    aloft = (mule[:, 3] > 0) & (beside[:, 3] > 0)
+    assert np.hypot(*(mule - beside)[aloft, 1:3].T).min() >= 3
 
 
 def test_a_vehicle_dies_without_a_status(site):

@@ -73,7 +73,7 @@ def served(plan):
     }
 
 
-def health(probe, wanted):
+def health(probe, wanted, subject="plan"):
     """The planner's next diagnostic status that is as wanted, with its values as a dict."""
     received, name = (
         probe.subscribe(DiagnosticArray, "/diagnostics", False),
@@ -83,7 +83,7 @@ def health(probe, wanted):
     def find():
         for status in (status for array in received for status in array.status):
             values = {pair.key: pair.value for pair in status.values}
-            if status.name == f"{name[1:]}/planner: plan" and wanted(status, values):
+            if status.name == f"{name[1:]}/planner: {subject}" and wanted(status, values):
                 return status, values
         return None
 

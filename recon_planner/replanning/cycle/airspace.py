@@ -1,27 +1,59 @@
 """What a `separation` asks before a solve: each aircraft's layer, and room round stopped ones."""
 
 import math
+from collections.abc import Callable
 
 from recon_planner.model import Mission, Zone
 from recon_planner.model.flight import cruise_level
 from recon_planner.physics.geometry import horizontal_distance
-from recon_planner.replanning.tracking.expected_route import is_standing
+from recon_planner.replanning.cycle.fleet_snapshot import is_all_at_depots
+from recon_planner.replanning.cycle.route_selector import RouteSelector
+from recon_planner.replanning.tracking.expected_route import is_standing, standing
 from recon_planner.replanning.tracking.snapshot import Role, Snapshots, VehicleSnapshot
-from recon_planner.separation.layers import free_lift, lift_at
+from recon_planner.separation.layers import free_lift, layered, lift_at, raised
 
 _WIDENING = 1.1  # Times the horizontal separation, as corners are cut.
 _FREE = Role.AT_DEPOT, Role.EN_ROUTE
 
 
-def is_all_at_depots(snapshots: Snapshots) -> bool:
-    """Whether what is left is like a first mission, which `plan` itself keeps apart."""
-    return all(
-        one.parked_heading is None if one.role == Role.AT_DEPOT else not _is_out(one)
-        for one in snapshots.values()
-    )
+def select_in_airspace(
+    select: Callable[[Mission, Snapshots], RouteSelector],
+    mission: Mission,
+    snapshots: Snapshots,
+    now: float,
+) -> RouteSelector:
+    """With aircraft in their layers, and round stopped vehicles unless that strands another."""
+    if is_all_at_depots(snapshots):
+        return select(mission, snapshots)
+    lifts = _lifts(mission, snapshots)
+    mission = layered(mission, lifts)
+    fleet = {v: one._replace(vehicle=raised(one.vehicle, lifts)) for v, one in snapshots.items()}
+
+    def round_stopped(snapshots: Snapshots) -> RouteSelector:
+        if not (zones := _zones(mission, snapshots)):
+            return select(mission, snapshots)
+        around = select(mission.replace(keep_out=(*mission.keep_out, *zones)), snapshots)
+        if not _in_danger(around):
+            return around
+        return min(around, select(mission, snapshots), key=_in_danger)
+
+    selector = round_stopped(fleet)
+    met = {name for one in selector.meetings for name in one.vehicles}
+    stranded = {v: one for v, one in selector.emergencies.items() if v in met and not one.stops}
+    if stopping := [v for v in stranded if fleet[v].idle or not fleet[v].vehicle.is_fixed_wing]:
+        for name in stopping:
+            here = standing(selector.fleet.projected[name].stops[0].position, now)
+            fleet[name] = fleet[name]._replace(role=Role.UNAVAILABLE, expected=here)
+        selector = round_stopped(fleet)
+        selector.emergencies |= stranded
+    return selector
 
 
-def lifts_of(mission: Mission, snapshots: Snapshots) -> dict[str, float]:
+def _in_danger(selector: RouteSelector) -> int:
+    return sum(not one.safe for one in selector.emergencies.values())
+
+
+def _lifts(mission: Mission, snapshots: Snapshots) -> dict[str, float]:
     """By aircraft: its layer, in metres above its `cruise_height`. One that has a route or is in
     the air keeps its own. The others get the lowest that are free."""
     levels = {name: cruise_level(mission, one.vehicle) for name, one in snapshots.items()}
@@ -36,7 +68,7 @@ def lifts_of(mission: Mission, snapshots: Snapshots) -> dict[str, float]:
     return lifts
 
 
-def zones_round_stopped(mission: Mission, snapshots: Snapshots) -> list[Zone]:
+def _zones(mission: Mission, snapshots: Snapshots) -> list[Zone]:
     """One for each vehicle that stands in the way. None covers a depot or a free vehicle."""
     assert mission.separation
     free = [one for one in snapshots.values() if one.role in _FREE]
@@ -53,10 +85,6 @@ def zones_round_stopped(mission: Mission, snapshots: Snapshots) -> list[Zone]:
             if room > mission.clearance:
                 zones.append(Zone(id=f"{name}, stopped", centre=(x, y), radius=max(radius, 1e-3)))
     return zones
-
-
-def _is_out(one: VehicleSnapshot) -> bool:
-    return one.role != Role.UNAVAILABLE or bool(one.expected)
 
 
 def _cruising_z(one: VehicleSnapshot) -> float:

@@ -47,18 +47,24 @@ class Outcome(NamedTuple):
 
 
 class Deconflictor:
-    """For one cycle. `budget` is what is left of the threat budget."""
+    """For one cycle. `budget` is what is left of the threat budget.
 
-    def __init__(self, fleet: FleetSnapshot, budget: float | None) -> None:
+    The vehicles `on_reserve` may burn their reserve to wait.
+    """
+
+    def __init__(
+        self, fleet: FleetSnapshot, budget: float | None, on_reserve: Collection[str]
+    ) -> None:
         self._fleet, self._budget, rule = fleet, budget, fleet.mission.separation
         assert rule
-        self._mission = self._with_fleet(on_reserve=False)
+        self._on_reserve = on_reserve
+        self._mission = self._with_fleet()
         self._on_time = self._mission.model_copy(update={"separation": rule.replace(time=0)})
 
-    def apart(self, proposal: Proposal, on_reserve: bool = False) -> Outcome:
+    def apart(self, proposal: Proposal) -> Outcome:
         """An idle vehicle that is still in conflict stays at its depot."""
         while True:
-            outcome = self._best(proposal, on_reserve)
+            outcome = self._best(proposal)
             named = [name for one in (*outcome.meetings, *outcome.tight) for name in one.vehicles]
             if not (idle := [name for name in named if self._is_launched(name, proposal)]):
                 return outcome
@@ -68,30 +74,30 @@ class Deconflictor:
     def _is_launched(self, name: str, proposal: Proposal) -> bool:
         return name not in self._fleet.en_route and bool(proposal.routes.get(name))
 
-    def _best(self, proposal: Proposal, on_reserve: bool) -> Outcome:
+    def _best(self, proposal: Proposal) -> Outcome:
         outcomes = []
-        for outcome in self._attempts(proposal, on_reserve):
+        for outcome in self._attempts(proposal):
             if not any(outcome.rank):
                 return outcome
             outcomes.append(outcome)
         best = min(outcomes, key=lambda one: one.rank)
-        return self._holding(proposal, best, on_reserve)
+        return self._holding(proposal, best)
 
-    def _attempts(self, proposal: Proposal, on_reserve: bool) -> Iterator[Outcome]:
+    def _attempts(self, proposal: Proposal) -> Iterator[Outcome]:
         """At first, routes that stand are left alone, unless a return may have to go before."""
         changed, returns = self._changed(proposal.routes), self._returns(proposal)
-        if not changed:
-            yield self._judged(proposal, proposal, [], on_reserve)
+        if not changed or self._fleet.all_at_depots:
+            yield self._judged(proposal, proposal, [])
         everyone = [name for name, stops in proposal.routes.items() if stops]
         spares_others = 0 < len(changed) < len(everyone) and not (changed & {*returns[:-1]})
         for names in [changed, everyone] if spares_others else [everyone]:
             settled = self._settled(proposal, names)
             routes = self._fleet_routes(proposal.routes)
             if (raised := with_overpasses(self._mission, routes, settled)) != routes:
-                yield self._waited(proposal, proposal, raised, settled, on_reserve)
-            yield self._waited(proposal, proposal, routes, settled, on_reserve)
+                yield self._waited(proposal, proposal, raised, settled)
+            yield self._waited(proposal, proposal, routes, settled)
 
-    def _holding(self, proposal: Proposal, best: Outcome, on_reserve: bool) -> Outcome:
+    def _holding(self, proposal: Proposal, best: Outcome) -> Outcome:
         """Fixed wings in conflict fly laps at their hand-overs, the one with most fuel first."""
         fleet, held, tried = self._fleet, proposal, 0
         for name in sorted(proposal.kept, key=self._seconds_of_fuel, reverse=True):
@@ -108,7 +114,7 @@ class Deconflictor:
                     self._fleet_routes(trial.routes),
                     self._settled(trial, trial.routes),
                 )
-                outcome = self._waited(proposal, trial, routes, settled, on_reserve)
+                outcome = self._waited(proposal, trial, routes, settled)
                 if outcome.rank < best.rank and name not in outcome.broken:
                     best, held = outcome, trial
         return best
@@ -119,22 +125,20 @@ class Deconflictor:
         proposal: Proposal,
         routes: list[Route],
         settled: Mapping[str, float],
-        on_reserve: bool,
     ) -> Outcome:
-        mission = self._with_fleet(on_reserve) if on_reserve else self._mission
         moving = [route for route in routes if not is_standing(route.stops)]
-        waits = with_waits(mission, moving, settled, passes=_PASSES, first=self._returns(proposal))
+        waits = with_waits(
+            self._mission, moving, settled, passes=_PASSES, first=self._returns(proposal)
+        )
         new = dict(proposal.routes)
         for route in waits.routes:
             stops = new.get(route.vehicle)
             if stops and route.stops != self._named(route.vehicle, stops):
                 first = stop_with(route.stops[0], kind=stops[0].kind, id=stops[0].id)
                 new[route.vehicle] = (first, *route.stops[1:])
-        return self._judged(original, proposal._replace(routes=new), waits.late, on_reserve)
+        return self._judged(original, proposal._replace(routes=new), waits.late)
 
-    def _judged(
-        self, original: Proposal, proposal: Proposal, late: list[Lateness], on_reserve: bool
-    ) -> Outcome:
+    def _judged(self, original: Proposal, proposal: Proposal, late: list[Lateness]) -> Outcome:
         routes, changed = self._fleet_routes(proposal.routes), self._changed(proposal.routes)
         settled, tight = self._settled(proposal, changed), []
         if changed:
@@ -148,14 +152,12 @@ class Deconflictor:
             tight = [one for one in near if changed.intersection(one.vehicles)]
         broken = {one.vehicle for one in late}
         if proposal.routes != original.routes:
-            broken |= self._faults(proposal.routes, on_reserve) - self._faults(
-                original.routes, False
-            )
+            broken |= self._faults(proposal.routes) - self._faults(original.routes)
         meetings = close_encounters(self._on_time, routes)
         return Outcome(proposal, meetings, tight, frozenset(broken), late)
 
-    def _faults(self, routes: Routes, on_reserve: bool) -> frozenset[str]:
-        checked = self._fleet.check_routes(routes, on_reserve)
+    def _faults(self, routes: Routes) -> frozenset[str]:
+        checked = self._fleet.check_routes(routes, bool(self._on_reserve))
         over = exceeds_budget(self._fleet.exposure(routes), self._budget)
         return checked.infeasible | ({""} if checked.conflict or over else set())
 
@@ -169,7 +171,9 @@ class Deconflictor:
         for name in may_change:
             kept, stops = proposal.kept.get(name), proposal.routes[name]
             settled[name] = self._fleet.ready
-            if kept and len(stops) >= len(kept):
+            if kept == ():  # It is turned back on the spot.
+                settled[name] = stops[0].departure
+            elif kept and len(stops) >= len(kept):
                 settled[name] = min(kept[-1].departure, stops[len(kept) - 1].departure)
         return settled
 
@@ -206,10 +210,11 @@ class Deconflictor:
             return (stop_with(stops[0], kind="depot", id=there.id), *stops[1:])
         return stops
 
-    def _with_fleet(self, on_reserve: bool) -> Mission:
+    def _with_fleet(self) -> Mission:
         """Each vehicle with the fuel that it has now. Waits may use up a motion's margin."""
 
         def as_it_is(name: str) -> Vehicle:
+            on_reserve = name in self._on_reserve
             vehicle = self._fleet.snapshots[name].with_fuel_margin(1 if on_reserve else 2)
             motion = vehicle.motion and vehicle.motion.replace(margin=0)
             relay = vehicle.relay and (name in self._fleet.free or name in self._fleet.locked)

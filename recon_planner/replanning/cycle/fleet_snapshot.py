@@ -11,7 +11,6 @@ from recon_planner.check.verdict import exceeds
 from recon_planner.model import Delivery, Mission, Plan, Vehicle
 from recon_planner.model.variants import with_threat_budget
 from recon_planner.physics.obstacles import Obstacles
-from recon_planner.replanning.cycle.airspace import is_all_at_depots
 from recon_planner.replanning.cycle.projection import ProjectedRoute, project_route
 from recon_planner.replanning.divert_points import DivertPoints
 from recon_planner.replanning.handover import Handover, Stops, resources_at, route_from, served
@@ -219,6 +218,15 @@ class FleetSnapshot:
         for name in self.free if held else ():
             others = held - own[name]
             self.forbidden[name] |= {poi for poi, target in targets.items() if target in others}
+
+
+def is_all_at_depots(snapshots: Snapshots) -> bool:
+    """Whether what is left is like a first mission, whose vehicles `plan` itself keeps apart."""
+    return all(
+        (one.role == Role.AT_DEPOT and one.parked_heading is None)
+        or (one.role == Role.UNAVAILABLE and not one.expected)
+        for one in snapshots.values()
+    )
 
 
 def _settled(mission: Mission, snapshots: Snapshots, free: Collection[str]) -> Mission:

@@ -13,14 +13,12 @@ from recon_planner.check.separation import describe
 from recon_planner.messages import VehiclePlan, Waypoint
 from recon_planner.model import Mission, Plan, Route
 from recon_planner.physics.obstacles import Obstacles
+from recon_planner.replanning.cycle.airspace import select_in_airspace
 from recon_planner.replanning.cycle.fleet_plan import FleetPlanBuilder
 from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot
 from recon_planner.replanning.cycle.residual_solver import Planner, ResidualSolver
 from recon_planner.replanning.cycle.route_selector import Policy, RouteSelector
-from recon_planner.replanning.cycle.separated_selector import (
-    SeparatedSelector,
-    select_in_airspace,
-)
+from recon_planner.replanning.cycle.separated_selector import SeparatedSelector
 from recon_planner.replanning.dispatch import waypoints_of
 from recon_planner.replanning.handover import (
     Stops,
@@ -31,7 +29,7 @@ from recon_planner.replanning.handover import (
     stop_with,
 )
 from recon_planner.replanning.threat_budget import exposure_along
-from recon_planner.replanning.tracking.snapshot import Snapshots, VehicleSnapshot
+from recon_planner.replanning.tracking.snapshot import Role, Snapshots, VehicleSnapshot
 
 
 class ReplanCycle:
@@ -111,6 +109,11 @@ class ReplanCycle:
 
     def is_too_late(self, name: str, passed: int, done: Collection[str], now: float) -> bool:
         """Whether a vehicle that has left so many more stops behind is beyond its new route."""
+        one = self.snapshots[name]
+        if self._mission.separation and one.role == Role.AT_DEPOT and name not in self.unchanged:
+            # It would leave at another time than the others count on.
+            routes = self.changes.get(name), one.stops
+            return any(stops and now > max(stops[0].departure, self._times[1]) for stops in routes)
         if name not in self.changes:
             return False
         head = self._heads[name]

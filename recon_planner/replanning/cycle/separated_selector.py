@@ -1,18 +1,16 @@
 """Under a `separation`: the selected routes if they can be kept apart, or else the next best."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
+from types import MappingProxyType
 
-from recon_planner.model import Mission
-from recon_planner.replanning.cycle.airspace import is_all_at_depots, lifts_of, zones_round_stopped
 from recon_planner.replanning.cycle.deconfliction import Deconflictor, Outcome, Proposal
 from recon_planner.replanning.cycle.diversion import DivertPoint, hand_over
 from recon_planner.replanning.cycle.fleet_snapshot import Routes
+from recon_planner.replanning.cycle.return_to_base import EmergencyReturn
 from recon_planner.replanning.cycle.route_selector import RouteSelector, same_route
 from recon_planner.replanning.handover import Handover, Stops, served
-from recon_planner.replanning.tracking.expected_route import standing
-from recon_planner.replanning.tracking.snapshot import Role, Snapshots
 from recon_planner.separation.allowances import Allowances
-from recon_planner.separation.layers import layered, raised
 
 _ROUNDS = 2  # Of solves that leave time for the waits.
 
@@ -20,21 +18,20 @@ _ROUNDS = 2  # Of solves that leave time for the waits.
 class SeparatedSelector(RouteSelector):
     """No return is withheld, so some meetings may remain."""
 
+    _kept: Routes = MappingProxyType({})
+
     def select(self) -> None:
         super().select()
         if self.routes is None or self.solver.stop.is_set():
             return
-        selected, outcomes = self.routes, []
-        for outcome in self._outcomes(Deconflictor(self.fleet, self._budget), selected):
-            outcomes.append(outcome)
-            if not any(outcome.rank) or self.solver.stop.is_set():
-                break
-        best = min(outcomes, key=lambda one: one.rank)
+        selected = self.routes
+        best = self._best(self._at_work(selected))
+        if best.meetings or best.broken:
+            best = self._best(chain([best], self._recalls(best.proposal)))
         self.routes, self._kept = dict(best.proposal.routes), best.proposal.kept
         self.as_solved &= self.routes == selected
-        self.meetings = best.meetings
-        self.tight = [one for one in best.tight if not best.meetings]
-        self.broken = best.broken
+        self.meetings, self.broken = best.meetings, best.broken
+        self.tight = [] if best.meetings else best.tight
         self.crowded_out = _pois(selected) - _pois(self.routes)
 
     def kept(self, name: str) -> Stops:
@@ -44,23 +41,46 @@ class SeparatedSelector(RouteSelector):
         """Times count too."""
         return stops is self._old[name]
 
-    def _outcomes(self, deconflictor: Deconflictor, selected: Routes) -> Iterator[Outcome]:
-        """From the most valuable to the most cautious."""
-        fleet, fallback = self.fleet, self._proposal(self._fallback(), self.handovers)
+    def _best(self, outcomes: Iterable[Outcome]) -> Outcome:
+        """The first that has no fault, or else that with the fewest."""
+        seen = []
+        for outcome in outcomes:
+            seen.append(outcome)
+            if not any(outcome.rank) or self.solver.stop.is_set():
+                break
+        return min(seen, key=lambda one: one.rank)
+
+    def _at_work(self, selected: Routes) -> Iterator[Outcome]:
+        """Those in which the mission goes on, from the most valuable to the most cautious."""
+        deconflictor = Deconflictor(self.fleet, self._budget, self.emergencies)
+        fallback = self._proposal(self._fallback(), self.handovers)
         first = deconflictor.apart(self._proposal(selected, self.handovers))
         may_stand = self.prefers_current and self._feasible(fallback.routes)
         if may_stand and self._gains_too_little(first.proposal.routes):
             yield deconflictor.apart(fallback)
         yield first
         yield from self._solved_again(deconflictor, first, self.handovers)
-        if fleet.en_route:
-            sooner = self._sooner_handovers()
-            yield from self._solved_again(deconflictor, None, sooner)
+        if sooner := self._sooner_emergencies():
+            self.emergencies |= sooner
+            routes = {**selected, **self._emergency_routes()}
+            yield deconflictor.apart(self._proposal(routes, self.handovers))
+        if self.fleet.en_route:
+            yield from self._solved_again(deconflictor, None, self._sooner_handovers())
         if may_stand:
             yield deconflictor.apart(fallback)
-        recalled = self._recalled(first.proposal)
-        yield deconflictor.apart(recalled)
-        yield deconflictor.apart(recalled, on_reserve=True)
+        routes = {**selected, **self._emergency_routes()}
+        yield deconflictor.apart(_without_launches(self._proposal(routes, self.handovers)))
+
+    def _recalls(self, proposal: Proposal) -> Iterator[Outcome]:
+        """Each vehicle en route goes home if it can. At the last, any may wait on its reserve."""
+        routes, kept = map(dict, _without_launches(proposal))
+        for name, handover in self._sooner_handovers().items():
+            if name in kept and name not in self.emergencies:
+                route = self._return_planner.route(handover, None if self._budget is None else 0.0)
+                if route and name not in self.fleet.check_routes({name: route}).infeasible:
+                    routes[name], kept[name] = route, handover.kept
+        for on_reserve in (self.emergencies, kept):
+            yield Deconflictor(self.fleet, self._budget, on_reserve).apart(Proposal(routes, kept))
 
     def _gains_too_little(self, routes: Routes) -> bool:
         """The solver's routes had no waits, so they looked better than they are."""
@@ -99,22 +119,23 @@ class SeparatedSelector(RouteSelector):
             for name, one in self.handovers.items()
         }
 
-    def _recalled(self, proposal: Proposal) -> Proposal:
-        """Each vehicle en route goes home if it can, and the others stay there."""
-        routes = {v: stops if v in proposal.kept else () for v, stops in proposal.routes.items()}
-        kept = dict(proposal.kept)
-        for name, handover in self._sooner_handovers().items():
-            if name in kept and name not in self.emergencies:
-                route = self._return_planner.route(handover, None if self._budget is None else 0.0)
-                if route and name not in self.fleet.check_routes({name: route}).infeasible:
-                    routes[name], kept[name] = route, handover.kept
-        return Proposal(routes, kept)
+    def _sooner_emergencies(self) -> dict[str, EmergencyReturn]:
+        """Likewise for the returns that stay on their paths, where they have the fuel for that."""
+        fleet, sooner = self.fleet, {}
+        for name, one in self.emergencies.items():
+            if one.stops and one.kept is one.stops:
+                handover = hand_over(fleet, name, DivertPoint.SOON)
+                vehicle = handover.vehicle.replace(reserve=0, end=one.stops[-1].id)
+                stops = self._return_planner.route(handover._replace(vehicle=vehicle), self._budget)
+                if stops and name not in fleet.check_routes({name: stops}, True).infeasible:
+                    sooner[name] = one._replace(stops=stops, kept=handover.kept)
+        return sooner
 
     def _proposal(self, routes: Routes, handovers: Mapping[str, Handover]) -> Proposal:
         fleet, chosen, kept = self.fleet, dict(routes), {}
         for name in (name for name in fleet.en_route if routes.get(name)):
             old, source = self._old[name], self.emergencies.get(name) or handovers[name]
-            stands = name not in self._infeasible and handovers is self.handovers
+            stands = name in handovers.keys() - self._infeasible and handovers is self.handovers
             if stands and same_route(routes[name], old):
                 chosen[name] = old
             if chosen[name] is old or source.kept is chosen[name]:  # It stays on its path.
@@ -123,41 +144,11 @@ class SeparatedSelector(RouteSelector):
         return Proposal(chosen, kept)
 
 
-def select_in_airspace(
-    select: Callable[[Mission, Snapshots], RouteSelector],
-    mission: Mission,
-    snapshots: Snapshots,
-    now: float,
-) -> RouteSelector:
-    """With aircraft in their layers, and round stopped vehicles unless that strands another."""
-    if is_all_at_depots(snapshots):
-        return select(mission, snapshots)
-    lifts = lifts_of(mission, snapshots)
-    mission = layered(mission, lifts)
-    fleet = {v: one._replace(vehicle=raised(one.vehicle, lifts)) for v, one in snapshots.items()}
-
-    def round_stopped(snapshots: Snapshots) -> RouteSelector:
-        if not (zones := zones_round_stopped(mission, snapshots)):
-            return select(mission, snapshots)
-        around = select(mission.replace(keep_out=(*mission.keep_out, *zones)), snapshots)
-        if not _in_danger(around):
-            return around
-        return min(around, select(mission, snapshots), key=_in_danger)
-
-    selector = round_stopped(fleet)
-    met = {name for one in selector.meetings for name in one.vehicles}
-    stranded = {v: one for v, one in selector.emergencies.items() if v in met and not one.stops}
-    if stopping := [v for v in stranded if fleet[v].idle or not fleet[v].vehicle.is_fixed_wing]:
-        for name in stopping:
-            here = standing(selector.fleet.projected[name].stops[0].position, now)
-            fleet[name] = fleet[name]._replace(role=Role.UNAVAILABLE, expected=here)
-        selector = round_stopped(fleet)
-        selector.emergencies |= stranded
-    return selector
-
-
-def _in_danger(selector: RouteSelector) -> int:
-    return sum(not one.safe for one in selector.emergencies.values())
+def _without_launches(proposal: Proposal) -> Proposal:
+    routes = {
+        name: stops if name in proposal.kept else () for name, stops in proposal.routes.items()
+    }
+    return proposal._replace(routes=routes)
 
 
 def _pois(routes: Routes) -> set[str]:
