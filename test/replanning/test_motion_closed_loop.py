@@ -10,7 +10,7 @@ from moving_fleet import MovingFleet
 from random_missions import ALL_RULES, TERRAIN_RULES
 
 from recon_planner.messages import VehicleState
-from recon_planner.model import Threat
+from recon_planner.model import Mission, Threat
 
 RULES = (ALL_RULES | TERRAIN_RULES) - {"choices"}
 CASES = [(0, "multirotor"), (0, "differential"), *((1, model) for model in MODELS)]
@@ -102,3 +102,22 @@ def test_with_no_fault_the_first_plan_stands(seed, model, tmp_path):
 @pytest.mark.parametrize(("seed", "model"), CASES)
 def test_every_route_can_be_flown_and_every_sound_vehicle_gets_home(seed, model, tmp_path):
     assert_faults_are_survived(seed, model, tmp_path / "state.json")
+
+
+def test_a_robot_that_has_come_home_turns_before_it_leaves_again():
+    """Each way takes 10 s, and each about-turn 2 s."""
+    motion = {"model": "differential", "turn_rate": math.pi / 2}
+    pois = [{"id": name, "position": [10, 0]} for name in ("first", "second")]
+    mission = Mission.from_data(
+        {
+            "depots": [{"id": "dock", "position": [0, 0], "heading": 0}],
+            "pois": pois,
+            "vehicles": [{"id": "robot", "start": "dock", "speed": 1, "motion": motion}],
+        }
+    )
+    fleet = MovingFleet(mission, mission.pois[:1])
+    fleet.run_until(30, 1)
+    fleet.state.set_pois(mission.pois)
+    fleet.replan()
+    fleet.finish()
+    assert fleet.vehicles["robot"].current.time == pytest.approx(31 + 2 + 10 + 2 + 10)

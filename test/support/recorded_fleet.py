@@ -40,7 +40,7 @@ def survey(seed, kind, pois=12, vehicles=3, **fields):
 
 
 class RecordedFleet(MovingFleet):
-    """It watches for silence and for approaches, as the node does."""
+    """It watches for silence and for approaches, as the node does, but less often."""
 
     def __init__(self, mission, *args, **options):
         self.record, self.errors, self.plans = [], [], 0

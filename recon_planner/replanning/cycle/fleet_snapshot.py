@@ -82,6 +82,8 @@ class FleetSnapshot:
             if mission.radio and stops[-1].arrival > now
         }
         """Vehicles that keep their routes still need links and give them."""
+        self._checks: dict[object, tuple[RouteCheck, list[Stops]]] = {}
+        """With their routes, so that no id is used again."""
         self._residual: ResidualMission | None = None
 
     def held_reward(self, name: str) -> float:
@@ -102,6 +104,13 @@ class FleetSnapshot:
 
     def check_routes(self, routes: Routes, on_reserve: bool = False) -> RouteCheck:
         """Run the checker over routes of free vehicles. They may use up their motion's margin."""
+        # By identity, as a projected route is judged more leniently than its copy.
+        key = on_reserve, *((name, id(routes[name])) for name in sorted(routes))
+        if key not in self._checks:
+            self._checks[key] = self._check(routes, on_reserve), [*routes.values()]
+        return self._checks[key][0]
+
+    def _check(self, routes: Routes, on_reserve: bool) -> RouteCheck:
         mission, plan = self._as_plan(routes)
         verdict, infeasible, conflict = check(mission, plan), set(), False
         for violation in verdict.violations:

@@ -1,7 +1,7 @@
 """Where a vehicle will be from now on, if it is sent nothing new."""
 
 from recon_planner.messages import Action, VehicleState
-from recon_planner.physics.geometry import interpolate
+from recon_planner.physics.geometry import Point, interpolate
 from recon_planner.replanning.handover import Stops, stop_with, waypoint_at
 from recon_planner.replanning.tracking.route_tracker import RouteTracker
 from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
@@ -22,7 +22,7 @@ def expected_route(tracker: VehicleTracker, now: float) -> Stops:
     return standing(tracker.position, now) if at_rest and tracker.position else ()
 
 
-def standing(position: tuple[float, ...], now: float) -> Stops:
+def standing(position: Point, now: float) -> Stops:
     """The route of a vehicle that stays here."""
     return (stop_with(waypoint_at(position, now), departure=now + _FOR_GOOD),)
 
