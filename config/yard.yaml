@@ -3,13 +3,17 @@ version: 1
 name: yard
 
 depots:
-  - {id: dock, position: [0, 0], heading: 0}
+  - {id: left_dock, position: [-0.5, 0.5], heading: 0}
+  - {id: right_dock, position: [0.5, -0.5], heading: 0}
   - {id: charger, position: [5, 0], refuel: true, refuel_time: 10}
 
 # The robots can do 0.22 m/s. The rest is in hand for catching up.
 vehicles:
-  - {id: left, start: dock, speed: 0.2, motion: turtlebot3, endurance: 60, max_duration: 110}
-  - {id: right, start: dock, speed: 0.2, motion: turtlebot3, endurance: 60, max_duration: 110}
+  - {id: left, start: left_dock, speed: 0.2, motion: turtlebot3, endurance: 60, max_duration: 110}
+  - {id: right, start: right_dock, speed: 0.2, motion: turtlebot3, endurance: 60, max_duration: 110}
+
+# This makes the robots solid to each other, so each has its own dock. `time` covers a half turn.
+separation: {horizontal: 0.5, time: 4}
 
 pois:
   - {id: gate, position: [0.5, 3], reward: 10, dwell: 3}

@@ -12,7 +12,7 @@ from recon_planner.physics.diff_drive import TURN_RATE, motion_limits, top_speed
 RADIUS = 0.105
 """Metres from its centre to its farthest part."""
 MAX_ROBOTS = 16
-"""Each needs one bit of a collision mask to itself."""
+"""One that passes through the others needs one bit of a collision mask to itself."""
 
 # Metres: the wheels' radius, separation and width, and the casters' radius.
 _WHEEL, _TRACK, _TYRE, _CASTER = 0.033, 0.16, 0.018, 0.01
@@ -43,11 +43,11 @@ class Robot(NamedTuple):
         } | motion_limits(self.vehicle)
 
 
-def add_robot(world: Element, robot: Robot, frame: str) -> None:
-    """Robots pass through each other, as plans do not keep them apart."""
+def add_robot(world: Element, robot: Robot, frame: str, collision_mask: int) -> None:
+    """It is solid to whatever has a bit of its `collision_mask`."""
 
     def surface(friction: float) -> Fields:
-        contact = {"collide_bitmask": 1 << robot.number}
+        contact = {"collide_bitmask": collision_mask}
         coefficients = {"ode": {"mu": friction, "mu2": friction}}
         return {"surface": {"contact": contact, "friction": coefficients}}
 

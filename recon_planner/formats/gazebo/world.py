@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import yaml
 
 from recon_planner.formats.atomic import write_atomically
+from recon_planner.formats.gazebo.collisions import collision_masks
 from recon_planner.formats.gazebo.robot import MAX_ROBOTS, Robot, add_robot, bridge_entries
 from recon_planner.formats.gazebo.scenery import add_scenery
 from recon_planner.formats.gazebo.sdf import add, add_system, rename_for_fortress
@@ -39,9 +40,10 @@ def write_world(
         add_system(world, system, {})
     sun = {"direction": (-0.4, 0.2, -0.9), "diffuse": (0.9, 0.9, 0.9, 1)}
     add(world, "light", sun, name="sun", type="directional")
-    notes = add_scenery(world, mission)
-    for robot in robots:
-        add_robot(world, robot, frame)
+    masks, collision_notes = collision_masks(mission)
+    notes = [*add_scenery(world, mission), *collision_notes]
+    for robot, mask in zip(robots, masks, strict=True):
+        add_robot(world, robot, frame, mask)
     if fortress:
         rename_for_fortress(root)
     ElementTree.indent(root)

@@ -78,7 +78,8 @@ def test_sdformat_loads_the_world_whatever_the_names(sdformat, everything, tmp_p
 
 def test_sdformat_loads_the_example_and_would_notice_an_error(sdformat, tmp_path):
     files = write_world(load_mission(YARD), tmp_path)
-    assert (sdformat(files.world).returncode, files.notes) == (0, [])
+    assert sdformat(files.world).returncode == 0
+    assert [note.split(",")[0] for note in files.notes] == ["robots are solid to each other"]
     valid = files.world.read_text()
     for right, wrong in (("<child>left_wheel", "<child>lefty"), ("mu2>", "mu3>")):
         files.world.write_text(valid.replace(right, wrong))
