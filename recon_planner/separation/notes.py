@@ -33,6 +33,9 @@ def separation_notes(mission: Mission, free: Plan, plan: Plan) -> Iterator[str]:
                 f"Only their times keep these apart, so start each sortie at its time and keep "
                 f"within {rule.time:g} s of each other's pace: {_some(list(pairs))}."
             )
+    idle = {route.vehicle for route in plan.routes if not route.stops}
+    if unused := [route.vehicle for route in free.routes if route.stops and route.vehicle in idle]:
+        yield f"These would have had a route but for the `separation`: {_some(unused)}."
     if (seconds := _landing_error(routes)) > rule.time:
         yield (
             f"A real multirotor gets up to {seconds:.0f} s ahead of its planned landing, as it "

@@ -133,6 +133,7 @@ def test_a_poi_is_given_up_if_waiting_would_overrun():
     found = planned(two(QUAD | {"max_duration": 112}, [[0, 0]], pois))
     assert len(found.skipped) == 1
     assert "kept apart" in found.skipped[0].reason
+    assert any("but for the `separation`" in note for note in found.notes)
     assert (found.status, found.bound) == ("feasible", 6)
 
 
