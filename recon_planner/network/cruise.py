@@ -59,7 +59,7 @@ class Cruise(NamedTuple):
     def costs(
         self, origin: Floats, target: Floats, length: Floats, wind_speed: float | None = None
     ) -> Costs:
-        """Of the parts between these points. The wind is the mean, unless its speed is given."""
+        """Of the parts between these points. With `wind_speed`, every figure is for that wind."""
         if self.wind is None:
             return Costs(length, length, length, length, length)
         heading, wind = target - origin, self.wind
@@ -70,7 +70,7 @@ class Cruise(NamedTuple):
             return np.where(np.isfinite(factor), length, 1.0) * factor
 
         fuel = high = low = fuel_in(wind_speed)
-        if wind.max_dry_chance is not None:
+        if wind.max_dry_chance is not None and wind_speed is None:
             high, low = map(fuel_in, wind.reserve_speeds)
         # An aircraft burns fuel at a constant rate, so the wind changes its time and fuel alike.
         return Costs(length, fuel, fuel, high, low)

@@ -15,7 +15,8 @@ from recon_planner.planning.request import make_request, require_supported
 from recon_planner.planning.solve import build_approach, solve
 
 _FIRST_SHARE = 0.25  # Of the time: the plan that a `threat_budget_fraction` is taken of.
-_FREE_SHARE = 0.75  # Of the time: the plan that ignores a `separation`.
+_SEPARATING_SECONDS = 0.004  # For each POI. They are kept from the plan that ignores the rule,
+_SEPARATING_SHARES = 0.25, 0.6  # within these shares of the time.
 
 
 def plan(
@@ -69,7 +70,9 @@ def _solved(
     from recon_planner.planning.separated import separated
 
     # Progress is of plans that could be returned, so there is none to report yet.
-    first = replace(context.request, time_limit=context.request.time_limit * _FREE_SHARE)
+    limit, (least, most) = context.request.time_limit, _SEPARATING_SHARES
+    share = min(max(_SEPARATING_SECONDS * len(approach.mission.pois) / limit, least), most)
+    first = replace(context.request, time_limit=limit * (1 - share))
     unreported = replace(context, request=first, on_progress=None)
     free = plan_from(approach, solve(approach, unreported, start))
     context.excluded = unreported.excluded

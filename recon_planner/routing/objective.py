@@ -1,8 +1,10 @@
 """What an itinerary is worth, and its totals."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from recon_planner.model import Risk
+from recon_planner.model import Risk, Route
 from recon_planner.model.outcomes import risk_outcomes
 from recon_planner.network.network import Network
 from recon_planner.physics.distance import Floats
@@ -11,16 +13,16 @@ from recon_planner.routing.steps import steps_of
 from recon_planner.routing.tour import Itinerary, Tour
 
 
-def itinerary_value(network: Network, itinerary: Itinerary) -> float:
-    """The mission's objective for an itinerary that obeys its rules."""
+def itinerary_value(network: Network, itinerary: Itinerary, timed: Sequence[Route] = ()) -> float:
+    """The mission's objective for an itinerary that obeys its rules. `timed` may be its routes."""
+    routes = timed or (timed_route(network, v, tour) for v, tour in enumerate(itinerary))
     if network.has_makespan:
-        routes = (timed_route(network, v, tour) for v, tour in enumerate(itinerary))
         return max((route.stops[-1].arrival for route in routes if route.stops), default=0.0)
     if not network.maximises:
         opened = {place for tour in itinerary for place in tour.places if place in network.depots}
         return float(network.open_cost[sorted(opened)].sum()) + sum(
-            network.fleet[v].cost_per_metre * (timed_route(network, v, tour).fuel_used or 0.0)
-            for v, tour in enumerate(itinerary)
+            vehicle.cost_per_metre * (route.fuel_used or 0.0)
+            for vehicle, route in zip(network.fleet, routes, strict=True)
         )
     return _expected_reward(network, itinerary) - sum(
         vehicle.time_cost * _unit_seconds(network, v, tour)

@@ -34,7 +34,8 @@ class _BatchPaths(NamedTuple):
         length = lengths(points[:-1], points[1:])
         if path < 0 and origin != target:
             length[:] = np.inf
-        parts = self.cruise.costs(points[:-1], points[1:], length)
+        wind = self.cruise.wind  # Naming its speed spares the reserves, which no vertex has.
+        parts = self.cruise.costs(points[:-1], points[1:], length, wind.speed if wind else None)
         return path_vertices(points[1:], [*[None] * (len(points) - 2), target], parts)
 
     def parts(self, choices: Ints, origins: Ints, targets: Ints) -> Parts:

@@ -65,8 +65,8 @@ class Tours(Approach[Itinerary]):
         return f"recon_planner.exact.{'price' if method == 'price' else 'milp'}.solve", self.network
 
     def routes(self, solution: Itinerary) -> Plan:
-        routes = (timed_route(self.network, v, tour) for v, tour in enumerate(solution))
-        return plan_with(routes, itinerary_value(self.network, solution))
+        routes = [timed_route(self.network, v, tour) for v, tour in enumerate(solution)]
+        return plan_with(routes, itinerary_value(self.network, solution, routes))
 
     def length(self, solution: Itinerary) -> float:
         return itinerary_length(self.network, solution)
