@@ -236,7 +236,7 @@ def set_up(release: str, pins: Path) -> None:
     write_activation(with_ros, wheels=with_ros and ros is None)
     # Numba's cache goes by the times of the source files.
     times = sorted((file, file.stat().st_mtime_ns) for file in ROOT.glob("recon_planner/**/*.py"))
-    announcement = "compiling the solvers (about two minutes the first time)"
+    announcement = "compiling the solvers (a few minutes the first time)"
     step("kernels", fingerprint([], packages, times), announcement, compile_kernels)
     say("ready: .venv/bin/recon-planner" + (", and the ROS 2 nodes" if with_ros else ""))
 

@@ -16,6 +16,6 @@ def compile_solvers() -> None:
             "no cache folder is writable, so the result could not be kept; set NUMBA_CACHE_DIR "
             "to one that is, here and for the nodes"
         )
-    typer.echo("Compiling the solvers. This takes about two minutes the first time.", err=True)
+    typer.echo("Compiling the solvers. This takes a few minutes the first time.", err=True)
     done = "are compiled" if compile_on_two_cores() else "were already compiled"
     typer.echo(f"The solvers {done}, and cached beneath {folder}")

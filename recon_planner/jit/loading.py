@@ -30,7 +30,7 @@ def compiling_seconds(load: Callable[[], None], compiling: threading.Event) -> f
 
         def on_start(self, _: Any) -> None:
             if not self.compiled:
-                _LOG.warning("Compiling the solvers. This takes a minute or two%s", _cache_advice())
+                _LOG.warning("Compiling the solvers. This takes a few minutes%s", _cache_advice())
             self.compiled = True
             compiling.set()
 

@@ -27,7 +27,7 @@ class CompileStatus:
 
 def compile_warnings() -> list[str]:
     """One sentence while this process compiles, and otherwise none."""
-    advice = "which takes a minute or two; `recon-planner compile` does it ahead"
+    advice = "which takes a few minutes; `recon-planner compile` does it ahead"
     return [f"compiling the solvers, {advice}"] if is_compiling() else []
 
 
