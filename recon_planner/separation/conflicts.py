@@ -69,6 +69,7 @@ def _components(one: Ints, other: Ints, pieces: int) -> Ints:
     order, wanted = np.argsort(keys), np.concatenate([keys + 1, keys + pieces])
     found = order[np.minimum(np.searchsorted(keys, wanted, sorter=order), len(keys) - 1)]
     exists = keys[found] == wanted
-    ends = np.tile(np.arange(len(keys)), 2)[exists], found[exists]
+    pairs = np.tile(np.arange(len(keys)), 2)
+    ends = tuple(end[exists].astype(np.int32) for end in (pairs, found))  # For SciPy 1.11.
     graph = coo_array((np.ones(len(ends[0])), ends), shape=(len(keys), len(keys)))
     return np.asarray(connected_components(graph, directed=False)[1])
