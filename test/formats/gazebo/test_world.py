@@ -96,7 +96,7 @@ def test_walls_stand_on_the_blocked_cells_and_the_edges_of_zones(everything, tmp
     inside = [box.intersection(affinity.translate(blocked, 20, 30).buffer(1e-6)) for box in boxes]
     assert sum(part.area for part in inside) == pytest.approx(blocked.area)
     walls = shapely.union_all(list(footprints(world, "keep_out_0__model_a_b_")))
-    assert walls.hausdorff_distance(shapely.LinearRing([(2, 2), (5, 2), (5, 6)])) < 0.02
+    assert walls.hausdorff_distance(shapely.LineString([(2, 2), (5, 2), (5, 6), (2, 2)])) < 0.02
 
 
 def test_the_ground_reaches_a_kilometre_beyond_everything_far_from_the_origin(tmp_path):
