@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -11,11 +12,18 @@ import recon_planner
 
 # A file stands where the cache's folder should be, and Numba may try no other place.
 NOWHERE = {"NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator", "NUMBA_CACHE_DIR": "file/x"}
+can_lack_a_cache = pytest.mark.skipif(
+    tuple(map(int, version("numba").split(".")[:2])) < (0, 62),
+    reason="an older Numba has no setting that forbids its other cache folders",
+)
 
 
 @pytest.mark.parametrize(
     ("settings", "words"),
-    [({"NUMBA_CACHE_DIR": "cold"}, "and is cached"), (NOWHERE, "Set NUMBA_CACHE_DIR")],
+    [
+        ({"NUMBA_CACHE_DIR": "cold"}, "and is cached"),
+        pytest.param(NOWHERE, "Set NUMBA_CACHE_DIR", marks=can_lack_a_cache),
+    ],
     ids=["cold", "read-only"],
 )
 def test_the_command_says_that_it_compiles(tmp_path, settings, words):
@@ -36,6 +44,7 @@ def run(*words, **options):
     )
 
 
+@can_lack_a_cache
 def test_compiling_ahead_needs_a_cache(tmp_path):
     (tmp_path / "file").touch()
     result = run("-m", "recon_planner", "compile", cwd=tmp_path, env=os.environ | NOWHERE)
