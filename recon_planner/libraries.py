@@ -14,6 +14,7 @@ LIBRARIES = {
     "defusedxml": ("defusedxml", "0.7"),
     "highspy": ("highspy", "1.8"),
     "matplotlib": ("matplotlib.figure", "3.7"),
+    "networkx": ("networkx", "2.8"),
     "numba": ("recon_planner.jit", "0.59"),
     "numpy": ("numpy", "1.24"),
     "pillow": ("PIL.Image", "9.2"),

@@ -120,13 +120,13 @@ def pip_install(interrupted: bool, *what: object) -> None:
 def install_package(interrupted: bool, pins: Path, tools: list[Path]) -> None:
     lists = [word for file in tools for word in ("-r", file)]
     try:
-        pip_install(interrupted, "-c", pins, *lists, "-e", ".[dask,scip]")
+        pip_install(interrupted, "-c", pins, *lists, "-e", ".[dask,elevation,gis,mavlink,scip]")
     except SetupError:
         if pins.stem == "lowest":
             raise
         say("the pinned versions did not install; trying any versions, without the extras")
         pip_install(interrupted, *lists, "-e", ".")
-        say("Dask and SCIP are left out. To try again: rm .venv/stamps/package")
+        say("the extras are left out. To try again: rm .venv/stamps/package")
 
 
 def install_wheels(interrupted: bool, wheels: Path, *pins: Path) -> None:
