@@ -42,14 +42,6 @@ _HEADINGS = {
     "radius": "radius",
 }
 _MEANINGS = {word: meaning for meaning, words in _HEADINGS.items() for word in words.split()}
-_LISTS = {
-    "depots": "depot base home launch takeoff",
-    "pois": "poi pointofinterest pointsofinterest",
-    "threats": "threat",
-    "keep_out": "keepout nofly nogo nfz exclusion",
-    "keep_in": "keepin inclusion fence geofence boundary",
-}
-_LIST_OF = {word: name for name, words in _LISTS.items() for word in words.split()}
 
 
 def _table(*rows: tuple[str, float]) -> dict[str, float]:
@@ -87,14 +79,6 @@ def words_of(text: str) -> list[str]:
     """Runs of letters and digits, in lower case and without accents."""
     plain = unicodedata.normalize("NFKD", text.casefold())
     return re.findall(r"[^\W_]+", "".join(c for c in plain if not unicodedata.combining(c)))
-
-
-@functools.lru_cache(maxsize=1024)
-def list_named_by(tag: str) -> str | None:
-    """The list of a mission that a type or a folder's name stands for, such as `No-fly zones`."""
-    word = "".join(words_of(tag[:_MAX_HEADING_LENGTH]))
-    stems = (word, word.removesuffix("s"), re.sub(r"(zone|area|point|site)s?$", "", word))
-    return next(filter(None, map(_LIST_OF.get, stems)), None)
 
 
 @functools.lru_cache(maxsize=1024)

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from recon_planner.formats.importers.columns import HEIGHTS, list_named_by
+from recon_planner.formats.importers.columns import HEIGHTS
+from recon_planner.formats.importers.roles import role_of
 from recon_planner.model import InputError
 from recon_planner.model.limits import MAX_FEATURES, too_many
 from recon_planner.model.record import FieldPath, LineFinder
@@ -52,7 +53,7 @@ class Feature(NamedTuple):
     @property
     def role(self) -> str | None:
         """The list of a mission that the file means it for, if the file says."""
-        return next(filter(None, map(list_named_by, self.tags)), None)
+        return role_of(self.name, tuple(self.tags), self.shape)
 
 
 @dataclass

@@ -10,8 +10,8 @@ import shapely
 
 from recon_planner.formats import selection
 from recon_planner.formats.geography import LocalFrame
-from recon_planner.formats.importers.columns import list_named_by
 from recon_planner.formats.importers.feature import Coord, Feature, ImportedFile
+from recon_planner.formats.importers.roles import list_named_by
 from recon_planner.formats.template.draft import Draft
 from recon_planner.model import Origin, quoted
 from recon_planner.physics.distance import Floats
