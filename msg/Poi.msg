@@ -30,3 +30,6 @@ geometry_msgs/Point[] line
 
 # Empty, or a name that it shares with its alternatives.
 string group
+
+# The ids of the vehicles that may serve it. Empty: all.
+string[] vehicles

@@ -48,3 +48,9 @@ float64 fuel
 
 # Where an aircraft takes off in uncertain wind: the chance that this sortie runs dry. Else NaN.
 float64 dry_chance
+
+# The area that the leg from here to the next waypoint sweeps, with the camera on. Else empty.
+string area
+
+# Metres between two pictures along that leg. 0: none are asked for.
+float64 trigger_distance
