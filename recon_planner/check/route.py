@@ -230,6 +230,8 @@ def _serve(checked: CheckedRoute, label: str, stop: Stop, poi: Poi, places: Plac
     checked.pois.append(poi)
     if poi.sensor is not None and poi.sensor not in vehicle.sensors:
         checked.flag("sensor", f"lacks the sensor '{poi.sensor}' that {label} needs")
+    if poi.vehicles and vehicle.id not in poi.vehicles:
+        checked.flag("vehicles", f"is not among the `vehicles` of {label}")
     highest = max(z for _, _, z in (*poi.strip, stop.position if layers else poi.position))
     if vehicle.ceiling is not None and highest > vehicle.ceiling:
         checked.flag("ceiling", f"{label} is above its ceiling of {vehicle.ceiling:g} m")

@@ -1,5 +1,8 @@
 """Frozen, validated types. Metres and seconds; x east, y north, z up."""
 
+from recon_planner.model.area import Area
+from recon_planner.model.camera import Camera
+from recon_planner.model.elevation import Elevation
 from recon_planner.model.errors import (
     FieldError,
     InputError,
@@ -17,13 +20,17 @@ from recon_planner.model.places import Depot, Link, Poi
 from recon_planner.model.plan import Delivery, Plan, Route, Skipped, Stop
 from recon_planner.model.radio import Radio
 from recon_planner.model.record import Record
+from recon_planner.model.road import Road
 from recon_planner.model.separation import Separation
 from recon_planner.model.uncertainty import Risk, Scenario
 from recon_planner.model.vehicle import Vehicle
 
 __all__ = [
+    "Area",
+    "Camera",
     "Delivery",
     "Depot",
+    "Elevation",
     "FieldError",
     "Fraction",
     "Id",
@@ -41,6 +48,7 @@ __all__ = [
     "Radio",
     "Record",
     "Risk",
+    "Road",
     "Route",
     "Scenario",
     "Separation",

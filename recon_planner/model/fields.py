@@ -47,10 +47,14 @@ def _with_height(value: Any) -> Any:
     return (*value, 0.0)[:3]
 
 
+def _listed(value: Any) -> Any:
+    return (value,) if isinstance(value, str | int | float) else value
+
+
 def _one_or_more(value: Any) -> Any:
     if isinstance(value, list | tuple) and not value:
         raise ValueError("must name at least one depot")
-    return (value,) if isinstance(value, str | int | float) else value
+    return _listed(value)
 
 
 def _supported_version(value: float) -> float:
@@ -89,5 +93,6 @@ Angle = Annotated[Number, AfterValidator(_radians)]
 Limit = Annotated[NonNegative | None, BeforeValidator(_infinity_is_unlimited)]
 Position = Annotated[tuple[Number, Number, Number], BeforeValidator(_with_height)]
 Id = Annotated[str, Field(min_length=1)]
+Ids = Annotated[tuple[Id, ...], BeforeValidator(_listed)]
 DepotIds = Annotated[tuple[Id, ...], BeforeValidator(_one_or_more)]
 Version = Annotated[Count, AfterValidator(_supported_version)]

@@ -44,6 +44,16 @@ def _invalid_at(outline: Any, holes: Any = None) -> str | None:
     return f" at [{float(found[1]):.10g}, {float(found[2]):.10g}]" if found else " somewhere"
 
 
+def refuse_stray_holes(polygon: Any, holes: tuple[Any, ...]) -> None:
+    """Raise a `FieldError` if a hole is outside the polygon, or meets another."""
+    if holes and (where := _invalid_at(polygon, holes)):
+        for i, hole in enumerate(holes):
+            if outside := _invalid_at(polygon, [hole]):
+                cause = f"holes[{i}] is not inside the polygon{outside}; move it, or remove it"
+                raise FieldError(cause, "holes", i)
+        raise FieldError(f"the holes run into each other{where}; join them into one", "holes")
+
+
 Point = Annotated[tuple[Number, Number], BeforeValidator(_pair)]
 Ring = Annotated[tuple[Point, ...], AfterValidator(_valid_ring)]
 ExposureRule = Literal["exact", "sampled"]
@@ -87,13 +97,7 @@ class Zone(Record):
 
     @model_validator(mode="after")
     def _holes_are_inside(self) -> "Zone":
-        if self.holes and _invalid_at(self.polygon, self.holes):
-            for i, hole in enumerate(self.holes):
-                if where := _invalid_at(self.polygon, [hole]):
-                    cause = f"holes[{i}] is not inside the polygon{where}; move it, or remove it"
-                    raise FieldError(cause, "holes", i)
-            where = _invalid_at(self.polygon, self.holes)
-            raise FieldError(f"the holes run into each other{where}; join them into one", "holes")
+        refuse_stray_holes(self.polygon, self.holes)
         return self
 
 

@@ -22,6 +22,8 @@ MAX_DISTANCE = 1_000_000.0
 MAX_ENTRIES: Mapping[str, int] = {
     "depots": 20_000,
     "pois": 20_000,
+    "areas": 1000,
+    "roads": 100_000,
     "vehicles": 10_000,
     "threats": 20_000,
     "keep_out": 10_000,

@@ -6,6 +6,8 @@ from typing import Any, Literal
 
 from pydantic import model_validator
 
+from recon_planner.model.area import Area
+from recon_planner.model.elevation import Elevation
 from recon_planner.model.errors import FieldError, suggestion
 from recon_planner.model.fields import (
     FORMAT_VERSION,
@@ -23,6 +25,7 @@ from recon_planner.model.origin import Origin
 from recon_planner.model.places import Depot, Link, Poi
 from recon_planner.model.radio import Radio
 from recon_planner.model.record import Record
+from recon_planner.model.road import Road
 from recon_planner.model.separation import Separation
 from recon_planner.model.uncertainty import Risk, Scenario
 from recon_planner.model.under_way import Junction
@@ -41,6 +44,9 @@ _NEED_TRUE_DISTANCES = (
     "radio",
     "merge_radius",
     "separation",
+    "areas",
+    "elevation",
+    "roads",
 )
 
 
@@ -56,9 +62,12 @@ class Mission(Record):
     """The reward that a second between the first and last observation of a target costs."""
     depots: tuple[Depot, ...]
     pois: tuple[Poi, ...] = ()
+    areas: tuple[Area, ...] = ()
     vehicles: tuple[Vehicle, ...]
     links: tuple[Link, ...] | None = None
     """If given, only these are travelled."""
+    roads: tuple[Road, ...] = ()
+    """If given, ground vehicles keep to these. Aircraft fly freely."""
     distance_rule: DistanceRule = "euclidean"
     """How two positions give a distance. All but `euclidean` serve public benchmark sets."""
     scenarios: tuple[Scenario, ...] = ()
@@ -80,6 +89,7 @@ class Mission(Record):
     """If any are given, every path stays inside their union."""
     map: Id | None = None
     """The path of a Nav2 map's YAML file. It applies only to ground vehicles."""
+    elevation: Elevation | None = None
     clearance: NonNegative = 0.0
     """Metres that a path keeps from every zone, and from the obstacles of the map."""
     separation: Separation | None = None
@@ -131,8 +141,8 @@ class Mission(Record):
         """What the solvers plan, before vehicles are kept apart."""
         return self.replace(separation=None) if self.separation else self
 
-    def requires(self, poi: Poi) -> bool:
-        """Whether a plan must visit this POI."""
+    def requires(self, poi: Poi | Area) -> bool:
+        """Whether a plan must visit this POI, or cover this area."""
         return not self.maximises if poi.required is None else poi.required
 
     def presence(self, vehicle: Vehicle) -> float:
@@ -157,6 +167,7 @@ class Mission(Record):
             if not members:
                 raise FieldError(f"{name}: is empty; add at least one", name)
         self._refuse_duplicates(("depots", "pois"), "depots and POIs")
+        self._refuse_duplicates(("depots", "pois", "areas"), "depots, POIs and areas")
         self._refuse_duplicates(("vehicles",), "vehicles")
         self._refuse_duplicates(("threats",), "threats")
         self._refuse_duplicates(("keep_out",), "keep-out zones")
@@ -180,6 +191,7 @@ class Mission(Record):
             ("vehicles", "start", depots, "depot"),
             ("vehicles", "end", depots, "depot"),
             ("pois", "rewards", fleet, "vehicle"),
+            ("pois", "vehicles", fleet, "vehicle"),
             ("scenarios", "unavailable", fleet, "vehicle"),
         ):
             for i, member in enumerate(getattr(self, members)):
@@ -232,6 +244,8 @@ class Mission(Record):
                 raise FieldError(f"{name}: {cause}; remove one of the two", name)
         if self.threat_budget is not None and self.threat_budget_fraction is not None:
             raise _conflict("threat_budget_fraction", "`threat_budget`")
+        if self.roads and self.links is not None:
+            raise _conflict("roads", "`links`")
         if self.merge_radius and self.links is not None:
             raise _conflict("merge_radius", "`links`")
         if self.merge_radius and any(vehicle.failure_per_poi for vehicle in self.vehicles):

@@ -1,11 +1,34 @@
 """Where vehicles go: depots, POIs and the links between them."""
 
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field
 
-from recon_planner.model.fields import Angle, Count, Fraction, Id, NonNegative, Position
+from recon_planner.model.fields import Angle, Count, Fraction, Id, Ids, NonNegative, Position
 from recon_planner.model.record import Record
+from recon_planner.model.vehicle import Vehicle
+
+
+def _is_a_pair(window: Any) -> Any:
+    if window is not None and (not hasattr(window, "__len__") or len(window) != 2):
+        raise ValueError(f"must be [earliest, latest] in seconds, but is {window!r:.60}")
+    return window
+
+
+def _opens_before_it_closes(window: tuple[float, float] | None) -> tuple[float, float] | None:
+    if window and window[0] > window[1]:
+        raise ValueError(
+            f"opens at {window[0]:g} s, after it closes at {window[1]:g} s; "
+            "write [earliest, latest]"
+        )
+    return window
+
+
+Window = Annotated[
+    tuple[NonNegative, NonNegative] | None,
+    BeforeValidator(_is_a_pair),
+    AfterValidator(_opens_before_it_closes),
+]
 
 
 class Depot(Record):
@@ -37,7 +60,7 @@ class Poi(Record):
     """Whether it must be visited. Unset, it follows the objective: see `Mission.requires`."""
     dwell: NonNegative = 0.0
     """Seconds spent observing."""
-    window: tuple[NonNegative, NonNegative] | None = None
+    window: Window = None
     """Earliest and latest start of the dwell, in seconds from the start of the mission."""
     sensor: Id | None = None
     """The sensor that a vehicle needs to observe it."""
@@ -49,25 +72,8 @@ class Poi(Record):
     """The points of a strip that follow `position`. It is travelled whole, from either end."""
     group: Id | None = None
     """POIs of one group are alternatives: `max_visits` and `required` hold for them together."""
-
-    @field_validator("window", mode="before")
-    @classmethod
-    def _is_a_pair(cls, window: Any) -> Any:
-        if window is not None and (not hasattr(window, "__len__") or len(window) != 2):
-            raise ValueError(f"must be [earliest, latest] in seconds, but is {window!r:.60}")
-        return window
-
-    @field_validator("window")
-    @classmethod
-    def _opens_before_it_closes(
-        cls, window: tuple[float, float] | None
-    ) -> tuple[float, float] | None:
-        if window and window[0] > window[1]:
-            raise ValueError(
-                f"opens at {window[0]:g} s, after it closes at {window[1]:g} s; "
-                "write [earliest, latest]"
-            )
-        return window
+    vehicles: Ids = ()
+    """The ids of those that may serve it. Unset, all may."""
 
     @property
     def target(self) -> tuple[str, str]:
@@ -78,6 +84,11 @@ class Poi(Record):
     def strip(self) -> tuple[tuple[float, float, float], ...]:
         """`position`, and then the points of any `line`."""
         return (self.position, *self.line)
+
+    def admits(self, vehicle: Vehicle) -> bool:
+        """Whether this vehicle may serve it, and has the sensor."""
+        allowed = not self.vehicles or vehicle.id in self.vehicles
+        return allowed and self.sensor in (None, *vehicle.sensors)
 
     def reward_for(self, vehicle: str) -> float:
         """What the vehicle with this id earns here."""

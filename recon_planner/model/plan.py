@@ -51,6 +51,8 @@ class Stop(_PlanRecord):
     """Of a fixed wing's track, in radians counter-clockwise from the x axis."""
     orbit: float | None = None
     """The radius of the laps that a fixed wing flies from here. Positive to the left."""
+    area: Id | None = None
+    """The area that the leg from here to the next stop sweeps, with the camera on."""
 
 
 class Route(_PlanRecord):

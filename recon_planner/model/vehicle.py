@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from pydantic import field_validator, model_validator
 
+from recon_planner.model.camera import Camera
 from recon_planner.model.errors import FieldError
 from recon_planner.model.fields import DepotIds, Fraction, Id, Limit, NonNegative, Number, Positive
 from recon_planner.model.motion import Motion
@@ -47,6 +48,8 @@ class Vehicle(Record):
     failure_per_poi: Fraction = 0.0
     """The chance that it fails before each POI. It keeps what it has collected."""
     sensors: tuple[Id, ...] = ()
+    camera: Camera | None = None
+    """With an area's `height` and overlaps, it gives the spacing of lines and pictures."""
     relay: bool = False
     """Whether it links other vehicles to the ground station of the mission's `radio`."""
 

@@ -47,7 +47,7 @@ class Network:
     reward: Floats
     """By vehicle and place, before availability and failure."""
     equipped: NDArray[np.bool_]
-    """By vehicle and place: a POI whose sensor it carries, below its ceiling."""
+    """By vehicle and place: a POI that admits it, below its ceiling."""
     copies: headings.Copies | None = None
     """Only if some vehicle loses time by turning at places."""
     without_turns: "Network | None" = None
@@ -181,12 +181,13 @@ def _rewards(mission: Mission, pois: Sequence[Poi]) -> Floats:
 
 
 def _equipped(mission: Mission, pois: Sequence[Poi]) -> NDArray[np.bool_]:
-    sensors: dict[str | None, int] = {None: 0}
-    needs = np.array([sensors.setdefault(poi.sensor, len(sensors)) for poi in pois], dtype=int)
+    unlike = {(poi.sensor, poi.vehicles): poi for poi in pois}
+    index = {need: k for k, need in enumerate(unlike)}
+    needs = np.array([index[poi.sensor, poi.vehicles] for poi in pois], dtype=int)
     heights = np.array([max(z for _, _, z in poi.strip) for poi in pois])
     equipped = np.zeros((len(mission.vehicles), len(mission.depots) + len(pois)), dtype=bool)
     for row, vehicle in zip(equipped[:, len(mission.depots) :], mission.vehicles, strict=True):
-        row[:] = np.array([name in (None, *vehicle.sensors) for name in sensors])[needs]
+        row[:] = np.array([poi.admits(vehicle) for poi in unlike.values()], dtype=bool)[needs]
         if vehicle.ceiling is not None:
             row &= heights <= vehicle.ceiling
     return equipped

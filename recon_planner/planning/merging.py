@@ -74,7 +74,8 @@ def _clusters(mission: Mission) -> Iterator[list[Poi]]:
     for poi in mission.pois:
         if not (poi.window or poi.line or poi.group or poi.max_visits > 1):
             below = sum(poi.position[2] <= ceiling for ceiling in ceilings)
-            alike[poi.sensor, mission.requires(poi), poi.transmit, below].append(poi)
+            servers = poi.sensor, frozenset(poi.vehicles)
+            alike[servers, mission.requires(poi), poi.transmit, below].append(poi)
     in_sight = _sight(mission)
     for pois in alike.values():
         positions = [poi.position for poi in pois]

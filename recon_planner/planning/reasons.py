@@ -93,9 +93,10 @@ def _why_turns_forbid(network: Network, v: int, place: int) -> str:
 
 def _why_nobody_can(network: Network, needed: Sequence[Needs], place: int, poi: Poi) -> str:
     fleet = network.mission.vehicles
-    fitted = [v for v, vehicle in enumerate(fleet) if poi.sensor in (None, *vehicle.sensors)]
+    fitted = [v for v, vehicle in enumerate(fleet) if poi.admits(vehicle)]
+    which = "vehicle among its `vehicles`" if poi.vehicles else "vehicle"
     if not fitted:
-        return f"no vehicle carries sensor '{poi.sensor}'"
+        return f"no {which} carries sensor '{poi.sensor}'"
     if not any(needed[v].linked[place] for v in fitted):
         causes = {_why_no_path(network.mission, fleet[v], poi) for v in fitted}
         if len(causes) == 1:
@@ -105,7 +106,8 @@ def _why_nobody_can(network: Network, needed: Sequence[Needs], place: int, poi: 
     if len(fitted) > len(named):
         clauses.append(f"nor can {len(fitted) - len(named)} more")
     if len(fitted) < len(fleet):
-        clauses.append(f"no other vehicle carries sensor '{poi.sensor}'")
+        lacks = f"carries sensor '{poi.sensor}'" if poi.sensor else "is among its `vehicles`"
+        clauses.append(f"no other {which if poi.sensor else 'vehicle'} {lacks}")
     return "; ".join(clauses)
 
 

@@ -166,7 +166,7 @@ class ResidualMission:
         allowed = [
             name
             for name, one in self.handovers.items()
-            if name not in excluded and poi.sensor in (None, *one.vehicle.sensors)
+            if name not in excluded and poi.admits(one.vehicle)
         ]
         for name in allowed:
             self._sensors[name].append(sensor)

@@ -119,7 +119,8 @@ _BASICS = (
     "version name origin depots pois depots.id depots.position pois.id pois.position pois.sensor "
     "pois.dwell vehicles.id vehicles.start vehicles.end vehicles.kind vehicles.speed "
     "vehicles.range vehicles.start_fuel vehicles.max_distance vehicles.max_duration "
-    "vehicles.ceiling vehicles.sensors vehicles.endurance vehicles.reserve"
+    "vehicles.ceiling vehicles.sensors vehicles.endurance vehicles.reserve pois.vehicles "
+    "vehicles.camera"
 )
 _TERRAIN = (
     "wind threats exposure_rule detours keep_out keep_in map clearance vehicles.radius "
