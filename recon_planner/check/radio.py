@@ -12,10 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from recon_planner.model import Mission, Plan, Stop, Vehicle
+from recon_planner.model import Mission, Plan, Stop
 from recon_planner.physics.distance import Floats
-from recon_planner.physics.orbit import lap_points, lap_seconds
-from recon_planner.physics.wind import fuel_per_metre
+from recon_planner.physics.orbit import laps_along, timed_laps
 
 TIME_TOLERANCE = 1e-6
 _MOST_LAPS = 2000  # Of one stay, for the sake of memory. More are counted as slower ones.
@@ -59,7 +58,10 @@ def link_timelines(mission: Mission, plan: Plan) -> dict[str, "LinkTimeline"]:
     routes = {route.vehicle: route.stops for route in plan.routes}
     for vehicle in mission.vehicles:
         if vehicle.is_fixed_wing and vehicle.id in paths:
-            paths[vehicle.id].add_laps(_laps(mission, vehicle, routes[vehicle.id]))
+            paths[vehicle.id].add_laps(
+                timed_laps(mission.wind, vehicle, laps, _MOST_LAPS)
+                for laps in laps_along(mission, vehicle, routes[vehicle.id])
+            )
     relays = [v.id for v in mission.vehicles if v.relay and v.id in paths]
     return {
         name: LinkTimeline(mission.radio.station, own, {r: paths[r] for r in relays if r != name})
@@ -70,27 +72,6 @@ def link_timelines(mission: Mission, plan: Plan) -> dict[str, "LinkTimeline"]:
 def _with_tolerance(reach: ArrayLike) -> Floats:
     """A reach with the checker's allowance for rounding error."""
     return np.asarray(np.multiply(reach, 1 + 1e-8) + 1e-6)
-
-
-def _laps(
-    mission: Mission, vehicle: Vehicle, stops: Sequence[Stop]
-) -> Iterator[tuple[Floats, Floats]]:
-    """For each stay in an orbit: the times and the positions of its waypoints."""
-    for (position, heading, orbit), group in itertools.groupby(
-        stops, lambda stop: (stop.position, stop.heading, stop.orbit)
-    ):
-        stay = list(group)  # Merged POIs share their laps.
-        start, seconds = stay[0].arrival, stay[-1].departure - stay[0].arrival
-        if not orbit or heading is None or seconds <= TIME_TOLERANCE:
-            continue
-        laps = seconds / lap_seconds(mission, vehicle, orbit)
-        count = max(round(laps), 1) if laps < _MOST_LAPS else _MOST_LAPS
-        points = lap_points(position, heading, orbit)
-        chords = np.diff(points, axis=0)
-        pace = fuel_per_metre(mission.wind, vehicle.speed, chords) if mission.wind else 1.0
-        elapsed = np.cumsum(np.tile(pace * np.ones(len(chords)), count))
-        times = start + seconds * np.append(0.0, elapsed / elapsed[-1])
-        yield times, np.vstack([points[:1], np.tile(points[1:], (count, 1))])
 
 
 class Trajectory:

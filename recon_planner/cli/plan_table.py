@@ -11,8 +11,8 @@ from rich.table import Table
 
 from recon_planner.check.separation import WARNING_PREFIX
 from recon_planner.cli.formatting import count, exposure_figure, figure, some_of
-from recon_planner.formats.export.orbits import laps_at
 from recon_planner.model import Mission, Plan, Route, Skipped, Stop, printable
+from recon_planner.physics.orbit import laps_along
 
 _MAX_STOPS = 40
 _MAX_NAMES = 10
@@ -110,8 +110,10 @@ def _hazards(mission: Mission, plan: Plan) -> Iterator[str]:
 def _stop_list(mission: Mission, route: Route) -> str:
     """Nameless waypoints are left out: those of take-offs, corners and arcs."""
     vehicle = next((each for each in mission.vehicles if each.id == route.vehicle), None)
+    orbits = laps_along(mission, vehicle, route.stops) if vehicle else ()
+    laps = {id(orbit.stop): orbit.whole for orbit in orbits}
     names = [
-        _stop_name(stop, laps_at(mission, vehicle, stop) if vehicle else 0)
+        _stop_name(stop, laps.get(id(stop), 0))
         for stop in route.stops
         if stop.id or (stop.via and stop.transmit)
     ]

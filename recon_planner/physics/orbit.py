@@ -1,7 +1,9 @@
 """The circles in which a fixed wing dwells and waits."""
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +19,8 @@ LAP = np.linspace(0, math.tau, 37)
 """The angles turned at the waypoints of one lap."""
 LAP_HEADINGS = np.column_stack([np.cos(LAP), np.sin(LAP), 0 * LAP])[1:]
 """Unit vectors, along each of which a lap goes equally far."""
+
+_NO_STAY = 1e-6  # Seconds.
 
 
 def orbit_centre(position: ArrayLike, heading: ArrayLike, orbit: ArrayLike) -> Floats:
@@ -51,14 +55,49 @@ def orbit_metres(wind: Wind | None, vehicle: Vehicle, stays: ArrayLike) -> Float
     return np.asarray(arcs * math.sin(WIDEST_CHORD / 2) / (WIDEST_CHORD / 2))
 
 
+class Laps(NamedTuple):
+    """A fixed wing's stay in one orbit. Stops in one pose, as of merged POIs, share it."""
+
+    stop: Stop
+    """The first of those stops."""
+    departure: float
+    turns: float
+    """The stay over the time of a lap. Only on a route under way is it no whole number."""
+    points: Floats
+    """One lap, from the stop back to it."""
+
+    @property
+    def whole(self) -> int:
+        """How many laps are flown."""
+        return max(round(self.turns), 1)
+
+
+def laps_along(mission: Mission, vehicle: Vehicle, stops: Sequence[Stop]) -> Iterator[Laps]:
+    """Each stay in an orbit, in order."""
+    for (position, heading, orbit), group in itertools.groupby(
+        stops, lambda stop: (stop.position, stop.heading, stop.orbit)
+    ):
+        first, *_ = stay = list(group)
+        seconds = stay[-1].departure - first.arrival
+        if orbit and heading is not None and seconds > _NO_STAY:
+            points = lap_points(position, heading, orbit)
+            points[[0, -1]] = position
+            turns = seconds / lap_seconds(mission, vehicle, orbit)
+            yield Laps(first, stay[-1].departure, turns, points)
+
+
+def timed_laps(wind: Wind | None, vehicle: Vehicle, laps: Laps, most: int) -> tuple[Floats, Floats]:
+    """The times and positions of a stay's waypoints. Beyond `most` laps, they are slower ones."""
+    chords, count = np.diff(laps.points, axis=0), min(laps.whole, most)
+    pace = fuel_per_metre(wind, vehicle.speed, chords) if wind else np.ones(len(chords))
+    elapsed = np.append(0.0, np.cumsum(np.tile(pace, count)))
+    times = laps.stop.arrival + (laps.departure - laps.stop.arrival) * elapsed / elapsed[-1]
+    return times, np.vstack([laps.points[:1], np.tile(laps.points[1:], (count, 1))])
+
+
 def orbit_exposure(mission: Mission, vehicle: Vehicle, stops: Sequence[Stop]) -> float:
     """Of all the laps at these stops."""
-    total = 0.0
-    for stop in stops:
-        if stop.orbit and stop.heading is not None and stop.departure > stop.arrival:
-            lap = lap_points(stop.position, stop.heading, stop.orbit)
-            each = exposure(mission.threats, mission.exposure_rule, lap[:-1], lap[1:]).sum()
-            total += (
-                each * (stop.departure - stop.arrival) / lap_seconds(mission, vehicle, stop.orbit)
-            )
-    return float(total)
+    return math.fsum(
+        turns * exposure(mission.threats, mission.exposure_rule, lap[:-1], lap[1:]).sum()
+        for _, _, turns, lap in laps_along(mission, vehicle, stops)
+    )

@@ -138,7 +138,7 @@ class _Chart:
         if turning := [self._at(position) for position in _turning_points(route)]:
             self._axes.plot(*zip(*turning, strict=True), markeredgecolor=colour, **_TURNING)
         for orbit in orbits_of(self._mission, route):
-            lap = zip(*map(self._at, orbit.points), strict=True)
+            lap = zip(*map(self._at, orbit.points.tolist()), strict=True)
             self._lines += self._axes.plot(*lap, color=colour, **_ORBIT)
         for end in takeoffs_and_landings(self._mission, route):
             if points[end - 1] != points[end]:

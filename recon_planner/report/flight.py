@@ -3,28 +3,15 @@
 import itertools
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from recon_planner.check.places import POSITION_TOLERANCE
-from recon_planner.model import Mission, Position, Route, Stop, Vehicle
+from recon_planner.model import Mission, Position, Route, Vehicle
 from recon_planner.model.flight import cruise_level
-from recon_planner.physics.orbit import lap_points, lap_seconds
-from recon_planner.physics.wind import fuel_per_metre
+from recon_planner.physics.orbit import Laps, laps_along, timed_laps
 
 _MOST_LAPS = 200  # Of one stay, to keep a page small. More are shown as slower ones.
-
-
-class Laps(NamedTuple):
-    """A fixed wing's stay in one orbit. Stops in one pose, as of merged POIs, share it."""
-
-    stop: Stop
-    """The first of those stops."""
-    departure: float
-    laps: int
-    points: list[Position]
-    """One lap, from the stop back to it."""
 
 
 def vehicle_of(mission: Mission, route: Route) -> Vehicle:
@@ -33,16 +20,7 @@ def vehicle_of(mission: Mission, route: Route) -> Vehicle:
 
 def orbits_of(mission: Mission, route: Route) -> Iterator[Laps]:
     """In order."""
-    for (position, heading, orbit), group in itertools.groupby(
-        route.stops, lambda stop: (stop.position, stop.heading, stop.orbit)
-    ):
-        stay = list(group)
-        first, departure = stay[0], stay[-1].departure
-        if orbit and heading is not None and departure > first.arrival:
-            lap = lap_seconds(mission, vehicle_of(mission, route), orbit)
-            points = [(x, y, z) for x, y, z in lap_points(position, heading, orbit)[1:-1].tolist()]
-            laps = max(round((departure - first.arrival) / lap), 1)
-            yield Laps(first, departure, laps, [position, *points, position])
+    return laps_along(mission, vehicle_of(mission, route), route.stops)
 
 
 def timed_path(mission: Mission, route: Route) -> list[tuple[float, Position]]:
@@ -52,15 +30,10 @@ def timed_path(mission: Mission, route: Route) -> list[tuple[float, Position]]:
         for stop in route.stops
         for time in dict.fromkeys((stop.arrival, stop.departure))
     ]
-    for stop, departure, laps, points in orbits_of(mission, route):
-        chords, shown = np.diff(points, axis=0), min(laps, _MOST_LAPS)
-        pace = np.ones(len(chords))
-        if mission.wind:
-            pace = fuel_per_metre(mission.wind, vehicle_of(mission, route).speed, chords)
-        elapsed = np.cumsum(np.tile(pace, shown))
-        times = stop.arrival + (departure - stop.arrival) * elapsed[:-1] / elapsed[-1]
-        path = [row for row in path if not stop.arrival < row[0] < departure]
-        path += zip(times.tolist(), itertools.cycle(points[1:]))
+    for laps in orbits_of(mission, route):
+        times, points = timed_laps(mission.wind, vehicle_of(mission, route), laps, _MOST_LAPS)
+        path = [row for row in path if not laps.stop.arrival < row[0] < laps.departure]
+        path += [(t, (x, y, z)) for t, x, y, z in np.column_stack([times, points])[1:-1].tolist()]
     return sorted(path, key=lambda row: row[0]) if any(s.orbit for s in route.stops) else path
 
 

@@ -108,7 +108,7 @@ class _Tables:
         mission, rows = self._mission, []
         vehicle, phases = vehicle_of(mission, route), takeoffs_and_landings(mission, route)
         apart = mission.separation is not None
-        laps = {id(orbit.stop): orbit.laps for orbit in orbits_of(mission, route)}
+        laps = {id(orbit.stop): orbit.whole for orbit in orbits_of(mission, route)}
         for k, stop in enumerate(route.stops):
             height = length(stop.position[2]) if apart and vehicle.kind == "air" else ""
             name = stop.id or stop.via

@@ -27,7 +27,7 @@ def test_in_wind_the_half_of_a_lap_that_is_flown_upwind_takes_longer():
     windy = mission.replace(wind=Wind(velocity=(0, -5), rule="along_track"))
     (orbit,) = orbits_of(windy, planned.routes[1])
     far = [t for t, at in timed_path(windy, planned.routes[1]) if at[1] < 1e-9 - 2 * RADIUS]
-    assert (orbit.laps, far[0]) == (2, approx(28 + 20 / 3, abs=0.02))
+    assert (orbit.whole, far[0]) == (2, approx(28 + 20 / 3, abs=0.02))
 
 
 def test_merged_pois_share_their_laps():

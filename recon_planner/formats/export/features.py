@@ -13,7 +13,6 @@ from shapely.geometry.polygon import orient
 
 from recon_planner.formats.export.colours import route_colour
 from recon_planner.formats.export.fences import outline
-from recon_planner.formats.export.orbits import lap_of, laps_at
 from recon_planner.formats.export.vehicle_path import Position, VehiclePath
 from recon_planner.formats.geography import LocalFrame
 from recon_planner.model import Mission, Plan
@@ -74,18 +73,13 @@ def features_of(
 
 
 def _orbits(path: VehiclePath) -> Iterator[tuple[str, BaseGeometry, dict[str, Any]]]:
-    for stop, flown in zip(path.route.stops, path.positions, strict=True):
-        if (lap := lap_of(stop)) is not None:
-            lap[:, 2] = flown[2]
-            properties = {
-                "vehicle": path.vehicle.id,
-                "poi": stop.id,
-                "radius": abs(stop.orbit or 0),
-            }
-            properties |= {"laps": laps_at(path.mission, path.vehicle, stop)}
-            properties |= {"start": stop.arrival, "end": stop.departure}
-            name = f"{path.vehicle.id} at {stop.id or 'a waypoint'}"
-            yield name, shapely.LineString(lap), properties
+    heights = {id(s): z for s, (_, _, z) in zip(path.route.stops, path.positions, strict=True)}
+    for orbit in path.orbits:
+        stop, lap = orbit.stop, orbit.points
+        lap[:, 2] = heights[id(stop)]
+        properties = {"vehicle": path.vehicle.id, "poi": stop.id, "radius": abs(stop.orbit or 0)}
+        properties |= {"laps": orbit.whole, "start": stop.arrival, "end": orbit.departure}
+        yield f"{path.vehicle.id} at {stop.id or 'a waypoint'}", shapely.LineString(lap), properties
 
 
 def _poi_results(plan: Plan) -> dict[str, dict[str, Any]]:

@@ -7,8 +7,8 @@ from functools import cached_property
 import shapely
 from shapely import Polygon
 
-from recon_planner.formats.export.orbits import lap_of
 from recon_planner.model import Mission, Route, Zone
+from recon_planner.physics.orbit import lap_points
 
 _CORNERS = 48
 _SEAM = 0.01  # Metres by which zones that only touch are grown into one.
@@ -53,8 +53,9 @@ def ground_track(route: Route) -> shapely.LineString:
     """The route seen from above, with a lap of each orbit."""
     points = [route.stops[0].position[:2]]
     for stop in route.stops:
-        lap = lap_of(stop)
-        points += [stop.position[:2]] if lap is None else lap[:, :2].tolist()
+        points.append(stop.position[:2])
+        if stop.orbit and stop.heading is not None and stop.departure > stop.arrival:
+            points += lap_points(stop.position, stop.heading, stop.orbit)[1:, :2].tolist()
     return shapely.LineString(points)
 
 

@@ -14,7 +14,7 @@ from recon_planner.formats.export.commands import (
 )
 from recon_planner.formats.export.vehicle_path import Position, Sortie, VehiclePath
 from recon_planner.model.flight import ground_turn_radius
-from recon_planner.physics.orbit import lap_seconds
+from recon_planner.physics.orbit import laps_along
 from recon_planner.physics.wind import fuel_per_metre
 
 _TAKEOFF_PITCH = 15  # Degrees.
@@ -36,13 +36,14 @@ class _Pose(NamedTuple):
     orbit: float
     seconds: float
     """In that orbit."""
+    laps: int
 
 
 def fixed_wing_items(
     writer: ItemWriter, path: VehiclePath, sortie: Sortie
 ) -> Iterator[MissionItem]:
     """In the take-off, ArduPlane holds the heading of its launch; PX4 steers for the position."""
-    start, end, poses = sortie.stops[0].position, sortie.stops[-1].position, _poses(sortie)
+    start, end, poses = sortie.stops[0].position, sortie.stops[-1].position, _poses(path, sortie)
     if path.has_planned_heights:
         poses = poses[1:-1]
         x, y, z = (a + _TAKEOFF_SHARE * (b - a) for a, b in zip(start, poses[0][0], strict=True))
@@ -90,14 +91,16 @@ def _lead(path: VehiclePath, pose: _Pose) -> int:
     return min(max(round(_LEAD * speed), 1), _BYTE)
 
 
-def _poses(sortie: Sortie) -> list[_Pose]:
+def _poses(path: VehiclePath, sortie: Sortie) -> list[_Pose]:
     poses, ends = [], (0, len(sortie.stops) - 1)
     for position, run in itertools.groupby(range(ends[1] + 1), sortie.positions.__getitem__):
         stops = [(sortie.stops[k], k not in ends) for k in run]
         seconds = sum(stop.departure - stop.arrival for stop, aloft in stops if aloft)
         orbit = next((stop.orbit for stop, _ in stops if stop.orbit), 0.0)
         named = any(stop.id or stop.via for stop, _ in stops)
-        poses.append(_Pose(position, stops[-1][0].heading or 0.0, named, orbit, seconds))
+        stays = laps_along(path.mission, path.vehicle, [stop for stop, aloft in stops if aloft])
+        laps = sum(stay.whole for stay in stays)
+        poses.append(_Pose(position, stops[-1][0].heading or 0.0, named, orbit, seconds, laps))
     return poses
 
 
@@ -133,8 +136,7 @@ def _loiter(writer: ItemWriter, path: VehiclePath, pose: _Pose) -> Iterator[Miss
         slip = min(_SLIP * path.vehicle.speed**2 / radius, radius / 4)
         # ArduPlane widens a loiter as the air thins.
         asked = max(round((radius - slip) * _density(path, centre[2])), 2)
-        laps = round(pose.seconds / lap_seconds(path.mission, path.vehicle, pose.orbit))
-        for left in range(laps, 0, -_BYTE):
+        for left in range(pose.laps, 0, -_BYTE):
             yield writer.at(Command.LOITER_TURNS, centre, (min(left, _BYTE), 0, -side * asked, 1))
         # Unless the next waypoint is within that radius, it circles on until it points at it.
         yield writer.at(Command.WAYPOINT, _beside(pose, 0.0, side * (radius - asked)), near)

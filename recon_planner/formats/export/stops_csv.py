@@ -6,7 +6,6 @@ import math
 from collections.abc import Sequence
 
 from recon_planner.formats.export.escaping import cell_text
-from recon_planner.formats.export.orbits import laps_at
 from recon_planner.formats.export.vehicle_path import VehiclePath
 from recon_planner.formats.geography import LocalFrame
 
@@ -22,13 +21,14 @@ def stops_csv(paths: Sequence[VehiclePath], frame: LocalFrame | None) -> str:
     writer = csv.writer(text)
     writer.writerow(_COLUMNS.split())
     for path in paths:
+        counts = {id(orbit.stop): orbit.whole for orbit in path.orbits}
         for k, (stop, flown) in enumerate(zip(path.route.stops, path.positions, strict=True)):
             lat, lon, alt = frame.to_geographic(*flown) if frame else (None, None, None)
             names = (cell_text(name or "") for name in (stop.kind, stop.id, stop.via))
             numbers = [*map(_number, (stop.arrival, stop.departure, *stop.position))]
             numbers += [_number(lat, 8), _number(lon, 8), _number(alt), _number(stop.fuel)]
             transmits = str(stop.transmit).lower()
-            laps = laps_at(path.mission, path.vehicle, stop)
+            laps = counts.get(id(stop))
             flight = [_leg_to(path, k), _number(stop.heading, 4)]
             flight += [_number(stop.orbit), str(laps)] if laps else ["", ""]
             writer.writerow([cell_text(path.vehicle.id), k, *names, *numbers, transmits, *flight])

@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass
 
 from recon_planner.model import InputError, Mission, Route, Stop, Vehicle
+from recon_planner.physics.orbit import Laps, laps_along
 
 Position = tuple[float, float, float]
 
@@ -56,6 +57,11 @@ class VehiclePath:
     def moving_sorties(self) -> list[Sortie]:
         """Those in which the vehicle leaves its depot."""
         return [sortie for sortie in self.sorties if sortie.moves]
+
+    @property
+    def orbits(self) -> list[Laps]:
+        """A fixed wing's stays in the air, at their planned heights."""
+        return list(laps_along(self.mission, self.vehicle, self.route.stops))
 
     @property
     def positions(self) -> list[Position]:

@@ -81,7 +81,7 @@ def markers(mission: Mission, plan: Plan, header: Any, done: Collection[str] = (
         namespace, colour = f"route/{route.vehicle}", _colour_of(mission, route.vehicle)
         builder.line(namespace, colour, 0.3, (stop.position for stop in route.stops))
         for orbit in orbits_of(mission, route):
-            builder.line(namespace, colour, 0.15, orbit.points)
+            builder.line(namespace, colour, 0.15, orbit.points.tolist())
     return MarkerArray(markers=builder.drawn)
 
 
