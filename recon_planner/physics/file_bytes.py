@@ -26,12 +26,25 @@ def read_bytes(
     except InputError:
         raise
     except (OSError, ValueError) as error:
-        cause = cause_of(error)
-        raise InputError(f"{path!s:.500}: cannot be read: {cause}; check the path") from None
+        raise _unreadable(path, error) from None
     raise InputError(
         f"{path}: is larger than {limit:,} bytes, which is the limit; check that it is the right "
         "file, and leave out what is not needed"
     )
+
+
+def require_regular(path: str | os.PathLike[str]) -> None:
+    """Raise an `InputError` unless this is an ordinary file. It is not read."""
+    try:
+        status = Path(path).stat()
+    except (OSError, ValueError) as error:
+        raise _unreadable(path, error) from None
+    if cause := why_not_regular(status):
+        raise InputError(f"{path}: {cause}")
+
+
+def _unreadable(path: str | os.PathLike[str], error: OSError | ValueError) -> InputError:
+    return InputError(f"{path!s:.500}: cannot be read: {cause_of(error)}; check the path")
 
 
 def why_not_regular(status: os.stat_result) -> str | None:
