@@ -9,18 +9,34 @@ from recon_planner.formats.importers.columns import HEIGHTS
 from recon_planner.formats.importers.feature import Feature
 from recon_planner.formats.importers.properties import Unreadable
 from recon_planner.formats.projection import Projector, Where
-from recon_planner.formats.selection import ZONES
-from recon_planner.model import Depot, Id, InputError, Poi, Record, Threat, Zone, quoted, suggestion
+from recon_planner.formats.selection import OUTLINED, ZONES
+from recon_planner.model import (
+    Area,
+    Depot,
+    Id,
+    InputError,
+    Poi,
+    Record,
+    Threat,
+    Zone,
+    quoted,
+    suggestion,
+)
 from recon_planner.model.fields import Number
 
 RECORD_TYPES: Mapping[str, type[Record]] = {
     "depots": Depot,
     "pois": Poi,
+    "areas": Area,
     "threats": Threat,
     **dict.fromkeys(ZONES, Zone),
 }
 _FROM_FILE = ("id", "position", "line", "polygon", "holes", "centre")
 _NO_COLUMN = ("heading",)  # In people's files that is a compass bearing, and no runway.
+_SAMPLES: Mapping[str, Mapping[str, Any]] = {
+    "areas": {"polygon": [[0, 0], [1, 0], [0, 1]]},
+    **{name: {"centre": [0, 0], "radius": 1} for name in ZONES},
+}
 
 _Names = Annotated[
     tuple[Id, ...], BeforeValidator(lambda value: value if isinstance(value, list) else [value])
@@ -43,8 +59,8 @@ class FileOptions(Record):
 
     @classmethod
     def names_for(cls, name: str) -> list[str]:
-        """The options of this list's `file` entries. A zone has no height."""
-        return [key for key in cls.model_fields if key != "height" or name not in ZONES]
+        """The options of this list's `file` entries. An area's `height` is a field of its own."""
+        return [key for key in cls.model_fields if key != "height" or name not in OUTLINED]
 
 
 def shared_fields(name: str) -> list[str]:
@@ -61,7 +77,7 @@ class Include:
         self._refuse_unknown(entry, options + shared, "field")
         self.defaults = {key: value for key, value in entry.items() if key in shared}
         self.has_radius = "radius" in self.defaults
-        sample = {"centre": [0, 0], "radius": 1} if name in ZONES else {"position": [0, 0]}
+        sample = _SAMPLES.get(name, {"position": [0, 0]})
         try:
             self.options = FileOptions.from_data({k: v for k, v in entry.items() if k in options})
             RECORD_TYPES[name].from_data({"id": "sample", **sample, **self.defaults})
@@ -70,7 +86,7 @@ class Include:
         ignored = self.options.ignore
         self._refuse_unknown(ignored, [*shared, *HEIGHTS], "field to ignore")
         self._wanted = [key for key in shared if key not in (*ignored, *_NO_COLUMN)]
-        self._heights = [key for key in HEIGHTS if key not in ignored and name not in ZONES]
+        self._heights = [key for key in HEIGHTS if key not in ignored and name not in OUTLINED]
         self._no_heights: dict[str, Any] = {key: None for key in HEIGHTS if key in ignored}
 
     def _refuse_unknown(self, keys: Any, known: Sequence[str], what: str) -> None:
@@ -86,7 +102,7 @@ class Include:
                 raise InputError(f"{where()}: {value.cause}, or add `ignore: {key}` beside `file`")
         given = {key: feature.fields[key] for key in self._wanted if key in feature.fields}
         entry = {"id": self.options.prefix + feature.name, **self.defaults, **given}
-        if self.name in ZONES:
+        if self.name in OUTLINED:
             rings = [[projector.xy(coord, where) for coord in ring] for ring in feature.rings]
             if feature.shape == "point":
                 return entry | {"centre": rings[0][0]}

@@ -17,9 +17,15 @@ from recon_planner.formats.projection import Projector, Where
 from recon_planner.model import InputError, Origin, Record, quoted
 from recon_planner.model.limits import MAX_ENTRIES, MAX_FILES, MAX_POINTS, too_many
 from recon_planner.model.record import FieldPath, LineFinder
+from recon_planner.physics.file_bytes import require_regular
 
 _log = logging.getLogger(__name__)
-_SHAPES_WANTED = {"pois": "point or line", "depots": "point", "threats": "point"}
+_SHAPES_WANTED = {
+    "pois": "point or line",
+    "depots": "point",
+    "threats": "point",
+    "areas": "polygon",
+}
 
 
 class _OriginField(Record):
@@ -47,6 +53,7 @@ class IncludeResolver:
         self._points = 0
         self._projector = Projector(functools.cache(self._origin))
         self._read_origin()
+        self._find_elevation()
         lists = {name: self._listed(name) for name in RECORD_TYPES}
         includes = [e for entries in lists.values() for e in entries if isinstance(e, Include)]
         if len(includes) > MAX_FILES:
@@ -59,7 +66,11 @@ class IncludeResolver:
         if isinstance(radio := data.get("radio"), dict):
             self.data["radio"] = in_metres(radio, "radio", self._projector, self._where("radio"))
         self._projector.finish()
-        for names in (("depots", "pois"), ("threats",), *((zones,) for zones in selection.ZONES)):
+        for names in (
+            ("depots", "pois", "areas"),
+            ("threats",),
+            *((zones,) for zones in selection.ZONES),
+        ):
             self._number_repeated_ids([name for name in names if name in self._sources])
         self._warn_of_unused(includes)
 
@@ -88,6 +99,18 @@ class IncludeResolver:
             except ValueError as error:
                 raise InputError(f"{self._where('origin')()}: {error}") from None
             self.data["origin"] = given | {"lat": coord.north, "lon": coord.east}
+
+    def _find_elevation(self) -> None:
+        """Make its path absolute. A path alone may stand for the whole field."""
+        given = self.data.get("elevation")
+        fields = {"file": given} if isinstance(given, str) else given
+        if isinstance(fields, dict) and isinstance(file := fields.get("file"), str) and file:
+            path = self._folder.resolve() / file
+            try:
+                require_regular(path)
+            except InputError as error:
+                raise InputError(f"{self._where('elevation')()}: {error}") from None
+            self.data["elevation"] = fields | {"file": str(path)}
 
     def _origin(self) -> Origin | None:
         given = {"origin": self.data.get("origin")}
@@ -144,7 +167,7 @@ class IncludeResolver:
         if (features := self._picked.get(include)) is None:
             meant = selection.meant_for(imported, name, self._claimed)
             features = selection.fitting(meant, name, imported, include.has_radius)
-        if name in selection.ZONES:
+        if name in selection.OUTLINED:
             features = selection.as_zones(features, include.has_radius)
         if not features:
             wanted = _SHAPES_WANTED.get(name, "polygon, or point with a `radius`,")

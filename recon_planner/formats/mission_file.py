@@ -156,7 +156,13 @@ def mission_text(mission: Mission, path: FilePath) -> str:
     fields = mission.model_dump(mode="json", by_alias=True, exclude_unset=True)
     data = {"version": mission.version} | fields
     if mission.map is not None:
-        # A map in or below the mission's folder moves with it, so its path stays relative.
-        folder, found = Path(path).parent.resolve(), Path(mission.map).absolute()
-        data["map"] = str(found.relative_to(folder) if found.is_relative_to(folder) else found)
+        data["map"] = _as_saved(mission.map, path)
+    if mission.elevation is not None:
+        data["elevation"]["file"] = _as_saved(mission.elevation.file, path)
     return dump_json(data) if _is_json(path) else dump_yaml(data)
+
+
+def _as_saved(file: str, mission_path: FilePath) -> str:
+    """A file in or below the mission's folder moves with it, so its path stays relative."""
+    folder, found = Path(mission_path).parent.resolve(), Path(file).absolute()
+    return str(found.relative_to(folder) if found.is_relative_to(folder) else found)

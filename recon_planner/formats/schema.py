@@ -57,13 +57,15 @@ def mission_schema() -> Schema:
     for name, record in RECORD_TYPES.items():
         own = records[record.__name__]
         records[f"{record.__name__}File"] = _file_entry(name, own["properties"])
-        _allow_degrees(own, name)
+        if name != "areas":
+            _allow_degrees(own, name)
         file, inline = _ref(f"{record.__name__}File"), fields[name].pop("items")
         items = {"if": {"required": ["file"]}, "then": file, "else": inline}
         fields[name] |= {"type": ["array", "object", "string"], "items": items}
         fields[name] |= {"if": {"type": "object"}, "then": file}
     for name in fields.keys() & MAX_ENTRIES.keys():
         fields[name]["maxItems"] = MAX_ENTRIES[name]
+    fields["elevation"]["anyOf"].append({"type": "string"})
     fields["version"]["maximum"] = FORMAT_VERSION
     fields["$schema"] = {"type": "string", "description": "Where an editor finds this schema."}
     return {

@@ -7,6 +7,7 @@ from recon_planner.formats.importers.feature import Feature, ImportedFile
 from recon_planner.model import printable, quoted, suggestion
 
 ZONES = ("keep_out", "keep_in")
+OUTLINED = (*ZONES, "areas")
 
 
 def named(imported: ImportedFile, names: Sequence[str]) -> list[Feature]:
@@ -33,8 +34,8 @@ def meant_for(imported: ImportedFile, name: str, claimed: Collection[int] = ()) 
     `claimed` has the `id` of each feature that the mission has picked out by name.
     """
     free = [feature for feature in imported.features if id(feature) not in claimed]
-    if name == "pois":
-        return [feature for feature in free if feature.role in (name, None)]
+    if name in ("pois", "areas"):
+        return [feature for feature in free if feature.role in (name, "pois", None)]
     return [f for f in free if f.role == name] or [f for f in free if f.role is None]
 
 
@@ -46,7 +47,9 @@ def fitting(
     A zone is an area, or a point with a radius. Lines and a table's bare points serve too, if they
     are marked for the list or there is nothing better.
     """
-    if name not in ZONES:
+    if name == "areas":
+        features = [f for f in features if f.shape != "point" or "radius" not in f.fields]
+    elif name not in ZONES:
         shapes = ("point", "line") if name == "pois" else ("point",)
         return [feature for feature in features if feature.shape in shapes]
     has_outline = any(_is_outlined(feature, has_radius) for feature in features)

@@ -243,7 +243,7 @@ def test_degrees_need_a_valid_origin(load):
         load("origin: {lat: -122, lon: 37}", rest=HOME + FLEET)
 
 
-@pytest.mark.parametrize("field", ["pois", "map"])
+@pytest.mark.parametrize("field", ["pois", "map", "elevation"])
 def test_only_ordinary_files_may_be_named(load, tmp_path, field):
     os.mkfifo(tmp_path / "pipe")
     for path, words in (("pipe", "a pipe"), (".", "a directory"), (os.devnull, "device")):
@@ -274,3 +274,18 @@ def test_an_error_repeats_little_of_a_file(load, layout):
     with pytest.raises(InputError) as caught:
         load("pois: f", layout.format("private" * 500))
     assert str(caught.value).count("private") <= 5
+
+
+def test_areas_come_from_polygons_with_their_holes_and_from_degrees(load):
+    hole = ring([(0, 30), (0, 30.001), (0.001, 30)])
+    text = geojson(
+        ("Polygon", [ring(SQUARE), hole], {"name": "home", "reward": 7}),
+        ("Polygon", [hole], {"type": "no-fly"}),
+        ("Point", [30, 0], {}),
+    )
+    corners = ", ".join(f"{{lat: {lat}, lon: {lon}}}" for lat, lon in SQUARE)
+    inline = f"{{id: typed, polygon: [{corners}], spacing: 9, height: 20}}"
+    read, typed = load(f"areas: [{{file: f, height: 60, spacing: 25}}, {inline}]", text).areas
+    assert (read.id, read.reward, read.height, read.spacing) == ("home-2", 7, 60, 25)
+    assert close([read.polygon[:4], typed.polygon], [BOX, BOX])
+    assert close(read.holes, [[(0, 0), (EAST, 0), (0, NORTH), (0, 0)]])

@@ -5,6 +5,7 @@ import json
 import pytest
 from ros_setups import CROSS
 
+from recon_planner import load_mission, save_mission
 from recon_planner.formats.mission_request import read_request
 from recon_planner.model import InputError
 
@@ -32,3 +33,15 @@ def test_what_is_in_a_file_goes_only_to_the_log(fields, content, tmp_path, caplo
         read_request(json.dumps(CROSS | fields), tmp_path)
     assert "private" not in str(refusal.value)
     assert "private" in caplog.text
+
+
+def test_an_elevation_file_is_found_in_the_planners_folder_and_saved_relative(tmp_path):
+    grid = "ncols 2\nnrows 2\nxllcorner -900\nyllcorner -900\ncellsize 900\n0 0\n0 0\n"
+    with pytest.raises(InputError, match=r"elevation: the planner has no file /.*hill\.asc"):
+        read_request(json.dumps(CROSS | {"elevation": {"file": "hill.asc"}}), tmp_path)
+    (tmp_path / "hill.asc").write_text(grid)
+    mission = read_request(json.dumps(CROSS | {"elevation": "hill.asc"}), tmp_path)
+    assert mission.elevation.file == str(tmp_path / "hill.asc")
+    save_mission(mission, tmp_path / "m.json")
+    assert json.loads((tmp_path / "m.json").read_bytes())["elevation"] == {"file": "hill.asc"}
+    assert load_mission(tmp_path / "m.json") == mission
