@@ -18,6 +18,8 @@ MAX_POINTS = 200_000
 """The coordinates in one file, and those that one mission takes from files."""
 MAX_DISTANCE = 1_000_000.0
 """Metres from the origin. Lengths there are 0.4 % too long on the flat frame."""
+USUAL_MAX_HEIGHT = 120.0
+"""Metres. Most rules for small aircraft end here, so a greater height is pointed out."""
 
 MAX_ENTRIES: Mapping[str, int] = {
     "depots": 20_000,

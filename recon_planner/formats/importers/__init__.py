@@ -5,6 +5,8 @@ import re
 from recon_planner.formats.atomic import FilePath
 from recon_planner.formats.importers import geojson, gpx, kml, qgc_plan, table, wpl
 from recon_planner.formats.importers.feature import ImportedFile
+from recon_planner.formats.importers.heights import apply_heights
+from recon_planner.formats.importers.options import ReadOptions
 from recon_planner.formats.importers.xml_tree import parse_xml
 from recon_planner.formats.json_text import parse_json
 from recon_planner.formats.text import decode
@@ -20,19 +22,19 @@ _JSON = re.compile(r'\s*(?:(?://|```)[^\n]*\n\s*)?(?:\{|\[\s*[\[{"])')
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
-def import_file(path: FilePath) -> ImportedFile:
+def import_file(path: FilePath, options: ReadOptions | None = None) -> ImportedFile:
     """Read a regular file, or raise an `InputError`."""
-    return import_bytes(read_bytes(path, regular_only=True), str(path))
+    return import_bytes(read_bytes(path, regular_only=True), str(path), options)
 
 
-def import_bytes(raw: bytes, source: str) -> ImportedFile:
+def import_bytes(raw: bytes, source: str, options: ReadOptions | None = None) -> ImportedFile:
     """The same, from its content. Errors call it `source`."""
     if raw.startswith(_OLD_WORKBOOK):
         raise InputError(f"{source}: is a workbook; save the sheet as CSV, and give that")
     text = decode(kml.unzipped(raw, source) if raw.startswith(b"PK\x03\x04") else raw, source)
     if not text or text.isspace():
         raise InputError(f"{source}: is empty; {_KNOWN}")
-    imported = ImportedFile(source)
+    imported = ImportedFile(source, options or ReadOptions())
     if _JSON.match(text):
         _read_json(text, imported)
     elif re.match(r"\s*<", text):
@@ -43,7 +45,8 @@ def import_bytes(raw: bytes, source: str) -> ImportedFile:
         table.read(text, imported)
     if not imported.features:
         raise InputError(f"{source}: holds no point, line or area; add some, or give another file")
-    imported.finish()
+    imported.name_the_rest()
+    apply_heights(imported)
     return imported
 
 

@@ -5,7 +5,10 @@ import functools
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
+
+Reference = Literal["takeoff", "ground", "sea", "ellipsoid", "origin", "unknown"]
+"""What a height is measured from. Above the `origin`, it is z in the mission's frame."""
 
 HEIGHTS = ("height", "alt", "elevation")
 COORDINATES = ("lat", "lon", "latlon", "x", "y", "wkt")
@@ -57,8 +60,12 @@ UNITS: Mapping[str, Mapping[str, float]] = {
     **dict.fromkeys(("dwell", "earliest", "latest", "refuel_time"), _SECONDS),
     **dict.fromkeys(("lat", "lon", "latlon"), _DEGREES),
 }
-_LEVELS = dict.fromkeys(("agl", "rel", "relative"), "height")
-_LEVELS |= dict.fromkeys(("amsl", "msl", "asl"), "alt")
+_REFERENCE_WORDS: Mapping[Reference, str] = {
+    "takeoff": "rel relative relalt relativealt relativealtitude",
+    "ground": "agl",
+    "sea": "amsl msl asl",
+}
+_REFERENCES = {word: above for above, words in _REFERENCE_WORDS.items() for word in words.split()}
 _LEADING = ("gps", "point", "poi", "site", "waypoint", "wp", "decimal", "wgs84", "position", "pos")
 _MAX_HEADING_LENGTH = 60
 
@@ -73,6 +80,8 @@ class Column(NamedTuple):
     scale: float | None = None
     """To metres or seconds, if the heading has a unit."""
     unknown_unit: str | None = None
+    above: Reference = "unknown"
+    """For a height."""
 
 
 def words_of(text: str) -> list[str]:
@@ -93,7 +102,9 @@ def column_for(heading: str) -> Column | None:
             word = "".join(words[first:last])
             if meaning := _MEANINGS.get(word):
                 rank = 2 * first + (word != _HEADINGS[meaning].split()[0])
-                column = Column(heading.strip(), meaning, rank)
+                column = Column(
+                    heading.strip(), meaning, rank, above=_REFERENCES.get(word, "unknown")
+                )
                 if qualified := _qualified(column, words[last:], remarks):
                     return qualified
     return None
@@ -104,9 +115,10 @@ def _qualified(column: Column, trailing: list[str], remarks: list[str]) -> Colum
     for k, word in enumerate(trailing + remarks):
         if word in units:
             column = column._replace(scale=units[word])
-        elif word in _LEVELS and column.meaning in HEIGHTS:
-            if column.meaning != "elevation" or _LEVELS[word] == "height":
-                column = column._replace(meaning=_LEVELS[word])
+        elif (above := _REFERENCES.get(word)) and column.meaning in HEIGHTS:
+            meaning = "alt" if above == "sea" else "height"
+            if column.meaning != "elevation" or meaning == "height":
+                column = column._replace(meaning=meaning, above=above)
         elif k < len(trailing):
             return None
         elif units and word != "in":

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from recon_planner.formats.importers.columns import HEIGHTS
+from recon_planner.formats.importers.columns import Reference
+from recon_planner.formats.importers.options import ReadOptions
 from recon_planner.formats.importers.roles import role_of
 from recon_planner.model import InputError
 from recon_planner.model.limits import MAX_FEATURES, too_many
@@ -17,6 +18,13 @@ Location = int | FieldPath
 Shape = Literal["point", "line", "area"]
 
 
+class Height(NamedTuple):
+    """A height as a file states it."""
+
+    metres: float
+    above: Reference
+
+
 class Coord(NamedTuple):
     """Latitude and longitude, or else the frame's y and x."""
 
@@ -24,11 +32,28 @@ class Coord(NamedTuple):
     east: float
     in_degrees: bool = True
     height: float | None = None
-    """Above the `elevation`, or else above the origin."""
+    """Above the `elevation`, if there is one."""
     alt: float | None = None
-    """Above sea level. It counts only if there is no `height`."""
+    """It counts only if there is no `height`."""
     elevation: float | None = None
-    """Of the ground, above sea level."""
+    """Above sea level: of the ground, or of the take-off point for a height above that."""
+    height_above: Reference = "unknown"
+    """`sea` if the file gave an altitude, and the `height` is that less the `elevation`."""
+    alt_above: Reference = "unknown"
+
+    @property
+    def stated(self) -> Height | None:
+        """The height that counts. Programs that know no altitude write 0."""
+        if self.height is None:
+            return Height(self.alt, self.alt_above) if self.alt else None
+        base = self.elevation if self.height_above == "sea" else None
+        return Height(self.height + (base or 0.0), self.height_above)
+
+    def at(self, metres: float, above: Reference) -> "Coord":
+        """The same place, at this height."""
+        if above in ("sea", "ellipsoid", "unknown"):
+            return self._replace(height=None, alt=metres, alt_above=above)
+        return self._replace(height=metres, alt=None, height_above=above)
 
 
 Part = tuple[Shape, Sequence[Sequence[Coord]]]
@@ -49,6 +74,12 @@ class Feature(NamedTuple):
     fields: Mapping[str, object] = {}
     optional: bool = False
     """Whether a mission may leave it out without a warning, although it has a `role`."""
+    references: Mapping[str, Reference] = {}
+    """What the `height` and `alt` among its fields are measured from."""
+    properties: Mapping[str, object] = {}
+    """All that the file says about it, under the file's own names."""
+    part_of: str | None = None
+    """For a waypoint of a survey, the name of the area that stands for the same work."""
 
     @property
     def role(self) -> str | None:
@@ -61,6 +92,7 @@ class ImportedFile:
     """What one file holds. A reader adds to it."""
 
     source: str
+    options: ReadOptions = field(default_factory=ReadOptions)
     line_of: LineFinder | None = None
     is_table: bool = False
     features: list[Feature] = field(default_factory=list)
@@ -68,6 +100,8 @@ class ImportedFile:
     """The fields of a vehicle that the file implies."""
     notes: list[str] = field(default_factory=list)
     """Remarks to show once, when a mission is started from the file."""
+    left_out: Counter[str] = field(default_factory=Counter)
+    """How many things became no feature, by a plural phrase that says what and why."""
 
     def where(self, location: Location) -> str:
         """Such as `points.csv:7`."""
@@ -97,28 +131,21 @@ class ImportedFile:
             raise self.error((), too_many(MAX_FEATURES, "places"))
         self.features.append(feature)
 
+    def leave_out(self, what: str, count: int = 1) -> None:
+        """Count what the file has, and no feature holds."""
+        if count:
+            self.left_out[what] += count
+
     def add_parts(self, whole: Feature, parts: Iterable[Part]) -> None:
         """Add each part of a compound shape, with the name and fields of the whole."""
         for k, (shape, rings) in enumerate(parts):
             self.add(whole._replace(shape=shape, rings=rings, naming="made" if k else whole.naming))
 
-    def finish(self) -> None:
-        """Name what has no name, and apply the heights."""
+    def name_the_rest(self) -> None:
+        """Name what has no name."""
         counts: Counter[str] = Counter()
         for k, feature in enumerate(self.features):
             counts[feature.shape] += 1
             if not feature.name:
                 name = f"{feature.shape}-{counts[feature.shape]}"
-                feature = feature._replace(name=name, naming="made")
-            stated = {key: v for key in HEIGHTS if isinstance(v := feature.fields.get(key), float)}
-            self.features[k] = _with(feature, stated)
-        # Programs that know no height write 0.
-        if {coord.height for each in self.features for coord in each.rings[0]} - {None} == {0}:
-            self.features = [_with(feature, {"height": None}) for feature in self.features]
-
-
-def _with(feature: Feature, heights: Mapping[str, float | None]) -> Feature:
-    if feature.shape == "area" or not heights:
-        return feature
-    coords = [coord._replace(**heights) for coord in feature.rings[0]]  # type: ignore[arg-type]
-    return feature._replace(rings=[coords])
+                self.features[k] = feature._replace(name=name, naming="made")

@@ -4,8 +4,9 @@ import io
 import logging
 import re
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
+from recon_planner.formats.importers.columns import Reference
 from recon_planner.formats.importers.degrees import parse_coord
 from recon_planner.formats.importers.feature import Coord, ImportedFile, Part
 from recon_planner.formats.importers.properties import from_properties
@@ -15,7 +16,11 @@ from recon_planner.model import InputError, quoted
 from recon_planner.model.limits import MAX_BYTES, MAX_POINTS, too_many
 
 _log = logging.getLogger(__name__)
-_LEVELS = {"absolute": "alt", "relativetoground": "height", "relativetoseafloor": "height"}
+_LEVELS: Mapping[str, Reference] = {
+    "absolute": "sea",
+    "relativetoground": "ground",
+    "relativetoseafloor": "ground",
+}
 
 
 def unzipped(raw: bytes, source: str) -> bytes:
@@ -94,7 +99,7 @@ def _parts(placemark: Element, imported: ImportedFile) -> Iterator[Part]:
             raise imported.error(shape.line, "a point has several positions; keep one")
 
 
-def _coords(holder: Element, level: str | None, imported: ImportedFile) -> list[Coord]:
+def _coords(holder: Element, level: Reference | None, imported: ImportedFile) -> list[Coord]:
     coords = []
     for element in holder.find("coordinates", "coord"):
         words = element.text.split()
@@ -106,12 +111,11 @@ def _coords(holder: Element, level: str | None, imported: ImportedFile) -> list[
     return coords
 
 
-def _coord(position: str, level: str | None) -> Coord:
+def _coord(position: str, level: Reference | None) -> Coord:
     numbers = position.rstrip(",").split(",")
     if len(numbers) not in (2, 3):
         raise ValueError(f"{quoted(position)} is not a position; write it like 8.54,47.39,0")
     coord = parse_coord(numbers[1], numbers[0])
     if level is None or len(numbers) == 2:
         return coord
-    metres = finite(numbers[2], "the altitude")
-    return coord._replace(alt=metres) if level == "alt" else coord._replace(height=metres)
+    return coord.at(finite(numbers[2], "the altitude"), level)

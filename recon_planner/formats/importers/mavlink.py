@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from recon_planner.formats.importers.columns import Reference
 from recon_planner.formats.importers.degrees import parse_coord
 from recon_planner.formats.importers.feature import Coord, Feature, ImportedFile, Location
 from recon_planner.formats.values import finite
@@ -106,11 +107,12 @@ def _visit(item: MissionItem, ground: float | None) -> Feature | None:
         return None
     level = finite(metres or 0, "the altitude")
     if item.frame not in _ABOVE_SEA:
-        coord = coord._replace(height=level, elevation=ground)
+        above: Reference = "takeoff" if item.frame in _ABOVE_HOME else "ground"
+        coord = coord.at(level, above)._replace(elevation=ground)
     elif ground is None or not level:
-        coord = coord._replace(alt=level)
+        coord = coord.at(level, "sea")
     else:
-        coord = coord._replace(height=level - ground, elevation=ground)
+        coord = coord._replace(height=level - ground, elevation=ground, height_above="sea")
     dwell = _seconds(item) if item.command in _HOLDS else 0
     fields = {"dwell": dwell} if dwell else {}
     return Feature("point", [[coord]], item.location, f"wp-{item.number}", fields=fields)

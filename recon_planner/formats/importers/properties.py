@@ -31,7 +31,7 @@ def from_cells(
 ) -> Feature:
     """A feature that still lacks its shape."""
     fields: dict[str, object] = {}
-    tags = []
+    tags, references = [], {}
     for column, cell in cells:
         if isinstance(cell, str):
             cell = unwrapped(cell)
@@ -41,20 +41,22 @@ def from_cells(
             tags.append(str(cell))
         elif (value := _value(column, cell, notation)) is not None:
             fields[column.meaning] = value
+            if column.meaning in ("height", "alt"):
+                references[column.meaning] = column.above
     if "earliest" in fields or "latest" in fields:
         ends = [fields.pop("earliest", 0.0), fields.pop("latest", _LATEST)]
         fields["window"] = next((end for end in ends if isinstance(end, Unreadable)), ends)
     name, label = fields.pop("id", None), fields.pop("name", "")
-    if name is None:
-        return Feature("point", (), location, str(label), "label", tags, fields)
-    return Feature("point", (), location, str(name), "id", tags, fields)
+    feature = Feature("point", (), location, str(label), "label", tags, fields, False, references)
+    return feature if name is None else feature._replace(name=str(name), naming="id")
 
 
 def from_properties(location: Location, properties: Mapping[str, object]) -> Feature:
     """The same, from the properties of GeoJSON or KML."""
     values = list(properties.values())
     columns, _ = columns_of(list(properties))
-    return from_cells(location, ((column, values[i]) for i, column in columns.items()), Notation())
+    cells = ((column, values[i]) for i, column in columns.items())
+    return from_cells(location, cells, Notation())._replace(properties=properties)
 
 
 def unwrapped(cell: str) -> str:

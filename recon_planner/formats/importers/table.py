@@ -54,7 +54,7 @@ def read(text: str, imported: ImportedFile) -> None:
         raise imported.error((), too_many(MAX_POINTS, "points"))
     for line, cells in rows:
         row = from_cells(line, ((column, cells[i]) for i, column in columns.items()), notation)
-        row = row._replace(naming="id")
+        row = row._replace(naming="id", properties=dict(zip(header.cells, cells, strict=True)))
         given = {name: (columns[at[name]], unwrapped(cells[at[name]])) for name in header.layout}
         if line == rows[-1][0] and _SUMMARY.fullmatch(row.name):
             cause = f"{quoted(row.name)} seems to sum up the table; remove the row, or rename it"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 from xml.sax import ContentHandler, SAXParseException
 from xml.sax.xmlreader import AttributesImpl
 
@@ -78,11 +79,21 @@ def parse_xml(text: str, source: str) -> Element:
         if sum(map(text.count, marks)) > limit:
             raise InputError(f"{source}: {too_many(limit, what)}")
     builder = _Builder(source)
+    _parse(builder.parser, text, source)
+    return builder.open[0].children[0]
+
+
+def check_xml(text: str, source: str) -> None:
+    """Raise what `parse_xml` would about syntax and entities, before a library reads the text."""
+    _parse(create_parser(forbid_dtd=True), text, source)
+
+
+def _parse(parser: Any, text: str, source: str) -> None:
     # The text is decoded already, and white space before the declaration would be an error.
     text = re.sub(r"\A(\s*)<\?xml[^>\n]*\?>", r"\1", text)
     try:
-        builder.parser.feed(text)
-        builder.parser.close()
+        parser.feed(text)
+        parser.close()
     except SAXParseException as error:
         raise InputError(
             f"{source}:{error.getLineNumber()}: is not valid XML: {error.getMessage()}; look for a "
@@ -92,4 +103,3 @@ def parse_xml(text: str, source: str) -> Element:
         line = text.count("\n", 0, max(text.find("<!DOCTYPE"), 0)) + 1
         cause = "has a DOCTYPE, whose entities could hide any amount of text; remove it"
         raise InputError(f"{source}:{line}: {cause}") from None
-    return builder.open[0].children[0]

@@ -1,0 +1,117 @@
+"""What the heights in a file are measured from, and which of them are only placeholders."""
+
+import statistics
+from collections.abc import Callable, Iterable, Sequence
+
+from recon_planner.formats.importers.columns import HEIGHTS
+from recon_planner.formats.importers.feature import Coord, Feature, ImportedFile
+from recon_planner.formats.importers.options import HeightsAbove, OptionNeeded, ReadOptions
+from recon_planner.model.limits import USUAL_MAX_HEIGHT
+
+_LOWEST_GROUND, _HIGHEST_GROUND = -500.0, 9000.0
+_NEAR_ZERO = (-1.0, 0.15)  # Programs with no elevation write 0, -1, or about -0.1.
+_INLAND = 20.0
+_SAME_LEVEL = 3.0
+
+
+def apply_heights(imported: ImportedFile) -> None:
+    """Put each feature's heights on its coordinates, less placeholders, and as the options say."""
+    imported.features = [_with_stated_heights(feature) for feature in imported.features]
+    coords = [c for each in imported.features if each.shape != "area" for c in each.rings[0]]
+    # Programs that know no height write 0.
+    if {coord.height for coord in coords} - {None} == {0}:
+        _change(imported, lambda coord: coord._replace(height=None))
+    levels = [coord.elevation for coord in coords if coord.elevation is not None]
+    if placeholders := _placeholders(levels):
+        listed = ", ".join(f"{level:g}" for level in sorted(placeholders)[:5])
+        count = sum(level in placeholders for level in levels)
+        imported.leave_out(f"elevations that are placeholders ({listed} m)", count)
+        _change(
+            imported, lambda c: c._replace(elevation=None) if c.elevation in placeholders else c
+        )
+    options = imported.options
+    if options.heights_above or options.takeoff_alt is not None:
+        _change(imported, lambda coord: _as_told(coord, options))
+
+
+def _with_stated_heights(feature: Feature) -> Feature:
+    stated = {key: v for key in HEIGHTS if isinstance(v := feature.fields.get(key), float)}
+    changes = stated | {f"{key}_above": r for key, r in feature.references.items() if key in stated}
+    if not changes:
+        return feature
+    return _changed(feature, lambda coord: coord._replace(**changes))  # type: ignore[arg-type]
+
+
+def _change(imported: ImportedFile, change: Callable[[Coord], Coord]) -> None:
+    imported.features = [_changed(feature, change) for feature in imported.features]
+
+
+def _changed(feature: Feature, change: Callable[[Coord], Coord]) -> Feature:
+    if feature.shape == "area":
+        return feature
+    return feature._replace(rings=[[change(coord) for coord in feature.rings[0]]])
+
+
+def _placeholders(levels: Sequence[float]) -> set[float]:
+    impossible = {level for level in levels if not _LOWEST_GROUND < level < _HIGHEST_GROUND}
+    zeros = {level for level in levels if _NEAR_ZERO[0] <= level <= _NEAR_ZERO[1]}
+    others = [level for level in levels if level not in impossible and level not in zeros]
+    return impossible | (zeros if others and statistics.median(others) > _INLAND else set())
+
+
+def _as_told(coord: Coord, options: ReadOptions) -> Coord:
+    if (stated := coord.stated) is None:
+        return coord
+    metres, above = stated
+    if above == "unknown" and options.heights_above:
+        above = options.heights_above
+        coord = coord.at(metres, above)
+    if options.takeoff_alt is not None and above in ("sea", "ellipsoid"):
+        level = options.takeoff_alt if above == "sea" else None
+        coord = coord.at(metres - options.takeoff_alt, "takeoff")._replace(elevation=level)
+    return coord
+
+
+def settle_heights(
+    imported: ImportedFile, features: Iterable[Feature], level: float | None
+) -> HeightsAbove | None:
+    """Raise `OptionNeeded`, unless it is clear how far above take-off these features are.
+
+    `level` is that of take-off above the sea, if anything gives it. Returns the `heights_above`
+    for the file's entry, if just one reading of its heights is within the usual limit.
+    """
+    found = [(c.stated, f, c) for f in features if f.shape != "area" for c in f.rings[0]]
+    unknown = [(h.metres, f, c) for h, f, c in found if h and h.above == "unknown"]
+    for height, feature, coord in found:
+        lacks_level = level is None and coord.height is None
+        if height and (height.above == "ellipsoid" or (height.above == "sea" and lacks_level)):
+            raise takeoff_alt_needed(imported.where(feature.location), *height)
+    if not unknown:
+        return None
+    low, high = min(each[0] for each in unknown), max(each[0] for each in unknown)
+    relative = high <= USUAL_MAX_HEIGHT
+    if relative and all(coord.height is not None for _, _, coord in unknown):
+        return None  # A column headed `height`.
+    absolute = level is not None and low >= level and high - level <= USUAL_MAX_HEIGHT
+    if relative and (not absolute or abs(level or 0) < _SAME_LEVEL):
+        return "takeoff"
+    if absolute and not relative:
+        return "sea"
+    where = imported.where(max(unknown, key=lambda each: each[0])[1].location)
+    raise OptionNeeded.asking_for(
+        "heights_above",
+        "takeoff",
+        f"{where}: does not say what the height of {high:g} m is measured from; say which of "
+        "takeoff, ground, sea or ellipsoid",
+    )
+
+
+def takeoff_alt_needed(where: str, metres: float, above: str) -> OptionNeeded:
+    """The question for an altitude above the sea or the ellipsoid."""
+    surface = "sea level" if above == "sea" else "the WGS 84 ellipsoid"
+    return OptionNeeded.asking_for(
+        "takeoff_alt",
+        "METRES",
+        f"{where}: is {metres:g} m above {surface}, but nothing gives the take-off level; give "
+        f"the take-off point's altitude above {surface}",
+    )
