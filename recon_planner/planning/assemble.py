@@ -13,6 +13,7 @@ from recon_planner.model.plan import Status, is_optimal
 from recon_planner.planning.approaches.base import Approach
 from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.merging import PoiMerger
+from recon_planner.planning.refuelling import without_needless_refuelling
 from recon_planner.planning.request import Request
 
 _MOST_EXPLAINED = 5
@@ -51,7 +52,7 @@ def finalise(plan: Plan, merger: PoiMerger, request: Request) -> Plan:
 
 
 def _best_plan(approach: Approach[Any], incumbent: Incumbent[Any], solution: object) -> Plan:
-    mission, plan = approach.mission, approach.routes(solution)
+    mission, plan = approach.mission, without_needless_refuelling(approach, solution)
     assert plan.value is not None
     bound = incumbent.bound_beside(plan.value)
     if incumbent.infeasible:

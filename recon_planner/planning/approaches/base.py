@@ -1,7 +1,7 @@
 """What `plan` needs to know of one kind of mission, so that all kinds share one driver."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar, Generic
 
 from recon_planner.model import Mission, Plan, Poi, Skipped
@@ -82,6 +82,10 @@ class Approach(ABC, Generic[S]):
     @abstractmethod
     def length(self, solution: S) -> float:
         """The whole fleet's metres, of travel or of fuel, which break ties in value."""
+
+    @abstractmethod
+    def without_a_refuelling(self, solution: S) -> Iterator[S]:
+        """Solutions with one refuelling stop fewer. They may break any rule."""
 
     @abstractmethod
     def why_skipped(self, pois: Sequence[Poi]) -> list[Skipped]:

@@ -1,6 +1,6 @@
 """Missions whose routes depend on each other: by `radio`, `spread_weight` or `max_per_leg`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -83,6 +83,11 @@ class Coupled(Approach[Timetable]):
             used = (pair for pair in zip(self.mission.vehicles, solution, strict=True) if pair[1])
             return sum(self.objective.resources(*pair)[-1].departure.fuel_used for pair in used)
         return sum(float(self.objective.lengths(stops).sum()) for stops in solution)
+
+    def without_a_refuelling(self, solution: Timetable) -> Iterator[Timetable]:
+        from recon_planner.planning.approaches.coupled_stations import without_a_station
+
+        return without_a_station(self.layout, solution)
 
     def why_skipped(self, pois: Sequence[Poi]) -> list[Skipped]:
         network = self.layout.network

@@ -1,7 +1,7 @@
 """Missions under the `intel` objective, whose routes are walks that may revisit places."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from recon_planner.planning.approaches.base import TINY, Approach, Searcher
 from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.infeasibility import prove_impossible
 from recon_planner.routing.intel.schedule import plan_of
+from recon_planner.routing.intel.stations import without_a_station
 from recon_planner.routing.intel.walks import FleetWalks, arc_values, chances_of, simple_bound
 from recon_planner.search.stopping import StopCriterion
 
@@ -74,6 +75,11 @@ class Walks(Approach[FleetWalks]):
             + network.loss_in_metres * (1 - chances_of(network, v, walk)[1])
             for v, walk in enumerate(solution)
         )
+
+    def without_a_refuelling(self, solution: FleetWalks) -> Iterator[FleetWalks]:
+        for v, walk in enumerate(solution):
+            for shorter in without_a_station(self.network, v, walk):
+                yield (*solution[:v], shorter, *solution[v + 1 :])
 
     def why_skipped(self, pois: Sequence[Poi]) -> list[Skipped]:
         base, able = self.network.base, self.network.able

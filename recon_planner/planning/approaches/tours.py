@@ -1,6 +1,6 @@
 """Missions whose vehicles can each be timed alone: the search and the MILP on a `Network`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from recon_planner.exact import size
@@ -13,6 +13,7 @@ from recon_planner.planning.infeasibility import out_of_reach, prove_impossible
 from recon_planner.planning.options import BASELINES
 from recon_planner.routing.objective import itinerary_length, itinerary_value
 from recon_planner.routing.schedule import plan_with, timed_route
+from recon_planner.routing.stations import without_a_station
 from recon_planner.routing.tour import Itinerary
 from recon_planner.search.stopping import StopCriterion
 
@@ -70,6 +71,11 @@ class Tours(Approach[Itinerary]):
 
     def length(self, solution: Itinerary) -> float:
         return itinerary_length(self.network, solution)
+
+    def without_a_refuelling(self, solution: Itinerary) -> Iterator[Itinerary]:
+        for v, tour in enumerate(solution):
+            for shorter in without_a_station(self.network, v, tour):
+                yield (*solution[:v], shorter, *solution[v + 1 :])
 
     def why_skipped(self, pois: Sequence[Poi]) -> list[Skipped]:
         return reasons.why_skipped(self.network, [self.network.index[poi.id] for poi in pois])
