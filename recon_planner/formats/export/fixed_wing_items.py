@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from recon_planner.formats.export.commands import (
     AIRSPEED,
+    CameraSwitch,
     Command,
     ItemWriter,
     MissionItem,
@@ -24,6 +25,8 @@ _LEAD = 2.0  # Seconds before a waypoint at which ArduPlane must steer for the n
 _SLIP = 3.9  # Metres by which ArduPlane circles too wide, for each m/s² that the circle needs.
 _BYTE = 255  # ArduPilot keeps a count of laps, and an acceptance radius, in one.
 _GLIDE_SLOPE = math.tan(math.radians(5))  # PX4's steepest, by default.
+_HEIGHT_ERROR = 0.25  # Metres by which leaving out a waypoint may change the height there.
+_SAME_PLACE = 3.0  # Metres within which a waypoint serves to switch the camera.
 _NEGLIGIBLE = 1e-3
 
 
@@ -37,6 +40,10 @@ class _Pose(NamedTuple):
     seconds: float
     """In that orbit."""
     laps: int
+    trigger: float
+    """The camera's distance from here on."""
+    swept: bool
+    """Whether any of the stops begins a swept leg, be it one of no length."""
 
 
 def fixed_wing_items(
@@ -54,11 +61,15 @@ def fixed_wing_items(
         poses = [*poses[1:], *_circuit(path, poses[-1], end[2])]
     yield writer.at(Command.TAKEOFF, takeoff, (_TAKEOFF_PITCH, 0, 0, None))
     yield change_speed(AIRSPEED, indicated_airspeed(path, sortie))
-    for pose in _thinned(poses):
+    camera = CameraSwitch()
+    for pose in _with_late_switches(path, _thinned(poses)):
         lead = _lead(path, pose) if writer.autopilot == "ardupilot" else 0
         yield writer.at(Command.WAYPOINT, pose.position, (0, lead, 0, None))
-        if pose.orbit and pose.seconds > _NEGLIGIBLE:
+        if pose.laps:
+            yield from camera.to(0.0)
             yield from _loiter(writer, path, pose)
+        yield from camera.to(pose.trigger, pose.swept)
+    yield from camera.to(0.0)
     yield writer.at(Command.LAND, end)
 
 
@@ -100,22 +111,75 @@ def _poses(path: VehiclePath, sortie: Sortie) -> list[_Pose]:
         named = any(stop.id or stop.via for stop, _ in stops)
         stays = laps_along(path.mission, path.vehicle, [stop for stop, aloft in stops if aloft])
         laps = sum(stay.whole for stay in stays)
-        poses.append(_Pose(position, stops[-1][0].heading or 0.0, named, orbit, seconds, laps))
+        last = stops[-1][0]
+        camera = path.trigger_distance(last), any(stop.area for stop, aloft in stops if aloft)
+        poses.append(_Pose(position, last.heading or 0.0, named, orbit, seconds, laps, *camera))
     return poses
 
 
 def _thinned(poses: list[_Pose]) -> list[_Pose]:
-    """Places, orbits, the ends of straight parts, and enough of each arc to follow it."""
-    kept, turned = poses[:1], 0.0
+    """Places, orbits, the ends of straight and of swept parts, and enough of each arc and slope."""
+    kept, turned, passed = poses[:1], 0.0, poses[:1]
     for before, pose, after in zip(poses, poses[1:], poses[2:], strict=False):
         into = math.remainder(pose.heading - before.heading, math.tau)
         out = math.remainder(after.heading - pose.heading, math.tau)
         turned += abs(into)
+        passed.append(pose)
         bends = _side(into) != _side(out) or abs(_slope(before, pose) - _slope(pose, after)) > 0.02
-        if pose.named or pose.orbit or bends or turned + abs(out) > _WIDEST_TURN + _NEGLIGIBLE:
+        if (
+            pose.named
+            or pose.orbit
+            or bends
+            or _switches(before.trigger, pose)
+            or turned + abs(out) > _WIDEST_TURN + _NEGLIGIBLE
+            or _height_error([*passed, after]) > _HEIGHT_ERROR
+        ):
             kept.append(pose)
-            turned = 0.0
+            turned, passed = 0.0, [pose]
     return kept + poses[1:][-1:]
+
+
+def _switches(trigger: float, pose: _Pose) -> bool:
+    """Whether the camera, which has this distance until then, needs an item there."""
+    return pose.trigger != trigger or (pose.swept and not pose.trigger)
+
+
+def _distances(poses: list[_Pose]) -> list[float]:
+    """Over the ground, from the first."""
+    steps = (math.dist(a.position[:2], b.position[:2]) for a, b in itertools.pairwise(poses))
+    return list(itertools.accumulate(steps, initial=0.0))
+
+
+def _height_error(poses: list[_Pose]) -> float:
+    """The most by which an even climb from the first to the last misses the others."""
+    along, heights = _distances(poses), [pose.position[2] for pose in poses]
+    slope = (heights[-1] - heights[0]) / max(along[-1], _NEGLIGIBLE)
+    return max(abs(heights[0] + slope * s - z) for s, z in zip(along, heights, strict=True))
+
+
+def _with_late_switches(path: VehiclePath, poses: list[_Pose]) -> Iterator[_Pose]:
+    """A waypoint counts as reached `_lead` before it, so the camera is switched by one as far on.
+
+    That is never beyond an orbit, or the last pose.
+    """
+    due: list[tuple[float, _Pose]] = []
+    along, planned, actual = _distances(poses), 0.0, 0.0
+    for k, pose in enumerate(poses):
+        while due and due[0][0] < along[k] - _SAME_PLACE:
+            metres, switch = due.pop(0)
+            share = max(metres - along[k - 1], 0.0) / (along[k] - along[k - 1])
+            ends = zip(poses[k - 1].position, pose.position, strict=True)
+            x, y, z = (a + share * (b - a) for a, b in ends)
+            yield switch._replace(position=(x, y, z), laps=0)
+            actual = switch.trigger
+        if _switches(planned, pose):
+            due.append((max([along[k] + _lead(path, pose), *(s for s, _ in due)]), pose))
+        planned, swept = pose.trigger, False
+        reach = math.inf if pose.laps or k == len(poses) - 1 else along[k] + _SAME_PLACE
+        while due and due[0][0] <= reach:
+            _, switch = due.pop(0)
+            actual, swept = switch.trigger, swept or switch.swept
+        yield pose._replace(trigger=actual, swept=swept)
 
 
 def _side(turn: float) -> int:
@@ -147,11 +211,10 @@ def _circuit(path: VehiclePath, above: _Pose, ground: float) -> list[_Pose]:
     """From above the depot round to a final approach, for a plan that has none."""
     radius = max(ground_turn_radius(path.mission, path.vehicle), _LEAD * path.vehicle.speed)
     final = (above.position[2] - ground) / _GLIDE_SLOPE
+    plain = above._replace(orbit=0.0, laps=0, trigger=0.0, swept=False)
     corners = [(1, 0), (1, 2), (-1, 2), (-1, 0), (0, 0)]
     return [
-        above._replace(
-            position=_beside(above, ahead * radius - final * (k > 1), left * radius), orbit=0.0
-        )
+        plain._replace(position=_beside(above, ahead * radius - final * (k > 1), left * radius))
         for k, (ahead, left) in enumerate(corners)
     ]
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from recon_planner.formats.export.commands import (
     GROUND_SPEED,
+    CameraSwitch,
     Command,
     ItemWriter,
     MissionItem,
@@ -87,11 +88,12 @@ def _items(
 
 def _ideal_items(writer: ItemWriter, path: VehiclePath, sortie: Sortie) -> Iterator[MissionItem]:
     """Of a vehicle with no motion. Stops at one position, as of merged POIs, share a waypoint."""
-    stops, speed = sortie.stops, None
+    stops, speed, camera = sortie.stops, None, CameraSwitch()
     tailwind = path.mission.wind.speed if path.mission.wind and path.flies else 0.0
     top_speed = path.vehicle.speed + tailwind
     if path.flies:
         yield writer.at(Command.TAKEOFF, sortie.positions[0])
+    yield from camera.to(path.trigger_distance(stops[0]))
     for position, run in itertools.groupby(range(1, len(stops)), sortie.positions.__getitem__):
         ks = list(run)
         origin, first, last = stops[ks[0] - 1], stops[ks[0]], stops[ks[-1]]
@@ -108,5 +110,7 @@ def _ideal_items(writer: ItemWriter, path: VehiclePath, sortie: Sortie) -> Itera
             # The way down from a stop right above the depot is the landing, not a hold.
             until -= math.dist(stops[-2].position, last.position) / top_speed
         yield from writer.waypoint(position, _whole_seconds(until - since))
+        onward = path.trigger_distance(last) if ks[-1] < len(stops) - 1 else 0.0
+        yield from camera.to(onward, any(stops[k].area for k in ks[:-1]))
     if path.flies:
-        yield writer.at(Command.LAND, stops[-1].position)
+        yield from writer.vertical_landing(sortie.positions[-1], stops[-1].position)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from recon_planner.formats.export.commands import (
     GROUND_SPEED,
+    CameraSwitch,
     Command,
     ItemWriter,
     MissionItem,
@@ -35,6 +36,10 @@ class _Point:
     share: float
     """How much of a stop's lost time the plan's legs have for it."""
     named: bool
+    trigger: float = 0.0
+    """The camera's distance from here on."""
+    swept: bool = False
+    """Whether any of the stops begins a swept leg, be it one of no length."""
 
     @property
     def wait(self) -> float:
@@ -92,7 +97,7 @@ def stopping_items(
 ) -> tuple[list[MissionItem], float]:
     """Also how late they end, given how late they start. Each hold makes up for what it can."""
     points = _points(path, sortie)
-    legs, speed = _legs(path, sortie, points), None
+    legs, speed, camera = _legs(path, sortie, points), None, CameraSwitch()
     items = [writer.at(Command.TAKEOFF, points[0].position)] if path.flies else []
     for k, point in enumerate(points):
         braking = (1 - point.share) * sum(leg.half_a_stop for leg in legs[max(k - 1, 0) : k + 1])
@@ -108,8 +113,9 @@ def stopping_items(
             items.append(speed := item)
         if k or hold:
             items += writer.waypoint(point.position, hold)
+        items += camera.to(point.trigger, point.swept)
     if path.flies:
-        items.append(writer.at(Command.LAND, sortie.stops[-1].position))
+        items += writer.vertical_landing(points[-1].position, sortie.stops[-1].position)
     return items, late
 
 
@@ -140,18 +146,23 @@ def _points(path: VehiclePath, sortie: Sortie) -> list[_Point]:
         point.dwell += dwell
         point.share = 1.0 if dwell else point.share
         point.named |= bool(stop.id or stop.via)
+        point.trigger = path.trigger_distance(stop)
+        point.swept |= k < last and bool(stop.area)
+    points[-1].trigger = 0.0
     points[0].share = points[-1].share = 1.0
     return _without_collinear(points)
 
 
 def _without_collinear(points: list[_Point]) -> list[_Point]:
-    """A nameless point on a straight line stays only for a wait, or for a change of pace."""
+    """A nameless point on a straight line stays only for a wait, a new pace or the camera."""
     kept = points[:1]
     for point, after in itertools.pairwise(points[1:]):
         into, out = _Step.of(kept[-1], point), _Step.of(point, after)
         if not point.named and math.dist(into.direction, out.direction) < 1e-5:
             point.share = 0.0
-            if point.wait < _NEGLIGIBLE and math.isclose(into.pace, out.pace, rel_tol=_NEGLIGIBLE):
+            steady = math.isclose(into.pace, out.pace, rel_tol=_NEGLIGIBLE)
+            switches = point.trigger != kept[-1].trigger or (point.swept and not point.trigger)
+            if point.wait < _NEGLIGIBLE and steady and not switches:
                 continue
         kept.append(point)
     return kept + points[1:][-1:]

@@ -3,6 +3,7 @@
 import itertools
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from recon_planner.model import InputError, Mission, Route, Stop, Vehicle
 from recon_planner.physics.orbit import Laps, laps_along
@@ -57,6 +58,14 @@ class VehiclePath:
     def moving_sorties(self) -> list[Sortie]:
         """Those in which the vehicle leaves its depot."""
         return [sortie for sortie in self.sorties if sortie.moves]
+
+    def trigger_distance(self, stop: Stop) -> float:
+        """Metres between two pictures on the leg from this stop. 0 if the camera is off."""
+        return self._trigger_distances.get(stop.area or "", 0.0)
+
+    @cached_property
+    def _trigger_distances(self) -> dict[str, float]:
+        return {area.id: area.trigger_distance(self.vehicle) or 0.0 for area in self.mission.areas}
 
     @property
     def orbits(self) -> list[Laps]:

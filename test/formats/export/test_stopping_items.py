@@ -14,6 +14,7 @@ from exported_items import (
     rover_hop,
 )
 from shown_plans import ORIGIN, at, checked, depot, poi
+from swept_plans import flight
 
 
 def speeds(items):
@@ -96,3 +97,15 @@ def test_a_px4_rover_holds_by_a_delay():
     assert [(item.command, item.param1) for item in items[2:]] == [
         *[(WAYPOINT, 0), (DELAY, 8), (WAYPOINT, 0)]
     ]
+
+
+def test_a_waypoint_level_with_home_is_not_written_as_no_height():
+    points = [([0, 0, 50], 0, None), ([900, 0, 0], 0, None), ([0, 0, 50], 0, None)]
+    assert items_of(exported(*flight(points)))[-3].z == pytest.approx(0.02)
+
+
+def test_the_descent_to_a_lower_depot_is_a_waypoint_down_to_its_last_ten_metres():
+    depots = [{"id": "base", "position": [0, 0]}, {"id": "low", "position": [900, 0, -80]}]
+    points = [([0, 0, 50], 0, None), ([900, 0, 50], 0, None)]
+    items = items_of(exported(*flight(points, end=("low", [900, 0, -80]), depots=depots)))
+    assert [(i.command, i.z) for i in items[-3:]] == [(WAYPOINT, 50), (WAYPOINT, -70), (LAND, -80)]
