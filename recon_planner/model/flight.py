@@ -11,10 +11,22 @@ _LEAST_RADIUS = 1e-3  # Metres. Even turns that cost nothing are arcs, and stays
 
 
 def cruise_level(mission: Mission, vehicle: Vehicle) -> float:
-    """The z below which it only takes off and lands. Minus infinity if there is none."""
-    if vehicle.motion is None or vehicle.motion.cruise_height is None:
+    """The z below which it only takes off and lands. Minus infinity if there is none.
+
+    With `elevation` there is none for the whole mission: see `physics.heights.level_at`.
+    """
+    if mission.elevation or vehicle.motion is None or vehicle.motion.cruise_height is None:
         return -math.inf
     return mission.highest_ground + vehicle.motion.cruise_height
+
+
+def height_band(mission: Mission, vehicle: Vehicle) -> tuple[float, float]:
+    """The least and the most metres that it keeps above the ground of the `elevation`."""
+    assert mission.elevation
+    if vehicle.kind != "air":
+        return 0.0, 0.0
+    cruise_height = (vehicle.motion and vehicle.motion.cruise_height) or 0.0
+    return max(mission.elevation.min_height, cruise_height), mission.elevation.max_height
 
 
 def is_on_the_ground(place: Depot | Poi | None) -> bool:

@@ -8,8 +8,9 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from recon_planner.model.errors import FieldError
-from recon_planner.model.fields import Count, Fraction, Id, NonNegative, Number, Position, Positive
+from recon_planner.model.fields import Count, Fraction, Id, NonNegative, Number, Positive
 from recon_planner.model.limits import MAX_CORNERS, too_many
+from recon_planner.model.location import Location
 from recon_planner.model.record import Record
 
 
@@ -75,7 +76,7 @@ class Threat(Record):
     """A point to stay away from. A path's exposure to it is ∫ strength / distance⁴ ds."""
 
     id: Id
-    position: Position
+    position: Location
     strength: NonNegative = 1.0
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterable
 from typing import Any, Literal
 
-from pydantic import model_validator
+from pydantic import SerializerFunctionWrapHandler, field_serializer, model_validator
 
 from recon_planner.model.area import Area
 from recon_planner.model.elevation import Elevation
@@ -21,6 +21,7 @@ from recon_planner.model.fields import (
 )
 from recon_planner.model.hazards import Detours, ExposureRule, Threat, Wind, Zone
 from recon_planner.model.limits import refuse_long_lists
+from recon_planner.model.location import restate
 from recon_planner.model.origin import Origin
 from recon_planner.model.places import Depot, Link, Poi
 from recon_planner.model.radio import Radio
@@ -152,6 +153,19 @@ class Mission(Record):
         present = (s.probability for s in self.scenarios if vehicle.id not in s.unavailable)
         total = math.fsum(s.probability for s in self.scenarios)
         return vehicle.availability * math.fsum(present) / total
+
+    @field_serializer("depots", "pois", "threats", "radio", mode="wrap")
+    def _heights_are_written_as_stated(
+        self, value: Any, dump: SerializerFunctionWrapHandler
+    ) -> Any:
+        dumped = dump(value)
+        if self.elevation and value:
+            pairs = (
+                [(value, dumped)] if isinstance(value, Radio) else zip(value, dumped, strict=True)
+            )
+            for record, fields in pairs:
+                restate(record, fields)
+        return dumped
 
     @model_validator(mode="before")
     @classmethod

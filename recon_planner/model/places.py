@@ -2,9 +2,10 @@
 
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from recon_planner.model.fields import Angle, Count, Fraction, Id, Ids, NonNegative, Position
+from recon_planner.model.fields import Angle, Count, Fraction, Id, Ids, NonNegative
+from recon_planner.model.location import Location, with_height_in_points
 from recon_planner.model.record import Record
 from recon_planner.model.vehicle import Vehicle
 
@@ -31,11 +32,18 @@ Window = Annotated[
 ]
 
 
-class Depot(Record):
+class _Place(Record):
+    @model_validator(mode="before")
+    @classmethod
+    def _height_counts_from_the_ground(cls, data: Any) -> Any:
+        return with_height_in_points(data)
+
+
+class Depot(_Place):
     """A place where routes start, end or refuel."""
 
     id: Id
-    position: Position
+    position: Location
     refuel: bool = False
     """Whether a stop here fills the vehicle."""
     refuel_time: NonNegative = 0.0
@@ -48,11 +56,11 @@ class Depot(Record):
     """Radians from the x axis: the runway of a fixed wing, and how a differential drive starts."""
 
 
-class Poi(Record):
+class Poi(_Place):
     """A point of interest: a place to observe."""
 
     id: Id
-    position: Position
+    position: Location
     reward: NonNegative = 1.0
     rewards: dict[Id, NonNegative] = Field(default_factory=dict)
     """Overrides of `reward`, by vehicle id."""
@@ -68,7 +76,7 @@ class Poi(Record):
     """How many different vehicles may each earn its reward."""
     transmit: Fraction = 0.0
     """The chance that a transmission from here succeeds, under the `intel` objective."""
-    line: tuple[Position, ...] = ()
+    line: tuple[Location, ...] = ()
     """The points of a strip that follow `position`. It is travelled whole, from either end."""
     group: Id | None = None
     """POIs of one group are alternatives: `max_visits` and `required` hold for them together."""

@@ -1,13 +1,14 @@
 """The ground station, and the range of its radio link."""
 
-from recon_planner.model.fields import Fraction, NonNegative, Position
+from recon_planner.model.fields import Fraction, NonNegative
+from recon_planner.model.location import Location
 from recon_planner.model.record import Record
 
 
 class Radio(Record):
     """Throughout its route, a vehicle is in range of the ground station or a linked relay."""
 
-    station: Position
+    station: Location
     station_range: NonNegative
     """Metres from the ground station to any vehicle."""
     relay_range: NonNegative = 0.0
