@@ -31,7 +31,16 @@ def check(mission: Mission, plan: Plan) -> Verdict:
         return Verdict(tuple(violations), None)
 
     fleet = {vehicle.id: vehicle for vehicle in mission.vehicles}
-    routes = {r.vehicle: check_route(places, fleet[r.vehicle], r) for r in plan.routes}
+    swept: Mapping[str, float] = {}
+    if mission.areas:
+        from recon_planner.check import coverage
+
+        swept = coverage.swept_rewards(mission, plan)
+        violations += coverage.coverage_violations(mission, plan)
+    routes = {
+        r.vehicle: check_route(places, fleet[r.vehicle], r, swept.get(r.vehicle, 0.0))
+        for r in plan.routes
+    }
     if mission.objective == "intel":
         value, misstated = intel.evaluate(mission, plan)
         violations += misstated
@@ -43,6 +52,7 @@ def check(mission: Mission, plan: Plan) -> Verdict:
     violations += exposure_violations(mission, plan)
     violations += coupling_violations(mission, plan)
     violations += separation_violations(mission, plan.routes)
+    violations += _unknown_areas(mission, plan)
     violations += _visit_violations(mission, routes)
     violations += _list_violations(mission, plan, routes)
     violations += _claim_violations(mission, plan, value)
@@ -71,6 +81,15 @@ def _obstacle_violations(mission: Mission, plan: Plan, routes: _Routes) -> Itera
                 yield Violation("obstacle", message, route.vehicle)
 
 
+def _unknown_areas(mission: Mission, plan: Plan) -> Iterator[Violation]:
+    known = {None, *(area.id for area in mission.areas)}
+    for route in plan.routes:
+        for name in dict.fromkeys(stop.area for stop in route.stops if stop.area not in known):
+            yield Violation("area", f"sweeps '{name}', no area of the mission", route.vehicle)
+    for name in (stated.id for stated in plan.coverage if stated.id not in known):
+        yield Violation("area", f"'{name}' is listed as covered, but is no area of the mission")
+
+
 def _visit_violations(mission: Mission, routes: _Routes) -> Iterator[Violation]:
     visitors = defaultdict(list)
     for name, checked in routes.items():
@@ -96,7 +115,7 @@ def _label(target: tuple[str, str]) -> str:
 
 def _list_violations(mission: Mission, plan: Plan, routes: _Routes) -> Iterator[Violation]:
     served = {poi.id for checked in routes.values() for poi in checked.pois}
-    unserved = {poi.id for poi in mission.pois} - served
+    unserved = {each.id for each in (*mission.pois, *mission.areas)} - served
     for skipped in plan.skipped:
         if skipped.id not in unserved:
             actual = "served" if skipped.id in served else "no POI of the mission"

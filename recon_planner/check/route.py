@@ -52,8 +52,10 @@ def place_violations(places: PlaceIndex, route: Route) -> Iterator[Violation]:
         yield Violation("place", f"{stop_label(k, stop)} {problem}", route.vehicle)
 
 
-def check_route(places: PlaceIndex, vehicle: Vehicle, route: Route) -> CheckedRoute:
-    """Recompute a route that has no `place_violations`."""
+def check_route(
+    places: PlaceIndex, vehicle: Vehicle, route: Route, swept: float = 0.0
+) -> CheckedRoute:
+    """Recompute a route that has no `place_violations`, and earns `swept` from areas."""
     checked = CheckedRoute(vehicle)
     if route.stops:
         _check_ends(checked, route)
@@ -64,7 +66,7 @@ def check_route(places: PlaceIndex, vehicle: Vehicle, route: Route) -> CheckedRo
         _check_strips(checked, places, route)
         _check_limits(checked, route)
         _check_chances(checked, route)
-    reward = sum(poi.reward_for(vehicle.id) for poi in checked.pois)
+    reward = swept + sum(poi.reward_for(vehicle.id) for poi in checked.pois)
     for name, stated, actual in (
         ("distance", route.distance, checked.distance),
         ("fuel_used", route.fuel_used, checked.fuel_used),

@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 
 from recon_planner.check.radio_reliance import Reliance, chance_met, is_met, reliances
 from recon_planner.check.route import CheckedRoute
-from recon_planner.model import Mission, Plan, Poi, Risk
+from recon_planner.model import Area, Mission, Plan, Poi, Risk
 from recon_planner.model.outcomes import risk_outcomes
 from recon_planner.physics.distance import Floats
 
 
 class Visit(NamedTuple):
-    """One vehicle's stop at a POI."""
+    """One vehicle's stop at a POI, or a part of an area and the first vehicle that sweeps it."""
 
     vehicle: str
-    poi: Poi
+    poi: Poi | Area
     reward: float
     reliance: Reliance
     """On its relays, and on the vehicle itself getting this far."""
@@ -44,7 +44,7 @@ def value_of(mission: Mission, plan: Plan, routes: Mapping[str, CheckedRoute]) -
 
 
 def visits_of(mission: Mission, plan: Plan) -> Iterator[Visit]:
-    """Every stop at a POI, vehicle by vehicle."""
+    """Every stop at a POI, vehicle by vehicle, and then the parts of areas."""
     pois = {poi.id: poi for poi in mission.pois}
     visited, needs = {route.vehicle: route.pois for route in plan.routes}, reliances(mission, plan)
     for v, vehicle in enumerate(mission.vehicles):
@@ -53,6 +53,12 @@ def visits_of(mission: Mission, plan: Plan) -> Iterator[Visit]:
             chance = mission.presence(vehicle) * (1 - vehicle.failure_per_poi) ** (k + 1)
             chance = chance_met(mission, reliance) if len(reliance) > 1 else chance
             yield Visit(vehicle.id, poi, poi.reward_for(vehicle.id), reliance, chance)
+    if mission.areas:
+        from recon_planner.check.coverage import rewarded_parts
+
+        for area, reward, sweepers in rewarded_parts(mission, plan):
+            first, reliance = mission.vehicles[min(sweepers)[0]], frozenset({sweepers})
+            yield Visit(first.id, area, reward, reliance, chance_met(mission, reliance))
 
 
 def penalty_of(mission: Mission, plan: Plan) -> float:

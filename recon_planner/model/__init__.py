@@ -17,7 +17,7 @@ from recon_planner.model.mission import Mission
 from recon_planner.model.motion import Motion
 from recon_planner.model.origin import Origin
 from recon_planner.model.places import Depot, Link, Poi
-from recon_planner.model.plan import Delivery, Plan, Route, Skipped, Stop
+from recon_planner.model.plan import Coverage, Delivery, Plan, Route, Skipped, Stop
 from recon_planner.model.radio import Radio
 from recon_planner.model.record import Record
 from recon_planner.model.road import Road
@@ -28,6 +28,7 @@ from recon_planner.model.vehicle import Vehicle
 __all__ = [
     "Area",
     "Camera",
+    "Coverage",
     "Delivery",
     "Depot",
     "Elevation",

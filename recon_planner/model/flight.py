@@ -2,6 +2,7 @@
 
 import math
 
+from recon_planner.model.area import Area
 from recon_planner.model.mission import Mission
 from recon_planner.model.places import Depot, Poi
 from recon_planner.model.under_way import Junction
@@ -41,7 +42,7 @@ def ground_turn_radius(mission: Mission, vehicle: Vehicle) -> float:
     return radius * (1 + wind / vehicle.speed) ** 2
 
 
-def planned_window(poi: Poi, margin: float) -> tuple[float, float]:
+def planned_window(poi: Poi | Area, margin: float) -> tuple[float, float]:
     """The starts of the dwell that are in the window even if this share early or late.
 
     If there are none, it is the one start that is furthest from missing it.

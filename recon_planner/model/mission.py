@@ -206,6 +206,7 @@ class Mission(Record):
             ("vehicles", "end", depots, "depot"),
             ("pois", "rewards", fleet, "vehicle"),
             ("pois", "vehicles", fleet, "vehicle"),
+            ("areas", "vehicles", fleet, "vehicle"),
             ("scenarios", "unavailable", fleet, "vehicle"),
         ):
             for i, member in enumerate(getattr(self, members)):

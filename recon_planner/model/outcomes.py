@@ -1,7 +1,8 @@
 """The random outcomes of a mission: which vehicles are available, and where each fails.
 
 An outcome gives each vehicle's *reach*: how many POIs it can serve before it stops. An absent
-vehicle has a reach of 0, and one that never fails has the number of POIs in the mission.
+vehicle has a reach of 0, and one that never fails has the number of POIs in the mission, and one
+more if there are areas: a sweep counts if the vehicle would get to the POI after it.
 
 A relay that will fail at its first POI is of use until then. So on request, a relay of the
 mission's `radio` that is absent is marked with a reach of −1.
@@ -41,7 +42,7 @@ def draw_outcomes(
 ) -> Draws:
     """Draw availability and failures. No plan is involved, so plans can share draws."""
     rng = np.random.default_rng(seed)
-    fleet, full = mission.vehicles, len(mission.pois)
+    fleet, full = mission.vehicles, len(mission.pois) + bool(mission.areas)
     chance, available = _scenarios(mission)
     available = available[rng.choice(len(chance), size=runs, p=chance)]
     available &= rng.random((runs, len(fleet))) < [vehicle.availability for vehicle in fleet]
@@ -57,7 +58,7 @@ def outcomes(
     mission: Mission, most: int, seed: int = 0, mark_absent_relays: bool = False
 ) -> Outcomes:
     """Every outcome if there are at most `most` (ignoring marks), else `most` seeded draws."""
-    (chance, available), full = _scenarios(mission), len(mission.pois)
+    (chance, available), full = _scenarios(mission), len(mission.pois) + bool(mission.areas)
 
     def cases(marked: bool) -> list[list[list[tuple[int, float]]]]:
         fleet = zip(mission.vehicles, _reach_if_absent(mission, marked), strict=True)

@@ -78,7 +78,7 @@ class Route(_PlanRecord):
 
 
 class Skipped(_PlanRecord):
-    """A POI that no route serves."""
+    """A POI that no route serves, or an area of which nothing is covered."""
 
     id: Id
     reason: str
@@ -90,6 +90,22 @@ class Delivery(_PlanRecord):
     id: Id
     chance: float
     """The probability that some vehicle gets its data to the base."""
+
+
+class Coverage(_PlanRecord):
+    """How an area is swept. Where vehicles differ, each figure is the coarsest."""
+
+    id: Id
+    share: float
+    """What is covered, of the part that is not `blocked`."""
+    blocked: float | None = None
+    """The share of the area that obstacles and fences keep every vehicle from covering."""
+    spacing: float | None = None
+    """The most metres between two lines."""
+    ground_resolution: float | None = None
+    """Metres of ground in a pixel. `None` without a `camera`."""
+    trigger_distance: float | None = None
+    """Metres between two pictures."""
 
 
 class Plan(_PlanRecord):
@@ -107,6 +123,8 @@ class Plan(_PlanRecord):
     """What the mission's `threat_budget_fraction` was taken of."""
     routes: tuple[Route, ...] = ()
     skipped: tuple[Skipped, ...] = ()
+    coverage: tuple[Coverage, ...] = ()
+    """For each of the mission's areas."""
     deliveries: tuple[Delivery, ...] = ()
     unused_depots: tuple[Id, ...] = ()
     notes: tuple[str, ...] = ()

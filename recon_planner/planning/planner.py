@@ -53,13 +53,24 @@ def plan(
     request = make_request(method, time_limit, iterations, threads, seed, solver)
     context = SolveContext(request, stop or threading.Event(), on_progress)
     require_supported(mission, method)
+    if mission.areas:
+        from recon_planner.network.sweeps import sweeps_of, with_strips
+        from recon_planner.planning.area_plans import of_areas
+
+        sweeps = sweeps_of(mission)
+        found = _planned(sweeps.mission, context, start and with_strips(sweeps, start))
+        return of_areas(mission, sweeps, found).replace(seconds=context.seconds)
+    return _planned(mission, context, start).replace(seconds=context.seconds)
+
+
+def _planned(mission: Mission, context: SolveContext, start: Plan | None) -> Plan:
     merger = PoiMerger(mission)
     approach = build_approach(merger.merged.without_separation, context)
     if mission.threat_budget_fraction is None:
         result = _solved(approach, mission.separation, context, start)
     else:
         result = _within_a_fraction(approach, mission, context, start)
-    return finalise(result, merger, request).replace(seconds=context.seconds)
+    return finalise(result, merger, context.request)
 
 
 def _solved(

@@ -165,6 +165,7 @@ RULES = (
     ),
     _entry_rule("pois.line", _STRIPS),
     _entry_rule("pois.group", _STRIPS),
+    Rule("areas", "areas", _STRIPS, lambda m: bool(m.areas)),
     _motion_rule("multirotor", {SEARCH, MILP, TWO_STAGE, COUPLED_SEARCH}),
     _motion_rule("differential", {SEARCH, COUPLED_SEARCH}, "depots.heading"),
     _motion_rule("fixed_wing", {SEARCH, COUPLED_SEARCH}),

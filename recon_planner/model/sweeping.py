@@ -1,0 +1,48 @@
+"""Which vehicles may sweep an area, and how high. Both planner and checker read this."""
+
+import math
+
+from recon_planner.model.area import Area
+from recon_planner.model.mission import Mission
+from recon_planner.model.vehicle import Vehicle
+
+
+def sweepers(mission: Mission, area: Area) -> list[Vehicle]:
+    """The vehicles whose legs can count for the area."""
+    able = [vehicle for vehicle in mission.vehicles if not _lack(mission, area, vehicle)]
+    aircraft = [vehicle for vehicle in able if vehicle.kind == "air"]
+    return aircraft if aircraft and area.height else able
+
+
+def why_not_sweeping(mission: Mission, area: Area, vehicle: Vehicle) -> str | None:
+    """A clause about a vehicle that is not among the `sweepers`."""
+    if (lack := _lack(mission, area, vehicle)) or vehicle.kind == "air":
+        return lack
+    if area.height and vehicle not in sweepers(mission, area):
+        return "is a ground vehicle, and an area with a `height` is left to the aircraft"
+    return None
+
+
+def sweep_heights(mission: Mission, area: Area, vehicle: Vehicle) -> tuple[float, float]:
+    """The least and most metres above the ground at which the vehicle's legs count.
+
+    As over a POI, an aircraft keeps to a `cruise_height` that is higher, or to its layer.
+    """
+    if area.height is None or vehicle.kind != "air":
+        return -math.inf, math.inf
+    cruise = (vehicle.motion.cruise_height or 0.0) if vehicle.motion else 0.0
+    if cruise <= area.height:
+        return area.height, area.height
+    return cruise, math.inf if mission.separation else cruise
+
+
+def _lack(mission: Mission, area: Area, vehicle: Vehicle) -> str | None:
+    if area.vehicles and vehicle.id not in area.vehicles:
+        return "is not among the area's `vehicles`"
+    if area.sensor not in (None, *vehicle.sensors):
+        return f"lacks the sensor '{area.sensor}'"
+    if area.spacing_for(vehicle) is None:
+        return "has no `camera`, and the area no `spacing`"
+    if vehicle.kind == "ground" and mission.roads:
+        return "keeps to the `roads`"
+    return None
