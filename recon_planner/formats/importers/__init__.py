@@ -3,7 +3,16 @@
 import re
 
 from recon_planner.formats.atomic import FilePath
-from recon_planner.formats.importers import geojson, gpx, kml, qgc_plan, table, wpl
+from recon_planner.formats.importers import (
+    geojson,
+    gpx,
+    kml,
+    osm,
+    qgc_plan,
+    route_graph,
+    table,
+    wpl,
+)
 from recon_planner.formats.importers.feature import ImportedFile
 from recon_planner.formats.importers.heights import apply_heights
 from recon_planner.formats.importers.options import ReadOptions
@@ -31,12 +40,17 @@ def import_bytes(raw: bytes, source: str, options: ReadOptions | None = None) ->
     """The same, from its content. Errors call it `source`."""
     if raw.startswith(_OLD_WORKBOOK):
         raise InputError(f"{source}: is a workbook; save the sheet as CSV, and give that")
+    imported = ImportedFile(source, options or ReadOptions())
+    if osm.is_pbf(raw):
+        osm.read(raw, imported)
+        return imported
     text = decode(kml.unzipped(raw, source) if raw.startswith(b"PK\x03\x04") else raw, source)
     if not text or text.isspace():
         raise InputError(f"{source}: is empty; {_KNOWN}")
-    imported = ImportedFile(source, options or ReadOptions())
     if _JSON.match(text):
         _read_json(text, imported)
+    elif osm.is_xml(text):
+        osm.read(text, imported)
     elif re.match(r"\s*<", text):
         _read_xml(text, imported)
     elif header := wpl.HEADER.match(text[:10_000]):
@@ -57,6 +71,8 @@ def _read_json(text: str, imported: ImportedFile) -> None:
     imported.line_of = line_finder(text)
     if isinstance(document, dict) and document.get("fileType") == "Plan":
         qgc_plan.read(document, imported)
+    elif route_graph.is_route_graph(document):
+        route_graph.read(document, imported)
     elif isinstance(document, dict) and "type" in document:
         geojson.read(document, imported)
     else:

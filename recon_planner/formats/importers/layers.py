@@ -52,6 +52,12 @@ class Dataset:
         with self._errors():
             return {name: bool(kind) for name, kind in self._pyogrio.list_layers(self._path)}
 
+    def count(self, name: str, **options: Any) -> int:
+        """The features of a layer. They do not count towards the limit."""
+        with self._errors():
+            only_ids = {"columns": [], "read_geometry": False, "return_fids": True}
+            return len(self._pyogrio.raw.read(self._path, layer=name, **only_ids, **options)[1])
+
     def read(self, name: str, **options: Any) -> Layer:
         """`options` are those of `pyogrio.raw.read`, such as `where`, and of GDAL's driver."""
         import shapely

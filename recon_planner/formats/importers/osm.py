@@ -9,9 +9,7 @@ from recon_planner.formats.importers.feature import Coord, Feature, ImportedFile
 from recon_planner.formats.importers.layers import Dataset, Row, opened, osm_parts
 from recon_planner.model import quoted
 
-ROOT = re.compile(r"\s*(?:(?:<\?[^>]*>|<!DOCTYPE[^>]*>|<!--(?:(?!-->).)*-->)\s*)*<osm[\s>/]", re.S)
-"""Matches the start of its XML."""
-
+_ROOT = re.compile(r"\s*(?:(?:<\?[^>]*>|<!DOCTYPE[^>]*>|<!--(?:(?!-->).)*-->)\s*)*<osm[\s>/]", re.S)
 # GDAL's own index of nodes needs rising, positive ids, which an editor's file does not have.
 _OPTIONS = {"USE_CUSTOM_INDEXING": "NO"}
 _NODE = re.compile(r"<node\s[^<>]*/>|<node\s[^<>]*>(?:[^<]*<(?:tag\s|/tag))*[^<]*</node>")
@@ -26,13 +24,21 @@ _BARRIERS = "bollard block jersey_barrier chain log debris cycle_barrier bus_tra
 _GAP = 1e-5  # Degrees, so about a metre: how far before a barrier a road ends.
 
 
+def is_xml(text: str) -> bool:
+    return bool(_ROOT.match(text[:100_000]))
+
+
+def is_pbf(raw: bytes) -> bool:
+    """By the length of its first header, and that header's type."""
+    return raw[:2] == b"\0\0" and raw[4:15] == b"\n\tOSMHeader"
+
+
 def read(content: str | bytes, imported: ImportedFile) -> None:
     """From the text of an `.osm`, or the bytes of a `.pbf`."""
     layer = (imported.options.layer or "roads").casefold()
     if layer not in ("roads", "paths"):
         cause = f"has no layer {quoted(layer)}; use `roads`, or `paths` to drive footways too"
         raise imported.error((), cause)
-    is_xml = isinstance(content, str)
     parts = _in_order(content, imported.source) if isinstance(content, str) else {".pbf": content}
     with opened(parts, imported) as dataset:
         points = dataset.read("points", where=_POINTS, **_OPTIONS).rows
@@ -42,7 +48,7 @@ def read(content: str | bytes, imported: ImportedFile) -> None:
         others = _add_obstacles(lines, "line", imported) + _add_obstacles(points, "point", imported)
         _count_the_rest(dataset, roads + others, imported)
     if not imported.features:
-        remedy = "export the ways with their nodes" + " (not by Overpass's `out geom`)" * is_xml
+        remedy = "export the highways with their nodes, which Overpass's `out geom` leaves out"
         if any(road_tags.is_path(road_tags.tags_of(row.properties)) for row in lines):
             remedy = "to drive its footways, give `--layer paths`, or `layer: paths` beside `file`"
         raise imported.error((), f"has no road that a vehicle may drive; {remedy}")

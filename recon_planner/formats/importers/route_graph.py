@@ -27,7 +27,7 @@ def is_route_graph(document: object) -> bool:
     )
 
 
-def read(document: Mapping[str, Any], imported: ImportedFile) -> None:
+def read(document: Any, imported: ImportedFile) -> None:
     """Add each node, and a line for each two that are joined in one direction or in both."""
     features = {("features", i): feature for i, feature in enumerate(document["features"])}
     nodes = _nodes({at: each for at, each in features.items() if _is_node(each)}, imported)
