@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 from recon_planner.model import Depot, Link, Mission, Poi, Stop
 from recon_planner.model.flight import cruise_level
@@ -33,6 +34,12 @@ class PlaceIndex:
         self._links: dict[str, dict[str, Link]] = {name: {} for name in self.by_id}
         for link in mission.links or ():
             self._links[link.from_][link.to] = self._links[link.to][link.from_] = link
+
+    @cached_property
+    def flat_positions(self) -> set[tuple[float, float]]:
+        """The x and y of each place, and of the far end of each strip."""
+        far_ends = (poi.strip[-1] for poi in self.mission.pois)
+        return {at[:2] for at in (*(place.position for place in self.mission.places), *far_ends)}
 
     def get(self, name: str | None) -> Depot | Poi | None:
         return self.by_id.get(name or "")

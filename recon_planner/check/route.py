@@ -64,6 +64,11 @@ def check_route(
         if vehicle.motion:
             _check_motion(checked, places, route, [length or 0.0 for length in legs])
         _check_strips(checked, places, route)
+        if places.mission.keeps_to_roads(vehicle):
+            from recon_planner.check.roads import road_problems
+
+            for problem in road_problems(places, vehicle, route.stops):
+                checked.flag("road", problem)
         _check_limits(checked, route)
         _check_chances(checked, route)
     reward = swept + sum(poi.reward_for(vehicle.id) for poi in checked.pois)

@@ -142,6 +142,10 @@ class Mission(Record):
         """What the solvers plan, before vehicles are kept apart."""
         return self.replace(separation=None) if self.separation else self
 
+    def keeps_to_roads(self, vehicle: Vehicle) -> bool:
+        """Whether there are `roads`, and it is a ground vehicle."""
+        return bool(self.roads) and vehicle.kind == "ground"
+
     def requires(self, poi: Poi | Area) -> bool:
         """Whether a plan must visit this POI, or cover this area."""
         return not self.maximises if poi.required is None else poi.required

@@ -41,6 +41,8 @@ class Vehicle(Record):
     """It serves no POI whose z is above this, in metres."""
     radius: NonNegative = 0.0
     """Metres that a ground vehicle keeps from the obstacles of the map, beside `clearance`."""
+    max_off_road: Limit = None
+    """Metres that a ground vehicle may drive from the mission's `roads` to a place."""
     cost_per_metre: NonNegative = 1.0
     """The price of a metre of fuel, under the `cost` objective."""
     availability: Fraction = 1.0

@@ -74,8 +74,9 @@ def legs_between(mission: Mission, places: Sequence[Depot | Poi]) -> tuple[Legs,
     lengthened = {}
     for legs, vehicle in dict(zip(direct, mission.vehicles, strict=True)).items():
         blocker, cruise = strip_blocker(mission, vehicle), Cruise.of(mission, vehicle)
+        barred = _road_problem(mission, vehicle)
         strips = {
-            k: _strip(mission, cruise, poi, far_end, blocker(poi) is None)
+            k: _strip(mission, cruise, poi, far_end, not (blocker(poi) or barred(poi)))
             for k, far_end in far_ends.items()
             if isinstance(poi := places[k], Poi)
         }
@@ -91,6 +92,15 @@ def strip_blocker(mission: Mission, vehicle: Vehicle) -> Callable[[Poi], str | N
 
     blocker = Obstacles(mission, vehicle).blocker
     return lambda poi: next(filter(None, map(blocker, poi.strip, poi.strip[1:])), None)
+
+
+def _road_problem(mission: Mission, vehicle: Vehicle) -> Callable[[Poi], str | None]:
+    if not mission.keeps_to_roads(vehicle):
+        return lambda _: None
+    from recon_planner.physics.road_access import road_access
+
+    access = road_access(mission, vehicle)
+    return lambda poi: access.strip_problem(poi.strip)
 
 
 def _strip(mission: Mission, cruise: Cruise, poi: Poi, far_end: int, clear: bool) -> _Strip:

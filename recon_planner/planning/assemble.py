@@ -81,6 +81,10 @@ def _caveats(mission: Mission, plan: Plan) -> Iterator[str]:
         more = f" and {len(raised) - _MOST_EXPLAINED} more" * (len(raised) > _MOST_EXPLAINED)
         named = ", ".join(raised[:_MOST_EXPLAINED]) + more
         yield f"Lower than the `cruise_height`, so observed from that height instead: {named}."
+    if mission.roads:
+        from recon_planner.planning.road_reasons import off_road_notes
+
+        yield from off_road_notes(mission, plan)
     opens_late = {poi.id for poi in mission.pois if poi.window and poi.window[0]}
     may_wait = [route for route in plan.routes if opens_late.intersection(route.pois)]
     if any(stop.dry_chance is not None for route in may_wait for stop in route.stops):

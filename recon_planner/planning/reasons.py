@@ -176,6 +176,10 @@ def _why_no_path(mission: Mission, vehicle: Vehicle, poi: Poi) -> str:
         causes.append(f"a wind of {mission.wind.speed:g} m/s")
     if mission.limits_exposure and any(t.position == poi.position for t in mission.threats):
         return "it lies right on a threat"
+    if mission.keeps_to_roads(vehicle):
+        from recon_planner.planning.road_reasons import why_no_road
+
+        return why_no_road(mission, vehicle, poi)
     return "no way leads there and back, because of " + " and ".join(causes or ["the terrain"])
 
 

@@ -141,6 +141,7 @@ RULES = (
     Rule("range", _BASICS, _ALL, condition="and other limits, `sensor`, `dwell`, choices of depot"),
     Rule("availability", "scenarios vehicles.availability", _ALL, condition="and `scenarios`"),
     Rule("wind", _TERRAIN, _ALL, condition="and zones, `map`, `links`, `merge_radius`"),
+    Rule("roads", "roads vehicles.max_off_road", _ALL),
     Rule("separation", "separation", _ALL),
     Rule("vehicles", "vehicles", _ALL - {INTEL_MILP}, lambda m: len(_fleet(m)) > 1, "above one"),
     Rule("risk", "risk", {SEARCH, MILP, COUPLED_SEARCH}, lambda m: m.risk and m.risk.weight > 0),

@@ -42,7 +42,7 @@ def leg_limit_binds(mission: Mission) -> bool:
 
 def legs_bend(mission: Mission) -> bool:
     """Whether a leg's path may bend where there is no place."""
-    in_the_way = mission.has_zones or mission.map or mission.limits_exposure
+    in_the_way = mission.has_zones or mission.map or mission.roads or mission.limits_exposure
     return mission.links is None and bool(in_the_way)
 
 

@@ -110,7 +110,13 @@ class Layout:
         is_copy = self.original != np.arange(len(places))
         z, passable = np.array([place.position[2] for place in places]), self.linkable.copy()
         for row, vehicle in zip(passable, mission.vehicles, strict=True):
-            if mission.links is None:
+            if mission.keeps_to_roads(vehicle):
+                from recon_planner.network.coupled.road_sites import on_the_way
+
+                sites = np.flatnonzero(self.is_relay_site)
+                row[:] = False
+                row[sites] = on_the_way(mission, vehicle, [places[k].position for k in sites])
+            elif mission.links is None:
                 low, high = Heights.of(mission, vehicle)
                 row[:] = self.is_relay_site & (low <= z) & (z <= high) & (not vehicle.is_fixed_wing)
             elif vehicle.motion and vehicle.motion.flies:

@@ -60,6 +60,14 @@ def choose_relay_sites(mission: Mission) -> Floats:
     above = [points_at(depot, r, cruise_level(mission, r))[-1] for depot, r in starts]
     add(np.reshape(above, (-1, 3)), lambda _: True, most // 4, 0.0)
     spacing = _SPACING * (coverage.relay_reach if relays else coverage.station_reach)
+    if mission.roads:
+        from recon_planner.network.coupled.road_sites import road_sites
+
+        for vehicle in filter(mission.keeps_to_roads, others):
+            points = coverage.points if vehicle in relays else coverage.points[:0]
+            add(road_sites(mission, vehicle, points), lambda _: True, most - _ON_A_RING, spacing)
+        relays = [one for one in relays if not mission.keeps_to_roads(one)]
+        others = [one for one in others if not mission.keeps_to_roads(one)]
     free_for_relays = {Heights.of(mission, relay): _is_free(mission, relay) for relay in relays}
     for heights, is_free in free_for_relays.items():
         add(coverage.between_several(heights), is_free, len(chosen) + most // 4, spacing)
@@ -107,7 +115,7 @@ class _Coverage:
         furthest = with_slack(self.station_reach + self.relay_reach)
         wanted = (distances > with_slack(self.station_reach)) & (distances <= furthest)
         order = np.argsort(-reward[wanted], kind="stable")
-        self._points, self._reward = points[wanted][order], reward[wanted][order] + 1e-9
+        self.points, self._reward = points[wanted][order], reward[wanted][order] + 1e-9
 
     def in_station_reach(self, sites: Floats) -> NDArray[np.bool_]:
         """By site. One with a NaN is not."""
@@ -116,26 +124,26 @@ class _Coverage:
 
     def covers(self, sites: Floats) -> NDArray[np.bool_]:
         """By site and point: whether a relay there has it in reach."""
-        distances = np.linalg.norm(sites[:, None] - self._points, axis=2)
+        distances = np.linalg.norm(sites[:, None] - self.points, axis=2)
         return np.asarray(distances <= with_slack(self.relay_reach))
 
     def towards_each(self, heights: Heights, depth: float) -> Floats:
         """For each point, a site from the first that covers it, at depth 0, to the edge at 1."""
-        offsets = self._points - self._station
+        offsets = self.points - self._station
         rise = offsets[:, 2] * self.station_reach / np.linalg.norm(offsets, axis=1)
         z = np.clip(self._station[2] + rise, *heights)
         flat = np.linalg.norm(offsets[:, :2], axis=1)
-        first = np.maximum(flat - _section_radius(self.relay_reach, self._points[:, 2] - z), 0.0)
+        first = np.maximum(flat - _section_radius(self.relay_reach, self.points[:, 2] - z), 0.0)
         last = np.minimum(_section_radius(self.station_reach, z - self._station[2]), flat)
         along = (last if depth == 1 else first + depth * (last - first)) / np.maximum(flat, 1e-300)
         return np.column_stack([self._station[:2] + offsets[:, :2] * along[:, None], z])
 
     def between_several(self, heights: Heights) -> Floats:
         """The middle of each region that covers a largest set of points, the richest first."""
-        if len(self._points) < 2:
+        if len(self.points) < 2:
             return np.empty((0, 3))
         z = float(np.median(self.towards_each(heights, 1.0)[:, 2]))
-        points = self._points[:_MOST_PAIRED]
+        points = self.points[:_MOST_PAIRED]
         centres = np.vstack([self._station[:2], points[:, :2]])
         edge = _section_radius(self.station_reach, z - self._station[2])
         radii = np.append(edge, _section_radius(self.relay_reach, points[:, 2] - z))
@@ -153,7 +161,7 @@ class _Coverage:
 
     def rings(self, heights: Heights, inner: bool) -> Iterator[Floats]:
         """Sites around the edge of the reach, to pass. Among obstacles, also halfway in."""
-        if not (inner or len(self._points)):
+        if not (inner or len(self.points)):
             return
         z = float(np.clip(self._station[2], *heights))
         for share, count in ((1.0, _ON_A_RING), (0.5, _ON_A_RING // 2))[: 1 + inner]:

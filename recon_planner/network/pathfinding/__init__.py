@@ -11,13 +11,17 @@ from recon_planner.network.pathfinding.straight import straight_legs
 
 def build_legs(mission: Mission) -> tuple[Legs, ...]:
     """By vehicle. Vehicles that move alike share one object."""
-    fleet = [(_radius_on_map(mission, vehicle), vehicle) for vehicle in mission.vehicles]
-    builders = {radius: cache(_builder(mission, one)) for radius, one in dict(fleet).items()}
-    return tuple(builders[radius](Cruise.of(mission, vehicle)) for radius, vehicle in fleet)
+    fleet = [(_terrain(mission, vehicle), vehicle) for vehicle in mission.vehicles]
+    builders = {terrain: cache(_builder(mission, one)) for terrain, one in dict(fleet).items()}
+    return tuple(builders[terrain](Cruise.of(mission, vehicle)) for terrain, vehicle in fleet)
 
 
 def _builder(mission: Mission, vehicle: Vehicle) -> Callable[[Cruise], Legs]:
     # The imports are late, so that a mission pays only for the rules that it uses.
+    if mission.keeps_to_roads(vehicle):
+        from recon_planner.network.pathfinding.roads import road_legs
+
+        return partial(road_legs, mission, vehicle)
     obstacles = mission.has_zones or _radius_on_map(mission, vehicle) is not None
     if mission.links is not None:
         from recon_planner.network.pathfinding.links import linked_legs
@@ -44,6 +48,12 @@ def warm_up_for(mission: Mission) -> None:
         from recon_planner.network.pathfinding import free_space
 
         free_space.warm_up()
+
+
+def _terrain(mission: Mission, vehicle: Vehicle) -> object:
+    """Equal for vehicles that can take the same paths."""
+    on_roads = mission.keeps_to_roads(vehicle)
+    return _radius_on_map(mission, vehicle), on_roads, vehicle.max_off_road if on_roads else None
 
 
 def _radius_on_map(mission: Mission, vehicle: Vehicle) -> float | None:

@@ -138,13 +138,13 @@ def cheapest_trees(cost: Floats) -> tuple[Floats, Trees]:
     return least, previous[None]
 
 
-def exposure_prices(fuel: Floats, exposure: Floats) -> Floats:
+def exposure_prices(fuel: Floats, exposure: Floats, most: int = _MAX_PRICES) -> Floats:
     """From one at which exposure only breaks ties to one at which fuel only breaks ties."""
     counts = np.isfinite(fuel) & (fuel > 0) & (exposure > 0)
     if not counts.any():
         return np.empty(0)
     ratios = fuel[counts] / exposure[counts]
-    count = min(max(_MAX_CANDIDATES // fuel.size, _MIN_PRICES), _MAX_PRICES)
+    count = min(max(_MAX_CANDIDATES // fuel.size, _MIN_PRICES), most)
     low, high = np.quantile(ratios, [0.1, 0.9])
     middle = np.geomspace(low / 100, high * 10, count)[1:-1]
     return np.array([ratios.min() / 1000, *middle, ratios.max() * 1000])
