@@ -174,7 +174,8 @@ def _here(mission: Mission, snapshot: VehicleSnapshot, towards: Point | None = N
     if snapshot.on_path is None:
         return position
     climbs = snapshot.on_path[2] < cruise_level(mission, snapshot.vehicle) - POSITION_TOLERANCE
-    if mission.links is not None or (towards and (climbs or snapshot.vehicle.is_fixed_wing)):
+    is_bound = mission.links is not None or mission.keeps_to_roads(snapshot.vehicle)
+    if is_bound or (towards and (climbs or snapshot.vehicle.is_fixed_wing)):
         return snapshot.on_path
     if mission.keep_out or mission.keep_in or mission.map:
         blocked = Obstacles(mission, snapshot.vehicle).blocker(position, towards or position)
