@@ -31,6 +31,8 @@ class Waypoint(Record):
     reward: float = 0.0
     line: str | None = None
     """The POI whose strip the leg into this waypoint is part of."""
+    trigger_distance: NonNegative = 0.0
+    """Metres between two pictures on the leg from here, if the stop has an `area`."""
 
 
 class VehiclePlan(NamedTuple):

@@ -160,7 +160,7 @@ class ResidualMission:
             if name in visitors or poi.id in forbidden.get(name, ())
             or (_above_ceiling(one) and max(z for *_, z in poi.strip) > (one.vehicle.ceiling or 0))
         }  # fmt: skip
-        if not excluded:
+        if not (excluded or poi.vehicles):  # Those may name vehicles that this mission lacks.
             return poi
         sensor = f"{self.prefix}:{poi.id}"
         allowed = [
@@ -170,7 +170,8 @@ class ResidualMission:
         ]
         for name in allowed:
             self._sensors[name].append(sensor)
-        return poi.model_copy(update={"sensor": sensor}) if allowed or poi.required else None
+        restricted = poi.model_copy(update={"sensor": sensor, "vehicles": ()})
+        return restricted if allowed or poi.required else None
 
     def _anchored(self, handover: Handover) -> tuple[Depot, Poi]:
         name, last = handover.vehicle.id, handover.kept[-1]

@@ -203,3 +203,12 @@ def test_a_refused_message_changes_nothing():
     with pytest.raises(InputError, match="did you mean 'mule'"):
         fleet.publish("mules", FAILED)
     assert fleet.state.mission is before
+
+
+def test_a_pois_vehicles_hold_when_one_of_them_is_lost_or_they_change():
+    fleet = Fleet(pois=[EAST | {"vehicles": ["ace"]}, NORTH | {"vehicles": ["ace", "mule"]}])
+    fleet.at(1, "ace", 10, 0, waypoint=1)
+    fleet.state.set_pois([Poi.from_data(one | {"vehicles": ["mule"]}) for one in (EAST, NORTH)])
+    assert fleet.divert() == {"ace": set(), "mule": {"east", "north"}}
+    fleet.publish("mule", FAILED)
+    assert fleet.divert() == {"ace": set(), "mule": set()}

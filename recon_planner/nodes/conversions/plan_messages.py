@@ -75,6 +75,8 @@ def waypoint_message(waypoint: Waypoint, yaw: float) -> Any:
         distance=waypoint.distance,
         fuel=math.inf if stop.fuel is None else float(stop.fuel),
         dry_chance=ros.or_nan(stop.dry_chance),
+        area=stop.area or "",
+        trigger_distance=waypoint.trigger_distance,
     )
 
 
@@ -188,6 +190,7 @@ def _read_waypoint(message: Any, line: str | None, flight: dict[str, float | Non
         "transmit": message.transmit,
         "fuel": None if message.fuel == math.inf else message.fuel,
         "dry_chance": ros.or_none(message.dry_chance),
+        "area": message.area or None,
     }
     fields = {
         "stop": Stop.from_data(stop),
@@ -198,6 +201,7 @@ def _read_waypoint(message: Any, line: str | None, flight: dict[str, float | Non
         "sensor": message.sensor or None,
         "reward": message.reward,
         "line": line,
+        "trigger_distance": message.trigger_distance,
     }
     return Waypoint.from_data(fields)
 

@@ -154,6 +154,7 @@ def _is_current(places: PlaceIndex, vehicle: Vehicle, waypoint: Waypoint, arriva
     return (
         isinstance(poi, Poi)
         and places.is_at(waypoint.stop, poi, vehicle.id)
+        and poi.admits(vehicle)
         and (poi.dwell, poi.window, poi.sensor) == sent
         and not (poi.window and exceeds(arrival, poi.window[1]))
     )
