@@ -1,5 +1,6 @@
 # The whole current set of POIs. It replaces the last one.
 
-# An empty frame_id stands for the planner's frame.
+# An empty frame_id stands for the planner's frame. In the frame wgs84, x is the longitude and
+# y the latitude, and z is as in the planner's frame.
 std_msgs/Header header
 Poi[] pois

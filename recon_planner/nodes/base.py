@@ -54,6 +54,8 @@ class BaseNode(Node):
         self.background_tasks: list[BackgroundTask[Any]] = []
         self.at_exit = contextlib.ExitStack()
         self.refused = 0
+        self.doubts: dict[str, str] = {}
+        """By topic: what is doubtful about its last message, which was accepted."""
         self._refusals: dict[str, tuple[float, str]] = {}
 
     def read_settings(self, settings: type[S]) -> S:
@@ -121,6 +123,14 @@ class BaseNode(Node):
         if last is None or now - last[0] > WARNING_PERIOD:
             self._refusals[topic] = (now, f"refused a message on {topic}: {error}")
             self.get_logger().warning(self._refusals[topic][1])
+
+    def doubt(self, topic: str, warning: str | None) -> None:
+        """Note a warning on an accepted message, or that it needs none. It is logged once."""
+        known = self.doubts.pop(topic, None)
+        if warning:
+            self.doubts[topic] = f"on {topic}, {warning}"
+            if self.doubts[topic] != known:
+                self.get_logger().warning(self.doubts[topic])
 
     def _guarded(self, topic: str, callback: Callback) -> Callback:
         def guarded(message: Any) -> None:

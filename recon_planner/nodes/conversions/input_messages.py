@@ -7,8 +7,9 @@ from std_msgs.msg import Header
 
 import recon_planner.msg as msg
 from recon_planner.messages import VehicleStatus
-from recon_planner.model import InputError, Poi, Threat
+from recon_planner.model import InputError, Origin, Poi, Threat
 from recon_planner.nodes.conversions.common import from_point, require_frame, to_pose
+from recon_planner.nodes.conversions.degrees import PointReader
 
 _REQUIRED = {
     msg.Poi.REQUIRED_BY_OBJECTIVE: None,
@@ -17,21 +18,24 @@ _REQUIRED = {
 }
 
 
-def read_pois(message: Any, frame: str) -> list[Poi]:
-    """The POIs of a `PoiArray`."""
-    require_frame(message.header, frame)
-    return [_read_poi(poi, f"pois[{i}] ('{poi.id}')") for i, poi in enumerate(message.pois)]
+def read_pois(message: Any, frame: str, origin: Origin | None = None) -> list[Poi]:
+    """The POIs of a `PoiArray`. Degrees need the `origin`."""
+    points = PointReader(message.header, frame, origin)
+    named = {f"pois[{i}] ('{poi.id}')": poi for i, poi in enumerate(message.pois)}
+    fields = {where: _poi_fields(poi, where, points) for where, poi in named.items()}
+    points.finish()
+    return [Poi.from_data(one, where) for where, one in fields.items()]
 
 
-def _read_poi(poi: Any, where: str) -> Poi:
+def _poi_fields(poi: Any, where: str, points: PointReader) -> dict[str, object]:
     if poi.required not in _REQUIRED:
         raise InputError(f"{where}: required: is {poi.required}; use a REQUIRED_ constant")
     if len(poi.window) == 1:
         raise InputError(f"{where}: window: has one time; give [earliest, latest], or none")
     _refuse_duplicates([one.vehicle for one in poi.rewards], f"{where}: rewards")
-    fields = {
+    return {
         "id": poi.id,
-        "position": from_point(poi.position),
+        "position": points.read(poi.position, where),
         "reward": poi.reward,
         "rewards": {one.vehicle: one.reward for one in poi.rewards},
         "required": _REQUIRED[poi.required],
@@ -40,21 +44,27 @@ def _read_poi(poi: Any, where: str) -> Poi:
         "sensor": poi.sensor or None,
         "max_visits": poi.max_visits or 1,
         "transmit": poi.transmit,
-        "line": [from_point(point) for point in poi.line],
+        "line": [points.read(point, where) for point in poi.line],
         "group": poi.group or None,
+        **({"vehicles": tuple(poi.vehicles)} if poi.vehicles else {}),
     }
-    return Poi.from_data(fields, where)
 
 
-def read_threats(message: Any, frame: str) -> list[Threat]:
-    """The threats of a `ThreatArray`."""
-    require_frame(message.header, frame)
+def read_threats(message: Any, frame: str, origin: Origin | None = None) -> list[Threat]:
+    """The threats of a `ThreatArray`. Degrees need the `origin`."""
+    points = PointReader(message.header, frame, origin)
     _refuse_duplicates([threat.id for threat in message.threats], "threats")
-    threats = []
-    for i, one in enumerate(message.threats):
-        fields = {"id": one.id, "position": from_point(one.position), "strength": one.strength}
-        threats.append(Threat.from_data(fields, f"threats[{i}] ('{one.id}')"))
-    return threats
+    named = {f"threats[{i}] ('{one.id}')": one for i, one in enumerate(message.threats)}
+    fields = {
+        where: {
+            "id": one.id,
+            "position": points.read(one.position, where),
+            "strength": one.strength,
+        }
+        for where, one in named.items()
+    }
+    points.finish()
+    return [Threat.from_data(one, where) for where, one in fields.items()]
 
 
 def _refuse_duplicates(names: list[str], where: str) -> None:

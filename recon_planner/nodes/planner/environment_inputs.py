@@ -9,6 +9,7 @@ from nav_msgs.msg import OccupancyGrid
 from recon_planner.model import InputError, Mission, Threat
 from recon_planner.msg import ThreatArray
 from recon_planner.nodes.base import BaseNode
+from recon_planner.nodes.conversions.degrees import degrees_warning
 from recon_planner.nodes.conversions.input_messages import read_threats
 from recon_planner.nodes.conversions.map_messages import read_grid
 from recon_planner.nodes.planner.settings import PlannerSettings
@@ -102,5 +103,9 @@ class EnvironmentInputs:
             )
 
     def _on_threats(self, message: Any) -> None:
-        threats = read_threats(message, self._settings.frame_id)
-        self._threats = self._state.mission.replace(threats=threats).threats
+        mission = self._state.mission
+        threats = read_threats(message, self._settings.frame_id, mission.origin)
+        self._threats = mission.replace(threats=threats).threats
+        self._node.doubt(
+            "threats", degrees_warning(message.header, message.threats, mission.origin)
+        )

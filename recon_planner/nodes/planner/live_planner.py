@@ -10,6 +10,7 @@ from std_srvs.srv import Trigger
 from recon_planner.model import Mission
 from recon_planner.msg import PoiArray, VehicleStatus
 from recon_planner.nodes.base import BaseNode
+from recon_planner.nodes.conversions.degrees import degrees_warning
 from recon_planner.nodes.conversions.input_messages import read_pois, read_status
 from recon_planner.nodes.planner.environment_inputs import EnvironmentInputs
 from recon_planner.nodes.planner.publishers import PlanPublisher
@@ -102,7 +103,9 @@ class LivePlanner:
         self.statuses += 1
 
     def _on_pois(self, message: Any) -> None:
-        self._on_trigger(self.state.set_pois(read_pois(message, self._frame)))
+        origin = self.state.mission.origin
+        self._on_trigger(self.state.set_pois(read_pois(message, self._frame, origin)))
+        self._node.doubt("pois", degrees_warning(message.header, message.pois, origin))
 
     def _on_trigger(self, trigger: ReplanTrigger) -> None:
         self.scheduler.on_trigger(trigger)

@@ -59,7 +59,7 @@ class PlannerNode(BaseNode):
             for name, tracker in state.trackers.items():
                 silent = tracker.watchdog.silent
                 values[f"vehicle/{name}"] = "silent" if silent else tracker.state.name.lower()
-        warnings += self.recent_refusals()
+        warnings += [*self.doubts.values(), *self.recent_refusals()]
         array = diagnostic_array(self, "plan", errors, warnings, fleet_plan, values)
         if live and len(live.state.trackers) > 1:
             near, apart = live.state.approaches, "no vehicles come dangerously near each other"

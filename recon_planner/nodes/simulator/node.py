@@ -59,11 +59,11 @@ class SimulatorNode(BaseNode):
         self._planning = message.data
 
     def _on_pois(self, message: Any) -> None:
-        pois = read_pois(message, self._settings.frame_id)
+        pois = read_pois(message, self._settings.frame_id, self._from_file.origin)
         self._set_mission(with_pois(self._latest, self._from_file, pois))
 
     def _on_threats(self, message: Any) -> None:
-        threats = read_threats(message, self._settings.frame_id)
+        threats = read_threats(message, self._settings.frame_id, self._from_file.origin)
         self._set_mission(self._latest.replace(threats=threats))
 
     def _set_mission(self, mission: Mission) -> None:

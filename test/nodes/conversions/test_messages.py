@@ -43,7 +43,7 @@ def test_a_poi_message_carries_every_field_of_a_poi():
     from recon_planner import msg
 
     same = {"reward": 2.0, "dwell": 3.0, "window": (4.0, 5.0), "sensor": "sar", "max_visits": 2}
-    same |= {"transmit": 0.5, "group": "bridge"}
+    same |= {"transmit": 0.5, "group": "bridge", "vehicles": ("uv",)}
     read = read_poi(
         position=Point(x=1.0, y=2.0, z=3.0),
         rewards=[msg.VehicleReward(vehicle="uv", reward=9.0)],
