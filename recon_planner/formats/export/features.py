@@ -1,6 +1,7 @@
 """The map features of a plan, shared by the GeoJSON and KML writers."""
 
-from collections import defaultdict
+import itertools
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +17,7 @@ from recon_planner.formats.export.fences import outline
 from recon_planner.formats.export.vehicle_path import Position, VehiclePath
 from recon_planner.formats.geography import LocalFrame
 from recon_planner.model import Mission, Plan
+from recon_planner.physics.coverage import coverage
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class MapFeature:
 def features_of(
     mission: Mission, plan: Plan, paths: Sequence[VehiclePath], frame: LocalFrame
 ) -> Iterator[MapFeature]:
-    """Routes and orbits as flown, then places, threats, zones, the ground station and links."""
+    """Routes and orbits as flown, swept lines, places, areas, threats, zones, and the rest."""
 
     def feature(kind: str, name: str, shape: Any, given: dict[str, Any], *style: Any) -> MapFeature:
         stated = {key: value for key, value in given.items() if value is not None}
@@ -49,6 +51,8 @@ def features_of(
         yield feature("route", route.vehicle, shape, properties, route_colour(k), path.flies)
         for name, shape, properties in _orbits(path):
             yield feature("orbit", name, shape, properties, route_colour(k), True)
+        for name, shape, properties in _sweeps(path):
+            yield feature("sweep", name, shape, properties, route_colour(k), path.flies)
     for depot in mission.depots:
         yield feature("depot", depot.id, _geometry([depot.position]), {"refuel": depot.refuel})
     results = _poi_results(plan)
@@ -56,6 +60,10 @@ def features_of(
         properties = poi.model_dump(include={"reward", "dwell", "sensor", "group"})
         properties |= {"served": False} | results[poi.id]
         yield feature("poi", poi.id, _geometry(poi.strip), properties)
+    for area, result in zip(mission.areas, coverage(mission, plan.routes), strict=True):
+        properties = area.model_dump(include={"reward", "height", "sensor"})
+        properties |= {"covered": result.share} | result.model_dump(exclude={"id", "share"})
+        yield feature("area", area.id, shapely.Polygon(area.polygon, area.holes), properties)
     for threat in mission.threats:
         properties = {"strength": threat.strength}
         yield feature("threat", threat.id, _geometry([threat.position]), properties)
@@ -70,6 +78,22 @@ def features_of(
         properties = link.model_dump(by_alias=True)
         shape = _geometry([at[link.from_], at[link.to]])
         yield feature("link", f"{link.from_} – {link.to}", shape, properties)
+    for k, road in enumerate(mission.roads, 1):
+        yield feature("road", f"road {k}", _geometry(road.line), {"one_way": road.one_way})
+
+
+def _sweeps(path: VehiclePath) -> Iterator[tuple[str, BaseGeometry, dict[str, Any]]]:
+    """Each stretch with the camera on."""
+    stops, positions, counts = path.route.stops, path.positions, Counter[str]()
+    for area, run in itertools.groupby(range(len(stops) - 1), lambda k: stops[k].area):
+        if area:
+            first, last = (legs := list(run))[0], legs[-1] + 1
+            counts[area] += 1
+            properties: dict[str, Any] = {"vehicle": path.vehicle.id, "area": area}
+            properties["trigger_distance"] = path.trigger_distance(stops[first])
+            properties |= {"start": stops[first].departure, "end": stops[last].arrival}
+            points = [point for point, _ in itertools.groupby(positions[first : last + 1])]
+            yield f"{path.vehicle.id}, line {counts[area]} of {area}", _geometry(points), properties
 
 
 def _orbits(path: VehiclePath) -> Iterator[tuple[str, BaseGeometry, dict[str, Any]]]:

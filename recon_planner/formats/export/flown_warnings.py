@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from recon_planner.formats.export.flown_times import PRESET, FlownSortie, flown_sorties
 from recon_planner.formats.export.vehicle_path import VehiclePath
-
-_MAX_LISTED = 6
+from recon_planner.formats.export.wording import listed
 
 
 def flown_warnings(path: VehiclePath) -> Iterator[str]:
@@ -17,7 +16,7 @@ def flown_warnings(path: VehiclePath) -> Iterator[str]:
     ]
     yield (
         f"{vehicle.id}: has no `motion`, so its plan leaves out take-off, braking and landing. On "
-        f"ArduCopter its {'sorties take' if times[1:] else 'sortie takes'} about {_listed(times)}. "
+        f"ArduCopter its {'sorties take' if times[1:] else 'sortie takes'} about {listed(times)}. "
         f"Give it `motion: {PRESET}`, or its own figures, and plan again."
     )
     for broken in (_batteries(path, sorties), _windows(path, sorties)):
@@ -38,9 +37,9 @@ def _batteries(path: VehiclePath, sorties: Sequence[FlownSortie]) -> Iterator[st
             share = f"{100 * needed / fuel:.0f} % of its charge" if fuel else "a charge"
             (empty if needed > fuel else low).append(f"sortie {k} needs {share}")
     if empty:
-        yield f"would RUN OUT OF BATTERY in the air: {_listed(empty)}."
+        yield f"would RUN OUT OF BATTERY in the air: {listed(empty)}."
     if low:
-        yield f"would use some of its `reserve`: {_listed(low)}."
+        yield f"would use some of its `reserve`: {listed(low)}."
 
 
 def _windows(path: VehiclePath, sorties: Sequence[FlownSortie]) -> Iterator[str]:
@@ -52,9 +51,4 @@ def _windows(path: VehiclePath, sorties: Sequence[FlownSortie]) -> Iterator[str]
         if stop.kind == "poi" and stop.id in closes
     ]
     if missed := [f"'{name}' by {late:.0f} s" for name, late in lateness if late > 0.5]:
-        yield f"would miss {len(missed)} of its {len(lateness)} windows: {_listed(missed)}."
-
-
-def _listed(entries: Sequence[str]) -> str:
-    more = len(entries) - _MAX_LISTED
-    return ", ".join(entries[:_MAX_LISTED]) + (f" and {more} more" if more > 0 else "")
+        yield f"would miss {len(missed)} of its {len(lateness)} windows: {listed(missed)}."

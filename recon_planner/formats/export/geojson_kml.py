@@ -13,19 +13,22 @@ from shapely.geometry.base import BaseGeometry
 from recon_planner.formats.export.escaping import xml_text
 from recon_planner.formats.export.features import MapFeature
 from recon_planner.formats.json_text import dump_json
-from recon_planner.model import Origin
+from recon_planner.model import Mission
 
 _FOLDERS = {
     "route": ("Routes", "#000000"),
     "orbit": ("Orbits", "#000000"),
+    "sweep": ("Swept lines", "#000000"),
     "depot": ("Depots", "#FFFFFF"),
     "poi": ("POIs", "#F0E442"),
     "skipped": ("Skipped POIs", "#999999"),
+    "area": ("Areas", "#009E73"),
     "threat": ("Threats", "#B2182B"),
     "keep_out": ("Keep-out zones", "#D55E00"),
     "keep_in": ("Keep-in zones", "#56B4E9"),
     "station": ("Radio", "#CC79A7"),
     "link": ("Links", "#BBBBBB"),
+    "road": ("Roads", "#BBBBBB"),
 }
 
 
@@ -45,15 +48,16 @@ def geojson(name: str, features: Iterable[MapFeature]) -> str:
     return dump_json({"type": "FeatureCollection", "name": name, "features": entries})
 
 
-def kml(name: str, features: Iterable[MapFeature], origin: Origin) -> str:
+def kml(mission: Mission, features: Iterable[MapFeature]) -> str:
     """A KML 2.2 document, with a folder for each kind of feature."""
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
-    _put(document, "name", name)
+    _put(document, "name", mission.name)
     folders: dict[str, Element] = {}
     styles: dict[str, Element] = {}
     # An origin with no `alt` is seldom at sea level, and true heights would bury the routes.
-    airborne_mode = "absolute" if origin.alt else "relativeToGround"
+    is_true = mission.elevation or (mission.origin and mission.origin.alt)
+    airborne_mode = "absolute" if is_true else "relativeToGround"
     for feature in features:
         kind = "skipped" if feature.properties.get("served") is False else feature.kind
         title, colour = _FOLDERS[kind]
@@ -61,7 +65,7 @@ def kml(name: str, features: Iterable[MapFeature], origin: Origin) -> str:
             _put(folders.setdefault(kind, Element("Folder")), "name", title)
         style = f"{kind}-{(feature.colour or colour)[1:]}"
         if style not in styles:
-            styles[style] = _style(style, feature.colour or colour, filled=kind == "keep_out")
+            styles[style] = _style(style, feature.colour or colour, kind)
         placemark = SubElement(folders[kind], "Placemark")
         _put(placemark, "name", feature.name)
         # Viewers show a description as HTML, so its text is escaped for that as well as for XML.
@@ -89,13 +93,14 @@ def _property_text(value: Any) -> str:
     return f"{value:.7g}" if isinstance(value, float) else str(value)
 
 
-def _style(name: str, colour: str, filled: bool) -> Element:
+def _style(name: str, colour: str, kind: str) -> Element:
     blue_green_red = (colour[5:7] + colour[3:5] + colour[1:3]).lower()
     style = Element("Style", id=name)
     _put(SubElement(style, "IconStyle"), "color", "ff" + blue_green_red)
     line = SubElement(style, "LineStyle")
     _put(line, "color", "ff" + blue_green_red)
-    _put(line, "width", "3")
+    _put(line, "width", "6" if kind == "sweep" else "3")
+    filled = kind in ("keep_out", "area")
     _put(SubElement(style, "PolyStyle"), "color", ("55" if filled else "00") + blue_green_red)
     return style
 

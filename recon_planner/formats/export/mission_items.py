@@ -51,7 +51,7 @@ def uploads_of(
 
 def _waits_disarmed(path: VehiclePath, autopilot: str) -> bool:
     """Whether each file begins with its take-off, which needs no parameter on any autopilot."""
-    return path.flies and (path.vehicle.motion is not None or autopilot == "px4")
+    return path.flies and (path.vehicle.motion is not None or autopilot != "ardupilot")
 
 
 def _lifts_off_at_once(path: VehiclePath) -> bool:
@@ -91,15 +91,17 @@ def _ideal_items(writer: ItemWriter, path: VehiclePath, sortie: Sortie) -> Itera
     stops, speed, camera = sortie.stops, None, CameraSwitch()
     tailwind = path.mission.wind.speed if path.mission.wind and path.flies else 0.0
     top_speed = path.vehicle.speed + tailwind
+    ground = int(path.has_planned_heights)  # Then the first and last stop are on it.
     if path.flies:
-        yield writer.at(Command.TAKEOFF, sortie.positions[0])
+        yield writer.at(Command.TAKEOFF, sortie.positions[ground])
     yield from camera.to(path.trigger_distance(stops[0]))
-    for position, run in itertools.groupby(range(1, len(stops)), sortie.positions.__getitem__):
+    aloft = range(1, len(stops) - ground)
+    for position, run in itertools.groupby(aloft, sortie.positions.__getitem__):
         ks = list(run)
         origin, first, last = stops[ks[0] - 1], stops[ks[0]], stops[ks[-1]]
         metres = math.dist(origin.position, first.position)
         seconds = first.arrival - origin.departure
-        if metres > 0:
+        if metres > 0 and ks[0] > ground:
             # A link may state less than its length on the ground, which no vehicle can match.
             leg_speed = min(metres / seconds if seconds > 0 else math.inf, top_speed)
             if (item := change_speed(GROUND_SPEED, leg_speed)) != speed:
@@ -110,7 +112,7 @@ def _ideal_items(writer: ItemWriter, path: VehiclePath, sortie: Sortie) -> Itera
             # The way down from a stop right above the depot is the landing, not a hold.
             until -= math.dist(stops[-2].position, last.position) / top_speed
         yield from writer.waypoint(position, _whole_seconds(until - since))
-        onward = path.trigger_distance(last) if ks[-1] < len(stops) - 1 else 0.0
+        onward = path.trigger_distance(last) if ks[-1] < aloft[-1] else 0.0
         yield from camera.to(onward, any(stops[k].area for k in ks[:-1]))
     if path.flies:
-        yield from writer.vertical_landing(sortie.positions[-1], stops[-1].position)
+        yield from writer.vertical_landing(sortie.positions[-1 - ground], stops[-1].position)

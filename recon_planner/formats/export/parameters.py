@@ -5,7 +5,10 @@ from collections.abc import Iterator
 
 from recon_planner.formats.export.commands import Command
 from recon_planner.formats.export.fixed_wing_items import indicated_airspeed, launch_heading
+from recon_planner.formats.export.heights import return_height
 from recon_planner.formats.export.mission_items import Upload
+from recon_planner.formats.export.vehicle_path import VehiclePath
+from recon_planner.formats.export.wording import listed
 
 _STORED_ITEMS = {"ardupilot": ("ArduPilot on a Pixhawk", 649), "px4": ("PX4 on some boards", 500)}
 _ITEM_BYTES, _HEADER_BYTES, _MAX_KILOBYTES = 15, 4, 64  # Of ArduPilot's mission on an SD card.
@@ -15,6 +18,8 @@ _AIRSPEEDS = {
 }
 _PX4_LANDING_ANGLE = 5.0
 _FENCE_MARGIN = 2.0
+_CAMERA = {"ardupilot": "CAM1_TYPE is set", "px4": "TRIG_MODE is 4, and TRIG_INTERFACE is set"}
+_HIGHER_DEPOT = 5.0  # Metres above home, from which a landing has too little room to slow down.
 
 
 def notes_for(upload: Upload, autopilot: str) -> Iterator[str]:
@@ -31,6 +36,41 @@ def notes_for(upload: Upload, autopilot: str) -> Iterator[str]:
     return (f"{upload.path.vehicle.id}: {note}" for note in notes)
 
 
+def route_notes(path: VehiclePath, autopilot: str) -> Iterator[str]:
+    """As `notes_for`, but about all of a vehicle's files: the camera, and uneven ground."""
+    notes = [*_hills(path, autopilot), *_higher_depots(path)] if path.flies else []
+    if any(map(path.trigger_distance, path.route.stops)):
+        down = ", and its files do not point the camera down" * path.flies
+        notes.append(f"the autopilot takes pictures only if {_CAMERA[autopilot]}{down}.")
+    return (f"{path.vehicle.id}: {note}" for note in notes)
+
+
+def _hills(path: VehiclePath, autopilot: str) -> Iterator[str]:
+    if not path.mission.elevation:
+        return
+    metres = max(return_height(path, sortie) for sortie in path.moving_sorties)
+    setting = f"RTL_RETURN_ALT = {metres}"
+    if autopilot == "ardupilot" and path.vehicle.is_fixed_wing:
+        setting = f"RTL_ALTITUDE = {metres}"
+        yield "set GLIDE_SLOPE_MIN = 1, or it makes each descent of under 15 m at once."
+    elif autopilot == "ardupilot":
+        setting = f"RTL_ALT = {100 * metres} (cm)"
+    yield f"a failsafe flies straight home. To clear the ground, set {setting} or more."
+
+
+def _higher_depots(path: VehiclePath) -> Iterator[str]:
+    if path.vehicle.is_fixed_wing:
+        return
+    ends = ((sortie.stops[0], sortie.stops[-1]) for sortie in path.moving_sorties)
+    rises = {b.id: rise for a, b in ends if (rise := b.position[2] - a.position[2]) > _HIGHER_DEPOT}
+    if rises:
+        depots = listed([f"'{name}' ({rise:.0f} m)" for name, rise in rises.items()])
+        yield (
+            f"lands above its take-off, at {depots}. With no rangefinder or terrain data it does "
+            "not know when to slow down, and TOUCHES DOWN AT ITS DESCENT RATE. Land it by hand."
+        )
+
+
 def _start(upload: Upload) -> Iterator[str]:
     """Later sorties have their times beside their files."""
     if upload.start > 0 and upload.sorties[0] is upload.path.moving_sorties[0]:
@@ -40,7 +80,10 @@ def _start(upload: Upload) -> Iterator[str]:
 def _size(upload: Upload, autopilot: str) -> Iterator[str]:
     board, most = _STORED_ITEMS[autopilot]
     if len(upload.items) > most:
-        remedy = "Use --sorties" if len(upload.sorties) > 1 else "Plan shorter sorties"
+        first, *_, last = upload.sorties[0].stops
+        seconds = (last.arrival - first.departure) * most / len(upload.items)
+        remedy = f"Plan shorter sorties, of under {seconds:.0f} s"
+        remedy = "Use --sorties" if len(upload.sorties) > 1 else remedy
         kilobytes = math.ceil((_ITEM_BYTES * (len(upload.items) + 1) + _HEADER_BYTES) / 1024)
         if autopilot == "ardupilot" and kilobytes <= _MAX_KILOBYTES:
             remedy += f", or set BRD_SD_MISSION = {kilobytes} (kB) and reboot"

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 
 from recon_planner.formats.export.escaping import cell_text
 from recon_planner.formats.export.vehicle_path import VehiclePath
+from recon_planner.formats.export.wording import decimal
 from recon_planner.formats.geography import LocalFrame
 
 _COLUMNS = (
     "vehicle stop kind id via arrival departure x y z lat lon alt fuel transmits "
-    "leg heading orbit laps"
+    "leg heading orbit laps area trigger_distance"
 )
 
 
@@ -31,7 +32,9 @@ def stops_csv(paths: Sequence[VehiclePath], frame: LocalFrame | None) -> str:
             laps = counts.get(id(stop))
             flight = [_leg_to(path, k), _number(stop.heading, 4)]
             flight += [_number(stop.orbit), str(laps)] if laps else ["", ""]
-            writer.writerow([cell_text(path.vehicle.id), k, *names, *numbers, transmits, *flight])
+            sweep = cell_text(stop.area or ""), _number(path.trigger_distance(stop) or None)
+            vehicle = cell_text(path.vehicle.id)
+            writer.writerow([vehicle, k, *names, *numbers, transmits, *flight, *sweep])
     # Without the mark, Excel reads UTF-8 as the local code page.
     return ("" if text.getvalue().isascii() else "\ufeff") + text.getvalue()
 
@@ -49,6 +52,4 @@ def _leg_to(path: VehiclePath, k: int) -> str:
 
 
 def _number(value: float | None, decimals: int = 3) -> str:
-    if value is None:
-        return ""
-    return f"{round(value, decimals) + 0.0:.{decimals}f}".rstrip("0").rstrip(".")
+    return "" if value is None else decimal(value, decimals)

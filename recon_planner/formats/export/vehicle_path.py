@@ -52,7 +52,7 @@ class VehiclePath:
     @property
     def has_planned_heights(self) -> bool:
         """Whether the plan has its take-offs and landings, so that `Heights` do nothing."""
-        return _has_cruise_height(self.vehicle)
+        return _has_planned_heights(self.mission, self.vehicle)
 
     @property
     def moving_sorties(self) -> list[Sortie]:
@@ -100,8 +100,8 @@ def vehicle_path(mission: Mission, route: Route, heights: Heights) -> VehiclePat
         stops = route.stops[first : final + 1]
         planned = tuple(stop.position for stop in stops)
         sortie = Sortie(stops, planned)
-        if _has_cruise_height(vehicle):
-            _refuse_above_pois(vehicle, heights)
+        if _has_planned_heights(mission, vehicle):
+            _refuse_above_pois(mission, vehicle, heights)
         elif vehicle.kind == "air" and sortie.moves:
             lifted = _lifted(planned, heights)
             sortie = Sortie(
@@ -112,12 +112,15 @@ def vehicle_path(mission: Mission, route: Route, heights: Heights) -> VehiclePat
     return VehiclePath(mission, vehicle, route, tuple(sorties))
 
 
-def _has_cruise_height(vehicle: Vehicle) -> bool:
-    return bool(vehicle.motion and vehicle.motion.cruise_height)
+def _has_planned_heights(mission: Mission, vehicle: Vehicle) -> bool:
+    over_hills = mission.elevation and vehicle.kind == "air"
+    return bool(over_hills or (vehicle.motion and vehicle.motion.cruise_height))
 
 
-def _refuse_above_pois(vehicle: Vehicle, heights: Heights) -> None:
+def _refuse_above_pois(mission: Mission, vehicle: Vehicle, heights: Heights) -> None:
     """To ignore the option would fly it into each hill that was to be flown over."""
+    if heights.above_pois and heights.cruise and mission.elevation:
+        raise InputError("--above-pois: the `elevation` gives the ground; leave the option out")
     if heights.above_pois and heights.cruise:
         raise InputError(
             f"--above-pois: '{vehicle.id}' has a `cruise_height`, so it flies at the heights of "

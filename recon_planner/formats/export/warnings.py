@@ -4,13 +4,17 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from recon_planner.check.radio import links_over_time
 from recon_planner.formats.export.flown_warnings import flown_warnings
+from recon_planner.formats.export.height_warnings import (
+    fleet_height_warnings,
+    vehicle_height_warnings,
+)
 from recon_planner.formats.export.vehicle_path import Heights, VehiclePath
 from recon_planner.model import Mission, Plan
-from recon_planner.model.flight import cruise_level
-
-_UNKNOWN_GROUND = "The ground between places is unknown: check it in the ground station."
+from recon_planner.physics.wind import fuel_per_metre
 
 
 def fleet_warnings(
@@ -19,7 +23,7 @@ def fleet_warnings(
     """About all vehicles together."""
     flying = [p for p in paths if p.flies and p.moving_sorties]
     if flying:
-        yield from _height_warnings(flying, heights)
+        yield from fleet_height_warnings(flying, heights)
     apart = mission.separation and len(paths) > 1
     if mission.radio or apart or any(poi.window for poi in mission.pois):
         ideal = any(p.vehicle.motion is None and p.moving_sorties for p in paths)
@@ -37,31 +41,6 @@ def fleet_warnings(
         yield "The routes avoid the map's obstacles, but only zones become fences."
     if any(stop.transmit for path in paths for stop in path.route.stops):
         yield "No mission item transmits. The CSV file and the report say where to."
-
-
-def _height_warnings(flying: Sequence[VehiclePath], heights: Heights) -> Iterator[str]:
-    lifted = [path for path in flying if not path.has_planned_heights]
-    if planned := [path for path in flying if path.has_planned_heights]:
-        levels = {p.vehicle.id: cruise_level(p.mission, p.vehicle) for p in planned}
-        low = min(levels.values())
-        who = "Aircraft with a `cruise_height`" if lifted else "Aircraft"
-        yield f"{who} fly at the plan's heights, from z = {low:g} m up. {_UNKNOWN_GROUND}"
-        if higher := [f"{name} from z = {z:g} m" for name, z in levels.items() if z > low]:
-            yield f"By their `cruise_height`, these fly higher: {', '.join(higher)}."
-    if not lifted:
-        return
-    who = "The others" if planned else "Aircraft"
-    caveat = "" if planned else f" {_UNKNOWN_GROUND}"
-    if heights.above_pois:
-        yield f"{who} fly {heights.cruise:g} m above each place's z.{caveat}"
-        return
-    yield f"{who} fly at least {heights.cruise:g} m above their depots (--altitude).{caveat}"
-    if any(stop.kind == "poi" and stop.position[2] > 0 for p in lifted for stop in p.route.stops):
-        remedy = "raise each z" if planned else "export again with --above-pois"
-        yield (
-            "A POI's z is taken as the height to fly at. If it is the height of the ground there, "
-            f"{remedy}."
-        )
 
 
 def _radio_warnings(mission: Mission, plan: Plan, paths: Sequence[VehiclePath]) -> Iterator[str]:
@@ -85,10 +64,13 @@ def vehicle_warnings(path: VehiclePath) -> Iterator[str]:
     name, last = path.vehicle.id, path.route.stops[-1]
     if path.vehicle.relay and last.departure > last.arrival:
         yield f"{name}: still relays from '{last.id}'. Keep it on until {last.departure:.0f} s."
-    if not path.flies or path.has_planned_heights:
+    yield from _camera_warnings(path)
+    if not path.flies:
         return
+    yield from vehicle_height_warnings(path)
     if path.vehicle.motion is None:
         yield from flown_warnings(path)
+    if path.vehicle.motion is None or path.has_planned_heights:
         return
     short = _shortfall(path)
     yield (
@@ -96,6 +78,24 @@ def vehicle_warnings(path: VehiclePath) -> Iterator[str]:
         + f" That takes a sortie {short:.0f} m beyond its range." * (short > 0.5)
         + " Give its `motion` a `cruise_height`, and plan again."
     )
+
+
+def _camera_warnings(path: VehiclePath) -> Iterator[str]:
+    """No camera is known to be fast enough, or to have room."""
+    pictures, interval, was_on, wind = 0.0, math.inf, False, path.mission.wind
+    for a, b in itertools.pairwise(path.route.stops):
+        if trigger := path.trigger_distance(a):
+            pictures += math.dist(a.position[:2], b.position[:2]) / trigger + 1.5 * (not was_on)
+            speed, ahead = path.vehicle.speed, np.subtract(b.position, a.position)
+            if wind and path.flies and ahead.any():
+                speed /= float(fuel_per_metre(wind, speed, ahead))
+            interval = min(interval, trigger / speed)
+        was_on = bool(trigger)
+    if pictures:
+        yield (
+            f"{path.vehicle.id}: takes about {pictures:.0f} pictures, as often as every "
+            f"{interval:.1f} s. If its camera is slower, lower the `speed`."
+        )
 
 
 def _shortfall(path: VehiclePath) -> float:

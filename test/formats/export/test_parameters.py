@@ -52,8 +52,13 @@ def test_a_rover_may_come_as_close_to_a_fence_as_its_route(clearance, margin):
     [
         (649, "ardupilot", None),
         # With home, 651 items of 15 bytes and a header of 4 are 9.5 kB.
-        (650, "ardupilot", "stores 649. Plan shorter sorties, or set BRD_SD_MISSION = 10 "),
-        (501, "px4", "stores 500. Plan shorter sorties."),
+        # Of a sortie of 1,296 s, 649 parts in 650 fit.
+        (
+            650,
+            "ardupilot",
+            "stores 649. Plan shorter sorties, of under 1294 s, or set BRD_SD_MISSION = 10 ",
+        ),
+        (501, "px4", "stores 500. Plan shorter sorties, of under 996 s."),
     ],
 )
 def test_too_many_items_are_named(items, autopilot, note):

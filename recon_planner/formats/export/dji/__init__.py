@@ -1,0 +1,1 @@
+"""Files for DJI multirotors: WPML, and Litchi's CSV."""

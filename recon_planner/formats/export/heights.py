@@ -1,0 +1,45 @@
+"""An exported path's heights above its take-off, and above the ground."""
+
+import itertools
+import math
+
+import numpy as np
+import shapely
+
+from recon_planner.formats.export.vehicle_path import Sortie, VehiclePath
+from recon_planner.model.flight import height_band
+from recon_planner.physics.elevation import ground_of
+
+USUAL_LIMIT = 120.0
+"""Metres: the usual legal limit, and the default one of DJI's aircraft."""
+
+
+def above_takeoff(sortie: Sortie) -> list[float]:
+    """By stop."""
+    return [z - sortie.stops[0].position[2] for _, _, z in sortie.positions]
+
+
+def above_ground(path: VehiclePath, sortie: Sortie) -> list[float]:
+    """By stop: the most on the leg to it. Without `elevation`, the ground is the take-off's."""
+    if (ground := ground_of(path.mission)) is None:
+        return above_takeoff(sortie)
+    heights = [0.0]
+    for a, b in itertools.pairwise(sortie.positions):
+        _, below = ground.profile(a, b)
+        top = max(a[2], b[2]) if a[:2] == b[:2] else np.linspace(a[2], b[2], len(below))
+        heights.append(float(np.fmax.reduce(top - below, initial=0.0)))
+    return heights
+
+
+def return_height(path: VehiclePath, sortie: Sortie) -> int:
+    """Metres above the take-off at which it can fly straight back from anywhere on the sortie.
+
+    That clears the ground within the route's convex hull or, with no `elevation`, is its top.
+    """
+    if (ground := ground_of(path.mission)) is None:
+        return math.ceil(max(above_takeoff(sortie)) - 1e-6)
+    hull = shapely.MultiPoint(sortie.positions).convex_hull.buffer(ground.cell_size)
+    x, y, z = ground.grid(hull.bounds)
+    home = sortie.stops[0].position[2]
+    top = np.fmax.reduce(z[shapely.intersects_xy(hull, x, y[:, None])], initial=home)
+    return math.ceil(top - home + height_band(path.mission, path.vehicle)[0])
