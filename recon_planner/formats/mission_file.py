@@ -10,6 +10,7 @@ from typing import Any
 from recon_planner.formats.atomic import FilePath, write_atomically
 from recon_planner.formats.benchmarks import chao, solomon, tsplib
 from recon_planner.formats.benchmarks.common import Overrides
+from recon_planner.formats.height_warnings import warn_of_heights
 from recon_planner.formats.importers.numbers import look_like_degrees
 from recon_planner.formats.includes import IncludeResolver
 from recon_planner.formats.json_text import NotJson, dump_json, parse_json
@@ -98,6 +99,7 @@ def parse_mission(text: str, source: str = "mission", folder: FilePath = ".") ->
         raise InputError(f"{source}:{line_of(error.path) or 1}: {error}") from None
     resolved = IncludeResolver(data, source, line_of, Path(folder))
     mission = Mission.from_data(resolved.data, source, resolved.line_of)
+    warn_of_heights(mission, resolved.sources.get("pois", ()), source)
     if _are_degrees(data, mission):
         _log.warning(
             "%s: a `position` is in metres, but these look like degrees; if they are, write `lat` "

@@ -54,7 +54,7 @@ def _named_files(text: str) -> Iterator[tuple[str, str]]:
     for parse in (parse_json, parse_yaml):
         with contextlib.suppress(InputError):
             data = data or parse(normalise_text(text), "mission")
-    for field in (*RECORD_TYPES, "elevation"):
+    for field in (*RECORD_TYPES, "links", "elevation"):
         given = data.get(field) if isinstance(data, dict) else None
         if isinstance(given, str):
             yield given, field

@@ -55,14 +55,12 @@ def mission_schema() -> Schema:
         _allow_one(records["Vehicle"]["properties"][key])
     _allow_a_preset(records["Motion"])
     for name, record in RECORD_TYPES.items():
-        own = records[record.__name__]
-        records[f"{record.__name__}File"] = _file_entry(name, own["properties"])
-        if name != "areas":
+        own, file = records[record.__name__], f"{name.title().replace('_', '')}File"
+        records[file] = _file_entry(name, own["properties"])
+        if name not in ("areas", "roads"):
             _allow_degrees(own, name)
-        file, inline = _ref(f"{record.__name__}File"), fields[name].pop("items")
-        items = {"if": {"required": ["file"]}, "then": file, "else": inline}
-        fields[name] |= {"type": ["array", "object", "string"], "items": items}
-        fields[name] |= {"if": {"type": "object"}, "then": file}
+        _allow_files(fields[name], _ref(file))
+    _allow_files(fields["links"]["anyOf"][0], _ref("RoadsFile"))
     for name in fields.keys() & MAX_ENTRIES.keys():
         fields[name]["maxItems"] = MAX_ENTRIES[name]
     fields["elevation"]["anyOf"].append({"type": "string"})
@@ -106,8 +104,9 @@ def _point(has_z: bool) -> Schema:
         "items": {"type": "number"},
         "minItems": 2,
         "maxItems": 2 + has_z,
-        "properties": {key: _GEOGRAPHIC[key] for key in (KEYS_3D if has_z else KEYS_2D)},
-        "required": list(KEYS_2D),
+        "properties": {key: _GEOGRAPHIC[key] for key in (KEYS_3D if has_z else KEYS_2D)}
+        | {key: {"type": "number"} for key in "xy" * has_z},
+        "anyOf": [{"required": list(keys)} for keys in (KEYS_2D, *["xy"] * has_z)],
         "additionalProperties": False,
     }
 
@@ -121,6 +120,13 @@ def _widen_points(fields: Schema) -> None:
         if "anyOf" in fields[name]:
             shape = {"anyOf": [shape, {"type": "null"}]}
         fields[name] = shape | {k: v for k, v in fields[name].items() if k == "description"}
+
+
+def _allow_files(field: Schema, file: Schema) -> None:
+    """In a list, and for the whole of it."""
+    items = {"if": {"required": ["file"]}, "then": file, "else": field.pop("items")}
+    field |= {"type": ["array", "object", "string"], "items": items}
+    field |= {"if": {"type": "object"}, "then": file}
 
 
 def _allow_one(field: Schema) -> None:

@@ -113,8 +113,8 @@ def test_options_replace_the_guesses():
     ("content", "options", "level", "heights", "words"),
     [
         ("lat,lon,alt\n0,30,50\n0,30.001,60", [], 0, [50, 60], "taken as above take-off"),
-        ("lat,lon,alt\n0,30,450\n0,30.001,460", [], 420, [30, 40], "take-off at 420 m"),
-        ("id,lat,lon,alt\nBase,0,30,450\na,0,30.001,451", [], 450, [1], "observes 'a' from there"),
+        ("lat,lon,alt\n0,30,450\n0,30.001,460", ["--takeoff-alt", "420"], 420, [30, 40], "420 m"),
+        ("id,lat,lon,alt\nBase,0,30,450\na,0,30.001,451", [], 450, [1], "take-off: 'a' (1 m)"),
         ("lat,lon,ele\n0,30,450\n0,30.001,460", [], 450, [30, 40], "elevations are the ground"),
         ("lat,lon\n0,30", ["--ground"], 0, [0], "The rover goes"),
         (qgc_plan([item(16, 0, 30.001)], vehicleType=10), [], 100, [0], "The rover goes"),
@@ -144,9 +144,9 @@ def test_a_polygon_round_the_pois_is_a_fence_and_another_is_an_obstacle():
     assert mission.depots[0].position[:2] == pytest.approx(mission.pois[1].position[:2], abs=1e-3)
 
 
-def test_an_area_or_a_map_alone_gets_example_pois_that_can_be_reached(tmp_path):
+def test_a_fence_or_a_map_alone_gets_example_pois_that_can_be_reached(tmp_path):
     hole = ring([(lat * 0.9, 30 + (lon - 30) * 0.9) for lat, lon in SQUARE])
-    assert serves_every_poi(started(geojson(("Polygon", [ring(SQUARE), hole], {}))))
+    assert serves_every_poi(started(geojson(("Polygon", [ring(SQUARE), hole], {"name": "Geofence"}))))
     assert run("init", drawn_map(tmp_path, "....#..... ....#..... ....#.....", 1.0), "--force") == 0
     mission = load_mission("mission.yaml")
     assert all(place.position[0] > 5 for place in mission.places)

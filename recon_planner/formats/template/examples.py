@@ -16,9 +16,13 @@ _SITE_RADIUS = 150.0
 _GRID = 60
 
 
-def example_places(mission: Mission, centre: tuple[float, float], count: int) -> Floats:
+def example_places(
+    mission: Mission, centre: tuple[float, float], count: int, among: Floats | None
+) -> Floats:
     """Up to `count` points [x, y] that are far apart, and that a path can join."""
-    if mission.map:
+    if among is not None:
+        free = among
+    elif mission.map:
         free = _free_cells(mission.map, _MAP_ROOM + mission.clearance)
     else:
         area: BaseGeometry = shapely.Point(centre).buffer(_SITE_RADIUS)

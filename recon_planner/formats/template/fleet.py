@@ -1,14 +1,17 @@
 """A plausible fleet for a first mission."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from recon_planner.formats.importers.feature import ImportedFile
+from recon_planner.formats.include_entry import Source
 from recon_planner.formats.template.draft import Draft
-from recon_planner.model import Mission
+from recon_planner.model import InputError, Mission
 from recon_planner.model.presets import PRESETS
+from recon_planner.physics.heights import ground_at
 
 _RESERVE = 0.2
-_LOWEST_FLIGHT = 3.0
+_HEADROOM = 10.0  # Metres above the highest stated height, for following the ground.
 _SEPARATIONS: dict[str, dict[str, float]] = {
     "arducopter": {"horizontal": 15, "vertical": 8, "time": 20},
     "arduplane": {"horizontal": 60, "vertical": 15, "time": 30},
@@ -26,7 +29,12 @@ class UsualVehicle(NamedTuple):
     endurance: int
     refuel_time: int
     clearance: float
+    buffer: float
     radius: float = 0.0
+    lowest_flight: float = 0.0
+    survey_height: float = 0.0
+    swath: float = 0.0
+    """Metres between the lines of an area, on the ground."""
 
     @property
     def cruise_height(self) -> float:
@@ -37,78 +45,169 @@ class UsualVehicle(NamedTuple):
 USUAL_VEHICLES = {
     usual.preset: usual
     for usual in (
-        UsualVehicle("arducopter", "drone", 10, endurance=1500, refuel_time=120, clearance=5),
-        UsualVehicle("arduplane", "plane", 20, endurance=2700, refuel_time=300, clearance=50),
-        UsualVehicle("ardurover", "rover", 1.5, endurance=7200, refuel_time=120, clearance=3),
         UsualVehicle(
-            "turtlebot3", "rover", 0.2, endurance=7200, refuel_time=120, clearance=0.1, radius=0.2
+            "arducopter", "drone", 10, 1500, 120, 5, 30, lowest_flight=3, survey_height=80
         ),
+        UsualVehicle(
+            "arduplane", "plane", 20, 2700, 300, 50, 30, lowest_flight=3, survey_height=100
+        ),
+        UsualVehicle("ardurover", "rover", 1.5, 7200, 120, 3, 2, swath=5),
+        UsualVehicle("turtlebot3", "rover", 0.2, 7200, 120, 0.1, 0.2, radius=0.2, swath=0.5),
     )
 }
 
 
-def usual_vehicle(
-    preset: str | None, ground: bool, on_a_map: bool, implied: Mapping[str, Any]
-) -> UsualVehicle:
+class Fleet(NamedTuple):
+    """Vehicles of one kind, and beside aircraft perhaps some rovers."""
+
+    main: UsualVehicle
+    rovers: int = 0
+
+    @property
+    def flies(self) -> bool:
+        return self.main.cruise_height > 0
+
+    @property
+    def drives(self) -> bool:
+        return self.rovers > 0 or not self.flies
+
+    def poi_height(self, requested: float | None) -> float:
+        """For POIs that have none. Those that rovers share stay on the ground."""
+        if self.rovers:
+            return 0.0
+        return self.main.cruise_height if requested is None else requested
+
+
+def implied_by(files: Sequence[ImportedFile]) -> dict[str, Any]:
+    """The fields of a vehicle that the user's files imply."""
+    implied: dict[str, Any] = {}
+    for imported in files:
+        if network := next((f for f in imported.features if f.fields.get("noded")), None):
+            implied["motion"] = "ardurover" if network.rings[0][0].in_degrees else "turtlebot3"
+    return implied | {key: value for each in files for key, value in each.vehicle.items()}
+
+
+def choose_fleet(
+    preset: str | None, ground: bool, rovers: int, grid: str | None, implied: Mapping[str, Any]
+) -> Fleet:
     """The one that the options ask for, or else the one that the user's files imply."""
     in_files = implied.get("motion", "ardurover" if "kind" in implied else "arducopter")
-    preset = preset or ("turtlebot3" if on_a_map else "ardurover" if ground else in_files)
-    usual = USUAL_VEHICLES[preset]
-    return usual._replace(speed=implied.get("speed", usual.speed)) if preset == in_files else usual
+    guess = "turtlebot3" if grid else in_files
+    if ground and USUAL_VEHICLES[guess].cruise_height:
+        guess = "ardurover"
+    elif rovers and not ground and not USUAL_VEHICLES[guess].cruise_height:
+        guess = "arducopter"
+    usual = USUAL_VEHICLES[preset or guess]
+    if usual.cruise_height and (ground or (grid and not rovers)):
+        other = "--ground" if ground else f"the map {grid}"
+        cause = f"{usual.preset} flies, but {other} is for ground vehicles"
+        raise InputError(f"--motion: {cause}; leave out one of them")
+    if rovers and not usual.cruise_height:
+        raise InputError("--rovers: adds rovers to aircraft; for rovers alone, give --vehicles")
+    if usual.preset == in_files:
+        usual = usual._replace(speed=implied.get("speed", usual.speed))
+    return Fleet(usual, rovers)
 
 
 def add_fleet(
-    draft: Draft,
-    mission: Mission,
-    usual: UsualVehicle,
-    size: int,
-    fuel: float | None,
-    height: float | None,
+    draft: Draft, mission: Mission, fleet: Fleet, size: int, fuel: float | None, end: str | None
 ) -> None:
-    """Vehicles that start at the first depot. `fuel` and `height` are the user's, if any."""
-    motion: Any = usual.preset
-    cruise = usual.cruise_height
-    if height is not None and _LOWEST_FLIGHT <= height < cruise:
-        motion, cruise = {"preset": usual.preset, "cruise_height": height}, height
-    fields = {"start": mission.depots[0].id, "motion": motion, "speed": usual.speed}
-    fields |= {"endurance": usual.endurance} if fuel is None else {"range": fuel}
-    fields |= {"reserve": _RESERVE} | ({"radius": usual.radius} if usual.radius else {})
-    if sensors := sorted({poi.sensor for poi in mission.pois if poi.sensor}):
-        fields["sensors"] = sensors
-    draft.fields["vehicles"] = [{"id": f"{usual.noun}{k + 1}", **fields} for k in range(size)]
-
-    subject = f"Each {usual.noun}" if size > 1 else f"The {usual.noun}"
-    level = f", and cruises at least {cruise:g} m up" if cruise else ""
-    battery = f"{usual.endurance / 60:g} minutes" if fuel is None else f"{fuel / 1000:g} km"
-    remark = " Give the true `endurance` (or --range)." if fuel is None else ""
-    for sentence in (
-        f"{subject} moves as the preset `{usual.preset}` does by default{level} (--motion).",
-        f"{subject} goes {battery} on one battery, at {usual.speed:g} m/s.{remark}",
-        f"Plans leave a `reserve` of {100 * _RESERVE:g} % in each battery.",
-        *[f"{subject} carries every sensor that a POI asks for."] * bool(sensors),
-    ):
-        draft.assume("vehicles", sentence)
+    """Vehicles that start at the first depot. `fuel` is the user's. Rovers go to `end`."""
+    sensors = sorted({each.sensor for each in (*mission.pois, *mission.areas) if each.sensor})
+    kinds = [(fleet.main, size, fuel), (USUAL_VEHICLES["ardurover"], fleet.rovers, None)]
+    for usual, count, metres in kinds:
+        fields: dict[str, Any] = {"start": mission.depots[0].id}
+        fields |= {"end": end} if end and not usual.cruise_height else {}
+        fields |= {"motion": usual.preset, "speed": usual.speed}
+        fields |= {"endurance": usual.endurance} if metres is None else {"range": metres}
+        fields |= {"reserve": _RESERVE} | ({"radius": usual.radius} if usual.radius else {})
+        fields |= {"sensors": sensors} if sensors else {}
+        entries = [{"id": f"{usual.noun}{k + 1}", **fields} for k in range(count)]
+        draft.fields["vehicles"] += entries
+        draft.aircraft += entries if usual.cruise_height else []
+    _add_separation(draft, fleet.main if size > 1 else kinds[1][0] if fleet.rovers > 1 else None)
+    for entry in draft.fields["depots"]:  # Beside `file` it is a default, so the file's own stand.
+        entry["refuel_time"] = fleet.main.refuel_time
+    draft.assume("depots", f"A change of battery takes {fleet.main.refuel_time} s (`refuel_time`).")
 
 
-def share_the_work(draft: Draft, mission: Mission, unreachable: bool) -> None:
-    """Choose `makespan` for a fleet, unless its POIs differ in worth or cannot all be served."""
-    if any(p.reward != 1 or p.required is False or p.max_visits > 1 for p in mission.pois):
+def keep_stated_heights(
+    draft: Draft, mission: Mission, fleet: Fleet, requested: float | None
+) -> None:
+    """Widen the heights that aircraft may fly at, to those which the files or the user state."""
+    if not fleet.flies:
+        return
+    usual, sources = fleet.main, draft.resolved().sources.get("pois", ())
+    heights = [area.height or 0.0 for area in mission.areas] + [requested or 0.0]
+    for poi, source in zip(mission.pois, sources, strict=True):
+        if isinstance(source, Source) and any(
+            c.stated for c in source.include.coords(source.feature)
+        ):
+            heights += [round(point[2] - ground_at(mission, point), 2) for point in poi.strip]
+    flyable = [height for height in heights if height >= usual.lowest_flight]
+    lowest = min(flyable, default=usual.cruise_height)
+    is_shared = fleet.rovers and requested is not None and requested >= usual.lowest_flight
+    if lowest < usual.cruise_height or is_shared:
+        for entry in draft.aircraft:
+            entry["motion"] = {"preset": usual.preset, "cruise_height": lowest}
+    if lowest < usual.cruise_height and requested is None:
+        draft.assume(
+            "vehicles",
+            f"To keep the stated heights, the `cruise_height` is {lowest:g} m and not "
+            f"{usual.cruise_height:g}. Legs may be that low, in any order: mind trees and wires.",
+        )
+    if band := mission.elevation:
+        highest = max(flyable, default=0.0) + _HEADROOM
+        low, high = min(band.min_height, lowest), band.max_height
+        high = highest if highest - _HEADROOM > high else high
+        draft.fields["elevation"] |= {"min_height": low, "max_height": high}
+        draft.assume("elevation", f"Aircraft stay from {low:g} to {high:g} m above the ground.")
+        draft.assume("elevation", "A model of the bare ground has no trees, masts or buildings.")
+
+
+def describe_fleet(draft: Draft, fleet: Fleet) -> None:
+    """Tell what was assumed of each kind of vehicle."""
+    for usual in (fleet.main, *[USUAL_VEHICLES["ardurover"]] * bool(fleet.rovers)):
+        entry, *more = (each for each in draft.fields["vehicles"] if usual.noun in each["id"])
+        subject = f"{'Each' if more else 'The'} {usual.noun}"
+        motion = entry["motion"]
+        cruise = motion["cruise_height"] if isinstance(motion, dict) else usual.cruise_height
+        level = f", and cruises at least {cruise:g} m up" if cruise else ""
+        battery, remark = f"{usual.endurance / 60:g} minutes", " Give the true `endurance`"
+        remark += " (or --range)." if usual is fleet.main else "."
+        if "range" in entry:
+            battery, remark = f"{entry['range'] / 1000:g} km", ""
+        for sentence in (
+            f"{subject} moves as the preset `{usual.preset}` does by default{level} (--motion).",
+            f"{subject} goes {battery} on one battery, at {entry['speed']:g} m/s.{remark}",
+            *[f"{subject} carries every sensor that a POI asks for."] * ("sensors" in entry),
+        ):
+            draft.assume("vehicles", sentence)
+    draft.assume("vehicles", f"Plans leave a `reserve` of {100 * _RESERVE:g} % in each battery.")
+
+
+def choose_objective(draft: Draft, mission: Mission, unreachable: bool) -> None:
+    """`makespan` for a fleet or an area, unless targets differ in worth or are out of reach."""
+    if len(mission.vehicles) == 1 and not mission.areas:
+        return
+    if any(each.reward != 1 or each.required is False for each in (*mission.pois, *mission.areas)):
+        return
+    if any(poi.max_visits > 1 for poi in mission.pois):
         return
     if unreachable:
-        sentence = "Once every POI is in reach, add `objective: makespan` to share out the work."
+        sentence = "Once everything is in reach, add `objective: makespan` to share out the work."
         draft.assume("vehicles", sentence)
         return
     draft.fields["objective"] = "makespan"
     draft.assume(
         "objective",
-        "The POIs have no rewards, so the fleet serves them all and ends as soon as it can. With "
+        "There are no rewards, so the fleet does all the work and ends as soon as it can. With "
         "`objective: cost` it would use the least fuel, and with `reward` skip what does not fit.",
     )
 
 
-def add_separation(draft: Draft, usual: UsualVehicle) -> None:
-    """For a fleet of several."""
-    if len(draft.fields["vehicles"]) < 2:
+def _add_separation(draft: Draft, usual: UsualVehicle | None) -> None:
+    if usual is None:
         return
     draft.fields["separation"] = rule = _SEPARATIONS[usual.preset]
     height = f", or {rule['vertical']:g} m in height" if "vertical" in rule else ""
@@ -118,10 +217,3 @@ def add_separation(draft: Draft, usual: UsualVehicle) -> None:
         f"than {rule['time']:g} s ahead of another's plan. Long sorties may need more `time`.",
     )
     draft.assume("separation", f"Each {usual.noun} is moved off its depot before the next comes.")
-
-
-def add_refuel_time(draft: Draft, usual: UsualVehicle) -> None:
-    """Beside `file` it is a default, so the file's own times stand."""
-    for entry in draft.fields["depots"]:
-        entry["refuel_time"] = usual.refuel_time
-    draft.assume("depots", f"A change of battery takes {usual.refuel_time} s (`refuel_time`).")

@@ -1,120 +1,194 @@
-"""Guess which lists of a mission the features of the user's files belong in."""
+"""Decide which list of a mission each feature of the user's files belongs in."""
 
-import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from recon_planner.formats import selection
-from recon_planner.formats.geography import LocalFrame
-from recon_planner.formats.importers.feature import Coord, Feature, ImportedFile
-from recon_planner.formats.importers.roles import list_named_by
+from recon_planner.formats.importers import roles, route_graph
+from recon_planner.formats.importers.feature import Feature, ImportedFile
+from recon_planner.formats.include_warnings import some
+from recon_planner.formats.outlines import is_closed
 from recon_planner.formats.template.draft import Draft
-from recon_planner.model import Origin, quoted
-from recon_planner.physics.distance import Floats
+from recon_planner.formats.template.fleet import Fleet
+from recon_planner.formats.template.items import Item, in_metres, names, within
+from recon_planner.formats.template.options import NO_LIST
+from recon_planner.formats.template.polygons import classify_polygons
+from recon_planner.model import InputError, quoted
+
+_TOUCHING = 1.0  # Metres.
 
 
-class Features(NamedTuple):
-    """What the draft's `file` entries stand for."""
-
-    depots: list[Feature]
-    pois: list[Feature]
-    others: list[Feature]
-
-    @property
-    def first(self) -> Coord | None:
-        """The best coordinate for the origin."""
-        coords = (feature.rings[0][0] for features in self for feature in features)
-        return next((coord for coord in coords if coord.in_degrees), None)
-
-
-def path_from(output: str, file: str) -> str:
-    """How the mission names a file: by a relative path, unless it is absolute and elsewhere."""
-    folder, given = Path(output).parent.resolve(), Path(file)
-    found = given.parent.resolve() / given.name
-    if given.is_absolute() and not found.is_relative_to(folder):
-        return str(found)
-    return os.path.relpath(found, folder)
-
-
-def add_file_entries(files: Sequence[ImportedFile], draft: Draft) -> Features:
-    """Add a `file` entry to each list that a file has something for."""
-    found = Features([], [], [])
-    entries = [(imported, {"file": path_from(draft.output, imported.source)}) for imported in files]
-    for imported, entry in entries:
-        depots = _depots(imported, entry, draft)
-        free = selection.meant_for(imported, "pois", {id(depot) for depot in depots})
-        if pois := selection.fitting(free, "pois", imported):
-            draft.fields["pois"].append(dict(entry))
-        found.depots.extend(depots)
-        found.pois.extend(pois)
-        for note in imported.notes:
-            draft.assume("pois", f"{Path(imported.source).name}: {note}")
-    for imported, entry in entries:
-        for name in ("threats", *selection.ZONES):
-            marked = [feature for feature in imported.features if feature.role == name]
-            if marked := selection.fitting(marked, name, imported):
-                draft.fields[name].append(dict(entry))
-                found.others.extend(marked)
-        areas = [f for f in imported.features if f.shape == "area" and f.role in (None, "pois")]
-        if areas:
-            _classify_areas(areas, imported, found, draft)
-            found.others.extend(areas)
-    if draft.fields["threats"]:
-        draft.assume("threats", "Threats change no route until you give a threat budget.")
-    if any("group" in poi.fields for poi in found.pois):
-        draft.assume("pois", "POIs of one `group` are alternatives. If not, add `ignore: group`.")
-    return found
+def assign_roles(
+    files: Sequence[ImportedFile], chosen: Mapping[str, str], fleet: Fleet, draft: Draft
+) -> list[Item]:
+    """An item for every feature. `chosen` has the user's list for a name, a folder or a file."""
+    items: list[Item] = []
+    for imported in files:
+        own = [Item(imported, k) for k in range(len(imported.features))]
+        for item in own:
+            item.list = _stated_list(item.feature)
+        _apply_file_name(own, has_company=len(files) > 1)
+        _leave_out_extras(own, fleet)
+        items += own
+    _apply_choices(items, chosen)
+    _avoid_overhead(items, draft)
+    _find_roads(items, fleet, draft)
+    for item in items:
+        if item.is_open and item.feature.shape != "area":
+            item.list = "pois"
+    _use_route_nodes(items)
+    classify_polygons(items, draft)
+    return items
 
 
-def _depots(imported: ImportedFile, entry: dict[str, Any], draft: Draft) -> list[Feature]:
-    points = [feature for feature in imported.features if feature.shape == "point"]
-    marked = [point for point in points if point.role == "depots"]
-    depots = [point for point in marked if "rally" not in point.tags]
-    if not depots:
-        depots = [p for p in points if p.role is None and list_named_by(p.name) == "depots"]
-    if not depots:
-        return []
-    only = {} if depots == marked else {"only": list(dict.fromkeys(each.name for each in depots))}
-    stated = any("refuel" in depot.fields for depot in depots)
-    draft.fields["depots"].append(entry | only | ({} if stated else {"refuel": True}))
-    return depots
+def _stated_list(feature: Feature) -> str:
+    name, basis = selection.role(feature)
+    if basis == "hint" and name in ("", "pois") and feature.shape == "line" and is_closed(feature):
+        outline = feature._replace(shape="area")  # Such as a walk round a field.
+        if outline.role in ("areas", "keep_in") and not roles.is_fence(feature.name):
+            return outline.role
+    return "areas" if name == "pois" and feature.shape == "area" else name
 
 
-def _classify_areas(
-    areas: list[Feature], imported: ImportedFile, found: Features, draft: Draft
-) -> None:
-    """An area that holds POIs is a boundary, and one that holds none is an obstacle."""
-    entry = {"file": path_from(draft.output, imported.source)}
-    corner = areas[0].rings[0][0]
-    frame = LocalFrame(Origin(lat=corner.north, lon=corner.east))
-
-    def flat(coords: Sequence[Coord]) -> Floats:
-        return np.column_stack(frame.to_local(*np.array([coord[:2] for coord in coords]).T)[:2])
-
-    places = [poi.rings[0][0] for poi in found.pois if poi.rings[0][0].in_degrees]
-    # An invalid outline gets its error when the mission is read.
-    outlines = [
-        shapely.make_valid(shapely.Polygon(flat([*a.rings[0], *[a.rings[0][-1]] * 3])))
-        for a in areas
-    ]
-    if places:
-        points = shapely.STRtree(np.asarray(shapely.points(flat(places))))
-        area_of, place = points.query(outlines, "covers")
-        # A fence that shut out most POIs would be no fence.
-        fences = set(area_of.tolist()) if 2 * len(set(place.tolist())) > len(places) else set()
-    else:
-        inner, outer = shapely.STRtree(outlines).query(outlines, "within")
-        fences = set(range(len(areas))) - set(inner[inner != outer].tolist()) or {0}
-    for name, why in (("keep_in", "the site's boundary"), ("keep_out", "ground to avoid")):
-        chosen = [area.name for k, area in enumerate(areas) if (k in fences) == (name == "keep_in")]
-        if not chosen:
+def _apply_file_name(items: Sequence[Item], has_company: bool) -> None:
+    """It counts as a folder round what the file's own folders and types leave open."""
+    stem, is_table = items[0].labels[-1], items[0].imported.is_table
+    by_tags = [item.feature._replace(name="").role for item in items]
+    sorts_hazards = not {*by_tags}.isdisjoint(roles.HAZARD_LISTS)
+    for item, tagged in zip(items, by_tags, strict=True):
+        shape = item.feature.shape
+        name = roles.role_of("", (stem,), shape)
+        if name is None or tagged or item.list in roles.HAZARD_LISTS:
             continue
-        usual = selection.fitting(selection.meant_for(imported, name), name, imported)
-        plain = [feature.name for feature in usual] == chosen
-        draft.fields[name].append(entry | ({} if plain else {"only": list(dict.fromkeys(chosen))}))
-        what = f"and {len(chosen) - 1} more are" if chosen[1:] else "is"
-        draft.assume(name, f"The polygon {quoted(chosen[0])} {what} taken as {why} (`{name}`).")
+        if name in roles.HAZARD_LISTS:
+            is_all = roles.is_only_hazard(stem)
+            if is_all and has_company:
+                item.list = name
+            elif not sorts_hazards and (is_all or has_company or roles.is_no_fly(stem)):
+                item.list = item.list if item.list == "depots" else name
+        elif name in ("depots", "keep_in") and shape != "area":
+            fits = shape == "point" if name == "depots" else shape == "line" or is_table
+            item.list = item.list or (name if has_company and fits else "")
+        elif name != "pois" and (name != "depots" or has_company):
+            item.list = item.list or name
+
+
+def _leave_out_extras(items: Sequence[Item], fleet: Fleet) -> None:
+    """What a file has besides that for which it was given."""
+    surveys = set(names(within(items, "areas")))
+    depots = [item for item in within(items, "depots") if "rally" not in item.feature.tags]
+    has_point = any(item.feature.shape == "point" for item in depots)
+    for item in items:
+        feature = item.feature
+        if feature.part_of in surveys:
+            item.leave_out("waypoints of a survey, whose area is swept anew")
+        elif route_graph.NODES in feature.tags:
+            item.leave_out("nodes of the route graph, where its roads meet")
+        elif item.list == "depots" and "rally" in feature.tags and depots:
+            item.leave_out("rally points, as the file has a home")
+        elif item.list == "depots" and feature.shape != "point" and has_point:
+            item.leave_out("outlines of a take-off site, as the file has a point for that")
+        elif item.list == "keep_out" and feature.optional and not fleet.flies:
+            item.leave_out("high obstacles, which ground vehicles pass under or by")
+
+
+def _apply_choices(items: Sequence[Item], chosen: Mapping[str, str]) -> None:
+    by_file: dict[int, list[Item]] = {}
+    for item in items:
+        by_file.setdefault(id(item.imported), []).append(item)
+    for name, listed in chosen.items():
+        named: list[Item] = []
+        for own in by_file.values():
+            imported = own[0].imported
+            is_file = name in (imported.source, Path(imported.source).name)
+            named += own if is_file else [own[k] for k, _ in selection.called(imported, [name])]
+        if not named:
+            raise InputError(f"--role: no feature, folder or file is called {quoted(name)}")
+        fitting = [item for item in named if listed == NO_LIST or _can_be(item, listed)]
+        if not fitting:
+            shape = named[0].feature.shape.replace("area", "polygon")
+            raise InputError(f"--role: {quoted(name)} is a {shape}, which `{listed}` cannot take")
+        for item in fitting:
+            item.list, item.why_left_out, item.is_chosen = listed, "", True
+            if listed == NO_LIST:
+                item.leave_out("features that --role leaves out")
+
+
+def _can_be(item: Item, name: str) -> bool:
+    shape = item.feature.shape
+    if name in selection.OUTLINED and shape == "point":
+        is_circle = name == "keep_in" and "radius" in item.feature.fields
+        return name == "keep_out" or is_circle or item.imported.is_table
+    return name in selection.OUTLINED or shape in selection.USUAL_SHAPES[name]
+
+
+def _avoid_overhead(items: Sequence[Item], draft: Draft) -> None:
+    """A power line or a crane is in the way, unless there is nothing else to look at."""
+    overhead, has_others = [], False
+    for item in items:
+        is_power = item.feature.properties.get("power") in ("line", "minor_line", "cable")
+        if item.is_open and (is_power or roles.is_overhead(*item.labels)):
+            overhead.append(item)
+        else:
+            has_others |= item.is_open or item.list in ("pois", "areas")
+    if overhead and has_others:
+        for item in overhead:
+            item.list = "keep_out"
+        advice = "To inspect one, add `--role NAME=pois`."
+        draft.assume("keep_out", f"Taken as in the way: {some(names(overhead), 3)}. {advice}")
+    elif overhead:
+        advice = "Check the heights, or to keep away add `--role NAME=keep_out`."
+        draft.assume("pois", f"Taken as things to inspect: {some(names(overhead), 3)}. {advice}")
+    doubtful = [
+        item
+        for item in within(items, *roles.HAZARD_LISTS)
+        if not item.is_chosen and selection.role(item.feature) == (item.list, "hint")
+    ]
+    if doubtful:
+        advice = "If one is a target, add `--role NAME=pois`, or `=areas`."
+        draft.assume("keep_out", f"Taken as hazards, by name: {some(names(doubtful), 3)}. {advice}")
+
+
+def _find_roads(items: Sequence[Item], fleet: Fleet, draft: Draft) -> None:
+    others = [item for item in items if item.is_open or item.list in ("pois", "areas")]
+    lines = [item for item in others if item.is_open and item.feature.shape == "line"]
+    guessed = [item for item in within(items, "roads") if not item.is_chosen]
+    if fleet.drives:
+        # Beside lines that are marked as roads, the others are something else.
+        named = [item for item in guessed if selection.role(item.feature).basis == "hint"]
+        is_open = lines and named == guessed and (named or len(others) > len(lines))
+        if is_open and _touch([*lines, *named]):
+            for item in lines:
+                item.list = "roads"
+            advice = "To drive along each instead, add `--role FILE=pois`."
+            draft.assume("roads", f"Lines that meet are taken as roads. {advice}")
+        return
+    with_more = {id(item.imported) for item in others}
+    for item in guessed:
+        if not item.feature.fields.get("noded") and (id(item.imported) in with_more or not others):
+            item.list = "pois"
+    if strips := within(guessed, "pois"):
+        advice = "For ground vehicles that keep to them, add --ground or --rovers."
+        draft.assume("pois", f"Roads are flown along: {some(names(strips))}. {advice}")
+    if within(items, "roads"):
+        draft.assume("roads", "Aircraft do not keep to them. Add --ground, or --rovers.")
+
+
+def _touch(lines: Sequence[Item]) -> bool:
+    """Whether most of them meet another, as those of a network do."""
+    points = in_metres([[*line.feature.rings[0], line.feature.rings[0][-1]] for line in lines])
+    shapes = np.array([shapely.LineString(each) for each in points], dtype=object)
+    one, other = shapely.STRtree(shapes).query(shapes, "dwithin", _TOUCHING)
+    return 2 * len(set(one[one != other].tolist())) > len(lines)
+
+
+def _use_route_nodes(items: Sequence[Item]) -> None:
+    """With nothing else to visit, a robot starts at the first and visits the others."""
+    if within(items, "pois", "areas"):
+        return
+    nodes = [i for i in items if route_graph.NODES in i.feature.tags and not i.is_chosen]
+    for k, item in enumerate(nodes):
+        item.list, item.why_left_out = "pois" if k or within(items, "depots") else "depots", ""
