@@ -50,6 +50,26 @@ def test_export_writes_every_format_and_says_what_a_pilot_must_know(run):
     assert "NOT of this export: drone.plan, drone.waypoints, routes.csv" in out
 
 
+def test_a_dji_model_adds_its_files_to_the_usual_ones(run):
+    assert run("export", "m.yaml", "p.json", "--dji-model", "drone=m30t")[0] == 0
+    assert {"drone-1.kmz", "drone-2.kmz", "drone.plan"} < {p.name for p in Path("export").iterdir()}
+    code, _, error = run("export", "m.yaml", "p.json", "--dji-model", "m30t", "--format", "kml")
+    assert (code, "applies only to the format `dji`" in error) == (2, True)
+
+
+def test_for_litchi_alone_a_field_is_planned_with_its_stops(run):
+    Path("field.yaml").write_text(
+        "origin: {lat: 47, lon: 8}\ndepots: [{id: pad, position: [0, 0]}]\n"
+        "areas: [{id: f, polygon: [[0, 0], [300, 0], [300, 200], [0, 200]], spacing: 40}]\n"
+        "vehicles: [{id: v, start: pad, speed: 10, motion: arducopter}]\n"
+    )
+    code, out, _ = run("export", "field.yaml", "--format", "litchi", *QUICK)
+    assert (code, "more than the planned" in out) == (0, False)
+    assert check(load_mission("export/routes.mission.yaml"), load_plan("export/routes.json")).ok
+    _, out, _ = run("export", "field.yaml", "--format", "litchi,plan", *QUICK)
+    assert "It stops at corners" in out
+
+
 def test_export_plans_first_and_keeps_that_plan(run):
     assert run("export", "m.yaml", "-o", "a/b", "--format", "csv", *QUICK)[0] == 0
     plan = load_plan("a/b/routes.json")

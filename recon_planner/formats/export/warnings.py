@@ -4,9 +4,8 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from recon_planner.check.radio import links_over_time
+from recon_planner.formats.export.camera_warnings import camera_warnings
 from recon_planner.formats.export.flown_warnings import flown_warnings
 from recon_planner.formats.export.height_warnings import (
     fleet_height_warnings,
@@ -14,7 +13,6 @@ from recon_planner.formats.export.height_warnings import (
 )
 from recon_planner.formats.export.vehicle_path import Heights, VehiclePath
 from recon_planner.model import Mission, Plan
-from recon_planner.physics.wind import fuel_per_metre
 
 
 def fleet_warnings(
@@ -64,7 +62,7 @@ def vehicle_warnings(path: VehiclePath) -> Iterator[str]:
     name, last = path.vehicle.id, path.route.stops[-1]
     if path.vehicle.relay and last.departure > last.arrival:
         yield f"{name}: still relays from '{last.id}'. Keep it on until {last.departure:.0f} s."
-    yield from _camera_warnings(path)
+    yield from camera_warnings(path)
     if not path.flies:
         return
     yield from vehicle_height_warnings(path)
@@ -78,24 +76,6 @@ def vehicle_warnings(path: VehiclePath) -> Iterator[str]:
         + f" That takes a sortie {short:.0f} m beyond its range." * (short > 0.5)
         + " Give its `motion` a `cruise_height`, and plan again."
     )
-
-
-def _camera_warnings(path: VehiclePath) -> Iterator[str]:
-    """No camera is known to be fast enough, or to have room."""
-    pictures, interval, was_on, wind = 0.0, math.inf, False, path.mission.wind
-    for a, b in itertools.pairwise(path.route.stops):
-        if trigger := path.trigger_distance(a):
-            pictures += math.dist(a.position[:2], b.position[:2]) / trigger + 1.5 * (not was_on)
-            speed, ahead = path.vehicle.speed, np.subtract(b.position, a.position)
-            if wind and path.flies and ahead.any():
-                speed /= float(fuel_per_metre(wind, speed, ahead))
-            interval = min(interval, trigger / speed)
-        was_on = bool(trigger)
-    if pictures:
-        yield (
-            f"{path.vehicle.id}: takes about {pictures:.0f} pictures, as often as every "
-            f"{interval:.1f} s. If its camera is slower, lower the `speed`."
-        )
 
 
 def _shortfall(path: VehiclePath) -> float:

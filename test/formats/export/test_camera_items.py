@@ -107,3 +107,18 @@ def test_a_fixed_wing_keeps_the_waypoints_of_a_gentle_hill():
     poses = [(300 + 200 * k, z, {}) for k, z in enumerate((50, 54, 56, 56, 54, 50))]
     items = items_of(exported(*wing(*poses)))
     assert [item.z for item in items if item.command == WAYPOINT] == [50, 54, 56, 56, 54, 50]
+
+
+def test_the_pictures_are_counted_and_their_shortest_interval_is_said():
+    """Each line has 300 m / 12 m + 1, or one more. Downwind, 12 m take 1 s."""
+    warnings = "".join(exported(*two_lines(wind={"velocity": [2, 0]})).warnings)
+    assert "about 53 pictures, as often as every 1.0 s" in warnings
+    assert "CAM1_TYPE" in warnings
+
+
+@pytest.mark.parametrize(("overlap", "said"), [(0.6, False), (0.5, True)])
+def test_a_fixed_wing_is_warned_of_pictures_that_overlap_too_little(overlap, said):
+    """They are 50 m wide."""
+    poses = (300, 50, {}), (500, 50, {"area": "field"}), (900, 50, {}), (1500, 50, {})
+    export = exported(*wing(*poses, areas=[FIELD | {"side_overlap": overlap}]))
+    assert any("leaves gaps in 'field'" in warning for warning in export.warnings) == said

@@ -12,6 +12,7 @@ from hand_maps import box
 from pyproj import Geod
 from shapely.geometry import shape
 from shown_plans import ORIGIN, survey
+from swept_plans import TRIGGER, two_lines
 
 import recon_planner
 from recon_planner import Mission, Plan
@@ -138,3 +139,21 @@ def test_names_stay_text():
     assert "<b>" not in described
     sheet = io.StringIO(files["routes.csv"].encode().decode("utf-8-sig"))
     assert next(csv.DictReader(sheet))["vehicle"] == "'" + shown
+
+
+def test_areas_swept_lines_and_roads_are_on_the_maps_and_in_the_table():
+    flown = two_lines(roads=[{"line": [[0, 0], [0, 70]], "one_way": True}])
+    found = features(*flown)
+    # 320 m by 40 m, less a hole of 50 m².
+    assert EARTH.geometry_area_perimeter(found["field"][1])[0] == pytest.approx(12_750, rel=1e-4)
+    assert found["field"][0]["covered"] == pytest.approx(1)
+    for name in ("v, line 1 of field", "v, line 2 of field"):
+        assert EARTH.geometry_length(found[name][1]) == pytest.approx(300, abs=0.01)
+        assert found[name][0]["trigger_distance"] == pytest.approx(TRIGGER)
+    assert (found["road 1"][0]["one_way"], len(found)) == (True, 6)
+    files = texts(*flown)
+    folders = ElementTree.fromstring(files["routes.kml"]).iterfind(".//Folder/name", KML)
+    assert [name.text for name in folders] == ["Routes", "Swept lines", "Depots", "Areas", "Roads"]
+    rows = csv.DictReader(io.StringIO(files["routes.csv"]))
+    swept = [(row["stop"], row["area"], row["trigger_distance"]) for row in rows if row["area"]]
+    assert swept == [("2", "field", "12"), ("4", "field", "12")]
