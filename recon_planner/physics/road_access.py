@@ -71,6 +71,13 @@ class RoadAccess:
             point = self._known[key] = self._choose(position, self.usable)
         return point
 
+    def metres_to_usable(self, position: Point) -> float | None:
+        """How far the nearest usable road is, if the position is joined to one that is not."""
+        point, lines = self.nearest(position), self.roads.tree.geometries[self.usable]
+        if point is None or self.usable[point.segment] or not len(lines):
+            return None
+        return float(shapely.distance(lines, shapely.Point(position[:2])).min())
+
     def strip_problem(self, strip: Sequence[Point]) -> str | None:
         """Why it may not be driven from its first point to its last, as a clause."""
         roads, points = self.roads, np.array(strip)[:, :2]

@@ -1,5 +1,6 @@
 """In words: why the roads keep a ground vehicle from a POI, and where it drives far off them."""
 
+import math
 from collections.abc import Iterator
 
 from recon_planner.model import Depot, Mission, Plan, Poi, Vehicle
@@ -25,7 +26,10 @@ def why_no_road(mission: Mission, vehicle: Vehicle, poi: Poi) -> str:
     causes += ["are one-way"] * any(road.one_way for road in mission.roads)
     causes += ["are closed by obstacles"] * access.roads.is_obstructed
     causes += ["pass right through a threat"] * mission.limits_exposure
-    return f"no road leads there and on to the route's end, as those between {' or '.join(causes)}"
+    text = f"no road leads there and on to the route's end, as those between {' or '.join(causes)}"
+    if (metres := access.metres_to_usable(poi.position)) is not None:
+        text += f"; a `max_off_road` of {math.ceil(metres)} m would join it to another road"
+    return text
 
 
 def _why_not_joined(access: RoadAccess, place: Depot | Poi) -> str | None:

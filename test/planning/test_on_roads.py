@@ -55,7 +55,7 @@ def test_a_ground_relay_waits_on_a_road():
 @pytest.mark.parametrize(
     ("roads", "fields", "reason"),
     [
-        ([MAIN, [[400, 90], [600, 90]]], {}, "those between do not meet"),
+        ([MAIN, [[400, 90], [600, 90]]], {}, "do not meet; a `max_off_road` of 80 m"),
         ([one_way(MAIN)], {}, "are one-way"),
         ([MAIN], {"keep_out": [{"id": "z", "polygon": box(200, -9, 220, 9)}]}, "closed by"),
         ([MAIN], {"vehicle": {"max_off_road": 20}}, "it is 80 m from the road, beyond the"),
