@@ -137,9 +137,13 @@ def _lifted(planned: tuple[Position, ...], heights: Heights) -> tuple[Position, 
 
 
 def _with_overpasses(stops: tuple[Stop, ...], lifted: tuple[Position, ...]) -> tuple[Position, ...]:
-    """A waypoint that is planned above the places before and after it stays as far above them."""
+    """A waypoint that is planned above the places before and after it stays as far above them.
+
+    The ends of a swept leg count as places.
+    """
     positions = list(lifted)
-    for a, b in itertools.pairwise(k for k, stop in enumerate(stops) if stop.id):
+    places = (k for k, stop in enumerate(stops) if stop.id or stop.area or stops[k - 1].area)
+    for a, b in itertools.pairwise(places):
         planned = max(stops[a].position[2], stops[b].position[2])
         lift = max(lifted[a][2], lifted[b][2]) - planned
         for k in range(a + 1, b):

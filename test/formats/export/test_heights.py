@@ -90,3 +90,14 @@ def test_a_landing_above_the_takeoff_is_named():
     points = [([0, 0, 60], 0, None), ([900, 0, 60], 0, None)]
     flown = flight(points, {"motion": QUAD}, ("hut", [900, 0, 40]), depots=depots, areas=[])
     assert about(exported(*flown), "lands above its take-off, at 'hut' (40 m)")
+
+
+def test_under_a_separation_a_swept_line_is_not_raised_as_an_overpass():
+    line = [at([100, 0, 50], 20, area="field"), at([400, 0, 50], 50)]
+    stops = [depot("base", [0, 0], 0), *line, depot("base", [0, 0], 100)]
+    flown = planned(stops, {"motion": None}, separation={"horizontal": 10, "vertical": 5})
+    assert [item.z for item in items_of(exported(*flown)) if item.command == WAYPOINT] == [
+        50,
+        50,
+        30,
+    ]
