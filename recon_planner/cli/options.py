@@ -30,7 +30,7 @@ def search(
     return {"method": method, "threads": threads, "seed": seed, **limits}
 
 
-_MISSION_HELP = "A mission (YAML or JSON), a Chao, Dang, Solomon or TSPLIB file, or 'demo'."
+_MISSION_HELP = "A mission (YAML or JSON), a benchmark file, or an example: demo, hillside."
 MissionArgument = Annotated[str, argument("MISSION", _MISSION_HELP)]
 OptionalPlan = Annotated[
     str | None, argument("PLAN", "A plan file (JSON). Without one, the mission is planned first.")

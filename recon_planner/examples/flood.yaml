@@ -5,7 +5,7 @@
 # disturb a compass, the hospital's helipad must stay clear, and the scout may not be repaired in
 # time.
 #
-#     recon-planner report recon_planner/examples/flood.yaml -o flood.html
+#     recon-planner report flood -o flood.html
 #
 # Metres and seconds. x is east and y is north of the command post, and z is up.
 version: 1

@@ -3,8 +3,8 @@
 # Downdraughts off two icefalls can bring a drone down, the more likely the nearer it flies. To
 # send its pictures it must climb into the gusts above a ridge, or return to the hut.
 #
-#     recon-planner plan recon_planner/examples/glacier.yaml
-#     recon-planner simulate recon_planner/examples/glacier.yaml
+#     recon-planner plan glacier
+#     recon-planner simulate glacier
 #
 # Metres and seconds. x is east and y is north of the hut.
 version: 1

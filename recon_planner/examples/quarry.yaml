@@ -3,8 +3,8 @@
 # Two radio masts and the crusher's motors disturb a drone's compass, the more the nearer it flies.
 # The blasting area and the explosives store may not be overflown at all.
 #
-#     recon-planner plan recon_planner/examples/quarry.yaml --picture quarry.png
-#     recon-planner frontier recon_planner/examples/quarry.yaml
+#     recon-planner plan quarry --picture quarry.png
+#     recon-planner frontier quarry
 #
 # Metres and seconds. x is east and y is north of the site office, and z is up.
 version: 1

@@ -21,9 +21,12 @@ from recon_planner.model.fields import refuse_newer
 from recon_planner.model.limits import MAX_BYTES, MAX_ENTRIES, too_many
 
 _log = logging.getLogger(__name__)
-_IMPORTABLE = re.compile(r"\.(csv|tsv|geojson|km[lz]|gpx|plan|waypoints|xlsx?)$", re.IGNORECASE)
+_IMPORTABLE = re.compile(
+    r"\.(csv|tsv|geojson|km[lz]|gpx|plan|waypoints|xlsx?|zip|shp|gpkg|osm|pbf|poly|fen|wpml|tiff?)$",
+    re.IGNORECASE,
+)
 _INIT_HINT = "to start a mission from a file of places, run `recon-planner init FILE`"
-_DEMO = Path(__file__).parents[1] / "examples" / "wildfire.yaml"
+_EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
 def load_mission(
@@ -35,11 +38,12 @@ def load_mission(
 ) -> Mission:
     """Read a YAML, JSON, Chao, Dang, Solomon or TSPLIB file, or raise an `InputError`.
 
-    `demo` names the bundled mission, unless a file has that name. For benchmark files,
-    `vehicles` is the size of the fleet. For TSPLIB, `depots` are the nodes (a list, or "1,5,9")
-    at which vehicles may start, refuel and end, and `range` is their fuel per fill.
+    `demo`, `hillside` and the other bundled examples go by name, unless a file has that name. For
+    benchmark files, `vehicles` is the size of the fleet. For TSPLIB, `depots` are the nodes (a
+    list, or "1,5,9") at which vehicles may start, refuel and end, and `range` is their fuel per
+    fill.
     """
-    path = _resolve_demo(path)
+    path = _resolve_example(path)
     text, source = read_text(path), str(path)
     overrides = Overrides(vehicles, depots, range)
     for reader in (chao, solomon, tsplib):
@@ -53,7 +57,7 @@ def load_mission(
 
 def files_read_by(path: FilePath) -> list[Path]:
     """The mission's file and those that it takes entries from, so that no output replaces one."""
-    file = Path(_resolve_demo(path))
+    file = Path(_resolve_example(path))
     if not file.is_file():
         return []
     try:
@@ -68,8 +72,10 @@ def files_read_by(path: FilePath) -> list[Path]:
     return [file, *dict.fromkeys(filter(os.path.isfile, paths))]
 
 
-def _resolve_demo(path: FilePath) -> FilePath:
-    return _DEMO if str(path) == "demo" and not Path(path).is_file() else path
+def _resolve_example(path: FilePath) -> FilePath:
+    bundled = {example.stem: example for example in _EXAMPLES.glob("*.yaml")}
+    example = bundled.get("wildfire" if str(path) == "demo" else str(path))
+    return example if example and not Path(path).is_file() else path
 
 
 def _with_absolute_map(mission: Mission, source: str, text: str) -> Mission:
