@@ -37,7 +37,7 @@ def warn_of_roles(imported: ImportedFile, taken: Mapping[Include, Sequence[int]]
             if hazards := [f.name for f in features if role(f).list in HAZARD_LISTS]:
                 _log.warning(
                     "%s: takes %s for `%s`, although the name or folder speaks of a hazard; if it "
-                    "is one, add `{file: %s}` to `keep_out`",
+                    "is one, add `{file: %s, buffer: 30}` to `keep_out`",
                     *(include.where(), some(hazards), include.name, include.options.file),
                 )
     if all(include.options.only for include in taken):

@@ -59,9 +59,7 @@ def middle(area: Feature) -> Coord:
 
 def _may_be_a_thing(feature: Feature, request: selection.Request) -> bool:
     """Whether it may be the hazard itself, and not the outline or a corner of one."""
-    role = selection.role(feature)
-    by_words = role.list in roles.HAZARD_LISTS and role.basis != "mark"
-    is_hazard = request.has_buffer or by_words or roles.is_overhead(feature.name)
+    is_hazard = request.has_buffer or selection.role(feature).basis == "hazard"
     return request.list == "keep_out" and is_hazard
 
 
@@ -76,7 +74,8 @@ def _is_outline(line: Feature, imported: ImportedFile, request: selection.Reques
     gap = _gap(line.rings[0])
     if _may_be_a_thing(line, request):
         return gap <= _THREE_SIDES and _is_no_fly(line, imported) and _encloses(line.rings[0])
-    return gap <= _BENT and _encloses(line.rings[0])
+    widest = _THREE_SIDES if roles.is_overhead_line(line.name) else _BENT
+    return gap <= widest and _encloses(line.rings[0])
 
 
 def _gap(coords: Sequence[Coord]) -> float:
@@ -139,5 +138,6 @@ def widened(line: Sequence[Sequence[float]], buffer: float) -> dict[str, Any]:
     round_ = path.buffer(buffer + spare)
     if not zone.buffer(1e-6).covers(round_):
         zone = zone.union(path.buffer(1.03 * (buffer + spare), quad_segs=4))
+    zone = zone.simplify(1e-6)
     rings = [np.round(ring.coords[:-1], 4).tolist() for ring in (zone.exterior, *zone.interiors)]
     return {"polygon": rings[0]} | ({"holes": rings[1:]} if rings[1:] else {})

@@ -11,6 +11,7 @@ from recon_planner.model import printable, quoted, suggestion
 
 ZONES = ("keep_out", "keep_in")
 OUTLINED = (*ZONES, "areas")
+_NO_ROLE = Role("", "hint")
 USUAL_SHAPES = {
     "depots": ("point",),
     "pois": ("point", "line"),
@@ -39,7 +40,7 @@ class UnknownName(ValueError):
 
 def role(feature: Feature) -> Role:
     """Its list is empty if the file says nothing."""
-    found = read_role(feature.name, tuple(feature.tags), feature.shape) or Role("", "hint")
+    found = read_role(feature.name, tuple(feature.tags), feature.shape) or _NO_ROLE
     return Role("roads", "mark") if found.basis == "hint" and is_road(feature) else found
 
 
@@ -49,7 +50,7 @@ def share_out(imported: ImportedFile, requests: Sequence[Request]) -> list[list[
     picked = {r: _fitting(imported, _picked(imported, r), r) for r in requests if r.only}
     claimed = {k for indices in picked.values() for k in indices}
     free = {k: feature for k, feature in enumerate(features) if k not in claimed}
-    meant = _meant_for({r.list for r in requests if not r.only}, free)
+    meant = _meant_for([request for request in requests if not request.only], free)
     taken = [picked[r] if r.only else _fitting(imported, meant[r.list], r) for r in requests]
     pairs = list(zip(requests, taken, strict=True))
     areas = {features[k].name for r, indices in pairs if r.list == "areas" for k in indices}
@@ -95,13 +96,14 @@ def _picked(imported: ImportedFile, request: Request) -> list[int]:
     return sorted({k for k, label in found if is_meant(imported.features[k], label)})
 
 
-def _meant_for(lists: Collection[str], features: dict[int, Feature]) -> dict[str, list[int]]:
+def _meant_for(requests: Sequence[Request], features: dict[int, Feature]) -> dict[str, list[int]]:
     """A list takes what is marked for it, or else what no other list has a better claim to.
 
     A hint only decides between lists that take from the same file. So `pois` alone takes a point
     that is called `Home`.
     """
-    roles = {k: role(feature) for k, feature in features.items()}
+    lists, has_buffer = {r.list for r in requests}, any(r.has_buffer for r in requests)
+    roles = {k: _role_among(feature, has_buffer) for k, feature in features.items()}
     marked = {each.list for each in roles.values() if each.basis == "mark"} - {"pois"}
     hinted = {each.list for each in roles.values()} - {"pois", "areas"}
     meant: dict[str, list[int]] = {name: [] for name in lists}
@@ -124,6 +126,15 @@ def _meant_for(lists: Collection[str], features: dict[int, Feature]) -> dict[str
             if name in meant:
                 meant[name].append(k)
     return meant
+
+
+def _role_among(feature: Feature, has_buffer: bool) -> Role:
+    """A hint counts only for a shape that its list would take anyway."""
+    own = role(feature)
+    fits = feature.shape in USUAL_SHAPES.get(own.list, ()) or (
+        has_buffer and own.list == "keep_out"
+    )
+    return own if fits or own.basis != "hint" else _NO_ROLE
 
 
 def _fitting(imported: ImportedFile, indices: Sequence[int], request: Request) -> list[int]:
@@ -150,9 +161,9 @@ def _fitting(imported: ImportedFile, indices: Sequence[int], request: Request) -
         k
         for k, feature in features.items()
         if k in outlined
-        or (name == "keep_out" and feature.role == name)
+        or (name == "keep_out" and _role_among(feature, False).list == name)
         or (
             (feature.shape == "line" or (imported.is_table and k not in circles))
-            and (feature.role == name or not outlined)
+            and (_role_among(feature, False).list == name or not outlined)
         )
     ]

@@ -6,28 +6,16 @@ from urllib.request import url2pathname
 import pytest
 import yaml
 from hand_maps import drawn_map
+from init_runs import run, started
 from jsonschema import validate
 from source_files import EAST, NORTH, SITE, SQUARE, geojson, gpx, item, qgc_plan, ring
 
 from recon_planner import load_mission, plan
-from recon_planner.cli.main import main
 
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def run(*arguments):
-    with pytest.raises(SystemExit) as ended:
-        main(list(arguments))
-    return ended.value.code
-
-
-def started(content, *options, name="f.csv"):
-    Path(name).write_text(content, encoding="utf-8")
-    assert run("init", name, *options) == 0
-    return load_mission("mission.yaml")
 
 
 def serves_every_poi(mission):
@@ -146,7 +134,9 @@ def test_a_polygon_round_the_pois_is_a_fence_and_another_is_an_obstacle():
 
 def test_a_fence_or_a_map_alone_gets_example_pois_that_can_be_reached(tmp_path):
     hole = ring([(lat * 0.9, 30 + (lon - 30) * 0.9) for lat, lon in SQUARE])
-    assert serves_every_poi(started(geojson(("Polygon", [ring(SQUARE), hole], {"name": "Geofence"}))))
+    assert serves_every_poi(
+        started(geojson(("Polygon", [ring(SQUARE), hole], {"name": "Geofence"})))
+    )
     assert run("init", drawn_map(tmp_path, "....#..... ....#..... ....#.....", 1.0), "--force") == 0
     mission = load_mission("mission.yaml")
     assert all(place.position[0] > 5 for place in mission.places)
@@ -186,6 +176,16 @@ def test_a_warning_is_given_once_and_a_dash_prints_the_mission_alone(capsys):
         (["--force", "--height", "inf"], "--height: must be"),
         (["--force", "--motion", "arducoptr"], "did you mean 'arducopter'?"),
         (["--force", "--ground", "--motion", "arduplane"], "--ground is for ground vehicles"),
+        (["--force", "--buffer", "0"], "--buffer: must be"),
+        (["--force", "--takeoff-alt", "nan"], "--takeoff-alt: must be"),
+        (["--force", "--heights-above", "see"], "did you mean 'sea'?"),
+        (["--force", "--rovers", "1", "--ground"], "--rovers: adds rovers to aircraft"),
+        (["good.csv", "--force", "--role", "pois"], "is not NAME=LIST"),
+        (["good.csv", "--force", "--role", "point-1=poi"], "did you mean 'pois'?"),
+        (["good.csv", "--force", "--role", "mast=pois"], "no feature, folder or file is called"),
+        (["good.csv", "--force", "--role", "point-1=roads"], "which `roads` cannot take"),
+        (["gone.tif", "--force"], "gone.tif: cannot be read"),
+        (["a.tif", "b.asc", "--force"], "only one elevation file"),
         (["-o", "m.json"], "cannot hold the comments"),
         (["-o", "nowhere/m.yaml"], "there is no folder"),
     ],

@@ -76,7 +76,7 @@ def _read(text: str, shape: str, is_tag: bool) -> Role | None:
     for pattern, name in ((words.HAZARD, "keep_out"), (words.THREAT, "threats")):
         if _says(pattern, plain):
             alone = any(_is_only(pattern, words.plain(part)) for part in _CLAUSE_BREAK.split(text))
-            sure = (alone or is_tag or shape == "area") and not words.SURVEY.search(plain)
+            sure = (alone or is_tag) and not words.SURVEY.search(plain)
             return Role(name if shape == "point" else "keep_out", "hazard" if sure else "hint")
     return next((Role(name, "hint") for name in _hints(plain, shape)), None)
 

@@ -27,7 +27,24 @@ from recon_planner.physics.raster import Raster, signature
 _MAP_FILES = (".yaml", ".yml", ".pgm", ".png")
 _RASTERS = tuple(
     f".{ending}"
-    for ending in ["tif", "tiff", "asc", "hgt", "dem", "dt0", "dt1", "dt2", "img", "bt", "bil", "flt", "grd", "sdat", "jp2", "vrt"]
+    for ending in [
+        "tif",
+        "tiff",
+        "asc",
+        "hgt",
+        "dem",
+        "dt0",
+        "dt1",
+        "dt2",
+        "img",
+        "bt",
+        "bil",
+        "flt",
+        "grd",
+        "sdat",
+        "jp2",
+        "vrt",
+    ]
 )
 
 

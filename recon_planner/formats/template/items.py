@@ -29,6 +29,11 @@ class Item:
         return self.imported.features[self.index]
 
     @property
+    def shape(self) -> str:
+        """In the words of a message."""
+        return self.feature.shape.replace("area", "polygon")
+
+    @property
     def is_open(self) -> bool:
         return not (self.list or self.why_left_out)
 

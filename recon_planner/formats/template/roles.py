@@ -72,7 +72,7 @@ def _apply_file_name(items: Sequence[Item], has_company: bool) -> None:
         elif name in ("depots", "keep_in") and shape != "area":
             fits = shape == "point" if name == "depots" else shape == "line" or is_table
             item.list = item.list or (name if has_company and fits else "")
-        elif name != "pois" and (name != "depots" or has_company):
+        elif name not in ("pois", "depots") and _can_be(item, name):
             item.list = item.list or name
 
 
@@ -83,7 +83,9 @@ def _leave_out_extras(items: Sequence[Item], fleet: Fleet) -> None:
     has_point = any(item.feature.shape == "point" for item in depots)
     for item in items:
         feature = item.feature
-        if feature.part_of in surveys:
+        if item.list and not _can_be(item, item.list):
+            item.leave_out(f"{item.shape}s that are marked for `{item.list}`, which takes none")
+        elif feature.part_of in surveys:
             item.leave_out("waypoints of a survey, whose area is swept anew")
         elif route_graph.NODES in feature.tags:
             item.leave_out("nodes of the route graph, where its roads meet")
@@ -109,8 +111,8 @@ def _apply_choices(items: Sequence[Item], chosen: Mapping[str, str]) -> None:
             raise InputError(f"--role: no feature, folder or file is called {quoted(name)}")
         fitting = [item for item in named if listed == NO_LIST or _can_be(item, listed)]
         if not fitting:
-            shape = named[0].feature.shape.replace("area", "polygon")
-            raise InputError(f"--role: {quoted(name)} is a {shape}, which `{listed}` cannot take")
+            cause = f"is a {named[0].shape}, which `{listed}` cannot take"
+            raise InputError(f"--role: {quoted(name)} {cause}")
         for item in fitting:
             item.list, item.why_left_out, item.is_chosen = listed, "", True
             if listed == NO_LIST:
@@ -122,6 +124,8 @@ def _can_be(item: Item, name: str) -> bool:
     if name in selection.OUTLINED and shape == "point":
         is_circle = name == "keep_in" and "radius" in item.feature.fields
         return name == "keep_out" or is_circle or item.imported.is_table
+    if name == "depots" and shape == "area":
+        return item.feature.role == name
     return name in selection.OUTLINED or shape in selection.USUAL_SHAPES[name]
 
 

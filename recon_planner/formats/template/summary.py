@@ -36,8 +36,8 @@ def summary(items: Sequence[Item], resolved: IncludeResolver) -> Iterator[str]:
     left = defaultdict(list)
     for item in items:
         if item.index not in taken:
-            shape = item.feature.shape.replace("area", "polygon")
-            left[item.why_left_out or f"{shape}s, which `{item.list}` cannot take"].append(item)
+            why = item.why_left_out or f"{item.shape}s, as `{item.list}` has better shapes"
+            left[why].append(item)
     for why, group in left.items():
         yield f"  Left out, {why}: {len(group):,} ({some(names(group), _MOST_NAMED)})"
     for what, count in imported.left_out.items():
