@@ -68,7 +68,11 @@ def read_cases(folder: Path, kind: str) -> list[Case]:
 
 def _square(folder: Path, name: str) -> Any:
     outline, holes = (
-        [np.array(ring.split(), float).reshape(-1, 2) for ring in text.split("\n\n") if ring.strip()]
+        [
+            np.array(ring.split(), float).reshape(-1, 2)
+            for ring in text.split("\n\n")
+            if ring.strip()
+        ]
         for text in ((folder / name / file).read_text() for file in ("outer_polygon", "holes"))
     )
     buildings = shapely.union_all([shapely.Polygon(hole) for hole in holes])
@@ -167,7 +171,9 @@ def main() -> None:
     """Print a CSV row for each instance, then a summary."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--sets", nargs="+", choices=(sets := [SQUARES, SITES, FLEET]), default=sets)
+    parser.add_argument(
+        "--sets", nargs="+", choices=(sets := [SQUARES, SITES, FLEET]), default=sets
+    )
     parser.add_argument("--only", nargs="+", default=["*"], help="names, or patterns such as roi1*")
     parser.add_argument("--time-limit", type=float, default=10.0)
     parser.add_argument("--iterations", type=int, help="in place of the time limit")
@@ -186,7 +192,9 @@ def main() -> None:
     warm_up("search")  # So that only one process compiles.
     print("instance,published,value,covered,seconds,cpu_seconds")
     with ProcessPoolExecutor(options.jobs, multiprocessing.get_context("spawn")) as pool:
-        for result, _ in pool.map(partial(run, time_limit=limit, iterations=options.iterations), cases):
+        for result, _ in pool.map(
+            partial(run, time_limit=limit, iterations=options.iterations), cases
+        ):
             results.append(result)
             figures = (f"{figure:.6g}" for figure in (result.case.published, *result[1:]))
             print(result.case.name, *figures, sep=",", flush=True)

@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry as Geometry
 from recon_planner.check.radio_reliance import Clause
 from recon_planner.check.verdict import Violation, differs, stop_label
 from recon_planner.model import Area, Mission, Plan
+from recon_planner.physics.coverable import polygons_of
 from recon_planner.physics.coverage import SweptLeg, coverage, covered_by, share_of, swept_legs
 
 _ROUNDING = 1e-6
@@ -76,8 +77,6 @@ def rewarded_parts(mission: Mission, plan: Plan) -> Iterator[tuple[Area, float, 
 def _overlaid(
     parts: list[tuple[Geometry, Clause]], swept: Geometry, by: Clause
 ) -> Iterator[tuple[Geometry, Clause]]:
-    from recon_planner.physics.coverable import polygons_of
-
     for part, clause in parts:
         if (both := polygons_of(part.intersection(swept))).is_empty:
             yield part, clause

@@ -115,7 +115,7 @@ def _label(target: tuple[str, str]) -> str:
 
 def _list_violations(mission: Mission, plan: Plan, routes: _Routes) -> Iterator[Violation]:
     served = {poi.id for checked in routes.values() for poi in checked.pois}
-    unserved = {each.id for each in (*mission.pois, *mission.areas)} - served
+    unserved = ({poi.id for poi in mission.pois} - served) | {area.id for area in mission.areas}
     for skipped in plan.skipped:
         if skipped.id not in unserved:
             actual = "served" if skipped.id in served else "no POI of the mission"

@@ -3,6 +3,7 @@
 import math
 
 from recon_planner.model.area import Area
+from recon_planner.model.flight import height_band
 from recon_planner.model.mission import Mission
 from recon_planner.model.vehicle import Vehicle
 
@@ -31,6 +32,7 @@ def sweep_heights(mission: Mission, area: Area, vehicle: Vehicle) -> tuple[float
     if area.height is None or vehicle.kind != "air":
         return -math.inf, math.inf
     cruise = (vehicle.motion.cruise_height or 0.0) if vehicle.motion else 0.0
+    cruise = height_band(mission, vehicle)[0] if mission.elevation else cruise
     if cruise <= area.height:
         return area.height, area.height
     return cruise, math.inf if mission.separation else cruise
@@ -45,4 +47,7 @@ def _lack(mission: Mission, area: Area, vehicle: Vehicle) -> str | None:
         return "has no `camera`, and the area no `spacing`"
     if vehicle.kind == "ground" and mission.roads:
         return "keeps to the `roads`"
+    z = mission.highest_ground + sweep_heights(mission, area, vehicle)[0]
+    if vehicle.ceiling is not None and not mission.elevation and z > vehicle.ceiling:
+        return f"has a ceiling of {vehicle.ceiling:g} m, {z - vehicle.ceiling:.6g} m too low"
     return None

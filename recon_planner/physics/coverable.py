@@ -15,15 +15,13 @@ from recon_planner.physics.barriers import keep_in_area
 if TYPE_CHECKING:
     from recon_planner.physics.occupancy import OccupancyMap
 
-MARGIN = 1e-3
-"""Metres that a line keeps from an obstacle, beyond the clearance."""
-
+_MARGIN = 1e-3  # Metres that a line keeps from an obstacle, beyond the clearance.
+_FAR = 1e8  # Metres: beyond any map's coordinates.
 _QUARTER_SIDES = 8
 _OUTSIDE_THE_ARC = 1 / math.cos(0.75 * math.pi / 2 / _QUARTER_SIDES)  # GEOS rounds its steps.
 _REACH = 0.45  # Of the spacing. At a half, only a line that follows each bend would do.
 
 _Zones = tuple[Zone, ...]
-_Bounds = tuple[float, float, float, float]
 
 
 @functools.lru_cache(maxsize=1024)
@@ -34,18 +32,14 @@ def shape_of(area: Area) -> Geometry:
 
 def coverable(mission: Mission, area: Area) -> Geometry:
     """The area, less what lies in an obstacle, and less what no vehicle can get near enough to."""
-    unlike = {
-        (space, area.spacing_for(vehicle)): None
-        for vehicle in sweepers(mission, area)
-        for space in [_space(mission, vehicle)]
-    }
-    return _coverable(area, tuple(unlike))
+    views = ((_space(mission, v), area.spacing_for(v)) for v in sweepers(mission, area))
+    return _coverable(area, tuple(dict.fromkeys(views)))
 
 
 def free_space(mission: Mission, vehicle: Vehicle) -> Geometry | None:
     """Where the vehicle can get to from its start. `None` if nothing is in its way."""
     space = _space(mission, vehicle)
-    return space and space.free
+    return space.free if space else None
 
 
 class _Space:
@@ -56,23 +50,22 @@ class _Space:
         zones: tuple[_Zones, _Zones],
         grid: "OccupancyMap | None",
         clearances: tuple[float, float],
-        bounds: _Bounds,
         starts: tuple[tuple[float, ...], ...],
     ) -> None:
         (keep_out, keep_in), (clearance, map_clearance) = zones, clearances
-        self.open = keep_in_area(keep_in) if keep_in else shapely.box(*bounds)
-        free = _grown(self.open, -clearance - MARGIN)
+        self.open = keep_in_area(keep_in) if keep_in else shapely.box(-_FAR, -_FAR, _FAR, _FAR)
+        free = _grown(self.open, -clearance - _MARGIN)
         if keep_out:
             self.open = self.open.difference(shapely.union_all([_zone(z, 0.0) for z in keep_out]))
             free = free.difference(
-                shapely.union_all([_zone(z, clearance + MARGIN) for z in keep_out])
+                shapely.union_all([_zone(z, clearance + _MARGIN) for z in keep_out])
             )
         if grid is not None:
             cells = _free_cells(grid)
             self.open = self.open.intersection(cells)
-            free = free.intersection(_grown(cells, -map_clearance - MARGIN))
+            free = free.intersection(_grown(cells, -map_clearance - _MARGIN))
         parts = shapely.get_parts(free)
-        near = 0.05 * map_clearance + 10 * MARGIN
+        near = 0.05 * map_clearance + 10 * _MARGIN
         reached = shapely.distance(parts, shapely.MultiPoint(starts)) <= near
         self.free = shapely.MultiPolygon(list(parts[reached] if reached.any() else parts))
 
@@ -92,12 +85,8 @@ def _space(mission: Mission, vehicle: Vehicle) -> _Space | None:
         (mission.keep_out, mission.keep_in),
         grid,
         (mission.clearance, mission.clearance + vehicle.radius * bool(grid)),
-        _WORLD,
         tuple(depot.position[:2] for depot in mission.depots if depot.id in vehicle.start),
     )
-
-
-_WORLD = (-2e7, -2e7, 2e7, 2e7)
 
 
 @functools.lru_cache(maxsize=1024)
@@ -120,7 +109,7 @@ def polygons_of(geometry: Geometry) -> Geometry:
 
 def _grown(shape: Geometry, metres: float) -> Geometry:
     """By at least this much. Its round corners lie outside the true arcs."""
-    if abs(metres) <= MARGIN:
+    if abs(metres) <= _MARGIN:
         return shape.buffer(metres, join_style="mitre") if metres else shape
     return shape.buffer(metres * _OUTSIDE_THE_ARC, quad_segs=_QUARTER_SIDES)
 

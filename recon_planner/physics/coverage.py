@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry as Geometry
 
 from recon_planner.model import Area, Coverage, Mission, Route, Stop, Vehicle
@@ -18,6 +19,7 @@ from recon_planner.model.flight import planned_window
 from recon_planner.model.sweeping import sweep_heights, sweepers, why_not_sweeping
 from recon_planner.physics.coverable import coverable, shape_of
 from recon_planner.physics.distance import Floats
+from recon_planner.physics.elevation import ground_of
 
 _NEGLIGIBLE = 1e-6  # Metres, and seconds.
 _STRAIGHT = 1e-4  # Radians.
@@ -53,6 +55,13 @@ def swept_legs(mission: Mission, routes: Iterable[Route]) -> Iterator[SweptLeg]:
                 ends = route.stops[k].position, route.stops[k + 1].position
                 lowest, highest = _heights(mission, ends)
                 wrong = _height_fault(mission, area, vehicle, lowest, highest)
+                if vehicle.kind != "air":
+                    highest, wrong = area.height or 0.0, None
+                elif (
+                    vehicle.ceiling is not None
+                    and max(ends[0][2], ends[1][2]) > vehicle.ceiling + _NEGLIGIBLE
+                ):
+                    wrong = f"is above its ceiling of {vehicle.ceiling:g} m"
                 yield SweptLeg(area, vehicle, k, ends, highest, fault or wrong)
 
 
@@ -65,13 +74,18 @@ def footprints(ends: Floats, spacing: Floats | float) -> Floats:
     return np.stack([a - across, b - across, b + across, a + across], axis=1)
 
 
+def footprint_shapes(ends: Floats, spacing: Floats | float) -> NDArray[np.object_]:
+    """The same as polygons, a little wider so that rounding leaves no seam between two."""
+    return np.asarray(shapely.polygons(footprints(ends, spacing + _NEGLIGIBLE)))
+
+
 def covered_by(mission: Mission, area: Area, legs: Iterable[SweptLeg]) -> Geometry:
     """The part of what is `coverable` that those of these legs cover which count for the area."""
     own = [leg for leg in legs if leg.area.id == area.id and not leg.fault]
     if not own:
         return shapely.Polygon()
-    spacings = np.array([area.spacing_for(leg.vehicle) for leg in own]) + _NEGLIGIBLE  # No seams.
-    swept = shapely.polygons(footprints(np.array([leg.ends for leg in own]), spacings))
+    spacings = np.array([area.spacing_for(leg.vehicle) for leg in own])
+    swept = footprint_shapes(np.array([leg.ends for leg in own]), spacings)
     return shapely.union_all(swept).intersection(coverable(mission, area))
 
 
@@ -142,8 +156,12 @@ def _window_fault(mission: Mission, area: Area, first: Stop) -> str | None:
 
 def _heights(mission: Mission, ends: Sequence[Sequence[float]]) -> tuple[float, float]:
     """The least and most metres above the ground."""
-    low, high = sorted(end[2] - mission.highest_ground for end in ends)
-    return low, high
+    if (ground := ground_of(mission)) is None:
+        low, high = sorted(end[2] - mission.highest_ground for end in ends)
+        return low, high
+    metres, below = ground.profile(*ends)
+    heights = np.interp(metres, metres[[0, -1]], [end[2] for end in ends]) - below
+    return float(heights.min()), float(heights.max())
 
 
 def _height_fault(
@@ -151,6 +169,8 @@ def _height_fault(
 ) -> str | None:
     least, most = sweep_heights(mission, area, vehicle)
     slack = _HEIGHT_TOLERANCE * abs(least) + _NEGLIGIBLE
-    if lowest >= least - slack and highest <= most + slack:
+    if mission.elevation and math.isfinite(least):
+        slack += mission.elevation.tolerance_at(least)
+    if least == -math.inf or (lowest >= least - slack and highest <= most + slack):
         return None
     return f"is {lowest if lowest < least - slack else highest:.6g} m high, not {least:g} m"

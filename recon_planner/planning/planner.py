@@ -2,21 +2,12 @@
 
 import threading
 from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
 
-from recon_planner.model import Mission, Plan, Separation
-from recon_planner.planning.approaches.base import Approach
-from recon_planner.planning.assemble import finalise, plan_from
+from recon_planner.model import Mission, Plan
 from recon_planner.planning.context import SolveContext
-from recon_planner.planning.merging import PoiMerger
 from recon_planner.planning.options import Progress
+from recon_planner.planning.prepared import Prepared
 from recon_planner.planning.request import make_request, require_supported
-from recon_planner.planning.solve import build_approach, solve
-
-_FIRST_SHARE = 0.25  # Of the time: the plan that a `threat_budget_fraction` is taken of.
-_SEPARATING_SECONDS = 0.004  # For each POI. They are kept from the plan that ignores the rule,
-_SEPARATING_SHARES = 0.25, 0.6  # within these shares of the time.
 
 
 def plan(
@@ -54,58 +45,7 @@ def plan(
     context = SolveContext(request, stop or threading.Event(), on_progress)
     require_supported(mission, method)
     if mission.areas:
-        from recon_planner.network.sweeps import sweeps_of, with_strips
-        from recon_planner.planning.area_plans import of_areas
+        from recon_planner.planning.areas import plan_areas
 
-        sweeps = sweeps_of(mission)
-        found = _planned(sweeps.mission, context, start and with_strips(sweeps, start))
-        return of_areas(mission, sweeps, found).replace(seconds=context.seconds)
-    return _planned(mission, context, start).replace(seconds=context.seconds)
-
-
-def _planned(mission: Mission, context: SolveContext, start: Plan | None) -> Plan:
-    merger = PoiMerger(mission)
-    approach = build_approach(merger.merged.without_separation, context)
-    if mission.threat_budget_fraction is None:
-        result = _solved(approach, mission.separation, context, start)
-    else:
-        result = _within_a_fraction(approach, mission, context, start)
-    return finalise(result, merger, context.request)
-
-
-def _solved(
-    approach: Approach[Any], rule: Separation | None, context: SolveContext, start: Plan | None
-) -> Plan:
-    if rule is None:
-        return plan_from(approach, solve(approach, context, start))
-    from recon_planner.planning.separated import separated
-
-    # Progress is of plans that could be returned, so there is none to report yet.
-    limit, (least, most) = context.request.time_limit, _SEPARATING_SHARES
-    share = min(max(_SEPARATING_SECONDS * len(approach.mission.pois) / limit, least), most)
-    first = replace(context.request, time_limit=limit * (1 - share))
-    unreported = replace(context, request=first, on_progress=None)
-    free = plan_from(approach, solve(approach, unreported, start))
-    context.excluded = unreported.excluded
-    found = separated(rule, approach, free, context)
-    if context.on_progress:
-        context.on_progress(Progress(context.seconds, found.value, found.bound))
-    return found
-
-
-def _within_a_fraction(
-    approach: Approach[Any], mission: Mission, context: SolveContext, start: Plan | None
-) -> Plan:
-    """Plan with no threat budget, then with the fraction of the exposure that that takes."""
-    exposure, request = 0.0, context.request
-    if approach.mission.threats:
-        first = replace(request, method="search", time_limit=request.time_limit * _FIRST_SHARE)
-        unreported = replace(context, request=first, on_progress=None)
-        free = _solved(approach.with_budget(None), None, unreported, start)
-        if free.exposure is None:  # These legs pass through no threat, so there is no plan.
-            return free
-        context.excluded = unreported.excluded
-        exposure, start = free.exposure, start or free
-    budgeted = approach.with_budget((mission.threat_budget_fraction or 0.0) * exposure)
-    found = _solved(budgeted, mission.separation, context, start)
-    return found.replace(unconstrained_exposure=exposure)
+        return plan_areas(mission, context, start).replace(seconds=context.seconds)
+    return Prepared(mission, context).plan(context, start).replace(seconds=context.seconds)

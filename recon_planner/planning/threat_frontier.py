@@ -66,8 +66,24 @@ def frontier(
     mission = mission.replace(threat_budget=None, threat_budget_fraction=1)
     require_supported(mission, method)
     stop = stop or threading.Event()
+    whole, sweeps = mission, None
+    if mission.areas:
+        from recon_planner.network.sweeps import sweeps_of
+        from recon_planner.planning.area_plans import of_areas, uncoverable
+
+        sweeps = sweeps_of(mission)
+        if impossible := uncoverable(mission) or uncoverable(mission, sweeps):
+            return [FrontierPoint(1.0, 0.0, impossible)]
+        mission = sweeps.mission
     merger = PoiMerger(mission)
     approach = build_approach(merger.merged.without_separation, SolveContext(request, stop))
+
+    def finished(plan: Plan, budget: float | None, seconds: float) -> Plan:
+        plan = finalise(plan, merger, request)
+        if sweeps:
+            within = whole.replace(threat_budget=budget, threat_budget_fraction=None)
+            plan = of_areas(within, sweeps, plan, method)
+        return plan.replace(seconds=seconds)
 
     solved: list[_Solved] = []
     exposure, start = 0.0, None
@@ -78,8 +94,7 @@ def frontier(
         plan = plan_from(budgeted, incumbent)
         if not solved:
             if plan.exposure is None:
-                plan = finalise(plan, merger, request).replace(seconds=context.seconds)
-                return [FrontierPoint(1.0, 0.0, plan)]
+                return [FrontierPoint(1.0, 0.0, finished(plan, None, context.seconds))]
             # This plan and its bound also hold for a budget of just the exposure that it takes.
             exposure = plan.exposure
         solved.append(_Solved(fraction, fraction * exposure, incumbent, context.seconds))
@@ -93,8 +108,7 @@ def frontier(
     for fraction, budget, incumbent, seconds in reversed(solved):
         plan = plan_from(budgeted := approach.with_budget(budget), incumbent)
         plan = separated(mission.separation, budgeted, plan, SolveContext(request, stop))
-        plan = finalise(plan, merger, request)
-        rising.append(FrontierPoint(fraction, budget, plan.replace(seconds=seconds)))
+        rising.append(FrontierPoint(fraction, budget, finished(plan, budget, seconds)))
     return rising
 
 

@@ -1,108 +1,107 @@
-"""Parallel lines over a region: one for each stretch of it in a band as wide as the spacing.
+"""Parallel lines over a region: one for each stretch of it in each of a row of bands.
 
-Bands are laid end to end on one axis, so that all is arithmetic on sorted intervals.
+The bands are laid end to end on one axis, so that all is arithmetic on sorted intervals. Lengths
+along it are in spacings, and a band is 1 wide.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 from numpy.typing import NDArray
-from shapely.geometry.base import BaseGeometry as Geometry
 
+from recon_planner.network.sweeps.room import Room
 from recon_planner.physics.distance import Floats
 
-_ROWS = 8  # Scan lines in a band, by which its area is measured.
-_THIN = 1e-7  # Of the spacing. What reaches no further into a band needs no line there.
-_SHORTEST = 0.02  # Of the spacing.
+SHORTEST = 0.02
+"""The least length of a line, in spacings."""
+
+_THIN = 1e-8  # What reaches no further into a band needs no line there.
+_CAP = np.array([-0.5, 0.5])  # How far a footprint reaches past the ends of its line.
+
+_Indices = NDArray[np.intp]
 
 
-class Lines(NamedTuple):
-    """Straight lines, and what each is there for."""
+class Bands(NamedTuple):
+    """A way to lay parallel lines."""
 
-    ends: Floats
-    """By line, end and axis."""
-    area: Floats
-    """Square metres of the region in its footprint."""
-
-    @property
-    def lengths(self) -> Floats:
-        return np.asarray(np.linalg.norm(self.ends[:, 1] - self.ends[:, 0], axis=1))
-
-    def take(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> "Lines":
-        return Lines(self.ends[chosen], self.area[chosen])
-
-
-def edges_of(region: Geometry) -> Floats:
-    """By edge, end and axis."""
-    rings = shapely.get_rings(shapely.get_parts(region))
-    points, ring = shapely.get_coordinates(rings, return_index=True)
-    return np.asarray(np.stack([points[:-1], points[1:]], axis=1)[ring[:-1] == ring[1:]])
+    angle: float
+    """Of the lines, in radians from the x axis."""
+    side: float
+    """Metres to the left of the origin, at which one band ends and the next begins."""
+    width: float
+    """Metres, up to the spacing."""
 
 
 def axes(angle: float) -> Floats:
-    """Its columns point along and across the lines."""
+    """Its columns point along the lines, and to their left."""
     cosine, sine = math.cos(angle), math.sin(angle)
     return np.array([[cosine, -sine], [sine, cosine]])
 
 
 def parallel_lines(
-    region: Floats, free: Floats | None, angle: float, side: float, spacing: float, join: float
-) -> Lines:
-    """Over the region with these edges, and inside the edges of `free`.
+    region: Floats, room: Room | None, bands: Bands, spacing: float, join: float
+) -> tuple[Floats, Floats]:
+    """The lines over the region with these edges, and the square metres that each is there for.
 
-    A band begins at `side`, across the lines. Gaps of up to `join` metres are swept over.
+    Gaps of up to `join` metres are swept over. Lines are by line, end and axis.
     """
-    turn = axes(angle)
-    edges = region @ turn
-    low = edges.min(axis=(0, 1))
-    origin = np.array([low[0] - 2 * spacing, low[1] - (low[1] - side) % spacing])
-    edges = (edges - origin) / spacing
-    length, bands = edges[..., 0].max() + 2, math.ceil(edges[..., 1].max())
-    period = length + join / spacing + 2
-    row, crossing = _crossings(edges, _ROWS, bands)
-    scans = (crossing + row // _ROWS * period).reshape(-1, 2)
-    needed = _merged(np.vstack([scans, _shadows(edges, period)]), 1 + join / spacing)
-    room = np.arange(bands)[:, None] * period + (0, length)
-    if free is not None:
-        row, crossing = _crossings((free @ turn - origin) / spacing, 1, bands)
-        room = (crossing.clip(0, length) + row * period).reshape(-1, 2)
-    spans = _within(needed, room[room[:, 1] - room[:, 0] >= _SHORTEST], scans)
-    area = _area_in(scans, spans + (-0.5, 0.5)) * spacing**2
+    turn, scale = axes(bands.angle), np.array([spacing, bands.width])
+    turns = room and room.turns
+    beyond = 2 + (2 * turns.radius / spacing if turns else 0.0)
+    low = (region @ turn).min(axis=(0, 1))
+    origin = low - (beyond * spacing, (low[1] - bands.side) % bands.width)
+    edges = (region @ turn - origin) / scale
+    length, count = edges[..., 0].max() + beyond, math.ceil(edges[..., 1].max())
+    period = length + join / spacing + 2 * beyond
+
+    def inside(of: Floats, aside: float = 0.0) -> Floats:
+        band, at = _crossings((of @ turn - origin - (0.0, aside)) / scale, count)
+        intervals = (at.clip(0, length) + band * period).reshape(-1, 2)
+        return np.asarray(intervals[intervals[:, 1] - intervals[:, 0] >= SHORTEST])
+
+    shadows, rises = _clipped(edges, period)
+    needed = _merged(np.vstack([inside(region), shadows]), 1 + join / spacing)
+    free = inside(room.edges) if room else np.arange(count)[:, None] * period + (0, length)
+    spans, within = _spans(needed, free)
+    if turns:
+        sides = [inside(turns.edges, aside) for aside in (turns.radius, -turns.radius)]
+        spans = _with_room_to_turn(spans, within, _merged(np.vstack(sides), 0.0), beyond)
     band = np.floor(spans[:, :1] / period + 1e-12)
-    ends = np.stack([spans - band * period, band + (0.5, 0.5)], axis=-1)
-    return Lines((ends * spacing + origin) @ turn.T, area)
+    ends = np.stack([spans - band * period, band + np.full(2, 0.5)], axis=-1)
+    areas = _areas(shadows, rises, spans + _CAP, period) * scale.prod()
+    return (ends * scale + origin) @ turn.T, areas
 
 
-def _runs(first: Floats, last: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """Each whole number from `first` up to but without `last`, and the index of its pair."""
+def _ranges(first: NDArray[np.number], last: NDArray[np.number]) -> tuple[_Indices, _Indices]:
+    """Each whole number from a `first` up to but without its `last`, and the index of that pair."""
     counts = np.maximum(last - first, 0).astype(np.intp)
     owner = np.repeat(np.arange(len(counts)), counts)
     offsets = first.astype(np.intp) - np.cumsum(counts) + counts
     return np.arange(len(owner)) + offsets[owner], owner
 
 
-def _crossings(edges: Floats, rows: int, bands: int) -> tuple[NDArray[np.intp], Floats]:
-    """Where the edges cross each of so many scan lines a band, in order: in, out, in, out."""
-    x, y = edges[..., 0], edges[..., 1] * rows - 0.5
-    limits = np.ceil(np.sort(y, axis=1)).clip(0, bands * rows)
-    row, k = _runs(limits[:, 0], limits[:, 1])
-    at = x[k, 0] + (row - y[k, 0]) / (y[k, 1] - y[k, 0]) * (x[k, 1] - x[k, 0])
-    order = np.lexsort((at, row))
-    return row[order], at[order]
+def _crossings(edges: Floats, count: int) -> tuple[_Indices, Floats]:
+    """Where the edges cross the middle of each band, in order: in, out, in, out."""
+    x, y = edges[..., 0], edges[..., 1] - 0.5
+    limits = np.ceil(np.sort(y, axis=1)).clip(0, count)
+    band, k = _ranges(limits[:, 0], limits[:, 1])
+    at = x[k, 0] + (band - y[k, 0]) / (y[k, 1] - y[k, 0]) * (x[k, 1] - x[k, 0])
+    order = np.lexsort((at, band))
+    return band[order], at[order]
 
 
-def _shadows(edges: Floats, period: float) -> Floats:
-    """The interval that each edge spans in each band."""
-    x, y = edges[..., 0], edges[..., 1]
-    band, k = _runs(np.floor(y.min(axis=1) + _THIN), np.ceil(y.max(axis=1) - _THIN))
-    x, y = x[k], y[k]
-    rise = y[:, 1:] - y[:, :1]
+def _clipped(edges: Floats, period: float) -> tuple[Floats, Floats]:
+    """For the part of each edge in each band, band by band: its interval, and how far it rises."""
+    y = edges[..., 1]
+    band, k = _ranges(np.floor(y.min(axis=1) + _THIN), np.ceil(y.max(axis=1) - _THIN))
+    order = np.argsort(band, kind="stable")
+    x, y, band = edges[k[order], :, 0], y[k[order]], band[order, None]
+    rise, clipped = y[:, 1:] - y[:, :1], y.clip(band, band + 1)
     level = np.abs(rise) < 1e-12
-    share = (y.clip(band[:, None], band[:, None] + 1) - y[:, :1]) / np.where(level, 1.0, rise)
-    share = np.where(level, (0.0, 1.0), share)
-    return np.sort(x[:, :1] + share * (x[:, 1:] - x[:, :1]), axis=1) + band[:, None] * period
+    share = np.where(level, (0.0, 1.0), (clipped - y[:, :1]) / np.where(level, 1.0, rise))
+    at = x[:, :1] + share * (x[:, 1:] - x[:, :1])
+    return np.sort(at, axis=1) + band * period, clipped[:, 1] - clipped[:, 0]
 
 
 def _merged(intervals: Floats, gap: float) -> Floats:
@@ -112,22 +111,33 @@ def _merged(intervals: Floats, gap: float) -> Floats:
     return np.column_stack([intervals[begins, 0], reach[np.roll(begins, -1)]])
 
 
-def _within(needed: Floats, room: Floats, scans: Floats) -> Floats:
-    """The shortest spans in `room` whose footprints cover what they can of each needed interval."""
-    first = np.searchsorted(room[:, 1] + 0.5, needed[:, 0], side="right")
-    r, n = _runs(first, np.searchsorted(room[:, 0] - 0.5, needed[:, 1]))
-    low, high = room[r].T
+def _spans(needed: Floats, free: Floats) -> tuple[Floats, Floats]:
+    """The shortest spans whose footprints cover what they can of the needed intervals, and the
+    free interval that each lies in."""
+    first = np.searchsorted(free[:, 1] + 0.5, needed[:, 0], side="right")
+    f, n = _ranges(first, np.searchsorted(free[:, 0] - 0.5, needed[:, 1]))
+    low, high = free[f].T
     start, end = np.maximum(needed[n, 0], low - 0.5), np.minimum(needed[n, 1], high + 0.5)
-    middle = ((start + end) / 2).clip(low + _SHORTEST / 2, high - _SHORTEST / 2)
-    half = np.maximum((end - start - 1) / 2, _SHORTEST / 2)
-    return np.column_stack([middle - half, middle + half])
+    middle = ((start + end) / 2).clip(low + SHORTEST / 2, high - SHORTEST / 2)
+    half = np.maximum((end - start - 1) / 2, SHORTEST / 2)
+    return np.column_stack([middle - half, middle + half]), free[f]
 
 
-def _area_in(scans: Floats, spans: Floats) -> Floats:
-    """In square spacings."""
-    if not len(scans):
-        return np.zeros(len(spans))
-    order = np.argsort(scans.ravel(), kind="stable")
-    at, width = scans.ravel()[order], np.cumsum(1 - 2 * (order % 2)) / _ROWS
-    total = np.append(0.0, np.cumsum(width[:-1] * np.diff(at)))
-    return np.asarray(np.diff(np.interp(spans, at, total), axis=1)[:, 0])
+def _with_room_to_turn(spans: Floats, free: Floats, roomy: Floats, most: float) -> Floats:
+    """Each end moves to a roomy point: outwards by at `most` this much, or else inwards."""
+    roomy = np.vstack([np.full(2, -np.inf), roomy, np.full(2, np.inf)])
+    before = np.minimum(roomy[np.searchsorted(roomy[:, 0], spans, side="right") - 1, 1], spans)
+    after = np.maximum(roomy[np.searchsorted(roomy[:, 1], spans), 0], spans)
+    start = np.where(before >= np.maximum(free[:, :1], spans - most), before, after)[:, 0]
+    end = np.where(after <= np.minimum(free[:, 1:], spans + most), after, before)[:, 1]
+    return np.asarray(np.column_stack([start, end])[end - start >= SHORTEST / 2])
+
+
+def _areas(shadows: Floats, rises: Floats, spans: Floats, period: float) -> Floats:
+    """Of the region between the ends of each span, by Green's theorem."""
+    bands, own = (np.floor(each.mean(axis=1) / period) for each in (shadows, spans))
+    part, span = _ranges(np.searchsorted(bands, own), np.searchsorted(bands, own, side="right"))
+    low, width, limits = shadows[part, :1], np.diff(shadows[part], axis=1), spans[span]
+    into = (limits - low).clip(0, width)
+    mean = np.minimum(limits, low) + into - into**2 / np.maximum(2 * width, 1e-300)
+    return np.bincount(span, rises[part] * (mean[:, 0] - mean[:, 1]), len(spans)).astype(float)

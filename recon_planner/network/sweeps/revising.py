@@ -1,0 +1,76 @@
+"""Other strips for the same lines, in the light of a plan."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from recon_planner.model import Mission, Plan, Poi
+from recon_planner.network.sweeps.strips import Sweeps
+from recon_planner.physics.geometry import horizontal_distance
+
+_NEGLIGIBLE = 1e-9  # Metres.
+
+
+def joined(sweeps: Sweeps, plan: Plan) -> Sweeps:
+    """With the pieces of a line that this plan sweeps in one go as one strip, which loses no time
+    at the cuts. It has the id of the first, so the plan can start a search."""
+    pois, shares = {poi.id: poi for poi in sweeps.mission.pois}, dict(sweeps.shares)
+    for route in plan.routes:
+        last: Poi | None = None
+        for stop in (stop for stop in route.stops if stop.id):
+            strip = pois[stop.id or ""] if stop.id in sweeps.areas else None
+            if strip and horizontal_distance(strip.position, stop.position) > _NEGLIGIBLE:
+                strip = strip.replace(position=strip.line[0], line=[strip.position])
+            if last and strip and _goes_on(sweeps, last, strip):
+                last = pois[last.id] = last.replace(
+                    line=strip.line, reward=last.reward + strip.reward
+                )
+                shares[last.id] += shares.pop(pois.pop(strip.id).id)
+            else:
+                last = strip
+    if len(shares) == len(sweeps.shares):
+        return sweeps
+    areas = {name: sweeps.areas[name] for name in shares}
+    return Sweeps(sweeps.mission.replace(pois=list(pois.values())), areas, shares)
+
+
+def _goes_on(sweeps: Sweeps, one: Poi, other: Poi) -> bool:
+    alike = (one.vehicles, one.required) == (other.vehicles, other.required)
+    if not alike or sweeps.areas[one.id] != sweeps.areas[other.id]:
+        return False
+    first, second = (np.subtract(poi.line[0][:2], poi.position[:2]) for poi in (one, other))
+    bend = np.linalg.norm(first / np.linalg.norm(first) - second / np.linalg.norm(second))
+    return bool(horizontal_distance(one.line[0], other.position) <= _NEGLIGIBLE and bend < 1e-9)
+
+
+def relaxed(mission: Mission, sweeps: Sweeps, failed: Plan) -> Sweeps:
+    """With as few strips required as each area's `min_coverage` allows.
+
+    Those that the failed plan names are the first to go, and then those furthest from a depot.
+    """
+    named = {skipped.id for skipped in failed.skipped}
+    spare = defaultdict(float, {area.id: -area.min_coverage for area in mission.areas})
+    for name, share in sweeps.shares.items():
+        spare[sweeps.areas[name]] += share
+
+    def hardship(strip: Poi) -> tuple[bool, float]:
+        ways = (min(math.dist(end, d.position) for d in mission.depots) for end in strip.strip)
+        return strip.id in named, max(ways)
+
+    pois = {poi.id: poi for poi in sweeps.mission.pois}
+    required = (pois[name] for name in sweeps.areas if mission.requires(pois[name]))
+    changed = False
+    for strip in sorted(required, key=hardship, reverse=True):
+        area, share = sweeps.areas[strip.id], sweeps.shares[strip.id]
+        if share <= spare[area]:
+            spare[area], pois[strip.id], changed = (
+                spare[area] - share,
+                strip.replace(required=False),
+                True,
+            )
+    return (
+        sweeps._replace(mission=sweeps.mission.replace(pois=list(pois.values())))
+        if changed
+        else sweeps
+    )

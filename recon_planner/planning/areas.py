@@ -1,0 +1,150 @@
+"""Plan a mission with areas: try a few sets of lines briefly, and go on with the best."""
+
+import math
+import time
+from dataclasses import replace
+from typing import NamedTuple
+
+from recon_planner.model import Mission, Plan
+from recon_planner.network.sweeps import Sweeps, alternative_sweeps, sweeps_of, with_strips
+from recon_planner.network.sweeps.revising import joined, relaxed
+from recon_planner.planning.area_plans import of_areas, restated, uncoverable
+from recon_planner.planning.context import SolveContext
+from recon_planner.planning.options import EXACT_METHODS, Progress
+from recon_planner.planning.prepared import Prepared
+from recon_planner.planning.request import require_supported
+
+_ALTERNATIVES = 3
+_SECONDS, _ITERATIONS = 10.0, 20_000  # For which the lines get an effort of 1.
+_MOST_EFFORT = 8.0
+# Shares of the time that is left, or of the iterations:
+_LAYING, _TRIAL, _WHILE_CUT, _BEFORE_RELAXING = 0.4, 0.08, 0.5, 0.6
+_SETUPS = 12  # Of the lines and their legs, that the time must allow for more to be tried.
+_SAME_REWARD = 1e-3  # Relative.
+
+
+class _Trial(NamedTuple):
+    sweeps: Sweeps
+    prepared: Prepared
+    plan: Plan
+    """Of the strips."""
+
+
+def plan_areas(mission: Mission, context: SolveContext, start: Plan | None) -> Plan:
+    """A checked plan that is no worse than a valid `start`, or why there is none."""
+    found = _AreaPlanner(mission, context, start).plan()
+    kept = start and restated(mission, start)
+    if kept and not (found.found and _no_worse(mission, found, kept, 0.0)):
+        found = kept
+    if context.on_progress:
+        context.on_progress(Progress(context.seconds, found.value, found.bound))
+    request = context.request
+    return found.replace(mission=mission.name, method=request.method, seed=request.seed)
+
+
+class _AreaPlanner:
+    def __init__(self, mission: Mission, context: SolveContext, start: Plan | None) -> None:
+        self._mission, self._context, self._start = mission, context, start
+        self._reported: float | None = None
+        self._finishing = 0.0
+        """Seconds kept back, to work out what the plan covers."""
+
+    def plan(self) -> Plan:
+        mission, context = self._mission, self._context
+        sweeps = sweeps_of(mission, effort=0)
+        require_supported(sweeps.mission, context.request.method)
+        self._finishing = context.seconds / 2
+        if impossible := uncoverable(mission):
+            return impossible
+        began = context.seconds - context.excluded
+        best = self._prepared(sweeps, self._start)
+        setup = context.seconds - context.excluded - began + 2 * self._finishing
+        if self._left() > _SETUPS * setup:
+            best = self._best_trial(best, setup)
+        may_fail = (
+            not best.plan.found and relaxed(mission, best.sweeps, best.plan) is not best.sweeps
+        )
+        last = self._last(best, _BEFORE_RELAXING if may_fail else 1.0)
+        if (
+            not last.plan.found
+            and (less := relaxed(mission, last.sweeps, last.plan)) is not last.sweeps
+        ):
+            again = self._last(self._prepared(less, self._start), 1.0)
+            last = again if again.plan.found else last
+        return of_areas(mission, last.sweeps, last.plan, context.request.method)
+
+    def _best_trial(self, first: _Trial, setup: float) -> _Trial:
+        """Trials leave the `separation` out, so that they are brief."""
+        request, best = self._context.request, self._solved(first, _TRIAL)
+        effort = min(request.time_limit / _SECONDS, request.iterations / _ITERATIONS, _MOST_EFFORT)
+        until = time.monotonic() + _LAYING * self._left()
+
+        def give_up() -> bool:
+            return self._context.stop.is_set() or time.monotonic() > until
+
+        for sweeps in alternative_sweeps(self._mission, _ALTERNATIVES, effort, give_up=give_up):
+            if self._left() < _SETUPS * setup / 4:
+                break
+            if sweeps.mission != first.sweeps.mission:
+                trial = self._solved(self._prepared(sweeps, self._start), _TRIAL)
+                best = trial if self._beats(trial, best) else best
+        if best.plan.found and joined(best.sweeps, best.plan) is not best.sweeps:
+            best = self._solved(best, _WHILE_CUT)
+            if best.plan.found and self._left() > 2 * setup:
+                whole = self._prepared(joined(best.sweeps, best.plan), None)
+                whole = self._solved(whole._replace(plan=best.plan), _TRIAL)
+                best = best if self._beats(best, whole) else whole
+        return best
+
+    def _beats(self, one: _Trial, other: _Trial) -> bool:
+        complete = [not uncoverable(self._mission, trial.sweeps) for trial in (one, other)]
+        if complete[0] != complete[1] or not (one.plan.found and other.plan.found):
+            return complete[0] > complete[1] or (complete[0] and one.plan.found)
+        return not _no_worse(self._mission, other.plan, one.plan, _SAME_REWARD)
+
+    def _prepared(self, sweeps: Sweeps, start: Plan | None) -> _Trial:
+        begun = with_strips(sweeps, start) if start else Plan(status="unknown")
+        return _Trial(sweeps, Prepared(sweeps.mission, self._context), begun)
+
+    def _last(self, trial: _Trial, share: float) -> _Trial:
+        if short := uncoverable(self._mission, trial.sweeps):
+            return trial._replace(plan=short)
+        return self._solved(trial, share, last=True)
+
+    def _solved(self, trial: _Trial, share: float, last: bool = False) -> _Trial:
+        outer, request = self._context, self._context.request
+        # A proof for one set of lines says nothing of the areas, so `auto` seeks none.
+        method = request.method if last and request.method in EXACT_METHODS else "search"
+        steps = math.ceil(share * request.iterations) if request.repeatable else math.inf
+        limit = max(share * self._left(), 1e-3)
+        request = replace(request, method=method, time_limit=limit, iterations=steps)
+        reports = last or not self._mission.separation
+        context = SolveContext(request, outer.stop, self._report if reports else None)
+        found = trial.prepared.plan(context, trial.plan if trial.plan.found else None, last)
+        outer.excluded += context.excluded
+        return trial._replace(plan=found)
+
+    def _left(self) -> float:
+        context = self._context
+        left = context.deadline(context.request.time_limit) - time.monotonic() - self._finishing
+        return 0.0 if context.stop.is_set() else left
+
+    def _report(self, progress: Progress) -> None:
+        """Only values, and only better ones: bounds are for one set of lines."""
+        value, before = progress.value, self._reported
+        if value is None or not (report := self._context.on_progress):
+            return
+        if before is None or (value > before if self._mission.maximises else value < before):
+            self._reported = value
+            report(Progress(self._context.seconds, value, None))
+
+
+def _no_worse(mission: Mission, one: Plan, other: Plan, same_reward: float) -> bool:
+    """Of two plans of about the same reward, that which burns less is better."""
+    assert one.value is not None and other.value is not None
+    if not mission.maximises:
+        return one.value <= other.value
+    if abs(one.value - other.value) > same_reward * abs(other.value):
+        return one.value > other.value
+    fuel = [sum(route.fuel_used or 0.0 for route in plan.routes) for plan in (one, other)]
+    return fuel[0] <= fuel[1]
