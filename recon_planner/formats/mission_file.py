@@ -11,7 +11,7 @@ from recon_planner.formats.atomic import FilePath, write_atomically
 from recon_planner.formats.benchmarks import chao, solomon, tsplib
 from recon_planner.formats.benchmarks.common import Overrides
 from recon_planner.formats.height_warnings import warn_of_heights
-from recon_planner.formats.importers.numbers import look_like_degrees
+from recon_planner.formats.importers.unnamed_crs import look_like_degrees
 from recon_planner.formats.includes import IncludeResolver
 from recon_planner.formats.json_text import NotJson, dump_json, parse_json
 from recon_planner.formats.text import normalise_text, read_text

@@ -6,16 +6,22 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from recon_planner.formats.geography import LocalFrame
 from recon_planner.formats.importers.feature import Coord
+from recon_planner.formats.importers.unnamed_crs import crs_needed
+from recon_planner.formats.levels import Levels, height_above_ground
+from recon_planner.formats.levels import Where as Where
 from recon_planner.model import InputError, Origin
 from recon_planner.model.limits import MAX_DISTANCE
+from recon_planner.model.location import Location
 
-Where = Callable[[], str]
-"""Names the file and the line. It is called only for a message, as finding a line takes time."""
+Ground = Callable[[float, float], float]
+"""The z of the ground at an x and y."""
 
 _log = logging.getLogger(__name__)
+_LOCATION = TypeAdapter[tuple[float, float, float]](Location)
 _NEAR = 50_000.0
 _DECIMALS = 4  # Beyond a tenth of a millimetre, the digits would differ between machines.
 USUAL_CEILING = 150.0
@@ -29,50 +35,84 @@ class _Pending(NamedTuple):
 
 
 class Projector:
-    """Returns each position at once, and fills in all their x and y in one batch in `finish`."""
+    """Returns each position at once, and fills in all their numbers in one batch in `finish`."""
 
-    def __init__(self, origin: Callable[[], Origin | None]) -> None:
-        self._origin = origin
+    def __init__(self, origin: Callable[[], Origin | None], ground: Ground | None = None) -> None:
+        """`ground` is that of the mission's `elevation`."""
+        self._origin, self._ground = origin, ground
         self._pending: list[_Pending] = []
-        self._has_warned = False
+        self._with_z: list[tuple[_Pending, float]] = []
+        self._above_ground: list[tuple[list[float], dict[str, float]]] = []
+        self._on_a_grid: Where | None = None
 
     def xy(self, coord: Coord, where: Where) -> list[float]:
+        if (coord.on_grid or coord.doubt) and self._origin() is None:
+            if coord.in_degrees or coord.doubt == "grid":
+                self._on_a_grid = self._on_a_grid or where
+            return list(coord.on_grid or (coord.east, coord.north))
         position = [coord.east, coord.north]
         if coord.in_degrees:
             self._pending.append(_Pending(coord, position, where))
-        elif math.hypot(*position) > MAX_DISTANCE and self._origin():
-            raise InputError(
-                f"{where()}: x and y lie over {MAX_DISTANCE / 1000:g} km from the origin, like the "
-                "coordinates of a national grid; convert them to latitude and longitude"
+        elif origin := self._origin():
+            if coord.doubt == "grid" or (coord.doubt and _is_near_in_degrees(position, origin)):
+                raise crs_needed(where(), coord.doubt)
+            if math.hypot(*position) > MAX_DISTANCE:
+                raise InputError(
+                    f"{where()}: x and y lie over {MAX_DISTANCE / 1000:g} km from the origin, like "
+                    "the coordinates of a national grid; name their system with `crs`"
+                )
+        return position
+
+    def xyz(
+        self, coord: Coord, where: Where, height: float = 0.0
+    ) -> list[float] | dict[str, float]:
+        """[x, y, z], or {x, y, height}. `height` is for a coordinate that states none."""
+        position = self.xy(coord, where)
+        if self._ground and (above := height_above_ground(coord, height)) is not None:
+            self._above_ground.append((position, point := {"height": above}))
+            return point
+        position.append(0.0)
+        self._with_z.append((_Pending(coord, position, where), height))
+        return position
+
+    def finish(self, depots: object = None) -> None:
+        """Complete the positions. `depots` are the mission's entries: take-off is at the first."""
+        self._project()
+        for (x, y), point in self._above_ground:
+            point.update(x=x, y=y)
+        if self._on_a_grid:
+            _log.warning(
+                "%s: is on a map's grid, which is taken as the frame, as the mission has no "
+                "`origin`; to export, start again with `init`",
+                self._on_a_grid(),
             )
-        return position
-
-    def xyz(self, coord: Coord, where: Where, height: float = 0.0) -> list[float]:
-        """[x, y, z]. `height` is for a coordinate that has neither a height nor an altitude."""
-        position, origin = self.xy(coord, where), self._origin()
-        sea = -origin.alt if origin and "alt" in origin.model_fields_set else None
-        if coord.alt and coord.height is None:  # Programs that know no altitude write 0.
-            z = coord.alt + (sea or 0.0)
-            self._warn_of_altitude(coord.alt, z, sea is not None, where)
-        else:
-            ground = 0.0 if sea is None or coord.elevation is None else coord.elevation + sea
-            z = ground + (height if coord.height is None else coord.height)
-        position.append(round(z, _DECIMALS))
-        return position
-
-    def _warn_of_altitude(self, alt: float, z: float, level_is_known: bool, where: Where) -> None:
-        if self._has_warned or (z > -1 if level_is_known else z <= USUAL_CEILING):
+        if not self._with_z:
             return
-        self._has_warned = True
-        remedy = "if it is above take-off, call it `height`"
-        _log.warning(
-            "%s: the altitude %g is taken as above sea level, which puts it %g m %s the origin; %s",
-            *(where(), alt, abs(z), "above" if z > 0 else "below"),
-            remedy if level_is_known else f"give the origin's `alt` or, {remedy}",
-        )
+        first = depots[0] if isinstance(depots, list) and depots else None
+        home = first.get("position") if isinstance(first, dict) else None
+        levels = Levels(self._origin(), self._takeoff(home), self._ground is not None)
+        for each, height in self._with_z:
+            each.position[2] = round(levels.z(each.coord, height, each.where), _DECIMALS)
+        levels.log_warnings()
 
-    def finish(self) -> None:
-        """Project what was given in degrees."""
+    def _takeoff(self, home: object) -> float:
+        """The z of this position. If it is none, the mission's validation will say so."""
+        for each, _ in self._with_z:
+            if each.position is home and each.coord.height is None and each.coord.alt:
+                origin = self._origin()
+                return each.coord.alt - (origin.alt if origin else 0.0)
+        try:
+            point = _LOCATION.validate_python(home)
+        except ValueError:
+            return 0.0
+        is_stated = isinstance(home, list) and len(home) == 3
+        if self._ground and not (
+            is_stated and all(e.position is not home for e, _ in self._with_z)
+        ):
+            return float(np.nan_to_num(self._ground(point[0], point[1])))
+        return point[2]
+
+    def _project(self) -> None:
         if not self._pending:
             return
         coords = [each.coord for each in self._pending]
@@ -110,3 +150,7 @@ class Projector:
                 f"{far[i].where()}: latitude {lat[i]:.10g}, longitude {lon[i]:.10g} is "
                 f"{metres[i] / 1000:,.0f} km from the origin: {cause}; correct it, or the origin"
             )
+
+
+def _is_near_in_degrees(position: list[float], origin: Origin) -> bool:
+    return math.dist(sorted(position), sorted((origin.lon, origin.lat))) < 0.5

@@ -11,7 +11,8 @@ Reference = Literal["takeoff", "ground", "sea", "ellipsoid", "origin", "unknown"
 """What a height is measured from. Above the `origin`, it is z in the mission's frame."""
 
 HEIGHTS = ("height", "alt", "elevation")
-COORDINATES = ("lat", "lon", "latlon", "x", "y", "wkt")
+COORDINATES = ("lat", "lon", "latlon", "x", "y", "wkt", "mgrs", "utm", "zone", "band", "crs")
+ABOUT_HEIGHTS = ("height_mode", "height_unit")
 
 # Without case, accents, spaces or punctuation. The first of each is the plainest.
 _HEADINGS = {
@@ -24,6 +25,13 @@ _HEADINGS = {
     "x": "x east easting xcoord xcoordinate",
     "y": "y north northing ycoord ycoordinate",
     "wkt": "wkt geometry geom",
+    "mgrs": "mgrs usng mgrsgrid mgrsreference mgrscoordinate mgrscoordinates",
+    "utm": "utm utmcoordinate utmcoordinates",
+    "zone": "zone utmzone gridzone zonenumber",
+    "band": "band utmband latitudeband zoneletter hemisphere",
+    "crs": "crs epsg srid srs coordinatesystem",
+    "height_mode": "altitudemode altmode heightmode altitudereference altref heightreference",
+    "height_unit": "altitudeunit altitudeunits altunit altunits heightunit heightunits",
     "height": "height z agl relalt relativealt relativealtitude flightheight flightaltitude",
     "alt": "alt altitude amsl",
     "elevation": "elevation ele elev groundelevation",
@@ -44,7 +52,20 @@ _HEADINGS = {
     "strength": "strength",
     "radius": "radius",
 }
-_MEANINGS = {word: meaning for meaning, words in _HEADINGS.items() for word in words.split()}
+# These give way to any of the others, and two of them are no conflict.
+_LESS_PLAIN = {
+    "x": "e utme utmx utmeast utmeasting eastings rechtswert ostwert ost este",
+    "y": "n utmn utmy utmnorth utmnorthing northings hochwert nordwert nord norte",
+    "height": "flughohe flughoehe",
+    "elevation": "orthometricheight groundlevel",
+}
+_MEANINGS = {
+    word: meaning
+    for table in (_HEADINGS, _LESS_PLAIN)
+    for meaning, words in table.items()
+    for word in words.split()
+}
+_LAST_RANK = 4
 
 
 def _table(*rows: tuple[str, float]) -> dict[str, float]:
@@ -66,6 +87,17 @@ _REFERENCE_WORDS: Mapping[Reference, str] = {
     "sea": "amsl msl asl",
 }
 _REFERENCES = {word: above for above, words in _REFERENCE_WORDS.items() for word in words.split()}
+_REFERENCE_PHRASES: Mapping[Reference, str] = {
+    "takeoff": "ato|ahl|rel|relative|(takeoff|home|launch|start)(point)?",
+    "ground": "agl|(ground|terrain|surface)(level)?",
+    "sea": "a?msl|asl|abs|absolute|(mean)?sea(level)?|egm(96|2008)|navd88|nh?n|um|uber(nh?n|meer)",
+    "ellipsoid": "hae|(wgs84)?ellips(oid|oidal)?(wgs84)?|ell|wgs84",
+}
+_PREPOSITION = "(?:(?:above|over|from|rel(?:ative)?to)(?:the)?)?"
+_HEIGHT_PHRASE = re.compile(r"(.*?)(height|altitude|alt|elevation|elev)(.*)")
+_NAMED_SYSTEM = re.compile(
+    r"[\s_(\[,]*(epsg\W*\d{4,6}|utm\W*(?:zone\W*)?\d\d?\W?[a-z])\b[)\]]?", re.I
+)
 _LEADING = ("gps", "point", "poi", "site", "waypoint", "wp", "decimal", "wgs84", "position", "pos")
 _MAX_HEADING_LENGTH = 60
 
@@ -82,6 +114,16 @@ class Column(NamedTuple):
     unknown_unit: str | None = None
     above: Reference = "unknown"
     """For a height."""
+    system: str | None = None
+    """The coordinate system that the heading names."""
+
+    def measured_from(self, above: Reference) -> "Column":
+        """An elevation above the sea stays one. Any other becomes a height or an altitude."""
+        if above == "sea" and self.meaning == "elevation":
+            return self
+        return self._replace(
+            meaning="alt" if above in ("sea", "ellipsoid") else "height", above=above
+        )
 
 
 def words_of(text: str) -> list[str]:
@@ -95,6 +137,43 @@ def column_for(heading: str) -> Column | None:
     """Reads such as `Latitude`, `GPS lat`, `dwell_min` and `Altitude (ft AGL)`."""
     if len(heading) > _MAX_HEADING_LENGTH:
         return None
+    if named := _NAMED_SYSTEM.search(heading):
+        rest = _by_its_words(heading.replace(named[0], " "))
+        if rest and rest.meaning in ("x", "y", "lat", "lon"):
+            return rest._replace(heading=heading.strip(), system=named[1])
+    column = _by_its_words(heading)
+    if column is None or column.unknown_unit:
+        return _height_by_phrase(heading) or column
+    return column
+
+
+def reference_in(text: str) -> Reference | None:
+    """Of such as `AGL`, `above take-off` or `relativeToGround`."""
+    phrase = "".join(words_of(text[:_MAX_HEADING_LENGTH]))
+    forms = _REFERENCE_PHRASES.items()
+    return next((to for to, form in forms if re.fullmatch(f"{_PREPOSITION}({form})", phrase)), None)
+
+
+def _height_by_phrase(heading: str) -> Column | None:
+    """Reads such as `Height above ground (ft)`, `Ellipsoidal height` and `altitudeAMSL`."""
+    words = words_of(heading)
+    scale = next((_METRES[word] for word in words if word in _METRES), None)
+    phrase = "".join(word for word in words if word not in _METRES and word != "in")
+    before, name, after = "", "alt", phrase
+    if found := _HEIGHT_PHRASE.fullmatch(phrase):
+        before, name, after = found.groups()
+    elif phrase not in ("hae", "msl", "asl"):
+        return None
+    above = None if before and after else reference_in(before + after)
+    # The height of the ground, or of take-off, is not one above it.
+    if above is None or (above in ("ground", "takeoff") and before not in ("", "agl", "relative")):
+        return None
+    meaning = "elevation" if name.startswith("elev") else "alt"
+    rank = _LAST_RANK + (above == "ellipsoid")
+    return Column(heading.strip(), meaning, rank, scale).measured_from(above)
+
+
+def _by_its_words(heading: str) -> Column | None:
     before, *bracketed = re.split(r"[(\[]", heading, maxsplit=1)
     words, remarks = words_of(before), words_of("".join(bracketed))
     for first in (0, 1) if words and words[0] in _LEADING else (0,):
@@ -102,6 +181,7 @@ def column_for(heading: str) -> Column | None:
             word = "".join(words[first:last])
             if meaning := _MEANINGS.get(word):
                 rank = 2 * first + (word != _HEADINGS[meaning].split()[0])
+                rank = _LAST_RANK if word in _LESS_PLAIN.get(meaning, "").split() else rank
                 column = Column(
                     heading.strip(), meaning, rank, above=_REFERENCES.get(word, "unknown")
                 )
@@ -116,9 +196,7 @@ def _qualified(column: Column, trailing: list[str], remarks: list[str]) -> Colum
         if word in units:
             column = column._replace(scale=units[word])
         elif (above := _REFERENCES.get(word)) and column.meaning in HEIGHTS:
-            meaning = "alt" if above == "sea" else "height"
-            if column.meaning != "elevation" or meaning == "height":
-                column = column._replace(meaning=meaning, above=above)
+            column = column.measured_from(above)
         elif k < len(trailing):
             return None
         elif units and word != "in":
@@ -135,13 +213,25 @@ def columns_of(headings: Sequence[str]) -> tuple[dict[int, Column], tuple[Column
         first = best.get(column.meaning)
         if first is None or column.meaning == "tag":
             used[i] = best[column.meaning] = column
-        elif column.rank == first.rank and (column.meaning != "name" or not column.rank):
+        elif column.rank == first.rank and _must_be_alone(column):
             duplicates = duplicates or (first, column)
+    if "alt" in best and best["alt"].above == "ellipsoid" and "elevation" in best:
+        used = {
+            i: column for i, column in used.items() if column.meaning != "alt"
+        }  # The same level.
     return used, duplicates
+
+
+def _must_be_alone(column: Column) -> bool:
+    if column.meaning in ("mgrs", "utm", "zone", "band", "crs", *ABOUT_HEIGHTS):
+        return False
+    return column.rank < (1 if column.meaning == "name" else _LAST_RANK)
 
 
 def likely_meant(heading: str) -> str | None:
     """The field that a heading which is not understood may be a typo for."""
     word = "".join(words_of(heading[:_MAX_HEADING_LENGTH]))
-    fields = [name for name in _HEADINGS if len(name) > 4 and name not in COORDINATES]
+    fields = [
+        name for name in _HEADINGS if len(name) > 4 and name not in COORDINATES + ABOUT_HEIGHTS
+    ]
     return next(iter(difflib.get_close_matches(word, fields, n=1, cutoff=0.8)), None)

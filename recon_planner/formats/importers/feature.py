@@ -1,20 +1,24 @@
 """What every importer returns: named points, lines and areas, not yet part of any mission."""
 
 import contextlib
+import logging
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from recon_planner.formats.importers.columns import Reference
 from recon_planner.formats.importers.options import ReadOptions
 from recon_planner.formats.importers.roles import role_of
-from recon_planner.model import InputError
+from recon_planner.model import InputError, printable, quoted, suggestion
 from recon_planner.model.limits import MAX_FEATURES, too_many
 from recon_planner.model.record import FieldPath, LineFinder
 
-Location = int | FieldPath
-"""A line of a file, or a path in a JSON document."""
+_log = logging.getLogger(__name__)
+
+Location = int | str | FieldPath
+"""A line of a file, a place in a workbook or a layer, or a path in a JSON document."""
+Doubt = Literal["degrees", "grid"]
 Shape = Literal["point", "line", "area"]
 
 
@@ -40,6 +44,10 @@ class Coord(NamedTuple):
     height_above: Reference = "unknown"
     """`sea` if the file gave an altitude, and the `height` is that less the `elevation`."""
     alt_above: Reference = "unknown"
+    on_grid: tuple[float, float] | None = None
+    """A table's x and y in metres. A mission with no origin has its frame on that grid."""
+    doubt: Doubt | None = None
+    """What else than the frame's metres x and y may be, as nothing says what they are."""
 
     @property
     def stated(self) -> Height | None:
@@ -54,6 +62,12 @@ class Coord(NamedTuple):
         if above in ("sea", "ellipsoid", "unknown"):
             return self._replace(height=None, alt=metres, alt_above=above)
         return self._replace(height=metres, alt=None, height_above=above)
+
+    def from_takeoff_at(self, level: float | None) -> "Coord":
+        """An altitude above the sea, so that a mission with no level of its own can place it."""
+        if level is None or not self.alt:
+            return self
+        return self._replace(height=self.alt - level, alt=None, elevation=level, height_above="sea")
 
 
 Part = tuple[Shape, Sequence[Sequence[Coord]]]
@@ -81,6 +95,10 @@ class Feature(NamedTuple):
     part_of: str | None = None
     """For a waypoint of a survey, the name of the area that stands for the same work."""
 
+    def changed(self, change: Callable[[Coord], Coord]) -> "Feature":
+        """With this done to each coordinate."""
+        return self._replace(rings=[[change(coord) for coord in ring] for ring in self.rings])
+
     @property
     def role(self) -> str | None:
         """The list of a mission that the file means it for, if the file says."""
@@ -102,11 +120,15 @@ class ImportedFile:
     """Remarks to show once, when a mission is started from the file."""
     left_out: Counter[str] = field(default_factory=Counter)
     """How many things became no feature, by a plural phrase that says what and why."""
+    points: int = 0
+    """The coordinates that were read from layers."""
 
     def where(self, location: Location) -> str:
         """Such as `points.csv:7`."""
         if isinstance(location, int):
             return f"{self.source}:{location}"
+        if isinstance(location, str):
+            return f"{self.source}: {location}"
         line = self.line_of(location) if self.line_of else None
         path = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in location)
         file = f"{self.source}:{line}" if line else self.source
@@ -136,10 +158,39 @@ class ImportedFile:
         if count:
             self.left_out[what] += count
 
+    def note(self, remark: str) -> None:
+        if remark not in self.notes:
+            self.notes.append(remark)
+
+    def note_unused(self, what: str, names: Iterable[str]) -> None:
+        """Of columns or properties."""
+        if unused := list(dict.fromkeys(names)):
+            more = f", and {len(unused) - 20} more" if unused[20:] else ""
+            self.note(f"{what} that are not used: {', '.join(map(quoted, unused[:20]))}{more}.")
+
+    def imply_speed(self, speed: float) -> None:
+        """Of several, the least counts, so that no leg takes longer than planned."""
+        known = self.vehicle.get("speed")
+        if 0.1 <= speed <= 1000 and not (isinstance(known, float) and known < speed):
+            self.vehicle["speed"] = speed
+
+    def chosen(self, names: Sequence[str], what: str) -> Sequence[str]:
+        """Of sheets, layers or files, the one that the options name, or else all."""
+        if (wanted := self.options.layer) is None:
+            return names
+        if found := [name for name in names if name.casefold() == wanted.casefold()]:
+            return found[:1]
+        remedy = printable(suggestion(wanted[:60], (name[:40] for name in names[:1000])))
+        raise self.error((), f"has no {what} {quoted(wanted)}; {remedy}")
+
     def add_parts(self, whole: Feature, parts: Iterable[Part]) -> None:
         """Add each part of a compound shape, with the name and fields of the whole."""
+        before = len(self.features)
         for k, (shape, rings) in enumerate(parts):
             self.add(whole._replace(shape=shape, rings=rings, naming="made" if k else whole.naming))
+        if len(self.features) == before:
+            self.leave_out("features that have no point, line or polygon")
+            _log.warning("%s: has no geometry, so it is left out", self.where(whole.location))
 
     def name_the_rest(self) -> None:
         """Name what has no name."""

@@ -15,6 +15,8 @@ def read(root: Element, imported: ImportedFile) -> None:
             imported.add_parts(_named(child), (("line", [run]) for run in runs if run))
             continue
         route = [child.text_of("name")] if child.tag == "rte" else []
+        if route and not any(child.find("rtept")):
+            imported.leave_out("routes that have no points")
         for point in child.find("rtept") if route else [child]:
             named = _named(point)
             rings = [[_coord(point, imported)]]

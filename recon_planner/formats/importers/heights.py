@@ -2,6 +2,7 @@
 
 import statistics
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 from recon_planner.formats.importers.columns import HEIGHTS
 from recon_planner.formats.importers.feature import Coord, Feature, ImportedFile
@@ -10,6 +11,8 @@ from recon_planner.model.limits import USUAL_MAX_HEIGHT
 
 _LOWEST_GROUND, _HIGHEST_GROUND = -500.0, 9000.0
 _NEAR_ZERO = (-1.0, 0.15)  # Programs with no elevation write 0, -1, or about -0.1.
+_NO_VALUE = (-999, -9999, -99999, -32768, -32767, 9999, 99999, 32767, 65535)
+_PLURALS = {"height": "heights", "alt": "altitudes", "elevation": "elevations"}
 _INLAND = 20.0
 _SAME_LEVEL = 3.0
 
@@ -21,14 +24,13 @@ def apply_heights(imported: ImportedFile) -> None:
     # Programs that know no height write 0.
     if {coord.height for coord in coords} - {None} == {0}:
         _change(imported, lambda coord: coord._replace(height=None))
-    levels = [coord.elevation for coord in coords if coord.elevation is not None]
-    if placeholders := _placeholders(levels):
-        listed = ", ".join(f"{level:g}" for level in sorted(placeholders)[:5])
-        count = sum(level in placeholders for level in levels)
-        imported.leave_out(f"elevations that are placeholders ({listed} m)", count)
-        _change(
-            imported, lambda c: c._replace(elevation=None) if c.elevation in placeholders else c
-        )
+    for key in HEIGHTS:
+        _drop_placeholders(key, coords, imported)
+    areas = (each for each in imported.features if each.shape == "area")
+    raised = sum(
+        "alt" in each.fields or any(c.alt or c.height for c in each.rings[0]) for each in areas
+    )
+    imported.leave_out("altitudes of polygons, which have no upper or lower limit", raised)
     options = imported.options
     if options.heights_above or options.takeoff_alt is not None:
         _change(imported, lambda coord: _as_told(coord, options))
@@ -37,6 +39,8 @@ def apply_heights(imported: ImportedFile) -> None:
 def _with_stated_heights(feature: Feature) -> Feature:
     stated = {key: v for key in HEIGHTS if isinstance(v := feature.fields.get(key), float)}
     changes = stated | {f"{key}_above": r for key, r in feature.references.items() if key in stated}
+    if feature.references.get("height") == "takeoff" and "height" in stated:
+        changes.pop("elevation", None)  # That is the ground below, and no take-off level.
     if not changes:
         return feature
     return _changed(feature, lambda coord: coord._replace(**changes))  # type: ignore[arg-type]
@@ -47,9 +51,25 @@ def _change(imported: ImportedFile, change: Callable[[Coord], Coord]) -> None:
 
 
 def _changed(feature: Feature, change: Callable[[Coord], Coord]) -> Feature:
-    if feature.shape == "area":
-        return feature
-    return feature._replace(rings=[[change(coord) for coord in feature.rings[0]]])
+    return feature if feature.shape == "area" else feature.changed(change)
+
+
+def _drop_placeholders(key: str, coords: Sequence[Coord], imported: ImportedFile) -> None:
+    values = [
+        v
+        for c in coords
+        if (v := getattr(c, key)) is not None and (c.in_degrees or key == "elevation")
+    ]
+    if key == "elevation":
+        placeholders = _placeholders(values)
+    else:
+        placeholders = {value for value in values if value in _NO_VALUE or abs(value) > 1e6}
+    if placeholders:
+        listed = ", ".join(f"{value:g}" for value in sorted(placeholders)[:5])
+        count = sum(value in placeholders for value in values)
+        imported.leave_out(f"{_PLURALS[key]} that are placeholders ({listed} m)", count)
+        none: dict[str, Any] = {key: None}
+        _change(imported, lambda c: c._replace(**none) if getattr(c, key) in placeholders else c)
 
 
 def _placeholders(levels: Sequence[float]) -> set[float]:
@@ -66,6 +86,7 @@ def _as_told(coord: Coord, options: ReadOptions) -> Coord:
     if above == "unknown" and options.heights_above:
         above = options.heights_above
         coord = coord.at(metres, above)
+        coord = coord._replace(elevation=None) if above == "takeoff" else coord
     if options.takeoff_alt is not None and above in ("sea", "ellipsoid"):
         level = options.takeoff_alt if above == "sea" else None
         coord = coord.at(metres - options.takeoff_alt, "takeoff")._replace(elevation=level)
@@ -109,9 +130,10 @@ def settle_heights(
 def takeoff_alt_needed(where: str, metres: float, above: str) -> OptionNeeded:
     """The question for an altitude above the sea or the ellipsoid."""
     surface = "sea level" if above == "sea" else "the WGS 84 ellipsoid"
+    other = ", as the origin's `alt` or" if above == "sea" else ""
     return OptionNeeded.asking_for(
         "takeoff_alt",
         "METRES",
         f"{where}: is {metres:g} m above {surface}, but nothing gives the take-off level; give "
-        f"the take-off point's altitude above {surface}",
+        f"the take-off point's altitude above {surface}{other}",
     )

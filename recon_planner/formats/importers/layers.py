@@ -44,19 +44,19 @@ class Dataset:
 
     def __init__(self, path: Path, imported: ImportedFile, max_rows: int) -> None:
         self._pyogrio = import_extra("pyogrio", f"{imported.source}: reading it")
-        self._path, self._imported, self._max_rows = path, imported, max_rows
-        self._rows = self._points = 0
+        self.path, self._imported, self._max_rows = path, imported, max_rows
+        self._rows = 0
 
     def layer_names(self) -> dict[str, bool]:
         """With whether each has shapes."""
         with self._errors():
-            return {name: bool(kind) for name, kind in self._pyogrio.list_layers(self._path)}
+            return {name: bool(kind) for name, kind in self._pyogrio.list_layers(self.path)}
 
     def count(self, name: str, **options: Any) -> int:
         """The features of a layer. They do not count towards the limit."""
         with self._errors():
             only_ids = {"columns": [], "read_geometry": False, "return_fids": True}
-            return len(self._pyogrio.raw.read(self._path, layer=name, **only_ids, **options)[1])
+            return len(self._pyogrio.raw.read(self.path, layer=name, **only_ids, **options)[1])
 
     def read(self, name: str, **options: Any) -> Layer:
         """`options` are those of `pyogrio.raw.read`, such as `where`, and of GDAL's driver."""
@@ -64,18 +64,20 @@ class Dataset:
 
         with self._errors():
             meta, _, shapes, columns = self._pyogrio.raw.read(
-                self._path,
+                self.path,
                 layer=name,
                 max_features=self._max_rows - self._rows + 1,
                 datetime_as_string=True,
                 **options,
             )
-            geometries = shapely.from_wkb(shapes, on_invalid="ignore")
+            geometries = shapely.from_wkb(
+                shapes,
+            )
         self._rows += len(geometries)
-        self._points += int(shapely.get_num_coordinates(geometries).sum())
+        self._imported.points += int(shapely.get_num_coordinates(geometries).sum())
         if self._rows > self._max_rows:
             raise self._imported.error((), too_many(self._max_rows, "features"))
-        if self._points > MAX_POINTS:
+        if self._imported.points > MAX_POINTS:
             raise self._imported.error((), too_many(MAX_POINTS, "points"))
         cells = zip(geometries, *(column.tolist() for column in columns), strict=True)
         rows = [Row(shape, _properties(meta["fields"], values)) for shape, *values in cells]
@@ -83,11 +85,13 @@ class Dataset:
 
     @contextlib.contextmanager
     def _errors(self) -> Iterator[None]:
+        from shapely.errors import ShapelyError
+
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             try:
                 yield
-            except (RuntimeError, ValueError, LookupError, TypeError) as error:
+            except (RuntimeError, ValueError, LookupError, TypeError, ShapelyError) as error:
                 cause = f"is damaged or cut off ({self._worded(error)}); export it again"
                 raise InputError(f"{self._imported.source}: {cause}") from None
         from_gdal = (each for each in caught if each.category is RuntimeWarning)
@@ -95,7 +99,7 @@ class Dataset:
             _log.warning("%s: %s", self._imported.source, message)
 
     def _worded(self, error: object) -> str:
-        text = str(error).replace(f"{self._path.parent}/", "").partition("; It might help")[0]
+        text = str(error).replace(f"{self.path.parent}/", "").partition("; It might help")[0]
         return printable(text[:160]).rstrip(".")
 
 

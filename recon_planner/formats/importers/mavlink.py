@@ -1,6 +1,7 @@
 """MAVLink mission items, which both kinds of ground station file hold."""
 
 import logging
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -27,6 +28,8 @@ class MissionItem(NamedTuple):
     frame: float
     params: Sequence[object]
     """Seven, ending in latitude, longitude and altitude."""
+    survey: str | None = None
+    """The name of the area that it helps to sweep."""
 
 
 def home_at(location: Location, position: Sequence[object]) -> Feature | None:
@@ -39,9 +42,11 @@ def home_at(location: Location, position: Sequence[object]) -> Feature | None:
     return Feature("point", [[coord]], location, "home", tags=["depots"], optional=True)
 
 
-def rally_point(location: Location, coord: Coord) -> Feature:
-    """A depot on the ground below a rally point."""
-    return Feature("point", [[coord]], location, "rally", tags=["depots", "rally"], optional=True)
+def add_rally_point(location: Location, coord: Coord, imported: ImportedFile) -> None:
+    """Add a depot on the ground below a rally point."""
+    tags = ["depots", "rally"]
+    imported.add(Feature("point", [[coord]], location, "rally", tags=tags, optional=True))
+    imported.note("A rally point stands for the ground below it, whatever its altitude.")
 
 
 def fence(
@@ -61,27 +66,25 @@ def add_waypoints(
     if home:
         imported.add(home)
     ground = home.rings[0][0].elevation if home else None
-    ignored, frames, delayable = set(), set(), False
+    ignored, delayable = Counter[str](), False
     for item in items:
         with imported.errors_at(item.location):
             if item.command in _VISITS and (visit := _visit(item, ground)):
                 imported.add(visit)
-                frames.add(item.frame)
                 delayable = True
             elif item.command in _DELAYS and delayable:
                 last = imported.features[-1]
                 dwell = finite(last.fields.get("dwell", 0), "dwell") + _seconds(item)
                 imported.features[-1] = last._replace(fields={"dwell": dwell} if dwell else {})
             elif item.command in _TAKEOFF_OR_LANDING:
+                imported.leave_out(
+                    "take-offs, landings and returns, which each route has of its own"
+                )
                 delayable = False
             else:
-                ignored.add(f"{item.command:g}")
-    if ignored:
-        listed = ", ".join(sorted(ignored)[:20])
-        imported.notes.append(f"Commands that visit no place are left out: MAV_CMD {listed}.")
-    if frames.intersection(_ABOVE_TERRAIN):
-        message = "%s: heights above the terrain are taken as above home; check them on slopes"
-        _log.warning(message, imported.source)
+                ignored[f"{item.command:g}"] += 1
+    listed = ", ".join(sorted(ignored)[:20])
+    imported.leave_out(f"commands that visit no place (MAV_CMD {listed})", ignored.total())
 
 
 def warn_of_several_fences(imported: ImportedFile) -> None:
@@ -109,10 +112,9 @@ def _visit(item: MissionItem, ground: float | None) -> Feature | None:
     if item.frame not in _ABOVE_SEA:
         above: Reference = "takeoff" if item.frame in _ABOVE_HOME else "ground"
         coord = coord.at(level, above)._replace(elevation=ground)
-    elif ground is None or not level:
-        coord = coord.at(level, "sea")
     else:
-        coord = coord._replace(height=level - ground, elevation=ground, height_above="sea")
+        coord = coord.at(level, "sea").from_takeoff_at(ground)
     dwell = _seconds(item) if item.command in _HOLDS else 0
     fields = {"dwell": dwell} if dwell else {}
-    return Feature("point", [[coord]], item.location, f"wp-{item.number}", fields=fields)
+    visit = Feature("point", [[coord]], item.location, f"wp-{item.number}", fields=fields)
+    return visit._replace(part_of=item.survey, tags=["survey waypoints"]) if item.survey else visit

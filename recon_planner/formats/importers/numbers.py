@@ -66,15 +66,3 @@ class Notation(NamedTuple):
             return False
         whole, decimal = text.replace(mark, ""), text.replace(mark, ".")
         raise ValueError(f"'{text}' may mean {whole} or {decimal}; write {whole} or {text}0")
-
-
-def look_like_degrees(points: Iterable[tuple[float, float]]) -> bool:
-    """Whether points said to be in metres lie within a metre, far out, to many decimals."""
-    distinct = set(points)
-    if len(distinct) < 2:
-        return False
-    axes = list(zip(*distinct, strict=True))
-    smaller, larger = sorted(max(map(abs, axis)) for axis in axes)
-    fine = sum(round(value, 3) != value for axis in axes for value in axis)
-    near = all(max(axis) - min(axis) < 1 for axis in axes)
-    return near and smaller <= 90 and 3 < larger <= 180 and fine >= len(distinct)

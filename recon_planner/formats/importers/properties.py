@@ -2,11 +2,21 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from recon_planner.formats.importers.columns import COORDINATES, UNITS, Column, columns_of
-from recon_planner.formats.importers.feature import Feature, Location
+from recon_planner.formats.importers import road_tags
+from recon_planner.formats.importers.columns import (
+    ABOUT_HEIGHTS,
+    COORDINATES,
+    HEIGHTS,
+    UNITS,
+    Column,
+    column_for,
+    columns_of,
+    reference_in,
+)
+from recon_planner.formats.importers.feature import Feature, ImportedFile, Location
 from recon_planner.formats.importers.numbers import Notation
 from recon_planner.model import quoted
 
@@ -32,7 +42,7 @@ def from_cells(
     """A feature that still lacks its shape."""
     fields: dict[str, object] = {}
     tags, references = [], {}
-    for column, cell in cells:
+    for column, cell in _with_height_columns_applied(list(cells)):
         if isinstance(cell, str):
             cell = unwrapped(cell)
         if cell is None or cell == "" or column.meaning in COORDINATES:
@@ -57,6 +67,41 @@ def from_properties(location: Location, properties: Mapping[str, object]) -> Fea
     columns, _ = columns_of(list(properties))
     cells = ((column, values[i]) for i, column in columns.items())
     return from_cells(location, cells, Notation())._replace(properties=properties)
+
+
+def _with_height_columns_applied(
+    cells: list[tuple[Column, object]],
+) -> Iterable[tuple[Column, object]]:
+    """A row may state the unit and the reference of its height in cells of their own."""
+    said = {c.meaning: str(cell) for c, cell in cells if c.meaning in ABOUT_HEIGHTS}
+    if not said:
+        return cells
+    scale = UNITS["alt"].get(said.get("height_unit", "").strip().lower())
+    above = reference_in(said.get("height_mode", ""))
+    stated = {column.meaning for column, _ in cells}
+    applied = []
+    for column, cell in cells:
+        if column.meaning in HEIGHTS:
+            column = column._replace(scale=column.scale or scale)
+        is_open = column.meaning in ("height", "alt") and column.above == "unknown"
+        if above and is_open and not {"height", "alt"} <= stated:
+            column = column.measured_from(above)
+        if column.meaning not in ABOUT_HEIGHTS:
+            applied.append((column, cell))
+    return applied
+
+
+def note_unused_properties(features: Sequence[Feature], imported: ImportedFile) -> None:
+    """Name those that have a value and no meaning. Roads have meanings of their own."""
+    found = (each.properties for each in features)
+    names = (
+        name
+        for properties in found
+        if not road_tags.is_road(properties)
+        for name, value in properties.items()
+        if value not in (None, "") and not column_for(name)
+    )
+    imported.note_unused("Properties", names)
 
 
 def unwrapped(cell: str) -> str:

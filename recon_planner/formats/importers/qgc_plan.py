@@ -5,9 +5,9 @@ import logging
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from recon_planner.formats.importers import mavlink
+from recon_planner.formats.importers import mavlink, qgc_survey
 from recon_planner.formats.importers.degrees import parse_coord
-from recon_planner.formats.importers.feature import Coord, ImportedFile
+from recon_planner.formats.importers.feature import Coord, Feature, ImportedFile
 from recon_planner.formats.values import finite
 from recon_planner.model import quoted
 from recon_planner.model.record import FieldPath
@@ -58,7 +58,7 @@ class _Document:
 
 
 def read(root: Mapping[str, Any], imported: ImportedFile) -> None:
-    """Add the home, the waypoints, the rally points and the fences."""
+    """Add the home, the waypoints, the surveys, the rally points and the fences."""
     plan = _Document(root, imported)
     for part, newest in _MAX_VERSIONS.items():
         if plan.get(*part, "version") is not None and plan.number(*part, "version") > newest:
@@ -68,9 +68,12 @@ def read(root: Mapping[str, Any], imported: ImportedFile) -> None:
     if position := plan.list_at(*at):
         with imported.errors_at(at):
             home = mavlink.home_at(at, [*position, None])
-    mavlink.add_waypoints(_items(plan), home, imported)
+    surveys = dict(_surveys(plan, home and home.rings[0][0].elevation))
+    mavlink.add_waypoints(_items(plan, surveys), home, imported)
+    for area in surveys.values():
+        imported.add(area)
     for path in plan.entries("rallyPoints", "points"):
-        imported.add(mavlink.rally_point(path, plan.coord(*path)))
+        mavlink.add_rally_point(path, plan.coord(*path), imported)
     _add_fences(plan)
     if plan.vehicle_number("firmwareType") == _ARDUPILOT:
         mavlink.warn_of_several_fences(imported)
@@ -80,20 +83,32 @@ def read(root: Mapping[str, Any], imported: ImportedFile) -> None:
         imported.vehicle["motion"] = "arduplane"
     if kind in _ON_THE_SURFACE:
         imported.vehicle["kind"] = "ground"
-    elif 0.1 <= speed <= 1000:
-        imported.vehicle["speed"] = speed
+    else:
+        imported.imply_speed(speed)
 
 
-def _items(plan: _Document) -> Iterator[mavlink.MissionItem]:
+def _surveys(plan: _Document, level: float | None) -> Iterator[tuple[FieldPath, Feature]]:
+    numbers = itertools.count(1)
+    for path in plan.entries("mission", "items"):
+        is_survey = str(plan.get(*path, "complexItemType")).lower() == "survey"
+        if is_survey and len(corners := plan.entries(*path, "polygon")) > 2:
+            name = "survey" if (number := next(numbers)) == 1 else f"survey-{number}"
+            fields = qgc_survey.area_fields(plan.get(*path), level, plan.imported)
+            area = Feature("area", [[plan.coord(*corner) for corner in corners]], path, name)
+            yield path, area._replace(tags=("areas", "survey"), fields=fields, optional=True)
+
+
+def _items(plan: _Document, surveys: Mapping[FieldPath, Feature]) -> Iterator[mavlink.MissionItem]:
     numbers = itertools.count(1)
     for outer in plan.entries("mission", "items"):
-        paths = [outer]
+        paths, area = [outer], surveys[outer].name if outer in surveys else None
         if plan.get(*outer, "type") == "ComplexItem":
             paths = plan.entries(*outer, "TransectStyleComplexItem", "Items")
-            if paths and _PATTERN not in plan.imported.notes:
-                plan.imported.notes.append(_PATTERN)
-            if not paths:
+            if paths and not area:
+                plan.imported.note(_PATTERN)
+            elif not area:
                 name = quoted(plan.get(*outer, "complexItemType"))
+                plan.imported.leave_out(f"patterns that list no waypoints ({name})")
                 message = "%s: the pattern %s lists no waypoints, so it is left out"
                 _log.warning(message, plan.imported.where(outer), name)
         for path in paths:
@@ -102,7 +117,7 @@ def _items(plan: _Document) -> Iterator[mavlink.MissionItem]:
             if len(params) != 7:
                 raise plan.imported.error(path, "must have seven `params`; save the plan again")
             command, frame = plan.number(*path, "command"), plan.number(*path, "frame")
-            yield mavlink.MissionItem(path, next(numbers), command, frame, params)
+            yield mavlink.MissionItem(path, next(numbers), command, frame, params, area)
 
 
 def _add_fences(plan: _Document) -> None:
@@ -117,6 +132,7 @@ def _add_fences(plan: _Document) -> None:
         if not corners:
             raise plan.imported.error(path, "has no corners; draw the fence again, or remove it")
         plan.imported.add(mavlink.fence(path, path in first_version or includes(path), corners))
+    plan.imported.leave_out("return points of a fence", bool(plan.get("geoFence", "breachReturn")))
     for path in plan.entries("geoFence", "circles"):
         centre = plan.coord(*path, "circle", "center")
         radius = plan.number(*path, "circle", "radius")

@@ -64,7 +64,7 @@ def _add_fences(items: Iterator[MissionItem], imported: ImportedFile) -> None:
         coord, size = _coord_and_size(item, imported)
         command = int(item.command)
         if command == _RALLY:
-            imported.add(mavlink.rally_point(item.location, coord))
+            mavlink.add_rally_point(item.location, coord, imported)
         elif command in _CIRCLES:
             imported.add(mavlink.fence(item.location, _CIRCLES[command], [coord], size))
         else:
