@@ -17,9 +17,10 @@ from recon_planner.formats.include_warnings import other_roles, warn_of_roles
 from recon_planner.formats.inline_degrees import in_metres
 from recon_planner.formats.projection import Projector, Where
 from recon_planner.formats.roads import connect_roads
-from recon_planner.model import InputError, Origin, Record, quoted
+from recon_planner.model import Elevation, InputError, Origin, Record, quoted
 from recon_planner.model.limits import MAX_ENTRIES, MAX_FILES, MAX_POINTS, too_many
 from recon_planner.model.record import FieldPath, LineFinder
+from recon_planner.physics.elevation import load_ground
 from recon_planner.physics.file_bytes import require_regular
 
 _log = logging.getLogger(__name__)
@@ -31,6 +32,10 @@ _SHAPES_WANTED = {
     "roads": "line",
     **dict.fromkeys(selection.ZONES, "polygon, or point with a `radius`,"),
 }
+
+
+class _ElevationField(Record):
+    elevation: Elevation
 
 
 class _OriginField(Record):
@@ -56,9 +61,10 @@ class IncludeResolver:
         """For each entry of a list, its feature, or else its index in the mission's file."""
         self._source, self._line_of, self._folder = source, line_of, folder
         self._points = 0
-        self._projector = Projector(functools.cache(self._origin))
         self._read_origin()
         self._find_elevation()
+        ground = self._ground if self.data.get("elevation") else None
+        self._projector = Projector(functools.cache(self._origin), ground)
         lists = {name: self._listed(name) for name in RECORD_TYPES}
         lists["roads"] += self._roads_among_links()
         includes = [e for entries in lists.values() for e in entries if isinstance(e, Include)]
@@ -72,7 +78,7 @@ class IncludeResolver:
                 self._expand(name, entries)
         if isinstance(radio := data.get("radio"), dict):
             self.data["radio"] = in_metres(radio, "radio", self._projector, self._where("radio"))
-        self._projector.finish()
+        self._projector.finish(self.data.get("depots"))
         for include in includes:
             include.widen_lines()
         self._connect_roads([include for include in includes if include.roads])
@@ -118,6 +124,11 @@ class IncludeResolver:
             except InputError as error:
                 raise InputError(f"{self._where('elevation')()}: {error}") from None
             self.data["elevation"] = fields | {"file": str(path)}
+
+    def _ground(self, x: float, y: float) -> float:
+        given = {"elevation": self.data["elevation"]}
+        elevation = _ElevationField.from_data(given, self._source, self._line_of).elevation
+        return load_ground(elevation.file, self._origin(), elevation.unit).height((x, y))
 
     def _origin(self) -> Origin | None:
         given = {"origin": self.data.get("origin")}

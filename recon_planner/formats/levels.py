@@ -68,8 +68,8 @@ class Levels:
             self._warn(
                 "altitude",
                 lambda: (
-                    f"{where()}: the altitude {metres:g} is taken as above sea level, which puts it "
-                    f"{abs(z - level):g} m {'above' if z > level else 'below'} {what}; {remedy}"
+                    f"{where()}: the altitude {metres:g} is taken as above sea level, which puts "
+                    f"it {abs(z - level):g} m {'above' if z > level else 'below'} {what}; {remedy}"
                 ),
             )
         return z

@@ -11,6 +11,7 @@ from recon_planner.formats.atomic import FilePath, write_atomically
 from recon_planner.formats.benchmarks import chao, solomon, tsplib
 from recon_planner.formats.benchmarks.common import Overrides
 from recon_planner.formats.height_warnings import warn_of_heights
+from recon_planner.formats.importers import files_of
 from recon_planner.formats.importers.unnamed_crs import look_like_degrees
 from recon_planner.formats.includes import IncludeResolver
 from recon_planner.formats.json_text import NotJson, dump_json, parse_json
@@ -69,7 +70,8 @@ def files_read_by(path: FilePath) -> list[Path]:
         for entry in given if isinstance(given, list) else [given]:
             named.append(entry.get("file") if isinstance(entry, dict) else entry)
     paths = (file.parent / name for name in named if isinstance(name, str))
-    return [file, *dict.fromkeys(filter(os.path.isfile, paths))]
+    parts = (part for path in filter(os.path.isfile, paths) for part in files_of(path))
+    return [file, *dict.fromkeys(parts)]
 
 
 def _resolve_example(path: FilePath) -> FilePath:

@@ -24,8 +24,6 @@ _log = logging.getLogger(__name__)
 _LOCATION = TypeAdapter[tuple[float, float, float]](Location)
 _NEAR = 50_000.0
 _DECIMALS = 4  # Beyond a tenth of a millimetre, the digits would differ between machines.
-USUAL_CEILING = 150.0
-"""Metres. Small aircraft seldom fly higher, so a greater altitude is likely above sea level."""
 
 
 class _Pending(NamedTuple):

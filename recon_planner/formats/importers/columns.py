@@ -57,7 +57,7 @@ _LESS_PLAIN = {
     "x": "e utme utmx utmeast utmeasting eastings rechtswert ostwert ost este",
     "y": "n utmn utmy utmnorth utmnorthing northings hochwert nordwert nord norte",
     "height": "flughohe flughoehe",
-    "elevation": "orthometricheight groundlevel",
+    "elevation": "orthometricheight",
 }
 _MEANINGS = {
     word: meaning

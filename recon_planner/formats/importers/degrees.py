@@ -31,7 +31,7 @@ def parse_coord(lat: object, lon: object) -> Coord:
         )
     raise ValueError(
         f"latitude {north:.10g} and longitude {east:.10g} are not both degrees; look for a lost "
-        "decimal point, or name the system of projected x and y with `crs`"
+        "decimal point, or give projected coordinates as x and y, with their `crs`"
     )
 
 

@@ -39,7 +39,9 @@ def read(roots: Sequence[Element], imported: ImportedFile) -> None:
     """
     takeoff = next(filter(None, (_takeoff(root, imported) for root in roots)), None)
     root = next((root for root in roots if any(root.find("placemark"))), roots[0])
-    level = takeoff and _level_above_the_sea(takeoff, root, imported)
+    if not any(root.find("placemark")):
+        raise imported.error((), "has no waypoints; give the whole .kmz, or its waylines.wpml")
+    level = _level_above_the_sea(takeoff, root, imported) if takeoff else None
     kml.refuse_many_points(root, imported)
     for folder in list(root.find("folder")) or [root]:
         _add_route(folder, takeoff, level, imported)

@@ -89,7 +89,7 @@ class Feature(NamedTuple):
     optional: bool = False
     """Whether a mission may leave it out without a warning, although it has a `role`."""
     references: Mapping[str, Reference] = {}
-    """What the `height` and `alt` among its fields are measured from."""
+    """What the `height` and `alt` among its fields, and the z of its `shape`, count from."""
     properties: Mapping[str, object] = {}
     """All that the file says about it, under the file's own names."""
     part_of: str | None = None

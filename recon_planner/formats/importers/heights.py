@@ -37,6 +37,8 @@ def apply_heights(imported: ImportedFile) -> None:
 
 
 def _with_stated_heights(feature: Feature) -> Feature:
+    if above := feature.references.get("shape"):
+        feature = _changed(feature, lambda c: c.at(c.alt, above) if c.alt else c)
     stated = {key: v for key in HEIGHTS if isinstance(v := feature.fields.get(key), float)}
     changes = stated | {f"{key}_above": r for key, r in feature.references.items() if key in stated}
     if feature.references.get("height") == "takeoff" and "height" in stated:
@@ -130,7 +132,7 @@ def settle_heights(
 def takeoff_alt_needed(where: str, metres: float, above: str) -> OptionNeeded:
     """The question for an altitude above the sea or the ellipsoid."""
     surface = "sea level" if above == "sea" else "the WGS 84 ellipsoid"
-    other = ", as the origin's `alt` or" if above == "sea" else ""
+    other = " in the origin's `alt`, or as an option" if above == "sea" else ""
     return OptionNeeded.asking_for(
         "takeoff_alt",
         "METRES",

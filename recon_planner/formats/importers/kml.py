@@ -103,6 +103,9 @@ def _coord(position: str, level: Reference) -> Coord:
     if len(numbers) not in (2, 3):
         raise ValueError(f"{quoted(position)} is not a position; write it like 8.54,47.39,0")
     coord = parse_coord(numbers[1], numbers[0])
-    if len(numbers) == 2 or (level == "unknown" and numbers[2].lower() == "nan"):
-        return coord
-    return coord.at(finite(numbers[2], "the altitude"), level)
+    try:
+        return coord.at(finite(numbers[2], "the altitude"), level) if numbers[2:] else coord
+    except ValueError:
+        if level == "unknown":  # It is clamped to the ground, so it would not count.
+            return coord
+        raise

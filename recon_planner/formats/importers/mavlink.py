@@ -9,6 +9,7 @@ from recon_planner.formats.importers.columns import Reference
 from recon_planner.formats.importers.degrees import parse_coord
 from recon_planner.formats.importers.feature import Coord, Feature, ImportedFile, Location
 from recon_planner.formats.values import finite
+from recon_planner.model.limits import USUAL_MAX_HEIGHT
 
 _log = logging.getLogger(__name__)
 
@@ -83,6 +84,12 @@ def add_waypoints(
                 delayable = False
             else:
                 ignored[f"{item.command:g}"] += 1
+    heights = (each.rings[0][0].height for each in imported.features)
+    if (lowest := min(filter(None, heights), default=0)) < -USUAL_MAX_HEIGHT:
+        imported.note(
+            f"Its frame puts a waypoint {-lowest:g} m below home. If its altitudes are meant to "
+            "be above home, change frame 0 to 3."
+        )
     listed = ", ".join(sorted(ignored)[:20])
     imported.leave_out(f"commands that visit no place (MAV_CMD {listed})", ignored.total())
 

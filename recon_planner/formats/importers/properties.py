@@ -12,6 +12,7 @@ from recon_planner.formats.importers.columns import (
     HEIGHTS,
     UNITS,
     Column,
+    Reference,
     column_for,
     columns_of,
     reference_in,
@@ -37,12 +38,16 @@ class Unreadable(NamedTuple):
 
 
 def from_cells(
-    location: Location, cells: Iterable[tuple[Column, object]], notation: Notation
+    location: Location, cells: Sequence[tuple[Column, object]], notation: Notation
 ) -> Feature:
     """A feature that still lacks its shape."""
     fields: dict[str, object] = {}
-    tags, references = [], {}
-    for column, cell in _with_height_columns_applied(list(cells)):
+    references: dict[str, Reference] = {}
+    tags = []
+    said = {column.meaning: str(cell) for column, cell in cells if column.meaning in ABOUT_HEIGHTS}
+    if above := reference_in(said["height_mode"]) if "height_mode" in said else None:
+        references["shape"] = above
+    for column, cell in _as_the_row_says(cells, said.get("height_unit"), above) if said else cells:
         if isinstance(cell, str):
             cell = unwrapped(cell)
         if cell is None or cell == "" or column.meaning in COORDINATES:
@@ -65,19 +70,15 @@ def from_properties(location: Location, properties: Mapping[str, object]) -> Fea
     """The same, from the properties of GeoJSON or KML."""
     values = list(properties.values())
     columns, _ = columns_of(list(properties))
-    cells = ((column, values[i]) for i, column in columns.items())
+    cells = [(column, values[i]) for i, column in columns.items()]
     return from_cells(location, cells, Notation())._replace(properties=properties)
 
 
-def _with_height_columns_applied(
-    cells: list[tuple[Column, object]],
+def _as_the_row_says(
+    cells: Sequence[tuple[Column, object]], unit: str | None, above: Reference | None
 ) -> Iterable[tuple[Column, object]]:
     """A row may state the unit and the reference of its height in cells of their own."""
-    said = {c.meaning: str(cell) for c, cell in cells if c.meaning in ABOUT_HEIGHTS}
-    if not said:
-        return cells
-    scale = UNITS["alt"].get(said.get("height_unit", "").strip().lower())
-    above = reference_in(said.get("height_mode", ""))
+    scale = UNITS["alt"].get(str(unit).strip().lower())
     stated = {column.meaning for column, _ in cells}
     applied = []
     for column, cell in cells:
@@ -93,10 +94,9 @@ def _with_height_columns_applied(
 
 def note_unused_properties(features: Sequence[Feature], imported: ImportedFile) -> None:
     """Name those that have a value and no meaning. Roads have meanings of their own."""
-    found = (each.properties for each in features)
     names = (
         name
-        for properties in found
+        for properties in (each.properties for each in features)
         if not road_tags.is_road(properties)
         for name, value in properties.items()
         if value not in (None, "") and not column_for(name)

@@ -68,7 +68,7 @@ def read(root: Mapping[str, Any], imported: ImportedFile) -> None:
     if position := plan.list_at(*at):
         with imported.errors_at(at):
             home = mavlink.home_at(at, [*position, None])
-    surveys = dict(_surveys(plan, home and home.rings[0][0].elevation))
+    surveys = dict(_surveys(plan, home.rings[0][0].elevation if home else None))
     mavlink.add_waypoints(_items(plan, surveys), home, imported)
     for area in surveys.values():
         imported.add(area)

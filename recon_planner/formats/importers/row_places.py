@@ -1,5 +1,6 @@
 """Where the rows of a table lie: in degrees, on a grid, or in the mission's frame."""
 
+import functools
 import math
 from collections import defaultdict
 from collections.abc import Mapping
@@ -29,6 +30,14 @@ class RowPlaces:
         self._columns, self._notation, self._imported = columns, notation, imported
         self._by_system: dict[str | None, list[int]] = defaultdict(list)
 
+    @functools.cached_property
+    def _datum(self) -> str | None:
+        """Of latitude and longitude. An option that names a grid is meant for another file."""
+        lat, option = self._columns.get("lat"), self._imported.options.crs
+        if not (name := (lat and lat.system) or option) or crs.is_local(name):
+            return None
+        return name if crs.system_named(name).is_geographic else None
+
     def add(self, row: Feature, cells: Mapping[str, str]) -> None:
         """`cells` are those that give the place, by meaning."""
         if not any(cell for key, cell in cells.items() if key not in SYSTEM_COLUMNS["x"]):
@@ -46,7 +55,7 @@ class RowPlaces:
             imported.add(row._replace(rings=[[coord]]))
         else:
             imported.add(row._replace(rings=[[self._in_degrees(cells)]]))
-            if not (system := self._columns.get("lat", Column("", "", 0)).system):
+            if "mgrs" in cells or not (system := self._datum):
                 return
         self._by_system[system] += range(first, len(imported.features))
 
@@ -110,9 +119,9 @@ class RowPlaces:
         with imported.errors_at(rows[0].location):
             named = crs.system_named(system)
         unit = crs.metres_per_unit(named)
-        if named.is_geographic:
+        if named.is_geographic or imported.options.crs:
             rows = [row.changed(lambda c: c._replace(on_grid=None)) for row in rows]
-        elif scale:
+        if named.is_projected and scale:
             # A heading's feet are the system's own, if it has any: the kinds differ by metres.
             unit = scale if math.isclose(scale, unit, rel_tol=1e-4) else unit
             rows = [

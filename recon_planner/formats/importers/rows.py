@@ -69,7 +69,7 @@ def add_rows(
         raise imported.error((), too_many(MAX_POINTS, "points"))
     places = RowPlaces({meaning: columns[i] for meaning, i in at.items()}, notation, imported)
     for line, cells in rows:
-        row = from_cells(line, ((column, cells[i]) for i, column in columns.items()), notation)
+        row = from_cells(line, [(column, cells[i]) for i, column in columns.items()], notation)
         properties = dict(zip(headings, cells, strict=True))
         row = row._replace(naming="id", tags=(*row.tags, *tags), properties=properties)
         if line == rows[-1][0] and _SUMMARY.fullmatch(row.name):

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from recon_planner.formats import height_warnings
 from recon_planner.formats.importers.feature import Coord, ImportedFile
+from recon_planner.formats.importers.unnamed_crs import settle_coordinates
 from recon_planner.formats.mission_file import parse_mission
 from recon_planner.formats.template import areas, fleet, places
 from recon_planner.formats.template.draft import Draft
@@ -131,6 +132,7 @@ def _one(paths: Sequence[str], endings: tuple[str, ...], what: str) -> str | Non
 def _read(path: str, options: InitOptions, draft: Draft) -> ImportedFile:
     """`--takeoff-alt` is the origin's `alt`, except for altitudes above the ellipsoid."""
     imported = draft.read(path, options.reading._replace(takeoff_alt=None))
+    settle_coordinates(imported)
     heights = (coord.stated for each in imported.features for coord in each.rings[0])
     if any(height and height.above == "ellipsoid" for height in heights):
         return draft.read(path, options.reading)

@@ -121,7 +121,7 @@ def test_a_gpx_track_is_a_line_over_the_ground():
 
 
 @pytest.mark.parametrize("write", [qgc_plan, lambda items: wpl(HOME, *items)], ids=["plan", "wpl"])
-def test_mission_items(write, caplog):
+def test_mission_items(write):
     items = [
         item(22, 1, 1, 20),
         item(16, 1, 2, 40, first=5),
@@ -137,8 +137,12 @@ def test_mission_items(write, caplog):
         ("wp-5", 50, {"dwell": 9}),
         ("wp-6", 9, {}),
     ]
-    assert "MAV_CMD 16, 2000" in contents.notes[0]
-    assert "heights above the terrain" in caplog.text
+    stated = [each.rings[0][0].stated for each in visits]
+    assert stated == [(40, "takeoff"), (150, "sea"), (9, "ground")]
+    assert contents.left_out == {
+        "take-offs, landings and returns, which each route has of its own": 2,
+        "commands that visit no place (MAV_CMD 16, 2000)": 2,
+    }
 
 
 def test_fences_and_rally_points_in_both_formats(caplog):
@@ -191,11 +195,14 @@ BAD = {
     "NaN": (geojson(("Point", [8, 47, float("nan")], {})), "altitude must be a finite number"),
     "depth": (geojson(("Polygon", ring(SQUARE), {})), "where a list belongs"),
     "geometry": (geojson(("Circle", [8, 47], {})), "'Circle' is not a type of geometry"),
-    "projected": ('{"type": "FeatureCollection", "crs": "EPSG:2056"}', "f:1: crs: is not WGS 84"),
+    "system": (
+        '{"type": "FeatureCollection", "crs": "EPSG:1"}',
+        "f:1: crs: 'EPSG:1' is not a known",
+    ),
     "duplicate key": ('{"type": "Point",\n"type": "Point"}', "f:2: duplicate key 'type'"),
     "comment": ("// Site\n" + SITE["site.geojson"], "f:1: is not valid JSON"),
     "other JSON": ("[{}]", "neither GeoJSON nor a plan"),
-    "other XML": ("<html/>", "neither KML nor GPX"),
+    "other XML": ("<svg/>", "neither KML nor GPX"),
     "ampersand": (kml(placemark("R&D", "8,47")), "f:4: is not valid XML"),
     "entities": ("\n" + _LAUGHS, "f:2: has a DOCTYPE"),
     "position": (kml(placemark("a", "8 47")), "f:4: '8' is not a position"),

@@ -133,7 +133,6 @@ def test_unused_columns_are_noted_and_a_typo_is_warned_of(caplog):
         ("x;y\n1.250;7", "f:2: 'x': '1.250' may mean 1250 or 1.250"),
         ('x,y\n"1,250",7', "may mean 1250 or 1.250"),
         ("x (yd),y (yd)\n1,2", "f:1: 'x (yd)' has an unknown unit"),
-        ("X,Y\n8.54561,47.39775\n8.54661,47.39827", "f:1: x and y are metres, but these look like"),
         ("wkt\nCIRCLE (1 2)", "f:2: 'CIRCLE (1 2)' is not a shape"),
         ("PK\x03\x04 cut off", "damaged"),
     ],
@@ -144,4 +143,5 @@ def test_a_bad_table_is_refused_with_line_and_cause(text, words):
 
 
 def test_a_stated_unit_settles_that_x_and_y_are_metres():
-    assert len(features("x (m),y (m)\n8.54561,47.39775\n8.54661,47.39827")) == 2
+    first, _ = features("x (m),y (m)\n8.54561,47.39775\n8.54661,47.39827")
+    assert not first.rings[0][0].in_degrees
