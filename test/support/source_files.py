@@ -4,9 +4,12 @@ At the equator a thousandth of a degree is 111.3195 m to the east (the semi-majo
 times the angle), and 110.5743 m to the north (the same times 1 − e²).
 """
 
+import io
 import json
+import zipfile
 
 from recon_planner.formats.importers import import_bytes
+from recon_planner.formats.importers.options import ReadOptions
 
 EAST, NORTH = 111.3195, 110.5743
 ORIGIN = "origin: {lat: 0, lon: 30, alt: 100}\n"
@@ -16,8 +19,7 @@ SQUARE = [(-0.002, 29.998), (-0.002, 30.002), (0.002, 30.002), (0.002, 29.998)]
 
 
 def features(content):
-    raw = content if isinstance(content, bytes) else content.encode()
-    return import_bytes(raw, "f").features
+    return read(content).features
 
 
 def points(content):
@@ -107,3 +109,16 @@ SITE = {
     "site.waypoints": wpl(item(16, 0, 30, 100, frame=0), *_WAYPOINTS),
 }
 """A depot `home` at the origin, and POIs a thousandth of a degree east and north of it."""
+
+
+def read(content, **options):
+    """The imported file, which errors call `f`."""
+    raw = content if isinstance(content, bytes) else content.encode()
+    return import_bytes(raw, "f", ReadOptions(**options))
+
+
+def zipped(members, method=zipfile.ZIP_DEFLATED):
+    with zipfile.ZipFile(stream := io.BytesIO(), "w", method) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return stream.getvalue()

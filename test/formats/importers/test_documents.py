@@ -1,8 +1,6 @@
 """GeoJSON, KML, GPX and the files of ground stations."""
 
-import io
 import re
-import zipfile
 from xml.sax.saxutils import escape
 
 import pytest
@@ -19,8 +17,10 @@ from source_files import (
     placemark,
     points,
     qgc_plan,
+    read,
     ring,
     wpl,
+    zipped,
 )
 
 from recon_planner import InputError
@@ -28,12 +28,6 @@ from recon_planner.formats.importers import import_bytes
 
 SEEDED = settings(max_examples=40, derandomize=True, deadline=None, database=None)
 HOME = item(16, 0, 30, 100, frame=0)
-
-
-def zipped(name, content):
-    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr(name, content)
-    return stream.getvalue()
 
 
 @SEEDED
@@ -108,7 +102,7 @@ def test_kml_heights_data_and_tracks(caplog):
 
 def test_kmz_and_a_declared_encoding(caplog):
     text = kml(placemark("Łódź", "19.5,51.75"))
-    assert points(zipped("doc.kml", text)) == [("Łódź", 51.75, 19.5)]
+    assert points(zipped({"doc.kml": text})) == [("Łódź", 51.75, 19.5)]
     assert points(text.replace("UTF-8", "ISO-8859-2").encode("iso-8859-2"))[0][0] == "Łódź"
     assert not caplog.text
 
@@ -189,6 +183,80 @@ def test_a_survey_pattern_gives_its_waypoints(caplog):
     assert "mission.items[1]: the pattern 'StructureScan' lists no waypoints" in caplog.text
 
 
+def survey(settings, **more):
+    items = [item(16, 0, 30.001, 60), item(206, frame=2), item(16, 0.001, 30, 60)]
+    transects = {"CameraCalc": settings, "Items": items, **more}
+    fields = {"complexItemType": "survey", "polygon": SQUARE}
+    return {"type": "ComplexItem", "TransectStyleComplexItem": transects, **fields}
+
+
+GRID = {"AdjustedFootprintSide": 18, "DistanceToSurface": 60, "DistanceMode": 1}
+LENS = {"FocalLength": 8, "SensorWidth": 12, "SensorHeight": 9, "ImageWidth": 4000}
+LENS |= {"ImageHeight": 3000, "SideOverlap": 80, "FrontalOverlap": 75}
+
+
+@pytest.mark.parametrize(
+    ("landscape", "across"), [(True, (12, 4000, 3000)), (False, (9, 3000, 4000))]
+)
+def test_a_survey_is_an_area_and_its_waypoints_belong_to_it(landscape, across):
+    contents = read(
+        qgc_plan([item(16, 0, 30.002, 9), survey(GRID | LENS | {"Landscape": landscape})])
+    )
+    _, *waypoints, area = contents.features
+    assert [(each.name, each.part_of) for each in waypoints] == [
+        ("wp-1", None),
+        ("wp-2", "survey"),
+        ("wp-4", "survey"),
+    ]
+    assert (area.name, area.role, [c[:2] for c in area.rings[0]]) == ("survey", "areas", SQUARE)
+    assert area.fields == {"spacing": 18, "height": 60, "side_overlap": 0.8, "front_overlap": 0.75}
+    assert tuple(contents.vehicle["camera"].values()) == (8, *across)
+
+
+@pytest.mark.parametrize(
+    ("settings", "more", "height"),
+    [
+        ({"DistanceMode": 2}, {}, 60),
+        ({"DistanceMode": 3}, {}, 160),
+        ({"DistanceToSurfaceRelative": False}, {}, 60),
+        ({"DistanceToSurfaceRelative": False}, {"FollowTerrain": True}, 160),
+    ],
+)
+def test_a_survey_above_the_sea_counts_from_the_home_at_100_m(settings, more, height):
+    plan = qgc_plan([survey({"DistanceToSurface": 160} | settings, **more)])
+    assert features(plan)[-1].fields == {"height": height}
+
+
+def test_a_survey_of_an_old_version_with_a_manual_grid():
+    old = {
+        "type": "ComplexItem",
+        "complexItemType": "survey",
+        "polygon": SQUARE,
+        "manualGrid": True,
+    }
+    old |= {"grid": {"altitude": 50, "spacing": 30}, "camera": {"focalLength": 16}}
+    contents = read(qgc_plan([old, old]))
+    assert [(each.name, each.fields) for each in contents.features[1:]] == [
+        (name, {"spacing": 30, "height": 50}) for name in ("survey", "survey-2")
+    ]
+    assert not contents.vehicle
+
+
+def test_all_that_kml_leaves_out_is_counted():
+    data = '<ExtendedData><Data name="owner"><value>me</value></Data></ExtendedData>'
+    marks = placemark("a", "8,47,55") + placemark("b", "8,47,undefined").replace(
+        "<Point>", data + "<Point>"
+    )
+    contents = read(kml(marks + "<Placemark><Model/></Placemark><GroundOverlay/><NetworkLink/>"))
+    assert contents.left_out == {
+        "altitudes of shapes that KML clamps to the ground": 1,
+        "features that have no point, line or polygon": 1,
+        "network links, which are not followed": 1,
+        "pictures laid over the map": 1,
+    }
+    assert contents.notes == ["Properties that are not used: 'owner'."]
+
+
 _LAUGHS = '<!DOCTYPE kml [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]>\n<kml>&b;</kml>'
 BAD = {
     "swapped": (geojson(("Point", [37.4, -122.1], {})), "f:4: features[0]: latitude -122.1 is"),
@@ -207,7 +275,7 @@ BAD = {
     "entities": ("\n" + _LAUGHS, "f:2: has a DOCTYPE"),
     "position": (kml(placemark("a", "8 47")), "f:4: '8' is not a position"),
     "no latitude": (gpx('\n<wpt lon="8"/>'), "f:3: has no latitude"),
-    "workbook": (zipped("xl/workbook.xml", "<a/>"), "save the sheet as CSV"),
+    "workbook": (zipped({"xl/workbook.xml": "<a/>"}), "save the sheet as CSV"),
     "newer plan": (qgc_plan([], version=3), "mission.version: is newer than 2"),
     "local frame": (qgc_plan([item(16, 1, 2, frame=1)]), "items[0]: frame 1 is not latitude"),
     "fence kind": (qgc_plan([], [{"polygon": SQUARE}]), "polygons[0]: `inclusion` must be"),
