@@ -34,7 +34,7 @@ def read(document: Mapping[str, Any], imported: ImportedFile) -> None:
 
 def _system(member: Any) -> str | None:
     """What the `crs` of GeoJSON's first edition names, unless that is WGS 84."""
-    if not member or re.search(r"CRS84|\b4326\b", str(member)):
+    if not member or re.search(r"CRS84|\b4326\b(?!\s*[+,]\s*(\d|crs))", str(member)):
         return None
     stated = member.get("properties") if isinstance(member, dict) else {"name": member}
     if not isinstance(stated, dict) or not (name := stated.get("name") or stated.get("code")):

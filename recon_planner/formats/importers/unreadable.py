@@ -41,7 +41,7 @@ _TEXT = (
     (r"\s*ncols\s+\d", "a raster", "name it in the mission as `elevation: {file: ...}`"),
     (r".*\n.*\n(\s*[-+.\dE]+\s+[-+.\dE]+\n){3}(?s:.*)^END", "an Osmosis polygon", _BY_HAND),
 )
-# By an XML root, a JSON `type`, `fileType` or key, or how the name of an archive's member ends.
+# By an XML root, a JSON `type`, `fileType` or key, or the name or suffix of an archive's member.
 _MARKED = (
     ("featurecollection gml", "GML", _GIS),
     ("trainingcenterdatabase", "a Garmin file", _GPS),
@@ -71,8 +71,9 @@ def advice_for_text(text: str) -> str | None:
 
 def advice_for_marks(marks: Iterable[object]) -> str | None:
     """`marks` are the names at the top of a document, or those of an archive's members."""
-    names = [str(mark).lower() for mark in marks]
-    return _first(r[1:] for r in _MARKED if any(n.endswith(tuple(r[0].split())) for n in names))
+    names = {str(mark).lower().rpartition("/")[2] for mark in marks}
+    names |= {name[name.rfind(".") :] for name in names if "." in name}
+    return _first(row[1:] for row in _MARKED if not names.isdisjoint(row[0].split()))
 
 
 def _first(found: Iterable[tuple[str, str]]) -> str | None:

@@ -120,8 +120,8 @@ def test_a_view_is_counted_and_not_run(package):
     with contextlib.closing(sqlite3.connect(package)) as database:
         database.executescript(
             "CREATE VIEW again AS SELECT * FROM Masts; INSERT INTO gpkg_contents "
-            "(table_name, data_type) VALUES ('again', 'features'); INSERT INTO gpkg_geometry_columns "
-            "VALUES ('again', 'geom', 'POINT', 32636, 1, 0)"
+            "(table_name, data_type) VALUES ('again', 'features'); INSERT INTO "
+            "gpkg_geometry_columns VALUES ('again', 'geom', 'POINT', 32636, 1, 0)"
         )
     before = package.read_bytes()
     contents = import_file(package)

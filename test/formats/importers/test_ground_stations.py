@@ -81,7 +81,8 @@ def test_waylines_stand_in_for_an_empty_template():
 )
 def test_a_dji_mapping_template_is_an_area(mode, more, height):
     corners = " ".join(f"{lon},{lat},0" for lon, lat in ring(SQUARE))
-    polygon = f"<Polygon><outerBoundaryIs><coordinates>{corners}</coordinates></outerBoundaryIs></Polygon>"
+    outline = f"<outerBoundaryIs><coordinates>{corners}</coordinates></outerBoundaryIs>"
+    polygon = f"<Polygon>{outline}</Polygon>"
     overlap = tags(orthoCameraOverlapH=80, orthoCameraOverlapW=65)
     mark = f"<Placemark>{polygon}{tags(overlap=overlap, height=90)}</Placemark>"
     text = template(mode, mark, takeoff="", globalShootHeight=70, **more)
