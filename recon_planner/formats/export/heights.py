@@ -41,5 +41,5 @@ def return_height(path: VehiclePath, sortie: Sortie) -> int:
     hull = shapely.MultiPoint(sortie.positions).convex_hull.buffer(ground.cell_size)
     x, y, z = ground.grid(hull.bounds)
     home = sortie.stops[0].position[2]
-    top = np.fmax.reduce(z[shapely.intersects_xy(hull, x, y[:, None])], initial=home)
+    top = float(np.fmax.reduce(z[shapely.intersects_xy(hull, x, y[:, None])], initial=home))
     return math.ceil(top - home + height_band(path.mission, path.vehicle)[0])
