@@ -16,7 +16,7 @@ LEAST_SPACING = 0.7
 """Metres between two waypoints. DJI refuses under 0.6, by its own measure of the Earth."""
 
 _LEAST_SPEED = 0.1  # Litchi reads 0 as its cruising speed.
-_SHARPEST_TURN = math.radians(135)  # Beyond it, a rounded corner would miss its waypoint.
+_SHARPEST_TURN = math.radians(170)  # Beyond it, there is no corner to round.
 
 
 @dataclass
