@@ -19,8 +19,11 @@ ARGUMENTS = {
     "namespace": ("", "The planner's namespace"),
     "robot_namespace": ("", "That of odom and cmd_vel; / for none. Empty: <namespace>/<vehicle>"),
     "params_file": (str(Path(__file__).parents[1] / "config" / "vehicle.yaml"), "Its parameters"),
-    "mission_file": ("", "Its `motion` there gives the limits that params_file does not"),
-    "driver": ("", "cmd_vel or nav2"),
+    "mission_file": ("", "Gives limits that params_file does not; for mavlink, the origin"),
+    "driver": ("", "cmd_vel, nav2 or mavlink"),
+    "connection": ("", "For mavlink: udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT or a device"),
+    "system_id": ("", "For mavlink: the autopilot's SYSID_THISMAV"),
+    "arm": ("", "For mavlink: `true` to let the node arm the vehicle"),
     "stamped_cmd_vel": (
         "",
         "`true` for TwistStamped, `false` for Twist. Empty: as the robot takes",
@@ -30,6 +33,8 @@ ARGUMENTS = {
     "state_file": ("", "Keeps its progress over a restart. Empty: one under ~/.ros"),
     "use_sim_time": ("", "`true` to follow /clock"),
 }
+TEXTS = ("vehicle", "driver", "state_file", "mission_file", "connection")
+FLAGS = ("stamped_cmd_vel", "use_sim_time", "arm")
 
 
 def flag(given: dict[str, str], name: str) -> bool:
@@ -44,6 +49,12 @@ def parse_origin(text: str) -> list[float]:
     except ValueError:
         raise ValueError(f"odom_origin: is '{text}'; give x,y,yaw in metres and radians") from None
     return [x, y, yaw]
+
+
+def parse_system_id(text: str) -> int:
+    if not text.isdecimal():
+        raise ValueError(f"system_id: is '{text}'; give a whole number from 1 to 255")
+    return int(text)
 
 
 def file_parameters(params_file: str) -> dict[str, object]:
@@ -79,8 +90,8 @@ def vehicle(context: LaunchContext) -> list[Node]:
     fleet = f"/{given['namespace'].strip('/')}"
     own = f"{fleet.rstrip('/')}/{given['vehicle']}"
     # An argument that is left empty must not hide what params_file says.
-    texts = {name: given[name] for name in ("vehicle", "driver", "state_file") if given[name]}
-    flags = {name: flag(given, name) for name in ("stamped_cmd_vel", "use_sim_time") if given[name]}
+    texts = {name: given[name] for name in TEXTS if given[name]}
+    flags = {name: flag(given, name) for name in FLAGS if given[name]}
     chosen = file_parameters(given["params_file"]) | texts | flags
     # Every simulated run begins at the same instant, and would be taken for the last one.
     if "state_file" not in chosen and not chosen.get("use_sim_time"):
@@ -89,7 +100,9 @@ def vehicle(context: LaunchContext) -> list[Node]:
         name: ParameterValue(text, value_type=str)
         for name, text in (texts | {"fleet_namespace": fleet}).items()
     }
-    if given["mission_file"]:
+    if given["system_id"]:
+        overrides["system_id"] = parse_system_id(given["system_id"])
+    if given["mission_file"] and chosen.get("driver") != "mavlink":
         limits = motion_limits(given["mission_file"], given["vehicle"])
         overrides |= {name: limit for name, limit in limits.items() if name not in chosen}
     if given["odom_origin"]:

@@ -19,6 +19,10 @@ class Checkpoint(Record):
     done: tuple[Id, ...]
     missed: tuple[Id, ...]
     distance: NonNegative
+    launched: bool = False
+    """Whether an autopilot was on a sortie, and not between two."""
+    failure: str = ""
+    """Why an autopilot is left alone. A restart must not take control back from its pilot."""
 
 
 def load_checkpoint(file: str, vehicle: str) -> Checkpoint | None:

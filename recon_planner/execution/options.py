@@ -8,8 +8,8 @@ from recon_planner.model import Fraction, NonNegative, Positive, Record
 class FollowerOptions(Record):
     """The vehicle node has each as a parameter."""
 
-    driver: Literal["cmd_vel", "nav2"] = "cmd_vel"
-    """Steer by `cmd_vel`, or hand each waypoint to Nav2's `follow_waypoints`."""
+    driver: Literal["cmd_vel", "nav2", "mavlink"] = "cmd_vel"
+    """Steer by `cmd_vel`, hand each waypoint to Nav2, or upload the route to an autopilot."""
     max_speed: Positive = 0.22
     """Metres per second, for cmd_vel. It goes faster than planned only to catch up."""
     tolerance: Positive = 0.1

@@ -19,11 +19,12 @@ from recon_planner.model import InputError
 from recon_planner.nodes.base import LATCHED, NEWEST, WARNING_PERIOD, BaseNode
 from recon_planner.nodes.conversions.common import from_time, to_header
 from recon_planner.nodes.conversions.input_messages import status_message
-from recon_planner.nodes.conversions.plan_messages import read_addressed_plan, waypoint_message
+from recon_planner.nodes.conversions.plan_messages import read_addressed_plan
 from recon_planner.nodes.vehicle.cmd_vel import CmdVelPublisher
 from recon_planner.nodes.vehicle.nav2_client import connect_nav2
 from recon_planner.nodes.vehicle.odometry import OdometryListener
 from recon_planner.nodes.vehicle.settings import VehicleSettings
+from recon_planner.nodes.vehicle.task import task_message
 
 
 class VehicleNode(BaseNode):
@@ -33,6 +34,11 @@ class VehicleNode(BaseNode):
         super().__init__("vehicle", **options)
         self.settings = settings = self.read_settings(VehicleSettings)
         self.id, fleet = self._names()
+        if settings.driver == "mavlink":  # An autopilot follows the route itself.
+            from recon_planner.nodes.vehicle.mavlink_bridge import MavlinkBridge
+
+            self.bridge = MavlinkBridge(self, settings, self.id, fleet)
+            return
         self.cmd_vel: CmdVelPublisher | None = None
         self.driver = self._make_driver()
         self.follower = Follower(self.driver, settings, self._publish_task, self._publish_transmit)
@@ -135,11 +141,8 @@ class VehicleNode(BaseNode):
         return seconds
 
     def _publish_task(self, waypoint: Waypoint, transmit: bool = False) -> None:
-        message = waypoint_message(waypoint, self.follower.yaws[self.follower.index])
-        message.transmit = transmit
-        if transmit:
-            message.action = msg.Waypoint.ACTION_PASS
-        self._task.publish(message)
+        yaw = self.follower.yaws[self.follower.index]
+        self._task.publish(task_message(waypoint, yaw, transmit))
 
     def _publish_transmit(self, waypoint: Waypoint) -> None:
         if waypoint.stop.transmit:

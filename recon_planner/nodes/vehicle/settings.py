@@ -4,12 +4,12 @@ from typing import Annotated
 
 from pydantic import Field
 
-from recon_planner.execution.options import FollowerOptions
+from recon_planner.execution.mavlink.options import MavlinkOptions
 from recon_planner.model import Id, NonNegative, Positive
 from recon_planner.model.fields import Number
 
 
-class VehicleSettings(FollowerOptions):
+class VehicleSettings(MavlinkOptions):
     """Each docstring becomes the description that `ros2 param` shows."""
 
     vehicle: str = ""
@@ -26,13 +26,9 @@ class VehicleSettings(FollowerOptions):
     """Metres per second squared, for cmd_vel."""
     max_turn_rate: Positive = 1.5
     """Radians per second, for cmd_vel."""
-    join_radius: NonNegative = 10.0
-    """The first plan that it receives is taken only if it begins within this many metres."""
     odom_timeout: Positive = 0.5
     """Real seconds after which odometry is stale, and cmd_vel goes to zero."""
     battery_scale: NonNegative = 0.0
     """The battery's `percentage` when it is full. 0: 1, or 100 once a reading is over 1.5."""
     rate: Annotated[Positive, Field(le=1000)] = 10.0
     """How many times in a real second it publishes its status."""
-    state_file: str = ""
-    """A file that keeps its progress over a restart. Empty: none."""
