@@ -52,6 +52,25 @@ def test_the_robot_launch_file(probe, tmp_path):
     assert json.loads(state.read_text())["revision"] == 1
 
 
+def test_the_robot_launch_file_with_an_autopilot(probe, tmp_path):
+    from contextlib import closing
+
+    from mavlink_bench import route, site
+    from mavlink_peer import Peer, free_port, run_on
+    from robot_probe import FakePlanner
+
+    (file := tmp_path / "mission.json").write_text(site().model_dump_json(exclude_unset=True))
+    planner, port = FakePlanner(probe), free_port()
+    arguments = {"namespace": probe.node.get_namespace(), "mission_file": file, "system_id": 2}
+    arguments |= {"driver": "mavlink", "connection": f"udpin:127.0.0.1:{port}", "arm": "true"}
+    with closing(Peer(port, system=2)) as peer:
+        run_on(probe.node, peer)
+        with launched("robot.launch.py", tmp_path, vehicle="uv", **arguments):
+            planner.send(route(site(), "base", "a", "base"))
+            planner.next_status(id="uv", state=VehicleState.UNDER_WAY)
+    assert peer.armed
+
+
 def test_the_gazebo_launch_file_with_the_simulator_in_gazebos_place(probe, tmp_path):
     from recon_planner.msg import VehicleStatus
 

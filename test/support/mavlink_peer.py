@@ -6,6 +6,7 @@ It overwrites its one list in place, and flies it as a point. Its world is flat,
 import math
 import random
 import socket
+import time
 
 from pymavlink.dialects.v20 import common as mavlink
 
@@ -268,3 +269,9 @@ class Peer:
 
 def _sender(message):
     return message.get_srcSystem(), message.get_srcComponent()
+
+
+def run_on(node, peer):
+    """Step a peer in real time, on a ROS node's timer."""
+    began = time.monotonic()
+    node.create_timer(0.02, lambda: peer.step(time.monotonic() - began))

@@ -41,7 +41,7 @@ def launch(autopilot: Autopilot, may_arm: bool, in_time: Callable[[], bool]) -> 
         yield from _require_home_height(autopilot)
     if not (autopilot.armed and (autopilot.in_auto or (in_time() and not autopilot.airborne))):
         return False
-    link, started = autopilot.link, []
+    link, started = autopilot.link, list[object]()
 
     def has_started() -> bool:
         """It may have been in AUTO before, waiting for the throttle."""

@@ -167,4 +167,4 @@ def _self_contained(block: Block, waypoints: set[int], has_camera: bool) -> Bloc
         if not item.navigates:
             settings[item.command] = item
         rows.append((item, block.waypoint(number)))
-    return Block(*zip(*rows, strict=True))
+    return Block.of(rows)

@@ -13,7 +13,6 @@ from recon_planner.execution.mavlink.vehicle import LinkedVehicle
 from recon_planner.messages import VehiclePlan
 
 _GAP = 1.5  # Seconds without an item's number, after which what happened was not seen.
-_AT_REST = 1.0  # Metres per second.
 _LANDING_ROLL = 300.0  # Metres.
 
 
@@ -38,7 +37,7 @@ class Flight:
         self.unwatched = True
         """Whether it may have gone on since it was last seen."""
         self._switch: _Switch | None = None
-        self._tracked_at = -math.inf
+        self._tracked_at = self._at_last_item_at = -math.inf
 
     @property
     def later_sorties(self) -> list[PlannedSortie]:
@@ -58,7 +57,9 @@ class Flight:
         ours = vehicle.compare_list(on_course) and current in self._block
         if not (ours and autopilot.in_auto and autopilot.armed):
             return
-        if self.at_last_item and current < self._block.last and autopilot.speed < _AT_REST:
+        if current == self._block.last:
+            self._at_last_item_at = clock
+        elif self.at_last_item and (clock - self._at_last_item_at < _GAP or not autopilot.running):
             return  # ArduCopter goes back to item 1 as it disarms, before its heartbeat says so.
         self.at_last_item, self.unwatched = current == self._block.last, False
         if self.progress:
@@ -122,3 +123,4 @@ class Flight:
     def _go_on_with(self, switch: _Switch) -> None:
         self._block, self.revision, self._switch = switch.block, switch.revision, None
         self.progress = switch.diversion.progress() if switch.diversion else None
+        self.at_last_item = False

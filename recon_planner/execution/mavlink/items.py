@@ -61,6 +61,11 @@ class Block:
     first: int = 1
     """The number of its first item in the autopilot's list."""
 
+    @classmethod
+    def of(cls, rows: Sequence[tuple[Item, int]]) -> "Block":
+        """From each item with its waypoint."""
+        return cls(tuple(item for item, _ in rows), tuple(index for _, index in rows))
+
     @property
     def last(self) -> int:
         return self.first + len(self.items) - 1

@@ -88,7 +88,7 @@ class SortieWriter:
             if item.command != Command.TAKEOFF
             if not (passed and item.navigates and index == sortie.first)
         ]
-        return Block(*zip(*kept, strict=True))
+        return Block.of(kept)
 
     def item_at(self, position: Position, home_z: float = 0.0) -> Item:
         writer = ItemWriter(self.frame, "ardupilot", self.flies, home_z)
