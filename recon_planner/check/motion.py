@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from recon_planner.check.places import POSITION_TOLERANCE, PlaceIndex
 from recon_planner.check.verdict import exceeds, stop_label
-from recon_planner.model import Depot, Motion, Poi, Stop, Vehicle
+from recon_planner.model import Depot, Mission, Motion, Poi, Stop, Vehicle
 from recon_planner.model.flight import cruise_level, is_on_the_ground
 from recon_planner.model.under_way import Anchor
+from recon_planner.physics.heights import level_at
 
 Problems = Iterator[tuple[str, str]]
 """Rules and messages."""
@@ -52,7 +53,7 @@ class Track(NamedTuple):
         cruising = [metres / vehicle.speed for metres in fuel]
         level = cruise_level(index.mission, vehicle)
         track = cls(vehicle, vehicle.motion, stops, places, landed, lengths, cruising, level)
-        return track._replace(tops=_tops(track))
+        return track._replace(tops=_tops(index.mission, track))
 
     def label(self, k: int) -> str:
         return stop_label(k, self.stops[k])
@@ -148,15 +149,16 @@ def _corners(track: Track) -> list[int]:
     return [*corners, len(stops) - 1] if len(stops) > 1 else corners
 
 
-def _tops(track: Track) -> set[int]:
+def _tops(mission: Mission, track: Track) -> set[int]:
     """Where each take-off ends and each landing begins. A wait may cut either into parts."""
     tops = set()
     for ground in (k for k, down in enumerate(track.landed) if down and track.motion.flies):
+        level = level_at(mission, track.vehicle, track.stops[ground].position)
         for step in (1, -1):
             k = ground + step
             while 0 <= k < len(track.stops) and _is_vertical(track, ground, k):
                 onward = track.stops[k].kind == "waypoint" and _is_vertical(track, ground, k + step)
-                if not (onward and track.stops[k].position[2] < track.level - POSITION_TOLERANCE):
+                if not (onward and track.stops[k].position[2] < level - POSITION_TOLERANCE):
                     tops.add(k)
                     break
                 k += step

@@ -5,11 +5,12 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from recon_planner.model import Depot, Link, Mission, Poi, Stop
-from recon_planner.model.flight import cruise_level
+from recon_planner.model import Depot, Link, Mission, Poi, Stop, Vehicle
+from recon_planner.model.flight import cruise_level, height_band
 from recon_planner.model.under_way import Anchor
 from recon_planner.physics.distance import distance
-from recon_planner.physics.geometry import Point
+from recon_planner.physics.elevation import ground_of
+from recon_planner.physics.geometry import Point, horizontal_distance
 
 POSITION_TOLERANCE = 1e-6
 
@@ -22,6 +23,7 @@ class PlaceIndex:
         self.window_margin = mission.window_margin
         aircraft = (one for one in mission.vehicles if one.motion and one.motion.flies)
         self._levels = {one.id: cruise_level(mission, one) for one in aircraft}
+        self._ground, self._fleet = ground_of(mission), {one.id: one for one in mission.vehicles}
         self.wind = mission.wind
         self._merge_radius = mission.merge_radius
         self.has_links = mission.links is not None
@@ -52,13 +54,29 @@ class PlaceIndex:
 
         Under a `separation` it may be raised further, to the z of the `layer` that is flown.
         """
+        if self._ground and vehicle in self._fleet:
+            return self._over_ground(point, self._fleet[vehicle], layer)
         if point[2] >= (level := self._levels.get(vehicle or "", -math.inf)):
             return point
         return point[0], point[1], max(level, layer) if self.mission.separation else level
 
+    def _over_ground(self, point: Point, vehicle: Vehicle, layer: float) -> Point:
+        """A ground vehicle is on the ground. A fixed wing passes a low point at any height."""
+        assert self._ground
+        floor = self._ground.height(point) + height_band(self.mission, vehicle)[0]
+        if vehicle.kind == "air":
+            if not point[2] <= floor + POSITION_TOLERANCE:
+                return point
+            if self.mission.separation or vehicle.is_fixed_wing:
+                floor = max(floor, layer)
+        return point[0], point[1], floor
+
     def strip_as_passed(self, poi: Poi, vehicle: str, stops: Sequence[Stop]) -> list[Point]:
         """Its points, from the layer of these stops, which begin with the one that serves it."""
         points = {point[:2] for point in poi.strip}
+        if self._ground:
+            flown = {s.position[:2]: s.position[2] for s in stops[::-1] if s.kind != "depot"}
+            return [self.as_passed(at, vehicle, flown.get(at[:2], -math.inf)) for at in poi.strip]
         heights = (s.position[2] for s in stops if s.kind != "depot" and s.position[:2] in points)
         layer = min(itertools.islice(heights, len(poi.strip)), default=0)
         return [self.as_passed(point, vehicle, layer) for point in poi.strip]
@@ -71,17 +89,27 @@ class PlaceIndex:
         if isinstance(place, Poi) and stop.kind == "poi" and not isinstance(place, Anchor):
             ends = [ends[1], self.as_passed(place.strip[-1], vehicle, z)]
             radius = 0.0 if place.line else self._merge_radius
-        elif stop.kind == "waypoint" and vehicle in self._levels:
+            if radius and self._ground:  # The ground below two merged POIs differs.
+                stated = self._fleet[vehicle or ""].kind != "air" or z >= place.position[2]
+                ends += [(*place.position[:2], z)] * stated
+        elif stop.kind == "waypoint" and (vehicle in self._levels or self._ground):
             ends = [(*place.position[:2], z)]
         return min(math.dist(end, stop.position) for end in ends) <= radius + POSITION_TOLERANCE
 
     def leg_lengths(self, stops: Sequence[Stop], arcs: bool | None = None) -> list[float | None]:
         """The length of the leg into each stop after the first. `None` where no link exists.
 
-        With `arcs`, which headings imply, any waypoints may lie between two linked places.
+        With `arcs`, which headings imply, any waypoints may lie between two linked places. Over an
+        `elevation`, those on the line between the two may.
         """
-        if self.has_links and (any(s.heading is not None for s in stops) if arcs is None else arcs):
+        arcs = self.has_links and (
+            any(s.heading is not None for s in stops) if arcs is None else arcs
+        )
+        if arcs:
             return list(self._lengths_with_arcs(stops))
+        if self.has_links and self._ground:
+            lengths, astray = self._lengths_with_arcs(stops), set(_off_their_links(stops))
+            return [None if k in astray else length for k, length in enumerate(lengths, 1)]
         named = zip(self.names(stops), stops, strict=True)
         return [self._length(a, b, at, to) for (a, at), (b, to) in itertools.pairwise(named)]
 
@@ -120,3 +148,13 @@ class PlaceIndex:
         if link and link.distance is not None:
             return link.distance
         return float(distance(self._rule, origin.position, target.position))
+
+
+def _off_their_links(stops: Sequence[Stop]) -> Iterator[int]:
+    """The stops at places, if the path from the one before is not straight over the map."""
+    named = (k for k, stop in enumerate(stops) if stop.id or stop.via)
+    for first, last in itertools.pairwise(named):
+        path = [stop.position for stop in stops[first : last + 1]]
+        travelled = sum(map(horizontal_distance, path, path[1:]))
+        if travelled > horizontal_distance(path[0], path[-1]) + POSITION_TOLERANCE:
+            yield last

@@ -14,6 +14,7 @@ from recon_planner.check.value import value_of
 from recon_planner.check.verdict import Verdict, Violation, differs, exceeds, stop_label
 from recon_planner.model import Mission, Plan
 from recon_planner.model.plan import OPTIMAL_GAP, relative_gap
+from recon_planner.physics.placement import on_ground
 
 _Routes = Mapping[str, CheckedRoute]
 
@@ -23,6 +24,7 @@ def check(mission: Mission, plan: Plan) -> Verdict:
     if not plan.found:
         message = f"the plan's status is '{plan.status}', so it has no routes to follow"
         return Verdict((Violation("status", message),), None)
+    mission = on_ground(mission)
     places = PlaceIndex(mission)
     violations = list(_vehicle_violations(mission, plan))
     for route in plan.routes:

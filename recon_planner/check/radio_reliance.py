@@ -11,10 +11,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.check.places import POSITION_TOLERANCE
+from recon_planner.check.places import POSITION_TOLERANCE, PlaceIndex
 from recon_planner.check.radio import TIME_TOLERANCE, link_timelines
 from recon_planner.model import Mission, Plan, Poi, Stop, Vehicle
-from recon_planner.model.flight import cruise_level
+from recon_planner.physics.geometry import Point
 
 Clause = frozenset[tuple[int, int]]
 """Vehicles of which one must still work: the index of each, and how many POIs it has reached."""
@@ -31,16 +31,16 @@ def reliances(mission: Mission, plan: Plan) -> dict[str, list[Reliance]]:
     if radio is None or not any(may_fail):
         return needs
     index = {vehicle.id: v for v, vehicle in enumerate(mission.vehicles)}
-    routes = {route.vehicle: route.stops for route in plan.routes}
+    routes, places = {route.vehicle: route.stops for route in plan.routes}, PlaceIndex(mission)
 
     def pois_reached(relay: str, time: float) -> int:
         return sum(s.kind == "poi" and s.arrival <= time + TIME_TOLERANCE for s in routes[relay])
 
     for name, timeline in link_timelines(mission, plan).items():
         visits = [k for k, stop in enumerate(routes[name]) if stop.kind == "poi"]
-        level = cruise_level(mission, mission.vehicles[index[name]])
         for n, k in enumerate(visits):
-            for time in _link_times(pois[routes[name][k].id or ""], routes[name][k:], level):
+            poi, onward = pois[routes[name][k].id or ""], routes[name][k:]
+            for time in _link_times(poi, onward, places.strip_as_passed(poi, name, onward)):
                 relays = timeline.relays_needed(time, radio.station_reach, radio.relay_reach)
                 if relays is not None:
                     needs[name][n] |= {frozenset((index[r], pois_reached(r, time)) for r in relays)}
@@ -83,8 +83,8 @@ def _chance_met(fleet: Sequence[Vehicle], absent: Sequence[str], reliance: Relia
     return chance
 
 
-def _link_times(poi: Poi, stops: Sequence[Stop], level: float) -> Iterator[float]:
-    """`stops` begin at the POI. An aircraft passes its strip no lower than `level`."""
+def _link_times(poi: Poi, stops: Sequence[Stop], strip: Sequence[Point]) -> Iterator[float]:
+    """`stops` begin at the POI. `strip` has its points as they are passed."""
     first = stops[0]
     if first.orbit:  # Merged POIs share their laps.
         pose = first.position, first.orbit
@@ -92,7 +92,7 @@ def _link_times(poi: Poi, stops: Sequence[Stop], level: float) -> Iterator[float
         yield last.departure
     else:
         yield max(first.arrival, poi.window[0] if poi.window else 0.0) + poi.dwell
-    strip, onward = [(x, y, max(z, level)) for x, y, z in poi.strip], iter(stops[1:])
+    onward = iter(stops[1:])
     forwards = math.dist(first.position, strip[0]) <= POSITION_TOLERANCE
     for point in strip[1:] if forwards else strip[-2::-1]:
         there = (stop for stop in onward if math.dist(stop.position, point) <= POSITION_TOLERANCE)

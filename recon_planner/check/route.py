@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from recon_planner.check.elevation import elevation_problems
 from recon_planner.check.fixed_wing import fixed_wing_problems
 from recon_planner.check.motion import Track, height_problems, stopping_problems
 from recon_planner.check.places import PlaceIndex
@@ -64,6 +65,9 @@ def check_route(
         if vehicle.motion:
             _check_motion(checked, places, route, [length or 0.0 for length in legs])
         _check_strips(checked, places, route)
+        if places.mission.elevation:
+            for rule, message in elevation_problems(places, vehicle, route.stops):
+                checked.flag(rule, message)
         if places.mission.keeps_to_roads(vehicle):
             from recon_planner.check.roads import road_problems
 
@@ -115,10 +119,17 @@ def _check_strips(checked: CheckedRoute, places: PlaceIndex, route: Route) -> No
         poi = places.get(stop.id)
         if isinstance(poi, Poi) and poi.line:
             strip = places.strip_as_passed(poi, vehicle.id, route.stops[k:])
-            if point := missed_point(strip, route.stops[k:], loops=vehicle.is_fixed_wing):
+            onward = route.stops[k:]
+            if places.mission.elevation:  # Its heights are checked against the ground.
+                strip, onward = [(x, y, 0.0) for x, y, _ in strip], [*map(_at_zero, onward)]
+            if point := missed_point(strip, onward, loops=vehicle.is_fixed_wing):
                 checked.flag(
                     "line", f"leaves the line of {stop_label(k, stop)} before {list(point)}"
                 )
+
+
+def _at_zero(stop: Stop) -> Stop:
+    return stop.model_copy(update={"position": (*stop.position[:2], 0.0)})
 
 
 def _check_limits(checked: CheckedRoute, route: Route) -> None:

@@ -107,6 +107,15 @@ def parse_mission(text: str, source: str = "mission", folder: FilePath = ".") ->
         raise InputError(f"{source}:{line_of(error.path) or 1}: {error}") from None
     resolved = IncludeResolver(data, source, line_of, Path(folder))
     mission = Mission.from_data(resolved.data, source, resolved.line_of)
+    if mission.elevation:
+        from recon_planner.physics.placement import on_ground
+
+        try:
+            mission = on_ground(mission)
+        except InputError as error:
+            raise InputError(
+                f"{source}:{line_of(['elevation']) or 1}: elevation: {error}"
+            ) from None
     warn_of_heights(mission, resolved.sources.get("pois", ()), source)
     if _are_degrees(data, mission):
         _log.warning(

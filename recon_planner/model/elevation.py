@@ -8,7 +8,8 @@ from recon_planner.model.errors import FieldError
 from recon_planner.model.fields import Id, NonNegative, Positive
 from recon_planner.model.record import Record
 
-_NARROWEST_BAND = 1.0  # Metres.
+NARROWEST_BAND = 1.0
+"""Metres."""
 
 
 class Elevation(Record):
@@ -27,13 +28,13 @@ class Elevation(Record):
 
     def tolerance_at(self, height: float) -> float:
         """That of a strip which is flown this far above the ground."""
-        return self.line_tolerance or max(height / 10, _NARROWEST_BAND)
+        return self.line_tolerance or max(height / 10, NARROWEST_BAND)
 
     @model_validator(mode="after")
     def _leaves_a_band(self) -> "Elevation":
-        if self.max_height < self.min_height + _NARROWEST_BAND:
+        if self.max_height < self.min_height + NARROWEST_BAND:
             raise FieldError(
-                f"max_height: is {self.max_height:g}, but must be at least {_NARROWEST_BAND:g} m "
+                f"max_height: is {self.max_height:g}, but must be at least {NARROWEST_BAND:g} m "
                 f"above the min_height of {self.min_height:g}",
                 "max_height",
             )

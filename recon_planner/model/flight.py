@@ -8,6 +8,13 @@ from recon_planner.model.places import Depot, Poi
 from recon_planner.model.under_way import Junction
 from recon_planner.model.vehicle import Vehicle
 
+GROUND_TOLERANCE = 1.0
+"""Metres by which a ground vehicle's straight leg may be above or below the `elevation`."""
+LONGEST_RUNWAY_LEG = 6
+"""Times its length on flat ground: the most that a fixed wing climbs out or approaches for."""
+RECOVERY = 30.0
+"""Metres of flight, for each metre by which a fixed wing under way is outside its band."""
+
 _LEAST_RADIUS = 1e-3  # Metres. Even turns that cost nothing are arcs, and stays are laps.
 
 
@@ -28,6 +35,11 @@ def height_band(mission: Mission, vehicle: Vehicle) -> tuple[float, float]:
         return 0.0, 0.0
     cruise_height = (vehicle.motion and vehicle.motion.cruise_height) or 0.0
     return max(mission.elevation.min_height, cruise_height), mission.elevation.max_height
+
+
+def takes_off(mission: Mission, vehicle: Vehicle) -> bool:
+    """Whether its take-offs and landings are legs of their own."""
+    return vehicle.kind == "air" and bool(vehicle.motion or mission.elevation)
 
 
 def is_on_the_ground(place: Depot | Poi | None) -> bool:

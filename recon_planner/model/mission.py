@@ -7,7 +7,7 @@ from typing import Any, Literal
 from pydantic import SerializerFunctionWrapHandler, field_serializer, model_validator
 
 from recon_planner.model.area import Area
-from recon_planner.model.elevation import Elevation
+from recon_planner.model.elevation import NARROWEST_BAND, Elevation
 from recon_planner.model.errors import FieldError, suggestion
 from recon_planner.model.fields import (
     FORMAT_VERSION,
@@ -265,6 +265,8 @@ class Mission(Record):
             raise _conflict("threat_budget_fraction", "`threat_budget`")
         if self.roads and self.links is not None:
             raise _conflict("roads", "`links`")
+        if self.elevation and any(link.distance is not None for link in self.links or ()):
+            raise _conflict("elevation", "a link's `distance`, as the ground gives its length")
         if self.merge_radius and self.links is not None:
             raise _conflict("merge_radius", "`links`")
         if self.merge_radius and any(vehicle.failure_per_poi for vehicle in self.vehicles):
@@ -309,7 +311,13 @@ def _why_motion_fails(mission: Mission, vehicle: Vehicle) -> str | None:
     if mission.distance_rule != "euclidean":
         rule = mission.distance_rule
         return f"needs true distances, but the distance_rule is '{rule}'; remove one of the two"
-    if motion.cruise_height is not None and vehicle.ceiling is not None:
+    if mission.elevation:
+        if (motion.cruise_height or 0.0) > mission.elevation.max_height - NARROWEST_BAND:
+            return (
+                f"its cruise_height of {motion.cruise_height:g} m leaves no room below the "
+                f"elevation's max_height of {mission.elevation.max_height:g} m; change one"
+            )
+    elif motion.cruise_height is not None and vehicle.ceiling is not None:
         level = mission.highest_ground + motion.cruise_height
         if level > vehicle.ceiling:
             return (

@@ -1,5 +1,6 @@
 """The straight parts of many legs at once."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,8 @@ from numpy.typing import NDArray
 from recon_planner.physics.distance import Floats
 
 Ints = NDArray[np.int64]
+
+_LEGS_PER_CHUNK = 30_000
 
 
 class Parts(NamedTuple):
@@ -27,3 +30,12 @@ class Parts(NamedTuple):
         columns = [np.concatenate(column) for column in zip(*groups, strict=True)]
         order = np.argsort(columns[0], kind="stable")
         return cls(*(column[order] for column in columns))
+
+
+def leg_chunks(wanted: NDArray[np.bool_]) -> Iterator[tuple[Ints, Ints, Ints]]:
+    """The choices, origins and targets of those legs of a table that join two different places."""
+    rows = 1 + _LEGS_PER_CHUNK // wanted[:, 0].size
+    for first in range(0, wanted.shape[1], rows):
+        choice, origin, target = np.nonzero(wanted[:, first : first + rows])
+        if (apart := origin + first != target).any():
+            yield choice[apart], origin[apart] + first, target[apart]

@@ -4,7 +4,7 @@ The strip is the first part of every leg that leaves such a place. So solvers se
 and legs that differ by direction.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -67,19 +67,22 @@ def legs_between(mission: Mission, places: Sequence[Depot | Poi]) -> tuple[Legs,
     """By vehicle, for the places of `places_of`."""
     forwards = [k for k, poi in enumerate(mission.pois, len(mission.depots)) if poi.line]
     if not forwards:
-        return build_legs(mission)
+        return _direct(mission)
     backwards = range(len(places) - len(forwards), len(places))
     far_ends = dict(zip([*forwards, *backwards], [*backwards, *forwards], strict=True))
-    direct = build_legs(mission.model_copy(update={"pois": tuple(places[len(mission.depots) :])}))
+    direct = _direct(mission.model_copy(update={"pois": tuple(places[len(mission.depots) :])}))
     lengthened = {}
     for legs, vehicle in dict(zip(direct, mission.vehicles, strict=True)).items():
         blocker, cruise = strip_blocker(mission, vehicle), Cruise.of(mission, vehicle)
         barred = _road_problem(mission, vehicle)
-        strips = {
-            k: _strip(mission, cruise, poi, far_end, not (blocker(poi) or barred(poi)))
-            for k, far_end in far_ends.items()
-            if isinstance(poi := places[k], Poi)
-        }
+        pois = {k: poi for k in far_ends if isinstance(poi := places[k], Poi)}
+        strips = {}
+        for (k, poi), path in zip(
+            pois.items(), _along(mission, vehicle, pois.values()), strict=True
+        ):
+            clear = path is not None and not (blocker(poi) or barred(poi))
+            path = np.array(poi.strip) if path is None else path
+            strips[k] = _strip(mission, cruise, path, far_ends[k], clear)
         lengthened[legs] = _lengthened(legs, strips, mission.limits_exposure)
     return tuple(lengthened[legs] for legs in direct)
 
@@ -103,15 +106,32 @@ def _road_problem(mission: Mission, vehicle: Vehicle) -> Callable[[Poi], str | N
     return lambda poi: access.strip_problem(poi.strip)
 
 
-def _strip(mission: Mission, cruise: Cruise, poi: Poi, far_end: int, clear: bool) -> _Strip:
-    a, b = np.array(poi.strip[:-1]), np.array(poi.strip[1:])
+def _direct(mission: Mission) -> tuple[Legs, ...]:
+    if mission.elevation is None:
+        return build_legs(mission)
+    from recon_planner.network.elevation.legs import legs_over_ground
+
+    return legs_over_ground(mission)
+
+
+def _along(mission: Mission, vehicle: Vehicle, pois: Iterable[Poi]) -> Sequence[Floats | None]:
+    """The waypoints of each strip, unless the ground rules it out."""
+    if mission.elevation is None:
+        return [np.array(poi.strip) for poi in pois]
+    from recon_planner.network.elevation.legs import strips_over_ground
+
+    return strips_over_ground(mission, vehicle, [poi.strip for poi in pois])
+
+
+def _strip(mission: Mission, cruise: Cruise, path: Floats, far_end: int, clear: bool) -> _Strip:
+    a, b = path[:-1], path[1:]
     parts, exposed = cruise.costs(a, b, np.linalg.norm(b - a, axis=1)), 0.0
     if mission.limits_exposure:
         exposed = float(exposure(mission.threats, mission.exposure_rule, a, b).sum())
     passable = clear and np.isfinite(exposed + parts.fuel.sum())
     costs = parts.map(lambda each: sum(each.tolist()) if passable else np.inf)
     vertices = path_vertices(b, [None] * len(b), parts)
-    return _Strip(far_end, poi.position, vertices, costs, exposed if passable else np.inf)
+    return _Strip(far_end, path[0].tolist(), vertices, costs, exposed if passable else np.inf)
 
 
 def _lengthened(legs: Legs, strips: Mapping[int, _Strip], limits_exposure: bool) -> Legs:

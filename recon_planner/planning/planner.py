@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable
 
 from recon_planner.model import Mission, Plan
+from recon_planner.physics.placement import on_ground
 from recon_planner.planning.context import SolveContext
 from recon_planner.planning.options import Progress
 from recon_planner.planning.prepared import Prepared
@@ -44,6 +45,7 @@ def plan(
     request = make_request(method, time_limit, iterations, threads, seed, solver)
     context = SolveContext(request, stop or threading.Event(), on_progress)
     require_supported(mission, method)
+    mission = on_ground(mission)
     if mission.areas:
         from recon_planner.planning.areas import plan_areas
 

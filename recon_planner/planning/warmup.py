@@ -36,6 +36,10 @@ def warm_up(*methods: str, mission: Mission | None = None) -> float:
         from recon_planner.network.motion.fixed_wing import pose_graph
 
         loaders.append(partial(pose_graph.warm_up, mission))
+    if mission is not None and mission.elevation:
+        from recon_planner.network.motion import ground_kernels
+
+        loaders.append(partial(ground_kernels.warm_up, mission))
     if not loaders:
         return 0.0
     from recon_planner.jit.loading import compiling_seconds

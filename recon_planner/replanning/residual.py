@@ -53,7 +53,8 @@ class ResidualMission:
             elif one.heading is not None:
                 depots.append(depot := self._turned_start(one))
                 links += self._links_of(depot.id, one.vehicle.start[0]) if links else []
-        if any(one.vehicle.is_fixed_wing for one in handovers):  # Its links state no distance.
+        if whole.elevation or any(one.vehicle.is_fixed_wing for one in handovers):
+            # Such a mission's links state no distance.
             links = [link.replace(distance=None) for link in links]
         self.mission = whole.replace(
             depots=depots,

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from recon_planner.model import Depot, Mission, Poi, Stop, Vehicle, Wind
-from recon_planner.model.flight import cruise_level, ground_turn_radius, is_on_the_ground
+from recon_planner.model.flight import ground_turn_radius, is_on_the_ground
 from recon_planner.network.cruise import Cruise
 from recon_planner.network.motion.fixed_wing.sections import Aircraft
 from recon_planner.network.motion.stopping import (
@@ -20,6 +20,7 @@ from recon_planner.network.motion.stopping import (
 from recon_planner.network.parts import Parts
 from recon_planner.physics.distance import Floats
 from recon_planner.physics.geometry import horizontal_distance
+from recon_planner.physics.heights import level_at
 
 _NEGLIGIBLE = 1e-6  # Metres.
 
@@ -91,10 +92,10 @@ class RouteLegs:
 
         Under a `separation`, the top is the first stop at or above the cruise height: its layer.
         """
-        stops, level = self._stops, cruise_level(self._mission, self._vehicle)
-        layers = self._mission.separation is not None and level > -math.inf
-        vertical = np.zeros(len(self._delta), dtype=bool)
+        stops, vertical = self._stops, np.zeros(len(self._delta), dtype=bool)
         for ground in np.flatnonzero(self._landed).tolist():
+            level = level_at(self._mission, self._vehicle, stops[ground].position)
+            layers = self._mission.separation is not None and level > -math.inf
             for away in (range(ground + 1, len(stops)), range(ground - 1, -1, -1)):
                 for k in away:
                     across = horizontal_distance(stops[k].position, stops[ground].position)

@@ -141,6 +141,7 @@ RULES = (
     Rule("range", _BASICS, _ALL, condition="and other limits, `sensor`, `dwell`, choices of depot"),
     Rule("availability", "scenarios vehicles.availability", _ALL, condition="and `scenarios`"),
     Rule("wind", _TERRAIN, _ALL, condition="and zones, `map`, `links`, `merge_radius`"),
+    Rule("elevation", "elevation", _ALL - _INTEL, lambda m: m.elevation is not None),
     Rule("roads", "roads vehicles.max_off_road", _ALL),
     Rule("separation", "separation", _ALL),
     Rule("vehicles", "vehicles", _ALL - {INTEL_MILP}, lambda m: len(_fleet(m)) > 1, "above one"),

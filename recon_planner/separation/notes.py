@@ -1,11 +1,12 @@
 """What an operator must know of how a plan keeps its vehicles apart."""
 
+import math
 from collections.abc import Iterator
 
 from recon_planner.model import Mission, Plan
-from recon_planner.model.flight import cruise_level
 from recon_planner.separation.conflicts import conflicts_of
 from recon_planner.separation.fleet_routes import FleetRoutes
+from recon_planner.separation.layers import layer_heights, lowest_layer
 from recon_planner.separation.proximity import Proximity
 
 _MOST_NAMED = 6
@@ -18,11 +19,12 @@ def separation_notes(mission: Mission, free: Plan, plan: Plan) -> Iterator[str]:
     assert rule
     layers = []
     for view in routes.views:
-        aloft = [s.position[2] for s, down in zip(view.stops, view.stands, strict=True) if not down]
-        level = cruise_level(mission, view.vehicle)
-        low = any(place and place.position[2] < level for place in view.places)
-        if aloft and low and min(aloft) > level + 1e-6:
-            layers.append(f"{view.vehicle.id} at z = {min(aloft):.4g}")
+        aloft = [s.position for s, down in zip(view.stops, view.stands, strict=True) if not down]
+        level, stated = lowest_layer(mission, view.vehicle), [p.position for p in view.places if p]
+        least = layer_heights(mission, aloft).min(initial=math.inf)
+        if (layer_heights(mission, stated) < level).any() and level + 1e-6 < least < math.inf:
+            where = f"{least:.4g} m above the ground" if mission.elevation else f"z = {least:.4g}"
+            layers.append(f"{view.vehicle.id} at {where}")
     if layers:
         yield f"To keep apart, these cruise above their `cruise_height`: {_some(layers)}."
     if len(routes.views) > 1:

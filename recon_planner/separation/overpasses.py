@@ -7,7 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.model import Mission, Poi, Route, Stop
+from recon_planner.model import Mission, Poi, Route, Stop, Vehicle
+from recon_planner.model.flight import height_band
+from recon_planner.physics.clearance import TOLERANCE, clearances
+from recon_planner.physics.elevation import ground_of
 from recon_planner.routing.resources import straight_leg
 from recon_planner.routing.route_legs import RouteLegs
 from recon_planner.separation.conflicts import conflicts_of
@@ -51,7 +54,8 @@ def with_overpasses(
         vehicle, k = fleet.vehicle_of(piece), (piece - fleet.first[fleet.route[piece]]) // 2
         route = changed[vehicle.id]
         stops = _over(mission, RouteView(mission, vehicle, route.stops), k, overpass)
-        if _fits(mission, RouteView(mission, vehicle, stops)):
+        in_band = _is_in_band(mission, vehicle, stops[k : k + 4])
+        if in_band and _fits(mission, RouteView(mission, vehicle, stops)):
             changed[vehicle.id] = with_stops(mission, vehicle, route, stops)
     return list(changed.values())
 
@@ -136,6 +140,14 @@ def _over(mission: Mission, view: RouteView, k: int, overpass: _Overpass) -> lis
         )
         stops[j] = at_times(stops[j], arrival, max(arrival + stay, stops[j].departure))
     return stops
+
+
+def _is_in_band(mission: Mission, vehicle: Vehicle, stops: Sequence[Stop]) -> bool:
+    if (ground := ground_of(mission)) is None:
+        return True
+    path, (low, high) = [stop.position for stop in stops], height_band(mission, vehicle)
+    least, most = clearances(ground, path[:-1], path[1:])
+    return bool(least.min() >= low - TOLERANCE / 10 and most.max() <= high + TOLERANCE / 10)
 
 
 def _fits(mission: Mission, view: RouteView) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 
 from recon_planner.model import Depot, Mission, Poi, Vehicle
 from recon_planner.model.flight import cruise_level, ground_turn_radius, is_on_the_ground
+from recon_planner.network.motion.heights import passed_points
 from recon_planner.network.network import with_slack
 from recon_planner.physics.distance import Floats
 from recon_planner.physics.geometry import Point
@@ -43,7 +44,7 @@ def leg_limit_binds(mission: Mission) -> bool:
 def legs_bend(mission: Mission) -> bool:
     """Whether a leg's path may bend where there is no place."""
     in_the_way = mission.has_zones or mission.map or mission.roads or mission.limits_exposure
-    return mission.links is None and bool(in_the_way)
+    return bool(mission.elevation or (mission.links is None and in_the_way))
 
 
 def relays_of(mission: Mission) -> list[int]:
@@ -53,10 +54,9 @@ def relays_of(mission: Mission) -> list[int]:
     return [v for v, one in enumerate(mission.vehicles) if one.relay and mission.presence(one) > 0]
 
 
-def points_at(place: Depot | Poi, vehicle: Vehicle, level: float) -> list[Point]:
-    """Those that a vehicle with this cruise level must pass, from the one where it stops."""
-    points = place.strip if isinstance(place, Poi) else (place.position,)
-    raised: list[Point] = [(x, y, max(z, level)) for x, y, z in points]
+def points_at(mission: Mission, vehicle: Vehicle, place: Depot | Poi) -> list[Point]:
+    """Those that a vehicle must pass, from the one where it stops."""
+    raised: list[Point] = [*passed_points(mission, vehicle, place)]
     if not is_on_the_ground(place):
         return raised
     climbs_vertically = raised[0] != place.position and not vehicle.is_fixed_wing
@@ -65,8 +65,7 @@ def points_at(place: Depot | Poi, vehicle: Vehicle, level: float) -> list[Point]
 
 def positions(mission: Mission, vehicle: Vehicle, places: Sequence[Depot | Poi]) -> list[Point]:
     """Where the vehicle stops at each place."""
-    level = cruise_level(mission, vehicle)
-    return [points_at(place, vehicle, level)[0] for place in places]
+    return [points_at(mission, vehicle, place)[0] for place in places]
 
 
 def station_distances(
@@ -75,9 +74,8 @@ def station_distances(
     """How far from the ground station the vehicle must go for each place."""
     if (radio := mission.radio) is None:
         return [0.0] * len(places)
-    level = cruise_level(mission, vehicle)
     return [
-        max(math.dist(p, radio.station) for p in points_at(at, vehicle, level)) for at in places
+        max(math.dist(p, radio.station) for p in points_at(mission, vehicle, at)) for at in places
     ]
 
 
@@ -112,7 +110,7 @@ def _furthest(mission: Mission, vehicle: Vehicle) -> float:
     fastest = vehicle.speed + (mission.wind.speed if mission.wind else 0.0)
     across = up = 0.0
     for place in mission.places:
-        for east, north, height in points_at(place, vehicle, level):
+        for east, north, height in points_at(mission, vehicle, place):
             climb_out = max(level - height, 0.0) / min(rate, vehicle.speed) * fastest
             across = max(across, math.hypot(east - x, north - y) + climb_out)
             up = max(up, abs(height - z), abs(max(height, level) - z))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.model import Mission
-from recon_planner.model.flight import is_on_the_ground
+from recon_planner.model.flight import is_on_the_ground, takes_off
 from recon_planner.model.under_way import Anchor
 from recon_planner.network.coupled import coupling
 from recon_planner.network.coupled.orbits import Orbits
@@ -108,7 +108,7 @@ class Layout:
         mission, places = self.mission, self.network.places
         lands = np.array([is_on_the_ground(place) for place in places])
         is_copy = self.original != np.arange(len(places))
-        z, passable = np.array([place.position[2] for place in places]), self.linkable.copy()
+        points, passable = np.array([place.position for place in places]), self.linkable.copy()
         for row, vehicle in zip(passable, mission.vehicles, strict=True):
             if mission.keeps_to_roads(vehicle):
                 from recon_planner.network.coupled.road_sites import on_the_way
@@ -116,10 +116,12 @@ class Layout:
                 sites = np.flatnonzero(self.is_relay_site)
                 row[:] = False
                 row[sites] = on_the_way(mission, vehicle, [places[k].position for k in sites])
+                if mission.elevation:
+                    row &= Heights.of(mission, vehicle).hold(points)
             elif mission.links is None:
-                low, high = Heights.of(mission, vehicle)
-                row[:] = self.is_relay_site & (low <= z) & (z <= high) & (not vehicle.is_fixed_wing)
-            elif vehicle.motion and vehicle.motion.flies:
+                may_loiter = Heights.of(mission, vehicle).hold(points)
+                row[:] = self.is_relay_site & may_loiter & (not vehicle.is_fixed_wing)
+            elif takes_off(mission, vehicle):
                 row &= ~lands  # Its legs to a depot end in a landing.
                 if vehicle.is_fixed_wing:  # A junction has no copies to tie its two headings.
                     row[: len(mission.depots)] = False

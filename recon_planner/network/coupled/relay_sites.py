@@ -1,22 +1,26 @@
 """Relay sites: points in the ground station's reach where a relay may loiter, and others pass."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.model import Mission, Poi, Vehicle
-from recon_planner.model.flight import cruise_level
+from recon_planner.model.flight import cruise_level, height_band
 from recon_planner.network.coupled.coupling import legs_bend, points_at, radio_binds, relays_of
 from recon_planner.network.network import with_slack
 from recon_planner.physics.distance import Floats
+from recon_planner.physics.elevation import Ground, ground_of
 
 _MOST_SITES = 120
 _MOST_AMONG_OBSTACLES = 48  # There, and for fixed wings, each site costs a search for paths.
 _MOST_PAIRED = 64  # Of the points beyond reach, when looking for sites that cover several.
 _ON_A_RING = 16
 _SPACING = 0.08  # In reaches of the relay. A site this near to another adds nothing.
+_SETTLING_ROUNDS = 5
+_UNSETTLED = 0.995  # Of the reach. It allows for the error that the last round leaves.
 
 
 class Heights(NamedTuple):
@@ -24,16 +28,38 @@ class Heights(NamedTuple):
 
     low: float
     high: float
+    ground: Ground | None = None
+    """With it, both count from the ground."""
+    ceiling: float = np.inf
 
     @classmethod
     def of(cls, mission: Mission, vehicle: Vehicle) -> "Heights":
         """A ground vehicle stays at its start's height, and an aircraft where it may cruise."""
+        if ground := ground_of(mission):
+            limited = vehicle.kind == "air" and vehicle.ceiling is not None
+            return cls(*height_band(mission, vehicle), ground, *[vehicle.ceiling or 0.0] * limited)
         start = next(d.position[2] for d in mission.depots if d.id == vehicle.start[0])
         if vehicle.kind == "ground":
             return cls(start, start)
         lowest = min(place.position[2] for place in mission.places)
         lowest = max(lowest, cruise_level(mission, vehicle))
         return cls(lowest, np.inf if vehicle.ceiling is None else max(vehicle.ceiling, lowest))
+
+    def nearest(self, points: Floats) -> Floats:
+        """By point: the nearest z that is allowed there. NaN if there is none."""
+        if self.ground is None:
+            return np.asarray(points[:, 2].clip(self.low, self.high))
+        below = self.ground.heights(points[:, 0], points[:, 1])
+        low, high = below + self.low, np.minimum(below + self.high, self.ceiling)
+        return np.where(low <= high, points[:, 2].clip(low, high), np.nan)
+
+    def moved(self, points: Floats) -> Floats:
+        """Each up or down to its `nearest` z."""
+        return np.column_stack([points[:, :2], self.nearest(points)])
+
+    def hold(self, points: Floats) -> NDArray[np.bool_]:
+        """By point: whether it may loiter there."""
+        return np.asarray(np.abs(self.nearest(points) - points[:, 2]) <= 1e-9)
 
 
 def choose_relay_sites(mission: Mission) -> Floats:
@@ -57,7 +83,7 @@ def choose_relay_sites(mission: Mission) -> Floats:
                 chosen = np.vstack([chosen, site])
 
     starts = [(depot, r) for depot in mission.depots for r in relays if depot.id in r.start]
-    above = [points_at(depot, r, cruise_level(mission, r))[-1] for depot, r in starts]
+    above = [points_at(mission, r, depot)[-1] for depot, r in starts]
     add(np.reshape(above, (-1, 3)), lambda _: True, most // 4, 0.0)
     spacing = _SPACING * (coverage.relay_reach if relays else coverage.station_reach)
     if mission.roads:
@@ -103,12 +129,13 @@ class _Coverage:
         self._station = np.array(mission.radio.station)
         self.station_reach = mission.radio.station_reach
         self.relay_reach = mission.radio.relay_reach if relays_of(mission) else 0.0
-        by_level = {cruise_level(mission, vehicle): vehicle for vehicle in mission.vehicles}
+        level_of = height_band if mission.elevation else cruise_level
+        by_level = {level_of(mission, vehicle): vehicle for vehicle in mission.vehicles}
         rewarded = [
             (point, place.reward / len(place.strip) if isinstance(place, Poi) else 0.0)
-            for level, vehicle in by_level.items()
+            for vehicle in by_level.values()
             for place in mission.places
-            for point in points_at(place, vehicle, level)
+            for point in points_at(mission, vehicle, place)
         ]
         points, reward = np.array([p for p, _ in rewarded]), np.array([w for _, w in rewarded])
         distances = np.linalg.norm(points - self._station, axis=1)
@@ -131,18 +158,34 @@ class _Coverage:
         """For each point, a site from the first that covers it, at depth 0, to the edge at 1."""
         offsets = self.points - self._station
         rise = offsets[:, 2] * self.station_reach / np.linalg.norm(offsets, axis=1)
-        z = np.clip(self._station[2] + rise, *heights)
         flat = np.linalg.norm(offsets[:, :2], axis=1)
-        first = np.maximum(flat - _section_radius(self.relay_reach, self.points[:, 2] - z), 0.0)
-        last = np.minimum(_section_radius(self.station_reach, z - self._station[2]), flat)
-        along = (last if depth == 1 else first + depth * (last - first)) / np.maximum(flat, 1e-300)
-        return np.column_stack([self._station[:2] + offsets[:, :2] * along[:, None], z])
+
+        def sites_at(z: Floats) -> Floats:
+            first = (flat - _section_radius(self.relay_reach, self.points[:, 2] - z)).clip(0.0)
+            last = np.minimum(self._edge(heights, z), flat)
+            along = last if depth == 1 else first + depth * (last - first)
+            return self._station[:2] + offsets[:, :2] * (along / np.maximum(flat, 1e-300))[:, None]
+
+        return self._settled(heights, sites_at, self._station[2] + rise)
+
+    def _edge(self, heights: Heights, z: Floats) -> Floats:
+        """How far from the ground station a site at each z may be, over the map."""
+        reach = self.station_reach * (_UNSETTLED if heights.ground else 1.0)
+        return _section_radius(reach, z - self._station[2])
+
+    def _settled(self, heights: Heights, sites_at: Callable[[Floats], Floats], z: Floats) -> Floats:
+        """Sites whose x and y depend on their z, which depends on the ground there."""
+        sites = np.column_stack([np.tile(self._station[:2], (len(z), 1)), z])
+        for _ in range(_SETTLING_ROUNDS if heights.ground else 1):
+            sites[:, :2] = sites_at(heights.nearest(sites))
+        return heights.moved(sites)
 
     def between_several(self, heights: Heights) -> Floats:
         """The middle of each region that covers a largest set of points, the richest first."""
         if len(self.points) < 2:
             return np.empty((0, 3))
-        z = float(np.median(self.towards_each(heights, 1.0)[:, 2]))
+        levels = self.towards_each(heights, 1.0)[:, 2]
+        z = float(np.median(levels[np.isfinite(levels)])) if np.isfinite(levels).any() else np.nan
         points = self.points[:_MOST_PAIRED]
         centres = np.vstack([self._station[:2], points[:, :2]])
         edge = _section_radius(self.station_reach, z - self._station[2])
@@ -157,18 +200,21 @@ class _Coverage:
         for k in np.argsort(-(sets @ self._reward), kind="stable").tolist():
             if len(kept) < _MOST_SITES and not (sets[kept] >= sets[k]).all(axis=1).any():
                 kept.append(k)
-        return np.array([[*corners[index.ravel() == k, :2].mean(axis=0), z] for k in kept])
+        sites = np.array([[*corners[index.ravel() == k, :2].mean(axis=0), z] for k in kept])
+        return heights.moved(sites)
 
     def rings(self, heights: Heights, inner: bool) -> Iterator[Floats]:
         """Sites around the edge of the reach, to pass. Among obstacles, also halfway in."""
         if not (inner or len(self.points)):
             return
-        z = float(np.clip(self._station[2], *heights))
         for share, count in ((1.0, _ON_A_RING), (0.5, _ON_A_RING // 2))[: 1 + inner]:
             angles = np.linspace(0, 2 * np.pi, count, endpoint=False)
-            radius = share * _section_radius(self.station_reach, z - self._station[2])
-            flat = self._station[:2] + radius * np.column_stack([np.cos(angles), np.sin(angles)])
-            yield np.column_stack([flat, np.full(count, z)])
+            outwards = share * np.column_stack([np.cos(angles), np.sin(angles)])
+            on_the_ring = partial(self._on_a_ring, heights, outwards)
+            yield self._settled(heights, on_the_ring, np.full(count, self._station[2]))
+
+    def _on_a_ring(self, heights: Heights, outwards: Floats, z: Floats) -> Floats:
+        return np.asarray(self._station[:2] + self._edge(heights, z)[:, None] * outwards)
 
 
 def _section_radius(radius: float, height: Floats | float) -> Floats:

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 from recon_planner.model import Mission, Vehicle
 from recon_planner.network.pathfinding.path_batch import lengths, ranges
 from recon_planner.physics.distance import Floats
+from recon_planner.physics.elevation import ground_of
 from recon_planner.physics.geometry import Point
 from recon_planner.physics.road_access import ON_THE_ROAD, road_access
 
@@ -25,6 +26,9 @@ def road_sites(mission: Mission, vehicle: Vehicle, points: Floats) -> Floats:
     assert mission.radio
     station, points = np.array(mission.radio.station), points[:_MOST_POINTS]
     samples = _samples(mission, vehicle)
+    if ground := ground_of(mission):
+        samples[:, 2] = ground.heights(samples[:, 0], samples[:, 1])
+        samples = samples[lengths(samples, station) <= mission.radio.station_reach]
     if not len(samples):
         return samples
     covers = lengths(samples[:, None], points) <= mission.radio.relay_reach
@@ -44,9 +48,11 @@ def on_the_way(mission: Mission, vehicle: Vehicle, sites: Sequence[Point]) -> li
     """Whether each is on a road, or at a depot."""
     access = road_access(mission, vehicle)
     depots = {depot.position for depot in mission.depots if access.of(depot)}
+    axes = 2 if mission.elevation else 3
     found = ((site, access.nearest(site)) for site in sites)
     return [
-        site in depots or bool(point and np.allclose(point.position, site, 0, ON_THE_ROAD))
+        site in depots
+        or bool(point and np.allclose(point.position[:axes], site[:axes], 0, ON_THE_ROAD))
         for site, point in found
     ]
 
@@ -56,6 +62,8 @@ def _samples(mission: Mission, vehicle: Vehicle) -> Floats:
     assert mission.radio
     access, reach = road_access(mission, vehicle), mission.radio.station_reach * (1 - 1e-9)
     a, b = access.roads.points[access.roads.segments[access.usable]].transpose(1, 0, 2)
+    if mission.elevation:  # The ground gives their heights.
+        a[:, 2] = b[:, 2] = mission.radio.station[2]
     metres, offset = lengths(a, b), mission.radio.station - a
     middle = (offset * (b - a)).sum(axis=1) / metres**2
     square = middle**2 + (reach**2 - (offset**2).sum(axis=1)) / metres**2

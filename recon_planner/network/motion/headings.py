@@ -49,7 +49,8 @@ def heading_count(mission: Mission) -> int:
         )
     in_the_way = mission.has_zones or mission.wind or mission.links is not None
     most = _IN_WIND_OR_ZONES if in_the_way else _IN_OPEN_AIR
-    return _most(_OF_FIXED_WINGS, _UNDER_A_BUDGET if mission.limits_exposure else most, mission)
+    most = _UNDER_A_BUDGET if mission.limits_exposure or mission.elevation else most
+    return _most(_OF_FIXED_WINGS, most, mission)
 
 
 def even_headings(count: int) -> Floats:

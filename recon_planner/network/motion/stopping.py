@@ -11,15 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from recon_planner.model import Depot, Mission, Motion, Poi, Vehicle
-from recon_planner.model.flight import cruise_level, is_on_the_ground
+from recon_planner.model.flight import is_on_the_ground
 from recon_planner.model.under_way import Anchor
 from recon_planner.network.cruise import Costs, Cruise
 from recon_planner.network.legs import Legs, PartsOf, PathVertex, is_metric, path_vertices
-from recon_planner.network.parts import Ints, Parts
+from recon_planner.network.motion.heights import passed_points
+from recon_planner.network.parts import Ints, Parts, leg_chunks
 from recon_planner.physics.distance import Floats
 from recon_planner.physics.exposure import exposure
 
-_LEGS_PER_CHUNK = 30_000
 _NEGLIGIBLE = 1e-6  # Metres, and radians.
 
 
@@ -173,7 +173,7 @@ def end_headings(legs: Legs) -> tuple[Floats, Floats]:
     """By choice, origin and target: along the first and the last part. NaN if it does not move."""
     assert isinstance(legs.paths, StoppingPaths)
     first, last = np.full((2, *legs.fuel.shape), np.nan)
-    for index in _chunks(legs):
+    for index in leg_chunks(np.isfinite(legs.fuel)):
         parts = legs.paths.parts(*index)
         level, heading = _headings(parts.end - parts.start)
         leg = parts.leg[level]
@@ -185,7 +185,7 @@ def end_headings(legs: Legs) -> tuple[Floats, Floats]:
 
 def _tables(paths: StoppingPaths, ideal: Legs) -> Costs:
     tables = paths.takeoffs.costs.map(lambda _: np.full(ideal.fuel.shape, np.inf))
-    for index in _chunks(ideal):
+    for index in leg_chunks(np.isfinite(ideal.fuel)):
         parts, (_, origins, targets) = paths.parts(*index), index
         firsts = np.flatnonzero(np.diff(parts.leg, prepend=-1))
         figures = paths.costs(parts, origins, targets), paths.takeoffs.costs, paths.landings.costs
@@ -197,24 +197,14 @@ def _tables(paths: StoppingPaths, ideal: Legs) -> Costs:
     return tables
 
 
-def _chunks(legs: Legs) -> Iterator[tuple[Ints, Ints, Ints]]:
-    """The choices, origins and targets of all legs that exist between two different places."""
-    rows = 1 + _LEGS_PER_CHUNK // legs.fuel[:, 0].size
-    for first in range(0, legs.fuel.shape[1], rows):
-        choice, origin, target = np.nonzero(np.isfinite(legs.fuel[:, first : first + rows]))
-        if (apart := origin + first != target).any():
-            yield choice[apart], origin[apart] + first, target[apart]
-
-
 def _takeoffs_and_landings(
     mission: Mission, vehicle: Vehicle, places: Sequence[Depot | Poi]
 ) -> Iterator[_Vertical]:
     motion, cruise = vehicle.motion, Cruise.of(mission, vehicle)
     assert motion
     lands = np.array([motion.flies and is_on_the_ground(place) for place in places])
-    above = np.array([place.position for place in places])
-    ground = above.copy()
-    above[:, 2] = np.maximum(above[:, 2], cruise_level(mission, vehicle))
+    ground = np.array([place.position for place in places])
+    above = np.array([passed_points(mission, vehicle, place)[0] for place in places])
     ground[~lands] = above[~lands]
     for a, b, more in ((ground, above, motion.takeoff_time), (above, ground, motion.landing_time)):
         rise = b[:, 2] - a[:, 2]

@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from recon_planner.model import Depot, Mission, Poi, Vehicle
-from recon_planner.model.flight import cruise_level, ground_turn_radius, is_on_the_ground
+from recon_planner.model.flight import ground_turn_radius, is_on_the_ground
 from recon_planner.model.under_way import Anchor
 from recon_planner.network.legs import Legs, is_metric
+from recon_planner.network.motion.heights import passed_points
 from recon_planner.physics.orbit import lap_seconds
 
 
@@ -17,11 +18,11 @@ def straight_flight_legs(
     mission: Mission, vehicle: Vehicle, places: Sequence[Depot | Poi], level_legs: Legs
 ) -> Legs:
     """With take-off, landing, climbs and the least orbits added to legs that have no heights."""
-    motion, level = vehicle.motion, cruise_level(mission, vehicle)
+    motion = vehicle.motion
     assert motion
     landed = np.array([is_on_the_ground(place) for place in places])
     z = np.array([place.position[2] for place in places])
-    z = np.where(landed, z, np.maximum(z, level))
+    z = np.where(landed, z, [passed_points(mission, vehicle, place)[0][2] for place in places])
     rise = z - z[:, None]
     climb = np.maximum(
         rise / (motion.climb_rate or np.inf), -rise / (motion.descent_rate or np.inf)

@@ -4,13 +4,20 @@ import math
 from collections.abc import Callable
 
 from recon_planner.model import Mission, Zone
-from recon_planner.model.flight import cruise_level
 from recon_planner.physics.geometry import horizontal_distance
+from recon_planner.physics.heights import level_at
 from recon_planner.replanning.cycle.fleet_snapshot import is_all_at_depots
 from recon_planner.replanning.cycle.route_selector import RouteSelector
 from recon_planner.replanning.tracking.expected_route import is_standing, standing
 from recon_planner.replanning.tracking.snapshot import Role, Snapshots, VehicleSnapshot
-from recon_planner.separation.layers import free_lift, layered, lift_at, raised
+from recon_planner.separation.layers import (
+    free_lift,
+    layer_heights,
+    layered,
+    lift_at,
+    lowest_layer,
+    raised,
+)
 
 _WIDENING = 1.1  # Times the horizontal separation, as corners are cut.
 _FREE = Role.AT_DEPOT, Role.EN_ROUTE
@@ -27,7 +34,9 @@ def select_in_airspace(
         return select(mission, snapshots)
     lifts = _lifts(mission, snapshots)
     mission = layered(mission, lifts)
-    fleet = {v: one._replace(vehicle=raised(one.vehicle, lifts)) for v, one in snapshots.items()}
+    fleet = {
+        v: one._replace(vehicle=raised(mission, one.vehicle, lifts)) for v, one in snapshots.items()
+    }
 
     def round_stopped(snapshots: Snapshots) -> RouteSelector:
         if not (zones := _zones(mission, snapshots)):
@@ -56,10 +65,13 @@ def _in_danger(selector: RouteSelector) -> int:
 def _lifts(mission: Mission, snapshots: Snapshots) -> dict[str, float]:
     """By aircraft: its layer, in metres above its `cruise_height`. One that has a route or is in
     the air keeps its own. The others get the lowest that are free."""
-    levels = {name: cruise_level(mission, one.vehicle) for name, one in snapshots.items()}
+    levels = {name: lowest_layer(mission, one.vehicle) for name, one in snapshots.items()}
     lifts = {}
     for name, one in snapshots.items():
-        if levels[name] > -math.inf and (z := _cruising_z(one)) >= levels[name] - 1e-6:
+        if (
+            levels[name] > -math.inf
+            and (z := _cruising_height(mission, one)) >= levels[name] - 1e-6
+        ):
             lifts[name] = lift_at(mission, one.vehicle, z)
     for name, one in snapshots.items():
         if levels[name] > -math.inf and name not in lifts and one.role in _FREE:
@@ -79,7 +91,7 @@ def _zones(mission: Mission, snapshots: Snapshots) -> list[Zone]:
             continue
         x, y, z = where = one.expected[0].position
         alike = (other.vehicle for other in free if other.vehicle.kind == one.vehicle.kind)
-        if any(cruise_level(mission, v) < z + mission.separation.height for v in alike):
+        if any(level_at(mission, v, where) < z + mission.separation.height for v in alike):
             room = 0.99 * min(horizontal_distance(where, other) for other in spared)
             radius = min(_WIDENING * mission.separation.horizontal, room) - mission.clearance
             if room > mission.clearance:
@@ -87,8 +99,9 @@ def _zones(mission: Mission, snapshots: Snapshots) -> list[Zone]:
     return zones
 
 
-def _cruising_z(one: VehicleSnapshot) -> float:
+def _cruising_height(mission: Mission, one: VehicleSnapshot) -> float:
     """The lowest of its route between take-off and landing. Minus infinity if it is not flying."""
-    if aloft := [stop.position[2] for stop in one.stops[1:] if stop.kind != "depot"]:
-        return min(aloft)
-    return one.position[2] if one.position and one.role == Role.EN_ROUTE else -math.inf
+    if aloft := [stop.position for stop in one.stops[1:] if stop.kind != "depot"]:
+        return float(layer_heights(mission, aloft).min())
+    flies = one.position and one.role == Role.EN_ROUTE
+    return float(layer_heights(mission, [one.position])[0]) if flies else -math.inf

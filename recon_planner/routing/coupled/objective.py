@@ -9,9 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from recon_planner.model import Depot, Plan, Poi
-from recon_planner.model.flight import cruise_level
+from recon_planner.model import Depot, Mission, Plan, Poi, Vehicle
 from recon_planner.model.outcomes import Outcomes, risk_outcomes
+from recon_planner.network.motion.heights import passed_points
 from recon_planner.physics.geometry import interpolate
 from recon_planner.routing.coupled.timetable import RouteBuilder, TimedStops, Timetable
 from recon_planner.routing.objective import with_risk
@@ -42,12 +42,11 @@ class TimetableObjective(RouteBuilder):
         for v, (vehicle, stops) in enumerate(zip(mission.vehicles, timetable, strict=True)):
             seconds = sum(b.arrival - a.departure for a, b in itertools.pairwise(stops))
             moving += mission.presence(vehicle) * seconds
-            level = cruise_level(mission, vehicle)
             for rank, (k, poi) in enumerate(self._visits(stops), start=1):
                 start = max(stops[k].arrival, poi.window[0] if poi.window else 0.0)
                 starts[poi.target].append(start)
                 done = stops[k].departure if stops[k].orbit else start + poi.dwell
-                moments = [done, *_strip_times(poi, stops[k:], level)]
+                moments = [done, *_strip_times(mission, vehicle, poi, stops[k:])]
                 links = self._links(timetable, v, moments) if self._relays_may_fail else []
                 reward = poi.reward_for(vehicle.id)
                 survives = (1 - vehicle.failure_per_poi) ** rank
@@ -131,11 +130,13 @@ class TimetableObjective(RouteBuilder):
         return fleet[v].availability * chance / math.fsum(probability for probability, _ in cases)
 
 
-def _strip_times(poi: Poi, stops: TimedStops, level: float) -> Iterator[float]:
+def _strip_times(
+    mission: Mission, vehicle: Vehicle, poi: Poi, stops: TimedStops
+) -> Iterator[float]:
     """When each further point of a strip is come to, by stops that begin at one of its ends."""
     if not poi.line:
         return
-    strip = [(x, y, max(z, level)) for x, y, z in poi.strip]
+    strip = passed_points(mission, vehicle, poi)
     forwards = math.dist(stops[0].position, strip[0]) <= _SLACK
     onward = iter(stops[1:])
     for point in strip[1:] if forwards else strip[-2::-1]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from recon_planner.jit import Records
 from recon_planner.model import Poi
-from recon_planner.model.flight import cruise_level, is_on_the_ground
+from recon_planner.model.flight import cruise_level, is_on_the_ground, takes_off
 from recon_planner.model.outcomes import risk_outcomes
 from recon_planner.network.coupled.coupling import legs_bend, radio_binds, relay_chance
 from recon_planner.network.coupled.layout import Layout, Mask
@@ -202,7 +202,7 @@ def _bends(layout: Layout, v: int, lengths: Floats) -> Mask:
     if legs_bend(mission):
         bends |= lengths > np.linalg.norm(positions[:, None] - positions, axis=2) * (1 + 1e-14)
     bends[:, [isinstance(place, Poi) and bool(place.line) for place in places]] = True
-    if (motion := mission.vehicles[v].motion) and motion.flies:
+    if takes_off(mission, mission.vehicles[v]):
         lands = [is_on_the_ground(place) for place in places]
         bends[:, lands] = bends[:, :, lands] = True
     return bends
@@ -211,7 +211,7 @@ def _bends(layout: Layout, v: int, lengths: Floats) -> Mask:
 def _arcs_matter(layout: Layout, v: int) -> Mask:
     """By origin and target: whether the search needs more of a fixed wing's leg than its tables."""
     mission, places = layout.mission, layout.network.places
-    if radio_binds(mission) or mission.links is not None:
+    if radio_binds(mission) or mission.links is not None or mission.elevation:
         return np.array(True)
     ends = [place.strip[-1] if isinstance(place, Poi) else place.position for place in places]
     level = cruise_level(mission, mission.vehicles[v])

@@ -25,11 +25,11 @@ LENGTH, FUEL, HIGH, LOW, EXPOSURE = range(5)
 MOST_POINTS = 3 * 37 + 1
 WORDS = 6
 
-_SAMPLES = (1 / 6, 1 / 2, 5 / 6)
+SAMPLES = (1 / 6, 1 / 2, 5 / 6)
 _FAR = 0.01  # A chord over its distance from a threat, squared.
 
 
-class _Pose(NamedTuple):
+class Pose(NamedTuple):
     x: float
     y: float
     heading: float
@@ -66,12 +66,12 @@ def _sides(word: int) -> tuple[float, float]:
 
 
 @kernel
-def _pose(row: Floats) -> _Pose:
-    return _Pose(row[X], row[Y], row[HEADING], math.cos(row[HEADING]), math.sin(row[HEADING]))
+def pose_of(row: Floats) -> Pose:
+    return Pose(row[X], row[Y], row[HEADING], math.cos(row[HEADING]), math.sin(row[HEADING]))
 
 
 @kernel
-def _solve(start: _Pose, end: _Pose, radius: float, word: int) -> tuple[float, float, float]:
+def solve(start: Pose, end: Pose, radius: float, word: int) -> tuple[float, float, float]:
     """The metres of the word's three parts. The middle one is infinite if the word has no path."""
     first, last = _sides(word)
     dx = end.x - start.x + radius * (first * start.north - last * end.north)
@@ -93,7 +93,7 @@ def _solve(start: _Pose, end: _Pose, radius: float, word: int) -> tuple[float, f
 
 
 @kernel
-def _along(pose: _Pose, orbit: float, metres: float) -> tuple[float, float]:
+def _along(pose: Pose, orbit: float, metres: float) -> tuple[float, float]:
     """The position this far round a circle of this signed radius."""
     heading = pose.heading + metres / orbit
     east, north = math.sin(heading) - pose.north, pose.east - math.cos(heading)
@@ -101,12 +101,12 @@ def _along(pose: _Pose, orbit: float, metres: float) -> tuple[float, float]:
 
 
 @kernel
-def _add_arc(points: Floats, n: int, orbit: float, metres: float) -> int:
+def add_arc(points: Floats, n: int, orbit: float, metres: float) -> int:
     """Go on from point `n` round a circle of this signed radius. Returns the last point."""
     chords = math.ceil(metres / abs(orbit) / WIDEST_CHORD - 1e-9)
     if chords <= 0:
         return n
-    start, angle = _pose(points[n]), metres / orbit / chords
+    start, angle = pose_of(points[n]), metres / orbit / chords
     cos, sin, east, north = math.cos(angle), math.sin(angle), start.east, start.north
     for k in range(1, chords + 1):
         point, east, north = points[n + k], cos * east - sin * north, sin * east + cos * north
@@ -117,18 +117,18 @@ def _add_arc(points: Floats, n: int, orbit: float, metres: float) -> int:
 
 
 @kernel
-def _trace(start: _Pose, end: _Pose, radius: float, word: int, points: Floats) -> int:
+def trace_word(start: Pose, end: Pose, radius: float, word: int, points: Floats) -> int:
     """Write the path's points, both ends included, and return how many there are."""
-    (before, middle, after), (first, last) = _solve(start, end, radius, word), _sides(word)
+    (before, middle, after), (first, last) = solve(start, end, radius, word), _sides(word)
     points[0, X], points[0, Y], points[0, HEADING] = start.x, start.y, start.heading
-    n = _add_arc(points, 0, first * radius, before)
+    n = add_arc(points, 0, first * radius, before)
     if word >= 4:
-        n = _add_arc(points, n, -first * radius, middle)
+        n = add_arc(points, n, -first * radius, middle)
     elif middle > 1e-9:
         n += 1
         points[n, X], points[n, Y] = _along(end, last * radius, -after)
         points[n, HEADING], points[n, ARC] = points[n - 1, HEADING], middle
-    n = _add_arc(points, n, last * radius, after)
+    n = add_arc(points, n, last * radius, after)
     points[n, X], points[n, Y], points[n, HEADING] = end.x, end.y, end.heading
     return n + 1
 
@@ -136,11 +136,11 @@ def _trace(start: _Pose, end: _Pose, radius: float, word: int, points: Floats) -
 @entry_point
 def trace(start: Floats, end: Floats, radius: float, word: int, points: Floats) -> int:
     """`points` needs `MOST_POINTS` rows. Returns how many it has written."""
-    return _trace(_pose(start), _pose(end), radius, word, points)
+    return trace_word(pose_of(start), pose_of(end), radius, word, points)
 
 
 @kernel
-def _fuel_per_metre(air: Airspace, wind: int, east: float, north: float) -> float:
+def level_fuel(air: Airspace, wind: int, east: float, north: float) -> float:
     """As `physics.wind.fuel_per_metre`, along a level unit vector."""
     tail = air.winds[wind, 0] * east + air.winds[wind, 1] * north
     cross = (air.winds[wind, 0] * north - air.winds[wind, 1] * east) * air.crosswind
@@ -170,7 +170,7 @@ def _exposure(air: Airspace, a: Floats, b: Floats, chord: float) -> float:
         return rate * chord
     if not air.sampled:
         return part_exposure(air.threats, (a[X], a[Y], 0.0), (b[X], b[Y], 0.0))
-    for share in _SAMPLES:
+    for share in SAMPLES:
         total += _rate(air, a[X] + share * east, a[Y] + share * north, 0.0)
     return total * chord / 3
 
@@ -181,15 +181,15 @@ def _crosses(air: Airspace, ax: float, ay: float, bx: float, by: float) -> bool:
 
 
 @kernel
-def _straight_part_crosses(air: Airspace, start: _Pose, end: _Pose, word: int) -> bool:
-    (before, _, after), (first, last) = _solve(start, end, air.radius, word), _sides(word)
+def _straight_part_crosses(air: Airspace, start: Pose, end: Pose, word: int) -> bool:
+    (before, _, after), (first, last) = solve(start, end, air.radius, word), _sides(word)
     ax, ay = _along(start, first * air.radius, before)
     bx, by = _along(end, last * air.radius, -after)
     return _crosses(air, ax, ay, bx, by)
 
 
 @kernel
-def _measure(air: Airspace, points: Floats, count: int, clear: bool, figures: Floats) -> bool:
+def measure(air: Airspace, points: Floats, count: int, clear: bool, figures: Floats) -> bool:
     """Sum the figures along a path, and say whether it is clear, unless that is known."""
     for figure in range(len(figures)):
         figures[figure] = 0.0
@@ -199,11 +199,11 @@ def _measure(air: Airspace, points: Floats, count: int, clear: bool, figures: Fl
             return False
         chord = math.sqrt((b[X] - a[X]) ** 2 + (b[Y] - a[Y]) ** 2) + 1e-300
         east, north = (b[X] - a[X]) / chord, (b[Y] - a[Y]) / chord
-        factor = _fuel_per_metre(air, 0, east, north) if len(air.winds) else 1.0
+        factor = level_fuel(air, 0, east, north) if len(air.winds) else 1.0
         figures[LENGTH] += b[ARC]
         figures[FUEL] += b[ARC] * factor
         for wind in range(1, len(air.winds)):
-            figures[FUEL + wind] += chord * (_fuel_per_metre(air, wind, east, north) - factor)
+            figures[FUEL + wind] += chord * (level_fuel(air, wind, east, north) - factor)
         if air.threats.size:
             figures[EXPOSURE] += _exposure(air, a, b, chord)
     return bool(figures[EXPOSURE] < math.inf)
@@ -211,13 +211,13 @@ def _measure(air: Airspace, points: Floats, count: int, clear: bool, figures: Fl
 
 @kernel
 def _shortest_clear_word(
-    air: Airspace, start: _Pose, end: _Pose, roomy: bool, scratch: Floats
+    air: Airspace, start: Pose, end: Pose, roomy: bool, scratch: Floats
 ) -> int:
     """Or -1. Its figures are left in row 1 of `scratch`."""
     points, lengths, figures = scratch[2:], scratch[0], scratch[1, : EXPOSURE + 1]
     walled = len(air.walls.walls) > 0
     for word in range(WORDS):
-        before, middle, after = _solve(start, end, air.radius, word)
+        before, middle, after = solve(start, end, air.radius, word)
         lengths[word] = before + middle + after
     while True:
         best = 0
@@ -231,7 +231,7 @@ def _shortest_clear_word(
         clear = not walled or (roomy and best < 4)
         if clear and not (len(air.winds) or air.threats.size):
             return best
-        if _measure(air, points, _trace(start, end, air.radius, best, points), clear, figures):
+        if measure(air, points, trace_word(start, end, air.radius, best, points), clear, figures):
             return best
 
 
@@ -250,10 +250,10 @@ def connect(
     `roomy` if whole laps to both sides are clear.
     """
     for i in range(len(poses)):
-        start = _pose(poses[i])
+        start = pose_of(poses[i])
         for j in range(len(poses)):
             if words[i, j] >= 0:
-                end, both = _pose(poses[j]), roomy[i] and roomy[j]
+                end, both = pose_of(poses[j]), roomy[i] and roomy[j]
                 words[i, j] = _shortest_clear_word(air, start, end, both, scratch)
                 for figure in range(len(tables) if words[i, j] >= 0 else 0):
                     tables[figure, i, j] = scratch[1, figure]

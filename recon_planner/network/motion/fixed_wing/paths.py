@@ -1,7 +1,7 @@
 """The vertices of a fixed wing's legs."""
 
 import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,9 @@ from recon_planner.network.motion.fixed_wing.pose_graph import PoseGraph
 from recon_planner.network.motion.fixed_wing.sections import Aircraft, lap
 from recon_planner.network.motion.fixed_wing.terminals import Terminal
 from recon_planner.physics.distance import Floats
+
+if TYPE_CHECKING:
+    from recon_planner.network.motion.fixed_wing.relief import Relief
 
 
 class FixedWingPaths(NamedTuple):
@@ -30,6 +33,8 @@ class FixedWingPaths(NamedTuple):
     """By pose: the signed radius of a clear lap, or NaN."""
     passed: dict[int, int]
     """By pose: the place that is there, if a chain of links passes it."""
+    relief: "Relief | None"
+    """With it, the path follows the ground instead."""
 
     def vertices(self, choice: int, origin: int, target: int) -> list[PathVertex]:
         tree, depots = max(int(self.tree[choice, origin, target]), 0), self.from_depots.shape[1]
@@ -46,6 +51,14 @@ class FixedWingPaths(NamedTuple):
 
     def _between(self, tree: int, start: Terminal, end: Terminal) -> list[PathVertex]:
         chain = self.graph.chain(tree, start.pose, end.pose)
+        if self.relief:
+            vertices: list[PathVertex] = []
+            for pose, flown in zip(
+                chain[1:], self.relief.hops(chain, self.graph.words), strict=True
+            ):
+                place = None if pose == end.pose else self.passed.get(pose)
+                vertices += [*flown[:-1], flown[-1]._replace(place=place)]
+            return vertices
         hops = self.graph.points(chain)
         level = self.aircraft.vertices((*start.position[:2], 0.0), np.vstack(hops), 0.0)
         lacking = float(self.aircraft.fuel_to_climb(end.position[2] - start.position[2]))

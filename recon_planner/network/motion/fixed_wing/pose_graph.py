@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -28,12 +29,15 @@ def walls_for(mission: Mission, vehicle: Vehicle) -> Walls:
 
 
 def airspace(mission: Mission, vehicle: Vehicle, walls: Walls) -> Airspace:
-    """Level at z = 0, with each threat as near in height as it can be to any flight."""
+    """Level at z = 0, with each threat as near in height as it can be to any flight.
+
+    Over an `elevation`, paths have their true heights, and so have the threats.
+    """
     threats, level = Threats(mission), cruise_level(mission, vehicle)
     heights = [max(z, level) for poi in mission.pois for *_, z in poi.strip]
     heights += [max(depot.position[2], level) for depot in mission.depots]
     table = threats.table.copy()
-    table[2] -= table[2].clip(min(heights), max(heights))
+    table[2] -= 0.0 if mission.elevation else table[2].clip(min(heights), max(heights))
     wind, winds = mission.wind, np.empty((0, 2))
     if wind and wind.speed:
         speeds = (wind.speed, *wind.reserve_speeds)[: 3 if wind.max_dry_chance else 1]
@@ -54,14 +58,27 @@ class PoseGraph(NamedTuple):
 
     @classmethod
     def of(
-        cls, air: Airspace, poses: Floats, roomy: Flags, allowed: Flags, via: Ints, trees: int
+        cls,
+        air: Airspace,
+        poses: Floats,
+        roomy: Flags,
+        allowed: Flags,
+        via: Ints,
+        trees: int,
+        connect: Callable[[NDArray[np.int8], Floats], None] | None = None,
     ) -> tuple["PoseGraph", Floats]:
-        """The graph, and its totals by figure, tree, origin and target. Unused figures are cut."""
+        """The graph, and its totals by figure, tree, origin and target. Unused figures are cut.
+
+        `connect` takes the place of `dubins.connect`, for paths that are not level.
+        """
         figures = EXPOSURE if air.threats.size else LOW if len(air.winds) > 1 else FUEL
-        plain = not (len(air.winds) or air.threats.size)
+        plain = not (len(air.winds) or air.threats.size or connect)
         tables = np.full((1 + (LENGTH if plain else figures), *allowed.shape), np.inf)
         words = allowed.astype(np.int8) - np.int8(1)
-        dubins.connect(air, poses, roomy, words, tables, _scratch())
+        if connect:
+            connect(words, tables)
+        else:
+            dubins.connect(air, poses, roomy, words, tables, _scratch())
         graph = cls(poses, air.radius, words, np.empty((0, 0, 0), np.int32))
         if not len(via):
             return graph, tables[:, None]

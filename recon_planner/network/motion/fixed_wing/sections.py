@@ -63,6 +63,11 @@ class Aircraft(NamedTuple):
         share = np.cumsum(level) / (level.sum() or 1.0)
         path[1:, 2] = start[2] + share * (height - start[2])
         path[-1, 2] = height
+        return self.through(path, points)
+
+    def through(self, path: Floats, points: Floats) -> list[PathVertex]:
+        """Along these positions. `points` are all but the first, in the columns of `dubins`."""
+        level = self.level_figures(path[:-1], path[1:], points[:, ARC])[1]
         chords = np.diff(path, axis=0)
         flown = chords.copy()
         flown[:, :2] *= (points[:, ARC] / np.maximum(np.hypot(*chords.T[:2]), 1e-300))[:, None]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,13 +18,16 @@ from recon_planner.network.motion.fixed_wing.pose_graph import PoseGraph, airspa
 from recon_planner.network.motion.fixed_wing.sections import Aircraft
 from recon_planner.network.motion.fixed_wing.terminals import Terminal, Terminals, straight_part
 from recon_planner.network.motion.headings import Copies
-from recon_planner.network.motion.heights import flattened
+from recon_planner.network.motion.heights import flattened, is_under_way
 from recon_planner.network.pathfinding.leg_selection import select_legs
 from recon_planner.network.pathfinding.links import usable_links
 from recon_planner.network.pathfinding.path_batch import Flags, Ints
 from recon_planner.physics.distance import Floats
 from recon_planner.physics.exposure import exposure
 from recon_planner.physics.orbit import LAP, lap_points, lap_seconds
+
+if TYPE_CHECKING:
+    from recon_planner.network.motion.fixed_wing.relief import Relief
 
 _FIGURES = EXPOSURE + 1
 _CELLS_PER_CHUNK = 100_000
@@ -53,11 +57,35 @@ class _Builder:
                 extra = np.vstack([extra, turning_points.beside_threats(mission, air.radius)])
             extra = extra[self._walls.admits(extra)]
         poses = np.vstack([terminals.poses, extra])
+        self._relief: Relief | None = None
+        near = np.array(True)
+        if mission.elevation:
+            poses, near = self._add_relief(places, poses)
         via = np.arange(len(terminals.poses), len(poses))
         via = via if mission.links is None else np.array(terminals.overhead, dtype=np.int64)
         trees = 1 if mission.detours.method == "none" else mission.detours.legs
         self._orbits, self._laps, roomy = self._clear_laps(poses)
-        self._graph, self._level = PoseGraph.of(air, poses, roomy, self._allowed(poses), via, trees)
+        allowed, connect = self._allowed(poses) & near, self._relief and self._relief.connect
+        self._graph, self._level = PoseGraph.of(air, poses, roomy, allowed, via, trees, connect)
+
+    def _add_relief(self, places: Sequence[Depot | Poi], poses: Floats) -> tuple[Floats, Flags]:
+        """These poses and those round hills, and which two of them are worth a direct path."""
+        from recon_planner.network.motion.fixed_wing import relief
+
+        mission, terminals, near = self._mission, self._terminals, np.array(True)
+        owners = [places[owner] for owner in terminals.owners]
+        under_way = [k for k, place in enumerate(owners) if is_under_way(mission, place)]
+        if mission.links is None:
+            more, longest = relief.lattice_poses(mission, poses, self._air.radius)
+            poses, count = np.vstack([poses, more]), len(poses)
+            at_pois = np.zeros(len(poses), bool)
+            at_pois[: len(owners)] = [type(place) is Poi for place in owners]
+            near = relief.worth_joining(poses, at_pois, count, longest)
+        heights = terminals.heights
+        self._relief = relief.Relief.of(
+            mission, self._vehicle, self._air, poses, heights, under_way
+        )
+        return poses, near
 
     def legs(self) -> Legs:
         terminals, depots, count = self._terminals, len(self._mission.depots), len(self._places)
@@ -82,6 +110,7 @@ class _Builder:
             to_depots,
             self._orbits,
             passed,
+            self._relief,
         )
         orbit = np.full(count, np.nan)
         for entry in entries:
@@ -117,11 +146,15 @@ class _Builder:
         threats = [Threat(id="t", position=t[:3], strength=t[3]) for t in air.threats.threats.T]
         for orbit in (air.radius, -air.radius):
             points = lap_points(poses * (1, 1, 0), poses[:, 2], orbit)
+            if self._relief:
+                points[..., 2] = self._relief.heights[:, None]
             a, b = points[:, :-1], points[:, 1:]
             level = self._aircraft.level_figures(a, b, air.radius * LAP[1])
             exposed = exposure(threats, self._mission.exposure_rule, a, b)
             figures = np.concatenate([level, exposed[None]]).sum(axis=-1)
             clear = self._walls.clear(a.reshape(-1, 3), b.reshape(-1, 3)).reshape(len(poses), -1)
+            if self._relief:
+                clear[~self._relief.are_in_band(self._mission, points)] = False
             sides.append(
                 np.where(clear.all(axis=1) & (figures[EXPOSURE] < np.inf), figures, np.inf)
             )
@@ -138,7 +171,16 @@ class _Builder:
         vertices, at = [], parts[0][0].pose
         for start, end in parts:
             a, b = start.position, end.position
-            turn = np.vstack(self._graph.points(self._graph.chain(0, at, start.pose)))
+            chain = self._graph.chain(0, at, start.pose)
+            if self._relief:
+                hops = self._relief.hops(chain, self._graph.words) if at != start.pose else []
+                vertices += [vertex for hop in hops for vertex in hop if vertex.fuel]
+                vertices += self._relief.along(
+                    self._mission, a, b, self._graph.poses[start.pose, 2]
+                )
+                at = end.pose
+                continue
+            turn = np.vstack(self._graph.points(chain))
             vertices += aircraft.vertices(a, turn, a[2]) if turn[:, ARC].any() else []
             points = straight_part(a, b, self._graph.poses[start.pose, 2])
             (vertex,) = aircraft.vertices(a, points, b[2])
@@ -196,7 +238,7 @@ class _Builder:
             some = slice(first, first + rows)
             table, rise = joined[:, some], high - low[some, None]
             table[:] = self._level[:, tree, starts[some, None], ends]
-            if rise.any():
+            if rise.any() and not self._relief:
                 self._slope(table, rise, starts[some], ends)
             table += leaving[:figures, some, None] + entering[:figures, None]
             table[:, ~np.isfinite(table[FUEL])] = np.inf

@@ -8,10 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from recon_planner.model import Depot, Mission, Poi, Vehicle
-from recon_planner.model.flight import cruise_level, is_on_the_ground
+from recon_planner.model.flight import is_on_the_ground
 from recon_planner.network.legs import PathVertex
+from recon_planner.network.motion.fixed_wing.levels import runway_top
 from recon_planner.network.motion.fixed_wing.sections import Aircraft
 from recon_planner.network.motion.headings import Copies, even_headings
+from recon_planner.network.motion.heights import passed_points
 from recon_planner.physics.distance import Floats
 from recon_planner.physics.geometry import Point
 
@@ -35,8 +37,11 @@ class Terminals:
     ) -> None:
         assert vehicle.motion
         self._mission, self._motion, self._copies = mission, vehicle.motion, copies
-        self._aircraft, self._level = Aircraft.of(mission, vehicle), cruise_level(mission, vehicle)
+        self._aircraft, self._vehicle = Aircraft.of(mission, vehicle), vehicle
+        self._passed = [passed_points(mission, vehicle, place) for place in places]
         self.poses: list[tuple[float, float, float]] = []
+        self.heights: list[float] = []
+        """By pose: its z."""
         self.owners: list[int] = []
         """By pose: the original of its place."""
         self.overhead: list[int] = []
@@ -50,10 +55,9 @@ class Terminals:
             if isinstance(place, Depot):
                 self._add_depot(k, place)
             else:
-                self._add_poi(k, place)
+                self._add_poi(k, self._passed[original])
 
-    def _add_poi(self, k: int, poi: Poi) -> None:
-        points = [(x, y, max(z, self._level)) for x, y, z in poi.strip]
+    def _add_poi(self, k: int, points: Sequence[Point]) -> None:
         start = end = self._terminal(k, points[0], float(self._copies.heading[k]))
         self.overhead.append(start.pose)
         for a, b in itertools.pairwise(points):
@@ -66,8 +70,7 @@ class Terminals:
         self.exits.append(end)
 
     def _add_depot(self, k: int, depot: Depot) -> None:
-        x, y, z = depot.position
-        above, headings = (x, y, max(z, self._level)), even_headings(self._copies.headings).tolist()
+        above, headings = self._passed[k][0], even_headings(self._copies.headings).tolist()
         if not is_on_the_ground(depot):
             stated = headings if depot.heading is None else [depot.heading]
             passing = [self._terminal(k, above, heading) for heading in stated]
@@ -78,13 +81,13 @@ class Terminals:
         if self._mission.links is not None:
             self.overhead += [self._terminal(k, above, heading).pose for heading in headings]
         for heading in self._runways(depot, headings):
-            top = self._over_the_runway(depot.position, heading, above[2] - z)
-            climb = self._straight(depot.position, top, heading, self._motion.takeoff_time)
+            top, more = self._top(depot.position, heading, above[2], climbs=True)
+            climb = self._straight(depot.position, top, heading, more + self._motion.takeoff_time)
             self.exits.append(
-                self._terminal(k, top, heading)._replace(vertices=climb, first=(x, y, z))
+                self._terminal(k, top, heading)._replace(vertices=climb, first=depot.position)
             )
-            top = self._over_the_runway(depot.position, heading, z - above[2])
-            final = self._straight(top, depot.position, heading, self._motion.landing_time)
+            top, more = self._top(depot.position, heading, above[2], climbs=False)
+            final = self._straight(top, depot.position, heading, more + self._motion.landing_time)
             self.entries.append(self._terminal(k, top, heading)._replace(vertices=final, first=top))
 
     def _runways(self, depot: Depot, headings: list[float]) -> list[float]:
@@ -94,13 +97,18 @@ class Terminals:
         east, north = self._mission.wind.velocity if self._mission.wind else (0.0, 0.0)
         return [h for h in headings if east * math.cos(h) + north * math.sin(h) <= 1e-9]
 
-    def _over_the_runway(self, ground: Point, heading: float, rise: float) -> Point:
-        """Where a climb from the ground ends or, for a negative rise, a descent to it begins."""
+    def _top(self, ground: Point, heading: float, z: float, climbs: bool) -> tuple[Point, float]:
+        """Where a climb from the ground to this z ends, or a descent begins, and the seconds that
+        it takes more: infinity if the `elevation` rules it out."""
+        if self._mission.elevation:
+            top = runway_top(self._mission, self._vehicle, ground, heading, climbs)
+            return (top, 0.0) if top else ((ground[0], ground[1], z), math.inf)
         along = np.array([math.cos(heading), math.sin(heading), 0.0])
         per_metre = self._aircraft.level_figures(0 * along, along, 1.0)[1]
+        rise = z - ground[2] if climbs else ground[2] - z
         metres = math.copysign(float(self._aircraft.fuel_to_climb(rise) / per_metre), rise)
         x, y, _ = (ground + metres * along).tolist()
-        return x, y, max(ground[2], self._level)
+        return (x, y, z), 0.0
 
     def _straight(self, a: Point, b: Point, heading: float, more: float) -> tuple[PathVertex, ...]:
         (vertex,) = self._aircraft.vertices(a, straight_part(a, b, heading), b[2])
@@ -109,6 +117,7 @@ class Terminals:
 
     def _terminal(self, k: int, position: Point, heading: float) -> Terminal:
         self.poses.append((position[0], position[1], heading))
+        self.heights.append(position[2])
         self.owners.append(int(self._copies.original[k]))
         return Terminal(k, len(self.poses) - 1, position)
 

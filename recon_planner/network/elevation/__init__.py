@@ -1,0 +1,1 @@
+"""Paths that follow the ground of a mission's `elevation`."""
