@@ -118,7 +118,8 @@ def covered_share(case: Case, mission: Mission, found: Plan) -> float:
         for a, b in itertools.pairwise(route.stops)
         if a.area
     ]
-    return float(shapely.union_all(footprints).intersection(case.shape).area / case.shape.area)
+    swept = shapely.union_all(footprints, grid_size=1e-6)
+    return float(swept.intersection(case.shape).area / case.shape.area)
 
 
 def run(case: Case, time_limit: float | None, iterations: int | None) -> tuple[Result, Plan]:

@@ -21,6 +21,9 @@ from recon_planner.physics.coverable import coverable, shape_of
 from recon_planner.physics.distance import Floats
 from recon_planner.physics.elevation import ground_of
 
+GRID = 1e-7
+"""Metres to which unions of footprints are rounded. Without that, GEOS can lose a whole one."""
+
 _NEGLIGIBLE = 1e-6  # Metres, and seconds.
 _STRAIGHT = 1e-4  # Radians.
 _HEIGHT_TOLERANCE = 0.01  # Of the height.
@@ -86,7 +89,7 @@ def covered_by(mission: Mission, area: Area, legs: Iterable[SweptLeg]) -> Geomet
         return shapely.Polygon()
     spacings = np.array([area.spacing_for(leg.vehicle) for leg in own])
     swept = footprint_shapes(np.array([leg.ends for leg in own]), spacings)
-    return shapely.union_all(swept).intersection(coverable(mission, area))
+    return shapely.union_all(swept, grid_size=GRID).intersection(coverable(mission, area))
 
 
 def covered(mission: Mission, routes: Iterable[Route]) -> dict[str, Geometry]:

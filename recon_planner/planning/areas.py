@@ -13,13 +13,14 @@ from recon_planner.planning.context import SolveContext
 from recon_planner.planning.options import EXACT_METHODS, Progress
 from recon_planner.planning.prepared import Prepared
 from recon_planner.planning.request import require_supported
+from recon_planner.planning.warmup import warm_up
 
 _ALTERNATIVES = 3
 _SECONDS, _ITERATIONS = 10.0, 20_000  # For which the lines get an effort of 1.
 _MOST_EFFORT = 8.0
 # Shares of the time that is left, or of the iterations:
 _LAYING, _TRIAL, _WHILE_CUT, _BEFORE_RELAXING = 0.4, 0.08, 0.5, 0.6
-_SETUPS = 12  # Of the lines and their legs, that the time must allow for more to be tried.
+_SETUPS = 8  # Of the lines and their legs, that the time must allow for more to be tried.
 _SAME_REWARD = 1e-3  # Relative.
 
 
@@ -53,23 +54,21 @@ class _AreaPlanner:
         mission, context = self._mission, self._context
         sweeps = sweeps_of(mission, effort=0)
         require_supported(sweeps.mission, context.request.method)
-        self._finishing = context.seconds / 2
         if impossible := uncoverable(mission):
             return impossible
-        began = context.seconds - context.excluded
-        best = self._prepared(sweeps, self._start)
-        setup = context.seconds - context.excluded - began + 2 * self._finishing
-        if self._left() > _SETUPS * setup:
-            best = self._best_trial(best, setup)
-        may_fail = (
-            not best.plan.found and relaxed(mission, best.sweeps, best.plan) is not best.sweeps
-        )
-        last = self._last(best, _BEFORE_RELAXING if may_fail else 1.0)
-        if (
-            not last.plan.found
-            and (less := relaxed(mission, last.sweeps, last.plan)) is not last.sweeps
-        ):
-            again = self._last(self._prepared(less, self._start), 1.0)
+        laying = context.seconds
+        context.excluded += warm_up("search", mission=sweeps.mission.without_separation)
+        began = context.seconds
+        best, share = self._prepared(sweeps), 1.0
+        setup = context.seconds - began
+        self._finishing = min(laying, setup) / 2 + min(laying / 2, setup)
+        if self._left() > _SETUPS * (setup + laying / 2):
+            best = self._best_trial(best, setup + self._finishing)
+            if not best.plan.found and relaxed(mission, best.sweeps, best.plan):
+                share = _BEFORE_RELAXING
+        last = self._last(best, share)
+        if not last.plan.found and (fewer := relaxed(mission, last.sweeps, last.plan)):
+            again = self._last(self._prepared(fewer), 1.0)
             last = again if again.plan.found else last
         return of_areas(mission, last.sweeps, last.plan, context.request.method)
 
@@ -83,16 +82,15 @@ class _AreaPlanner:
             return self._context.stop.is_set() or time.monotonic() > until
 
         for sweeps in alternative_sweeps(self._mission, _ALTERNATIVES, effort, give_up=give_up):
-            if self._left() < _SETUPS * setup / 4:
+            if self._left() < 3 * setup:
                 break
             if sweeps.mission != first.sweeps.mission:
-                trial = self._solved(self._prepared(sweeps, self._start), _TRIAL)
+                trial = self._solved(self._prepared(sweeps), _TRIAL)
                 best = trial if self._beats(trial, best) else best
-        if best.plan.found and joined(best.sweeps, best.plan) is not best.sweeps:
+        if best.plan.found and joined(best.sweeps, best.plan):
             best = self._solved(best, _WHILE_CUT)
-            if best.plan.found and self._left() > 2 * setup:
-                whole = self._prepared(joined(best.sweeps, best.plan), None)
-                whole = self._solved(whole._replace(plan=best.plan), _TRIAL)
+            if self._left() > 2 * setup and (fewer := joined(best.sweeps, best.plan)):
+                whole = self._solved(self._prepared(fewer)._replace(plan=best.plan), _TRIAL)
                 best = best if self._beats(best, whole) else whole
         return best
 
@@ -102,8 +100,8 @@ class _AreaPlanner:
             return complete[0] > complete[1] or (complete[0] and one.plan.found)
         return not _no_worse(self._mission, other.plan, one.plan, _SAME_REWARD)
 
-    def _prepared(self, sweeps: Sweeps, start: Plan | None) -> _Trial:
-        begun = with_strips(sweeps, start) if start else Plan(status="unknown")
+    def _prepared(self, sweeps: Sweeps) -> _Trial:
+        begun = with_strips(sweeps, self._start) if self._start else Plan(status="unknown")
         return _Trial(sweeps, Prepared(sweeps.mission, self._context), begun)
 
     def _last(self, trial: _Trial, share: float) -> _Trial:

@@ -16,7 +16,8 @@ from recon_planner.physics.distance import Floats
 SHORTEST = 0.02
 """The least length of a line, in spacings."""
 
-_THIN = 1e-8  # What reaches no further into a band needs no line there.
+_THIN = 2e-5  # What reaches no further into a band needs no line there.
+_OVERLAP = 1e-8  # GEOS can lose a polygon from a union in which slanted sides almost coincide.
 _CAP = np.array([-0.5, 0.5])  # How far a footprint reaches past the ends of its line.
 
 _Indices = NDArray[np.intp]
@@ -35,7 +36,7 @@ class Bands(NamedTuple):
 
 def axes(angle: float) -> Floats:
     """Its columns point along the lines, and to their left."""
-    cosine, sine = math.cos(angle), math.sin(angle)
+    cosine, sine = (each * (abs(each) > 1e-15) for each in (math.cos(angle), math.sin(angle)))
     return np.array([[cosine, -sine], [sine, cosine]])
 
 
@@ -46,11 +47,13 @@ def parallel_lines(
 
     Gaps of up to `join` metres are swept over. Lines are by line, end and axis.
     """
-    turn, scale = axes(bands.angle), np.array([spacing, bands.width])
+    turn = axes(bands.angle)
+    width = min(bands.width, spacing * (1 - _OVERLAP * turn.all()))
+    scale = np.array([spacing, width])
     turns = room and room.turns
     beyond = 2 + (2 * turns.radius / spacing if turns else 0.0)
     low = (region @ turn).min(axis=(0, 1))
-    origin = low - (beyond * spacing, (low[1] - bands.side) % bands.width)
+    origin = low - (beyond * spacing, (low[1] - bands.side) % width)
     edges = (region @ turn - origin) / scale
     length, count = edges[..., 0].max() + beyond, math.ceil(edges[..., 1].max())
     period = length + join / spacing + 2 * beyond

@@ -12,9 +12,9 @@ from recon_planner.physics.geometry import horizontal_distance
 _NEGLIGIBLE = 1e-9  # Metres.
 
 
-def joined(sweeps: Sweeps, plan: Plan) -> Sweeps:
+def joined(sweeps: Sweeps, plan: Plan) -> Sweeps | None:
     """With the pieces of a line that this plan sweeps in one go as one strip, which loses no time
-    at the cuts. It has the id of the first, so the plan can start a search."""
+    at the cuts. It has the id of the first, so the plan can start a search. `None` if there are none."""
     pois, shares = {poi.id: poi for poi in sweeps.mission.pois}, dict(sweeps.shares)
     for route in plan.routes:
         last: Poi | None = None
@@ -30,7 +30,7 @@ def joined(sweeps: Sweeps, plan: Plan) -> Sweeps:
             else:
                 last = strip
     if len(shares) == len(sweeps.shares):
-        return sweeps
+        return None
     areas = {name: sweeps.areas[name] for name in shares}
     return Sweeps(sweeps.mission.replace(pois=list(pois.values())), areas, shares)
 
@@ -44,10 +44,11 @@ def _goes_on(sweeps: Sweeps, one: Poi, other: Poi) -> bool:
     return bool(horizontal_distance(one.line[0], other.position) <= _NEGLIGIBLE and bend < 1e-9)
 
 
-def relaxed(mission: Mission, sweeps: Sweeps, failed: Plan) -> Sweeps:
+def relaxed(mission: Mission, sweeps: Sweeps, failed: Plan) -> Sweeps | None:
     """With as few strips required as each area's `min_coverage` allows.
 
     Those that the failed plan names are the first to go, and then those furthest from a depot.
+    `None` if none can be spared.
     """
     named = {skipped.id for skipped in failed.skipped}
     spare = defaultdict(float, {area.id: -area.min_coverage for area in mission.areas})
@@ -60,17 +61,12 @@ def relaxed(mission: Mission, sweeps: Sweeps, failed: Plan) -> Sweeps:
 
     pois = {poi.id: poi for poi in sweeps.mission.pois}
     required = (pois[name] for name in sweeps.areas if mission.requires(pois[name]))
-    changed = False
+    optional = {}
     for strip in sorted(required, key=hardship, reverse=True):
         area, share = sweeps.areas[strip.id], sweeps.shares[strip.id]
         if share <= spare[area]:
-            spare[area], pois[strip.id], changed = (
-                spare[area] - share,
-                strip.replace(required=False),
-                True,
-            )
-    return (
-        sweeps._replace(mission=sweeps.mission.replace(pois=list(pois.values())))
-        if changed
-        else sweeps
-    )
+            spare[area] -= share
+            optional[strip.id] = strip.replace(required=False)
+    if not optional:
+        return None
+    return sweeps._replace(mission=sweeps.mission.replace(pois=list((pois | optional).values())))

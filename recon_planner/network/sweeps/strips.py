@@ -16,7 +16,7 @@ from recon_planner.network.sweeps.cuts import cut, longest_pieces
 from recon_planner.network.sweeps.fleet_lines import AreaLines, FleetLines
 from recon_planner.network.sweeps.refusal import MAX_LINES, refuse_bad_areas, refuse_too_many
 from recon_planner.physics.coverable import coverable, polygons_of
-from recon_planner.physics.coverage import footprint_shapes
+from recon_planner.physics.coverage import GRID, footprint_shapes
 from recon_planner.physics.distance import Floats
 from recon_planner.physics.placement import on_ground
 
@@ -121,7 +121,7 @@ def _own_areas(layout: Sequence[FleetLines], region: Geometry) -> Floats:
     shapely.prepare(region)
     for k, shape in enumerate(shapes):
         near = tree.query(shape, "intersects")
-        own = shape.difference(shapely.union_all(shapes[near[rank[near] < rank[k]]]))
+        own = polygons_of(shape.difference(shapely.union_all(shapes[near[rank[near] < rank[k]]], grid_size=GRID), GRID))
         areas[k] = (own if region.contains(own) else own.intersection(region)).area
     return areas
 
