@@ -1,7 +1,7 @@
 """The roads that are open to one vehicle, as a directed graph of straight segments."""
 
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import networkx as nx
 import numpy as np
@@ -100,16 +100,15 @@ def _clear_of(obstacles: Obstacles, mission: Mission, arcs: list[_Arc], step: fl
     """A road that runs into an obstacle stays open up to about a step before it."""
     lines = shapely.linestrings(np.array(arcs).reshape(-1, 2, 3)[..., :2])
     doubtful, tree = np.full(len(arcs), mission.map is not None), shapely.STRtree(lines)
+    closed = np.full(len(arcs), bool(mission.keep_in))
+    if mission.keep_in:
+        closed[tree.query(keep_in_area(mission.keep_in), "intersects")] = False
     for _, core, radius in obstacles.barriers:
         doubtful[tree.query(core, "dwithin", radius + mission.clearance + 1e-3)] = True
-    if mission.keep_in:
-        inside = np.isin(
-            np.arange(len(arcs)), tree.query(keep_in_area(mission.keep_in), "intersects")
-        )
-        doubtful |= ~inside
+        closed[tree.query(core.buffer(radius) if radius else core, "contains_properly")] = True
     pieces: dict[_Arc, list[_Arc]] = {}
     clear = []
-    for (a, b), is_doubtful in zip(arcs, doubtful.tolist(), strict=True):
+    for (a, b), is_doubtful in compress(zip(arcs, doubtful, strict=True), ~closed):
         if not is_doubtful:
             clear.append((a, b))
         elif (b, a) in pieces:

@@ -19,7 +19,8 @@ def problems(mission, *path):
         position = places[name].position if name else (*each, 0)
         time += math.dist(position, stops[-1]["position"]) if stops else 0
         kind = {None: "waypoint", "base": "depot"}.get(name, "poi")
-        stops.append(dict(kind=kind, id=name, position=position, arrival=time, departure=time))
+        times = {"arrival": time, "departure": time}
+        stops.append({"kind": kind, "id": name, "position": position, **times})
     value = sum(stop["kind"] == "poi" for stop in stops)
     plan = Plan(status="feasible", value=value, routes=[{"vehicle": "rover", "stops": stops}])
     return "; ".join(violation.message for violation in check(mission, plan).violations)
