@@ -7,7 +7,7 @@ at which each place is joined.
 import math
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ from recon_planner.physics.geometry import Point
 from recon_planner.physics.road_access import road_access
 
 _TOLERANCE = 1e-4
+_MAX_POINTS_REMEMBERED = 20_000
 
 
 class _Segment(NamedTuple):
@@ -57,8 +58,9 @@ class _Roads:
         parts = [(a[:2], b[:2], road.one_way) for road in roads for a, b in pairwise(road.line)]
         self._segments = [_Segment(complex(*a), complex(*b), one_way) for a, b, one_way in parts]
         self._tree = shapely.STRtree(shapely.linestrings(np.array([part[:2] for part in parts])))
+        self.at = lru_cache(_MAX_POINTS_REMEMBERED)(self._at)
 
-    def at(self, point: complex) -> list[_Segment]:
+    def _at(self, point: complex) -> list[_Segment]:
         x, y = point.real, point.imag
         box = shapely.box(x - _TOLERANCE, y - _TOLERANCE, x + _TOLERANCE, y + _TOLERANCE)
         near = (self._segments[k] for k in self._tree.query(box).tolist())
@@ -69,14 +71,14 @@ class _Roads:
     ) -> set[_Segment]:
         """The segments on which a straight drive can end, if it begins on one of these."""
         pending = [(segment, drive.start) for segment in on]
-        seen, arrived, around = set(pending), set(), cache(self.at)
+        seen, arrived = set(pending), set()
         while pending:
             segment, here = pending.pop()
             there = segment.nearest(drive.end, here if directed else None)
             if abs(there - drive.end) <= _TOLERANCE:
                 arrived.add(segment)
             for at in filter(drive.holds, (here, *segment.junctions_at(there))):
-                others = [*around(at), *([spur] if spur and spur.junctions_at(at) else [])]
+                others = [*self.at(at), *([spur] if spur and spur.junctions_at(at) else [])]
                 if not segment.junctions_at(at):  # It may turn only into what ends there.
                     others = [] if segment.is_spur else [o for o in others if o.junctions_at(at)]
                 found = {(other, at) for other in others} - seen

@@ -4,11 +4,10 @@ That point depends on the roads, the obstacles and the depots, and not on the ot
 where vehicles start. So it stays the same when a mission is planned again under way.
 """
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import pairwise
+from itertools import islice, pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -26,10 +25,11 @@ ON_THE_ROAD = 1e-7
 
 # All in units of `RoadGraph.slack`.
 _LEAST_CIRCUIT = 10.0
+_FURTHER_FOR_POIS = 5.0
 _SAMPLE_STEP = 0.2
 _ROAD_WIDTH = 0.1
 
-_MAX_BLOCKED_TRIES = 200
+_MAX_TRIES = 200
 _MAX_REMEMBERED = 50_000
 _OPPOSED = -0.9  # The cosine of about 155°.
 
@@ -48,8 +48,8 @@ class RoadAccess:
 
     def __init__(self, roads: RoadGraph, depots: Sequence[Point], limit: float | None) -> None:
         self.roads, self._limit = roads, limit
-        through = roads.circuit_metres() >= _LEAST_CIRCUIT * roads.slack
-        self._of_depots = {(at[0], at[1]): self._choose(at, through) for at in depots}
+        self._through = roads.circuit_metres() >= _LEAST_CIRCUIT * roads.slack
+        self._of_depots = {(at[0], at[1]): self._choose(at, self._through, 1.0) for at in depots}
         joined = (point for point in self._of_depots.values() if point)
         self.usable = roads.between([p.segment for p in joined if self._allows(p.metres)])
         """By segment: whether a way leads there from a depot, and on to one."""
@@ -68,15 +68,16 @@ class RoadAccess:
         if len(self._known) > _MAX_REMEMBERED:
             self._known.clear()
         if (point := self._known.get(key)) is None:
-            point = self._known[key] = self._choose(position, self.usable)
+            point = self._known[key] = self._choose(position, self.usable, _FURTHER_FOR_POIS)
         return point
 
-    def metres_to_usable(self, position: Point) -> float | None:
-        """How far the nearest usable road is, if the position is joined to one that is not."""
-        point, lines = self.nearest(position), self.roads.tree.geometries[self.usable]
-        if point is None or self.usable[point.segment] or not len(lines):
+    def metres_to_better_road(self, place: Depot | Poi) -> float | None:
+        """If it is joined to a road that is cut off: how far the nearest is that is not."""
+        preferred = self._through if isinstance(place, Depot) else self.usable
+        point, lines = self.nearest(place.position), self.roads.tree.geometries[preferred]
+        if point is None or preferred[point.segment] or not len(lines):
             return None
-        return float(shapely.distance(lines, shapely.Point(position[:2])).min())
+        return float(shapely.distance(lines, shapely.Point(place.position[:2])).min())
 
     def strip_problem(self, strip: Sequence[Point]) -> str | None:
         """Why it may not be driven from its first point to its last, as a clause."""
@@ -89,46 +90,44 @@ class RoadAccess:
             metres = roads.tree.query_nearest(samples, return_distance=True)[1].max()
             if not self._allows(metres):
                 return f"strays {metres:.4g} m from the roads, beyond the `max_off_road`"
-        for a, b in pairwise(points):
-            middle, width = shapely.Point((a + b) / 2), max(roads.slack * _ROAD_WIDTH, ON_THE_ROAD)
-            near = roads.tree.query_nearest(middle, width)
-            along = np.diff(roads.points[roads.segments[near], :2], axis=1)[:, 0]
-            opposed = along @ (b - a) < _OPPOSED * np.hypot(*along.T) * math.dist(a, b)
-            if len(near) and (opposed & ~roads.two_way[near]).all():
-                return "runs against a one-way road"
-        return None
+        against = any(starmap(self._is_against_one_way, pairwise(points)))
+        return "runs against a one-way road" if against else None
+
+    def _is_against_one_way(self, a: Point, b: Point) -> bool:
+        """Judged by the road that is nearest to its middle, if it is on that."""
+        roads, delta = self.roads, np.subtract(b[:2], a[:2])
+        near = roads.tree.query_nearest(shapely.Point(a[:2] + delta / 2), roads.slack * _ROAD_WIDTH)
+        along = np.diff(roads.points[roads.segments[near], :2], axis=1)[:, 0]
+        opposed = along @ delta < _OPPOSED * np.hypot(*along.T) * np.hypot(*delta)
+        return bool(len(near) and (opposed & ~roads.two_way[near]).all())
 
     def _allows(self, metres: float) -> bool:
         return self._limit is None or metres <= self._limit + ON_THE_ROAD
 
-    def _choose(self, position: Point, preferred: Flags) -> AccessPoint | None:
-        """The nearest in clear sight, unless only one that is a little further is preferred."""
-        roads = self.roads
-        if not len(roads.segments):
-            return None
-        if roads.obstacles and roads.obstacles.blocker(position, position):
+    def _choose(self, position: Point, preferred: Flags, further: float) -> AccessPoint | None:
+        """The nearest in clear sight, or else a preferred one up to so many slacks further."""
+        roads, obstacles = self.roads, self.roads.obstacles
+        if not len(roads.segments) or (obstacles and obstacles.blocker(position, position)):
             return None
         tree, here = roads.tree, shapely.Point(position[:2])
-        least = float(tree.query_nearest(here, return_distance=True)[1][0])
-        nearest = self._first_clear(position, least + ON_THE_ROAD, None)
-        nearest = nearest or self._first_clear(position, self._reach(2 * least), None)
+
+        def in_sight(reach: float, among: Flags | None = None) -> Iterator[AccessPoint]:
+            near = np.sort(tree.query(here, "dwithin", reach))
+            points = self._candidates(position, near if among is None else near[among[near]], reach)
+            for point in islice(points, _MAX_TRIES):
+                if not (obstacles and obstacles.blocker(position, point.position)):
+                    yield point
+
+        least, limit = tree.query_nearest(here, return_distance=True)[1][0], self._limit or 0.0
+        nearest = next(in_sight(least + ON_THE_ROAD), None)
+        nearest = nearest or next(in_sight(max(2 * least + roads.slack, limit)), None)
         if nearest is None or preferred[nearest.segment]:
             return nearest
-        return self._first_clear(position, self._reach(nearest.metres), preferred) or nearest
-
-    def _reach(self, metres: float) -> float:
-        return max(metres + self.roads.slack, self._limit or 0.0)
-
-    def _first_clear(
-        self, position: Point, reach: float, among: Flags | None
-    ) -> AccessPoint | None:
-        roads = self.roads
-        near = np.sort(roads.tree.query(shapely.Point(position[:2]), "dwithin", reach))
-        candidates = self._candidates(position, near if among is None else near[among[near]], reach)
-        for _, point in zip(range(_MAX_BLOCKED_TRIES), candidates, strict=False):
-            if not (roads.obstacles and roads.obstacles.blocker(position, point.position)):
+        for point in in_sight(max(nearest.metres + further * roads.slack, limit), preferred):
+            ends = position, point.position  # A spur is driven both ways.
+            if not (self._is_against_one_way(*ends) or self._is_against_one_way(*ends[::-1])):
                 return point
-        return None
+        return nearest
 
     def _candidates(
         self, position: Point, near: NDArray[np.intp], reach: float

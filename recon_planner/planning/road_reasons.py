@@ -27,8 +27,11 @@ def why_no_road(mission: Mission, vehicle: Vehicle, poi: Poi) -> str:
     causes += ["are closed by obstacles"] * access.roads.is_obstructed
     causes += ["pass right through a threat"] * mission.limits_exposure
     text = f"no road leads there and on to the route's end, as those between {' or '.join(causes)}"
-    if (metres := access.metres_to_usable(poi.position)) is not None:
-        text += f"; a `max_off_road` of {math.ceil(metres)} m would join it to another road"
+    start = depots[vehicle.start[0]]
+    for place, name in ((start, f"depot '{start.id}'"), (poi, "it")):
+        if (metres := access.metres_to_better_road(place)) and metres > (vehicle.max_off_road or 0):
+            remedy = f"a `max_off_road` of {math.ceil(metres)} m or more may join {name}"
+            return f"{text}; {remedy} to a road that is not cut off"
     return text
 
 

@@ -9,7 +9,7 @@ from road_missions import SQUARE, on_roads, one_way, road_distances, town
 from recon_planner import plan
 from recon_planner.model import InputError
 
-MAIN = [[0, 0], [1000, 0]]
+MAIN, FAR, ISLAND = [[0, 0], [1000, 0]], [[0, -300], [1000, -300]], [[400, 90], [600, 90]]
 
 
 def planned(mission):
@@ -55,7 +55,8 @@ def test_a_ground_relay_waits_on_a_road():
 @pytest.mark.parametrize(
     ("roads", "fields", "reason"),
     [
-        ([MAIN, [[400, 90], [600, 90]]], {}, "do not meet; a `max_off_road` of 80 m"),
+        ([FAR, ISLAND], {"depot": (0, -300)}, "do not meet; a `max_off_road` of 380 m"),
+        ([MAIN, [[0, -150], [9, -150]]], {"depot": (0, -150)}, "150 m or more may join depot"),
         ([one_way(MAIN)], {}, "are one-way"),
         ([MAIN], {"keep_out": [{"id": "z", "polygon": box(200, -9, 220, 9)}]}, "closed by"),
         ([MAIN], {"vehicle": {"max_off_road": 20}}, "it is 80 m from the road, beyond the"),

@@ -40,8 +40,8 @@ def test_a_place_between_two_roads_is_no_short_cut():
 
 
 def test_roads_meet_where_one_ends_on_another_and_not_where_they_cross():
-    side, bridge = [[200, 0], [200, 90]], [[600, -90], [600, 90]]
-    (legs,) = build_legs(on_roads([MAIN, side, bridge], {"a": [200, 90], "b": [600, 90]}))
+    side, bridge = [[200, 0], [200, 90]], [[600, -190], [600, 190]]
+    (legs,) = build_legs(on_roads([MAIN, side, bridge], {"a": [200, 90], "b": [600, 190]}))
     assert legs.length[0, 0, 1:].tolist() == [290, math.inf]
 
 
@@ -60,6 +60,11 @@ def test_open_ground_is_crossed_to_a_far_island_only_if_max_off_road_allows_it()
     assert build_legs(on_roads(lines, pois))[0].length[0, 0, 1] == math.inf
     (legs,) = build_legs(on_roads(lines, pois, vehicle={"max_off_road": 200}))
     assert legs.length[0, 0, 1] == 690
+
+
+def test_no_spur_runs_along_a_one_way_dead_end():
+    (legs,) = build_legs(on_roads([MAIN, one_way([[400, 0], [400, 30]])], {"a": [400, 30]}))
+    assert legs.length[0, 1, 0] == math.inf
 
 
 def test_a_zone_closes_only_the_stretch_of_road_that_it_covers():
