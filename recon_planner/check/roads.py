@@ -57,7 +57,8 @@ class _Roads:
     def __init__(self, roads: Sequence[Road]) -> None:
         parts = [(a[:2], b[:2], road.one_way) for road in roads for a, b in pairwise(road.line)]
         self._segments = [_Segment(complex(*a), complex(*b), one_way) for a, b, one_way in parts]
-        self._tree = shapely.STRtree(shapely.linestrings(np.array([part[:2] for part in parts])))
+        lines = shapely.linestrings(np.array([part[:2] for part in parts]))
+        self._tree = shapely.STRtree(np.asarray(lines))
         self.at = lru_cache(_MAX_POINTS_REMEMBERED)(self._at)
 
     def _at(self, point: complex) -> list[_Segment]:

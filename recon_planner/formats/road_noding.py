@@ -66,7 +66,7 @@ class _Segments:
         numbers = {level: k for k, level in enumerate(dict.fromkeys(levels))}
         self._level = np.array([numbers[level] for level in levels])[self._line]
         self._along = np.append(0, np.hypot(*(self.ends[:, 1] - self.ends[:, 0]).T).cumsum())
-        self._tree = shapely.STRtree(shapely.linestrings(self.ends))
+        self._tree = shapely.STRtree(np.asarray(shapely.linestrings(self.ends)))
         self._splits: dict[int, set[tuple[float, float]]] = defaultdict(set)
 
     def split_at_crossings(self) -> int:

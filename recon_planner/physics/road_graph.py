@@ -45,7 +45,7 @@ class RoadGraph:
         self.segments = np.array(once, np.int64).reshape(-1, 2)
         """The two nodes of each, in a direction that may be driven."""
         self.two_way: Flags = np.array([self.graph.has_edge(v, u) for u, v in once], bool)
-        self.tree = shapely.STRtree(shapely.linestrings(self.points[self.segments, :2]))
+        self.tree = _index(self.points[self.segments])
 
     def circuit_metres(self) -> Floats:
         """By segment: the length of all roads that lead both to it and back from it."""
@@ -73,6 +73,11 @@ class RoadGraph:
         return np.asarray(usable)
 
 
+def _index(ends: Floats) -> shapely.STRtree:
+    """Of the straight lines between these, by line, end and axis."""
+    return shapely.STRtree(np.asarray(shapely.linestrings(ends[..., :2])))
+
+
 def _arcs(roads: Iterable[Road]) -> list[_Arc]:
     arcs = []
     for road in roads:
@@ -85,8 +90,7 @@ def _split_where_touched(arcs: list[_Arc]) -> list[_Arc]:
     ends = np.array(arcs).reshape(-1, 2, 3)[..., :2]
     points = list({point[:2]: point for arc in arcs for point in arc}.values())
     flat = np.array(points).reshape(-1, 3)[:, :2]
-    tree = shapely.STRtree(shapely.linestrings(ends))
-    point, arc = tree.query(shapely.points(flat), "dwithin", _TOUCHING)
+    point, arc = _index(ends).query(shapely.points(flat), "dwithin", _TOUCHING)
     inner = (ends[arc] != flat[point, None]).any(axis=2).all(axis=1)
     point, arc = point[inner], arc[inner]
     order = np.argsort(np.hypot(*(flat[point] - ends[arc, 0]).T))
@@ -98,8 +102,7 @@ def _split_where_touched(arcs: list[_Arc]) -> list[_Arc]:
 
 def _clear_of(obstacles: Obstacles, mission: Mission, arcs: list[_Arc], step: float) -> list[_Arc]:
     """A road that runs into an obstacle stays open up to about a step before it."""
-    lines = shapely.linestrings(np.array(arcs).reshape(-1, 2, 3)[..., :2])
-    doubtful, tree = np.full(len(arcs), mission.map is not None), shapely.STRtree(lines)
+    doubtful, tree = np.full(len(arcs), mission.map is not None), _index(np.array(arcs))
     closed = np.full(len(arcs), bool(mission.keep_in))
     if mission.keep_in:
         closed[tree.query(keep_in_area(mission.keep_in), "intersects")] = False

@@ -14,9 +14,8 @@ def why_no_road(mission: Mission, vehicle: Vehicle, poi: Poi) -> str:
     """For a POI that no legs lead to and on from, and that lies in no obstacle."""
     access, depots = road_access(mission, vehicle), {depot.id: depot for depot in mission.depots}
     for names in (vehicle.start, vehicle.end or ()):
-        causes = [_why_not_joined(access, depots[name]) for name in names]
-        if causes and all(causes):
-            return f"depot '{names[0]}' {causes[0]}"
+        if names and not any(access.of(depots[name]) for name in names):
+            return f"depot '{names[0]}' {_why_not_joined(access, depots[names[0]])}"
     if cause := _why_not_joined(access, poi):
         return f"it {cause}"
     forwards, backwards = (access.strip_problem(way) for way in (poi.strip, poi.strip[::-1]))

@@ -91,58 +91,72 @@ def road_legs(mission: Mission, vehicle: Vehicle, cruise: Cruise) -> Legs:
     """Under a threat budget, the detours are the cheapest paths at a range of prices."""
     arcs = RoadArcs.of(road_access(mission, vehicle), mission.places)
     a, b = arcs.points[arcs.tails], arcs.points[arcs.heads]
-    length, exposed = lengths(a, b), None
     if mission.limits_exposure:
         exposed = exposure(mission.threats, mission.exposure_rule, a, b)
         usable = np.isfinite(exposed)
         arcs = arcs._replace(tails=arcs.tails[usable], heads=arcs.heads[usable])
-        length, exposed = length[usable], exposed[usable]
-    places, nodes = len(arcs.node), len(arcs.points)
-    weights = [length]
-    if exposed is not None and mission.detours.method != "none":
-        most = np.clip(_MAX_NODES_PRICED // (places * nodes), _MIN_PRICES, _MAX_PRICES)
-        weights += [length + price * exposed for price in exposure_prices(length, exposed, most)]
-    ends = arcs.tails.astype(np.int32), arcs.heads.astype(np.int32)
-    costs = [csr_matrix((weight, ends), (nodes, nodes)) for weight in weights]
-    trees = np.empty(
-        (len(costs), places, nodes * (len(costs) * places * nodes <= _MAX_NODES_KEPT)), np.int32
+        return _with_detours(mission, cruise, arcs, lengths(a, b)[usable], exposed[usable])
+    costs = [_matrix(arcs, lengths(a, b))]
+    (metres,), trees = _tables(arcs, costs)
+    # Two paths of one length may have different corners, and so take a `motion` different times.
+    is_ideal = not any(each.motion for each in mission.vehicles)
+    if symmetric := is_ideal and np.allclose(metres[0], metres[0].T, rtol=1e-13, atol=0):
+        metres = np.maximum(metres, metres.transpose(0, 2, 1))
+    first_cost = np.broadcast_to(np.int8(0), metres.shape)
+    return Legs.of(
+        cruise.costs(arcs.points[arcs.node, None], arcs.points[arcs.node], metres),
+        paths=_RoadPaths(arcs, costs, first_cost, trees, cruise, whole_runs=True),
+        depots=len(mission.depots),
+        metric=True,
+        symmetric=symmetric,
     )
-    metres = np.empty((len(costs), places, places))
-    risk = np.empty(metres.shape if exposed is not None else 0)
+
+
+def _with_detours(
+    mission: Mission, cruise: Cruise, arcs: RoadArcs, length: Floats, exposed: Floats
+) -> Legs:
+    places = len(arcs.node)
+    most = min(max(_MAX_NODES_PRICED // (places * len(arcs.points)), _MIN_PRICES), _MAX_PRICES)
+    prices = () if mission.detours.method == "none" else exposure_prices(length, exposed, most)
+    costs = [_matrix(arcs, length + price * exposed) for price in (0.0, *prices)]
+    (metres, risk), trees = _tables(arcs, costs, length, exposed)
+    by_pair = [table.reshape(len(costs), -1).T for table in (metres, risk)]
+    chosen = select_legs(by_pair[0], by_pair[1], mission.detours.legs).T.reshape(-1, places, places)
+    metres = np.where(chosen < 0, np.inf, np.take_along_axis(metres, chosen, axis=0))
+    is_additive = mission.exposure_rule == "exact"
+    return Legs.of(
+        cruise.costs(arcs.points[arcs.node, None], arcs.points[arcs.node], metres),
+        np.where(chosen < 0, 0.0, np.take_along_axis(risk, chosen, axis=0)),
+        paths=_RoadPaths(arcs, costs, chosen.astype(np.int8), trees, cruise, is_additive),
+        depots=len(mission.depots),
+        metric=False,
+        symmetric=False,
+    )
+
+
+def _matrix(arcs: RoadArcs, weights: Floats) -> Any:
+    ends = arcs.tails.astype(np.int32), arcs.heads.astype(np.int32)
+    return csr_matrix((weights, ends), (len(arcs.points),) * 2)
+
+
+def _tables(arcs: RoadArcs, costs: list[Any], *figures: Floats) -> tuple[Floats, list[Trees]]:
+    """By figure, cost, origin and target: its sum along the cheapest path. With none, the cost's.
+
+    The trees come too, unless they are too large to keep.
+    """
+    places, nodes = len(arcs.node), len(arcs.points)
+    tables = np.empty((len(figures) or 1, len(costs), places, places))
+    keeps = len(costs) * places * nodes <= _MAX_NODES_KEPT
+    trees = [np.empty((places, nodes), np.int32) for _ in costs if keeps]
     for k, cost in enumerate(costs):
         for origins in _chunks(np.arange(places), nodes):
             least, previous = _cheapest(cost, arcs.node[origins])
-            metres[k, origins] = least[:, arcs.node]
-            if trees.size:
-                trees[k, origins] = previous
-            if exposed is not None:
-                totals = _totals(arcs, previous, length, exposed)
-                found = np.isfinite(metres[k, origins])
-                metres[k, origins], risk[k, origins] = np.where(found, totals, np.inf)
-
-    chosen = np.broadcast_to(np.int8(0), metres.shape)
-    if exposed is not None:
-        flat = (table.reshape(len(costs), -1).T for table in (metres, risk))
-        chosen = (
-            select_legs(*flat, mission.detours.legs).T.reshape(-1, places, places).astype(np.int8)
-        )
-        metres = np.where(chosen < 0, np.inf, np.take_along_axis(metres, chosen, axis=0))
-        risk = np.where(chosen < 0, 0.0, np.take_along_axis(risk, chosen, axis=0))
-    # Two paths of one length may have different corners, and so take a `motion` different times.
-    symmetric = exposed is None and not any(each.motion for each in mission.vehicles)
-    if symmetric := symmetric and np.allclose(metres[0], metres[0].T, rtol=1e-13, atol=0):
-        metres = np.maximum(metres, metres.transpose(0, 2, 1))
-    whole_runs = exposed is None or mission.exposure_rule == "exact"
-    return Legs.of(
-        cruise.costs(a, b, metres),
-        None if exposed is None else risk,
-        paths=_RoadPaths(
-            arcs, costs, chosen, list(trees) if trees.size else [], cruise, whole_runs
-        ),
-        depots=len(mission.depots),
-        metric=exposed is None,
-        symmetric=symmetric,
-    )
+            least = least[:, arcs.node]
+            sums = _totals(arcs, previous, *figures) if figures else least
+            tables[:, k, origins] = np.where(np.isfinite(least), sums, np.inf)
+            if keeps:
+                trees[k][origins] = previous
+    return tables, trees
 
 
 def _chunks(origins: Ints, nodes: int) -> Iterator[Ints]:
