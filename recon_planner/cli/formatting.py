@@ -32,3 +32,8 @@ def echo(*lines: str) -> None:
 
     for line in lines:
         print(printable(line))
+
+
+def covered_share(share: float) -> str:
+    """Rounded down, so that only the whole reads as 100 %."""
+    return f"{int(10_000 * share + 0.01) / 100:g} %"

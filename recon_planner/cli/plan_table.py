@@ -1,5 +1,6 @@
 """Print a plan as a table and a summary."""
 
+import itertools
 import re
 import textwrap
 from collections import defaultdict
@@ -10,11 +11,13 @@ from rich.console import Console
 from rich.table import Table
 
 from recon_planner.check.separation import WARNING_PREFIX
-from recon_planner.cli.formatting import count, exposure_figure, figure, some_of
+from recon_planner.cli.formatting import count, covered_share, exposure_figure, figure, some_of
 from recon_planner.model import Mission, Plan, Route, Skipped, Stop, printable
+from recon_planner.model.sweeping import lines_of
 from recon_planner.physics.orbit import laps_along
 
 _MAX_STOPS = 40
+_MAX_AREAS = 20
 _MAX_NAMES = 10
 _MAX_REASONS = 8
 _MAX_DELIVERIES = 12
@@ -35,6 +38,8 @@ def print_plan(mission: Mission, plan: Plan, warn: bool = True) -> None:
     """Print the routes, the value against the bound, and what was left out."""
     console = Console(markup=False, emoji=False, highlight=False)
     size = f"{count(len(mission.pois), 'POI')}, {count(len(mission.vehicles), 'vehicle')}"
+    if mission.areas:
+        size = f"{count(len(mission.areas), 'area')}, {size.removeprefix('0 POIs, ')}"
     console.print(printable(f"{mission.name}: {size}"), style="bold", soft_wrap=True)
     if used := [route for route in plan.routes if route.stops]:
         console.print(_figures(mission, used))
@@ -45,7 +50,9 @@ def print_plan(mission: Mission, plan: Plan, warn: bool = True) -> None:
         if mission.objective == "intel":
             console.print("* sends all that it holds; (name) is a place that it only passes")
         console.print()
-    for line in (*_result_lines(mission, plan), *_left_out(plan)):
+    if plan.coverage:
+        console.print(_coverage(plan))
+    for line in (*_result_lines(mission, plan), *_left_out(mission, plan)):
         console.print(printable(line), soft_wrap=True)
     for line in warning_lines(plan) if warn else ():
         console.print(printable(line), style="bold red", soft_wrap=True)
@@ -62,7 +69,8 @@ def _figures(mission: Mission, routes: list[Route]) -> Table:
     rewarded, intel = mission.maximises, mission.objective == "intel"
     threats = bool(mission.threats)
     gusty = any(stop.dry_chance is not None for route in routes for stop in route.stops)
-    headings = ["POIs", *["Reward"] * rewarded, "Metres", "Seconds", "Refuels"]
+    sweeps = bool(mission.areas)
+    headings = ["POIs", *["Lines"] * sweeps, *["Reward"] * rewarded, "Metres", "Seconds", "Refuels"]
     headings += ["Exposure"] * threats + ["Dry chance"] * gusty + ["Sends", "Returns"] * intel
     for heading in headings:
         table.add_column(heading, justify="right", no_wrap=True)
@@ -71,6 +79,7 @@ def _figures(mission: Mission, routes: list[Route]) -> Table:
         table.add_row(
             printable(route.vehicle),
             str(len(route.pois)),
+            *[str(len(list(lines_of(route.stops))))] if sweeps else [],
             *[figure(route.reward)] * rewarded,
             "-" if route.distance is None else f"{route.distance:.1f}",
             f"{route.stops[-1].arrival:.1f}",
@@ -79,6 +88,24 @@ def _figures(mission: Mission, routes: list[Route]) -> Table:
             *[_dry_chance(route)] * gusty,
             *[str(sum(s.transmit for s in route.stops)), _percent(route.return_chance)] * intel,
         )
+    return table
+
+
+def _coverage(plan: Plan) -> Table:
+    """The areas that are least covered, if there are many."""
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    table.add_column("Area", overflow="fold")
+    for heading in ("Covered", "Spacing (m)", "Resolution (cm/px)", "Trigger (m)"):
+        table.add_column(heading, justify="right", no_wrap=True)
+    shown = plan.coverage
+    if len(shown) > _MAX_AREAS:
+        shown = tuple(sorted(shown, key=lambda area: area.share)[:_MAX_AREAS])
+        table.caption = f"The least covered of {len(plan.coverage)} areas"
+    for area in shown:
+        centimetres = area.ground_resolution and 100 * area.ground_resolution
+        figures = (area.spacing, centimetres, area.trigger_distance)
+        cells = ("-" if each is None else f"{each:.3g}" for each in figures)
+        table.add_row(printable(area.id), covered_share(area.share), *cells)
     return table
 
 
@@ -112,11 +139,16 @@ def _stop_list(mission: Mission, route: Route) -> str:
     vehicle = next((each for each in mission.vehicles if each.id == route.vehicle), None)
     orbits = laps_along(mission, vehicle, route.stops) if vehicle else ()
     laps = {id(orbit.stop): orbit.whole for orbit in orbits}
-    names = [
-        _stop_name(stop, laps.get(id(stop), 0))
-        for stop in route.stops
+    entries: dict[float, str] = {
+        k: _stop_name(stop, laps.get(id(stop), 0))
+        for k, stop in enumerate(route.stops)
         if stop.id or (stop.via and stop.transmit)
-    ]
+    }
+    lines = {legs[0] + 0.5: area for area, legs in lines_of(route.stops)} if mission.areas else {}
+    names = []
+    for area, keys in itertools.groupby(sorted([*entries, *lines]), lines.get):
+        own = list(keys)
+        names += [f"{area} ({count(len(own), 'line')})"] if area else [entries[k] for k in own]
     if (hidden := len(names) - _MAX_STOPS) > 1:
         names[_MAX_STOPS - 5 : -5] = [f"({hidden} more)"]
     return " > ".join(names)
@@ -146,13 +178,15 @@ def _result_lines(mission: Mission, plan: Plan) -> Iterator[str]:
         yield f"Method: {plan.method}, seed {plan.seed}, {plan.seconds:.1f} s"
 
 
-def _left_out(plan: Plan) -> Iterator[str]:
+def _left_out(mission: Mission, plan: Plan) -> Iterator[str]:
     if idle := [route.vehicle for route in plan.routes if not route.stops]:
         yield f"Unused vehicles: {some_of(idle, _MAX_NAMES)}"
     if plan.unused_depots:
         yield f"Unused depots: {some_of(plan.unused_depots, _MAX_NAMES)}"
     if plan.skipped:
-        yield f"Skipped {count(len(plan.skipped), 'POI')}:"
+        areas = len({area.id for area in mission.areas} & {each.id for each in plan.skipped})
+        kinds = (areas, "area"), (len(plan.skipped) - areas, "POI")
+        yield f"Skipped {' and '.join(count(*kind) for kind in kinds if kind[0])}:"
         yield from (f"  {line}" for line in _reasons(plan.skipped))
     yield from (f"Note: {note}" for note in plan.notes if not note.startswith(WARNING_PREFIX))
 

@@ -1,11 +1,17 @@
-"""Which vehicles may sweep an area, and how high. Both planner and checker read this."""
+"""Which vehicles may sweep an area, how high, and what a line is. Planner and checker read this."""
 
+import itertools
 import math
+from collections.abc import Iterator, Sequence
 
 from recon_planner.model.area import Area
 from recon_planner.model.flight import height_band
 from recon_planner.model.mission import Mission
+from recon_planner.model.plan import Stop
 from recon_planner.model.vehicle import Vehicle
+
+_NEGLIGIBLE = 1e-6  # Metres.
+_STRAIGHT = 1e-4  # Radians.
 
 
 def sweepers(mission: Mission, area: Area) -> list[Vehicle]:
@@ -36,6 +42,25 @@ def sweep_heights(mission: Mission, area: Area, vehicle: Vehicle) -> tuple[float
     if cruise <= area.height:
         return area.height, area.height
     return cruise, math.inf if mission.separation else cruise
+
+
+def lines_of(stops: Sequence[Stop]) -> Iterator[tuple[str, list[int]]]:
+    """Each run of legs that sweep one area and go straight on over the ground: the id of that
+    area, and the index of the stop that each leg leaves."""
+    line: list[int] = []
+    name, heading = None, 0.0
+    for k, (stop, following) in enumerate(itertools.pairwise(stops)):
+        east, north = (following.position[i] - stop.position[i] for i in (0, 1))
+        moves, before = math.hypot(east, north) > _NEGLIGIBLE, heading
+        heading = math.atan2(north, east) if moves else before
+        turns = abs(math.remainder(heading - before, math.tau)) > _STRAIGHT
+        if name and line and (turns or stop.area != name):
+            yield name, line
+            line = []
+        name = stop.area
+        line += [k] * bool(name and moves)
+    if name and line:
+        yield name, line
 
 
 def _lack(mission: Mission, area: Area, vehicle: Vehicle) -> str | None:

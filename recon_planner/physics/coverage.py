@@ -4,7 +4,6 @@ A leg that is marked for an area covers what a square passes over that is as wid
 spacing, and is turned along the leg.
 """
 
-import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -16,7 +15,7 @@ from shapely.geometry.base import BaseGeometry as Geometry
 
 from recon_planner.model import Area, Coverage, Mission, Route, Stop, Vehicle
 from recon_planner.model.flight import planned_window
-from recon_planner.model.sweeping import sweep_heights, sweepers, why_not_sweeping
+from recon_planner.model.sweeping import lines_of, sweep_heights, sweepers, why_not_sweeping
 from recon_planner.physics.coverable import coverable, shape_of
 from recon_planner.physics.distance import Floats
 from recon_planner.physics.elevation import ground_of
@@ -25,7 +24,6 @@ GRID = 1e-7
 """Metres to which unions of footprints are rounded. Without that, GEOS can lose a whole one."""
 
 _NEGLIGIBLE = 1e-6  # Metres, and seconds.
-_STRAIGHT = 1e-4  # Radians.
 _HEIGHT_TOLERANCE = 0.01  # Of the height.
 
 
@@ -48,7 +46,7 @@ def swept_legs(mission: Mission, routes: Iterable[Route]) -> Iterator[SweptLeg]:
     areas = {area.id: area for area in mission.areas}
     fleet = {vehicle.id: vehicle for vehicle in mission.vehicles}
     for route in routes:
-        for name, line in _lines(route.stops) if route.vehicle in fleet else ():
+        for name, line in lines_of(route.stops) if route.vehicle in fleet else ():
             if (area := areas.get(name)) is None:
                 continue
             vehicle = fleet[route.vehicle]
@@ -130,24 +128,6 @@ def _largest(figures: Iterable[float | None]) -> float | None:
     return max((figure for figure in figures if figure and figure > 0), default=None)
 
 
-def _lines(stops: Sequence[Stop]) -> Iterator[tuple[str, list[int]]]:
-    """Each run of legs that sweep one area and go straight on over the ground."""
-    line: list[int] = []
-    name, heading = None, 0.0
-    for k, (stop, following) in enumerate(itertools.pairwise(stops)):
-        east, north = (following.position[i] - stop.position[i] for i in (0, 1))
-        moves, before = math.hypot(east, north) > _NEGLIGIBLE, heading
-        heading = math.atan2(north, east) if moves else before
-        turns = abs(math.remainder(heading - before, math.tau)) > _STRAIGHT
-        if name and line and (turns or stop.area != name):
-            yield name, line
-            line = []
-        name = stop.area
-        line += [k] * bool(name and moves)
-    if name and line:
-        yield name, line
-
-
 def _window_fault(mission: Mission, area: Area, first: Stop) -> str | None:
     opens, closes = planned_window(area, mission.window_margin)
     if first.arrival > closes * (1 + 1e-8) + _NEGLIGIBLE:
@@ -162,9 +142,10 @@ def _heights(mission: Mission, ends: Sequence[Sequence[float]]) -> tuple[float, 
     if (ground := ground_of(mission)) is None:
         low, high = sorted(end[2] - mission.highest_ground for end in ends)
         return low, high
-    metres, below = ground.profile(*ends)
-    heights = np.interp(metres, metres[[0, -1]], [end[2] for end in ends]) - below
-    return float(heights.min()), float(heights.max())
+    from recon_planner.physics.clearance import clearances
+
+    least, most = clearances(ground, np.array(ends[:1]), np.array(ends[1:]))
+    return float(least[0]), float(most[0])
 
 
 def _height_fault(

@@ -80,6 +80,8 @@ def of_the_areas(mission: Mission, plan: Plan, why: Mapping[str, str]) -> Iterat
             blocked.append(f"{100 * (found.blocked or 0.0):.3g} % of '{area.id}'")
         if 0 < found.share < area.min_coverage or (found.share and area.id in why):
             cause = why.get(area.id) or "the obstacles leave no room for more lines"
+            if mission.requires(area):
+                cause = "no plan was found for the whole, and its `min_coverage` allows that"
             partly.append(f"Area '{area.id}' is covered to {100 * found.share:.4g} %: {cause}.")
         used = {r.vehicle for r in plan.routes if any(stop.area == area.id for stop in r.stops)}
         heights = [sweep_heights(mission, area, v)[0] for v in mission.vehicles if v.id in used]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from recon_planner.model import Mission, Plan
 from recon_planner.network.sweeps import Sweeps, alternative_sweeps, sweeps_of, with_strips
-from recon_planner.network.sweeps.revising import joined, relaxed
+from recon_planner.network.sweeps.revising import in_blocks, joined, relaxed
 from recon_planner.planning.area_plans import of_areas, restated, uncoverable
 from recon_planner.planning.context import SolveContext
 from recon_planner.planning.options import EXACT_METHODS, Progress
@@ -19,7 +19,7 @@ _ALTERNATIVES = 3
 _SECONDS, _ITERATIONS = 10.0, 20_000  # For which the lines get an effort of 1.
 _MOST_EFFORT = 8.0
 # Shares of the time that is left, or of the iterations:
-_LAYING, _TRIAL, _WHILE_CUT, _BEFORE_RELAXING = 0.4, 0.08, 0.5, 0.6
+_LAYING, _TRIAL, _WHILE_CUT, _IN_BLOCKS, _BEFORE_RELAXING = 0.4, 0.08, 0.5, 0.5, 0.6
 _SETUPS = 8  # Of the lines and their legs, that the time must allow for more to be tried.
 _SAME_REWARD = 1e-3  # Relative.
 
@@ -59,14 +59,17 @@ class _AreaPlanner:
         laying = context.seconds
         context.excluded += warm_up("search", mission=sweeps.mission.without_separation)
         began = context.seconds
-        best, share = self._prepared(sweeps), 1.0
+        best, share, apart = self._prepared(sweeps), 1.0, None
         setup = context.seconds - began
         self._finishing = min(laying, setup) / 2 + min(laying / 2, setup)
         if self._left() > _SETUPS * (setup + laying / 2):
             best = self._best_trial(best, setup + self._finishing)
             if not best.plan.found and relaxed(mission, best.sweeps, best.plan):
                 share = _BEFORE_RELAXING
+            elif mission.separation and (blocks := in_blocks(best.sweeps, best.plan)):
+                apart = self._last(self._prepared(blocks), _IN_BLOCKS)
         last = self._last(best, share)
+        last = apart if apart and self._beats(apart, last) else last
         if not last.plan.found and (fewer := relaxed(mission, last.sweeps, last.plan)):
             again = self._last(self._prepared(fewer), 1.0)
             last = again if again.plan.found else last

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from recon_planner.network.sweeps.strips import Sweeps
 from recon_planner.physics.geometry import horizontal_distance
 
 _NEGLIGIBLE = 1e-9  # Metres.
+_SHARED = 0.1  # Of a block, on each side of a border.
 
 
 def joined(sweeps: Sweeps, plan: Plan) -> Sweeps | None:
@@ -44,6 +46,44 @@ def _goes_on(sweeps: Sweeps, one: Poi, other: Poi) -> bool:
     return bool(horizontal_distance(one.line[0], other.position) <= _NEGLIGIBLE and bend < 1e-9)
 
 
+def in_blocks(sweeps: Sweeps, plan: Plan) -> Sweeps | None:
+    """With each area's strips shared out in blocks, side by side, so that vehicles seldom meet.
+
+    Each block is as large as its vehicle's part in this plan. Strips near a border stay open to
+    both sides, for balance. `None` if no area is shared.
+    """
+    pois = {poi.id: poi for poi in sweeps.mission.pois}
+    by_area: dict[str, list[tuple[Poi, str]]] = defaultdict(list)
+    for route in plan.routes:
+        for name in (name for name in route.pois if name in sweeps.areas):
+            by_area[sweeps.areas[name]].append((pois[name], route.vehicle))
+    changed = {strip.id: strip for swept in by_area.values() for strip in _in_blocks(swept)}
+    return _with(sweeps, changed)
+
+
+def _in_blocks(swept: list[tuple[Poi, str]]) -> Iterator[Poi]:
+    names, owner = np.unique([vehicle for _, vehicle in swept], return_inverse=True)
+    ends = np.array([strip.strip for strip, _ in swept])[..., :2]
+    delta, middles = ends[:, 1] - ends[:, 0], ends.mean(axis=1)
+    lengths = np.hypot(*delta.T)
+    along = delta[lengths.argmax()] / lengths.max()
+    across, work = middles @ (-along[1], along[0]), np.bincount(owner, lengths)
+    blocks = np.argsort(np.bincount(owner, lengths * across) / work, kind="stable")
+    order, borders = np.lexsort((middles @ along, across.round(3))), np.cumsum(work[blocks])[:-1]
+    shared = _SHARED * work.mean()
+    for k, done in zip(order, np.cumsum(lengths[order]), strict=True):
+        first, last = np.searchsorted(borders, [done - lengths[k] - shared, done + shared])
+        strip, near = swept[k][0], names[blocks[first : last + 1]].tolist()
+        able = [name for name in near if name in strip.vehicles or not strip.vehicles]
+        if able and len(names) > 1:
+            yield strip.replace(vehicles=able)
+
+
+def _with(sweeps: Sweeps, changed: dict[str, Poi]) -> Sweeps | None:
+    pois = [changed.get(poi.id, poi) for poi in sweeps.mission.pois]
+    return sweeps._replace(mission=sweeps.mission.replace(pois=pois)) if changed else None
+
+
 def relaxed(mission: Mission, sweeps: Sweeps, failed: Plan) -> Sweeps | None:
     """With as few strips required as each area's `min_coverage` allows.
 
@@ -67,6 +107,4 @@ def relaxed(mission: Mission, sweeps: Sweeps, failed: Plan) -> Sweeps | None:
         if share <= spare[area]:
             spare[area] -= share
             optional[strip.id] = strip.replace(required=False)
-    if not optional:
-        return None
-    return sweeps._replace(mission=sweeps.mission.replace(pois=list((pois | optional).values())))
+    return _with(sweeps, optional)
