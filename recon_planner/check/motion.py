@@ -118,12 +118,11 @@ def stopping_problems(track: Track) -> Problems:
         if touches_down and _is_vertical(track, first, last):
             rule = "takeoff" if track.landed[first] else "landing"
         elif length > POSITION_TOLERANCE:
-            braking = 0.0
-            if motion.acceleration:
-                needed = max(needed, math.sqrt(length / motion.acceleration))
-                braking = length / needed / motion.acceleration
-            needed += (
-                (braking + motion.settle_time) * (_share(track, first) + _share(track, last)) / 2
+            # A line is timed as a strip, whose start is a corner even if it lies straight ahead.
+            starts = [k for k in range(first + 1, last) if track.stops[k].area]
+            needed = min(
+                sum(_run_seconds(track, *run) for run in itertools.pairwise([first, *some, last]))
+                for some in ([], starts[:1], starts)
             )
         if math.hypot(east, north) > POSITION_TOLERANCE:
             before, heading = heading, math.atan2(north, east)
@@ -133,6 +132,19 @@ def stopping_problems(track: Track) -> Problems:
         if exceeds(needed, given := sum(map(track.seconds, range(first, last)))):
             way = f"from {track.label(first)} to {track.label(last)}"
             yield rule, f"has {given:.6g} s {way}, but its motion needs {needed:.6g} s"
+
+
+def _run_seconds(track: Track, first: int, last: int) -> float:
+    """The least from one corner straight to the next."""
+    motion, length, braking = track.motion, sum(track.lengths[first:last]), 0.0
+    if length <= POSITION_TOLERANCE:
+        return 0.0
+    seconds = max(sum(track.cruising[first:last]), track.climbing(track.delta(first, last)[2]))
+    if motion.acceleration:
+        seconds = max(seconds, math.sqrt(length / motion.acceleration))
+        braking = length / seconds / motion.acceleration
+    shares = _share(track, first) + _share(track, last)
+    return seconds + (braking + motion.settle_time) * shares / 2
 
 
 def _corners(track: Track) -> list[int]:

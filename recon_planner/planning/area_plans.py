@@ -5,10 +5,11 @@ from collections import defaultdict
 
 from recon_planner.check import check
 from recon_planner.check.coverage import swept_rewards
-from recon_planner.model import Mission, Plan, Skipped
+from recon_planner.model import Area, Mission, Plan, Skipped
 from recon_planner.model.plan import is_optimal
 from recon_planner.model.sweeping import sweepers
 from recon_planner.network.sweeps import Sweeps, marked
+from recon_planner.network.sweeps.cuts import reach
 from recon_planner.physics.coverable import coverable
 from recon_planner.physics.coverage import coverage
 from recon_planner.planning import area_notes
@@ -33,7 +34,6 @@ def of_areas(mission: Mission, sweeps: Sweeps, plan: Plan, method: str) -> Plan:
     routes = [route.replace(stops=marked(sweeps, route.stops)) for route in plan.routes]
     plan = _with_figures(mission, plan.replace(routes=routes, skipped=skipped), reasons)
     notes += area_notes.of_the_areas(mission, plan, reasons)
-    # A `threat_budget_fraction` is checked against the plan's own `unconstrained_exposure`.
     return checked(mission, plan.replace(notes=notes))
 
 
@@ -65,12 +65,26 @@ def uncoverable(mission: Mission, sweeps: Sweeps | None = None) -> Plan | None:
     for area in filter(mission.requires, mission.areas):
         if not (sweepers(mission, area) and coverable(mission, area).area):
             skipped.append(Skipped(id=area.id, reason=area_notes.why_no_lines(mission, area)))
+        elif (most := _most_covered(mission, area)) < area.min_coverage:
+            reason = f"the fleet's fuel and limits allow at most {100 * most:.3g} % of it"
+            skipped.append(Skipped(id=area.id, reason=reason))
         elif sweeps and shares[area.id] < area.min_coverage - 1e-7:
             reason = area_notes.why_too_few_lines(mission, area, shares[area.id])
             skipped.append(Skipped(id=area.id, reason=reason))
     notes = [f"Required area '{each.id}' cannot be covered: {each.reason}." for each in skipped]
     status = "unknown" if sweeps else "infeasible"
     return Plan(status=status, skipped=skipped, notes=notes[:5]) if skipped else None
+
+
+def _most_covered(mission: Mission, area: Area) -> float:
+    """A share that no path can exceed. No footprint reaches further from it than its corners."""
+    refuels, square_metres = any(depot.refuel for depot in mission.depots), 0.0
+    for vehicle in sweepers(mission, area):
+        tailwind = mission.wind.speed if mission.wind and vehicle.kind == "air" else 0.0
+        metres = reach(mission, vehicle, refuels) * (1 + tailwind / vehicle.speed)
+        radius = (area.spacing_for(vehicle) or 0.0) / math.sqrt(2)
+        square_metres += 2 * radius * metres + math.pi * radius**2
+    return square_metres / float(coverable(mission, area).area)
 
 
 def _with_figures(mission: Mission, plan: Plan, reasons: dict[str, str]) -> Plan:

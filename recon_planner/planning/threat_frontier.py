@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from recon_planner.model import InputError, Mission, Plan
+from recon_planner.physics.placement import on_ground
 from recon_planner.planning.approaches.base import Approach
 from recon_planner.planning.assemble import finalise, plan_from
 from recon_planner.planning.context import SolveContext
@@ -63,7 +64,7 @@ def frontier(
     require_supported(mission, "auto")
     if not mission.threats:
         raise InputError("threats: the mission has none, so there is no trade-off to show")
-    mission = mission.replace(threat_budget=None, threat_budget_fraction=1)
+    mission = on_ground(mission.replace(threat_budget=None, threat_budget_fraction=1))
     require_supported(mission, method)
     stop = stop or threading.Event()
     whole, sweeps = mission, None

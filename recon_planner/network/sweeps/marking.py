@@ -34,13 +34,14 @@ def marked(sweeps: Sweeps, stops: Sequence[Stop], keep_ids: bool = False) -> lis
             way = (horizontal_distance(following.position, at) for at in (stop.position, far_end))
             area = area if left > _NEGLIGIBLE else None
             changes |= {"area": area} if area and sum(way) <= left + _ON_THE_LINE else {}
-        if changes.get("kind") and result and _only_ends_a_strip(result[-1], stop):
+        if changes.get("kind") and result[1:] and result[-2].area and _is_no_stop(result[-1], stop):
             result.pop()
         result.append(stop.model_copy(update=changes) if changes else stop)
     return result
 
 
-def _only_ends_a_strip(before: Stop, stop: Stop) -> bool:
+def _is_no_stop(before: Stop, stop: Stop) -> bool:
+    """Whether the end of one strip is only the start of the next."""
     here = math.dist(before.position, stop.position) <= _NEGLIGIBLE / 10
     return here and before.kind == "waypoint" and abs(before.arrival - stop.arrival) < 1e-9
 
