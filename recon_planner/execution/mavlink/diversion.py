@@ -118,7 +118,8 @@ def _shared_waypoints(old: Progress | None, sortie: PlannedSortie) -> tuple[int,
     """The old index of the new waypoint 1, and how many waypoints from there on are the same."""
     if old is None:
         return 0, 0
-    since = sortie.start.arrival - _STATUS_AGE
+    shift = sortie.plan.mission_start - old.sortie.plan.mission_start
+    since = sortie.start.arrival + shift - _STATUS_AGE
     new = [one.stop.position for one in sortie.waypoints[1:]]
     for offset in (*(k for k, time in old.left_at.items() if time >= since), old.index):
         before = old.sortie.plan.waypoints[offset : old.sortie.last + 1]
@@ -138,9 +139,11 @@ def _less_time_stood(
     here = waypoints[target]
     if here.stop.position != at.stop.position:
         return sortie
-    now -= sortie.plan.mission_start
-    start = max(old.stands_since, at.window[0] if at.window else 0.0)
+    start = old.sortie.plan.mission_start + max(
+        old.stands_since, at.window[0] if at.window else 0.0
+    )
     left = min(max(start + at.duration - now, 0.0), here.duration)
+    now -= sortie.plan.mission_start
     times = {"arrival": now, "departure": max(here.stop.departure, now + left)}
     fields = {"stop": here.stop.model_copy(update=times), "duration": left}
     waypoints[target] = here.model_copy(update=fields)
@@ -155,16 +158,17 @@ def _self_contained(block: Block, waypoints: set[int], has_camera: bool) -> Bloc
     settings: dict[int, Item] = {}
     if has_camera:  # Off, and with no last picture.
         settings[Command.CAMERA_DISTANCE] = Item.of(trigger_camera(0.0))._replace(params=(0,) * 4)
-    entries = {block.entry(waypoint) for waypoint in waypoints}
+    entries = {block.onward_from(block.entry(waypoint)).first for waypoint in waypoints}
     rows: list[tuple[Item, int]] = []
+    stated: set[int] = set()
     for number, item in enumerate(block.items, block.first):
+        index = block.waypoint(number)
         if number in entries:
-            stated = block.items[
-                number - block.first : block.onward_from(number).first - block.first
-            ]
-            unstated = [i for c, i in settings.items() if all(c != s.command for s in stated)]
-            rows += [(setting, block.waypoint(number)) for setting in unstated]
-        if not item.navigates:
+            rows += [(one, index) for command, one in settings.items() if command not in stated]
+        if item.navigates:
+            stated.clear()
+        else:
             settings[item.command] = item
-        rows.append((item, block.waypoint(number)))
+            stated.add(item.command)
+        rows.append((item, index))
     return Block.of(rows)

@@ -64,6 +64,11 @@ class MavlinkDriver:
         return "" if self._running else self._ground.waits_for
 
     @property
+    def launch_in(self) -> float | None:
+        """The seconds until its next sortie is due, if it has one."""
+        return -self._ground.late if self._ground.sorties else None
+
+    @property
     def state(self) -> VehicleState:
         ground = self._ground
         if self.failure:
@@ -102,7 +107,8 @@ class MavlinkDriver:
             return False, f"it flies in {autopilot.mode_name}; switch to AUTO first, or land it"
         if self._pending:
             self._take(self._pending)  # It was made for where the vehicle was.
-        self.failure, self._recovered, self._starting = "", autopilot.running, False
+        self.failure, self._recovered = "", autopilot.running
+        self._starting = self._mission_start is None
         self._saved = self._taken = self._last_seen = None
         return True, "it takes routes again"
 

@@ -20,6 +20,7 @@ ALTERED = "someone else has changed its mission, so the pilot has control"
 _LEAST_GRACE = 3.0  # Seconds, in which a sortie that is due at once can be uploaded and armed.
 _BATTERY_NOISE = 0.03  # Of a full one. The planner answers a larger shortfall with a new plan.
 _AT_REST = 1.0  # Metres per second.
+_LEVEL = 1.0  # Metres.
 _SAMPLES = 5  # Items that are read back before a launch.
 
 
@@ -69,27 +70,34 @@ class Ground:
         self.given_up, self.sorties = sortie, []
 
     def next_exchange(self) -> Steps[None] | None:
-        if not self.sorties or self.misplaced:
+        if not self.sorties or self.misplaced or not self._begins_here():
             return None
         if not self.loaded or self.loaded[0] is not self.sorties[0]:
             return self._load(self.sorties[0])
-        return self._launch(self.loaded[1]) if self._late >= 0 and not self.waits_for else None
+        return self._launch(self.loaded[1]) if self.late >= 0 and not self.waits_for else None
 
     @property
-    def _late(self) -> float:
+    def late(self) -> float:
+        """The seconds since its next sortie was due."""
         sortie = self.sorties[0]
         return self._vehicle.now - sortie.plan.mission_start - sortie.start.departure
+
+    def _begins_here(self) -> bool:
+        """The heights of a route that was made for it in the air would count from up there."""
+        vehicle, start = self._vehicle, self.sorties[0].start.position
+        level = not vehicle.autopilot.flies or abs(start[2] - vehicle.locator.home_z) <= _LEVEL
+        return level and vehicle.locator.is_near(start, vehicle.options.join_radius)
 
     def _in_time(self) -> bool:
         """Half of the separation's time is left for the flight."""
         separation = self._vehicle.mission.separation
         usual = max(separation.time / 2, _LEAST_GRACE) if separation else math.inf
-        return self._late <= (self._vehicle.options.launch_grace or usual)
+        return self.late <= (self._vehicle.options.launch_grace or usual)
 
     def _obstacle(self) -> str:
         autopilot, locator = self._vehicle.autopilot, self._vehicle.locator
         if not autopilot.known:
-            return "there is no link"
+            return "its telemetry has not come"
         if locator.pose is None:
             return "it has no GPS fix"
         if metres := self.misplaced:
@@ -98,8 +106,7 @@ class Ground:
             return ""
         if (level := autopilot.battery) is not None and level < (needed := self._battery(sortie)):
             return f"its battery is at {100 * level:.0f} %, and needs {100 * needed:.0f} %"
-        radius = self._vehicle.options.join_radius
-        if self.sorties and not locator.is_near(sortie.start.position, radius):
+        if self.sorties and not self._begins_here():
             return "its route begins elsewhere"
         if locator.pose.speed > _AT_REST:
             return "it is being moved"

@@ -19,6 +19,7 @@ class Locator:
 
     def __init__(self, mission: Mission, frame: LocalFrame, radius: float) -> None:
         self._depots, self._frame, self._radius = mission.depots, frame, radius
+        self._on_hills = mission.elevation is not None
         self.pose: PoseEstimate | None = None
         """`None` without a fix."""
         self.distance = 0.0
@@ -51,7 +52,7 @@ class Locator:
         elif not self.has_been_at_depot:
             home = self._frame.to_local(*autopilot.home) if autopilot.home else here
             self.home_z = self._nearest(home).position[2]
-        height = autopilot.height if autopilot.flies and not parked else 0.0
+        height = autopilot.height if (autopilot.flies or self._on_hills) and not parked else 0.0
         position = here[0], here[1], self.home_z + height
         yaw = math.remainder(math.pi / 2 - autopilot.bearing - self._frame.origin.yaw, math.tau)
         self.pose = PoseEstimate(position, yaw, autopilot.speed)

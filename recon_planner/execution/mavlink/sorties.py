@@ -62,8 +62,9 @@ class SortieWriter:
                 "a line such as `origin: {lat: 47.3977, lon: 8.5456, alt: 488}` for [0, 0]"
             )
         self.mission, self.vehicle, self.frame = mission, vehicles[name], LocalFrame(mission.origin)
-        motion, self.flies = self.vehicle.motion, self.vehicle.kind == "air"
-        if self.flies and not (motion and motion.cruise_height):
+        path = VehiclePath(mission, self.vehicle, Route(vehicle=name), ())
+        self.flies = path.flies
+        if self.flies and not (self.vehicle.motion and path.has_planned_heights):
             raise InputError(
                 f"{source}: '{name}' has no `motion` with a `cruise_height`, so its plans run "
                 "along the ground; give it `motion: arducopter` or `motion: arduplane`"
@@ -78,6 +79,9 @@ class SortieWriter:
         It is written as if it took off below that point, and the take-off is left out.
         """
         seen = sortie.start
+        if self.vehicle.is_fixed_wing and len(sortie.waypoints) == 2:  # It is on its approach.
+            land = self.item_at(sortie.end.position, home_z)._replace(command=Command.LAND)
+            return Block((land,), (sortie.last,))
         below = (*seen.position[:2], home_z) if self.flies else seen.position
         fields = {"position": below, "departure": seen.arrival, "orbit": None, "area": None}
         stops = [seen.model_copy(update=fields), *(one.stop for one in sortie.waypoints)]

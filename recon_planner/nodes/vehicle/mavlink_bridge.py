@@ -91,6 +91,8 @@ class MavlinkBridge:
         values: dict[str, object] = {"state": state}
         if autopilot.known:
             values |= {"mode": autopilot.mode_name, "armed": autopilot.armed}
+        if driver.launch_in is not None:
+            values["launch_in"] = round(driver.launch_in)
         errors, warnings = ([text] if text else [] for text in (error, warning))
         message = diagnostic_array(self._node, "autopilot", errors, warnings, state, values)
         self._diagnostics.publish(message)

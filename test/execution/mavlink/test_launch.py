@@ -1,9 +1,10 @@
 """On the ground: what is uploaded, and when the vehicle sets out."""
 
 import pytest
-from mavlink_bench import QUAD, site
+from mavlink_bench import QUAD, route, site
 from mavlink_peer import GUIDED, HOLD, LAND, RTL, Peer
 from pytest import approx
+from robot_bench import vehicle_plan_for
 
 from recon_planner.formats.export.mission_items import uploads_of
 from recon_planner.formats.export.vehicle_path import Heights, vehicle_path
@@ -119,6 +120,26 @@ def test_it_waits_for_a_fix(bench):
     )
     b.peer.fix = 3
     assert b.land().pois_done == ("a",)
+
+
+def test_a_route_that_was_made_for_it_in_the_air_is_not_flown_from_the_ground(bench):
+    b = bench()
+    b.fly((0, 0), "a", "base")
+    b.run(10)
+    assert (b.driver.waits_for, b.peer.items) == ("its route begins elsewhere", [])
+
+
+def test_heights_count_from_the_depot_and_not_from_the_sea(bench):
+    hill = site(origin={"lat": 47, "lon": 8})  # The peer is 400 m above the sea.
+    b = bench(hill.replace(depots=[{"id": "base", "position": [0, 0, -15]}]))
+    plan = route(site(), "base", "a", "base")
+    low = [
+        w.stop.replace(position=(0, 0, -15)) if w.stop.kind == "depot" else w.stop
+        for w in plan.waypoints
+    ]
+    b.driver.offer(vehicle_plan_for(b.mission, plan.route.replace(stops=low)))
+    assert b.until(waypoint=3).position[2] == approx(20)
+    assert b.peer.position[2] == approx(35)
 
 
 def test_an_aircraft_at_no_depot_is_absent_and_stays_down(bench):
