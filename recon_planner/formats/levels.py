@@ -28,6 +28,7 @@ class Levels:
         """`takeoff` is the z of the first depot."""
         stated = origin is not None and "alt" in origin.model_fields_set
         self._alt, self._has_alt = origin.alt if origin else 0.0, stated or has_elevation
+        self._is_on_earth = origin is not None
         self._takeoff, self._has_elevation = takeoff, has_elevation
         self._warnings: dict[str, list[Callable[[], str]]] = {}
 
@@ -55,7 +56,9 @@ class Levels:
         z, is_known = metres - self._alt, self._has_alt or bool(self._takeoff)
         level = self._takeoff if self._has_elevation else 0.0
         too_high = z - self._takeoff > USUAL_MAX_HEIGHT
-        if above == "ellipsoid" or (above == "sea" and too_high and not is_known):
+        if above == "ellipsoid" or (
+            above == "sea" and too_high and self._is_on_earth and not is_known
+        ):
             if not default:
                 raise takeoff_alt_needed(where(), *stated)
             then = f"; until then it is put at the entry's `height`, {default:g} m"

@@ -66,6 +66,13 @@ def system_named(name: str) -> "CRS":
     raise ValueError(f"{quoted(name)} is not a known coordinate system of the Earth; {remedy}")
 
 
+@functools.lru_cache(maxsize=128)
+def is_known(name: str) -> bool:
+    with contextlib.suppress(ValueError):
+        return system_named(name) is not None
+    return False
+
+
 def _letters(text: str) -> str:
     return re.sub(r"\W", "", text).lower()
 

@@ -77,7 +77,11 @@ class RowPlaces:
             zone, x, y = grid.split_utm(cells["utm"])
         else:
             x, y = (number_in(self._columns[axis], cells[axis], self._notation) for axis in "xy")
-            named = cells.get("crs") or self._columns["x"].system or self._columns["y"].system
+            named = (
+                self._named_in(cells.get("crs", ""), x, y)
+                or self._columns["x"].system
+                or self._columns["y"].system
+            )
             # A site's own zones have numbers too.
             zone = cells.get("zone", "") if grid.is_in_a_zone(x, y) else ""
             if zone and (band := cells.get("band")):
@@ -91,6 +95,14 @@ class RowPlaces:
                 number = "".join(filter(str.isdigit, zone.partition(".")[0]))
                 raise OptionNeeded.asking_for("crs", f"UTM{number}N", f"{where}: {cause}, N or S")
         return named, Coord(y, x, in_degrees=False, on_grid=(x, y))
+
+    def _named_in(self, cell: str, x: float, y: float) -> str | None:
+        """Beside a site's own metres, the cell may name a frame of its own, such as `map`."""
+        is_unknown = cell and not (crs.is_local(cell) or crs.is_known(cell))
+        if is_unknown and unnamed_crs.doubt_about([(x, y)]) != "grid":
+            self._imported.leave_out("names of coordinate systems that are not known")
+            return None
+        return cell
 
     def finish(self) -> None:
         """Convert what is not yet in WGS 84 degrees or the frame's metres."""

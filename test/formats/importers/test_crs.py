@@ -94,7 +94,13 @@ def test_the_system_gives_the_unit_and_the_reference_of_z(name, at, stated):
 
 
 @pytest.mark.parametrize(
-    "text", ["x,y,zone\n10,20,3\n-40,5,32T", "x,y\n1.2345,-0.5678\n4.4321,2.2222", "x,y\n5,10"]
+    "text",
+    [
+        "x,y,zone\n10,20,3\n-40,5,32T",
+        "x,y\n1.2345,-0.5678\n4.4321,2.2222",
+        "x,y\n5,10",
+        "x,y,crs\n5,10,map",
+    ],
 )
 def test_a_sites_own_metres_stay_metres(text):
     settle_coordinates(contents := read(text))
