@@ -197,11 +197,22 @@ def _qualified(column: Column, trailing: list[str], remarks: list[str]) -> Colum
             column = column._replace(scale=units[word])
         elif (above := _REFERENCES.get(word)) and column.meaning in HEIGHTS:
             column = column.measured_from(above)
+        elif column.meaning in ("x", "y") and (told := _as_told(column, word)):
+            column = told
         elif k < len(trailing):
             return None
         elif units and word != "in":
             column = column._replace(unknown_unit=word)
     return column
+
+
+def _as_told(column: Column, word: str) -> Column | None:
+    """Of such as `X (deg)`, `X (longitude)` and `Easting (UTM)`."""
+    if word in ("deg", "degree", "degrees", "dd"):
+        return column._replace(meaning="lon" if column.meaning == "x" else "lat", rank=_LAST_RANK)
+    if _MEANINGS.get(word) in ("lat", "lon"):
+        return column._replace(meaning=_MEANINGS[word], rank=_LAST_RANK)
+    return column if word == "utm" else None
 
 
 def columns_of(headings: Sequence[str]) -> tuple[dict[int, Column], tuple[Column, Column] | None]:

@@ -22,12 +22,12 @@ _log = logging.getLogger(__name__)
 WGS84 = "EPSG:4326"
 _UTM = re.compile(r"(?:wgs\W?84\W*)?utm\W*(?:zone\W*)?(\d\d?)\W*([c-hj-np-x]|north|south)", re.I)
 _NAMES_A_FILE = re.compile(
-    r"(grids?|file|model|init)\s*=(?!\s*(@null|epsg:\d+)(?![^\s\"]))|_GRIDS|PARAMETERFILE|GEOIDMODEL",
+    r"(grids?|file|model|init)\s*=(?!\s*(@null|epsg:\d+)(?![^\s\"]))|_GRIDS|file\"|^\{|PARAMETERFILE|GEOIDMODEL",
     re.IGNORECASE,
 )
 _MAX_LENGTH = 20_000
 _NEAR, _FAR = 0.5, 20.0  # Degrees beyond a system's area. Countries stretch one UTM zone.
-_ACCURATE = 3.0
+_ACCURATE = 5.0
 
 
 def is_local(name: str | None) -> bool:
@@ -142,7 +142,8 @@ def _transformed(system: "CRS", x: Any, y: Any, imported: ImportedFile) -> tuple
         raise ValueError(f"{place}, but would not if they were swapped; x is east and y is north")
     if beyond[worst] > _FAR:
         raise ValueError(f"{place}; correct it, or name the right system")
-    imported.note(f"Coordinates are converted from {name}.")
+    within = f", to within {accuracy:g} m" if accuracy > 0 else ""
+    imported.note(f"Coordinates are converted from {name}{within}.")
     if "ballpark" in method.lower() or accuracy > _ACCURATE:
         error = f"{accuracy:g} m" if accuracy > 0 else "hundreds of metres"
         message = "%s: the datum of %s may put places off by %s; for better, export it as %s"

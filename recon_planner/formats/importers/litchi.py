@@ -29,7 +29,7 @@ def waypoint(row: Feature, notation: Notation, imported: ImportedFile) -> Featur
 
     def number(key: str, default: float = 0.0) -> float:
         try:
-            return notation.number(cells[key]) if cells.get(key) else default
+            return notation.number(cells[key]) if cells.get(key, "").strip("-") else default
         except ValueError as error:
             raise ValueError(f"'{key}': {error}") from None
 

@@ -1,6 +1,9 @@
 """The fence, polygon and rally files of Mission Planner and MAVProxy: a position on each line."""
 
+import io
+import itertools
 import re
+from collections.abc import Iterator
 
 from recon_planner.formats.importers import mavlink
 from recon_planner.formats.importers.degrees import parse_coord
@@ -8,22 +11,22 @@ from recon_planner.formats.importers.feature import Coord, Feature, ImportedFile
 from recon_planner.formats.importers.numbers import SIGNS
 from recon_planner.model.limits import MAX_CORNERS, too_many
 
-_NUMBER = r"([+-]?\d{1,3}(?:[.,]\d{1,20})?(?:E-\d\d?)?)"
-_CORNER = re.compile(rf"{_NUMBER}(?:[\s;]+|,\s*){_NUMBER}[\s,;]*", re.IGNORECASE)
-_RALLY = re.compile(rf"RALLY[\s,;]+{_NUMBER}(?:[\s;]+|,\s*){_NUMBER}(?:[\s,;].*)?", re.IGNORECASE)
+_NUMBER = r"([+-]?\d{1,3}(?:[.,]\d{1,20})?(?:E[+-]?\d\d?)?)"
+_PAIR = rf"{_NUMBER}(?:[\s;]+|,\s*){_NUMBER}"
+_CORNER = re.compile(rf"{_PAIR}[\s,;]*", re.IGNORECASE)
+_RALLY = re.compile(rf"RALLY[\s,;]+{_PAIR}(?:[\s,;].*)?", re.IGNORECASE)
+_PLAIN = SIGNS | {ord('"'): None, ord("`"): None}
+_SKIPPED = re.compile(r"[\s,;]*$|#(?![A-Z/0]+[!?]|N/A)")  # A spreadsheet's error is no comment.
 _SAVED_BY = re.compile(r"^\W{0,9}saved by (APM|Mission) Planner", re.IGNORECASE | re.MULTILINE)
-_FIRST_ROW = re.compile(r"^[^\S\n]{0,99}([^#\s].*)", re.MULTILINE)
 _WIDEST = 5.0  # Degrees. A wider outline that no program signed is more likely in metres.
 
 
 def read(text: str, imported: ImportedFile) -> bool:
     """Add what it holds, if it is such a file."""
-    first = _FIRST_ROW.search(text[:10_000].translate(SIGNS))
-    form = next((f for f in (_RALLY, _CORNER) if first and f.fullmatch(first[1].strip())), None)
-    if form is None:
+    _, first = next(_rows(text[:10_000]), (0, ""))
+    if (form := next((f for f in (_RALLY, _CORNER) if f.fullmatch(first)), None)) is None:
         return False
-    lines = enumerate(map(str.strip, text.translate(SIGNS).split("\n")), 1)
-    rows = [(k, line) for k, line in lines if line.strip(",;") and not line.startswith("#")]
+    rows = list(itertools.islice(_rows(text), MAX_CORNERS + 1))
     signed, name = _SAVED_BY.search(text[:1000]), imported.source.lower()
     is_named = bool(signed) or form is _RALLY or name.endswith((".fen", ".poly"))
     if not (is_named or _is_an_outline([line for _, line in rows])):
@@ -48,17 +51,24 @@ def read(text: str, imported: ImportedFile) -> bool:
     return True
 
 
+def _rows(text: str) -> Iterator[tuple[int, str]]:
+    lines = (line.translate(_PLAIN).strip() for line in io.StringIO(text))
+    return ((k, line) for k, line in enumerate(lines, 1) if not _SKIPPED.match(line))
+
+
 def _is_an_outline(lines: list[str]) -> bool:
-    """Whether degrees, with only spaces between, come back to the first or the second row."""
-    if len(lines) < 4 or not all(_CORNER.fullmatch(x) and len(x.split()) == 2 for x in lines):
+    """Whether degrees come back to the second row, or with only spaces between, to the first."""
+    pairs = [found.groups() for found in map(_CORNER.fullmatch, lines) if found]
+    if len(pairs) < max(4, len(lines) - 1):
         return False
     try:
-        points = [parse_coord(*line.split())[:2] for line in lines]
+        points = [parse_coord(*pair)[:2] for pair in pairs]
     except ValueError:
         return False
     near = all(max(axis) - min(axis) < _WIDEST for axis in zip(*points, strict=True))
     uneven = any(value % 0.25 for point in points for value in point)
-    return near and uneven and points[-1] in points[:2]
+    starts = points[:2] if ";" not in lines[0] and len(lines[0].split()) == 2 else points[1:2]
+    return near and uneven and points[-1] in starts
 
 
 def _coord(form: re.Pattern[str], number: int, line: str, imported: ImportedFile) -> Coord:

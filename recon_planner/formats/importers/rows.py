@@ -2,7 +2,8 @@
 
 import logging
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeVar
 
 from recon_planner.formats.importers import litchi
 from recon_planner.formats.importers.columns import COORDINATES, Column, columns_of, likely_meant
@@ -13,23 +14,40 @@ from recon_planner.formats.importers.row_places import SYSTEM_COLUMNS, RowPlaces
 from recon_planner.model import quoted
 from recon_planner.model.limits import MAX_POINTS, too_many
 
+T = TypeVar("T")
 Row = tuple[Location, list[str]]
 
 _log = logging.getLogger(__name__)
 _LAYOUTS = (("lat", "lon"), ("latlon",), ("wkt",), ("x", "y"), ("mgrs",), ("utm",))
 _IGNORED_PREFIX = "\ufeff# "
+_DECIMAL = re.compile(r"\d+[.,]\d+")
 _SUMMARY = re.compile(r"((grand )?totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
 LINES_SEARCHED = 50
 NO_HEADER = (
     "has no header row that names its coordinates; above the numbers, add one such as "
-    "`id,lat,lon` for degrees or `id,x,y` for metres. Without it their order cannot be told"
+    "`id,lat,lon` for degrees or `id,x,y` for metres. Without it their order cannot be told. "
+    "A fence or a polygon of Mission Planner needs none, but must hold only its corners"
 )
 
 
 def layout_of(headings: Sequence[str]) -> tuple[str, ...]:
     """The meanings of the columns that give the place. Empty if this is no header."""
     meanings = {column.meaning for column in columns_of(headings)[0].values()}
-    return next(filter(meanings.issuperset, _LAYOUTS), ())
+    layout = next(filter(meanings.issuperset, _LAYOUTS), ())
+    # In `47.4,N,8.5,E` the letters are no headings.
+    is_data = {"N", "E"} <= set(headings) and any(map(_DECIMAL.fullmatch, headings))
+    return () if is_data and layout == ("x", "y") else layout
+
+
+def first_header(candidates: Iterable[tuple[T, Sequence[str]]]) -> T | None:
+    """Of rows with their cells, the first that names coordinates. What is above it is a title."""
+    of_a_grid = None
+    for row, cells in candidates:
+        if (layout := layout_of(cells)) in (("mgrs",), ("utm",)):
+            of_a_grid = of_a_grid or row  # A title may name the grid too.
+        elif layout:
+            return row
+    return of_a_grid
 
 
 def is_filler(cells: list[str], headings: list[str], imported: ImportedFile) -> bool:

@@ -42,20 +42,19 @@ def _reader(lines: Iterator[str], delimiter: str, strict: bool) -> Any:
 
 
 def _header(text: str, delimiters: str) -> _Header | None:
-    """The first row that names coordinates. What is above it is a title."""
+    return rows.first_header((each, each.cells) for each in _first_rows(text, delimiters))
+
+
+def _first_rows(text: str, delimiters: str) -> Iterator[_Header]:
+    """Each split at each of the delimiters."""
     filled = re.finditer(r"^[^\w\n]*\w", text[: 100 * _MAX_HEADER_LENGTH], re.MULTILINE)
-    of_a_grid = None
     starts = itertools.islice(filled, rows.LINES_SEARCHED)
     for line, delimiter in itertools.product(starts, delimiters):
         lines = _lines(text[line.start() : line.start() + _MAX_HEADER_LENGTH], 0)
         cells: list[str] = next(_reader(lines, delimiter, strict=False), [])
         # One heading alone, as in `lat;lon` split at commas, is not yet the header.
-        if rows.layout_of(cells) and not (len(cells) == 1 and re.search(r"[;\t|]", cells[0])):
-            header = _Header(line.start(), delimiter, cells)
-            if rows.layout_of(cells) not in (("mgrs",), ("utm",)):
-                return header
-            of_a_grid = of_a_grid or header  # A title may name the grid too.
-    return of_a_grid
+        if len(cells) != 1 or not re.search(r"[;\t|]", cells[0]):
+            yield _Header(line.start(), delimiter, cells)
 
 
 def _rows(text: str, header: _Header, imported: ImportedFile) -> list[rows.Row]:

@@ -26,18 +26,18 @@ _BINARY = (
     (rb"PAR1\x15", "Parquet", _GIS),
     (rb"LASF.{20}\x01", "a point cloud", "make a GeoTIFF of it, and name that in `elevation`"),
     (rb"lchm", "a Litchi mission", "export it from Litchi's Mission Hub as CSV, and give that"),
-    (rb".{8}\.FIT|MsRc[df]\0", "a Garmin file", _GPS),
+    (rb"[\x0c\x0e].{7}\.FIT|MsRc[df]\0", "a Garmin file", _GPS),
     (rb"ULog\x01|\xa3\x95\x80", "a flight log", _LOG),
     (rb"\0\0\x27\x0a", "a part of a shapefile", "give its .shp file, or a zip of all its parts"),
     (rb"\x03[\0-\xff][\x01-\x0c][\x01-\x1f].{3}\0", "a shapefile's table", _SHP),
 )
-# The beginning of a text that has no header row.
+# The beginning of a text.
 _TEXT = (
     (r"\s*(999\n.*\n\s*)?0\n\s*SECTION\n", "a DXF drawing", _GIS),
     (r"\s*(!table|version \d+\ncharset)", "a MapInfo file", _GIS),
     (r"\s*(GEOGCS|PROJCS|COMPD_CS|GEOGCRS|PROJCRS)\[", "a coordinate system", _SHP),
     (r"\s*\$G[A-Z]{4},", "an NMEA log", _GPS),
-    (r"OziExplorer", "an OziExplorer file", _GPS),
+    (r"OziExplorer [\w ]+ File Version", "an OziExplorer file", _GPS),
     (r"\s*ncols\s+\d", "a raster", "name it in the mission as `elevation: {file: ...}`"),
     (r".*\n.*\n(\s*[-+.\dE]+\s+[-+.\dE]+\n){3}(?s:.*)^END", "an Osmosis polygon", _BY_HAND),
 )

@@ -125,6 +125,7 @@ OPEN = OUTLINE.rsplit("\n", 2)[0]
     [
         ("f.txt", "0.0001\t30\n" + OUTLINE, "keep_in", CLOSED),
         ("f.txt", "#saved by APM Planner 1.3\n0 30\n" + OPEN, "keep_in", SQUARE),
+        ("f.txt", '```\n"1e-4","3E+1"\n' + OUTLINE.replace(" ", ",") + "```", "keep_in", CLOSED),
         ("f.fen", "0 30\n" + OPEN, "keep_in", SQUARE),
         ("f.txt", "#saved by Mission Planner 1.3\n" + OUTLINE.replace(".", ","), None, CLOSED),
         ("f.poly", OPEN, None, SQUARE),
@@ -148,6 +149,12 @@ def test_mission_planners_rally_points():
     ("text", "words"),
     [
         (OPEN, "has no header row"),
+        (OUTLINE.replace(" ", ","), "has no header row"),
+        ("47.4,N,8.5,E\n47.5,N,8.6,E", "has no header row"),
+        (
+            "0 30\n" + OUTLINE.replace("0.002 30.002\n", "#REF! 30.002\n", 1).replace("-#", "#"),
+            "f:3: is not a",
+        ),
         ("0 0\n10 0\n10 10\n0 0", "has no header row"),
         ("#saved by Mission Planner\n47 8\n47.1\n47 9", "f:3: is not a latitude and a longitude"),
         ("#saved by Mission Planner\n47 8\n47 9", "fewer than three corners"),

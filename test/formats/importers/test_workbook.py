@@ -30,7 +30,7 @@ def test_numbers_text_times_and_shown_units():
         book["Masts"]["B4"].number_format = "0.0"
 
     rows = [
-        ["Flight 7"],
+        ["UTM coordinates"],
         [],
         ["Name", "Lat", "Lon", "Height", "Dwell", "Reward", "Required"],
         [7, 47.123456789, 8.25, 100, datetime.time(0, 1, 30), 1.251, True],
@@ -70,7 +70,7 @@ def test_each_sheet_with_coordinates_counts_and_the_others_are_named():
 
 def test_a_formula_that_was_never_worked_out_is_warned_of(caplog):
     read(workbook(Points=[["lat", "lon", "height"], [47, 8, "=20+20"]]))
-    assert "f: 1 formulas have no saved result" in caplog.text
+    assert "f: formulas with no saved result count as empty (1)" in caplog.text
 
 
 @pytest.mark.parametrize(
