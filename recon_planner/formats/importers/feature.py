@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from recon_planner.formats.importers.columns import Reference
 from recon_planner.formats.importers.options import ReadOptions
-from recon_planner.formats.importers.roles import role_of
+from recon_planner.formats.importers.roles import HAZARD_LISTS, role_of
 from recon_planner.model import InputError, printable, quoted, suggestion
 from recon_planner.model.limits import MAX_FEATURES, too_many
 from recon_planner.model.record import FieldPath, LineFinder
@@ -95,6 +95,18 @@ class Feature(NamedTuple):
     part_of: str | None = None
     """For a waypoint of a survey, the name of the area that stands for the same work."""
 
+    label: str = ""
+    """The name that the file gives it beside its id."""
+
+    @property
+    def wording(self) -> str:
+        """Its name, or else its label: the one that says more about its role."""
+        if not self.label:
+            return self.name
+        readings = [(role_of(each, (), self.shape), each) for each in (self.name, self.label)]
+        hazards = (each for role, each in readings if role in HAZARD_LISTS)
+        return next(hazards, None) or next((each for role, each in readings if role), self.name)
+
     def changed(self, change: Callable[[Coord], Coord]) -> "Feature":
         """With this done to each coordinate."""
         return self._replace(rings=[[change(coord) for coord in ring] for ring in self.rings])
@@ -102,7 +114,7 @@ class Feature(NamedTuple):
     @property
     def role(self) -> str | None:
         """The list of a mission that the file means it for, if the file says."""
-        return role_of(self.name, tuple(self.tags), self.shape)
+        return role_of(self.wording, tuple(self.tags), self.shape)
 
 
 @dataclass

@@ -109,6 +109,7 @@ def _add(layer: Layer, imported: ImportedFile) -> None:
         with imported.errors_at(location):
             parts = geojson.parts_of_shape(row.geometry, in_degrees=False)
         # In a GIS, `id` is a column like any other, which often holds 0 throughout.
+        whole = whole._replace(name=whole.label, label=whole.name) if whole.label else whole
         imported.add_parts(whole._replace(naming="label", tags=(*whole.tags, layer.name)), parts)
     note_unused_properties(imported.features[first:], imported)
     system = None if _UNDEFINED.match(layer.crs or "") else layer.crs

@@ -63,7 +63,9 @@ def from_cells(
         fields["window"] = next((end for end in ends if isinstance(end, Unreadable)), ends)
     name, label = fields.pop("id", None), fields.pop("name", "")
     feature = Feature("point", (), location, str(label), "label", tags, fields, False, references)
-    return feature if name is None else feature._replace(name=str(name), naming="id")
+    return (
+        feature if name is None else feature._replace(name=str(name), naming="id", label=str(label))
+    )
 
 
 def from_properties(location: Location, properties: Mapping[str, object]) -> Feature:

@@ -83,6 +83,11 @@ def test_geojson_shapes_and_properties(caplog):
     assert points('{"type": "Point", "coordinates": [8, 47]}') == [("point-1", 47, 8)]
 
 
+def test_a_name_gives_the_role_although_an_id_stands_beside_it():
+    (zone,) = features(geojson(("Polygon", [ring(SQUARE)], {"id": 7, "name": "No-fly zone"})))
+    assert (zone.name, zone.role) == ("7", "keep_out")
+
+
 def test_kml_heights_data_and_tracks(caplog):
     modes = ("clampToGround", "relativeToGround", "absolute")
     marks = [placemark(m, "8, 47, 50", inner=f"<altitudeMode>{m}</altitudeMode>") for m in modes]
