@@ -64,8 +64,8 @@ def _may_be_a_thing(feature: Feature, request: selection.Request) -> bool:
 
 
 def _is_no_fly(feature: Feature, imported: ImportedFile) -> bool:
-    labels = (feature.name, *feature.tags, Path(imported.source).stem)
-    return roles.is_no_fly(*labels) and not roles.is_overhead(feature.name)
+    labels = (feature.wording, *feature.tags, Path(imported.source).stem)
+    return roles.is_no_fly(*labels) and not roles.is_overhead(feature.wording)
 
 
 def _is_outline(line: Feature, imported: ImportedFile, request: selection.Request) -> bool:
@@ -74,7 +74,7 @@ def _is_outline(line: Feature, imported: ImportedFile, request: selection.Reques
     gap = _gap(line.rings[0])
     if _may_be_a_thing(line, request):
         return gap <= _THREE_SIDES and _is_no_fly(line, imported) and _encloses(line.rings[0])
-    widest = _THREE_SIDES if roles.is_overhead_line(line.name) else _BENT
+    widest = _THREE_SIDES if roles.is_overhead_line(line.wording) else _BENT
     return gap <= widest and _encloses(line.rings[0])
 
 
@@ -110,7 +110,7 @@ def _hazards_in_rows(rows: Sequence[Feature], imported: ImportedFile) -> Iterato
             is_one = len(run) > 1 and (run[0].name == run[1].name or run[0].naming != "id")
             if is_no_fly and is_one and len(run) > 2:
                 yield polygon
-            elif run[1:] and roles.is_overhead_line(run[0].name):
+            elif run[1:] and roles.is_overhead_line(run[0].wording):
                 yield _joined(run, "line")
             else:
                 # `NFZ 1` to `NFZ 4` may be four places or four corners, so they count as both.

@@ -40,7 +40,7 @@ class UnknownName(ValueError):
 
 def role(feature: Feature) -> Role:
     """Its list is empty if the file says nothing."""
-    found = read_role(feature.name, tuple(feature.tags), feature.shape) or _NO_ROLE
+    found = read_role(feature.wording, tuple(feature.tags), feature.shape) or _NO_ROLE
     return Role("roads", "mark") if found.basis == "hint" and is_road(feature) else found
 
 

@@ -40,7 +40,7 @@ class Item:
     @property
     def labels(self) -> tuple[str, ...]:
         """Its name, its tags and the name of its file."""
-        return self.feature.name, *self.feature.tags, Path(self.imported.source).stem
+        return self.feature.wording, *self.feature.tags, Path(self.imported.source).stem
 
     def leave_out(self, why: str) -> None:
         self.list, self.why_left_out = "", why

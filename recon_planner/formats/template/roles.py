@@ -48,7 +48,7 @@ def _stated_list(feature: Feature) -> str:
     name, basis = selection.role(feature)
     if basis == "hint" and name in ("", "pois") and feature.shape == "line" and is_closed(feature):
         outline = feature._replace(shape="area")  # Such as a walk round a field.
-        if outline.role in ("areas", "keep_in") and not roles.is_fence(feature.name):
+        if outline.role in ("areas", "keep_in") and not roles.is_fence(feature.wording):
             return outline.role
     return "areas" if name == "pois" and feature.shape == "area" else name
 
