@@ -1,5 +1,6 @@
 """What the exported heights count from, and each that is not as stated or is unusually high."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 
@@ -75,9 +76,11 @@ def _too_high(path: VehiclePath, by_sortie: list[list[float]]) -> list[str]:
     """The highest first. An area is named once, and so are the nameless stops together."""
     tops: dict[str, tuple[float, str]] = {}
     for sortie, heights in zip(path.moving_sorties, by_sortie, strict=True):
-        for before, stop, height in zip(sortie.stops[:1] + sortie.stops, sortie.stops, heights):  # noqa: B905
+        for (before, stop), height in zip(
+            itertools.pairwise(sortie.stops), heights[1:], strict=True
+        ):
             place = stop.id or stop.via or stop.area or before.area or ""
-            if height > max(USUAL_LIMIT + 0.01, tops.get(place, (0.0, ""))[0]):
+            if height > max(USUAL_LIMIT + _NOTICEABLE, tops.get(place, (0.0, ""))[0]):
                 tops[place] = height, f"'{place}'" if place else _number_of(path, stop)
     return [f"{label} ({height:.0f} m)" for height, label in sorted(tops.values(), reverse=True)]
 

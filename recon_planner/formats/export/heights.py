@@ -1,6 +1,5 @@
 """An exported path's heights above its take-off, and above the ground."""
 
-import itertools
 import math
 
 import numpy as np
@@ -8,6 +7,7 @@ import shapely
 
 from recon_planner.formats.export.vehicle_path import Sortie, VehiclePath
 from recon_planner.model.flight import height_band
+from recon_planner.physics.clearance import clearances
 from recon_planner.physics.elevation import ground_of
 
 USUAL_LIMIT = 120.0
@@ -23,12 +23,9 @@ def above_ground(path: VehiclePath, sortie: Sortie) -> list[float]:
     """By stop: the most on the leg to it. Without `elevation`, the ground is the take-off's."""
     if (ground := ground_of(path.mission)) is None:
         return above_takeoff(sortie)
-    heights = [0.0]
-    for a, b in itertools.pairwise(sortie.positions):
-        _, below = ground.profile(a, b)
-        top = max(a[2], b[2]) if a[:2] == b[:2] else np.linspace(a[2], b[2], len(below))
-        heights.append(float(np.fmax.reduce(top - below, initial=0.0)))
-    return heights
+    positions = np.array(sortie.positions)
+    _, most = clearances(ground, positions[:-1], positions[1:])
+    return [0.0, *most.tolist()]
 
 
 def return_height(path: VehiclePath, sortie: Sortie) -> int:

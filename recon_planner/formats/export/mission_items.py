@@ -91,17 +91,17 @@ def _ideal_items(writer: ItemWriter, path: VehiclePath, sortie: Sortie) -> Itera
     stops, speed, camera = sortie.stops, None, CameraSwitch()
     tailwind = path.mission.wind.speed if path.mission.wind and path.flies else 0.0
     top_speed = path.vehicle.speed + tailwind
-    ground = int(path.has_planned_heights)  # Then the first and last stop are on it.
+    top = int(path.has_planned_heights)  # The stop above the depot.
     if path.flies:
-        yield writer.at(Command.TAKEOFF, sortie.positions[ground])
+        yield writer.at(Command.TAKEOFF, sortie.positions[top])
     yield from camera.to(path.trigger_distance(stops[0]))
-    aloft = range(1, len(stops) - ground)
+    aloft = range(1, len(stops) - top)
     for position, run in itertools.groupby(aloft, sortie.positions.__getitem__):
         ks = list(run)
         origin, first, last = stops[ks[0] - 1], stops[ks[0]], stops[ks[-1]]
         metres = math.dist(origin.position, first.position)
         seconds = first.arrival - origin.departure
-        if metres > 0 and ks[0] > ground:
+        if metres > 0 and ks[0] > top:
             # A link may state less than its length on the ground, which no vehicle can match.
             leg_speed = min(metres / seconds if seconds > 0 else math.inf, top_speed)
             if (item := change_speed(GROUND_SPEED, leg_speed)) != speed:
@@ -111,8 +111,9 @@ def _ideal_items(writer: ItemWriter, path: VehiclePath, sortie: Sortie) -> Itera
         if ks[-1] == len(stops) - 1 and len(ks) > 1:
             # The way down from a stop right above the depot is the landing, not a hold.
             until -= math.dist(stops[-2].position, last.position) / top_speed
-        yield from writer.waypoint(position, _whole_seconds(until - since))
+        if (hold := _whole_seconds(until - since)) or ks[0] > top:
+            yield from writer.waypoint(position, hold)
         onward = path.trigger_distance(last) if ks[-1] < aloft[-1] else 0.0
         yield from camera.to(onward, any(stops[k].area for k in ks[:-1]))
     if path.flies:
-        yield from writer.vertical_landing(sortie.positions[-1 - ground], stops[-1].position)
+        yield from writer.vertical_landing(sortie.positions[-1 - top], stops[-1].position)

@@ -52,7 +52,10 @@ def _hills(path: VehiclePath, autopilot: str) -> Iterator[str]:
     setting = f"RTL_RETURN_ALT = {metres}"
     if autopilot == "ardupilot" and path.vehicle.is_fixed_wing:
         setting = f"RTL_ALTITUDE = {metres}"
-        yield "set GLIDE_SLOPE_MIN = 1, or it makes each descent of under 15 m at once."
+        yield (
+            "set GLIDE_SLOPE_MIN = 1, or it makes each descent of under 15 m at once. Even so it "
+            "can be 4 m below the `min_height`."
+        )
     elif autopilot == "ardupilot":
         setting = f"RTL_ALT = {100 * metres} (cm)"
     yield f"a failsafe flies straight home. To clear the ground, set {setting} or more."

@@ -40,9 +40,7 @@ def up_the_slope(slope, vehicle=None, height=50, corners=((1000, 0),)):
 def test_every_aircraft_keeps_the_plans_heights_above_its_depot(slope, vehicle):
     export = exported(*up_the_slope(slope, vehicle))
     placed = [(i.command, i.z) for i in items_of(export) if i.command in (TAKEOFF, WAYPOINT, LAND)]
-    assert placed[0] == (TAKEOFF, 50)
-    assert placed[-3:] == [(WAYPOINT, 250), (WAYPOINT, 50), (LAND, 0)]
-    assert min(z for _, z in placed[:-1]) == 50
+    assert placed == [(TAKEOFF, 50), (WAYPOINT, 250), (WAYPOINT, 50), (LAND, 0)]
 
 
 def test_a_hill_is_not_taken_for_a_flight_that_is_too_high(slope):

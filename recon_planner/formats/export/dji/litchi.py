@@ -56,7 +56,7 @@ def broken_limits(wayline: Wayline) -> Iterator[str]:
                 f"is {height:.0f} m above its take-off at waypoint {k + 1}, but Litchi takes {low} "
                 f"to {high} m; take off from a depot nearer that level"
             )
-        if (over := len(_actions(waypoint, wayline.takes_pictures and k == 0)) - _ACTIONS) > 0:
+        if (over := len(_actions(waypoint, k == 0 and wayline.takes_pictures)) - _ACTIONS) > 0:
             most = (math.ceil(waypoint.hover / _LONGEST_STAY) - over) * _LONGEST_STAY
             yield (
                 f"hovers for {waypoint.hover:.0f} s at waypoint {k + 1}, but Litchi takes {most} "
