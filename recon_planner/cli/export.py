@@ -127,11 +127,10 @@ def _with_cruise_height(
             f"--altitude: {altitude:g} m leaves no room below the elevation's `max_height` of "
             f"{elevation.max_height:g} m; lower the one, or raise the other"
         )
+    raised = layered(mission, dict.fromkeys(given, lift))
     if elevation:
-        mission = mission.replace(
-            elevation=elevation.replace(min_height=elevation.min_height + lift)
-        )
-    return layered(mission, dict.fromkeys(given, lift))
+        return raised.replace(elevation=elevation.replace(min_height=elevation.min_height + lift))
+    return raised
 
 
 def _with_stops_at_corners(

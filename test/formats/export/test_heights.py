@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 import rasterio
 from exported_items import LAND, QUAD, TAKEOFF, WAYPOINT, exported, items_of
+from pymavlink import mavwp
 from shown_plans import at, depot, poi
 from swept_plans import FIELD, flight, planned, two_lines
 
-from recon_planner import InputError
+from recon_planner import InputError, save_mission
+from recon_planner.cli.main import main
 from recon_planner.formats.export.files import ExportOptions, build_export
 from recon_planner.formats.export.vehicle_path import Heights
 
@@ -99,3 +101,15 @@ def test_under_a_separation_a_swept_line_is_not_raised_as_an_overpass():
         50,
         30,
     ]
+
+
+def test_altitude_raises_the_floor_of_the_band_once(slope, tmp_path):
+    pois = [{"id": "p", "position": [200, 0]}]
+    mission, _ = planned([], elevation=slope, areas=[], pois=pois)
+    save_mission(mission, tmp_path / "m.yaml")
+    options = ["-o", str(tmp_path), "--altitude", "70", "--iterations", "20", "--threads", "1"]
+    with pytest.raises(SystemExit, match="0"):
+        main(["export", str(tmp_path / "m.yaml"), *options])
+    loader = mavwp.MAVWPLoader()
+    loader.load(str(tmp_path / "v.waypoints"))
+    assert (loader.wp(1).command, loader.wp(1).z) == (TAKEOFF, pytest.approx(70, abs=0.1))
