@@ -14,8 +14,8 @@ MAX_FILES = 1000
 """The `file` entries of one mission."""
 MAX_MEMBERS = 20_000
 """The files in an archive."""
-MAX_COLUMNS = 1000
-"""Those of a sheet that are looked at."""
+MAX_COLUMNS = 256
+"""Those of a sheet in which its header is looked for."""
 MAX_FEATURES = 30_000
 """The rows, features, placemarks or waypoints of one file."""
 MAX_POINTS = 200_000

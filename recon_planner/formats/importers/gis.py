@@ -3,7 +3,6 @@
 import contextlib
 import logging
 import re
-import sqlite3
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -80,6 +79,8 @@ def read_geopackage(raw: bytes, imported: ImportedFile) -> None:
 
 def _keep_only_tables(copy: Path, imported: ImportedFile) -> bool:
     """A view runs a query of any length, and a virtual table may open another file."""
+    import sqlite3
+
     computed = "type IN ('view', 'trigger') OR (type = 'table' AND NOT coalesce(rootpage, 0))"
     try:
         with contextlib.closing(sqlite3.connect(copy, isolation_level=None)) as database:

@@ -52,10 +52,6 @@ def split_utm(text: str) -> tuple[str, float, float]:
     return found[1], float(found[2]), float(found[3])
 
 
-def is_mgrs(text: str) -> bool:
-    return bool(_MGRS.fullmatch(_packed(text)))
-
-
 def parse_mgrs(text: str) -> tuple[Coord, int]:
     """The south-west corner of the square, and the metres of its side."""
     groups = re.findall(r"(?<=\s)\d+\b", text[:80])

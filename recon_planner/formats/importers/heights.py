@@ -123,7 +123,7 @@ def settle_heights(
     where = imported.where(max(unknown, key=lambda each: each[0])[1].location)
     raise OptionNeeded.asking_for(
         "heights_above",
-        "takeoff",
+        "WHICH",
         f"{where}: does not say what the height of {high:g} m is measured from; say which of "
         "takeoff, ground, sea or ellipsoid",
     )
