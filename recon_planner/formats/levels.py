@@ -56,15 +56,15 @@ class Levels:
         z, is_known = metres - self._alt, self._has_alt or bool(self._takeoff)
         level = self._takeoff if self._has_elevation else 0.0
         too_high = z - self._takeoff > USUAL_MAX_HEIGHT
-        if above == "ellipsoid" or (
-            above == "sea" and too_high and self._is_on_earth and not is_known
-        ):
+        lacks_level = above == "sea" and not is_known
+        if above == "ellipsoid" or (lacks_level and too_high and self._is_on_earth):
             if not default:
                 raise takeoff_alt_needed(where(), *stated)
             then = f"; until then it is put at the entry's `height`, {default:g} m"
             self._warn(above, lambda: f"{takeoff_alt_needed(where(), *stated)}{then}")
             return level + default
-        if z <= level - 1 if self._has_alt else not is_known and (too_high or above == "sea"):
+        is_below = self._has_alt and z <= level - 1
+        if is_below or lacks_level or (too_high and not is_known):
             remedy = "if it is above take-off, call it `height`"
             remedy = remedy if self._has_alt else f"give the origin's `alt` or, {remedy}"
             what = "take-off" if self._has_elevation else "the origin"

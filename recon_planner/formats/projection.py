@@ -15,7 +15,7 @@ from recon_planner.formats.levels import Levels, height_above_ground
 from recon_planner.formats.levels import Where as Where
 from recon_planner.model import InputError, Origin
 from recon_planner.model.limits import MAX_DISTANCE
-from recon_planner.model.location import Location
+from recon_planner.model.location import AboveGround, Location
 
 Ground = Callable[[float, float], float]
 """The z of the ground at an x and y."""
@@ -95,20 +95,16 @@ class Projector:
 
     def _takeoff(self, home: object) -> float:
         """The z of this position. If it is none, the mission's validation will say so."""
-        for each, _ in self._with_z:
-            if each.position is home and each.coord.height is None and each.coord.alt:
-                origin = self._origin()
-                return each.coord.alt - (origin.alt if origin else 0.0)
+        coord = next((each.coord for each, _ in self._with_z if each.position is home), None)
+        if coord and coord.height is None and coord.alt:
+            return coord.alt - (origin.alt if (origin := self._origin()) else 0.0)
         try:
-            point = _LOCATION.validate_python(home)
+            x, y, z = point = _LOCATION.validate_python(home)
         except ValueError:
             return 0.0
-        is_stated = isinstance(home, list) and len(home) == 3
-        if self._ground and not (
-            is_stated and all(e.position is not home for e, _ in self._with_z)
-        ):
-            return float(np.nan_to_num(self._ground(point[0], point[1])))
-        return point[2]
+        if self._ground and (coord or isinstance(point, AboveGround)):
+            return z + float(np.nan_to_num(self._ground(x, y)))
+        return z
 
     def _project(self) -> None:
         if not self._pending:

@@ -5,10 +5,9 @@ import functools
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-Reference = Literal["takeoff", "ground", "sea", "ellipsoid", "origin", "unknown"]
-"""What a height is measured from. Above the `origin`, it is z in the mission's frame."""
+from recon_planner.formats.importers.references import Reference, height_in, reference_of
 
 HEIGHTS = ("height", "alt", "elevation")
 COORDINATES = ("lat", "lon", "latlon", "x", "y", "wkt", "mgrs", "utm", "zone", "band", "crs")
@@ -87,14 +86,6 @@ _REFERENCE_WORDS: Mapping[Reference, str] = {
     "sea": "amsl msl asl",
 }
 _REFERENCES = {word: above for above, words in _REFERENCE_WORDS.items() for word in words.split()}
-_REFERENCE_PHRASES: Mapping[Reference, str] = {
-    "takeoff": "ato|ahl|rel|relative|(takeoff|home|launch|start)(point)?",
-    "ground": "agl|(ground|terrain|surface)(level)?",
-    "sea": "a?msl|asl|abs|absolute|(mean)?sea(level)?|egm(96|2008)|navd88|nh?n|um|uber(nh?n|meer)",
-    "ellipsoid": "hae|(wgs84)?ellips(oid|oidal)?(wgs84)?|ell|wgs84",
-}
-_PREPOSITION = "(?:(?:above|over|from|rel(?:ative)?to)(?:the)?)?"
-_HEIGHT_PHRASE = re.compile(r"(.*?)(height|altitude|alt|elevation|elev)(.*)")
 _NAMED_SYSTEM = re.compile(
     r"[\s_(\[,]*(epsg\W*\d{4,6}|utm\W*(?:zone\W*)?\d\d?\W?[a-z])\b[)\]]?", re.I
 )
@@ -149,9 +140,7 @@ def column_for(heading: str) -> Column | None:
 
 def reference_in(text: str) -> Reference | None:
     """Of such as `AGL`, `above take-off` or `relativeToGround`."""
-    phrase = "".join(words_of(text[:_MAX_HEADING_LENGTH]))
-    forms = _REFERENCE_PHRASES.items()
-    return next((to for to, form in forms if re.fullmatch(f"{_PREPOSITION}({form})", phrase)), None)
+    return reference_of("".join(words_of(text[:_MAX_HEADING_LENGTH])))
 
 
 def _height_by_phrase(heading: str) -> Column | None:
@@ -159,16 +148,9 @@ def _height_by_phrase(heading: str) -> Column | None:
     words = words_of(heading)
     scale = next((_METRES[word] for word in words if word in _METRES), None)
     phrase = "".join(word for word in words if word not in _METRES and word != "in")
-    before, name, after = "", "alt", phrase
-    if found := _HEIGHT_PHRASE.fullmatch(phrase):
-        before, name, after = found.groups()
-    elif phrase not in ("hae", "msl", "asl"):
+    if (found := height_in(phrase)) is None:
         return None
-    above = None if before and after else reference_in(before + after)
-    # The height of the ground, or of take-off, is not one above it.
-    if above is None or (above in ("ground", "takeoff") and before not in ("", "agl", "relative")):
-        return None
-    meaning = "elevation" if name.startswith("elev") else "alt"
+    meaning, above = found
     rank = _LAST_RANK + (above == "ellipsoid")
     return Column(heading.strip(), meaning, rank, scale).measured_from(above)
 

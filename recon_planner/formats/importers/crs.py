@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import importlib
 import logging
 import math
 import re
@@ -10,9 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from recon_planner.formats.importers.columns import Reference
+from recon_planner.formats.importers.columns import HEIGHTS
 from recon_planner.formats.importers.degrees import parse_coord
 from recon_planner.formats.importers.feature import Coord, Feature, ImportedFile
+from recon_planner.formats.importers.references import Reference
 from recon_planner.model import printable, quoted
 
 if TYPE_CHECKING:
@@ -95,6 +97,9 @@ def in_degrees(features: Sequence[Feature], name: str, imported: ImportedFile) -
     scale, above = _vertical(system)
     if scale != 1 and any(coord.alt for each in features for coord in each.rings[0]):
         imported.note(f"Altitudes are taken in the coordinate system's unit, of {scale:.4g} m.")
+    is_attribute = (isinstance(each.fields.get(k), float) for each in features for k in HEIGHTS)
+    if metres_per_unit(system) != 1 and any(is_attribute):
+        imported.note("Heights among the attributes are metres, unless their name has `ft`.")
 
     def converted(coord: Coord) -> Coord:
         north, east = parse_coord(*next(places))[:2]
@@ -165,8 +170,7 @@ def _beyond(system: "CRS", lon: Any, lat: Any) -> Any:
 @contextlib.contextmanager
 def _offline() -> Iterator[None]:
     """With PROJ_NETWORK set, PROJ would download the grids that it lacks."""
-    from pyproj import network
-
+    network: Any = importlib.import_module("pyproj.network")  # Its stubs hide these functions.
     was_enabled = network.is_network_enabled()
     network.set_network_enabled(False)
     try:

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from recon_planner.formats.importers import kml
-from recon_planner.formats.importers.columns import Reference
 from recon_planner.formats.importers.degrees import parse_coord
 from recon_planner.formats.importers.feature import Coord, Feature, Height, ImportedFile
+from recon_planner.formats.importers.references import Reference
 from recon_planner.formats.importers.xml_tree import Element
 from recon_planner.formats.values import finite
 from recon_planner.model import quoted

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from recon_planner.formats.importers.columns import Reference
 from recon_planner.formats.importers.options import ReadOptions
+from recon_planner.formats.importers.references import Reference
 from recon_planner.formats.importers.roles import HAZARD_LISTS, role_of
 from recon_planner.model import InputError, printable, quoted, suggestion
 from recon_planner.model.limits import MAX_FEATURES, too_many

@@ -4,10 +4,10 @@ import logging
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from recon_planner.formats.importers.columns import Reference
 from recon_planner.formats.importers.degrees import parse_coord
 from recon_planner.formats.importers.feature import Coord, Feature, ImportedFile, Part
 from recon_planner.formats.importers.properties import from_properties, note_unused_properties
+from recon_planner.formats.importers.references import Reference
 from recon_planner.formats.importers.xml_tree import Element
 from recon_planner.formats.values import finite
 from recon_planner.model import quoted

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from recon_planner.formats.importers.columns import Reference
 from recon_planner.formats.importers.degrees import parse_coord
 from recon_planner.formats.importers.feature import Coord, Feature, ImportedFile, Location
+from recon_planner.formats.importers.references import Reference
 from recon_planner.formats.values import finite
 from recon_planner.model.limits import USUAL_MAX_HEIGHT
 

@@ -12,13 +12,13 @@ from recon_planner.formats.importers.columns import (
     HEIGHTS,
     UNITS,
     Column,
-    Reference,
     column_for,
     columns_of,
     reference_in,
 )
 from recon_planner.formats.importers.feature import Feature, ImportedFile, Location
 from recon_planner.formats.importers.numbers import Notation
+from recon_planner.formats.importers.references import Reference
 from recon_planner.model import quoted
 
 NUMBERS = {*UNITS, "reward", "max_visits", "transmit", "open_cost", "strength"}

@@ -6,12 +6,12 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from recon_planner.formats.importers import crs, geojson, grid, unnamed_crs
-from recon_planner.formats.importers.columns import Column, words_of
+from recon_planner.formats.importers.columns import HEIGHTS, Column, words_of
 from recon_planner.formats.importers.degrees import parse_coord, split_pair
 from recon_planner.formats.importers.feature import Coord, Feature, ImportedFile
 from recon_planner.formats.importers.numbers import Notation
 from recon_planner.formats.importers.options import OptionNeeded
-from recon_planner.formats.importers.properties import number_in
+from recon_planner.formats.importers.properties import Unreadable, number_in
 from recon_planner.model import quoted
 
 SYSTEM_COLUMNS = {
@@ -45,7 +45,7 @@ class RowPlaces:
         imported, first = self._imported, len(self._imported.features)
         if "wkt" in cells:
             system, text = geojson.split_srid(cells["wkt"])
-            system = system or cells.get("crs") or None
+            system = system or next(filter(crs.is_known, [cells.get("crs", "")]), None)
             is_plain = not (system or imported.options.crs)
             imported.add_parts(row, geojson.parts_of_wkt(text, in_degrees=is_plain))
             if is_plain:
@@ -106,7 +106,10 @@ class RowPlaces:
 
     def finish(self) -> None:
         """Convert what is not yet in WGS 84 degrees or the frame's metres."""
-        features = self._imported.features
+        features, unnamed = self._imported.features, self._by_system.get(None)
+        if unnamed and len(self._by_system) > 1 and not self._imported.options.crs:
+            cause = "fits no zone or system, although the other rows do; correct it"
+            raise self._imported.error(features[unnamed[0]].location, cause)
         for system, indices in self._by_system.items():
             rows = [features[i] for i in indices]
             if "wkt" in self._columns:
@@ -131,6 +134,8 @@ class RowPlaces:
         with imported.errors_at(rows[0].location):
             named = crs.system_named(system)
         unit = crs.metres_per_unit(named)
+        if unit != 1:
+            rows = [self._without_bare_heights(row) for row in rows]
         if named.is_geographic or imported.options.crs:
             rows = [row.changed(lambda c: c._replace(on_grid=None)) for row in rows]
         if named.is_projected and scale:
@@ -141,6 +146,15 @@ class RowPlaces:
                 for row in rows
             ]
         return crs.in_degrees(rows, system, imported)
+
+    def _without_bare_heights(self, row: Feature) -> Feature:
+        """On a grid in feet, a height with no unit is as likely in feet as in metres."""
+        bare = {
+            key: Unreadable(f"{quoted(column.heading)} has no unit; add `(ft)` or `(m)` to it")
+            for key in HEIGHTS
+            if key in row.fields and (column := self._columns.get(key)) and not column.scale
+        }
+        return row._replace(fields={**row.fields, **bare})
 
     def _in_the_frame(self, row: Feature) -> Feature:
         height = self._columns.get("height")

@@ -30,7 +30,7 @@ def doubt_about(points: Points) -> Doubt | None:
     distinct = set(points)
     if not distinct:
         return None
-    if min(math.hypot(*point) for point in distinct) > _GRID:
+    if _is_a_cluster_far_out(distinct):
         return "grid"
     smaller, larger = sorted(max(map(abs, axis)) for axis in zip(*distinct, strict=True))
     uneven = any(value % 0.25 for point in distinct for value in point)
@@ -38,8 +38,14 @@ def doubt_about(points: Points) -> Doubt | None:
     return "degrees" if uneven and near and smaller <= 90 and 3 < larger <= 180 else None
 
 
+def _is_a_cluster_far_out(points: set[tuple[float, float]]) -> bool:
+    """A row of zeros, or one with a lost digit, may be among a grid's."""
+    far = [point for point in points if math.hypot(*point) > _GRID]
+    return len(far) == len(points) or (2 * len(far) > len(points) and _extent(far) < _GRID / 10)
+
+
 def _extent(points: Points) -> float:
-    return max(max(axis) - min(axis) for axis in zip(*points, strict=True))
+    return float(max(max(axis) - min(axis) for axis in zip(*points, strict=True)))
 
 
 def points_of(features: Iterable[Feature]) -> list[tuple[float, float]]:

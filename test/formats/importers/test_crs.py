@@ -114,6 +114,7 @@ def test_a_sites_own_metres_stay_metres(text):
     ("text", "words"),
     [
         ("x,y\n600000,200000", "f:2: x and y are like the coordinates of a national grid"),
+        ("x,y\n600000,200000\n600050,200000\n0,0", "like the coordinates of a national grid"),
         ("x,y\n7.501,46.501", "f:2: x and y may be degrees or metres"),
         ("x,y\n7.1,46.5\n9.3,47.2", "may be degrees or metres"),
         (f"x,y,zone\n{NORTH},36", "f:2: the zone '36' may be north or south"),
@@ -137,6 +138,7 @@ def test_an_open_system_is_asked_for(text, words):
         ("x,y\n1,2", "+proj=utm +zone=1 +nadgrids=grid.gsb", "refers to a file"),
         ("x,y\n1,2", "+init=other:1", "refers to a file"),
         (f"x,y,zone\n{NORTH},36T", None, "f:2: the northing 110530.159 is not in band T"),
+        (f"x,y,zone\n{NORTH},36N\n0,0,36N", None, "f:3: fits no zone or system"),
         (f"x,y,zone\n{NORTH},61N", None, "UTM has no zone 61"),
         ("mgrs\n36N WF 000 00000", None, "f:2: '36N WF 000 00000' is not a place in MGRS"),
         ("mgrs\n36T WF 00000 00000", None, "is not a place in MGRS"),
@@ -146,6 +148,12 @@ def test_an_open_system_is_asked_for(text, words):
 def test_a_wrong_system_is_refused(text, option, words):
     with pytest.raises(InputError, match=re.escape(words)):
         read(text, crs=option)
+
+
+def test_a_height_beside_a_grid_in_feet_needs_its_unit():
+    (row,) = read("x,y,z,elevation (ft)\n984250,2e5,100,100", crs="EPSG:2263").features
+    assert (row.rings[0][0].stated, row.rings[0][0].elevation) == (None, pytest.approx(30.48))
+    assert "'z' has no unit" in row.fields["height"].cause
 
 
 def test_an_unknown_datum_is_warned_of(caplog):
