@@ -26,12 +26,9 @@ def longest_pieces(
     spare, most = np.array(spares), max(sorties)
     best = spare.max(axis=0)
     least = np.maximum(np.where(spare > 0, spare, np.inf).min(axis=0), best / _IN_A_SORTIE)
-    longest = np.where(
-        best > 0,
-        np.maximum(least / _IN_A_SORTIE, _SMALLEST * min(most, 1e12)),
-        _OUT_OF_REACH * most,
-    )
-    if spare.min(initial=np.inf) > _WITH_TURNS * work and not mission.pois:
+    longest = np.maximum(least / _IN_A_SORTIE, _SMALLEST * most)
+    longest[best <= 0] = _OUT_OF_REACH * most
+    if most <= 0 or (spare.min(initial=np.inf) > _WITH_TURNS * work and not mission.pois):
         longest[:] = np.inf
     spacing = min(area.spacing_for(vehicle) or math.inf for vehicle in fleet)
     if mission.objective == "makespan" and len(fleet) > 1:
@@ -75,4 +72,4 @@ def _sortie(mission: Mission, area: Area, vehicle: Vehicle, lines: Floats) -> tu
     own = {*vehicle.start, *(vehicle.end or ())}
     bases = np.array([d.position[:2] for d in mission.depots if d.refuel or d.id in own])
     away = np.linalg.norm(lines[:, :, None] - bases, axis=-1).min(axis=2).max(axis=1)
-    return (metres if metres > 0 else math.inf), metres - 2 * away
+    return metres, metres - 2 * away

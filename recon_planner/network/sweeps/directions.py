@@ -12,20 +12,18 @@ from recon_planner.network.sweeps.room import Room
 from recon_planner.physics.distance import Floats
 
 _SAME_ANGLE = math.radians(1.0)
-_COMPASS = np.arange(180) * math.pi / 180
+_COMPASS = np.arange(60) * math.pi / 60
 
 
 def line_counts(edges: Floats, angles: Floats, spacing: float) -> Floats:
     """By angle: about how many lines the region with these edges needs. Each has two ends."""
-    east, north = (edges[:, 1] - edges[:, 0]).T
-    across = [np.abs(north * math.cos(a) - east * math.sin(a)).sum() for a in angles.tolist()]
-    return np.asarray(np.divide(across, 2 * spacing))
+    across = (edges[:, 1] - edges[:, 0]) @ np.array([-np.sin(angles), np.cos(angles)])
+    return np.asarray(np.abs(across).sum(axis=0) / (2 * spacing))
 
 
 def fewest_lines(edges: Floats, spacing: float) -> int:
     """Of any one direction."""
-    angles = np.append(_COMPASS, edge_angles(edges, 8))
-    return math.ceil(float(line_counts(edges, angles, spacing).min()) - 1e-9)
+    return math.ceil(float(line_counts(edges, np.array([leanest_angle(edges)]), spacing)[0]) - 1e-9)
 
 
 def edge_angles(edges: Floats, most: int) -> list[float]:
@@ -45,8 +43,9 @@ def distinct(angles: list[float]) -> list[float]:
 
 
 def leanest_angle(edges: Floats) -> float:
-    """That which needs the fewest lines, to within a few degrees."""
-    return float(_COMPASS[::4][line_counts(edges, _COMPASS[::4], 1.0).argmin()])
+    """That which needs the fewest lines: of a long edge, or to within a few degrees."""
+    angles = np.append(edge_angles(edges, 8), _COMPASS)
+    return float(angles[line_counts(edges, angles, 1.0).round(6).argmin()])
 
 
 def offsets(edges: Floats, angle: float, spacing: float) -> Iterator[Bands]:

@@ -1,7 +1,6 @@
 """The lines of one area, for vehicles whose cameras may differ."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from recon_planner.model import Area, Mission, Vehicle
 from recon_planner.model.flight import ground_turn_radius
 from recon_planner.model.sweeping import sweepers
 from recon_planner.network.sweeps.cuts import reach
-from recon_planner.network.sweeps.layout import Task, lay_out
+from recon_planner.network.sweeps.layout import Effort, Task, lay_out
 from recon_planner.network.sweeps.pace import Pace
 from recon_planner.network.sweeps.room import Room
 from recon_planner.physics.coverable import free_space, polygons_of
@@ -47,20 +46,15 @@ class AreaLines:
             if not self._classes or spacing > _ALIKE * self._classes[-1]:
                 self._classes.append(spacing)
 
-    def layouts(
-        self, most: int, steps: float, give_up: Callable[[], bool]
-    ) -> list[list[FleetLines]]:
+    def layouts(self, most: int, effort: Effort) -> list[list[FleetLines]]:
         """Every vehicle can sweep every line of the first."""
         if len(self._classes) == 1 or most == 1:
-            return [
-                [one] for one in self._laid(self._region, self._classes[0], most, steps, give_up)
-            ]
-        narrow, wide = (
-            self._laid(self._region, self._classes[k], 1, steps / 3, give_up) for k in (0, -1)
-        )
-        return [narrow, self._shared(wide[0], give_up), wide]
+            return [[one] for one in self._laid(self._region, self._classes[0], most, effort)]
+        effort = effort._replace(steps=effort.steps / 3)
+        narrow, wide = (self._laid(self._region, self._classes[k], 1, effort) for k in (0, -1))
+        return [narrow, self._shared(wide[0], effort), wide]
 
-    def _shared(self, widest: FleetLines, give_up: Callable[[], bool]) -> list[FleetLines]:
+    def _shared(self, widest: FleetLines, effort: Effort) -> list[FleetLines]:
         """Each class takes a part of the region, the widest that furthest from the depots."""
         rates, region, layout, own = self._rates(), self._region, [], widest
         for k in range(len(self._classes) - 1, 0, -1):
@@ -69,7 +63,7 @@ class AreaLines:
             swept = shapely.union_all(footprint_shapes(layout[-1].lines, own.spacing))
             if (region := polygons_of(region.difference(swept))).is_empty:
                 return layout
-            (own,) = self._laid(region, self._classes[k - 1], 1, 0.0, give_up)
+            (own,) = self._laid(region, self._classes[k - 1], 1, effort)
         return [*layout, own]
 
     def _rates(self) -> list[float]:
@@ -94,12 +88,12 @@ class AreaLines:
         return np.asarray(lines[order[np.cumsum(lengths[order]) <= share * lengths.sum()]])
 
     def _laid(
-        self, region: Geometry, spacing: float, most: int, steps: float, give_up: Callable[[], bool]
+        self, region: Geometry, spacing: float, most: int, effort: Effort
     ) -> list[FleetLines]:
         fleet = [vehicle for vehicle, own in self._spacings.items() if own >= spacing]
         room, quickest = self._room(fleet, spacing), max(fleet, key=lambda vehicle: vehicle.speed)
         pace = Pace(self._mission, quickest, region, spacing)
-        found = lay_out(Task(region, room, spacing, pace, self._may_leave), most, steps, give_up)
+        found = lay_out(Task(region, room, spacing, pace, self._may_leave), most, effort)
         return [FleetLines(layout.lines, fleet, spacing, room) for layout in found]
 
     def _room(self, fleet: list[Vehicle], spacing: float) -> Room | None:

@@ -26,8 +26,7 @@ _DUST = 1e-8  # Square spacings.
 _ROUNDS = 16  # Of lines for what is left, at a rising price.
 _DEPTH = 3  # Of lines for what the lines for a cell leave.
 _WORTH_A_TRY = 1.08  # Times the seconds of the best first direction.
-_FEWEST_DIRECTIONS = 8
-_NEARLY_CONVEX = 1.001  # Times its area, for the hull of a region that gets one direction.
+_NEARLY_CONVEX = 1.001  # Times a region's area, for its hull.
 _EDGES_PER_STEP = 300  # A step is one set of bands over a region with few edges.
 _NONE = np.empty((0, 2, 2))
 
@@ -53,21 +52,35 @@ class Layout(NamedTuple):
     """An estimate."""
 
 
-def lay_out(task: Task, most: int, steps: float, give_up: Callable[[], bool]) -> list[Layout]:
-    """Up to so many layouts of different directions, best first, improved for so many steps."""
+class Effort(NamedTuple):
+    """How hard to look for good lines."""
+
+    directions: int
+    """How many to try over the whole region."""
+    steps: float
+    """Of sweeping cells anew."""
+    give_up: Callable[[], bool]
+
+
+def lay_out(task: Task, most: int, effort: Effort) -> list[Layout]:
+    """Up to so many layouts of different directions, best first."""
     sweeper = _Sweeper(task)
+    firsts = sweeper.first_directions(effort.directions)[:most]
+    steps = 0.0 if _is_one_cell(task) else effort.steps / len(firsts)
     found: list[Layout] = []
-    firsts = sweeper.first_directions(_FEWEST_DIRECTIONS + int(steps / 4))[:most]
-    hull = task.region.convex_hull
-    if hull.area < _NEARLY_CONVEX * task.region.area and (
-        not task.room or task.room.free.buffer(task.spacing / 2).contains(hull)
-    ):
-        steps = 0.0
     for lines in firsts:
-        if not (found and give_up()):
-            layout = sweeper.completed(lines)
-            found.append(sweeper.tidied(sweeper.improved(layout, steps / len(firsts), give_up)))
+        if not (found and effort.give_up()):
+            layout = sweeper.improved(sweeper.completed(lines), steps, effort.give_up)
+            found.append(sweeper.tidied(layout))
     return sorted(found, key=sweeper.rank)
+
+
+def _is_one_cell(task: Task) -> bool:
+    """A convex field with nothing in the way gets lines of one direction, as its pilot expects."""
+    hull = task.region.convex_hull
+    if hull.area > _NEARLY_CONVEX * task.region.area:
+        return False
+    return task.room is None or task.room.free.buffer(task.spacing / 2).contains(hull)
 
 
 class _Sweeper:
@@ -89,10 +102,10 @@ class _Sweeper:
     def first_directions(self, most: int) -> list[Floats]:
         """The lines over the whole of each good direction among so many, best first."""
         edges, wind = edges_of(self._region), self._pace.wind
-        angles = directions.edge_angles(edges, 3)
+        angles = [directions.leanest_angle(edges), *self._pace.contour_angles]
         angles += [math.atan2(wind.velocity[0], -wind.velocity[1])] if wind else []
+        angles += directions.edge_angles(edges, 3)
         angles += directions.edge_angles(edges_of(self._region.convex_hull), 2)
-        angles += [directions.leanest_angle(edges), *self._pace.contour_angles]
         angles += directions.edge_angles(edges, 8) + [k * math.pi / 12 for k in range(12)]
         tried = sorted(
             (

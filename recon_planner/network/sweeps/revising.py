@@ -15,8 +15,10 @@ _SHARED = 0.1  # Of a block, on each side of a border.
 
 
 def joined(sweeps: Sweeps, plan: Plan) -> Sweeps | None:
-    """With the pieces of a line that this plan sweeps in one go as one strip, which loses no time
-    at the cuts. It has the id of the first, so the plan can start a search. `None` if there are none."""
+    """With the pieces of a line that this plan sweeps in one go as one strip, if there are any.
+
+    That loses no time at the cuts. It has the first's id, so that the plan can start a search.
+    """
     pois, shares = {poi.id: poi for poi in sweeps.mission.pois}, dict(sweeps.shares)
     for route in plan.routes:
         last: Poi | None = None

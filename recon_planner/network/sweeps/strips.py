@@ -14,6 +14,7 @@ from recon_planner.model.location import AboveGround
 from recon_planner.model.sweeping import sweep_heights, sweepers
 from recon_planner.network.sweeps.cuts import cut, longest_pieces
 from recon_planner.network.sweeps.fleet_lines import AreaLines, FleetLines
+from recon_planner.network.sweeps.layout import Effort
 from recon_planner.network.sweeps.refusal import MAX_LINES, refuse_bad_areas, refuse_too_many
 from recon_planner.physics.coverable import coverable, polygons_of
 from recon_planner.physics.coverage import GRID, footprint_shapes
@@ -21,6 +22,7 @@ from recon_planner.physics.distance import Floats
 from recon_planner.physics.placement import on_ground
 
 _STEPS = 2000  # Of improving the lines, at an effort of 1.
+_DIRECTIONS = 80  # That are tried at no effort, over all areas.
 _SAFELY = 0.999  # Of what `min_coverage` lets a plan leave.
 
 _Layouts = Mapping[Area, Sequence[FleetLines]]
@@ -65,9 +67,11 @@ def alternative_sweeps(
         may_leave = _SAFELY * (1 - area.min_coverage) * whole.area
         if region.area > max(may_leave, 1e-7 * whole.area):
             regions[area] = region, may_leave
-    steps = _STEPS * effort / max(len(regions), 1)
+    count = max(len(regions), 1)
+    directions = min(max(_DIRECTIONS // count, 2), 8) + int(_STEPS * effort / count / 4)
+    each_area = Effort(directions, _STEPS * effort / count, give_up)
     layouts = {
-        area: AreaLines(mission, area, *both).layouts(most, steps, give_up)
+        area: AreaLines(mission, area, *both).layouts(most, each_area)
         for area, both in regions.items()
     }
     for k in range(max(map(len, layouts.values()), default=1)):
@@ -121,7 +125,8 @@ def _own_areas(layout: Sequence[FleetLines], region: Geometry) -> Floats:
     shapely.prepare(region)
     for k, shape in enumerate(shapes):
         near = tree.query(shape, "intersects")
-        own = polygons_of(shape.difference(shapely.union_all(shapes[near[rank[near] < rank[k]]], grid_size=GRID), GRID))
+        longer = shapely.union_all(shapes[near[rank[near] < rank[k]]], grid_size=GRID)
+        own = polygons_of(shape.difference(longer, grid_size=GRID))
         areas[k] = (own if region.contains(own) else own.intersection(region)).area
     return areas
 
