@@ -10,7 +10,7 @@ from recon_planner.physics.distance import Floats
 
 Ints = NDArray[np.int64]
 
-_LEGS_PER_CHUNK = 30_000
+_LEGS_PER_CHUNK = 8000
 
 
 class Parts(NamedTuple):

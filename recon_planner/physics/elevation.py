@@ -228,11 +228,11 @@ def _projection(raster: Raster) -> Any:
 
 def _bilinear(table: NDArray[Any], column: Floats, row: Floats, no_weight: float = 0.0) -> Floats:
     """A NaN that has next to no weight is left out."""
-    i = np.clip(np.floor(column).astype(int), 0, table.shape[1] - 2)
-    j = np.clip(np.floor(row).astype(int), 0, table.shape[0] - 2)
+    i = np.minimum(np.maximum(column, 0), table.shape[1] - 2).astype(int)
+    j = np.minimum(np.maximum(row, 0), table.shape[0] - 2).astype(int)
     u, v = column - i, row - j
-    total = np.zeros(np.shape(u))
-    for right, down in ((0, 0), (0, 1), (1, 0), (1, 1)):
-        weight, value = (u if right else 1 - u) * (v if down else 1 - v), table[j + down, i + right]
-        total += np.where(np.isnan(value) & (weight < no_weight), 0.0, weight * value)
-    return total
+    weights = np.array([(1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v])
+    terms = weights * np.array([table[j, i], table[j, i + 1], table[j + 1, i], table[j + 1, i + 1]])
+    if no_weight:
+        terms[np.isnan(terms) & (weights < no_weight)] = 0.0
+    return np.asarray(terms.sum(axis=0))

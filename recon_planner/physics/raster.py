@@ -97,8 +97,11 @@ class Raster:
                     f"if it is in another format, or lists other files as a VRT does, {_CONVERT}"
                 ) from None
             with data:
-                if data.tags(ns="OVERVIEWS"):  # GDAL opens them even to look for a mask.
-                    raise self.error(f"names another file for its overviews; {_CONVERT}")
+                # GDAL would open overviews even to list the files, or to look for a mask.
+                if data.tags(ns="OVERVIEWS") or {Path(f).parent for f in data.files} != {
+                    link.parent
+                }:
+                    raise self.error(f"names another file, which is not read; {_CONVERT}")
                 try:
                     yield data
                 except rasterio.errors.RasterioError:
@@ -175,4 +178,6 @@ def _coordinate_system(data: Any) -> Any:
     from pyproj import CRS
 
     crs = CRS.from_wkt(data.crs.to_wkt(version="WKT2_2019"))
+    if crs.is_bound and crs.coordinate_operation and crs.coordinate_operation.grids:
+        crs = crs.source_crs or crs  # PROJ knows its own grids, and must open no other.
     return None if crs.is_engineering else crs

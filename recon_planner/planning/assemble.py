@@ -11,6 +11,7 @@ from recon_planner.model.flight import cruise_level
 from recon_planner.model.outcomes import risk_outcomes
 from recon_planner.model.plan import Status, is_optimal
 from recon_planner.planning.approaches.base import Approach
+from recon_planner.planning.elevation_reasons import below_the_band
 from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.merging import PoiMerger
 from recon_planner.planning.refuelling import without_needless_refuelling
@@ -77,10 +78,11 @@ def _caveats(mission: Mission, plan: Plan) -> Iterator[str]:
         )
     if mission.threats and plan.exposure is None:
         yield "A route passes right through a threat. Set a `threat_budget` to avoid that."
-    if raised := _raised(mission, plan):
+    if raised := (below_the_band if mission.elevation else _raised)(mission, plan):
         more = f" and {len(raised) - _MOST_EXPLAINED} more" * (len(raised) > _MOST_EXPLAINED)
         named = ", ".join(raised[:_MOST_EXPLAINED]) + more
-        yield f"Lower than the `cruise_height`, so observed from that height instead: {named}."
+        least = "`cruise_height`" + " or `min_height`" * bool(mission.elevation)
+        yield f"Lower than the {least}, so observed from that height instead: {named}."
     if mission.roads:
         from recon_planner.planning.road_reasons import off_road_notes
 

@@ -9,10 +9,13 @@ from numpy.typing import NDArray
 from recon_planner.check.places import PlaceIndex
 from recon_planner.check.route import check_route
 from recon_planner.model import Mission, Poi, Skipped, Vehicle
-from recon_planner.model.flight import cruise_level, ground_turn_radius
+from recon_planner.model.flight import ground_turn_radius
+from recon_planner.network.motion.heights import passed_points
 from recon_planner.network.network import Network, with_slack
 from recon_planner.network.reach import Needs, needs, servable
 from recon_planner.network.strips import strip_blocker
+from recon_planner.physics.heights import ground_at
+from recon_planner.planning import elevation_reasons
 from recon_planner.routing.schedule import timed_route
 from recon_planner.routing.tour import Itinerary, Tour
 
@@ -83,6 +86,8 @@ def _why_turns_forbid(network: Network, v: int, place: int) -> str:
     radius, orbits = ground_turn_radius(mission, vehicle), network.legs[v].orbit
     if (poi.dwell or network.opens[place]) and orbits is not None and np.isnan(orbits[ways]).all():
         return f"the zones leave {vehicle.id} no room to orbit at its turn radius of {radius:.4g} m"
+    if mission.elevation:
+        return elevation_reasons.why_too_steep(mission, vehicle, poi)
     rises = (np.diff([point[2] for point in poi.strip]) != 0).any()
     cause = "its line is too steep for its climb or descent rate, or " * bool(rises)
     return (
@@ -147,7 +152,8 @@ def _fuel_shortfall(
     per, unit = (1.0, "m") if vehicle.endurance is None else (vehicle.speed, "s")
     text = _shortfall("of fuel between fills", need / per, field, usable / per, unit)
     if motion := vehicle.motion:
-        height = max(poi.position[2], cruise_level(mission, vehicle)) - mission.highest_ground
+        start = next(depot.position for depot in mission.depots if depot.id == vehicle.start[0])
+        height = abs(passed_points(mission, vehicle, poi)[0][2] - ground_at(mission, start))
         rates = (rate for rate in (motion.climb_rate, motion.descent_rate) if rate)
         seconds = sum(height / rate for rate in rates) + motion.takeoff_time + motion.landing_time
         if seconds * vehicle.speed > usable / 2:
@@ -158,6 +164,10 @@ def _fuel_shortfall(
 def _why_no_path(mission: Mission, vehicle: Vehicle, poi: Poi) -> str:
     """Why no legs lead from the vehicle's start to the POI and on to its end."""
     causes = ["the links"] if mission.links is not None else []
+    if mission.elevation and (
+        cause := elevation_reasons.why_the_ground_forbids(mission, vehicle, poi)
+    ):
+        return cause
     on_map = mission.map is not None and vehicle.kind == "ground"
     if mission.has_zones or on_map:
         from recon_planner.physics.obstacles import Obstacles
@@ -180,6 +190,8 @@ def _why_no_path(mission: Mission, vehicle: Vehicle, poi: Poi) -> str:
         from recon_planner.planning.road_reasons import why_no_road
 
         return why_no_road(mission, vehicle, poi)
+    if mission.elevation:
+        causes.append(elevation_reasons.what_may_bar(vehicle))
     return "no way leads there and back, because of " + " and ".join(causes or ["the terrain"])
 
 

@@ -18,13 +18,14 @@ _WITH_A_ZONE = {"keep_out": [{"id": "pond", "centre": [5, 5], "radius": 1}]}
 _WING = {"id": "wing", "start": "base", "motion": {"model": "fixed_wing", "turn_radius": 1}}
 _COUPLED = {"radio": {"station": [0, 0], "station_range": 0}}
 _ARCS = _WITH_A_ZONE | {"vehicles": [_WING]}
+_OVER_GROUND = _ARCS | {"elevation": {"file": "never read"}}
 _INTEL = {"objective": "intel"}
 
 
 def warm_up(*methods: str, mission: Mission | None = None) -> float:
     """Load the kernels of these methods and of a mission's terrain, compiling any not cached.
 
-    Without arguments it loads every kernel. Returns the seconds lost to compiling.
+    Without arguments it loads all but those of `elevation`. Returns the seconds lost to compiling.
     """
     if not methods and mission is None:
         return sum(_compile((METHODS, rules)) for rules in (_ARCS, _COUPLED, _INTEL))
@@ -53,14 +54,14 @@ def is_compiling() -> bool:
 
 
 def compile_on_two_cores() -> bool:
-    """Fill the cache as `warm_up()` does, sooner. Returns whether anything was missing from it."""
+    """Fill the cache with every kernel. Returns whether anything was missing from it."""
     import multiprocessing
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
     # The second round needs the search of the first.
     rounds: list[list[tuple[tuple[str, ...], dict[str, Any]]]] = [
         [(("search",), {}), (("auto",), _WITH_A_ZONE | _INTEL), ((), _ARCS)],
-        [(METHODS, {}), (("search",), _COUPLED)],
+        [(METHODS, {}), (("search",), _COUPLED), ((), _OVER_GROUND)],
     ]
     try:
         with ProcessPoolExecutor(2, multiprocessing.get_context("spawn"), _prepare_worker) as pool:

@@ -19,6 +19,7 @@ SLACK = 1e-3
 """Metres by which the band is widened, so that rounding error in a plane makes no waypoint."""
 
 _PIECE = 50.0  # Metres, over which a straight part is straight in the raster too.
+_SLIGHT = 0.03
 
 
 class Stretch(NamedTuple):
@@ -115,14 +116,18 @@ def extend(patch: Patch, a: Stretch, b: Stretch, ceiling: float, corridor: Float
             bulge = -_in_cell(patch, i, j, u0, v0)[1] * du * dv * span * span / 4
             steps = 1 + int(math.sqrt(abs(bulge) / most_bulge)) if abs(bulge) > most_bulge else 1
             bulge, span = bulge / (steps * steps), span / steps
+            # Away from the ends, whose z may be given, a slight bulge needs no section of its own.
+            is_slight = 0 < piece < pieces - 1 and abs(bulge) < _SLIGHT * most_bulge
             for _ in range(steps):
                 before, t = z, t + span
                 z = _in_cell(patch, i, j, u0 + t * du, v0 + t * dv)[0]
-                if abs(bulge) > SLACK / 2:
+                if is_slight:
+                    n = _add(corridor, n, a, b, (piece + t - span) / pieces, before, bulge, ceiling)
+                elif abs(bulge) > SLACK / 2:
                     share, halfway = (piece + t - span / 2) / pieces, (before + z) / 2 + bulge
                     n = _add(corridor, n, a, b, share, halfway, bulge, ceiling)
                 if n >= 0:
-                    n = _add(corridor, n, a, b, (piece + t) / pieces, z, 0.0, ceiling)
+                    n = _add(corridor, n, a, b, (piece + t) / pieces, z, bulge * is_slight, ceiling)
                 if n < 0:
                     return -1
             t = leaves

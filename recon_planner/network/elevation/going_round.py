@@ -26,6 +26,7 @@ _NEIGHBOURS = 20  # A knight's moves, and all that are shorter.
 _MARGINS = (1.0, 0.5, 0.25, 0.1, 0.0)  # Of the extent: the widest that is small enough to read.
 _LEAST_EXTENT = 300.0  # Metres.
 _CELLS_WORTH_READING = 4e6
+_HILLY = 1.05  # Times the distance over the map. A leg that costs less stays as it is.
 _PROMISING = 1.1  # Times the direct path's cost, as the estimate is on the high side.
 
 
@@ -38,7 +39,8 @@ def surroundings(ground: Ground, points: Floats) -> Bounds:
         cells = (high - low + 2 * margin).prod() / ground.cell_size**2
         if (cells < _CELLS_WORTH_READING or margin < extent / 10) and ground.patch_if_small(bounds):
             break
-    x, y, z = ground.grid(bounds, 100) if ground.patch(bounds) else ()
+    ground.patch(bounds)  # It refuses a mission that is too large even with no margin.
+    x, y, z = ground.grid(bounds, 100)
     known = np.isfinite(z)
     x, y = np.append(x[known.any(axis=0)], points[:, 0]), np.append(y[known.any(1)], points[:, 1])
     return x.min(), y.min(), x.max(), y.max()
@@ -63,7 +65,7 @@ def ways_round(
     """
     positions = np.array([place.position for place in flat.places])
     apart = lengths(positions[:, None], positions)
-    origin, target = np.nonzero((direct > 1.02 * apart + 2 * follower.pace.corner) & (apart > 0))
+    origin, target = np.nonzero((direct > _HILLY * apart + follower.pace.corner) & (apart > 0))
     if not len(origin):
         return
     bounds, walls = surroundings(ground, positions), Walls(flat, vehicle)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_planner.model import Mission, Poi, Vehicle
+from recon_planner.model import Link, Mission, Poi, Vehicle
 from recon_planner.model.under_way import Anchor
-from recon_planner.network.cruise import Costs, Cruise
+from recon_planner.network.cruise import Cruise
 from recon_planner.network.elevation.corridor import SLACK
 from recon_planner.network.elevation.following import Follower, followed
 from recon_planner.network.elevation.going_round import surroundings, ways_round
@@ -58,9 +58,10 @@ def legs_over_ground(mission: Mission) -> tuple[Legs, ...]:
     assert ground
     flat, made, fleet = _flattened(mission, ground), dict[object, Legs](), []
     surroundings(ground, np.array([place.position for place in mission.places]))
-    for vehicle, level in zip(mission.vehicles, build_legs(flat), strict=True):
-        if (key := (level, Follower.of(mission, vehicle))) not in made:
-            made[key] = _Builder(mission, vehicle, ground, level).legs(flat)
+    for vehicle in mission.vehicles:
+        alike = Follower.of(mission, vehicle), Cruise.of(mission, vehicle), vehicle.motion
+        if (key := (*alike, vehicle.radius, vehicle.max_off_road)) not in made:
+            made[key] = _Builder(mission, vehicle, ground, flat).legs()
         fleet.append(made[key])
     return tuple(fleet)
 
@@ -121,21 +122,24 @@ def _flattened(mission: Mission, ground: Ground) -> Mission:
 class _Builder:
     """Tables by candidate, origin and target. The last candidate is the way round."""
 
-    def __init__(self, mission: Mission, vehicle: Vehicle, ground: Ground, level: Legs) -> None:
-        self._mission, self._vehicle, self._ground, self._level = mission, vehicle, ground, level
+    def __init__(self, mission: Mission, vehicle: Vehicle, ground: Ground, flat: Mission) -> None:
+        self._mission, self._vehicle, self._ground = mission, vehicle, ground
         self._follower, self._cruise = Follower.of(mission, vehicle), Cruise.of(mission, vehicle)
         self._threats = Threats(mission)
         self._positions = np.array([place.position for place in mission.places])
         observed = [isinstance(p, Poi) and not isinstance(p, Anchor) for p in mission.places]
         self._usable = _is_in_band(ground, self._follower, self._positions) | ~np.array(observed)
+        links = flat.links and tuple(self._links_by_cost(flat.links))
+        self._flat = flat.model_copy(update={"vehicles": (vehicle,), "links": links})
+        self._level = level = build_legs(self._flat)[0]
         shape = len(level.fuel) + 1, *level.fuel.shape[1:]
         self._costs = level.costs.map(lambda _: np.full(shape, np.inf))
         self._rank, self._exposure = np.full(shape, np.inf), np.zeros(shape)
         self._first, self._counts = np.zeros((2, *shape), np.int64)
         self._points, self._places = [self._positions], [np.arange(len(self._positions))]
 
-    def legs(self, flat: Mission) -> Legs:
-        for index, parts in self._candidates(flat):
+    def legs(self) -> Legs:
+        for index, parts in self._candidates():
             self._add(index, parts)
         most = self._mission.detours.legs if self._threats else 1
         rank, exposure = (t.reshape(len(t), -1).T for t in (self._rank, self._exposure))
@@ -157,16 +161,31 @@ class _Builder:
             symmetric=False,
         )
 
-    def _candidates(self, flat: Mission) -> Iterator[tuple[tuple[Ints, ...], Parts]]:
+    def _links_by_cost(self, links: Sequence[Link]) -> Iterator[Link]:
+        """Those that can be followed, each as long as it costs, so that chains go round hills."""
+        index = {place.id: k for k, place in enumerate(self._mission.places)}
+        ends = self._positions[[(index[link.from_], index[link.to]) for link in links]]
+        each, (a, b) = np.arange(2 * len(links)), np.vstack([ends, ends[:, ::-1]]).swapaxes(0, 1)
+        heights = np.column_stack([a[:, 2], b[:, 2]])
+        parts = followed(
+            self._ground, self._follower, Parts(each, a, b, lengths(a, b), each), heights
+        )
+        ranked = self._ranked(parts, parts.length)
+        costs = np.bincount(parts.leg % len(links), ranked, len(links)) / 2
+        for k in np.unique(parts.leg % len(links)).tolist():
+            yield links[k].model_copy(update={"distance": float(costs[k])})
+
+    def _candidates(self) -> Iterator[tuple[tuple[Ints, ...], Parts]]:
         """The indices of some legs, and their parts on the flat."""
-        level, usable = self._level, self._usable
+        flat, level, usable = self._flat, self._level, self._usable
         assert isinstance(level.paths, PartsOf)
         wanted = np.isfinite(level.fuel) & usable[:, None] & usable
         for index in leg_chunks(wanted):
             yield index, level.paths.parts(*index)
         if flat.links is not None or flat.keeps_to_roads(self._vehicle):
             return
-        direct = np.where(wanted[0], self._rank[0], 0.0)
+        costs = self._costs.fuel if self._follower.drives else self._rank  # Bumps are everywhere.
+        direct = np.where(wanted[0], costs[0], 0.0)
         if self._cruise.wind:  # The estimates are for still air.
             moves = (direct > 0) & (level.length[0] > 0)
             direct[moves] *= level.length[0, moves] / level.fuel[0, moves]
@@ -184,7 +203,7 @@ class _Builder:
         costs = self._cruise.costs(parts.start, parts.end, parts.length)
         totals = costs.map(lambda figure: np.add.reduceat(figure, first))
         self._costs.map(lambda table, total: table.__setitem__(index, total), totals)
-        self._rank[index] = np.add.reduceat(self._ranked(parts, costs), first)
+        self._rank[index] = np.add.reduceat(self._ranked(parts, costs.fuel), first)
         if self._threats:
             exposure = self._threats.by_rule(parts.start, parts.end)
             self._exposure[index] = np.add.reduceat(exposure, first)
@@ -193,10 +212,12 @@ class _Builder:
         self._points.append(parts.end)
         self._places.append(parts.place)
 
-    def _ranked(self, parts: Parts, costs: Costs) -> Floats:
-        """By part: about what it takes this vehicle, with its climb and its corner."""
-        if not any(self._follower.pace[:2]) and not self._cruise.corner_metres:
-            return costs.fuel
+    def _ranked(self, parts: Parts, fuel: Floats) -> Floats:
+        """By part: its fuel at full speed, with what this vehicle loses to its climb and corner."""
+        if (motion := self._vehicle.motion) is None:
+            return fuel
         pace, rise = self._follower.pace, parts.end[:, 2] - parts.start[:, 2]
-        climbing = np.maximum(rise * pace.per_climb, -rise * pace.per_descent)
-        return np.asarray(np.maximum(costs.fuel, climbing) + pace.corner)
+        fuel = np.maximum(fuel, np.maximum(rise * pace.per_climb, -rise * pace.per_descent))
+        speed = self._vehicle.speed * parts.length / np.maximum(fuel, 1e-9)
+        stop = speed / (motion.acceleration or np.inf) + motion.settle_time
+        return np.asarray(fuel + motion.corner_share * stop * self._vehicle.speed)
