@@ -25,6 +25,7 @@ LATTICE_STEP = 200.0
 
 _MAX_LATTICE_POINTS = 2_000_000
 _MAX_SAMPLES = 100_000
+_EDGE = 0.5 - 1e-6  # Cells: where a raster ends, with room for rounding error.
 _NO_WEIGHT = 1e-6
 
 
@@ -172,7 +173,7 @@ class Ground:
             return None
         z = np.pad(self.raster.read(*map(range, low, high)), 1, mode="edge")
         z -= self._sea
-        limits = 0.5, 0.5, z.shape[1] - 1.5, z.shape[0] - 1.5
+        limits = _EDGE, _EDGE, z.shape[1] - 1 - _EDGE, z.shape[0] - 1 - _EDGE
         return Patch(z, lattice - (low - 1), (float(x[0]), float(y[0])), limits)
 
     def _projected(self, x: Floats, y: Floats) -> Floats:

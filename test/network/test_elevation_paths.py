@@ -131,6 +131,12 @@ def test_a_strip_follows_the_ground_within_its_tolerance(tmp_path, vehicle, band
     assert last - first <= (6 if tolerance == 6 else 16)
 
 
+def test_a_mast_at_the_very_corner_of_the_raster_is_flown_up(tmp_path):
+    foot, top = ({"x": 110, "y": 110, "height": height} for height in (40, 90))
+    stops = _stops(Hills(tmp_path, lambda *_: 5, 100).mission([{"position": foot, "line": [top]}]))
+    assert {stop.position[2] for stop in stops if stop.position[:2] == (110, 110)} == {45, 95}
+
+
 def test_a_ground_vehicle_has_its_waypoints_on_the_ground(tmp_path):
     hills = Hills(tmp_path, bump(300, 20, 30, 150))
     stops = _stops(hills.mission([{"position": [600, 0], "height": 40}], [ROVER]))

@@ -65,7 +65,7 @@ def test_without_an_alt_z_is_the_height_above_the_sea(tmp_path):
 
 def test_a_raster_with_no_coordinate_system_gives_z_whatever_the_origin(tmp_path):
     ground = load_ground(write_raster(tmp_path / "a.tif", LEVEL, LOCAL), ORIGIN)
-    assert ground.height((49, -49)) == 1200
+    assert ground.height((50, -50)) == 1200
     assert math.isnan(ground.height((51, 0)))
 
 

@@ -184,18 +184,16 @@ def _follow_all(
         moves = False
         for k in range(part, beyond):
             moves |= math.hypot(b[k, 0] - a[k, 0], b[k, 1] - a[k, 1]) > 1e-6
+        while part < beyond and not moves:
+            count, part = _row(rows, count, b[part, 0], b[part, 1], ends[leg, 1], part), part + 1
         while part < beyond:  # A ground vehicle is on the ground at each corner too.
-            upto = part + 1 if follower.drives or not moves else beyond
+            upto = part + 1 if follower.drives else beyond
             starts, stops = a[part:upto], b[part:upto]
             bends = _fly(patch, follower, starts, stops, ends[leg], bands[leg], corridor, work)
             if bends < 0 or count + bends + len(starts) + 2 > len(rows):
                 count = began
                 break
-            if moves:
-                count = _write(starts, stops, part, work[0, :bends], rows, count)
-            else:
-                count = _row(rows, count, b[part, 0], b[part, 1], ends[leg, 1], part)
-            part = upto
+            count, part = _write(starts, stops, part, work[0, :bends], rows, count), upto
         if count > began:
             count -= abs(rows[count - 1, 2] - ends[leg, 1]) <= NEAREST_WAYPOINTS
             count = _row(rows, count, b[part - 1, 0], b[part - 1, 1], ends[leg, 1], part - 1)
