@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 
 from recon_planner.formats.importers.columns import words_of
 
@@ -19,16 +20,13 @@ def _any_of(phrases: str) -> re.Pattern[str]:
 
     A `*` stands for the rest of a compound word.
     """
-    patterns = []
-    for phrase in map(str.strip, phrases.split(",")):
-        body = " ?".join(words_of(phrase))
-        if unicodedata.east_asian_width(phrase[0]) == "W":  # Written without spaces.
-            patterns.append(body)
-            continue
-        start = r"\w*" if phrase.startswith("*") else ""
-        end = r"\w*" if phrase.endswith("*") else "(?: ?(?:zone|area|point|site))?(?:e?s)?"
-        patterns.append(rf"\b{start}{body}{end}\b")
-    return re.compile("|".join(sorted(patterns, key=len, reverse=True)))
+    bodies = defaultdict(list)
+    for phrase in sorted(map(str.strip, phrases.split(",")), key=len, reverse=True):
+        start = r"\b\w*?" if phrase.startswith("*") else r"\b"
+        end = r"\w*" if phrase.endswith("*") else r"(?: ?(?:zone|area|point|site))?(?:e?s)?\b"
+        has_spaces = unicodedata.east_asian_width(phrase[0]) != "W"
+        bodies[(start, end) if has_spaces else ("", "")].append(" ?".join(words_of(phrase)))
+    return re.compile("|".join(f"{a}(?:{'|'.join(each)}){b}" for (a, b), each in bodies.items()))
 
 
 NO_FLY = _any_of(

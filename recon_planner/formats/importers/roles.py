@@ -54,6 +54,7 @@ def read_role(name: str, tags: tuple[str, ...], shape: str) -> Role | None:
         return Role(mark, "mark") if fits else Role("keep_out", "hazard")
     # The folders round one of POIs or depots say nothing about these.
     near = tags[: marks.index(mark)] if mark in ("pois", "depots") else tags
+    name = re.sub(r"\d+", "0", name)  # So that numbered names are read only once.
     readings = [_read(name, shape, False), *(_read(tag, shape, True) for tag in near)]
     roles = [role for role in readings if role]
     if hazard := next((role for role in roles if role.basis == "hazard"), None):
