@@ -40,7 +40,7 @@ def height_remarks(mission: Mission, sources: Sequence[int | Source]) -> Iterato
         limit = "`cruise_height`" + " or `min_height`" * bool(mission.elevation)
         yield (
             f"Raised to the {limit}, from these heights above take-off: "
-            f"{listed(raised, _lowest)}. Lower that to fly as stated."
+            f"{listed(raised, _lowest)}. Lower that, or correct them or the take-off level."
         )
     if high := [poi for poi in pois if _highest(poi) - takeoff > USUAL_MAX_HEIGHT + _SAME]:
         yield (

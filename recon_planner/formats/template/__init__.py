@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import math
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,27 +26,9 @@ from recon_planner.physics.elevation import load_ground
 from recon_planner.physics.occupancy import load_map
 from recon_planner.physics.raster import Raster, signature
 
-_MAP_FILES = (".yaml", ".yml", ".pgm", ".png")
-_RASTERS = tuple(
-    f".{ending}"
-    for ending in [
-        "tif",
-        "tiff",
-        "asc",
-        "hgt",
-        "dem",
-        "dt0",
-        "dt1",
-        "dt2",
-        "img",
-        "bt",
-        "bil",
-        "flt",
-        "grd",
-        "sdat",
-        "jp2",
-        "vrt",
-    ]
+_MAP_FILES = re.compile(r"\.(ya?ml|pgm|png)$", re.IGNORECASE)
+_RASTERS = re.compile(
+    r"\.(tiff?|asc|hgt|dem|dt[012]|img|bt|bil|flt|grd|sdat|jp2|vrt)$", re.IGNORECASE
 )
 
 
@@ -119,11 +102,13 @@ def _fill(draft: Draft, paths: Sequence[str], options: InitOptions) -> None:
     unreachable = note_problems(draft, mission := draft.so_far())
     fleet.choose_objective(draft, mission, unreachable)
     resolved = draft.resolved()
-    draft.summary = [printable(line) for file in files for line in summary(file.items, resolved)]
+    lines = [line for file in files for line in summary(file.items, resolved)]
+    lines += [f"{path}: the {what}" for path, what in ((grid, "map"), (raster, "ground")) if path]
+    draft.summary = list(map(printable, lines))
 
 
-def _one(paths: Sequence[str], endings: tuple[str, ...], what: str) -> str | None:
-    found = [path for path in paths if path.lower().endswith(endings)]
+def _one(paths: Sequence[str], endings: re.Pattern[str], what: str) -> str | None:
+    found = [path for path in paths if endings.search(path)]
     if found[1:]:
         raise InputError(f"{found[1]}: a mission has only one {what}; leave out this or {found[0]}")
     return next(iter(found), None)
@@ -185,7 +170,7 @@ def _level(
     if raster and level is None:
         ground = load_ground(Path(raster).absolute(), Origin(**origin) if origin else None)
         if ground.raster.crs and math.isfinite(found := ground.height((0.0, 0.0))):
-            level = round(found, 1)
+            level = round(found, 3)
     if level is None:
         level = takeoff_level(items, options, team)
     if level is not None and origin:

@@ -109,7 +109,8 @@ class Draft:
         data.setdefault("vehicles", [{"id": "v", "start": data["depots"][0]["id"]}])
         if "map" in data:
             data["map"] = str(Path(self.output).parent.resolve() / data["map"])
-        return on_ground(Mission.from_data(data, self.output, resolved.line_of))
+        mission = Mission.from_data(data, self.output, resolved.line_of)
+        return on_ground(mission) if self.fields["depots"] else mission
 
     def text(self) -> str:
         """YAML with comments."""

@@ -20,7 +20,6 @@ _REFERENCES = {
     "ground": "above the ground",
     "sea": "above sea level",
     "origin": "z in the mission's frame",
-    "unknown": "above take-off",
 }
 
 
@@ -88,7 +87,8 @@ def assign_heights(
         new = f"{requested:g} m (--height)" if requested is not None else "the ground"
         draft.assume("pois", f"Moved to {new}: {some(names(stated), MOST_NAMED, olds)}.")
     elif stated:
-        how = " or ".join(sorted({_REFERENCES[each] for each in references}))
+        usual = _REFERENCES["ground" if "elevation" in draft.fields else "takeoff"]
+        how = " or ".join(sorted({_REFERENCES.get(each, usual) for each in references}))
         draft.assume("pois", f"The heights in {imported.source} are kept, as {how}.")
     has_gaps = is_replaced or any(not coord.stated for poi in pois for coord in _coords(poi))
     if has_gaps and (height := fleet.poi_height(requested)):
@@ -96,6 +96,8 @@ def assign_heights(
     if has_gaps and requested is None and fleet.flies:
         which = "that the file gives no height " if stated else ""
         draft.assume("pois", f"POIs {which}are flown at {fleet.main.cruise_height:g} m (--height).")
+    if fleet.flies:
+        draft.assume("pois", "Aircraft fly to each POI itself: it must be above what stands there.")
     grounds = {coord.elevation for poi in pois for coord in _coords(poi)} - {None}
     if len(grounds) > 1 and level is not None and "elevation" not in draft.fields:
         draft.assume(

@@ -1,5 +1,6 @@
 """The origin, the depot and the example POIs that the user's files do not give."""
 
+import functools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -83,9 +84,9 @@ def add_depot(draft: Draft, drives: bool) -> None:
     """At the first place that no zone shuts out."""
     mission = draft.so_far()
     blocker = Obstacles(mission, mission.vehicles[0]).blocker
-    spots = list(_spots(mission, draft.resolved().sources.get("pois", ()), drives))
-    free = ((xy, where) for xy, where in spots if not blocker((*xy, 0.0), (*xy, 0.0)))
-    xy, where = next(free, spots[0])
+    spots = functools.partial(_spots, mission, draft.resolved().sources.get("pois", ()), drives)
+    free = ((xy, where) for xy, where in spots() if not blocker((*xy, 0.0), (*xy, 0.0)))
+    xy, where = next(free, None) or next(spots())
     draft.fields["depots"].append(_depot(mission, _place(draft, *xy)))
     draft.assume("depots", f"Routes start and end on the ground {where} (--home).")
 
@@ -103,9 +104,13 @@ def _spots(
     for _, poi in sorted(zip(has_level, mission.pois, strict=True), key=lambda pair: not pair[0]):
         yield poi.position[:2], f"at {quoted(poi.id)}"
     for area in mission.areas:
-        yield from ((corner, f"at a corner of {quoted(area.id)}") for corner in area.polygon[:100])
-        inside = shapely.Polygon(area.polygon, area.holes).representative_point()
-        yield (inside.x, inside.y), f"in the middle of {quoted(area.id)}"
+        # A fence often runs along its edge.
+        inner = shapely.Polygon(area.polygon).buffer(-2 * mission.clearance, join_style="mitre")
+        for x, y in (*area.polygon[:100], *shapely.get_coordinates(inner)[:100].tolist()):
+            yield (x, y), f"at a corner of {quoted(area.id)}"
+    if mission.areas:
+        for x, y in example_places(mission, mission.areas[0].polygon[0], 1, None).tolist():
+            yield (x, y), "in the middle of the site"
 
 
 def add_end_of_one_way(draft: Draft, mission: Mission) -> str | None:

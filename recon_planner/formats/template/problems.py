@@ -36,7 +36,9 @@ def note_problems(draft: Draft, mission: Mission) -> bool:
             if any(blocker(*leg) for leg in pairwise((poi.position, *poi.strip)))
         ]
         if blocked:
-            draft.assume("pois", f"Zones, obstacles or their clearance shut out {some(blocked)}.")
+            draft.assume(
+                "pois", f"Zones, obstacles or their clearance shut out {some(blocked, 5)}."
+            )
         shut_out = bool(within or blocked)
     _note_heights(draft, mission)
     return _note_reach(draft, mission, vehicle) or shut_out
@@ -62,7 +64,7 @@ def _note_reach(draft: Draft, mission: Mission, vehicle: Vehicle) -> bool:
         draft.assume(
             "vehicles",
             f"Out of reach, and so skipped{' in whole or in part' * bool(mission.areas)}: "
-            f"{some(beyond)}. The trip there and back takes at least {needed:.1f} minutes, and a "
+            f"{some(beyond, 5)}. The trip there and back takes at least {needed:.1f} minutes, and a "
             f"battery gives {given:.1f} before its reserve. Start nearer (--home), or add a depot "
             "that refuels.",
         )
