@@ -5,7 +5,6 @@ from source_files import EAST, FLEET, HOME, ORIGIN, SQUARE, item, qgc_plan
 
 from recon_planner import load_mission
 from recon_planner.formats.importers.options import OptionNeeded
-from recon_planner.physics.placement import on_ground
 
 NO_LEVEL = "origin: {lat: 0, lon: 30}\n"
 
@@ -15,7 +14,7 @@ def load(tmp_path):
     def load(text, content):
         (tmp_path / "f").write_text(content, encoding="utf-8")
         (tmp_path / "m.yaml").write_text(text + FLEET, encoding="utf-8")
-        return on_ground(load_mission(tmp_path / "m.yaml"))
+        return load_mission(tmp_path / "m.yaml")
 
     return load
 
