@@ -58,11 +58,13 @@ class Levels:
         too_high = z - self._takeoff > USUAL_MAX_HEIGHT
         lacks_level = above == "sea" and not is_known
         if above == "ellipsoid" or (lacks_level and too_high and self._is_on_earth):
-            if not default:
-                raise takeoff_alt_needed(where(), *stated)
-            then = f"; until then it is put at the entry's `height`, {default:g} m"
-            self._warn(above, lambda: f"{takeoff_alt_needed(where(), *stated)}{then}")
-            return level + default
+            # No error, since a stored mission must open. `init` refuses to guess.
+            z = z if above == "sea" and not default else level + default
+            then = f"the entry's `height`, {default:g} m" if default else f"z = {z:g}"
+            self._warn(
+                above, lambda: f"{takeoff_alt_needed(where(), *stated)}; until then it is at {then}"
+            )
+            return z
         is_below = self._has_alt and z <= level - 1
         if is_below or lacks_level or (too_high and not is_known):
             remedy = "if it is above take-off, call it `height`"

@@ -65,17 +65,18 @@ def test_a_height_above_the_ground_with_no_elevation_is_warned_of(load, caplog):
     assert "(1 more" in caplog.text
 
 
-@pytest.mark.parametrize(("origin", "heading"), [(NO_LEVEL, "amsl"), (ORIGIN, "hae")])
-def test_an_altitude_needs_the_take_off_level(load, origin, heading, caplog):
+@pytest.mark.parametrize(("origin", "heading", "z"), [(NO_LEVEL, "amsl", 140), (ORIGIN, "hae", 0)])
+def test_an_altitude_needs_the_take_off_level(load, origin, heading, z, caplog):
     table = f"lat,lon,{heading}\n0,30.001,140"
-    with pytest.raises(OptionNeeded, match="f:2: is 140 m above"):
-        load(origin + HOME + "pois: f\n", table)
+    assert load(origin + HOME + "pois: f\n", table).pois[0].position[2] == z
+    assert "f:2: is 140 m above" in caplog.text
+    caplog.clear()
     assert (
         load(origin + HOME + "pois: {file: f, takeoff_alt: 100}\n", table).pois[0].position[2] == 40
     )
     assert not caplog.text
     assert load(origin + HOME + "pois: {file: f, height: 30}\n", table).pois[0].position[2] == 30
-    assert "until then it is put at the entry's `height`, 30 m" in caplog.text
+    assert "until then it is at the entry's `height`, 30 m" in caplog.text
 
 
 def test_a_depot_above_the_sea_gives_the_level(load):
