@@ -47,6 +47,8 @@ def layer_of(mission: Mission, route: Route) -> float | None:
 def takeoffs_and_landings(mission: Mission, route: Route) -> dict[int, str]:
     """By the index of the stop that such a leg leads to: `takeoff` or `landing`."""
     vehicle, found = vehicle_of(mission, route), {}
+    if mission.elevation and vehicle.kind == "air":
+        return dict(_legs_at_depots(route, vehicle.is_fixed_wing))
     if not (vehicle.motion and vehicle.motion.flies):
         return {}
     level = cruise_level(mission, vehicle) - POSITION_TOLERANCE
@@ -61,3 +63,11 @@ def takeoffs_and_landings(mission: Mission, route: Route) -> dict[int, str]:
             elif (a.kind, b.kind) == ("waypoint", "depot"):
                 found[k] = "landing"
     return found
+
+
+def _legs_at_depots(route: Route, slope: bool) -> Iterator[tuple[int, str]]:
+    """Over an `elevation`, each leg that leaves or reaches a depot is vertical, or a `slope`."""
+    for k, (a, b) in enumerate(itertools.pairwise(route.stops), 1):
+        vertical = math.dist(a.position[:2], b.position[:2]) <= POSITION_TOLERANCE
+        if (slope or vertical) and (a.kind == "depot") != (b.kind == "depot"):
+            yield k, "takeoff" if a.kind == "depot" else "landing"

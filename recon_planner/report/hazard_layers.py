@@ -3,13 +3,14 @@
 from typing import Any
 
 import numpy as np
+import shapely
 from matplotlib.colors import ListedColormap
 from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
-from shapely import Polygon
+from shapely.geometry.base import BaseGeometry as Geometry
 from shapely.geometry.polygon import orient
 
 from recon_planner.model import Mission, Wind, Zone
@@ -65,10 +66,15 @@ def _zone_patch(zone: Zone) -> Any:
     style: dict[str, Any] = _ZONE | {"zorder": 0.7, "alpha": 0.7, "label": f"zone {zone.id}"}
     if zone.centre and zone.radius:
         return Circle(zone.centre, zone.radius, **style)
+    return polygon_patch(shapely.Polygon(zone.polygon, zone.holes), **style)
+
+
+def polygon_patch(shape: Geometry, **style: Any) -> Any:
+    """Of one or several polygons."""
     # A hole is left unfilled only if it winds against the outline.
-    shape = orient(Polygon(zone.polygon, zone.holes))
-    rings = [Path(ring.coords, closed=True) for ring in (shape.exterior, *shape.interiors)]
-    return PathPatch(Path.make_compound_path(*rings), **style)
+    rings = shapely.get_rings([orient(part) for part in shapely.get_parts(shape)])
+    paths = (Path(ring.coords, closed=True) for ring in rings)
+    return PathPatch(Path.make_compound_path(*paths), **style)
 
 
 def _draw_threats(mission: Mission, axes: Any) -> Any:

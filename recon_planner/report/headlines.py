@@ -1,12 +1,24 @@
 """The headline figures of a report: value against bound, coverage, time, exposure and VSS."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from recon_planner.check.separation import approach_warnings
 from recon_planner.model import Mission, Plan
+from recon_planner.report.areas import AreaCover, covered_in_all
 from recon_planner.report.layout import used_routes
-from recon_planner.report.markup import Content, Html, clock, length, number, percent, table, tag
+from recon_planner.report.markup import (
+    Content,
+    Html,
+    clock,
+    covered_percent,
+    length,
+    number,
+    percent,
+    surface,
+    table,
+    tag,
+)
 
 MEANINGS = {
     "reward": "Expected reward",
@@ -34,7 +46,9 @@ class Vss:
     notes: tuple[str, ...] = ()
 
 
-def headlines(mission: Mission, plan: Plan, vss: Vss | str) -> Iterator[Html]:
+def headlines(
+    mission: Mission, plan: Plan, covers: Sequence[AreaCover], vss: Vss | str
+) -> Iterator[Html]:
     """A card for each figure. `vss` may be the reason why there is none."""
     if not plan.found:
         yield _card("value", "No plan", plan.status, _NO_PLAN[plan.status])
@@ -43,10 +57,10 @@ def headlines(mission: Mission, plan: Plan, vss: Vss | str) -> Iterator[Html]:
         yield tag("p.card", warning, id="approach", role="alert")
     yield _value(mission, plan)
     routes = used_routes(plan)
-    served, pois = len({poi for route in routes for poi in route.pois}), len(mission.pois)
-    left = f"{pois - served:,} skipped" if served < pois else "None skipped"
-    figure = [f"{served:,}", tag("small", f" of {pois:,}")]
-    yield _card("served", "POIs served", figure, left, _bar(served, pois))
+    if covers:
+        yield _covered(covers)
+    if mission.pois or not covers:
+        yield _served(len({poi for route in routes for poi in route.pois}), len(mission.pois))
     end = max((route.stops[-1].arrival for route in routes), default=0.0)
     fleet = f"{len(routes)} of {len(mission.vehicles)} in the fleet"
     if routes and all(route.distance is not None for route in routes):
@@ -97,6 +111,22 @@ def _value(mission: Mission, plan: Plan) -> Html:
     gap = "proved optimal" if plan.status == "optimal" else f"gap {percent(plan.gap)}"
     bar = _bar(*sorted((plan.value, plan.bound)))
     return _card("value", meaning, number(plan.value), f"Bound {number(plan.bound)}, {gap}", bar)
+
+
+def _served(served: int, pois: int) -> Html:
+    left = f"{pois - served:,} skipped" if served < pois else "None skipped"
+    figure = [f"{served:,}", tag("small", f" of {pois:,}")]
+    return _card("served", "POIs served", figure, left, _bar(served, pois))
+
+
+def _covered(covers: Sequence[AreaCover]) -> Html:
+    part, whole = covered_in_all(covers)
+    figure = [covered_percent(part / (whole or 1)), tag("small", f" of {surface(whole)}")]
+    complete = sum(cover.figures.share >= cover.area.min_coverage - 1e-6 for cover in covers)
+    remark = f"{complete:,} of {len(covers):,} area{'s' * (len(covers) > 1)} complete"
+    if blocked := sum(cover.blocked.area for cover in covers):
+        remark += f"; {surface(blocked)} more is blocked"
+    return _card("covered", "Area covered", figure, remark, _bar(part, whole))
 
 
 def _card(name: str, title: str, figure: Content, remark: str, bar: Html | None = None) -> Html:

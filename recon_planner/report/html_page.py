@@ -8,19 +8,23 @@ from pathlib import Path
 
 import recon_planner
 from recon_planner.model import Mission, Plan
+from recon_planner.physics.placement import on_ground
+from recon_planner.report.areas import area_covers
 from recon_planner.report.headlines import Vss, headlines
 from recon_planner.report.markup import joined
 from recon_planner.report.page_data import page_data
 from recon_planner.report.tables import sections
 
 _PAGE = Path(__file__).with_name("page")
-_SCRIPTS = ("core.js", "symbols.js", "layers.js", "labels.js", "map.js", "charts.js", "player.js")
+_SCRIPTS = ("core", "symbols", "layers", "ground", "labels", "map", "charts", "profiles", "player")
 
 
 def report_html(mission: Mission, plan: Plan, vss: Vss | str) -> str:
     """The page for a checked plan, or for one without routes. `vss` may say why there is none."""
-    style, script = _read("style.css"), "\n".join(map(_read, _SCRIPTS))
-    data = json.dumps(page_data(mission, plan), separators=(",", ":"), allow_nan=False)
+    style, script = _read("style.css"), "\n".join(_read(f"{name}.js") for name in _SCRIPTS)
+    mission = on_ground(mission)
+    covers = area_covers(mission, plan)
+    data = json.dumps(page_data(mission, plan, covers), separators=(",", ":"), allow_nan=False)
     policy = f"default-src 'none'; img-src data:; style-src '{_digest(style)}'; "
     policy += f"script-src '{_digest(script)}'; base-uri 'none'; form-action 'none'"
     return string.Template(_read("page.html")).substitute(
@@ -32,8 +36,8 @@ def report_html(mission: Mission, plan: Plan, vss: Vss | str) -> str:
         name=joined(mission.name),
         status=joined(plan.status),
         about=joined(_about(mission, plan)),
-        headlines=joined(headlines(mission, plan, vss)),
-        sections=joined(sections(mission, plan, vss)),
+        headlines=joined(headlines(mission, plan, covers, vss)),
+        sections=joined(sections(mission, plan, covers, vss)),
         version=recon_planner.__version__,
     )
 

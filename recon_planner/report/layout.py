@@ -45,6 +45,12 @@ def used_routes(plan: Plan) -> list[Route]:
     return [route for route in plan.routes if route.stops]
 
 
+def place_indices(mission: Mission) -> dict[str, int]:
+    """By id: the number by which the page knows a depot, a POI or an area."""
+    ids = [place.id for place in mission.places] + [area.id for area in mission.areas]
+    return {name: k for k, name in enumerate(ids)}
+
+
 def plot_xy(mission: Mission, position: Sequence[float]) -> Point:
     """Rightwards and upwards. TSPLIB's geographic positions give the latitude first."""
     x, y = position[:2]

@@ -1,6 +1,7 @@
 """HTML in which every string is text unless it was built here, and numbers as people read them."""
 
 import html
+import math
 from collections.abc import Iterable, Sequence
 
 from recon_planner.formats.export.escaping import xml_text
@@ -63,6 +64,22 @@ def percent(share: float | None) -> str:
     if rounded in (0, 100) and abs(100 * share - rounded) > 1e-7:
         return "> 99.9 %" if rounded else "< 0.1 %"
     return f"{rounded:g} %"
+
+
+def covered_percent(share: float) -> str:
+    """Rounded down, so that a share never reads as a `min_coverage` that it misses."""
+    return percent(math.floor(1000 * share + 1e-3) / 1000 or share)
+
+
+def surface(square_metres: float) -> str:
+    """In square metres or hectares."""
+    figure, unit = (square_metres, "m²") if square_metres < 1e4 else (square_metres / 1e4, "ha")
+    return f"{figure:,.0f} {unit}" if figure >= 100 else f"{figure:.3g} {unit}"
+
+
+def resolution(metres: float | None) -> str:
+    """Of the ground in a pixel."""
+    return "" if metres is None else f"{100 * metres:.3g} cm/px"
 
 
 def length(metres: float | None) -> str:

@@ -1,28 +1,25 @@
 """A mission and its plan as the data that the page's script draws."""
 
-import base64
-import io
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
-
-import numpy as np
 
 from recon_planner.check.radio import links_over_time
 from recon_planner.check.separation import describe
 from recon_planner.formats.export.colours import route_colour
 from recon_planner.model import Depot, Mission, Plan, Poi, Route, Zone
-from recon_planner.report import layout
+from recon_planner.physics.heights import ground_at
+from recon_planner.report import layout, page_layers
+from recon_planner.report.areas import AreaCover, swept_lines
 from recon_planner.report.flight import orbits_of, timed_path, vehicle_of
 from recon_planner.report.markup import clock, number, percent
 from recon_planner.report.timeline import Timelines
 
-_MAX_PIXELS = 2000
 
-
-def page_data(mission: Mission, plan: Plan) -> dict[str, Any]:
-    """Places are named by their index in `mission.places`, and routes by theirs in `routes`."""
+def page_data(mission: Mission, plan: Plan, covers: Sequence[AreaCover]) -> dict[str, Any]:
+    """Places and areas are named by their `place_indices`, and routes by theirs in `routes`."""
     used = layout.used_routes(plan)
-    timelines, index = Timelines(mission), {place.id: k for k, place in enumerate(mission.places)}
+    timelines, index = Timelines(mission), layout.place_indices(mission)
     routes = [_route(mission, route, k, timelines, index) for k, route in enumerate(used)]
     if mission.radio and used:
         _add_links(mission, plan, routes)
@@ -32,7 +29,10 @@ def page_data(mission: Mission, plan: Plan) -> dict[str, Any]:
         "metric": mission.distance_rule not in ("geo", "direct_links"),
         "yaw": mission.origin.yaw if mission.origin else 0.0,
         "places": _places(mission, plan, routes),
+        "areas": [page_layers.area_data(mission, plan, cover) for cover in covers],
         "routes": routes,
+        "roads": page_layers.roads_data(mission),
+        "relief": page_layers.relief_data(mission, plan),
         "links": layout.link_lines(mission),
         "alternatives": layout.alternative_lines(mission),
         "merges": layout.merge_lines(mission, plan),
@@ -43,7 +43,7 @@ def page_data(mission: Mission, plan: Plan) -> dict[str, Any]:
         ],
         "keepOut": [_zone(zone) for zone in mission.keep_out],
         "keepIn": layout.keep_in_rings(mission),
-        "mapImage": _map_image(mission.map) if mission.map else None,
+        "mapImage": page_layers.map_data(mission.map) if mission.map else None,
         "wind": {"velocity": wind.velocity, "spread": wind.spread} if wind and wind.speed else None,
         "radio": radio
         and {
@@ -79,6 +79,8 @@ def _route(
             (start, end, kind, index.get(place or ""))
             for start, end, kind, place in timelines.entries(route)
         ],
+        "sweeps": _sweeps(mission, route),
+        "profile": page_layers.profile_data(mission, route),
         "fuel": timelines.fuel(route),
         "transmissions": [
             (stop.departure, *layout.plot_xy(mission, stop.position))
@@ -87,6 +89,18 @@ def _route(
         ],
         "links": [],
     }
+
+
+def _sweeps(mission: Mission, route: Route) -> list[dict[str, Any]]:
+    """For each area that it sweeps: when each of its lines begins and ends."""
+    times, vehicle = defaultdict(list), vehicle_of(mission, route)
+    for area, first, last in swept_lines(route):
+        times[area].append((route.stops[first].departure, route.stops[last].arrival))
+    return [
+        {"area": k, "spacing": area.spacing_for(vehicle), "rows": times[area.id]}
+        for k, area in enumerate(mission.areas)
+        if area.id in times
+    ]
 
 
 def _add_links(mission: Mission, plan: Plan, routes: list[dict[str, Any]]) -> None:
@@ -135,13 +149,17 @@ def _places(mission: Mission, plan: Plan, routes: list[dict[str, Any]]) -> list[
 
 def _tooltip(mission: Mission, poi: Poi) -> list[str]:
     rewards = "".join(f", {number(value)} for {name}" for name, value in poi.rewards.items())
+    height = poi.position[2]
+    if mission.elevation:
+        height = round(height - ground_at(mission, poi.position), 1)
     facts = (
         mission.maximises and f"Reward {number(poi.reward)}{rewards}",
         mission.requires(poi) and "Required",
-        poi.position[2] and f"Height {number(poi.position[2])} m",
+        height and f"Height {number(height)} m" + " above the ground" * bool(mission.elevation),
         poi.dwell and f"Dwell {number(poi.dwell)} s",
         poi.window and f"Window {clock(poi.window[0])} to {clock(poi.window[1])}",
         poi.sensor and f"Needs the sensor {poi.sensor}",
+        poi.vehicles and f"Only for {', '.join(poi.vehicles)}",
         poi.group and f"An alternative in the group {poi.group}",
         mission.objective == "intel" and f"A transmission succeeds in {percent(poi.transmit)}",
     )
@@ -152,19 +170,3 @@ def _zone(zone: Zone) -> dict[str, Any]:
     if zone.polygon:
         return {"id": zone.id, "rings": [zone.polygon, *zone.holes]}
     return {"id": zone.id, "at": zone.centre, "radius": zone.radius}
-
-
-def _map_image(path: str) -> dict[str, Any]:
-    from PIL import Image
-
-    found, png = layout.map_image(path, _MAX_PIXELS), io.BytesIO()
-    image = Image.fromarray(found.cells.astype(np.uint8))
-    image.putpalette([255, 255, 255, 138, 148, 161])
-    image.save(png, "PNG", transparency=0, bits=1)
-    return {
-        "image": "data:image/png;base64," + base64.b64encode(png.getvalue()).decode(),
-        "size": [count * found.side for count in image.size],
-        "side": found.side,
-        "origin": found.origin,
-        "corners": found.corners,
-    }

@@ -1,4 +1,4 @@
-"""The panels of a chart that show height and fuel over time."""
+"""The panels of a chart that show height and fuel over time, and routes over the ground."""
 
 from typing import Any
 
@@ -9,7 +9,12 @@ from recon_planner.model import Mission, Plan
 from recon_planner.report.flight import vehicle_of
 from recon_planner.report.layout import route_dashes, used_routes
 from recon_planner.report.markup import clock
+from recon_planner.report.plotting import literal
+from recon_planner.report.relief import ground_profile
 from recon_planner.report.timeline import Timelines
+
+_MOST_GROUND_PROFILES = 8
+_BESIDE: dict[str, Any] = {"bbox_to_anchor": (1.01, 0), "loc": "lower left", "frameon": False}
 
 Curves = dict[int, list[tuple[float, float]]]
 """Seconds and values, by the route's index among those that have stops."""
@@ -26,7 +31,7 @@ class Profiles:
         for k, route in enumerate(used_routes(plan)):
             vehicle = vehicle_of(mission, route)
             climbs = mission.separation and len({stop.position[2] for stop in route.stops}) > 1
-            if vehicle.kind == "air" and (vehicle.motion or climbs):
+            if vehicle.kind == "air" and (vehicle.motion or climbs) and not mission.elevation:
                 stops = route.stops
                 heights[k] = [(t, s.position[2]) for s in stops for t in (s.arrival, s.departure)]
             if (full := vehicle.capacity) and (vehicle.motion or vehicle.reserve):
@@ -63,8 +68,41 @@ class Profiles:
                 panel.fill_between(span, reserve, label="reserve", **style)
         if any(self._reserves.values()):
             key = panel.fill_between([], [], color="0.85", label="reserve")
-            beside = {"loc": "lower left", "bbox_to_anchor": (1.01, 0), "frameon": False}
-            panel.legend(handles=[key], fontsize=9, **beside)
+            panel.legend(handles=[key], fontsize=9, **_BESIDE)
+
+
+class GroundProfiles:
+    """With `elevation`: the ground, the band of heights and the path of the first few routes."""
+
+    def __init__(self, mission: Mission, plan: Plan) -> None:
+        self._routes = used_routes(plan) if mission.elevation else []
+        self._mission = mission
+        self.count = min(len(self._routes), _MOST_GROUND_PROFILES)
+        """How many panels it needs."""
+
+    def draw(self, panels: list[Any]) -> None:
+        """On `count` pairs of axes that share their distance, from the top down."""
+        for k, (panel, route) in enumerate(zip(panels, self._routes, strict=False)):
+            profile = ground_profile(self._mission, route)
+            assert profile
+            along, ground, colour = profile.distance, profile.ground, route_colour(k)
+            panel.plot(along, profile.path, color=colour, lw=1.2, label=literal(route.vehicle, 16))
+            if band := profile.band:
+                style = {"color": colour, "alpha": 0.15, "linewidth": 0}
+                label = f"{band[0]:g} to {band[1]:g} m above"
+                panel.fill_between(along, ground + band[0], ground + band[1], label=label, **style)
+            panel.plot(along, ground, color="#6F5B3E", linewidth=0.6)
+            bottom, top = panel.get_ylim()
+            panel.fill_between(along, bottom, ground, color="#D9CDB8", linewidth=0, label="ground")
+            panel.set(ylim=(bottom, top), ylabel="altitude (m)")
+            panel.ticklabel_format(useOffset=False, style="plain")
+            panel.tick_params(labelbottom=panel is panels[-1])
+            panel.legend(fontsize=9, **_BESIDE)
+        if panels:
+            left_out = len(self._routes) - self.count
+            more = f"; the page has {left_out} more routes" * bool(left_out)
+            panels[-1].set_xlim(left=0)
+            panels[-1].set_xlabel(f"distance along the route (m){more}")
 
 
 def _draw_curves(panel: Any, curves: Curves, label: str) -> None:

@@ -12,6 +12,7 @@ from recon_planner.model import Mission, Plan, Radio
 from recon_planner.report import layout
 from recon_planner.report.flight import timed_path
 from recon_planner.report.markup import clock, length
+from recon_planner.report.plotting import broken
 
 _RADIO = "#5B3A9B"
 _DANGER = "#B2182B"
@@ -23,7 +24,7 @@ def draw_rules(mission: Mission, plan: Plan, axes: Any) -> list[Any]:
     strips = [[p[:2] for p in poi.strip] for poi in mission.pois if poi.line]
     groups, merges = layout.alternative_lines(mission), layout.merge_lines(mission, plan)
     handles = _lines(axes, links, "link", color="0.8", zorder=1)
-    handles += _lines(axes, strips, "strip", color="0.8", linewidth=8, zorder=1.1)
+    handles += _lines(axes, strips, "strip", color="0.5", alpha=0.4, linewidth=8, zorder=1.1)
     handles += _lines(axes, groups, "alternatives", color="0.35", linestyle=":", zorder=1.2)
     spoke = {"color": "black", "linewidth": 0.7, "marker": ".", "markersize": 4, "zorder": 2.5}
     handles += _lines(axes, merges, "observed from nearby", **spoke)
@@ -44,7 +45,7 @@ def draw_rules(mission: Mission, plan: Plan, axes: Any) -> list[Any]:
 
 def _lines(axes: Any, lines: Sequence[Sequence[Any]], label: str, **style: Any) -> list[Any]:
     """All as one artist, with breaks between them."""
-    points = [point for line in lines for point in (*line, (np.nan, np.nan))]
+    points = broken(lines)
     return list(axes.plot(*np.transpose(points), label=label, **style)) if points else []
 
 

@@ -19,9 +19,9 @@ class TimelineEntry(NamedTuple):
     start: float
     end: float
     kind: str
-    """`takeoff`, `travel`, `observe`, `wait`, `landing` or `refuel`."""
+    """`takeoff`, `travel`, `observe`, `sweep`, `wait`, `landing` or `refuel`."""
     place: str | None
-    """Where it is done, or for `travel`, the next depot or POI."""
+    """Where it is done, or for `travel`, the next depot, POI or area."""
 
 
 class Timelines:
@@ -36,7 +36,7 @@ class Timelines:
     def entries(self, route: Route) -> list[TimelineEntry]:
         """In order, and contiguous. Only observing and refuelling can take no time."""
         stops, entries, behind = route.stops, [], None
-        ahead = [stop.id for stop in stops]
+        ahead = [stop.id or stop.area for stop in stops]
         for k in reversed(range(len(stops) - 1)):
             ahead[k] = ahead[k] or ahead[k + 1]
         phases = takeoffs_and_landings(self._mission, route)
@@ -44,7 +44,12 @@ class Timelines:
             if k and stop.arrival > stops[k - 1].departure:
                 kind = "observe" if strip else phases.get(k, "travel")
                 place = strip or (behind if kind == "takeoff" else ahead[k])
-                entries.append(TimelineEntry(stops[k - 1].departure, stop.arrival, kind, place))
+                start = stops[k - 1].departure
+                if area := stops[k - 1].area:
+                    kind, place = "sweep", area
+                    if entries and entries[-1][1:] == (start, kind, place):
+                        start = entries.pop().start
+                entries.append(TimelineEntry(start, stop.arrival, kind, place))
             behind = stop.id or behind
             entries += self._stay(stop, 0 < k < len(stops) - 1)
         return entries

@@ -12,6 +12,7 @@ from hand_maps import bare_mission, drawn_map
 from shown_fleets import crossing, layered
 from shown_flights import flights
 from shown_plans import checked, depot, intel_walk, poi, relayed, survey
+from shown_surveys import half_swept, over_a_roof, round_a_block
 
 from recon_planner import Mission, Plan
 from recon_planner.report.headlines import Vss
@@ -268,3 +269,57 @@ def test_without_a_plan_the_terrain_is_still_drawn(page, tmp_path):
         page.each(f"#map {s}", "e.getBBox().width") for s in (".keep-out", "image")
     )
     assert image / zone == pytest.approx(5, rel=0.01)
+
+
+def test_areas_have_a_headline_a_table_and_their_gaps(page):
+    page.open(*half_swept())
+    assert page.each("#covered .figure, #served, #skipped") == ["35.9 % of 8.8 ha"]
+    assert page.each("#covered .note") == ["0 of 2 areas complete; 1,600 m² more is blocked"]
+    assert page.each("#areas tr:first-child td")[:10] == [
+        *("field", "7.96 ha", "40.5 %", "4.64 ha", "1,600 m²", "31.6 of 78"),
+        *("2", "40 m", "1.25 cm/px", "7.5 m"),
+    ]
+    assert "sweeps 2 lines" in page.each("#stops td")
+    field, covered, gap = (page.boxes(f"#map .{kind}")[0] for kind in ("area", "covered", "gap"))
+    assert (covered["height"], gap["height"]) == pytest.approx(
+        (0.4 * field["height"], 0.6 * field["height"]), abs=1
+    )
+    page.each("#areas button", "e.click()")
+    assert "0 % covered, of 1 ha" in page.one("#tip").text
+
+
+def test_what_is_swept_grows_and_shrinks_with_the_time(page):
+    page.open(*half_swept())
+    metre = page.boxes("#map .area")[0]["width"] / 400
+    for time, metres in ((0, 0), (13, 90), (42, 360), (54, 460), (88, 720), (22, 180), (2, 0)):
+        page.seek(time)
+        [pixels] = page.each("#map .swept", "e.getTotalLength()")
+        assert pixels == pytest.approx(metres * metre, abs=1)
+    [width] = page.each("#map .swept", "+e.getAttribute('stroke-width')")
+    assert width == pytest.approx(40 * metre, abs=0.1)
+    drawn = page.each("#map .line, #map .transit", "e.getTotalLength()")
+    assert drawn == pytest.approx([720 * metre, 160 * metre], abs=1)
+    page.seek(13)
+    assert page.each("#timeline .lane small") == ["sweeping field"]
+
+
+def test_hills_have_a_relief_and_a_profile(page, tmp_path):
+    page.open(*over_a_roof(tmp_path))
+    assert page.each("#map .relief", "e.getAttribute('href').slice(0, 14)") == ["data:image/png"]
+    assert "40 m to 80 m" in page.each("#vehicles td")
+    page.seek(28)
+    assert page.each("#profiles .lane small") == ["40 m above the ground · altitude 580 m"]
+    ground = page.boxes("#profiles .plot .ground")[0]
+    cursor = page.centre("#profiles .cursor")[0]
+    assert cursor == pytest.approx(ground["x"] + ground["width"] / 4, abs=1)
+
+
+def test_roads_lie_under_the_route_with_arrows_where_they_are_one_way(page):
+    page.open(*round_a_block())
+    road, route, arrows = (page.boxes(f"#map .{kind}")[0] for kind in ("road", "route", "one-way"))
+    assert road == pytest.approx(route, abs=0.2)
+    assert arrows["y"] + arrows["height"] / 2 == pytest.approx(road["y"], abs=0.5)
+    [outline] = page.each("#map .one-way", "e.getAttribute('d')")
+    tip, tail = (float(corner.split()[0]) for corner in outline[1:].split("L")[:2])
+    assert tip < tail
+    assert not page.one("#profiles").is_displayed()

@@ -9,13 +9,14 @@ function doing(route, time) {
   if (time < first) return `sets out at ${clock(first)}`;
   const activity = route.activities[rowAt(route.activities, time)];
   if (!activity || time >= last) return "finished";
-  const place = pageData.places[activity[3]]?.id;
+  const place = namedPlaces[activity[3]]?.id;
   const wait = time < route.orbits[rowAt(route.orbits, time)]?.[1] ? "orbiting" : "waiting";
   const words = {
     takeoff: `taking off from ${place}`,
     landing: `landing at ${place}`,
     travel: `to ${place}`,
     observe: `observing ${place}`,
+    sweep: `sweeping ${place}`,
     refuel: `refuelling at ${place}`,
     wait: place === undefined ? wait : `${wait} at ${place}`,
   }[activity[2]];
@@ -38,7 +39,7 @@ function drawActivities(plot, route, x, height) {
   };
   const middle = height / 2;
   const thinnest = clamp(x(pageData.end) / route.served.length / 4, 0.3, 2);
-  for (const [kind, tall, least] of [["travel", 6, 0], ["wait", 10, 0], ["observe", 16, thinnest], ["refuel", 14, 4]]) {
+  for (const [kind, tall, least] of [["travel", 6, 0], ["wait", 10, 0], ["sweep", 12, 0], ["observe", 16, thinnest], ["refuel", 14, 4]]) {
     const rows = route.activities.filter((row) => row[2] === kind);
     path(plot, kind, rows.map(([start, end]) => box(start, end, middle - tall / 2, tall, least)).join(""));
   }
@@ -141,6 +142,7 @@ function startCharts() {
     [does("takeoff"), "takes off", "takeoff", shapes.ramp("takeoff", -8, 8, 0)],
     [does("landing"), "lands", "landing", shapes.ramp("landing", -8, 8, 0)],
     [does("travel"), "travels", "travel", bar(22, 6)],
+    [does("sweep"), "sweeps", "sweep", bar(22, 12)],
     [does("observe"), "observes", "observe", bar(6, 16)],
     [does("wait"), "waits", "wait", bar(22, 10)],
     [does("refuel"), "refuels", "refuel", bar(18, 12)],

@@ -3,6 +3,7 @@
 
 const byId = (id) => document.getElementById(id);
 const pageData = JSON.parse(byId("data").textContent);
+const namedPlaces = [...pageData.places, ...pageData.areas];
 const state = { time: 0, chosen: null };
 const listeners = { time: [], chosen: [] };
 
@@ -28,6 +29,10 @@ const path = (parent, kind, d, more = {}) => svg(parent, "path", { class: kind, 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const pair = ([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`;
 const polyline = (points) => (points.length ? "M" + points.map(pair).join("L") : "");
+
+// The least and greatest x, and then y.
+const boxOf = (points) => [0, 1].map((i) => points.reduce(
+  ([low, high], point) => [Math.min(low, point[i]), Math.max(high, point[i])], [Infinity, -Infinity]));
 
 // The index of the last row that starts at or before the time, or -1.
 function rowAt(rows, time) {

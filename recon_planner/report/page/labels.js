@@ -96,6 +96,7 @@ function labelCandidates() {
   const risky = pageData.links.filter((link) => link[2] !== null);
   return [
     ...pageData.places.filter((place) => !place.visits).map(label("major", 13)),
+    ...pageData.areas.map((area) => ({ ...label("area-name", 0)(area), suffix: ` · ${area.share}` })),
     ...pois.filter((place) => place.kind === "served").map(label("", 0)),
     ...pageData.keepOut.map((zone) => label("minor", 0)({ ...zone, at: zone.at ?? middle(zone.rings[0]) })),
     ...pageData.threats.map(label("minor", 11)),
@@ -103,6 +104,23 @@ function labelCandidates() {
     ...(risky.length > 30 ? [] : risky).map(([a, b, survival]) =>
       label("minor", 3)({ at: middle([a, b]), id: `survive ${+(100 * survival).toFixed(1)} %` })),
   ];
+}
+
+// Each contour's altitude, once, where it hides nothing.
+function drawAltitudes(layer, view, cover) {
+  const shown = new Set();
+  for (const [altitude, points] of pageData.relief?.contours ?? []) {
+    const box = ([x, y]) => [x - 16, y - 7, 32, 14];
+    const offCentre = ([x, y]) => Math.hypot(x - view.width / 2, y - view.height / 2);
+    const spot = !shown.has(altitude) && points.map(view.pixel)
+      .filter(([x, y]) => x > 20 && y > 10 && x < view.width - 20 && y < view.height - 10)
+      .sort((a, b) => offCentre(a) - offCentre(b))
+      .find((at) => !areaAt(view.ground(at)) && cover.cost(box(at)) === FREE);
+    if (!spot) continue;
+    svg(layer, "text", { class: "altitude", x: spot[0], y: spot[1] + 3.5 }, altitude);
+    cover.add(box(spot), SOLID);
+    shown.add(altitude);
+  }
 }
 
 function drawLabels(layer, view, candidates) {
@@ -118,7 +136,9 @@ function drawLabels(layer, view, candidates) {
     const text = (letters.length > LONGEST_LABEL ? letters.slice(0, LONGEST_LABEL - 1).join("") + "…" : words) + suffix;
     ruler.font = kind === "major" ? `bold 12.5px ${family}` : `11.5px ${family}`;
     const [[x, y], width, height] = [view.pixel(at), ruler.measureText(text).width, 11];
-    const options = SIDES.map(([right, down]) => {
+    // An area's name belongs in its middle, over its lines.
+    const central = kind === "area-name";
+    const options = (central ? [[0, 0], [0, -1], [0, 1]] : SIDES).map(([right, down]) => {
       const away = (gap || view.mark + 4) * (right && down ? 0.9 : 1.2);
       const left = x + right * away + ((right - 1) * width) / 2;
       const box = [left, y + down * away + ((down - 1) * height) / 2, width, height];
@@ -126,9 +146,10 @@ function drawLabels(layer, view, candidates) {
       return [inside ? cover.cost(box) : Infinity, box];
     });
     const [cost, box] = options.reduce((best, option) => (option[0] < best[0] ? option : best));
-    if (cost >= (kind === "major" ? Infinity : crowded ? LINE : SOLID)) continue;
+    if (cost >= (kind === "major" ? Infinity : crowded && !central ? LINE : SOLID)) continue;
     svg(layer, "text", { class: `label ${kind}`, x: box[0], y: box[1] + height - 2 }, text);
     cover.add([box[0] - 2, box[1], width + 4, height], SOLID);
     if (--room === 0) break;
   }
+  drawAltitudes(layer, view, cover);
 }

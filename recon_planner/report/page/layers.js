@@ -11,13 +11,13 @@ function marks(view, places, shape, size) {
   return spots.map((spot) => shape(spot, size)).join("");
 }
 
-function drawGround(layer, view) {
-  const { mapImage, radio, threats } = pageData;
+function drawBackground(layer, view) {
+  const { mapImage } = pageData;
   const step = roundStep(80 / view.scale);
   const [[west, north], [east, south]] = [[0, 0], [view.width, view.height]].map(view.ground);
   const multiples = (low, high) => Array.from(
     { length: Math.ceil((high - low) / step) }, (_, k) => (Math.ceil(low / step) + k) * step);
-  path(layer, "grid", lines(view, [
+  path(layer, pageData.relief ? "grid faint" : "grid", lines(view, [
     ...multiples(west, east).map((x) => [[x, south], [x, north]]),
     ...multiples(south, north).map((y) => [[west, y], [east, y]]),
   ]));
@@ -29,6 +29,10 @@ function drawGround(layer, view) {
     const kind = mapImage.side * view.scale > 3 ? "magnified" : "";
     svg(layer, "image", { class: kind, href: mapImage.image, width, height, transform });
   }
+}
+
+function drawRules(layer, view) {
+  const { radio, threats } = pageData;
   if (pageData.keepIn.length) {
     const edge = rings(view, pageData.keepIn);
     path(layer, "outside", `M0 0h${view.width}v${view.height}H0z${edge}`);
@@ -57,13 +61,13 @@ function drawGround(layer, view) {
 }
 
 // Arrowheads stand short of mid-leg, so that a way out and back shows both.
-function arrowheads(view, points) {
+function arrowheads(view, points, gap) {
   let [since, d] = [Infinity, ""];
   for (let k = 1; k < points.length; k++) {
     const [[ax, ay], [bx, by]] = [points[k - 1], points[k]];
     const long = Math.hypot(bx - ax, by - ay);
     since += long;
-    if (long > 26 && since > 130) {
+    if (long > 26 && since > gap) {
       since = 0;
       const spot = [ax + 0.4 * (bx - ax), ay + 0.4 * (by - ay)];
       d += shapes.dart(spot, Math.atan2(by - ay, bx - ax), 2 + 0.8 * view.mark);
@@ -78,6 +82,20 @@ const slopes = (route) => route.activities
   .map((row) => row.slice(0, 2).map((time) => valuesAt(route.path, time)))
   .filter(([from, to]) => pair(from) !== pair(to));
 
+// Where it sweeps, its lines are as bold as their spacing allows, and the rest is thin.
+function drawSweeps(group, view, route, width) {
+  const at = (time) => view.pixel(valuesAt(route.path, time));
+  for (const { spacing, rows } of route.sweeps) {
+    const bold = clamp((spacing * view.scale) / 3, 0.5, width);
+    path(group, "route line", rows.map((times) => polyline(times.map(at))).join(""), lineStyle(route, bold));
+  }
+  const ends = [-Infinity, ...route.sweeps.flatMap(({ rows }) => rows.flat()).sort((a, b) => a - b), Infinity];
+  const transits = ends.filter((_, i) => i % 2 === 0).map((from, i) => route.path
+    .slice(Math.max(rowAt(route.path, from), 0), rowAt(route.path, ends[2 * i + 1]) + 1)
+    .map((row) => view.pixel(row.slice(1))));
+  path(group, "route transit", transits.map(polyline).join(""), lineStyle(route, 1));
+}
+
 // Returns the function that brings the route up to a time. What it has observed goes `above`,
 // where no other route's visit can hide it.
 function drawRoute(layer, above, view, k) {
@@ -85,10 +103,11 @@ function drawRoute(layer, above, view, k) {
   const group = svg(layer, "g", { color: route.colour, "data-route": k });
   const points = route.path.map((row) => view.pixel(row.slice(1)));
   const width = 1.1 + 0.25 * view.mark;
-  const trail = path(group, "trail", "", { "stroke-width": 3.6 * width });
+  const trail = path(group, "trail", "", { "stroke-width": route.sweeps.length ? 3 : 3.6 * width });
   path(group, "slope", lines(view, slopes(route)));
-  path(group, "route", polyline(points), lineStyle(route, width));
-  path(group, "arrow", arrowheads(view, points));
+  if (route.sweeps.length) drawSweeps(group, view, route, width);
+  else path(group, "route", polyline(points), lineStyle(route, width));
+  path(group, "arrow", arrowheads(view, points, route.sweeps.length ? 400 : 130));
   path(group, "ahead", marks(view, route.served.map((visit) => visit[1]), shapes.dot, view.mark));
   const done = path(above, "done", "", { color: route.colour, "data-route": k });
   path(group, "sends", route.transmissions.map((row) => shapes.waves(view.pixel(row.slice(1)))).join(""));

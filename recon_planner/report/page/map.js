@@ -2,11 +2,10 @@
 
 function boundsOfScene() {
   const around = ([x, y], r) => [[x - r, y - r], [x + r, y + r]];
-  const box = (points) => [0, 1].map((i) => points.reduce(
-    ([low, high], point) => [Math.min(low, point[i]), Math.max(high, point[i])], [Infinity, -Infinity]));
-  const size = (points) => Math.max(...box(points).map(([low, high]) => high - low));
+  const size = (points) => Math.max(...boxOf(points).map(([low, high]) => high - low));
   const points = [
     ...pageData.places.flatMap((place) => place.line ?? [place.at]),
+    ...pageData.areas.flatMap((area) => area.rings[0]),
     ...pageData.routes.flatMap((route) => route.path.map((row) => row.slice(1))),
     ...(pageData.radio ? [pageData.radio.at] : []),
   ];
@@ -19,7 +18,7 @@ function boundsOfScene() {
     pageData.threats.map((threat) => threat.at),
     pageData.keepOut.flatMap((zone) => zone.rings?.[0] ?? around(zone.at, zone.radius)),
   ].reduce((all, more) => (size(all.concat(more)) <= most ? all.concat(more) : all), points);
-  return box(fitted);
+  return boxOf(fitted);
 }
 
 function startMap() {
@@ -28,7 +27,7 @@ function startMap() {
   const [still, moment, pointer] = [0, 1, 2].map(() => svg(map, "g", { "aria-hidden": true }));
   const [[west, east], [south, north]] = boundsOfScene();
   const candidates = labelCandidates();
-  const spots = [...pageData.places, ...pageData.threats.map(
+  const spots = [...namedPlaces, ...pageData.threats.map(
     (threat) => ({ ...threat, facts: [`A threat of strength ${threat.strength}`] })),
   ...(pageData.approach ? [pageData.approach] : [])];
   let [centre, zoom, advance, selected, pending] = [null, 1, [], null, false];
@@ -51,9 +50,13 @@ function startMap() {
     measure();
     if (!view.width || !view.height) return;
     still.replaceChildren();
-    drawGround(still, view);
+    drawRelief(still, view);
+    drawBackground(still, view);
+    const sweep = drawAreas(still, view);
+    drawRoads(still, view);
+    drawRules(still, view);
     const [routes, observed] = [svg(still, "g"), svg(still, "g")];
-    advance = pageData.routes.map((_, k) => drawRoute(routes, observed, view, k));
+    advance = [sweep, ...pageData.routes.map((_, k) => drawRoute(routes, observed, view, k))];
     drawBases(still, view);
     drawApproach(still, view);
     drawLabels(still, view, candidates);
@@ -141,7 +144,7 @@ function startMap() {
     pan(ax - bx, ay - by);
   });
   map.addEventListener("pointerup", (event) => {
-    if (drag && drag.moved < 4) select(spotNear(event));
+    if (drag && drag.moved < 4) select(spotNear(event) ?? areaAt(view.ground(pixelOf(event))));
     drag = null;
   });
   map.addEventListener("pointercancel", () => (drag = null));
@@ -177,7 +180,7 @@ function startMap() {
   });
   byId("tables").addEventListener("click", (event) => {
     if (event.target.dataset.place === undefined) return;
-    select(pageData.places[event.target.dataset.place]);
+    select(namedPlaces[event.target.dataset.place]);
     map.scrollIntoView({ block: "center" });
     map.focus({ preventScroll: true });
   });

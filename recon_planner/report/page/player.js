@@ -71,5 +71,6 @@ mapLegend();
 startMap();
 if (pageData.end > 0) {
   startCharts();
+  startProfiles();
   startPlayer();
 }

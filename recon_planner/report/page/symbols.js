@@ -30,9 +30,9 @@ const shapes = {
 
 function definePaints(parent) {
   const defs = svg(parent, "defs");
-  for (const [id, size, ground, ink] of [["hatch", 7, "#f4d9b8aa", "#a8763e99"], ["stripes", 4, "#fff", "#566170"]]) {
+  for (const [id, size, ground, ink] of [["hatch", 7, "#f4d9b8aa", "#a8763e99"], ["gaps", 5, "#f6c9c499", "#b2182b88"], ["stripes", 4, "#fff", "#566170"]]) {
     const tile = { id, width: size, height: size, patternUnits: "userSpaceOnUse" };
-    const pattern = svg(defs, "pattern", { ...tile, patternTransform: "rotate(45)" });
+    const pattern = svg(defs, "pattern", { ...tile, patternTransform: `rotate(${id === "gaps" ? -45 : 45})` });
     svg(pattern, "rect", { width: size, height: size, fill: ground });
     svg(pattern, "rect", { width: 1.2, height: size, fill: ink });
   }
@@ -76,7 +76,8 @@ function fillLegend(list, entries) {
 
 function mapLegend() {
   const has = (kind) => pageData.places.some((place) => place.kind === kind);
-  const { radio, wind, routes } = pageData;
+  const { areas, radio, relief, roads, wind, routes } = pageData;
+  const sweeps = routes.some((route) => route.sweeps.length);
   const [centre, line, patch] = [[0, 0], "M-12 0h24", "M-11 -6h22v12h-22z"];
   const [east, north] = wind?.velocity ?? [0, 0];
   const spread = wind?.spread ? ` ± ${+wind.spread.toPrecision(3)}` : "";
@@ -87,6 +88,16 @@ function mapLegend() {
     [has("skipped"), "skipped", "skipped", shapes.cross(centre, 3.5)],
     [has("depot"), "depot", "depot", shapes.square(centre)],
     [has("station"), "refuelling", "station", shapes.diamond(centre)],
+    [areas.length, "area", "area", patch],
+    [sweeps, "covered by the plan", "covered", patch],
+    [sweeps, "swept so far", "swept sample", "M-5 0h10"],
+    [areas.some((area) => area.gaps.length), "not covered", "gap", patch],
+    [areas.some((area) => area.blocked.length), "blocked", "blocked", patch],
+    [sweeps, "swept line", "route line sample", line],
+    [sweeps, "transit", "route transit", line],
+    [roads, "road", "road", line],
+    [roads?.oneWay.length, "one way", "one-way", shapes.dart(centre, 0, 4.5)],
+    [relief?.contours.length, `contours, ${relief?.interval} m apart`, "contour", "M-12 3q6 -9 12 -3t12 -3"],
     [routes.some((route) => slopes(route).length), "climb-out, final approach", "slope", line],
     [pageData.places.some((place) => place.line), "strip", "strip", line],
     [pageData.alternatives.length, "alternatives", "alternatives", line],
