@@ -1,4 +1,4 @@
-"""The static models of the world: the ground, the places, the zones and the map."""
+"""The static models of the world: the ground, the places, areas, roads, zones and the map."""
 
 import itertools
 import math
@@ -22,7 +22,7 @@ _GROUND_MARGIN, _GROUND_DEPTH = 1000.0, 10.0
 _WALL, _THICKNESS, _FLAT = 0.4, 0.02, 0.004
 _CIRCLE_SIDES = 48
 _GREY, _WHITE = material(0.4, 0.4, 0.4), material(0.95, 0.95, 0.95)
-_GREEN = material(0.0, 0.62, 0.45)
+_GREEN, _BLUE = material(0.0, 0.62, 0.45), material(0.34, 0.71, 0.91)
 _YELLOW, _RED = material(0.94, 0.89, 0.26), material(0.86, 0.12, 0.12)
 
 
@@ -42,7 +42,11 @@ def add_scenery(world: Element, mission: Mission) -> list[str]:
             _add_model(world, model_name(kind, k, place.id), shapes, colour, solid=False)
     for k, zone in enumerate(mission.keep_in):
         _add_model(world, model_name("keep_in", k, zone.id), _outline(zone, _FLAT), _GREEN, False)
-    return [*_add_keep_out(world, mission), *(_add_map(world, mission, grid) if grid else ())]
+    for k, area in enumerate(mission.areas):
+        edges = _edges((area.polygon, *area.holes), _FLAT)
+        _add_model(world, model_name("area", k, area.id), edges, _BLUE, solid=False)
+    notes = [*_add_roads(world, mission), *_add_keep_out(world, mission)]
+    return [*notes, *(_add_map(world, mission, grid) if grid else ())]
 
 
 def _ground(mission: Mission, grid: OccupancyMap | None) -> Fields:
@@ -50,6 +54,8 @@ def _ground(mission: Mission, grid: OccupancyMap | None) -> Fields:
     points: list[Sequence[float]] = [place.position for place in mission.places]
     points += [threat.position for threat in mission.threats]
     points += [point for poi in mission.pois for point in poi.line]
+    points += [corner for area in mission.areas for corner in area.polygon]
+    points += [point for road in mission.roads for point in road.line]
     if mission.radio:
         points.append(mission.radio.station)
     for zone in (*mission.keep_out, *mission.keep_in):
@@ -62,6 +68,14 @@ def _ground(mission: Mission, grid: OccupancyMap | None) -> Fields:
     sides = np.ptp(corners, axis=0) + 2 * (_GROUND_MARGIN + mission.clearance)
     box = {"box": {"size": (*sides, _GROUND_DEPTH)}}
     return {"pose": (*centre, -_GROUND_DEPTH / 2, 0, 0, 0), "geometry": box}
+
+
+def _add_roads(world: Element, mission: Mission) -> Iterator[str]:
+    if sum(len(road.line) - 1 for road in mission.roads) > _MAX_BOXES:
+        yield f"the roads are not drawn, as they take over {_MAX_BOXES} boxes; plans keep to them"
+    elif mission.roads:
+        lines = [box for road in mission.roads for box in _walls(road.line, _FLAT)]
+        _add_model(world, "roads", lines, _GREY, solid=False)
 
 
 def _add_keep_out(world: Element, mission: Mission) -> Iterator[str]:
@@ -119,8 +133,11 @@ def _outer_ring(zone: Zone) -> Sequence[Sequence[float]]:
 
 
 def _outline(zone: Zone, height: float) -> list[Fields]:
-    """Boxes along its edges, since not every physics engine collides with a polygon."""
-    rings = (_outer_ring(zone), *zone.holes)
+    return _edges((_outer_ring(zone), *zone.holes), height)
+
+
+def _edges(rings: Sequence[Sequence[Sequence[float]]], height: float) -> list[Fields]:
+    """Boxes along them, since not every physics engine collides with a polygon."""
     return [wall for ring in rings for wall in _walls([*ring, ring[0]], height)]
 
 

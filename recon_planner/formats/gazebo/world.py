@@ -30,6 +30,11 @@ def write_world(
 ) -> WorldFiles:
     """Write `world.sdf` and `bridge.yaml`. Each robot stands at the first of its `start` depots."""
     _check_fleet(mission)
+    if mission.elevation:
+        raise InputError(
+            "elevation: the Gazebo world is flat, so its robots would not be where the plan puts "
+            "them; remove it, or use the simulator node"
+        )
     poses = {depot.id: (depot.position[:2], depot.heading or 0.0) for depot in mission.depots}
     robots = [Robot(v, k, *poses[v.start[0]]) for k, v in enumerate(mission.vehicles)]
     root = ElementTree.Element("sdf", version="1.9")

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 import shapely
 import yaml
+from hills import ROVER, Hills
 from robot_bench import mission_of
 from shapely import affinity
 
@@ -192,3 +193,20 @@ def test_the_planner_is_told_how_a_robot_faces_only_if_its_turns_take_time():
     spawned = with_spawn_headings(mission_of([], depots, {"motion": "turtlebot3"}))
     assert [depot.heading for depot in spawned.depots] == [0, None]
     assert with_spawn_headings(mission_of([], depots)) is None
+
+
+def test_areas_and_roads_are_drawn_on_ground_that_reaches_beyond_them(tmp_path):
+    lawn = {"id": "lawn", "polygon": [[0, 0], [3000, 0], [0, 40]], "spacing": 5}
+    roads = [{"line": [[0, 0], [0, -2000], [10, -2000]]}]
+    world = write_world(mission_of([], areas=[lawn], roads=roads), tmp_path).world
+    (ground,) = footprints(world, "ground")
+    assert ground.bounds == pytest.approx((-1000, -3000, 4000, 1040))
+    for model, boxes in (("area_0_lawn", 3), ("roads", 2)):
+        assert len(ElementTree.parse(world).findall(f".//model[@name='{model}']//visual")) == boxes
+        assert not list(footprints(world, model))
+
+
+def test_hills_are_refused_by_name(tmp_path):
+    mission = Hills(tmp_path, lambda x, y: x / 10, reach=100).mission([[50, 0]], [ROVER])
+    with pytest.raises(InputError, match=r"^elevation: the Gazebo world is flat"):
+        write_world(mission, tmp_path)
