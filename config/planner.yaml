@@ -9,6 +9,8 @@
     min_gain: 0.01            # The share of the value ahead that a change of routes must gain
     silence_timeout: 5.0      # Seconds without a status after which a vehicle is lost. 0: never
     divert_timeout: 2.0       # Seconds for a vehicle under way to take a new route. 0: never divert
+    stuck_timeout: 10.0       # Seconds of standing still until others get its work. 0: never
+    require_approval: false   # Whether new work waits on proposed_plan for a call of approve
     state_file: ""            # Keeps progress across restarts. Empty: it is not saved
     method: auto
     solver: ""                # A Pyomo solver. Empty: the default

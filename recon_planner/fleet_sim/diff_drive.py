@@ -76,7 +76,7 @@ class DiffDriveVehicle(SimulatedVehicle):
     ) -> None:
         super().__init__(mission, vehicle, start)
         self.controller = controller
-        self.limits = _limits_of(vehicle, ())
+        self._limits = _limits_of(vehicle, ())
         self._headings = {depot.id: depot.heading for depot in mission.depots}
         self.yaw = self._headings[vehicle.start[0]] or 0.0
         self.time = 0.0
@@ -85,6 +85,16 @@ class DiffDriveVehicle(SimulatedVehicle):
         self._arrival: tuple[Waypoint, float] | None = None
         """The waypoint that it stands at, and since when."""
 
+    @property
+    def limits(self) -> Limits:
+        """One that is slow has no speed left to catch up with."""
+        slow = max(self._pace * self.vehicle.speed, EPSILON)
+        return self._limits._replace(speed=slow) if self._pace < 1 else self._limits
+
+    def set_pace(self, share: float) -> None:
+        super().set_pace(share)
+        self._command = self._command._replace(valid_for=0.0)
+
     def take(self, vehicle_plan: VehiclePlan, time: float) -> None:
         """Note the plan that its controller is about to follow."""
         unmoved = self.activity == VehicleState.IDLE and not self.current.distance
@@ -92,7 +102,7 @@ class DiffDriveVehicle(SimulatedVehicle):
             self._goal, self._command = None, self._command._replace(valid_for=0.0)
             if vehicle_plan.waypoints:
                 self.activity = VehicleState.UNDER_WAY
-                self.limits = _limits_of(self.vehicle, vehicle_plan.waypoints)
+                self._limits = _limits_of(self.vehicle, vehicle_plan.waypoints)
                 if unmoved:
                     self._face_as_planned(vehicle_plan)
 
@@ -149,7 +159,8 @@ class DiffDriveVehicle(SimulatedVehicle):
         if not self.vehicle.motion:
             return self._leg_to(there, length)
         on_a_leg = length or self.yaw_rate or (self.current.waypoint and not self._arrival)
-        fuel = self.vehicle.speed * seconds * self._burn_factor if on_a_leg else 0.0
+        rate = self.vehicle.speed * self._pace * self._burn_factor
+        fuel = rate * seconds if on_a_leg else 0.0
         return Leg(seconds, fuel, length)
 
     def _on_the_ground(self, point: Position, moved: float) -> Position:

@@ -16,8 +16,9 @@ from recon_planner.messages import VehiclePlan, VehicleState
 from recon_planner.model import InputError, Mission, Plan, Route, Stop, suggestion
 from recon_planner.model.outcomes import draw_outcomes
 
-_FAULTS = "'<vehicle> fail', '<vehicle> silence', '<vehicle> restore' or '<vehicle> drain <factor>'"
+_FAULTS = "a vehicle's id, and then fail, silence, restore, drain <factor>, slow <share> or stuck"
 _MAX_BURN_FACTOR = 1e6
+_LEAST_PACE = 0.01
 
 
 class FleetSimulation:
@@ -142,7 +143,13 @@ class FleetSimulation:
                 if name in self._latest:
                     self.offer(self._latest[name])
             case ["drain", factor]:
-                simulated.set_burn_factor(_burn_factor(factor))
+                simulated.set_burn_factor(_number("drain", factor, 0, _MAX_BURN_FACTOR))
+            case ["slow", share]:
+                simulated.set_pace(_number("slow", share, _LEAST_PACE, 1))
+            case ["stuck"] if simulated.vehicle.is_fixed_wing:
+                raise InputError(f"'{name}' is a fixed wing, which cannot stand still; slow it")
+            case ["stuck"]:
+                simulated.set_pace(0.0)
             case _:
                 raise InputError(f"'{fault:.60}' is no fault; write {_FAULTS}")
 
@@ -173,8 +180,8 @@ def _route_travelled(simulated: SimulatedVehicle) -> Route:
     return Route(vehicle=simulated.vehicle.id, stops=stops)
 
 
-def _burn_factor(text: str) -> float:
+def _number(fault: str, text: str, least: float, most: float) -> float:
     with contextlib.suppress(ValueError):
-        if 0 <= (factor := float(text)) <= _MAX_BURN_FACTOR:
+        if least <= (factor := float(text)) <= most:
             return factor
-    raise InputError(f"drain: is '{text:.60}'; give a factor from 0 to {_MAX_BURN_FACTOR:g}")
+    raise InputError(f"{fault}: is '{text:.60}'; give a factor from {least:g} to {most:g}")

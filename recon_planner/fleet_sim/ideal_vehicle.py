@@ -17,6 +17,7 @@ TOLERANCE = 1e-6
 """Rounding error, in metres or seconds."""
 # It is never stalled, though a link between two places at one position takes time.
 _OPTIONS = FollowerOptions(window_grace=0.0, patience=1e12)
+_STUCK_SECONDS = 3600.0  # Of one segment.
 
 
 class IdealVehicle(SimulatedVehicle):
@@ -57,6 +58,10 @@ class IdealVehicle(SimulatedVehicle):
         super().set_burn_factor(factor)
         self._interrupt()
 
+    def set_pace(self, share: float) -> None:
+        self._interrupt()
+        super().set_pace(share)
+
     def advance(self, time: float) -> None:
         while self.activity == VehicleState.UNDER_WAY:
             if (end := self._segment_end) is None:
@@ -76,10 +81,12 @@ class IdealVehicle(SimulatedVehicle):
         if self._on_leg:
             self._on_leg = False
             if self._timer:
-                self._timer.end_leg(self.current, self._follower.waypoint.stop)
+                self._timer.end_leg(self.current, self._follower.waypoint.stop, self._pace)
             self._arrive(self._follower.waypoint)
         elif not self.activity.out_of_action:
-            leg = self._begin_leg(goal.position)
+            if not self._pace and goal.position != self.current.position:
+                return self._stand_still()
+            leg = self._slowed(self._begin_leg(goal.position))
             if math.isfinite(leg.seconds):
                 end = self.current.after(leg)._replace(position=goal.position)
                 self._segment_end, self._on_leg = end, True
@@ -104,7 +111,23 @@ class IdealVehicle(SimulatedVehicle):
     def _interrupt(self) -> None:
         self._segment_end, self._on_leg = None, False
         if self._timer:
-            self._timer.interrupt(self.current)
+            self._timer.interrupt(self.current, self._pace)
+
+    def _stand_still(self) -> Feedback:
+        """An aircraft hovers, unless it is on the ground at a depot."""
+        landed = any(depot.position == self.current.position for depot in self._mission.depots)
+        self._segment_end = self._after_waiting(_STUCK_SECONDS, landed)
+        return Feedback(GoalState.MOVING, _STUCK_SECONDS)
+
+    def _slowed(self, leg: Leg) -> Leg:
+        """An aircraft burns by the second, so it then needs more fuel too."""
+        pace = self._pace or 1.0
+        fuel = leg.fuel / pace if self.vehicle.kind == "air" else leg.fuel
+        return leg._replace(seconds=leg.seconds / pace, fuel=fuel)
+
+    def _after_waiting(self, seconds: float, landed: bool) -> SimState:
+        stay = stay_of(self.vehicle, landed, service=seconds)
+        return self.current.after(stay=stay._replace(idle_burn=stay.idle_burn * self._burn_factor))
 
     def _begin_leg(self, goal: Position) -> Leg:
         length = self._length_to(goal)
@@ -128,9 +151,8 @@ class IdealVehicle(SimulatedVehicle):
         self._copy_progress()
         if self.activity != VehicleState.UNDER_WAY:
             return
-        here, stay = self.current, stay_of(self.vehicle, self._landed, service=seconds)
-        stay = stay._replace(idle_burn=stay.idle_burn * self._burn_factor)
-        end = (self._segment_end or here.after(stay=stay))._replace(waypoint=here.waypoint)
+        here, end = self.current, self._segment_end or self._after_waiting(seconds, self._landed)
+        end = end._replace(waypoint=here.waypoint)
         runs_dry = exceeds(self._capacity - end.tank, self._capacity)
         self._segment_end = here.until_dry(end) if runs_dry else end
 

@@ -51,22 +51,23 @@ class LegTimer:
         self._left, taken = here, self._ahead.popleft()
         return Leg(taken, taken * self._vehicle.speed, length)
 
-    def end_leg(self, here: SimState, stop: Stop) -> None:
-        """It has reached this stop."""
+    def end_leg(self, here: SimState, stop: Stop, pace: float) -> None:
+        """It has reached this stop, at this share of its speed."""
         assert self._left
         self._behind.append(stop)
         self._lengths.append(here.distance - self._left.distance)
-        self._seconds, self._left = self._seconds + here.time - self._left.time, None
+        self._seconds += (here.time - self._left.time) * pace
+        self._left = None
         if stop.id:
             for a, b in itertools.pairwise(one.position for one in self._behind):
                 if math.dist(a[:2], b[:2]) > 1e-6:
                     self._heading = math.atan2(b[1] - a[1], b[0] - a[0])
             self._behind, self._lengths, self._seconds = [stop], [], 0.0
 
-    def interrupt(self, here: SimState) -> None:
+    def interrupt(self, here: SimState, pace: float) -> None:
         """The legs ahead must be timed again, from here."""
         if self._left and here.time > self._left.time:
-            self.end_leg(here, stop_at(here))
+            self.end_leg(here, stop_at(here), pace)
         self._left = None
         self._ahead.clear()
 

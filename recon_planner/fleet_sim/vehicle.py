@@ -67,7 +67,7 @@ class SimulatedVehicle(ABC):
         self.delivery: DeliveryModel | None = None
         self._rewards: dict[str, float] = {}
         self._wind_speed: float | None = None
-        self._max_pois, self._burn_factor = math.inf, 1.0
+        self._max_pois, self._burn_factor, self._pace = math.inf, 1.0, 1.0
         self._capacity = math.inf if vehicle.capacity is None else vehicle.capacity
 
     @abstractmethod
@@ -105,6 +105,10 @@ class SimulatedVehicle(ABC):
     def set_burn_factor(self, factor: float) -> None:
         """From here on, it burns this many times the planned fuel."""
         self._burn_factor = factor
+
+    def set_pace(self, share: float) -> None:
+        """From here on, it moves at this share of its speed. At 0 it is stuck."""
+        self._pace = share
 
     def fail(self, reason: str) -> None:
         """Stop for good, right here."""

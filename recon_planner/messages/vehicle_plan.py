@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from enum import IntEnum
+from enum import Enum, IntEnum
 from typing import NamedTuple
 
 from recon_planner.model import NonNegative, Record, Route, Stop
@@ -16,6 +16,13 @@ class Action(IntEnum):
     OBSERVE = 2
     REFUEL = 3
     END = 4
+
+
+class Command(Enum):
+    """What an operator has told a vehicle to do in place of its work."""
+
+    HOLD = "hold"
+    RECALL = "recall"
 
 
 class Waypoint(Record):
@@ -44,6 +51,10 @@ class VehiclePlan(NamedTuple):
     issued: float
     """Seconds on the planner's clock, as is `mission_start`."""
     mission_start: float
+    speed: float | None = None
+    """That it is timed with, if known. Like `command`, only the planner has it."""
+    command: Command | None = None
+    """The one that it carries out."""
 
     def headings(self) -> list[float]:
         """The yaw at each waypoint: its stop's `heading`, or else that of the last leg with a

@@ -19,7 +19,7 @@ class MapStore:
     """Holds the newest grid until it is taken, so that most of a SLAM's are never written."""
 
     def __init__(self, mission: Mission, required: bool = False) -> None:
-        self._required, self.received = required, False
+        self.required, self.received = required, False
         self.grid = load_map(mission.map) if mission.map else None
         """The one in use."""
         self.pending: OccupancyMap | None = None
@@ -30,7 +30,12 @@ class MapStore:
     @property
     def awaited(self) -> bool:
         """Whether nothing may start until a grid comes."""
-        return self._required and not self.received
+        return self.required and not self.received
+
+    def use_file(self, path: str | None) -> None:
+        """The mission file names this map, which counts until a grid comes."""
+        if path != self._file and not self._written:
+            self.grid, self._file = load_map(path) if path else None, path
 
     def offer(self, grid: OccupancyMap) -> None:
         """Hold a grid, unless it blocks just what the one in use does."""

@@ -20,6 +20,11 @@ class ReplanOptions(Record):
     """Seconds without a status after which a vehicle that reported steadily is lost. 0: never."""
     divert_timeout: NonNegative = 2.0
     """Seconds for a vehicle under way to report a new revision. 0: never divert one."""
+    stuck_timeout: NonNegative = 10.0
+    """Seconds that a vehicle may stand still, where it should move, until others get its work.
+    0: for ever."""
+    require_approval: bool = False
+    """Whether new work waits on proposed_plan until `approve` is called."""
     depot_radius: NonNegative = 10.0
     """A vehicle within this many metres of a depot, height aside, stands at it. An aircraft with
     a `motion` must also be no higher than this above it."""

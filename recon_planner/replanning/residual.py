@@ -113,11 +113,13 @@ class ResidualMission:
             moved[0] = stop_with(moved[0], id=self.prefix + vehicle)
         return Route(vehicle=vehicle, stops=tuple(moved))
 
-    def start_from(self, routes: Mapping[str, Stops]) -> Plan:
-        """A plan to improve on, from routes that include the kept stops."""
+    def start_from(self, routes: Mapping[str, Stops], earlier: Mapping[str, Stops]) -> Plan:
+        """A plan to improve on, from routes that include the kept stops, or from `earlier` ones."""
         ahead = []
         for name, handover in self.handovers.items():
             stops, kept = routes.get(name, ()), handover.kept
+            if other := earlier.get(name):
+                stops = tuple(_shifted(stop, handover.ready - other[0].arrival) for stop in other)
             if kept and stops:
                 done = served(kept)
                 later = (s for s in stops[1:] if s.arrival >= kept[-1].arrival and s.id not in done)

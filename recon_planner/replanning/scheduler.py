@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Protocol
 from recon_planner import planning
 from recon_planner.model import InputError
 from recon_planner.replanning.cycle.replan_cycle import ReplanCycle
+from recon_planner.replanning.delivery import altered
 from recon_planner.replanning.options import lead_time
 from recon_planner.replanning.state import LiveState
 from recon_planner.replanning.tracking.triggers import ReplanTrigger
@@ -29,6 +30,9 @@ class SolvePhase(Enum):
     IMPROVE = auto()
     """The full solve after that. It is published only if it changes a route."""
     FULL = auto()
+    APPROVED = auto()
+    """Under `require_approval`, in place of the quick one. It plans only approved work, and so is
+    published at once. The full solve after it is proposed."""
 
 
 class _Solve(NamedTuple):
@@ -52,11 +56,14 @@ class ReplanScheduler:
         self.running: _Solve | None = None
         self._next: SolvePhase | None = None
         self._due, self._lead_factor = 0.0, 1.0
+        self._last_result: ReplanCycle | None = None
+        """While nothing has happened since. A first plan goes out just as it was proposed."""
+        self._granted: ReplanCycle | None = None
 
     @property
     def busy(self) -> bool:
         """Whether a plan is being made, or is about to be."""
-        return bool(self._next or self.running)
+        return bool(self._next or self.running or self._granted)
 
     @property
     def time_limit(self) -> float:
@@ -74,7 +81,21 @@ class ReplanScheduler:
         """The caller waits for the best answer, unless a change is waiting for a quick one."""
         pending = self._next or (self.running and self.running.phase)
         self._state.request_plan()
-        self._schedule(SolvePhase.QUICK if pending == SolvePhase.QUICK else SolvePhase.FULL)
+        self._state.approval.withdraw()
+        quick = pending == SolvePhase.QUICK or self._options.require_approval
+        self._schedule(self._first_phase() if quick else SolvePhase.FULL)
+
+    def approve(self, revision: int) -> None:
+        """Have the proposal of this revision published, or raise `InputError`."""
+        state = self._state
+        if not self._options.require_approval:
+            raise InputError("no plan waits for approval, as require_approval is not set")
+        state.approval.grant(revision, state.basis, state.mission.pois)
+        state.unsaved = True
+        if self._last_result and state.mission_start is None:
+            self._granted = self._last_result
+        else:
+            self._schedule(SolvePhase.APPROVED)
 
     def is_due(self, fleet_known: bool) -> bool:
         """Whether `begin` may be called. A mission under way is planned only for a known fleet."""
@@ -86,11 +107,15 @@ class ReplanScheduler:
         """Start the solve that is due. `changed`: the state has just had a further change."""
         phase = self._next if self._next and not changed else self._first_phase()
         options = {**self._solve_options, "time_limit": self.time_limit}
-        if phase == SolvePhase.QUICK:
+        if phase != SolvePhase.APPROVED and self._state.proposed:
+            self._next = None
+            return
+        if phase in (SolvePhase.QUICK, SolvePhase.APPROVED) and self._has_quick_solves():
             limit = self._options.quick_time_limit
             options |= {"method": "search", "solver": None, "time_limit": limit}
         lead = lead_time(options["time_limit"]) * self._lead_factor
-        cycle = self._state.begin_cycle(now, lead, phase == SolvePhase.IMPROVE)
+        kind = phase == SolvePhase.IMPROVE, phase == SolvePhase.APPROVED
+        cycle = self._state.begin_cycle(now, lead, *kind)
         first = self._state.plan is None
 
         def work(stop: threading.Event) -> None:
@@ -101,7 +126,10 @@ class ReplanScheduler:
         self._next, self.running = None, _Solve(cycle, phase, self._start_worker(work))
 
     def take_result(self, now: float, fleet_known: bool) -> ReplanCycle | None:
-        """The finished cycle, if it is to be published. Schedules the solve that follows it."""
+        """The finished cycle, if it is to be published or proposed. Schedules the next solve."""
+        if granted := self._granted:
+            self._granted = self._last_result = None
+            return granted
         if not (self.running and self.running.worker.future.done()):
             return None
         cycle, phase, worker = self.running
@@ -110,12 +138,17 @@ class ReplanScheduler:
         if worker.stop.is_set() or not fleet_known:
             return None
         succeeded = self._succeeded(cycle, worker)
+        if self._state.needs_approval(cycle):
+            self._last_result = cycle
+            return cycle
         if self._state.is_too_late(cycle, now):
             # The machine is slow or the clock is fast, so the next routes divert further ahead.
             self._lead_factor *= 2
             self._next, self._due = phase, time.monotonic()
             return None
         self._lead_factor = max(self._lead_factor * 0.75, 1.0)
+        if phase == SolvePhase.APPROVED:
+            return self._approved_result(cycle)
         if phase == SolvePhase.IMPROVE:
             return cycle if succeeded and cycle.changes_routes else None
         result = cycle.fleet_plan
@@ -125,7 +158,18 @@ class ReplanScheduler:
             self._due = time.monotonic()
         return None if phase == SolvePhase.QUICK and unpublished else cycle
 
+    def _approved_result(self, cycle: ReplanCycle) -> ReplanCycle | None:
+        state = self._state
+        granted = state.approval.granted
+        self._next = SolvePhase.FULL if state.mission_start is not None else SolvePhase.IMPROVE
+        self._due = time.monotonic()
+        if granted or state.plan is None or altered(cycle, state.trackers):
+            return cycle
+        state.confirm(cycle)
+        return None
+
     def _schedule(self, phase: SolvePhase) -> None:
+        self._last_result = self._granted = None
         if self.running:
             self.running.worker.stop.set()
         if self._next in (None, SolvePhase.IMPROVE):  # Otherwise changes are being gathered.
@@ -136,9 +180,13 @@ class ReplanScheduler:
         """A quick solve needs a plan to start from, or vehicles that cannot wait."""
         state = self._state
         urgent = state.mission_start is not None or any(p.waypoints for p in state.vehicle_plans)
+        if self._options.require_approval:
+            return SolvePhase.APPROVED if urgent or state.approval.work else SolvePhase.FULL
+        return SolvePhase.QUICK if urgent and self._has_quick_solves() else SolvePhase.FULL
+
+    def _has_quick_solves(self) -> bool:
         shorter = 0 < self._options.quick_time_limit < self.time_limit
-        quick = urgent and shorter and not self._solve_options.get("iterations")
-        return SolvePhase.QUICK if quick else SolvePhase.FULL
+        return shorter and not self._solve_options.get("iterations")
 
     def _succeeded(self, cycle: ReplanCycle, worker: Worker) -> bool:
         try:

@@ -5,15 +5,16 @@ from collections.abc import Sequence
 
 from recon_planner.messages import VehiclePlan, VehicleState, VehicleStatus
 from recon_planner.model import InputError, Mission, Plan, Poi, Threat, suggestion
-from recon_planner.replanning.approach_monitor import ApproachMonitor
+from recon_planner.replanning import delivery
+from recon_planner.replanning.approval import Approval, ProposedPlan
 from recon_planner.replanning.cycle.replan_cycle import ReplanCycle
 from recon_planner.replanning.cycle.route_selector import Policy
+from recon_planner.replanning.lookahead import Lookahead
 from recon_planner.replanning.options import ReplanOptions
 from recon_planner.replanning.residual import junctions
 from recon_planner.replanning.threat_budget import exceeds_budget, total_budget
-from recon_planner.replanning.tracking.expected_route import expected_route
 from recon_planner.replanning.tracking.restart import RestartDetector, fits_its_route
-from recon_planner.replanning.tracking.snapshot import Role, take_snapshot
+from recon_planner.replanning.tracking.snapshot import Snapshots, take_snapshot
 from recon_planner.replanning.tracking.triggers import Assumptions, PreviousStatus, ReplanTrigger
 from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 
@@ -48,7 +49,9 @@ class LiveState:
         """The routes of that plan."""
         self.unsaved = False
         self.restart = RestartDetector(self.trackers)
-        self.approaches = ApproachMonitor()
+        self.approval = Approval()
+        self.lookahead = Lookahead(self.trackers)
+        self.approaches = self.lookahead.approaches
         self._assumed = Assumptions(self.trackers)
         self._replan_when_idle: set[str] = set()
         self._last_cycle: ReplanCycle | None = None
@@ -62,6 +65,17 @@ class LiveState:
     def acks_due(self) -> bool:
         """Whether it is not yet known which route some vehicle follows."""
         return any(tracker.watchdog.ack_due for tracker in self.trackers.values())
+
+    @property
+    def basis(self) -> object:
+        """Of a proposal: what an operator must have seen to approve it."""
+        fleet = [(one.lost, one.stuck, one.command) for one in self.trackers.values()]
+        return self.from_file, self.mission.pois, self.mission.threats, fleet
+
+    @property
+    def proposed(self) -> ProposedPlan | None:
+        """The plan that waits for approval."""
+        return self.approval.waiting(self.basis)
 
     def errors(self) -> list[str]:
         """What is wrong, and cannot be repaired by planning."""
@@ -112,6 +126,17 @@ class LiveState:
         self.mission = mission
         return self.request_plan()
 
+    def set_file(self, from_file: Mission, mission: Mission) -> ReplanTrigger:
+        """Go on with another mission file, which makes this of the mission."""
+        for vehicle in from_file.vehicles:
+            if tracker := self.trackers.get(vehicle.id):
+                tracker.accrue_exposure(self.mission)
+                tracker.redefine(vehicle, from_file.depots)
+            else:
+                self.trackers[vehicle.id] = VehicleTracker(vehicle, from_file.depots, self.options)
+        self.from_file, self.mission = from_file, mission
+        return self.request_plan()
+
     def request_plan(self) -> ReplanTrigger:
         """Call for a plan now, and for another as each vehicle that is not idle becomes so."""
         self._replan_when_idle.update(self.trackers)
@@ -123,13 +148,13 @@ class LiveState:
         lapses = [tracker.watchdog.tick(seconds) for tracker in self.trackers.values()]
         return self.request_plan() if any(lapses) else ReplanTrigger.NONE
 
-    def watch_approaches(self, now: float, planning: bool = False) -> ReplanTrigger:
-        """Look along the routes ahead, once a second. While `planning`, no plan is called for."""
+    def look_ahead(self, now: float, planning: bool = False, if_due: bool = False) -> ReplanTrigger:
+        """Look along the routes, for what delays put at risk. See `Lookahead`."""
         time = self._mission_time(now)
-        ahead = {name: expected_route(tracker, time) for name, tracker in self.trackers.items()}
-        self.approaches.watch(self.mission, ahead, time)
-        breaks = not planning and self.approaches.calls_for_a_plan(time)
-        return self.request_plan() if breaks else ReplanTrigger.NONE
+        if if_due and not self.lookahead.is_due(time):
+            return ReplanTrigger.NONE
+        calls = self.lookahead.calls_for_a_plan(self.mission, time, planning)
+        return self.request_plan() if calls else ReplanTrigger.NONE
 
     def update_status(self, status: VehicleStatus, now: float) -> ReplanTrigger:
         """Apply a vehicle's status, or raise `InputError`."""
@@ -166,65 +191,88 @@ class LiveState:
     def _mission_time(self, now: float) -> float:
         return 0.0 if self.mission_start is None else max(now - self.mission_start, 0.0)
 
-    def begin_cycle(self, now: float, lead: float, improving: bool = False) -> ReplanCycle:
-        """Snapshot the state. New routes begin `lead` seconds later for each `plan` call."""
+    def begin_cycle(
+        self, now: float, lead: float, improving: bool = False, approved: bool = False
+    ) -> ReplanCycle:
+        """Snapshot the state. New routes begin `lead` seconds later for each `plan` call.
+
+        If `approved`, it plans only the work that has been.
+        """
+        mission, approval = self.mission, self.approval
+        if approved:
+            mission = with_pois(mission, self.from_file, approval.pois or ())
         time, diverts = self._mission_time(now), self.options.divert_timeout > 0
-        ready = 0.0 if self.mission_start is None else time + lead * self._most_solves()
-        snapshots = {
-            name: take_snapshot(tracker, self.mission, time, ready, diverts)
+        ready = 0.0 if self.mission_start is None else time + lead * self._most_solves(mission)
+        snapshots: Snapshots = {
+            name: take_snapshot(tracker, mission, time, ready, diverts)
             for name, tracker in self.trackers.items()
         }
         self._assumed.renew(snapshots)
+        self.lookahead.on_cycle(time)
         depots = [depot.id for depot in self.from_file.depots]
         policy = Policy(depots, self.options.min_gain, improving, self.baseline)
-        return ReplanCycle(self.mission, snapshots, time, ready, policy)
+        if approved:
+            snapshots, granted = approval.restricted(snapshots), approval.granted is not None
+            policy = policy._replace(approved=True, improving=not granted, start=approval.routes)
+            policy = policy._replace(min_gain=0.0) if granted else policy
+        return ReplanCycle(mission, snapshots, time, ready, policy)
 
-    def _most_solves(self) -> int:
+    def _most_solves(self, mission: Mission) -> int:
         """Required POIs can take a second try, and an unresolved fraction takes a plan first."""
-        required = any(map(self.mission.requires, self.mission.pois))
-        unresolved = self.mission.limits_exposure and self.threat_budget is None
+        required = any(map(mission.requires, mission.pois))
+        unresolved = mission.limits_exposure and self.threat_budget is None
         return (1 + required) * (1 + unresolved)
-
-    def _passed(self, cycle: ReplanCycle, name: str) -> int:
-        """How many stops a vehicle has left behind since the cycle began."""
-        progress = self.trackers[name].progress
-        return progress.next_waypoint - cycle.snapshots[name].next_waypoint if progress else 0
 
     def is_too_late(self, cycle: ReplanCycle, now: float) -> bool:
         """Whether some vehicle has gone past the point where this cycle would divert it."""
-        time = self._mission_time(now)
-        return any(
-            cycle.is_too_late(name, self._passed(cycle, name), tracker.done, time)
-            for name, tracker in self.trackers.items()
-        )
+        return delivery.is_too_late(cycle, self.trackers, self._mission_time(now))
+
+    def needs_approval(self, cycle: ReplanCycle) -> bool:
+        """Whether a solved cycle is to be proposed, and not committed."""
+        if not self.options.require_approval or cycle.policy.approved or self.approval.granted:
+            return False
+        altered = delivery.altered(cycle, self.trackers)
+        return any(not cycle.snapshots[name].command for name in altered)
+
+    def propose(self, cycle: ReplanCycle, now: float) -> Plan:
+        """Let a solved cycle wait for approval, under a revision of its own."""
+        self.revision, self.unsaved = self.revision + 1, True
+        plans = delivery.vehicle_plans(cycle, self.trackers, self._stamp(now))
+        plan = cycle.plan({name: one.route for name, one in plans.items()}, cycle.errors.values())
+        self.approval.propose(ProposedPlan(self.revision, plan, [*plans.values()]), self.basis)
+        return plan
 
     def commit(self, cycle: ReplanCycle, now: float) -> Plan:
         """Make a solved cycle the current plan."""
-        self.revision += 1
+        approval = self.approval
+        if not (approval.granted and approval.granted.revision == self.revision):
+            self.revision += 1
+        if self.options.require_approval and not cycle.policy.approved:
+            approval.pois = cycle.pois
+        approval.withdraw()
         self.unsaved = True
-        self._replan_when_idle.difference_update(self._assumed.idle_at)
         # With no threats there is no exposure to take a fraction of, so it stays unresolved.
         if self.mission_start is None:
             self.baseline_by_revision[self.revision] = cycle.baseline or None
             self.baseline_by_revision.pop(self.revision - _REVISIONS_REMEMBERED, None)
         else:
             self.baseline = self.baseline or cycle.baseline or None
-        start = now if self.mission_start is None else self.mission_start
-        self.vehicle_plans = []
+        plans = delivery.vehicle_plans(cycle, self.trackers, self._stamp(now))
         for name, tracker in self.trackers.items():
-            vehicle_plan = cycle.kept_plan(name)
-            if vehicle_plan is None or tracker.lost:
-                route, waypoints = cycle.route_of(name, self._passed(cycle, name))
-                vehicle_plan = VehiclePlan(route, waypoints, self.revision, now, start)
-            self.vehicle_plans.append(vehicle_plan)
-            # A silent vehicle may still receive, and its old route at least leads it home.
-            silent = tracker.watchdog.silent and tracker.progress
-            has_left = cycle.snapshots[name].role != Role.AT_DEPOT
-            flies_on = has_left and tracker.cannot_stop and not vehicle_plan.waypoints
-            if vehicle_plan is not tracker.published and not (silent or flies_on):
-                tracker.mark_sent(vehicle_plan)
+            if delivery.is_sent(cycle, tracker, plans[name]):
+                tracker.mark_sent(plans[name])
+        self.vehicle_plans = list(plans.values())
+        self.confirm(cycle)
+        plan = cycle.plan({name: one.route for name, one in plans.items()}, self.errors())
+        self.plan = approval.redeemed(plan)
+        return self.plan
+
+    def confirm(self, cycle: ReplanCycle) -> None:
+        """The published routes are those of this cycle, so what it found wrong with them holds."""
+        self._replan_when_idle.difference_update(self._assumed.idle_at)
         self._last_cycle = cycle
         self.approaches.on_plan(cycle.meetings)
-        routes = {one.route.vehicle: one.route for one in self.vehicle_plans}
-        self.plan = cycle.plan(routes, self.errors())
-        return self.plan
+
+    def _stamp(self, now: float) -> delivery.Stamp:
+        start = now if self.mission_start is None else self.mission_start
+        return delivery.Stamp(self.revision, now, start)

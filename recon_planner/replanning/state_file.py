@@ -1,8 +1,10 @@
 """The planner's progress on disk, so that a restart loses nothing."""
 
 import hashlib
+import itertools
 import json
 import time
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,74 +13,50 @@ from pydantic import model_validator
 from recon_planner.formats.atomic import ensure_writable, write_atomically
 from recon_planner.formats.json_text import parse_json
 from recon_planner.formats.text import read_text
-from recon_planner.messages import MAX_EXPOSURE, VehiclePlan, VehicleState, Waypoint
-from recon_planner.model import (
-    Fraction,
-    Id,
-    InputError,
-    Mission,
-    NonNegative,
-    Poi,
-    Position,
-    Record,
-    Route,
-    Threat,
+from recon_planner.model import Id, InputError, Mission, Plan, Poi, Record, Threat
+from recon_planner.model.fields import Version, refuse_newer
+from recon_planner.replanning.approval import ProposedPlan
+from recon_planner.replanning.saved_vehicle import (
+    SavedPlan,
+    SavedVehicle,
+    restore_vehicle,
+    saved_vehicle,
 )
-from recon_planner.model.fields import Number, Version, refuse_newer
 from recon_planner.replanning.state import LiveState
-from recon_planner.replanning.tracking.fuel_estimator import FuelEstimator
-from recon_planner.replanning.tracking.motion_tracker import tracker_for
 from recon_planner.replanning.tracking.restart import RestartDetector
-from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 
 _REMEDY = "It is left as it is. Move it away to start afresh, or set another state_file"
 _MOST_SHARE = 0.1  # Of the executor's time, for saving.
 _SECONDS_BETWEEN = 2.0  # For what changes gradually: fuel, distance and exposure.
+_MOST_NEW_DEPOTS = 2  # Unless all of the newcomers' depots are new.
 
 
-# The fields of these three records are the keys of the file.
-class _SavedPlan(Record):
-    route: Route
-    """Without its stops, which the waypoints have."""
-    steps: tuple[Waypoint, ...]
+# The fields of these records are the keys of the file.
+class _SavedProposal(Record):
     revision: int
-    issued: float
-    mission_start: float
+    plan: Plan
+    """Without its routes."""
+    routes: tuple[SavedPlan, ...]
+
+    @classmethod
+    def of(cls, proposed: ProposedPlan | None) -> "_SavedProposal | None":
+        if proposed is None:
+            return None
+        plan = proposed.plan.model_copy(update={"routes": ()})
+        routes = tuple(map(SavedPlan.of, proposed.vehicle_plans))
+        return cls(revision=proposed.revision, plan=plan, routes=routes)
+
+    def restored(self) -> ProposedPlan:
+        vehicle_plans = [one.restored() for one in self.routes]
+        plan = self.plan.replace(routes=[one.route for one in vehicle_plans])
+        return ProposedPlan(self.revision, plan, vehicle_plans)
 
 
-class _SavedVehicle(Record):
-    state: VehicleState
-    regular: bool
-    availability: Fraction | None
-    position: Position | None
-    starts: tuple[Id, ...]
-    home: tuple[Id, ...]
-    fuel: Fraction
-    drain: NonNegative
-    distance: float
-    exposure: NonNegative
-    done: dict[Id, float]
-    sent: tuple[Id, ...]
-    missed: tuple[Id, ...]
-    depots_used: tuple[Id, ...]
-    orders: tuple[_SavedPlan, ...]
-    published: int | None
-    following: int | None
-    open: tuple[int, ...]
-    """Those that it may yet begin. These three are revisions among `orders`."""
-    waypoint: int
-    share: Fraction
-    heading: Number | None = None
-    timing: tuple[Number, Number] | None = None
-    """These two only with a `motion`."""
-
-    @model_validator(mode="after")
-    def _has_its_plans(self) -> "_SavedVehicle":
-        steps = {one.revision: len(one.steps) for one in self.orders}
-        lost = self.published is not None and self.published not in steps
-        if lost or not (self.following is None or 0 < self.waypoint < steps.get(self.following, 0)):
-            raise ValueError("names an order or a waypoint that it does not hold")
-        return self
+class _SavedApproval(Record):
+    pois: tuple[Poi, ...] | None
+    work: dict[Id, tuple[Id, ...]]
+    proposed: _SavedProposal | None
+    granted: _SavedProposal | None
 
 
 class _SavedState(Record):
@@ -92,7 +70,8 @@ class _SavedState(Record):
     pois: tuple[Poi, ...] | None
     """From the topic. `None`: those of the mission file. Likewise `threats`."""
     threats: tuple[Threat, ...] | None
-    vehicles: dict[Id, _SavedVehicle]
+    vehicles: dict[Id, SavedVehicle]
+    approval: _SavedApproval | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -109,7 +88,6 @@ class StateFile:
         self.fault: str | None = None
         """Why the last save failed."""
         self._saved_at = self._not_before = 0.0
-        self._fingerprint = _fingerprint(state.from_file)
         try:
             ensure_writable(path)
             if Path(path).is_file():
@@ -134,14 +112,17 @@ class StateFile:
         saved = _SavedState(
             version=1,
             mission=mission.name,
-            fingerprint=self._fingerprint,
+            fingerprint=_fingerprint(from_file, state.trackers),
             revision=state.revision,
             mission_start=state.mission_start,
             pinned=state.baseline,
             unpinned=state.baseline_by_revision,
             pois=None if mission.pois == from_file.pois else mission.pois,
             threats=None if mission.threats == from_file.threats else mission.threats,
-            vehicles={name: _saved(tracker, mission) for name, tracker in state.trackers.items()},
+            vehicles={
+                name: saved_vehicle(tracker, mission) for name, tracker in state.trackers.items()
+            },
+            approval=_saved_approval(state) if state.options.require_approval else None,
         )
         try:
             write_atomically(self.path, saved.model_dump_json(exclude_defaults=True))
@@ -153,10 +134,10 @@ class StateFile:
 
     def _restore(self, saved: _SavedState) -> None:
         state = self._state
-        if saved.fingerprint != self._fingerprint or saved.vehicles.keys() != state.trackers.keys():
+        if saved.fingerprint not in _fingerprints(state.from_file, saved.vehicles):
             raise InputError(
-                f"{self.path}: was saved for another mission ('{saved.mission}'): the name, the "
-                "vehicles, or the ids or positions of the depots and POIs differ"
+                f"{self.path}: was saved for another mission ('{saved.mission}'): a vehicle is "
+                "gone, or the name, or the ids or positions of the depots and POIs differ"
             )
         if saved.pois is not None:
             state.set_pois(saved.pois)
@@ -165,74 +146,50 @@ class StateFile:
         state.restart = RestartDetector(vehicles=())  # The file says what each revision was.
         state.revision, state.mission_start = saved.revision, saved.mission_start
         state.baseline, state.baseline_by_revision = saved.pinned, dict(saved.unpinned)
-        for name, tracker in state.trackers.items():
-            _restore(tracker, saved.vehicles[name], state.mission)
+        for name, vehicle in saved.vehicles.items():
+            restore_vehicle(state.trackers[name], vehicle, state.mission)
+        if state.options.require_approval:
+            _restore_approval(state, saved)
 
 
-def _fingerprint(mission: Mission) -> str:
+def _fingerprint(mission: Mission, fleet: Iterable[str], without: Collection[str] = ()) -> str:
     """Of what gives the saved names their meaning. Rewards, limits and rules may be edited."""
-    places = sorted((place.id, *(f"{x:.3f}" for x in place.position)) for place in mission.places)
-    fleet = sorted(vehicle.id for vehicle in mission.vehicles)
-    return hashlib.sha256(json.dumps([mission.name, places, fleet]).encode()).hexdigest()
+    known = (place for place in mission.places if place.id not in without)
+    places = sorted((place.id, *(f"{x:.3f}" for x in place.position)) for place in known)
+    return hashlib.sha256(json.dumps([mission.name, places, sorted(fleet)]).encode()).hexdigest()
 
 
-def _saved(tracker: VehicleTracker, mission: Mission) -> _SavedVehicle:
-    known = (*tracker.open_plans, tracker.following, tracker.published)
-    plans = {one.revision: one for one in known if one}
-    progress = tracker.progress
-    return _SavedVehicle(
-        state=tracker.reported_state,
-        regular=tracker.watchdog.regular,
-        availability=tracker.availability,
-        position=tracker.position,
-        starts=tracker.starts,
-        home=tracker.home,
-        fuel=tracker.fuel.level,
-        drain=tracker.fuel.burn_factor,
-        distance=tracker.distance,
-        exposure=min(tracker.exposure_taken(mission), MAX_EXPOSURE),
-        done=tracker.done,
-        sent=sorted(tracker.sent),
-        missed=sorted(tracker.missed),
-        depots_used=sorted(tracker.depots_used),
-        orders=[
-            _SavedPlan(
-                route=one.route.model_copy(update={"stops": ()}),
-                steps=one.waypoints,
-                revision=one.revision,
-                issued=one.issued,
-                mission_start=one.mission_start,
-            )
-            for one in plans.values()
-        ],
-        published=tracker.published.revision if tracker.published else None,
-        following=progress.vehicle_plan.revision if progress else None,
-        open=[one.revision for one in tracker.open_plans],
-        waypoint=progress.next_waypoint if progress else 0,
-        share=progress.share if progress else 0,
-        heading=tracker.heading,
-        timing=progress.timing if progress else None,
+def _fingerprints(mission: Mission, fleet: Collection[str]) -> Iterator[str]:
+    """Those that a file for this part of the fleet may have. Newcomers may bring their depots."""
+    if not {vehicle.id for vehicle in mission.vehicles}.issuperset(fleet):
+        return
+    depots: dict[bool, set[str]] = {False: set(), True: set()}
+    for vehicle in mission.vehicles:
+        depots[vehicle.id in fleet].update(vehicle.start, vehicle.end or ())
+    new = sorted(depots[False] - depots[True])
+    for count in {*range(min(len(new), _MOST_NEW_DEPOTS) + 1), len(new)}:
+        for without in itertools.combinations(new, count):
+            yield _fingerprint(mission, fleet, without)
+
+
+def _saved_approval(state: LiveState) -> _SavedApproval:
+    approval = state.approval
+    return _SavedApproval(
+        pois=approval.pois,
+        work={name: sorted(pois) for name, pois in approval.work.items()},
+        proposed=_SavedProposal.of(state.proposed),
+        granted=_SavedProposal.of(approval.granted),
     )
 
 
-def _restore(tracker: VehicleTracker, saved: _SavedVehicle, mission: Mission) -> None:
-    plans = {
-        one.revision: VehiclePlan(
-            one.route.replace(stops=[step.stop for step in one.steps]),
-            *(one.steps, one.revision, one.issued, one.mission_start),
-        )
-        for one in saved.orders
-    }
-    tracker.reported_state, tracker.availability = saved.state, saved.availability
-    tracker.watchdog.regular, tracker.heading = saved.regular, saved.heading
-    tracker.fuel = FuelEstimator(saved.fuel, max(saved.drain, 1))
-    tracker.position, tracker.starts, tracker.home = saved.position, saved.starts, saved.home
-    tracker.distance, tracker.exposure = saved.distance, saved.exposure
-    tracker.done, tracker.sent = dict(saved.done), set(saved.sent)
-    tracker.missed, tracker.depots_used = set(saved.missed), set(saved.depots_used)
-    tracker.published = None if saved.published is None else plans[saved.published]
-    if saved.following is not None:
-        following = plans[saved.following]
-        tracker.progress = tracker_for(following, mission, tracker.vehicle, tracker.radius)
-        tracker.progress.resume(saved.waypoint, saved.share, saved.timing)
-    tracker.open_plans.extend(plans[r] for r in saved.open if r in plans and plans[r].waypoints)
+def _restore_approval(state: LiveState, saved: _SavedState) -> None:
+    approval, known = state.approval, saved.approval
+    if known is None:  # None was required then, so the routes that went out count as approved.
+        routes = {name: one.published for name, one in state.trackers.items()}
+        approval.pois = state.mission.pois
+        approval.work = {name: frozenset(one.route.pois) for name, one in routes.items() if one}
+        return
+    approval.pois, approval.granted = known.pois, known.granted and known.granted.restored()
+    approval.work = {name: frozenset(pois) for name, pois in known.work.items()}
+    if known.proposed and saved.vehicles.keys() == state.trackers.keys():
+        approval.propose(known.proposed.restored(), state.basis)

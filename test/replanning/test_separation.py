@@ -55,7 +55,7 @@ def test_new_pois_a_lost_vehicle_and_high_drain(kind, tmp_path):
 def test_vehicles_called_home_together_arrive_in_turn_and_least_fuel_first(kind, lowest):
     pois, rule = {"a": [[1500, 0]], "b": [[0, 1500]]}, {"horizontal": 12, "time": 8}
     mission = mission_of(kind, pois, separation=rule)
-    fleet = RecordedFleet(mission)
+    fleet = RecordedFleet(mission, stuck_timeout=0)
     fleet.fly(60)
     ahead = max(fleet.vehicles, key=lambda name: fleet.vehicles[name].current.distance)
     gap = abs(fleet.vehicles["a"].current.distance - fleet.vehicles["b"].current.distance)
@@ -116,7 +116,7 @@ def test_lateness_within_the_time_changes_no_route():
 
 
 def test_lateness_that_ends_in_a_meeting_calls_for_one_plan():
-    fleet = RecordedFleet(crossroads())
+    fleet = RecordedFleet(crossroads(), stuck_timeout=0)
     fleet.fly(2)
     fleet.stall("a", 12)
     fleet.fly(40)
@@ -127,7 +127,7 @@ def test_lateness_that_ends_in_a_meeting_calls_for_one_plan():
 
 
 def test_without_the_rule_that_meeting_is_only_warned_of():
-    fleet = RecordedFleet(crossroads(separation=None))
+    fleet = RecordedFleet(crossroads(separation=None), stuck_timeout=0)
     fleet.fly(4)
     assert not fleet.state.approaches.warnings
     fleet.stall("a", 12)

@@ -53,7 +53,7 @@ class RecordedFleet(MovingFleet):
             called |= super().run_until(min(self.now + step, time))
             called |= self.state.tick(self.now - before) == ReplanTrigger.REPLAN
             if self.now // 4 > before // 4:
-                called |= self.state.watch_approaches(self.now) == ReplanTrigger.REPLAN
+                called |= self.state.look_ahead(self.now) == ReplanTrigger.REPLAN
             self.record.append(
                 (self.now, {n: v.current.position for n, v in self.vehicles.items()})
             )

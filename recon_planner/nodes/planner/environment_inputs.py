@@ -24,15 +24,21 @@ class MapTopic(MapStore):
     """A store that the topic fills, if the mission has a use for it."""
 
     def __init__(self, node: BaseNode, settings: NodeSettings, mission: Mission) -> None:
-        drives = any(vehicle.kind == "ground" for vehicle in mission.vehicles)
-        wanted = settings.map_policy != "ignore" and drives
-        super().__init__(mission, required=wanted and settings.map_policy == "wait")
-        self._node, self._frame = node, settings.frame_id
-        self._yaw_logged = False
-        self._log_yaw()
+        super().__init__(mission)
+        self._node, self._frame, self._policy = node, settings.frame_id, settings.map_policy
+        self._yaw_logged = self._subscribed = False
         node.at_exit.callback(self.close)
-        if wanted:
-            node.subscribe_any_durability(OccupancyGrid, "map", self._on_map)
+        self.on_file(mission)
+        self.required = self._subscribed and self._policy == "wait"
+
+    def on_file(self, mission: Mission) -> None:
+        """The mission file has been read, and may have its first ground vehicle."""
+        self.use_file(mission.map)
+        self._log_yaw()
+        drives = any(vehicle.kind == "ground" for vehicle in mission.vehicles)
+        if drives and self._policy != "ignore" and not self._subscribed:
+            self._subscribed = True
+            self._node.subscribe_any_durability(OccupancyGrid, "map", self._on_map)
 
     def with_latest_map(self, mission: Mission) -> Mission:
         """The mission with the newest map. If that cannot be kept, it is refused."""

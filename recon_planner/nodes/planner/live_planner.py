@@ -1,11 +1,9 @@
-"""Connects the live state and its scheduler to the planner's topics and `replan` service."""
+"""Connects the live state and its scheduler to the planner's topics."""
 
 import time
 from typing import Any
 
-from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
-from std_srvs.srv import Trigger
 
 from recon_planner.model import Mission
 from recon_planner.msg import PoiArray, VehicleStatus
@@ -30,6 +28,7 @@ _MAX_TICK = 0.25
 _DISCOVERY = 4.0
 # Real seconds from the discovery of a publisher to its first status.
 _FIRST_STATUS = 2.5
+_SECONDS_BETWEEN_LOOKS = 0.2
 
 
 class LivePlanner:
@@ -47,22 +46,22 @@ class LivePlanner:
         self.statuses = 0
         """How many have been accepted."""
         self._callers: list[Any] = []
-        self._began = time.monotonic()
+        self._began = self._looked_ahead = time.monotonic()
         self._status_publishers, self._wait_until = 0, _DISCOVERY
         self._clocks = (self._began, node.now())
         self._publisher = PlanPublisher(node, state, self._frame)
         node.subscribe_batched(VehicleStatus, "vehicle_status", self._on_status, _STATUS_QUEUE)
         node.subscribe_any_durability(PoiArray, "pois", self._on_pois)
         self.environment = EnvironmentInputs(node, settings, state)
-        group = ReentrantCallbackGroup()
-        node.create_service(Trigger, "replan", self._replan, callback_group=group)
-        self._on_trigger(ReplanTrigger.REPLAN)
+        self.on_trigger(ReplanTrigger.REPLAN)
 
     def tick(self) -> None:
         """Notice silence, publish a finished solve, or begin one that is due."""
         scheduler = self.scheduler
-        self._on_trigger(self.state.tick(self._seconds_passed()))
+        self.on_trigger(self.state.tick(self._seconds_passed()))
         self.environment.apply_due(scheduler)
+        if time.monotonic() - self._looked_ahead > _SECONDS_BETWEEN_LOOKS:
+            self.look_ahead(if_due=True)
         fleet_known = self._is_fleet_known()
         if cycle := scheduler.take_result(self._node.now(), fleet_known):
             self._publish(cycle)
@@ -71,12 +70,24 @@ class LivePlanner:
             if not self.environment.maps.awaited:
                 scheduler.begin(self._node.now(), changed)
         self._publisher.publish_planning(scheduler.busy)
+        self._publisher.publish_proposed()
         if self.file:
             self.file.save_if_due()
 
-    def watch_approaches(self) -> None:
-        """Plan again if delays have put two vehicles in conflict."""
-        self._on_trigger(self.state.watch_approaches(self._node.now(), self.scheduler.busy))
+    def look_ahead(self, if_due: bool = False) -> None:
+        """Plan again if delays put a rule at risk. It is due by mission time, which may be fast."""
+        self._looked_ahead, risks = time.monotonic(), self.state.lookahead.risks
+        known = len(risks.warnings)
+        self.on_trigger(self.state.look_ahead(self._node.now(), self.scheduler.busy, if_due))
+        for text in risks.warnings[known:]:
+            self._node.get_logger().warning(text)
+
+    def next_plan(self) -> Any:
+        """A future of whether the next cycle that is published or proposed has routes, and of it
+        in a few words."""
+        self._callers.append(future := Future(executor=self._node.executor))
+        self._publisher.publish_planning(True)
+        return future
 
     def _seconds_passed(self) -> float:
         """On the slower clock, so that neither a paused nor a fast simulation is silence."""
@@ -99,35 +110,32 @@ class LivePlanner:
 
     def _on_status(self, message: Any) -> None:
         status = read_status(message, self._frame)
-        self._on_trigger(self.state.update_status(status, self._node.now()))
+        self.on_trigger(self.state.update_status(status, self._node.now()))
         self.statuses += 1
 
     def _on_pois(self, message: Any) -> None:
         origin = self.state.mission.origin
-        self._on_trigger(self.state.set_pois(read_pois(message, self._frame, origin)))
+        self.on_trigger(self.state.set_pois(read_pois(message, self._frame, origin)))
         self._node.doubt("pois", degrees_warning(message.header, message.pois, origin))
 
-    def _on_trigger(self, trigger: ReplanTrigger) -> None:
+    def on_trigger(self, trigger: ReplanTrigger) -> None:
         self.scheduler.on_trigger(trigger)
         self._publisher.publish_planning(self.scheduler.busy)
 
-    async def _replan(self, _: Any, response: Any) -> Any:
-        published = Future(executor=self._node.executor)
-        self._callers.append(published)
-        self.scheduler.request_plan()
-        self._publisher.publish_planning(True)
-        await published
-        response.success, response.message = published.result()
-        return response
-
     def _publish(self, cycle: ReplanCycle) -> None:
-        state = self.state
-        plan = state.commit(cycle, self._node.now())
+        state, now = self.state, self._node.now()
+        if proposes := state.needs_approval(cycle):
+            plan = state.propose(cycle, now)
+        else:
+            plan = state.commit(cycle, now)
         if self.file:  # First, so that no revision is ever used for two plans.
             self.file.save()
-        self._publisher.publish(plan)
+        if not proposes:
+            self._publisher.publish(plan)
+        self._publisher.publish_proposed()
         self.environment.on_published()
-        summary = " ".join((f"revision {state.revision}: {describe(plan)}.", *plan.notes))
+        name = f"revision {state.revision}" + " waits for approval" * proposes
+        summary = " ".join((f"{name}: {describe(plan)}.", *plan.notes))
         if plan.found and not state.errors():
             self._node.get_logger().info(summary)
         else:

@@ -9,6 +9,7 @@ from recon_planner.nodes.base import BaseNode, load_fleet_mission
 from recon_planner.nodes.diagnostics import compile_warnings, diagnostic_array
 from recon_planner.nodes.planner.live_planner import LivePlanner
 from recon_planner.nodes.planner.mission_service import MissionService
+from recon_planner.nodes.planner.operator_services import OperatorServices
 from recon_planner.nodes.planner.settings import PlannerSettings
 from recon_planner.planning.request import make_request
 from recon_planner.replanning import diagnostics
@@ -26,8 +27,9 @@ class PlannerNode(BaseNode):
         self._live: LivePlanner | None = None
         if settings.mission_file:
             self._live = LivePlanner(self, settings, load_fleet_mission(settings.mission_file))
+            OperatorServices(self, settings, self._live)
             self.create_steady_timer(_TICK, self._live.tick)
-            self.create_steady_timer(1.0, self._live.watch_approaches)
+            self.create_steady_timer(1.0, self._live.look_ahead)
         else:
             self.get_logger().warning("no mission_file is set, so only plan_mission is served")
         self.create_steady_timer(_TICK, MissionService(self, settings, self._mission).tick)
@@ -52,13 +54,13 @@ class PlannerNode(BaseNode):
             fleet_plan += "" if live.file else "; progress is not saved, as there is no state_file"
             values |= {
                 "revision": state.revision,
+                "proposed_revision": proposed.revision if (proposed := state.proposed) else 0,
                 "planning": str(live.scheduler.busy).lower(),
                 "statuses": live.statuses,
                 "progress_saved": str(bool(live.file and not live.file.fault)).lower(),
             }
             for name, tracker in state.trackers.items():
-                silent = tracker.watchdog.silent
-                values[f"vehicle/{name}"] = "silent" if silent else tracker.state.name.lower()
+                values[f"vehicle/{name}"] = diagnostics.activity(tracker)
         warnings += [*self.doubts.values(), *self.recent_refusals()]
         array = diagnostic_array(self, "plan", errors, warnings, fleet_plan, values)
         if live and len(live.state.trackers) > 1:

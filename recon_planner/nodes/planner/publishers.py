@@ -21,11 +21,13 @@ from recon_planner.nodes.conversions.plan_messages import (
     vehicle_plan_message,
 )
 from recon_planner.nodes.planner.markers import fleet_markers, markers
+from recon_planner.replanning.approval import ProposedPlan
 from recon_planner.replanning.state import LiveState
 
 _SECONDS_BETWEEN_FLEET_MARKERS = 0.2
 _LEAST_SECONDS_BETWEEN_REPEATS = 2.0
 _MOST_REPEATED_BYTES_A_SECOND = 50_000
+_NO_PROPOSAL = Plan(status="unknown", notes=("No plan waits for approval.",))
 
 
 class RepeatedMarkers:
@@ -61,21 +63,21 @@ class PlanPublisher:
         self._node, self._state, self._frame = node, state, frame
         self._sent: dict[str, VehiclePlan] = {}
         self._last_planning = False
-
-        def latched(kind: Any, topic: str) -> Any:
-            return node.create_publisher(kind, topic, LATCHED)
-
-        self._plans = {name: latched(VehiclePlanMessage, f"{name}/plan") for name in state.trackers}
-        self._paths = {name: latched(Path, f"{name}/path") for name in state.trackers}
-        self._fleet_plan = latched(FleetPlan, "fleet_plan")
+        self._last_proposed: ProposedPlan | None = None
+        self._plans: dict[str, Any] = {}
+        self._paths: dict[str, Any] = {}
+        self._advertise()
+        self._fleet_plan = node.create_publisher(FleetPlan, "fleet_plan", LATCHED)
+        self._proposed_plan = node.create_publisher(FleetPlan, "proposed_plan", LATCHED)
         self._markers = RepeatedMarkers(node, "markers")
-        self._planning = latched(Bool, "planning")
+        self._planning = node.create_publisher(Bool, "planning", LATCHED)
         self._fleet_markers = node.create_publisher(MarkerArray, "fleet_markers", 1)
         node.create_steady_timer(_SECONDS_BETWEEN_FLEET_MARKERS, self._publish_fleet_markers)
 
     def publish(self, plan: Plan) -> None:
         """The vehicles' plans first, then the topics for display."""
         state, frame = self._state, self._frame
+        self._advertise()
         fresh = {
             name: tracker.published
             for name, tracker in state.trackers.items()
@@ -92,6 +94,23 @@ class PlanPublisher:
         done = {poi for tracker in state.trackers.values() for poi in tracker.done}
         # A zero stamp means the latest transform. An old one would have left RViz's buffer.
         self._markers.publish(markers(mission, plan, to_header(0, frame), done=done))
+
+    def publish_proposed(self) -> None:
+        """Publish the plan that waits, if it has changed. Revision 0 says that none does."""
+        if (proposed := self._state.proposed) is self._last_proposed:
+            return
+        self._last_proposed = proposed
+        revision, plan, routes = proposed or (0, _NO_PROPOSAL, ())
+        header = to_header(self._node.now(), self._frame)
+        message = fleet_plan_message(self._state.mission, plan, routes, revision, header)
+        self._proposed_plan.publish(message)
+
+    def _advertise(self) -> None:
+        """The topics of each vehicle that has none yet."""
+        create = self._node.create_publisher
+        for name in self._state.trackers.keys() - self._plans.keys():
+            self._plans[name] = create(VehiclePlanMessage, f"{name}/plan", LATCHED)
+            self._paths[name] = create(Path, f"{name}/path", LATCHED)
 
     def publish_planning(self, planning: bool) -> None:
         """Publish it if it has changed."""

@@ -3,12 +3,15 @@
 import math
 from collections.abc import Callable
 
-from recon_planner.model import Mission, Zone
+from recon_planner.messages import Command
+from recon_planner.model import Mission, Stop, Zone
 from recon_planner.physics.geometry import horizontal_distance
 from recon_planner.physics.heights import level_at
+from recon_planner.physics.orbit import orbit_centre
 from recon_planner.replanning.cycle.fleet_snapshot import is_all_at_depots
-from recon_planner.replanning.cycle.route_selector import RouteSelector
-from recon_planner.replanning.tracking.expected_route import is_standing, standing
+from recon_planner.replanning.cycle.return_to_base import EmergencyReturn
+from recon_planner.replanning.cycle.route_selector import Commanded, RouteSelector
+from recon_planner.replanning.tracking.expected_route import hold_of, is_standing, standing
 from recon_planner.replanning.tracking.snapshot import Role, Snapshots, VehicleSnapshot
 from recon_planner.separation.layers import (
     free_lift,
@@ -24,27 +27,32 @@ _FREE = Role.AT_DEPOT, Role.EN_ROUTE
 
 
 def select_in_airspace(
-    select: Callable[[Mission, Snapshots], RouteSelector],
+    select: Callable[[Mission, Snapshots, Commanded], RouteSelector],
+    plan_halts: Callable[[Mission, Snapshots], Commanded],
     mission: Mission,
     snapshots: Snapshots,
     now: float,
 ) -> RouteSelector:
-    """With aircraft in their layers, and round stopped vehicles unless that strands another."""
+    """With aircraft in their layers, and round stopped vehicles unless that strands another.
+
+    `plan_halts` gives the routes of the held and the stuck, which their own zones must not bar.
+    """
     if is_all_at_depots(snapshots):
-        return select(mission, snapshots)
+        return select(mission, snapshots, {})
     lifts = _lifts(mission, snapshots)
     mission = layered(mission, lifts)
     fleet = {
         v: one._replace(vehicle=raised(mission, one.vehicle, lifts)) for v, one in snapshots.items()
     }
+    halts = plan_halts(mission, fleet)
 
     def round_stopped(snapshots: Snapshots) -> RouteSelector:
-        if not (zones := _zones(mission, snapshots)):
-            return select(mission, snapshots)
-        around = select(mission.replace(keep_out=(*mission.keep_out, *zones)), snapshots)
+        if not (zones := _zones(mission, snapshots, halts)):
+            return select(mission, snapshots, halts)
+        around = select(mission.replace(keep_out=(*mission.keep_out, *zones)), snapshots, halts)
         if not _in_danger(around):
             return around
-        return min(around, select(mission, snapshots), key=_in_danger)
+        return min(around, select(mission, snapshots, halts), key=_in_danger)
 
     selector = round_stopped(fleet)
     met = {name for one in selector.meetings for name in one.vehicles}
@@ -80,23 +88,37 @@ def _lifts(mission: Mission, snapshots: Snapshots) -> dict[str, float]:
     return lifts
 
 
-def _zones(mission: Mission, snapshots: Snapshots) -> list[Zone]:
+def _zones(mission: Mission, snapshots: Snapshots, halts: Commanded) -> list[Zone]:
     """One for each vehicle that stands in the way. None covers a depot or a free vehicle."""
     assert mission.separation
-    free = [one for one in snapshots.values() if one.role in _FREE]
+    stays = {name: _stay_of(one, halts.get(name)) for name, one in snapshots.items()}
+    free = [one for name, one in snapshots.items() if one.role in _FREE and not stays[name]]
     spared = [*(d.position for d in mission.depots), *filter(None, (f.position for f in free))]
     zones = []
     for name, one in snapshots.items():
-        if one.role in _FREE or not is_standing(one.expected):
+        if not (stay := stays[name]):
             continue
-        x, y, z = where = one.expected[0].position
+        orbit = stay.orbit or 0.0
+        x, y, z = where = orbit_centre(stay.position, stay.heading or 0.0, orbit).tolist()
         alike = (other.vehicle for other in free if other.vehicle.kind == one.vehicle.kind)
         if any(level_at(mission, v, where) < z + mission.separation.height for v in alike):
             room = 0.99 * min(horizontal_distance(where, other) for other in spared)
-            radius = min(_WIDENING * mission.separation.horizontal, room) - mission.clearance
+            wanted = _WIDENING * mission.separation.horizontal + abs(orbit)
+            radius = min(wanted, room) - mission.clearance
             if room > mission.clearance:
                 zones.append(Zone(id=f"{name}, stopped", centre=(x, y), radius=max(radius, 1e-3)))
     return zones
+
+
+def _stay_of(one: VehicleSnapshot, new: EmergencyReturn | None) -> Stop | None:
+    """Where it has stopped or is held, away from the depots. `new` is the route that it gets."""
+    if is_standing(one.expected) and (one.stuck or one.role not in _FREE):
+        return one.expected[0]
+    held = one.vehicle_plan is not None and one.vehicle_plan.command == Command.HOLD
+    if one.role == Role.EN_ROUTE:
+        held = one.on_hold
+    stay = hold_of(new.stops if new else one.expected) if held else None
+    return stay if stay and stay.kind != "depot" else None
 
 
 def _cruising_height(mission: Mission, one: VehicleSnapshot) -> float:

@@ -58,6 +58,8 @@ class Deconflictor:
         self._fleet, self._budget, rule = fleet, budget, fleet.mission.separation
         assert rule
         self._on_reserve = on_reserve
+        self._stuck = {name for name, one in fleet.snapshots.items() if one.stuck}
+        """They count as standing, whatever their routes."""
         self._mission = self._with_fleet()
         self._on_time = self._mission.model_copy(update={"separation": rule.replace(time=0)})
 
@@ -163,7 +165,8 @@ class Deconflictor:
 
     def _changed(self, routes: Routes) -> set[str]:
         old = self._fleet.projected
-        return {name for name, stops in routes.items() if stops and stops is not old[name].stops}
+        new = {name for name, stops in routes.items() if stops and stops is not old[name].stops}
+        return new - self._stuck
 
     def _settled(self, proposal: Proposal, may_change: Collection[str]) -> dict[str, float]:
         """By vehicle: the time before which its route cannot change."""
@@ -181,7 +184,7 @@ class Deconflictor:
         """The vehicles that only go home. The one with least fuel is first."""
         routes = proposal.routes
         homing = (v for v, kept in proposal.kept.items() if not served(routes[v][len(kept) :]))
-        return sorted(homing, key=self._seconds_of_fuel)
+        return sorted((v for v in homing if v not in self._stuck), key=self._seconds_of_fuel)
 
     def _seconds_of_fuel(self, name: str) -> float:
         vehicle = self._fleet.snapshots[name].with_fuel_margin(0)
@@ -192,7 +195,9 @@ class Deconflictor:
         fleet, every = self._fleet, dict(self._fleet.traffic)
         for name, stops in routes.items():
             one = fleet.snapshots[name]
-            if stops or name not in fleet.en_route:
+            if one.stuck:
+                every[name] = one.expected
+            elif stops or name not in fleet.en_route:
                 every[name] = self._named(name, stops)
             elif one.vehicle.is_fixed_wing and not one.idle:
                 every[name] = one.expected

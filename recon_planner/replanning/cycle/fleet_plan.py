@@ -24,6 +24,7 @@ class FleetPlanBuilder:
         """Why a POI is skipped, unless the solver says."""
         self._proposed: set[str] = set()
         self._crowded_out: set[str] = set()
+        self._approved = False
         self.deliveries: Sequence[Delivery] = ()
         self.optimal = False
         """Whether a longer solve could gain nothing."""
@@ -34,7 +35,7 @@ class FleetPlanBuilder:
         """Work out the value of the routes as they will be published."""
         solved, budget = selector.solver.plan, total_budget(self._mission, self._baseline)
         self._notes += selector.solver.notes
-        self._crowded_out = selector.crowded_out
+        self._crowded_out, self._approved = selector.crowded_out, selector.policy.approved
         if budget is not None and fleet.committed and fleet.free:
             self._notes.append(
                 f"Of the threat budget of {budget:.3g}, routes that are travelled or kept take "
@@ -44,7 +45,7 @@ class FleetPlanBuilder:
         if selector.routes is None:
             self.solved = solved if not solved.found else Plan(status="unknown")
             return
-        if not fleet.free:
+        if all(self._snapshots[name].command for name in fleet.free):
             self._reason = "no vehicle is free to serve it"
         elif solved.found:
             self._reason = "no vehicle that may serve it can be there before its window closes"
@@ -91,7 +92,10 @@ class FleetPlanBuilder:
         reasons |= {
             poi.id: f"'{seen[poi.target]}' serves its group" for poi in pois if poi.target in seen
         }
-        reasons |= {one.id: one.reason for one in self.solved.skipped}
+        if not all(one.command for one in self._snapshots.values()):
+            reasons |= {one.id: one.reason for one in self.solved.skipped}
+        if self._approved:
+            reasons = {poi.id: "it is on no approved route that still holds" for poi in pois}
         left_out = (poi.id for poi in pois if poi.id not in covered)
         return [Skipped(id=name, reason=reasons.get(name, self._reason)) for name in left_out]
 

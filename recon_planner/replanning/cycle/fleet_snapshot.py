@@ -16,7 +16,7 @@ from recon_planner.replanning.divert_points import DivertPoints
 from recon_planner.replanning.handover import Handover, Stops, resources_at, route_from, served
 from recon_planner.replanning.open_pois import is_closed, visitors_by_target, visits_of
 from recon_planner.replanning.residual import ResidualMission
-from recon_planner.replanning.threat_budget import exposure_along
+from recon_planner.replanning.threat_budget import exposure_along, total_budget
 from recon_planner.replanning.tracking.fuel_estimator import FUEL_NOISE
 from recon_planner.replanning.tracking.snapshot import Role, Snapshots
 
@@ -62,12 +62,12 @@ class FleetSnapshot:
         """Under a `separation`: where the vehicles that get no route will be."""
         self.mission = _settled(mission, snapshots, self.free)
         """Less what is settled: who is available, and which depots are paid for."""
-        self.forbidden = {name: one.missed for name, one in snapshots.items()}
+        self.forbidden = {name: one.barred for name, one in snapshots.items()}
         self.visits = {name: dict(one.done) for name, one in snapshots.items()}
         """Those that are done, or are on routes that are kept."""
         for name, stops in self.locked.items():
             claimed = visits_of(stops).items()
-            self.visits[name] |= {p: t for p, t in claimed if p not in self.forbidden[name]}
+            self.visits[name] |= {p: t for p, t in claimed if p not in snapshots[name].missed}
         self.committed = sum(
             one.exposure
             + (0.0 if name in self.free else exposure_along(mission, one.vehicle, one.ahead))
@@ -90,6 +90,11 @@ class FleetSnapshot:
         """The reward for the data that a vehicle has not yet sent."""
         held = self.snapshots[name].held
         return sum(poi.reward_for(name) for poi in self.mission.pois if poi.id in held)
+
+    def budget_left(self, baseline: float | None) -> float | None:
+        """Of the threat budget, for the routes of the free vehicles."""
+        budget = total_budget(self.mission, baseline) if self.mission.threats else None
+        return None if budget is None else max(budget - self.committed, 0.0)
 
     def exposure(self, routes: Routes) -> float:
         """Of these routes alone."""
@@ -133,8 +138,12 @@ class FleetSnapshot:
         return RouteCheck(frozenset(infeasible), conflict, len(required), value)
 
     def last_end(self, routes: Routes) -> float:
-        """When the last of these routes and of the locked ones ends, on the mission's clock."""
-        every = (*routes.values(), *self.locked.values())
+        """When the last of these routes and of the locked ones ends, on the mission's clock.
+
+        Those of held vehicles have no end that is known.
+        """
+        named = (*routes.items(), *self.locked.items())
+        every = (stops for name, stops in named if not self.snapshots[name].on_hold)
         return max((stops[-1].arrival for stops in every if stops), default=0.0)
 
     def intel_chances(self, routes: Routes) -> tuple[dict[str, float], list[Delivery]]:

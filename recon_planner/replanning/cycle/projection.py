@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from recon_planner.check.places import POSITION_TOLERANCE, PlaceIndex
 from recon_planner.check.verdict import exceeds
-from recon_planner.messages import Action, Waypoint
+from recon_planner.messages import Action, Command, Waypoint
 from recon_planner.model import Mission, Poi, Stop, Vehicle
 from recon_planner.model.flight import cruise_level
 from recon_planner.physics.distance import distance
@@ -42,12 +42,14 @@ def project_route(
 ) -> ProjectedRoute:
     """`taken` are the POIs that are no longer this vehicle's to serve."""
     vehicle_plan, vehicle = snapshot.vehicle_plan, snapshot.vehicle
-    if vehicle_plan is None:
+    if vehicle_plan is None or (snapshot.command and snapshot.role == Role.AT_DEPOT):
         en_route = snapshot.role == Role.EN_ROUTE
         return _at_rest(mission, places, snapshot, now) if en_route else ProjectedRoute()
     k = 1 if snapshot.role == Role.AT_DEPOT else snapshot.next_waypoint
     before, waypoints = vehicle_plan.waypoints[k - 1], vehicle_plan.waypoints[k:]
-    legs = [Leg(b.arrival - a.departure) for a, b in itertools.pairwise(snapshot.stops[k - 1 :])]
+    stretch, until = snapshot.stretch, snapshot.waits_until
+    pairs = itertools.pairwise(snapshot.stops[k - 1 :])
+    legs = [Leg(stretch * (b.arrival - a.departure)) for a, b in pairs]
     arrived_at, link_ahead = None, None
     on_the_pad = vehicle.motion and k == 1 and before.stop.id and before.stop.departure > now
     if snapshot.role == Role.AT_DEPOT or on_the_pad:
@@ -71,27 +73,30 @@ def project_route(
             return _at_rest(mission, places, snapshot, now)
         if snapshot.due is not None and arrived_at is None:
             sets_out = max(now, before.stop.departure) if k == 1 else now
-            legs[0] = Leg(max(snapshot.due - sets_out, legs[0].seconds))
+            legs[0] = Leg(max(stretch * (snapshot.due - sets_out), legs[0].seconds))
         if vehicle.is_fixed_wing:
             first = stop_with(first, heading=_heading_at(before.stop, target, here))
     near = horizontal_distance(first.position, before.stop.position) <= vehicle.speed
-    waits = (k == 1 if vehicle.motion else near) and arrived_at is None
-    stops = [stop_with(first, departure=max(now, before.stop.departure) if waits else now)]
+    waits = (k == 1 or (near and not vehicle.motion)) and arrived_at is None
+    sets_out = min(before.stop.departure, until) if waits else now
+    stops = [stop_with(first, departure=max(now, sets_out))]
     stale = set()
     for waypoint, leg in zip(waypoints, legs, strict=True):
         arrival = extend(at_start(vehicle, stops[-1].departure), leg).arrival.time
         began = arrived_at if arrived_at is not None and len(stops) == 1 else arrival
-        stay = _stay(mission, vehicle, waypoint)
+        stay = _stay(mission, vehicle, waypoint, vehicle_plan.command == Command.HOLD)
+        stay = stay._replace(departure=min(stay.departure, until))
         leaves = extend(at_start(vehicle, began), stay=stay).departure.time
         stop = stop_with(waypoint.stop, arrival=arrival, departure=leaves)
         observes = waypoint.action == Action.OBSERVE
         if observes and stop.id in snapshot.done:
-            stop = stop_with(as_pass(stop), departure=waypoint.stop.departure)
+            stop = stop_with(as_pass(stop), departure=min(waypoint.stop.departure, until))
         elif observes and (stop.id in taken or not _is_current(places, vehicle, waypoint, began)):
             stale.add(len(stops))
             stop = stop_with(as_pass(stop), departure=arrival)
         if vehicle.is_fixed_wing and stop.kind != "depot":
-            stop = _in_whole_laps(places, vehicle, waypoint, stop, began, len(stops) in stale)
+            latest = -math.inf if len(stops) in stale else until
+            stop = _in_whole_laps(places, vehicle, waypoint, stop, began, latest)
         stops.append(stop_with(stop, departure=max(stop.departure, arrival)))
     dropped = {stops[j].via for j in stale}
     lines = [None, *(None if waypoint.line in dropped else waypoint.line for waypoint in waypoints)]
@@ -122,9 +127,17 @@ def _laps_end(stops: Stops) -> float:
 
 
 def _in_whole_laps(
-    places: PlaceIndex, vehicle: Vehicle, waypoint: Waypoint, stop: Stop, began: float, stale: bool
+    places: PlaceIndex,
+    vehicle: Vehicle,
+    waypoint: Waypoint,
+    stop: Stop,
+    began: float,
+    latest: float,
 ) -> Stop:
-    """A fixed wing leaves at the end of the lap that is nearest to its planned departure."""
+    """A fixed wing leaves at the end of the lap that is nearest to its planned departure.
+
+    It waits for that no longer than to the end of the lap that it is flying at `latest`.
+    """
     planned = waypoint.stop
     if not planned.orbit:
         return stop_with(stop, departure=stop.arrival)
@@ -132,9 +145,8 @@ def _in_whole_laps(
     if stop.kind == "poi":
         earliest = max(max(began, (waypoint.window or (0.0,))[0]) + waypoint.duration, earliest)
     in_step = stop_with(planned, departure=planned.departure + began - planned.arrival)
-    if not stale:
-        half = lap_seconds(places.mission, vehicle, planned.orbit) / 2
-        earliest = max(earliest, min(planned.departure, in_step.departure) - half)
+    half = lap_seconds(places.mission, vehicle, planned.orbit) / 2
+    earliest = max(earliest, min(planned.departure - half, in_step.departure - half, latest))
     leaves = end_of_lap(places, vehicle, in_step, earliest)
     orbit = planned.orbit if exceeds(leaves, stop.arrival) else None
     return stop_with(stop, departure=leaves, orbit=orbit)
@@ -160,10 +172,10 @@ def _is_current(places: PlaceIndex, vehicle: Vehicle, waypoint: Waypoint, arriva
     )
 
 
-def _stay(mission: Mission, vehicle: Vehicle, waypoint: Waypoint) -> Stay:
+def _stay(mission: Mission, vehicle: Vehicle, waypoint: Waypoint, holds: bool) -> Stay:
     """In an uncertain wind, an aircraft that is early does not hover until its departure."""
     stay = Stay(opens=waypoint.window[0] if waypoint.window else 0.0, service=waypoint.duration)
-    saves_fuel = vehicle.kind == "air" and mission.wind and mission.wind.spread
+    saves_fuel = vehicle.kind == "air" and mission.wind and mission.wind.spread and not holds
     leaves_early = saves_fuel and not mission.binds_departures and waypoint.action != Action.REFUEL
     waits = not (leaves_early or waypoint.action == Action.END)
     return stay._replace(departure=waypoint.stop.departure) if waits else stay

@@ -14,10 +14,12 @@ from recon_planner.messages import VehiclePlan, Waypoint
 from recon_planner.model import Mission, Plan, Route
 from recon_planner.physics.obstacles import Obstacles
 from recon_planner.replanning.cycle.airspace import select_in_airspace
+from recon_planner.replanning.cycle.commanded import CommandPlanner
 from recon_planner.replanning.cycle.fleet_plan import FleetPlanBuilder
 from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot
 from recon_planner.replanning.cycle.residual_solver import Planner, ResidualSolver
-from recon_planner.replanning.cycle.route_selector import Policy, RouteSelector
+from recon_planner.replanning.cycle.return_to_base import ReturnPlanner
+from recon_planner.replanning.cycle.route_selector import Commanded, Policy, RouteSelector
 from recon_planner.replanning.cycle.separated_selector import SeparatedSelector
 from recon_planner.replanning.dispatch import waypoints_of
 from recon_planner.replanning.handover import (
@@ -40,7 +42,8 @@ class ReplanCycle:
     ) -> None:
         """New routes begin at `ready`."""
         self._mission, self._times = mission, (now, ready)
-        self.snapshots, self.baseline, self._policy = snapshots, policy.baseline, policy
+        self.pois = mission.pois
+        self.snapshots, self.baseline, self.policy = snapshots, policy.baseline, policy
         self.changes: dict[str, Stops] = {}
         """The new route of each vehicle that gets one. The others keep theirs, or have none."""
         self.unchanged: set[str] = set()
@@ -61,17 +64,28 @@ class ReplanCycle:
         """
         planner = partial(planner or planning.plan, stop=stop)
 
-        def select(mission: Mission, snapshots: Snapshots) -> RouteSelector:
+        def select(mission: Mission, snapshots: Snapshots, halts: Commanded) -> RouteSelector:
             fleet = FleetSnapshot(mission, snapshots, *self._times)
             kind = SeparatedSelector if mission.separation else RouteSelector
-            selector = kind(fleet, self._policy, ResidualSolver(fleet, stop, planner, options))
-            selector.select()
+            solver = ResidualSolver(fleet, stop, planner, options, self.policy.start)
+            selector = kind(fleet, self.policy, solver)
+            selector.select(halts)
             return selector
 
+        def plan_halts(mission: Mission, snapshots: Snapshots) -> Commanded:
+            if not (names := [name for name, one in snapshots.items() if one.on_hold or one.stuck]):
+                return {}
+            fleet = FleetSnapshot(mission, snapshots, *self._times)
+            returns = ReturnPlanner(fleet, self.policy.depots, planner)
+            commands = CommandPlanner(fleet, returns, fleet.budget_left(self.baseline))
+            return {name: commands.route(name) for name in names if name in fleet.en_route}
+
         if self._mission.separation:
-            selector = select_in_airspace(select, self._mission, self.snapshots, self._times[0])
+            selector = select_in_airspace(
+                select, plan_halts, self._mission, self.snapshots, self._times[0]
+            )
         else:
-            selector = select(self._mission, self.snapshots)
+            selector = select(self._mission, self.snapshots, {})
         self._fleet = fleet = selector.fleet
         self.baseline, self.unchanged = selector.baseline, set(fleet.locked)
         routes = selector.routes or {}

@@ -22,10 +22,17 @@ class ResidualSolver:
     """Keeps the last plan that it got, for its reasons and its bound."""
 
     def __init__(
-        self, fleet: FleetSnapshot, stop: threading.Event, planner: Planner, options: dict[str, Any]
+        self,
+        fleet: FleetSnapshot,
+        stop: threading.Event,
+        planner: Planner,
+        options: dict[str, Any],
+        start: Routes,
     ) -> None:
+        """`start` has routes to start from, in place of the present ones."""
+        self._start = start
         self._fleet, self.stop, self.planner, self._options = fleet, stop, planner, dict(options)
-        self._under_way = any(one.has_started for one in fleet.snapshots.values())
+        self._under_way = any(one.has_started or one.command for one in fleet.snapshots.values())
         self.plan = Plan(status="feasible", value=0)
         self.as_stated = True
         """False if that plan is for the most required POIs, rather than for the objective."""
@@ -38,7 +45,8 @@ class ResidualSolver:
         seconds = (self._options.get("time_limit") or math.inf) / 4
         brief = {"method": "search", "solver": None}
         limit = {"time_limit": min(seconds, _BRIEF)} if seconds < math.inf else {}
-        return ResidualSolver(self._fleet, self.stop, self.planner, self._options | brief | limit)
+        options = self._options | brief | limit
+        return ResidualSolver(self._fleet, self.stop, self.planner, options, self._start)
 
     def routes(
         self, mission: Mission, handovers: Mapping[str, Handover], fixed: Routes, left: float | None
@@ -55,7 +63,8 @@ class ResidualSolver:
             mission = with_threat_budget(mission, max(left - fleet.exposure(settled), 0.0))
         visits = {v: done | visits_of(settled.get(v, ())) for v, done in fleet.visits.items()}
         rest = ResidualMission(mission, list(handovers.values()), visits, fleet.forbidden)
-        start = rest.start_from({name: one.stops for name, one in fleet.projected.items()})
+        present = {name: one.stops for name, one in fleet.projected.items()}
+        start = rest.start_from(present, self._start)
         plan = self._planned(rest.mission, start)
         if not plan.found and self._under_way and rest.requires_pois and not self.stop.is_set():
             # Mid-mission, one POI that can no longer be served must not stop the whole fleet.

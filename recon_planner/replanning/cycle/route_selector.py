@@ -2,23 +2,29 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 from recon_planner.check.closest_approach import Encounter
 from recon_planner.check.places import POSITION_TOLERANCE
 from recon_planner.check.verdict import exceeds
 from recon_planner.model import Mission
+from recon_planner.replanning.cycle.commanded import CommandPlanner
 from recon_planner.replanning.cycle.diversion import DivertPoint, at_its_depot, hand_over
 from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot, RouteCheck, Routes
 from recon_planner.replanning.cycle.residual_solver import ResidualSolver
 from recon_planner.replanning.cycle.return_to_base import EmergencyReturn, ReturnPlanner
 from recon_planner.replanning.handover import Handover, Stops, served
-from recon_planner.replanning.threat_budget import exceeds_budget, total_budget
+from recon_planner.replanning.threat_budget import exceeds_budget
 
 # Once the routes exceed the budget, the most of what is left that a vehicle may take before it
 # diverts. Under the `intel` objective, the most that it may risk.
 _MAX_SHARE = {DivertPoint.AFTER_THE_LEG: 0.05, DivertPoint.SOON: 0.5, DivertPoint.HERE: math.inf}
+
+
+Commanded = Mapping[str, EmergencyReturn | None]
+"""By vehicle: what a `CommandPlanner` gave it."""
 
 
 class Policy(NamedTuple):
@@ -31,19 +37,24 @@ class Policy(NamedTuple):
     """Whether it only tries to improve a plan for this same state."""
     baseline: float | None
     """What a `threat_budget_fraction` is taken of, if that is known yet."""
+    approved: bool = False
+    """Whether it plans only work that an operator has approved."""
+    start: Routes = MappingProxyType({})
+    """Routes for the solver to start from, in place of the present ones."""
 
 
 class RouteSelector:
     """`routes` has the very tuple from `FleetSnapshot.projected` for an unchanged route."""
 
     def __init__(self, fleet: FleetSnapshot, policy: Policy, solver: ResidualSolver) -> None:
-        self.fleet, self._policy, self.solver = fleet, policy, solver
+        self.fleet, self.policy, self.solver = fleet, policy, solver
         self.baseline = policy.baseline
         self._return_planner = ReturnPlanner(fleet, policy.depots, solver.planner)
         self.routes: dict[str, Stops] | None = {}
         """`None` if no vehicle is en route and there is no plan."""
         self.handovers: dict[str, Handover] = {}
         self.emergencies: dict[str, EmergencyReturn] = {}
+        """The routes that are planned apart from the others, those for a `command` too."""
         self.as_solved = False
         """Whether the routes are just those of the solver's plan."""
         self.unlinked = False
@@ -62,21 +73,25 @@ class RouteSelector:
         self._budget: float | None = None
         """What is left of the threat budget."""
 
-    def select(self) -> None:
-        """Select the routes. After `stop`, the result means nothing."""
+    def select(self, commanded: Commanded) -> None:
+        """Select the routes, but for those that are given. After `stop`, they mean nothing."""
         fleet, mission = self.fleet, self.fleet.mission
         has_fraction = mission.threats and mission.threat_budget_fraction is not None
         if has_fraction and self.baseline is None:
             self._set_baseline()
-        if (budget := total_budget(mission, self.baseline)) is not None and mission.threats:
-            self._budget = max(budget - fleet.committed, 0.0)
+        if (budget := fleet.budget_left(self.baseline)) is not None:
+            self._budget = budget
         if not fleet.free:
             return
         if self.prefers_current:
             stale = {name for name, one in fleet.projected.items() if one.stale}
             self._infeasible = stale | fleet.check_routes(self._old).infeasible
+        commands = CommandPlanner(fleet, self._return_planner, self._budget)
         for name in fleet.free:
-            self._hand_over(name)
+            if name in fleet.en_route and fleet.snapshots[name].command:
+                self._command(name, commanded[name] if name in commanded else commands.route(name))
+            else:
+                self._hand_over(name)
         found = next(filter(self._feasible, self._candidates()), None)
         if has_fraction and self.baseline is None:
             self.baseline = self.solver.plan.unconstrained_exposure
@@ -92,7 +107,13 @@ class RouteSelector:
 
     def repeats(self, name: str, stops: Stops) -> bool:
         """Whether a vehicle need not be sent this route, as it has it."""
-        return same_route(stops, self._old[name])
+        commanded = self.fleet.snapshots[name].command
+        return stops is self._old[name] or (not commanded and same_route(stops, self._old[name]))
+
+    def _command(self, name: str, route: EmergencyReturn | None) -> None:
+        old = self._old[name]
+        self.emergencies[name] = route or EmergencyReturn(old, "", True, old)
+        self._infeasible = self._infeasible | {name} if route else self._infeasible - {name}
 
     def _set_baseline(self) -> None:
         """A fraction is taken of what is committed, and of what the rest takes with no budget."""
@@ -210,7 +231,7 @@ class RouteSelector:
         best = self.fleet.check_routes(found)
         for routes in self._stable_candidates(found):
             checked = self._feasible(routes)
-            if routes and checked and not self._gains(best, checked, self._policy.min_gain):
+            if routes and checked and not self._gains(best, checked, self.policy.min_gain):
                 return routes
         return found
 
@@ -220,7 +241,7 @@ class RouteSelector:
         stable, extended = found | feasible, found | {v: old for v, old in feasible.items() if old}
         checked = self._feasible(stable)
         # Sending a vehicle that has no route changes no other, so any gain will do for that.
-        may_extend = extended != stable and not self._policy.improving
+        may_extend = extended != stable and not self.policy.improving
         other = self._feasible(extended) if may_extend else None
         if other and (checked is None or self._gains(other, checked, 0.0)):
             yield extended

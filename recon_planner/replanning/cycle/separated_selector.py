@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 from types import MappingProxyType
 
+from recon_planner.replanning.cycle.commanded import after_those_passing
 from recon_planner.replanning.cycle.deconfliction import Deconflictor, Outcome, Proposal
 from recon_planner.replanning.cycle.diversion import DivertPoint, hand_over
 from recon_planner.replanning.cycle.fleet_snapshot import Routes
 from recon_planner.replanning.cycle.return_to_base import EmergencyReturn
-from recon_planner.replanning.cycle.route_selector import RouteSelector, same_route
+from recon_planner.replanning.cycle.route_selector import Commanded, RouteSelector, same_route
 from recon_planner.replanning.handover import Handover, Stops, served
 from recon_planner.separation.allowances import Allowances
 
@@ -20,8 +21,8 @@ class SeparatedSelector(RouteSelector):
 
     _kept: Routes = MappingProxyType({})
 
-    def select(self) -> None:
-        super().select()
+    def select(self, commanded: Commanded) -> None:
+        super().select(commanded)
         if self.routes is None or self.solver.stop.is_set():
             return
         selected = self.routes
@@ -33,6 +34,7 @@ class SeparatedSelector(RouteSelector):
         self.meetings, self.broken = best.meetings, best.broken
         self.tight = [] if best.meetings else best.tight
         self.crowded_out = _pois(selected) - _pois(self.routes)
+        self._let_others_pass(self.routes)
 
     def kept(self, name: str) -> Stops:
         return self._kept.get(name, ())
@@ -40,6 +42,14 @@ class SeparatedSelector(RouteSelector):
     def repeats(self, name: str, stops: Stops) -> bool:
         """Times count too."""
         return stops is self._old[name]
+
+    def _let_others_pass(self, routes: dict[str, Stops]) -> None:
+        fleet, snapshots = self.fleet, self.fleet.snapshots
+        moving = {n: s for n, s in (fleet.traffic | routes).items() if not snapshots[n].stuck}
+        for name in (name for name in fleet.en_route if snapshots[name].stuck and routes[name]):
+            kind = snapshots[name].vehicle.kind
+            alike = (stops for n, stops in moving.items() if snapshots[n].vehicle.kind == kind)
+            routes[name] = after_those_passing(fleet, name, routes[name], alike)
 
     def _best(self, outcomes: Iterable[Outcome]) -> Outcome:
         """The first that has no fault, or else that with the fewest."""
@@ -87,9 +97,9 @@ class SeparatedSelector(RouteSelector):
         changed = [name for name, stops in routes.items() if stops is not self._old[name]]
         if self._infeasible or not changed:
             return False
-        diverts = self._policy.improving or any(self._old[name] for name in changed)
+        diverts = self.policy.improving or any(self._old[name] for name in changed)
         new, old = self.fleet.check_routes(routes), self.fleet.check_routes(self._old)
-        return not self._gains(new, old, self._policy.min_gain * diverts)
+        return not self._gains(new, old, self.policy.min_gain * diverts)
 
     def _solved_again(
         self, deconflictor: Deconflictor, last: Outcome | None, handovers: Mapping[str, Handover]
@@ -123,7 +133,7 @@ class SeparatedSelector(RouteSelector):
         """Likewise for the returns that stay on their paths, where they have the fuel for that."""
         fleet, sooner = self.fleet, {}
         for name, one in self.emergencies.items():
-            if one.stops and one.kept is one.stops:
+            if one.stops and one.kept is one.stops and not fleet.snapshots[name].on_hold:
                 handover = hand_over(fleet, name, DivertPoint.SOON)
                 vehicle = handover.vehicle.replace(reserve=0, end=one.stops[-1].id)
                 stops = self._return_planner.route(handover._replace(vehicle=vehicle), self._budget)

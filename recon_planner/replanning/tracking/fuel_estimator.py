@@ -16,12 +16,15 @@ _RECHARGED = 0.1
 class FuelEstimator:
     """All figures are shares of a full tank."""
 
-    def __init__(self, level: float, burn_factor: float = 1.0) -> None:
+    def __init__(
+        self, level: float, burn_factor: float = 1.0, samples: Sequence[tuple[float, float]] = ()
+    ) -> None:
         self.level = self._expected = level
         """As last read, less what it should have burnt since."""
         self.burn_factor = self._assumed_factor = burn_factor
         """How many times the planned fuel it burns. At least 1."""
-        self._samples: deque[tuple[float, float]] = deque(maxlen=_REMEMBERED)
+        self.samples = deque(samples, maxlen=_REMEMBERED)
+        """The fuel that was used, and that was planned."""
         self._sample_from: float | None = None
         self._planned = 0.0
 
@@ -51,19 +54,28 @@ class FuelEstimator:
         self._expected -= planned * self._assumed_factor
         self._planned += planned
 
+    def skip_sample(self) -> None:
+        """What it has burnt since the last reading is not known."""
+        self._sample_from = None
+
     def read(self, level: float, located: bool) -> None:
         """Take a reading. Only one that came with a position on the route can be learnt from."""
         self.level = level
         if not located or self._sample_from is None or level > self._sample_from + FUEL_NOISE:
             self._sample_from, self._planned = level if located else None, 0.0
         elif self._planned >= _SAMPLE:
-            self._samples.append((self._sample_from - level, self._planned))
+            self.samples.append((self._sample_from - level, self._planned))
             self._sample_from, self._planned = level, 0.0
-            if len(self._samples) > 1:
-                recent, overall = _rate(list(self._samples)[-_RECENT:]), _rate(self._samples)
-                steep = recent > _STEEP
-                slight = overall > _SLIGHT and len(self._samples) > _RECENT
-                self.burn_factor = max(recent if steep else 1.0, overall if slight else 1.0)
+            self._estimate()
+
+    def _estimate(self) -> None:
+        """A few samples can raise the factor, but not lower it."""
+        if len(self.samples) > 1:
+            recent, overall = _rate(list(self.samples)[-_RECENT:]), _rate(self.samples)
+            least = self.burn_factor
+            if len(self.samples) > _RECENT:
+                least = overall if overall > _SLIGHT else 1.0
+            self.burn_factor = max(recent if recent > _STEEP else 1.0, least)
 
 
 def _rate(samples: Sequence[tuple[float, float]]) -> float:

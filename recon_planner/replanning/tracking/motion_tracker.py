@@ -16,6 +16,7 @@ from recon_planner.model import Mission, Vehicle
 from recon_planner.physics.geometry import Point, interpolate, share_along
 from recon_planner.replanning.divert_points import heading_of, least_seconds
 from recon_planner.replanning.handover import Stops, stop_with, waypoint_at
+from recon_planner.replanning.tracking.pace_estimator import at_pace
 from recon_planner.replanning.tracking.route_tracker import RouteTracker
 
 _CHORD_ERROR = 0.02  # Of a leg: a fixed wing flies the arc, and is located on its chord.
@@ -37,6 +38,7 @@ def tracker_for(
     vehicle_plan: VehiclePlan, mission: Mission, vehicle: Vehicle, radius: float
 ) -> RouteTracker:
     """The kind that suits the vehicle."""
+    vehicle = at_pace(vehicle, (vehicle_plan.speed or vehicle.speed) / vehicle.speed)
     if vehicle.motion:
         return MotionTracker(vehicle_plan, PlaceIndex(mission), vehicle, radius)
     return RouteTracker(vehicle_plan, vehicle, radius)
@@ -73,6 +75,12 @@ class MotionTracker(RouteTracker):
         """A robot that has begun a leg counts as turned, as the leg's time includes that."""
         return heading_of(self._stops[: self.next_waypoint + (self.time_share > 0)], before)
 
+    def may_lose_at(self, position: Point) -> float:
+        last, ahead = (end.stop for end in self.leg)
+        at_an_end = min(math.dist(position, end.position) for end in (last, ahead)) <= self._near
+        lost = ahead.arrival - last.departure - self._least_seconds(self.next_waypoint)
+        return lost if at_an_end else 0.0
+
     def waits_at_start(self, time: float) -> bool:
         return self.time_share == 0 and super().waits_at_start(time)
 
@@ -89,15 +97,16 @@ class MotionTracker(RouteTracker):
     def timing(self) -> tuple[float, float]:
         return self._plan_time, self.delay
 
-    def resume(self, waypoint: int, share: float, timing: tuple[float, float] | None) -> None:
+    def resume(
+        self, waypoint: int, share: float, timing: tuple[float, float] | None, now: float
+    ) -> None:
         """With no `timing`, its mission had no `motion` then, and it is taken to be on time."""
         last, ahead = self._stops[waypoint - 1 : waypoint + 1]
         on_time = last.departure + share * (ahead.arrival - last.departure), 0.0
         plan_time, self.delay = timing or on_time
         self.next_waypoint = waypoint
         self._set_time(plan_time + self.delay, there=False)
-        super().resume(waypoint, share, timing)
-        self.burnt(plan_time + self.delay)
+        super().resume(waypoint, share, timing, plan_time + self.delay)
 
     def finish(self) -> None:
         super().finish()
@@ -190,15 +199,18 @@ class MotionTracker(RouteTracker):
             delay = max(delay - (one.stop.departure - one.stop.arrival - one.duration), 0.0)
         return delay
 
-    def _times_at(self, k: int, share: float) -> tuple[float, float]:
-        """The earliest and the latest plan time at which it can be at this share of a leg."""
-        a, b = self._waypoints[k - 1 : k + 1]
+    def _least_seconds(self, k: int) -> float:
         if k not in self._least:
+            a, b = self._waypoints[k - 1 : k + 1]
             metres = b.distance - a.distance
             moves = math.dist(a.stop.position, b.stop.position) > POSITION_TOLERANCE
             seconds = least_seconds(self._places, self._vehicle, a.stop, b.stop, metres)
             self._least[k] = seconds if moves else 0.0
-        least = self._least[k]
+        return self._least[k]
+
+    def _times_at(self, k: int, share: float) -> tuple[float, float]:
+        """The earliest and the latest plan time at which it can be at this share of a leg."""
+        (a, b), least = self._waypoints[k - 1 : k + 1], self._least_seconds(k)
         error = _CHORD_ERROR * least * (a.stop.heading != b.stop.heading)
         earliest, latest = a.stop.departure + share * least, b.stop.arrival - (1 - share) * least
         return earliest - error, latest + error

@@ -1,5 +1,6 @@
 """How far a vehicle has come along the route that it follows."""
 
+import itertools
 import math
 from collections.abc import Collection
 
@@ -11,6 +12,8 @@ from recon_planner.replanning.handover import Stops, waypoint_at
 from recon_planner.routing.resources import Leg, Resources, extend, resources_along, stay_of
 
 _NEAR_SECONDS = 2.0
+AT_A_DEPOT = 0.5
+"""Metres within which a vehicle that is still under way has parked."""
 
 
 class RouteTracker:
@@ -27,9 +30,29 @@ class RouteTracker:
         self.arrived_at: float | None = None
         """When it reached that stop, or is just about to."""
         self._accrued_to = (self.next_waypoint, stops[0])
-        self._landed = [one.action not in (Action.OBSERVE, Action.PASS) for one in waypoints]
+        self._landed = [one.action != Action.PASS and one.stop.kind == "depot" for one in waypoints]
         self._planned = list(resources_along(vehicle, stops, self._landed))
         self._counted, self._counted_k = 0.0, 0
+        seconds = (b.arrival - a.departure for a, b in itertools.pairwise(stops))
+        self._travel = list(itertools.accumulate(seconds, initial=0.0))
+
+    @property
+    def speed(self) -> float:
+        """That its route is timed with."""
+        return self._vehicle.speed
+
+    @property
+    def leg_speed(self) -> float:
+        """The planned mean of its current leg."""
+        last, ahead = (end.stop for end in self.leg)
+        seconds = ahead.arrival - last.departure
+        return math.dist(last.position, ahead.position) / seconds if seconds > 0 else 0.0
+
+    @property
+    def seconds_travelled(self) -> float:
+        """The planned time of the legs behind it. Where its two shares differ, it is between."""
+        start, end = self._travel[self.next_waypoint - 1 : self.next_waypoint + 1]
+        return start + (end - start) * (self.share + self.time_share) / 2
 
     @property
     def leg(self) -> tuple[Waypoint, Waypoint]:
@@ -66,6 +89,38 @@ class RouteTracker:
         late = located_at - last.departure - self.share * (ahead.arrival - last.departure)
         return late if located_at > last.departure else 0.0
 
+    def is_on_a_leg(self, now: float) -> bool:
+        """Whether it has left one stop, and has not reached the next."""
+        there = self.arrived_at is not None and self.arrived_at <= now
+        return (
+            self.share > 0
+            and self.time_share > 0
+            and self.share < 1
+            and not there
+            and (now > self.leg[0].stop.departure)
+        )
+
+    def has_stayed_since(self, waypoint: int) -> bool:
+        """Whether the plan has it dwell or wait, from this waypoint up to its current leg."""
+        return any(s.departure > s.arrival for s in self._stops[waypoint : self.next_waypoint])
+
+    def may_stand_until(self, position: Point, since: float) -> float:
+        """By its plan, if it has been here since then. Charging takes as long as it takes."""
+        last, ahead = self.leg
+        metres = math.dist(position, ahead.stop.position)
+        if ahead.action == Action.END and metres <= min(AT_A_DEPOT, self._near):
+            return math.inf
+        if metres > self._near:
+            return last.stop.departure
+        if ahead.action == Action.REFUEL:
+            return math.inf
+        stay = ahead.stop.departure - ahead.stop.arrival
+        return max(ahead.stop.departure, since + stay) if stay else last.stop.departure
+
+    def may_lose_at(self, position: Point) -> float:
+        """The seconds of its leg that it may spend here, as in a turn or a take-off."""
+        return 0.0
+
     def offset(self, position: Point) -> float:
         """Metres from where it is on its path, or from the orbit that it is flying."""
         in_orbit = self._off_orbit(self.next_waypoint, position)
@@ -99,11 +154,13 @@ class RouteTracker:
             elif self.arrived_at is None:
                 self.arrived_at = now + metres / self._vehicle.speed
 
-    def resume(self, waypoint: int, share: float, timing: tuple[float, float] | None) -> None:
-        """Go on from a saved state, whose exposure and fuel count all that is behind it."""
+    def resume(
+        self, waypoint: int, share: float, timing: tuple[float, float] | None, now: float
+    ) -> None:
+        """Go on from a state saved `now`, whose exposure and fuel count all that is behind it."""
         self.next_waypoint, self.share = waypoint, share
         self.accrue_exposure()
-        self.burnt(0.0)
+        self.burnt(now)
 
     def finish(self) -> None:
         self.next_waypoint, self.share = len(self._stops) - 1, 1.0
@@ -143,7 +200,10 @@ class RouteTracker:
         self._accrued_to = (self.next_waypoint, waypoint_at(self.point))
 
     def _planned_at(self, now: float) -> Resources:
-        k = self.next_waypoint
+        k, first = self.next_waypoint, self._stops[0]
+        if k == 1 and now < first.departure:
+            wait = stay_of(self._vehicle, self._landed[0], service=max(now - first.arrival, 0.0))
+            return extend(self._planned[0].arrival, stay=wait).departure
         planned = self._stops[k].departure - self._stops[k].arrival
         stayed = 0.0 if self.arrived_at is None else min(max(now - self.arrived_at, 0.0), planned)
         stay = stay_of(self._vehicle, self._landed[k], service=stayed)

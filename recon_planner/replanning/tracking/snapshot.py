@@ -1,15 +1,17 @@
 """One vehicle at one instant: all that a cycle needs of it, safe to read on another thread."""
 
+import math
 from collections.abc import Mapping, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from recon_planner.messages import VehiclePlan, VehicleState
+from recon_planner.messages import Command, VehiclePlan, VehicleState
 from recon_planner.model import Mission, Vehicle
 from recon_planner.physics.geometry import horizontal_distance
 from recon_planner.replanning.handover import Stops
 from recon_planner.replanning.tracking.expected_route import expected_route
 from recon_planner.replanning.tracking.motion_tracker import MotionTracker
+from recon_planner.replanning.tracking.pace_estimator import at_pace, least_pace
 from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 
 
@@ -30,7 +32,7 @@ class VehicleSnapshot(NamedTuple):
     """Times are seconds of mission time."""
 
     vehicle: Vehicle
-    """With its measured fuel, the distance that is left, and where it may start and must end."""
+    """With its pace, its fuel, the distance that is left, and where it may start and must end."""
     role: Role
     note: str | None
     vehicle_plan: VehiclePlan | None
@@ -65,6 +67,23 @@ class VehicleSnapshot(NamedTuple):
     """When one with a `motion` gets to its waypoint, or did."""
     expected: Stops
     """Under a `separation`: its `expected_route`."""
+    command: Command | None
+    """The operator's. A vehicle that is stuck is recalled too."""
+    stuck: bool
+    waits_until: float
+    """The waits of its plan count no further, as a hold is over or it has become faster."""
+    barred: frozenset[str]
+    """The POIs that it must not get."""
+
+    @property
+    def on_hold(self) -> bool:
+        return self.command == Command.HOLD
+
+    @property
+    def stretch(self) -> float:
+        """How many times their planned time the legs of its plan take it now."""
+        planned = self.vehicle_plan.speed if self.vehicle_plan else None
+        return (planned or self.vehicle.speed) / self.vehicle.speed
 
     @property
     def stops(self) -> Stops:
@@ -108,8 +127,12 @@ def take_snapshot(
     position, on_path, unseen = tracker.position, tracker.stopped_on, 0.0
     if role == Role.AT_DEPOT and tracker.published in tracker.open_plans:
         vehicle_plan = tracker.published
-    heading = tracker.heading
-    if isinstance(progress, MotionTracker) and position and role == Role.EN_ROUTE:
+    heading, stuck = tracker.heading, tracker.stuck
+    command = tracker.command or (Command.RECALL if stuck else None)
+    pace = max(tracker.pace, least_pace(tracker.vehicle, mission.wind))
+    if progress and stuck:
+        on_path = progress.point
+    elif isinstance(progress, MotionTracker) and position and role == Role.EN_ROUTE:
         seen, progress = progress, progress.reckoned(now)
         on_path, heading = progress.point, progress.heading(heading)
         unseen = progress.fuel_since(seen)
@@ -124,26 +147,36 @@ def take_snapshot(
     elif on_path and not (position and horizontal_distance(position, on_path) <= tracker.radius):
         on_path = None
     done = dict(tracker.done)
-    if progress and not tracker.lost and (line := progress.leg[1].line):
+    breaks_off = (
+        tracker.lost or stuck or (command and role == Role.EN_ROUTE and not tracker.cannot_stop)
+    )
+    if progress and not breaks_off and (line := progress.leg[1].line):
         done.setdefault(line, now)  # It is reported only at the end of the strip.
     held = frozenset(done.keys() - tracker.sent if mission.objective == "intel" else ())
     gone = held if tracker.lost else frozenset()
+    missed = frozenset(tracker.missed - tracker.done.keys())
+    gets_none = stuck or (command and role != Role.EN_ROUTE and role != Role.LOCKED)
+    carries_out = vehicle_plan.command if vehicle_plan else None
+    released = carries_out == Command.HOLD and command != Command.HOLD
+    faster = progress is not None and pace * tracker.vehicle.speed > 1.05 * progress.speed
+    outdated = role == Role.EN_ROUTE and (released or (faster and not command))
     return VehicleSnapshot(
-        vehicle=_limits_left(tracker, role, unseen),
+        vehicle=at_pace(_limits_left(tracker, role, unseen), pace),
         role=role,
         note=note,
         vehicle_plan=vehicle_plan,
         next_waypoint=progress.next_waypoint if progress else 0,
-        arrived_at=progress.arrived_at if progress else None,
+        arrived_at=progress.arrived_at if progress and not stuck else None,
         position=position,
         on_path=on_path,
-        burn_factor=tracker.fuel.burn_factor,
+        # An aircraft burns by the second, which its readings may not have shown yet.
+        burn_factor=max(tracker.fuel.burn_factor, 1 / pace if tracker.vehicle.kind == "air" else 1),
         done={name: time for name, time in done.items() if name not in gone},
         held=held - gone,
-        missed=frozenset(tracker.missed - tracker.done.keys()),
+        missed=missed,
         exposure=tracker.exposure_taken(mission),
         ahead=tracker.progress.ahead() if tracker.progress else (),
-        confirmed=vehicle_plan is None or vehicle_plan is not tracker.unconfirmed,
+        confirmed=vehicle_plan is None or not (outdated or vehicle_plan is tracker.unconfirmed),
         trusted=tracker.watchdog.trusted,
         has_started=bool(tracker.home) or role == Role.EN_ROUTE,
         depots_used=frozenset(tracker.depots_used),
@@ -151,6 +184,10 @@ def take_snapshot(
         heading=heading,
         due=progress.due if isinstance(progress, MotionTracker) else None,
         expected=expected_route(tracker, now) if mission.separation else (),
+        command=command,
+        stuck=stuck,
+        waits_until=ready if outdated else math.inf,
+        barred=frozenset(poi.id for poi in mission.pois) if gets_none else missed,
     )
 
 
@@ -165,6 +202,8 @@ def _role(tracker: VehicleTracker, ready: float, diverts: bool) -> tuple[Role, s
         if tracker.position and tracker.watchdog.divertible and not tracker.lacks_heading:
             waits = progress and progress.waits_at_start(ready)
             return Role.AT_DEPOT if waits else Role.EN_ROUTE, None
+        if tracker.stuck:
+            return Role.UNAVAILABLE, f"{name} is stuck, so its POIs are left to the others."
         if progress:
             return Role.LOCKED, f"{name} is under way, and keeps its route."
         note = f"{name} is under way on no route that the planner knows, and gets none."
@@ -172,6 +211,8 @@ def _role(tracker: VehicleTracker, ready: float, diverts: bool) -> tuple[Role, s
     if tracker.starts:
         longest = tracker.vehicle.max_duration
         return Role.UNAVAILABLE if longest is not None and longest < ready else Role.AT_DEPOT, None
+    if tracker.command == Command.HOLD:
+        return Role.UNAVAILABLE, None
     if tracker.position and diverts:
         return Role.EN_ROUTE, None
     return Role.UNAVAILABLE, f"{name} stands at no depot, and gets no route; see depot_radius."
@@ -190,6 +231,10 @@ def _limits_left(tracker: VehicleTracker, role: Role, unseen: float) -> Vehicle:
         left["end"] = tracker.home or vehicle.start
     if vehicle.max_distance is not None:
         left["max_distance"] = max(vehicle.max_distance - tracker.travelled - unseen, 0.0)
+    if tracker.command == Command.HOLD:
+        left["max_duration"] = None
+    if tracker.command or tracker.stuck:
+        left["relay"] = vehicle.relay and role != Role.AT_DEPOT
     if tracker.availability is not None or tracker.home or role == Role.EN_ROUTE:
         left["availability"] = tracker.availability or 1.0
     return vehicle.replace(**left)

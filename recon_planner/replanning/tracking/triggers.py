@@ -28,6 +28,7 @@ class PreviousStatus:
         self.state, self.lost, self.trusted = tracker.state, tracker.lost, tracker.watchdog.trusted
         self.following, self.claimed = tracker.following, tracker.claimed
         self.missed, self.lacked_heading = len(tracker.missed), tracker.lacks_heading
+        self.stuck, self.pace = tracker.stuck, tracker.pace
 
     def deviates(self, tracker: VehicleTracker, begun: VehiclePlan | None) -> bool:
         """Whether a status shows the vehicle doing what no plan foresaw."""
@@ -42,7 +43,9 @@ class PreviousStatus:
         gives_up = len(tracker.missed) > self.missed
         serves_another = not foreseen.issuperset(tracker.done)
         signs = lost_or_back, outdated, strays, stops_short, releases, gives_up, serves_another
-        return any(signs) or (self.lacked_heading and not tracker.lacks_heading)
+        recovers = tracker.pace > self.pace and tracker.outpaces_its_plan
+        changes = self.stuck != tracker.stuck, self.lacked_heading and not tracker.lacks_heading
+        return any(signs) or any(changes) or recovers
 
 
 class Assumptions:
@@ -52,16 +55,19 @@ class Assumptions:
         self._trackers = trackers
         self.idle_at: dict[str, tuple[str, ...]] = {}
         self._kept: set[str] = set()
-        self._availability = {name: t.vehicle.availability for name, t in trackers.items()}
+        self._availability: dict[str, float] = {}
         self._excess = 0.0
+        self._begun: dict[str, set[str]] = {}
+        """By vehicle: the strip that it was to finish."""
 
     def renew(self, snapshots: Snapshots) -> None:
         """A cycle begins."""
         trackers = self._trackers.items()
         self.idle_at = {name: t.starts for name, t in trackers if t.state == VehicleState.IDLE}
         self._kept = {name for name, one in snapshots.items() if one.role == Role.LOCKED}
-        for _, tracker in trackers:
+        for name, tracker in trackers:
             tracker.fuel.assume()
+            self._begun[name] = snapshots[name].done.keys() - tracker.done.keys()
 
     def violated_by(
         self, tracker: VehicleTracker, begun: VehiclePlan | None, budget: float | None
@@ -74,13 +80,16 @@ class Assumptions:
         reachable = name in self._kept and tracker.watchdog.divertible
         if reachable:
             self._kept.remove(name)
+        if abandons := not self._begun.get(name, set()) <= tracker.claimed:
+            del self._begun[name]
         others = self._forecast_differs(tracker), self._fuel_differs(tracker)
         more_exposed = self._exposure_differs(budget)
-        return moved or reachable or more_exposed or any(others)
+        return moved or reachable or abandons or more_exposed or any(others)
 
     def _forecast_differs(self, tracker: VehicleTracker) -> bool:
         name, chance = tracker.vehicle.id, tracker.availability
-        if chance is None or abs(chance - self._availability[name]) <= _AVAILABILITY_NOISE:
+        assumed = self._availability.get(name, tracker.vehicle.availability)
+        if chance is None or abs(chance - assumed) <= _AVAILABILITY_NOISE:
             return False
         self._availability[name] = chance
         return True

@@ -4,14 +4,16 @@ import math
 from collections import deque
 from collections.abc import Sequence
 
-from recon_planner.messages import VehiclePlan, VehicleState, VehicleStatus
+from recon_planner.messages import Command, VehiclePlan, VehicleState, VehicleStatus
 from recon_planner.model import Depot, Mission, Vehicle
 from recon_planner.physics.geometry import Point, horizontal_distance
 from recon_planner.replanning.options import ReplanOptions
 from recon_planner.replanning.threat_budget import exposure_along
 from recon_planner.replanning.tracking.fuel_estimator import FuelEstimator
 from recon_planner.replanning.tracking.motion_tracker import MotionTracker, tracker_for
+from recon_planner.replanning.tracking.pace_estimator import LATE
 from recon_planner.replanning.tracking.route_tracker import RouteTracker
+from recon_planner.replanning.tracking.timekeeper import Timekeeper
 from recon_planner.replanning.tracking.watchdog import LinkWatchdog
 
 # A vehicle can set out on one plan while the next few are on their way to it.
@@ -22,12 +24,14 @@ class VehicleTracker:
     """Estimates a vehicle's current state from its statuses."""
 
     def __init__(self, vehicle: Vehicle, depots: Sequence[Depot], options: ReplanOptions) -> None:
-        self.vehicle, self._depots, self.radius = vehicle, depots, options.depot_radius
+        self.vehicle, self.depots, self.radius = vehicle, depots, options.depot_radius
         self.watchdog = LinkWatchdog(options.silence_timeout, options.divert_timeout)
         self.reported_state = VehicleState.IDLE
         self.availability: float | None = None
         """As reported."""
         self.fuel = FuelEstimator(vehicle.start_fuel)
+        self.timekeeper = Timekeeper(vehicle, options.stuck_timeout)
+        self.command: Command | None = None
         self.published: VehiclePlan | None = None
         """The last plan on its topic."""
         self.open_plans: deque[VehiclePlan] = deque(maxlen=_PLANS_REMEMBERED)
@@ -68,6 +72,30 @@ class VehicleTracker:
         return self.watchdog.silent or self.state in (VehicleState.FAILED, VehicleState.ABSENT)
 
     @property
+    def pace(self) -> float:
+        """The share of its speed that its routes are timed with."""
+        return self.timekeeper.estimator.pace
+
+    @property
+    def stuck(self) -> bool:
+        return self.timekeeper.stall.stuck and not self.lost
+
+    @property
+    def is_late(self) -> bool:
+        """Whether it is at work on its latest route, and is falling behind."""
+        progress = self.progress
+        if not (progress and self.position) or self.lost or self.stuck or self.watchdog.ack_due:
+            return False
+        slower = self.pace * self.vehicle.speed < progress.speed - 1e-9
+        behind = self.timekeeper.stall.halted or progress.delay_at(self.located_at) > LATE
+        return (slower or behind) and self.command != Command.HOLD
+
+    @property
+    def outpaces_its_plan(self) -> bool:
+        """Whether its route is timed for a pace that it has since bettered."""
+        return bool(self.progress and self.pace * self.vehicle.speed > 1.05 * self.progress.speed)
+
+    @property
     def cannot_stop(self) -> bool:
         """Whether it is a fixed wing under way."""
         return self.vehicle.is_fixed_wing and self.reported_state == VehicleState.UNDER_WAY
@@ -93,7 +121,15 @@ class VehicleTracker:
         progress = self.progress
         waypoint = (progress.vehicle_plan.revision, progress.next_waypoint) if progress else None
         counts = len(self.done), len(self.missed), len(self.sent)
-        return self.state, waypoint, self.starts, self.watchdog.regular, counts
+        return (
+            self.state,
+            waypoint,
+            self.starts,
+            self.watchdog.regular,
+            counts,
+            self.pace,
+            self.stuck,
+        )
 
     @property
     def travelled(self) -> float:
@@ -119,6 +155,17 @@ class VehicleTracker:
         self.exposure = self.exposure_taken(mission)
         if self.progress:
             self.progress.accrue_exposure()
+
+    def redefine(self, vehicle: Vehicle, depots: Sequence[Depot]) -> None:
+        """The mission file has changed. What the vehicle has shown of itself still counts."""
+        old, self.vehicle, self.depots = self.vehicle, vehicle, depots
+        if not self.home:
+            self.starts = self._depot_at(self.position) if self.position else vehicle.start
+            if vehicle.start_fuel != old.start_fuel:
+                self.fuel.set(vehicle.start_fuel)
+        if vehicle.speed != old.speed:
+            pace = min(self.pace * old.speed / vehicle.speed, 1.0) if self.pace < 1 else 1.0
+            self.timekeeper.estimator.pace = pace
 
     def mark_sent(self, vehicle_plan: VehiclePlan) -> None:
         self.published = vehicle_plan
@@ -180,7 +227,10 @@ class VehicleTracker:
             self._locate(status.position, now)
         if self.progress:
             self._advance(self.progress, status, now)
+        if begun:  # Its new route begins where it was some time ago.
+            self.fuel.skip_sample()
         if not under_way:
+            self.timekeeper.stall.rest(now)
             self.watchdog.clear_ack()
             if self.progress:
                 self._stop(self.progress, status.position, mission, seen_at)
@@ -202,7 +252,7 @@ class VehicleTracker:
         self.progress = tracker_for(vehicle_plan, mission, self.vehicle, self.radius)
         self.position = None
         if self.vehicle.motion and not self.home:
-            self.heading = next((d.heading for d in self._depots if d.id == first.id), self.heading)
+            self.heading = next((d.heading for d in self.depots if d.id == first.id), self.heading)
         self.home = self.home or ((first.id,) if first.id else self.vehicle.start)
         self.watchdog.clear_ack()
         if vehicle_plan is not self.published and self.watchdog.divertible:
@@ -214,6 +264,8 @@ class VehicleTracker:
         passed = self.missed.union(self.done)
         progress.locate(status.waypoint if own else None, status.position, passed, now)
         self._pass(progress, before - 1, progress.next_waypoint)
+        if status.position and self.state == VehicleState.UNDER_WAY:
+            self.timekeeper.update(progress, status.position, len(passed), now, self.vehicle.speed)
         if self.vehicle.capacity:
             filled, metres = progress.burnt(now)
             if filled:
@@ -274,7 +326,7 @@ class VehicleTracker:
 
     def _depot_at(self, position: Point) -> tuple[str, ...]:
         """The depot where it is expected, if that is in reach, else the nearest one in reach."""
-        depots = self._depots
+        depots = self.depots
         if self.vehicle.motion and self.vehicle.motion.flies:  # Above one, it has not landed.
             depots = [one for one in depots if position[2] <= one.position[2] + self.radius]
         metres = {depot.id: horizontal_distance(depot.position, position) for depot in depots}
