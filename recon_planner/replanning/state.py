@@ -37,7 +37,8 @@ class LiveState:
         self.from_file = self.mission = mission
         self.options = options
         self.trackers = {v.id: VehicleTracker(v, mission.depots, options) for v in mission.vehicles}
-        self.revision = 0
+        self.revision = self.plan_revision = 0
+        """The highest that is taken, and that of `plan`."""
         self.mission_start: float | None = None
         """Set once a vehicle has set out. Until then, each plan starts the mission afresh."""
         self.baseline: float | None = None
@@ -237,7 +238,7 @@ class LiveState:
     def propose(self, cycle: ReplanCycle, now: float) -> Plan:
         """Let a solved cycle wait for approval, under a revision of its own."""
         self.revision, self.unsaved = self.revision + 1, True
-        plans = delivery.vehicle_plans(cycle, self.trackers, self._stamp(now))
+        plans = delivery.vehicle_plans(cycle, self.trackers, self._stamp(self.revision, now))
         plan = cycle.plan({name: one.route for name, one in plans.items()}, cycle.errors.values())
         self.approval.propose(ProposedPlan(self.revision, plan, [*plans.values()]), self.basis)
         return plan
@@ -245,11 +246,14 @@ class LiveState:
     def commit(self, cycle: ReplanCycle, now: float) -> Plan:
         """Make a solved cycle the current plan."""
         approval = self.approval
-        if not (approval.granted and approval.granted.revision == self.revision):
-            self.revision += 1
+        if (proposed := self.proposed) and not delivery.altered(cycle, self.trackers):
+            self.plan_revision = proposed.revision - 1  # So that one can still follow it.
+        else:
+            self.revision += not (approval.granted and approval.granted.revision == self.revision)
+            self.plan_revision = self.revision
+            approval.withdraw()
         if self.options.require_approval and not cycle.policy.approved:
             approval.pois = cycle.pois
-        approval.withdraw()
         self.unsaved = True
         # With no threats there is no exposure to take a fraction of, so it stays unresolved.
         if self.mission_start is None:
@@ -257,7 +261,7 @@ class LiveState:
             self.baseline_by_revision.pop(self.revision - _REVISIONS_REMEMBERED, None)
         else:
             self.baseline = self.baseline or cycle.baseline or None
-        plans = delivery.vehicle_plans(cycle, self.trackers, self._stamp(now))
+        plans = delivery.vehicle_plans(cycle, self.trackers, self._stamp(self.plan_revision, now))
         for name, tracker in self.trackers.items():
             if delivery.is_sent(cycle, tracker, plans[name]):
                 tracker.mark_sent(plans[name])
@@ -273,6 +277,6 @@ class LiveState:
         self._last_cycle = cycle
         self.approaches.on_plan(cycle.meetings)
 
-    def _stamp(self, now: float) -> delivery.Stamp:
+    def _stamp(self, revision: int, now: float) -> delivery.Stamp:
         start = now if self.mission_start is None else self.mission_start
-        return delivery.Stamp(self.revision, now, start)
+        return delivery.Stamp(revision, now, start)

@@ -36,11 +36,7 @@ def test_the_planner_is_killed_and_restarted(site, saves):
         site.fault("ace fail")
         site.plan("a take-over", lambda plan: not served(plan)["ace"])
         site.fault("ace silence")
-    site.planner.kill()
-    site.planner.wait()
-    before = site.plans[-1].revision
-    site.start_planner(silence_timeout=1.0, **file)
-    after = site.plan("a plan after the restart", lambda plan: plan.revision > before)
+    after = site.restart_planner(silence_timeout=1.0, **file)
     assert all(gone not in pois for pois in served(after).values())
     assert (after.routes[1].mission_start == first.routes[1].mission_start) is saves
     assert site.health(lambda *_: True)[1]["progress_saved"] == str(saves).lower()

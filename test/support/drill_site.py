@@ -8,6 +8,7 @@ from collections import Counter
 
 import psutil
 from recon_planner.msg import FleetPlan, SimulationReport, VehicleStatus
+from recon_planner.srv import CommandVehicles
 from ros_probe import health, probe_in, publish_until, served
 from ros_processes import command
 from std_msgs.msg import String
@@ -35,8 +36,9 @@ _SIMULATOR = {"speedup": 20.0, "rate": 20.0, "runs": 10, "time_limit": 1.0, "thr
 
 
 class Site:
-    def __init__(self, stack, name, folder):
-        self._name, self.folder, self._processes = name, folder, []
+    def __init__(self, stack, name, folder, log=None):
+        """The nodes write to the file `log`, if one is given."""
+        self._name, self.folder, self._processes, self._log = name, folder, [], log
         stack.callback(_end, self._processes)
         self.probe = stack.enter_context(probe_in(name))
         self.plans = self.probe.subscribe(FleetPlan, "fleet_plan")
@@ -52,7 +54,9 @@ class Site:
     def start(self, node, namespace="", **parameters):
         """In a process group of its own, as a terminal would."""
         words = command(node, f"{self._name}/{namespace}".rstrip("/"), parameters)
-        process = subprocess.Popen(words, start_new_session=True)
+        process = subprocess.Popen(
+            words, start_new_session=True, stdout=self._log, stderr=self._log
+        )
         self._processes.append(process)
         return process
 
@@ -94,6 +98,22 @@ class Site:
         self._faults = self._faults or self.probe.publisher(String, "faults")
         return publish_until(self.probe, self._faults, String(data=words), effect)
 
+    def command(self, service, *vehicles):
+        return self.probe.call(CommandVehicles, service, CommandVehicles.Request(vehicles=vehicles))
+
+    def wait(self, vehicle, seconds):
+        """Of mission time. Return the vehicle's status after them."""
+        end = time_of(self.latest[vehicle]) + seconds
+        return self.until(vehicle, "to go on reporting", lambda status: time_of(status) >= end)
+
+    def restart_planner(self, **parameters):
+        """After a kill. Return its first plan."""
+        self.planner.kill()
+        self.planner.wait()
+        before = self.plans[-1].revision
+        self.start_planner(**parameters)
+        return self.plan("a plan after the restart", lambda plan: plan.revision > before)
+
     def outcome(self, lost=()):
         """Who served each POI, by the simulator's own books. It checks what every drill must."""
         report = self.probe.first(self._reports, "the fleet to come to rest")
@@ -113,6 +133,10 @@ class Site:
         here = (status.pose.position.x, status.pose.position.y)
         near = (d["id"] for d in self._mission["depots"] if math.dist(d["position"][:2], here) < 1)
         return next(near, None)
+
+
+def time_of(message):
+    return message.header.stamp.sec + message.header.stamp.nanosec / 1e9
 
 
 def _end(processes):

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 
 from recon_planner import plan
 from recon_planner.fleet_sim.fleet import FleetSimulation
+from recon_planner.model import Mission
 from recon_planner.replanning import diagnostics
 from recon_planner.replanning.commands import command_vehicles
 from recon_planner.replanning.options import ReplanOptions
@@ -20,6 +21,17 @@ from recon_planner.replanning.state_file import StateFile
 STEP = 0.25
 """Seconds between statuses."""
 _OPTIONS = {"coalesce_time": 0, "replan_time_limit": 0.25, "depot_radius": 1}
+
+
+def mission_of(pois, vehicle=(), names="a", **fields):
+    """Like vehicles at one base, at 10 m/s unless told. `pois` has positions or fields, by id."""
+    places = [
+        {"id": name} | (one if isinstance(one, dict) else {"position": one})
+        for name, one in pois.items()
+    ]
+    fleet = [{"id": name, "start": "base", "speed": 10} | dict(vehicle) for name in names]
+    base = [{"id": "base", "position": [0, 0]}]
+    return Mission.from_data({"depots": base, "pois": places, "vehicles": fleet} | fields)
 
 
 def _planner(mission, start=None, **_):

@@ -15,7 +15,7 @@ LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 class Probe:
     def __init__(self, node, executor):
-        self.node, self._executor = node, executor
+        self.node, self._executor, self._clients = node, executor, {}
 
     def until(self, condition, what):
         """Spin until the condition gives something, and return that."""
@@ -41,7 +41,9 @@ class Probe:
 
     def call_async(self, kind, service, request):
         """Send a request, and return its future."""
-        client = self.node.create_client(kind, service)
+        if service not in self._clients:
+            self._clients[service] = self.node.create_client(kind, service)
+        client = self._clients[service]
         self.until(client.service_is_ready, service)
         return client.call_async(request)
 

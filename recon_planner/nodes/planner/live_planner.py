@@ -134,8 +134,8 @@ class LivePlanner:
             self._publisher.publish(plan)
         self._publisher.publish_proposed()
         self.environment.on_published()
-        name = f"revision {state.revision}" + " waits for approval" * proposes
-        summary = " ".join((f"{name}: {describe(plan)}.", *plan.notes))
+        name = f"{state.revision} waits for approval" if proposes else state.plan_revision
+        summary = " ".join((f"revision {name}: {describe(plan)}.", *plan.notes))
         if plan.found and not state.errors():
             self._node.get_logger().info(summary)
         else:

@@ -53,7 +53,7 @@ class PlannerNode(BaseNode):
             fleet_plan = diagnostics.describe(state.plan) if state.plan else "making the first plan"
             fleet_plan += "" if live.file else "; progress is not saved, as there is no state_file"
             values |= {
-                "revision": state.revision,
+                "revision": state.plan_revision,
                 "proposed_revision": proposed.revision if (proposed := state.proposed) else 0,
                 "planning": str(live.scheduler.busy).lower(),
                 "statuses": live.statuses,

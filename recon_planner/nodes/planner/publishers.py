@@ -87,7 +87,9 @@ class PlanPublisher:
         for name, vehicle_plan in fresh.items():
             self._plans[name].publish(vehicle_plan_message(vehicle_plan, frame))
         mission, header = state.mission, to_header(self._node.now(), frame)
-        fleet_plan = fleet_plan_message(mission, plan, state.vehicle_plans, state.revision, header)
+        fleet_plan = fleet_plan_message(
+            mission, plan, state.vehicle_plans, state.plan_revision, header
+        )
         self._fleet_plan.publish(fleet_plan)
         for name, vehicle_plan in fresh.items():
             self._paths[name].publish(path_message(vehicle_plan, frame))

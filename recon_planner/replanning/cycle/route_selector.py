@@ -160,9 +160,11 @@ class RouteSelector:
             allowed = self._budget
         elif mission.objective == "intel" and mission.threat_scale:
             allowed = 1 / mission.threat_scale
+        vehicle_plan = fleet.snapshots[name].vehicle_plan
+        resumed = vehicle_plan and vehicle_plan.command
         for point, most in _MAX_SHARE.items():
             handover = hand_over(fleet, name, point)
-            pointless = len(handover.kept) - 1 in fleet.projected[name].stale
+            pointless = resumed or len(handover.kept) - 1 in fleet.projected[name].stale
             # On the radio, the fleet is planned from its positions at one instant.
             if point == DivertPoint.AFTER_THE_LEG and (pointless or mission.radio):
                 continue
