@@ -15,6 +15,7 @@ from recon_planner.fleet_sim.vehicle import SimulatedVehicle
 from recon_planner.messages import VehiclePlan, VehicleState
 from recon_planner.model import InputError, Mission, Plan, Route, Stop, suggestion
 from recon_planner.model.outcomes import draw_outcomes
+from recon_planner.physics.placement import on_ground
 
 _FAULTS = "a vehicle's id, and then fail, silence, restore, drain <factor>, slow <share> or stuck"
 _MAX_BURN_FACTOR = 1e6
@@ -26,7 +27,7 @@ class FleetSimulation:
 
     def __init__(self, mission: Mission, controllers: Mapping[str, Controller] = {}) -> None:
         """A vehicle that has a controller is a differential drive. The others are ideal."""
-        self._mission = mission
+        self._mission = mission = on_ground(mission)
         self.time = 0.0
         self.started = False
         self.wind_speed: float | None = None
@@ -88,7 +89,7 @@ class FleetSimulation:
 
     def set_mission(self, mission: Mission) -> None:
         """From now on, this mission's threats and POIs apply."""
-        self._mission = mission
+        self._mission = mission = on_ground(mission)
         self.had_threats |= bool(mission.threats)
         for simulated in self.vehicles.values():
             simulated.set_mission(mission)

@@ -29,9 +29,10 @@ def with_threat_budget(mission: Mission, budget: float | None) -> Mission:
 
 
 def as_coverage(mission: Mission) -> Mission:
-    """A reward mission that pays 1 for each required POI and requires none."""
+    """A reward mission that pays 1 for each required POI or area, and requires none."""
     pois = [
         poi.replace(reward=float(mission.requires(poi)), rewards={}, required=False, max_visits=1)
         for poi in mission.pois
     ]
-    return mission.replace(objective="reward", pois=pois)
+    areas = [a.replace(reward=float(mission.requires(a)), required=False) for a in mission.areas]
+    return mission.replace(objective="reward", pois=pois, areas=areas)

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from recon_planner.messages import VehiclePlan
-from recon_planner.model import InputError, Plan, Poi
+from recon_planner.model import InputError, Mission, Plan, Poi
 from recon_planner.replanning.handover import Stops
 from recon_planner.replanning.tracking.snapshot import Role, Snapshots, VehicleSnapshot
 
@@ -74,9 +74,9 @@ class Approval:
         """Those that are granted, for the solver to start from."""
         return {r.vehicle: r.stops for r in self.granted.plan.routes} if self.granted else {}
 
-    def restricted(self, snapshots: Snapshots) -> Snapshots:
+    def restricted(self, mission: Mission, snapshots: Snapshots) -> Snapshots:
         """With every vehicle barred from what is not approved for it. Only a grant launches one."""
-        every = frozenset(poi.id for poi in self.pois or ())
+        every = frozenset(poi.id for poi in mission.pois)
 
         def restrict(name: str, one: VehicleSnapshot) -> VehicleSnapshot:
             parked = one.role == Role.AT_DEPOT and not (one.vehicle_plan or self.granted)

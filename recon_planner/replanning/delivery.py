@@ -1,9 +1,9 @@
 """Which vehicle is sent what, once a cycle is solved."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
 
 from recon_planner.messages import VehiclePlan
+from recon_planner.model import Vehicle
 from recon_planner.replanning.cycle.replan_cycle import ReplanCycle
 from recon_planner.replanning.tracking.snapshot import Role
 from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
@@ -11,23 +11,23 @@ from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 Trackers = Mapping[str, VehicleTracker]
 
 
-class Stamp(NamedTuple):
-    """What the new vehicle plans of one revision share."""
+def vehicle_plans(
+    cycle: ReplanCycle,
+    trackers: Trackers,
+    stamp: tuple[int, float, float],
+    marked: Callable[[Vehicle, VehiclePlan], VehiclePlan],
+) -> dict[str, VehiclePlan]:
+    """For every vehicle. One that keeps its route has the very plan that it had.
 
-    revision: int
-    issued: float
-    mission_start: float
-
-
-def vehicle_plans(cycle: ReplanCycle, trackers: Trackers, stamp: Stamp) -> dict[str, VehiclePlan]:
-    """For every vehicle. One that keeps its route has the very plan that it had."""
+    New ones get the `stamp`: the revision, when it is issued, and the mission's start.
+    """
     plans = {}
     for name, tracker in trackers.items():
         vehicle_plan, snapshot = cycle.kept_plan(name), cycle.snapshots[name]
         if vehicle_plan is None or tracker.lost:
             route, waypoints = cycle.route_of(name, _passed(cycle, name, tracker))
             made_for = snapshot.vehicle.speed, snapshot.command
-            vehicle_plan = VehiclePlan(route, waypoints, *stamp, *made_for)
+            vehicle_plan = marked(tracker.vehicle, VehiclePlan(route, waypoints, *stamp, *made_for))
         plans[name] = vehicle_plan
     return plans
 

@@ -31,8 +31,14 @@ def errors(state: LiveState, file: StateFile | None) -> Iterator[str]:
         skipped = {one.id for one in plan.skipped}
         covered = {poi.target for poi in mission.pois if poi.id not in skipped}
         required = filter(mission.requires, mission.pois)
-        if unserved := [poi.id for poi in required if poi.target not in covered]:
-            yield f"required POIs are not served: {', '.join(unserved)}"
+        unserved, area_of = (
+            [p.id for p in required if p.target not in covered],
+            state.survey.area_of(),
+        )
+        if pois := [name for name in unserved if name not in area_of]:
+            yield f"required POIs are not served: {', '.join(pois)}"
+        if areas := dict.fromkeys(area_of[name] for name in unserved if name in area_of):
+            yield f"required areas are not covered: {', '.join(areas)}"
 
 
 def warnings(state: LiveState) -> Iterator[str]:

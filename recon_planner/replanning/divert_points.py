@@ -3,14 +3,15 @@
 import math
 
 from recon_planner.check.places import POSITION_TOLERANCE, PlaceIndex
-from recon_planner.model import Depot, Poi, Stop, Vehicle
-from recon_planner.model.flight import cruise_level
-from recon_planner.physics.geometry import horizontal_distance, interpolate
+from recon_planner.model import Depot, Mission, Poi, Stop, Vehicle
+from recon_planner.physics.geometry import Point, horizontal_distance, interpolate
+from recon_planner.physics.heights import level_at
 from recon_planner.physics.orbit import lap_seconds
 from recon_planner.replanning.handover import Lines, Stops, as_pass, stop_with, waypoint_at
 from recon_planner.routing.resources import straight_leg
 
 _STRAIGHT = 1e-5  # Radians.
+_OVER_THE_GROUND = 0.05  # Metres by which a planned path may be below its band.
 
 
 def least_seconds(places: PlaceIndex, vehicle: Vehicle, a: Stop, b: Stop, metres: float) -> float:
@@ -20,6 +21,12 @@ def least_seconds(places: PlaceIndex, vehicle: Vehicle, a: Stop, b: Stop, metres
     rate = vehicle.motion.climb_rate if rise > 0 else vehicle.motion.descent_rate
     cruising = straight_leg(places.mission, vehicle, a.position, b.position, metres).seconds
     return min(max(cruising, abs(rise) / (rate or math.inf)), b.arrival - a.departure)
+
+
+def is_low(mission: Mission, vehicle: Vehicle, point: Point) -> bool:
+    """Whether it can be here only in a take-off or a landing."""
+    tolerance = _OVER_THE_GROUND if mission.elevation else POSITION_TOLERANCE
+    return point[2] < level_at(mission, vehicle, point) - tolerance
 
 
 def heading_of(stops: Stops, before: float | None) -> float | None:
@@ -47,7 +54,6 @@ class DivertPoints:
         assert vehicle.motion
         self._places, self._vehicle, self._motion = places, vehicle, vehicle.motion
         self._stops, self._lines, self._when = stops, lines, when
-        self._level = cruise_level(places.mission, vehicle) - POSITION_TOLERANCE
 
     def next_stop(self) -> Stops | None:
         """`None` if an aircraft is by then bound to land at its end."""
@@ -96,13 +102,16 @@ class DivertPoints:
         """What braking from this speed loses, against passing at it."""
         return (speed / (self._motion.acceleration or math.inf) + self._motion.settle_time) / 2
 
+    def _is_low(self, stop: Stop) -> bool:
+        return is_low(self._places.mission, self._vehicle, stop.position)
+
     def _is_terminal(self, k: int) -> bool:
         """Whether the leg into this stop is part of a take-off or a landing."""
         if not (self._motion.flies and 0 < k < len(self._stops)):
             return False
         a, b = self._stops[k - 1 : k + 1]
         on_the_spot = horizontal_distance(a.position, b.position) <= POSITION_TOLERANCE
-        low = min(a.position[2], b.position[2]) < self._level
+        low = self._is_low(a) or self._is_low(b)
         return low or (on_the_spot and "depot" in (a.kind, b.kind))
 
     def _is_landed(self, k: int) -> bool:
@@ -122,7 +131,7 @@ class DivertPoints:
             return bool(k) and not (fixed_wing and self._places.has_links)
         shares_laps = stop.orbit and stops[k + 1].orbit and stops[k + 1].position == stop.position
         on_the_move = not k and (fixed_wing or stop.departure == stop.arrival)
-        if shares_laps or on_the_move or stop.position[2] < self._level:
+        if shares_laps or on_the_move or self._is_low(stop):
             return False
         return bool(named) or not self._places.has_links
 

@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 
 from recon_planner.model import InputError, Mission, Vehicle
-from recon_planner.replanning.state import LiveState, with_pois
+from recon_planner.physics.placement import on_ground
+from recon_planner.replanning.mission_inputs import with_pois
+from recon_planner.replanning.state import LiveState
 from recon_planner.replanning.tracking.triggers import ReplanTrigger
+from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 
 
 def reload_mission(state: LiveState, new: Mission) -> tuple[ReplanTrigger, str]:
     """Keep the progress, and what came on topics. An `InputError` changes nothing."""
-    old, live = state.from_file, state.mission
+    old, live, new = state.from_file, state.stated, on_ground(new)
     if new == old:
         return ReplanTrigger.NONE, "the mission file is unchanged"
     if conflicts := list(_conflicts(state, old, new)):
@@ -24,7 +27,14 @@ def reload_mission(state: LiveState, new: Mission) -> tuple[ReplanTrigger, str]:
     facts = ["the mission is reloaded"]
     facts += [f"{', '.join(joined)} joined"] if joined else []
     facts += [f"what came on the topic {name} stays in force" for name in from_topics]
-    return state.set_file(new, mission), "; ".join(facts)
+    trigger = state.set_mission(mission, state.survey.laid_for(mission, state.strips_begun))
+    state.from_file = new
+    for vehicle in new.vehicles:
+        if tracker := state.trackers.get(vehicle.id):
+            tracker.redefine(vehicle, new.depots)
+        else:
+            state.trackers[vehicle.id] = VehicleTracker(vehicle, new.depots, state.options)
+    return trigger, "; ".join(facts)
 
 
 def _conflicts(state: LiveState, old: Mission, new: Mission) -> Iterator[str]:

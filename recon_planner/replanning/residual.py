@@ -247,7 +247,9 @@ class ResidualMission:
             stop = as_pass(stop)
         via = self._place_index.get(stop.via)
         there = via is not None and self._place_index.is_at(stop, via, vehicle)
-        return stop_with(stop, via=stop.via if there else None, fuel=None, dry_chance=None)
+        return stop_with(
+            stop, via=stop.via if there else None, fuel=None, dry_chance=None, area=None
+        )
 
 
 def junctions(mission: Mission, still_open: Collection[str]) -> list[Depot]:

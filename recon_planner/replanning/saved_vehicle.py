@@ -72,6 +72,7 @@ class SavedVehicle(Record):
     drain_samples: tuple[tuple[Number, Positive], ...] = ()
     pace: Annotated[Positive, Field(le=1)] = 1.0
     stuck_at: Position | None = None
+    swept: dict[Id, tuple[Position, Position]] = Field(default_factory=dict)
     command: Command | None = None
 
     @model_validator(mode="after")
@@ -114,6 +115,7 @@ def saved_vehicle(tracker: VehicleTracker, mission: Mission) -> SavedVehicle:
         arrived_at=progress.arrived_at if progress else None,
         drain_samples=tuple(tracker.fuel.samples),
         pace=tracker.pace,
+        swept=tracker.swept,
         stuck_at=tracker.timekeeper.stall.stuck_at,
         command=tracker.command,
     )
@@ -128,7 +130,7 @@ def restore_vehicle(tracker: VehicleTracker, saved: SavedVehicle, mission: Missi
     tracker.timekeeper.stall.stuck_at, tracker.located_at = saved.stuck_at, saved.located_at
     tracker.position, tracker.starts, tracker.home = saved.position, saved.starts, saved.home
     tracker.distance, tracker.exposure = saved.distance, saved.exposure
-    tracker.done, tracker.sent = dict(saved.done), set(saved.sent)
+    tracker.done, tracker.sent, tracker.swept = dict(saved.done), set(saved.sent), dict(saved.swept)
     tracker.missed, tracker.depots_used = set(saved.missed), set(saved.depots_used)
     tracker.published = None if saved.published is None else plans[saved.published]
     if saved.following is not None:

@@ -90,7 +90,7 @@ class ReplanScheduler:
         state = self._state
         if not self._options.require_approval:
             raise InputError("no plan waits for approval, as require_approval is not set")
-        state.approval.grant(revision, state.basis, state.mission.pois)
+        state.approval.grant(revision, state.basis, state.stated.pois)
         state.unsaved = True
         if self._last_result and state.mission_start is None:
             self._granted = self._last_result
@@ -161,7 +161,11 @@ class ReplanScheduler:
     def _approved_result(self, cycle: ReplanCycle) -> ReplanCycle | None:
         state = self._state
         granted = state.approval.granted
-        self._next = SolvePhase.FULL if state.mission_start is not None else SolvePhase.IMPROVE
+        # Before the start, a full solve begins afresh, and so would always propose something.
+        up_to_date = (
+            granted or state.mission_start is None
+        ) and state.approval.pois == state.stated.pois
+        self._next = SolvePhase.IMPROVE if up_to_date else SolvePhase.FULL
         self._due = time.monotonic()
         if granted or state.plan is None or altered(cycle, state.trackers):
             return cycle

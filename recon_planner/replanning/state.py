@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 from recon_planner.messages import VehiclePlan, VehicleState, VehicleStatus
 from recon_planner.model import InputError, Mission, Plan, Poi, Threat, suggestion
+from recon_planner.physics.placement import on_ground
 from recon_planner.replanning import delivery
 from recon_planner.replanning.approval import Approval, ProposedPlan
 from recon_planner.replanning.cycle.replan_cycle import ReplanCycle
 from recon_planner.replanning.cycle.route_selector import Policy
 from recon_planner.replanning.lookahead import Lookahead
+from recon_planner.replanning.mission_inputs import with_pois, with_threats
 from recon_planner.replanning.options import ReplanOptions
-from recon_planner.replanning.residual import junctions
+from recon_planner.replanning.survey import Survey
 from recon_planner.replanning.threat_budget import exceeds_budget, total_budget
 from recon_planner.replanning.tracking.restart import RestartDetector, fits_its_route
 from recon_planner.replanning.tracking.snapshot import Snapshots, take_snapshot
@@ -21,12 +24,6 @@ from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 _REVISIONS_REMEMBERED = 16
 
 
-def with_pois(mission: Mission, from_file: Mission, pois: Sequence[Poi]) -> Mission:
-    """The mission with another set of POIs. Links still pass the file's that are taken out."""
-    removed = junctions(from_file, {poi.id for poi in pois}) if mission.links else []
-    return mission.replace(pois=tuple(pois), depots=(*from_file.depots, *removed))
-
-
 class LiveState:
     """POIs, threats, the map and vehicles as last received. A refused message changes nothing.
 
@@ -34,7 +31,11 @@ class LiveState:
     """
 
     def __init__(self, mission: Mission, options: ReplanOptions) -> None:
-        self.from_file = self.mission = mission
+        self.from_file = self.stated = mission = on_ground(mission)
+        """As in the file, and with what has come on topics."""
+        self.survey = Survey().laid_for(mission)
+        self.mission = self.survey.applied(mission)
+        """What is planned: `stated`, with strips in the place of its areas."""
         self.options = options
         self.trackers = {v.id: VehicleTracker(v, mission.depots, options) for v in mission.vehicles}
         self.revision = self.plan_revision = 0
@@ -71,17 +72,22 @@ class LiveState:
     def basis(self) -> object:
         """Of a proposal: what an operator must have seen to approve it."""
         fleet = [(one.lost, one.stuck, one.command) for one in self.trackers.values()]
-        return self.from_file, self.mission.pois, self.mission.threats, fleet
+        return self.from_file, self.stated.pois, self.stated.threats, fleet
 
     @property
     def proposed(self) -> ProposedPlan | None:
         """The plan that waits for approval."""
         return self.approval.waiting(self.basis)
 
+    @property
+    def done(self) -> set[str]:
+        """The POIs and strips that some vehicle has served."""
+        return {poi for tracker in self.trackers.values() for poi in tracker.done}
+
     def errors(self) -> list[str]:
         """What is wrong, and cannot be repaired by planning."""
         errors, budget = self.cycle_messages(errors=True), self.threat_budget
-        errors += self.approaches.errors
+        errors += (*self.approaches.errors, *self.survey.errors)
         committed = sum(tracker.committed(self.mission) for tracker in self.trackers.values())
         moving = [name for name, tracker in self.trackers.items() if tracker.following]
         kept = f", with the routes kept by {', '.join(moving)}" if moving else ""
@@ -104,39 +110,35 @@ class LiveState:
 
     def set_threats(self, threats: Sequence[Threat]) -> ReplanTrigger:
         """Replace the threats, or raise `InputError`."""
-        mission = self.mission.replace(threats=tuple(threats))
-        if set(threats) == set(self.mission.threats):
-            return ReplanTrigger.NONE
-        for tracker in self.trackers.values():
-            tracker.accrue_exposure(self.mission)
-        self.mission = mission
-        return self.request_plan()
+        stated = with_threats(self.stated, threats)
+        same = set(stated.threats) == set(self.stated.threats)
+        return ReplanTrigger.NONE if same else self.set_mission(stated, self.survey)
 
     def set_map(self, path: str | None) -> ReplanTrigger:
         """Replace the map, or raise `InputError`."""
-        if path == self.mission.map:
+        if path == self.stated.map:
             return ReplanTrigger.NONE
-        self.mission = self.mission.replace(map=path)
-        return self.request_plan()
+        return self.set_mission(self.stated.replace(map=path), self.survey)
 
     def set_pois(self, pois: Sequence[Poi]) -> ReplanTrigger:
         """Replace the POIs, or raise `InputError`."""
-        mission = with_pois(self.mission, self.from_file, pois)
-        if {poi.id: poi for poi in pois} == {poi.id: poi for poi in self.mission.pois}:
-            return ReplanTrigger.NONE
-        self.mission = mission
+        stated = with_pois(self.stated, self.from_file, pois)
+        same = {poi.id: poi for poi in stated.pois} == {poi.id: poi for poi in self.stated.pois}
+        return ReplanTrigger.NONE if same else self.set_mission(stated, self.survey)
+
+    def set_mission(self, stated: Mission, survey: Survey) -> ReplanTrigger:
+        """Go on with these, or raise `InputError`."""
+        mission = survey.applied(stated)
+        if mission.threats != self.mission.threats:
+            for tracker in self.trackers.values():
+                tracker.accrue_exposure(self.mission)
+        self.stated, self.survey, self.mission = stated, survey, mission
         return self.request_plan()
 
-    def set_file(self, from_file: Mission, mission: Mission) -> ReplanTrigger:
-        """Go on with another mission file, which makes this of the mission."""
-        for vehicle in from_file.vehicles:
-            if tracker := self.trackers.get(vehicle.id):
-                tracker.accrue_exposure(self.mission)
-                tracker.redefine(vehicle, from_file.depots)
-            else:
-                self.trackers[vehicle.id] = VehicleTracker(vehicle, from_file.depots, self.options)
-        self.from_file, self.mission = from_file, mission
-        return self.request_plan()
+    @property
+    def strips_begun(self) -> set[str]:
+        """Those that are done, or that a vehicle is on."""
+        return self.done.union(filter(None, (one.line for one in self.trackers.values())))
 
     def request_plan(self) -> ReplanTrigger:
         """Call for a plan now, and for another as each vehicle that is not idle becomes so."""
@@ -199,9 +201,14 @@ class LiveState:
 
         If `approved`, it plans only the work that has been.
         """
-        mission, approval = self.mission, self.approval
+        if (
+            survey := self.survey.shortened(self.mission, self.trackers.values())
+        ) is not self.survey:
+            self.survey, self.mission = survey, survey.applied(self.stated)
+        stated, mission, approval = self.stated, self.mission, self.approval
         if approved:
-            mission = with_pois(mission, self.from_file, approval.pois or ())
+            stated = with_pois(stated, self.from_file, approval.pois or ())
+            mission = self.survey.applied(stated)
         time, diverts = self._mission_time(now), self.options.divert_timeout > 0
         ready = 0.0 if self.mission_start is None else time + lead * self._most_solves(mission)
         snapshots: Snapshots = {
@@ -213,7 +220,10 @@ class LiveState:
         depots = [depot.id for depot in self.from_file.depots]
         policy = Policy(depots, self.options.min_gain, improving, self.baseline)
         if approved:
-            snapshots, granted = approval.restricted(snapshots), approval.granted is not None
+            snapshots, granted = (
+                approval.restricted(mission, snapshots),
+                approval.granted is not None,
+            )
             policy = policy._replace(approved=True, improving=not granted, start=approval.routes)
             policy = policy._replace(min_gain=0.0) if granted else policy
         return ReplanCycle(mission, snapshots, time, ready, policy)
@@ -238,7 +248,7 @@ class LiveState:
     def propose(self, cycle: ReplanCycle, now: float) -> Plan:
         """Let a solved cycle wait for approval, under a revision of its own."""
         self.revision, self.unsaved = self.revision + 1, True
-        plans = delivery.vehicle_plans(cycle, self.trackers, self._stamp(self.revision, now))
+        plans = self._vehicle_plans(cycle, self.revision, now)
         plan = cycle.plan({name: one.route for name, one in plans.items()}, cycle.errors.values())
         self.approval.propose(ProposedPlan(self.revision, plan, [*plans.values()]), self.basis)
         return plan
@@ -253,7 +263,7 @@ class LiveState:
             self.plan_revision = self.revision
             approval.withdraw()
         if self.options.require_approval and not cycle.policy.approved:
-            approval.pois = cycle.pois
+            approval.pois = self.stated.pois
         self.unsaved = True
         # With no threats there is no exposure to take a fraction of, so it stays unresolved.
         if self.mission_start is None:
@@ -261,7 +271,7 @@ class LiveState:
             self.baseline_by_revision.pop(self.revision - _REVISIONS_REMEMBERED, None)
         else:
             self.baseline = self.baseline or cycle.baseline or None
-        plans = delivery.vehicle_plans(cycle, self.trackers, self._stamp(self.plan_revision, now))
+        plans = self._vehicle_plans(cycle, self.plan_revision, now)
         for name, tracker in self.trackers.items():
             if delivery.is_sent(cycle, tracker, plans[name]):
                 tracker.mark_sent(plans[name])
@@ -277,6 +287,10 @@ class LiveState:
         self._last_cycle = cycle
         self.approaches.on_plan(cycle.meetings)
 
-    def _stamp(self, revision: int, now: float) -> delivery.Stamp:
-        start = now if self.mission_start is None else self.mission_start
-        return delivery.Stamp(revision, now, start)
+    def _vehicle_plans(
+        self, cycle: ReplanCycle, revision: int, now: float
+    ) -> dict[str, VehiclePlan]:
+        stamp = revision, now, now if self.mission_start is None else self.mission_start
+        return delivery.vehicle_plans(
+            cycle, self.trackers, stamp, partial(self.survey.marked, self.stated)
+        )

@@ -23,6 +23,7 @@ from recon_planner.replanning.saved_vehicle import (
     saved_vehicle,
 )
 from recon_planner.replanning.state import LiveState
+from recon_planner.replanning.survey import Survey
 from recon_planner.replanning.tracking.restart import RestartDetector
 
 _REMEDY = "It is left as it is. Move it away to start afresh, or set another state_file"
@@ -72,6 +73,7 @@ class _SavedState(Record):
     threats: tuple[Threat, ...] | None
     vehicles: dict[Id, SavedVehicle]
     approval: _SavedApproval | None = None
+    survey: Survey | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -108,7 +110,7 @@ class StateFile:
     def save(self) -> None:
         """Write it whole or not at all. Vehicles still need their plans if that fails."""
         began, state = time.monotonic(), self._state
-        mission, from_file = state.mission, state.from_file
+        mission, from_file = state.stated, state.from_file
         saved = _SavedState(
             version=1,
             mission=mission.name,
@@ -123,6 +125,7 @@ class StateFile:
                 name: saved_vehicle(tracker, mission) for name, tracker in state.trackers.items()
             },
             approval=_saved_approval(state) if state.options.require_approval else None,
+            survey=state.survey if state.survey.layouts else None,
         )
         try:
             write_atomically(self.path, saved.model_dump_json(exclude_defaults=True))
@@ -148,6 +151,8 @@ class StateFile:
         state.baseline, state.baseline_by_revision = saved.pinned, dict(saved.unpinned)
         for name, vehicle in saved.vehicles.items():
             restore_vehicle(state.trackers[name], vehicle, state.mission)
+        if saved.survey:
+            state.set_mission(state.stated, saved.survey.laid_for(state.stated, state.strips_begun))
         if state.options.require_approval:
             _restore_approval(state, saved)
 
@@ -186,7 +191,7 @@ def _restore_approval(state: LiveState, saved: _SavedState) -> None:
     approval, known = state.approval, saved.approval
     if known is None:  # None was required then, so the routes that went out count as approved.
         routes = {name: one.published for name, one in state.trackers.items()}
-        approval.pois = state.mission.pois
+        approval.pois = state.stated.pois
         approval.work = {name: frozenset(one.route.pois) for name, one in routes.items() if one}
         return
     approval.pois, approval.granted = known.pois, known.granted and known.granted.restored()

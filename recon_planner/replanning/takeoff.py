@@ -4,18 +4,21 @@ import math
 
 import numpy as np
 
-from recon_planner.check.places import POSITION_TOLERANCE
 from recon_planner.model import Mission, Stop, Vehicle
-from recon_planner.model.flight import cruise_level, ground_turn_radius
+from recon_planner.model.flight import ground_turn_radius
 from recon_planner.network.motion.fixed_wing.sections import Aircraft
 from recon_planner.network.motion.fixed_wing.terminals import straight_part
 from recon_planner.network.motion.headings import even_headings
+from recon_planner.physics.heights import ground_at, level_at
 from recon_planner.physics.obstacles import Obstacles
 from recon_planner.physics.orbit import lap_points
+from recon_planner.replanning.divert_points import is_low
+from recon_planner.replanning.ground_clearance import clears_the_ground
 from recon_planner.replanning.handover import Stops, stop_with, waypoint_at
 from recon_planner.routing.resources import straight_leg
 
 _RUNWAYS = 16
+_MOST_RISES = 6
 
 
 def to_cruise_height(
@@ -24,8 +27,8 @@ def to_cruise_height(
     """From `here`, where it is now. The last stop is left no sooner than `when`."""
     assert vehicle.motion
     x, y, z = here.position
-    level = cruise_level(mission, vehicle)
-    low = z < level - POSITION_TOLERANCE or z <= mission.highest_ground
+    level = level_at(mission, vehicle, here.position)
+    low = is_low(mission, vehicle, here.position) or z <= ground_at(mission, here.position)
     landed = vehicle.motion.flies and idle and (low or vehicle.is_fixed_wing)
     if vehicle.is_fixed_wing and not landed:
         return _straight_on(mission, vehicle, here, when - here.arrival)
@@ -67,11 +70,13 @@ def _straight_on(mission: Mission, vehicle: Vehicle, here: Stop, seconds: float)
     """On its heading for at least this long, and until it is at its cruise height."""
     heading = _towards_its_end(mission, vehicle, here) if here.heading is None else here.heading
     aircraft = Aircraft.of(mission, vehicle)
-    z = max(here.position[2], cruise_level(mission, vehicle))
     along = np.array([math.cos(heading), math.sin(heading), 0.0])
-    fuel = max(float(aircraft.fuel_to_climb(z - here.position[2])), seconds * vehicle.speed)
-    metres = fuel / aircraft.level_figures(0 * along, along, 1.0)[1]
-    x, y, _ = (here.position + along * metres).tolist()
+    x, y, z = here.position
+    for _ in range(_MOST_RISES if mission.elevation else 1):  # The ground ahead may be higher.
+        z = max(z, level_at(mission, vehicle, (x, y, z)))
+        fuel = max(float(aircraft.fuel_to_climb(z - here.position[2])), seconds * vehicle.speed)
+        metres = fuel / aircraft.level_figures(0 * along, along, 1.0)[1]
+        x, y = (here.position + along * metres)[:2].tolist()
     part = straight_part(here.position, (x, y, z), heading)
     (vertex,) = aircraft.vertices(here.position, part, z)
     top = waypoint_at((x, y, z), here.departure + vertex.fuel / vehicle.speed)
@@ -79,6 +84,8 @@ def _straight_on(mission: Mission, vehicle: Vehicle, here: Stop, seconds: float)
 
 
 def _is_clear(mission: Mission, vehicle: Vehicle, climb: Stops) -> bool:
+    if not clears_the_ground(mission, climb):
+        return False
     if not mission.has_zones:
         return True
     obstacles, (ground, top) = Obstacles(mission, vehicle), climb

@@ -61,7 +61,7 @@ def simulate(
         time_limit = _DEFAULT_SECONDS
     options = {"method": method, "threads": threads, "seed": seed, "iterations": iterations}
     budget = TimeBudget(time_limit, mission, stop=stop, **options)
-    per_outcome = replans > 0 and is_uncertain(mission) and bool(mission.pois)
+    per_outcome = replans > 0 and is_uncertain(mission) and bool(mission.pois or mission.areas)
     share = _SHARE_FOR_THE_PLANS if per_outcome else 0.95
     spare = share * _SHARE_WITHOUT_MARGIN if mission.radio and mission.radio.margin else 0.0
     pair = plan_pair(mission, budget, share - spare, plan)

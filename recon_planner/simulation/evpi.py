@@ -101,7 +101,8 @@ def _information_gain(case: Case, plan: Plan, solve: Solve) -> float:
     covered = {visit.poi.target for visit in visits_of(mission, plan) if visit.chance > 0}
     # Requiring no more than the plan still covers keeps the plan itself a valid answer.
     pois = [p if p.target in covered else p.replace(required=False) for p in mission.pois]
-    return _value(case, solve(mission.replace(pois=pois), plan)) - _value(case, plan)
+    areas = [area.replace(required=False) for area in mission.areas]
+    return _value(case, solve(mission.replace(pois=pois, areas=areas), plan)) - _value(case, plan)
 
 
 def _value(case: Case, plan: Plan) -> float:

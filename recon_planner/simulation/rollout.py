@@ -5,6 +5,7 @@ or failure starts one `ReplanCycle`. docs/uncertainty.md lists what this assumes
 """
 
 import math
+import sys
 import threading
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
@@ -18,6 +19,7 @@ from recon_planner.replanning.dispatch import waypoints_of
 from recon_planner.replanning.handover import Stops, as_pass, served, stop_with, waypoint_at
 from recon_planner.replanning.options import ReplanOptions, lead_time
 from recon_planner.replanning.state import LiveState
+from recon_planner.replanning.survey import with_plain_strips
 
 Solve = Callable[[Mission, Plan | None], Plan]
 """Plans a mission from a starting plan."""
@@ -38,6 +40,12 @@ def play(
     `reach` is how many POIs each serves before it fails, which the planner is not told. A threat
     budget must be given as `threat_budget`.
     """
+    absent = any(route.stops and route.vehicle not in available for route in plan.routes)
+    if mission.areas:  # No vehicle of such a mission fails, and laying its strips takes time.
+        reach = dict.fromkeys(reach, sys.maxsize)
+        if not (absent and solve):
+            present = {r.vehicle: r.stops for r in plan.routes if r.vehicle in available}
+            return {vehicle.id: present.get(vehicle.id, ()) for vehicle in mission.vehicles}
     mission = with_known_availability(mission, available).replace(risk=mission.risk)
     state, places = LiveState(mission, _OPTIONS), PlaceIndex(mission)
     fleet = {name: _Vehicle(name, name in available, reach[name], state) for name in state.trackers}
@@ -55,14 +63,14 @@ def play(
             for vehicle_plan in state.vehicle_plans:
                 fleet[vehicle_plan.route.vehicle].receive(vehicle_plan, now)
 
-    if any(route.stops and route.vehicle not in available for route in plan.routes):
+    if absent:
         replan(0.0)
     while (failure := min(vehicle.failure_time for vehicle in fleet.values())) < math.inf:
         now = failure + _OPTIONS.coalesce_time
         for vehicle in fleet.values():
             vehicle.advance(now)
         replan(now)
-    return {name: vehicle.stops for name, vehicle in fleet.items()}
+    return {name: with_plain_strips(mission, vehicle.stops) for name, vehicle in fleet.items()}
 
 
 class _Vehicle:

@@ -40,7 +40,9 @@ def test_a_hold_and_a_recall_stand_through_a_restart_until_resume(site):
 def test_a_held_aircraft_comes_home_on_its_fuel_with_no_planner(site):
     flight = {"model": "multirotor", "climb_rate": 1, "descent_rate": 1, "cruise_height": 4}
     aircraft = ACE | {"range": None, "endurance": 150, "reserve": 0.2, "motion": flight}
-    site.set_out(FIELD | {"vehicles": [aircraft]}, fleet={"speedup": 12.0})
+    site.set_out(
+        FIELD | {"vehicles": [aircraft], "pois": FIELD["pois"][:3]}, fleet={"speedup": 12.0}
+    )
     before = site.until("ace", "to get away", lambda status: status.distance > 10)
     site.command("hold")
     site.until("ace", "to take the hold", lambda status: status.revision > before.revision)

@@ -9,7 +9,7 @@ from live_fleet import Fleet
 from operated_fleet import OperatedFleet, mission_of
 from operations import operation, problems
 from pytest import approx
-from recorded_fleet import KINDS, RULE
+from recorded_fleet import KINDS, RULE, survey
 
 from recon_planner.messages import Command
 from recon_planner.model import Depot, InputError, Poi
@@ -190,4 +190,4 @@ def test_a_reload_keeps_the_pois_of_the_topic():
     ("seed", "kind", "approval"), [(5, "multirotor", False), (8, "ground", True)]
 )
 def test_a_whole_operation(seed, kind, approval, tmp_path):
-    assert not problems(operation(seed, kind, tmp_path / "state.json", approval))
+    assert not problems(operation(seed, survey(seed, kind, 10), tmp_path / "state.json", approval))

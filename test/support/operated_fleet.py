@@ -7,8 +7,11 @@ from collections import Counter
 from concurrent.futures import Future
 from types import SimpleNamespace
 
+import shapely
+
 from recon_planner import plan
 from recon_planner.fleet_sim.fleet import FleetSimulation
+from recon_planner.messages import VehicleState
 from recon_planner.model import Mission
 from recon_planner.replanning import diagnostics
 from recon_planner.replanning.commands import command_vehicles
@@ -56,6 +59,8 @@ class OperatedFleet:
         self.simulation = FleetSimulation(fleet or mission)
         self._fleet, self._clock = fleet or mission, 1000.0
         self.vehicles = self.simulation.vehicles
+        self.sweeps = []
+        """The area and both ends of each step that a vehicle made with its camera on."""
         self.plans, self.record, self.said = [], [], {}
         """`said` has the first time of each warning and error."""
         self.solve_time, self._began = STEP, 0.0
@@ -133,6 +138,15 @@ class OperatedFleet:
                     found.append((math.dist(a[:2], b[:2]), time, one, other))
         return min(found)
 
+    def covered(self, area):
+        """The share of the area in the square footprints along the steps with the camera on."""
+        legs = shapely.linestrings(
+            [[a[:2], b[:2]] for name, a, b in self.sweeps if name == area.id]
+        )
+        seen = shapely.union_all(shapely.buffer(legs, area.spacing / 2 + 1e-3, cap_style="square"))
+        whole = shapely.Polygon(area.polygon, area.holes)
+        return seen.intersection(whole).area / whole.area
+
     def _start_planner(self, mission, path=None):
         self.state = LiveState(mission, self._options)
         if path:
@@ -147,7 +161,7 @@ class OperatedFleet:
         if solved and (cycle := scheduler.take_result(self._clock, True)):
             self._publish(cycle)
         self._clock += STEP
-        self.simulation.advance(STEP)
+        self._advance()
         self.record.append((self.now, {name: self.position(name) for name in self.vehicles}))
         for name in state.trackers:
             if not (one := self.vehicles[name]).silent:
@@ -161,6 +175,18 @@ class OperatedFleet:
         if scheduler.is_due(True):
             scheduler.begin(self._clock, False)
             self._began = self._clock
+
+    def _advance(self):
+        def area(one):
+            index, under_way = one.current.waypoint, one.activity == VehicleState.UNDER_WAY
+            on_a_leg = under_way and index and not one.yaw_rate
+            return on_a_leg and one.vehicle_plan.waypoints[index - 1].stop.area
+
+        before = {name: (area(one), self.position(name)) for name, one in self.vehicles.items()}
+        self.simulation.advance(STEP)
+        for name, (was, start) in before.items():
+            if (either := was or area(self.vehicles[name])) and start != self.position(name):
+                self.sweeps.append((either, start, self.position(name)))
 
     def _publish(self, cycle):
         state = self.state

@@ -3,15 +3,13 @@
 import random
 
 from operated_fleet import OperatedFleet
-from recorded_fleet import survey
 
 from recon_planner.messages import Command
 
 
-def operation(seed, kind, path, approval=False, **fields):
+def operation(seed, mission, path, approval=False):
     """Each fault ends again, so that in the end every POI without a window can be served."""
     rng = random.Random(f"operation {seed}")
-    mission = survey(seed, kind, pois=10, **fields)
     pad = mission.depots[0].replace(refuel=True, refuel_time=5)
     fleet = [one.replace(range=one.speed * 420, reserve=0.15) for one in mission.vehicles]
     mission = mission.replace(depots=[pad], vehicles=fleet)
@@ -43,7 +41,7 @@ def operation(seed, kind, path, approval=False, **fields):
             fleet.faults.append((fleet.now, "resume", ""))
             fleet.command(None)
         else:
-            slow = fault == "slow" or kind == "fixed_wing"
+            slow = fault == "slow" or fleet.vehicles[name].vehicle.is_fixed_wing
             fleet.fault(f"{name} slow 0.7" if slow else f"{name} stuck")
             run(rng.uniform(4, 40))
             fleet.faults.append((fleet.now, "free", name))
@@ -64,6 +62,9 @@ def problems(fleet):
     for name, one in fleet.vehicles.items():
         found += [f"{name} {one.current.failure}"] if one.current.failure else []
         found += [f"{name} is not home"] if one.current.position[:2] != (0, 0) else []
-    if mission.separation and (closest := fleet.closest())[0] < mission.separation.horizontal - 1e-3:
+    if (
+        mission.separation
+        and (closest := fleet.closest())[0] < mission.separation.horizontal - 1e-3
+    ):
         found.append(f"too near: {closest}")
     return found

@@ -28,7 +28,8 @@ class PointReader:
             require_frame(header, frame)
 
     def read(self, point: Any, where: str) -> list[float]:
-        position = list(from_point(point))
+        """A z of 0 is left out, so that over an `elevation` the point lies on the ground."""
+        position = list(from_point(point))[: 3 if point.z else 2]
         if self._in_degrees:
             try:
                 coord = parse_coord(point.y, point.x)

@@ -15,6 +15,7 @@ from recon_planner.nodes.conversions.map_messages import read_grid
 from recon_planner.nodes.planner.settings import PlannerSettings
 from recon_planner.nodes.settings import NodeSettings
 from recon_planner.replanning.map_store import MapStore
+from recon_planner.replanning.mission_inputs import with_threats
 from recon_planner.replanning.scheduler import ReplanScheduler
 from recon_planner.replanning.state import LiveState
 from recon_planner.replanning.tracking.triggers import ReplanTrigger
@@ -109,9 +110,9 @@ class EnvironmentInputs:
             )
 
     def _on_threats(self, message: Any) -> None:
-        mission = self._state.mission
+        mission = self._state.stated
         threats = read_threats(message, self._settings.frame_id, mission.origin)
-        self._threats = mission.replace(threats=threats).threats
+        self._threats = with_threats(mission, threats).threats
         self._node.doubt(
             "threats", degrees_warning(message.header, message.threats, mission.origin)
         )

@@ -37,7 +37,7 @@ class PlannerNode(BaseNode):
         self.create_steady_timer(1.0, lambda: health.publish(self._diagnostics()))
 
     def _mission(self) -> Mission | None:
-        return self._live.state.mission if self._live else None
+        return self._live.state.stated if self._live else None
 
     def _diagnostics(self) -> Any:
         """A `DiagnosticArray`: the status of the plan, and for a fleet that of its approaches."""
@@ -61,6 +61,8 @@ class PlannerNode(BaseNode):
             }
             for name, tracker in state.trackers.items():
                 values[f"vehicle/{name}"] = diagnostics.activity(tracker)
+            for name, share in state.survey.shares_swept(state.done).items():
+                values[f"area/{name}"] = f"{share:.3f}"
         warnings += [*self.doubts.values(), *self.recent_refusals()]
         array = diagnostic_array(self, "plan", errors, warnings, fleet_plan, values)
         if live and len(live.state.trackers) > 1:

@@ -23,6 +23,7 @@ from recon_planner.nodes.conversions.plan_messages import (
 from recon_planner.nodes.planner.markers import fleet_markers, markers
 from recon_planner.replanning.approval import ProposedPlan
 from recon_planner.replanning.state import LiveState
+from recon_planner.replanning.survey import without_strips
 
 _SECONDS_BETWEEN_FLEET_MARKERS = 0.2
 _LEAST_SECONDS_BETWEEN_REPEATS = 2.0
@@ -93,9 +94,9 @@ class PlanPublisher:
         self._fleet_plan.publish(fleet_plan)
         for name, vehicle_plan in fresh.items():
             self._paths[name].publish(path_message(vehicle_plan, frame))
-        done = {poi for tracker in state.trackers.values() for poi in tracker.done}
+        shown = state.stated, without_strips(state.stated, plan)
         # A zero stamp means the latest transform. An old one would have left RViz's buffer.
-        self._markers.publish(markers(mission, plan, to_header(0, frame), done=done))
+        self._markers.publish(markers(*shown, to_header(0, frame), done=state.done))
 
     def publish_proposed(self) -> None:
         """Publish the plan that waits, if it has changed. Revision 0 says that none does."""

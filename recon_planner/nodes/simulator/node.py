@@ -17,7 +17,7 @@ from recon_planner.nodes.planner.environment_inputs import MapTopic
 from recon_planner.nodes.simulator.fleet_bridge import FleetBridge
 from recon_planner.nodes.simulator.report import ReportPublisher
 from recon_planner.nodes.simulator.settings import SimulatorSettings
-from recon_planner.replanning.state import with_pois
+from recon_planner.replanning.mission_inputs import with_pois, with_threats
 
 # Real seconds for the planner to receive a status and publish that it is planning.
 _SETTLING_TIME = 1.5
@@ -64,7 +64,7 @@ class SimulatorNode(BaseNode):
 
     def _on_threats(self, message: Any) -> None:
         threats = read_threats(message, self._settings.frame_id, self._from_file.origin)
-        self._set_mission(self._latest.replace(threats=threats))
+        self._set_mission(with_threats(self._latest, threats))
 
     def _set_mission(self, mission: Mission) -> None:
         self._latest = mission

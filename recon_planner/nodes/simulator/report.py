@@ -16,6 +16,7 @@ from recon_planner.nodes.base import LATCHED, BaseNode
 from recon_planner.nodes.conversions.simulation_messages import simulation_report
 from recon_planner.nodes.simulator.settings import SimulatorSettings
 from recon_planner.nodes.worker import BackgroundTask
+from recon_planner.replanning.survey import without_strips
 from recon_planner.report.picture import save_picture
 from recon_planner.simulation import Simulation, simulate
 from recon_planner.simulation.summary import summary_lines
@@ -35,6 +36,7 @@ class ReportPublisher:
             ) from None
         self._publisher = node.create_publisher(SimulationReport, "simulation_report", LATCHED)
         self._evaluation: BackgroundTask[Simulation] | None = None
+        self._plan: Plan
 
     def try_publish(
         self, fleet: FleetSimulation, mission: Mission, plan: Plan, revision: int, header: Any
@@ -42,6 +44,7 @@ class ReportPublisher:
         """The first call starts the evaluation. Return `False` while that runs."""
         node = self._node
         if self._evaluation is None:
+            self._plan = plan = _as_a_plan_of(mission, plan)
             node.get_logger().info(f"the fleet is at rest; assessing revision {revision}")
             self._evaluation = node.start_task(partial(self._evaluate, mission, plan))
         if not self._evaluation.future.done():
@@ -50,7 +53,7 @@ class ReportPublisher:
         self._publisher.publish(simulation_report(fleet, result, revision, header))
         figures = summary_lines(result) if result.found else result.notes
         print("", *fleet.summary_lines(), "", *figures, sep="\n", flush=True)
-        saved = not self._settings.output_dir or self._save(mission, plan, result)
+        saved = not self._settings.output_dir or self._save(mission, self._plan, result)
         if self._settings.exit_when_done:
             self._publisher.wait_for_all_acked(Duration(seconds=2))
             node.exit_code = 0 if result.found and saved else 1
@@ -86,3 +89,12 @@ class ReportPublisher:
             return False
         print(f"\nSaved plan.json, routes.png and simulation.json in {folder}", flush=True)
         return True
+
+
+def _as_a_plan_of(mission: Mission, live: Plan) -> Plan:
+    """A live plan has strips where the mission has areas."""
+    if not mission.areas:
+        return live
+    from recon_planner.planning.area_plans import restated
+
+    return restated(mission, without_strips(mission, live)) or live

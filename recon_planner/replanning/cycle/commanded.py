@@ -14,6 +14,7 @@ from recon_planner.physics.orbit import lap_seconds
 from recon_planner.replanning.cycle.diversion import DivertPoint, hand_over
 from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot
 from recon_planner.replanning.cycle.return_to_base import EmergencyReturn, ReturnPlanner
+from recon_planner.replanning.divert_points import is_low
 from recon_planner.replanning.handover import Handover, Stops, as_pass, handover_at, stop_with
 from recon_planner.replanning.threat_budget import exceeds_budget
 from recon_planner.replanning.tracking.expected_route import FOR_GOOD, hold_of, route_after
@@ -22,6 +23,7 @@ from recon_planner.replanning.tracking.fuel_estimator import FUEL_NOISE
 # Of a tank, beyond the `reserve`. A hold stands while more than a reading's noise is left of it.
 _KEPT_BACK, _LEAST_KEPT_BACK = 2.5 * FUEL_NOISE, 1.25 * FUEL_NOISE
 _PROMPT = 5.0  # Seconds that it may go on for, beyond braking, rather than drop what it is doing.
+_PLACES_TO_CIRCLE = 6  # That a fixed wing tries on its way home, if zones or hills leave no room.
 _REACTION = 4.0  # Seconds from a stuck vehicle's first move to a plan that allows for it.
 PASSING_HORIZON = 30.0
 """Seconds ahead in which a stuck vehicle waits for those that pass it."""
@@ -81,23 +83,28 @@ class CommandPlanner:
             k = 0  # It need not go on to the end of its link.
         if k >= len(stops) - 1 or self._blocks_a_depot(vehicle, stops[k]):
             return stops
-        seconds = FOR_GOOD
-        if stops[k].kind != "depot":
-            rest = (stop_with(stops[k], arrival=stops[k].departure), *stops[k + 1 :])
-            spare = spare_seconds(fleet, vehicle, rest, _KEPT_BACK) - handover.lost
-            seconds = min(spare - self._queue(vehicle), FOR_GOOD)
-        if not vehicle.is_fixed_wing or stops[k].kind == "depot":
-            return delayed(stops, k, max(seconds, 0.0))
-        return next(self._in_laps(vehicle, stops, k, seconds), stops)
+        if stops[k].kind == "depot":
+            return delayed(stops, k, FOR_GOOD)
+        rest = (stop_with(stops[k], arrival=stops[k].departure), *stops[k + 1 :])
+        spare = spare_seconds(fleet, vehicle, rest, _KEPT_BACK) - handover.lost
+        seconds = min(max(spare - self._queue(vehicle), 0.0), FOR_GOOD)
+        if not vehicle.is_fixed_wing:
+            return delayed(stops, k, seconds)
+        landing = next(j for j in range(k, len(stops)) if stops[j].kind == "depot")
+        places = range(k, landing, max((landing - k) // _PLACES_TO_CIRCLE, 1))
+        laps = (held for j in places for held in self._in_laps(vehicle, stops, j, seconds))
+        return next(laps, stops)
 
     def _in_laps(self, vehicle: Vehicle, stops: Stops, k: int, seconds: float) -> Iterator[Stops]:
-        """To each side that has the room."""
-        fleet, name = self._fleet, vehicle.id
+        """At this stop, to each side that has the room."""
+        fleet, name, stop = self._fleet, vehicle.id, stops[k]
+        if is_low(fleet.mission, vehicle, stop.position) or self._blocks_a_depot(vehicle, stop):
+            return
         radius = ground_turn_radius(fleet.mission, vehicle)
-        for orbit in [radius, -radius] if stops[k].orbit is None else [stops[k].orbit or radius]:
+        for orbit in [stop.orbit] if stop.orbit else [radius, -radius]:
             lap = lap_seconds(fleet.mission, vehicle, orbit)
             if seconds >= lap:
-                circling = (*stops[:k], stop_with(stops[k], orbit=orbit), *stops[k + 1 :])
+                circling = (*stops[:k], stop_with(stop, orbit=orbit), *stops[k + 1 :])
                 held = delayed(circling, k, seconds // lap * lap)
                 infeasible = name in fleet.check_routes({name: held}).infeasible
                 if not (infeasible or self._overdraws(name, held)):

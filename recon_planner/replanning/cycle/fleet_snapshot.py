@@ -13,6 +13,7 @@ from recon_planner.model.variants import with_threat_budget
 from recon_planner.physics.obstacles import Obstacles
 from recon_planner.replanning.cycle.projection import ProjectedRoute, project_route
 from recon_planner.replanning.divert_points import DivertPoints
+from recon_planner.replanning.ground_clearance import laps_keep_the_band
 from recon_planner.replanning.handover import Handover, Stops, resources_at, route_from, served
 from recon_planner.replanning.open_pois import is_closed, visitors_by_target, visits_of
 from recon_planner.replanning.residual import ResidualMission
@@ -129,6 +130,9 @@ class FleetSnapshot:
             if name is None or rule == "radio":
                 conflict = True
             elif name in routes:
+                infeasible.add(name)
+        for name in (name for name in self.en_route if name in routes):
+            if not laps_keep_the_band(mission, self.snapshots[name].vehicle, routes[name]):
                 infeasible.add(name)
         covered = {poi for stops in routes.values() for poi in served(stops)}
         required = {poi.target for poi in mission.pois if poi.required and poi.id in covered}

@@ -5,16 +5,15 @@ import math
 from collections.abc import Collection
 from typing import NamedTuple
 
-from recon_planner.check.places import POSITION_TOLERANCE, PlaceIndex
+from recon_planner.check.places import PlaceIndex
 from recon_planner.check.verdict import exceeds
 from recon_planner.messages import Action, Command, Waypoint
 from recon_planner.model import Mission, Poi, Stop, Vehicle
-from recon_planner.model.flight import cruise_level
 from recon_planner.physics.distance import distance
 from recon_planner.physics.geometry import Point, horizontal_distance, interpolate, share_along
 from recon_planner.physics.obstacles import Obstacles
 from recon_planner.physics.orbit import lap_seconds
-from recon_planner.replanning.divert_points import end_of_lap
+from recon_planner.replanning.divert_points import end_of_lap, is_low
 from recon_planner.replanning.handover import Lines, Stops, as_pass, stop_with, waypoint_at
 from recon_planner.replanning.tracking.snapshot import Role, VehicleSnapshot
 from recon_planner.routing.resources import Leg, Stay, at_start, extend, straight_leg
@@ -186,12 +185,14 @@ def _here(mission: Mission, snapshot: VehicleSnapshot, towards: Point | None = N
     position = snapshot.position or (0.0, 0.0, 0.0)
     if snapshot.on_path is None:
         return position
-    climbs = snapshot.on_path[2] < cruise_level(mission, snapshot.vehicle) - POSITION_TOLERANCE
-    is_bound = mission.links is not None or mission.keeps_to_roads(snapshot.vehicle)
-    if is_bound or (towards and (climbs or snapshot.vehicle.is_fixed_wing)):
+    vehicle = snapshot.vehicle
+    if mission.links is not None or mission.keeps_to_roads(vehicle):
+        return snapshot.on_path
+    bound = mission.elevation or vehicle.is_fixed_wing or is_low(mission, vehicle, snapshot.on_path)
+    if towards and bound:
         return snapshot.on_path
     if mission.keep_out or mission.keep_in or mission.map:
-        blocked = Obstacles(mission, snapshot.vehicle).blocker(position, towards or position)
+        blocked = Obstacles(mission, vehicle).blocker(position, towards or position)
         return snapshot.on_path if blocked else position
     return position
 

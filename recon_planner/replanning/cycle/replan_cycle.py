@@ -42,7 +42,6 @@ class ReplanCycle:
     ) -> None:
         """New routes begin at `ready`."""
         self._mission, self._times = mission, (now, ready)
-        self.pois = mission.pois
         self.snapshots, self.baseline, self.policy = snapshots, policy.baseline, policy
         self.changes: dict[str, Stops] = {}
         """The new route of each vehicle that gets one. The others keep theirs, or have none."""

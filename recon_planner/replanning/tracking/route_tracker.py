@@ -5,7 +5,7 @@ import math
 from collections.abc import Collection
 
 from recon_planner.messages import Action, VehiclePlan, Waypoint
-from recon_planner.model import Vehicle
+from recon_planner.model import Stop, Vehicle
 from recon_planner.physics.geometry import Point, horizontal_distance, interpolate, share_along
 from recon_planner.physics.orbit import orbit_centre
 from recon_planner.replanning.handover import Stops, waypoint_at
@@ -64,6 +64,14 @@ class RouteTracker:
         """Where it is on the planned path."""
         last, ahead = self.leg
         return interpolate(last.stop.position, ahead.stop.position, self.share)
+
+    @property
+    def start_of_line(self) -> Stop:
+        """Where this route enters the strip that it is on."""
+        k, line = self.next_waypoint, self.leg[1].line
+        while k and self._waypoints[k].line == line:
+            k -= 1
+        return self._stops[k]
 
     @property
     def distance(self) -> float:

@@ -147,10 +147,7 @@ def take_snapshot(
     elif on_path and not (position and horizontal_distance(position, on_path) <= tracker.radius):
         on_path = None
     done = dict(tracker.done)
-    breaks_off = (
-        tracker.lost or stuck or (command and role == Role.EN_ROUTE and not tracker.cannot_stop)
-    )
-    if progress and not breaks_off and (line := progress.leg[1].line):
+    if (line := tracker.line) and tracker.finishes_its_line:
         done.setdefault(line, now)  # It is reported only at the end of the strip.
     held = frozenset(done.keys() - tracker.sent if mission.objective == "intel" else ())
     gone = held if tracker.lost else frozenset()
@@ -158,8 +155,7 @@ def take_snapshot(
     gets_none = stuck or (command and role != Role.EN_ROUTE and role != Role.LOCKED)
     carries_out = vehicle_plan.command if vehicle_plan else None
     released = carries_out == Command.HOLD and command != Command.HOLD
-    faster = progress is not None and pace * tracker.vehicle.speed > 1.05 * progress.speed
-    outdated = role == Role.EN_ROUTE and (released or (faster and not command))
+    outdated = role == Role.EN_ROUTE and (released or (tracker.outpaces_its_plan and not command))
     return VehicleSnapshot(
         vehicle=at_pace(_limits_left(tracker, role, unseen), pace),
         role=role,
