@@ -194,7 +194,8 @@ def _restore_approval(state: LiveState, saved: _SavedState) -> None:
         approval.pois = state.stated.pois
         approval.work = {name: frozenset(one.route.pois) for name, one in routes.items() if one}
         return
-    approval.pois, approval.granted = known.pois, known.granted and known.granted.restored()
+    approval.pois = known.pois
+    approval.granted = known.granted.restored() if known.granted else None
     approval.work = {name: frozenset(pois) for name, pois in known.work.items()}
     if known.proposed and saved.vehicles.keys() == state.trackers.keys():
         approval.propose(known.proposed.restored(), state.basis)

@@ -6,7 +6,11 @@ report each by its id.
 
 import hashlib
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import numpy as np
 
 from recon_planner.messages import VehiclePlan
 from recon_planner.model import Id, Mission, NonNegative, Plan, Poi, Positive, Record, Vehicle
@@ -148,17 +152,16 @@ def without_strips(mission: Mission, plan: Plan) -> Plan:
     return plan.model_copy(update={"routes": tuple(routes), "skipped": skipped})
 
 
-def _covered(strips: Sequence[Strip]) -> Mapping[str, object]:
-    import numpy as np
+def _covered(strips: Sequence[Strip]) -> dict[str, Any]:
+    """By area: the footprints of the whole strips, as one geometry."""
     import shapely
 
     from recon_planner.physics.coverage import footprint_shapes
 
-    def shapes(area: str) -> Iterator[object]:
-        for one in (one for one in strips if one.area == area):
-            yield from footprint_shapes(np.array([one.ends]), one.spacing)
-
-    return {area: shapely.union_all([*shapes(area)]) for area in {one.area for one in strips}}
+    shapes = defaultdict(list)
+    for one in strips:
+        shapes[one.area].append(footprint_shapes(np.array([one.ends]), one.spacing)[0])
+    return {area: shapely.union_all(each) for area, each in shapes.items()}
 
 
 def _rest_of(mission: Mission, poi: Poi, swept: Sequence[Point], least: float) -> Poi | None:

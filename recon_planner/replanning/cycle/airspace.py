@@ -125,5 +125,6 @@ def _cruising_height(mission: Mission, one: VehicleSnapshot) -> float:
     """The lowest of its route between take-off and landing. Minus infinity if it is not flying."""
     if aloft := [stop.position for stop in one.stops[1:] if stop.kind != "depot"]:
         return float(layer_heights(mission, aloft).min())
-    flies = one.position and one.role == Role.EN_ROUTE
-    return float(layer_heights(mission, [one.position])[0]) if flies else -math.inf
+    if one.position and one.role == Role.EN_ROUTE:
+        return float(layer_heights(mission, [one.position])[0])
+    return -math.inf

@@ -43,7 +43,7 @@ class PreviousStatus:
         gives_up = len(tracker.missed) > self.missed
         serves_another = not foreseen.issuperset(tracker.done)
         signs = lost_or_back, outdated, strays, stops_short, releases, gives_up, serves_another
-        recovers = tracker.pace > self.pace and tracker.outpaces_its_plan
+        recovers = tracker.pace > self.pace
         changes = self.stuck != tracker.stuck, self.lacked_heading and not tracker.lacks_heading
         return any(signs) or any(changes) or recovers
 
