@@ -306,6 +306,8 @@ class MavlinkDriver:
         """It carries out a mission that the node did not see start."""
         vehicle = self.vehicle
         items = yield from download(vehicle.link)
+        if not self._autopilot.running:  # It has landed meanwhile.
+            return
         stored = stored_block(items, self._autopilot.current)
         ours = self._recovered or (self._saved and self._saved.under_way)
         self._starting, self._recovered, self._saved = False, False, None

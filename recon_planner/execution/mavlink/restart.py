@@ -48,10 +48,11 @@ def resume_at_rest(
         ground.give_up(sorties[0], "the autopilot may have flown it already")
         return True
     ahead = [one for one in sorties if one.last > saved.waypoint - saved.launched]
-    if saved.under_way and saved.revision == plan.revision and ahead:
+    on_plan = saved.revision == plan.revision and (saved.waypoint or not saved.launched)
+    if saved.under_way and on_plan and ahead:
         if saved.launched:  # That sortie ended while no node was watching.
             nothing = Block((), ())
-            progress = Progress(ahead.pop(0), nothing, max(saved.waypoint, 1), vehicle.pois)
+            progress = Progress(ahead.pop(0), nothing, saved.waypoint, vehicle.pois)
             if not vehicle.autopilot.in_auto:
                 raise RefusedError("its mode was changed while the node was down")
             if trouble := Flight(vehicle, nothing, plan.revision, progress).end():
