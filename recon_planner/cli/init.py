@@ -44,6 +44,9 @@ def init(
     takeoff_alt: Annotated[
         float | None, opt.value("M", "The altitude of take-off, measured as the files' are.")
     ] = None,
+    elevation_unit: Annotated[
+        str | None, opt.value("UNIT", "Of the raster's heights: metre, foot or us_survey_foot.")
+    ] = None,
     force: Annotated[bool, opt.flag("--force", "Replace an existing mission.")] = False,
 ) -> None:
     """Write a commented mission, from your files of places or as an example."""
@@ -59,7 +62,17 @@ def init(
     above: Any = heights_above and heights_above.lower().replace("-", "")
     reading, motion = ReadOptions(crs, layer, above, takeoff_alt), motion and motion.lower()
     options = InitOptions(
-        home, height, fuel_range, vehicles, ground, motion, rovers, buffer, role or (), reading
+        home=home,
+        height=height,
+        range=fuel_range,
+        vehicles=vehicles,
+        ground=ground,
+        motion=motion,
+        rovers=rovers,
+        buffer=buffer,
+        roles=role or (),
+        reading=reading,
+        elevation_unit=elevation_unit,
     )
     name = "mission" if printed else output
     text, mission, summary, assumptions = make_template(files or [], name, options)

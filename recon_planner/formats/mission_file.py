@@ -173,7 +173,7 @@ def save_mission(mission: Mission, path: FilePath) -> None:
 def mission_text(mission: Mission, path: FilePath) -> str:
     """What `save_mission` writes to this path."""
     fields = mission.model_dump(mode="json", by_alias=True, exclude_unset=True)
-    data = {"version": mission.version} | fields
+    data: dict[str, Any] = {"version": mission.version} | fields
     if mission.map is not None:
         data["map"] = _as_saved(mission.map, path)
     if mission.elevation is not None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from recon_planner.formats import selection
 from recon_planner.formats.importers import roles
-from recon_planner.formats.importers.feature import Coord, Feature, ImportedFile
+from recon_planner.formats.importers.feature import Coord, Feature, ImportedFile, Shape
 from recon_planner.formats.importers.role_words import plain, without_fillers
 
 DEFAULT_BUFFER = 30.0
@@ -30,7 +30,10 @@ def outlines(
         is_circle = request.has_radius or "radius" in feature.fields
         if feature.shape == "point" and imported.is_table and not is_circle:
             rows.append(feature)
-        elif feature.shape == "line" and _is_outline(feature, imported, request):
+            continue
+        if request.list == "keep_out" and feature.naming == "id":
+            feature = feature._replace(naming="label")  # A list of obstacles has many a "tree".
+        if feature.shape == "line" and _is_outline(feature, imported, request):
             whole.append(feature._replace(shape="area"))
         else:
             whole.append(feature)
@@ -117,7 +120,7 @@ def _hazards_in_rows(rows: Sequence[Feature], imported: ImportedFile) -> Iterato
                 yield from _apart([polygon] * (is_no_fly and _encloses(polygon.rings[0])) + run)
 
 
-def _joined(run: Sequence[Feature], shape: Any) -> Feature:
+def _joined(run: Sequence[Feature], shape: Shape) -> Feature:
     return run[0]._replace(shape=shape, rings=[[row.rings[0][0] for row in run]])
 
 
@@ -133,10 +136,9 @@ def widened(line: Sequence[Sequence[float]], buffer: float) -> dict[str, Any]:
         return {"centre": line[0], "radius": buffer}
     spare = buffer / 10 if len(line) > _FEW_POINTS else 0.0
     path = shapely.LineString(line).simplify(spare)
-    zone = path.buffer(buffer + spare, cap_style="square", join_style="mitre", mitre_limit=1.5)
+    zone: Any = path.buffer(buffer + spare, cap_style="square", join_style="mitre", mitre_limit=1.5)
     # Mitres and square ends can miss a sliver beside a very short segment.
-    round_ = path.buffer(buffer + spare)
-    if not zone.buffer(1e-6).covers(round_):
+    if not zone.buffer(1e-6).covers(path.buffer(buffer + spare)):
         zone = zone.union(path.buffer(1.03 * (buffer + spare), quad_segs=4))
     zone = zone.simplify(1e-6)
     rings = [np.round(ring.coords[:-1], 4).tolist() for ring in (zone.exterior, *zone.interiors)]

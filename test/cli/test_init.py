@@ -104,6 +104,7 @@ def test_options_replace_the_guesses():
         ("lat,lon,alt\n0,30,450\n0,30.001,460", ["--takeoff-alt", "420"], 420, [30, 40], "420 m"),
         ("id,lat,lon,alt\nBase,0,30,450\na,0,30.001,451", [], 450, [1], "take-off: 'a' (1 m)"),
         ("lat,lon,ele\n0,30,450\n0,30.001,460", [], 450, [30, 40], "elevations are the ground"),
+        ("lat,lon\n0,30", ["--height", "0"], 0, [0], "--height is raised to the `cruise_height`"),
         ("lat,lon\n0,30", ["--ground"], 0, [0], "The rover goes"),
         (qgc_plan([item(16, 0, 30.001)], vehicleType=10), [], 100, [0], "The rover goes"),
         ("lat,lon\n-78.7,35.7", [], 0, [30], "Are latitude and longitude swapped?"),

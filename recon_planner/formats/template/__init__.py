@@ -23,8 +23,9 @@ from recon_planner.formats.template.roles import assign_roles
 from recon_planner.formats.template.summary import summary
 from recon_planner.model import InputError, Mission, Origin, printable
 from recon_planner.physics.elevation import load_ground
+from recon_planner.physics.file_bytes import require_regular
 from recon_planner.physics.occupancy import load_map
-from recon_planner.physics.raster import Raster, signature
+from recon_planner.physics.raster import Raster
 
 _MAP_FILES = re.compile(r"\.(ya?ml|pgm|png)$", re.IGNORECASE)
 _RASTERS = re.compile(
@@ -49,7 +50,12 @@ def make_template(files: Sequence[str], output: str, options: InitOptions) -> Te
     draft = Draft(printable(Path(files[0]).stem) if files else "example", output)
     # The files are read several times, and the last reading gives the warnings.
     with _silenced(logging.getLogger("recon_planner.formats")):
-        _fill(draft, list(dict.fromkeys(files)), options)
+        try:
+            _fill(draft, list(dict.fromkeys(files)), options)
+        except InputError as error:
+            if "under `elevation`" not in str(error):
+                raise
+            raise InputError(f"{error}; for `init`, that is --elevation-unit") from None
     text = draft.text()
     with _silenced(height_warnings.log):  # They are among the assumptions.
         mission = parse_mission(text, output, Path(output).parent)
@@ -76,11 +82,13 @@ def _fill(draft: Draft, paths: Sequence[str], options: InitOptions) -> None:
         load_map(grid)
         draft.fields["map"] = path_from(draft.output, grid)
     if raster:
-        draft.fields["elevation"] = {"file": path_from(draft.output, raster)}
+        unit = {"unit": options.elevation_unit} if options.elevation_unit else {}
+        draft.fields["elevation"] = {"file": path_from(draft.output, raster), **unit}
     draft.fields["clearance"] = team.main.clearance
     draft.assume("clearance", f"Paths keep {team.main.clearance:g} m from every zone and obstacle.")
     items = assign_roles(sources, chosen, team, draft)
     files = [_add_file(each, items, options.buffer or team.main.buffer, draft) for each in sources]
+    _prefix_clashing_ids(draft, files)
     _locate(draft, items, home, raster, has_files=bool(paths))
     level = _level(draft, files, items, options, team, raster)
     for file in files:
@@ -141,6 +149,20 @@ def _add_file(
     return FileEntries(imported, own, entries)
 
 
+def _prefix_clashing_ids(draft: Draft, files: Sequence[FileEntries]) -> None:
+    """Two files often both count from 1."""
+    lists, taken = ("depots", "pois", "areas"), set[str]()
+    for file in files:
+        own = {i.feature.name for i in within(file.items, *lists) if i.feature.naming == "id"}
+        if own & taken:
+            prefix = f"{Path(file.imported.source).stem}-"
+            for name in file.entries.keys() & lists:
+                file.entries[name]["prefix"] = prefix
+            draft.assume("pois", f"Another file has ids of {file.imported.source}: see `prefix`.")
+        else:
+            taken |= own
+
+
 def _locate(
     draft: Draft, items: Sequence[Item], home: Coord | None, raster: str | None, has_files: bool
 ) -> None:
@@ -148,8 +170,9 @@ def _locate(
     first = first_in_degrees(items)
     draft.is_in_degrees = first is not None
     if raster and not any(item.list for item in items):
-        signature(Path(raster))
-        middle = places.middle_of(Raster(Path(raster).absolute(), None))
+        require_regular(raster)
+        unit = draft.fields["elevation"].get("unit")
+        middle = places.middle_of(Raster(Path(raster).absolute(), unit))
         first = middle if middle.in_degrees else None
         draft.centre = (0, 0) if first else (middle.east, middle.north)
     places.add_origin(draft, home or first or (None if has_files else places.PLACEHOLDER))
@@ -168,7 +191,8 @@ def _level(
     is_ellipsoidal = any(file.imported.options.takeoff_alt is not None for file in files)
     level = None if is_ellipsoidal else options.reading.takeoff_alt
     if raster and level is None:
-        ground = load_ground(Path(raster).absolute(), Origin(**origin) if origin else None)
+        site = Origin(**origin) if origin else None
+        ground = load_ground(Path(raster).absolute(), site, options.elevation_unit)
         if ground.raster.crs and math.isfinite(found := ground.height((0.0, 0.0))):
             level = round(found, 3)
     if level is None:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from recon_planner.formats.importers.feature import ImportedFile
 from recon_planner.formats.include_entry import Source
 from recon_planner.formats.template.draft import Draft
-from recon_planner.model import InputError, Mission
+from recon_planner.model import Area, InputError, Mission, Poi
 from recon_planner.model.presets import PRESETS
 from recon_planner.physics.heights import ground_at
 
@@ -113,7 +113,7 @@ def add_fleet(
     draft: Draft, mission: Mission, fleet: Fleet, size: int, fuel: float | None, end: str | None
 ) -> None:
     """Vehicles that start at the first depot. `fuel` is the user's. Rovers go to `end`."""
-    sensors = sorted({each.sensor for each in (*mission.pois, *mission.areas) if each.sensor})
+    sensors = sorted({each.sensor for each in _targets(mission) if each.sensor})
     kinds = [(fleet.main, size, fuel), (USUAL_VEHICLES["ardurover"], fleet.rovers, None)]
     for usual, count, metres in kinds:
         fields: dict[str, Any] = {"start": mission.depots[0].id}
@@ -156,10 +156,12 @@ def keep_stated_heights(
             f"To keep the stated heights, the `cruise_height` is {lowest:g} m and not "
             f"{usual.cruise_height:g}. Legs may be that low, in any order: mind trees and wires.",
         )
+    if requested is not None and requested < usual.lowest_flight:
+        cause = f"Under {usual.lowest_flight:g} m it would not clear the ground"
+        draft.assume("pois", f"{cause}, so --height is raised to the `cruise_height`.")
     if band := mission.elevation:
-        highest = max(flyable, default=0.0) + _HEADROOM
-        low, high = min(band.min_height, lowest), band.max_height
-        high = highest if highest - _HEADROOM > high else high
+        highest, low = max(flyable, default=0.0), min(band.min_height, lowest)
+        high = highest + _HEADROOM if highest > band.max_height else band.max_height
         draft.fields["elevation"] |= {"min_height": low, "max_height": high}
         draft.assume("elevation", f"Aircraft stay from {low:g} to {high:g} m above the ground.")
         draft.assume("elevation", "A model of the bare ground has no trees, masts or buildings.")
@@ -190,7 +192,7 @@ def choose_objective(draft: Draft, mission: Mission, unreachable: bool) -> None:
     """`makespan` for a fleet or an area, unless targets differ in worth or are out of reach."""
     if len(mission.vehicles) == 1 and not mission.areas:
         return
-    if any(each.reward != 1 or each.required is False for each in (*mission.pois, *mission.areas)):
+    if any(each.reward != 1 or each.required is False for each in _targets(mission)):
         return
     if any(poi.max_visits > 1 for poi in mission.pois):
         return
@@ -204,6 +206,10 @@ def choose_objective(draft: Draft, mission: Mission, unreachable: bool) -> None:
         "There are no rewards, so the fleet does all the work and ends as soon as it can. With "
         "`objective: cost` it would use the least fuel, and with `reward` skip what does not fit.",
     )
+
+
+def _targets(mission: Mission) -> list[Poi | Area]:
+    return [*mission.pois, *mission.areas]
 
 
 def _add_separation(draft: Draft, usual: UsualVehicle | None) -> None:

@@ -8,10 +8,11 @@ from recon_planner.formats.importers.feature import Coord
 from recon_planner.formats.importers.options import HeightsAbove, ReadOptions
 from recon_planner.formats.include_entry import RECORD_TYPES
 from recon_planner.formats.template.fleet import USUAL_VEHICLES
-from recon_planner.model import InputError, quoted, suggestion
+from recon_planner.model import Elevation, InputError, quoted, suggestion
 from recon_planner.model.limits import MAX_ENTRIES
 
 NO_LIST = "none"
+_UNITS = get_args(get_args(Elevation.model_fields["unit"].annotation)[0])
 
 
 class InitOptions(NamedTuple):
@@ -27,6 +28,7 @@ class InitOptions(NamedTuple):
     buffer: float | None = None
     roles: Sequence[str] = ()
     reading: ReadOptions = ReadOptions()
+    elevation_unit: str | None = None
 
     def validate(self) -> None:
         """Raise an `InputError` that names the option."""
@@ -44,6 +46,7 @@ class InitOptions(NamedTuple):
             raise InputError(f"--takeoff-alt: must be metres, -1000 to 9000, but is {level:g}")
         _refuse_unknown("--motion", self.motion, list(USUAL_VEHICLES))
         _refuse_unknown("--heights-above", self.reading.heights_above, get_args(HeightsAbove))
+        _refuse_unknown("--elevation-unit", self.elevation_unit, _UNITS)
 
     def home_coord(self) -> Coord | None:
         try:

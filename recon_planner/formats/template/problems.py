@@ -64,9 +64,9 @@ def _note_reach(draft: Draft, mission: Mission, vehicle: Vehicle) -> bool:
         draft.assume(
             "vehicles",
             f"Out of reach, and so skipped{' in whole or in part' * bool(mission.areas)}: "
-            f"{some(beyond, 5)}. The trip there and back takes at least {needed:.1f} minutes, and a "
-            f"battery gives {given:.1f} before its reserve. Start nearer (--home), or add a depot "
-            "that refuels.",
+            f"{some(beyond, 5)}. The trip there and back takes at least {needed:.1f} minutes, and "
+            f"a battery gives {given:.1f} before its reserve. Start nearer (--home), or add a "
+            "depot that refuels.",
         )
     return bool(beyond)
 

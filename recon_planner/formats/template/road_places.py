@@ -35,7 +35,7 @@ def far_end(roads: Sequence[Road], start: Sequence[float]) -> tuple[float, float
 def _graph(roads: Sequence[Road]) -> Any:
     import networkx as nx
 
-    graph = nx.DiGraph()
+    graph: Any = nx.DiGraph()
     for road in roads:
         steps = list(pairwise(point[:2] for point in road.line))
         graph.add_edges_from(steps if road.one_way else [*steps, *(step[::-1] for step in steps)])

@@ -30,13 +30,14 @@ def photographed(path):
             last = here
 
 
-def slope():
+def slope(unit=None):
     """It is 500 m above the sea at 30° E, and rises by 20 m in a thousandth of a degree east."""
     corner = rasterio.Affine(1e-4, 0, 29.995, 0, -1e-4, 0.008)
     heights = np.tile(500 + 2 * (np.arange(150) - 49.5), (130, 1)).astype("float32")
     shape = {"width": 150, "height": 130, "count": 1, "dtype": "float32"}
     with rasterio.open("ground.tif", "w", crs="EPSG:4326", transform=corner, **shape) as raster:
         raster.write(heights, 1)
+        raster.units = [unit]
     return "ground.tif"
 
 
@@ -75,6 +76,12 @@ def test_the_raster_gives_the_take_off_level_and_the_band_allows_stated_heights(
     mission = started(f"name,lat,lon,{heading}\nhome,0,30,\na,0,30.002,{stated}", slope())
     assert [place.position[2] for place in mission.places] == pytest.approx([0, z], abs=0.01)
     assert (mission.elevation.min_height, mission.elevation.max_height) == band
+
+
+def test_a_doubtful_unit_is_asked_for(capsys):
+    assert run("init", slope("cubit")) == 2
+    assert "--elevation-unit" in capsys.readouterr().err
+    assert started(FIELD, "ground.tif", "--elevation-unit", "foot").origin.alt == 152.4
 
 
 def test_a_raster_alone_gives_examples_above_its_middle():

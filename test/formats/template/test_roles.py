@@ -78,6 +78,13 @@ def test_names_shapes_and_file_names_give_the_roles(case):
     assert ids(started(files)) == {"depots": ["home"]} | expected
 
 
+def test_ids_may_repeat_between_files_and_among_obstacles():
+    files = {f"{name}.csv": f"id,lat,lon\n1,0,30.00{k}" for k, name in enumerate("ab")}
+    files["hazards.csv"] = "name,lat,lon,radius\ntree,0.002,30,9\ntree,0.003,30,9"
+    found = ids(started(files))
+    assert (found["pois"], found["keep_out"]) == (["1", "b-1"], ["tree", "tree-2"])
+
+
 def test_a_landing_zone_is_a_depot_at_its_middle():
     mission = started(site(box("Landing zone", 0, 0, 2, 2), point("a", 5, 0)))
     assert mission.depots[0].id == "Landing zone"
