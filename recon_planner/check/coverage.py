@@ -55,7 +55,7 @@ def swept_rewards(mission: Mission, plan: Plan) -> dict[str, float]:
 def rewarded_parts(mission: Mission, plan: Plan) -> Iterator[tuple[Area, float, Clause]]:
     """The reward of each part of an area that the same vehicles sweep, and those vehicles.
 
-    A leg is lost with the POI that follows it, if the vehicle fails before that.
+    A vehicle fails as it arrives at a POI, so a leg needs only the POIs before it.
     """
     index = {vehicle.id: v for v, vehicle in enumerate(mission.vehicles)}
     served = {
@@ -65,7 +65,7 @@ def rewarded_parts(mission: Mission, plan: Plan) -> Iterator[tuple[Area, float, 
     groups: dict[str, dict[tuple[int, int], list[SweptLeg]]] = defaultdict(dict)
     for leg in swept_legs(mission, plan.routes):
         before = served[leg.vehicle.id][leg.stop] if leg.vehicle.failure_per_poi else 0
-        groups[leg.area.id].setdefault((index[leg.vehicle.id], before + 1), []).append(leg)
+        groups[leg.area.id].setdefault((index[leg.vehicle.id], before), []).append(leg)
     for area in mission.areas:
         parts: list[tuple[Geometry, Clause]] = []
         for sweeper, legs in groups[area.id].items():

@@ -2,10 +2,11 @@
 
 An outcome gives each vehicle's *reach*: how many POIs it can serve before it stops. An absent
 vehicle has a reach of 0, and one that never fails has the number of POIs in the mission, and one
-more if there are areas: a sweep counts if the vehicle would get to the POI after it.
+more if there are areas, so that it is above 0.
 
-A relay that will fail at its first POI is of use until then. So on request, a relay of the
-mission's `radio` that is absent is marked with a reach of −1.
+A relay that will fail at its first POI is of use until then, and so is a vehicle that sweeps. So on
+request, an absent relay of the mission's `radio`, and any absent vehicle of a mission with areas,
+is marked with a reach of −1.
 """
 
 import itertools
@@ -84,7 +85,8 @@ def risk_outcomes(mission: Mission, mark_absent_relays: bool = False) -> Outcome
 
 def _reach_if_absent(mission: Mission, marked: bool) -> list[int]:
     """By vehicle: its reach when it is absent."""
-    return [-1 if marked and mission.radio and v.relay else 0 for v in mission.vehicles]
+    useful = (mission.areas or (mission.radio and v.relay) for v in mission.vehicles)
+    return [-1 if marked and one else 0 for one in useful]
 
 
 def _scenarios(mission: Mission) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
