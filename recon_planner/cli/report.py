@@ -1,5 +1,6 @@
 """`recon-planner report`."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -139,11 +140,15 @@ def _stored(path: str, mission: "api.Mission", plan: "api.Plan") -> "Simulation"
     from recon_planner.formats.json_text import parse_json
     from recon_planner.formats.text import read_text
     from recon_planner.simulation import Simulation
+    from recon_planner.simulation.scoring import expected_value
 
     result = Simulation.from_data(parse_json(read_text(path), path), path)
     routes = {route.vehicle: route.pois for route in plan.routes if route.pois}
     scored = result.stochastic_plan.routes if result.stochastic_plan else routes
-    if result.mission != mission.name or routes != {v: pois for v, pois in scored.items() if pois}:
+    same = routes == {vehicle: pois for vehicle, pois in scored.items() if pois}
+    if same and mission.areas and result.stochastic is not None:  # Lines have no ids to compare.
+        same = math.isclose(result.stochastic, expected_value(mission, plan), rel_tol=1e-9)
+    if result.mission != mission.name or not same:
         raise api.InputError(
             f"{path}: is the simulation of another mission or plan; make it with "
             "`recon-planner simulate MISSION --plan PLAN --json`, or leave --simulation out"

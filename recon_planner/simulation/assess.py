@@ -10,6 +10,7 @@ from recon_planner.check import check
 from recon_planner.model import InputError, Mission, Plan
 from recon_planner.model.outcomes import Outcomes, draw_outcomes, outcomes
 from recon_planner.model.variants import as_coverage, is_uncertain, with_threat_budget
+from recon_planner.physics.placement import on_ground
 from recon_planner.planning.request import make_request
 from recon_planner.simulation import intel, outages
 from recon_planner.simulation.evpi import with_gains
@@ -17,7 +18,7 @@ from recon_planner.simulation.hazards import dry_risks, exposure_of
 from recon_planner.simulation.result import Estimate, Simulation
 from recon_planner.simulation.scoring import collected, sampled_mean, score, value_under
 from recon_planner.simulation.time_budget import TimeBudget
-from recon_planner.simulation.vss import PlanPair, plan_pair
+from recon_planner.simulation.vss import PlanPair, left_to_the_absent, plan_pair
 
 _DEFAULT_SECONDS = 15.0
 _MOST_RUNS = 1_000_000
@@ -55,8 +56,11 @@ def simulate(
     _refuse_bad_input(mission, plan, runs, replans)
     if not (isinstance(range_loss, numbers.Real) and 0 <= range_loss <= 1):
         raise InputError(f"range loss: must be a share from 0 to 1, not {range_loss!r}")
+    mission = on_ground(mission)
     if mission.objective == "intel":
         replans = 0  # A vehicle that is lost is silent, so nobody knows to re-plan.
+    if _fails_in_a_survey(mission):
+        replans = 0
     if time_limit is None and iterations is None:
         time_limit = _DEFAULT_SECONDS
     options = {"method": method, "threads": threads, "seed": seed, "iterations": iterations}
@@ -101,6 +105,11 @@ def _refuse_bad_input(mission: Mission, plan: Plan | None, runs: int, replans: i
             f"plan: is not valid for the mission '{mission.name}' ({verdict.violations[0]}); "
             "plan the mission again, or leave the plan out"
         )
+
+
+def _fails_in_a_survey(mission: Mission) -> bool:
+    """Only `cost` and `makespan` allow that. A re-plan would count its lines as POIs."""
+    return bool(mission.areas) and any(vehicle.failure_per_poi for vehicle in mission.vehicles)
 
 
 def _with_scores(result: Simulation, mission: Mission, pair: PlanPair) -> Simulation:
@@ -149,21 +158,31 @@ def _notes(
     if not result.found:
         yield from pair.stochastic_plan.notes
         return
+    relays = (vehicle for vehicle in mission.vehicles if vehicle.relay)
     if not is_uncertain(mission):
         yield "No vehicle can be absent or fail, so the two plans are the same."
     elif not mission.maximises:
         yield f"Chance does not change the planned {mission.objective}, so both plans are the same."
-    if any(v.rule == "required" for v in check(mission, pair.deterministic_plan).violations):
-        yield "The deterministic plan leaves a required POI to a vehicle that is never available."
+    if left := left_to_the_absent(check(mission, pair.deterministic_plan)):
+        absent = "a vehicle that is never available"
+        yield f"The deterministic plan leaves a required {left} to {absent}."
     elif (pair.vss or 0.0) < -1e-6 and mission.risk:
         yield "The VSS is negative because `risk` gives up mean reward for better bad outcomes."
     elif (pair.vss or 0.0) < -1e-6 and given:
         yield "The VSS is negative because the given plan is not the best; plan for longer."
+    if _fails_in_a_survey(mission):
+        yield (
+            "A line is no POI, so `failure_per_poi` loses only the lines after the POI where a "
+            "vehicle fails. Re-planning is not played for `areas` with it."
+        )
+    if mission.areas and mission.radio and any(mission.presence(v) < 1 for v in relays):
+        yield "A line of an area counts even if the relay that links it is absent."
     if replans and result.replanning is None and not result.interrupted:
         yield "There was no time for perfect information and re-planning; raise the time limit."
     loses = result.replanning and result.replanning.value < 0
-    if loses and any(map(mission.requires, mission.pois)):
+    if loses and any(map(mission.requires, (*mission.pois, *mission.areas))):
         yield (
-            "Re-planning puts required POIs before reward, and launches no vehicle if an absence "
-            "leaves them without a plan, so it can lower the reward."
+            f"Re-planning puts required POIs{' and areas' * bool(mission.areas)} before reward, "
+            "and launches no vehicle if an absence leaves them without a plan, "
+            "so it can lower the reward."
         )

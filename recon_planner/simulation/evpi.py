@@ -1,16 +1,17 @@
 """The two figures that need a solve for each outcome: perfect information, and re-planning."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from recon_planner.check.value import visits_of
-from recon_planner.model import Mission, Plan, Risk, Route
+from recon_planner.model import Area, Mission, Plan, Risk, Route
 from recon_planner.model.outcomes import draw_outcomes, outcomes, risk_outcomes
 from recon_planner.model.variants import with_known_availability
+from recon_planner.physics.coverage import coverage
 from recon_planner.replanning.handover import Stops
 from recon_planner.replanning.threat_budget import exposure_along
 from recon_planner.simulation.result import Estimate, Simulation
@@ -101,8 +102,13 @@ def _information_gain(case: Case, plan: Plan, solve: Solve) -> float:
     covered = {visit.poi.target for visit in visits_of(mission, plan) if visit.chance > 0}
     # Requiring no more than the plan still covers keeps the plan itself a valid answer.
     pois = [p if p.target in covered else p.replace(required=False) for p in mission.pois]
-    areas = [area.replace(required=False) for area in mission.areas]
-    return _value(case, solve(mission.replace(pois=pois, areas=areas), plan)) - _value(case, plan)
+    mission = mission.replace(pois=pois, areas=list(_areas_still_required(mission, plan)))
+    return _value(case, solve(mission, plan)) - _value(case, plan)
+
+
+def _areas_still_required(mission: Mission, plan: Plan) -> Iterator[Area]:
+    for area, found in zip(mission.areas, coverage(mission, plan.routes), strict=True):
+        yield area if found.share >= area.min_coverage else area.replace(required=False)
 
 
 def _value(case: Case, plan: Plan) -> float:

@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from recon_planner.model import Record
 from recon_planner.model.mission import Objective
 from recon_planner.model.plan import Status
@@ -83,6 +85,8 @@ class Score(Record):
     """What each vehicle is expected to collect. Closed form."""
     pois_served: float
     """How many different POIs are expected to be served. Closed form."""
+    covered: dict[str, float] = Field(default_factory=dict)
+    """The share of each area that is expected to be covered. Closed form."""
     mean: Estimate
     """The mean over the paired draws."""
     spread: Spread
@@ -104,7 +108,8 @@ class Simulation(Record):
     status: Status
     """`optimal` only if both plans are proved optimal."""
     objective: Objective
-    """Under `cost` and `makespan`, all but the four headline figures count required POIs served."""
+    """Under `cost` and `makespan`, all but the four headline figures count required POIs served,
+    and the covered shares of required areas."""
     runs: int
     seed: int
     stochastic: float | None = None

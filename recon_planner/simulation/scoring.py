@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from recon_planner.check import check
 from recon_planner.check.radio_reliance import chance_met
 from recon_planner.check.value import Visit, penalty_of, rewards_in, visits_of
-from recon_planner.model import Mission, Plan
+from recon_planner.model import Mission, Plan, Poi
 from recon_planner.model.outcomes import Outcomes, risk_outcomes
 from recon_planner.physics.distance import Floats
 from recon_planner.simulation.result import Estimate, Score, Spread
@@ -71,6 +71,7 @@ def score(mission: Mission, plan: Plan, drawn: Floats, cases: Outcomes) -> Score
         routes={vehicle.id: served.get(vehicle.id, ()) for vehicle in mission.vehicles},
         by_vehicle=expected_by_vehicle(mission, plan),
         pois_served=_pois_served(mission, plan),
+        covered=_covered(mission, plan),
         mean=sampled_mean(drawn),
         spread=_spread(collected(mission, plan, cases.pois_reached), cases),
         cvar=_cvar(mission, plan),
@@ -81,8 +82,18 @@ def score(mission: Mission, plan: Plan, drawn: Floats, cases: Outcomes) -> Score
 def _pois_served(mission: Mission, plan: Plan) -> float:
     by_poi = defaultdict(list)
     for visit in visits_of(mission, plan):
-        by_poi[visit.poi.id].append(visit)
+        if isinstance(visit.poi, Poi):
+            by_poi[visit.poi.id].append(visit)
     return math.fsum(_chance_of_any(mission, visits) for visits in by_poi.values())
+
+
+def _covered(mission: Mission, plan: Plan) -> dict[str, float]:
+    shares = {area.id: 0.0 for area in mission.areas}
+    if shares:
+        each_worth_one = mission.replace(areas=[area.replace(reward=1) for area in mission.areas])
+        for visit in (one for one in visits_of(each_worth_one, plan) if one.poi.id in shares):
+            shares[visit.poi.id] += visit.chance * visit.reward
+    return shares
 
 
 def _chance_of_any(mission: Mission, visits: Sequence[Visit]) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from recon_planner.simulation.result import DryRisk, Estimate, Outages, Score, Simulation
 
+_MOST_AREAS = 10
 _MINIMISED = {"cost": "cost", "makespan": "makespan (s)"}
 
 
@@ -13,14 +14,15 @@ def summary_lines(result: Simulation) -> list[str]:
         return [f"{result.mission}: no plan ({result.status})", *result.notes]
     title = f"{result.mission}: {result.runs} paired draws, seed {result.seed}"
     if minimised := _MINIMISED.get(result.objective):
+        measure = "Required POIs, areas" if first.covered else "Required POIs served"
         planned = _row(f"Planned {minimised}", _number(result.stochastic), "closed form")
-        table = [planned, *_table({"": first}, "Required POIs served")]
+        table = [planned, *_table({"": first}, measure)]
     else:
         table = _table({"stochastic": first, "deterministic": second}, "Expected reward")
     percent = "" if result.vss_percent is None else f", {result.vss_percent:.1f} %"
     vss = f"Value of the stochastic solution (VSS): {_number(result.vss)}{percent} (closed form)"
     lines = [title, "", *table, "", vss]
-    unit = " POIs" if minimised else ""
+    unit = (" POIs or areas" if first.covered else " POIs") if minimised else ""
     for label, figure in (
         ("VSS in the draws", None if unit else result.sampled_vss),
         ("VSS in mean and CVaR together", result.risk_adjusted_vss),
@@ -64,6 +66,7 @@ def _table(plans: dict[str, Score], measure: str) -> list[str]:
         rows.append(_row("CVaR", *(_number(tail.value) for tail in tails), tails[0].basis))
     if len(plans) > 1:
         rows.append(_row("POIs served", *(_number(s.pois_served) for s in scores), "closed form"))
+    rows += _covered_rows(scores)
     if any(score.exposure for score in scores):
         for label, field in (("Exposure as planned", "planned"), ("Expected exposure", "expected")):
             cells = (
@@ -72,6 +75,18 @@ def _table(plans: dict[str, Score], measure: str) -> list[str]:
             rows.append(_row(label, *cells, "closed form"))
     rows.append(_row("Proved optimal", *map(_proof, scores), ""))
     return rows
+
+
+def _covered_rows(scores: Sequence[Score]) -> Iterator[str]:
+    """For the areas of which the first plan is expected to cover least, if there are many."""
+    shares = scores[0].covered
+    shown = set(sorted(shares, key=shares.__getitem__)[:_MOST_AREAS])
+    if shares:
+        yield _row("Expected cover (%)", *[""] * len(scores), "closed form")
+    for name in filter(shown.__contains__, shares):
+        yield _row(f"  {name}", *(_number(100 * s.covered[name]) for s in scores), "")
+    if len(shares) > len(shown):
+        yield f"  and {len(shares) - len(shown)} more, covered no less"
 
 
 def _riskiness(risk: DryRisk) -> float:

@@ -27,6 +27,8 @@ class TimeBudget:
         self._options, self._stop = options, options.get("stop")
         self._solved: dict[str, Plan] = {}
         self._network_seconds = 0.0
+        self._lines = 0
+        """About how many the areas have."""
         self._began = time.monotonic()
         self._time_limit = math.inf if time_limit is None else time_limit
 
@@ -55,9 +57,11 @@ class TimeBudget:
         """Measure how long each solve spends on detours and turns, before it can search at all."""
         self._check_deadline()
         has_motion = any(vehicle.motion for vehicle in mission.vehicles)
-        if has_motion or mission.limits_exposure or mission.has_zones or mission.map:
-            before = self.spent
-            build_network(mission)
+        has_terrain = mission.has_zones or mission.map or mission.elevation or mission.roads
+        if has_motion or has_terrain or mission.limits_exposure or mission.areas:
+            before, planned = self.spent, _with_lines(mission)
+            build_network(planned)
+            self._lines = len(planned.pois) - len(mission.pois)
             self._network_seconds = self.spent - before
 
     def solve_quickly(self, mission: Mission, start: Plan | None, seconds: float) -> Plan:
@@ -67,7 +71,9 @@ class TimeBudget:
             self._check_deadline()
             # Fewer outcomes, each searched, say more than many that had no time to search.
             seconds = max(seconds, 2 * self._network_seconds)
-            enough = _QUICK_ITERATIONS_PER_POI * max(len(mission.pois), 1)
+            enough = _QUICK_ITERATIONS_PER_POI * max(
+                len(mission.pois) + self._lines * bool(mission.areas), 1
+            )
             iterations = min(enough, self._options.get("iterations") or enough)
             quick: dict[str, Any] = {"method": "search", "threads": 1, "iterations": iterations}
             options, limit = self._options | quick, _limit(min(seconds, self.left))
@@ -77,6 +83,14 @@ class TimeBudget:
     def _check_deadline(self) -> None:
         if self.left <= self._network_seconds or self.interrupted:
             raise OutOfTime
+
+
+def _with_lines(mission: Mission) -> Mission:
+    if not mission.areas:
+        return mission
+    from recon_planner.network.sweeps import sweeps_of
+
+    return sweeps_of(mission, effort=0).mission
 
 
 def _limit(seconds: float) -> float | None:

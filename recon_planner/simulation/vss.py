@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from recon_planner.check import check
-from recon_planner.check.verdict import exceeds
+from recon_planner.check.verdict import Verdict, exceeds
 from recon_planner.model import Mission, Plan
 from recon_planner.model.plan import Status, is_optimal
 from recon_planner.model.variants import as_deterministic, is_uncertain, with_threat_budget
@@ -97,12 +97,18 @@ def _two_plans(
     return stochastic, deterministic
 
 
+def left_to_the_absent(verdict: Verdict) -> str | None:
+    """`POI` or `area`, if routes that were made for a whole fleet miss a required one."""
+    kinds = {"required": "POI", "coverage": "area"}
+    return next((kinds[one.rule] for one in verdict.violations if one.rule in kinds), None)
+
+
 def _beats(mission: Mission, candidate: Plan, incumbent: Plan) -> bool:
     """Whether the candidate's routes are valid for the mission, and better than the incumbent."""
     if not candidate.found:
         return False
     verdict = check(mission, candidate)
-    if any(violation.rule == "required" for violation in verdict.violations):
+    if left_to_the_absent(verdict):
         return False
     return incumbent.value is None or exceeds(verdict.value or 0.0, incumbent.value)
 

@@ -3,12 +3,14 @@
 import hashlib
 import json
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from pydantic import Json
 
 from recon_planner.model import InputError, Mission, Record, suggestion
 from recon_planner.model.plan import Status
+from recon_planner.physics.elevation import ground_of
 from recon_planner.physics.occupancy import load_map
 from recon_planner.simulation.scoring import expected_by_vehicle
 from recon_planner.simulation.time_budget import TimeBudget
@@ -93,6 +95,8 @@ def make_cases(
             grid = load_map(mission.map)
             cells = hashlib.sha256(grid.blocked.tobytes()).hexdigest()
             content["map"] = [cells, grid.blocked.shape, grid.resolution, grid.origin]
+        if ground := ground_of(mission):
+            content["elevation"]["file"] = _digest_of(ground.raster.path)
         digest = hashlib.sha256(json.dumps([varied, content], sort_keys=True).encode()).hexdigest()
         fingerprint = digest[:FINGERPRINT_LENGTH]
         for availability in dict.fromkeys(availabilities):
@@ -127,6 +131,14 @@ def run_case(case: StudyCase) -> Row:
         settings=str(case.settings),
         fingerprint=case.fingerprint,
     )
+
+
+def _digest_of(path: Path) -> str:
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            digest.update(block)
+    return digest.hexdigest()
 
 
 def _with_availability(mission: Mission, name: str, availability: float) -> Mission:
