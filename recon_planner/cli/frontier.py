@@ -10,7 +10,7 @@ import typer
 
 import recon_planner as api
 from recon_planner.cli import options as opt
-from recon_planner.cli.formatting import echo, exposure_figure, figure
+from recon_planner.cli.formatting import covered_share, echo, exposure_figure, figure
 from recon_planner.cli.interrupt import stop_on_interrupt
 
 if TYPE_CHECKING:
@@ -58,7 +58,7 @@ def frontier(
         notes += ("The plan with no budget passes right through a threat, so it has no fractions.",)
     if as_json:
         about = {"mission": mission.name, "objective": mission.objective, "notes": notes}
-        listed = {"interrupted": stop.is_set(), "points": [row._asdict() for row in rows]}
+        listed = {"interrupted": stop.is_set(), "points": [row.columns(mission) for row in rows]}
         print(json.dumps(about | listed, indent=2))
     else:
         _print_table(mission, rows)
@@ -94,13 +94,15 @@ def _folder(output: Path, names: Sequence[str], mission_file: str) -> Iterator[N
 
 def _print_table(mission: "api.Mission", rows: Sequence["FrontierRow"]) -> None:
     value = mission.objective.capitalize()
-    lines = [["Point", "Share", "Budget", "Exposure", value, "Bound", "Fuel", "POIs", "Status"]]
+    lines = [["Point", "Share", "Budget", "Exposure", value, "Bound", "Fuel", "POIs"]]
+    lines[0] += [*["Covered"] * bool(mission.areas), "Status"]
     for k, row in enumerate(rows, 1):
         budget = "none" if row.budget is None else exposure_figure(row.budget)
         exposure = "-" if row.value is None else exposure_figure(row.exposure)
         figures = map(figure, (row.value, row.bound, row.fuel, row.pois))
         share = f"{100 * row.fraction:.4g} %"
-        lines.append([str(k), share, budget, exposure, *figures, row.status])
+        covered = ["-" if row.covered is None else covered_share(row.covered)] * bool(mission.areas)
+        lines.append([str(k), share, budget, exposure, *figures, *covered, row.status])
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         print("  ".join(cell.rjust(width) for cell, width in zip(line, widths, strict=True)))

@@ -12,6 +12,7 @@ from recon_planner.formats.export.colours import route_colour
 from recon_planner.model import Mission, Plan
 from recon_planner.model.plan import Status
 from recon_planner.model.variants import with_threat_budget
+from recon_planner.report.areas import area_covers, covered_in_all
 from recon_planner.report.headlines import MEANINGS
 
 TABLE, PLOT = "frontier.csv", "frontier.png"
@@ -31,6 +32,12 @@ class FrontierRow(NamedTuple):
     plan: str
     """The name of its file. Likewise `mission`."""
     mission: str
+    covered: float | None = None
+    """The share of all the areas' ground that is not blocked."""
+
+    def columns(self, mission: Mission) -> dict[str, Any]:
+        """By name. Only a mission with areas has `covered`."""
+        return {k: v for k, v in self._asdict().items() if mission.areas or k != "covered"}
 
 
 def save_points(
@@ -42,6 +49,7 @@ def save_points(
     _, _, unconstrained = points[-1]
     for k, (fraction, budget, plan) in enumerate(points, 1):
         stem = f"point-{k:0{len(str(len(points)))}}"
+        part, whole = covered_in_all(area_covers(mission, plan))
         row = FrontierRow(
             fraction=round(fraction, 12),
             budget=None if unconstrained.exposure is None else budget,
@@ -53,13 +61,16 @@ def save_points(
             pois=len({poi for route in plan.routes for poi in route.pois}) if plan.found else None,
             plan=f"{stem}.plan.json",
             mission=f"{stem}.mission.yaml",
+            covered=round(part / whole, 9) if plan.found and whole else None,
         )
         save_plan(plan, folder / row.plan)
         # A plan's bound holds only for its own budget, so `check` needs that mission.
         save_mission(with_threat_budget(mission, row.budget), folder / row.mission)
         rows.append(row)
     table = io.StringIO()
-    csv.writer(table, lineterminator="\n").writerows([FrontierRow._fields, *rows])
+    writer = csv.DictWriter(table, rows[0].columns(mission), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(row.columns(mission) for row in rows)
     write_atomically(folder / TABLE, table.getvalue())
     write_atomically(folder / PLOT, _plot(mission, rows))
     return rows
