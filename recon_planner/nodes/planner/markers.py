@@ -1,16 +1,23 @@
 """The mission, its plan and its fleet, as markers for RViz."""
 
+import cmath
+import itertools
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+import shapely
 from geometry_msgs.msg import Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from recon_planner.model import Mission, Plan, Radio, Zone
 from recon_planner.nodes.conversions.common import to_point, to_pose
+from recon_planner.physics.coverage import footprints
+from recon_planner.physics.elevation import ground_of
 from recon_planner.physics.geometry import Point
+from recon_planner.report.areas import swept_lines
 from recon_planner.report.flight import orbits_of
 
 Colour = tuple[int, int, int]
@@ -19,16 +26,20 @@ Colour = tuple[int, int, int]
 _ROUTES = ((0, 114, 178), (230, 159, 0), (204, 121, 167), (86, 180, 233), (213, 94, 0))
 _SERVED, _SKIPPED, _PLAIN = (0, 158, 115), (140, 140, 140), (240, 240, 240)
 _THREAT, _ZONE, _RADIO, _DONE = (220, 30, 30), (240, 228, 66), (170, 220, 255), (0, 80, 60)
+_AREA, _ROAD = (166, 219, 160), (110, 118, 130)
 _CIRCLE_SIDES = 48
+_MOST_ROAD_SEGMENTS = 10_000
+_PIECE = 4  # Units of size: the longest straight piece of what lies on hills.
 
 
 class _MarkerBuilder:
     """A `MarkerArray` that replaces the last one. Sizes are in 80ths of the mission's extent."""
 
     def __init__(self, mission: Mission, header: Any) -> None:
-        axes = zip(*(place.position for place in mission.places), strict=True)
-        self._unit = max(max(axis) - min(axis) for axis in axes) / 80 or 0.1
-        self._header = header
+        points = [place.position for place in mission.places]
+        points += [(x, y, points[0][2]) for area in mission.areas for x, y in area.polygon]
+        self.unit = max(max(axis) - min(axis) for axis in zip(*points, strict=True)) / 80 or 0.1
+        self._header, self._ground, self._level = header, ground_of(mission), points[0][2]
         self.drawn = [Marker(header=header, action=Marker.DELETEALL)]
 
     def dots(
@@ -41,13 +52,43 @@ class _MarkerBuilder:
         if len(points := [to_point(position) for position in through]) > 1:
             self._add(namespace, Marker.LINE_STRIP, colour, (width, 0, 0), points=points)
 
+    def segments(self, namespace: str, colour: Colour, width: float, ends: Iterable[Point]) -> None:
+        """Each two points make one."""
+        if points := [to_point(position) for position in ends]:
+            self._add(namespace, Marker.LINE_LIST, colour, (width, 0, 0), points=points)
+
+    def triangles(self, namespace: str, colour: Colour, corners: Iterable[Point]) -> None:
+        if points := [to_point(position) for position in corners]:
+            self._add(namespace, Marker.TRIANGLE_LIST, colour, (0, 0, 0), points=points)
+            self.drawn[-1].scale = Vector3(x=1.0, y=1.0, z=1.0)
+            self.drawn[-1].color.a = 0.5
+
+    def on_ground(self, points: Sequence[Point]) -> Sequence[Point]:
+        """At a z of 0, or on the `elevation`. Where that is unknown, level with the first depot."""
+        if not (self._ground and points):
+            return [(point[0], point[1], 0.0) for point in points]
+        x, y = np.transpose([point[:2] for point in points])
+        z = np.nan_to_num(self._ground.heights(x, y), nan=self._level)
+        return list(zip(x.tolist(), y.tolist(), z.tolist(), strict=True))
+
+    def pieces(self, a: Point, b: Point) -> list[Point]:
+        """Points from one to the other, enough to follow the ground."""
+        count = min(int(math.dist(a[:2], b[:2]) / (_PIECE * self.unit)), 40) if self._ground else 0
+        return list(np.linspace(a[:2], b[:2], count + 2).tolist())
+
+    def outline(self, namespace: str, colour: Colour, ring: Sequence[Point]) -> None:
+        """A closed line on the ground."""
+        sides = itertools.pairwise((*ring, ring[0]))
+        points = [point for a, b in sides for point in self.pieces(a, b)[:-1]]
+        self.line(namespace, colour, 0.3, self.on_ground([*points, ring[0]]))
+
     def label(self, namespace: str, text: str, at: Point) -> None:
-        above = to_pose((at[0], at[1], at[2] + 2 * self._unit))
+        above = to_pose((at[0], at[1], at[2] + 2 * self.unit))
         self._add(namespace, Marker.TEXT_VIEW_FACING, _PLAIN, (0, 0, 1.2), pose=above, text=text)
 
     def _add(self, namespace: str, shape: int, colour: Colour, size: Point, **fields: Any) -> None:
         red, green, blue = (part / 255 for part in colour)
-        x, y, z = (side * self._unit for side in size)
+        x, y, z = (side * self.unit for side in size)
         marker = Marker(header=self._header, ns=namespace, id=len(self.drawn), type=shape, **fields)
         marker.color = ColorRGBA(r=red, g=green, b=blue, a=1.0)
         marker.scale = Vector3(x=x, y=y, z=z)
@@ -55,7 +96,7 @@ class _MarkerBuilder:
 
 
 def markers(mission: Mission, plan: Plan, header: Any, done: Collection[str] = ()) -> Any:
-    """What changes with the plan: places, strips, threats, zones, ground station and routes."""
+    """What changes with the plan: places, areas, roads, threats, zones, the radio and routes."""
     builder, skipped = _MarkerBuilder(mission, header), {one.id for one in plan.skipped}
     builder.dots("depots", Marker.CUBE_LIST, _PLAIN, 1.5, (d.position for d in mission.depots))
     groups = {poi.id: "skipped" if poi.id in skipped else "pois" for poi in mission.pois}
@@ -68,8 +109,14 @@ def markers(mission: Mission, plan: Plan, header: Any, done: Collection[str] = (
     builder.dots("threats", Marker.SPHERE_LIST, _THREAT, 1.5, (t.position for t in mission.threats))
     fences = (("keep_out", _ZONE, mission.keep_out), ("keep_in", _SERVED, mission.keep_in))
     for namespace, colour, zones in fences:
-        for outline in (outline for zone in zones for outline in _outlines(zone)):
-            builder.line(namespace, colour, 0.3, outline)
+        for ring in (ring for zone in zones for ring in _rings(zone)):
+            builder.outline(namespace, colour, ring)
+    for area in mission.areas:
+        for ring in (area.polygon, *area.holes):
+            builder.outline("areas", _AREA, ring)
+        builder.label("labels", area.id, *builder.on_ground(area.polygon[:1]))
+    if mission.roads:
+        _draw_roads(builder, mission)
     if radio := mission.radio:
         builder.dots("radio", Marker.CUBE_LIST, _RADIO, 1.0, [radio.station])
         for reach, width in {radio.station_range: 0.1, radio.station_reach: 0.2}.items():
@@ -79,7 +126,12 @@ def markers(mission: Mission, plan: Plan, header: Any, done: Collection[str] = (
         builder.label("labels", place.id, place.position)
     for route in plan.routes:
         namespace, colour = f"route/{route.vehicle}", _colour_of(mission, route.vehicle)
-        builder.line(namespace, colour, 0.3, (stop.position for stop in route.stops))
+        path, lines = [stop.position for stop in route.stops], swept_lines(route)
+        builder.line(namespace, colour, 0.1 if lines else 0.3, path)
+        swept = (
+            path[k + end] for _, first, last in lines for k in range(first, last) for end in (0, 1)
+        )
+        builder.segments(f"sweeps/{route.vehicle}", colour, 0.4, swept)
         for orbit in orbits_of(mission, route):
             builder.line(namespace, colour, 0.15, orbit.points.tolist())
     return MarkerArray(markers=builder.drawn)
@@ -98,6 +150,47 @@ def fleet_markers(
         working = {name: at for name, at in positions.items() if name not in lost}
         _draw_links(builder, mission.radio, working, {v.id for v in mission.vehicles if v.relay})
     return MarkerArray(markers=builder.drawn)
+
+
+def coverage_markers(
+    mission: Mission, swept: Iterable[tuple[Point, Point, float]], header: Any
+) -> Any:
+    """The footprints of what has been swept: from where, to where, and how wide."""
+    builder, corners = _MarkerBuilder(mission, header), []
+    for a, b, spacing in swept:
+        [(right, far_right, far_left, left)] = footprints(np.array([[a[:2], b[:2]]]), spacing)
+        rights = builder.pieces(right, far_right)
+        lefts = np.linspace(left, far_left, len(rights)).tolist()
+        for k in range(len(rights) - 1):
+            corners += [rights[k], rights[k + 1], lefts[k + 1], rights[k], lefts[k + 1], lefts[k]]
+    builder.triangles("covered", _SERVED, builder.on_ground(corners))
+    return MarkerArray(markers=builder.drawn)
+
+
+def _draw_roads(builder: _MarkerBuilder, mission: Mission) -> None:
+    """Of a large network, those nearest to the places."""
+    places = shapely.MultiPoint([place.position[:2] for place in mission.places])
+    lines = [shapely.LineString([point[:2] for point in road.line]) for road in mission.roads]
+    roads: list[Point] = []
+    arrows: list[Point] = []
+    for k in np.argsort(shapely.distance(lines, places), kind="stable").tolist():
+        bends = lines[k].simplify(builder.unit / 50).coords
+        for a, b in itertools.pairwise(bends):
+            roads += itertools.chain(*itertools.pairwise(builder.pieces(a, b)))
+        if mission.roads[k].one_way:
+            arrows += _arrowhead(lines[k], builder.unit)
+        if len(roads) >= 2 * _MOST_ROAD_SEGMENTS:
+            break
+    builder.segments("roads", _ROAD, 0.2, builder.on_ground(roads))
+    builder.segments("one_way", _PLAIN, 0.1, builder.on_ground(arrows))
+
+
+def _arrowhead(line: shapely.LineString, size: float) -> list[Point]:
+    """Two segments that meet at the middle of the line, and point along it."""
+    behind, tip = (complex(*line.interpolate(at, normalized=True).coords[0]) for at in (0.499, 0.5))
+    back = cmath.rect(min(size, line.length / 2), cmath.phase(behind - tip))
+    ends = (tip + back * (1 + 0.5j), tip, tip + back * (1 - 0.5j), tip)
+    return [(end.real, end.imag) for end in ends]
 
 
 def _draw_links(
@@ -125,10 +218,10 @@ def _colour_of(mission: Mission, vehicle: str) -> Colour:
     return _ROUTES[v % len(_ROUTES)]
 
 
-def _outlines(zone: Zone) -> list[list[Point]]:
+def _rings(zone: Zone) -> Sequence[Sequence[Point]]:
     if zone.polygon:
-        return [[(x, y, 0.0) for x, y in (*ring, ring[0])] for ring in (zone.polygon, *zone.holes)]
-    return [_circle((*(zone.centre or (0.0, 0.0)), 0.0), zone.radius or 0.0)]
+        return zone.polygon, *zone.holes
+    return [_circle((*(zone.centre or (0.0, 0.0)), 0.0), zone.radius or 0.0)[:-1]]
 
 
 def _circle(centre: Point, radius: float) -> list[Point]:

@@ -2,9 +2,12 @@ from collections import defaultdict
 from functools import partial
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
+import shapely
 from robot_bench import mission_of, vehicle_plan_of
 from shown_flights import RADIUS, flights
+from shown_surveys import half_swept, over_a_roof, round_a_block
 
 from recon_planner.model import Plan
 
@@ -116,3 +119,44 @@ def test_a_route_has_its_take_off_and_its_orbit():
     assert [point.z for point in quad.points] == [0, 30, 30, 30, 0]
     _, lap = drawn(array)["route/wing"]
     assert (lap[0], lap[18], lap[36]) == ((240, 0), pytest.approx((240, -2 * RADIUS)), (240, 0))
+
+
+def test_areas_have_outlines_and_their_lines_stand_out():
+    from recon_planner.nodes.conversions.common import to_header
+    from recon_planner.nodes.planner.markers import markers
+
+    array = markers(*half_swept(), to_header(0, "map"))
+    groups, widths = drawn(array), {one.ns: one.scale.x for one in array.markers}
+    field, hole, _ = groups["areas"]
+    assert field == [(0, 0), (400, 0), (400, 200), (0, 200), (0, 0)]
+    assert hole[:2] == [(100, 30), (120, 30)]
+    assert groups["labels"] == ["field", "far", "pad"]
+    assert groups["sweeps/v0"] == [[(20, 20), (200, 20), (200, 20), (380, 20), (380, 60), (20, 60)]]
+    # The areas are 600 m wide, though the only place is a point.
+    assert widths["route/v0"] < widths["sweeps/v0"] == pytest.approx(0.4 * 600 / 80)
+
+
+def test_what_is_covered_is_the_footprint_and_lies_on_the_ground(tmp_path):
+    from recon_planner.nodes.conversions.common import to_header
+    from recon_planner.nodes.planner.markers import coverage_markers
+
+    mission, _ = over_a_roof(tmp_path)
+    _, marker = coverage_markers(mission, [((20, 0), (380, 0), 40)], to_header(0, "map")).markers
+    x, y, z = np.transpose([(point.x, point.y, point.z) for point in marker.points])
+    triangles = shapely.polygons(np.column_stack([x, y]).reshape(-1, 3, 2))
+    assert shapely.area(triangles).sum() == pytest.approx(400 * 40)
+    assert shapely.union_all(triangles).symmetric_difference(shapely.box(0, -20, 400, 20)).area < 1
+    assert z == pytest.approx(540 - abs(x - 200) / 5)
+    assert z.max() > 537
+    assert (marker.type, marker.scale.x) == (marker.TRIANGLE_LIST, 1)
+
+
+def test_roads_have_an_arrow_where_they_are_one_way():
+    from recon_planner.nodes.conversions.common import to_header
+    from recon_planner.nodes.planner.markers import markers
+
+    groups = drawn(markers(*round_a_block(), to_header(0, "map")))
+    assert sorted(groups["roads"][0]) == sorted(2 * [(0, 0), (100, 0), (100, 100), (0, 100)])
+    [(barb, tip, other_barb, _)] = groups["one_way"]
+    assert tip == (50, 100)
+    assert barb[0] == pytest.approx(other_barb[0]) and barb[0] > 50
