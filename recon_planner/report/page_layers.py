@@ -122,13 +122,14 @@ def _rings(shape: Geometry) -> list[list[list[float]]]:
 
 def _contours(relief: Relief) -> Iterator[tuple[float, list[list[float]]]]:
     """The altitude and the points of each, without those that ring a few pixels."""
-    from contourpy import contour_generator
+    from matplotlib.figure import Figure
 
-    tracer, pixel = contour_generator(*relief), float(relief.x[1] - relief.x[0])
-    for level in relief.levels:
-        for points in tracer.lines(level):
+    levels, pixel = relief.levels, float(relief.x[1] - relief.x[0])
+    traced = Figure().add_subplot().contour(*relief, levels=levels).allsegs if levels else []
+    for level, lines in zip(levels, traced, strict=True):
+        for points in lines:
             if len(points) > 8:
-                line = shapely.LineString(np.asarray(points)).simplify(pixel / 8)
+                line = shapely.LineString(points).simplify(pixel / 8)
                 yield level, shapely.get_coordinates(line).round(1).tolist()
 
 

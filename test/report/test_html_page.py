@@ -306,6 +306,7 @@ def test_what_is_swept_grows_and_shrinks_with_the_time(page):
 def test_hills_have_a_relief_and_a_profile(page, tmp_path):
     page.open(*over_a_roof(tmp_path))
     assert page.each("#map .relief", "e.getAttribute('href').slice(0, 14)") == ["data:image/png"]
+    assert {"520", "500"} <= set(page.each("#map .altitude"))
     assert "40 m to 80 m" in page.each("#vehicles td")
     page.seek(28)
     assert page.each("#profiles .lane small") == ["40 m above the ground · altitude 580 m"]
