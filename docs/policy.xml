@@ -15,6 +15,7 @@
             <topic>planning</topic>
             <topic>markers</topic>
             <topic>fleet_markers</topic>
+            <topic>coverage_markers</topic>
           </topics>
           <topics subscribe="ALLOW">
             <topic>/clock</topic>
@@ -79,6 +80,7 @@
             <topic>planning</topic>
             <topic>markers</topic>
             <topic>fleet_markers</topic>
+            <topic>coverage_markers</topic>
           </topics>
           <services reply="ALLOW">
             <service>~/*</service>

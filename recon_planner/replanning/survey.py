@@ -113,6 +113,24 @@ class Survey(Record):
             shares[one.area] += one.share * (1.0 if one.poi.id in done else 1 - one.left)
         return shares
 
+    def parts_swept(self, fleet: Collection[KnownVehicle]) -> list[tuple[Point, Point, float]]:
+        """From where to where, and at what spacing. The lines under way count, as far as flown."""
+        done, parts = {name for one in fleet for name in one.done}, []
+        for strip in self.strips:
+            name, (a, b) = strip.poi.id, ((*end, 0.0) for end in strip.ends)
+            flown = [strip.poi.strip, *(one.swept[name] for one in fleet if name in one.swept)]
+            (low, high), *spans = (
+                sorted(share_along(a, b, (*point[:2], 0.0)) for point in each) for each in flown
+            )
+            slack = _AT_AN_END / math.dist(a, b)
+            for start, end in spans:
+                low = max(low, end) if start <= low + slack else low
+                high = min(high, start) if end >= high - slack else high
+            for start, end in ((0, 1),) if name in done or low >= high else ((0, low), (high, 1)):
+                if end - start > slack:
+                    parts.append((interpolate(a, b, start), interpolate(a, b, end), strip.spacing))
+        return parts
+
     def marked(self, mission: Mission, vehicle: Vehicle, plan: VehiclePlan) -> VehiclePlan:
         """With the `area` and `trigger_distance` of each leg that is part of a strip."""
         if not (self.layouts and plan.waypoints):

@@ -3,102 +3,34 @@
 import cmath
 import itertools
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import shapely
-from geometry_msgs.msg import Vector3
-from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from recon_planner.model import Mission, Plan, Radio, Zone
-from recon_planner.nodes.conversions.common import to_point, to_pose
+from recon_planner.nodes.planner.marker_builder import PLAIN, Colour, MarkerBuilder
 from recon_planner.physics.coverage import footprints
-from recon_planner.physics.elevation import ground_of
 from recon_planner.physics.geometry import Point
 from recon_planner.report.areas import swept_lines
 from recon_planner.report.flight import orbits_of
 
-Colour = tuple[int, int, int]
-
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 _ROUTES = ((0, 114, 178), (230, 159, 0), (204, 121, 167), (86, 180, 233), (213, 94, 0))
-_SERVED, _SKIPPED, _PLAIN = (0, 158, 115), (140, 140, 140), (240, 240, 240)
+_SERVED, _SKIPPED = (0, 158, 115), (140, 140, 140)
 _THREAT, _ZONE, _RADIO, _DONE = (220, 30, 30), (240, 228, 66), (170, 220, 255), (0, 80, 60)
 _AREA, _ROAD = (166, 219, 160), (110, 118, 130)
 _CIRCLE_SIDES = 48
-_MOST_ROAD_SEGMENTS = 10_000
-_PIECE = 4  # Units of size: the longest straight piece of what lies on hills.
-
-
-class _MarkerBuilder:
-    """A `MarkerArray` that replaces the last one. Sizes are in 80ths of the mission's extent."""
-
-    def __init__(self, mission: Mission, header: Any) -> None:
-        points = [place.position for place in mission.places]
-        points += [(x, y, points[0][2]) for area in mission.areas for x, y in area.polygon]
-        self.unit = max(max(axis) - min(axis) for axis in zip(*points, strict=True)) / 80 or 0.1
-        self._header, self._ground, self._level = header, ground_of(mission), points[0][2]
-        self.drawn = [Marker(header=header, action=Marker.DELETEALL)]
-
-    def dots(
-        self, namespace: str, shape: int, colour: Colour, size: float, at: Iterable[Point]
-    ) -> None:
-        if points := [to_point(position) for position in at]:
-            self._add(namespace, shape, colour, (size, size, size), points=points)
-
-    def line(self, namespace: str, colour: Colour, width: float, through: Iterable[Point]) -> None:
-        if len(points := [to_point(position) for position in through]) > 1:
-            self._add(namespace, Marker.LINE_STRIP, colour, (width, 0, 0), points=points)
-
-    def segments(self, namespace: str, colour: Colour, width: float, ends: Iterable[Point]) -> None:
-        """Each two points make one."""
-        if points := [to_point(position) for position in ends]:
-            self._add(namespace, Marker.LINE_LIST, colour, (width, 0, 0), points=points)
-
-    def triangles(self, namespace: str, colour: Colour, corners: Iterable[Point]) -> None:
-        if points := [to_point(position) for position in corners]:
-            self._add(namespace, Marker.TRIANGLE_LIST, colour, (0, 0, 0), points=points)
-            self.drawn[-1].scale = Vector3(x=1.0, y=1.0, z=1.0)
-            self.drawn[-1].color.a = 0.5
-
-    def on_ground(self, points: Sequence[Point]) -> Sequence[Point]:
-        """At a z of 0, or on the `elevation`. Where that is unknown, level with the first depot."""
-        if not (self._ground and points):
-            return [(point[0], point[1], 0.0) for point in points]
-        x, y = np.transpose([point[:2] for point in points])
-        z = np.nan_to_num(self._ground.heights(x, y), nan=self._level)
-        return list(zip(x.tolist(), y.tolist(), z.tolist(), strict=True))
-
-    def pieces(self, a: Point, b: Point) -> list[Point]:
-        """Points from one to the other, enough to follow the ground."""
-        count = min(int(math.dist(a[:2], b[:2]) / (_PIECE * self.unit)), 40) if self._ground else 0
-        return list(np.linspace(a[:2], b[:2], count + 2).tolist())
-
-    def outline(self, namespace: str, colour: Colour, ring: Sequence[Point]) -> None:
-        """A closed line on the ground."""
-        sides = itertools.pairwise((*ring, ring[0]))
-        points = [point for a, b in sides for point in self.pieces(a, b)[:-1]]
-        self.line(namespace, colour, 0.3, self.on_ground([*points, ring[0]]))
-
-    def label(self, namespace: str, text: str, at: Point) -> None:
-        above = to_pose((at[0], at[1], at[2] + 2 * self.unit))
-        self._add(namespace, Marker.TEXT_VIEW_FACING, _PLAIN, (0, 0, 1.2), pose=above, text=text)
-
-    def _add(self, namespace: str, shape: int, colour: Colour, size: Point, **fields: Any) -> None:
-        red, green, blue = (part / 255 for part in colour)
-        x, y, z = (side * self.unit for side in size)
-        marker = Marker(header=self._header, ns=namespace, id=len(self.drawn), type=shape, **fields)
-        marker.color = ColorRGBA(r=red, g=green, b=blue, a=1.0)
-        marker.scale = Vector3(x=x, y=y, z=z)
-        self.drawn.append(marker)
+_MOST_ROAD_SEGMENTS = 5000
+_MOST_COVERED_PIECES = 1000
 
 
 def markers(mission: Mission, plan: Plan, header: Any, done: Collection[str] = ()) -> Any:
     """What changes with the plan: places, areas, roads, threats, zones, the radio and routes."""
-    builder, skipped = _MarkerBuilder(mission, header), {one.id for one in plan.skipped}
-    builder.dots("depots", Marker.CUBE_LIST, _PLAIN, 1.5, (d.position for d in mission.depots))
+    builder, skipped = MarkerBuilder(mission, header), {one.id for one in plan.skipped}
+    builder.dots("depots", Marker.CUBE_LIST, PLAIN, 1.5, (d.position for d in mission.depots))
     groups = {poi.id: "skipped" if poi.id in skipped else "pois" for poi in mission.pois}
     groups |= dict.fromkeys(done, "done")
     for namespace, colour in (("pois", _SERVED), ("skipped", _SKIPPED), ("done", _DONE)):
@@ -141,7 +73,7 @@ def fleet_markers(
     mission: Mission, positions: Mapping[str, Point], header: Any, lost: Collection[str] = ()
 ) -> Any:
     """What moves: the vehicles, each relay's range, and who is linked to whom."""
-    builder = _MarkerBuilder(mission, header)
+    builder = MarkerBuilder(mission, header)
     for name, position in positions.items():
         colour = _SKIPPED if name in lost else _colour_of(mission, name)
         builder.dots("vehicles", Marker.CUBE_LIST, colour, 1.2, [position])
@@ -153,13 +85,13 @@ def fleet_markers(
 
 
 def coverage_markers(
-    mission: Mission, swept: Iterable[tuple[Point, Point, float]], header: Any
+    mission: Mission, swept: Sequence[tuple[Point, Point, float]], header: Any
 ) -> Any:
     """The footprints of what has been swept: from where, to where, and how wide."""
-    builder, corners = _MarkerBuilder(mission, header), []
+    builder, corners = MarkerBuilder(mission, header), []
     for a, b, spacing in swept:
         [(right, far_right, far_left, left)] = footprints(np.array([[a[:2], b[:2]]]), spacing)
-        rights = builder.pieces(right, far_right)
+        rights = builder.pieces(right, far_right, _MOST_COVERED_PIECES // len(swept))
         lefts = np.linspace(left, far_left, len(rights)).tolist()
         for k in range(len(rights) - 1):
             corners += [rights[k], rights[k + 1], lefts[k + 1], rights[k], lefts[k + 1], lefts[k]]
@@ -167,7 +99,7 @@ def coverage_markers(
     return MarkerArray(markers=builder.drawn)
 
 
-def _draw_roads(builder: _MarkerBuilder, mission: Mission) -> None:
+def _draw_roads(builder: MarkerBuilder, mission: Mission) -> None:
     """Of a large network, those nearest to the places."""
     places = shapely.MultiPoint([place.position[:2] for place in mission.places])
     lines = [shapely.LineString([point[:2] for point in road.line]) for road in mission.roads]
@@ -182,7 +114,7 @@ def _draw_roads(builder: _MarkerBuilder, mission: Mission) -> None:
         if len(roads) >= 2 * _MOST_ROAD_SEGMENTS:
             break
     builder.segments("roads", _ROAD, 0.2, builder.on_ground(roads))
-    builder.segments("one_way", _PLAIN, 0.1, builder.on_ground(arrows))
+    builder.segments("one_way", PLAIN, 0.1, builder.on_ground(arrows))
 
 
 def _arrowhead(line: shapely.LineString, size: float) -> list[Point]:
@@ -194,7 +126,7 @@ def _arrowhead(line: shapely.LineString, size: float) -> list[Point]:
 
 
 def _draw_links(
-    builder: _MarkerBuilder, radio: Radio, positions: Mapping[str, Point], relays: Collection[str]
+    builder: MarkerBuilder, radio: Radio, positions: Mapping[str, Point], relays: Collection[str]
 ) -> None:
     """By the full ranges: the margin is only a reserve in plans."""
     near = {

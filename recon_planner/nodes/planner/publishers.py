@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from typing import Any
 
 from nav_msgs.msg import Path
@@ -20,7 +21,7 @@ from recon_planner.nodes.conversions.plan_messages import (
     path_message,
     vehicle_plan_message,
 )
-from recon_planner.nodes.planner.markers import fleet_markers, markers
+from recon_planner.nodes.planner.markers import coverage_markers, fleet_markers, markers
 from recon_planner.replanning.approval import ProposedPlan
 from recon_planner.replanning.state import LiveState
 from recon_planner.replanning.survey import without_strips
@@ -36,11 +37,12 @@ class RepeatedMarkers:
 
     RViz deletes the markers of a namespace that is switched off, and only a new message restores
     them. Each message is the whole array, as a late subscriber gets only the last.
+    With `draw`, each is made anew.
     """
 
-    def __init__(self, node: BaseNode, topic: str) -> None:
+    def __init__(self, node: BaseNode, topic: str, draw: Callable[[], Any] | None = None) -> None:
         self._publisher = node.create_publisher(MarkerArray, topic, LATCHED)
-        self._serialized, self._due = b"", math.inf
+        self._draw, self._serialized, self._due = draw, b"", 0.0 if draw else math.inf
         node.create_steady_timer(_LEAST_SECONDS_BETWEEN_REPEATS / 4, self._repeat)
 
     def publish(self, array: Any) -> None:
@@ -49,6 +51,8 @@ class RepeatedMarkers:
 
     def _repeat(self) -> None:
         if time.monotonic() >= self._due and self._publisher.get_subscription_count():
+            if self._draw:
+                self._serialized = serialize_message(self._draw())
             self._send()
 
     def _send(self) -> None:
@@ -71,6 +75,7 @@ class PlanPublisher:
         self._fleet_plan = node.create_publisher(FleetPlan, "fleet_plan", LATCHED)
         self._proposed_plan = node.create_publisher(FleetPlan, "proposed_plan", LATCHED)
         self._markers = RepeatedMarkers(node, "markers")
+        RepeatedMarkers(node, "coverage_markers", self._coverage_markers)
         self._planning = node.create_publisher(Bool, "planning", LATCHED)
         self._fleet_markers = node.create_publisher(MarkerArray, "fleet_markers", 1)
         node.create_steady_timer(_SECONDS_BETWEEN_FLEET_MARKERS, self._publish_fleet_markers)
@@ -121,11 +126,15 @@ class PlanPublisher:
             self._last_planning = planning
             self._planning.publish(Bool(data=planning))
 
+    def _coverage_markers(self) -> Any:
+        swept = self._state.survey.parts_swept(self._state.trackers.values())
+        return coverage_markers(self._state.stated, swept, to_header(0, self._frame))
+
     def _publish_fleet_markers(self) -> None:
         if self._fleet_markers.get_subscription_count():
             trackers = self._state.trackers.items()
             header = to_header(self._node.now(), self._frame)
             positions = {name: tracker.position for name, tracker in trackers if tracker.position}
             lost = {name for name, tracker in trackers if tracker.lost}
-            drawn = fleet_markers(self._state.mission, positions, header, lost=lost)
+            drawn = fleet_markers(self._state.stated, positions, header, lost=lost)
             self._fleet_markers.publish(drawn)

@@ -1,10 +1,13 @@
+import math
 from collections import defaultdict
 from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
+import operated_fleet
 import pytest
 import shapely
+from recorded_fleet import KINDS
 from robot_bench import mission_of, vehicle_plan_of
 from shown_flights import RADIUS, flights
 from shown_surveys import half_swept, over_a_roof, round_a_block
@@ -160,3 +163,37 @@ def test_roads_have_an_arrow_where_they_are_one_way():
     [(barb, tip, other_barb, _)] = groups["one_way"]
     assert tip == (50, 100)
     assert barb[0] == pytest.approx(other_barb[0]) and barb[0] > 50
+
+
+def test_what_is_covered_grows_on_its_topic_as_the_fleet_sweeps(probe, host, monkeypatch):
+    from visualization_msgs.msg import MarkerArray
+
+    from recon_planner.nodes.base import BaseNode
+    from recon_planner.nodes.planner import publishers
+
+    monkeypatch.setattr(publishers, "_LEAST_SECONDS_BETWEEN_REPEATS", 0.1)
+    field = {"id": "field", "polygon": [[50, 0], [450, 0], [450, 90], [50, 90]], "spacing": 30}
+    fleet = operated_fleet.OperatedFleet(
+        operated_fleet.mission_of({}, KINDS["air"], "ab", areas=[field], objective="cost")
+    )
+    publishers.PlanPublisher(host(partial(BaseNode, "planner")), fleet.state, "map")
+    received = probe.subscribe(MarkerArray, "coverage_markers")
+
+    def shown():
+        count = len(received)
+        probe.until(lambda: len(received) > count + 2, "newer markers")
+        corners = np.reshape(drawn(received[-1])["covered"], (-1, 3, 2))
+        whole = shapely.union_all(shapely.polygons(corners), grid_size=1e-3)
+        return whole.intersection(shapely.Polygon(field["polygon"])).area / 36_000
+
+    def flown():
+        return fleet.covered(fleet.state.stated.areas[0])
+
+    assert shown() == 0
+    fleet.run_until(lambda: sum(math.dist(a, b) for _, a, b in fleet.sweeps) > 120)
+    assert shown() == pytest.approx(flown(), abs=0.01)
+    fleet.fault(f"{next(name for name, one in fleet.state.trackers.items() if one.line)} fail")
+    fleet.run(5)
+    assert 0.1 < shown() == pytest.approx(flown(), abs=0.01)
+    fleet.finish()
+    assert shown() > 0.995
