@@ -4,6 +4,7 @@ import signal
 from pathlib import Path
 
 import pytest
+from area_missions import survey
 from hand_maps import bare_mission, drawn_map
 
 import recon_planner
@@ -116,3 +117,13 @@ def test_the_quarry_example_shows_every_rule(run):
     assert code == run("check", QUARRY, "p.json")[0] == 0
     assert "store_roof: " in out
     assert "(50 % of the unconstrained plan's" in out
+
+
+def test_with_areas_each_point_has_its_covered_share(run):
+    threat = {"id": "t", "position": [200, 300, 50]}
+    save_mission(survey({"reward": 10}, objective="reward", threats=[threat]), "field.yaml")
+    code, out, _ = run("frontier", "field.yaml", "--points", "2", *QUICK)
+    assert (code, out.split()[8]) == (0, "Covered")
+    low, whole = csv.DictReader(Path("frontier/frontier.csv").read_text().splitlines())
+    assert 0 < float(low["covered"]) < 0.995 <= float(whole["covered"])
+    assert float(low["covered"]) == pytest.approx(float(low["value"]) / 10)

@@ -2,10 +2,12 @@
 
 import pytest
 from area_missions import box, survey
+from hills import Hills
 from pytest import approx
 from shown_plans import at, depot, poi
 
 from recon_planner import Plan, simulate
+from recon_planner.simulation.study.cases import Settings, make_cases
 from recon_planner.simulation.summary import summary_lines
 
 QUICK = {"iterations": 200, "threads": 1}
@@ -67,3 +69,12 @@ def test_under_cost_only_a_required_area_counts(required):
     result = assessed(mission, 800, route("v0", *SOUTH, *NORTH), replans=0)
     assert result.stochastic_plan.by_vehicle == approx({"v0": 0.5 * required})
     assert result.stochastic_plan.covered == approx({"field": 0.5})
+
+
+def test_a_study_notices_other_ground_but_not_another_name(tmp_path):
+    def fingerprint(name, slope):
+        hills = Hills(tmp_path, lambda x, y: slope * x, reach=100, name=name)
+        mission = hills.mission([[50, 0]], objective="reward")
+        return make_cases([("m", 0, mission)], [1], None, Settings("auto", 1, None))[0].fingerprint
+
+    assert fingerprint("a.tif", 0.1) == fingerprint("b.tif", 0.1) != fingerprint("a.tif", 0.2)
