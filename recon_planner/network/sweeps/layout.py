@@ -22,6 +22,7 @@ from recon_planner.physics.coverage import footprint_shapes
 from recon_planner.physics.distance import Floats
 
 _DEAR = 10.0  # Times the usual seconds for a square metre. What takes more may be left.
+_CHEAP = 2.0  # The same, for a band along an obstacle.
 _DUST = 1e-8  # Square spacings.
 _ROUNDS = 16  # Of lines for what is left, at a rising price.
 _DEPTH = 3  # Of lines for what the lines for a cell leave.
@@ -50,6 +51,8 @@ class Layout(NamedTuple):
     """Square metres of the region that they do not cover."""
     seconds: float
     """An estimate."""
+    price: float
+    """The seconds that covering a square metre had to be worth, for enough to be covered."""
 
 
 class Effort(NamedTuple):
@@ -65,13 +68,13 @@ class Effort(NamedTuple):
 def lay_out(task: Task, most: int, effort: Effort) -> list[Layout]:
     """Up to so many layouts of different directions, best first."""
     sweeper = _Sweeper(task)
-    firsts = sweeper.first_directions(effort.directions)[:most]
+    firsts: list[Layout] = []
+    for lines in sweeper.first_directions(effort.directions, most):
+        if not (firsts and effort.give_up()):
+            firsts.append(sweeper.completed(lines))
+    firsts = sorted(firsts, key=sweeper.rank)[:most]
     steps = 0.0 if _is_one_cell(task) else effort.steps / len(firsts)
-    found: list[Layout] = []
-    for lines in firsts:
-        if not (found and effort.give_up()):
-            layout = sweeper.improved(sweeper.completed(lines), steps, effort.give_up)
-            found.append(sweeper.tidied(layout))
+    found = (sweeper.tidied(sweeper.improved(first, steps, effort.give_up)) for first in firsts)
     return sorted(found, key=sweeper.rank)
 
 
@@ -99,8 +102,9 @@ class _Sweeper:
         missing = max(layout.left - self._may_leave, 0.0)
         return missing, layout.seconds + self._least_price * layout.left
 
-    def first_directions(self, most: int) -> list[Floats]:
-        """The lines over the whole of each good direction among so many, best first."""
+    def first_directions(self, tries: int, most: int) -> list[Floats]:
+        """The lines over the whole, for the `most` best of so many directions, and for that which
+        is best if what they leave turns out cheap to cover."""
         edges, wind = edges_of(self._region), self._pace.wind
         angles = [directions.leanest_angle(edges), *self._pace.contour_angles]
         angles += [math.atan2(wind.velocity[0], -wind.velocity[1])] if wind else []
@@ -110,11 +114,15 @@ class _Sweeper:
         tried = sorted(
             (
                 self._best(self._region, edges, directions.offsets(edges, angle, self._spacing))
-                for angle in directions.distinct(angles)[:most]
+                for angle in directions.distinct(angles)[:tries]
             ),
             key=lambda one: float(f"{one[0]:.9g}"),
         )
-        return [lines for cost, lines in tried if cost <= _WORTH_A_TRY * tried[0][0]]
+        costs = np.array([cost for cost, _ in tried])
+        seconds = np.array([self._pace.of_all(lines) for _, lines in tried])
+        hopeful = int((seconds + _CHEAP / _DEAR * (costs - seconds)).round(6).argmin())
+        good = np.flatnonzero(costs <= _WORTH_A_TRY * costs[0])[:most].tolist()
+        return [tried[k][1] for k in dict.fromkeys([*good, hopeful])]
 
     def completed(self, lines: Floats) -> Layout:
         """With lines for what these leave, however dear, until enough is covered."""
@@ -133,11 +141,11 @@ class _Sweeper:
             if (left := sum(part.area for part in parts)) <= self._may_leave:
                 break
             self._price *= 2 + attempt // 2
-        return Layout(lines, left, self._pace.of_all(lines))
+        return Layout(lines, left, self._pace.of_all(lines), self._price)
 
     def improved(self, layout: Layout, steps: float, give_up: Callable[[], bool]) -> Layout:
         """It ends early when many cells in a row could not be swept any quicker."""
-        last, failures = self._steps + steps, 0
+        last, failures, self._price = self._steps + steps, 0, layout.price
         while self._steps < last and failures < 2 * len(layout.lines) and not give_up():
             other = self._with_a_new_cell(layout)
             saved = layout.seconds - other.seconds + self._price * (layout.left - other.left)
@@ -161,7 +169,7 @@ class _Sweeper:
                 shapes[k], kept[k] = self._shapes(lines[k : k + 1])[0], True
             else:
                 left += area
-        return Layout(lines[kept], left, self._pace.of_all(lines[kept]))
+        return Layout(lines[kept], left, self._pace.of_all(lines[kept]), layout.price)
 
     def _shortened(self, line: Floats, points: Floats) -> Floats:
         length = math.dist(*line)
@@ -194,7 +202,7 @@ class _Sweeper:
             more, rest = self._cover(part, _DEPTH, at_random=True)
             lines, left = np.vstack([lines, more]), left + sum(each.area for each in rest)
         self._steps += 3 + len(near) / 10 + len(lines) / 100
-        return Layout(lines, left, self._pace.of_all(lines))
+        return Layout(lines, left, self._pace.of_all(lines), layout.price)
 
     def _block(self, lines: Floats, tree: shapely.STRtree) -> list[int]:
         """Lines that touch, around a short one, and none much longer than that."""
