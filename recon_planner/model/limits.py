@@ -20,6 +20,8 @@ MAX_FEATURES = 30_000
 """The rows, features, placemarks or waypoints of one file."""
 MAX_POINTS = 200_000
 """The coordinates in one file, and those that one mission takes from files."""
+MAX_LINES = 1500
+"""Those that sweep a mission's areas, all together."""
 MAX_DISTANCE = 1_000_000.0
 """Metres from the origin. Lengths there are 0.4 % too long on the flat frame."""
 USUAL_MAX_HEIGHT = 120.0

@@ -11,6 +11,7 @@ from recon_planner.planning.options import EXACT_METHODS
 
 _MOST_NAMED = 5
 _WORTH_A_WORD = 5e-4  # Of an area.
+_UNWANTED = re.compile(r"The bound is |\d+ more are under")
 
 
 def reasons(sweeps: Sweeps, skipped: Sequence[Skipped]) -> dict[str, str]:
@@ -67,9 +68,6 @@ def of_the_strips(sweeps: Sweeps, plan: Plan, method: str) -> Iterator[str]:
             )
     if method in EXACT_METHODS and plan.found and plan.bound is not None:
         yield f"No plan of these same lines is better than {plan.bound:.6g}. Other lines may be."
-
-
-_UNWANTED = re.compile(r"The bound is |\d+ more are under")
 
 
 def of_the_areas(mission: Mission, plan: Plan, why: Mapping[str, str]) -> Iterator[str]:

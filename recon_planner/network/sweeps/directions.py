@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry as Geometry
 
+from recon_planner.model.limits import MAX_LINES
 from recon_planner.network.sweeps.bands import Bands, axes
 from recon_planner.network.sweeps.room import Room
 from recon_planner.physics.distance import Floats
@@ -50,7 +51,9 @@ def leanest_angle(edges: Floats) -> float:
 
 def offsets(edges: Floats, angle: float, spacing: float) -> Iterator[Bands]:
     """Spread evenly, which leaves the most overlap; then full bands from either side, and from
-    the longest edge of this direction."""
+    the longest edge of this direction. There are none if it needs too many lines."""
+    if line_counts(edges, np.array([angle]), spacing)[0] > MAX_LINES + 1e-6:
+        return
     across = edges @ axes(angle)[:, 1]
     low, high = float(across.min()), float(across.max())
     count = math.ceil((high - low) / spacing - 1e-9)

@@ -1,13 +1,11 @@
 """The areas that cannot be planned as they are stated."""
 
 from recon_planner.model import Area, InputError, Mission, printable
+from recon_planner.model.limits import MAX_LINES
 from recon_planner.model.sweeping import sweepers
 from recon_planner.network.sweeps.directions import fewest_lines
 from recon_planner.network.sweeps.room import edges_of
-from recon_planner.physics.coverable import shape_of
-
-MAX_LINES = 1500
-"""Of all areas together."""
+from recon_planner.physics.coverable import coverable
 
 
 def refuse_bad_areas(mission: Mission, areas: list[Area]) -> None:
@@ -16,8 +14,8 @@ def refuse_bad_areas(mission: Mission, areas: list[Area]) -> None:
     for area in areas:
         if cause := _cause(mission, area):
             raise _error(mission, area, cause)
-        if spacings := [area.spacing_for(v) or 0.0 for v in sweepers(mission, area)]:
-            counts[area] = fewest_lines(edges_of(shape_of(area)), max(spacings))
+        if sweepers(mission, area) and (region := coverable(mission, area)).area:
+            counts[area] = fewest_lines(edges_of(region), _narrowest(mission, area))
     refuse_too_many(mission, counts, "at least ")
 
 
@@ -25,7 +23,7 @@ def refuse_too_many(mission: Mission, counts: dict[Area, int], about: str = "") 
     """Raise an `InputError` that names the area with the most of these lines."""
     if (total := sum(counts.values())) > MAX_LINES:
         area = max(counts, key=lambda area: counts[area])
-        spacing = max(area.spacing_for(v) or 0.0 for v in sweepers(mission, area))
+        spacing = _narrowest(mission, area)
         others = f", and all areas together {total:,}" * (total > counts[area])
         wider = "raise the `spacing`" if area.spacing else "fly higher or lower the `side_overlap`"
         raise _error(
@@ -34,6 +32,10 @@ def refuse_too_many(mission: Mission, counts: dict[Area, int], about: str = "") 
             f"needs {about}{counts[area]:,} lines, {spacing:.3g} m apart{others}, but the limit "
             f"is {MAX_LINES:,}; {wider}, or split the mission",
         )
+
+
+def _narrowest(mission: Mission, area: Area) -> float:
+    return min(area.spacing_for(vehicle) or 0.0 for vehicle in sweepers(mission, area))
 
 
 def _cause(mission: Mission, area: Area) -> str | None:

@@ -10,12 +10,13 @@ import shapely
 from shapely.geometry.base import BaseGeometry as Geometry
 
 from recon_planner.model import Area, Mission, Poi, Vehicle
+from recon_planner.model.limits import MAX_LINES
 from recon_planner.model.location import AboveGround
 from recon_planner.model.sweeping import sweep_heights, sweepers
 from recon_planner.network.sweeps.cuts import cut, longest_pieces
 from recon_planner.network.sweeps.fleet_lines import AreaLines, FleetLines
 from recon_planner.network.sweeps.layout import Effort
-from recon_planner.network.sweeps.refusal import MAX_LINES, refuse_bad_areas, refuse_too_many
+from recon_planner.network.sweeps.refusal import refuse_bad_areas, refuse_too_many
 from recon_planner.physics.coverable import coverable, polygons_of
 from recon_planner.physics.coverage import GRID, footprint_shapes
 from recon_planner.physics.distance import Floats
@@ -92,7 +93,7 @@ def _cut(mission: Mission, layouts: _Layouts) -> _Layouts:
     )
     longest = [longest_pieces(mission, area, one.fleet, one.lines, work) for area, one in groups]
     room = max(MAX_LINES - len(mission.pois), sum(map(len, lengths)))
-    while sum(np.ceil(a / b).sum() for a, b in zip(lengths, longest, strict=True)) > room:
+    while sum(np.ceil(a / b).clip(1).sum() for a, b in zip(lengths, longest, strict=True)) > room:
         longest = [1.2 * each for each in longest]
     pieces: dict[Area, list[FleetLines]] = {area: [] for area in layouts}
     for (area, one), limits in zip(groups, longest, strict=True):
