@@ -70,10 +70,13 @@ class Flight:
         vehicle, progress = self._vehicle, self.progress
         if progress is None:
             return ""
-        if not (self.at_last_item or self.unwatched):
+        plan, end = progress.sortie.plan, progress.sortie.end
+        halfway = (plan.waypoints[progress.index - 1].stop.departure + end.arrival) / 2
+        # A round trip ends where it begins, so only the time tells one that was never flown.
+        could_have = self.unwatched and vehicle.now - plan.mission_start >= halfway
+        if not (self.at_last_item or could_have):
             return "it was disarmed before the end of its sortie"
         metres = vehicle.options.join_radius + _LANDING_ROLL * vehicle.model.is_fixed_wing
-        end = progress.sortie.end
         if vehicle.locator.pose and not vehicle.locator.is_near(end.position, metres):
             return f"it has stopped short of '{end.id or 'its end'}'"
         progress.finish(vehicle.now)

@@ -158,6 +158,17 @@ def test_a_link_lost_at_the_launch_does_not_lose_the_plan(bench):
     assert b.land().pois_done == ("a",)
 
 
+def test_an_aircraft_disarmed_unseen_before_it_could_have_flown_has_served_nothing(bench):
+    b = bench()
+    b.fly("base", "a", "b", "base")
+    b.until(state=State.UNDER_WAY)
+    b.peer.cut()
+    b.peer.armed, b.peer.position[2] = False, 0.0
+    b.run(5)
+    b.peer.cut(False)
+    assert b.until(state=State.FAILED).pois_done == ()
+
+
 def test_a_poi_that_a_ground_station_skips_is_missed(bench):
     b = on_the_first_leg(bench())
     b.peer.current += 1
