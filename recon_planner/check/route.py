@@ -121,7 +121,7 @@ def _check_strips(checked: CheckedRoute, places: PlaceIndex, route: Route) -> No
             strip = places.strip_as_passed(poi, vehicle.id, route.stops[k:])
             onward = route.stops[k:]
             if places.mission.elevation:  # Its heights are checked against the ground.
-                strip, onward = [(x, y, 0.0) for x, y, _ in strip], [*map(_at_zero, onward)]
+                strip, onward = [(x, y, 0.0) for x, y, _ in strip], (*map(_at_zero, onward),)
             if point := missed_point(strip, onward, loops=vehicle.is_fixed_wing):
                 checked.flag(
                     "line", f"leaves the line of {stop_label(k, stop)} before {list(point)}"

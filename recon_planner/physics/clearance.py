@@ -39,8 +39,8 @@ def _over(patch: Patch, a: Floats, b: Floats, lengths: Floats) -> tuple[Floats, 
     leg, piece = _numbered(counts)
     shares = np.array([piece, piece + 1]) / counts[leg]
     x, y, z = np.moveaxis(a[leg] + shares[..., None] * (b - a)[leg], -1, 0)
-    cells = patch.to_cells(x, y)
-    cells = [np.where(patch.covers(*cells).all(axis=0), axis, -1.0) for axis in cells]
+    ends = patch.to_cells(x, y)
+    cells = [np.where(patch.covers(*ends).all(axis=0), axis, -1.0) for axis in ends]
     # Pieces are laid on one axis, from each even number to the next odd one.
     cuts = np.unique(np.concatenate([np.arange(2.0 * len(leg)), *map(_at_whole_numbers, cells)]))
     cuts = np.array([cuts[:-1], (cuts[:-1] + cuts[1:]) / 2, cuts[1:]])[:, cuts[:-1] % 2 < 1]

@@ -184,10 +184,9 @@ class Ground:
 
             bearing = 90 - np.degrees(np.arctan2(y, x) + origin.yaw)
             # Lists, because pyproj takes an array of one number for a scalar.
-            lon, lat, _ = Geod(ellps="WGS84").fwd(
-                *([degrees] * x.size for degrees in (origin.lon, origin.lat)),
-                *(each.ravel().tolist() for each in (bearing, np.hypot(x, y))),
-            )
+            lons, lats = [origin.lon] * x.size, [origin.lat] * x.size
+            bearings, metres = bearing.ravel().tolist(), np.hypot(x, y).ravel().tolist()
+            lon, lat, _ = Geod(ellps="WGS84").fwd(lons, lats, bearings, metres)
             x, y = (np.reshape(each, shape) for each in self._projection.transform(lon, lat))
             if raster.crs.is_geographic:  # Its longitudes may run past 180°.
                 middle = (raster.transform @ [raster.columns / 2, raster.rows / 2, 1])[0]
@@ -219,7 +218,8 @@ def _projection(raster: Raster) -> Any:
     """From longitude and latitude on WGS 84."""
     import pyproj
 
-    pyproj.network.set_network_enabled(False)  # Else PROJ may download a datum's grid.
+    # Else PROJ may download a datum's grid.
+    pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
     try:
         return pyproj.Transformer.from_crs("EPSG:4326", raster.crs.to_2d(), always_xy=True)
     except pyproj.exceptions.ProjError:

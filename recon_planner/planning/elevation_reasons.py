@@ -44,7 +44,7 @@ def what_may_bar(vehicle: Vehicle) -> str:
 
 def why_too_steep(mission: Mission, vehicle: Vehicle, poi: Poi) -> str:
     """For a fixed wing that could serve the POI, if it could turn and climb at will."""
-    from recon_planner.network.motion.fixed_wing.levels import runway_top
+    from recon_planner.network.motion.fixed_wing.runways import runway_top
 
     assert vehicle.motion
     low, high = height_band(mission, vehicle)

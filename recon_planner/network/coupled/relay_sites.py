@@ -164,7 +164,8 @@ class _Coverage:
             first = (flat - _section_radius(self.relay_reach, self.points[:, 2] - z)).clip(0.0)
             last = np.minimum(self._edge(heights, z), flat)
             along = last if depth == 1 else first + depth * (last - first)
-            return self._station[:2] + offsets[:, :2] * (along / np.maximum(flat, 1e-300))[:, None]
+            share = along / np.maximum(flat, 1e-300)
+            return np.asarray(self._station[:2] + offsets[:, :2] * share[:, None])
 
         return self._settled(heights, sites_at, self._station[2] + rise)
 

@@ -78,7 +78,9 @@ def ways_round(
     costs = np.empty((2, len(roadmap.edges)))
     for out, ends in zip(costs, (roadmap.ends, roadmap.ends[::-1]), strict=True):
         _estimate_all(*terrain, *ends, corridor, out)
-    for paths in roadmap.cheapest(*costs, origin * len(direct) + target, origin, target):
+    for paths in roadmap.cheapest(
+        costs[0], costs[1], origin * len(direct) + target, origin, target
+    ):
         kept, most = np.zeros(len(paths.points), bool), _PROMISING * direct.ravel()[paths.pair]
         work = corridor, np.empty(len(kept)), kept
         _straighten_all(*terrain, walls.index, paths.first, paths.points, most, *work)
@@ -87,8 +89,7 @@ def ways_round(
         at, leg = bent.parts(), np.repeat(bent.pair, bent.counts - 1)
         a, b = bent.points[at], bent.points[at + 1]
         place = np.where(np.diff(leg, append=-1) != 0, leg % len(direct), -1)
-        order = np.argsort(leg, kind="stable")
-        yield Parts(*(column[order] for column in (leg, a, b, lengths(a, b), place)))
+        yield Parts(leg, a, b, lengths(a, b), place)
 
 
 def warm_up(patch: Patch, follower: Follower, walls: Walls) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from recon_planner.model import Depot, Mission, Poi, Vehicle
 from recon_planner.model.flight import cruise_level, height_band, is_on_the_ground
 from recon_planner.model.under_way import Anchor
+from recon_planner.network.motion.wing_levels import levels_with_room
 from recon_planner.physics.elevation import ground_of
 
 Points = list[tuple[float, float, float]]
@@ -26,8 +27,6 @@ def passed_points(mission: Mission, vehicle: Vehicle, place: Depot | Poi) -> Poi
     x, y, z = np.transpose(points)
     floor = ground.heights(x, y) + height_band(mission, vehicle)[0]
     if vehicle.is_fixed_wing and len(points) == 1 and z[0] <= floor[0] + 1e-6:
-        from recon_planner.network.motion.fixed_wing.levels import levels_with_room
-
         orbits = isinstance(place, Poi) and bool(place.dwell or (place.window or (0,))[0])
         floor = levels_with_room(mission, vehicle, np.array(points), orbits)
     z = np.fmax(z, floor) if flies else np.where(np.isnan(floor), z, floor)

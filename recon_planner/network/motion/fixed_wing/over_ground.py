@@ -72,8 +72,8 @@ class Workspace(NamedTuple):
 
     @classmethod
     def around(cls, corridor: Floats, profiles: Floats) -> "Workspace":
-        points = (np.zeros((rows, 6)) for rows in (MOST_POINTS + 37 * _MOST_LAPS, _MOST_WAYPOINTS))
-        return cls(corridor, profiles, *points, np.zeros(EXPOSURE + 1), np.zeros(WORDS))
+        level, flown = np.zeros((MOST_POINTS + 37 * _MOST_LAPS, 6)), np.zeros((_MOST_WAYPOINTS, 6))
+        return cls(corridor, profiles, level, flown, np.zeros(EXPOSURE + 1), np.zeros(WORDS))
 
 
 @kernel
@@ -252,13 +252,13 @@ def _first_that_clears(
     for word in range(WORDS):
         before, middle, after = solve(pose_of(start), pose_of(end), air.radius, word)
         lengths[word] = before + middle + after
-    first = lengths.argmin()
+    first = int(lengths.argmin())
     lacking = cost(wing.pace, 0.0, end[HEIGHT] - start[HEIGHT]) * 1.25 - lengths[first]
     laps = math.ceil(min(lacking / lap, _MOST_LAPS))
     for attempt in range(_WORDS_TRIED + 2 * (laps > 0)):
         code = first + WORDS * (2 * laps - attempt % 2)
         if attempt < _WORDS_TRIED:
-            code = lengths.argmin()
+            code = int(lengths.argmin())
             if lengths[code] == math.inf:
                 continue
             lengths[code] = math.inf
@@ -266,7 +266,7 @@ def _first_that_clears(
         if count > 0:
             _total(air, work.flown[:count], work.figures)
             if work.figures[EXPOSURE] < math.inf:
-                return int(code)
+                return code
     return -1
 
 

@@ -15,10 +15,10 @@ from recon_planner.network.elevation.legs import strip_bands
 from recon_planner.network.legs import PathVertex
 from recon_planner.network.motion.fixed_wing import over_ground
 from recon_planner.network.motion.fixed_wing.dubins import ARC, HEADING, Airspace
-from recon_planner.network.motion.fixed_wing.levels import levels_with_room
 from recon_planner.network.motion.fixed_wing.over_ground import HEIGHT, POINT_Z, Workspace
 from recon_planner.network.motion.fixed_wing.sections import Aircraft
 from recon_planner.network.motion.headings import even_headings
+from recon_planner.network.motion.wing_levels import levels_with_room
 from recon_planner.network.parts import Parts
 from recon_planner.network.pathfinding.path_batch import Flags, lengths
 from recon_planner.physics.distance import Floats

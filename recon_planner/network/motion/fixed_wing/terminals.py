@@ -10,7 +10,7 @@ import numpy as np
 from recon_planner.model import Depot, Mission, Poi, Vehicle
 from recon_planner.model.flight import is_on_the_ground
 from recon_planner.network.legs import PathVertex
-from recon_planner.network.motion.fixed_wing.levels import runway_top
+from recon_planner.network.motion.fixed_wing.runways import runway_top
 from recon_planner.network.motion.fixed_wing.sections import Aircraft
 from recon_planner.network.motion.headings import Copies, even_headings
 from recon_planner.network.motion.heights import passed_points
