@@ -76,8 +76,9 @@ class Relief(NamedTuple):
             hops.append(self._vertices(work.flown, count, (*end[:2], end[HEIGHT]), end[HEADING]))
         return hops
 
-    def along(self, mission: Mission, a: Point, b: Point, heading: float) -> list[PathVertex]:
-        """Of a straight part of a strip."""
+    def along(self, mission: Mission, a: Point, b: Point, pose: int) -> list[PathVertex]:
+        """Of a straight part of a strip, which begins in this pose."""
+        heading = self.poses[pose, HEADING]
         work, ends = Workspace.around(*scratch()), np.zeros((2, 6))
         ends[:, [0, 1, POINT_Z]], ends[:, HEADING], ends[1, ARC] = (
             (a, b),
@@ -117,6 +118,15 @@ def warm_up(air: Airspace, patch: Patch, wing: Follower) -> None:
     over_ground.straight(air, patch, wing, poses, poses, work)
 
 
+def among(mission: Mission, poses: Floats, others: Floats) -> Floats:
+    """Those of the others that are around these poses, over known ground."""
+    ground = ground_of(mission)
+    assert ground
+    bounds = surroundings(ground, poses)
+    others = others[((bounds[:2] <= others[:, :2]) & (others[:, :2] <= bounds[2:])).all(axis=1)]
+    return np.asarray(others[np.isfinite(ground.heights(*others.T[:2]))])
+
+
 def lattice_poses(mission: Mission, poses: Floats, radius: float) -> tuple[Floats, float]:
     """Poses around these, through which a hill can be gone round, and their longest hop."""
     ground = ground_of(mission)
@@ -130,7 +140,9 @@ def lattice_poses(mission: Mission, poses: Floats, radius: float) -> tuple[Float
     return np.column_stack([nodes.repeat(_HEADINGS, axis=0), headings]), _STEPS_APART * step
 
 
-def worth_joining(poses: Floats, at_pois: Flags, first_of_lattice: int, longest: float) -> Flags:
+def worth_joining(
+    poses: Floats, at_pois: list[int], first_of_lattice: int, longest: float
+) -> Flags:
     """By two poses. Each path's profile takes time, and few long ones are ever flown."""
     spots, spot = np.unique(poses[:, :2], axis=0, return_inverse=True)
     spot, apart = spot.ravel(), lengths(spots[:, None], spots)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -31,6 +32,8 @@ if TYPE_CHECKING:
 
 _FIGURES = EXPOSURE + 1
 _CELLS_PER_CHUNK = 100_000
+_FEW_POSES = 250
+_MOST = 0.5
 
 
 def fixed_wing_legs(
@@ -56,36 +59,51 @@ class _Builder:
             if air.threats.size and mission.detours.method != "none":
                 extra = np.vstack([extra, turning_points.beside_threats(mission, air.radius)])
             extra = extra[self._walls.admits(extra)]
-        poses = np.vstack([terminals.poses, extra])
         self._relief: Relief | None = None
-        near = np.array(True)
         if mission.elevation:
-            poses, near = self._add_relief(places, poses)
+            self._connect_over_ground(places, extra)
+        else:
+            self._connect(np.vstack([terminals.poses, extra]))
+
+    def _connect(self, poses: Floats, wanted: Flags | bool = True) -> None:
+        """Find the laps at these poses, and the paths between those of them that are wanted."""
+        mission, terminals, air = self._mission, self._terminals, self._air
         via = np.arange(len(terminals.poses), len(poses))
         via = via if mission.links is None else np.array(terminals.overhead, dtype=np.int64)
         trees = 1 if mission.detours.method == "none" else mission.detours.legs
         self._orbits, self._laps, roomy = self._clear_laps(poses)
-        allowed, connect = self._allowed(poses) & near, self._relief and self._relief.connect
+        allowed, connect = self._allowed(poses) & wanted, self._relief and self._relief.connect
         self._graph, self._level = PoseGraph.of(air, poses, roomy, allowed, via, trees, connect)
 
-    def _add_relief(self, places: Sequence[Depot | Poi], poses: Floats) -> tuple[Floats, Flags]:
-        """These poses and those round hills, and which two of them are worth a direct path."""
+    def _connect_over_ground(self, places: Sequence[Depot | Poi], extra: Floats) -> None:
+        """A lattice takes most of a small mission's time, so that first tries to do without."""
         from recon_planner.network.motion.fixed_wing import relief
 
-        mission, terminals, near = self._mission, self._terminals, np.array(True)
+        mission, terminals, own = self._mission, self._terminals, np.array(self._terminals.poses)
         owners = [places[owner] for owner in terminals.owners]
         under_way = [k for k, place in enumerate(owners) if is_under_way(mission, place)]
-        if mission.links is None:
-            more, longest = relief.lattice_poses(mission, poses, self._air.radius)
-            poses, count = np.vstack([poses, more]), len(poses)
-            at_pois = np.zeros(len(poses), bool)
-            at_pois[: len(owners)] = [type(place) is Poi for place in owners]
-            near = relief.worth_joining(poses, at_pois, count, longest)
-        heights = terminals.heights
-        self._relief = relief.Relief.of(
-            mission, self._vehicle, self._air, poses, heights, under_way
-        )
-        return poses, near
+        over = partial(relief.Relief.of, mission, self._vehicle, self._air)
+        poses = np.vstack([own, relief.among(mission, own, extra)])
+        if mission.links is not None or len(own) <= _FEW_POSES:
+            self._relief = over(poses, terminals.heights, under_way)
+            self._connect(poses)
+            if mission.links is not None or self._is_well_connected(under_way):
+                return
+        more, longest = relief.lattice_poses(mission, own, self._air.radius)
+        poses, count = np.vstack([poses, more]), len(poses)
+        at_pois = [k for k, place in enumerate(owners) if type(place) is Poi]
+        self._relief = over(poses, terminals.heights, under_way)
+        self._connect(poses, relief.worth_joining(poses, at_pois, count, longest))
+
+    def _is_well_connected(self, under_way: Sequence[int]) -> bool:
+        """Whether most of the paths exist that lead from each place to each other."""
+        exits, ends = self._terminals.exits, self._terminals.entries
+        ends = [entry for entry in ends if entry.pose not in under_way]
+        owners = np.array(self._terminals.owners)
+        starts, targets = (np.array([one.pose for one in each], int) for each in (exits, ends))
+        pairs = (owners[starts, None] * len(owners) + owners[targets]).ravel()
+        exist = np.isfinite(self._level[LENGTH, 0, starts[:, None], targets]).ravel()
+        return bool((np.bincount(pairs, exist) >= _MOST * np.bincount(pairs)).all())
 
     def legs(self) -> Legs:
         terminals, depots, count = self._terminals, len(self._mission.depots), len(self._places)
@@ -175,9 +193,7 @@ class _Builder:
             if self._relief:
                 hops = self._relief.hops(chain, self._graph.words) if at != start.pose else []
                 vertices += [vertex for hop in hops for vertex in hop if vertex.fuel]
-                vertices += self._relief.along(
-                    self._mission, a, b, self._graph.poses[start.pose, 2]
-                )
+                vertices += self._relief.along(self._mission, a, b, start.pose)
                 at = end.pose
                 continue
             turn = np.vstack(self._graph.points(chain))
