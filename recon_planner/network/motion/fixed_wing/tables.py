@@ -97,10 +97,13 @@ class _Builder:
 
     def _is_well_connected(self, under_way: Sequence[int]) -> bool:
         """Whether most of the paths exist that lead from each place to each other."""
-        exits, ends = self._terminals.exits, self._terminals.entries
-        ends = [entry for entry in ends if entry.pose not in under_way]
-        owners = np.array(self._terminals.owners)
-        starts, targets = (np.array([one.pose for one in each], int) for each in (exits, ends))
+        terminals = self._terminals
+        owners, admitted = np.array(terminals.owners), self._walls.admits(np.array(terminals.poses))
+        starts, targets = (
+            np.array([one.pose for one in each if admitted[one.pose]], int)
+            for each in (terminals.exits, terminals.entries)
+        )
+        targets = np.setdiff1d(targets, np.array(under_way, int))
         pairs = (owners[starts, None] * len(owners) + owners[targets]).ravel()
         exist = np.isfinite(self._level[LENGTH, 0, starts[:, None], targets]).ravel()
         return bool((np.bincount(pairs, exist) >= _MOST * np.bincount(pairs)).all())
