@@ -149,10 +149,14 @@ class _Chart:
             between = broken([points[k] for k in stops] for stops in transits(route))
             self._lines += self._axes.plot(*zip(*between, strict=True), **style, **_TRANSIT)
             shown = broken((points[line.first], points[line.last]) for line in swept)
-            width = min(width, max(0.3, self._closest_lines(route) / 3))
+            width = min(width, self._closest_lines(route) / 3)
             work = f"{len(swept)} line{'s' * (len(swept) > 1)}" + f", {work}" * bool(route.pois)
         label = f"{literal(route.vehicle, 16)} ({role}{work}{returns})"
         (line,) = self._axes.plot(*zip(*shown, strict=True), linewidth=width, label=label, **style)
+        self._lines.append(line)
+        if width < 1:  # Too faint for the legend, and too fine for dashes.
+            line.set_linestyle("solid")
+            (line,) = self._axes.plot([], [], label=label, **style)
         served = [self._at(stop.position) for stop in route.stops if stop.kind == "poi"]
         self._mark(served, "o", 7, color=colour, markeredgecolor="white", markeredgewidth=0.5)
         if turning := [self._at(position) for position in _turning_points(self._mission, route)]:
@@ -168,7 +172,6 @@ class _Chart:
             self._arrows([points[k] for k in stops], colour, on_short_legs=False)
         if not swept:
             self._arrows(points, colour, on_short_legs=True)
-        self._lines.append(line)
         return line
 
     def _closest_lines(self, route: Route) -> float:

@@ -11,12 +11,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from recon_planner.model import Mission
+from recon_planner.physics.elevation import Bounds
 from recon_planner.report.areas import AreaCover
 from recon_planner.report.hazard_layers import polygon_patch
 from recon_planner.report.relief import relief_of
 
 _CONTOUR: dict[str, Any] = {"color": "#9A8569", "linewidth": 0.5}
 _ROAD: dict[str, Any] = {"color": "#B9C0C9", "linewidth": 2.2}
+_MANY_ROADS = 1500
 _ARROW = "#566170"
 _ARROWS_ACROSS = 28
 _OUTLINE: dict[str, Any] = {"facecolor": "none", "edgecolor": "#2F5D3A", "linewidth": 1.1}
@@ -67,7 +69,9 @@ def _draw_roads(mission: Mission, axes: Any) -> list[Any]:
     if not mission.roads:
         return []
     lines = [np.array(road.line)[:, :2] for road in mission.roads]
-    axes.add_collection(LineCollection(lines, label="road", zorder=0.68, **_ROAD), autolim=False)
+    seen = sum(axes.viewLim.contains(*line[0]) for line in lines)
+    style = _ROAD | ({"linewidth": 0.6} if seen > _MANY_ROADS else {})
+    axes.add_collection(LineCollection(lines, label="road", zorder=0.68, **style), autolim=False)
     handles = [Line2D([], [], label="road", **_ROAD)]
     one_way = [line for line, road in zip(lines, mission.roads, strict=True) if road.one_way]
     if arrows := _arrows(one_way, axes.viewLim.extents):
@@ -78,11 +82,13 @@ def _draw_roads(mission: Mission, axes: Any) -> list[Any]:
     return handles
 
 
-def _arrows(lines: Sequence[Any], view: Sequence[float]) -> list[tuple[float, ...]]:
-    """The x, y and direction of some points along the lines in view, of which few are close."""
+def _arrows(lines: Sequence[Any], view: Bounds) -> list[tuple[float, ...]]:
+    """The x, y and direction of points that are spread along the longer lines in view."""
     gap, box = (view[2] - view[0]) / _ARROWS_ACROSS, shapely.box(*view)
     found: dict[tuple[int, ...], tuple[float, ...]] = {}
     for line in filter(box.intersects, map(shapely.LineString, lines)):
+        if line.length < gap / 3:
+            continue
         count = min(int(line.length / (2 * gap)) + 1, 1000)
         along = (np.arange(count) + 0.4) * line.length / count
         here, on = (shapely.get_coordinates(line.interpolate(along + d)) for d in (0, 1e-3))

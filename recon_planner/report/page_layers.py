@@ -130,6 +130,8 @@ def _contours(relief: Relief) -> Iterator[tuple[float, list[list[float]]]]:
         for points in lines:
             if len(points) > 8:
                 line = shapely.LineString(points).simplify(pixel / 8)
+                # The page puts a label at a point, so a straight contour needs some too.
+                line = line.segmentize(np.ptp(relief.x) / 20)
                 yield level, shapely.get_coordinates(line).round(1).tolist()
 
 

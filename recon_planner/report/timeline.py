@@ -35,7 +35,8 @@ class Timelines:
 
     def entries(self, route: Route) -> list[TimelineEntry]:
         """In order, and contiguous. Only observing and refuelling can take no time."""
-        stops, entries, behind = route.stops, [], None
+        stops, behind = route.stops, None
+        entries: list[TimelineEntry] = []
         ahead = [stop.id or stop.area for stop in stops]
         for k in reversed(range(len(stops) - 1)):
             ahead[k] = ahead[k] or ahead[k + 1]

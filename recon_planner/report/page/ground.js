@@ -1,6 +1,7 @@
 // The relief, the roads and the areas, which lie beneath all else on the map.
 
 const ARROW_GAP = 90;
+const MANY_ROADS = 1500;
 
 function drawRelief(layer, view) {
   const { relief } = pageData;
@@ -22,19 +23,9 @@ const roadLines = Object.fromEntries(["oneWay", "twoWay"].map((kind) => [kind, (
   return { points, box: boxOf(points) };
 })]));
 
-// In pixels: the roads in view, without the points that are too close to tell apart.
-function visibleRoads(view, roads) {
-  const [[west, north], [east, south]] = [[0, 0], [view.width, view.height]].map(view.ground);
-  const seen = roads.filter(({ box: [xs, ys] }) => xs[1] > west && xs[0] < east && ys[1] > south && ys[0] < north);
-  return seen.map(({ points }) => {
-    const kept = [];
-    points.map(view.pixel).forEach((spot, k) => {
-      const last = kept.at(-1);
-      if (!last || k === points.length - 1 || Math.hypot(spot[0] - last[0], spot[1] - last[1]) > 2) kept.push(spot);
-    });
-    return kept;
-  });
-}
+// It is made once and only moved, which keeps a town quick.
+const roadPath = pageData.roads && path(null, "road", [...pageData.roads.oneWay, ...pageData.roads.twoWay]
+  .map(([x, y, ...steps]) => `M${x} ${y}l${steps.join(" ")}`).join(""));
 
 // At intervals along each road. Of those that point one way, a small square gets only one.
 function oneWayArrows(view, roads) {
@@ -42,7 +33,7 @@ function oneWayArrows(view, roads) {
   for (const points of roads) {
     const legs = points.slice(1).map(([x, y], k) => [points[k], x - points[k][0], y - points[k][1]]);
     const whole = legs.reduce((sum, [, dx, dy]) => sum + Math.hypot(dx, dy), 0);
-    let next = whole < 10 ? Infinity : 0.4 * Math.min(whole, ARROW_GAP);
+    let next = 0.4 * Math.min(whole, ARROW_GAP);
     for (const [[x, y], dx, dy] of legs) {
       const [long, angle] = [Math.hypot(dx, dy), Math.atan2(dy, dx)];
       for (; next < long; next += ARROW_GAP) {
@@ -57,10 +48,17 @@ function oneWayArrows(view, roads) {
 }
 
 function drawRoads(layer, view) {
-  if (!pageData.roads) return;
-  const [oneWay, twoWay] = [roadLines.oneWay, roadLines.twoWay].map((roads) => visibleRoads(view, roads));
-  path(layer, "road", [...oneWay, ...twoWay].map(polyline).join(""));
-  path(layer, "one-way", oneWayArrows(view, oneWay));
+  if (!roadPath) return;
+  const [[west, north], [east, south]] = [[0, 0], [view.width, view.height]].map(view.ground);
+  const seen = ({ box: [xs, ys] }) => xs[1] > west && xs[0] < east && ys[1] > south && ys[0] < north;
+  const [oneWay, twoWay] = [roadLines.oneWay.filter(seen), roadLines.twoWay.filter(seen)];
+  const step = pageData.roads.unit * view.scale;
+  filled(roadPath, layer, {
+    class: oneWay.length + twoWay.length > MANY_ROADS ? "road fine" : "road",
+    transform: `translate(${pair(view.pixel(pageData.roads.corner))}) scale(${step} ${-step})`,
+  });
+  const long = oneWay.filter(({ box: [xs, ys] }) => Math.hypot(xs[1] - xs[0], ys[1] - ys[0]) * view.scale > 10);
+  path(layer, "one-way", oneWayArrows(view, long.map(({ points }) => points.map(view.pixel))));
 }
 
 // Returns the function that brings what is swept up to a time. A stroke that is a spacing wide,

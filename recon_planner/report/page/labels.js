@@ -27,6 +27,12 @@ class Cover {
     for (const cell of this.within(box)) this.cells[cell] = Math.max(this.cells[cell], weight);
   }
 
+  // Routes have so many points that `add` would be slow.
+  addPoint([x, y], weight) {
+    const cell = clamp(Math.floor(y / CELL), 0, this.rows - 1) * this.columns + clamp(Math.floor(x / CELL), 0, this.columns - 1);
+    this.cells[cell] = Math.max(this.cells[cell], weight);
+  }
+
   cost(box) {
     let sum = 0;
     for (const cell of this.within(box)) sum += this.cells[cell];
@@ -43,7 +49,7 @@ function coverOf(view) {
       const steps = Math.min(Math.ceil(Math.hypot(bx - ax, by - ay) / CELL), 600);
       for (let i = 0; i < steps; i++) {
         const spot = [ax + ((bx - ax) * i) / steps, ay + ((by - ay) * i) / steps];
-        if (inView(view, spot)) cover.add([...spot, 0, 0], LINE);
+        if (inView(view, spot)) cover.addPoint(spot, LINE);
       }
     });
     for (const [x, y] of route.transmissions.map((row) => view.pixel(row.slice(1)))) {

@@ -63,6 +63,7 @@ function drawRules(layer, view) {
 // Arrowheads stand short of mid-leg, so that a way out and back shows both.
 function arrowheads(view, points, gap) {
   let [since, d] = [Infinity, ""];
+  const taken = new Set();
   for (let k = 1; k < points.length; k++) {
     const [[ax, ay], [bx, by]] = [points[k - 1], points[k]];
     const long = Math.hypot(bx - ax, by - ay);
@@ -70,7 +71,10 @@ function arrowheads(view, points, gap) {
     if (long > 26 && since > gap) {
       since = 0;
       const spot = [ax + 0.4 * (bx - ax), ay + 0.4 * (by - ay)];
-      d += shapes.dart(spot, Math.atan2(by - ay, bx - ax), 2 + 0.8 * view.mark);
+      // On close lines they would merge into a bar.
+      const cell = spot.map((pixels) => Math.round(pixels / (gap / 12))).join();
+      if (!taken.has(cell)) d += shapes.dart(spot, Math.atan2(by - ay, bx - ax), 2 + 0.8 * view.mark);
+      taken.add(cell);
     }
   }
   return d;
@@ -86,8 +90,9 @@ const slopes = (route) => route.activities
 function drawSweeps(group, view, route, width) {
   const at = (time) => view.pixel(valuesAt(route.path, time));
   for (const { spacing, rows } of route.sweeps) {
-    const bold = clamp((spacing * view.scale) / 3, 0.5, width);
-    path(group, "route line", rows.map((times) => polyline(times.map(at))).join(""), lineStyle(route, bold));
+    const bold = Math.min((spacing * view.scale) / 3, width);
+    const style = bold < 1 ? { "stroke-width": bold } : lineStyle(route, bold);
+    path(group, "route line", rows.map((times) => polyline(times.map(at))).join(""), style);
   }
   const ends = [-Infinity, ...route.sweeps.flatMap(({ rows }) => rows.flat()).sort((a, b) => a - b), Infinity];
   const transits = ends.filter((_, i) => i % 2 === 0).map((from, i) => route.path
@@ -103,7 +108,8 @@ function drawRoute(layer, above, view, k) {
   const group = svg(layer, "g", { color: route.colour, "data-route": k });
   const points = route.path.map((row) => view.pixel(row.slice(1)));
   const width = 1.1 + 0.25 * view.mark;
-  const trail = path(group, "trail", "", { "stroke-width": route.sweeps.length ? 3 : 3.6 * width });
+  // A route that sweeps leaves its footprint instead.
+  const trail = path(group, "trail", "", { "stroke-width": 3.6 * width });
   path(group, "slope", lines(view, slopes(route)));
   if (route.sweeps.length) drawSweeps(group, view, route, width);
   else path(group, "route", polyline(points), lineStyle(route, width));
@@ -113,7 +119,7 @@ function drawRoute(layer, above, view, k) {
   path(group, "sends", route.transmissions.map((row) => shapes.waves(view.pixel(row.slice(1)))).join(""));
   return (time) => {
     const here = view.pixel(valuesAt(route.path, time));
-    trail.setAttribute("d", polyline([...points.slice(0, rowAt(route.path, time) + 1), here]));
+    if (!route.sweeps.length) trail.setAttribute("d", polyline([...points.slice(0, rowAt(route.path, time) + 1), here]));
     const seen = route.served.slice(0, rowAt(route.served, time) + 1).map((visit) => visit[1]);
     done.setAttribute("d", marks(view, seen, shapes.dot, view.mark));
   };
