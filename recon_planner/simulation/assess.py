@@ -180,7 +180,7 @@ def _notes(
     if replans and result.replanning is None and not result.interrupted:
         yield "There was no time for perfect information and re-planning; raise the time limit."
     loses = result.replanning and result.replanning.value < 0
-    if loses and any(map(mission.requires, (*mission.pois, *mission.areas))):
+    if loses and any([*map(mission.requires, mission.pois), *map(mission.requires, mission.areas)]):
         yield (
             f"Re-planning puts required POIs{' and areas' * bool(mission.areas)} before reward, "
             "and launches no vehicle if an absence leaves them without a plan, "

@@ -64,7 +64,7 @@ def _table(plans: dict[str, Score], measure: str) -> list[str]:
         rows.append(_row(label, *(_number(getattr(s.spread, field)) for s in scores), spread))
     if tails := [score.cvar for score in scores if score.cvar]:
         rows.append(_row("CVaR", *(_number(tail.value) for tail in tails), tails[0].basis))
-    if len(plans) > 1:
+    if len(plans) > 1 and any(score.pois_served or not score.covered for score in scores):
         rows.append(_row("POIs served", *(_number(s.pois_served) for s in scores), "closed form"))
     rows += _covered_rows(scores)
     if any(score.exposure for score in scores):

@@ -6,7 +6,8 @@ from hills import Hills
 from pytest import approx
 from shown_plans import at, depot, poi
 
-from recon_planner import Plan, simulate
+from recon_planner import Plan, save_mission, save_plan, simulate
+from recon_planner.cli.main import main
 from recon_planner.simulation.study.cases import Settings, make_cases
 from recon_planner.simulation.summary import summary_lines
 
@@ -78,3 +79,17 @@ def test_a_study_notices_other_ground_but_not_another_name(tmp_path):
         return make_cases([("m", 0, mission)], [1], None, Settings("auto", 1, None))[0].fingerprint
 
     assert fingerprint("a.tif", 0.1) == fingerprint("b.tif", 0.1) != fingerprint("a.tif", 0.2)
+
+
+def test_a_report_takes_no_simulation_of_other_lines(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    mission = survey(STRIP, [{"availability": 0.6}], (20, 20), objective="reward")
+    save_mission(mission, "m.yaml")
+    result = assessed(mission, 3, route("v0", *SOUTH), replans=0)
+    (tmp_path / "half.json").write_text(result.model_dump_json())
+    for value, points, code in ((3, SOUTH, 0), (6, SOUTH + NORTH, 2)):
+        plan = {"status": "feasible", "value": value, "routes": [route("v0", *points)]}
+        save_plan(Plan.from_data(plan), "plan.json")
+        with pytest.raises(SystemExit, match=str(code)):
+            main(["report", "m.yaml", "plan.json", "--simulation", "half.json"])
+    assert "simulation of another mission or plan" in capsys.readouterr().err
