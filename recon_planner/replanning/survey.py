@@ -115,7 +115,8 @@ class Survey(Record):
 
     def parts_swept(self, fleet: Collection[KnownVehicle]) -> list[tuple[Point, Point, float]]:
         """From where to where, and at what spacing. The lines under way count, as far as flown."""
-        done, parts = {name for one in fleet for name in one.done}, []
+        done = {name for one in fleet for name in one.done}
+        parts: list[tuple[Point, Point, float]] = []
         for strip in self.strips:
             name, (a, b) = strip.poi.id, ((*end, 0.0) for end in strip.ends)
             flown = [strip.poi.strip, *(one.swept[name] for one in fleet if name in one.swept)]

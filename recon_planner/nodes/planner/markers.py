@@ -100,17 +100,19 @@ def coverage_markers(
 
 
 def _draw_roads(builder: MarkerBuilder, mission: Mission) -> None:
-    """Of a large network, those nearest to the places."""
-    places = shapely.MultiPoint([place.position[:2] for place in mission.places])
-    lines = [shapely.LineString([point[:2] for point in road.line]) for road in mission.roads]
+    """Of a large network, those that begin nearest to the places."""
+    from scipy.spatial import KDTree
+
+    places = KDTree([place.position[:2] for place in mission.places])
+    metres, _ = places.query([road.line[0][:2] for road in mission.roads])
     roads: list[Point] = []
     arrows: list[Point] = []
-    for k in np.argsort(shapely.distance(lines, places), kind="stable").tolist():
-        bends = lines[k].simplify(builder.unit / 50).coords
-        for a, b in itertools.pairwise(bends):
+    for road in (mission.roads[k] for k in np.argsort(metres, kind="stable")):
+        line = shapely.LineString([point[:2] for point in road.line])
+        for a, b in itertools.pairwise(line.simplify(builder.unit / 50).coords):
             roads += itertools.chain(*itertools.pairwise(builder.pieces(a, b)))
-        if mission.roads[k].one_way:
-            arrows += _arrowhead(lines[k], builder.unit)
+        if road.one_way:
+            arrows += _arrowhead(line, builder.unit)
         if len(roads) >= 2 * _MOST_ROAD_SEGMENTS:
             break
     builder.segments("roads", _ROAD, 0.2, builder.on_ground(roads))
