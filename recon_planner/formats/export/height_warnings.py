@@ -4,11 +4,13 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 
-from recon_planner.formats.export.heights import USUAL_LIMIT, above_ground, above_takeoff
+from recon_planner.formats.export.heights import above_ground, above_takeoff
 from recon_planner.formats.export.vehicle_path import Heights, VehiclePath
 from recon_planner.formats.export.wording import listed
+from recon_planner.formats.height_warnings import MOST_NAMED
 from recon_planner.model import Stop
 from recon_planner.model.flight import cruise_level
+from recon_planner.model.limits import USUAL_MAX_HEIGHT
 from recon_planner.physics.heights import ground_at
 
 _UNKNOWN_GROUND = "The ground between places is unknown: check it in the ground station."
@@ -53,21 +55,22 @@ def vehicle_height_warnings(path: VehiclePath) -> Iterator[str]:
     if raised := [*_raised_pois(path), *_raised_areas(path)]:
         floor = "`min_height`, " * bool(path.mission.elevation)
         yield (
-            f"{name}: flies HIGHER THAN STATED at {listed(raised)}. The least height comes from "
-            f"{floor}`cruise_height`, --altitude or a `separation`."
+            f"{name}: flies HIGHER THAN STATED at {listed(raised, MOST_NAMED)}. The least height "
+            f"comes from {floor}`cruise_height`, --altitude or a `separation`."
         )
     over_ground = _too_high(path, [above_ground(path, s) for s in path.moving_sorties])
     over_takeoff = _too_high(path, [above_takeoff(s) for s in path.moving_sorties])
     if over_ground:
         level = "the ground" if path.mission.elevation else "its take-off"
         yield (
-            f"{name}: flies OVER {USUAL_LIMIT:g} m above {level}, the usual legal limit: "
-            f"{listed(over_ground)}."
+            f"{name}: flies OVER {USUAL_MAX_HEIGHT:g} m above {level}, the usual legal limit: "
+            f"{listed(over_ground, MOST_NAMED)}."
         )
     if over_takeoff and path.mission.elevation:
         yield (
-            f"{name}: is over {USUAL_LIMIT:g} m above its take-off at {listed(over_takeoff)}"
-            + f", but never {USUAL_LIMIT:g} m above the ground" * (not over_ground)
+            f"{name}: is over {USUAL_MAX_HEIGHT:g} m above its take-off at "
+            + listed(over_takeoff, MOST_NAMED)
+            + f", but never {USUAL_MAX_HEIGHT:g} m above the ground" * (not over_ground)
             + "."
         )
 
@@ -80,7 +83,7 @@ def _too_high(path: VehiclePath, by_sortie: list[list[float]]) -> list[str]:
             itertools.pairwise(sortie.stops), heights[1:], strict=True
         ):
             place = stop.id or stop.via or stop.area or before.area or ""
-            if height > max(USUAL_LIMIT + _NOTICEABLE, tops.get(place, (0.0, ""))[0]):
+            if height > max(USUAL_MAX_HEIGHT + _NOTICEABLE, tops.get(place, (0.0, ""))[0]):
                 tops[place] = height, f"'{place}'" if place else _number_of(path, stop)
     return [f"{label} ({height:.0f} m)" for height, label in sorted(tops.values(), reverse=True)]
 

@@ -10,9 +10,6 @@ from recon_planner.model.flight import height_band
 from recon_planner.physics.clearance import clearances
 from recon_planner.physics.elevation import ground_of
 
-USUAL_LIMIT = 120.0
-"""Metres: the usual legal limit, and the default one of DJI's aircraft."""
-
 
 def above_takeoff(sortie: Sortie) -> list[float]:
     """By stop."""

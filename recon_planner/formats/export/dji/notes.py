@@ -8,8 +8,9 @@ from recon_planner.formats.export.dji.litchi import WAYPOINTS_AT_ONCE
 from recon_planner.formats.export.dji.wayline import LEAST_SPACING, TOP_SPEED, Wayline
 from recon_planner.formats.export.dji.wpml import flies_on_without_signal
 from recon_planner.formats.export.flown_times import PRESET
-from recon_planner.formats.export.heights import USUAL_LIMIT, return_height
+from recon_planner.formats.export.heights import return_height
 from recon_planner.model import Motion
+from recon_planner.model.limits import USUAL_MAX_HEIGHT
 
 _NOTICEABLE = 0.02  # Of a sortie's time.
 
@@ -51,7 +52,7 @@ def _shared_notes(waylines: Sequence[Wayline], what: str) -> Iterator[str]:
     mission, waypoints = waylines[0].upload.path.mission, [p for w in waylines for p in w.waypoints]
     if mission.has_zones:
         yield "a DJI file holds no fence. The route keeps to the zones, but nothing enforces them."
-    if (top := max(waypoint.position[2] for waypoint in waypoints)) > USUAL_LIMIT:
+    if (top := max(waypoint.position[2] for waypoint in waypoints)) > USUAL_MAX_HEIGHT:
         yield f"set the DJI aircraft's maximum altitude to {math.ceil(top)} m or more."
     if merged := sum(wayline.merged for wayline in waylines):
         yield (
