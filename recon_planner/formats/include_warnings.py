@@ -29,6 +29,14 @@ def other_roles(imported: ImportedFile, name: str) -> str:
     return f", and by its name or folder {quoted(hazards[0].name)} is for `{hazards[0].role}`"
 
 
+def warn_of_move(include: Include, names: Sequence[str]) -> None:
+    _log.warning(
+        "%s: by the name or folder, %s must be kept away from, and so is under `keep_out` and not "
+        "`%s`; move the entry there, or insist with `only`",
+        *(include.where(), some(names), include.name),
+    )
+
+
 def warn_of_roles(imported: ImportedFile, taken: Mapping[Include, Sequence[int]]) -> None:
     """A fence or a hazard in a file of waypoints is a rule, and must not be dropped silently."""
     for include, indices in taken.items():

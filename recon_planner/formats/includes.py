@@ -13,7 +13,7 @@ from recon_planner.formats.importers.degrees import parse_coord
 from recon_planner.formats.importers.feature import ImportedFile
 from recon_planner.formats.importers.options import ReadOptions
 from recon_planner.formats.include_entry import RECORD_TYPES, Include, Source
-from recon_planner.formats.include_warnings import other_roles, warn_of_roles
+from recon_planner.formats.include_warnings import other_roles, warn_of_move, warn_of_roles
 from recon_planner.formats.inline_degrees import in_metres
 from recon_planner.formats.projection import Projector, Where
 from recon_planner.formats.roads import connect_roads
@@ -73,13 +73,14 @@ class IncludeResolver:
         groups = self._read(includes, functools.cache(read))
         for group in groups:
             self._share_out(group)
+            self._move_hazards(group, lists)
         for name, entries in lists.items():
             if entries:
                 self._expand(name, entries)
         if isinstance(radio := data.get("radio"), dict):
             self.data["radio"] = in_metres(radio, "radio", self._projector, self._where("radio"))
         self._projector.finish(self.data.get("depots"))
-        for include in includes:
+        for include in self.files:
             include.widen_lines()
         self._connect_roads([include for include in includes if include.roads])
         for names in (("depots", "pois", "areas"), ("threats",), ("keep_out",), ("keep_in",)):
@@ -180,6 +181,30 @@ class IncludeResolver:
             include = group[requests.index(error.request)]
             raise InputError(f"{include.where()}.only: {error}") from None
         self.taken.update(zip(group, shares, strict=True))
+
+    def _move_hazards(self, group: list[Include], lists: dict[str, list[Any]]) -> None:
+        """A fence or targets that turn out to be only hazards are kept away from instead."""
+        imported = self.files[group[0]]
+        for include in [each for each in group if each.name in ("keep_in", "pois")]:
+            if self.taken[include] or include.options.only:
+                continue
+            used = {k for each in group for k in self.taken[each]}
+            shapes = selection.USUAL_SHAPES[include.name]
+            hazards = [
+                k
+                for k, feature in enumerate(imported.features)
+                if feature.shape in shapes and selection.role(feature) == ("keep_out", "hazard")
+            ]
+            if not hazards:
+                continue
+            warn_of_move(include, [imported.features[k].name for k in hazards])
+            lists[include.name].remove(include)
+            self.data[include.name] = []
+            if free := [k for k in hazards if k not in used]:
+                zones = Include({"file": include.options.file}, "keep_out", include.where)
+                self.files[zones], self.taken[zones] = imported, free
+                lists["keep_out"].append(zones)
+                group.append(zones)
 
     def _expand(self, name: str, entries: Sequence[Any]) -> None:
         expanded = self.data[name] = []

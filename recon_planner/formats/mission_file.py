@@ -116,7 +116,7 @@ def parse_mission(text: str, source: str = "mission", folder: FilePath = ".") ->
             raise InputError(
                 f"{source}:{line_of(['elevation']) or 1}: elevation: {error}"
             ) from None
-    warn_of_heights(mission, resolved.sources.get("pois", ()), source)
+    warn_of_heights(mission, resolved.sources, source)
     if _are_degrees(data, mission):
         _log.warning(
             "%s: a `position` is in metres, but these look like degrees; if they are, write `lat` "

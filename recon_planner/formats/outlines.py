@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -42,7 +41,7 @@ def outlines(
     for run in _runs(corners):
         is_too_short = len(run) < 3 and run[0].role == request.list == "keep_out"
         whole += _apart(run) if is_too_short else [_joined(run, "area")]
-    return [*whole, *_hazards_in_rows(things, imported)]
+    return [*whole, *_hazards_in_rows(things, imported, request.has_buffer)]
 
 
 def is_closed(line: Feature) -> bool:
@@ -67,7 +66,7 @@ def _may_be_a_thing(feature: Feature, request: selection.Request) -> bool:
 
 
 def _is_no_fly(feature: Feature, imported: ImportedFile) -> bool:
-    labels = (feature.wording, *feature.tags, Path(imported.source).stem)
+    labels = (feature.wording, *feature.tags, imported.title)
     return roles.is_no_fly(*labels) and not roles.is_overhead(feature.wording)
 
 
@@ -103,7 +102,9 @@ def _runs(rows: Sequence[Feature]) -> list[list[Feature]]:
     return runs
 
 
-def _hazards_in_rows(rows: Sequence[Feature], imported: ImportedFile) -> Iterator[Feature]:
+def _hazards_in_rows(
+    rows: Sequence[Feature], imported: ImportedFile, has_buffer: bool
+) -> Iterator[Feature]:
     def kind(row: Feature) -> tuple[bool, str]:
         return _is_no_fly(row, imported), without_fillers(plain(row.name))
 
@@ -115,6 +116,8 @@ def _hazards_in_rows(rows: Sequence[Feature], imported: ImportedFile) -> Iterato
                 yield polygon
             elif run[1:] and roles.is_overhead_line(run[0].wording):
                 yield _joined(run, "line")
+            elif is_one and not has_buffer and _encloses(polygon.rings[0]):
+                yield polygon
             else:
                 # `NFZ 1` to `NFZ 4` may be four places or four corners, so they count as both.
                 yield from _apart([polygon] * (is_no_fly and _encloses(polygon.rings[0])) + run)

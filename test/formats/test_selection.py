@@ -53,9 +53,28 @@ def test_a_hazard_is_no_target_and_no_fence_unless_picked_by_its_own_name(load, 
     assert "which the mission leaves out ('Obstacle 1')" in caplog.text
     assert ids(load("pois: {file: f, only: targets}", *shapes))["pois"] == ["a"]
     assert ids(load("pois: {file: f, only: Obstacle 1}", *shapes))["pois"] == ["Obstacle 1"]
-    for name in ("keep_in", "areas"):
-        with pytest.raises(InputError, match="'No-fly zone' is for `keep_out`"):
-            load(f"{name}: f", box("No-fly zone", 1, 1, 2, 2))
+    with pytest.raises(InputError, match="'No-fly zone' is for `keep_out`"):
+        load("areas: f", box("No-fly zone", 1, 1, 2, 2))
+
+
+@pytest.mark.parametrize(
+    ("lines", "shape"),
+    [
+        ("keep_in: f", box("No-fly zone", 1, 1, 2, 2)),
+        ("keep_in: f\nkeep_out: f", box("No-fly zone", 1, 1, 2, 2)),
+        ("pois: f", line("Wire", (1, 1), (2, 2), type="Obstacles")),
+    ],
+)
+def test_a_stored_entry_that_has_only_hazards_opens_and_keeps_away(load, lines, shape, caplog):
+    assert ids(load(lines, shape)) == {"depots": ["home"], "keep_out": [shape[2]["name"]]}
+    assert "must be kept away from, and so is under `keep_out`" in caplog.text
+
+
+def test_the_stored_corners_of_an_obstacle_still_enclose_it(load):
+    corners = ("0.01,30", "0.01,30.01", "0.02,30.01", "0.02,30")
+    table = "name,lat,lon\n" + "".join(f"Obstacle A,{corner}\n" for corner in corners)
+    (zone,) = load("keep_out: f", table=table).keep_out
+    assert len(zone.polygon) == 4
 
 
 def test_names_share_out_a_file_that_several_lists_take(load):

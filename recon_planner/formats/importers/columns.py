@@ -11,6 +11,8 @@ from recon_planner.formats.importers.references import Reference, height_in, ref
 
 HEIGHTS = ("height", "alt", "elevation")
 COORDINATES = ("lat", "lon", "latlon", "x", "y", "wkt", "mgrs", "utm", "zone", "band", "crs")
+DOUBTFUL_HEIGHT = "doubtful_height"
+"""It may be that of the flight, the ground or a thing, so it counts only with `heights_above`."""
 ABOUT_HEIGHTS = ("height_mode", "height_unit")
 
 # Without case, accents, spaces or punctuation. The first of each is the plainest.
@@ -29,7 +31,8 @@ _HEADINGS = {
     "zone": "zone utmzone gridzone zonenumber",
     "band": "band utmband latitudeband zoneletter hemisphere",
     "crs": "crs epsg srid srs coordinatesystem",
-    "height_mode": "altitudemode altmode heightmode altitudereference altref heightreference",
+    "height_mode": "altitudemode altmode heightmode altitudereference altref heightreference "
+    "altitudetype heighttype altitudedatum heightdatum verticaldatum",
     "height_unit": "altitudeunit altitudeunits altunit altunits heightunit heightunits",
     "height": "height z agl relalt relativealt relativealtitude flightheight flightaltitude",
     "alt": "alt altitude amsl",
@@ -55,7 +58,9 @@ _HEADINGS = {
 _LESS_PLAIN = {
     "x": "e utme utmx utmeast utmeasting eastings rechtswert ostwert ost este",
     "y": "n utmn utmy utmnorth utmnorthing northings hochwert nordwert nord norte",
-    "height": "flughohe flughoehe",
+    "height": "flughohe flughoehe flyheight flyingheight flightalt droneheight vlieghoogte "
+    "hauteurdevol alturadevuelo alturadevoo altezzadivolo высотаполета 飞行高度 航高",
+    "height_unit": "unit units einheit",
     "elevation": "orthometricheight",
 }
 _MEANINGS = {
@@ -76,7 +81,7 @@ _SECONDS = _table(("s sec secs second seconds", 1), ("min mins minute minutes", 
 _SECONDS |= _table(("h hr hour hours", 3600))
 _DEGREES = _table(("deg degree degrees decimal dd dms ddm wgs wgs84 84 epsg 4326 n e", 1))
 UNITS: Mapping[str, Mapping[str, float]] = {
-    **dict.fromkeys(("x", "y", "radius", *HEIGHTS), _METRES),
+    **dict.fromkeys(("x", "y", "radius", DOUBTFUL_HEIGHT, *HEIGHTS), _METRES),
     **dict.fromkeys(("dwell", "earliest", "latest", "refuel_time"), _SECONDS),
     **dict.fromkeys(("lat", "lon", "latlon"), _DEGREES),
 }
@@ -88,6 +93,12 @@ _REFERENCE_WORDS: Mapping[Reference, str] = {
 _REFERENCES = {word: above for above, words in _REFERENCE_WORDS.items() for word in words.split()}
 _NAMED_SYSTEM = re.compile(
     r"[\s_(\[,]*(epsg\W*\d{4,6}|utm\W*(?:zone\W*)?\d\d?\W?[a-z])\b[)\]]?", re.I
+)
+_OTHER_HEIGHT = re.compile(
+    "(?:gps|drone|uav)?(?:h|ht|hgt|height|alt|altitude?|altitudine|hoe?he|hauteur|altura|altezza|"
+    "quota|cota|hoogte|wysokosc|vyska|hojde?|høyde|højde|korkeus|высота|高度)(?:in|en|м)?"
+    "(?:(?P<ground>agl|u(?:e?ber)?grund|(?:audessusdu)?sol|sobreelsuelo|dalsuolo)|"
+    "(?:u|ue?ber)?(?:nh?n|meer)?|a?msl|asl|m?snm|slm|nap|ngf|npm)"
 )
 _LEADING = ("gps", "point", "poi", "site", "waypoint", "wp", "decimal", "wgs84", "position", "pos")
 _MAX_HEADING_LENGTH = 60
@@ -134,7 +145,7 @@ def column_for(heading: str) -> Column | None:
             return rest._replace(heading=heading.strip(), system=named[1])
     column = _by_its_words(heading)
     if column is None or column.unknown_unit:
-        return _height_by_phrase(heading) or column
+        return _height_by_phrase(heading) or column or _height_in_other_words(heading)
     return column
 
 
@@ -153,6 +164,17 @@ def _height_by_phrase(heading: str) -> Column | None:
     meaning, above = found
     rank = _LAST_RANK + (above == "ellipsoid")
     return Column(heading.strip(), meaning, rank, scale).measured_from(above)
+
+
+def _height_in_other_words(heading: str) -> Column | None:
+    """Reads such as `Höhe (m)`, `Altura sobre el suelo` and `AltFt`."""
+    words = words_of(re.sub("(?<=[a-z])(?=[A-Z])", " ", heading))
+    scale = next((_METRES[word] for word in words if word in _METRES), None)
+    found = _OTHER_HEIGHT.fullmatch("".join(word for word in words if word not in _METRES))
+    if not found:
+        return None
+    column = Column(heading.strip(), DOUBTFUL_HEIGHT, _LAST_RANK + 1, scale)
+    return column.measured_from("ground") if found["ground"] else column
 
 
 def _by_its_words(heading: str) -> Column | None:

@@ -19,6 +19,11 @@ _HEIGHT_MODES: Mapping[str, Reference] = {
     "wgs84": "ellipsoid",
 }
 _OVERLAPS = {"side_overlap": "overlapw", "front_overlap": "overlaph"}
+_UNUSED = {
+    "margins round an area": ("margin",),
+    "widths of a corridor, of which only the centre line is flown": ("leftextend", "rightextend"),
+    "oblique passes of a survey": ("inclinedgimbalpitch", "smartobliqueenable"),
+}
 
 
 class _Takeoff(NamedTuple):
@@ -43,8 +48,10 @@ def read(roots: Sequence[Element], imported: ImportedFile) -> None:
         raise imported.error((), "has no waypoints; give the whole .kmz, or its waylines.wpml")
     level = _level_above_the_sea(takeoff, root, imported) if takeoff else None
     kml.refuse_many_points(root, imported)
+    imported.is_route = True
+    flown = _flown_heights(roots, imported)
     for folder in list(root.find("folder")) or [root]:
-        _add_route(folder, takeoff, level, imported)
+        _add_route(folder, takeoff, level, flown, imported)
     if any(feature.shape != "point" for feature in imported.features):
         rows = sum(1 for other in roots if other is not root for _ in other.find("placemark"))
         imported.leave_out("waypoints that DJI made from the outline, which stands for them", rows)
@@ -88,9 +95,24 @@ def _level_above_the_sea(takeoff: _Takeoff, root: Element, imported: ImportedFil
     return None
 
 
+def _flown_heights(roots: Sequence[Element], imported: ImportedFile) -> list[float]:
+    """Those of the waylines, if they count from the ellipsoid, as they do over hills."""
+    heights = []
+    for folder in (folder for root in roots for folder in root.find("folder")):
+        if _text(folder, "executeheightmode").lower() == "wgs84":
+            with imported.errors_at(folder.line):
+                heights += [_number(each, "executeheight") for each in folder.find("placemark")]
+    return [height for height in heights if height is not None]
+
+
 def _add_route(
-    folder: Element, takeoff: _Takeoff | None, level: float | None, imported: ImportedFile
+    folder: Element,
+    takeoff: _Takeoff | None,
+    level: float | None,
+    flown: Sequence[float],
+    imported: ImportedFile,
 ) -> None:
+    start = takeoff.above_ellipsoid if takeoff else None
     with imported.errors_at(folder.line):
         mode = _text(folder, "heightmode", "executeheightmode")
         if mode and mode.lower() not in _HEIGHT_MODES:
@@ -107,11 +129,17 @@ def _add_route(
             height = _height(placemark, above, common)
             if over_ground and any(shape != "point" for shape, _ in parts):
                 height = Height(over_ground, "ground")
-            if height and height.above == "ellipsoid" and takeoff and takeoff.above_ellipsoid:
-                height = Height(height.metres - takeoff.above_ellipsoid, "takeoff")
+            if height and height.above == "ellipsoid" and start:
+                height = Height(height.metres - start, "takeoff")
+            for what, tags in _UNUSED.items():
+                imported.leave_out(what, any(_number(placemark, tag) for tag in tags))
             if any(shape == "area" for shape, _ in parts):
                 fields = _survey(placemark, height, shoot)
+                whole = whole._replace(top=_top(height, start, level, flown))
+                if height and height.above == "ground":
+                    whole = whole._replace(references={"height": "ground"})
             else:
+                height = _over_higher_ground(placemark, height, start, imported)
                 fields = _actions(placemark, imported)
                 parts = [(kind, [[_at(c, height, level) for c in r[0]]]) for kind, r in parts]
         imported.add_parts(whole._replace(fields={**fields, **whole.fields}), parts)
@@ -126,6 +154,30 @@ def _height(placemark: Element, above: Reference, common: float | None) -> Heigh
         return Height(own, above)
     other = _number(placemark, "ellipsoidheight")
     return None if other is None else Height(other, above if above == "takeoff" else "ellipsoid")
+
+
+def _top(
+    height: Height | None, start: float | None, level: float | None, flown: Sequence[float]
+) -> Height | None:
+    """Of a survey. With no take-off point, that is taken to be on its lowest ground."""
+    if height and height.above == "sea":
+        return height if level is None else Height(height.metres - level, "takeoff")
+    if height and height.above == "ground" and flown:
+        return Height(max(flown) - (start or min(flown) - height.metres), "takeoff")
+    return None
+
+
+def _over_higher_ground(
+    placemark: Element, height: Height | None, start: float | None, imported: ImportedFile
+) -> Height | None:
+    """DJI flies a height above the ground at the altitude that its own terrain model gave."""
+    if not (height and start and height.above == "ground"):
+        return height
+    altitude = _number(placemark, "ellipsoidheight")
+    if not altitude or altitude == height.metres or altitude - start < height.metres + 1:
+        return height
+    imported.note("Waypoints over ground that is higher than take-off keep their altitude.")
+    return Height(altitude - start, "takeoff")
 
 
 def _at(coord: Coord, height: Height | None, level: float | None) -> Coord:

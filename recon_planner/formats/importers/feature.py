@@ -1,15 +1,18 @@
 """What every importer returns: named points, lines and areas, not yet part of any mission."""
 
 import contextlib
+import functools
 import logging
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 from recon_planner.formats.importers.options import ReadOptions
 from recon_planner.formats.importers.references import Reference
-from recon_planner.formats.importers.roles import HAZARD_LISTS, role_of
+from recon_planner.formats.importers.roles import HAZARD_LISTS, is_only_hazard, role_of
 from recon_planner.model import InputError, printable, quoted, suggestion
 from recon_planner.model.limits import MAX_FEATURES, too_many
 from recon_planner.model.record import FieldPath, LineFinder
@@ -97,13 +100,18 @@ class Feature(NamedTuple):
 
     label: str = ""
     """The name that the file gives it beside its id."""
+    remark: str = ""
+    """Words that call it a hazard elsewhere than in its name and tags, as in a description."""
+    top: Height | None = None
+    """For a survey, the highest that the file's own route flies it."""
 
     @property
     def wording(self) -> str:
-        """Its name, or else its label: the one that says more about its role."""
-        if not self.label:
+        """Of its name, label and remark, the one that says most about its role."""
+        if not (self.label or self.remark):
             return self.name
-        readings = [(role_of(each, (), self.shape), each) for each in (self.name, self.label)]
+        texts = filter(None, (self.remark, self.name, self.label))
+        readings = [(role_of(each, (), self.shape), each) for each in texts]
         hazards = (each for role, each in readings if role in HAZARD_LISTS)
         return next(hazards, None) or next((each for role, each in readings if role), self.name)
 
@@ -125,6 +133,10 @@ class ImportedFile:
     options: ReadOptions = field(default_factory=ReadOptions)
     line_of: LineFinder | None = None
     is_table: bool = False
+    is_route: bool = False
+    """Whether it is a flight, whose legs are at the heights of its waypoints."""
+    heading: str = ""
+    """What the document calls itself."""
     features: list[Feature] = field(default_factory=list)
     vehicle: dict[str, object] = field(default_factory=dict)
     """The fields of a vehicle that the file implies."""
@@ -134,6 +146,12 @@ class ImportedFile:
     """How many things became no feature, by a plural phrase that says what and why."""
     points: int = 0
     """The coordinates that were read from layers."""
+
+    @functools.cached_property
+    def title(self) -> str:
+        """The file's name, unless the document's own is that of a hazard."""
+        heading = re.sub(r"\.\w{3,7}$", "", self.heading)
+        return heading if is_only_hazard(heading) else Path(self.source).stem
 
     def where(self, location: Location) -> str:
         """Such as `points.csv:7`."""

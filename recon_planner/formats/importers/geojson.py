@@ -20,6 +20,7 @@ def read(document: Mapping[str, Any], imported: ImportedFile) -> None:
     with imported.errors_at(("crs",)):
         system = _system(document.get("crs"))
     is_plain, kind = not (system or imported.options.crs), _type(document)
+    imported.heading = str(document.get("name") or "")
     if kind != "featurecollection":
         _add(document if kind == "feature" else {"geometry": document}, (), is_plain, imported)
     elif isinstance(features := document.get("features"), list):

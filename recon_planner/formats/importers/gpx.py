@@ -2,6 +2,7 @@
 
 from recon_planner.formats.importers.degrees import parse_coord
 from recon_planner.formats.importers.feature import Coord, Feature, ImportedFile
+from recon_planner.formats.importers.roles import hazard_among
 from recon_planner.formats.importers.xml_tree import Element
 from recon_planner.formats.values import finite
 
@@ -25,7 +26,9 @@ def read(root: Element, imported: ImportedFile) -> None:
 
 def _named(element: Element) -> Feature:
     name = " ".join(element.text_of("name").split())
-    return Feature("point", (), element.line, name, "label", [element.text_of("type")])
+    remark = hazard_among({tag: element.text_of(tag) for tag in ("sym", "desc", "cmt")})
+    tags = [element.text_of("type")]
+    return Feature("point", (), element.line, name, "label", tags, remark=remark)
 
 
 def _coord(point: Element, imported: ImportedFile) -> Coord:

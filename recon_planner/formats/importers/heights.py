@@ -4,9 +4,10 @@ import statistics
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from recon_planner.formats.importers.columns import HEIGHTS
+from recon_planner.formats.importers.columns import DOUBTFUL_HEIGHT, HEIGHTS, column_for
 from recon_planner.formats.importers.feature import Coord, Feature, ImportedFile
 from recon_planner.formats.importers.options import HeightsAbove, OptionNeeded, ReadOptions
+from recon_planner.model import quoted
 from recon_planner.model.limits import USUAL_MAX_HEIGHT
 
 _LOWEST_GROUND, _HIGHEST_GROUND = -500.0, 9000.0
@@ -19,6 +20,8 @@ _SAME_LEVEL = 3.0
 
 def apply_heights(imported: ImportedFile) -> None:
     """Put each feature's heights on its coordinates, less placeholders, and as the options say."""
+    if any(map(has_doubtful_height, imported.features)):
+        _use_doubtful_heights(imported)
     imported.features = [_with_stated_heights(feature) for feature in imported.features]
     coords = [c for each in imported.features if each.shape != "area" for c in each.rings[0]]
     # Programs that know no height write 0.
@@ -34,6 +37,31 @@ def apply_heights(imported: ImportedFile) -> None:
     options = imported.options
     if options.heights_above or options.takeoff_alt is not None:
         _change(imported, lambda coord: _as_told(coord, options))
+
+
+def has_doubtful_height(feature: Feature) -> bool:
+    """Whether all that may say how high it is, is a column such as `Höhe`."""
+    fields = feature.fields
+    if not isinstance(fields.get(DOUBTFUL_HEIGHT), float) or not fields[DOUBTFUL_HEIGHT]:
+        return False
+    return "height" not in fields and "alt" not in fields and not feature.rings[0][0].stated
+
+
+def doubtful_heading(feature: Feature) -> str:
+    """Of that column, in quotes."""
+    columns = filter(None, map(column_for, feature.properties))
+    return quoted(next(each.heading for each in columns if each.meaning == DOUBTFUL_HEIGHT))
+
+
+def _use_doubtful_heights(imported: ImportedFile) -> None:
+    if not imported.options.heights_above:
+        heading = doubtful_heading(next(filter(has_doubtful_height, imported.features)))
+        imported.note(f"{heading} is not used as a height, without --heights-above.")
+        return
+    for k, feature in enumerate(imported.features):
+        if has_doubtful_height(feature):
+            fields = {**feature.fields, "alt": feature.fields[DOUBTFUL_HEIGHT]}
+            imported.features[k] = feature._replace(fields=fields)
 
 
 def _with_stated_heights(feature: Feature) -> Feature:

@@ -8,6 +8,7 @@ from recon_planner.formats.importers.degrees import parse_coord
 from recon_planner.formats.importers.feature import Coord, Feature, ImportedFile, Part
 from recon_planner.formats.importers.properties import from_properties, note_unused_properties
 from recon_planner.formats.importers.references import Reference
+from recon_planner.formats.importers.roles import hazard_among, is_only_hazard
 from recon_planner.formats.importers.xml_tree import Element
 from recon_planner.formats.values import finite
 from recon_planner.model import quoted
@@ -24,7 +25,10 @@ _LEVELS: Mapping[str, Reference] = {
 def read(root: Element, imported: ImportedFile) -> None:
     """Add every placemark. Its folders are its tags."""
     refuse_many_points(root, imported)
-    _add_within(root, (), imported)
+    outermost = [root] if root.tag == "document" else list(root.find("document", "folder"))
+    if len(outermost) == 1 and outermost[0].tag == "document":
+        imported.heading = outermost[0].text_of("name")
+    _add_within(root, (), "", imported)
     pictures = root.find("groundoverlay", "photooverlay")
     imported.leave_out("pictures laid over the map", sum(1 for _ in pictures))
     note_unused_properties(imported.features, imported)
@@ -38,13 +42,22 @@ def refuse_many_points(root: Element, imported: ImportedFile) -> None:
             raise imported.error((), too_many(MAX_POINTS, "points"))
 
 
-def _add_within(container: Element, folders: Sequence[str], imported: ImportedFile) -> None:
-    for child in container.find("folder", "placemark", "networklink"):
+def _add_within(
+    container: Element, folders: Sequence[str], remark: str, imported: ImportedFile
+) -> None:
+    """Google Earth saves each file that it had open as a document, under that file's name."""
+    for child in container.find("folder", "document", "placemark", "networklink"):
+        name = child.text_of("name")
         if child.tag == "folder":
-            _add_within(child, (child.text_of("name"), *folders), imported)
+            _add_within(child, (name, *folders), remark, imported)
+        elif child.tag == "document":
+            stem = "" if name == imported.heading else re.sub(r"(?i)\.km[lz]$", "", name)
+            _add_within(child, folders, stem if is_only_hazard(stem) else remark, imported)
         elif child.tag == "placemark":
             whole, parts = contents(child, imported)
-            imported.add_parts(whole._replace(tags=(*whole.tags, *folders)), parts)
+            said = whole.remark or hazard_among({"description": child.text_of("description")})
+            whole = whole._replace(tags=(*whole.tags, *folders), remark=said or remark)
+            imported.add_parts(whole, parts)
         else:
             imported.leave_out("network links, which are not followed")
             message = "%s: a network link is not followed; save what it shows as a file"

@@ -47,6 +47,7 @@ def waypoint(row: Feature, notation: Notation, imported: ImportedFile) -> Featur
         imported.leave_out("points for the camera to face, which are not flown to")
     if (speed := number("speedms")) > 0:
         imported.imply_speed(speed)
+    imported.is_route = True
     imported.note("Litchi's order, headings, curves and gimbal angles are not kept.")
     if "alt" not in fields or "height" in fields:
         return row._replace(fields=fields)

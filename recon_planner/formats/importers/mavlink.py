@@ -14,11 +14,12 @@ from recon_planner.model.limits import USUAL_MAX_HEIGHT
 _log = logging.getLogger(__name__)
 
 # MAV_CMD and MAV_FRAME, in MAVLink's common message set.
-WAYPOINT = 16
+WAYPOINT, SET_HOME = 16, 179
 _HOLDS = (WAYPOINT, 19, 82)  # Also a timed loiter and a spline waypoint. Seconds come first.
 _VISITS = (*_HOLDS, 17, 18, 31)  # The other loiters.
 _DELAYS = (93, 112)
-_TAKEOFF_OR_LANDING = (20, 21, 22, 84, 85)  # Return, land and take off.
+_TAKEOFFS = (22, 84)
+_TAKEOFF_OR_LANDING = (*_TAKEOFFS, 20, 21, 85)  # Also a return.
 _ABOVE_SEA, _ABOVE_HOME, _ABOVE_TERRAIN = (0, 5), (3, 6), (10, 11)
 
 
@@ -68,11 +69,17 @@ def add_waypoints(
         imported.add(home)
     ground = home.rings[0][0].elevation if home else None
     ignored, delayable = Counter[str](), False
+    aloft: MissionItem | None = None  # The last to set an altitude, since a take-off.
+    kept = []
     for item in items:
         with imported.errors_at(item.location):
-            if item.command in _VISITS and (visit := _visit(item, ground)):
+            is_flying = item.command in _TAKEOFFS or (aloft and item.command in _VISITS)
+            if is_flying and finite(item.params[6] or 0, "the altitude"):
+                aloft = item
+            if item.command in _VISITS and (visit := _visit(item, aloft or item, ground)):
                 imported.add(visit)
-                delayable = True
+                imported.is_route = delayable = True
+                kept += [visit.name] if aloft and aloft is not item else []
             elif item.command in _DELAYS and delayable:
                 last = imported.features[-1]
                 dwell = finite(last.fields.get("dwell", 0), "dwell") + _seconds(item)
@@ -84,6 +91,9 @@ def add_waypoints(
                 delayable = False
             else:
                 ignored[f"{item.command:g}"] += 1
+    if kept:
+        listed = ", ".join(kept[:100])
+        imported.note(f"As on ArduCopter, an altitude of 0 means the one before: {listed}.")
     heights = (each.rings[0][0].height for each in imported.features)
     if (lowest := min(filter(None, heights), default=0)) < -USUAL_MAX_HEIGHT:
         imported.note(
@@ -108,16 +118,17 @@ def _seconds(item: MissionItem) -> float:
     return max(finite(item.params[0] or 0, "the hold time"), 0.0)
 
 
-def _visit(item: MissionItem, ground: float | None) -> Feature | None:
-    lat, lon, metres = item.params[4:]
+def _visit(item: MissionItem, aloft: MissionItem, ground: float | None) -> Feature | None:
+    """At the altitude of `aloft`."""
+    lat, lon, metres = *item.params[4:6], aloft.params[6]
     if item.frame not in _ABOVE_SEA + _ABOVE_HOME + _ABOVE_TERRAIN:
         raise ValueError(f"frame {item.frame:g} is not latitude and longitude; use frame 0 or 3")
     coord = parse_coord(lat or 0, lon or 0)
     if not (coord.north or coord.east):  # Wherever the vehicle then is.
         return None
     level = finite(metres or 0, "the altitude")
-    if item.frame not in _ABOVE_SEA:
-        above: Reference = "takeoff" if item.frame in _ABOVE_HOME else "ground"
+    if aloft.frame not in _ABOVE_SEA:
+        above: Reference = "ground" if aloft.frame in _ABOVE_TERRAIN else "takeoff"
         coord = coord.at(level, above)._replace(elevation=ground)
     else:
         coord = coord.at(level, "sea").from_takeoff_at(ground)

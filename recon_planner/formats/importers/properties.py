@@ -1,7 +1,6 @@
 """The cells of a row, or the properties of a shape, as a name, tags and fields."""
 
 import math
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -19,6 +18,7 @@ from recon_planner.formats.importers.columns import (
 from recon_planner.formats.importers.feature import Feature, ImportedFile, Location
 from recon_planner.formats.importers.numbers import Notation
 from recon_planner.formats.importers.references import Reference
+from recon_planner.formats.importers.roles import hazard_among
 from recon_planner.model import quoted
 
 NUMBERS = {*UNITS, "reward", "max_visits", "transmit", "open_cost", "strength"}
@@ -73,7 +73,8 @@ def from_properties(location: Location, properties: Mapping[str, object]) -> Fea
     values = list(properties.values())
     columns, _ = columns_of(list(properties))
     cells = [(column, values[i]) for i, column in columns.items()]
-    return from_cells(location, cells, Notation())._replace(properties=properties)
+    feature = from_cells(location, cells, Notation())
+    return feature._replace(properties=properties, remark=hazard_among(properties))
 
 
 def _as_the_row_says(
@@ -98,10 +99,10 @@ def note_unused_properties(features: Sequence[Feature], imported: ImportedFile) 
     """Name those that have a value and no meaning. Roads have meanings of their own."""
     names = (
         name
-        for properties in (each.properties for each in features)
-        if not road_tags.is_road(properties)
-        for name, value in properties.items()
-        if value not in (None, "") and not column_for(name)
+        for each in features
+        if not road_tags.is_road(each.properties)
+        for name, value in each.properties.items()
+        if value not in (None, "") and not column_for(name) and each.remark not in (name, value)
     )
     imported.note_unused("Properties", names)
 
@@ -111,7 +112,7 @@ def unwrapped(cell: str) -> str:
     cell = cell.strip().strip("\u200b\ufeff").strip()
     if cell.startswith('="') and cell.endswith('"'):
         return cell[2:-1]
-    return cell[1:] if re.match(r"'[=+\-@]", cell) else cell
+    return cell[1:] if cell.startswith(("'=", "'+", "'-", "'@")) else cell
 
 
 def number_in(column: Column, cell: object, notation: Notation) -> float:
@@ -132,6 +133,8 @@ def number_in(column: Column, cell: object, notation: Notation) -> float:
 def _value(column: Column, cell: object, notation: Notation) -> object:
     word = cell.casefold() if isinstance(cell, str) else None
     if word in _EMPTY_WORDS and column.meaning not in ("id", "name"):
+        return None
+    if word == "nan" and column.meaning in HEIGHTS:  # Planners write it off their terrain model.
         return None
     if column.meaning in NUMBERS:
         try:

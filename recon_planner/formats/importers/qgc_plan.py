@@ -71,7 +71,7 @@ def read(root: Mapping[str, Any], imported: ImportedFile) -> None:
     surveys = dict(_surveys(plan, home.rings[0][0].elevation if home else None))
     mavlink.add_waypoints(_items(plan, surveys), home, imported)
     for area in surveys.values():
-        imported.add(area)
+        imported.add(qgc_survey.with_top(area, imported.features))
     for path in plan.entries("rallyPoints", "points"):
         mavlink.add_rally_point(path, plan.coord(*path), imported)
     _add_fences(plan)
@@ -95,6 +95,8 @@ def _surveys(plan: _Document, level: float | None) -> Iterator[tuple[FieldPath, 
             name = "survey" if (number := next(numbers)) == 1 else f"survey-{number}"
             fields = qgc_survey.area_fields(plan.get(*path), level, plan.imported)
             area = Feature("area", [[plan.coord(*corner) for corner in corners]], path, name)
+            if qgc_survey.follows_terrain(plan.get(*path)):
+                area = area._replace(references={"height": "ground"})
             yield path, area._replace(tags=("areas", "survey"), fields=fields, optional=True)
 
 

@@ -1,13 +1,13 @@
 """What a survey in a QGroundControl plan says about its area and its camera."""
 
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from recon_planner.formats.importers.feature import ImportedFile
+from recon_planner.formats.importers.feature import Feature, Height, ImportedFile
 from recon_planner.formats.values import finite
 
-_ABOVE_SEA = 2  # Of QGroundControl's altitude modes.
+_ABOVE_SEA, _ABOVE_TERRAIN = 2, (3, 4)  # Of QGroundControl's altitude modes.
 # The names that surveys of version 3 and older have for the settings.
 _OLD_NAMES = {
     ("grid", "spacing"): "AdjustedFootprintSide",
@@ -55,6 +55,21 @@ def area_fields(
     if transects.get("Refly90Degrees") or survey.get("refly90Degrees"):
         imported.leave_out("second passes of surveys, across the first")
     return stated
+
+
+def follows_terrain(survey: Mapping[str, Any]) -> bool:
+    transects = _part(survey, "TransectStyleComplexItem")
+    mode = _part(transects, "CameraCalc").get("DistanceMode")
+    return mode in _ABOVE_TERRAIN or transects.get("FollowTerrain") is True
+
+
+def with_top(area: Feature, features: Sequence[Feature]) -> Feature:
+    """Where it follows the terrain, its waypoints among `features` tell how high that rises."""
+    coords = (each.rings[0][0] for each in features if each.part_of == area.name)
+    heights = [c.height for c in coords if c.height is not None and c.height_above != "ground"]
+    if not (heights and area.references):
+        return area
+    return area._replace(top=Height(max(heights), "takeoff"))
 
 
 def _camera(settings: Mapping[str, Any]) -> dict[str, float] | None:

@@ -31,11 +31,15 @@ def _any_of(phrases: str) -> re.Pattern[str]:
 
 NO_FLY = _any_of(
     """no fly, no flying, no flight, do not fly, don't fly, no drone, nfz, frz, keep out, keep off,
+    non fly, not fly, not a fly, no uav, no uas, no overflight, no overfly, do not overfly, tfr,
+    drone ban, flight ban, drone restriction, uas restriction, no access,
     keep away, keep clear, stay out, no go, no entry, do not enter, off limits, exclusion,
     out of bounds, flight restriction, restricted airspace, prohibited airspace, restricted area,
     restricted zone, prohibited area, prohibited zone, forbidden area, forbidden zone,
     *flugverbot*, flugbeschränkung*, *sperrgebiet*, *sperrzone*, sperrfläche*, sperrbereich*,
-    verbotszone*, ausschlusszone*, ausschlussfläche*,
+    verbotszone*, ausschlusszone*, ausschlussfläche*, drohnenverbot*, tabuzone*, kein überflug,
+    nicht überfliegen, nicht fliegen, ne pas survoler, ne pas voler, no sobrevolar, non sorvolare,
+    non volare, não sobrevoar, não voar,
     zone interdite, zones interdites, vol interdit, survol interdit, interdiction de vol,
     interdiction de survol, interdite de vol, interdite de survol, zone réglementée,
     zona prohibida, zonas prohibidas, vuelo prohibido, prohibido volar, no volar, zona de no vuelo,
@@ -44,13 +48,16 @@ NO_FLY = _any_of(
     zona proibida, área proibida, voo proibido, área restrita, zona restrita, exclusão,
     vliegverbod*, verboden gebied, verboden zone, niet vliegen,
     flygförbud*, flyforbud*, flyveforbud*, lentokielto*, zakaz lotów, strefa zakazana, bezletová,
-    бесполётн*, запретная зона, запретные зоны, 禁飞, 禁飛, 飛行禁止, 비행금지"""
+    zakazu lotów, zákaz letů, forbudt område, uçuşa yasak, yasak bölge, larangan terbang,
+    απαγορευμένη ζώνη, заборонена зона, запрет полётов,
+    бесполётн*, запретная зона, запретные зоны, 限飞, 禁飞, 禁飛, 飛行禁止, 비행금지"""
 )
 """Ground to stay out of, whatever else its name says."""
 
 HAZARD = _any_of(
     """obstacle, obstruction, hazard, hazardous, danger, dangerous, avoid, avoidance, restricted,
-    prohibited, forbidden, exclude, excluded, *hindernis*, gefahr*, verboten*, meiden,
+    prohibited, forbidden, exclude, excluded, restriction, red zone, skull and crossbones,
+    *hindernis*, gefahr*, verboten*, meiden,
     interdit, interdite, dangereux, dangereuse, éviter, obstáculo, peligro*, evitar, prohibido,
     prohibida, ostacolo, ostacoli, pericolo*, evitare, vietato, vietata, perigo*, proibido,
     proibida, obstakel*, gevaar*, verboden, hinder, hindring*, przeszkod*, překážk*, препятстви*,
@@ -63,6 +70,8 @@ THREAT = _any_of("threat, bedrohung*, menace, amenaza, minaccia, minacce, ameaç
 OVERHEAD_LINE = _any_of(
     """power line, power cable, overhead line, overhead cable, overhead wire, transmission line,
     electric line, electricity line, high voltage, hv line, kv, guy wire, zip line, cable car,
+    phone wire, ohl, ht line, phone line, telephone line, catenary, stromtrasse*, oberleitung*,
+    mittelspannung*, ligne hta, ligne htb, linia energetyczna, kraftlinje*, voimajoh*,
     cableway, ski lift, chair lift, stromleitung*, freileitung*, hochspannung*, *seilbahn*,
     ligne électrique, lignes électriques, haute tension, ligne ht, téléphérique, línea eléctrica,
     líneas eléctricas, tendido eléctrico, alta tensión, elettrodott*, linea elettrica,
@@ -76,6 +85,12 @@ CRANE = _any_of(
 NOT = re.compile(
     r"\b(?:no|non|not|without|outside|clear of|ohne|keine?|sans|hors|sin|senza|geen)(?: the)? $"
 )
+DESCRIBES = _any_of(
+    """type, typ, tipo, art, class, classification, klasse, classe, kategorie, catégorie, categoría,
+    code, description, desc, descr, descripción, beschreibung, comment, cmt, kommentar, remark,
+    bemerkung, note, sym, symbol, restriction, feature, object, objekt, zone"""
+)
+"""Headings under which a file may say what a feature is."""
 FREE_OF = re.compile(r"^ (?:free|frei)\b")
 
 GEOFENCE = _any_of(

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Literal, NamedTuple
 
 from recon_planner.formats.importers import role_words as words
@@ -20,6 +20,7 @@ _MARKS = {
 }
 _LIST_OF = {word: name for name, marks in _MARKS.items() for word in marks.split()}
 _MAX_MARK_LENGTH = 60
+_YES = ("true", "yes", "y", "1", "1.0", "x", "ja", "oui", "si", "sí", "wahr", "vrai")
 _CLAUSE_BREAK = re.compile(r"[:;,()\[\]_/!–—]| - ")
 
 
@@ -119,6 +120,35 @@ def is_only_hazard(label: str) -> bool:
     """Whether it names zones, hazards or threats, and nothing besides."""
     patterns = (words.NO_FLY, words.HAZARD, words.THREAT)
     return any(_is_only(pattern, words.plain(label)) for pattern in patterns)
+
+
+def hazard_among(properties: Mapping[str, object]) -> str:
+    """The words of a description, a class or a flag that call a feature a hazard, if any do."""
+    for heading, value in properties.items():
+        if (use := _use_of(heading[:_MAX_MARK_LENGTH])) == "flag":
+            if str(value).strip().casefold() in _YES:
+                return heading
+        elif use and isinstance(value, str) and (found := _hazard_in(value[:_MAX_MARK_LENGTH])):
+            return found
+    return ""
+
+
+@functools.lru_cache(maxsize=1024)
+def _use_of(heading: str) -> str:
+    """A column `hazard` may be a finding about a target, so it is no flag."""
+    plain = words.plain(heading)
+    if _is_only(words.NO_FLY, re.sub("^is ", "", plain)) or plain in ("obstacle", "is obstacle"):
+        return "flag"
+    return "description" if words.DESCRIBES.search(plain) else ""
+
+
+@functools.lru_cache(maxsize=4096)
+def _hazard_in(text: str) -> str:
+    """`Danger: high voltage` may be a remark on a target. `No-fly zone: school` is not."""
+    first = _CLAUSE_BREAK.split(text)[0]
+    if _is_only(words.NO_FLY, words.plain(first)):
+        return first
+    return text if is_only_hazard(text) else ""
 
 
 def is_fence(*labels: str) -> bool:

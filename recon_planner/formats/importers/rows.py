@@ -10,6 +10,7 @@ from recon_planner.formats.importers.columns import COORDINATES, Column, columns
 from recon_planner.formats.importers.feature import ImportedFile, Location
 from recon_planner.formats.importers.numbers import Notation
 from recon_planner.formats.importers.properties import NUMBERS, from_cells, unwrapped
+from recon_planner.formats.importers.roles import hazard_among
 from recon_planner.formats.importers.row_places import SYSTEM_COLUMNS, RowPlaces
 from recon_planner.model import quoted
 from recon_planner.model.limits import MAX_POINTS, too_many
@@ -86,10 +87,16 @@ def add_rows(
     if "wkt" in at and sum(cells[at["wkt"]].count(",") for _, cells in rows) > MAX_POINTS:
         raise imported.error((), too_many(MAX_POINTS, "points"))
     places = RowPlaces({meaning: columns[i] for meaning, i in at.items()}, notation, imported)
+    has_other_columns = len(columns) < len(headings)
     for line, cells in rows:
         row = from_cells(line, [(column, cells[i]) for i, column in columns.items()], notation)
         properties = dict(zip(headings, cells, strict=True))
-        row = row._replace(naming="id", tags=(*row.tags, *tags), properties=properties)
+        row = row._replace(
+            naming="id",
+            tags=(*row.tags, *tags),
+            properties=properties,
+            remark=hazard_among(properties) if has_other_columns else "",
+        )
         if line == rows[-1][0] and _SUMMARY.fullmatch(row.name):
             cause = f"{quoted(row.name)} seems to sum up the table; remove the row, or rename it"
             raise imported.error(line, cause)

@@ -32,6 +32,10 @@ def read(text: str, header: re.Match[str], imported: ImportedFile) -> None:
         with imported.errors_at(items[0].location):
             home = mavlink.home_at(items[0].location, items[0].params[4:])
         del items[0]
+    elif items and items[0].command == mavlink.SET_HOME:  # Its frame seldom fits its altitude.
+        with imported.errors_at(items[0].location):
+            home = mavlink.home_at(items[0].location, items[0].params[4:6])
+        del items[0]
     apart = (*_POLYGONS, *_CIRCLES, _RALLY)
     mavlink.add_waypoints((item for item in items if item.command not in apart), home, imported)
     _add_fences(iter([item for item in items if item.command in apart]), imported)

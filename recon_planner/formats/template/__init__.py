@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from recon_planner.formats import height_warnings
 from recon_planner.formats.importers.feature import Coord, ImportedFile
+from recon_planner.formats.importers.properties import Unreadable
 from recon_planner.formats.importers.unnamed_crs import settle_coordinates
 from recon_planner.formats.mission_file import parse_mission
 from recon_planner.formats.template import areas, fleet, places
@@ -53,13 +54,20 @@ def make_template(files: Sequence[str], output: str, options: InitOptions) -> Te
         try:
             _fill(draft, list(dict.fromkeys(files)), options)
         except InputError as error:
-            if "under `elevation`" not in str(error):
+            if (advice := _for_init(str(error))) == str(error):
                 raise
-            raise InputError(f"{error}; for `init`, that is --elevation-unit") from None
+            raise InputError(advice) from None
     text = draft.text()
     with _silenced(height_warnings.log):  # They are among the assumptions.
         mission = parse_mission(text, output, Path(output).parent)
     return Template(text, mission, draft.summary, draft.assumptions)
+
+
+def _for_init(message: str) -> str:
+    """With advice that can be followed while there is no mission file yet."""
+    if "under `elevation`" in message:
+        return f"{message}; for `init`, that is --elevation-unit"
+    return re.sub(r"add `ignore: \w+` beside `file`$", "rename that column", message)
 
 
 @contextlib.contextmanager
@@ -93,7 +101,7 @@ def _fill(draft: Draft, paths: Sequence[str], options: InitOptions) -> None:
     level = _level(draft, files, items, options, team, raster)
     for file in files:
         assign_heights(file, level, options.height, team, draft)
-        areas.assign_sweeps(file, options.height, team, draft)
+        areas.assign_sweeps(file, level, options.height, team, draft)
     _choose_refuelling(draft, files, has_home=bool(home))
     if home:
         places.add_home(draft)
@@ -146,7 +154,19 @@ def _add_file(
         draft.assume("threats", "Threats change no route until you give a threat budget.")
     if any("group" in poi.feature.fields for poi in within(own, "pois")):
         draft.assume("pois", "POIs of one `group` are alternatives. If not, add `ignore: group`.")
-    return FileEntries(imported, own, entries)
+    file = FileEntries(imported, own, entries)
+    _ignore_other_meanings(file, draft)
+    return file
+
+
+def _ignore_other_meanings(file: FileEntries, draft: Draft) -> None:
+    """A column `value` of words is no reward. One with a few mistakes is still an error."""
+    for name in file.entries.keys() & {"pois", "areas"}:
+        features = [item.feature for item in within(file.items, name)]
+        values = [each.fields["reward"] for each in features if "reward" in each.fields]
+        if values and all(isinstance(v, Unreadable) and "finite number" in v.cause for v in values):
+            file.ignore(name, "reward")
+            draft.assume(name, f"{file.imported.source}: No `reward` is a number, so none is used.")
 
 
 def _prefix_clashing_ids(draft: Draft, files: Sequence[FileEntries]) -> None:

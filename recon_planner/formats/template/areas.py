@@ -2,11 +2,14 @@
 
 from typing import Any
 
+from recon_planner.formats.height_warnings import MOST_NAMED, rises
+from recon_planner.formats.importers.heights import takeoff_alt_needed
+from recon_planner.formats.importers.options import OptionNeeded
 from recon_planner.formats.include_warnings import some
 from recon_planner.formats.template.draft import Draft
 from recon_planner.formats.template.fleet import Fleet
 from recon_planner.formats.template.heights import FileEntries
-from recon_planner.formats.template.items import names, within
+from recon_planner.formats.template.items import Item, names, within
 from recon_planner.model import Area, InputError, Mission, Vehicle
 
 USUAL_CAMERA = {
@@ -21,8 +24,10 @@ _SHORTEST_INTERVAL = 2.0  # Seconds between pictures that most cameras keep up.
 _LOWEST_SWEEP = 10.0  # Metres. A lower `height` in a GIS file is that of a crop or a roof.
 
 
-def assign_sweeps(file: FileEntries, requested: float | None, fleet: Fleet, draft: Draft) -> None:
-    """Give the file's areas a height or, on the ground, a spacing."""
+def assign_sweeps(
+    file: FileEntries, level: float | None, requested: float | None, fleet: Fleet, draft: Draft
+) -> None:
+    """Give the file's areas a height or, on the ground, a spacing. `level` is that of take-off."""
     if (entry := file.entries.get("areas")) is None:
         return
     areas = within(file.items, "areas")
@@ -47,8 +52,43 @@ def assign_sweeps(file: FileEntries, requested: float | None, fleet: Fleet, draf
         draft.assume(
             "areas",
             f"Swept at {entry['height']:g} m (--height), and not at the file's `height`: "
-            f"{some(names(stated), 3)}.",
+            f"{some(names(stated), MOST_NAMED)}.",
         )
+    others = (item for item in areas if "height" not in item.feature.fields)
+    if raised := [(item, z) for item in others if (z := _altitude(item))]:
+        listed = some([item.feature.name for item, _ in raised], MOST_NAMED, [z for _, z in raised])
+        draft.assume("areas", f"Not swept at the polygon's own altitude (--height): {listed}.")
+    if "elevation" not in draft.fields and requested is None:
+        _keep_tops(file, level, draft)
+
+
+def _altitude(area: Item) -> str:
+    given = [area.feature.fields.get("alt"), *(c.height or c.alt for c in area.feature.rings[0])]
+    highest = max((z for z in given if isinstance(z, float)), default=0.0)
+    return f"{highest:g} m" if highest else ""
+
+
+def _keep_tops(file: FileEntries, level: float | None, draft: Draft) -> None:
+    """With no raster, a survey's height above the ground would count from the take-off."""
+    tops = []
+    for area in (item.feature for item in within(file.items, "areas")):
+        if area.top is None:
+            continue
+        where = file.imported.where(area.location)
+        if area.top.above == "sea" and level is None:
+            raise takeoff_alt_needed(where, *area.top)
+        top = round(area.top.metres - (level or 0.0) * (area.top.above == "sea"), 2)
+        if area.references.get("height") != "ground":
+            tops.append(top)
+        elif rises(area):
+            raise OptionNeeded(
+                f"{where}: follows the ground to {top:.0f} m above take-off, and would fly into it "
+                f"if that were taken as level; add an elevation file, or `--height {top:.0f}`"
+            )
+    if tops and max(tops) > 0:
+        file.ignore("areas", "height")
+        file.entries["areas"]["height"] = max(tops)
+        draft.assume("areas", f"The file's altitude is {max(tops):g} m above take-off.")
 
 
 def add_cameras(draft: Draft, mission: Mission, camera: Any, keeps_speed: bool) -> None:

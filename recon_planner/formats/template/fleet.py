@@ -143,7 +143,7 @@ def keep_stated_heights(
         if isinstance(source, Source) and any(
             c.stated for c in source.include.coords(source.feature)
         ):
-            heights += [round(point[2] - ground_at(mission, point), 2) for point in poi.strip]
+            heights += [round(point[2] - ground_at(mission, point), 4) for point in poi.strip]
     flyable = [height for height in heights if height >= usual.lowest_flight]
     lowest = min(flyable, default=usual.cruise_height)
     is_shared = fleet.rovers and requested is not None and requested >= usual.lowest_flight
@@ -156,6 +156,8 @@ def keep_stated_heights(
             f"To keep the stated heights, the `cruise_height` is {lowest:g} m and not "
             f"{usual.cruise_height:g}. Legs may be that low, in any order: mind trees and wires.",
         )
+    if requested is None and not mission.elevation and not fleet.rovers:
+        _climb_first(draft, mission, usual, lowest)
     if requested is not None and requested < usual.lowest_flight:
         cause = f"Under {usual.lowest_flight:g} m it would not clear the ground"
         draft.assume("pois", f"{cause}, so --height is raised to the `cruise_height`.")
@@ -165,6 +167,24 @@ def keep_stated_heights(
         draft.fields["elevation"] |= {"min_height": low, "max_height": high}
         draft.assume("elevation", f"Aircraft stay from {low:g} to {high:g} m above the ground.")
         draft.assume("elevation", "A model of the bare ground has no trees, masts or buildings.")
+
+
+def _climb_first(draft: Draft, mission: Mission, usual: UsualVehicle, lowest: float) -> None:
+    """A route climbs before it leaves, so its author has not seen what lies lower on the way."""
+    sources = draft.resolved().sources
+    targets = [*sources.get("pois", ()), *sources.get("areas", ())]
+    if not all(isinstance(each, Source) and each.imported.is_route for each in targets):
+        return
+    heights = [point[2] for poi in mission.pois for point in poi.strip]
+    heights += [area.height or 0.0 for area in mission.areas]
+    if lowest <= usual.cruise_height or min(heights) < lowest:
+        return
+    if len(draft.aircraft) == 1 and usual.preset == "arducopter":
+        draft.aircraft[0]["motion"] = {"preset": usual.preset, "cruise_height": lowest}
+        remark = "so that is the `cruise_height`"
+    else:  # Layers above that height would raise the waypoints, and a runway leg would be long.
+        remark = f"but legs to and from the depot go down to {usual.cruise_height:g} m. Check them"
+    draft.assume("vehicles", f"The file's route stays {lowest:g} m up or more, {remark}.")
 
 
 def describe_fleet(draft: Draft, fleet: Fleet) -> None:

@@ -3,18 +3,24 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from recon_planner.formats.height_warnings import MOST_NAMED
+from recon_planner.formats.height_warnings import FLAT, MOST_NAMED
 from recon_planner.formats.importers.feature import Coord, ImportedFile
-from recon_planner.formats.importers.heights import settle_heights
+from recon_planner.formats.importers.heights import (
+    doubtful_heading,
+    has_doubtful_height,
+    settle_heights,
+    takeoff_alt_needed,
+)
 from recon_planner.formats.importers.options import OptionNeeded
+from recon_planner.formats.importers.properties import Unreadable
 from recon_planner.formats.include_warnings import some
 from recon_planner.formats.template.draft import Draft
 from recon_planner.formats.template.fleet import Fleet
-from recon_planner.formats.template.items import Item, names, within
+from recon_planner.formats.template.items import STALE_HOME, Item, names, within
 from recon_planner.formats.template.options import InitOptions
+from recon_planner.model import InputError
 from recon_planner.model.limits import USUAL_MAX_HEIGHT
 
-_FLAT = 10.0  # Metres between elevations, up to which any of them serves for take-off.
 _REFERENCES = {
     "takeoff": "above take-off",
     "ground": "above the ground",
@@ -44,11 +50,13 @@ def takeoff_level(items: Sequence[Item], options: InitOptions, fleet: Fleet) -> 
         is_altitude = home.height is None and home.alt_above != "ellipsoid"
         if level := home.elevation or (home.alt if is_altitude else None):
             return level
-    known = [(c.elevation, i) for i in within(items, "pois") for c in _coords(i) if c.elevation]
+    stale = {id(item.imported) for item in items if item.why_left_out == STALE_HOME}
+    pois = [item for item in within(items, "pois") if id(item.imported) not in stale]
+    known = [(c.elevation, item) for item in pois for c in _coords(item) if c.elevation]
     if not known:
         return None
     low, high = min(level for level, _ in known), max(level for level, _ in known)
-    if high - low > _FLAT and (options.home or depots) and fleet.flies:
+    if high - low > FLAT and (options.home or depots) and fleet.flies:
         item = known[0][1]
         raise OptionNeeded(
             f"{item.imported.where(item.feature.location)}: the ground at the POIs is from {low:g} "
@@ -66,6 +74,13 @@ def assign_heights(
     stated = [poi for poi in pois if any(coord.stated for coord in _coords(poi))]
     references = {c.stated.above for poi in stated for c in _coords(poi) if c.stated}
     is_replaced = requested is not None or (not fleet.flies and references != {"origin"})
+    _settle_unread(file, is_replaced=requested is not None or not fleet.flies)
+    if any(item.why_left_out == STALE_HOME for item in file.items):
+        if "sea" not in references or is_replaced:
+            file.ignore("pois", "elevation")  # It is that home's level.
+        elif level is None:
+            where = imported.where(stated[0].feature.location)
+            raise takeoff_alt_needed(where, _metres(stated[0]), "sea")
     kept = within(file.items, "threats") + ([] if is_replaced else pois)
     if not fleet.flies and any(coord.alt for item in kept for coord in _coords(item)):
         file.ignore("threats", "alt")
@@ -105,6 +120,24 @@ def assign_heights(
             f"The file's elevations are the ground, with take-off at {level:g} m. Heights follow "
             "the ground at the POIs, but not between them; an elevation file would give that.",
         )
+
+
+def _settle_unread(file: FileEntries, is_replaced: bool) -> None:
+    """Ask about heights that are no numbers, or whose heading leaves doubt, if they are needed."""
+    for feature in (poi.feature for poi in within(file.items, "pois")):
+        for key in ("height", "alt"):
+            if isinstance(value := feature.fields.get(key), Unreadable):
+                if not is_replaced:
+                    where = file.imported.where(feature.location)
+                    raise InputError(f"{where}: {value.cause}, or give one for all with --height")
+                file.ignore("pois", key)
+        if not is_replaced and has_doubtful_height(feature):
+            raise OptionNeeded(
+                f"{file.imported.where(feature.location)}: does not say what "
+                f"{doubtful_heading(feature)} is. To fly at it, add `--heights-above WHICH`, with "
+                "takeoff, ground or sea. If it is the level of the ground, head it `elevation`. "
+                "To disregard it, add `--height M`"
+            )
 
 
 def _ground_depots(file: FileEntries, level: float | None, draft: Draft) -> None:

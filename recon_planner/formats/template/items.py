@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -10,6 +9,8 @@ from recon_planner.formats.geography import LocalFrame
 from recon_planner.formats.importers.feature import Coord, Feature, ImportedFile
 from recon_planner.model import Origin
 from recon_planner.physics.distance import Floats
+
+STALE_HOME = "homes that are far from all else in the file"
 
 
 @dataclass
@@ -40,7 +41,7 @@ class Item:
     @property
     def labels(self) -> tuple[str, ...]:
         """Its name, its tags and the name of its file."""
-        return self.feature.wording, *self.feature.tags, Path(self.imported.source).stem
+        return self.feature.wording, *self.feature.tags, self.imported.title
 
     def leave_out(self, why: str) -> None:
         self.list, self.why_left_out = "", why

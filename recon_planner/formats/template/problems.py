@@ -5,11 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from recon_planner.formats.height_warnings import MOST_NAMED, height_remarks
+from recon_planner.formats.height_warnings import height_remarks
 from recon_planner.formats.include_warnings import some
 from recon_planner.formats.template.draft import Draft
 from recon_planner.model import Area, Mission, Poi, Vehicle, quoted
-from recon_planner.model.limits import USUAL_MAX_HEIGHT
 from recon_planner.network.motion import legs_without_turns
 from recon_planner.network.strips import places_of
 from recon_planner.physics.obstacles import Obstacles
@@ -40,17 +39,9 @@ def note_problems(draft: Draft, mission: Mission) -> bool:
                 "pois", f"Zones, obstacles or their clearance shut out {some(blocked, 5)}."
             )
         shut_out = bool(within or blocked)
-    _note_heights(draft, mission)
+    for remark in height_remarks(mission, draft.resolved().sources):
+        draft.assume("pois" if mission.pois else "areas", remark)
     return _note_reach(draft, mission, vehicle) or shut_out
-
-
-def _note_heights(draft: Draft, mission: Mission) -> None:
-    for remark in height_remarks(mission, draft.resolved().sources.get("pois", ())):
-        draft.assume("pois", remark)
-    if high := [area for area in mission.areas if (area.height or 0.0) > USUAL_MAX_HEIGHT]:
-        listed = some([area.id for area in high], MOST_NAMED, [f"{a.height:g} m" for a in high])
-        advice = "Check that this is meant, and allowed."
-        draft.assume("areas", f"Swept from over {USUAL_MAX_HEIGHT:g} m up: {listed}. {advice}")
 
 
 def _note_reach(draft: Draft, mission: Mission, vehicle: Vehicle) -> bool:

@@ -13,12 +13,12 @@ from recon_planner.formats.include_warnings import some
 from recon_planner.formats.outlines import is_closed
 from recon_planner.formats.template.draft import Draft
 from recon_planner.formats.template.fleet import Fleet
-from recon_planner.formats.template.items import Item, in_metres, names, within
+from recon_planner.formats.template.items import STALE_HOME, Item, in_metres, names, within
 from recon_planner.formats.template.options import NO_LIST
 from recon_planner.formats.template.polygons import classify_polygons
 from recon_planner.model import InputError, quoted
 
-_TOUCHING = 1.0  # Metres.
+_TOUCHING, _FAR = 1.0, 100_000.0  # Metres.
 
 
 def assign_roles(
@@ -31,6 +31,7 @@ def assign_roles(
         for item in own:
             item.list = _stated_list(item.feature)
         _apply_file_name(own, has_company=len(files) > 1)
+        _leave_out_stale_home(own)
         _leave_out_extras(own, fleet)
         items += own
     _apply_choices(items, chosen)
@@ -74,6 +75,17 @@ def _apply_file_name(items: Sequence[Item], has_company: bool) -> None:
             item.list = item.list or (name if has_company and fits else "")
         elif name not in ("pois", "depots") and _can_be(item, name):
             item.list = item.list or name
+
+
+def _leave_out_stale_home(items: Sequence[Item]) -> None:
+    """A ground station saves the home of its last flight, or of its simulator."""
+    homes = [i for i in within(items, "depots") if i.feature.optional and i.feature.name == "home"]
+    if not homes or len(items) == 1:
+        return
+    others = [item.feature.rings[0][0] for item in items if item is not homes[0]]
+    _, places = in_metres([homes[0].feature.rings[0], others])
+    if np.hypot(*places.T).min() > _FAR:
+        homes[0].leave_out(STALE_HOME)
 
 
 def _leave_out_extras(items: Sequence[Item], fleet: Fleet) -> None:

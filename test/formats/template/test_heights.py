@@ -95,3 +95,40 @@ def test_a_home_that_has_the_height_of_the_flight_is_put_on_the_ground(capsys, h
     mission = started(table(heading, 40, 40).replace("\na,", "\nhome,"), *options)
     assert [place.position[2] for place in mission.places] == [0, 40]
     assert "Moved to the ground: 'home' (40 m)" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("heading", "metres"),
+    [("Höhe (m)", 100), ("Altitud", 100), ("Высота, м", 100), ("H", 100), ("AltFt", 30.48)],
+)
+def test_a_heading_that_may_be_a_height_is_asked_about(heading, metres, capsys):
+    Path("f.csv").write_text(content := table(f'"{heading}"', 100), encoding="utf-8")
+    assert run("init", "f.csv") == 2
+    assert f"does not say what '{heading}' is" in capsys.readouterr().err
+    assert started(content, "--heights-above", "takeoff").pois[0].position[2] == metres
+    assert started(content, "--height", "45", "--force").pois[0].position[2] == 45
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "metres"),
+    [
+        ("Höhe über Grund", 100, 100),
+        ("Altura de vuelo (m)", 100, 100),
+        ("Hauteur sol", 100, 100),
+        ("height,unit", "200,ft", 60.96),
+        ("agl,alt", "nan,70", 70),
+        ("Tree height", 100, 30),
+    ],
+)
+def test_plain_headings_in_other_words(heading, cell, metres):
+    assert started(table(heading, cell)).pois[0].position[2] == metres
+
+
+def test_the_advice_for_a_height_that_is_no_number_works(capsys):
+    Path("f.csv").write_text(content := table("height,value", "tall,high", "NaN,low"))
+    assert run("init", "f.csv") == 2
+    assert "or give one for all with --height" in capsys.readouterr().err
+    assert [(p.position[2], p.reward) for p in started(content, "--height", "45").pois] == [
+        (45, 1),
+        (45, 1),
+    ]
