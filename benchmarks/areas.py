@@ -1,7 +1,7 @@
 """Covering the public areas and survey sites on one core. Every plan is checked.
 
 The folder has `areas/` and `survey_sites/`, each with a `best_known.csv`. Every route is closed: it
-starts and ends at the first corner of the outline that is in no hole. It stays inside the outline
+starts and ends at the first corner of the outline. It stays inside the outline
 and out of the holes. The share is measured here again, of the whole polygon less its holes.
 
 Run from the repository root: python -m benchmarks.areas FOLDER
