@@ -24,7 +24,7 @@ from recon_planner.physics.placement import on_ground
 
 _STEPS = 2000  # Of improving the lines, at an effort of 1.
 _DIRECTIONS = 80  # That are tried at no effort, over all areas.
-_SAFELY = 0.999  # Of what `min_coverage` lets a plan leave.
+_SAFELY = 0.8  # Of what `min_coverage` lets a plan leave, so that a coarser measure agrees.
 
 _Layouts = Mapping[Area, Sequence[FleetLines]]
 
