@@ -5,14 +5,12 @@ import math
 import numpy as np
 
 from recon_planner.model import Mission, Vehicle
-from recon_planner.model.flight import LONGEST_RUNWAY_LEG, ground_turn_radius, height_band
+from recon_planner.model.flight import LONGEST_RUNWAY_LEG, height_band
 from recon_planner.network.motion.fixed_wing.sections import Aircraft
+from recon_planner.network.motion.wing_levels import levels_with_room
 from recon_planner.physics.clearance import clearances
-from recon_planner.physics.distance import Floats
 from recon_planner.physics.elevation import ground_of
 from recon_planner.physics.geometry import Point
-
-from recon_planner.network.motion.wing_levels import levels_with_room
 
 _RUNWAY_STEPS = 8  # For each length of the climb over flat ground.
 _ROUGHNESS = 0.5  # Metres by which a raster may rise above a runway leg. The checker allows more.
