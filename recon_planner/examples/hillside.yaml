@@ -37,14 +37,14 @@ clearance: 5
 
 vehicles:
   - &drone
-    id: red
+    id: first
     start: farmyard
     motion: arducopter
     speed: 6
     endurance: 1200
     reserve: 0.2
     camera: {focal_length: 8.8, sensor_width: 13.2, image_width: 5472, image_height: 3648}
-  - {<<: *drone, id: blue}
+  - {<<: *drone, id: second}
 separation: {horizontal: 15, vertical: 8, time: 20}
 
 wind: {velocity: [2, 0]}

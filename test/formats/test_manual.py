@@ -28,9 +28,10 @@ def test_the_example_plan_is_valid_for_the_example_mission():
     [
         (MISSION_PAGE, ["Mission", "Depot", "Poi", "Vehicle", "Link", "Scenario", "Risk"]),
         (MISSION_PAGE, ["Threat", "Wind", "Zone", "Origin", "Radio", "Motion", "Separation"]),
+        (MISSION_PAGE, ["Area", "Camera", "Elevation", "Road"]),
         (PLAN_PAGE, ["Plan", "Route", "Stop"]),
     ],
-    ids=["mission", "terrain", "plan"],
+    ids=["mission", "terrain", "survey", "plan"],
 )
 def test_every_field_has_a_row(page, records):
     rows = " ".join(re.findall(r"^\| (.*?) \|", page, re.MULTILINE))
