@@ -15,7 +15,7 @@ ORIGIN = {"lat": 47.0, "lon": 8.0, "alt": 400.0}
 _NORTH, _EAST = 111_170.8, 76_056.0
 WAYPOINT, LOITER, LAND, TAKEOFF, SPEED, CAMERA = 16, 17, 21, 22, 178, 206
 STABILIZE, GUIDED, RTL, LANDING = 0, 4, 6, 9
-HOLD = 4
+HOLD, FIXED_WING = 4, 1
 _VERTICAL_SPEED = 5.0
 
 
@@ -155,6 +155,8 @@ class Peer:
         if not self._towards((east, north, item.z), seconds) or item.command == LOITER:
             return
         self._held += seconds
+        if item.command == LAND and self.type == FIXED_WING:
+            return  # It stays armed for a while.
         if item.command == LAND:
             self.mav.mission_current_send(1, len(self.items) - 1)  # Ahead of the heartbeat.
             self.armed, self.current, self._started = False, 0, None

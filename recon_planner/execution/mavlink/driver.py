@@ -214,15 +214,15 @@ class MavlinkDriver:
             taken_over = not autopilot.in_auto and (autopilot.airborne or not flight.at_last_item)
         else:  # A pilot who is to arm it changes its mode to do so.
             ours = ground.launching and autopilot.mode == autopilot.firmware.standby
-            imminent = ground.sorties and (armed or (ground.may_arm and ground.loaded))
+            ready = (armed and not ground.still_armed) or (ground.may_arm and ground.loaded)
             flown = autopilot.airborne and not ground.launching  # The heartbeat may be behind.
-            changed = imminent and mode != autopilot.mode and not ours
+            changed = ground.sorties and ready and mode != autopilot.mode and not ours
             taken_over = not autopilot.in_auto and bool(flown or changed)
         if taken_over:
             self._fail(f"its mode was changed to {autopilot.mode_name}, so the pilot has control")
         elif self.vehicle.list_altered:
             self._fail(ALTERED)
-        elif flight and not (autopilot.armed and (autopilot.in_auto or autopilot.flies)):
+        elif flight and flight.is_over:
             self._land(flight)
         elif ground.loaded and autopilot.running:
             self._set_out(*ground.loaded)
@@ -265,6 +265,7 @@ class MavlinkDriver:
             self._fail(trouble)
             return
         self._ground.sorties, self._revision = flight.later_sorties, flight.revision
+        self._ground.still_armed = self._autopilot.flies and self._autopilot.armed
         self._exchange = self._flight = None
         self.vehicle.forget_list()
 

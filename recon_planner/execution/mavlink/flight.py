@@ -13,6 +13,7 @@ from recon_planner.execution.mavlink.vehicle import LinkedVehicle
 from recon_planner.messages import VehiclePlan
 
 _GAP = 1.5  # Seconds without an item's number, after which what happened was not seen.
+_AT_REST = 0.5  # Metres per second.
 _LANDING_ROLL = 300.0  # Metres.
 
 
@@ -25,7 +26,7 @@ class _Switch(NamedTuple):
 
 
 class Flight:
-    """From a launch until the aircraft is disarmed, or the ground vehicle is parked."""
+    """From a launch until the aircraft has landed, or the ground vehicle is parked."""
 
     def __init__(
         self, vehicle: LinkedVehicle, block: Block, revision: int, progress: Progress | None
@@ -64,6 +65,14 @@ class Flight:
         self.at_last_item, self.unwatched = current == self._block.last, False
         if self.progress:
             self.progress.update(current, vehicle.locator.pose if watched else None, vehicle.now)
+
+    @property
+    def is_over(self) -> bool:
+        """ArduPlane disarms only 20 s after it has stopped, in which it would seem to be stuck."""
+        autopilot = self._vehicle.autopilot
+        if self._vehicle.model.is_fixed_wing and self.at_last_item and not autopilot.airborne:
+            return autopilot.speed < _AT_REST or not autopilot.armed
+        return not (autopilot.armed and (autopilot.in_auto or autopilot.flies))
 
     def end(self) -> str:
         """It has come to rest. Return what is wrong with that, if anything."""

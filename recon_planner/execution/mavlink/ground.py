@@ -36,6 +36,8 @@ class Ground:
         self.waits_for = ""
         """What keeps it from setting out."""
         self.has_flown = False
+        self.still_armed = False
+        """Whether an aircraft is armed from its last sortie, and so not for the next."""
         self.launching = self.launched = False
 
     @property
@@ -59,6 +61,8 @@ class Ground:
         """Give up a launch that is overdue. `newest` is the last revision that has come."""
         while self.sorties and self.sorties[0].stays_within(self._vehicle.options.join_radius):
             self.sorties.pop(0)
+        autopilot = self._vehicle.autopilot
+        self.still_armed &= not autopilot.known or autopilot.armed
         self.waits_for = self._obstacle()
         if self.sorties and not self._in_time():
             self.give_up(self.sorties[0], self.waits_for or "the plan was not on board in time")
@@ -72,6 +76,8 @@ class Ground:
     def next_exchange(self) -> Steps[None] | None:
         if not self.sorties or self.misplaced or not self._begins_here():
             return None
+        if self._must_disarm:
+            return None
         if not self.loaded or self.loaded[0] is not self.sorties[0]:
             return self._load(self.sorties[0])
         return self._launch(self.loaded[1]) if self.late >= 0 and not self.waits_for else None
@@ -81,6 +87,12 @@ class Ground:
         """The seconds since its next sortie was due."""
         sortie = self.sorties[0]
         return self._vehicle.now - sortie.plan.mission_start - sortie.start.departure
+
+    @property
+    def _must_disarm(self) -> bool:
+        """Armed in AUTO, an aircraft could take off as soon as a sortie is uploaded."""
+        autopilot = self._vehicle.autopilot
+        return self.still_armed or (autopilot.armed and autopilot.in_auto and not self.loaded)
 
     def _begins_here(self) -> bool:
         """The heights of a route that was made for it in the air would count from up there."""
@@ -108,6 +120,8 @@ class Ground:
             return f"its battery is at {100 * level:.0f} %, and needs {100 * needed:.0f} %"
         if self.sorties and not self._begins_here():
             return "its route begins elsewhere"
+        if self._must_disarm:
+            return "it waits to be disarmed"
         if locator.pose.speed > _AT_REST:
             return "it is being moved"
         if not (autopilot.armed or self.may_arm):

@@ -2,7 +2,7 @@
 
 import pytest
 from mavlink_bench import QUAD, route, site
-from mavlink_peer import GUIDED, HOLD, LAND, RTL, Peer
+from mavlink_peer import FIXED_WING, GUIDED, HOLD, LAND, RTL, Peer
 from pytest import approx
 from robot_bench import vehicle_plan_for
 
@@ -99,6 +99,24 @@ def test_a_battery_swap_with_the_power_off(bench, again):
     assert b.peer.armed == again
     b.peer.armed = True
     assert b.until(state=State.IDLE).pois_done == ("a", "c")
+
+
+def test_a_fixed_wing_has_landed_once_it_stands_but_gets_no_sortie_until_it_is_disarmed(bench):
+    b = bench(
+        site({"kind": "air", "motion": {"model": "fixed_wing", "cruise_height": 20}}), arm=False
+    )
+    b.peer.type, b.peer.auto, b.peer.armed = FIXED_WING, 10, True
+    b.fly("base", "a", "base")
+    b.until(state=State.IDLE, pois_done=("a",))
+    b.fly("base", "b", "base", start=b.now, revision=2)
+    b.run(3)
+    b.peer.mode = 0  # To taxi.
+    b.run(3)
+    assert (b.driver.waits_for, len(b.peer.take_offs)) == ("it waits to be disarmed", 1)
+    b.peer.armed = False
+    b.run(3)
+    b.peer.armed = True
+    b.until(pois_done=("a", "b"))
 
 
 def test_an_unknown_battery_is_left_unset_and_stops_nothing(bench):

@@ -156,7 +156,7 @@ def test_a_stuck_robot_is_brought_back_by_a_service(probe, vehicle, planner):
     ("parameters", "expected_error"),
     [
         ({"vehicle": "uav-1"}, "must be ROS names"),
-        ({"driver": "nav"}, "driver: must be 'cmd_vel' or 'nav2'"),
+        ({"driver": "nav"}, "driver: must be 'cmd_vel', 'nav2' or 'mavlink'"),
         ({"odom_origin": [1.0, 2.0]}, "odom_origin"),
         ({"driver": "nav2"}, "needs the package nav2_msgs"),
     ],
