@@ -44,6 +44,7 @@
             <topic>/vehicle_status</topic>
             <topic>cmd_vel</topic>
             <topic>task</topic>
+            <topic>/diagnostics</topic>
           </topics>
           <topics subscribe="ALLOW">
             <topic>/clock</topic>
