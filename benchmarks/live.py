@@ -62,6 +62,15 @@ def survey(vehicles: int) -> Mission:
     )
 
 
+def flown(mission: Mission) -> Mission:
+    """By multirotors from one pad, which are kept apart."""
+    figures = {"speed": 3, "kind": "air", "motion": "arducopter", "range": 1800}
+    rule = {"horizontal": 15, "vertical": 8, "time": 15}
+    return mission.replace(
+        vehicles=[v.replace(**figures) for v in mission.vehicles], separation=rule
+    )
+
+
 def _random_position(rng: random.Random) -> tuple[float, float]:
     return rng.uniform(0, _SIDE), rng.uniform(0, _SIDE)
 
@@ -146,9 +155,8 @@ def _mentions(plan: Any, poi: str) -> bool:
 
 
 @contextlib.contextmanager
-def deployed(vehicles: int, **parameters: object) -> Iterator[LiveFleet]:
+def deployed(mission: Mission, **parameters: object) -> Iterator[LiveFleet]:
     """A planner that saves its state, and a fleet that has set out."""
-    mission = survey(vehicles)
     with tempfile.TemporaryDirectory() as folder, probe_in("benchmark") as probe:
         path = Path(folder, "mission.json")
         path.write_text(json.dumps(mission.model_dump(mode="json", exclude_unset=True)))
@@ -161,23 +169,24 @@ def deployed(vehicles: int, **parameters: object) -> Iterator[LiveFleet]:
             yield LiveFleet(probe, psutil.Process(planner.pid), mission)
 
 
-def latency(changes: int) -> str:
+def latency(mission: Mission, changes: int) -> str:
     """Default parameters. Changes come at random, so that many cut a longer solve short."""
     rng, seconds = random.Random(2), []
-    with deployed(5) as fleet:
+    with deployed(mission) as fleet:
         for _ in range(changes):
             seconds.append(fleet.change())
             fleet.wait(rng.uniform(0, 3))
     median, p95 = np.percentile(seconds, [50, 95])
+    kind = "multirotors with `motion` and `separation`" if mission.separation else "vehicles"
     return (
-        f"| From a change to its plan, 5 vehicles, {changes} changes | median {median:.2f} s, "
+        f"| From a change to its plan, 5 {kind}, {changes} changes | median {median:.2f} s, "
         f"95th percentile {p95:.2f} s, worst {max(seconds):.2f} s |"
     )
 
 
 def throughput(seconds: float) -> str:
     """Default parameters, and a change every 5 s. Diagnostics say how many statuses are in."""
-    with deployed(50) as fleet:
+    with deployed(survey(50)) as fleet:
         backlog = []
 
         def compare(message: Any) -> None:
@@ -202,7 +211,7 @@ def throughput(seconds: float) -> str:
 def memory(replans: int) -> str:
     """Short solves, one after the other."""
     sizes = []
-    with deployed(5, time_limit=2.0, replan_time_limit=0.1, coalesce_time=0.0) as fleet:
+    with deployed(survey(5), time_limit=2.0, replan_time_limit=0.1, coalesce_time=0.0) as fleet:
         for _ in range(replans):
             fleet.change()
             sizes.append(fleet.planner.memory_info().rss / 1e6)
@@ -223,7 +232,8 @@ def main() -> None:
     warm_up("search")
     print(f"| At {_POIS} POIs | Result |\n| --- | --- |")
     parts: list[tuple[Callable[[Any], str], float]] = [
-        (latency, options.changes),
+        (partial(latency, survey(5)), options.changes),
+        (partial(latency, flown(survey(5))), options.changes),
         (throughput, options.seconds),
         (memory, options.replans),
     ]

@@ -12,6 +12,7 @@
             <topic>*/plan</topic>
             <topic>*/path</topic>
             <topic>fleet_plan</topic>
+            <topic>proposed_plan</topic>
             <topic>planning</topic>
             <topic>markers</topic>
             <topic>fleet_markers</topic>
@@ -28,6 +29,11 @@
             <service>~/*</service>
             <service>plan_mission</service>
             <service>replan</service>
+            <service>hold</service>
+            <service>resume</service>
+            <service>recall</service>
+            <service>approve</service>
+            <service>reload_mission</service>
           </services>
           <actions execute="ALLOW">
             <action>optimize_mission</action>
@@ -78,6 +84,7 @@
             <topic>*/plan</topic>
             <topic>*/path</topic>
             <topic>fleet_plan</topic>
+            <topic>proposed_plan</topic>
             <topic>planning</topic>
             <topic>markers</topic>
             <topic>fleet_markers</topic>
@@ -89,6 +96,11 @@
           <services request="ALLOW">
             <service>plan_mission</service>
             <service>replan</service>
+            <service>hold</service>
+            <service>resume</service>
+            <service>recall</service>
+            <service>approve</service>
+            <service>reload_mission</service>
           </services>
           <actions call="ALLOW">
             <action>optimize_mission</action>

@@ -59,6 +59,8 @@ class ReplanScheduler:
         self._last_result: ReplanCycle | None = None
         """While nothing has happened since. A first plan goes out just as it was proposed."""
         self._granted: ReplanCycle | None = None
+        self._asked = False
+        """Whether a caller waits for the next result."""
 
     @property
     def busy(self) -> bool:
@@ -82,6 +84,7 @@ class ReplanScheduler:
         pending = self._next or (self.running and self.running.phase)
         self._state.request_plan()
         self._state.approval.withdraw()
+        self._asked = True
         quick = pending == SolvePhase.QUICK or self._options.require_approval
         self._schedule(self._first_phase() if quick else SolvePhase.FULL)
 
@@ -165,7 +168,8 @@ class ReplanScheduler:
         up_to_date = (
             granted or state.mission_start is None
         ) and state.approval.pois == state.stated.pois
-        self._next = SolvePhase.IMPROVE if up_to_date else SolvePhase.FULL
+        self._next = SolvePhase.IMPROVE if up_to_date and not self._asked else SolvePhase.FULL
+        self._asked = False
         self._due = time.monotonic()
         if granted or state.plan is None or altered(cycle, state.trackers):
             return cycle

@@ -17,7 +17,7 @@ from recon_planner.replanning.options import ReplanOptions
 from recon_planner.replanning.survey import Survey
 from recon_planner.replanning.threat_budget import exceeds_budget, total_budget
 from recon_planner.replanning.tracking.restart import RestartDetector, fits_its_route
-from recon_planner.replanning.tracking.snapshot import Snapshots, take_snapshot
+from recon_planner.replanning.tracking.snapshot import take_snapshots
 from recon_planner.replanning.tracking.triggers import Assumptions, PreviousStatus, ReplanTrigger
 from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 
@@ -211,10 +211,7 @@ class LiveState:
             mission = self.survey.applied(stated)
         time, diverts = self._mission_time(now), self.options.divert_timeout > 0
         ready = 0.0 if self.mission_start is None else time + lead * self._most_solves(mission)
-        snapshots: Snapshots = {
-            name: take_snapshot(tracker, mission, time, ready, diverts)
-            for name, tracker in self.trackers.items()
-        }
+        snapshots = take_snapshots(self.trackers, mission, time, ready, diverts)
         self._assumed.renew(snapshots)
         self.lookahead.on_cycle(time)
         depots = [depot.id for depot in self.from_file.depots]

@@ -46,6 +46,15 @@ def test_a_change_waits_while_the_vehicle_goes_on_and_is_flown_from_where_it_the
     assert fleet.vehicles["a"].current.distance < 447 + 200 + 447 + 200 + 1
 
 
+def test_a_call_of_replan_is_answered_before_anyone_has_set_out():
+    fleet = OperatedFleet(mission_of(FAR), require_approval=True)
+    fleet.fault("a silence")
+    fleet.scheduler.approve(fleet.proposal().revision)
+    fleet.run(1)
+    fleet.scheduler.request_plan()
+    assert fleet.proposal().revision > 1
+
+
 def test_a_poi_that_is_taken_out_waits_too():
     fleet = approved()
     fleet.change(fleet.state.set_pois([]))

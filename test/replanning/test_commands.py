@@ -120,6 +120,18 @@ def test_others_take_its_pois_and_go_round_it():
     assert fleet.position(first)[0] > 100
 
 
+def test_one_that_waits_behind_a_held_vehicle_goes_on_after_resume():
+    lane = [{"id": "lane", "polygon": [[-5, -5], [505, -5], [505, 5], [-5, 5]]}]
+    pois = {n: {"position": [x, 0], "vehicles": [n[0]]} for n, x in (("a1", 500), ("b1", 480))}
+    fleet = OperatedFleet(mission_of(pois, KINDS["ground"], "ab", separation=RULE, keep_in=lane))
+    fleet.run(30)
+    fleet.command(HOLD, max("ab", key=fleet.position))
+    fleet.run(60)
+    fleet.command(None)
+    fleet.run_until(lambda: len(fleet.visits) == 2 and fleet.simulation.at_rest, 600)
+    assert fleet.closest()[0] >= RULE["horizontal"] - 1e-3
+
+
 def test_an_unknown_vehicle_refuses_the_whole_command():
     fleet = under_way(seconds=2)
     with pytest.raises(InputError, match="unknown vehicle 'b'"):

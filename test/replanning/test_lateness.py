@@ -97,6 +97,17 @@ def test_a_stuck_vehicle_is_relieved_within_15_s(kind):
     assert (fleet.done(stuck), fleet.position(stuck)) == (set(), (0, 0, 0))
 
 
+def test_one_that_is_stuck_at_its_depot_is_relieved_too():
+    fleet = OperatedFleet(mission_of(EAST, names="ab"))
+    fleet.fault("a stuck")
+    fleet.fault("b stuck")
+    fleet.run(1)
+    idle, stuck = sorted("ab", key=lambda name: fleet.vehicles[name].activity)
+    fleet.fault(f"{idle} slow 1")
+    fleet.run_until(lambda: len(fleet.visits) == 3, 15 + 60)
+    assert not fleet.done(stuck)
+
+
 def test_alone_it_goes_on_with_its_work_once_it_is_free(tmp_path):
     fleet = OperatedFleet(mission_of(EAST))
     fleet.run(5)

@@ -177,16 +177,16 @@ class OperatedFleet:
             self._began = self._clock
 
     def _advance(self):
-        def area(one):
-            index, under_way = one.current.waypoint, one.activity == VehicleState.UNDER_WAY
-            on_a_leg = under_way and index and not one.yaw_rate
-            return on_a_leg and one.vehicle_plan.waypoints[index - 1].stop.area
-
-        before = {name: (area(one), self.position(name)) for name, one in self.vehicles.items()}
+        """The camera is on from a waypoint with an area until the next is reached."""
+        moving = [one for one in self.vehicles.values() if one.activity == VehicleState.UNDER_WAY]
+        before = [(one, one.current.waypoint, one._on_track) for one in moving]
         self.simulation.advance(STEP)
-        for name, (was, start) in before.items():
-            if (either := was or area(self.vehicles[name])) and start != self.position(name):
-                self.sweeps.append((either, start, self.position(name)))
+        for one, first, start in before:
+            stops, last = one.vehicle_plan.route.stops, one.current.waypoint
+            path = [start, *(stop.position for stop in stops[first:last]), one._on_track]
+            for k, (a, b) in enumerate(itertools.pairwise(path), first):
+                if k and stops[k - 1].area and a != b:
+                    self.sweeps.append((stops[k - 1].area, a, b))
 
     def _publish(self, cycle):
         state = self.state

@@ -165,7 +165,14 @@ class Deconflictor:
 
     def _changed(self, routes: Routes) -> set[str]:
         old = self._fleet.projected
-        new = {name for name, stops in routes.items() if stops and stops is not old[name].stops}
+        retimed = {
+            name for name, one in self._fleet.snapshots.items() if one.waits_until < math.inf
+        }
+        new = {
+            n
+            for n, stops in routes.items()
+            if stops and (n in retimed or stops is not old[n].stops)
+        }
         return new - self._stuck
 
     def _settled(self, proposal: Proposal, may_change: Collection[str]) -> dict[str, float]:

@@ -14,6 +14,8 @@ from recon_planner.replanning.tracking.motion_tracker import MotionTracker
 from recon_planner.replanning.tracking.pace_estimator import at_pace, least_pace
 from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 
+_LONG_WAIT = 30.0  # Seconds.
+
 
 class Role(Enum):
     """What a cycle may do with a vehicle."""
@@ -80,6 +82,11 @@ class VehicleSnapshot(NamedTuple):
         return self.command == Command.HOLD
 
     @property
+    def is_released(self) -> bool:
+        """Whether its route carries out a hold that is over."""
+        return self.vehicle_plan is not None and _is_released(self.vehicle_plan, self.command)
+
+    @property
     def stretch(self) -> float:
         """How many times their planned time the legs of its plan take it now."""
         planned = self.vehicle_plan.speed if self.vehicle_plan else None
@@ -118,10 +125,28 @@ class VehicleSnapshot(NamedTuple):
 Snapshots = Mapping[str, VehicleSnapshot]
 
 
-def take_snapshot(
+def take_snapshots(
+    trackers: Mapping[str, VehicleTracker],
+    mission: Mission,
+    now: float,
+    ready: float,
+    diverts: bool,
+) -> Snapshots:
+    """The fleet at `now`, for new routes that begin at `ready`. Both are mission times."""
+    fleet = {name: _snapshot(one, mission, now, ready, diverts) for name, one in trackers.items()}
+    if mission.separation and any(one.is_released for one in fleet.values()):
+        for name, one in fleet.items():  # Some may have been waiting for that hold to end.
+            waypoints = one.vehicle_plan.waypoints if one.vehicle_plan else ()
+            waits = (w.stop.departure - max(w.stop.arrival, now) - w.duration for w in waypoints)
+            free = one.role in (Role.AT_DEPOT, Role.EN_ROUTE) and not one.on_hold
+            if free and max(waits, default=0.0) > _LONG_WAIT:
+                fleet[name] = one._replace(waits_until=ready, confirmed=False)
+    return fleet
+
+
+def _snapshot(
     tracker: VehicleTracker, mission: Mission, now: float, ready: float, diverts: bool
 ) -> VehicleSnapshot:
-    """The vehicle at `now`, for new routes that begin at `ready`. Both are mission times."""
     role, note = _role(tracker, ready, diverts)
     progress, vehicle_plan = tracker.progress, tracker.following
     position, on_path, unseen = tracker.position, tracker.stopped_on, 0.0
@@ -153,8 +178,7 @@ def take_snapshot(
     gone = held if tracker.lost else frozenset()
     missed = frozenset(tracker.missed - tracker.done.keys())
     gets_none = stuck or (command and role != Role.EN_ROUTE and role != Role.LOCKED)
-    carries_out = vehicle_plan.command if vehicle_plan else None
-    released = carries_out == Command.HOLD and command != Command.HOLD
+    released = vehicle_plan is not None and _is_released(vehicle_plan, command)
     outdated = role == Role.EN_ROUTE and (released or (tracker.outpaces_its_plan and not command))
     return VehicleSnapshot(
         vehicle=at_pace(_limits_left(tracker, role, unseen), pace),
@@ -185,6 +209,10 @@ def take_snapshot(
         waits_until=ready if outdated else math.inf,
         barred=frozenset(poi.id for poi in mission.pois) if gets_none else missed,
     )
+
+
+def _is_released(vehicle_plan: VehiclePlan, command: Command | None) -> bool:
+    return vehicle_plan.command == Command.HOLD and command != Command.HOLD
 
 
 def _role(tracker: VehicleTracker, ready: float, diverts: bool) -> tuple[Role, str | None]:
