@@ -7,7 +7,7 @@ from typing import NamedTuple
 from recon_planner.check.radio import links_over_time
 from recon_planner.model import Mission, Plan, Route
 from recon_planner.replanning.handover import Stops
-from recon_planner.replanning.tracking.pace_estimator import LATE
+from recon_planner.replanning.tracking.timekeeper import LATE
 from recon_planner.replanning.tracking.vehicle_tracker import VehicleTracker
 
 _SECONDS_TO_RETRY = 10.0

@@ -133,6 +133,22 @@ def test_dwells_waits_and_turns_are_no_lateness(kind):
     assert (fleet.said, len(fleet.plans), fleet.done("a")) == ({}, 1, {"x", "y"})
 
 
+@pytest.mark.parametrize("fault", ["slow 1", "slow 0.7", "stuck"])
+def test_noisy_positions_hide_no_fault_and_feign_none(fault):
+    mission = mission_of({"x": [100, 0], "y": [100, 40]}, {"speed": 2, "max_duration": 124})
+    fleet = OperatedFleet(mission, unreported=["waypoint"], depot_radius=5)
+    fleet.noise = 1.0
+    fleet.run(10)
+    fleet.fault(f"a {fault}")
+    fleet.run(120 if fault == "slow 1" else 35)
+    if fault == "slow 1":
+        assert (fleet.said, len(fleet.plans)) == ({}, 1)
+    elif fault == "stuck":
+        assert fleet.has_said("is stuck") < 10 + 15
+    else:
+        assert fleet.has_said("is slow") and not fleet.has_said("is stuck")
+
+
 @pytest.mark.parametrize("seconds", [7, 14, 30])
 def test_a_vehicle_keeps_clear_of_one_that_halts_in_front_of_it(seconds):
     pois = {n: {"position": [x, 0], "vehicles": [n[0]]} for n, x in (("a1", 400), ("b1", 300))}

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import random
 import threading
 from collections import Counter
 from concurrent.futures import Future
@@ -59,6 +60,8 @@ class OperatedFleet:
         self.simulation = FleetSimulation(fleet or mission)
         self._fleet, self._clock = fleet or mission, 1000.0
         self.vehicles = self.simulation.vehicles
+        self.noise, self._rng = 0.0, random.Random(0)
+        """Metres: the standard deviation of each reported x and y."""
         self.sweeps = []
         """The area and both ends of each step that a vehicle made with its camera on."""
         self.plans, self.record, self.said = [], [], {}
@@ -166,6 +169,9 @@ class OperatedFleet:
         for name in state.trackers:
             if not (one := self.vehicles[name]).silent:
                 status = one.status().model_copy(update=dict.fromkeys(self._unreported))
+                x, y, z = status.position
+                x, y = (self._rng.gauss(axis, self.noise) for axis in (x, y))
+                status = status.model_copy(update={"position": (x, y, z)})
                 self.change(state.update_status(status, self._clock))
         self.change(state.tick(STEP))
         self.change(state.look_ahead(self._clock, scheduler.busy, if_due=True))

@@ -9,7 +9,6 @@ from recon_planner.physics.geometry import Point
 from recon_planner.replanning.options import ReplanOptions
 from recon_planner.replanning.threat_budget import exposure_along
 from recon_planner.replanning.tracking.fuel_estimator import FuelEstimator
-from recon_planner.replanning.tracking.pace_estimator import LATE
 from recon_planner.replanning.tracking.route_tracker import RouteTracker
 from recon_planner.replanning.tracking.timekeeper import Timekeeper
 from recon_planner.replanning.tracking.watchdog import LinkWatchdog
@@ -87,7 +86,7 @@ class KnownVehicle:
         if not (progress and self.position) or self.lost or self.stuck or self.watchdog.ack_due:
             return False
         slower = self.pace * self.vehicle.speed < progress.speed - 1e-9
-        behind = self.timekeeper.stall.halted or progress.delay_at(self.located_at) > LATE
+        behind = self.timekeeper.stall.halted or self.timekeeper.late
         return (slower or behind) and self.command != Command.HOLD
 
     @property

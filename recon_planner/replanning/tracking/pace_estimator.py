@@ -6,8 +6,6 @@ from collections.abc import Sequence
 
 from recon_planner.model import Vehicle, Wind
 
-LATE = 1.0
-"""Seconds. Less is no lateness, as messages and clocks take about that."""
 PACE_MARGIN = 0.95
 """A slow vehicle is planned at this share of its measured pace."""
 
@@ -15,9 +13,12 @@ PACE_MARGIN = 0.95
 _RECENT, _STEEP = 5, 0.9
 _REMEMBERED, _SLIGHT = 20, 0.97
 _RISE = 1.1  # Beyond the above, so that the margin itself is never taken for a rise.
+_LEAST = 0.05
 _HEADWAY = 1.25  # Times the wind's speed: the least airspeed that is planned with.
 _POWERS = {"acceleration": 2, "climb_rate": 1, "descent_rate": 1, "turn_rate": 1}
 _POWERS |= dict.fromkeys(("settle_time", "takeoff_time", "landing_time"), -1)
+
+_Samples = Sequence[tuple[float, float]]
 
 
 class PaceEstimator:
@@ -40,8 +41,8 @@ class PaceEstimator:
         """When the `pace` was last set."""
         return min(self.pace / PACE_MARGIN, 1.0)
 
-    def travel(self, planned: float, taken: float, late: float) -> None:
-        """It has taken so many seconds for a stretch, and is now so far behind its plan."""
+    def travel(self, planned: float, taken: float, late: bool, noise: float) -> None:
+        """It has taken so many seconds for a stretch. A position may be `noise` seconds off."""
         self._planned, self._taken = self._planned + planned, self._taken + taken
         if self._taken < self._sample_seconds:
             return
@@ -53,7 +54,7 @@ class PaceEstimator:
             (recent, _RECENT, steep),
             (self._samples, _REMEMBERED, _SLIGHT),
         ):
-            if len(samples) == size and self._adopt(_rate(samples), share, late):
+            if len(samples) == size and self._adopt(samples, share, late, noise):
                 self._samples = deque(recent, maxlen=_REMEMBERED)
                 return
 
@@ -63,19 +64,21 @@ class PaceEstimator:
             self._samples.pop()
         self._planned = self._taken = 0.0
 
-    def _adopt(self, rate: float, share: float, late: float) -> bool:
+    def _adopt(self, samples: _Samples, share: float, late: bool, noise: float) -> bool:
         """One that keeps to the times of a slower plan is not late, and so gets no slower one."""
-        slower = rate < share * self.pace and late > LATE
-        faster = self.pace < 1 and rate > min(_RISE * self.pace / share, _SLIGHT)
+        rate, doubt = _rate(samples), noise / sum(taken for _, taken in samples)
+        # One hesitation is no trend, and nor is one jump of its position.
+        ranked = sorted(samples, key=lambda sample: sample[0] / sample[1])
+        least, most = min(_rate(ranked[:-1]), rate - doubt), max(_rate(ranked[1:]), rate + doubt)
+        slower = late and most < share * self.pace
+        faster = self.pace < 1 and least > min(_RISE * self.pace / share, _SLIGHT)
         if slower or faster:
-            self.pace = 1.0 if rate > _SLIGHT else PACE_MARGIN * max(rate, 0.05)
+            self.pace = 1.0 if rate > _SLIGHT else PACE_MARGIN * max(rate - doubt / 4, _LEAST)
         return slower or faster
 
 
-def _rate(samples: Sequence[tuple[float, float]]) -> float:
-    """Planned over taken. The slowest sample is left out, as one hesitation is no trend."""
-    rest = sorted(samples, key=lambda sample: sample[0] / sample[1])[1:]
-    return sum(planned for planned, _ in rest) / sum(taken for _, taken in rest)
+def _rate(samples: _Samples) -> float:
+    return sum(planned for planned, _ in samples) / sum(taken for _, taken in samples)
 
 
 def least_pace(vehicle: Vehicle, wind: Wind | None) -> float:

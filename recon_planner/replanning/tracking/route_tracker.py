@@ -208,10 +208,10 @@ class RouteTracker:
         self._accrued_to = (self.next_waypoint, waypoint_at(self.point))
 
     def _planned_at(self, now: float) -> Resources:
-        k, first = self.next_waypoint, self._stops[0]
-        if k == 1 and now < first.departure:
-            wait = stay_of(self._vehicle, self._landed[0], service=max(now - first.arrival, 0.0))
-            return extend(self._planned[0].arrival, stay=wait).departure
+        k, last = self.next_waypoint, self.leg[0].stop
+        if now < last.departure and (k == 1 or math.dist(self.point, last.position) <= self._near):
+            wait = stay_of(self._vehicle, self._landed[k - 1], service=max(now - last.arrival, 0.0))
+            return extend(self._planned[k - 1].arrival, stay=wait).departure
         planned = self._stops[k].departure - self._stops[k].arrival
         stayed = 0.0 if self.arrived_at is None else min(max(now - self.arrived_at, 0.0), planned)
         stay = stay_of(self._vehicle, self._landed[k], service=stayed)

@@ -8,12 +8,18 @@ from recon_planner.replanning.tracking.pace_estimator import PaceEstimator
 from recon_planner.replanning.tracking.route_tracker import RouteTracker
 from recon_planner.replanning.tracking.stall_detector import StallDetector
 
+LATE = 1.0
+"""Seconds. Less is no lateness, as messages and clocks take about that."""
+_JITTERS = 7.0  # Times its mean jitter: over four standard deviations of a position.
+_SMOOTHING = 0.05
+
 
 class _Sighting(NamedTuple):
     progress: RouteTracker
     waypoint: int
     served: int
     time: float
+    offset: float
     travelled: float | None
     """Its `seconds_travelled`, if it was moving along a leg."""
 
@@ -22,8 +28,13 @@ class Timekeeper:
     """Times are mission times."""
 
     def __init__(self, vehicle: Vehicle, stuck_timeout: float) -> None:
-        self.estimator, self.stall = PaceEstimator(vehicle), StallDetector(stuck_timeout)
+        self.estimator = PaceEstimator(vehicle)
+        self.stall = StallDetector(stuck_timeout, vehicle.speed)
+        self.late = False
+        """Whether it is behind its plan by more than the noise in its positions explains."""
         self._last: _Sighting | None = None
+        self._jitter = 0.0
+        """The metres by which its distance from its path changes between two statuses."""
 
     def update(
         self, progress: RouteTracker, position: Point, served: int, now: float, speed: float
@@ -33,14 +44,19 @@ class Timekeeper:
         same_route = last is not None and last.progress is progress
         if last and (served != last.served or (same_route and k != last.waypoint)):
             self.stall.restart()
-        self.stall.update(progress, position, now)
+        offset = progress.offset(position)
+        if last and same_route:
+            self._jitter += _SMOOTHING * (abs(offset - last.offset) - self._jitter)
+        noise = _JITTERS * self._jitter
+        self.late = progress.delay_at(now) > LATE + noise / progress.speed
+        self.stall.update(progress, position, now, noise)
         if self.stall.halted:
             self.estimator.halted()
         moves = progress.is_on_a_leg(now) and not (self.stall.halted or self.stall.stuck)
         travelled = progress.seconds_travelled if moves else None
-        self._last = _Sighting(progress, k, served, now, travelled)
+        self._last = _Sighting(progress, k, served, now, offset, travelled)
         if not (last and same_route) or last.travelled is None or travelled is None:
             return
         if not progress.has_stayed_since(last.waypoint):
             planned = (travelled - last.travelled) * progress.speed / speed
-            self.estimator.travel(planned, now - last.time, progress.delay_at(now))
+            self.estimator.travel(planned, now - last.time, self.late, noise / speed)
