@@ -245,7 +245,8 @@ class Follower:
         if self.index + 1 == len(self._waypoints) and stop.departure <= stop.arrival:
             self._departure = now  # A route ends on arrival, unless a relay is to loiter there.
         elif self.leaves_early and waypoint.action in (Action.OBSERVE, Action.PASS):
-            start = max(stop.arrival, waypoint.window[0] if waypoint.window else 0.0)
+            window = waypoint.window if waypoint.action == Action.OBSERVE else None
+            start = max(stop.arrival, window[0] if window else 0.0)
             self._departure = now + stop.departure - (start + waypoint.duration)
         else:
             self._departure = self._mission_start + stop.departure

@@ -60,6 +60,22 @@ def test_a_held_aircraft_comes_home_on_its_own_plan_with_its_reserve(kind):
     assert 0.2 < aircraft.fuel < 0.31
 
 
+def test_in_an_uncertain_wind_the_hold_is_a_window_too():
+    fleet = under_way("air", vehicle={"endurance": 300}, wind={"velocity": [2, 0], "spread": 0.3})
+    fleet.command(HOLD)
+    fleet.run(5)
+    held, (wait,) = (
+        fleet.position("a"),
+        (w for w in fleet.vehicles["a"].vehicle_plan.waypoints if w.window),
+    )
+    assert wait.window[0] == wait.stop.departure > 150
+    fleet.run(20)
+    assert fleet.position("a") == held
+    fleet.command(None)
+    fleet.run(5)
+    assert fleet.position("a")[0] > held[0]
+
+
 def test_a_drain_during_a_hold_ends_it_sooner():
     fleet = under_way("multirotor", vehicle={"endurance": 300})
     fleet.command(HOLD)

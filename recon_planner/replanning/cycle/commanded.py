@@ -7,6 +7,7 @@ still comes home if the planner is lost.
 import math
 from collections.abc import Iterable, Iterator
 
+from recon_planner.messages import Waypoint
 from recon_planner.model import Stop, Vehicle
 from recon_planner.model.flight import ground_turn_radius
 from recon_planner.physics.geometry import horizontal_distance
@@ -145,6 +146,17 @@ def spare_seconds(fleet: FleetSnapshot, vehicle: Vehicle, stops: Stops, kept_bac
     left = handover_at(fleet.mission, fleet.places, vehicle, (*stops[:k], landing)).vehicle
     metres = (left.start_fuel - kept_back) * vehicle.capacity - vehicle.fuel_held_back
     return metres / vehicle.speed
+
+
+def with_hold_window(waypoints: tuple[Waypoint, ...]) -> tuple[Waypoint, ...]:
+    """In an uncertain wind an aircraft need not wait for a `departure`, but must for a window."""
+    hold = hold_of(tuple(one.stop for one in waypoints))
+    return tuple(
+        one.model_copy(update={"window": (hold.departure, hold.departure + FOR_GOOD)})
+        if hold and one.stop is hold and hold.kind == "waypoint"
+        else one
+        for one in waypoints
+    )
 
 
 def delayed(stops: Stops, k: int, seconds: float) -> Stops:

@@ -173,7 +173,8 @@ def _is_current(places: PlaceIndex, vehicle: Vehicle, waypoint: Waypoint, arriva
 
 def _stay(mission: Mission, vehicle: Vehicle, waypoint: Waypoint, holds: bool) -> Stay:
     """In an uncertain wind, an aircraft that is early does not hover until its departure."""
-    stay = Stay(opens=waypoint.window[0] if waypoint.window else 0.0, service=waypoint.duration)
+    window = waypoint.window if waypoint.action == Action.OBSERVE else None
+    stay = Stay(opens=window[0] if window else 0.0, service=waypoint.duration)
     saves_fuel = vehicle.kind == "air" and mission.wind and mission.wind.spread and not holds
     leaves_early = saves_fuel and not mission.binds_departures and waypoint.action != Action.REFUEL
     waits = not (leaves_early or waypoint.action == Action.END)

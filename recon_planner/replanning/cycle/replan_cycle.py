@@ -14,7 +14,7 @@ from recon_planner.messages import VehiclePlan, Waypoint
 from recon_planner.model import Mission, Plan, Route
 from recon_planner.physics.obstacles import Obstacles
 from recon_planner.replanning.cycle.airspace import select_in_airspace
-from recon_planner.replanning.cycle.commanded import CommandPlanner
+from recon_planner.replanning.cycle.commanded import CommandPlanner, with_hold_window
 from recon_planner.replanning.cycle.fleet_plan import FleetPlanBuilder
 from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot
 from recon_planner.replanning.cycle.residual_solver import Planner, ResidualSolver
@@ -164,7 +164,11 @@ class ReplanCycle:
             exposure=exposure if mission.threats and exposure < math.inf else None,
             return_chance=self._return_chances.get(name),
         )
-        return route, waypoints_of(places, route, legs, lines)
+        waypoints = waypoints_of(places, route, legs, lines)
+        leaves_early = vehicle.kind == "air" and mission.wind and mission.wind.spread
+        return route, with_hold_window(
+            waypoints
+        ) if snapshot.on_hold and leaves_early else waypoints
 
     def plan(self, routes: Mapping[str, Route], errors: Collection[str]) -> Plan:
         """The whole fleet's plan, once these routes are published."""

@@ -33,6 +33,8 @@ class PaceEstimator:
             vehicle.speed / (motion.acceleration or math.inf) + motion.settle_time if motion else 0
         )
         self._sample_seconds = max(stop / 2, 1.0)
+        self._outliers = 2 if stop else 1
+        """A stop that is not planned, as at a diversion, takes up two samples."""
         self._samples: deque[tuple[float, float]] = deque(maxlen=_REMEMBERED)
         self._planned = self._taken = 0.0
 
@@ -69,7 +71,8 @@ class PaceEstimator:
         rate, doubt = _rate(samples), noise / sum(taken for _, taken in samples)
         # One hesitation is no trend, and nor is one jump of its position.
         ranked = sorted(samples, key=lambda sample: sample[0] / sample[1])
-        least, most = min(_rate(ranked[:-1]), rate - doubt), max(_rate(ranked[1:]), rate + doubt)
+        least = min(_rate(ranked[:-1]), rate - doubt)
+        most = max(_rate(ranked[self._outliers :]), rate + doubt)
         slower = late and most < share * self.pace
         faster = self.pace < 1 and least > min(_RISE * self.pace / share, _SLIGHT)
         if slower or faster:

@@ -52,7 +52,9 @@ class Timekeeper:
         self.stall.update(progress, position, now, noise)
         if self.stall.halted:
             self.estimator.halted()
-        moves = progress.is_on_a_leg(now) and not (self.stall.halted or self.stall.stuck)
+        start, end = (one.stop for one in progress.leg)
+        lands = end.kind == "depot" and start.position[:2] == end.position[:2]  # Ever more slowly.
+        moves = progress.is_on_a_leg(now) and not (self.stall.halted or self.stall.stuck or lands)
         travelled = progress.seconds_travelled if moves else None
         self._last = _Sighting(progress, k, served, now, offset, travelled)
         if not (last and same_route) or last.travelled is None or travelled is None:
