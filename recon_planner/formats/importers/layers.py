@@ -55,6 +55,7 @@ class Dataset:
     def count(self, name: str, **options: Any) -> int:
         """The features of a layer. They do not count towards the limit."""
         with self._errors():
+            warnings.simplefilter("ignore")  # They would be about shapes that are not used.
             only_ids = {"columns": [], "read_geometry": False, "return_fids": True}
             return len(self._pyogrio.raw.read(self.path, layer=name, **only_ids, **options)[1])
 
@@ -70,9 +71,7 @@ class Dataset:
                 datetime_as_string=True,
                 **options,
             )
-            geometries = shapely.from_wkb(
-                shapes,
-            )
+            geometries = shapely.from_wkb(shapes)
         self._rows += len(geometries)
         self._imported.points += int(shapely.get_num_coordinates(geometries).sum())
         if self._rows > self._max_rows:
