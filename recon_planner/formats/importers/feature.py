@@ -149,9 +149,10 @@ class ImportedFile:
 
     @functools.cached_property
     def title(self) -> str:
-        """The file's name, unless the document's own is that of a hazard."""
+        """The file's name, unless the document's own is that of zones or obstacles."""
         heading = re.sub(r"\.\w{3,7}$", "", self.heading)
-        return heading if is_only_hazard(heading) else Path(self.source).stem
+        is_zone = is_only_hazard(heading) and role_of(heading, (), "point") == "keep_out"
+        return heading if is_zone else Path(self.source).stem
 
     def where(self, location: Location) -> str:
         """Such as `points.csv:7`."""
