@@ -83,7 +83,11 @@ def _about_pois(mission: Mission, sources: Sequence[int | Source]) -> Iterator[s
         heights = [f"{z(poi) - takeoff:.5g} m" for poi in chosen[:MOST_NAMED]]
         return some([poi.id for poi in chosen], MOST_NAMED, heights)
 
-    if raised := [poi for poi in pois if any(_is_raised(mission, v, poi) for v in aircraft)]:
+    low = pois
+    if not mission.elevation:  # The level is then the same everywhere, and slow to work out.
+        level = max(level_at(mission, vehicle, pois[0].position) for vehicle in aircraft)
+        low = [poi for poi in pois if _lowest(poi) < level]
+    if raised := [poi for poi in low if any(_is_raised(mission, v, poi) for v in aircraft)]:
         limit = "`cruise_height`" + " or `min_height`" * bool(mission.elevation)
         yield (
             f"Raised to the {limit}, from these heights above take-off: "
