@@ -16,6 +16,7 @@ DOUBTFUL_HEIGHT = "doubtful_height"
 ABOUT_HEIGHTS = ("height_mode", "height_unit")
 
 # Without case, accents, spaces or punctuation. The first of each is the plainest.
+# A shapefile cuts headings to ten characters.
 _HEADINGS = {
     "id": "id identifier",
     "name": "name label title poi point site waypoint wp nom nombre nome naam bezeichnung",
@@ -32,7 +33,7 @@ _HEADINGS = {
     "band": "band utmband latitudeband zoneletter hemisphere",
     "crs": "crs epsg srid srs coordinatesystem",
     "height_mode": "altitudemode altmode heightmode altitudereference altref heightreference "
-    "altitudetype heighttype altitudedatum heightdatum verticaldatum",
+    "altitudemo altitudetype heighttype altitudedatum heightdatum verticaldatum",
     "height_unit": "altitudeunit altitudeunits altunit altunits heightunit heightunits",
     "height": "height z agl relalt relativealt relativealtitude flightheight flightaltitude",
     "alt": "alt altitude amsl",
@@ -58,8 +59,9 @@ _HEADINGS = {
 _LESS_PLAIN = {
     "x": "e utme utmx utmeast utmeasting eastings rechtswert ostwert ost este",
     "y": "n utmn utmy utmnorth utmnorthing northings hochwert nordwert nord norte",
-    "height": "flughohe flughoehe flyheight flyingheight flightalt droneheight vlieghoogte "
-    "hauteurdevol alturadevuelo alturadevoo altezzadivolo высотаполета 飞行高度 航高",
+    "height": "flughohe flughoehe flighthei flightheig flyheight flyingheight flightalt "
+    "droneheight vlieghoogte hauteurdevol alturadevuelo alturadevoo altezzadivolo "
+    "высотаполета 飞行高度 航高",
     "height_unit": "unit units einheit",
     "elevation": "orthometricheight",
 }
@@ -96,7 +98,7 @@ _NAMED_SYSTEM = re.compile(
 )
 _OTHER_HEIGHT = re.compile(
     "(?:gps|drone|uav)?(?:h|ht|hgt|height|alt|altitude?|altitudine|hoe?he|hauteur|altura|altezza|"
-    "quota|cota|hoogte|wysokosc|vyska|hojde?|høyde|højde|korkeus|высота|高度)(?:in|en|м)?"
+    "quota|cota|hoogte|wysokosc|vyska|hojde?|høyde|højde|korkeus|высота|高度)(?:en|м)?"
     "(?:(?P<ground>agl|u(?:e?ber)?grund|(?:audessusdu)?sol|sobreelsuelo|dalsuolo)|"
     "(?:u|ue?ber)?(?:nh?n|meer)?|a?msl|asl|m?snm|slm|nap|ngf|npm)"
 )
@@ -156,9 +158,7 @@ def reference_in(text: str) -> Reference | None:
 
 def _height_by_phrase(heading: str) -> Column | None:
     """Reads such as `Height above ground (ft)`, `Ellipsoidal height` and `altitudeAMSL`."""
-    words = words_of(heading)
-    scale = next((_METRES[word] for word in words if word in _METRES), None)
-    phrase = "".join(word for word in words if word not in _METRES and word != "in")
+    phrase, scale = _phrase_and_scale(heading)
     if (found := height_in(phrase)) is None:
         return None
     meaning, above = found
@@ -168,13 +168,17 @@ def _height_by_phrase(heading: str) -> Column | None:
 
 def _height_in_other_words(heading: str) -> Column | None:
     """Reads such as `Höhe (m)`, `Altura sobre el suelo` and `AltFt`."""
-    words = words_of(re.sub("(?<=[a-z])(?=[A-Z])", " ", heading))
-    scale = next((_METRES[word] for word in words if word in _METRES), None)
-    found = _OTHER_HEIGHT.fullmatch("".join(word for word in words if word not in _METRES))
-    if not found:
+    phrase, scale = _phrase_and_scale(re.sub("(?<=[a-z])(?=[A-Z])", " ", heading))
+    if not (found := _OTHER_HEIGHT.fullmatch(phrase)):
         return None
     column = Column(heading.strip(), DOUBTFUL_HEIGHT, _LAST_RANK + 1, scale)
     return column.measured_from("ground") if found["ground"] else column
+
+
+def _phrase_and_scale(heading: str) -> tuple[str, float | None]:
+    words = words_of(heading)
+    scale = next((_METRES[word] for word in words if word in _METRES), None)
+    return "".join(word for word in words if word not in _METRES and word != "in"), scale
 
 
 def _by_its_words(heading: str) -> Column | None:

@@ -1,21 +1,19 @@
 """What the heights in a file are measured from, and which of them are only placeholders."""
 
 import statistics
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from recon_planner.formats.importers.columns import DOUBTFUL_HEIGHT, HEIGHTS, column_for
 from recon_planner.formats.importers.feature import Coord, Feature, ImportedFile
-from recon_planner.formats.importers.options import HeightsAbove, OptionNeeded, ReadOptions
+from recon_planner.formats.importers.options import OptionNeeded, ReadOptions
 from recon_planner.model import quoted
-from recon_planner.model.limits import USUAL_MAX_HEIGHT
 
 _LOWEST_GROUND, _HIGHEST_GROUND = -500.0, 9000.0
 _NEAR_ZERO = (-1.0, 0.15)  # Programs with no elevation write 0, -1, or about -0.1.
 _NO_VALUE = (-999, -9999, -99999, -32768, -32767, 9999, 99999, 32767, 65535)
 _PLURALS = {"height": "heights", "alt": "altitudes", "elevation": "elevations"}
 _INLAND = 20.0
-_SAME_LEVEL = 3.0
 
 
 def apply_heights(imported: ImportedFile) -> None:
@@ -121,40 +119,6 @@ def _as_told(coord: Coord, options: ReadOptions) -> Coord:
         level = options.takeoff_alt if above == "sea" else None
         coord = coord.at(metres - options.takeoff_alt, "takeoff")._replace(elevation=level)
     return coord
-
-
-def settle_heights(
-    imported: ImportedFile, features: Iterable[Feature], level: float | None
-) -> HeightsAbove | None:
-    """Raise `OptionNeeded`, unless it is clear how far above take-off these features are.
-
-    `level` is that of take-off above the sea, if anything gives it. Returns the `heights_above`
-    for the file's entry, if just one reading of its heights is within the usual limit.
-    """
-    found = [(c.stated, f, c) for f in features if f.shape != "area" for c in f.rings[0]]
-    unknown = [(h.metres, f, c) for h, f, c in found if h and h.above == "unknown"]
-    for height, feature, coord in found:
-        lacks_level = level is None and coord.height is None
-        if height and (height.above == "ellipsoid" or (height.above == "sea" and lacks_level)):
-            raise takeoff_alt_needed(imported.where(feature.location), *height)
-    if not unknown:
-        return None
-    low, high = min(each[0] for each in unknown), max(each[0] for each in unknown)
-    relative = high <= USUAL_MAX_HEIGHT
-    if relative and all(coord.height is not None for _, _, coord in unknown):
-        return None  # A column headed `height`.
-    absolute = level is not None and low >= level and high - level <= USUAL_MAX_HEIGHT
-    if relative and (not absolute or abs(level or 0) < _SAME_LEVEL):
-        return "takeoff"
-    if absolute and not relative:
-        return "sea"
-    where = imported.where(max(unknown, key=lambda each: each[0])[1].location)
-    raise OptionNeeded.asking_for(
-        "heights_above",
-        "WHICH",
-        f"{where}: does not say what the height of {high:g} m is measured from; say which of "
-        "takeoff, ground, sea or ellipsoid",
-    )
 
 
 def takeoff_alt_needed(where: str, metres: float, above: str) -> OptionNeeded:

@@ -73,8 +73,9 @@ def add_waypoints(
     kept = []
     for item in items:
         with imported.errors_at(item.location):
-            is_flying = item.command in _TAKEOFFS or (aloft and item.command in _VISITS)
-            if is_flying and finite(item.params[6] or 0, "the altitude"):
+            if item.command in _TAKEOFFS:
+                aloft = item if _altitude(item) > 0 else None
+            elif aloft and item.command in _VISITS and _altitude(item):
                 aloft = item
             if item.command in _VISITS and (visit := _visit(item, aloft or item, ground)):
                 imported.add(visit)
@@ -118,15 +119,19 @@ def _seconds(item: MissionItem) -> float:
     return max(finite(item.params[0] or 0, "the hold time"), 0.0)
 
 
+def _altitude(item: MissionItem) -> float:
+    return finite(item.params[6] or 0, "the altitude")
+
+
 def _visit(item: MissionItem, aloft: MissionItem, ground: float | None) -> Feature | None:
     """At the altitude of `aloft`."""
-    lat, lon, metres = *item.params[4:6], aloft.params[6]
+    lat, lon = item.params[4:6]
     if item.frame not in _ABOVE_SEA + _ABOVE_HOME + _ABOVE_TERRAIN:
         raise ValueError(f"frame {item.frame:g} is not latitude and longitude; use frame 0 or 3")
     coord = parse_coord(lat or 0, lon or 0)
     if not (coord.north or coord.east):  # Wherever the vehicle then is.
         return None
-    level = finite(metres or 0, "the altitude")
+    level = _altitude(aloft)
     if aloft.frame not in _ABOVE_SEA:
         above: Reference = "ground" if aloft.frame in _ABOVE_TERRAIN else "takeoff"
         coord = coord.at(level, above)._replace(elevation=ground)

@@ -87,8 +87,8 @@ NOT = re.compile(
 )
 DESCRIBES = _any_of(
     """type, typ, tipo, art, class, classification, klasse, classe, kategorie, catégorie, categoría,
-    code, description, desc, descr, descripción, beschreibung, comment, cmt, kommentar, remark,
-    bemerkung, note, sym, symbol, restriction, feature, object, objekt, zone"""
+    code, descr*, desc, beschreib*, comment, cmt, kommentar, remark, bemerkung,
+    note, sym, symbol, restrict*, feature, object, objekt, zone"""
 )
 """Headings under which a file may say what a feature is."""
 FREE_OF = re.compile(r"^ (?:free|frei)\b")

@@ -10,13 +10,18 @@ from typing import Any, NamedTuple
 
 from recon_planner.formats import height_warnings
 from recon_planner.formats.importers.feature import Coord, ImportedFile
-from recon_planner.formats.importers.properties import Unreadable
 from recon_planner.formats.importers.unnamed_crs import settle_coordinates
 from recon_planner.formats.mission_file import parse_mission
 from recon_planner.formats.template import areas, fleet, places
 from recon_planner.formats.template.draft import Draft
-from recon_planner.formats.template.entries import add_file_entries, path_from
-from recon_planner.formats.template.heights import FileEntries, assign_heights, takeoff_level
+from recon_planner.formats.template.entries import (
+    FileEntries,
+    add_file,
+    choose_refuelling,
+    path_from,
+    prefix_clashing_ids,
+)
+from recon_planner.formats.template.heights import assign_heights, takeoff_level
 from recon_planner.formats.template.items import Item, first_in_degrees, within
 from recon_planner.formats.template.options import InitOptions
 from recon_planner.formats.template.problems import note_problems
@@ -95,14 +100,14 @@ def _fill(draft: Draft, paths: Sequence[str], options: InitOptions) -> None:
     draft.fields["clearance"] = team.main.clearance
     draft.assume("clearance", f"Paths keep {team.main.clearance:g} m from every zone and obstacle.")
     items = assign_roles(sources, chosen, team, draft)
-    files = [_add_file(each, items, options.buffer or team.main.buffer, draft) for each in sources]
-    _prefix_clashing_ids(draft, files)
+    files = [add_file(each, items, options.buffer or team.main.buffer, draft) for each in sources]
+    prefix_clashing_ids(draft, files)
     _locate(draft, items, home, raster, has_files=bool(paths))
     level = _level(draft, files, items, options, team, raster)
     for file in files:
         assign_heights(file, level, options.height, team, draft)
         areas.assign_sweeps(file, level, options.height, team, draft)
-    _choose_refuelling(draft, files, has_home=bool(home))
+    choose_refuelling(draft, files, has_home=bool(home))
     if home:
         places.add_home(draft)
     if not within(items, "pois", "areas"):
@@ -138,49 +143,6 @@ def _read(path: str, options: InitOptions, draft: Draft) -> ImportedFile:
     if any(height and height.above == "ellipsoid" for height in heights):
         return draft.read(path, options.reading)
     return imported
-
-
-def _add_file(
-    imported: ImportedFile, items: Sequence[Item], buffer: float, draft: Draft
-) -> FileEntries:
-    own = [item for item in items if item.imported is imported]
-    entries = add_file_entries(imported, own, buffer, draft)
-    main = next((name for name in ("pois", "areas", "roads") if name in entries), "origin")
-    for note in imported.notes:
-        draft.assume(main, f"{Path(imported.source).name}: {note}")
-    if "buffer" in entries.get("keep_out", ()):
-        draft.assume("keep_out", f"Lines and points get a `buffer` of {buffer:g} m (--buffer).")
-    if "threats" in entries:
-        draft.assume("threats", "Threats change no route until you give a threat budget.")
-    if any("group" in poi.feature.fields for poi in within(own, "pois")):
-        draft.assume("pois", "POIs of one `group` are alternatives. If not, add `ignore: group`.")
-    file = FileEntries(imported, own, entries)
-    _ignore_other_meanings(file, draft)
-    return file
-
-
-def _ignore_other_meanings(file: FileEntries, draft: Draft) -> None:
-    """A column `value` of words is no reward. One with a few mistakes is still an error."""
-    for name in file.entries.keys() & {"pois", "areas"}:
-        features = [item.feature for item in within(file.items, name)]
-        values = [each.fields["reward"] for each in features if "reward" in each.fields]
-        if values and all(isinstance(v, Unreadable) and "finite number" in v.cause for v in values):
-            file.ignore(name, "reward")
-            draft.assume(name, f"{file.imported.source}: No `reward` is a number, so none is used.")
-
-
-def _prefix_clashing_ids(draft: Draft, files: Sequence[FileEntries]) -> None:
-    """Two files often both count from 1."""
-    lists, taken = ("depots", "pois", "areas"), set[str]()
-    for file in files:
-        own = {i.feature.name for i in within(file.items, *lists) if i.feature.naming == "id"}
-        if own & taken:
-            prefix = f"{Path(file.imported.source).stem}-"
-            for name in file.entries.keys() & lists:
-                file.entries[name]["prefix"] = prefix
-            draft.assume("pois", f"Another file has ids of {file.imported.source}: see `prefix`.")
-        else:
-            taken |= own
 
 
 def _locate(
@@ -221,20 +183,3 @@ def _level(
         origin["alt"] = round(level, 3)
         draft.assume("origin", f"Take-off is {level:g} m above the sea (--takeoff-alt).")
     return level
-
-
-def _choose_refuelling(draft: Draft, files: Sequence[FileEntries], has_home: bool) -> None:
-    """Depots refuel, unless their file says. Rally points do only if there is no other depot."""
-    rallies = []
-    for file in files:
-        depots = [item.feature for item in within(file.items, "depots")]
-        if depots and all("rally" in depot.tags for depot in depots):
-            rallies.append(file.entries["depots"])
-        elif depots and not any("refuel" in depot.fields for depot in depots):
-            file.entries["depots"]["refuel"] = True
-    others = [entry for entry in draft.fields["depots"] if entry not in rallies]
-    draft.fields["depots"] = others + rallies
-    if rallies and not (others or has_home):
-        for entry in rallies:
-            entry["refuel"] = True
-        draft.assume("depots", "Each rally point is taken to have batteries (`refuel`).")

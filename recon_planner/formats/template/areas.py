@@ -7,8 +7,8 @@ from recon_planner.formats.importers.heights import takeoff_alt_needed
 from recon_planner.formats.importers.options import OptionNeeded
 from recon_planner.formats.include_warnings import some
 from recon_planner.formats.template.draft import Draft
+from recon_planner.formats.template.entries import FileEntries
 from recon_planner.formats.template.fleet import Fleet
-from recon_planner.formats.template.heights import FileEntries
 from recon_planner.formats.template.items import Item, names, within
 from recon_planner.model import Area, InputError, Mission, Vehicle
 

@@ -2,17 +2,31 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from recon_planner.formats import selection
 from recon_planner.formats.importers.feature import ImportedFile
+from recon_planner.formats.importers.properties import Unreadable
 from recon_planner.formats.template.draft import Draft
 from recon_planner.formats.template.items import Item, within
 
 # Where `only` is needed, it goes to the first of these, whose names are fewest as a rule.
 _LISTS = ("depots", "keep_in", "keep_out", "threats", "areas", "roads", "pois")
+
+
+class FileEntries(NamedTuple):
+    """One of the user's files in the draft."""
+
+    imported: ImportedFile
+    items: Sequence[Item]
+    entries: Mapping[str, dict[str, Any]]
+    """By list."""
+
+    def ignore(self, name: str, *fields: str) -> None:
+        if entry := self.entries.get(name):
+            entry["ignore"] = list(dict.fromkeys((*entry.get("ignore", ()), *fields)))
 
 
 def path_from(output: str, file: str) -> str:
@@ -24,7 +38,27 @@ def path_from(output: str, file: str) -> str:
     return os.path.relpath(found, folder)
 
 
-def add_file_entries(
+def add_file(
+    imported: ImportedFile, items: Sequence[Item], buffer: float, draft: Draft
+) -> FileEntries:
+    """Add its entries, for those of all `items` that are its own, and tell what they assume."""
+    own = [item for item in items if item.imported is imported]
+    entries = _add_entries(imported, own, buffer, draft)
+    main = next((name for name in ("pois", "areas", "roads") if name in entries), "origin")
+    for note in imported.notes:
+        draft.assume(main, f"{Path(imported.source).name}: {note}")
+    if "buffer" in entries.get("keep_out", ()):
+        draft.assume("keep_out", f"Lines and points get a `buffer` of {buffer:g} m (--buffer).")
+    if "threats" in entries:
+        draft.assume("threats", "Threats change no route until you give a threat budget.")
+    if any("group" in poi.feature.fields for poi in within(own, "pois")):
+        draft.assume("pois", "POIs of one `group` are alternatives. If not, add `ignore: group`.")
+    file = FileEntries(imported, own, entries)
+    _ignore_other_meanings(file, draft)
+    return file
+
+
+def _add_entries(
     imported: ImportedFile, items: Sequence[Item], buffer: float, draft: Draft
 ) -> dict[str, dict[str, Any]]:
     """Add an entry to each list that has some of the file's `items`. Returns them by list."""
@@ -70,3 +104,44 @@ def _labels(
         labels.append(label)
         picked |= {j for j in called[label.casefold()] if features[j].role == features[k].role}
     return tuple(dict.fromkeys(labels))
+
+
+def _ignore_other_meanings(file: FileEntries, draft: Draft) -> None:
+    """A column `value` of words is no reward. One with a few mistakes is still an error."""
+    for name in file.entries.keys() & {"pois", "areas"}:
+        features = [item.feature for item in within(file.items, name)]
+        values = [each.fields["reward"] for each in features if "reward" in each.fields]
+        if values and all(isinstance(v, Unreadable) and "finite number" in v.cause for v in values):
+            file.ignore(name, "reward")
+            draft.assume(name, f"{file.imported.source}: No `reward` is a number, so none is used.")
+
+
+def prefix_clashing_ids(draft: Draft, files: Sequence[FileEntries]) -> None:
+    """Two files often both count from 1."""
+    lists, taken = ("depots", "pois", "areas"), set[str]()
+    for file in files:
+        own = {i.feature.name for i in within(file.items, *lists) if i.feature.naming == "id"}
+        if own & taken:
+            prefix = f"{Path(file.imported.source).stem}-"
+            for name in file.entries.keys() & lists:
+                file.entries[name]["prefix"] = prefix
+            draft.assume("pois", f"Another file has ids of {file.imported.source}: see `prefix`.")
+        else:
+            taken |= own
+
+
+def choose_refuelling(draft: Draft, files: Sequence[FileEntries], has_home: bool) -> None:
+    """Depots refuel, unless their file says. Rally points do only if there is no other depot."""
+    rallies = []
+    for file in files:
+        depots = [item.feature for item in within(file.items, "depots")]
+        if depots and all("rally" in depot.tags for depot in depots):
+            rallies.append(file.entries["depots"])
+        elif depots and not any("refuel" in depot.fields for depot in depots):
+            file.entries["depots"]["refuel"] = True
+    others = [entry for entry in draft.fields["depots"] if entry not in rallies]
+    draft.fields["depots"] = others + rallies
+    if rallies and not (others or has_home):
+        for entry in rallies:
+            entry["refuel"] = True
+        draft.assume("depots", "Each rally point is taken to have batteries (`refuel`).")

@@ -1,24 +1,20 @@
 """Choose the level of take-off, and how high the POIs are."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
 
 from recon_planner.formats.height_warnings import FLAT, MOST_NAMED
-from recon_planner.formats.importers.feature import Coord, ImportedFile
+from recon_planner.formats.importers.feature import Coord
 from recon_planner.formats.importers.heights import (
-    doubtful_heading,
-    has_doubtful_height,
-    settle_heights,
     takeoff_alt_needed,
 )
 from recon_planner.formats.importers.options import OptionNeeded
-from recon_planner.formats.importers.properties import Unreadable
 from recon_planner.formats.include_warnings import some
 from recon_planner.formats.template.draft import Draft
+from recon_planner.formats.template.entries import FileEntries
 from recon_planner.formats.template.fleet import Fleet
+from recon_planner.formats.template.height_questions import settle_heights, settle_unread
 from recon_planner.formats.template.items import STALE_HOME, Item, names, within
 from recon_planner.formats.template.options import InitOptions
-from recon_planner.model import InputError
 from recon_planner.model.limits import USUAL_MAX_HEIGHT
 
 _REFERENCES = {
@@ -27,19 +23,6 @@ _REFERENCES = {
     "sea": "above sea level",
     "origin": "z in the mission's frame",
 }
-
-
-class FileEntries(NamedTuple):
-    """One of the user's files in the draft."""
-
-    imported: ImportedFile
-    items: Sequence[Item]
-    entries: Mapping[str, dict[str, Any]]
-    """By list."""
-
-    def ignore(self, name: str, *fields: str) -> None:
-        if entry := self.entries.get(name):
-            entry["ignore"] = list(dict.fromkeys((*entry.get("ignore", ()), *fields)))
 
 
 def takeoff_level(items: Sequence[Item], options: InitOptions, fleet: Fleet) -> float | None:
@@ -74,7 +57,7 @@ def assign_heights(
     stated = [poi for poi in pois if any(coord.stated for coord in _coords(poi))]
     references = {c.stated.above for poi in stated for c in _coords(poi) if c.stated}
     is_replaced = requested is not None or (not fleet.flies and references != {"origin"})
-    _settle_unread(file, is_replaced=requested is not None or not fleet.flies)
+    settle_unread(file, is_replaced=requested is not None or not fleet.flies)
     if any(item.why_left_out == STALE_HOME for item in file.items):
         if "sea" not in references or is_replaced:
             file.ignore("pois", "elevation")  # It is that home's level.
@@ -120,24 +103,6 @@ def assign_heights(
             f"The file's elevations are the ground, with take-off at {level:g} m. Heights follow "
             "the ground at the POIs, but not between them; an elevation file would give that.",
         )
-
-
-def _settle_unread(file: FileEntries, is_replaced: bool) -> None:
-    """Ask about heights that are no numbers, or whose heading leaves doubt, if they are needed."""
-    for feature in (poi.feature for poi in within(file.items, "pois")):
-        for key in ("height", "alt"):
-            if isinstance(value := feature.fields.get(key), Unreadable):
-                if not is_replaced:
-                    where = file.imported.where(feature.location)
-                    raise InputError(f"{where}: {value.cause}, or give one for all with --height")
-                file.ignore("pois", key)
-        if not is_replaced and has_doubtful_height(feature):
-            raise OptionNeeded(
-                f"{file.imported.where(feature.location)}: does not say what "
-                f"{doubtful_heading(feature)} is. To fly at it, add `--heights-above WHICH`, with "
-                "takeoff, ground or sea. If it is the level of the ground, head it `elevation`. "
-                "To disregard it, add `--height M`"
-            )
 
 
 def _ground_depots(file: FileEntries, level: float | None, draft: Draft) -> None:

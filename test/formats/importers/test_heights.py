@@ -5,8 +5,8 @@ import re
 import pytest
 from source_files import geojson, gpx, read
 
-from recon_planner.formats.importers.heights import settle_heights
 from recon_planner.formats.importers.options import OptionNeeded
+from recon_planner.formats.template.height_questions import settle_heights
 
 
 def stated(contents):

@@ -145,3 +145,9 @@ def test_a_bad_table_is_refused_with_line_and_cause(text, words):
 def test_a_stated_unit_settles_that_x_and_y_are_metres():
     first, _ = features("x (m),y (m)\n8.54561,47.39775\n8.54661,47.39827")
     assert not first.rings[0][0].in_degrees
+
+
+def test_headings_that_a_shapefile_has_cut_short():
+    (mast,) = features("lat,lon,altitude,altitudeMo,DESCRIPTIO\n47,8,90,absolute,Obstacle")
+    assert (mast.rings[0][0].stated, mast.role) == ((90, "sea"), "keep_out")
+    assert features("lat,lon,FLIGHT_HEI\n47,8,90")[0].rings[0][0].height == 90
