@@ -29,6 +29,7 @@ _DRIVERS = (
     "GTiff AAIGrid GRASSASCIIGrid SRTMHGT DTED USGSDEM HFA GPKG JP2OpenJPEG PNG GSAG GSBG GS7BG "
     "BT SAGA ENVI EHdr XYZ"
 )
+_CLASSIC_NETCDF = (b"CDF\x01", b"CDF\x02")  # Version 4 is HDF5, whose data may be in other files.
 _COMPANIONS = (".prj", ".hdr", ".sgrd", ".wld", ".tfw", ".tifw", ".tiffw", ".pgw", ".j2w", ".blw")
 _CONVERT = "convert it with `gdal_translate FILE ground.tif`"
 _METRES = {"metre": 1.0, "foot": 0.3048, "us_survey_foot": 1200 / 3937}
@@ -53,7 +54,7 @@ class Raster:
             self.rows: int = data.height
             self.transform = np.array(data.transform, dtype=float).reshape(3, 3)
             """From (column, row, 1), in which the corners of cells are whole numbers."""
-            self.crs = _coordinate_system(data)
+            self.crs = self._crs_of(data)
             """A `pyproj.CRS`, or `None` for the mission's own frame."""
             named = _METRES[unit] if unit else self._metres_by_file(data)
             self.unit_is_assumed = named is None
@@ -90,11 +91,14 @@ class Raster:
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             link = self._linked_into(Path(folder))
             try:
-                data = rasterio.io.DatasetReader(str(link), driver=_DRIVERS.split())
-            except (rasterio.errors.RasterioError, ValueError):
+                with link.open("rb") as file:
+                    drivers = "netCDF" if file.read(4) in _CLASSIC_NETCDF else _DRIVERS
+                data = rasterio.io.DatasetReader(str(link), driver=drivers.split())
+            except (rasterio.errors.RasterioError, OSError, ValueError):
                 raise self.error(
                     "is damaged, or is no raster that holds its own heights, as a GeoTIFF does; "
-                    f"if it is in another format, or lists other files as a VRT does, {_CONVERT}"
+                    "if it is in another format, such as netCDF-4, or lists other files as a VRT "
+                    f"does, {_CONVERT}"
                 ) from None
             with data:
                 # GDAL would open overviews even to list the files, or to look for a mask.
@@ -121,7 +125,28 @@ class Raster:
                     (folder / f"{stem}{ending}").symlink_to(companion)
         return link
 
+    def _crs_of(self, data: Any) -> Any:
+        """Its own, or else that of a `.prj` file, which GDAL reads for only some formats."""
+        if data.crs:
+            return _coordinate_system(data.crs.to_wkt(version="WKT2_2019"))
+        for file in Path(data.name).parent.glob("*.[pP][rR][jJ]"):
+            from pyproj.exceptions import CRSError
+
+            if text := file.read_text("utf-8-sig", "replace").strip():
+                try:
+                    return _coordinate_system(text)
+                except CRSError:
+                    raise self.error(
+                        "has a .prj file that names no coordinate system; correct or remove that"
+                    ) from None
+        return None
+
     def _refuse_other_content(self, data: Any, unit: str | None) -> None:
+        if not data.count and (names := [name.split(":")[-1] for name in data.subdatasets]):
+            raise self.error(
+                f"holds several rasters ({', '.join(names):.200}); take out the heights with "
+                f"`gdal_translate {data.driver.upper()}:FILE:NAME ground.tif`"
+            )
         bands = [band.name for band in data.colorinterp if band.name != "alpha"]
         if len(bands) != 1 or bands == ["palette"] or "complex" in data.dtypes[0]:
             is_picture = {"red", "palette"} & {*bands}
@@ -172,12 +197,10 @@ def signature(path: Path) -> tuple[int, ...]:
     raise InputError(printable(f"{path!s:.500}: {cause}"))
 
 
-def _coordinate_system(data: Any) -> Any:
-    if not data.crs:
-        return None
+def _coordinate_system(wkt: str) -> Any:
     from pyproj import CRS
 
-    crs = CRS.from_wkt(data.crs.to_wkt(version="WKT2_2019"))
+    crs = CRS.from_wkt(wkt)
     if crs.is_bound and crs.coordinate_operation and crs.coordinate_operation.grids:
         crs = crs.source_crs or crs  # PROJ knows its own grids, and must open no other.
     return None if crs.is_engineering else crs

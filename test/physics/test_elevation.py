@@ -8,6 +8,7 @@ import numpy as np
 import pyproj
 import pytest
 import rasterio
+import rasterio.shutil
 from hills import Hills, write_raster
 from rasterio.transform import Affine
 
@@ -119,6 +120,45 @@ def test_a_coordinate_system_needs_an_origin(tmp_path):
 def test_a_text_grid_takes_its_coordinate_system_from_beside_it(tmp_path):
     file = write_raster(tmp_path / "my hill (1).asc", LEVEL, driver="AAIGrid", **UTM)
     assert load_ground(file, ORIGIN).height((0, 0)) == 200
+
+
+@pytest.mark.parametrize(
+    ("driver", "ending"),
+    [
+        *[("USGSDEM", "dem"), ("HFA", "img"), ("GPKG", "gpkg"), ("PNG", "png"), ("GSAG", "grd")],
+        *[("GSBG", "grd"), ("GS7BG", "grd"), ("BT", "bt"), ("SAGA", "sdat"), ("ENVI", "dat")],
+        *[("EHdr", "bil"), ("XYZ", "xyz"), ("netCDF", "nc")],
+    ],
+)
+def test_each_format_gives_the_same_ground(tmp_path, driver, ending):
+    cells = (1200 + np.arange(100).reshape(10, 10)).astype("u2" if driver == "PNG" else "i2")
+    centred = Affine(100, 0, 560_450, 0, -100, 5_183_850)  # On whole cells, as a USGS DEM must be.
+    source = write_raster(tmp_path / "a.tif", cells, centred, crs=UTM["crs"])
+    rasterio.shutil.copy(source, file := tmp_path / f"b.{ending}", driver=driver)
+    if driver == "XYZ":
+        (tmp_path / "b.prj").write_text(pyproj.CRS(UTM["crs"]).to_wkt("WKT1_ESRI"))
+    # The centre of the cell in row 2 and column 7.
+    lon, lat = pyproj.Proj(UTM["crs"])(561_200, 5_183_600, inverse=True)
+    assert load_ground(file, Origin(lat=lat, lon=lon)).height((0, 0)) == pytest.approx(
+        1227, abs=0.01
+    )
+
+
+def test_a_prj_file_that_is_not_understood_is_named(tmp_path):
+    (tmp_path / "a.prj").write_text("the usual one")
+    with pytest.raises(InputError, match=r"\.prj file that names no coordinate system"):
+        load_ground(write_raster(tmp_path / "a.tif", LEVEL, LOCAL), None)
+
+
+@pytest.mark.parametrize(
+    ("cells", "version", "message"),
+    [(LEVEL, "NC4", "such as netCDF-4"), ([LEVEL, LEVEL], "NC", r"rasters \(Band1, Band2\)")],
+)
+def test_other_netcdf_files_are_told_how_to_convert(tmp_path, cells, version, message):
+    source = write_raster(tmp_path / "a.tif", cells, **UTM)
+    rasterio.shutil.copy(source, tmp_path / "b.nc", driver="netCDF", format=version)
+    with pytest.raises(InputError, match=f"{message}.*gdal_translate"):
+        load_ground(tmp_path / "b.nc", ORIGIN)
 
 
 def test_a_file_that_is_cut_short_is_named(tmp_path):
