@@ -157,4 +157,6 @@ def _height_fault(
         slack += mission.elevation.tolerance_at(least)
     if least == -math.inf or (lowest >= least - slack and highest <= most + slack):
         return None
+    if math.isnan(lowest + highest):
+        return "is over ground that the `elevation` does not give"
     return f"is {lowest if lowest < least - slack else highest:.6g} m high, not {least:g} m"

@@ -1,5 +1,6 @@
 """What a person should know of how areas are covered, or why they are not."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,10 +8,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from recon_planner.model import Area, Mission, Plan, Skipped
 from recon_planner.model.sweeping import sweep_heights, sweepers, why_not_sweeping
 from recon_planner.network.sweeps import Sweeps
+from recon_planner.planning.assemble import some_of
 from recon_planner.planning.options import EXACT_METHODS
 
 _MOST_NAMED = 5
 _WORTH_A_WORD = 5e-4  # Of an area.
+_SPARE_PERCENT = 0.5  # In a suggested `min_coverage`, as the lines are then laid anew.
 _UNWANTED = re.compile(r"The bound is |\d+ more are under")
 
 
@@ -41,18 +44,21 @@ def why_too_few_lines(mission: Mission, area: Area, share: float) -> str:
     turns = " and leave a fixed wing room to turn" * _has_only_fixed_wings(mission, area)
     return (
         f"the lines that keep clear of the obstacles{turns} cover only {100 * share:.4g} %; "
-        f"lower its `min_coverage` of {area.min_coverage:g}, or make more room"
+        f"make more room{_remedies(mission, area, share)}"
     )
 
 
-def failures(sweeps: Sweeps, plan: Plan) -> Iterator[str]:
+def failures(mission: Mission, sweeps: Sweeps, plan: Plan) -> Iterator[str]:
     """For a plan of strips that was not found."""
+    areas, lost = {area.id: area for area in mission.areas}, {each.id for each in plan.skipped}
     missing = Counter(sweeps.areas[each.id] for each in plan.skipped if each.id in sweeps.areas)
     totals, why = Counter(sweeps.areas.values()), reasons(sweeps, plan.skipped)
     for name, count in missing.most_common(_MOST_NAMED):
+        others = (k for k, area in sweeps.areas.items() if area == name and k not in lost)
+        remedies = _remedies(mission, areas[name], sum(sweeps.shares[k] for k in others))
         yield (
             f"Required area '{name}': {count} of its {totals[name]} lines could not be swept. "
-            f"For the first: {why[name]}."
+            f"For the first: {why[name]}. Ease that limit{remedies}."
         )
 
 
@@ -88,12 +94,20 @@ def of_the_areas(mission: Mission, plan: Plan, why: Mapping[str, str]) -> Iterat
     if blocked:
         yield (
             "In obstacles, outside the fence or cut off by them, so not covered and not counted: "
-            f"{_some(blocked)}."
+            f"{some_of(blocked)}."
         )
     yield from partly[:_MOST_NAMED]
     if raised:
         least = "`min_height` or `cruise_height`" if mission.elevation else "`cruise_height`"
-        yield f"Lower than the {least}, so swept with a coarser resolution: {_some(raised)}."
+        yield f"Lower than the {least}, so swept with a coarser resolution: {some_of(raised)}."
+
+
+def _remedies(mission: Mission, area: Area, share: float) -> str:
+    """Further clauses, for an area of which this share can be covered."""
+    clauses = ", or add a multirotor" * _has_only_fixed_wings(mission, area)
+    if 0 < (enough := math.floor(100 * share - _SPARE_PERCENT) / 100) < area.min_coverage:
+        clauses += f", or lower its `min_coverage` from {area.min_coverage:g} to {enough:g}"
+    return clauses
 
 
 def _has_only_fixed_wings(mission: Mission, area: Area) -> bool:
@@ -105,8 +119,3 @@ def _in_terms_of_areas(sweeps: Sweeps, text: str) -> str:
         return f"a line of '{sweeps.areas[found[1]]}'" if found[1] in sweeps.areas else found[0]
 
     return re.sub(r"'([^']*#\d+)'", renamed, text)
-
-
-def _some(parts: list[str]) -> str:
-    more = len(parts) - _MOST_NAMED
-    return ", ".join(parts[:_MOST_NAMED]) + f" and {more} more" * (more > 0)

@@ -29,7 +29,7 @@ def of_areas(mission: Mission, sweeps: Sweeps, plan: Plan, method: str) -> Plan:
             status="infeasible" if proved else "unknown",
             bound=None,
             skipped=[*skipped, *(Skipped(id=name, reason=why) for name, why in reasons.items())],
-            notes=[*area_notes.failures(sweeps, plan), *notes],
+            notes=[*area_notes.failures(mission, sweeps, plan), *notes],
         )
     routes = [route.replace(stops=marked(sweeps, route.stops)) for route in plan.routes]
     plan = _with_figures(mission, plan.replace(routes=routes, skipped=skipped), reasons)

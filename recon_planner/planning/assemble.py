@@ -11,7 +11,7 @@ from recon_planner.model.flight import cruise_level
 from recon_planner.model.outcomes import risk_outcomes
 from recon_planner.model.plan import Status, is_optimal
 from recon_planner.planning.approaches.base import Approach
-from recon_planner.planning.elevation_reasons import below_the_band
+from recon_planner.planning.elevation_reasons import below_the_band, passed_higher
 from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.merging import PoiMerger
 from recon_planner.planning.refuelling import without_needless_refuelling
@@ -70,6 +70,12 @@ def _best_plan(approach: Approach[Any], incumbent: Incumbent[Any], solution: obj
     )
 
 
+def some_of(parts: list[str]) -> str:
+    """The first few, and how many more there are."""
+    more = len(parts) - _MOST_EXPLAINED
+    return ", ".join(parts[:_MOST_EXPLAINED]) + f" and {more} more" * (more > 0)
+
+
 def _caveats(mission: Mission, plan: Plan) -> Iterator[str]:
     if mission.risk and mission.risk.weight and not risk_outcomes(mission).exact:
         yield (
@@ -79,10 +85,13 @@ def _caveats(mission: Mission, plan: Plan) -> Iterator[str]:
     if mission.threats and plan.exposure is None:
         yield "A route passes right through a threat. Set a `threat_budget` to avoid that."
     if raised := (below_the_band if mission.elevation else _raised)(mission, plan):
-        more = f" and {len(raised) - _MOST_EXPLAINED} more" * (len(raised) > _MOST_EXPLAINED)
-        named = ", ".join(raised[:_MOST_EXPLAINED]) + more
         least = "`cruise_height`" + " or `min_height`" * bool(mission.elevation)
-        yield f"Lower than the {least}, so observed from that height instead: {named}."
+        yield f"Lower than the {least}, so observed from that height instead: {some_of(raised)}."
+    if mission.elevation and (higher := passed_higher(mission, plan)):
+        yield (
+            "To clear the ground around, a fixed wing observes these from higher up: "
+            f"{some_of(higher)}. A lower `max_height` limits that."
+        )
     if mission.roads:
         from recon_planner.planning.road_reasons import off_road_notes
 

@@ -109,6 +109,22 @@ def test_ground_above_the_ceiling_is_gone_round_or_named(tmp_path):
     assert "too high for the `ceiling`" in barred.skipped[0].reason
 
 
+def test_a_fixed_wing_that_passes_a_poi_much_higher_says_how_high(tmp_path):
+    hills = Hills(tmp_path, bump(800, 0, -70, 120))
+    found = _planned(hills.mission([[800, 0], [-800, 0]], [WING], {"max_height": 200}))
+    (stop,) = (stop for stop in found.routes[0].stops if stop.id == "p0")
+    assert (height := hills.above(stop.position)[0]) > 70
+    assert any(f"higher up: 'p0' from {height:.0f} m. " in note for note in found.notes)
+
+
+def test_a_line_that_is_too_steep_names_the_tolerance_that_would_allow_it(tmp_path):
+    hills = Hills(tmp_path, bump(800, 0, 40, 60))
+    line = [{"position": [500, 0], "line": [[1100, 0]], "height": 80}]
+    found = _planned(hills.mission(line, [WING], objective="reward"))
+    assert "`line_tolerance` of 8 m" in found.skipped[0].reason
+    assert not _planned(hills.mission(line, [WING], {"line_tolerance": 30})).skipped
+
+
 def test_pois_outside_the_band_are_raised_or_skipped_with_a_word(tmp_path):
     pois = [{"position": [400, y], "height": h} for y, h in ((0, 10), (99, 70), (200, 130))]
     found = _planned(Hills(tmp_path, _ridge).mission(pois, objective="reward"))

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 import threading
 
 import numpy as np
@@ -87,6 +88,31 @@ def test_a_fixed_wing_in_a_tight_fence_is_told_what_it_can_cover():
     assert "room to turn cover only" in found.skipped[0].reason
 
 
+def _advised(mission, found):
+    """With the `min_coverage` that the first note suggests."""
+    least = float(re.search(r"`min_coverage` from 0.995 to (0\.\d+)", found.notes[0])[1])
+    return mission.replace(areas=[mission.areas[0].replace(min_coverage=least)]), least
+
+
+def test_both_remedies_for_a_pocket_that_a_fixed_wing_cannot_enter_work():
+    walls = box(150, 60, 170, 160), box(220, 60, 240, 160), box(150, 140, 240, 160)
+    zones = [{"id": f"z{k}", "polygon": wall} for k, wall in enumerate(walls)]
+    mission = survey(None, [WING], (0, -100), keep_out=zones)
+    failed = plan(mission, iterations=30)
+    eased, least = _advised(mission, failed)
+    assert 0.8 < least <= planned(eased, 30).coverage[0].share
+    assert "add a multirotor" in failed.notes[0]
+    assert planned(survey(None, [WING, QUAD], (0, -100), keep_out=zones), 30).found
+
+
+def test_the_min_coverage_that_is_advised_for_lines_out_of_range_works():
+    mission = survey(None, [{"range": 700}], refuel=True)
+    failed = plan(mission, iterations=30)
+    eased, least = _advised(mission, failed)
+    assert 0.5 < least <= planned(eased, 100).coverage[0].share
+    assert "multirotor" not in failed.notes[0]
+
+
 def test_a_hole_is_crossed_unless_it_is_a_zone_too():
     hole = box(190, 10, 210, 190)
 
@@ -140,6 +166,10 @@ def test_over_hills_lines_keep_their_height_above_the_ground(tmp_path):
     assert share(mission, found) > 0.995
     lower = mission.replace(areas=[mission.areas[0].replace(height=45)])
     assert "area" in {violation.rule for violation in check(lower, found).violations}
+    (route,), (_, first, _) = found.routes, lines_of(found)[0]
+    stops = [s.replace(position=(9000, 0, 360)) if s is first else s for s in route.stops]
+    violations = check(mission, found.replace(routes=[route.replace(stops=stops)])).violations
+    assert "ground that the `elevation` does not give" in violations[0].message
 
 
 def test_a_height_below_the_cruise_height_is_named_with_its_resolution():
