@@ -109,6 +109,7 @@ class Soak:
             if steady and share > _NO_KILLS[0] + 0.05 and self._site.planner.poll() is None:
                 size = psutil.Process(self._site.planner.pid).memory_info().rss / 1e6
                 self.judge.memory.append((time.monotonic() - began, size))
+                print(f"{self.now:.0f} s: the planner has {size:.1f} MB", file=sys.stderr)
             self._wait(self._rng.uniform(2, 10))
         self._end_faults(math.inf)
         deadline = time.monotonic() + _SECONDS_TO_FINISH

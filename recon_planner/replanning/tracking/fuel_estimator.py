@@ -25,8 +25,10 @@ class FuelEstimator:
         """How many times the planned fuel it burns. At least 1."""
         self.samples = deque(samples, maxlen=_REMEMBERED)
         """The fuel that was used, and that was planned."""
-        self._sample_from: float | None = None
-        self._planned = 0.0
+        self._used = self._planned = 0.0
+        """So far in the next sample."""
+        self._last_reading: float | None = None
+        self._planned_since = 0.0
 
     @property
     def behind(self) -> bool:
@@ -46,26 +48,30 @@ class FuelEstimator:
     def set(self, level: float) -> None:
         """The plan has it at this level now."""
         self.level = self._expected = level
-        self._sample_from = None
+        self.skip_interval()
 
     def burn(self, planned: float) -> None:
         """It has gone on along its route."""
         self.level = max(self.level - planned * self.burn_factor, 0.0)
         self._expected -= planned * self._assumed_factor
-        self._planned += planned
+        self._planned_since += planned
 
-    def skip_sample(self) -> None:
-        """What it has burnt since the last reading is not known."""
-        self._sample_from = None
+    def skip_interval(self) -> None:
+        """What it should have burnt since the last reading is not known."""
+        self._last_reading = None
 
     def read(self, level: float, located: bool) -> None:
         """Take a reading. Only one that came with a position on the route can be learnt from."""
-        self.level = level
-        if not located or self._sample_from is None or level > self._sample_from + FUEL_NOISE:
-            self._sample_from, self._planned = level if located else None, 0.0
+        last, self.level = self._last_reading, level
+        if located and last is not None:
+            self._used += last - level
+            self._planned += self._planned_since
+        self._last_reading, self._planned_since = level if located else None, 0.0
+        if self._used < -FUEL_NOISE:  # It has been charged.
+            self._used = self._planned = 0.0
         elif self._planned >= _SAMPLE:
-            self.samples.append((self._sample_from - level, self._planned))
-            self._sample_from, self._planned = level, 0.0
+            self.samples.append((self._used, self._planned))
+            self._used = self._planned = 0.0
             self._estimate()
 
     def _estimate(self) -> None:

@@ -86,7 +86,7 @@ class VehicleTracker(KnownVehicle):
         if self.progress:
             self._advance(self.progress, status, now)
         if begun:  # Its new route begins where it was some time ago.
-            self.fuel.skip_sample()
+            self.fuel.skip_interval()
         if not under_way:
             self.timekeeper.stall.rest(now)
             self.watchdog.clear_ack()
