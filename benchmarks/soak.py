@@ -104,9 +104,11 @@ class Soak:
             steady = _NO_KILLS[0] < share < _NO_KILLS[1]
             if share > _FAILS_AT and not self.counts["fail"]:
                 self._fail()
+            elif steady and not self._has_met_a_threat():
+                self._begin("threats", "", _FAULTS["threats"][1])
             elif not (kind == "kill" and steady):
                 self._begin(kind, name, lasts)
-            if steady and share > _NO_KILLS[0] + 0.05 and self._site.planner.poll() is None:
+            if steady and self._has_met_a_threat():
                 size = psutil.Process(self._site.planner.pid).memory_info().rss / 1e6
                 self.judge.memory.append((time.monotonic() - began, size))
                 print(f"{self.now:.0f} s: the planner has {size:.1f} MB", file=sys.stderr)
@@ -115,6 +117,12 @@ class Soak:
         deadline = time.monotonic() + _SECONDS_TO_FINISH
         while not self.judge.is_finished and time.monotonic() < deadline:
             self._wait(2)
+
+    def _has_met_a_threat(self) -> bool:
+        """Since it was last killed. Its first one loads 12 MB of code, which is no growth."""
+        spans = self.judge.spans
+        born = max((span.end for span in spans if span.kind == "kill"), default=0.0)
+        return any(s.kind == "threats" and born <= s.start and s.end < math.inf for s in spans)
 
     def _wait(self, seconds: float) -> None:
         end = time.monotonic() + seconds

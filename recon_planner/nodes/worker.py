@@ -1,11 +1,15 @@
 """Slow work, done beside the executor so that messages are still answered."""
 
+import ctypes
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Generic, TypeVar
 
 T = TypeVar("T")
+
+# glibc keeps the freed arrays of the largest solve so far, unless it is asked to give them back.
+_trim_heap = getattr(ctypes.CDLL(None), "malloc_trim", lambda _: 0)
 
 
 class BackgroundTask(Generic[T]):
@@ -22,6 +26,7 @@ class BackgroundTask(Generic[T]):
             self.future.set_result(work(self.stop))
         except Exception as error:  # `future.result()` raises it to the owner.
             self.future.set_exception(error)
+        _trim_heap(0)
 
     def cancel_and_join(self, timeout: float = 3.0) -> bool:
         """Stop the work, and say whether it has stopped. A Numba compile cannot be stopped."""
