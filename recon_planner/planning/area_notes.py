@@ -41,11 +41,15 @@ def why_no_lines(mission: Mission, area: Area) -> str:
 
 def why_too_few_lines(mission: Mission, area: Area, share: float) -> str:
     """For an area whose strips cover only this share."""
-    turns = " and leave a fixed wing room to turn" * _has_only_fixed_wings(mission, area)
-    return (
-        f"the lines that keep clear of the obstacles{turns} cover only {100 * share:.4g} %; "
-        f"make more room{_remedies(mission, area, share)}"
-    )
+    lines, remedy = "keep clear of the obstacles", "make more room"
+    if _has_only_fixed_wings(mission, area):
+        lines += " and leave a fixed wing room to turn"
+        if mission.elevation:
+            steep = "are not too steep for a fixed wing", "raise the elevation's `line_tolerance`"
+            zones = f", {lines}" * mission.has_zones, f", or {remedy}" * mission.has_zones
+            lines, remedy = steep[0] + zones[0], steep[1] + zones[1]
+    remedy += _remedies(mission, area, share)
+    return f"the lines that {lines} cover only {100 * share:.4g} %; {remedy}"
 
 
 def failures(mission: Mission, sweeps: Sweeps, plan: Plan) -> Iterator[str]:

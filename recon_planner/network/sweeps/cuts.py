@@ -8,6 +8,7 @@ from recon_planner.model import Area, Mission, Vehicle
 from recon_planner.model.flight import ground_turn_radius
 from recon_planner.model.sweeping import sweep_heights
 from recon_planner.network.sweeps.room import Room
+from recon_planner.network.sweeps.slopes import Slopes
 from recon_planner.physics.distance import Floats
 
 _IN_A_SORTIE = 4  # Pieces, in what a sortie has left after the way there and back.
@@ -38,13 +39,20 @@ def longest_pieces(
     return np.asarray(np.maximum(longest, spacing / 4))
 
 
-def cut(lines: Floats, longest: Floats, room: Room | None) -> Floats:
-    """Into equal pieces, but only where a fixed wing could turn."""
+def cut(lines: Floats, longest: Floats, room: Room | None, slopes: Slopes | None) -> Floats:
+    """Into equal pieces, but only where a fixed wing could turn, and could fly both sides."""
     pieces = [lines[:0]]
     for (a, b), limit in zip(lines, longest.tolist(), strict=True):
         points = np.linspace(a, b, max(math.ceil(math.dist(a, b) / limit), 1) + 1)
         if room and len(points) > 2:
             points = np.vstack([a, points[1:-1][room.may_end(points[1:-1], b - a)], b])
+        if slopes and len(points) > 2:
+            kept = [a]
+            for point in points[1:-1]:
+                kept += [point] * bool(
+                    slopes.allow(np.array([[kept[-1], point], [point, b]])).all()
+                )
+            points = np.array([*kept, b])
         pieces.append(np.stack([points[:-1], points[1:]], axis=1))
     return np.concatenate(pieces)
 

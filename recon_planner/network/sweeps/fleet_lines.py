@@ -14,6 +14,7 @@ from recon_planner.network.sweeps.cuts import reach
 from recon_planner.network.sweeps.layout import Effort, Task, lay_out
 from recon_planner.network.sweeps.pace import Pace
 from recon_planner.network.sweeps.room import Room
+from recon_planner.network.sweeps.slopes import Slopes
 from recon_planner.physics.coverable import free_space, polygons_of
 from recon_planner.physics.coverage import footprint_shapes
 from recon_planner.physics.distance import Floats
@@ -32,13 +33,14 @@ class FleetLines(NamedTuple):
     fleet: list[Vehicle]
     spacing: float
     room: Room | None
+    slopes: Slopes | None
 
 
 class AreaLines:
     """For a region of an area that has `sweepers`. A layout is a list of `FleetLines`."""
 
     def __init__(self, mission: Mission, area: Area, region: Geometry, may_leave: float) -> None:
-        self._mission, self._region, self._may_leave = mission, region, may_leave
+        self._mission, self._area, self._region, self._may_leave = mission, area, region, may_leave
         self._spacings = {v: area.spacing_for(v) or 0.0 for v in sweepers(mission, area)}
         self._classes: list[float] = []
         """The spacings that lines are laid at, narrowest first."""
@@ -92,9 +94,10 @@ class AreaLines:
     ) -> list[FleetLines]:
         fleet = [vehicle for vehicle, own in self._spacings.items() if own >= spacing]
         room, quickest = self._room(fleet, spacing), max(fleet, key=lambda vehicle: vehicle.speed)
-        pace = Pace(self._mission, quickest, region, spacing)
-        found = lay_out(Task(region, room, spacing, pace, self._may_leave), most, effort)
-        return [FleetLines(layout.lines, fleet, spacing, room) for layout in found]
+        slopes = Slopes.of(self._mission, self._area, fleet)
+        pace = Pace(self._mission, quickest, region, spacing, ruled_out=slopes is not None)
+        found = lay_out(Task(region, room, spacing, pace, self._may_leave, slopes), most, effort)
+        return [FleetLines(layout.lines, fleet, spacing, room, slopes) for layout in found]
 
     def _room(self, fleet: list[Vehicle], spacing: float) -> Room | None:
         """That of the vehicle which is most free, so that some vehicle can sweep each line."""

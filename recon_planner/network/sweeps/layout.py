@@ -18,6 +18,7 @@ from recon_planner.network.sweeps import directions
 from recon_planner.network.sweeps.bands import SHORTEST, Bands, parallel_lines
 from recon_planner.network.sweeps.pace import Pace
 from recon_planner.network.sweeps.room import Room, edges_of
+from recon_planner.network.sweeps.slopes import Slopes
 from recon_planner.physics.coverage import footprint_shapes
 from recon_planner.physics.distance import Floats
 
@@ -41,6 +42,7 @@ class Task(NamedTuple):
     pace: Pace
     may_leave: float
     """Square metres."""
+    slopes: Slopes | None = None
 
 
 class Layout(NamedTuple):
@@ -88,7 +90,7 @@ def _is_one_cell(task: Task) -> bool:
 
 class _Sweeper:
     def __init__(self, task: Task) -> None:
-        self._region, self._room, self._spacing, self._pace, self._may_leave = task
+        self._region, self._room, self._spacing, self._pace, self._may_leave, self._slopes = task
         self._random, self._steps = random.Random(0), 0.0
         self._dust = _DUST * task.spacing**2
         edges = edges_of(task.region)
@@ -183,7 +185,8 @@ class _Sweeper:
         moves = np.linalg.norm(ends - line, axis=1) > 1e-5
         if self._room:
             moves &= self._room.may_end(ends, along)
-        return np.where(moves[:, None], ends, line)
+        shorter = np.where(moves[:, None], ends, line)
+        return line if self._slopes and not self._slopes.allow(shorter[None])[0] else shorter
 
     def _with_a_new_cell(self, layout: Layout) -> Layout:
         shapes = self._shapes(layout.lines)
@@ -227,6 +230,8 @@ class _Sweeper:
         angles = directions.edge_angles(edges, 8 if at_random else 4)
         if at_random:
             angles = [angles[0], *self._random.sample(angles[1:], min(2, len(angles) - 1))]
+        if self._slopes:
+            angles = directions.distinct([*self._slopes.gentle_angles(part), *angles])
         tries = [b for angle in angles for b in directions.offsets(edges, angle, self._spacing)]
         _, lines = self._best(part, edges, tries)
         if self._room and not len(lines):
@@ -245,9 +250,12 @@ class _Sweeper:
             join = pace.per_line * pace.speed
             lines, areas = parallel_lines(edges, self._room, bands, self._spacing, join)
             worth = areas * price > pace.of_lines(lines) + pace.per_line
+            self._steps += 1 + (len(edges) + len(lines)) / _EDGES_PER_STEP
+            if self._slopes and worth.any():
+                worth[worth] = self._slopes.allow(lines[worth])
+                self._steps += 1
             cost = pace.of_all(lines[worth]) + price * max(part.area - areas[worth].sum(), 0.0)
             best = (cost, lines[worth]) if cost < best[0] * 0.997 else best
-            self._steps += 1 + (len(edges) + len(lines)) / _EDGES_PER_STEP
         return best
 
     def _parts(self, geometry: Geometry) -> list[Geometry]:

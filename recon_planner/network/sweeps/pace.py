@@ -8,6 +8,7 @@ from shapely.geometry.base import BaseGeometry as Geometry
 
 from recon_planner.model import Mission, Motion, Vehicle
 from recon_planner.model.flight import ground_turn_radius
+from recon_planner.network.sweeps.slopes import contour_angle
 from recon_planner.physics.distance import Floats
 from recon_planner.physics.elevation import ground_of
 from recon_planner.physics.wind import fuel_per_metre
@@ -20,12 +21,16 @@ _CELLS = 200  # Along a side of the relief.
 
 
 class Pace:
-    """Of one vehicle over one region, in the mission's wind. Lines are by line, end and axis."""
+    """Of one vehicle over one region, in the mission's wind. Lines are by line, end and axis.
+
+    If lines that are too steep are `ruled_out` elsewhere, a fixed wing pays nothing for slopes.
+    """
 
     def __init__(
-        self, mission: Mission, vehicle: Vehicle, region: Geometry, spacing: float
+        self, mission: Mission, vehicle: Vehicle, region: Geometry, spacing: float, ruled_out: bool
     ) -> None:
         self.speed, self._is_fixed_wing = vehicle.speed, vehicle.is_fixed_wing
+        self._ruled_out = ruled_out
         self._motion = motion = vehicle.motion or Motion(model="multirotor")
         flies = vehicle.kind == "air"
         self.wind = mission.wind if flies and mission.wind and mission.wind.speed else None
@@ -43,12 +48,7 @@ class Pace:
     @property
     def contour_angles(self) -> list[float]:
         """The direction in which the ground rises and falls least. None on flat ground."""
-        if self._relief is None:
-            return []
-        x, y, z = self._relief
-        north, east = (np.nan_to_num(slope) for slope in np.gradient(z, y, x))
-        steepest = math.atan2(2 * (east * north).sum(), (east**2 - north**2).sum()) / 2
-        return [steepest + math.pi / 2]
+        return [] if self._relief is None else [contour_angle(*self._relief)]
 
     def of_lines(self, lines: Floats) -> Floats:
         """By line: the mean of both ways."""
@@ -80,7 +80,7 @@ class Pace:
         return np.asarray(seconds + motion.corner_share * (braking + motion.settle_time))
 
     def _over_the_relief(self, lines: Floats, level: Floats) -> Floats:
-        if self._relief is None:
+        if self._relief is None or self._ruled_out:
             return level
         *axes, z = self._relief
         points = np.linspace(lines[:, 0], lines[:, 1], _SLOPES + 1)

@@ -97,7 +97,7 @@ def _cut(mission: Mission, layouts: _Layouts) -> _Layouts:
         longest = [1.2 * each for each in longest]
     pieces: dict[Area, list[FleetLines]] = {area: [] for area in layouts}
     for (area, one), limits in zip(groups, longest, strict=True):
-        pieces[area].append(one._replace(lines=cut(one.lines, limits, one.room)))
+        pieces[area].append(one._replace(lines=cut(one.lines, limits, one.room, one.slopes)))
     return pieces
 
 
