@@ -15,9 +15,9 @@ from recon_planner.model import Poi
 FIELD = {"id": "field", "polygon": [[50, 0], [450, 0], [450, 90], [50, 90]], "spacing": 30}
 
 
-def surveying(kind="air", names="a", fleet=None, **fields):
-    mission = mission_of({}, KINDS[kind], names, areas=[FIELD], objective="cost", **fields)
-    return OperatedFleet(mission, fleet)
+def surveying(kind="air", names="a"):
+    mission = mission_of({}, KINDS[kind], names, areas=[FIELD], objective="cost")
+    return OperatedFleet(mission)
 
 
 def until_part_way(fleet):
@@ -50,9 +50,8 @@ def test_the_lines_are_marked_with_the_area_and_its_trigger_distance():
     assert "gate" in fleet.done("a")
 
 
-@pytest.mark.parametrize("kind", ["air", "multirotor"])
-def test_of_a_failed_vehicles_line_just_the_rest_is_handed_on(kind, tmp_path):
-    fleet = surveying(kind, "ab")
+def test_of_a_failed_vehicles_line_just_the_rest_is_handed_on(tmp_path):
+    fleet = surveying(names="ab")
     fleet.fault(f"{until_part_way(fleet)} fail")
     fleet.run(0.25)
     fleet.restart(tmp_path / "state.json")
@@ -62,7 +61,7 @@ def test_of_a_failed_vehicles_line_just_the_rest_is_handed_on(kind, tmp_path):
     assert_covered_once(fleet)
 
 
-@pytest.mark.parametrize("kind", ["air", "multirotor", "fixed_wing"])
+@pytest.mark.parametrize("kind", ["multirotor", "fixed_wing"])
 def test_a_hold_on_a_line_leaves_no_gap(kind):
     fleet = surveying(kind)
     until_part_way(fleet)

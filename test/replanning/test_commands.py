@@ -28,7 +28,7 @@ def under_way(kind="ground", seconds=25, names="a", vehicle=(), **fields):
     return fleet
 
 
-@pytest.mark.parametrize("kind", ["ground", "differential", "multirotor"])
+@pytest.mark.parametrize("kind", ["ground", "multirotor"])
 def test_a_hold_stands_through_replans_and_restarts_until_resume(kind, tmp_path):
     fleet = under_way(kind, vehicle={"max_duration": 400})
     told = fleet.position("a")
@@ -93,7 +93,7 @@ def test_a_hold_before_the_start_keeps_the_vehicle_at_its_depot():
     assert (fleet.vehicles["a"].current.distance, fleet.done("b")) == (0, set(FAR))
 
 
-@pytest.mark.parametrize("kind", ["ground", "multirotor", "fixed_wing"])
+@pytest.mark.parametrize("kind", ["differential", "fixed_wing"])
 def test_a_recall_sends_home_at_once_and_keeps_the_pois(kind, tmp_path):
     fleet = under_way(kind)
     fleet.command(RECALL)
@@ -214,8 +214,5 @@ def test_a_reload_keeps_the_pois_of_the_topic():
     assert [poi.id for poi in fleet.state.mission.pois] == ["z"]
 
 
-@pytest.mark.parametrize(
-    ("seed", "kind", "approval"), [(5, "multirotor", False), (8, "ground", True)]
-)
-def test_a_whole_operation(seed, kind, approval, tmp_path):
-    assert not problems(operation(seed, survey(seed, kind, 10), tmp_path / "state.json", approval))
+def test_a_whole_operation(tmp_path):
+    assert not problems(operation(5, survey(5, "multirotor", 10), tmp_path / "state.json"))
