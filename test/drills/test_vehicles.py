@@ -1,5 +1,6 @@
 """Faults of the fleet."""
 
+import itertools
 import math
 
 import numpy as np
@@ -132,3 +133,20 @@ def test_a_vehicle_that_cannot_get_home_goes_to_the_nearest_depot(site):
     assert not site.outcome()
     assert site.latest["ace"].state == VehicleStatus.STATE_IDLE
     assert site.depot_of(site.latest["ace"]) == "hut"
+
+
+def test_a_vehicle_dies_on_a_line_of_an_area(site):
+    """Two lines of 90 m. What is left of the first goes to the other vehicle, and no more."""
+    area = {"id": "plot", "polygon": [[10, 0], [110, 0], [110, 20], [10, 20]], "spacing": 10}
+    mission = FIELD | {"objective": "cost", "pois": [], "areas": [area]}
+    first = site.set_out(mission, fleet={"speedup": 12.0, "drives": "ideal"})
+    (name,) = (route.vehicle for route in first.routes if route.waypoints)
+    site.until(name, "to be on its line", lambda status: status.distance > 45)
+    site.fault(f"{name} fail")
+    after = site.plan("a take-over", lambda plan: not served(plan)[name])
+    points = [point for route in after.routes for point in route.waypoints]
+    swept = [(a, b) for a, b in itertools.pairwise(points) if a.area]
+    assert {(a.area, a.trigger_distance) for a, _ in swept} == {("plot", 10)}
+    assert 90 < sum(b.distance - a.distance for a, b in swept) < 160
+    assert len(site.outcome(lost={name})) == 2
+    site.health(lambda _, values: float(values["area/plot"]) >= 0.995)
