@@ -174,17 +174,25 @@ def test_over_hills_lines_keep_their_height_above_the_ground(tmp_path):
 
 @pytest.mark.parametrize("wings", [1, 2])
 def test_fixed_wings_alone_get_no_line_that_is_too_steep(tmp_path, wings):
-    # A gully, whose sides rise by up to 40 %. Lines across it are fewest, but cannot be flown.
-    hills = Hills(tmp_path, lambda x, y: 40 * np.hypot(1, (x + y / 4 - 200) / 100), 1200, 40)
+    # The long arm runs along the contours, and the short one up a slope of 50 %.
+    hills = Hills(tmp_path, lambda x, y: y / 2 + 25 * np.sin(x / 110), 1200, 40)
     wing = WING | {"motion": WING["motion"] | {"climb_rate": 3, "descent_rate": 2}}
-    area = {"polygon": [[0, 0], [400, 0], [400, 60], [230, 90], [200, 200], [0, 130]], "height": 90}
+    area = {"polygon": [[0, 0], [300, 0], [300, 50], [50, 50], [50, 160], [0, 160]], "height": 90}
     band = {"file": hills.file, "max_height": 250}
-    mission = survey(area, [wing] * wings, (200, -200), elevation=band, objective="makespan")
+    mission = survey(area, [wing] * wings, (-300, 0), elevation=band, objective="makespan")
     found = planned(mission, 20)
     assert share(mission, found) > 0.99
     for _, a, b in lines_of(found):
         slope = (b.position[2] - a.position[2]) / math.dist(a.position[:2], b.position[:2])
         assert -2 / 15 - 1e-6 <= slope <= 3 / 15 + 1e-6
+
+
+def test_ground_too_rough_for_a_fixed_wing_is_named(tmp_path):
+    hills = Hills(tmp_path, lambda x, y: 0.7 * y + 60 * np.sin(x / 30) * np.cos(y / 23), 600, 10)
+    area = {"polygon": box(0, 0, 200, 80), "height": 60}
+    wing = WING | {"motion": "arduplane"}
+    found = plan(survey(area, [wing], elevation={"file": hills.file}), iterations=1)
+    assert re.search("not too steep for a fixed wing cover only.*`line_tolerance`", found.notes[0])
 
 
 def test_a_height_below_the_cruise_height_is_named_with_its_resolution():
