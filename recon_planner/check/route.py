@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from recon_planner.check.elevation import elevation_problems
 from recon_planner.check.fixed_wing import fixed_wing_problems
 from recon_planner.check.motion import Track, height_problems, stopping_problems
 from recon_planner.check.places import PlaceIndex
@@ -66,6 +65,8 @@ def check_route(
             _check_motion(checked, places, route, [length or 0.0 for length in legs])
         _check_strips(checked, places, route)
         if places.mission.elevation:
+            from recon_planner.check.elevation import elevation_problems
+
             for rule, message in elevation_problems(places, vehicle, route.stops):
                 checked.flag(rule, message)
         if places.mission.keeps_to_roads(vehicle):

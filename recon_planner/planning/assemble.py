@@ -11,7 +11,6 @@ from recon_planner.model.flight import cruise_level
 from recon_planner.model.outcomes import risk_outcomes
 from recon_planner.model.plan import Status, is_optimal
 from recon_planner.planning.approaches.base import Approach
-from recon_planner.planning.elevation_reasons import below_the_band, passed_higher
 from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.merging import PoiMerger
 from recon_planner.planning.refuelling import without_needless_refuelling
@@ -84,14 +83,7 @@ def _caveats(mission: Mission, plan: Plan) -> Iterator[str]:
         )
     if mission.threats and plan.exposure is None:
         yield "A route passes right through a threat. Set a `threat_budget` to avoid that."
-    if raised := (below_the_band if mission.elevation else _raised)(mission, plan):
-        least = "`cruise_height`" + " or `min_height`" * bool(mission.elevation)
-        yield f"Lower than the {least}, so observed from that height instead: {some_of(raised)}."
-    if mission.elevation and (higher := passed_higher(mission, plan)):
-        yield (
-            "To clear the ground around, a fixed wing observes these from higher up: "
-            f"{some_of(higher)}. A lower `max_height` limits that."
-        )
+    yield from _height_caveats(mission, plan)
     if mission.roads:
         from recon_planner.planning.road_reasons import off_road_notes
 
@@ -102,6 +94,23 @@ def _caveats(mission: Mission, plan: Plan) -> Iterator[str]:
         yield (
             "Dry chances count hovering as planned. An aircraft that a kind wind brings to a "
             "window early hovers longer, so they can be too low."
+        )
+
+
+def _height_caveats(mission: Mission, plan: Plan) -> Iterator[str]:
+    if mission.elevation:
+        from recon_planner.planning.elevation_reasons import below_the_band, passed_higher
+
+        raised, higher = below_the_band(mission, plan), passed_higher(mission, plan)
+    else:
+        raised, higher = _raised(mission, plan), []
+    if raised:
+        least = "`cruise_height`" + " or `min_height`" * bool(mission.elevation)
+        yield f"Lower than the {least}, so observed from that height instead: {some_of(raised)}."
+    if higher:
+        yield (
+            "To clear the ground around, a fixed wing observes these from higher up: "
+            f"{some_of(higher)}. A lower `max_height` limits that."
         )
 
 

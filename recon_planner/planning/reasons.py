@@ -15,7 +15,6 @@ from recon_planner.network.network import Network, with_slack
 from recon_planner.network.reach import Needs, needs, servable
 from recon_planner.network.strips import strip_blocker
 from recon_planner.physics.heights import ground_at
-from recon_planner.planning import elevation_reasons
 from recon_planner.routing.schedule import timed_route
 from recon_planner.routing.tour import Itinerary, Tour
 
@@ -87,7 +86,9 @@ def _why_turns_forbid(network: Network, v: int, place: int) -> str:
     if (poi.dwell or network.opens[place]) and orbits is not None and np.isnan(orbits[ways]).all():
         return f"the zones leave {vehicle.id} no room to orbit at its turn radius of {radius:.4g} m"
     if mission.elevation:
-        return elevation_reasons.why_too_steep(mission, vehicle, poi)
+        from recon_planner.planning.elevation_reasons import why_too_steep
+
+        return why_too_steep(mission, vehicle, poi)
     rises = (np.diff([point[2] for point in poi.strip]) != 0).any()
     cause = "its line is too steep for its climb or descent rate, or " * bool(rises)
     return (
@@ -164,10 +165,11 @@ def _fuel_shortfall(
 def _why_no_path(mission: Mission, vehicle: Vehicle, poi: Poi) -> str:
     """Why no legs lead from the vehicle's start to the POI and on to its end."""
     causes = ["the links"] if mission.links is not None else []
-    if mission.elevation and (
-        cause := elevation_reasons.why_the_ground_forbids(mission, vehicle, poi)
-    ):
-        return cause
+    if mission.elevation:
+        from recon_planner.planning import elevation_reasons
+
+        if cause := elevation_reasons.why_the_ground_forbids(mission, vehicle, poi):
+            return cause
     on_map = mission.map is not None and vehicle.kind == "ground"
     if mission.has_zones or on_map:
         from recon_planner.physics.obstacles import Obstacles

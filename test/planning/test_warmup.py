@@ -66,3 +66,12 @@ print({event.data["dispatcher"] for _, event in record.buffer} or "nothing")
     examples = Path(recon_planner.__file__).with_name("examples").glob("*.yaml")
     result = run("-c", watched, *examples)
     assert result.stdout == "nothing\n", result.stderr
+
+
+def test_a_plain_mission_loads_nothing_for_areas_hills_or_roads():
+    code = "import sys, recon_planner as r; r.plan(r.load_mission('demo'), iterations=5)"
+    loaded = set(run("-c", code + "; print(*sys.modules)", check=True).stdout.split())
+    own = "network.sweeps network.elevation network.pathfinding.roads physics.coverage"
+    own += " physics.clearance physics.road_graph check.elevation check.roads"
+    assert "recon_planner.check.route" in loaded
+    assert not loaded & {"rasterio", "pyproj", *(f"recon_planner.{name}" for name in own.split())}
