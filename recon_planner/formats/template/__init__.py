@@ -35,7 +35,7 @@ from recon_planner.physics.raster import Raster
 
 _MAP_FILES = re.compile(r"\.(ya?ml|pgm|png)$", re.IGNORECASE)
 _RASTERS = re.compile(
-    r"\.(tiff?|asc|hgt|dem|dt[012]|img|bt|bil|flt|grd|sdat|jp2|vrt)$", re.IGNORECASE
+    r"\.(tiff?|asc|hgt|dem|dt[012]|img|bt|bil|flt|grd|sdat|jp2|nc|xyz|vrt)$", re.IGNORECASE
 )
 
 
