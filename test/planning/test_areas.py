@@ -189,9 +189,8 @@ def test_fixed_wings_alone_get_no_line_that_is_too_steep(tmp_path, wings):
 
 def test_ground_too_rough_for_a_fixed_wing_is_named(tmp_path):
     hills = Hills(tmp_path, lambda x, y: 0.7 * y + 60 * np.sin(x / 30) * np.cos(y / 23), 600, 10)
-    area = {"polygon": box(0, 0, 200, 80), "height": 60}
-    wing = WING | {"motion": "arduplane"}
-    found = plan(survey(area, [wing], elevation={"file": hills.file}), iterations=1)
+    wing = WING | {"motion": WING["motion"] | {"climb_rate": 3, "descent_rate": 2}}
+    found = plan(survey({"height": 60}, [wing], elevation={"file": hills.file}), iterations=1)
     assert re.search("not too steep for a fixed wing cover only.*`line_tolerance`", found.notes[0])
 
 
