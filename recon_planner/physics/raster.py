@@ -25,11 +25,11 @@ MAX_CELLS = 50_000_000
 """Of the part that is read. The file may have any size."""
 
 _MAX_COMPANION_BYTES = 10_000_000
+# Not netCDF: version 4 may name other files, and what is cut off an older one reads as 0.
 _DRIVERS = (
     "GTiff AAIGrid GRASSASCIIGrid SRTMHGT DTED USGSDEM HFA GPKG JP2OpenJPEG PNG GSAG GSBG GS7BG "
     "BT SAGA ENVI EHdr XYZ"
 )
-_CLASSIC_NETCDF = (b"CDF\x01", b"CDF\x02")  # Version 4 is HDF5, whose data may be in other files.
 _COMPANIONS = (".prj", ".hdr", ".sgrd", ".wld", ".tfw", ".tifw", ".tiffw", ".pgw", ".j2w", ".blw")
 _CONVERT = "convert it with `gdal_translate FILE ground.tif`"
 _METRES = {"metre": 1.0, "foot": 0.3048, "us_survey_foot": 1200 / 3937}
@@ -91,13 +91,11 @@ class Raster:
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             link = self._linked_into(Path(folder))
             try:
-                with link.open("rb") as file:
-                    drivers = "netCDF" if file.read(4) in _CLASSIC_NETCDF else _DRIVERS
-                data = rasterio.io.DatasetReader(str(link), driver=drivers.split())
-            except (rasterio.errors.RasterioError, OSError, ValueError):
+                data = rasterio.io.DatasetReader(str(link), driver=_DRIVERS.split())
+            except (rasterio.errors.RasterioError, ValueError):
                 raise self.error(
                     "is damaged, or is no raster that holds its own heights, as a GeoTIFF does; "
-                    "if it is in another format, such as netCDF-4, or lists other files as a VRT "
+                    "if it is in another format, such as netCDF, or lists other files as a VRT "
                     f"does, {_CONVERT}"
                 ) from None
             with data:
@@ -142,11 +140,6 @@ class Raster:
         return None
 
     def _refuse_other_content(self, data: Any, unit: str | None) -> None:
-        if not data.count and (names := [name.split(":")[-1] for name in data.subdatasets]):
-            raise self.error(
-                f"holds several rasters ({', '.join(names):.200}); take out the heights with "
-                f"`gdal_translate {data.driver.upper()}:FILE:NAME ground.tif`"
-            )
         bands = [band.name for band in data.colorinterp if band.name != "alpha"]
         if len(bands) != 1 or bands == ["palette"] or "complex" in data.dtypes[0]:
             is_picture = {"red", "palette"} & {*bands}
@@ -159,6 +152,8 @@ class Raster:
             )
         if data.transform.is_identity or data.transform.is_degenerate:
             raise self.error("does not say where its cells lie; export it as a GeoTIFF")
+        if data.driver == "ENVI" and self.path.stat().st_size < _envi_bytes(data):
+            raise self.error(f"is cut short; copy it again, or if it is compressed, {_CONVERT}")
         if np.prod(data.block_shapes[0], dtype=float) > MAX_CELLS:
             raise self.error(f"is stored in blocks of over {MAX_CELLS:,} cells; {_CONVERT}")
 
@@ -195,6 +190,13 @@ def signature(path: Path) -> tuple[int, ...]:
         remedy = "only local files are read, so download it" if is_address else "check the path"
         cause = f"cannot be read: {cause_of(error)}; {remedy}"
     raise InputError(printable(f"{path!s:.500}: {cause}"))
+
+
+def _envi_bytes(data: Any) -> int:
+    """Of a whole file. GDAL reads what is missing as ground at 0."""
+    offset = data.tags(ns="ENVI").get("header_offset", "")
+    cells = data.count * data.width * data.height
+    return int(cells * np.dtype(data.dtypes[0]).itemsize) + int(offset if offset.isdecimal() else 0)
 
 
 def _coordinate_system(wkt: str) -> Any:

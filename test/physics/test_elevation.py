@@ -127,7 +127,7 @@ def test_a_text_grid_takes_its_coordinate_system_from_beside_it(tmp_path):
     [
         *[("USGSDEM", "dem"), ("HFA", "img"), ("GPKG", "gpkg"), ("PNG", "png"), ("GSAG", "grd")],
         *[("GSBG", "grd"), ("GS7BG", "grd"), ("BT", "bt"), ("SAGA", "sdat"), ("ENVI", "dat")],
-        *[("EHdr", "bil"), ("XYZ", "xyz"), ("netCDF", "nc")],
+        *[("EHdr", "bil"), ("XYZ", "xyz")],
     ],
 )
 def test_each_format_gives_the_same_ground(tmp_path, driver, ending):
@@ -150,15 +150,18 @@ def test_a_prj_file_that_is_not_understood_is_named(tmp_path):
         load_ground(write_raster(tmp_path / "a.tif", LEVEL, LOCAL), None)
 
 
-@pytest.mark.parametrize(
-    ("cells", "version", "message"),
-    [(LEVEL, "NC4", "such as netCDF-4"), ([LEVEL, LEVEL], "NC", r"rasters \(Band1, Band2\)")],
-)
-def test_other_netcdf_files_are_told_how_to_convert(tmp_path, cells, version, message):
-    source = write_raster(tmp_path / "a.tif", cells, **UTM)
-    rasterio.shutil.copy(source, tmp_path / "b.nc", driver="netCDF", format=version)
-    with pytest.raises(InputError, match=f"{message}.*gdal_translate"):
+def test_netcdf_is_told_how_to_convert(tmp_path):
+    source = write_raster(tmp_path / "a.tif", LEVEL, **UTM)
+    rasterio.shutil.copy(source, tmp_path / "b.nc", driver="netCDF")
+    with pytest.raises(InputError, match=r"such as netCDF.*gdal_translate"):
         load_ground(tmp_path / "b.nc", ORIGIN)
+
+
+def test_what_is_cut_off_an_envi_file_is_not_taken_for_low_ground(tmp_path):
+    write_raster(file := tmp_path / "a.dat", LEVEL, driver="ENVI", **UTM)
+    file.write_bytes(file.read_bytes()[:-4])
+    with pytest.raises(InputError, match="cut short"):
+        load_ground(file, ORIGIN)
 
 
 def test_a_file_that_is_cut_short_is_named(tmp_path):
