@@ -1,15 +1,13 @@
 """Slow work, done beside the executor so that messages are still answered."""
 
-import ctypes
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Generic, TypeVar
 
-T = TypeVar("T")
+from recon_planner.nodes.heap import trim_heap
 
-# glibc keeps the freed arrays of the largest solve so far, unless it is asked to give them back.
-_trim_heap = getattr(ctypes.CDLL(None), "malloc_trim", lambda _: 0)
+T = TypeVar("T")
 
 
 class BackgroundTask(Generic[T]):
@@ -26,7 +24,7 @@ class BackgroundTask(Generic[T]):
             self.future.set_result(work(self.stop))
         except Exception as error:  # `future.result()` raises it to the owner.
             self.future.set_exception(error)
-        _trim_heap(0)
+        trim_heap()
 
     def cancel_and_join(self, timeout: float = 3.0) -> bool:
         """Stop the work, and say whether it has stopped. A Numba compile cannot be stopped."""
