@@ -56,6 +56,10 @@ class ReplanScheduler:
         self.running: _Solve | None = None
         self._next: SolvePhase | None = None
         self._due, self._lead_factor = 0.0, 1.0
+        self._gathered = 0.0
+        """When the latest burst of changes counts as over."""
+        self._quick_seconds = 0.0
+        """What the last quick solve took, or before that the first plan."""
         self._last_result: ReplanCycle | None = None
         """While nothing has happened since. A first plan goes out just as it was proposed."""
         self._granted: ReplanCycle | None = None
@@ -124,7 +128,10 @@ class ReplanScheduler:
         def work(stop: threading.Event) -> None:
             if first:  # A return to base takes the search, which must not compile in an emergency.
                 planning.warm_up("search")
+            began = time.monotonic()
             cycle.solve(stop, **options)
+            if (first or phase == SolvePhase.QUICK) and not stop.is_set():
+                self._quick_seconds = time.monotonic() - began
 
         self._next, self.running = None, _Solve(cycle, phase, self._start_worker(work))
 
@@ -136,6 +143,8 @@ class ReplanScheduler:
         if not (self.running and self.running.worker.future.done()):
             return None
         cycle, phase, worker = self.running
+        if time.monotonic() < self._gathered and not worker.stop.is_set():
+            return None
         if worker.stop.is_set() or fleet_known:
             self.running = None
         if worker.stop.is_set() or not fleet_known:
@@ -181,8 +190,17 @@ class ReplanScheduler:
         if self.running:
             self.running.worker.stop.set()
         if self._next in (None, SolvePhase.IMPROVE):  # Otherwise changes are being gathered.
-            self._due = time.monotonic() + self._options.coalesce_time
+            self._due = self._gather(phase)
         self._next = phase
+
+    def _gather(self, phase: SolvePhase) -> float:
+        """When to begin. A quick solve that will outlast a burst need not wait for its end."""
+        now, seconds = time.monotonic(), self._options.coalesce_time
+        if now < self._gathered:
+            return self._gathered
+        self._gathered = now + seconds
+        outlasts = phase == SolvePhase.QUICK and self._quick_seconds > seconds
+        return now if outlasts else self._gathered
 
     def _first_phase(self) -> SolvePhase:
         """A quick solve needs a plan to start from, or vehicles that cannot wait."""

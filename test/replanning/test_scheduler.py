@@ -8,6 +8,7 @@ import pytest
 from live_fleet import FAILED, Fleet
 from ros_setups import CROSS
 
+from recon_planner.replanning.cycle.replan_cycle import ReplanCycle
 from recon_planner.replanning.scheduler import ReplanScheduler, SolvePhase
 from recon_planner.replanning.tracking.triggers import ReplanTrigger
 
@@ -64,3 +65,35 @@ def test_an_outdated_result_is_dropped_and_solved_again(fleet, cause):
     assert scheduler.is_due(True)
     scheduler.begin(fleet.now, changed=False)
     assert scheduler.running.phase == SolvePhase.QUICK
+
+
+@pytest.mark.parametrize("seconds", [0.1, 0.3])
+def test_only_a_solve_that_outlasts_a_burst_begins_before_its_end(monkeypatch, seconds):
+    fleet = Fleet(settings={"coalesce_time": 0.2, "quick_time_limit": 0.01})
+    clock, solve = SimpleNamespace(monotonic=lambda: clock.now, now=100.0), ReplanCycle.solve
+
+    def slow_solve(*arguments, **options):
+        solve(*arguments, **options)
+        clock.now += seconds
+
+    monkeypatch.setattr("recon_planner.replanning.scheduler.time", clock)
+    monkeypatch.setattr(ReplanCycle, "solve", slow_solve)
+    scheduler = ReplanScheduler(fleet.state, {"threads": 1}, run_at_once, pytest.fail)
+    fleet.at(3, "mule", 0, 30)
+    scheduler.on_trigger(ReplanTrigger.REPLAN)
+    assert not scheduler.is_due(True)
+    clock.now += 0.21
+    scheduler.begin(fleet.now, changed=False)
+    assert scheduler.take_result(fleet.now, True)
+
+    scheduler.on_trigger(ReplanTrigger.REPLAN)
+    assert scheduler.is_due(True) == (seconds > 0.2)
+    if seconds > 0.2:
+        seconds = 0.05
+        scheduler.begin(fleet.now, changed=False)
+        assert scheduler.take_result(fleet.now, True) is None  # More may yet come.
+        scheduler.on_trigger(ReplanTrigger.REPLAN)
+        assert scheduler.take_result(fleet.now, True) is None
+        assert not scheduler.is_due(True)
+    clock.now += 0.21
+    assert scheduler.is_due(True)
