@@ -9,7 +9,7 @@ help:
 	@echo "make setup   prepare .venv, with recon-planner and ROS 2; WHEELS is kilted or jazzy"
 	@echo "make demo    plan and simulate the demo mission, into out/"
 	@echo "make test    run the tests; ARGS goes to pytest"
-	@echo "make drills  put real nodes through faults, for a few minutes; ARGS goes to pytest"
+	@echo "make drills  put real nodes through faults, for about ten minutes; ARGS goes to pytest"
 	@echo "make lint    run ruff, mypy and import-linter"
 	@echo "make clean   remove .venv and out/"
 
