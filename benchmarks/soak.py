@@ -110,7 +110,7 @@ class Soak:
                 self._begin(kind, name, lasts)
             if steady and self._has_met_a_threat():
                 size = psutil.Process(self._site.planner.pid).memory_info().rss / 1e6
-                self.judge.memory.append((time.monotonic() - began, size))
+                self.judge.memory.append(size)
                 print(f"{self.now:.0f} s: the planner has {size:.1f} MB", file=sys.stderr)
             self._wait(self._rng.uniform(2, 10))
         self._end_faults(math.inf)
@@ -241,9 +241,7 @@ class Soak:
 def _table(soak: Soak, plans: int) -> str:
     judge = soak.judge
     metres, when, *pair = judge.closest
-    sizes = " to ".join(
-        f"{mb:.1f} MB at {s:.0f} s" for s, mb in judge.memory[:1] + judge.memory[-1:]
-    )
+    sizes = " to ".join(f"{size:.1f} MB" for size in judge.memory_at_rest)
     rows = {
         "Faults": ", ".join(f"{count} {kind}" for kind, count in sorted(soak.counts.items())),
         "Mission time, plans": f"{soak.now:.0f} s, {plans}",
@@ -251,7 +249,7 @@ def _table(soak: Soak, plans: int) -> str:
         "Served twice": str(len(judge.twice)),
         "Least fuel": f"{100 * judge.least_fuel:.0f} %",
         "Closest approach": f"{metres:.1f} m, of {' and '.join(pair)} at {when:.0f} s",
-        "The planner's memory": sizes,
+        "The planner's memory between solves": sizes,
     }
     return "\n".join(["| Soak | |\n| --- | --- |", *(f"| {k} | {v} |" for k, v in rows.items())])
 

@@ -31,8 +31,8 @@ class Judge:
         self.latest: dict[str, Any] = {}
         self.least_fuel = 1.0
         self.closest: tuple[float, float, str, str] = (math.inf, 0.0, "", "")
-        self.memory: list[tuple[float, float]] = []
-        """Real seconds and megabytes, in the planner's longest life."""
+        self.memory: list[float] = []
+        """Megabytes, in the planner's longest life."""
         self._positions: dict[float, dict[str, tuple[float, float, float]]] = {}
 
     def on_status(self, status: Any, now: float) -> None:
@@ -84,11 +84,15 @@ class Judge:
             elif all(math.dist((at.x, at.y, at.z), depot) > 1 for depot in self._depots):
                 yield f"{status.id} is at no depot"
         yield from self._work_on_hold()
-        if (
-            len(self.memory) > 1
-            and (growth := self.memory[-1][1] - self.memory[0][1]) > _MOST_GROWTH
-        ):
-            yield f"the planner's memory grew by {growth:.0f} MB"
+        first, last = self.memory_at_rest
+        if last - first > _MOST_GROWTH:
+            yield f"the planner's memory grew by {last - first:.0f} MB"
+
+    @property
+    def memory_at_rest(self) -> tuple[float, float]:
+        """The least of the first tenth of the readings, and of the last. Some fall in a solve."""
+        sizes, count = self.memory or [math.nan], 1 + len(self.memory) // 10
+        return min(sizes[:count]), min(sizes[-count:])
 
     def _work_on_hold(self) -> Iterator[str]:
         for span in (span for span in self.spans if span.kind in ("hold", "recall")):
