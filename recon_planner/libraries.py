@@ -20,7 +20,7 @@ LIBRARIES = {
     "pillow": ("PIL.Image", "9.2"),
     "pydantic": ("pydantic", "2.11"),
     "pyomo": ("pyomo.environ", "6.11"),
-    "pyproj": ("pyproj", "3.4"),
+    "pyproj": ("pyproj", "3.6"),
     "pyyaml": ("yaml", "6"),
     "rich": ("rich.progress", "13"),
     "scipy": ("scipy.spatial", "1.11.1"),

@@ -92,7 +92,7 @@ class Raster:
             link = self._linked_into(Path(folder))
             try:
                 data = rasterio.io.DatasetReader(str(link), driver=_DRIVERS.split())
-            except (rasterio.errors.RasterioError, ValueError):
+            except (rasterio.errors.RasterioError, OSError, ValueError):
                 raise self.error(
                     "is damaged, or is no raster that holds its own heights, as a GeoTIFF does; "
                     "if it is in another format, such as netCDF, or lists other files as a VRT "
@@ -106,7 +106,7 @@ class Raster:
                     raise self.error(f"names another file, which is not read; {_CONVERT}")
                 try:
                     yield data
-                except rasterio.errors.RasterioError:
+                except (rasterio.errors.RasterioError, OSError):  # Rasterio 1.3 raises the second.
                     raise self.error("is damaged or cut short; copy it again") from None
 
     def _linked_into(self, folder: Path) -> Path:
