@@ -4,6 +4,7 @@ import json
 import math
 import signal
 import subprocess
+import time
 from collections import Counter
 
 import psutil
@@ -110,6 +111,8 @@ class Site:
         """After a kill. Return its first plan."""
         self.planner.kill()
         self.planner.wait()
+        arrived = time.monotonic() + 0.5  # Its last plan may still be on the way.
+        self.probe.until(lambda: time.monotonic() > arrived, "its last plan")
         before = self.plans[-1].revision
         self.start_planner(**parameters)
         return self.plan("a plan after the restart", lambda plan: plan.revision > before)
