@@ -115,5 +115,5 @@ def test_a_vehicle_joins_and_gets_a_poi_in_degrees(site):
     plan = site.plan("a route for it", lambda plan: served(plan).get("mule") == ["new"])
     at = plan.routes[1].waypoints[1].pose.position
     assert (at.x, at.y) == approx((31.5, 44.5), abs=0.1)
-    site.until("mule", "to serve it", lambda status: status.pois_done)
+    site.until("mule", "to be back", lambda one: one.pois_done and one.state == one.STATE_IDLE)
     assert not any(served(site.restart_planner(state_file=str(file))).values())
