@@ -47,7 +47,9 @@ class Site:
         self.latest = {}
         """Each vehicle's last status."""
         self.probe.node.create_subscription(VehicleStatus, "vehicle_status", self._note, 100)
-        self._mission, self._faults = FIELD, None
+        self._mission = FIELD
+        # Now, as at a fast clock the vehicles would go far while it is being discovered.
+        self._faults = self.probe.node.create_publisher(String, "faults", 200)
 
     def _note(self, status):
         self.latest[status.id] = status
@@ -96,7 +98,7 @@ class Site:
         return health(self.probe, wanted)
 
     def fault(self, words, effect=lambda: None):
-        self._faults = self._faults or self.probe.publisher(String, "faults")
+        self.probe.until(self._faults.get_subscription_count, "a subscriber to faults")
         return publish_until(self.probe, self._faults, String(data=words), effect)
 
     def command(self, service, *vehicles):
