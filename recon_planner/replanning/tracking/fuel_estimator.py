@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
+from typing import NamedTuple
 
 FUEL_NOISE = 0.02
 """Of a tank. Readings are noisy, and if each started a cycle, no solve would ever be current."""
@@ -10,7 +11,19 @@ _SAMPLE = 0.02  # Of a tank, as planned.
 # A few samples show a high burn factor soon. A slight one takes many, as sensors are coarse.
 _RECENT, _STEEP = 5, 1.15
 _REMEMBERED, _SLIGHT = 25, 1.03
+# Samples of that size would show a steep rise only once most of the tank is gone. So short ones
+# run beside them, each of which ends as soon as it has lost more than noise explains.
+_SHORTEST, _IN_A_ROW = 0.005, 3
 _RECHARGED = 0.1
+_JITTERS, _SMOOTHING = 10.0, 0.1
+
+
+class _Sample(NamedTuple):
+    used: float = 0.0
+    planned: float = 0.0
+
+    def plus(self, used: float, planned: float) -> "_Sample":
+        return _Sample(self.used + used, self.planned + planned)
 
 
 class FuelEstimator:
@@ -25,8 +38,11 @@ class FuelEstimator:
         """How many times the planned fuel it burns. At least 1."""
         self.samples = deque(samples, maxlen=_REMEMBERED)
         """The fuel that was used, and that was planned."""
-        self._used = self._planned = 0.0
-        """So far in the next sample."""
+        self._next = self._next_short = _Sample()
+        self._losses: list[_Sample] = []
+        """The latest short samples, while each has used more than the burn factor explains."""
+        self._jitter = 0.0
+        """The mean rise between two readings on the move, which only noise explains."""
         self._last_reading: float | None = None
         self._planned_since = 0.0
 
@@ -63,16 +79,36 @@ class FuelEstimator:
     def read(self, level: float, located: bool) -> None:
         """Take a reading. Only one that came with a position on the route can be learnt from."""
         last, self.level = self._last_reading, level
-        if located and last is not None:
-            self._used += last - level
-            self._planned += self._planned_since
-        self._last_reading, self._planned_since = level if located else None, 0.0
-        if self._used < -FUEL_NOISE:  # It has been charged.
-            self._used = self._planned = 0.0
-        elif self._planned >= _SAMPLE:
-            self.samples.append((self._used, self._planned))
-            self._used = self._planned = 0.0
+        planned, self._planned_since = self._planned_since, 0.0
+        self._last_reading = level if located else None
+        if not located or last is None:
+            return
+        if planned:
+            rise = min(max(level - last, 0.0), FUEL_NOISE)
+            self._jitter += _SMOOTHING * (rise - self._jitter)
+        noise = FUEL_NOISE + _JITTERS * self._jitter
+        self._next = self._next.plus(last - level, planned)
+        self._next_short = self._next_short.plus(last - level, planned)
+        if min(self._next.used, self._next_short.used) < -noise:  # It has been charged.
+            self._next, self._next_short, self._losses = _Sample(), _Sample(), []
+        self._detect_a_rise(noise)
+        if self._next.planned >= _SAMPLE and not self._losses:
+            self.samples.append(self._next)
+            self._next = _Sample()
             self._estimate()
+
+    def _detect_a_rise(self, noise: float) -> None:
+        """One drop may span two short samples, but a third shows that the burn has changed."""
+        used, planned = short = self._next_short
+        if planned >= _SHORTEST and used > planned * self.burn_factor + noise:
+            self._next_short, self._losses = _Sample(), [*self._losses, short]
+        elif planned >= _SAMPLE:
+            self._next_short, self._losses = _Sample(), []
+        if len(self._losses) == _IN_A_ROW:
+            # The first began before the change, as did the samples so far.
+            self.samples = deque(self._losses[1:], maxlen=_REMEMBERED)
+            self.burn_factor = max(_rate(self.samples), self.burn_factor)
+            self._next, self._losses = _Sample(), []
 
     def _estimate(self) -> None:
         """A few samples can raise the factor, but not lower it."""
