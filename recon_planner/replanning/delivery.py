@@ -61,6 +61,12 @@ def is_too_late(cycle: ReplanCycle, trackers: Trackers, time: float) -> bool:
     )
 
 
+def keep_urgent_returns(cycle: ReplanCycle, trackers: Trackers, time: float) -> bool:
+    """See `ReplanCycle.keep_urgent_returns`."""
+    passed = {name: _passed(cycle, name, tracker) for name, tracker in trackers.items()}
+    return cycle.keep_urgent_returns(passed, time)
+
+
 def _goes_on(cycle: ReplanCycle, tracker: VehicleTracker) -> bool:
     """Whether it is not told to stop if it gets no route. Its old one at least leads it home."""
     role = cycle.snapshots[tracker.vehicle.id].role

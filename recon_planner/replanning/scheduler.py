@@ -157,7 +157,7 @@ class ReplanScheduler:
             # The machine is slow or the clock is fast, so the next routes divert further ahead.
             self._lead_factor *= 2
             self._next, self._due = phase, time.monotonic()
-            return None
+            return cycle if self._state.keep_urgent_returns(cycle, now) else None
         self._lead_factor = max(self._lead_factor * 0.75, 1.0)
         if phase == SolvePhase.APPROVED:
             return self._approved_result(cycle)

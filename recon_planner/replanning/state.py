@@ -235,6 +235,13 @@ class LiveState:
         """Whether some vehicle has gone past the point where this cycle would divert it."""
         return delivery.is_too_late(cycle, self.trackers, self._mission_time(now))
 
+    def keep_urgent_returns(self, cycle: ReplanCycle, now: float) -> bool:
+        """Cut a cycle that is too late down to these, if it has any. It must redeem no approval."""
+        time = self._mission_time(now)
+        return not self.approval.granted and delivery.keep_urgent_returns(
+            cycle, self.trackers, time
+        )
+
     def needs_approval(self, cycle: ReplanCycle) -> bool:
         """Whether a solved cycle is to be proposed, and not committed."""
         if not self.options.require_approval or cycle.policy.approved or self.approval.granted:

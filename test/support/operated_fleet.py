@@ -160,7 +160,8 @@ class OperatedFleet:
 
     def _step(self):
         state, scheduler = self.state, self.scheduler
-        solved = self._clock + STEP >= self._began + self.solve_time
+        stopped = scheduler.running and scheduler.running.worker.stop.is_set()
+        solved = stopped or self._clock + STEP >= self._began + self.solve_time
         if solved and (cycle := scheduler.take_result(self._clock, True)):
             self._publish(cycle)
         self._clock += STEP

@@ -61,6 +61,15 @@ class FleetPlanBuilder:
             bound = None if solved.bound is None else solved.bound + end - solved.value
             self.solved = solved.replace(value=end, bound=bound)
 
+    def take_returns(
+        self, fleet: FleetSnapshot, returns: Routes, unchanged: Collection[str]
+    ) -> None:
+        """In place of `take`, if these are the only new routes."""
+        routes = {name: one.stops for name, one in fleet.projected.items()} | dict(returns)
+        value = self._fleet_value(fleet, routes, unchanged)
+        self.solved = self.solved.replace(status="feasible", value=value)
+        self._reason = "it waits for the next plan"
+
     def plan(self, routes: Mapping[str, Route], more_notes: Sequence[str]) -> Plan:
         """With the routes that are published."""
         mission, solved, snapshots = self._mission, self.solved, self._snapshots.values()

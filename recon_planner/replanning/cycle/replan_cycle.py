@@ -18,7 +18,7 @@ from recon_planner.replanning.cycle.commanded import CommandPlanner, with_hold_w
 from recon_planner.replanning.cycle.fleet_plan import FleetPlanBuilder
 from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot
 from recon_planner.replanning.cycle.residual_solver import Planner, ResidualSolver
-from recon_planner.replanning.cycle.return_to_base import ReturnPlanner
+from recon_planner.replanning.cycle.return_to_base import EmergencyReturn, ReturnPlanner
 from recon_planner.replanning.cycle.route_selector import Commanded, Policy, RouteSelector
 from recon_planner.replanning.cycle.separated_selector import SeparatedSelector
 from recon_planner.replanning.dispatch import waypoints_of
@@ -52,6 +52,7 @@ class ReplanCycle:
         self.meetings: list[Encounter] = []
         """Of the vehicles that cannot be kept apart."""
         self._heads: dict[str, Stops] = {}
+        self._ways_home: dict[str, EmergencyReturn] = {}
         self._return_chances: dict[str, float] = {}
         self._fleet: FleetSnapshot
         self.fleet_plan: FleetPlanBuilder
@@ -95,6 +96,8 @@ class ReplanCycle:
                 self.unchanged.add(name)
             elif stops:
                 self.changes[name], self._heads[name] = stops, selector.kept(name)
+                if not snapshot.command and (way := selector.way_home(name)):
+                    self._ways_home[name] = way
         self.errors = dict(self._blocked_routes())
         for name, emergency in selector.emergencies.items():
             if emergency.message:
@@ -111,7 +114,7 @@ class ReplanCycle:
 
     def abort(self, reason: str) -> None:
         """Vehicles under way keep their routes. The others get none, as theirs were outdated."""
-        self.changes = {}
+        self.changes, self._ways_home = {}, {}
         self.unchanged = {name for name, one in self.snapshots.items() if one.ahead}
         self.fleet_plan = FleetPlanBuilder(self._mission, self.snapshots, self.baseline, reason)
 
@@ -133,6 +136,40 @@ class ReplanCycle:
         unforeseen = set(done).difference(self.snapshots[name].done, served(head))
         moving = len(head) > 1 and self.snapshots[name].vehicle_plan
         return bool(unforeseen or (moving and (passed + 2 > len(head) or now > head[-1].departure)))
+
+    def keep_urgent_returns(self, passed: Mapping[str, int], now: float) -> bool:
+        """Of a result that is too late, keep only the returns that lack the fuel for another solve.
+
+        Return whether there are any. Each vehicle has `passed` so many more stops.
+        """
+        urgent = {n: w for n, w in self._ways_home.items() if self._is_urgent(n, w, passed[n], now)}
+        if not urgent:
+            return False
+        self.changes = {name: way.stops for name, way in urgent.items()}
+        self._heads = {name: way.kept for name, way in urgent.items()}
+        self.unchanged = {
+            n for n, one in self.snapshots.items() if one.vehicle_plan
+        } - urgent.keys()
+        self.errors = {name: text for name, text in self.errors.items() if name in urgent}
+        self.warnings = {name: text for name, text in self.warnings.items() if name in urgent}
+        self.meetings, self._return_chances = [], {}
+        note = f"The solve came too late, so only {', '.join(urgent)} is sent home, to save fuel."
+        self.fleet_plan = FleetPlanBuilder(self._mission, self.snapshots, self.baseline, note)
+        self.fleet_plan.take_returns(self._fleet, self.changes, self.unchanged)
+        return True
+
+    def _is_urgent(self, name: str, way: EmergencyReturn, passed: int, now: float) -> bool:
+        """Past its divert point, a vehicle that can stop turns back along the same leg."""
+        vehicle, (began, ready) = self.snapshots[name].with_fuel_margin(2), self._times
+        diverts = way.kept[-1].departure if way.kept else began
+        on_its_leg = passed <= max(len(way.kept) - 2, 0)
+        if not (way.stops and on_its_leg) or (vehicle.is_fixed_wing and now > diverts):
+            return False
+        next_ready = now + max(2 * (ready - began), now - began)
+        spare = min(
+            one.arrival.tank for one in resources_at(self._fleet.places, vehicle, way.stops)
+        )
+        return next_ready > diverts and spare < 2 * vehicle.speed * (next_ready - diverts)
 
     def kept_plan(self, name: str) -> VehiclePlan | None:
         """That of a vehicle whose route is unchanged."""

@@ -105,6 +105,12 @@ class RouteSelector:
         """The first stops of a vehicle's selected route, which are those of its present one."""
         return (self.emergencies.get(name) or self.handovers[name]).kept
 
+    def way_home(self, name: str) -> EmergencyReturn | None:
+        """The return alone, of a vehicle whose present route no longer holds."""
+        if name in self.emergencies or name not in self._returns:
+            return self.emergencies.get(name)
+        return EmergencyReturn(self._returns[name], "", True, self.handovers[name].kept)
+
     def repeats(self, name: str, stops: Stops) -> bool:
         """Whether a vehicle need not be sent this route, as it has it."""
         commanded = self.fleet.snapshots[name].command
