@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from recon_planner.network.pathfinding.path_batch import ranges
 from recon_planner.network.sweeps.room import Room
 from recon_planner.physics.distance import Floats
 
@@ -79,9 +80,7 @@ def parallel_lines(
 def _ranges(first: NDArray[np.number], last: NDArray[np.number]) -> tuple[_Indices, _Indices]:
     """Each whole number from a `first` up to but without its `last`, and the index of that pair."""
     counts = np.maximum(last - first, 0).astype(np.intp)
-    owner = np.repeat(np.arange(len(counts)), counts)
-    offsets = first.astype(np.intp) - np.cumsum(counts) + counts
-    return np.arange(len(owner)) + offsets[owner], owner
+    return ranges(first.astype(np.intp), counts), np.repeat(np.arange(len(counts)), counts)
 
 
 def _crossings(edges: Floats, count: int) -> tuple[_Indices, Floats]:
