@@ -23,13 +23,15 @@ def coverage_violations(mission: Mission, plan: Plan) -> Iterator[Violation]:
         label = stop_label(leg.stop, stops[leg.vehicle.id][leg.stop])
         message = f"{leg.fault}, so the leg from {label} does not sweep '{leg.area.id}'"
         yield Violation("area", message, leg.vehicle.id)
+    parts = {area.id: covered_by(mission, area, legs) for area in mission.areas}
     present = [leg for leg in legs if mission.presence(leg.vehicle) > 0]
     for area in filter(mission.requires, mission.areas):
-        share = share_of(mission, area, covered_by(mission, area, present))
+        part = parts[area.id] if len(present) == len(legs) else covered_by(mission, area, present)
+        share = share_of(mission, area, part)
         if share < area.min_coverage - _ROUNDING or not share:
             shares = f"{100 * share:.6g} %; its min_coverage is {100 * area.min_coverage:g} %"
             yield Violation("coverage", f"required area '{area.id}' is covered to {shares}")
-    actual = {found.id: found for found in coverage(mission, plan.routes)}
+    actual = {found.id: found for found in coverage(mission, plan.routes, parts)}
     for stated in plan.coverage:
         for name, figure in stated if stated.id in actual else ():
             true = getattr(actual[stated.id], name)

@@ -5,7 +5,7 @@ spacing, and is turned along the leg.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -102,19 +102,25 @@ def share_of(mission: Mission, area: Area, part: Geometry) -> float:
     return min(float(part.area / whole), 1.0) if whole else 0.0
 
 
-def coverage(mission: Mission, routes: Iterable[Route]) -> list[Coverage]:
-    """For each area. Where vehicles differ, each figure is the coarsest."""
+def coverage(
+    mission: Mission, routes: Iterable[Route], parts: Mapping[str, Geometry] | None = None
+) -> list[Coverage]:
+    """For each area. Where vehicles differ, each figure is the coarsest.
+
+    A caller that has what these routes have `covered` gives it as `parts`, as uniting is slow.
+    """
     legs, found = [leg for leg in swept_legs(mission, routes) if not leg.fault], []
     for area in mission.areas:
         own = [leg for leg in legs if leg.area.id == area.id]
         pixels = (
             leg.vehicle.camera.ground_resolution(leg.height) for leg in own if leg.vehicle.camera
         )
+        part = parts[area.id] if parts else covered_by(mission, area, own)
         open_share = coverable(mission, area).area / shape_of(area).area
         found.append(
             Coverage(
                 id=area.id,
-                share=round(share_of(mission, area, covered_by(mission, area, own)), 12),
+                share=round(share_of(mission, area, part), 12),
                 blocked=round(1 - open_share, 9) + 0.0 if sweepers(mission, area) else 0.0,
                 spacing=_largest(area.spacing_for(leg.vehicle) for leg in own),
                 ground_resolution=_largest(pixels),

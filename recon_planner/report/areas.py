@@ -50,7 +50,7 @@ def area_covers(mission: Mission, plan: Plan) -> list[AreaCover]:
     if not mission.areas:
         return []
     parts, covers = covered(mission, plan.routes), []
-    for area, figures in zip(mission.areas, coverage(mission, plan.routes), strict=True):
+    for area, figures in zip(mission.areas, coverage(mission, plan.routes, parts), strict=True):
         whole, part = coverable(mission, area), polygons_of(parts[area.id])
         gaps, blocked = _without(whole, part), _without(shape_of(area), whole)
         covers.append(AreaCover(area, figures, part, gaps, blocked))
