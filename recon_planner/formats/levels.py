@@ -30,6 +30,9 @@ class Levels:
         self._alt, self._has_alt = origin.alt if origin else 0.0, stated or has_elevation
         self._is_on_earth = origin is not None
         self._takeoff, self._has_elevation = takeoff, has_elevation
+        self._level = takeoff if has_elevation else 0.0
+        # A depot with an altitude of its own gives the level of the sea too.
+        self._knows_sea = self._has_alt or bool(takeoff)
         self._warnings: dict[str, list[Callable[[], str]]] = {}
 
     def z(self, coord: Coord, default: float, where: Where) -> float:
@@ -51,33 +54,43 @@ class Levels:
         return base + (default if coord.height is None else coord.height)
 
     def _of_altitude(self, stated: Height, default: float, where: Where) -> float:
-        metres, above = stated
-        # A depot with an altitude of its own gives the level too.
-        z, is_known = metres - self._alt, self._has_alt or bool(self._takeoff)
-        level = self._takeoff if self._has_elevation else 0.0
-        too_high = z - self._takeoff > USUAL_MAX_HEIGHT
-        lacks_level = above == "sea" and not is_known
-        if above == "ellipsoid" or (lacks_level and too_high and self._is_on_earth):
-            # No error, since a stored mission must open. `init` refuses to guess.
-            z = z if above == "sea" and not default else level + default
-            then = f"the entry's `height`, {default:g} m" if default else f"z = {z:g}"
-            self._warn(
-                above, lambda: f"{takeoff_alt_needed(where(), *stated)}; until then it is at {then}"
-            )
-            return z
-        is_below = self._has_alt and z <= level - 1
-        if is_below or lacks_level or (too_high and not is_known):
-            remedy = "if it is above take-off, call it `height`"
-            remedy = remedy if self._has_alt else f"give the origin's `alt` or, {remedy}"
-            what = "take-off" if self._has_elevation else "the origin"
-            self._warn(
-                "altitude",
-                lambda: (
-                    f"{where()}: the altitude {metres:g} is taken as above sea level, which puts "
-                    f"it {abs(z - level):g} m {'above' if z > level else 'below'} {what}; {remedy}"
-                ),
-            )
+        if self._needs_takeoff_alt(stated):
+            return self._provisional(stated, default, where)
+        z = stated.metres - self._alt
+        if self._is_doubtful(stated):
+            self._warn("altitude", lambda: f"{where()}: {self._doubt(stated.metres)}")
         return z
+
+    def _needs_takeoff_alt(self, stated: Height) -> bool:
+        if stated.above == "sea" and not self._knows_sea:
+            return self._is_on_earth and stated.metres > USUAL_MAX_HEIGHT
+        return stated.above == "ellipsoid"
+
+    def _provisional(self, stated: Height, default: float, where: Where) -> float:
+        """No error, since a stored mission must open. `init` refuses to guess."""
+        z = stated.metres if stated.above == "sea" and not default else self._level + default
+        then = f"the entry's `height`, {default:g} m" if default else f"z = {z:g}"
+        self._warn(
+            stated.above,
+            lambda: f"{takeoff_alt_needed(where(), *stated)}; until then it is at {then}",
+        )
+        return z
+
+    def _is_doubtful(self, stated: Height) -> bool:
+        """Whether taking it as above the sea may be a mistake."""
+        if self._knows_sea:
+            return self._has_alt and stated.metres - self._alt <= self._level - 1
+        return stated.above == "sea" or stated.metres > USUAL_MAX_HEIGHT
+
+    def _doubt(self, metres: float) -> str:
+        rise = metres - self._alt - self._level
+        what = "take-off" if self._has_elevation else "the origin"
+        remedy = "if it is above take-off, call it `height`"
+        remedy = remedy if self._has_alt else f"give the origin's `alt` or, {remedy}"
+        return (
+            f"the altitude {metres:g} is taken as above sea level, which puts it "
+            f"{abs(rise):g} m {'above' if rise > 0 else 'below'} {what}; {remedy}"
+        )
 
     def _warn(self, kind: str, message: Callable[[], str]) -> None:
         self._warnings.setdefault(kind, []).append(message)
