@@ -2,6 +2,7 @@
 
 import math
 
+import hand_motions
 import pytest
 from motion_missions import motion_mission
 from pytest import approx
@@ -12,17 +13,7 @@ from recon_planner.fleet_sim.fleet import FleetSimulation
 from recon_planner.messages import VehicleState
 from recon_planner.model import Radio, Route, Stop
 
-QUAD = {
-    "model": "multirotor",
-    "acceleration": 2,
-    "settle_time": 1,
-    "corner_share": 0.5,
-    "climb_rate": 2,
-    "descent_rate": 1,
-    "takeoff_time": 3,
-    "landing_time": 4,
-    "cruise_height": 20,
-}
+QUAD = hand_motions.moving(hand_motions.QUAD, takeoff_time=3, landing_time=4)["motion"]
 """At 10 m/s a stop loses 6 s, a take-off takes 13 s and a landing 24 s."""
 WING = {"model": "fixed_wing", "turn_radius": 100 / math.pi}
 """At 10 m/s a lap takes 20 s."""

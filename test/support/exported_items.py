@@ -4,6 +4,7 @@ import math
 import tempfile
 from pathlib import Path
 
+import hand_motions
 from pymavlink import mavwp
 from pymavlink.dialects.v20 import common as mav
 from pyproj import Geod
@@ -15,17 +16,7 @@ from recon_planner.formats.export.vehicle_path import Heights
 WAYPOINT, TAKEOFF, LAND = mav.MAV_CMD_NAV_WAYPOINT, mav.MAV_CMD_NAV_TAKEOFF, mav.MAV_CMD_NAV_LAND
 DELAY, SPEED = mav.MAV_CMD_NAV_DELAY, mav.MAV_CMD_DO_CHANGE_SPEED
 
-QUAD = {
-    "model": "multirotor",
-    "acceleration": 2,
-    "settle_time": 1,
-    "corner_share": 0.5,
-    "climb_rate": 2,
-    "descent_rate": 1,
-    "takeoff_time": 5,
-    "landing_time": 10,
-    "cruise_height": 20,
-}
+QUAD = hand_motions.moving(hand_motions.QUAD, landing_time=10)["motion"]
 
 
 def exported(mission, plan, **options):
