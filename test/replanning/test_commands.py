@@ -216,3 +216,15 @@ def test_a_reload_keeps_the_pois_of_the_topic():
 
 def test_a_whole_operation(tmp_path):
     assert not problems(operation(5, survey(5, "multirotor", 10), tmp_path / "state.json"))
+
+
+def test_a_held_fixed_wing_does_not_circle_where_another_comes_in_to_land():
+    """At 46 s, v1 turns in to land from the east. V2 follows it down, from the layer above."""
+    wind = {"velocity": [3, 1], "spread": 0.5, "max_dry_chance": 0.1}
+    mission = survey(27, "fixed_wing", 6, wind=wind)
+    fleet = OperatedFleet(mission.replace(pois=mission.pois[::2]))
+    fleet.run(45.75)
+    fleet.command(Command.HOLD, "v1")
+    fleet.run(40)
+    assert fleet.has_said("cannot be kept") is None
+    assert fleet.closest()[0] >= RULE["horizontal"]

@@ -4,11 +4,13 @@ Each is an ordinary route that ends at a depot. So any vehicle can follow it, an
 still comes home if the planner is lost.
 """
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator
 
+from recon_planner.check.separation import close_encounters
 from recon_planner.messages import Waypoint
-from recon_planner.model import Stop, Vehicle
+from recon_planner.model import Route, Stop, Vehicle
 from recon_planner.model.flight import ground_turn_radius
 from recon_planner.physics.geometry import horizontal_distance
 from recon_planner.physics.orbit import lap_seconds
@@ -108,8 +110,23 @@ class CommandPlanner:
                 circling = (*stops[:k], stop_with(stop, orbit=orbit), *stops[k + 1 :])
                 held = delayed(circling, k, seconds // lap * lap)
                 infeasible = name in fleet.check_routes({name: held}).infeasible
-                if not (infeasible or self._overdraws(name, held)):
+                if not (
+                    infeasible or self._overdraws(name, held) or self._is_crossed(name, held[k])
+                ):
                     yield held
+
+    def _is_crossed(self, name: str, orbit: Stop) -> bool:
+        """Whether another aircraft will climb or descend through this orbit. No zone round it
+        would help, as that one cruises in a higher layer."""
+        mission, own = self._fleet.mission, Route(vehicle=name, stops=(orbit,))
+        legs = (
+            Route(vehicle=other, stops=leg)
+            for other, one in self._fleet.snapshots.items()
+            if other != name and not one.on_hold
+            for leg in itertools.pairwise(one.expected)
+            if any(is_low(mission, one.vehicle, stop.position) for stop in leg)
+        )
+        return any(close_encounters(mission, [own, leg]) for leg in legs)
 
     def _blocks_a_depot(self, vehicle: Vehicle, stop: Stop) -> bool:
         """Whether no other could get to its depot past it. Then it is held at that depot."""
