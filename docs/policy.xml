@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- An SROS2 policy for a fleet in the root namespace. See integration.md. -->
+<!-- An SROS2 policy for a fleet in the root namespace. See operating.md. -->
 <policy version="0.2.0">
   <enclaves>
     <enclave path="/planner">

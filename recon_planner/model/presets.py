@@ -1,6 +1,6 @@
 """The figures of autopilots and robots with their default parameters.
 
-docs/autopilots.md and docs/gazebo.md say where each figure comes from.
+docs/motion.md says where each figure comes from.
 """
 
 from typing import Any

@@ -1,6 +1,6 @@
 """Sorties that a `turtlebot3` drove in Gazebo Fortress, with no timetable to wait for.
 
-docs/gazebo.md has the method. Dwells are left out of the seconds.
+docs/validation.md has the method. Dwells are left out of the seconds.
 """
 
 import itertools

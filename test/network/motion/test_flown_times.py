@@ -1,6 +1,6 @@
 """Plans by the presets take about as long as their exports did on ArduPilot 4.5.7 in simulation.
 
-docs/autopilots.md has the method.
+docs/validation.md has the method.
 """
 
 import pytest
