@@ -177,3 +177,23 @@ def test_the_drain_estimate_survives_diversions_and_restarts(tmp_path):
     assert fleet.vehicles["a"].revision > 1
     fleet.finish()
     assert fleet.position("a") == (0, 0, 0)
+
+
+def test_an_autopilot_that_brakes_at_each_diversion_is_not_slow():
+    """ArduCopter begins its leg anew. After three uploads it had crawled at 1 m/s for 7 s."""
+    pois = {f"p{k}": [600 + 100 * k, 50 * k] for k in range(4)}
+    mission = mission_of(pois, {"motion": "arducopter"})
+    fleet = OperatedFleet(mission.replace(pois=mission.pois[:1]))
+    fleet.run_until(lambda: fleet.position("a")[0] > 200)
+    copter = fleet.vehicles["a"]
+    for count in (2, 3, 4):
+        fleet.change(fleet.state.set_pois(mission.pois[:count]))
+        fleet.run_until(lambda count=count: copter.revision == count, 5)
+        fleet.fault("a slow 0.15")
+        fleet.run(4)
+    fleet.fault("a slow 1")
+    fleet.run(20)
+    assert not fleet.has_said("is slow")
+    fleet.fault("a slow 0.7")
+    fleet.run(20)
+    assert fleet.has_said("is slow")

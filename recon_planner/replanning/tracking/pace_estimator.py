@@ -32,9 +32,11 @@ class PaceEstimator:
         stop = (
             vehicle.speed / (motion.acceleration or math.inf) + motion.settle_time if motion else 0
         )
+        self.stop_seconds = stop
+        """What coming to rest and speeding up again loses."""
         self._sample_seconds = max(stop / 2, 1.0)
         self._outliers = 2 if stop else 1
-        """A stop that is not planned, as at a diversion, takes up two samples."""
+        """A stop that is not planned takes up two samples."""
         self._samples: deque[tuple[float, float]] = deque(maxlen=_REMEMBERED)
         self._planned = self._taken = 0.0
 

@@ -33,6 +33,8 @@ class Timekeeper:
         self.late = False
         """Whether it is behind its plan by more than the noise in its positions explains."""
         self._last: _Sighting | None = None
+        self._settles_at = 0.0
+        """Until then its speed says nothing, as an autopilot may brake when it gets a new route."""
         self._jitter = 0.0
         """The metres by which its distance from its path changes between two statuses."""
 
@@ -44,6 +46,8 @@ class Timekeeper:
         same_route = last is not None and last.progress is progress
         if last and (served != last.served or (same_route and k != last.waypoint)):
             self.stall.restart()
+        if last and not same_route:
+            self._settles_at = now + self.estimator.stop_seconds
         offset = progress.offset(position)
         if last and same_route:
             self._jitter += _SMOOTHING * (abs(offset - last.offset) - self._jitter)
@@ -55,7 +59,7 @@ class Timekeeper:
         start, end = (one.stop for one in progress.leg)
         lands = end.kind == "depot" and start.position[:2] == end.position[:2]  # Ever more slowly.
         moves = progress.is_on_a_leg(now) and not (self.stall.halted or self.stall.stuck or lands)
-        travelled = progress.seconds_travelled if moves else None
+        travelled = progress.seconds_travelled if moves and now >= self._settles_at else None
         self._last = _Sighting(progress, k, served, now, offset, travelled)
         if not (last and same_route) or last.travelled is None or travelled is None:
             return
