@@ -1,4 +1,6 @@
-"""A first bound on the time at which the last vehicle ends."""
+"""First bounds on the time at which the last vehicle ends."""
+
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,8 +9,20 @@ from recon_planner.network.legs import Legs
 from recon_planner.network.network import Network
 from recon_planner.network.reach import needs
 from recon_planner.physics.distance import Floats
+from recon_planner.routing.objective import itinerary_value
+from recon_planner.routing.tour import Itinerary
 
 _ROWS_PER_CHUNK = 256
+_DURATION_SLACK = 1e-5  # Relative. It keeps the known plan clear of the solver's tolerances.
+
+
+def ending_by_known_plan(network: Network, known: Itinerary | None) -> Network:
+    """Under `makespan`, with no longer route. A cap rules out moves, and makes more set out."""
+    if not network.has_makespan or known is None:
+        return network
+    seconds = itinerary_value(network, known) * (1 + _DURATION_SLACK)
+    fleet = (v._replace(max_duration=min(v.max_duration, seconds)) for v in network.fleet)
+    return replace(network, fleet=tuple(fleet))
 
 
 def least_makespan(network: Network, able: NDArray[np.bool_]) -> float:

@@ -49,12 +49,24 @@ def simple_bound(network: Network) -> float | None:
     return _most_reward(network, able) if network.maximises else _least_cost(network, able)
 
 
-def _most_reward(network: Network, able: NDArray[np.bool_]) -> float:
+def earning_chance(network: Network) -> Floats:
+    """By vehicle: a reward on its route adds at most this share of itself to the value."""
     chance = np.array([vehicle.presence * vehicle.survival for vehicle in network.fleet])
     if risk := network.mission.risk:
         # CVaR is at most the mean over its own outcomes, which may be a favourable sample.
         probability, reach, _ = risk_outcomes(network.mission)
         chance = (1 - risk.weight) * chance + risk.weight * (probability @ (reach > 0))
+    return chance
+
+
+def least_opening(network: Network) -> float:
+    """The `open_cost` that no plan avoids."""
+    starts = [start for vehicle in network.fleet for start in vehicle.starts]
+    return float(network.open_cost[starts].min()) if network.required.any() else 0.0
+
+
+def _most_reward(network: Network, able: NDArray[np.bool_]) -> float:
+    chance = earning_chance(network)
     by_target = chance[:, None] * network.reward * able
     for place in np.flatnonzero(network.target != np.arange(len(network.target))):
         first = by_target[:, network.target[place]]
@@ -82,8 +94,7 @@ def _least_cost(network: Network, able: NDArray[np.bool_]) -> float:
     order = np.argsort(network.target[required], kind="stable")
     firsts = np.unique(network.target[required][order], return_index=True)[1]
     entering, alone = (np.minimum.reduceat(least[order], firsts) for least in (entering, alone))
-    opening = min(network.open_cost[list(vehicle.starts)].min() for vehicle in network.fleet)
-    return float(max(entering.sum(), alone.max()) + opening)
+    return float(max(entering.sum(), alone.max()) + least_opening(network))
 
 
 def _nearest(legs: Legs, places: NDArray[np.intp]) -> Floats:

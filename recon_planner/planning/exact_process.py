@@ -31,7 +31,7 @@ class ExactProcess:
         self._approach, self._incumbent = approach, incumbent
         method = "milp" if request.method == "auto" else request.method
         self._method, self._solver = method, request.solver
-        module, self._problem = approach.exact_job(method)
+        module, self._problem = approach.exact_job(request.method)
         self._sent: object = None
         self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()

@@ -65,6 +65,8 @@ class _Solve:
 
             # Numba loads only now, so that the exact process loads Pyomo meanwhile.
             methods = (request.method, *(["search"] if start else []))
+            if self._exact:
+                methods += self._approach.kernels_beside(request.method)
             compiling = warm_up(*methods, mission=self._approach.mission)
             self._context.excluded += compiling
             self._deadline += compiling

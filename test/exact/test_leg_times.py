@@ -41,7 +41,7 @@ class Solved(CheckedCallbacks):
 
 
 def timed_mission(seed, method):
-    """Windows or a cap on duration, or both. `price` has no stations, so it gets longer ranges."""
+    """Windows or a cap on duration, or both. `price` gets no stations, and so longer ranges."""
     pois = 4 if method == "milp" else 5  # Stations make the exhaustive search slow.
     task = random_mission(seed, RULES[method], pois, always={"windows"} if seed % 3 else set())
     vehicles = [v.replace(max_duration=170 / v.speed) if seed % 3 < 2 else v for v in task.vehicles]

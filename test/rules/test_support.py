@@ -21,7 +21,7 @@ STATION = {"vehicle": {"range": 50}, "depots": {"station": (3, 3, {"refuel": Tru
 CASES = {
     "plain": ({}, "milp extensive lshaped price", "milp price ants descent", "milp genetic"),
     "fleet": ({"fleet": 2}, "milp extensive lshaped price", "milp price ants descent", "genetic"),
-    "refuel": (STATION, "milp extensive lshaped", "milp ants descent", ""),
+    "refuel": (STATION, "milp extensive lshaped price", "milp price ants descent", ""),
     "window": (
         {"poi": {"window": [5, 50]}},
         "milp extensive lshaped price",

@@ -15,16 +15,20 @@ def solve(
     incumbent: Itinerary | None = None,
 ) -> None:
     """Report bounds only. `incumbent` is a plan on this network, if one is known."""
-    run(network, _BoundsOnly(callbacks, incumbent), options)
+    run(network, BoundsOnly(callbacks, incumbent), options)
 
 
-class _BoundsOnly:
+class BoundsOnly:
+    """Passes on bounds and notes, and keeps plans to itself."""
+
     def __init__(self, callbacks: CallbacksOf[Any], incumbent: Itinerary | None) -> None:
         self._incumbent, self.note = incumbent, callbacks.note
         self.bounded, self.infeasible = callbacks.bounded, callbacks.infeasible
 
     def incumbent(self) -> Itinerary | None:
+        """The best plan on the relaxed network."""
         return self._incumbent
 
     def found(self, solution: Itinerary, /) -> None:
+        """Keep it."""
         self._incumbent = solution

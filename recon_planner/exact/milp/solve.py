@@ -1,9 +1,9 @@
 """The entry point of the methods `milp`, `extensive` and `lshaped`."""
 
 import math
-from dataclasses import replace
 
 from recon_planner.exact.callbacks import Callbacks, ExactOptions
+from recon_planner.exact.makespan_bound import ending_by_known_plan
 from recon_planner.exact.milp.formulation import Formulation
 from recon_planner.exact.milp.objective import Objective
 from recon_planner.exact.milp.staged_solve import StagedSolver
@@ -12,11 +12,9 @@ from recon_planner.exact.size import too_large
 from recon_planner.exact.solvers import IntegerSolver, quiet, with_margin
 from recon_planner.model import InputError
 from recon_planner.network.network import Network
-from recon_planner.routing.objective import itinerary_value
 from recon_planner.rules.refusal import refusal
 
 _OBJECTIVES = {"milp": Objective, "extensive": Extensive, "lshaped": LShaped}
-_DURATION_SLACK = 1e-5  # Relative. It keeps the known plan clear of the solver's tolerances.
 
 
 def solve(network: Network, callbacks: Callbacks, options: ExactOptions) -> None:
@@ -33,16 +31,9 @@ def run(network: Network, callbacks: Callbacks, options: ExactOptions) -> None:
         if reason := too_large(network, math.inf):
             callbacks.note(f"Method '{options.method}' was left out: {reason}.")
             return
-        if network.has_makespan and (known := callbacks.incumbent()) is not None:
-            network = _ending_by(network, itinerary_value(network, known) * (1 + _DURATION_SLACK))
+        network = ending_by_known_plan(network, callbacks.incumbent())
         objective = _OBJECTIVES[options.method](network)
         if isinstance(objective, TwoStage):
             callbacks.note(objective.note)
         until = with_margin(options.deadline)
         StagedSolver(Formulation(network, objective), callbacks, integer_solver, until).run()
-
-
-def _ending_by(network: Network, seconds: float) -> Network:
-    """With no route longer than this. A cap rules out moves, and makes more vehicles set out."""
-    fleet = (v._replace(max_duration=min(v.max_duration, seconds)) for v in network.fleet)
-    return replace(network, fleet=tuple(fleet))

@@ -17,12 +17,13 @@ from typing import Any, TypeVar
 
 from recon_planner.exact.callbacks import Callbacks
 from recon_planner.exact.incumbent import ExactIncumbent
+from recon_planner.exact.limits import groups_over_a_limit
 from recon_planner.exact.milp.arcs import Arc
 from recon_planner.exact.milp.cuts import Cut, add_cuts, forbid_route, fuel_cuts, subtour_cuts
 from recon_planner.exact.milp.edges import Edge, Pair
 from recon_planner.exact.milp.formulation import Formulation
 from recon_planner.exact.milp.model import ArcRoutes, Model, add_rows, total
-from recon_planner.exact.milp.solution import groups_over_a_limit, itinerary_of
+from recon_planner.exact.milp.solution import itinerary_of
 from recon_planner.exact.solvers import IntegerSolver, LinearSolver, Result
 from recon_planner.model.plan import OPTIMAL_GAP
 from recon_planner.routing.tour import Itinerary

@@ -5,6 +5,7 @@ Costs are to be minimised, so rewards are negative. They are scaled to about 1 a
 """
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -65,7 +66,7 @@ class Graph:
         sizes = self.reward.max(axis=0, initial=0.0) if network.maximises else entering
         sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
         self.unit = float(sizes.mean()) if len(sizes) else float(self.cost.max(initial=0)) or 1.0
-        self._step = self._reward_step() / self.unit
+        self.step = reward_step(self.reward, network.fleet) / self.unit
         self.cost /= self.unit
         self.reward /= self.unit
         self.min_cost = -float(self.reward.max(axis=0, initial=0.0).sum())
@@ -91,10 +92,6 @@ class Graph:
     def has_cycle(self, route: Route) -> bool:
         """Whether it comes back to a POI. Pricing may find such a route, but no plan has one."""
         return len({arc % self.shape[-1] for arc in route}) < len(route)
-
-    def rounded_up(self, bound: float) -> float:
-        """The least cost from this on that whole rewards can add up to."""
-        return float(np.ceil(bound / self._step - 1e-6)) * self._step if self._step else bound
 
     def route_of(self, k: int, tour: Tour) -> Route:
         """The arcs of a tour with stops."""
@@ -142,13 +139,19 @@ class Graph:
             burnt = legs.fuel + vehicle.idle_burn * network.service
             self.cost[self.arcs(k)] = vehicle.cost_per_metre * burnt[usable]
 
-    def _reward_step(self) -> float:
-        """What every plan's value is a multiple of, or 0."""
-        cents = 100 * self.reward
-        whole = np.allclose(cents, cents.round(), rtol=1e-13, atol=0)
-        if not whole or any(vtype.vehicle.survival < 1 for vtype in self.types):
-            return 0.0
-        return math.gcd(*map(round, cents.ravel().tolist())) / 100
+
+def reward_step(rewards: Floats, fleet: Iterable[VehicleData]) -> float:
+    """What every sum of these expected rewards is a multiple of, or 0."""
+    cents = 100 * rewards
+    whole = np.allclose(cents, cents.round(), rtol=1e-13, atol=0)
+    if not whole or any(vehicle.survival < 1 for vehicle in fleet):
+        return 0.0
+    return math.gcd(*map(round, cents.ravel().tolist())) / 100
+
+
+def rounded_up(bound: float, step: float) -> float:
+    """The least multiple of the step from this on. A step of 0 leaves it."""
+    return float(np.ceil(bound / step - 1e-6)) * step if step else bound
 
 
 def _vehicle_types(network: Network) -> list[VehicleType]:

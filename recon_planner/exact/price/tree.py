@@ -11,7 +11,7 @@ from recon_planner.exact.incumbent import ExactIncumbent
 from recon_planner.exact.price.branching import branches
 from recon_planner.exact.price.cuts import cover_cuts, subtour_cuts
 from recon_planner.exact.price.generation import ColumnGenerator
-from recon_planner.exact.price.graph import Graph, Route
+from recon_planner.exact.price.graph import Graph, Route, rounded_up
 from recon_planner.exact.price.master import Master, MasterSolution, solve_integer_master
 from recon_planner.exact.price.pricing import Pricer
 from recon_planner.exact.price.rows import Row, Rows, first_duals, formulation
@@ -123,7 +123,7 @@ class Tree:
         master, capacity = Master(graph, rows, node.penalty), _MAX_ROUTES
         solution = None
         while True:
-            node.bound = max(node.bound, graph.rounded_up(generator.bound))
+            node.bound = max(node.bound, rounded_up(generator.bound, graph.step))
             node.duals = generator.duals
             self._report(node)
             if self._should_stop() or self._can_prune(node):

@@ -103,6 +103,10 @@ class Approach(ABC, Generic[S]):
         """With an incumbent of its own. One step of it loads the method's kernels."""
         return self.searchers(self.new_incumbent(), method, 0, 1)[0]
 
+    def kernels_beside(self, method: str) -> tuple[str, ...]:
+        """What else to `load` if this method's exact side is to run on this mission."""
+        return ()
+
     def why_no_milp(self, seconds: float) -> str | None:
         """Why `auto` should leave the MILP out, given this much time for it."""
         return None

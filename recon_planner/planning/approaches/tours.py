@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from recon_planner.exact import size
+from recon_planner.exact.price.sorties import size as sorties_size
 from recon_planner.model import Mission, Plan, Poi, Skipped
 from recon_planner.network.network import Network, build_network, with_budget, with_deadlines
 from recon_planner.planning import reasons
@@ -16,6 +17,8 @@ from recon_planner.routing.schedule import plan_with, timed_route
 from recon_planner.routing.stations import without_a_station
 from recon_planner.routing.tour import Itinerary
 from recon_planner.search.stopping import StopCriterion
+
+_SORTIES = "sorties"
 
 
 class Tours(Approach[Itinerary]):
@@ -33,6 +36,14 @@ class Tours(Approach[Itinerary]):
             from recon_planner.exact.price import pricing
 
             pricing.warm_up(tiny.network)
+        if {"price", _SORTIES} & {*methods}:
+            from recon_planner.exact.price.sorties import labelling, min_cut
+
+            labelling.warm_up()
+            min_cut.warm_up()
+
+    def kernels_beside(self, method: str) -> tuple[str, ...]:
+        return (_SORTIES,) if self._prices_sorties(method) else ()
 
     def with_budget(self, threat_budget: float | None) -> "Tours":
         network = with_budget(self.network, threat_budget)
@@ -58,9 +69,22 @@ class Tours(Approach[Itinerary]):
         return tour_searchers(self.network, incumbent, method, seed, threads)
 
     def why_no_milp(self, seconds: float) -> str | None:
-        return size.too_large(self.network.relaxed, seconds)
+        relaxed = self.network.relaxed
+        if not (reason := size.too_large(relaxed, seconds)) or not self._prices_sorties("auto"):
+            return reason
+        other = sorties_size.too_large(relaxed, seconds)
+        return other and f"{reason}. So was pricing, as {other}"
+
+    def _prices_sorties(self, method: str) -> bool:
+        """Whether this method may run columns of sorties."""
+        if method == "price":
+            return bool(self.network.stations)
+        return method == "auto" and sorties_size.may_refuel_often(self.network.relaxed)
 
     def exact_job(self, method: str) -> tuple[str, Any]:
+        if self._prices_sorties(method):
+            job = (self.network.relaxed, self.network.copies is not None)
+            return "recon_planner.exact.refuelling", job
         if self.network.copies:
             return "recon_planner.exact.milp.bound", self.network.relaxed
         return f"recon_planner.exact.{'price' if method == 'price' else 'milp'}.solve", self.network

@@ -19,7 +19,6 @@ SQUARE = [[10, 0], [10, 10], [0, 10]]
     ("field", "changes"),
     [
         ("risk", {"risk": {"level": 0.5, "weight": 1}}),
-        ("depots[0].refuel", {"depots.0.refuel": True}),
         ("depots[0].open_cost", {"objective": "cost", "depots.0.open_cost": 1}),
         ("pois[1].max_visits", {"pois.1.max_visits": 2}),
         (

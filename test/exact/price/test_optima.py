@@ -2,6 +2,7 @@
 
 import pytest
 from exhaustive_network import exhaustive_on
+from motion_missions import with_motion
 from random_missions import ALL_RULES, TERRAIN_RULES, random_mission
 
 from benchmarks.threat_family import threat_mission
@@ -47,6 +48,14 @@ def test_it_equals_exhaustive_search_cold_and_from_its_first_plan(seed, priced):
     cold.assert_proves(optimum)
     if cold.plans:
         priced(network, start=cold.plans[0]).assert_proves(optimum)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_it_proves_what_the_search_finds_for_multirotors(seed, priced):
+    mission = with_motion(honoured_mission(seed), seed, ["multirotor"])
+    pois = [poi.replace(window=poi.window and (0, 2 * poi.window[1])) for poi in mission.pois]
+    mission = mission.replace(pois=pois)
+    priced(build_network(mission)).assert_proves(plan(mission, iterations=3000).value)
 
 
 @pytest.mark.parametrize("objective", ["cost", "reward"])

@@ -1,0 +1,1 @@
+"""Branch-cut-and-price for missions with stations."""

@@ -1,0 +1,52 @@
+"""Goes through ever tighter kinds of column: single arcs, sorties, and whole routes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from recon_planner.exact.callbacks import Callbacks
+from recon_planner.exact.makespan_bound import ending_by_known_plan
+from recon_planner.exact.price.sorties.graph import Graph
+from recon_planner.exact.price.sorties.pricing import ArcPricer, RoutePricer, SortiePricer
+from recon_planner.exact.price.sorties.rows import Measure
+from recon_planner.exact.price.sorties.tree import Tree
+from recon_planner.network.network import Network
+
+_MAX_ROUTE_STOPS = 16
+_MAX_LABELLED_POIS = 300
+
+
+def run(network: Network, callbacks: Callbacks, deadline: float) -> bool:
+    """Report bounds and plans until time is up or no more can be proved. True if the gap closed."""
+    graph = Graph(ending_by_known_plan(network, callbacks.incumbent()))
+    if not graph.pois:
+        return False
+    tree = Tree(graph, callbacks, deadline)
+    if tree.solve_root():
+        for kinds in _kinds_of_column(graph, tree):
+            if not tree.is_over and tree.solve_root(
+                [kind(graph, k) for k, kind in enumerate(kinds)]
+            ):
+                tree.branch()
+    return tree.incumbent.is_proved()
+
+
+def _kinds_of_column(graph: Graph, tree: Tree) -> Iterator[list[type[ArcPricer]]]:
+    """By vehicle type. Routes come first where they are short and a cap binds, and else last."""
+    if graph.pois > _MAX_LABELLED_POIS:
+        yield [ArcPricer] * len(graph.types)
+        return
+    first: list[type[ArcPricer]] = []
+    last: list[type[ArcPricer]] = []
+    caps = [row for row in tree.root_duals if row.measure in (Measure.SECONDS, Measure.LENGTH)]
+    for k, vtype in enumerate(graph.types):
+        vehicle, best = vtype.vehicle, tree.incumbent.best
+        stops = max(len(best[v].places) for v in vtype.members) if best else graph.pois
+        binds = vtype.has_windows or any(row.types[k] for row in caps)
+        plain = SortiePricer if np.isfinite(vehicle.range) else ArcPricer
+        has_cap = np.isfinite(min(vehicle.max_duration, vehicle.max_distance))
+        last.append(RoutePricer if has_cap else plain)
+        first.append(last[-1] if binds and stops <= _MAX_ROUTE_STOPS else plain)
+    yield first
+    if last != first:
+        yield last
