@@ -16,7 +16,7 @@ from concurrent.futures import ProcessPoolExecutor, as_completed
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.swarm_family import OBJECTIVES, swarm_mission
+from benchmarks.swarm_family import OBJECTIVES, fleet_size, swarm_mission
 from recon_planner.check import check
 from recon_planner.exact.coupled.solve import best_timetable
 from recon_planner.model import Mission, Plan
@@ -117,12 +117,10 @@ def main() -> None:
     parser.add_argument("--results", type=Path, help="kept row by row, to resume from")
     options = parser.parse_args()
     limits = options.seed, options.time_limit, options.milp_limit
-    # Each size and each objective meets fleets of 3, 4 and 5.
     cases = [
-        Case(targets, 3 + (targets // 10 - 1 + k) % 3, objective, *limits)
+        Case(targets, fleet_size(targets, objective), objective, *limits)
         for targets in options.targets
-        for k, objective in enumerate(OBJECTIVES)
-        if objective in options.objectives
+        for objective in options.objectives
     ]
     done = _stored(options.results)
     warm_up("search", mission=swarm_mission(*cases[0][:4]))

@@ -30,6 +30,11 @@ _RADIUS = 4200.0
 _STRIP = 500.0
 
 
+def fleet_size(targets: int, objective: str) -> int:
+    """Such that each ten targets and each objective meet fleets of 3, 4 and 5."""
+    return 3 + (targets // 10 - 1 + list(OBJECTIVES).index(objective)) % 3
+
+
 def swarm_mission(targets: int, vehicles: int, objective: str, seed: int) -> Mission:
     """A seed gives the same targets for every fleet and objective."""
     # Python promises the same stream in every release for `random()` alone, so only it is used.
