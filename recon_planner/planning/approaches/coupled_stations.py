@@ -14,6 +14,8 @@ from recon_planner.search.coupled.run import CoupledSearch
 
 def without_a_station(layout: Layout, timetable: Timetable) -> Iterator[Timetable]:
     """For each spare station: the fleet timed anew without it, and then with it only passed."""
+    if not (depot_stops := _depot_stops(layout, timetable)):
+        return
     sequences, problem = from_timetable(layout, timetable), cache(partial(build_problem, layout))
     for v, (own, stops) in enumerate(zip(sequences, timetable, strict=True)):
         served = [k for k, stop in enumerate(own.stops) if stop.serves]
@@ -23,7 +25,7 @@ def without_a_station(layout: Layout, timetable: Timetable) -> Iterator[Timetabl
             shorter = own._replace(stops=own.stops[:k] + own.stops[k + 1 :])
             anew = _timed(layout, problem(), (*sequences[:v], shorter, *sequences[v + 1 :]))
             # The scheduler mends what it is given, perhaps with a station.
-            if _depot_stops(layout, anew) < _depot_stops(layout, timetable):
+            if _depot_stops(layout, anew) < depot_stops:
                 yield anew
             passing = (*stops[:j], stops[j]._replace(serves=False), *stops[j + 1 :])
             yield (*timetable[:v], passing, *timetable[v + 1 :])
