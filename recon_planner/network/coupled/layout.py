@@ -134,6 +134,11 @@ class Layout:
         return np.asarray(servable(self.linked))
 
     @cached_property
+    def needs_relays(self) -> bool:
+        """Whether some POI can be served only while a relay gives a link."""
+        return bool(self.relays and (self.servable & self.outer).any())
+
+    @cached_property
     def linked(self) -> Network:
         """Without the three rules, and less what no link can reach."""
         mission, discount = self.mission, np.ones(self.outer.shape)

@@ -30,6 +30,7 @@ from recon_planner.search.tours.run import Search as TourSearch
 _TOURS_SHARE = 0.06
 _UNBOUND_SHARE = 0.85  # For the search for tours again, if its plan loses nothing to the rules.
 _PARKED_SHARE = 0.1
+_PARKED_ITERATIONS = 120  # The most for each task.
 
 
 class SharedState:
@@ -68,8 +69,9 @@ class CoupledSearcher(Searcher[Timetable]):
         seeds = [self._seed_from_tours(criterion, _TOURS_SHARE)]
         if self._loses_nothing():
             seeds = [self._seed_from_tours(criterion, _UNBOUND_SHARE)]
-        elif layout.relays and (layout.servable & layout.outer).any():
-            seeds.append(search.parked_seed(_share_of(criterion, _PARKED_SHARE)))
+        elif layout.needs_relays:
+            most = _PARKED_ITERATIONS * self.tasks
+            seeds.append(search.parked_seed(_share_of(criterion, _PARKED_SHARE, most)))
         search.explore(_share_of(criterion, 1.0), seeds)
 
     def shorten(self, criterion: StopCriterion, start: Timetable | None) -> None:
@@ -126,11 +128,11 @@ class CoupledSearcher(Searcher[Timetable]):
             self._shared.incumbent.offer(timetable, plan.value)
 
 
-def _share_of(criterion: StopCriterion, share: float) -> StopCriterion:
+def _share_of(criterion: StopCriterion, share: float, most: float = math.inf) -> StopCriterion:
     """A share of what is left of the criterion, which counts those iterations as done at once."""
-    now, steps = time.monotonic(), criterion.iterations
-    if math.isfinite(steps):
-        steps = max(int(share * criterion.remaining), 1)
+    now, steps = time.monotonic(), most
+    if math.isfinite(criterion.iterations):
+        steps = max(int(min(share * criterion.remaining, most)), 1)
         criterion.done += steps
     return StopCriterion(
         now + share * (criterion.deadline - now), steps, criterion.stop, criterion.repeatable

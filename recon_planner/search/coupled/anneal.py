@@ -12,8 +12,9 @@ from recon_planner.jit import (
     kernel,
     source_inlined,
 )
+from recon_planner.search.coupled.bounds import update_bounds
 from recon_planner.search.coupled.candidates import queue_targets, shortlist_insertions
-from recon_planner.search.coupled.edit import insert, remove, update_bounds
+from recon_planner.search.coupled.edit import insert, remove
 from recon_planner.search.coupled.evaluate import count_visits, evaluate, risk_premium
 from recon_planner.search.coupled.records import Problem, Trial, Violation, is_visit
 from recon_planner.search.coupled.repair import repair_by_insertion, repair_by_removal
@@ -25,6 +26,7 @@ KEPT, CURRENT, BEST = range(SLOTS)
 """The slots of `Saved`. `KEPT` is the trial's last feasible form."""
 _MOST_REPAIRS = 4
 _TRY_ALL = 5  # Over the number of tasks: how often all targets are tried, not just those near.
+_ESTIMATES = 0.9  # The share of the steps. The others try what an estimate wrongly rules out.
 _STEEPEST = 300.0  # The most seconds of detour that a second of overtime counts as.
 _INSERT, _INSERT_AT_A_LOSS, _PRUNE, _REPAIR = range(4)
 """What a change to the trial is for."""
@@ -44,6 +46,8 @@ class AnnealParams(NamedTuple):
     steps: int = 0
     temperature: float = 0.0
     effort_price: float = 0.0
+    grace: float = 0.0
+    """As in `CONTROL`. `BEST` is never late."""
     restart: bool = False
     """First repair `BEST`, insert all that fits, and go on from there."""
     schedule_best: bool = False
@@ -69,24 +73,35 @@ def anneal(given: Problem, slots: Saved, arrays: Trial, params: AnnealParams) ->
         control.exposure_price = rules.fuel_per_exposure * 10 ** (3 * uniform(rng) - 2.5)
         if rules.has_makespan:
             _draw_overtime(problem, trial, -current.value, restart)
+        control.grace = 0.0 if restart else params.grace
+        control.estimates = uniform(rng) < (0.0 if restart else _ESTIMATES)
         seed = problem.tasks[randint(rng, len(problem.tasks))]
         if not restart:
             ruin(problem, trial, seed)
         _recreate(problem, saved, trial, seed, restart, params.effort_price)
+        least = _merit(trial, current, params.effort_price)
+        least += params.temperature * math.log(1 - uniform(rng))
+        # Unless time or fuel has a value, pruning saves only a little effort.
+        hopeless = _merit(trial, kept, 0.9 * params.effort_price) < least
+        hopeless &= rules.maximises and not rules.penalises_time and kept.missing == current.missing
+        if restart or not hopeless:
+            _prune(problem, saved, trial, params.effort_price)
         if rules.risk_weight > 0:
             kept.value += risk_premium(problem, trial)
-        gain = kept.value - current.value - params.effort_price * (kept.effort - current.effort)
-        accepts = gain > params.temperature * math.log(1 - uniform(rng))
+        accepts = _merit(trial, kept, params.effort_price) > least
+        if params.grace > 0:
+            _adapt_lateness_price(trial, current.lateness > 0, params.temperature / params.grace)
         if kept.missing != current.missing:
             accepts = kept.missing < current.missing
         if restart or accepts:
             _save(saved, CURRENT, trial, kept)
-        if restart or _is_better(kept, saved.evaluations[BEST]):
+        if restart or (not kept.lateness and _is_better(kept, saved.evaluations[BEST])):
             _save(saved, BEST, trial, kept)
         done = step + 1
         if control.requests >= len(trial.path_requests):
             break
     if params.schedule_best:
+        control.grace = 0.0
         _restore(saved, BEST, trial)
         evaluate(problem, trial, True)
     return done
@@ -103,6 +118,20 @@ def _draw_overtime(problem: Problem, trial: Trial, makespan: float, restart: boo
 
 
 @inlined
+def _adapt_lateness_price(trial: Trial, late: bool, least: float) -> None:
+    """So that the search is late for about half of its steps."""
+    control = trial.control[0]
+    price = control.lateness_price * (1.02 if late else 0.98)
+    control.lateness_price = min(max(price, least), 1000 * least)
+
+
+@inlined
+def _merit(trial: Trial, evaluation: Record, effort_price: float) -> float:
+    late = trial.control[0].lateness_price * evaluation.lateness
+    return float(evaluation.value - effort_price * evaluation.effort - late)
+
+
+@inlined
 def _is_better(one: Record, other: Record) -> bool:
     if one.missing != other.missing:
         return bool(one.missing < other.missing)
@@ -115,10 +144,10 @@ def _is_better(one: Record, other: Record) -> bool:
 def _recreate(
     problem: Problem, saved: Saved, trial: Trial, seed: int, restart: bool, price: float
 ) -> None:
-    """Make the trial feasible, insert what fits, and prune. It ends equal to `KEPT`."""
+    """Make the trial feasible, and insert what fits. It ends equal to `KEPT`."""
     control, rng = trial.control[0], trial.rng
     _keep_or_revert(problem, saved, trial, _REPAIR, price)
-    if not restart and uniform(rng) < 0.3:
+    if not restart and uniform(rng) < 0.2:
         _prune(problem, saved, trial, price)
     # Far targets may pay for their time only together.
     at_a_loss = problem.rules[0].penalises_time and not restart and uniform(rng) < 0.25
@@ -141,7 +170,6 @@ def _recreate(
                         trial.queue[waiting].place = target
                         waiting += 1
                     break
-    _prune(problem, saved, trial, price)
 
 
 @source_inlined
@@ -171,16 +199,19 @@ def _keep_or_revert(problem: Problem, saved: Saved, trial: Trial, aim: int, pric
         repairs = 0
     while not evaluate(problem, trial, False):
         skips_link = new.violation == Violation.LINK and trial.control[0].unrepaired >= 0
-        if repairs and (aim == _REPAIR or not skips_link) and repair_by_insertion(problem, trial):
+        may_insert = repairs and (aim == _REPAIR or not skips_link)
+        if may_insert and repair_by_insertion(problem, trial, aim != _REPAIR):
             repairs -= 1
         elif aim == _REPAIR:
             repair_by_removal(problem, trial)
         else:
             _restore(saved, KEPT, trial)
             return False
-    gain, tolerance = new.value - kept.value, 1e-12 * abs(kept.value)
+    price = price if aim == _PRUNE else 0.0
+    gain = _merit(trial, new, price) - _merit(trial, kept, price)
+    tolerance = 1e-12 * abs(kept.value)
     if aim == _PRUNE:
-        keep = gain - price * (new.effort - kept.effort) >= -tolerance
+        keep = gain >= -tolerance
     else:
         keep = aim != _INSERT or new.missing < kept.missing or gain > tolerance
     if keep:

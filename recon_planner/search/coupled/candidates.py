@@ -3,6 +3,7 @@
 import math
 
 from recon_planner.jit import Records, inlined, kernel
+from recon_planner.search.coupled.bounds import relay_has_time
 from recon_planner.search.coupled.edit import choose_leg, detour
 from recon_planner.search.coupled.evaluate import last_end
 from recon_planner.search.coupled.records import (
@@ -17,7 +18,9 @@ from recon_planner.search.rng import randint, uniform
 
 _NEAREST_TRIED = 14
 _BLINK = 0.03  # The chance that a position is skipped.
-_OPTIONAL, _REQUIRED, _ANCHOR = range(3)
+_OTHERS_FIRST = 0.3  # The chance that the targets which were removed are the last to be tried.
+_LATENESS_WEIGHT = 3.0  # Against a detour that takes as long.
+_REMOVED, _OPTIONAL, _REQUIRED, _ANCHOR = range(4)
 """Urgencies. An anchor is a required POI that closes at once, where a vehicle en route is."""
 
 
@@ -33,7 +36,7 @@ def queue_targets(problem: Problem, trial: Trial, seed: int, everything: bool) -
         targets[places[near[k]].target].drawn = True
     for _ in range(2):
         targets[places[problem.tasks[randint(rng, len(problem.tasks))]].target].drawn = True
-    count, ordering = 0, uniform(rng)
+    count, ordering, others_first = 0, uniform(rng), uniform(rng) < _OTHERS_FIRST
     for task in problem.tasks:
         place, target = places[task], targets[task]
         missing = place.required and target.visits == 0
@@ -41,6 +44,8 @@ def queue_targets(problem: Problem, trial: Trial, seed: int, everything: bool) -
         if place.target != task or target.visits >= place.max_visits or not wanted:
             continue
         urgency, key = _OPTIONAL, _queue_key(problem, task, seed, ordering, uniform(rng))
+        if others_first and target.visits < target.visits_before:
+            urgency = _REMOVED
         if missing:
             urgency, key = _ANCHOR if place.closes == 0 else _REQUIRED, -uniform(rng)
         trial.queue[_insert_sorted(trial.queue, count, urgency, key)].place = task
@@ -72,10 +77,13 @@ def shortlist_insertions(problem: Problem, trial: Trial, target: int) -> int:
                 # The small terms keep a ranking where a gain or a detour is 0.
                 gain = problem.reward[v, place] * vehicle.presence + 1e-9
                 weight = 1 / (gain * vehicle.speed) if rules.maximises else vehicle.cost_per_metre
+                grace = min(control.grace, gain / control.lateness_price)
                 for k in range(1, header.size):
-                    if not _fits_alone(problem, trial, v, k, place):
+                    late = _lateness(problem, trial, v, k, place, grace)
+                    if late == math.inf:
                         continue
                     metres = detour(problem, trial, v, k, place)
+                    metres += _LATENESS_WEIGHT * late * vehicle.speed
                     if rules.has_makespan:
                         ends = stops[header.size - 1].arrival + problem.places[place].service
                         overtime = ends + metres / vehicle.speed - overtime_from
@@ -122,8 +130,8 @@ def _insert_sorted(candidates: Records, count: int, urgency: int, key: float) ->
 
 
 @inlined
-def _fits_alone(problem: Problem, trial: Trial, v: int, k: int, place: int) -> bool:
-    """Whether a visit before stop `k` would keep the vehicle's limits, were there no others."""
+def _lateness(problem: Problem, trial: Trial, v: int, k: int, place: int, grace: float) -> float:
+    """Of a visit before stop `k`, by the bounds. Infinity if it would break a limit."""
     vehicle, header, poi = problem.fleet[v], trial.headers[v], problem.places[place]
     before, after = trial.stops[v, k - 1], trial.stops[v, k]
     a, b, profile = before.place, after.place, vehicle.profile
@@ -131,11 +139,18 @@ def _fits_alone(problem: Problem, trial: Trial, v: int, k: int, place: int) -> b
     onward = profile, choose_leg(problem, trial, v, place, b)[0], place, b
     arrival = before.earliest_departure + problem.unit_seconds[there] / vehicle.speed
     rejoins = max(arrival, poi.opens) + poi.service + problem.unit_seconds[onward] / vehicle.speed
-    if exceeds(arrival, poi.closes) or exceeds(rejoins, after.latest_arrival):
-        return False
+    if exceeds(arrival, poi.closes + grace) or exceeds(rejoins, after.latest_arrival + grace):
+        return math.inf
     old = leg_into(problem, trial, v, k)
     length = header.length - problem.length[old] + problem.length[there] + problem.length[onward]
     fuel = header.fuel - problem.fuel[old] + problem.fuel[there] + problem.fuel[onward]
     fuel += vehicle.air * vehicle.speed * poi.service
     runs_dry = not problem.rules[0].has_stations and exceeds(fuel, vehicle.start_range)
-    return not (runs_dry or exceeds(length, vehicle.max_distance))
+    if runs_dry or exceeds(length, vehicle.max_distance):
+        return math.inf
+    location, done = problem.locations[v, place], max(arrival, poi.opens) + poi.service
+    if location.outer and trial.control[0].estimates:
+        latest = min(after.latest_arrival - (rejoins - done) - poi.service, poi.closes) + grace
+        if not relay_has_time(problem, trial, header.relay, location, done, latest):
+            return math.inf
+    return float(max(arrival - poi.closes, rejoins - after.latest_arrival, 0.0))

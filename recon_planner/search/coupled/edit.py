@@ -51,6 +51,14 @@ def insert(problem: Problem, trial: Trial, v: int, k: int, place: int, serves: b
     stops[k].place, stops[k].serves = place, serves
     stops[k].arrival = (stops[k - 1].arrival + stops[k + 1].arrival) / 2
     reconnect(problem, trial, v, k, k + 1)
+    stop, poi, speed = stops[k], problem.places[place], problem.fleet[v].speed
+    there = problem.unit_seconds[leg_into(problem, trial, v, k)] / speed
+    onward = problem.unit_seconds[leg_into(problem, trial, v, k + 1)] / speed
+    stop.earliest_departure = stops[k - 1].earliest_departure + there
+    stop.latest_arrival = stops[k + 1].latest_arrival - onward
+    if serves:
+        stop.earliest_departure = max(stop.earliest_departure, poi.opens) + poi.service
+        stop.latest_arrival = min(stop.latest_arrival - poi.service, poi.closes)
     return True
 
 
@@ -62,27 +70,3 @@ def remove(problem: Problem, trial: Trial, v: int, k: int) -> None:
     for later in range(k, header.size):
         stops[later] = stops[later + 1]
     reconnect(problem, trial, v, k, k)
-
-
-@kernel
-def update_bounds(problem: Problem, trial: Trial) -> None:
-    """Total and time each route as if it were alone. What does not fit then, never does."""
-    for v in range(len(trial.headers)):
-        vehicle, stops, header = problem.fleet[v], trial.stops[v], trial.headers[v]
-        header.length, header.fuel, stops[0].earliest_departure, time = 0.0, 0.0, 0.0, 0.0
-        for k in range(1, header.size):
-            leg, place = leg_into(problem, trial, v, k), problem.places[stops[k].place]
-            header.length += problem.length[leg]
-            header.fuel += problem.fuel[leg]
-            time += problem.unit_seconds[leg] / vehicle.speed
-            if stops[k].serves and k < header.size - 1:
-                time = max(time, place.opens) + place.service
-                header.fuel += vehicle.air * vehicle.speed * place.service
-            stops[k].earliest_departure = time
-        time = stops[header.size - 1].latest_arrival = vehicle.max_duration
-        for k in range(header.size - 2, 0, -1):
-            leg, place = leg_into(problem, trial, v, k + 1), problem.places[stops[k].place]
-            time -= problem.unit_seconds[leg] / vehicle.speed
-            if stops[k].serves:
-                time = min(time - place.service, place.closes)
-            stops[k].latest_arrival = time

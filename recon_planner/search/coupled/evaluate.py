@@ -6,6 +6,7 @@ from recon_planner.search.coupled.records import (
     Problem,
     Trial,
     Violation,
+    exceeds,
     fail,
     is_outer,
     is_visit,
@@ -31,7 +32,7 @@ def evaluate(problem: Problem, trial: Trial, save_fuel: bool) -> bool:
         return fail(trial, Violation.EXPOSURE, -1, 0)
     if rules.max_per_leg and not _keeps_leg_limit(problem, trial):
         return False
-    meet = count_visits(problem, trial) and rules.spread_weight > 0
+    meet = rules.spread_weight > 0 and count_visits(problem, trial)
     for v in range(len(trial.routes) if rules.spread_weight > 0 else 0):
         for k in range(1, trial.headers[v].size - 1):
             stop = trial.stops[v, k]
@@ -40,6 +41,8 @@ def evaluate(problem: Problem, trial: Trial, save_fuel: bool) -> bool:
             trial.points[v, stop.point].shared_target = target if is_shared else -1
     if not schedule(problem, trial, meet, save_fuel or not rules.maximises):
         return False
+    if not rules.spread_weight > 0:
+        count_visits(problem, trial)
     _add_up(problem, trial)
     if meet:
         trial.evaluation[0].value -= rules.spread_weight * spread(trial)
@@ -49,17 +52,16 @@ def evaluate(problem: Problem, trial: Trial, save_fuel: bool) -> bool:
 @kernel
 def count_visits(problem: Problem, trial: Trial) -> bool:
     """Count each target's visitors and those required that have none. True if any has several."""
-    targets, any_shared, missing = trial.targets, False, 0
-    for place in problem.tasks:
-        targets[problem.places[place].target].visits = 0
+    targets, any_shared, missing = trial.targets, False, problem.rules[0].required
+    for task in problem.tasks:
+        targets[task].visits = 0
     for v in range(len(trial.headers)):
         for k in range(1, trial.headers[v].size - 1):
             if is_visit(problem, trial.stops[v, k]):
-                target = targets[problem.places[trial.stops[v, k].place].target]
-                target.visits += 1
-                any_shared |= target.visits > 1
-    for place in problem.tasks:
-        missing += problem.places[place].required and targets[place].visits == 0
+                target = problem.places[trial.stops[v, k].place].target
+                any_shared |= targets[target].visits > 0
+                missing -= problem.places[target].required and targets[target].visits == 0
+                targets[target].visits += 1
     trial.evaluation[0].missing = missing
     return any_shared
 
@@ -127,7 +129,7 @@ def _update_routes(problem: Problem, trial: Trial) -> bool:
 def _add_up(problem: Problem, trial: Trial) -> None:
     """Copy the scheduled arrivals to the stops, and sum the value, the effort and the length."""
     total = trial.evaluation[0]
-    total.value, total.effort, total.length = 0.0, 0.0, 0.0
+    total.value, total.effort, total.length, total.lateness = 0.0, 0.0, 0.0, 0.0
     for v in range(len(trial.routes)):
         for k in range(trial.headers[v].size):
             stop = trial.stops[v, k]
@@ -146,6 +148,9 @@ def _add_up(problem: Problem, trial: Trial) -> None:
                 fuel += problem.fuel[leg] + turning
                 moving += problem.unit_seconds[leg] + turning
                 total.length += problem.length[leg]
+                closes = trial.points[v, stop.point].closes
+                if exceeds(stop.arrival, closes):
+                    total.lateness += stop.arrival - closes
             if is_visit(problem, stop):
                 rank += 1
                 total.value += problem.reward[v, place] * _visit_chance(problem, trial, v, k, rank)
@@ -197,12 +202,12 @@ def _visits_by(problem: Problem, trial: Trial, v: int, time: float) -> int:
 @kernel
 def _keeps_leg_limit(problem: Problem, trial: Trial) -> bool:
     """Count the vehicles on each leg. A second pass clears the counts, so they begin at 0."""
-    feasible = True
+    feasible, on_links = True, problem.rules[0].on_links
     for counting in (True, False):
         for v in range(len(trial.routes)):
-            origin = -1
-            for s in range(trial.routes[v].point_count if trial.routes[v].used else 0):
-                point = trial.points[v, s]
+            origin, count = -1, trial.routes[v].point_count if on_links else trial.headers[v].size
+            for s in range(count if trial.routes[v].used else 0):
+                point = trial.points[v, s if on_links else trial.stops[v, s].point]
                 if min(origin, point.id) >= 0 and origin != point.id:
                     use = trial.leg_use[origin, point.id]
                     if not counting:

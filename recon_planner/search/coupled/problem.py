@@ -34,9 +34,10 @@ def build_problem(layout: Layout) -> Problem:
         row[list(vehicle.starts)] |= START
         row[list(vehicle.ends or ())] |= END
     outcomes = risk_outcomes(mission, True) if mission.risk and mission.risk.weight else None
+    places = _places(layout)
     return Problem(
-        rules=_rules(layout, tables["fuel"], tables["exposure"]),
-        places=_places(layout),
+        rules=_rules(layout, places, tables["fuel"], tables["exposure"]),
+        places=places,
         fleet=_fleet(layout),
         # In any other order in memory, they would have the kernel compiled again.
         allowed=np.ascontiguousarray(allowed, np.uint8),
@@ -91,7 +92,7 @@ def _leg_tables(layout: Layout) -> dict[str, Floats]:
     }
 
 
-def _rules(layout: Layout, fuel: Floats, exposure: Floats) -> Records:
+def _rules(layout: Layout, places: Records, fuel: Floats, exposure: Floats) -> Records:
     mission, network, radio = layout.mission, layout.network, layout.mission.radio
     relay_reach = radio.relay_reach if radio and layout.relays else 0.0
     fuel_per_exposure = 0.0
@@ -113,6 +114,7 @@ def _rules(layout: Layout, fuel: Floats, exposure: Floats) -> Records:
         risk_weight=mission.risk.weight if mission.risk else 0.0,
         tail=1 - mission.risk.level if mission.risk else 1.0,
         depots=len(network.depots),
+        required=places["required"].sum(),
         max_per_leg=min(mission.max_per_leg or 0, len(network.fleet)),
         maximises=network.maximises,
         has_makespan=network.has_makespan,

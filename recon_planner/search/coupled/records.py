@@ -39,6 +39,7 @@ RULES = record(
     risk_weight=float,
     tail=float,  # The probability that the CVaR averages over.
     depots=np.int32,  # How many of the places are depots. They come first.
+    required=np.int32,  # How many targets are.
     max_per_leg=np.int32,  # 0 for no limit.
     maximises=bool,
     has_makespan=bool,
@@ -93,7 +94,8 @@ ROUTE_HEADER = record(length=float, fuel=float, size=np.int32, relay=np.int32)
 """Of a `StopSequence`. Its `size` counts its two depots, which it has even if it is not used."""
 STOP = record(
     arrival=float,
-    earliest_departure=float,  # If there were no other vehicles. Likewise `latest_arrival`.
+    earliest_arrival=float,  # With only the waits that links and windows force.
+    earliest_departure=float,  # As `update_bounds` leaves it. Likewise `latest_arrival`.
     latest_arrival=float,
     place=np.int32,
     choice=np.int32,  # Of the leg that leads here.
@@ -144,6 +146,7 @@ EVALUATION = record(
     value=float,
     effort=float,  # Metres of fuel burnt in moving, and a little for waiting.
     length=float,  # It breaks ties in value. Under `makespan` it is the fuel.
+    lateness=float,  # Seconds past windows and `max_duration`, summed. A plan has none.
     **_POSITION,  # Where a link is lacking.
     missing=np.int32,  # Required targets with no visitor.
     violation=np.int32,  # If infeasible: why, for which vehicle (−1 for all), before which stop.
@@ -154,9 +157,12 @@ CONTROL = record(
     exposure_price=float,  # In metres of fuel, for this step's choice of legs.
     overtime_from=float,  # Under `makespan`: if an insertion ends a route later than this and
     overtime_weight=float,  # all others, each second of that counts as so many metres.
+    grace=float,  # The seconds by which a stop may be late, at a price.
+    lateness_price=float,  # In value for each second.
     unrepaired=np.int32,  # For this many more targets, a lacking link is not repaired.
     requests=np.int32,  # How many `path_requests` there are.
     parked=bool,  # Each relay only goes to one relay site and back.
+    estimates=bool,  # Insertions are also ruled out by the other vehicles' present times.
 )
 CANDIDATE = record(key=float, urgency=np.int32, vehicle=np.int32, stop=np.int32, place=np.int32)
 """A place to serve, and in a shortlist the position for it. Sorted by urgency, and then by key."""
@@ -220,6 +226,8 @@ class Trial(NamedTuple):
     outcome_rewards: Floats
     queue: Records
     shortlist: Records
+    linking_sites: Ints
+    """During a repair: the relay sites to choose from."""
     rng: RngState
 
 

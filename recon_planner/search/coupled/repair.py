@@ -2,13 +2,14 @@
 
 import math
 
-from recon_planner.jit import inlined, kernel
+from recon_planner.jit import Record, inlined, kernel
 from recon_planner.search.coupled.edit import detour, insert, remove
 from recon_planner.search.coupled.records import (
     PASS,
     Problem,
     Trial,
     Violation,
+    exceeds,
     is_depot,
     is_outer,
     leg_into,
@@ -17,11 +18,15 @@ from recon_planner.search.coupled.records import (
 from recon_planner.search.rng import randint, uniform
 
 _RELAY_MOVES = 0.75  # How often it is the relay that makes a detour for a link.
+_MOST_SITES_TRIED = 5
 
 
 @kernel
-def repair_by_insertion(problem: Problem, trial: Trial) -> bool:
-    """Add a relay site or a station, or take a safer leg. False if none fits."""
+def repair_by_insertion(problem: Problem, trial: Trial, bounded: bool) -> bool:
+    """Add a relay site or a station, or take a safer leg. False if none fits.
+
+    It is `bounded` if stops were only added since `update_bounds`.
+    """
     evaluation, rng = trial.evaluation[0], trial.rng
     violation, v, k = evaluation.violation, evaluation.vehicle, evaluation.stop
     if violation == Violation.EXPOSURE:
@@ -40,12 +45,9 @@ def repair_by_insertion(problem: Problem, trial: Trial) -> bool:
         can_move = False
     if not (can_move and uniform(rng) < _RELAY_MOVES):
         return insert(problem, trial, v, k, _detour_site(problem, trial, v, k), False)
-    k, site = _relay_stop(problem, trial, v, k)
-    # Half the time it replaces a relay site beside it, which it may make needless.
-    beside = k - randint(rng, 2)
-    if site >= 0 and not trial.stops[relay, beside].serves and uniform(rng) < 0.5:
-        remove(problem, trial, relay, beside)
-        k = beside
+    k, site, replaces = _relay_stop(problem, trial, v, k, bounded)
+    if replaces:
+        remove(problem, trial, relay, k)
     return insert(problem, trial, relay, k, site, False)
 
 
@@ -70,30 +72,59 @@ def repair_by_removal(problem: Problem, trial: Trial) -> None:
 
 
 @inlined
-def _relay_stop(problem: Problem, trial: Trial, v: int, k: int) -> tuple[int, int]:
-    """A position on its relay's route, and a site or −1, to link the vehicle before stop `k`."""
-    unlinked, reach, rng = trial.evaluation[0], problem.rules[0].relay_reach ** 2, trial.rng
-    relay, stops = trial.headers[v].relay, trial.stops[v]
-    goal = problem.locations[v, stops[k if is_outer(problem, v, stops[k]) else k - 1].place]
-    theirs, size, time = trial.stops[relay], trial.headers[relay].size, stops[k].arrival
-    chosen, seen, best_rank = -1, 0, 1
+def _relay_stop(
+    problem: Problem, trial: Trial, v: int, k: int, bounded: bool
+) -> tuple[int, int, bool]:
+    """A position on its relay's route and a site or −1, to link the vehicle before stop `k`.
+
+    Last, whether it replaces the site at that position, which it may make needless.
+    """
+    relay, stops, rng = trial.headers[v].relay, trial.stops[v], trial.rng
+    theirs, size, vehicle = trial.stops[relay], trial.headers[relay].size, problem.fleet[relay]
+    stop = stops[k if is_outer(problem, v, stops[k]) else k - 1]
+    goal, reach = problem.locations[v, stop.place], problem.rules[0].relay_reach
+    count = _linking_sites(problem, trial, relay, goal)
+    earliest, latest = stops[k - 1].earliest_departure, stops[k].latest_arrival
+    may_replace, time_price = uniform(rng) < 0.5, uniform(rng) * vehicle.speed
+    seconds, grace = problem.unit_seconds[vehicle.profile, 0], trial.control[0].grace
+    position, chosen, replaces, least = 0, -1, False, math.inf
+    for _ in range(min(count, 1 + randint(rng, _MOST_SITES_TRIED))):
+        site = trial.linking_sites[randint(rng, count)]
+        # It links for a while before it comes to the site, and after it has left.
+        away = math.sqrt(squared_distance(problem.locations[relay, site], trial.evaluation[0]))
+        spare = max(reach - away, 0.0) / vehicle.speed + grace
+        for j in range(1, size):
+            skips = may_replace and not theirs[j].serves
+            a, b = theirs[j - 1], theirs[j + skips]
+            if site in (a.place, theirs[j].place, b.place):
+                continue
+            arrival = a.earliest_departure + seconds[a.place, site] / vehicle.speed
+            rejoins = max(arrival, earliest - spare) + seconds[site, b.place] / vehicle.speed
+            late = exceeds(arrival - spare, latest) or exceeds(rejoins, b.latest_arrival + grace)
+            if bounded and late:
+                continue
+            weight = seconds[a.place, site] + seconds[site, b.place] - seconds[a.place, b.place]
+            early = 0.0 if j + skips == size - 1 else stops[k].arrival - b.arrival
+            weight += time_price * max(a.arrival - stops[k].arrival, early, 0.0)
+            weight *= 1 + uniform(rng)
+            if weight < least:
+                position, chosen, replaces, least = j, site, skips, weight
+    return position, chosen, replaces
+
+
+@inlined
+def _linking_sites(problem: Problem, trial: Trial, relay: int, goal: Record) -> int:
+    """List those in reach of the goal and of where the link lacks, or else of one. Count them."""
+    unlinked, reach = trial.evaluation[0], problem.rules[0].relay_reach ** 2
+    count, best_rank, locations = 0, 1, problem.locations[relay]
     for site in problem.sites:
-        there = problem.locations[relay, site]
+        there = locations[site]
         links_goal = goal.outer and squared_distance(there, goal) <= reach
         rank = (squared_distance(there, unlinked) <= reach) + 2 * links_goal
         if rank >= best_rank and problem.allowed[relay, site] & PASS:
-            seen, best_rank = 1 if rank > best_rank else seen + 1, rank
-            if randint(rng, seen) == 0:
-                chosen = site
-    position, least, time_price = 0, math.inf, uniform(rng) * problem.fleet[relay].speed
-    for j in range(1, size if chosen >= 0 else 0):
-        early = 0.0 if j == size - 1 else time - theirs[j].arrival
-        weight = detour(problem, trial, relay, j, chosen)
-        weight += time_price * max(theirs[j - 1].arrival - time, early, 0.0)
-        weight *= 1 + uniform(rng)
-        if weight < least and chosen != theirs[j - 1].place and chosen != theirs[j].place:
-            position, least = j, weight
-    return position, chosen if position else -1
+            count, best_rank = 1 if rank > best_rank else count + 1, rank
+            trial.linking_sites[count - 1] = site
+    return count
 
 
 @inlined

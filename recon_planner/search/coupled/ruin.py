@@ -2,11 +2,12 @@
 
 from recon_planner.jit import inlined, kernel
 from recon_planner.search.coupled.edit import insert, reconnect, remove
-from recon_planner.search.coupled.records import END, PASS, SERVE, START, Problem, Trial
+from recon_planner.search.coupled.records import END, PASS, SERVE, START, Problem, Trial, is_outer
 from recon_planner.search.rng import randint, uniform
 
 _MOST_IN_A_STRING = 6
-_MOST_STRINGS = 4
+_MOST_STRINGS = 4  # One fewer with a relay, which makes each insertion slower.
+_TASKS_IN_A_PERIOD = 40  # With more tasks, the period that is removed is shorter in proportion.
 
 
 @kernel
@@ -15,13 +16,12 @@ def ruin(problem: Problem, trial: Trial, seed: int) -> None:
     rng, headers = trial.rng, trial.headers
     v, move = randint(rng, len(headers)), uniform(rng)
     relay = headers[v].relay if headers[v].relay >= 0 else v
+    has_relay = headers[v].relay >= 0
+    any_move = move < (0.64 if has_relay else 0.52)
     if move < 0.15:
         _move_a_site(problem, trial, relay if move < 0.12 else v)
     elif move < 0.2:  # Send the relay to a site near the seed.
-        near, size = problem.near_sites[seed], headers[relay].size
-        site = near[int(uniform(rng) ** 2 * len(near))] if len(near) else 0
-        if len(near) and problem.allowed[relay, site] & PASS:
-            insert(problem, trial, relay, 1 + randint(rng, size - 1), site, False)
+        _add_a_site(problem, trial, relay, 1 + randint(rng, headers[relay].size - 1), seed)
     elif move < 0.28:
         size = headers[v].size
         first = 1 + randint(rng, size - 2)
@@ -39,10 +39,12 @@ def ruin(problem: Problem, trial: Trial, seed: int) -> None:
         reconnect(problem, trial, v, 1, 1)
     elif move < 0.52:
         reconnect(problem, trial, v, 1, headers[v].size)
+    elif any_move:
+        _remove_period(problem, trial, relay, seed)
     for other in range(len(headers)):
         if uniform(rng) < (0.3 if headers[other].size == 2 else 0.03):
             _change_depots(problem, trial, other)
-    strings = randint(rng, _MOST_STRINGS) + (move >= 0.52)
+    strings = randint(rng, _MOST_STRINGS - 1 if has_relay else _MOST_STRINGS) + (not any_move)
     for place in problem.near_tasks[seed]:
         for v in range(len(headers) if strings > 0 else 0):
             for k in range(1, headers[v].size - 1):
@@ -63,13 +65,42 @@ def _remove_string(problem: Problem, trial: Trial, v: int, k: int) -> None:
 
 
 @inlined
+def _remove_period(problem: Problem, trial: Trial, relay: int, seed: int) -> None:
+    """Free the relay for a while: remove its stops of then, and the outer ones that it links."""
+    rng, stops = trial.rng, trial.stops[relay]
+    end = stops[trial.headers[relay].size - 1].arrival
+    middle, half, position = end * uniform(rng), end * (0.05 + 0.25 * uniform(rng)), 1
+    half *= min(_TASKS_IN_A_PERIOD / len(problem.tasks), 1.0)
+    for v in range(len(trial.headers)):
+        for k in range(trial.headers[v].size - 2 if trial.headers[v].relay == relay else 0, 0, -1):
+            stop = trial.stops[v, k]
+            if abs(stop.arrival - middle) <= half and (v == relay or is_outer(problem, v, stop)):
+                remove(problem, trial, v, k)
+    while position < trial.headers[relay].size - 1 and stops[position].arrival < middle:
+        position += 1
+    if uniform(rng) < 0.5:
+        _add_a_site(problem, trial, relay, position, seed)
+
+
+@kernel
+def _add_a_site(problem: Problem, trial: Trial, v: int, k: int, place: int) -> None:
+    """One near the place, before stop `k`."""
+    near = problem.near_sites[place]
+    site = near[int(uniform(trial.rng) ** 2 * len(near))] if len(near) else 0
+    if len(near) and problem.allowed[v, site] & PASS:
+        insert(problem, trial, v, k, site, False)
+
+
+@inlined
 def _move_a_site(problem: Problem, trial: Trial, v: int) -> None:
     stops, chosen, seen = trial.stops[v], 0, 0
     for k in range(1, trial.headers[v].size - 1):
         seen += not stops[k].serves
         if not stops[k].serves and randint(trial.rng, seen) == 0:
             chosen = k
-    if chosen:
+    if chosen and uniform(trial.rng) < 0.25:
+        _add_a_site(problem, trial, v, chosen + randint(trial.rng, 2), stops[chosen].place)
+    elif chosen:
         near = problem.near_sites[stops[chosen].place]
         site = near[int(uniform(trial.rng) ** 2 * len(near))]
         if problem.allowed[v, site] & PASS:

@@ -3,11 +3,14 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from recon_planner.network.coupled.layout import Layout
 from recon_planner.routing.coupled.sequences import StopSequences, empty_sequences
 from recon_planner.routing.coupled.timetable import Timetable
 from recon_planner.search.annealing import Annealer, Cooling, Round, Temperature, successive_halving
 from recon_planner.search.coupled.anneal import AnnealParams
+from recon_planner.search.coupled.population import Member, Population
 from recon_planner.search.coupled.records import Problem
 from recon_planner.search.coupled.workspace import Score, Workspace
 from recon_planner.search.rng import new_rng
@@ -20,6 +23,14 @@ _PILOT, _SHORTEN = 0.05, 0.03  # The shares of the first run and of the last.
 _HOT, _WARM = Temperature(0.8, 0.3), Temperature(0.35, 0.3)
 _COOL, _COLD = Temperature(0.1, 0.2), Temperature(0.02, 0.05)
 _FROZEN = Temperature(1e-7, 1e-5)  # Gives up no value, and still accepts longer routes.
+
+_LEAST_SHORT_RUNS = 40  # That must fit the criterion, for a population to pay.
+_FRESH = 0.2  # The share in which the population is filled from empty routes.
+_GROWTH = 1.0  # By the end, a short run is longer by so many times.
+_WITH_BONUS = 0.6  # The chance that a run begins with a bonus.
+_BONUS = 2.5  # In mean values of a visit.
+_GRACE = 0.04  # For half of the runs, as a share of the time until the last visit.
+_SHORT_RUN = Temperature(0.3, 0.2), Temperature(0.1, 0.2)
 
 
 class Solution(NamedTuple):
@@ -43,7 +54,8 @@ class CoupledSearch(Annealer):
     ) -> None:
         self._layout, self._problem, self._on_best = layout, problem, on_best
         self._workspace = Workspace(layout, problem, new_rng(seed, stream))
-        self._empty = empty_sequences(layout)
+        self._empty, self._grace = empty_sequences(layout), 0.0
+        self._rng = np.random.default_rng([seed, stream])
         self.best = Solution(Score(len(problem.places), 0.0, 0.0, 0.0), self._empty)
 
     def start_from(self, sequences: StopSequences, parked: bool = False) -> Solution:
@@ -63,19 +75,17 @@ class CoupledSearch(Annealer):
     def explore(
         self, criterion: StopCriterion, seeds: Sequence[StopSequences] = (), parked: bool = False
     ) -> None:
-        """Successive halving among runs from the best solution, the seeds, and empty routes."""
+        """Many runs, from the best solution, the seeds, and empty routes."""
         self._run(criterion, self.best.sequences, Cooling(_PILOT, _HOT, _COLD), parked)
         tasks = max(len(self._problem.tasks), 1)
         steps = criterion.done / self.step_weight / _PILOT
-        affordable = steps / (tasks * max(_STEPS_PER_TASK, tasks / 4))
-
-        def run(member: Solution, at: Round) -> Solution:
-            hot, cold = _HOT if at.first and not at.last else _WARM, _COLD if at.last else _COOL
-            until = _PILOT + at.done * (1 - _PILOT - _SHORTEN)
-            return self._run(criterion, member.sequences, Cooling(until, hot, cold), parked)
-
-        *members, empty = (self.best._replace(sequences=s) for s in (*seeds, self._empty))
-        successive_halving([self.best, *members], empty, affordable, run, lambda member: member)
+        short_run = max(tasks * max(8, tasks / 5), 100)
+        chooses_targets = self._layout.network.maximises and self.best.score.loss < 0
+        has_time = steps >= _LEAST_SHORT_RUNS * short_run
+        if self._layout.needs_relays and chooses_targets and has_time and not parked:
+            self._evolve(criterion, [self.best.sequences, *seeds], short_run)
+        else:
+            self._halve(criterion, seeds, steps / (tasks * max(_STEPS_PER_TASK, tasks / 4)), parked)
         self.shorten(criterion, parked)
 
     def parked_seed(self, criterion: StopCriterion) -> StopSequences:
@@ -86,6 +96,57 @@ class CoupledSearch(Annealer):
         """Look for a shorter plan of the same value."""
         coldest = _FROZEN._replace(level=1e-8)
         self._run(criterion, self.best.sequences, Cooling(1.0, _FROZEN, coldest), parked)
+
+    def _halve(
+        self, criterion: StopCriterion, seeds: Sequence[StopSequences], runs: float, parked: bool
+    ) -> None:
+        def run(member: Solution, at: Round) -> Solution:
+            hot, cold = _HOT if at.first and not at.last else _WARM, _COLD if at.last else _COOL
+            until = _PILOT + at.done * (1 - _PILOT - _SHORTEN)
+            return self._run(criterion, member.sequences, Cooling(until, hot, cold), parked)
+
+        *members, empty = (self.best._replace(sequences=s) for s in (*seeds, self._empty))
+        successive_halving([self.best, *members], empty, runs, run, lambda member: member)
+
+    def _evolve(self, criterion: StopCriterion, seeds: list[StopSequences], steps: float) -> None:
+        """Short runs from the members of a population, often drawn away at first by a bonus."""
+        population, rng, workspace = (
+            Population(self._problem, self._rng),
+            self._rng,
+            self._workspace,
+        )
+        blank = Member(self.best.score, self._empty, np.full(len(self._problem.places), np.nan))
+        while (spent := criterion.spent()) < 1 - _SHORTEN:
+            progress = max(spent - _FRESH, 0.0) / (1 - _SHORTEN - _FRESH)
+            third = steps * (1 + _GROWTH * progress) / 3
+            _, start, times = population.draw() if progress and population.members else blank
+            latest = np.nanmax(population.draw().times, initial=0.0) if population.members else 0.0
+            self._grace = float(_GRACE * latest * rng.integers(2))
+            if seeds:
+                start = seeds.pop()
+            elif not progress or rng.random() < _WITH_BONUS:
+                bonus, _ = self._scaled(Temperature(_BONUS, 0.0))
+                with workspace.bonus(population.draw_unvisited(times), bonus):
+                    self._short_run(criterion, start, _SHORT_RUN[:1], third)
+                start = workspace.sequences()
+            self._short_run(criterion, start, _SHORT_RUN, third)
+            new = Member(workspace.score, workspace.sequences(), workspace.visit_times())
+            population.add(new, progress)
+        self._grace = 0.0
+
+    def _short_run(
+        self,
+        criterion: StopCriterion,
+        start: StopSequences,
+        temperatures: Sequence[Temperature],
+        steps: float,
+    ) -> None:
+        """So many steps at each temperature."""
+        self.start_from(start)
+        for temperature in temperatures:
+            end = criterion.done + steps * self.step_weight
+            while criterion.done < end and criterion.spent() < 1:
+                self._call(criterion, temperature, 1 + (end - criterion.done) / self.step_weight)
 
     def _run(
         self, criterion: StopCriterion, start: StopSequences, cooling: Cooling, parked: bool
@@ -103,7 +164,7 @@ class CoupledSearch(Annealer):
         return 1 + criterion.iterations / self.least_calls
 
     def _anneal(self, steps: int, temperature: Temperature, criterion: StopCriterion) -> int:
-        taken, _ = self._workspace.run(AnnealParams(steps, *self._scaled(temperature)))
+        taken, _ = self._workspace.run(AnnealParams(steps, *self._scaled(temperature), self._grace))
         self._update_best()
         return taken
 
@@ -118,6 +179,8 @@ class CoupledSearch(Annealer):
         return level * value / visits, price * value / effort if effort else 0.0
 
     def _update_best(self) -> None:
+        if self._workspace.has_bonus:
+            return
         new, old = self._workspace.score, self.best.score
         ties = new.missing == old.missing and abs(new.loss - old.loss) <= 1e-9 * abs(old.loss)
         if new.length < old.length * (1 - 1e-9) if ties else new < old:

@@ -41,6 +41,10 @@ def schedule(problem: Problem, trial: Trial, meet: bool, save_fuel: bool) -> boo
                     trial.points[v, s].release = 0.0
             if not _forward_pass(trial, False):
                 return False
+            for v in range(len(trial.routes)):
+                for k in range(trial.headers[v].size if trial.routes[v].used else 0):
+                    stop = trial.stops[v, k]
+                    stop.earliest_arrival = trial.points[v, stop.point].arrival
             if meeting != _NO_MEETING and not _meet(problem, trial, meeting == _MEET_WITHIN_FUEL):
                 continue
             if _fit_fuel(problem, trial, delay_first):
@@ -64,6 +68,13 @@ def spread(trial: Trial) -> float:
                 total += max(first - start, start - last, 0.0)
                 target.first_start, target.last_start = min(first, start), max(last, start)
     return total
+
+
+@inlined
+def latest_times(trial: Trial) -> None:
+    """Give each point of a scheduled trial the latest times that keep every window and link."""
+    _reset_deadlines(trial)
+    _backward_pass(trial)
 
 
 @inlined
@@ -179,7 +190,7 @@ def _forward_pass(trial: Trial, meeting: bool) -> bool:
     Each vehicle is timed until it must wait for another. With `meeting`, it also waits before a
     shared target for the other visitors, until its `latest_departure` at most.
     """
-    routes = trial.routes
+    routes, grace = trial.routes, trial.control[0].grace
     for _ in range(_MOST_PASSES):
         done, count, rerun, gives_up = 0, _rewind(trial, meeting), False, -1
         while done < count:
@@ -217,7 +228,7 @@ def _forward_pass(trial: Trial, meeting: bool) -> bool:
                     done += 1
                     if s + 1 < route.point_count:
                         points[s + 1].arrival = leaves + point.seconds
-                        if exceeds(leaves + point.seconds, points[s + 1].closes):
+                        if exceeds(leaves + point.seconds, points[s + 1].closes + grace):
                             return fail(trial, Violation.TIME, v, points[s + 1].stop)
             if stalled:  # They come to their targets in different orders.
                 if soonest < 0:

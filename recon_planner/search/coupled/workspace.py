@@ -1,7 +1,8 @@
 """One thread's arrays, and their conversion to and from sequences and timetables."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +10,14 @@ import numpy as np
 from recon_planner.model.flight import is_on_the_ground
 from recon_planner.network.coupled.layout import Layout
 from recon_planner.network.legs import PathVertex
+from recon_planner.physics.distance import Floats
 from recon_planner.routing.coupled.fixed_wing import with_arcs
 from recon_planner.routing.coupled.sequences import SequenceStop, StopSequence, StopSequences
 from recon_planner.routing.coupled.timetable import TimedStop, TimedStops, Timetable
 from recon_planner.search.coupled import records
 from recon_planner.search.coupled.anneal import BEST, SLOTS, AnnealParams, Saved, anneal
 from recon_planner.search.coupled.discretise import MOST_SEGMENTS
-from recon_planner.search.coupled.records import PASS, SERVE, Problem, Trial
+from recon_planner.search.coupled.records import PASS, SERVE, Ints, Problem, Trial
 from recon_planner.search.rng import RngState
 
 _SHORTLIST = 3  # How many insertions of a target are evaluated.
@@ -40,7 +42,8 @@ class Workspace:
     """Holds the best sequences since the last `load`."""
 
     def __init__(self, layout: Layout, problem: Problem, rng: RngState) -> None:
-        self._layout, self._problem = layout, problem._replace(paths=problem.paths.copy())
+        self._layout, self._true_reward = layout, problem.reward
+        self._problem = problem._replace(paths=problem.paths.copy())
         self._vertex_count = 1  # No path begins at index 0, which means `STRAIGHT`.
         fleet, places = len(problem.fleet), len(problem.places)
         stops = 2 * len(problem.tasks) + _SPARE_STOPS
@@ -68,8 +71,10 @@ class Workspace:
             outcome_rewards=np.zeros(len(problem.probability)),
             queue=np.zeros(places, records.CANDIDATE),
             shortlist=np.zeros(_SHORTLIST, records.CANDIDATE),
+            linking_sites=np.zeros(len(problem.sites), np.int32),
             rng=rng,
         )
+        self._trial.control["lateness_price"] = 1.0
         unknown = (problem.paths == records.UNKNOWN) & np.isfinite(problem.fuel)
         if np.count_nonzero(unknown) <= _MOST_PATHS_AT_ONCE:
             self._look_up_paths(np.argwhere(unknown).tolist())
@@ -80,6 +85,22 @@ class Workspace:
         best = self._saved.evaluations[BEST]
         figures = -best["value"], best["length"], best["effort"]
         return Score(int(best["missing"]), *map(float, figures))
+
+    @property
+    def has_bonus(self) -> bool:
+        """If so, `score` is not the plan's."""
+        return self._problem.reward is not self._true_reward
+
+    @contextmanager
+    def bonus(self, targets: Ints, amount: float) -> Iterator[None]:
+        """Meanwhile a visit to one of these targets is worth so much more."""
+        reward = self._true_reward
+        raised = reward + amount * (reward > 0) * np.isin(self._problem.places["target"], targets)
+        self._problem = self._problem._replace(reward=raised)
+        try:
+            yield
+        finally:
+            self._problem = self._problem._replace(reward=reward)
 
     def load(self, sequences: StopSequences, parked: bool) -> None:
         """Take the allowed stops of these sequences. `parked` is as in `CONTROL`."""
@@ -118,6 +139,15 @@ class Workspace:
             StopSequence(relay, tuple(map(SequenceStop._make, stops[v, :size].tolist())))
             for v, (size, relay) in enumerate(headers)
         )
+
+    def visit_times(self) -> Floats:
+        """By target: when the best sequences first come to it, or NaN."""
+        times, target = np.full(len(self._problem.places), np.nan), self._problem.places["target"]
+        for header, stops in zip(self._saved.headers[BEST], self._saved.stops[BEST], strict=True):
+            stops = stops[: header["size"]]
+            visits = stops[stops["serves"] & (stops["place"] >= len(self._layout.network.depots))]
+            np.fmin.at(times, target[visits["place"]], visits["arrival"])
+        return times
 
     def timetable(self) -> Timetable:
         """The best sequences, with their waypoints and times."""
