@@ -147,13 +147,12 @@ class ReplanCycle:
             return False
         self.changes = {name: way.stops for name, way in urgent.items()}
         self._heads = {name: way.kept for name, way in urgent.items()}
-        self.unchanged = {
-            n for n, one in self.snapshots.items() if one.vehicle_plan
-        } - urgent.keys()
+        routed = {name for name, one in self.snapshots.items() if one.vehicle_plan}
+        self.unchanged = routed - urgent.keys()
         self.errors = {name: text for name, text in self.errors.items() if name in urgent}
         self.warnings = {name: text for name, text in self.warnings.items() if name in urgent}
         self.meetings, self._return_chances = [], {}
-        note = f"The solve came too late, so only {', '.join(urgent)} is sent home, to save fuel."
+        note = f"The solve came too late, so only the urgent returns go out: {', '.join(urgent)}."
         self.fleet_plan = FleetPlanBuilder(self._mission, self.snapshots, self.baseline, note)
         self.fleet_plan.take_returns(self._fleet, self.changes, self.unchanged)
         return True
@@ -166,9 +165,8 @@ class ReplanCycle:
         if not (way.stops and on_its_leg) or (vehicle.is_fixed_wing and now > diverts):
             return False
         next_ready = now + max(2 * (ready - began), now - began)
-        spare = min(
-            one.arrival.tank for one in resources_at(self._fleet.places, vehicle, way.stops)
-        )
+        resources = resources_at(self._fleet.places, vehicle, way.stops)
+        spare = min(one.arrival.tank for one in resources)
         return next_ready > diverts and spare < 2 * vehicle.speed * (next_ready - diverts)
 
     def kept_plan(self, name: str) -> VehiclePlan | None:

@@ -14,8 +14,9 @@ _REMEMBERED, _SLIGHT = 25, 1.03
 # Samples of that size would show a steep rise only once most of the tank is gone. So short ones
 # run beside them, each of which ends as soon as it has lost more than noise explains.
 _SHORTEST, _IN_A_ROW = 0.005, 3
+_JITTERS = 10.0  # Times its mean jitter: four standard deviations of the step between two readings.
+_SMOOTHING = 0.1
 _RECHARGED = 0.1
-_JITTERS, _SMOOTHING = 10.0, 0.1
 
 
 class _Sample(NamedTuple):
