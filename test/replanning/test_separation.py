@@ -171,6 +171,8 @@ def test_a_failed_robot_is_driven_round():
 
 def test_beside_the_pad_it_stops_launches_but_no_return():
     mission = mission_of("ground", {"a": [[100, 0]], "b": [[0, 100]], "c": [[-100, 0]]})
+    # A POI may go on naming a vehicle that has failed.
+    mission = mission.replace(pois=[one.replace(vehicles=[*"abc"]) for one in mission.pois])
     fleet = RecordedFleet(mission, mission.pois[1:2])
     fleet.fly(14)
     fleet.state.set_pois(mission.pois[:2])

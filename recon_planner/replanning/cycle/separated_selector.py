@@ -105,14 +105,17 @@ class SeparatedSelector(RouteSelector):
         self, deconflictor: Deconflictor, last: Outcome | None, handovers: Mapping[str, Handover]
     ) -> Iterator[Outcome]:
         """Each time with deadlines that leave room for the last outcome's waits."""
-        vehicles = tuple(one.vehicle for one in handovers.values())
+        # With the whole fleet, as a POI may name a vehicle that has no hand-over.
+        whole = self.fleet.mission.vehicles
+        vehicles = tuple(handovers[v.id].vehicle if v.id in handovers else v for v in whole)
         allowances = Allowances(self.fleet.mission.model_copy(update={"vehicles": vehicles}))
         for _ in range(_ROUNDS):
-            if not vehicles or (last and not last.late):
+            if not handovers or (last and not last.late):
                 return
             allowances.add(last.late if last else ())
             tighter = allowances.mission()
-            early = {v.id: handovers[v.id]._replace(vehicle=v) for v in tighter.vehicles}
+            limited = {v.id: v for v in tighter.vehicles}
+            early = {name: one._replace(vehicle=limited[name]) for name, one in handovers.items()}
             mission = self.fleet.mission.replace(pois=tighter.pois)
             fixed = self._emergency_routes()
             routes = self.solver.briefly().routes(mission, early, fixed, self._budget)
