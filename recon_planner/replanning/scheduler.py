@@ -1,5 +1,6 @@
 """Decides when to solve, and whether a result is still current enough to publish."""
 
+import math
 import threading
 import time
 import traceback
@@ -15,6 +16,8 @@ from recon_planner.replanning.delivery import altered
 from recon_planner.replanning.options import lead_time
 from recon_planner.replanning.state import LiveState
 from recon_planner.replanning.tracking.triggers import ReplanTrigger
+
+_PATIENCE = 2.0  # Seconds for which changes may go on ending solves.
 
 
 class Worker(Protocol):
@@ -39,6 +42,9 @@ class _Solve(NamedTuple):
     cycle: ReplanCycle
     phase: SolvePhase
     worker: Worker
+    began: float
+    premises: object
+    """Of a solve that is overdue: no change ends it while these hold. Otherwise `None`."""
 
 
 class ReplanScheduler:
@@ -55,11 +61,13 @@ class ReplanScheduler:
         self._start_worker, self._log_error = start_worker, log_error
         self.running: _Solve | None = None
         self._next: SolvePhase | None = None
-        self._due, self._lead_factor = 0.0, 1.0
+        self._due, self._lead, self._lead_factor = 0.0, 0.0, 1.0
         self._gathered = 0.0
         """When the latest burst of changes counts as over."""
         self._quick_seconds = 0.0
         """What the last quick solve took, or before that the first plan."""
+        self._unanswered_since = math.inf
+        """When the first solve for a change that has had no answer began."""
         self._last_result: ReplanCycle | None = None
         """While nothing has happened since. A first plan goes out just as it was proposed."""
         self._granted: ReplanCycle | None = None
@@ -78,7 +86,9 @@ class ReplanScheduler:
         return self._options.replan_time_limit if started else self._options.time_limit
 
     def on_trigger(self, trigger: ReplanTrigger) -> None:
-        if trigger == ReplanTrigger.REPLAN:
+        if trigger == ReplanTrigger.REPLAN and self._goes_on():
+            self._next = self._first_phase()
+        elif trigger == ReplanTrigger.REPLAN:
             self._schedule(self._first_phase())
         elif trigger == ReplanTrigger.RESTART_SOLVE and self.running:
             self._schedule(self._next or self.running.phase)
@@ -120,9 +130,9 @@ class ReplanScheduler:
         if phase in (SolvePhase.QUICK, SolvePhase.APPROVED) and self._has_quick_solves():
             limit = self._options.quick_time_limit
             options |= {"method": "search", "solver": None, "time_limit": limit}
-        lead = lead_time(options["time_limit"]) * self._lead_factor
+        self._lead = lead_time(options["time_limit"]) * self._lead_factor
         kind = phase == SolvePhase.IMPROVE, phase == SolvePhase.APPROVED
-        cycle = self._state.begin_cycle(now, lead, *kind)
+        cycle = self._state.begin_cycle(now, self._lead, *kind)
         first = self._state.plan is None
 
         def work(stop: threading.Event) -> None:
@@ -133,7 +143,9 @@ class ReplanScheduler:
             if (first or phase == SolvePhase.QUICK) and not stop.is_set():
                 self._quick_seconds = time.monotonic() - began
 
-        self._next, self.running = None, _Solve(cycle, phase, self._start_worker(work))
+        premises = self._state.premises if self._is_overdue(phase, now) else None
+        self._next = None
+        self.running = _Solve(cycle, phase, self._start_worker(work), now, premises)
 
     def take_result(self, now: float, fleet_known: bool) -> ReplanCycle | None:
         """The finished cycle, if it is to be published or proposed. Schedules the next solve."""
@@ -142,7 +154,9 @@ class ReplanScheduler:
             return granted
         if not (self.running and self.running.worker.future.done()):
             return None
-        cycle, phase, worker = self.running
+        cycle, phase, worker, began, premises = self.running
+        if premises and not worker.stop.is_set() and self._state.defies_a_command(cycle):
+            worker.stop.set()
         if time.monotonic() < self._gathered and not worker.stop.is_set():
             return None
         if worker.stop.is_set() or fleet_known:
@@ -155,17 +169,19 @@ class ReplanScheduler:
             return cycle
         if self._state.is_too_late(cycle, now):
             # The machine is slow or the clock is fast, so the next routes divert further ahead.
-            self._lead_factor *= 2
-            self._next, self._due = phase, time.monotonic()
+            self._lead_factor *= min(max(1.5 * (now - began) / self._lead, 2.0), 4.0)
+            self._next, self._due = self._next or phase, time.monotonic()
             return cycle if self._state.keep_urgent_returns(cycle, now) else None
-        self._lead_factor = max(self._lead_factor * 0.75, 1.0)
+        self._unanswered_since = math.inf
+        if now - began < self._lead / 2:
+            self._lead_factor = max(self._lead_factor * 0.75, 1.0)
         if phase == SolvePhase.APPROVED:
             return self._approved_result(cycle)
         if phase == SolvePhase.IMPROVE:
             return cycle if succeeded and cycle.changes_routes else None
         result = cycle.fleet_plan
         unpublished = not result.solved.found and self._state.mission_start is None
-        if phase == SolvePhase.QUICK and (unpublished or not result.optimal):
+        if phase == SolvePhase.QUICK and not self._next and (unpublished or not result.optimal):
             self._next = SolvePhase.IMPROVE if result.solved.found else SolvePhase.FULL
             self._due = time.monotonic()
         return None if phase == SolvePhase.QUICK and unpublished else cycle
@@ -184,6 +200,24 @@ class ReplanScheduler:
             return cycle
         state.confirm(cycle)
         return None
+
+    def _is_overdue(self, phase: SolvePhase, now: float) -> bool:
+        """Call it as a solve begins. A proposal must be for the latest state, so it never is."""
+        waits = self._state.mission_start is not None and phase != SolvePhase.IMPROVE
+        if not waits or self._options.require_approval:
+            return False
+        self._unanswered_since = min(self._unanswered_since, now)
+        return now - self._unanswered_since > _PATIENCE
+
+    def _goes_on(self) -> bool:
+        """Whether the running solve outlives a change, which then gets the next.
+
+        On a slow machine, changes that come faster than a solve would otherwise get no answer.
+        """
+        running = self.running
+        if running is None or running.premises is None or running.worker.stop.is_set():
+            return False
+        return running.premises == self._state.premises
 
     def _schedule(self, phase: SolvePhase) -> None:
         self._last_result = self._granted = None

@@ -75,6 +75,14 @@ class LiveState:
         return self.from_file, self.stated.pois, self.stated.threats, fleet
 
     @property
+    def premises(self) -> object:
+        """Of a solve. While these hold, its result is as safe as if other changes came after it."""
+        fleet = [
+            (t.state, t.lost, t.starts, t.following, t.claimed) for t in self.trackers.values()
+        ]
+        return self.from_file, self.stated.threats, self.stated.map, fleet
+
+    @property
     def proposed(self) -> ProposedPlan | None:
         """The plan that waits for approval."""
         return self.approval.waiting(self.basis)
@@ -234,6 +242,11 @@ class LiveState:
     def is_too_late(self, cycle: ReplanCycle, now: float) -> bool:
         """Whether some vehicle has gone past the point where this cycle would divert it."""
         return delivery.is_too_late(cycle, self.trackers, self._mission_time(now))
+
+    def defies_a_command(self, cycle: ReplanCycle) -> bool:
+        """Whether it has a new route for a vehicle that has since been held or recalled."""
+        commands = {name: self.trackers[name].command for name in cycle.changes}
+        return any(one and one != cycle.snapshots[name].command for name, one in commands.items())
 
     def keep_urgent_returns(self, cycle: ReplanCycle, now: float) -> bool:
         """Cut a cycle that is too late down to these, if it has any. It must redeem no approval."""

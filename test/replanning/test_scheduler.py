@@ -1,13 +1,16 @@
 """Which solves a change starts, and which results are published."""
 
+import itertools
 import threading
 from concurrent.futures import Future
 from types import SimpleNamespace
 
 import pytest
 from live_fleet import FAILED, Fleet
+from operated_fleet import OperatedFleet, mission_of
 from ros_setups import CROSS
 
+from recon_planner.messages import Command
 from recon_planner.replanning.cycle.replan_cycle import ReplanCycle
 from recon_planner.replanning.scheduler import ReplanScheduler, SolvePhase
 from recon_planner.replanning.tracking.triggers import ReplanTrigger
@@ -97,3 +100,43 @@ def test_only_a_solve_that_outlasts_a_burst_begins_before_its_end(monkeypatch, s
         assert not scheduler.is_due(True)
     clock.now += 0.21
     assert scheduler.is_due(True)
+
+
+def under_a_stream_of_changes(seconds):
+    """Each solve takes 3 s, and a POI comes every 2 s."""
+    pois = {f"p{k}": [900 + 10 * k, 0] for k in range(20)}
+    mission = mission_of(pois, {"speed": 2})
+    fleet = OperatedFleet(mission.replace(pois=mission.pois[:1]))
+    fleet.run(5)
+    fleet.solve_time = 3
+    yield fleet
+    for count in range(2, 2 + seconds // 2):
+        fleet.change(fleet.state.set_pois(mission.pois[:count]))
+        fleet.run(2)
+    yield fleet
+
+
+def test_changes_that_come_faster_than_a_solve_are_all_answered():
+    _, fleet = under_a_stream_of_changes(24)
+    times = [5, *(time for time, _ in fleet.plans[1:]), fleet.now]
+    assert max(b - a for a, b in itertools.pairwise(times)) < 12
+    fleet.run(12)
+    assert len(fleet.plans[-1][1].routes[0].pois) == 13
+
+
+def test_a_hold_is_answered_amid_such_changes():
+    stream = under_a_stream_of_changes(14)
+    next(stream).command(Command.HOLD, "a")
+    assert next(stream).vehicles["a"].vehicle_plan.command == Command.HOLD
+
+
+@pytest.mark.parametrize("news", ["none", "a hold", "a failure"])
+def test_an_overdue_solve_is_dropped_if_its_routes_have_become_unsafe(news):
+    _, fleet = under_a_stream_of_changes(6)
+    fleet.scheduler.running.cycle.is_too_late = lambda *_: False
+    if news == "a hold":
+        fleet.command(Command.HOLD, "a")
+    elif news == "a failure":
+        fleet.fault("a fail")
+    fleet.run(2)
+    assert len(fleet.plans) == 1 + (news == "none")
