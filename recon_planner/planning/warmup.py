@@ -61,7 +61,7 @@ def compile_on_two_cores() -> bool:
     # The second round needs the search of the first.
     rounds: list[list[tuple[tuple[str, ...], dict[str, Any]]]] = [
         [(("search",), {}), (("auto",), _WITH_A_ZONE | _INTEL), ((), _ARCS)],
-        [(METHODS, {}), (("search",), _COUPLED), ((), _OVER_GROUND)],
+        [(METHODS, {}), (("auto",), _COUPLED), ((), _OVER_GROUND)],
     ]
     try:
         with ProcessPoolExecutor(2, multiprocessing.get_context("spawn"), _prepare_worker) as pool:

@@ -1,9 +1,10 @@
-"""The entry point of the exact side of a coupled mission: first a bound, then a plan."""
+"""The entry point of the exact side of a coupled mission: first bounds, then a plan."""
 
 import time
 
 from recon_planner.exact.callbacks import CallbacksOf, ExactOptions
 from recon_planner.exact.coupled import size
+from recon_planner.exact.coupled.bound.scope import knows_the_link
 from recon_planner.exact.coupled.graph import Graph
 from recon_planner.exact.coupled.model import CoupledModel
 from recon_planner.exact.milp import bound
@@ -11,28 +12,48 @@ from recon_planner.exact.solvers import IntegerSolver, quiet
 from recon_planner.model.plan import OPTIMAL_GAP
 from recon_planner.network.coupled.layout import Layout
 from recon_planner.routing.coupled.timetable import Timetable
+from recon_planner.routing.objective import itinerary_value
 from recon_planner.rules.refusal import unhonoured
 from recon_planner.rules.support import COUPLED_MILP
 
+_TRIAL_SHARE = 0.4  # Of the time for bounds: that in which branching must overtake the other MILP.
 _BOUND_SHARE = 0.4  # Of the time, when the MILP is to run too.
 _RETIMING_SECONDS = 5.0
 
 
 def solve(job: size.Job, callbacks: CallbacksOf[Timetable], options: ExactOptions) -> None:
-    """Report the bound of the relaxed mission, and then the MILP's plan if it is small enough."""
+    """Report bounds, and then the MILP's plan if it is small enough."""
     layout, seconds = job.layout, options.deadline - time.monotonic()
     field = unhonoured(layout.mission, COUPLED_MILP)
     reason = f"it cannot honour `{field[0]}`" if field else size.too_large(layout, seconds)
+    # With one relay, the search finds whatever the MILP does.
+    may_plan_better = not reason and len(layout.relays) != 1
     if size.can_bound(layout):
-        until = options.deadline - (0 if reason else (1 - _BOUND_SHARE) * seconds)
-        bound.solve(layout.relaxed, callbacks, options._replace(deadline=until), job.incumbent)
+        until = options.deadline - (1 - _BOUND_SHARE) * seconds * may_plan_better
+        _report_bounds(job, callbacks, options._replace(deadline=until))
     if reason:
         callbacks.note(f"The MILP gave only a bound, and looked for no plan: {reason}.")
         return
     # Solvers overrun, and a plan that comes after the deadline is lost.
     until = options.deadline - min(0.3 + 0.08 * seconds, 8.0)
+    if until <= time.monotonic():
+        return
     if (timetable := best_timetable(layout, options.solver, until, options.threads)) is not None:
         callbacks.found(timetable)
+
+
+def _report_bounds(job: size.Job, callbacks: CallbacksOf[Timetable], options: ExactOptions) -> None:
+    """By branching on the relays' positions, and by the MILP for tours unless that cannot help."""
+    relaxed, tree = job.layout.relaxed, None
+    if knows_the_link(job.layout):
+        from recon_planner.exact.coupled.bound.tree import Tree
+
+        tree, now = Tree(job.layout, callbacks.bounded), time.monotonic()
+        tree.run(now + _TRIAL_SHARE * (options.deadline - now))
+    if not (tree and job.incumbent and tree.rules_out(itinerary_value(relaxed, job.incumbent))):
+        bound.solve(relaxed, callbacks, options, job.incumbent)
+    if tree:
+        tree.run(options.deadline)
 
 
 def best_timetable(

@@ -1,11 +1,14 @@
 """Missions whose routes depend on each other: by `radio`, `spread_weight` or `max_per_leg`."""
 
+import functools
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from recon_planner.exact import size
+from recon_planner.exact.coupled.bound.scope import knows_the_link
 from recon_planner.exact.coupled.size import Job, can_bound
 from recon_planner.model import Mission, Plan, Poi, Skipped
 from recon_planner.network.coupled import coupling
@@ -23,6 +26,24 @@ from recon_planner.routing.coupled.timetable import Timetable
 from recon_planner.rules.refusal import coupling_rules
 from recon_planner.search.stopping import StopCriterion
 
+_RELAYED = {
+    "radio": {"station": [0, 0], "station_range": 0.5, "relay_range": 1},
+    "time_weight": 0.01,
+    "vehicles": [
+        {"id": name, "start": "base", "max_duration": 3, "relay": name == "relay"}
+        for name in ("relay", "scout")
+    ],
+}
+"""With `TINY`, a mission that calls every kernel of the bound."""
+
+
+@functools.cache
+def _load_the_bound() -> None:
+    """Here, as the exact process would be ended before it had compiled the kernels."""
+    from recon_planner.exact.coupled.bound.tree import Tree
+
+    Tree(Layout.of(Mission.from_data(TINY | _RELAYED)), lambda _: None).run(math.inf, nodes=1)
+
 
 class Coupled(Approach[Timetable]):
     """Vehicles wait for each other, so a solution has all their times."""
@@ -37,6 +58,8 @@ class Coupled(Approach[Timetable]):
             Tours.load(["search"])
             tiny = Coupled(Mission.from_data(TINY))
             tiny.lone_searcher("search").shorten(StopCriterion(iterations=1), None)
+        if {"auto", "milp"}.intersection(methods):
+            _load_the_bound()
 
     def with_budget(self, threat_budget: float | None) -> "Coupled":
         layout = self.layout.with_budget(threat_budget)
@@ -55,9 +78,7 @@ class Coupled(Approach[Timetable]):
         incumbent.obstacles = self._out_of_reach(layout.linked)
         if can_bound(layout) and (bound := size.simple_bound(layout.relaxed)) is not None:
             incumbent.offer_bound(bound)
-            rules = " and ".join(", ".join(coupling_rules(self.mission)).rsplit(", ", 1))
-            less = ", less the POIs that no link can reach" * coupling.radio_binds(self.mission)
-            incumbent.note(f"The bound is that of the mission without {rules}{less}.")
+            incumbent.note(self._what_the_bound_ignores())
             if any(map(turns_at_places, self.mission.vehicles)):
                 incumbent.note("The bound is for vehicles that turn at each place for free.")
 
@@ -101,6 +122,15 @@ class Coupled(Approach[Timetable]):
     def why_not_fitted(self, attempt: Timetable, poi: Poi) -> str:
         is_outer = self.layout.outer[:, self.layout.network.index[poi.id]].all()
         return "; it is beyond the station's reach, so a relay must be near" if is_outer else ""
+
+    def _what_the_bound_ignores(self) -> str:
+        rules, whose, less = coupling_rules(self.mission), "that of", ""
+        if knows_the_link(self.layout):
+            rules, whose = [r.replace("`radio`", "`radio` between visits") for r in rules], "for"
+        elif coupling.radio_binds(self.mission):
+            less = ", less the POIs that no link can reach"
+        listed = " and ".join(", ".join(rules).rsplit(", ", 1))
+        return f"The bound is {whose} the mission without {listed}{less}."
 
     def _out_of_reach(self, network: Network) -> list[Skipped]:
         """The required POIs that no vehicle can serve on this network."""

@@ -206,4 +206,4 @@ def test_the_exact_side_proves_what_the_relaxed_mission_allows():
     # Only one of the two fits the scout's time, with or without the radio.
     found = plan(relayed([EAST, WEST], scout={"max_duration": 40}), method="milp", time_limit=60)
     assert (found.value, found.status) == (3, "optimal")
-    assert any("bound is that of the mission without `radio`" in note for note in found.notes)
+    assert any("bound is for the mission without `radio` between" in note for note in found.notes)
