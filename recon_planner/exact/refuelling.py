@@ -16,7 +16,7 @@ from recon_planner.exact.solvers import IntegerSolver, quiet
 from recon_planner.network.network import Network
 from recon_planner.routing.tour import Itinerary
 
-_FEW_SORTIES = 2
+_FEW_TANKS = 2.0  # Burnt by the whole fleet.
 _SHARE_IN_DOUBT = 0.4  # Of the time, where the MILP may be the tighter.
 
 
@@ -32,19 +32,25 @@ def solve(job: tuple[Network, bool], callbacks: Callbacks, options: ExactOptions
     if reason := sorties_size.too_large(network, math.inf):
         if is_price:
             callbacks.note(f"Method 'price' was left out: {reason}.")
-    elif is_price or not milp_fits or known is None or _sorties(network, known) > _FEW_SORTIES:
+    elif is_price or is_relaxed or not milp_fits or not _burns_little(network, known):
         from recon_planner.exact.price.sorties.solve import run
 
         in_doubt = known is None or _relaxes_much(network)
         share = _SHARE_IN_DOUBT if milp_fits and in_doubt else 1.0
-        if run(network, callbacks, options.deadline - (1 - share) * seconds):
+        if run(network, callbacks, min(time.monotonic() + share * seconds, options.deadline)):
             return
     if milp_fits:
         milp.run(network, callbacks, options._replace(method="milp"))
 
 
-def _sorties(network: Network, itinerary: Itinerary) -> int:
-    return sum(place in network.depots for tour in itinerary for place in tour.places[1:])
+def _burns_little(network: Network, known: Itinerary | None) -> bool:
+    if known is None:
+        return False
+    tanks = 0.0
+    for vehicle, legs, tour in zip(network.fleet, network.legs, known, strict=True):
+        dwell = network.service[[place for place in tour.places if place in network.pois]].sum()
+        tanks += (tour.total(legs.fuel) + vehicle.idle_burn * dwell) / max(vehicle.range, 1e-9)
+    return tanks <= _FEW_TANKS
 
 
 def _relaxes_much(network: Network) -> bool:

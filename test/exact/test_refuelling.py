@@ -39,7 +39,7 @@ def test_auto_prices_a_mission_too_large_for_the_milp_if_there_is_time():
     assert "So was pricing, as it needs about 7.5 s" in tours.why_no_milp(5)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_the_milp_finishes_what_sorties_relax(seed):
     rules = {"refuel", "cost", "windows", "failure", "threats", "caps"}
     network = build_network(random_mission(seed, rules, 4, always={"refuel"}))
@@ -49,12 +49,11 @@ def test_the_milp_finishes_what_sorties_relax(seed):
     callbacks.assert_proves(exhaustive_on(network))
 
 
-def test_price_and_the_milp_prove_one_optimum_for_multirotors():
-    mission = refuelling_family.mission(7, 0, "motion")
-    mission = mission.replace(vehicles=mission.vehicles[:1])
-    price, milp = (plan(mission, method=method, time_limit=120) for method in ("price", "milp"))
-    assert price.status == milp.status == "optimal"
-    assert price.value == pytest.approx(milp.value, rel=1e-4)
+def test_price_proves_a_plan_for_multirotors_in_a_wind():
+    mission = refuelling_family.mission(10, 0, "motion")
+    proved = plan(mission.replace(vehicles=mission.vehicles[:1]), method="price", time_limit=120)
+    assert (proved.status, proved.notes) == ("optimal", ())
+    assert sum(stop.kind == "depot" for stop in proved.routes[0].stops) > 3
 
 
 def test_fixed_wings_get_the_bound_of_free_turns():

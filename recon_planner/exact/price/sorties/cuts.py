@@ -14,7 +14,8 @@ from recon_planner.exact.price.sorties.rows import Measure, Measures, Row, Rows,
 from recon_planner.physics.distance import Floats
 
 _MIN_VIOLATION = {Measure.ARCS: 0.02, Measure.FUEL: 0.002}
-_REGION_SHARES = (0.5, 0.5, 0.3, 0.3, 0.15, 0.15)
+_POIS_PER_REGION = 50
+_REGION_SHARES = (0.5, 0.3, 0.5, 0.3, 0.15, 0.15)
 """Of the POIs. The most violated set is often huge, so sets are also sought in some regions."""
 
 
@@ -77,9 +78,9 @@ def _fuel_cuts(measures: Measures, k: int | None, arcs: Indices, flows: Floats) 
     need, source, sink = need[: graph.pois], size, size + 1
     a = np.concatenate([tails, np.arange(graph.pois)])
     b = np.concatenate([heads, np.where(need > 0, source, sink)])
-    seeds = np.random.default_rng(len(arcs)).integers(graph.pois, size=len(_REGION_SHARES) + 1)
-    for seed, share in zip(seeds, (1.0, *_REGION_SHARES), strict=True):
-        apart = graph.types[k or 0].length.use[seed, : graph.pois]
+    rng = np.random.default_rng(len(arcs))
+    for share in (1.0, *_REGION_SHARES[: 1 + graph.pois // _POIS_PER_REGION]):
+        apart = graph.types[k or 0].length.use[rng.integers(graph.pois), : graph.pois]
         in_region = apart <= np.quantile(apart, share, method="lower")
         amounts = np.concatenate([np.maximum(carry, 0.0), np.maximum(need * in_region, -need)])
         side = FlowGraph(size + 2, a, b, amounts).source_side(source, np.arange(size + 2) == sink)

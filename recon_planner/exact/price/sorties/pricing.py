@@ -18,6 +18,7 @@ NEGATIVE_COST = -1e-6
 """A reduced cost above this may be the solver's tolerance."""
 
 _MAX_LABELS = 1_500_000
+_LABELS_PER_NODE = 12_000
 _MAX_RIVALS = 2000
 _COLUMNS_PER_CALL = 30
 _ARCS_PER_NODE = 3
@@ -233,7 +234,8 @@ def _most_for(cap: float, fuel: Floats, use: Floats) -> float:
 @lru_cache(maxsize=1)
 def _space(nodes: int) -> tuple[Labels, Labels]:
     """For the two sides. All pricers share it."""
-    ahead, behind = (labelling.space_for(nodes, _MAX_LABELS, _MAX_RIVALS) for _ in range(2))
+    labels = min(_LABELS_PER_NODE * nodes, _MAX_LABELS)
+    ahead, behind = (labelling.space_for(nodes, labels, _MAX_RIVALS) for _ in range(2))
     return ahead, behind
 
 

@@ -15,7 +15,8 @@ from recon_planner.exact.price.sorties.graph import Column, Graph
 from recon_planner.exact.price.sorties.rows import Row
 from recon_planner.physics.distance import Floats
 
-_MAX_CUTS = 63  # A label has one bit for each.
+_BITS = 63
+_MAX_CUTS = 90
 _CUTS_PER_ROUND = 16
 _CUTS_PER_TARGET = 2
 _MIN_VIOLATION = 0.08
@@ -39,7 +40,10 @@ class SubsetRows:
         self._graph, self._count = graph, len(rows)
         self._indices = [r for r, row in enumerate(rows) if row.subset]
         self._member, self._remembers = [0] * len(graph.place), [0] * len(graph.place)
+        self._by_node = np.zeros((2, len(graph.place), len(self._indices)), np.int64)
         for bit, r in enumerate(self._indices):
+            self._by_node[0, [*rows[r].subset], bit] = 1
+            self._by_node[1, [*rows[r].remembered], bit] = 1
             for node in rows[r].subset:
                 self._member[node] |= 1 << bit
             for node in rows[r].remembered:
@@ -59,11 +63,11 @@ class SubsetRows:
         return table
 
     def penalties(self, duals: Floats) -> Penalties:
-        """`duals` is by row."""
-        charges = np.zeros(64)
-        charges[: len(self._indices)] = -duals[self._indices]
-        charging = sum(1 << bit for bit in np.flatnonzero(charges).tolist())
-        member, remembers = np.array([self._member, self._remembers], np.int64) & charging
+        """`duals` is by row. Cuts beyond the last bit charge nothing, and a bound still holds."""
+        own, charges = -duals[self._indices], np.zeros(64)
+        dearest = np.argsort(-own)[: min(np.count_nonzero(own), _BITS)]
+        charges[: len(dearest)] = own[dearest]
+        member, remembers = self._by_node[:, :, dearest] @ (1 << np.arange(len(dearest)))
         return Penalties(member, remembers, charges.reshape(8, 8) @ _BITS_OF_BYTES)
 
     def violated(self, shares: dict[Column, float]) -> list[Row]:

@@ -98,6 +98,9 @@ class Tree:
         if self._can_prune(node):
             return True
         self._master.branch(node.rows)
+        loaded = set(self._master.rows.each)
+        if dropped := [cut for cut in node.duals if cut not in loaded]:
+            self._master.add_rows(dropped)
         generator.bound, generator.centre = node.bound, node.duals
         for _ in generator.rounds(node is self._root, tolerance):
             node.bound, node.duals = generator.bound, generator.centre

@@ -12,6 +12,7 @@ from recon_planner.exact.price.sorties.graph import Graph
 from recon_planner.exact.price.sorties.memory import Memory
 from recon_planner.exact.price.sorties.min_cut import FlowGraph
 from recon_planner.exact.price.sorties.rows import Measure, Measures, Row, Rows, formulation
+from recon_planner.exact.price.sorties.subset_rows import SubsetRows
 from recon_planner.network.network import build_network
 
 
@@ -75,3 +76,14 @@ def test_a_cycle_is_forbidden_once_it_is_remembered():
     assert memory.allows([0, 30, 0]) and memory.forbid_cycles([0, 30, 0])
     assert not memory.allows([0, 30, 0]) and memory.remembered[0, 30] & memory.bits[0]
     assert not memory.forbid_cycles([0, 30, 1])
+
+
+def test_three_pairs_at_half_a_share_are_cut():
+    graph = graph_of({"a": (10, 0), "b": (10, 10), "c": (0, 10), "d": (5, 5)}, 100)
+    pairs = [graph.column_of(0, [4, a, b, 4]) for a, b in itertools.combinations(range(3), 2)]
+    (cut,) = SubsetRows(graph, []).violated(dict.fromkeys(pairs, 0.5))
+    others = [graph.column_of(0, nodes) for nodes in ([4, 0, 1, 2, 4], [4, 0, 3, 1, 4], [4, 0, 4])]
+    # All three count once, and a column that strays to d forgets its visit.
+    assert (
+        SubsetRows(graph, [cut]).coefficients(pairs + others).ravel().tolist() == [1] * 4 + [0] * 2
+    )
