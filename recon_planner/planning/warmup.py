@@ -20,6 +20,7 @@ _COUPLED = {"radio": {"station": [0, 0], "station_range": 0}}
 _ARCS = _WITH_A_ZONE | {"vehicles": [_WING]}
 _OVER_GROUND = _ARCS | {"elevation": {"file": "never read"}}
 _INTEL = {"objective": "intel"}
+_WINDOWS = {"pois": [{"id": "poi", "position": [1, 0], "window": [0, 9]}]}
 
 
 def warm_up(*methods: str, mission: Mission | None = None) -> float:
@@ -28,9 +29,11 @@ def warm_up(*methods: str, mission: Mission | None = None) -> float:
     Without arguments it loads all but those of `elevation`. Returns the seconds lost to compiling.
     """
     if not methods and mission is None:
-        return sum(_compile((METHODS, rules)) for rules in (_ARCS, _COUPLED, _INTEL))
+        return sum(_compile((METHODS, rules)) for rules in (_ARCS, _COUPLED, _INTEL, _WINDOWS))
     approach = approach_for(mission) if mission else Tours
     loaders = [partial(approach.load, methods)] if methods else []
+    if methods and approach is Tours and mission and any(poi.window for poi in mission.pois):
+        loaders.append(_load_windows)
     if mission is not None and pathfinding.needs_kernels(mission):
         loaders.append(partial(pathfinding.warm_up_for, mission))
     if mission is not None and any(vehicle.is_fixed_wing for vehicle in mission.vehicles):
@@ -61,7 +64,7 @@ def compile_on_two_cores() -> bool:
     # The second round needs the search of the first.
     rounds: list[list[tuple[tuple[str, ...], dict[str, Any]]]] = [
         [(("search",), {}), (("auto",), _WITH_A_ZONE | _INTEL), ((), _ARCS)],
-        [(METHODS, {}), (("auto",), _COUPLED), ((), _OVER_GROUND)],
+        [(METHODS, {}), (("auto",), _COUPLED), ((), _OVER_GROUND), (("search",), _WINDOWS)],
     ]
     try:
         with ProcessPoolExecutor(2, multiprocessing.get_context("spawn"), _prepare_worker) as pool:
@@ -71,6 +74,13 @@ def compile_on_two_cores() -> bool:
             "a compiling process was ended, perhaps for want of memory; what it had finished is "
             "kept, so run this again"
         ) from None
+
+
+def _load_windows() -> None:
+    from recon_planner.search.tours.problem import build_problem
+    from recon_planner.search.tours.windows import evolution
+
+    evolution.warm_up(build_problem(Tours(Mission.from_data(TINY)).network))
 
 
 def _prepare_worker() -> None:

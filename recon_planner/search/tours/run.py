@@ -18,6 +18,7 @@ from recon_planner.search.tours.population import Population, Solution
 from recon_planner.search.tours.problem import Problem
 from recon_planner.search.tours.recombine import Pool
 from recon_planner.search.tours.routes import RouteSnapshot
+from recon_planner.search.tours.windows.problem import suits
 
 _HOT, _WARM = Temperature(1.0, 0.4), Temperature(0.3, 0.4)
 _COOL, _COLD = Temperature(0.07, 0.3), Temperature(0.02, 0.08)
@@ -83,7 +84,7 @@ class Search(Annealer):
 
         Annealing settles early which regions a fleet serves. So many short runs start from
         nothing, and the better half goes on from each round to a cooler one, in which they also
-        take over parts of each other's routes.
+        take over parts of each other's routes. Missions that `windows` suits are left to it.
         """
         # Runs that other threads add to would make the plan depend on their speed.
         population = Population(self.problem) if criterion.repeatable else self._population
@@ -91,7 +92,9 @@ class Search(Annealer):
             self._run(criterion, start, Cooling(_PILOT, _HOT, _COLD))
             steps_each = max(self._tasks, 1) * max(_STEPS_PER_TASK, self._tasks / 24)
             runs = int(min(criterion.done / _PILOT * _FIRST_ROUND / steps_each, _MOST_RUNS))
-            if runs * population.threads < 2:
+            if suits(self.problem) and 0 < self.best.score.gain < self._most_gain * (1 - 1e-9):
+                self._evolve(criterion)
+            elif runs * population.threads < 2:
                 self._run(criterion, self.best.itinerary, Cooling(1 - _SHORTENING, _HOT, _COLD))
             else:
                 self._halve(criterion, runs, population)
@@ -141,6 +144,13 @@ class Search(Annealer):
         if self._tasks:
             self._start_temperature = self._scaled(hot, keep_gain)
             self._cool(criterion, until, self._start_temperature, self._scaled(cold, keep_gain))
+
+    def _evolve(self, criterion: StopCriterion) -> None:
+        from recon_planner.search.tours.windows.evolution import Evolution
+
+        streams = self._rng, self.state.work.rng
+        evolution = Evolution(self.problem, self.best.itinerary, streams, self.start_from)
+        evolution.run(criterion, 1 - _SHORTENING)
 
     def _halve(self, criterion: StopCriterion, runs: int, population: Population) -> None:
         starts, end = [self.best.itinerary, *[()] * (runs - 1)], 1 - _SHORTENING

@@ -1,0 +1,1 @@
+"""A search of its own for like vehicles that nothing but time limits, with windows."""
