@@ -20,7 +20,7 @@ _COUPLED = {"radio": {"station": [0, 0], "station_range": 0}}
 _ARCS = _WITH_A_ZONE | {"vehicles": [_WING]}
 _OVER_GROUND = _ARCS | {"elevation": {"file": "never read"}}
 _INTEL = {"objective": "intel"}
-_WINDOWS = {"pois": [{"id": "poi", "position": [1, 0], "window": [0, 9]}]}
+_WINDOWS = {"pois": [{"id": f"p{k}", "position": [k, 0], "window": [0, 9]} for k in range(200)]}
 
 
 def warm_up(*methods: str, mission: Mission | None = None) -> float:
@@ -33,7 +33,7 @@ def warm_up(*methods: str, mission: Mission | None = None) -> float:
     approach = approach_for(mission) if mission else Tours
     loaders = [partial(approach.load, methods)] if methods else []
     if methods and approach is Tours and mission and any(poi.window for poi in mission.pois):
-        loaders.append(_load_windows)
+        loaders.append(partial(_load_windows, len(mission.pois)))
     if mission is not None and pathfinding.needs_kernels(mission):
         loaders.append(partial(pathfinding.warm_up_for, mission))
     if mission is not None and any(vehicle.is_fixed_wing for vehicle in mission.vehicles):
@@ -76,11 +76,14 @@ def compile_on_two_cores() -> bool:
         ) from None
 
 
-def _load_windows() -> None:
+def _load_windows(pois: int) -> None:
     from recon_planner.search.tours.problem import build_problem
-    from recon_planner.search.tours.windows import evolution
+    from recon_planner.search.tours.windows.problem import FEWEST_TASKS
 
-    evolution.warm_up(build_problem(Tours(Mission.from_data(TINY)).network))
+    if pois >= FEWEST_TASKS:
+        from recon_planner.search.tours.windows import evolution
+
+        evolution.warm_up(build_problem(Tours(Mission.from_data(TINY)).network))
 
 
 def _prepare_worker() -> None:

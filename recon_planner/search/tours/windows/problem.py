@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from recon_planner.jit import Records, record
 from recon_planner.search.tours.problem import Floats, Problem
 
-_FEWEST_TASKS = 121  # With fewer, the general search is within 0.1 % on average.
+FEWEST_TASKS = 121
+"""With fewer, the general search leaves little to gain."""
 _MOST_TASKS, _MOST_VEHICLES = 500, 8  # An insertion here tries every route.
 _NEIGHBOURS = 50
 _OVERLAP = 60 / 25  # In visits. Windows that overlap by less make two tasks seem further apart,
@@ -46,7 +47,7 @@ def leg_seconds(problem: Problem) -> Floats:
 def suits(problem: Problem) -> bool:
     """Whether this search is the one to use."""
     tasks, vehicles = len(problem.nodes) - problem.depots, len(problem.vehicles)
-    fits = _FEWEST_TASKS <= tasks <= _MOST_TASKS and vehicles <= _MOST_VEHICLES
+    fits = FEWEST_TASKS <= tasks <= _MOST_TASKS and vehicles <= _MOST_VEHICLES
     return fits and is_limited_by_time_alone(problem)
 
 
