@@ -3,8 +3,10 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from recon_planner.exact.price.sorties.graph import Graph, Indices
 from recon_planner.exact.price.sorties.master import Master, Solution, arc_flows
@@ -63,8 +65,8 @@ def _fractional_counts(graph: Graph, arcs: Indices, flows: Floats) -> Iterator[R
             yield Row.over(graph, None, inside=np.isin(graph.place, edges[:, edge]))
 
 
-def _most_fractional(amounts: Floats) -> list[list[int]]:
+def _most_fractional(amounts: NDArray[Any]) -> list[list[int]]:
     off = np.abs(amounts - amounts.round()).ravel()
     best = np.argsort(-off, kind="stable")[:_CANDIDATES_PER_FAMILY]
     indices = np.unravel_index(best[off[best] > _INTEGER_TOLERANCE], amounts.shape)
-    return np.transpose(indices).tolist()  # type: ignore[no-any-return]
+    return list(np.transpose(indices).tolist())

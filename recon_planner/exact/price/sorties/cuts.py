@@ -22,14 +22,15 @@ _REGION_SHARES = (0.5, 0.3, 0.5, 0.3, 0.15, 0.15)
 def violated_cuts(measures: Measures, shares: dict[Column, float], fuel: bool) -> list[Row]:
     """For the whole fleet and for each type. Sorties never violate a `fuel` cut."""
     graph, (arcs, flows) = measures.graph, arc_flows(shares)
-    types, found = np.unravel_index(arcs, graph.shape)[0], []
+    types = np.unravel_index(arcs, graph.shape)[0]
+    found: list[Row] = []
     used = np.unique(types).tolist()
     for k in [None, *used] if len(used) > 1 else [None] * len(used):
         own = slice(None) if k is None else types == k
         found += _subtour_cuts(graph, k, arcs[own], flows[own])
         found += _fuel_cuts(measures, k, arcs[own], flows[own]) if fuel else []
     cuts = list({(c.types.tobytes(), c.inside.tobytes(), c.measure): c for c in found}.values())
-    excess = flows @ Rows(measures, cuts).weights(arcs) if cuts else []
+    excess = flows @ Rows(measures, cuts).weights(arcs) if cuts else np.empty(0)
     return [c for c, over in zip(cuts, excess, strict=True) if over > _MIN_VIOLATION[c.measure]]
 
 
@@ -39,7 +40,7 @@ def _subtour_cuts(graph: Graph, k: int | None, arcs: Indices, flows: Floats) -> 
     size, pois = len(graph.place), graph.pois
     low, high = np.minimum(tails, heads), np.maximum(tails, heads)
     edges, which = np.unique(low * size + high, return_inverse=True)
-    (a, b), amounts = np.divmod(edges, size), np.bincount(which, flows)
+    (a, b), amounts = np.divmod(edges, size), np.bincount(which, flows).astype(float)
     visits = (np.bincount(a, amounts, size) + np.bincount(b, amounts, size)) / 2
     margin = _MIN_VIOLATION[Measure.ARCS]
 

@@ -21,7 +21,7 @@ _MAX_PENALTY = 1e7
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _ENTRIES_PER_CHUNK = 2_000_000
 _TRIAL_PIVOTS = 30
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "presolve": "off",
     # Each run takes few pivots, so neither scaling nor steepest edges (this is Devex) would pay.
@@ -51,7 +51,7 @@ class Master:
     def __init__(self, graph: Graph) -> None:
         self.graph, self.measures = graph, Measures(graph)
         self.columns: dict[Column, None] = {}
-        self._highs: Any = highspy.Highs()
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
         self._penalty = 2 * graph.max_cost + graph.pois
