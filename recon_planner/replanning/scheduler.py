@@ -1,6 +1,5 @@
 """Decides when to solve, and whether a result is still current enough to publish."""
 
-import math
 import threading
 import time
 import traceback
@@ -17,7 +16,7 @@ from recon_planner.replanning.options import lead_time
 from recon_planner.replanning.state import LiveState
 from recon_planner.replanning.tracking.triggers import ReplanTrigger
 
-_PATIENCE = 2.0  # Seconds for which changes may go on ending solves.
+_PATIENCE = 2.0  # Seconds, on both clocks, for which changes may go on ending solves.
 
 
 class Worker(Protocol):
@@ -66,8 +65,8 @@ class ReplanScheduler:
         """When the latest burst of changes counts as over."""
         self._quick_seconds = 0.0
         """What the last quick solve took, or before that the first plan."""
-        self._unanswered_since = math.inf
-        """When the first solve for a change that has had no answer began."""
+        self._unanswered_since: tuple[float, float] | None = None
+        """When the first solve for a change with no answer began: by `now`, and in real time."""
         self._last_result: ReplanCycle | None = None
         """While nothing has happened since. A first plan goes out just as it was proposed."""
         self._granted: ReplanCycle | None = None
@@ -172,7 +171,7 @@ class ReplanScheduler:
             self._lead_factor *= min(max(1.5 * (now - began) / self._lead, 2.0), 4.0)
             self._next, self._due = self._next or phase, time.monotonic()
             return cycle if self._state.keep_urgent_returns(cycle, now) else None
-        self._unanswered_since = math.inf
+        self._unanswered_since = None
         if now - began < self._lead / 2:
             self._lead_factor = max(self._lead_factor * 0.75, 1.0)
         if phase == SolvePhase.APPROVED:
@@ -206,8 +205,9 @@ class ReplanScheduler:
         waits = self._state.mission_start is not None and phase != SolvePhase.IMPROVE
         if not waits or self._options.require_approval:
             return False
-        self._unanswered_since = min(self._unanswered_since, now)
-        return now - self._unanswered_since > _PATIENCE
+        real = time.monotonic()
+        since = self._unanswered_since = self._unanswered_since or (now, real)
+        return min(now - since[0], real - since[1]) > _PATIENCE
 
     def _goes_on(self) -> bool:
         """Whether the running solve outlives a change, which then gets the next.

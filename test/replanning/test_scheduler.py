@@ -2,6 +2,7 @@
 
 import itertools
 import threading
+import time
 from concurrent.futures import Future
 from types import SimpleNamespace
 
@@ -102,13 +103,15 @@ def test_only_a_solve_that_outlasts_a_burst_begins_before_its_end(monkeypatch, s
     assert scheduler.is_due(True)
 
 
-def under_a_stream_of_changes(seconds):
-    """Each solve takes 3 s, and a POI comes every 2 s."""
+def under_a_stream_of_changes(monkeypatch, seconds, speedup=1):
+    """In mission time, each solve takes 3 s, and a POI comes every 2 s."""
     pois = {f"p{k}": [900 + 10 * k, 0] for k in range(20)}
     mission = mission_of(pois, {"speed": 2})
     fleet = OperatedFleet(mission.replace(pois=mission.pois[:1]))
     fleet.run(5)
-    fleet.solve_time = 3
+    fleet.solve_time, start = 3, time.monotonic()
+    clock = SimpleNamespace(monotonic=lambda: start + fleet.now / speedup)
+    monkeypatch.setattr("recon_planner.replanning.scheduler.time", clock)
     yield fleet
     for count in range(2, 2 + seconds // 2):
         fleet.change(fleet.state.set_pois(mission.pois[:count]))
@@ -116,23 +119,28 @@ def under_a_stream_of_changes(seconds):
     yield fleet
 
 
-def test_changes_that_come_faster_than_a_solve_are_all_answered():
-    _, fleet = under_a_stream_of_changes(24)
-    times = [5, *(time for time, _ in fleet.plans[1:]), fleet.now]
+def test_changes_that_come_faster_than_a_solve_are_all_answered(monkeypatch):
+    _, fleet = under_a_stream_of_changes(monkeypatch, 24)
+    times = [5, *(when for when, _ in fleet.plans[1:]), fleet.now]
     assert max(b - a for a, b in itertools.pairwise(times)) < 12
     fleet.run(12)
     assert len(fleet.plans[-1][1].routes[0].pois) == 13
 
 
-def test_a_hold_is_answered_amid_such_changes():
-    stream = under_a_stream_of_changes(14)
+def test_a_short_burst_at_a_fast_clock_gets_no_outdated_answer(monkeypatch):
+    _, fleet = under_a_stream_of_changes(monkeypatch, 24, speedup=20)
+    assert len(fleet.plans) == 1
+
+
+def test_a_hold_is_answered_amid_such_changes(monkeypatch):
+    stream = under_a_stream_of_changes(monkeypatch, 14)
     next(stream).command(Command.HOLD, "a")
     assert next(stream).vehicles["a"].vehicle_plan.command == Command.HOLD
 
 
 @pytest.mark.parametrize("news", ["none", "a hold", "a failure"])
-def test_an_overdue_solve_is_dropped_if_its_routes_have_become_unsafe(news):
-    _, fleet = under_a_stream_of_changes(6)
+def test_an_overdue_solve_is_dropped_if_its_routes_have_become_unsafe(monkeypatch, news):
+    _, fleet = under_a_stream_of_changes(monkeypatch, 6)
     fleet.scheduler.running.cycle.is_too_late = lambda *_: False
     if news == "a hold":
         fleet.command(Command.HOLD, "a")
