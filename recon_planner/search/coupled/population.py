@@ -14,8 +14,8 @@ from recon_planner.routing.coupled.sequences import StopSequences
 from recon_planner.search.coupled.records import Ints, Problem
 from recon_planner.search.coupled.workspace import Score
 
-_FIRST_SIZE, _LAST_SIZE = 12, 3
-_FIRST_GAP = 0.5  # The distance that members keep from each other. It falls to 0.
+_FIRST_SIZE, _LAST_SIZE = 20, 4
+_FIRST_GAP = 0.25  # The distance that members keep from each other. It falls to 0.
 _INNER_WEIGHT = 0.2  # What a target that needs no relay counts for.
 
 

@@ -26,11 +26,10 @@ _FROZEN = Temperature(1e-7, 1e-5)  # Gives up no value, and still accepts longer
 
 _LEAST_SHORT_RUNS = 40  # That must fit the criterion, for a population to pay.
 _FRESH = 0.2  # The share in which the population is filled from empty routes.
-_GROWTH = 1.0  # By the end, a short run is longer by so many times.
-_WITH_BONUS = 0.6  # The chance that a run begins with a bonus.
-_BONUS = 2.5  # In mean values of a visit.
+_WITH_BONUS = 0.8  # The chance that a run begins with a bonus.
+_BONUS = 1.2  # In mean values of a visit.
 _GRACE = 0.04  # For half of the runs, as a share of the time until the last visit.
-_SHORT_RUN = Temperature(0.3, 0.2), Temperature(0.1, 0.2)
+_SHORT_RUN = Temperature(0.2, 0.2), Temperature(0.1, 0.15)  # Hotter ones make members alike.
 
 
 class Solution(NamedTuple):
@@ -110,15 +109,11 @@ class CoupledSearch(Annealer):
 
     def _evolve(self, criterion: StopCriterion, seeds: list[StopSequences], steps: float) -> None:
         """Short runs from the members of a population, often drawn away at first by a bonus."""
-        population, rng, workspace = (
-            Population(self._problem, self._rng),
-            self._rng,
-            self._workspace,
-        )
+        rng, workspace = self._rng, self._workspace
+        population = Population(self._problem, rng)
         blank = Member(self.best.score, self._empty, np.full(len(self._problem.places), np.nan))
         while (spent := criterion.spent()) < 1 - _SHORTEN:
             progress = max(spent - _FRESH, 0.0) / (1 - _SHORTEN - _FRESH)
-            third = steps * (1 + _GROWTH * progress) / 3
             _, start, times = population.draw() if progress and population.members else blank
             latest = np.nanmax(population.draw().times, initial=0.0) if population.members else 0.0
             self._grace = float(_GRACE * latest * rng.integers(2))
@@ -127,9 +122,9 @@ class CoupledSearch(Annealer):
             elif not progress or rng.random() < _WITH_BONUS:
                 bonus, _ = self._scaled(Temperature(_BONUS, 0.0))
                 with workspace.bonus(population.draw_unvisited(times), bonus):
-                    self._short_run(criterion, start, _SHORT_RUN[:1], third)
+                    self._short_run(criterion, start, _SHORT_RUN[:1], steps / 3)
                 start = workspace.sequences()
-            self._short_run(criterion, start, _SHORT_RUN, third)
+            self._short_run(criterion, start, _SHORT_RUN, steps / 3)
             new = Member(workspace.score, workspace.sequences(), workspace.visit_times())
             population.add(new, progress)
         self._grace = 0.0
