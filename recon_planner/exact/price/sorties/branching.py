@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from recon_planner.exact.price.sorties.generation import Generator
 from recon_planner.exact.price.sorties.graph import Graph, Indices
-from recon_planner.exact.price.sorties.master import Master, Solution, arc_flows
+from recon_planner.exact.price.sorties.master import Solution, arc_flows
+from recon_planner.exact.price.sorties.origin_rows import sortie_counts
 from recon_planner.exact.price.sorties.rows import Row, Rows, marked
 from recon_planner.physics.distance import Floats
 
@@ -18,19 +20,21 @@ _CANDIDATES_PER_FAMILY = 2
 
 
 def branches(
-    master: Master, solution: Solution, in_force: tuple[Row, ...], room: float
+    generator: Generator, solution: Solution, in_force: tuple[Row, ...], room: float
 ) -> tuple[Row, ...]:
     """The two sides that raise the master's value most, or none if every count is whole.
 
     A rise counts up to `room`, which is enough to prune a side.
     """
-    arcs, flows = arc_flows(solution.shares)
-    if not (counts := list(_fractional_counts(master.graph, arcs, flows))):
-        return ()
-    values = (flows @ Rows(master.measures, counts).weights(arcs)).tolist()
+    master, (arcs, flows) = generator.master, arc_flows(solution.shares)
+    rows = list(_fractional_counts(master.graph, arcs, flows))
+    values = (flows @ Rows(master.measures, rows).weights(arcs)).tolist() if rows else []
+    counts = list(zip(rows, values, strict=True))
+    for k in generator.types_by_origin:
+        counts += _fractional_sorties(master.graph, k, solution)
     pairs = [
         (replace(row, upper=math.floor(x)), replace(row, lower=math.ceil(x), upper=np.inf))
-        for row, x in zip(counts, values, strict=True)
+        for row, x in counts
         if abs(x - round(x)) > _INTEGER_TOLERANCE
     ]
     if len(pairs) < 2:
@@ -63,6 +67,14 @@ def _fractional_counts(graph: Graph, arcs: Indices, flows: Floats) -> Iterator[R
     for family in (at_depot, ~at_depot):
         for (edge,) in _most_fractional(np.bincount(which.ravel(), flows) * family):
             yield Row.over(graph, None, inside=np.isin(graph.place, edges[:, edge]))
+
+
+def _fractional_sorties(graph: Graph, k: int, solution: Solution) -> Iterator[tuple[Row, float]]:
+    """The number of sorties from one depot to another."""
+    counts = sortie_counts(graph, k, solution.shares) * ~graph.is_poi
+    for origin, depot in _most_fractional(counts):
+        row = Row.over(graph, k, entering=marked(graph, depot), origins=frozenset([origin]))
+        yield row, counts[origin, depot]
 
 
 def _most_fractional(amounts: NDArray[Any]) -> list[list[int]]:

@@ -8,7 +8,14 @@ import numpy as np
 from recon_planner.exact.price.sorties.cuts import violated_cuts
 from recon_planner.exact.price.sorties.graph import Column
 from recon_planner.exact.price.sorties.master import Master, Solution
-from recon_planner.exact.price.sorties.pricing import ArcPricer, Effort, PathPricer
+from recon_planner.exact.price.sorties.origin_rows import station_cuts
+from recon_planner.exact.price.sorties.pricing import (
+    ArcPricer,
+    Effort,
+    PathPricer,
+    Prices,
+    SortiePricer,
+)
 from recon_planner.exact.price.sorties.rows import Measure, Row
 from recon_planner.physics.distance import Floats
 
@@ -48,6 +55,13 @@ class Generator:
         self._surcharges: list[float] = []
         self._gave_up = self._has_stand_ins = False
         self._most_rows = self._most_columns = self._labels_saved = 0
+
+    @property
+    def types_by_origin(self) -> list[int]:
+        """The vehicle types that may have `origin_rows`, which multiply the work of pricing."""
+        if len(self.master.graph.stations) < 2 or self._labels(Effort.EXACT) > _FEW_LABELS // 5:
+            return []
+        return [pricer.k for pricer in self.pricers if isinstance(pricer, SortiePricer)]
 
     def price_with(self, pricers: Sequence[ArcPricer]) -> None:
         """Go on to tighter kinds of column. The old ones stay a while, at a surcharge."""
@@ -106,8 +120,10 @@ class Generator:
         """With the least effort that finds a column, or exactly if that has been put off enough."""
         reduced, value = self.master.rows.reduced_costs(duals), self.master.dual_value(duals)
         penalties = self.master.subset_rows.penalties(duals)
+        by_origin = (self.master.rows.costs_by_origin(duals, k) for k in range(len(reduced)))
+        prices = [Prices(*own, penalties, value) for own in zip(reduced, by_origin, strict=True)]
         for effort in Effort if self._labels_saved < self._labels(Effort.EXACT) else [Effort.EXACT]:
-            priced = [p.price(reduced[p.k], penalties, effort, value) for p in self.pricers]
+            priced = [p.price(prices[p.k], effort) for p in self.pricers]
             self._labels_saved += self._labels(effort) // 2 + _LABELS_PER_CALL
             if effort == Effort.EXACT:
                 self._labels_saved = _LABELS_PER_CALL
@@ -148,6 +164,8 @@ class Generator:
         master, of_paths = self.master, [isinstance(p, PathPricer) for p in self.pricers]
         cuts = violated_cuts(master.measures, solution.shares, fuel=not all(of_paths))
         is_quick = any(of_paths) and self._labels(Effort.EXACT) < _FEW_LABELS
+        for k in self.types_by_origin:
+            cuts += station_cuts(master.graph, k, solution.shares)
         if is_quick:
             cuts += master.subset_rows.violated(solution.shares)
         if cuts:

@@ -64,13 +64,13 @@ class VehicleType(NamedTuple):
 class Graph:
     """The nodes are the POIs, then the stations, then each squad's starts and ends."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, one_type_each: bool = False) -> None:
         self.network, self._serves = network, worth_serving(network)
         self._earns = earning_chance(network)[:, None] * network.reward * network.maximises
         pois = np.flatnonzero(self._serves.any(axis=0)).tolist()
         self.pois, places = len(pois), [*pois, *network.stations]
         self.stations = np.arange(len(pois), len(places))
-        self.squads, fleets = self._squads(places)
+        self.squads, fleets = self._squads(places, one_type_each)
         self.place: Indices = np.array(places, dtype=np.intp)
         self.is_poi = np.arange(len(places)) < self.pois
         self.target: Indices = np.unique(network.target[pois], return_inverse=True)[1]
@@ -119,7 +119,9 @@ class Graph:
         between = [stops[stop] for stop in tour.places[1:-1] if stop in stops]
         return self.column_of(squad.k, [start, *between, end])
 
-    def _squads(self, places: list[int]) -> tuple[list[Squad], list[list[int]]]:
+    def _squads(
+        self, places: list[int], one_type_each: bool
+    ) -> tuple[list[Squad], list[list[int]]]:
         """Also each type's members. The squads' nodes are appended to `places`."""
         network = self.network
         types: dict[object, tuple[int, list[int]]] = {}
@@ -127,7 +129,8 @@ class Graph:
         for v, (vehicle, serves) in enumerate(zip(network.fleet, self._serves, strict=True)):
             if not serves.any():
                 continue
-            k, members = types.setdefault(type_key(network, v, serves), (len(types), []))
+            key = v if one_type_each else type_key(network, v, serves)
+            k, members = types.setdefault(key, (len(types), []))
             members.append(v)
             if (k, vehicle) not in squads:
                 nodes = []

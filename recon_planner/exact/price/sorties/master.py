@@ -72,7 +72,8 @@ class Master:
         for some in (new[first : first + size] for first in range(0, len(new), size)):
             arcs, taken = _incidence(some)
             costs = taken @ self.graph.cost.take(arcs)
-            entries = taken @ self.rows.weights(arcs) + self.subset_rows.coefficients(some)
+            entries = (taken @ self.rows.weights(arcs)) * self.rows.count(some)
+            entries += self.subset_rows.coefficients(some)
             if duals is not None:
                 helps = costs - entries @ duals < NEGATIVE_COST
                 some, costs, entries = (
@@ -203,8 +204,9 @@ class Master:
     def _load(self, rows: Rows) -> None:
         limits = np.array([(row.lower, row.upper) for row in rows.each], dtype=float).T
         arcs, taken = self._taken()
-        counted = SubsetRows(self.graph, rows.each).coefficients(list(self.columns))
-        entries = np.vstack([np.maximum(limits[0], 0.0), taken @ rows.weights(arcs) + counted])
+        entries = (taken @ rows.weights(arcs)) * rows.count(list(self.columns))
+        entries += SubsetRows(self.graph, rows.each).coefficients(list(self.columns))
+        entries = np.vstack([np.maximum(limits[0], 0.0), entries])
         self._highs.addRows(len(rows.each), *limits.copy(), *_packed(entries.T))
         self._limits, self._strategy = np.hstack([self._limits, limits]), _DUAL_SIMPLEX
 

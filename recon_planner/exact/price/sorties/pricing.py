@@ -33,6 +33,17 @@ class Effort(IntEnum):
     EXACT = 1
 
 
+class Prices(NamedTuple):
+    """What some duals charge the columns of one vehicle type."""
+
+    arcs: Floats
+    by_origin: Floats
+    """`Rows.costs_by_origin`. Only sorties pay it."""
+    penalties: Penalties
+    ceiling: float
+    """`Priced.least` need only hold for plans that cost no more than this."""
+
+
 class Priced(NamedTuple):
     """What pricing found for one vehicle type."""
 
@@ -54,14 +65,12 @@ class ArcPricer:
         self.labels_made = dict.fromkeys(Effort, 0)
         """By the last pricing of each effort."""
 
-    def price(
-        self, reduced: Floats, penalties: Penalties, effort: Effort, ceiling: float
-    ) -> Priced:
-        """`least` need only hold for plans that cost no more than `ceiling`."""
-        pois, below = self.graph.pois, np.minimum(reduced, 0.0)
+    def price(self, prices: Prices, effort: Effort) -> Priced:
+        """The columns of least reduced cost, if that is negative."""
+        pois, reduced, below = self.graph.pois, prices.arcs, np.minimum(prices.arcs, 0.0)
         least = self._visits @ (below[:, :pois].min(axis=0) + below[:pois, pois:].min(axis=1))
         columns = self.best_arcs(reduced, _ARCS_PER_NODE, NEGATIVE_COST)
-        return Priced(columns, float(least) + self._least_of_hops(reduced))
+        return Priced(columns, float(least) + self._least_of_hops(reduced[pois:, pois:]))
 
     def best_arcs(self, costs: Floats, count: int, below: float) -> list[Column]:
         """So many at each node. Between two POIs, the cheaper direction stands for both."""
@@ -90,9 +99,8 @@ class ArcPricer:
         """Whether it is a column of this kind."""
         return True
 
-    def _least_of_hops(self, reduced: Floats) -> float:
+    def _least_of_hops(self, hops: Floats) -> float:
         """Some optimal plan makes no hop twice without a POI in between."""
-        hops = reduced[self.graph.pois :, self.graph.pois :]
         return float(np.minimum(hops, 0.0).sum()) * (self._most_sorties + self._members)
 
 
@@ -182,18 +190,29 @@ class SortiePricer(PathPricer):
             in_wind = max(_most_for(1.0, legs.reserves[0][flown], legs.fuel[flown]), 1.0)
             self._fuel_per_cost = in_wind * graph.unit / vehicle.cost_per_metre
 
-    def price(
-        self, reduced: Floats, penalties: Penalties, effort: Effort, ceiling: float
-    ) -> Priced:
+    def price(self, prices: Prices, effort: Effort) -> Priced:
         """The sum is bounded by the number of sorties, and by the fuel that they burn together."""
-        pois, without_hops = self.graph.pois, reduced.copy()
-        without_hops[pois:, pois:] = np.inf
-        columns, least, rate = self._paths(without_hops, penalties, effort)
-        least *= self._most_sorties
-        fuel = self._lacking + min(self._most_fuel, self._fuel_per_cost * max(ceiling, 1e-9))
+        pois, least, rate, made = self.graph.pois, 0.0, 0.0, 0
+        columns: list[Column] = []
+        alike: dict[bytes, list[int]] = {}
+        for depot in np.flatnonzero(self._sides[0].nodes["is_source"]).tolist():
+            alike.setdefault((prices.by_origin[depot - pois] + 0.0).tobytes(), []).append(depot)
+        for origins in alike.values():
+            reduced = prices.arcs + prices.by_origin[origins[0] - pois]
+            from_origins = reduced[origins, :pois]
+            reduced[pois:] = np.inf
+            reduced[origins, :pois] = from_origins
+            found, own_least, own_rate = self._paths(reduced, prices.penalties, effort)
+            columns += found[: _COLUMNS_PER_CALL // len(alike) + 1]
+            least, rate = min(least, own_least * self._most_sorties), min(rate, own_rate)
+            made += self.labels_made[effort]
+        self.labels_made[effort] = made
+        within_ceiling = self._fuel_per_cost * max(prices.ceiling, 1e-9)
+        fuel = self._lacking + min(self._most_fuel, within_ceiling)
         if np.isfinite(fuel) and np.isfinite(rate):
             least = max(least, rate * fuel)
-        return Priced(columns, least + self._least_of_hops(reduced))
+        hops = prices.arcs[pois:, pois:] + prices.by_origin[:, pois:]
+        return Priced(columns, least + self._least_of_hops(hops))
 
     def columns_of(self, route: Column) -> list[Column]:
         nodes = self.graph.nodes_of(route)
@@ -211,10 +230,8 @@ class RoutePricer(PathPricer):
         first = vtype.seconds if timed else vtype.length
         super().__init__(graph, k, first, vtype.fuel, passes_stations=True)
 
-    def price(
-        self, reduced: Floats, penalties: Penalties, effort: Effort, ceiling: float
-    ) -> Priced:
-        columns, least, _ = self._paths(reduced, penalties, effort)
+    def price(self, prices: Prices, effort: Effort) -> Priced:
+        columns, least, _ = self._paths(prices.arcs, prices.penalties, effort)
         return Priced(columns, self._members * least)
 
     def hops(self) -> list[Column]:

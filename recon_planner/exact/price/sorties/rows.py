@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from recon_planner.exact.price.graph import Mask
-from recon_planner.exact.price.sorties.graph import Graph, Indices
+from recon_planner.exact.price.sorties.graph import Column, Graph, Indices
 from recon_planner.physics.distance import Floats
 
 
@@ -39,6 +39,8 @@ class Row:
     measure: Measure = Measure.ARCS
     lower: float = -np.inf
     upper: float = 0.0
+    origins: frozenset[int] = frozenset()
+    """Only for those of `origin_rows`, which weigh what a column enters if it begins at these."""
     subset: frozenset[int] = frozenset()
     """Only for those of `subset_rows`, which count whole columns and weigh no arc."""
     remembered: frozenset[int] = frozenset()
@@ -120,6 +122,10 @@ class Rows:
             np.stack([getattr(row, name) for row in rows], axis=1)
             for name in ("types", "leaving", "entering", "inside")
         )
+        self._for_all = np.array([not row.origins for row in rows])
+        self._counts_from = np.zeros(self._inside.shape, dtype=bool)
+        for r in np.flatnonzero(~self._for_all):
+            self._counts_from[[*rows[r].origins], r] = True
         kinds = np.where(self._inside.any(axis=0), [row.measure for row in rows], -1)
         self._by_measure = [(m, np.flatnonzero(kinds == m)) for m in Measure if m in kinds]
 
@@ -139,12 +145,23 @@ class Rows:
         table *= self._types[types]
         return table
 
+    def count(self, columns: Sequence[Column]) -> Mask:
+        """By column and row: whether the weights of its arcs count."""
+        size = len(self._counts_from)
+        return self._for_all | self._counts_from[[c[0] // size % size for c in columns]]
+
+    def costs_by_origin(self, duals: Floats, k: int) -> Floats:
+        """By depot, from the first on, and node: what entering it adds to `reduced_costs`."""
+        own = np.flatnonzero(~self._for_all & self._types[k] & (duals != 0))
+        counts = self._counts_from[self._measures.graph.pois :, own]
+        return np.asarray(-(counts * duals[own]) @ self._entering[:, own].T)
+
     def reduced_costs(self, duals: Floats) -> Floats:
         """By arc."""
         measures = self._measures
         reduced = measures.graph.cost.copy()
         for k, table in enumerate(reduced):
-            own = duals * self._types[k]
+            own = duals * (self._types[k] & self._for_all)
             table -= (self._leaving @ own)[:, None] + self._entering @ own
             for measure, rows in self._by_measure:
                 if len(rows := rows[own[rows] != 0]):

@@ -115,7 +115,7 @@ class Tree:
             if self._can_prune(node) or (solution := self._generator.solution) is None:
                 break
             room = -self.incumbent.value - solution.value
-            if sides := branches(self._master, solution, node.rows, room):
+            if sides := branches(self._generator, solution, node.rows, room):
                 for side in sides:
                     child = _Node(node.bound, next(self._ages), node.duals, (*node.rows, side))
                     heapq.heappush(self._open, child)

@@ -8,6 +8,7 @@ from exhaustive_network import exhaustive_on
 from motion_missions import with_motion
 from random_missions import ALL_RULES, TERRAIN_RULES, random_mission, with_makespan, with_targets
 
+from benchmarks.sortie_bounds import capped_mission
 from recon_planner import plan
 from recon_planner.exact.price.sorties import memory, solve, tree
 from recon_planner.exact.price.sorties.pricing import ArcPricer, SortiePricer
@@ -19,7 +20,7 @@ STATED_EXACTLY = {"required", "caps", "availability", "ends", "cost", "air", "dw
 def bounded(network, optimum):
     """Run it, and check each plan and each bound."""
     callbacks = CheckedCallbacks(network, None)
-    callbacks.proved = solve.run(network, callbacks, time.monotonic() + 120)
+    solve.run(network, callbacks, time.monotonic() + 120)
     sign = 1 if network.maximises else -1
     if optimum is not None:
         assert not callbacks.is_infeasible
@@ -72,3 +73,15 @@ def test_it_proves_the_optimum_where_it_relaxes_nothing():
             proved += 1
             refuelled += any(p in network.depots for t in callbacks.best for p in t.places[1:-1])
     assert proved >= 12 and refuelled >= 6
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_cuts_and_branches_close_in_on_the_searchs_plan(seed, monkeypatch):
+    """Among four stations, with caps that need both vehicles."""
+    mission = capped_mission("cost", 4, seed == 0, 2 * seed)
+    vehicles = [v.replace(max_duration=1400) for v in mission.vehicles]
+    mission = mission.replace(pois=mission.pois[:8], vehicles=vehicles)
+    value = plan(mission, method="search", iterations=3000).value
+    monkeypatch.setattr(tree, "assemble", lambda *_: None)
+    monkeypatch.setattr(solve, "_MAX_ROUTE_STOPS", 0)
+    assert bounded(build_network(mission), value).bounds[-1] == pytest.approx(value, rel=2e-4)

@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks import refuelling_family
 from recon_planner.exact.price.sorties.graph import Graph
-from recon_planner.exact.price.sorties.pricing import Effort, SortiePricer
+from recon_planner.exact.price.sorties.pricing import Effort, Prices, SortiePricer
 from recon_planner.exact.price.sorties.rows import Row
 from recon_planner.exact.price.sorties.subset_rows import SubsetRows
 from recon_planner.network.network import build_network
@@ -38,10 +38,15 @@ def test_it_finds_the_best_sortie_under_subset_row_cuts(seed):
     subsets, duals = SubsetRows(graph, cuts), -0.4 * rng.random(len(cuts))
     reduced = graph.cost[0] - rng.uniform(1, 4, graph.shape[1:])
 
-    def costs(columns):
-        return [reduced.take(c).sum() for c in columns] - subsets.coefficients(columns) @ duals
+    by_origin = rng.uniform(-1, 1, (3, POIS + 3))
 
-    priced = SortiePricer(graph, 0).price(reduced, subsets.penalties(duals), Effort.EXACT, np.inf)
+    def costs(columns):
+        paths = map(graph.nodes_of, columns)
+        along = [reduced[p[:-1], p[1:]].sum() + by_origin[p[0] - POIS, p[1:]].sum() for p in paths]
+        return along - subsets.coefficients(columns) @ duals
+
+    prices = Prices(reduced, by_origin, subsets.penalties(duals), np.inf)
+    priced = SortiePricer(graph, 0).price(prices, Effort.EXACT)
     sorties = list(every_sortie(graph))
     assert set(priced.columns) <= set(sorties)
     assert costs(priced.columns).min() == pytest.approx(costs(sorties).min())
