@@ -21,6 +21,11 @@ _ARCS = _WITH_A_ZONE | {"vehicles": [_WING]}
 _OVER_GROUND = _ARCS | {"elevation": {"file": "never read"}}
 _INTEL = {"objective": "intel"}
 _WINDOWS = {"pois": [{"id": f"p{k}", "position": [k, 0], "window": [0, 9]} for k in range(200)]}
+_REFUELLING = {
+    "depots": [{"id": "base", "position": [0, 0], "refuel": True}],
+    "pois": [{"id": f"p{k}", "position": [k, 0]} for k in range(200)],
+    "vehicles": [{"id": "rover", "start": "base", "range": 1}],
+}
 
 
 def warm_up(*methods: str, mission: Mission | None = None) -> float:
@@ -29,11 +34,14 @@ def warm_up(*methods: str, mission: Mission | None = None) -> float:
     Without arguments it loads all but those of `elevation`. Returns the seconds lost to compiling.
     """
     if not methods and mission is None:
-        return sum(_compile((METHODS, rules)) for rules in (_ARCS, _COUPLED, _INTEL, _WINDOWS))
+        every = _ARCS, _COUPLED, _INTEL, _WINDOWS, _REFUELLING
+        return sum(_compile((METHODS, rules)) for rules in every)
     approach = approach_for(mission) if mission else Tours
     loaders = [partial(approach.load, methods)] if methods else []
     if methods and approach is Tours and mission and any(poi.window for poi in mission.pois):
         loaders.append(partial(_load_windows, len(mission.pois)))
+    if methods and approach is Tours and (mission is None or _has_stations(mission)):
+        loaders.append(partial(_load_sorties, mission))
     if mission is not None and pathfinding.needs_kernels(mission):
         loaders.append(partial(pathfinding.warm_up_for, mission))
     if mission is not None and any(vehicle.is_fixed_wing for vehicle in mission.vehicles):
@@ -64,7 +72,13 @@ def compile_on_two_cores() -> bool:
     # The second round needs the search of the first.
     rounds: list[list[tuple[tuple[str, ...], dict[str, Any]]]] = [
         [(("search",), {}), (("auto",), _WITH_A_ZONE | _INTEL), ((), _ARCS)],
-        [(METHODS, {}), (("auto",), _COUPLED), ((), _OVER_GROUND), (("search",), _WINDOWS)],
+        [
+            (METHODS, {}),
+            (("auto",), _COUPLED),
+            ((), _OVER_GROUND),
+            (("search",), _WINDOWS),
+            (("search",), _REFUELLING),
+        ],
     ]
     try:
         with ProcessPoolExecutor(2, multiprocessing.get_context("spawn"), _prepare_worker) as pool:
@@ -84,6 +98,19 @@ def _load_windows(pois: int) -> None:
         from recon_planner.search.tours.windows import evolution
 
         evolution.warm_up(build_problem(Tours(Mission.from_data(TINY)).network))
+
+
+def _has_stations(mission: Mission) -> bool:
+    return any(depot.refuel for depot in mission.depots)
+
+
+def _load_sorties(mission: Mission | None) -> None:
+    from recon_planner.search.sorties.problem import may_suit
+
+    if mission is None or may_suit(mission):
+        from recon_planner.search.sorties import threads
+
+        threads.warm_up(Tours(Mission.from_data(TINY)).network)
 
 
 def _prepare_worker() -> None:

@@ -1,6 +1,7 @@
 """The search for tours, as the driver sees it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from recon_planner.model import Plan
 from recon_planner.network.network import Network
@@ -9,9 +10,10 @@ from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.options import BASELINES
 from recon_planner.routing.schedule import itinerary_of
 from recon_planner.routing.tour import Itinerary
+from recon_planner.search.sorties.problem import suits
 from recon_planner.search.stopping import StopCriterion
 from recon_planner.search.tours.population import Population, Solution
-from recon_planner.search.tours.problem import build_problem
+from recon_planner.search.tours.problem import Problem, build_problem
 from recon_planner.search.tours.run import Search
 
 Method = Callable[[Search, StopCriterion, Itinerary], None]
@@ -45,12 +47,25 @@ def tour_searchers(
         value = gain if network.maximises else -gain if network.has_makespan else cost
         incumbent.offer(solution.itinerary, value, (missing, excess))
 
-    explore: Method = Search.explore
+    problem = build_problem(network)
+    population = Population(problem)
+    return [
+        _TourSearcher(network, Search(problem, seed, k, offer, population), explore)
+        for k, explore in enumerate(_methods(network, problem, method, seed, threads))
+    ]
+
+
+def _methods(
+    network: Network, problem: Problem, method: str, seed: int, threads: int
+) -> Sequence[Method]:
+    """How each thread explores."""
     if method in BASELINES:
         from recon_planner.search.tours import baselines
 
-        explore = baselines.ants if method == "ants" else baselines.descent
-    problem = build_problem(network)
-    population = Population(problem)
-    searches = (Search(problem, seed, k, offer, population) for k in range(threads))
-    return [_TourSearcher(network, search, explore) for search in searches]
+        return [baselines.ants if method == "ants" else baselines.descent] * threads
+    if suits(network, problem):
+        from recon_planner.search.sorties.threads import SortieThreads
+
+        sorties = SortieThreads(network, problem, seed)
+        return [partial(sorties.explore, k) for k in range(threads)]
+    return [Search.explore] * threads

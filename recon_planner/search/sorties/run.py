@@ -1,0 +1,146 @@
+"""One thread's search for sorties: many short runs, and then the best of their parts."""
+
+import itertools
+import random
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from recon_planner.routing.tour import Itinerary
+from recon_planner.search.rng import new_rng
+from recon_planner.search.sorties.annealer import Member, Run, SortieAnnealer
+from recon_planner.search.sorties.problem import SortieProblem
+from recon_planner.search.sorties.recombine import cheaper_trips, crossover
+from recon_planner.search.sorties.round_trips import RoundTrip, itinerary_of, round_trips_of
+from recon_planner.search.stopping import StopCriterion
+from recon_planner.search.tours.objective import is_better
+from recon_planner.search.tours.population import Solution
+
+# Steps for each task that is searched: in a run, ...
+_STEPS = 40
+_LEAST_STEPS = 8
+_CHILD_STEPS = 20  # after a crossover, ...
+_REPAIR_STEPS = 3  # and after a set covering.
+_MOST_RUNS = 60  # From nothing. With time for more, each is longer.
+_PILOT_STEPS = 1000  # In all. They measure the speed.
+_COLD = 0.025
+_RISE = 15.0, 80.0
+_MOST_ALLOWANCE = 0.06
+_ROUNDS = 2
+_WARM_STARTS = 6  # The best so many members.
+_LAST_SHARE = 0.02  # Of the search: to polish the best.
+_MOST_TASKS_TO_COVER = 1500
+
+
+class SortieSearch:
+    """It improves on a first solution, and passes each new best to `on_best`."""
+
+    def __init__(
+        self,
+        problem: SortieProblem,
+        seed: int,
+        stream: int,
+        first: Solution,
+        criterion: StopCriterion,
+        on_best: Callable[[Itinerary], None],
+    ) -> None:
+        self._problem, self._criterion, self._on_best = problem, criterion, on_best
+        self._rng, self._tasks = random.Random(f"{seed} {stream}"), len(problem.tasks)
+        self._members = [Member(first.score, round_trips_of(problem, first.itinerary))]
+        """In order of merit."""
+        self._annealer = SortieAnnealer(problem, new_rng(seed, stream), self._members[0])
+        self._settings = self._annealer.settings
+        self._began = criterion.spent(), criterion.done
+
+    def explore(self, others: Callable[[list[Member]], list[Member]]) -> None:
+        """Until the criterion is met. `others` takes our members, and gives other threads'.
+
+        A long run finds no better sorties than a short one, as their layout is settled early.
+        """
+        settings, criterion, span = self._settings, self._criterion, 1 - self._began[0]
+        self._polish(self._members[0].trips, _PILOT_STEPS)
+        last = 1 - span * _LAST_SHARE
+        self._start_afresh(self._began[0] + span * settings.first_share)
+        size, cover_share = len(self._members), span * settings.cover_share
+        ends = np.linspace(criterion.spent(), last - cover_share, _ROUNDS + 1)[1:].tolist()
+        for k, end in enumerate(ends):
+            self._cover(min(criterion.spent() + cover_share, end))
+            for member in others(self._members):
+                self._add(member)
+            parents = max(round(size ** (1 - k / _ROUNDS)), 2)
+            self._cross(end - (1 - settings.crossover_share) * (end - criterion.spent()), parents)
+            self._start_warm(end)
+        self._cover(last)
+        self._cross(last, 2)
+        self._polish(self._members[0].trips, int(self._steps_until(1.0)))
+
+    def _start_afresh(self, until: float) -> None:
+        each = max(_STEPS * self._tasks, self._steps_until(until) / _MOST_RUNS)
+        while steps := self._next_run(until, each):
+            self._anneal([], steps, self._draw(self._settings.hot))
+
+    def _start_warm(self, until: float) -> None:
+        for k in itertools.cycle(range(_WARM_STARTS)):
+            if not (steps := self._next_run(until, _STEPS * self._tasks)):
+                return
+            self._anneal(self._members[k % len(self._members)].trips, steps, self._settings.warm)
+
+    def _anneal(self, start: Sequence[RoundTrip], steps: int, hot: float) -> None:
+        penalty, rise = self._draw(self._settings.penalty), self._draw(_RISE)
+        run = Run(steps, hot, _COLD, penalty, rise, _MOST_ALLOWANCE * self._rng.random())
+        self._add(self._annealer.run(self._criterion, start, run))
+
+    def _polish(self, trips: Sequence[RoundTrip], steps: int) -> None:
+        run = Run(steps, hot=0.1, cold=0.01, penalty=4.0)
+        self._add(self._annealer.run(self._criterion, trips, run))
+
+    def _cover(self, until: float) -> None:
+        criterion, annealer = self._criterion, self._annealer
+
+        def go_on(pivots: int) -> bool:
+            criterion.done += (pivots + 15) * max(self._tasks // 25, 8)  # Steps of the same time.
+            return criterion.spent() < until
+
+        if self._tasks <= _MOST_TASKS_TO_COVER and self._steps_until(until) > 10 * self._tasks:
+            loss = annealer.loss(self._members[0].score)
+            if trips := cheaper_trips(self._problem, annealer.pool, loss, go_on):
+                self._polish(trips, _REPAIR_STEPS * self._tasks)
+
+    def _cross(self, until: float, parents: int) -> None:
+        """Give the best so many members children. A child that is better replaces its parent."""
+        criterion, members = self._criterion, self._members
+        while criterion.spent() < until and len(members) > 1:
+            parent, donor = self._rng.choice(members[:parents]), self._rng.choice(members)
+            trips, disturbed = crossover(self._problem, parent.trips, donor.trips, self._rng)
+            criterion.done += 50
+            if steps := int(min(_CHILD_STEPS * disturbed.sum(), self._steps_until(until))):
+                run = Run(steps, hot=0.15, cold=_COLD, penalty=4.0)
+                child = self._annealer.run(criterion, trips, run, disturbed)
+                if child and is_better(child.score, parent.score) and self._add(child):
+                    members[:] = [member for member in members if member is not parent]
+
+    def _add(self, new: Member | None) -> bool:
+        """Make it a member, unless one has its score. Says whether it is one now."""
+        if new is None:
+            return False
+        members = self._members
+        rank = sum(is_better(member.score, new.score) for member in members)
+        if rank < len(members) and not is_better(new.score, members[rank].score):
+            return False
+        members.insert(rank, new)
+        if rank == 0:
+            self._on_best(itinerary_of(self._problem, new.trips))
+        return True
+
+    def _draw(self, span: tuple[float, float]) -> float:
+        return float(span[0] * (span[1] / span[0]) ** self._rng.random())
+
+    def _steps_until(self, until: float) -> float:
+        """At the speed so far."""
+        spent, done = self._criterion.spent(), self._criterion.done
+        return max(until - spent, 0.0) * (done - self._began[1]) / (spent - self._began[0] + 1e-12)
+
+    def _next_run(self, until: float, steps: float) -> int:
+        """The steps of equal runs of about this many, that fill the time until then. Or none."""
+        left = self._steps_until(until)
+        return int(left / max(round(left / steps), 1)) if left >= _LEAST_STEPS * self._tasks else 0
