@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import recon_planner
+from benchmarks import green_vrp
 from benchmarks.memory import peak_megabytes
 from recon_planner.planning import warm_up
 
@@ -28,6 +29,12 @@ class Instance(NamedTuple):
     best_known: float
     held_out: bool = False
     """Every second instance, in the order of their names, is kept from tuning."""
+
+    def mission(self) -> recon_planner.Mission:
+        """The package reads every format but that of the green VRP, which has no fleet size."""
+        if self.path.suffix == ".dat":
+            return green_vrp.mission(self.path)
+        return recon_planner.load_mission(self.path, vehicles=self.vehicles)
 
 
 class Result(NamedTuple):
@@ -53,7 +60,7 @@ def read_folder(folder: Path, patterns: list[str]) -> list[Instance]:
     names = sorted({row["instance"] for row in rows})
     held_out = set(names[1::2])
     return [
-        Instance(files[name], int(row["vehicles"]), float(row["value"]), name in held_out)
+        Instance(files[name], int(row.get("vehicles", 0)), float(row["value"]), name in held_out)
         for name, row in ((row["instance"], row) for row in rows)
         if any(fnmatch.fnmatch(name, pattern) for pattern in patterns)
     ]
@@ -70,7 +77,7 @@ def gap_of(instance: Instance, mission: recon_planner.Mission, plan: recon_plann
 
 def run(instance: Instance, time_limit: float, method: str, threads: int, seed: int) -> Result:
     """Plan one instance, and score the plan with the checker."""
-    mission = recon_planner.load_mission(instance.path, vehicles=instance.vehicles)
+    mission = instance.mission()
     plan = recon_planner.plan(
         mission, time_limit=time_limit, method=method, threads=threads, seed=seed
     )
