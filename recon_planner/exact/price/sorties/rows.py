@@ -124,7 +124,7 @@ class Rows:
         )
         self._for_all = np.array([not row.origins for row in rows])
         self._counts_from = np.zeros(self._inside.shape, dtype=bool)
-        for r in np.flatnonzero(~self._for_all):
+        for r in np.flatnonzero(~self._for_all).tolist():
             self._counts_from[[*rows[r].origins], r] = True
         kinds = np.where(self._inside.any(axis=0), [row.measure for row in rows], -1)
         self._by_measure = [(m, np.flatnonzero(kinds == m)) for m in Measure if m in kinds]
@@ -148,7 +148,8 @@ class Rows:
     def count(self, columns: Sequence[Column]) -> Mask:
         """By column and row: whether the weights of its arcs count."""
         size = len(self._counts_from)
-        return self._for_all | self._counts_from[[c[0] // size % size for c in columns]]
+        origins = [column[0] // size % size for column in columns]
+        return np.asarray(self._for_all | self._counts_from[origins])
 
     def costs_by_origin(self, duals: Floats, k: int) -> Floats:
         """By depot, from the first on, and node: what entering it adds to `reduced_costs`."""
