@@ -104,7 +104,7 @@ class Soak:
             steady = _NO_KILLS[0] < share < _NO_KILLS[1]
             if share > _FAILS_AT and not self.counts["fail"]:
                 self._fail()
-            elif steady and not self._has_met_a_threat():
+            if steady and not self._has_met_a_threat():
                 self._begin("threats", "", _FAULTS["threats"][1])
             elif not (kind == "kill" and steady):
                 self._begin(kind, name, lasts)
