@@ -2,13 +2,13 @@
 
 Run from the repository root: python -m benchmarks.swarm_bounds
 
-The missions are those of `swarm_family`, with the fleets of `swarm`. The branching was tuned on
+The missions are those of `swarm_family`. The branching was tuned on
 even seeds. Every plan is checked, and with it that it does not beat its bound.
 """
 
 import argparse
 
-from benchmarks.swarm_family import OBJECTIVES, swarm_mission
+from benchmarks.swarm_family import OBJECTIVES, fleet_size, swarm_mission
 from recon_planner.check import check
 from recon_planner.planning import plan, warm_up
 
@@ -40,7 +40,7 @@ def main() -> None:
     print("| --- " * 7 + "|")
     for targets in options.targets:
         for objective in options.objectives:
-            vehicles = 3 + (targets // 10 - 1 + [*OBJECTIVES].index(objective)) % 3
+            vehicles = fleet_size(targets, objective)
             for seed in options.seeds:
                 print(row(targets, vehicles, objective, seed, options.time_limit), flush=True)
 

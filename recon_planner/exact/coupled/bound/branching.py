@@ -35,9 +35,9 @@ def best_limit(problem: Problem, node: Consequences, columns: Columns) -> Limit 
     for r, relay in enumerate(problem.relays):
         own, step = spans[problem.may_meet[r, spans["need"]]], relay.speed * problem.interval
         needs, scratch = problem.needs[own["need"]], np.empty(SIDES)
-        score, *line = _best_line(node.regions[r], step, problem.pad, needs, own, scratch)
-        if score > best:
-            best, found = score, Limit(r, *line)
+        line = _best_line(node.regions[r], step, problem.pad, needs, own, scratch)
+        if line[0] > best:
+            best, found = line[0], Limit(r, *line[1:])
     return found
 
 

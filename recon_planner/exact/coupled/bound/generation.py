@@ -46,7 +46,7 @@ class Generation:
         dearest = max(one.cost[np.isfinite(one.cost)].max(initial=0.0) for one in groups)
         dearest += sum(one.cost_per_metre * np.abs(one.regions).max() for one in problem.relays)
         self._penalty = 1 + 20 * dearest + sum(one.size * one.reward.sum() for one in groups)
-        self._highs = highspy.Highs()
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         for option, value in (("output_flag", False), ("presolve", "off"), ("simplex_strategy", 4)):
             self._highs.setOptionValue(option, value)
 
@@ -82,9 +82,9 @@ class Generation:
 
     def _begin(self, floors: Floats) -> int:
         """With a column for what each group pays, and for leaving out each required target."""
-        highs, count, nothing = self._highs, len(floors), np.empty(0)
+        highs, count, nothing = self._highs, len(floors), np.empty(0, int)
         highs.clearModel()
-        highs.addRows(len(self._upper), self._lower, self._upper, 0, nothing, nothing, nothing)
+        highs.addRows(len(self._upper), self._lower, self._upper, 0, nothing, nothing, np.empty(0))
         rows = np.eye(len(self._upper))
         self._add_columns(np.ones(count), -rows[-count:], floors)
         required = rows[np.flatnonzero(self._problem.least)]
@@ -101,7 +101,7 @@ class Generation:
             table[:, self._targets + g], table[:, g - len(routes)] = 1.0, costs
             tables.append(table)
             rewards.append(np.bincount(row, group.reward[rows[row, k]], len(rows)))
-        reward = np.concatenate(rewards)
+        reward = np.concatenate(rewards, dtype=float)
         self._add_columns(-reward, np.vstack(tables), np.zeros(len(reward)))
 
     def _add_columns(self, costs: Floats, table: Floats, lower: Floats) -> None:

@@ -42,10 +42,16 @@ class Workspace(NamedTuple):
 
     @classmethod
     def of(cls, visits: int, labels: int = _MOST_LABELS) -> "Workspace":
-        heap, by_visit = np.empty(labels, int), np.empty((2, visits), int)
-        best, values = np.empty((visits, _SETS, 2)), np.empty(visits)
-        gains = np.empty((_STEPS_PER_VISIT * visits + 1, visits), _GAIN)
-        return cls(np.empty(labels, _LABEL), heap, np.empty(labels), best, *by_visit, values, gains)
+        return cls(
+            labels=np.empty(labels, _LABEL),
+            heap=np.empty(labels, int),
+            times=np.empty(labels),
+            best=np.empty((visits, _SETS, 2)),
+            newest=np.empty(visits, int),
+            final=np.empty(visits, int),
+            values=np.empty(visits),
+            gains=np.empty((_STEPS_PER_VISIT * visits + 1, visits), _GAIN),
+        )
 
 
 @inlined

@@ -166,7 +166,7 @@ class Problem:
 
     def _need(self, v: int, position: Floats) -> int:
         relays, at = self._layout.relays, position - self._station
-        key = (v if v in relays else _ANY_RELAY, *at.tolist())
+        key = (v if v in relays else _ANY_RELAY, float(at[0]), float(at[1]))
         if v in relays:
             self._needs[key] = support.hull(at[None])
         elif np.linalg.norm(at) > self._reach:
