@@ -140,7 +140,9 @@ class PlaceIndex:
         return None
 
     def _length(self, a: str | None, b: str | None, origin: Stop, target: Stop) -> float | None:
-        if a is not None and a == b:
+        # Both ends of a strip may bear its name.
+        moved = horizontal_distance(origin.position, target.position) > 2 * POSITION_TOLERANCE
+        if a is not None and a == b and (self.has_links or not moved):
             return abs(target.position[2] - origin.position[2]) if self._levels else 0.0
         link = self.link(a, b)
         if self.has_links and link is None:
