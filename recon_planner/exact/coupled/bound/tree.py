@@ -17,7 +17,7 @@ from recon_planner.network.coupled.layout import Layout
 
 _PUT_OFF = 0.02  # A node whose bound is this share below the next one's is solved no further yet.
 _PROGRESS = 1e-3  # The share by which the bound must fall,
-_PATIENCE = 500  # within this many nodes,
+_PATIENCE = 15  # within this many nodes for each pair of targets, with a few added,
 _PATIENCE_FACTOR = 5  # and this many times those that it has taken so far.
 _TOLERANCE = 1e-9  # Relative, for rounding error.
 
@@ -42,7 +42,7 @@ class Tree:
         none = np.empty((0, self._generation.width), int)
         self._add(math.inf, Node((), [none] * len(self._problem.groups)))
         self._bound = self._milestone = math.inf
-        self._last_node = _PATIENCE
+        self._last_node = self._patience = _PATIENCE * (len(self._problem.most) + 6) ** 2 // 2
         self.nodes = 0
 
     def rules_out(self, value: float) -> bool:
@@ -64,7 +64,7 @@ class Tree:
             self._bound = bound
             self._report(self._sign * bound + 0.0)
         if self._last_node and bound + _PROGRESS * abs(bound) < self._milestone:
-            self._milestone, self._last_node = bound, _PATIENCE + _PATIENCE_FACTOR * self.nodes
+            self._milestone, self._last_node = bound, self._patience + _PATIENCE_FACTOR * self.nodes
 
     def _add(self, bound: float, node: Node) -> None:
         heapq.heappush(self._open, (-bound, -next(self._order), node))
