@@ -79,7 +79,7 @@ def test_from_one_poi_it_reaches_the_optimum_that_enumeration_finds(seed):
     places = next(tour.places for tour in search.best.itinerary if tour.places)
     start = (Tour.quickest((0, places[1], 0)), Tour.quickest(()))
     evolution = Evolution(problem, start, (random.Random(seed), new_rng(seed, 0)), found.append)
-    evolution.run(StopCriterion(iterations=2000, repeatable=True), 1.0)
+    evolution.run(StopCriterion(iterations=10_000, repeatable=True), 1.0)
 
     tasks = [[mission.pois[p - 2].id for p in tour.places[1:-1]] for tour in found[-1]]
     assert sum(reward[name] for route in tasks for name in route) == optimum

@@ -2,14 +2,14 @@
 
 import itertools
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from recon_planner.routing.tour import Itinerary, Tour
 from recon_planner.search.rng import RngState, new_rng
 from recon_planner.search.stopping import StopCriterion
-from recon_planner.search.tours.problem import Problem
+from recon_planner.search.tours.problem import NONE, Problem
 from recon_planner.search.tours.windows.anneal import Schedule, anneal
 from recon_planner.search.tours.windows.crossover import Crossover, Member, Tasks
 from recon_planner.search.tours.windows.problem import leg_seconds, timed_problem
@@ -21,7 +21,8 @@ _SECOND_PRICE = 0.08
 _FOUNDER_WARP_PRICE, _CHILD_WARP_PRICE, _LAST_WARP_PRICE = 0.7, 1.3, 5.0
 _WARPING = 0.9
 _MOVES = 40
-_FOUNDER_STEPS, _CHILD_STEPS = 16, 4  # For each task served.
+_FOUNDER_STEPS, _CHILD_STEPS = 16, 2  # For each task served.
+_ANYWHERE = 0.25  # The share of a child's moves that are not at its new legs.
 _FOUNDING = 0.15  # Of the search: runs from nothing, but ...
 _FEWEST, _MOST = 4, 100  # this many at least and at most. The population shrinks to the first.
 _DIVERSITY = 0.3  # The least distance between survivors falls by this much ...
@@ -68,13 +69,23 @@ class Evolution:
             left, parents = (until - spent) / (until - founded), members.copy()
             for _ in range(len(parents) // 2):
                 if self._spent(criterion) < until:
-                    child = self._crossover.child(*self._rng.sample(parents, 2))
-                    members.append(self._improved(criterion, child))
+                    members.append(self._child(criterion, *self._rng.sample(parents, 2)))
             size = round(_FEWEST + (founders - _FEWEST) * left)
             members = self._survivors(members, size, _DISTINCT + _DIVERSITY * left)
 
     def _spent(self, criterion: StopCriterion) -> float:
         return 1.0 if self._serves_all else criterion.spent()
+
+    def _child(self, criterion: StopCriterion, parent: Member, donor: Member) -> Member:
+        """Most moves begin at legs that neither parent has, or else at one random task."""
+        routes = self._crossover.child(parent, donor)
+        known = {leg for route in (*parent.routes, *donor.routes) for leg in _legs(route)}
+        joints = [max(leg) for route in routes for leg in _legs(route) if leg not in known]
+        centres = self._state.centres
+        other = self._rng.choice(self._rng.choice(routes) or [NONE])
+        centres[:] = np.array(joints or [other]).take(np.arange(len(centres)), mode="wrap")
+        centres[: int(_ANYWHERE * len(centres))] = NONE
+        return self._improved(criterion, routes)
 
     def _improved(self, criterion: StopCriterion, routes: list[Tasks]) -> Member:
         return self._anneal(criterion, routes, _CHILD_STEPS, _WARM, _CHILD_WARP_PRICE)
@@ -127,6 +138,10 @@ class Evolution:
             else Tour.quickest(())
             for vehicle, route in zip(self._problem.vehicles, routes, strict=True)
         )
+
+
+def _legs(route: Tasks) -> Iterator[tuple[int, int]]:
+    return itertools.pairwise([NONE, *route, NONE])
 
 
 def warm_up(problem: Problem) -> None:

@@ -12,6 +12,7 @@ from recon_planner.search.tours.windows.routes import (
     State,
     joined_warp,
     near_task,
+    random_leg,
     unassign,
     update_route,
     visit,
@@ -35,8 +36,7 @@ def try_moves(problem: TimedProblem, state: State, count: int) -> None:
     rng, temperature = state.rng, state.prices[0].temperature
     least = temperature * math.log(1 - uniform(rng))  # It stands until a move is made.
     for _ in range(count):
-        v, forwards = randint(rng, len(state.totals)), uniform(rng) < 0.5
-        at = randint(rng, state.totals[v].stops - 1)
+        (v, at), forwards = random_leg(state), uniform(rng) < 0.5
         task = near_task(problem, state, np.int64(state.stops[v, at + 1 - forwards].node))
         gap, owner = (v, at, forwards), state.owner[task]
         if owner == NONE:

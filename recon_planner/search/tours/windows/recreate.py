@@ -13,6 +13,7 @@ from recon_planner.search.tours.windows.routes import (
     insert_stop,
     joined_warp,
     near_task,
+    random_leg,
     remove_stops,
     unassign,
     update_route,
@@ -77,8 +78,8 @@ def _priced_value(state: State) -> float:
 def _ruin(problem: TimedProblem, state: State) -> int:
     """Queue the tasks of a string or two, and unserved ones near them. Returns how many."""
     rng, queued = state.rng, 0
-    v = randint(rng, len(state.totals))
-    centre = task = np.int64(state.stops[v, randint(rng, state.totals[v].stops)].node)
+    v, at = random_leg(state)
+    centre = task = np.int64(state.stops[v, at + randint(rng, 2)].node)
     strings = 1 + randint(rng, 2)
     for _ in range(_UNSERVED):
         v = state.owner[task]

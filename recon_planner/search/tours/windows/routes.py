@@ -9,9 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from recon_planner.jit import Record, Records, inlined, kernel, record
-from recon_planner.search.rng import RngState, uniform
+from recon_planner.search.rng import RngState, randint, uniform
 from recon_planner.search.tours.problem import NONE, Bools, Floats, Ints
 from recon_planner.search.tours.windows.problem import TimedProblem
+
+_CENTRES = 512
+_BESIDE = 4  # Legs, on either side of a centre.
 
 STOP = record(
     node=np.uint32,  # Unsigned, which spares each look-up Python's test for a negative index.
@@ -55,6 +58,8 @@ class State(NamedTuple):
     best_sizes: Ints
     departures: Floats
     """By task: when `best` leaves it, or minus infinity."""
+    centres: Ints
+    """Tasks, of which each move draws one to begin beside. `NONE` stands for anywhere."""
 
 
 def new_state(problem: TimedProblem, rng: RngState) -> State:
@@ -77,6 +82,7 @@ def new_state(problem: TimedProblem, rng: RngState) -> State:
         best=np.zeros((fleet, nodes), np.int64),
         best_sizes=np.zeros(fleet, np.int64),
         departures=np.zeros(nodes),
+        centres=np.full(_CENTRES, NONE),
     )
 
 
@@ -85,6 +91,18 @@ def near_task(problem: TimedProblem, state: State, node: int) -> int:
     """A random neighbour, and more often a near one."""
     rank = problem.neighbours.shape[1] * uniform(state.rng) * uniform(state.rng)
     return np.int64(problem.neighbours[node, np.uint64(rank)])  # type: ignore[return-value]
+
+
+@inlined
+def random_leg(state: State) -> tuple[int, int]:
+    """A vehicle and the stop before a leg: beside a centre if that is in a route, or anywhere."""
+    rng = state.rng
+    centre = state.centres[randint(rng, _CENTRES)]
+    if centre == NONE or state.owner[centre] == NONE:
+        v = randint(rng, len(state.totals))
+        return v, randint(rng, state.totals[v].stops - 1)
+    v, at = state.owner[centre], state.stop_index[centre] - _BESIDE + randint(rng, 2 * _BESIDE)
+    return v, min(max(at, 0), state.totals[v].stops - 2)
 
 
 @inlined
