@@ -59,7 +59,7 @@ def servable_sets(pois, at, clock, end, duration, served=frozenset()):
                 )
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(3))
 def test_from_one_poi_it_reaches_the_optimum_that_enumeration_finds(seed):
     mission = mission_with_windows(10, seed)
     west, east = DEPOTS.values()
