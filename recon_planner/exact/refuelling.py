@@ -1,7 +1,7 @@
 """The entry point for missions with stations: first columns of sorties, and then the MILP.
 
 Sorties give the tighter bound where vehicles refuel often, but they relax some rules. The MILP
-states every rule, and gets the time that they leave.
+states every rule, and gets the time that they leave. Pyomo is slow to load, so that waits too.
 """
 
 import math
@@ -9,10 +9,8 @@ import time
 
 from recon_planner.exact import size
 from recon_planner.exact.callbacks import Callbacks, ExactOptions
-from recon_planner.exact.milp import solve as milp
-from recon_planner.exact.milp.bound import BoundsOnly
 from recon_planner.exact.price.sorties import size as sorties_size
-from recon_planner.exact.solvers import IntegerSolver, quiet
+from recon_planner.exact.price.sorties.solve import run
 from recon_planner.network.network import Network
 from recon_planner.routing.tour import Itinerary
 
@@ -23,9 +21,14 @@ _SHARE_IN_DOUBT = 0.4  # Of the time, where the MILP may be the tighter.
 def solve(job: tuple[Network, bool], callbacks: Callbacks, options: ExactOptions) -> None:
     """The job is a network, and whether it is a relaxed one, whose plans do not hold."""
     (network, is_relaxed), known = job, callbacks.incumbent()
-    with quiet():
-        IntegerSolver(options.solver, options.threads)  # A wrong name is refused at once.
+    if options.solver:
+        from recon_planner.exact.solvers import IntegerSolver, quiet
+
+        with quiet():
+            IntegerSolver(options.solver, options.threads)  # A wrong name is refused at once.
     if is_relaxed:
+        from recon_planner.exact.milp.bound import BoundsOnly
+
         callbacks = BoundsOnly(callbacks, None)
     is_price, seconds = options.method == "price", options.deadline - time.monotonic()
     milp_fits = not size.too_large(network, seconds)
@@ -33,13 +36,13 @@ def solve(job: tuple[Network, bool], callbacks: Callbacks, options: ExactOptions
         if is_price:
             callbacks.note(f"Method 'price' was left out: {reason}.")
     elif is_price or is_relaxed or not milp_fits or not _burns_little(network, known):
-        from recon_planner.exact.price.sorties.solve import run
-
         in_doubt = known is None or _relaxes_much(network)
         share = _SHARE_IN_DOUBT if milp_fits and in_doubt else 1.0
         if run(network, callbacks, min(time.monotonic() + share * seconds, options.deadline)):
             return
-    if milp_fits:
+    if milp_fits and time.monotonic() < options.deadline:
+        from recon_planner.exact.milp import solve as milp
+
         milp.run(network, callbacks, options._replace(method="milp"))
 
 
