@@ -18,6 +18,7 @@ from recon_planner.search.stopping import StopCriterion
 
 _MOST_RESTARTS = 6  # While the paths of legs are being looked up.
 _STEPS_PER_TASK = 20  # The least for a run in the first round.
+_MORE_RUNS = 8  # Times as many with relays under `reward`: a run soon settles where they go.
 _PILOT, _SHORTEN = 0.05, 0.03  # The shares of the first run and of the last.
 
 _HOT, _WARM = Temperature(0.8, 0.3), Temperature(0.35, 0.3)
@@ -79,12 +80,13 @@ class CoupledSearch(Annealer):
         tasks = max(len(self._problem.tasks), 1)
         steps = criterion.done / self.step_weight / _PILOT
         short_run = max(tasks * max(8, tasks / 5), 100)
-        chooses_targets = self._layout.network.maximises and self.best.score.loss < 0
+        steers_relays = self._layout.needs_relays and self._layout.network.maximises and not parked
         has_time = steps >= _LEAST_SHORT_RUNS * short_run
-        if self._layout.needs_relays and chooses_targets and has_time and not parked:
+        if steers_relays and has_time and self.best.score.loss < 0:
             self._evolve(criterion, [self.best.sequences, *seeds], short_run)
         else:
-            self._halve(criterion, seeds, steps / (tasks * max(_STEPS_PER_TASK, tasks / 4)), parked)
+            runs = steps / (tasks * max(_STEPS_PER_TASK, tasks / 4))
+            self._halve(criterion, seeds, runs * (_MORE_RUNS if steers_relays else 1), parked)
         self.shorten(criterion, parked)
 
     def parked_seed(self, criterion: StopCriterion) -> StopSequences:
