@@ -11,7 +11,7 @@ from recon_planner.search.sorties.anneal import PERIOD, Moves, SortieParams, ann
 from recon_planner.search.sorties.penalties import Penalties
 from recon_planner.search.sorties.pool import make_room, new_pool
 from recon_planner.search.sorties.problem import SortieProblem
-from recon_planner.search.sorties.round_trips import RoundTrip, pack, tasks_of, unpack
+from recon_planner.search.sorties.round_trips import RoundTrip, pack, tasks_of, travel_of, unpack
 from recon_planner.search.sorties.settings import settings_for
 from recon_planner.search.sorties.state import new_state
 from recon_planner.search.stopping import StopCriterion
@@ -26,7 +26,7 @@ _FALL = 0.7  # How fast a weight falls, beside how fast it rises.
 _PRICE = 0.25  # What all travel counts for as a share of all gain, ...
 _TIE_BREAK = 1e-6  # and what it does once every task is served.
 _END_TRIALS = 30  # The mean number of sorties at whose ends a task is tried, at most.
-_SPLIT_RATE = 6.0  # For sorties of one task, and one station. Longer sorties need it far less.
+_SPLIT_RATE = 4.0  # For sorties of one task, and one station. Longer sorties need it far less.
 _MOST_SPLIT_RATE = 0.5
 
 
@@ -57,15 +57,15 @@ class SortieAnnealer:
         self.problem, self.pool, self._state = problem, new_pool(), new_state(problem, rng)
         served = sum(len(tasks_of(problem, trip.nodes)) for trip in first.trips)
         sorties = sum(len(trip.nodes) + 1 for trip in first.trips) - served
-        travel = sum(_travel(problem, trip) for trip in first.trips) or 1.0
+        travel = sum(travel_of(problem, trip) for trip in first.trips) or 1.0
         gain, cost = first.score.gain, first.score.cost or 1.0
         if gain and served < len(problem.tasks):
-            self._price, self._metre = _PRICE * gain / cost, gain / travel
+            self.price, self._metre = _PRICE * gain / cost, gain / travel
         else:
-            self._price = _TIE_BREAK * gain / cost or 1.0
-            self._metre = self._price * float(problem.vehicles["cost_per_travel"].mean())
+            self.price = _TIE_BREAK * gain / cost or 1.0
+            self._metre = self.price * float(problem.vehicles["cost_per_travel"].mean())
         self._leg = self._metre * travel / served
-        self.settings = settings_for(served / sorties)
+        self.settings = settings_for(served / sorties, problem.has_windows)
         splits = _SPLIT_RATE * math.sqrt(len(problem.stations)) * (sorties / served) ** 2
         self._moves = Moves(
             centres=len(problem.tasks),
@@ -76,7 +76,7 @@ class SortieAnnealer:
 
     def loss(self, score: Score) -> float:
         """As the kernels count it."""
-        return self._price * score.cost - score.gain
+        return self.price * score.cost - score.gain
 
     def run(
         self,
@@ -107,7 +107,7 @@ class SortieAnnealer:
                 steps=count,
                 temperature=self._leg * run.hot * cooling**done,
                 cooling=cooling,
-                price=self._price,
+                price=self.price,
                 penalties=self._penalties(run, settles=done >= settling),
                 moves=moves,
                 rebuild=done == 0,
@@ -131,10 +131,3 @@ def _with_ranges(problem: SortieProblem, factor: float) -> SortieProblem:
     vehicles = problem.vehicles.copy()
     vehicles["range"] *= factor
     return problem._replace(vehicles=vehicles)
-
-
-def _travel(problem: SortieProblem, trip: RoundTrip) -> float:
-    start, profile = problem.starts[trip.vehicle], problem.vehicles["profile"][trip.vehicle]
-    nodes = np.concatenate([[start], trip.nodes, [problem.ends[trip.vehicle]]])
-    legs = problem.travel[profile, nodes[:-1], nodes[1:]]
-    return float(legs[np.isfinite(legs)].sum())

@@ -1,119 +1,95 @@
-"""Two ways to a new solution from the round trips of others. Neither need be feasible."""
+"""Replace round trips by cheaper ones from the pool, as a set covering problem."""
 
-import random
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from recon_planner.jit import Records
 from recon_planner.search.sorties.covering import cheaper_cover
 from recon_planner.search.sorties.covering_lp import Covering
-from recon_planner.search.sorties.pool import TripPool, best_trips
-from recon_planner.search.sorties.problem import Indices, SortieProblem
-from recon_planner.search.sorties.round_trips import RoundTrip, tasks_of, without_tasks
-from recon_planner.search.tours.problem import Bools
+from recon_planner.search.sorties.pool import ROUND_TRIP, TripPool, best_trips
+from recon_planner.search.sorties.problem import SortieProblem
+from recon_planner.search.sorties.round_trips import RoundTrip, tasks_of, travel_of, without_tasks
+from recon_planner.search.tours.problem import Bools, Floats
 
-_MOST_COLUMN_NODES = 400_000
-_MARGIN = 4  # With each task that a crossover disturbs, so many of the nearest are searched anew.
-
-
-class Child(NamedTuple):
-    trips: list[RoundTrip]
-    disturbed: Bools
-    """By task: whether it is near a place where the two parents' trips meet."""
+_MOST_NODES = 400_000
 
 
-def crossover(
-    problem: SortieProblem,
-    parent: Sequence[RoundTrip],
-    donor: Sequence[RoundTrip],
-    rng: random.Random,
-) -> Child:
-    """Some of the donor's trips, near a random task, replace those that they mostly overlap.
+class Recombiner:
+    """It reads the pool once. Each type of vehicle has only a limit on all its trips together."""
 
-    This is Nagata and Kobayashi's selective route exchange.
-    """
-    distance = problem.travel[0, rng.choice(problem.alternatives)]
-    given = [trip for trip in donor if len(trip.nodes)]
-    given.sort(key=lambda trip: distance[trip.nodes].sum() / len(trip.nodes))
-    del given[rng.randint(1, max(len(given) // 2, 1)) :]
-    giver = np.full(len(problem.tasks), -1)
-    for k, trip in enumerate(given):
-        giver[tasks_of(problem, trip.nodes)] = k
-    taken, unplaced = giver >= 0, list(range(len(given)))
-    trips, disturbed = [], np.zeros(len(problem.tasks), dtype=bool)
-    for v, nodes in parent:
-        tasks = tasks_of(problem, nodes)
-        shared = taken[tasks]
-        overlap = np.count_nonzero(shared)
-        if 2 * overlap > len(tasks):
-            disturbed[tasks[~shared]] = True
-            most = int(np.bincount(giver[tasks[shared]]).argmax())
-            if unplaced:
-                k = unplaced.pop(unplaced.index(most) if most in unplaced else 0)
-                trips.append(RoundTrip(v, given[k].nodes))
-        elif overlap:
-            disturbed[tasks] = True
-            trips.append(RoundTrip(v, without_tasks(problem, nodes, taken)))
-        else:
-            trips.append(RoundTrip(v, nodes))
-    for v, nodes in (given[k] for k in unplaced):
-        used = {trip.vehicle for trip in trips}
-        alike = np.flatnonzero(problem.types == problem.types[v]).tolist()
-        trips.append(RoundTrip(next((w for w in alike if w not in used), v), nodes))
-    disturbed[problem.neighbours[disturbed, :_MARGIN]] = True
-    return Child(trips, disturbed)
+    def __init__(self, problem: SortieProblem, pool: TripPool, price: float) -> None:
+        self._problem, self._price = problem, price
+        self._trips, self._nodes = trips, nodes = best_trips(pool, _MOST_NODES)
+        columns = np.repeat(np.arange(len(trips)), trips["end"] - trips["first"])
+        self._columns = columns[nodes >= problem.depots]
+        self._tasks = tasks_of(problem, nodes).astype(np.int64)
 
+    def cheaper(
+        self, kept: Sequence[RoundTrip], loss: float, go_on: Callable[[int], bool]
+    ) -> list[RoundTrip] | None:
+        """The trips that are `kept` and others, if together they seem to lose less than this.
 
-def cheaper_trips(
-    problem: SortieProblem, pool: TripPool, loss: float, go_on: Callable[[int], bool]
-) -> list[RoundTrip] | None:
-    """Trips of the pool that seem to lose less than this, if `cheaper_cover` finds some.
-
-    A task that is in two stays in the first. Each type of vehicle has only a limit on all its trips
-    together.
-    """
-    trips, nodes = best_trips(pool, _MOST_COLUMN_NODES)
-    if not len(trips):
-        return None
-    sizes, gains = trips["end"] - trips["first"], problem.tasks["max_gain"]
-    columns = np.repeat(np.arange(len(trips)), sizes)
-    columns, tasks = columns[nodes >= problem.depots], tasks_of(problem, nodes).astype(np.int64)
-    # A task that is in two columns must not earn twice. So it earns nothing, and else is forfeit.
-    to_beat = loss + gains.sum()
-    covering = Covering(
-        costs=trips["loss"] + np.bincount(columns, gains[tasks], len(trips)),
-        groups=problem.types[trips["vehicle"]],
-        uses=_shares(problem, trips),
-        limits=np.bincount(problem.types).astype(float),
-        columns=columns,
-        tasks=tasks,
-        forfeits=gains + to_beat * problem.tasks["required"],
-    )
-    chosen = cheaper_cover(covering, to_beat, go_on)
-    return None if chosen is None else _assigned(problem, trips[chosen], nodes)
-
-
-def _shares(problem: SortieProblem, trips: Records) -> np.ndarray:
-    """How much of its vehicle each trip takes."""
-    vehicles = problem.vehicles[trips["vehicle"]]
-    starts = problem.nodes[problem.starts[trips["vehicle"]]]
-    by_time = trips["seconds"] / (vehicles["max_duration"] + starts["service"])
-    shares = np.maximum(by_time, trips["travel"] / vehicles["max_travel"])
-    return np.where(starts["refuels"], np.minimum(shares, 1.0), 1.0)
-
-
-def _assigned(problem: SortieProblem, chosen: Records, nodes: Indices) -> list[RoundTrip]:
-    """The most urgent first, and then the longest, each for the vehicle that is free soonest."""
-    free, served = np.zeros(len(problem.vehicles)), np.zeros(len(problem.tasks), dtype=bool)
-    trips = []
-    for trip in chosen[np.lexsort((-chosen["seconds"], chosen["latest"]))]:
-        alike = problem.types == problem.types[trip["vehicle"]]
-        v = int(np.where(alike, free, np.inf).argmin())
-        free[v] = max(free[v], trip["earliest"]) + trip["seconds"]
-        trips.append(
-            RoundTrip(v, without_tasks(problem, nodes[trip["first"] : trip["end"]], served))
+        They need not be feasible. A task that is in two of the others stays in the first.
+        """
+        problem, fixed = self._problem, self._records(kept)
+        served = np.zeros(len(problem.tasks), dtype=bool)
+        for trip in kept:
+            served[tasks_of(problem, trip.nodes)] = True
+        usable = np.bincount(self._columns, served[self._tasks], len(self._trips)) == 0
+        if not usable.any():
+            return None
+        trips, entries = self._trips[usable], usable[self._columns]
+        columns, tasks = (np.cumsum(usable) - 1)[self._columns[entries]], self._tasks[entries]
+        # A task in two columns must not earn twice. So it earns nothing, and else is forfeit.
+        gains = problem.tasks["max_gain"] * ~served
+        to_beat, types = loss - fixed["loss"].sum() + gains.sum(), problem.types
+        taken = np.bincount(types[fixed["vehicle"]], self._shares(fixed), types.max() + 1)
+        covering = Covering(
+            costs=trips["loss"] + np.bincount(columns, gains[tasks], len(trips)),
+            groups=types[trips["vehicle"]],
+            uses=self._shares(trips),
+            limits=np.maximum(np.bincount(types) - taken, 0.0),
+            columns=columns,
+            tasks=tasks,
+            forfeits=gains + abs(to_beat) * (problem.tasks["required"] & ~served),
         )
-        served[tasks_of(problem, trips[-1].nodes)] = True
-    return trips
+        chosen = cheaper_cover(covering, to_beat, go_on)
+        return None if chosen is None else [*kept, *self._assigned(trips[chosen], fixed, served)]
+
+    def _records(self, trips: Sequence[RoundTrip]) -> Records:
+        """As the pool would have them, but for any waiting."""
+        problem, records = self._problem, np.zeros(len(trips), dtype=ROUND_TRIP)
+        service = problem.nodes["service"]
+        records["vehicle"] = [trip.vehicle for trip in trips]
+        records["travel"] = travel = np.array([travel_of(problem, trip) for trip in trips])
+        pause = np.array([service[nodes].sum() for _, nodes in trips])
+        dwell = np.array([service[nodes[nodes >= problem.depots]].sum() for _, nodes in trips])
+        vehicles = problem.vehicles[records["vehicle"]]
+        idle = vehicles["cost_per_idle"] * vehicles["idle_burn"] * dwell
+        records["loss"] = self._price * (vehicles["cost_per_travel"] * travel + idle)
+        records["loss"] -= [problem.gain[v, nodes].sum() for v, nodes in trips]
+        refuelling = service[problem.starts[records["vehicle"]]]
+        records["seconds"] = travel * vehicles["pace"] + pause + refuelling
+        return records
+
+    def _shares(self, trips: Records) -> Floats:
+        """How much of its vehicle each trip takes."""
+        vehicles = self._problem.vehicles[trips["vehicle"]]
+        starts = self._problem.nodes[self._problem.starts[trips["vehicle"]]]
+        by_time = trips["seconds"] / (vehicles["max_duration"] + starts["service"])
+        shares = np.maximum(by_time, trips["travel"] / vehicles["max_travel"])
+        return np.where(starts["refuels"], np.minimum(shares, 1.0), 1.0)
+
+    def _assigned(self, chosen: Records, fixed: Records, served: Bools) -> list[RoundTrip]:
+        """The most urgent first, then the longest, each for the vehicle that is free soonest."""
+        problem, trips = self._problem, []
+        free = np.bincount(fixed["vehicle"], fixed["seconds"], len(problem.vehicles)).astype(float)
+        for trip in chosen[np.lexsort((-chosen["seconds"], chosen["latest"]))]:
+            alike = problem.types == problem.types[trip["vehicle"]]
+            v = int(np.where(alike, free, np.inf).argmin())
+            free[v] = max(free[v], trip["earliest"]) + trip["seconds"]
+            nodes = without_tasks(problem, self._nodes[trip["first"] : trip["end"]], served)
+            served[tasks_of(problem, nodes)] = True
+            trips.append(RoundTrip(v, nodes))
+        return trips

@@ -1,5 +1,6 @@
 """A solution as round trips, and as the kernels and the other searches hold it."""
 
+import random
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from recon_planner.routing.tour import Itinerary, Tour
 from recon_planner.search.sorties.problem import Indices, SortieProblem
+from recon_planner.search.tours.problem import Bools
 
 
 class RoundTrip(NamedTuple):
@@ -22,9 +24,26 @@ def tasks_of(problem: SortieProblem, nodes: Indices) -> Indices:
     return problem.task_of[nodes[nodes >= problem.depots]]
 
 
-def without_tasks(problem: SortieProblem, nodes: Indices, unwanted: np.ndarray) -> Indices:
+def without_tasks(problem: SortieProblem, nodes: Indices, unwanted: Bools) -> Indices:
     """These nodes, but for those of the tasks that are marked."""
     return np.asarray(nodes[(nodes < problem.depots) | ~unwanted[problem.task_of[nodes]]])
+
+
+def travel_of(problem: SortieProblem, trip: RoundTrip) -> float:
+    """As if it were its route's last. A leg that does not exist counts for nothing."""
+    v, profile = trip.vehicle, problem.vehicles["profile"][trip.vehicle]
+    nodes = np.concatenate([problem.starts[v : v + 1], trip.nodes, problem.ends[v : v + 1]])
+    legs = problem.travel[profile, nodes[:-1], nodes[1:]]
+    return float(legs[np.isfinite(legs)].sum())
+
+
+def around_a_task(
+    problem: SortieProblem, trips: Sequence[RoundTrip], rng: random.Random
+) -> list[RoundTrip]:
+    """Those with any nodes, the nearest to a random task first."""
+    distance = problem.travel[0, rng.choice(problem.alternatives)]
+    trips = [trip for trip in trips if len(trip.nodes)]
+    return sorted(trips, key=lambda trip: distance[trip.nodes].sum() / len(trip.nodes))
 
 
 def unpack(problem: SortieProblem, packed: Indices) -> list[RoundTrip]:

@@ -1,6 +1,7 @@
 """One thread's search for sorties: many short runs, and then the best of their parts."""
 
 import itertools
+import math
 import random
 from collections.abc import Callable, Sequence
 
@@ -9,9 +10,15 @@ import numpy as np
 from recon_planner.routing.tour import Itinerary
 from recon_planner.search.rng import new_rng
 from recon_planner.search.sorties.annealer import Member, Run, SortieAnnealer
+from recon_planner.search.sorties.crossover import crossover
 from recon_planner.search.sorties.problem import SortieProblem
-from recon_planner.search.sorties.recombine import cheaper_trips, crossover
-from recon_planner.search.sorties.round_trips import RoundTrip, itinerary_of, round_trips_of
+from recon_planner.search.sorties.recombine import Recombiner
+from recon_planner.search.sorties.round_trips import (
+    RoundTrip,
+    around_a_task,
+    itinerary_of,
+    round_trips_of,
+)
 from recon_planner.search.stopping import StopCriterion
 from recon_planner.search.tours.objective import is_better
 from recon_planner.search.tours.population import Solution
@@ -19,17 +26,20 @@ from recon_planner.search.tours.population import Solution
 # Steps for each task that is searched: in a run, ...
 _STEPS = 40
 _LEAST_STEPS = 8
-_CHILD_STEPS = 20  # after a crossover, ...
+_CHILD_STEPS = 14  # after a crossover, ...
 _REPAIR_STEPS = 3  # and after a set covering.
 _MOST_RUNS = 60  # From nothing. With time for more, each is longer.
 _PILOT_STEPS = 1000  # In all. They measure the speed.
 _COLD = 0.025
 _RISE = 15.0, 80.0
 _MOST_ALLOWANCE = 0.06
-_ROUNDS = 2
 _WARM_STARTS = 6  # The best so many members.
-_LAST_SHARE = 0.02  # Of the search: to polish the best.
-_MOST_TASKS_TO_COVER = 1500
+_COVER_SHARE = 0.07  # Of the search: each set covering, ...
+_LAST_SHARE = 0.02  # and polishing the best at the end.
+_MOST_TASKS_TO_COVER = 1200
+_REGION = 3, 10  # The fewest and the most round trips that are covered anew together,
+_REGION_SOLVES = 20  # in so many LPs,
+_COVERED_MEMBERS = 2  # for one of the best so many members.
 
 
 class SortieSearch:
@@ -61,13 +71,13 @@ class SortieSearch:
         self._polish(self._members[0].trips, _PILOT_STEPS)
         last = 1 - span * _LAST_SHARE
         self._start_afresh(self._began[0] + span * settings.first_share)
-        size, cover_share = len(self._members), span * settings.cover_share
-        ends = np.linspace(criterion.spent(), last - cover_share, _ROUNDS + 1)[1:].tolist()
+        size, cover_share = len(self._members), span * _COVER_SHARE
+        ends = np.linspace(criterion.spent(), last - cover_share, settings.rounds + 1)[1:].tolist()
         for k, end in enumerate(ends):
             self._cover(min(criterion.spent() + cover_share, end))
             for member in others(self._members):
                 self._add(member)
-            parents = max(round(size ** (1 - k / _ROUNDS)), 2)
+            parents = max(round(size ** (1 - k / settings.rounds)), 2)
             self._cross(end - (1 - settings.crossover_share) * (end - criterion.spent()), parents)
             self._start_warm(end)
         self._cover(last)
@@ -95,16 +105,39 @@ class SortieSearch:
         self._add(self._annealer.run(self._criterion, trips, run))
 
     def _cover(self, until: float) -> None:
-        criterion, annealer = self._criterion, self._annealer
+        """Cover all tasks anew if that suits, and then those of a few near trips at a time."""
+        criterion, rng = self._criterion, self._rng
+        if self._steps_until(until) < 10 * self._tasks:
+            return
+        recombiner = Recombiner(self._problem, self._annealer.pool, self._annealer.price)
+        if self._settings.covers_all and self._tasks <= _MOST_TASKS_TO_COVER:
+            self._replace(recombiner, self._members[0], [], until, math.inf)
+        while criterion.spent() < until and not self._problem.has_windows:
+            member = rng.choice(self._members[:_COVERED_MEMBERS])
+            near = around_a_task(self._problem, member.trips, rng)
+            if len(near) <= _REGION[0]:
+                return
+            del near[rng.randint(_REGION[0], max(min(len(near) // 2, _REGION[1]), _REGION[0])) :]
+            kept = [trip for trip in member.trips if not any(trip is other for other in near)]
+            criterion.done += 200
+            self._replace(recombiner, member, kept, until, _REGION_SOLVES)
+
+    def _replace(
+        self,
+        recombiner: Recombiner,
+        member: Member,
+        kept: Sequence[RoundTrip],
+        until: float,
+        most_solves: float,
+    ) -> None:
+        criterion, solves = self._criterion, itertools.count(1)
 
         def go_on(pivots: int) -> bool:
-            criterion.done += (pivots + 15) * max(self._tasks // 25, 8)  # Steps of the same time.
-            return criterion.spent() < until
+            criterion.done += (pivots + 15) * max(self._tasks // 25, 4)  # Steps of the same time.
+            return criterion.spent() < until and next(solves) < most_solves
 
-        if self._tasks <= _MOST_TASKS_TO_COVER and self._steps_until(until) > 10 * self._tasks:
-            loss = annealer.loss(self._members[0].score)
-            if trips := cheaper_trips(self._problem, annealer.pool, loss, go_on):
-                self._polish(trips, _REPAIR_STEPS * self._tasks)
+        if trips := recombiner.cheaper(kept, self._annealer.loss(member.score), go_on):
+            self._polish(trips, _REPAIR_STEPS * self._tasks)
 
     def _cross(self, until: float, parents: int) -> None:
         """Give the best so many members children. A child that is better replaces its parent."""

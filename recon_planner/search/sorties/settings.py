@@ -5,7 +5,7 @@ Temperatures are in the worth of a mean leg, and penalties in the worth of a met
 
 from typing import NamedTuple
 
-_FEW_TASKS = 8  # In a mean sortie.
+_FEW_TASKS = 6  # In a mean sortie.
 
 
 class Settings(NamedTuple):
@@ -21,17 +21,41 @@ class Settings(NamedTuple):
     """The least price of a metre that is overdrawn."""
     overrun_factor: float
     """What a metre that is overrun costs, beside that."""
-    cover_share: float
-    """Of the search: each set covering."""
+    rounds: int
+    """Of set covering, crossover and warm runs in turn. A last set covering follows."""
+    covers_all: bool
+    """Whether a set covering begins with all tasks at once, rather than those of a region."""
     crossover_share: float
-    """Of what that leaves of a round."""
+    """Of what the set covering leaves of a round."""
     longest_string: int
 
 
-def settings_for(tasks_a_sortie: float) -> Settings:
-    """Set covering combines long sorties well. Its LP is loose for short ones, so they cross."""
-    return FEW if tasks_a_sortie < _FEW_TASKS else MANY
+_MANY = Settings(
+    first_share=0.55,
+    hot=(0.7, 2.5),
+    warm=0.9,
+    penalty=(0.35, 2.0),
+    overrun_factor=1.0,
+    rounds=2,
+    covers_all=True,
+    crossover_share=0.15,
+    longest_string=10,
+)
+_FEW = Settings(
+    first_share=0.25,
+    hot=(0.2, 0.8),
+    warm=0.25,
+    penalty=(0.35, 3.0),
+    overrun_factor=3.0,
+    rounds=3,
+    covers_all=False,
+    crossover_share=0.75,
+    longest_string=5,
+)
 
 
-MANY = Settings(0.55, (0.7, 2.5), 0.9, (0.35, 2.0), 1.0, 0.07, 0.15, 10)
-FEW = Settings(0.25, (0.2, 0.8), 0.2, (0.5, 5.0), 3.0, 0.03, 0.75, 5)
+def settings_for(tasks_a_sortie: float, has_windows: bool) -> Settings:
+    """The LP that covers all tasks is tight for long sorties, and loose for short ones."""
+    if has_windows:
+        return _MANY._replace(first_share=0.4, overrun_factor=4.0)
+    return _FEW if tasks_a_sortie < _FEW_TASKS else _MANY
