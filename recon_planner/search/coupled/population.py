@@ -60,7 +60,7 @@ class Population:
         tasks = problem.tasks[np.isnan(times[target[problem.tasks]])]
         odds = self._weights[tasks] * problem.reward[:, tasks].max(axis=0)
         if not odds.any():
-            return target[:0]
+            return np.zeros(0, np.int32)
         first = self._rng.choice(tasks, p=odds / odds.sum())
         near = target[[first, *problem.near_tasks[first, : self._rng.choice([0, 2, 4])]]]
         return np.unique(near[np.isnan(times[near])])
