@@ -37,7 +37,7 @@ def try_moves(problem: TimedProblem, state: State, count: int) -> None:
     least = temperature * math.log(1 - uniform(rng))  # It stands until a move is made.
     for _ in range(count):
         (v, at), forwards = random_leg(state), uniform(rng) < 0.5
-        task = near_task(problem, state, np.int64(state.stops[v, at + 1 - forwards].node))
+        task = near_task(problem, state, int(np.int64(state.stops[v, at + 1 - forwards].node)))
         gap, owner = (v, at, forwards), state.owner[task]
         if owner == NONE:
             changes = _serve(state, gap, task)

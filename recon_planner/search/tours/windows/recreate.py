@@ -79,7 +79,7 @@ def _ruin(problem: TimedProblem, state: State) -> int:
     """Queue the tasks of a string or two, and unserved ones near them. Returns how many."""
     rng, queued = state.rng, 0
     v, at = random_leg(state)
-    centre = task = np.int64(state.stops[v, at + randint(rng, 2)].node)
+    centre = task = int(np.int64(state.stops[v, at + randint(rng, 2)].node))
     strings = 1 + randint(rng, 2)
     for _ in range(_UNSERVED):
         v = state.owner[task]
@@ -88,7 +88,7 @@ def _ruin(problem: TimedProblem, state: State) -> int:
             first = max(state.stop_index[task] - randint(rng, count), 1)
             count = min(count, state.totals[v].stops - 1 - first)
             for i in range(first, first + count):
-                queued = _enqueue(state, queued, np.int64(state.stops[v, i].node))
+                queued = _enqueue(state, queued, int(np.int64(state.stops[v, i].node)))
             _save(state, v)
             remove_stops(problem, state, v, first, count)
             strings -= 1

@@ -90,7 +90,7 @@ def new_state(problem: TimedProblem, rng: RngState) -> State:
 def near_task(problem: TimedProblem, state: State, node: int) -> int:
     """A random neighbour, and more often a near one."""
     rank = problem.neighbours.shape[1] * uniform(state.rng) * uniform(state.rng)
-    return np.int64(problem.neighbours[node, np.uint64(rank)])  # type: ignore[return-value]
+    return int(np.int64(problem.neighbours[node, np.uint64(rank)]))
 
 
 @inlined
