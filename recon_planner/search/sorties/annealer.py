@@ -23,8 +23,8 @@ _COLLECTING = 0.5  # From this share of a run on, ranges are true and round trip
 _SETTLING = 0.8  # From this share on, all prices rise until no limit is broken, ...
 _SETTLING_RISE = 60.0  # as in `Run.rise`.
 _FALL = 0.7  # How fast a weight falls, beside how fast it rises.
-_PRICE = 0.25  # What all travel counts for as a share of all gain, ...
-_TIE_BREAK = 1e-6  # and what it does once every task is served.
+_PRICE = 0.17  # What all travel counts for as a share of all gain, ...
+_TIE_BREAK = 1e-6  # and what it does once there is no more to gain.
 _END_TRIALS = 30  # The mean number of sorties at whose ends a task is tried, at most.
 _SPLIT_RATE = 4.0  # For sorties of one task, and one station. Longer sorties need it far less.
 _MOST_SPLIT_RATE = 0.5
@@ -59,7 +59,7 @@ class SortieAnnealer:
         sorties = sum(len(trip.nodes) + 1 for trip in first.trips) - served
         travel = sum(travel_of(problem, trip) for trip in first.trips) or 1.0
         gain, cost = first.score.gain, first.score.cost or 1.0
-        if gain and served < len(problem.tasks):
+        if 0 < gain < problem.tasks["max_gain"].sum() * (1 - 1e-9):
             self.price, self._metre = _PRICE * gain / cost, gain / travel
         else:
             self.price = _TIE_BREAK * gain / cost or 1.0

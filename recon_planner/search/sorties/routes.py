@@ -16,6 +16,8 @@ from recon_planner.search.sorties.state import (
 )
 from recon_planner.search.sorties.timing import at_node, joined, store, until
 
+_ROUNDING = 1e-9  # Seconds of lateness. No price would be high enough to remove so little.
+
 
 @inlined
 def link(problem: SortieProblem, state: SortieState, profile: int, a: int, b: int) -> float:
@@ -215,7 +217,8 @@ def _time_route(problem: SortieProblem, state: SortieState, v: int) -> float:
         s = sortie.before
         if s != NO_SORTIE:
             timing = joined(until(np.inf), seconds, timing)
-    return joined(until(0.0), 0.0, timing).lateness
+    lateness = joined(until(0.0), 0.0, timing).lateness
+    return lateness if lateness > _ROUNDING else 0.0
 
 
 @kernel

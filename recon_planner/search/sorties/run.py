@@ -29,6 +29,8 @@ _LEAST_STEPS = 8
 _CHILD_STEPS = 14  # after a crossover, ...
 _REPAIR_STEPS = 3  # and after a set covering.
 _MOST_RUNS = 60  # From nothing. With time for more, each is longer.
+_MOST_FAILURES = 6  # Runs that break a limit, or that gain less than ...
+_FAIR_GAIN = 0.99  # this share of the first solution.
 _PILOT_STEPS = 1000  # In all. They measure the speed.
 _COLD = 0.025
 _RISE = 15.0, 80.0
@@ -60,17 +62,20 @@ class SortieSearch:
         """In order of merit."""
         self._annealer = SortieAnnealer(problem, new_rng(seed, stream), self._members[0])
         self._settings = self._annealer.settings
+        self._first_gain = first.score.gain
         self._began = criterion.spent(), criterion.done
 
-    def explore(self, others: Callable[[list[Member]], list[Member]]) -> None:
+    def explore(self, others: Callable[[list[Member]], list[Member]]) -> bool:
         """Until the criterion is met. `others` takes our members, and gives other threads'.
 
         A long run finds no better sorties than a short one, as their layout is settled early.
+        It gives up, and says so by False, if the runs from nothing are all poor.
         """
         settings, criterion, span = self._settings, self._criterion, 1 - self._began[0]
         self._polish(self._members[0].trips, _PILOT_STEPS)
         last = 1 - span * _LAST_SHARE
-        self._start_afresh(self._began[0] + span * settings.first_share)
+        if not self._start_afresh(self._began[0] + span * settings.first_share):
+            return False
         size, cover_share = len(self._members), span * _COVER_SHARE
         ends = np.linspace(criterion.spent(), last - cover_share, settings.rounds + 1)[1:].tolist()
         for k, end in enumerate(ends):
@@ -83,11 +88,16 @@ class SortieSearch:
         self._cover(last)
         self._cross(last, 2)
         self._polish(self._members[0].trips, int(self._steps_until(1.0)))
+        return True
 
-    def _start_afresh(self, until: float) -> None:
+    def _start_afresh(self, until: float) -> bool:
+        """Says whether any of the first few runs comes near the first solution's gain."""
         each = max(_STEPS * self._tasks, self._steps_until(until) / _MOST_RUNS)
-        while steps := self._next_run(until, each):
-            self._anneal([], steps, self._draw(self._settings.hot))
+        fair, failures = _FAIR_GAIN * self._first_gain, 0.0
+        while failures < _MOST_FAILURES and (steps := self._next_run(until, each)):
+            member = self._anneal([], steps, self._draw(self._settings.hot))
+            failures += -math.inf if member and member.score.gain >= fair else 1
+        return failures <= 1
 
     def _start_warm(self, until: float) -> None:
         for k in itertools.cycle(range(_WARM_STARTS)):
@@ -95,10 +105,12 @@ class SortieSearch:
                 return
             self._anneal(self._members[k % len(self._members)].trips, steps, self._settings.warm)
 
-    def _anneal(self, start: Sequence[RoundTrip], steps: int, hot: float) -> None:
+    def _anneal(self, start: Sequence[RoundTrip], steps: int, hot: float) -> Member | None:
         penalty, rise = self._draw(self._settings.penalty), self._draw(_RISE)
         run = Run(steps, hot, _COLD, penalty, rise, _MOST_ALLOWANCE * self._rng.random())
-        self._add(self._annealer.run(self._criterion, start, run))
+        member = self._annealer.run(self._criterion, start, run)
+        self._add(member)
+        return member
 
     def _polish(self, trips: Sequence[RoundTrip], steps: int) -> None:
         run = Run(steps, hot=0.1, cold=0.01, penalty=4.0)

@@ -1,5 +1,7 @@
 """Where the search for sorties takes over from the search for tours, on each thread."""
 
+import time
+
 from recon_planner.network.network import Network
 from recon_planner.routing.tour import Itinerary
 from recon_planner.search.rng import new_rng
@@ -10,6 +12,9 @@ from recon_planner.search.sorties.run import SortieSearch
 from recon_planner.search.stopping import StopCriterion
 from recon_planner.search.tours.problem import Problem, build_problem
 from recon_planner.search.tours.run import Search
+
+_TRIAL_SHARE = 0.15
+"""Of the search. With rewards for unlike vehicles, that for tours is at times the better."""
 
 
 class SortieThreads:
@@ -33,13 +38,23 @@ class SortieThreads:
             return [member for k in shown if k != stream for member in shown[k]]
 
         tours.start_from(start)
+        if tours.best.score.gain and self._problem.types.any():
+            tours.explore(trial := _part_of(criterion, _TRIAL_SHARE), start)
+            criterion.done += trial.done
         job = self._jobs[stream] = self._jobs.get(stream, -1) + 1
         if any(tour.places for tour in tours.best.itinerary) and criterion.spent() < 1:
             seed = self._seed, stream + 1000 * job
             search = SortieSearch(self._problem, *seed, tours.best, criterion, tours.start_from)
-            search.explore(others)
-        else:
-            tours.explore(criterion, start)
+            if search.explore(others):
+                return
+        tours.explore(_part_of(criterion, 1.0), tours.best.itinerary)
+
+
+def _part_of(criterion: StopCriterion, share: float) -> StopCriterion:
+    """For this share of what is left, from now on."""
+    now = time.monotonic()
+    deadline, steps = now + share * (criterion.deadline - now), share * criterion.remaining
+    return StopCriterion(deadline, max(steps, 1), criterion.stop, criterion.repeatable)
 
 
 def warm_up(network: Network) -> None:

@@ -7,7 +7,7 @@ import threading
 import pytest
 
 from recon_planner import Mission, check, plan
-from recon_planner.search.sorties import pool, run
+from recon_planner.search.sorties import annealer, pool, run
 
 RAYS = 8
 BASE = {"id": "base", "position": [0, 0], "refuel": True, "refuel_time": 30}
@@ -17,7 +17,7 @@ BASE = {"id": "base", "position": [0, 0], "refuel": True, "refuel_time": 30}
 def searches(monkeypatch):
     """Fails a test in which that search never ran."""
     ran, explore = [], run.SortieSearch.explore
-    monkeypatch.setattr(run.SortieSearch, "explore", lambda *a: ran.append(explore(*a)))
+    monkeypatch.setattr(run.SortieSearch, "explore", lambda *a: ran.append(a) or explore(*a))
     yield
     assert ran
 
@@ -66,6 +66,23 @@ def test_when_every_reward_fits_the_plan_is_also_the_shortest():
     result = plan(star("reward"), method="search", iterations=20_000)
     assert result.value == 5 * sum(range(1, RAYS + 1))
     assert sum(route.distance for route in result.routes) == pytest.approx(4 * SORTIE)
+
+
+def test_a_plan_that_serves_all_may_still_earn_more_on_a_surer_vehicle():
+    sure = {"id": "sure", "start": "base", "range": 205}
+    doubtful = {"id": "doubtful", "start": "base", "availability": 0.5}
+    mission = star("reward").replace(vehicles=[sure, doubtful])
+    start = plan(mission.replace(vehicles=[doubtful]), method="search", iterations=100)
+    result = plan(mission, method="search", iterations=20_000, start=start)
+    assert result.value == 5 * sum(range(1, RAYS + 1))
+
+
+def test_the_search_for_tours_takes_over_if_no_run_ends_within_the_limits(monkeypatch):
+    anneal = annealer.SortieAnnealer.run
+    monkeypatch.setattr(annealer.SortieAnnealer, "run", lambda *a: anneal(*a) and None)
+    mission = scattered()
+    greedy, searched = (plan(mission, method="search", iterations=n) for n in (1, 20_000))
+    assert searched.value < 0.97 * greedy.value
 
 
 @pytest.mark.parametrize("threads", [1, 2])
