@@ -23,6 +23,7 @@ signed = cast(Callable[[Any], int], np.int64)
 """For such an index as an argument. A kernel is compiled again for each type that it is given."""
 
 _FEWEST_TASKS = 35  # The search for tours does as well on fewer.
+_MOST_IN_DOUBT = 500  # With rewards for unlike vehicles, it does better on more.
 _NEIGHBOURS = 60
 _WAITING = 0.2  # What a second of waiting between two tasks counts for, in seconds of travel.
 
@@ -69,8 +70,10 @@ class SortieProblem(NamedTuple):
 
 def may_suit(mission: Mission) -> bool:
     """As far as that shows before the legs are found."""
+    first, *others = (vehicle.model_dump(exclude={"id"}) for vehicle in mission.vehicles)
+    in_doubt = mission.maximises and any(other != first for other in others)
     return (
-        len(mission.pois) >= _FEWEST_TASKS
+        _FEWEST_TASKS <= len(mission.pois) <= (_MOST_IN_DOUBT if in_doubt else np.inf)
         and mission.objective in ("cost", "reward")
         and any(depot.refuel for depot in mission.depots)
         and any(vehicle.capacity is not None for vehicle in mission.vehicles)

@@ -28,6 +28,7 @@ _STEPS = 40
 _LEAST_STEPS = 8
 _CHILD_STEPS = 14  # after a crossover, ...
 _REPAIR_STEPS = 3  # and after a set covering.
+_LARGE = 300  # Tasks. With more, a run from nothing has more steps for each.
 _MOST_RUNS = 60  # From nothing. With time for more, each is longer.
 _MOST_FAILURES = 6  # Runs that break a limit, or that gain less than ...
 _FAIR_GAIN = 0.99  # this share of the first solution.
@@ -92,7 +93,8 @@ class SortieSearch:
 
     def _start_afresh(self, until: float) -> bool:
         """Says whether any of the first few runs comes near the first solution's gain."""
-        each = max(_STEPS * self._tasks, self._steps_until(until) / _MOST_RUNS)
+        each = _STEPS * self._tasks * max(self._tasks / _LARGE, 1.0)
+        each = max(each, self._steps_until(until) / _MOST_RUNS)
         fair, failures = _FAIR_GAIN * self._first_gain, 0.0
         while failures < _MOST_FAILURES and (steps := self._next_run(until, each)):
             member = self._anneal([], steps, self._draw(self._settings.hot))
