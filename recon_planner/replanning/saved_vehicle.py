@@ -4,7 +4,14 @@ from typing import Annotated
 
 from pydantic import Field, model_validator
 
-from recon_planner.messages import MAX_EXPOSURE, Command, VehiclePlan, VehicleState, Waypoint
+from recon_planner.messages import (
+    MAX_EXPOSURE,
+    Action,
+    Command,
+    VehiclePlan,
+    VehicleState,
+    Waypoint,
+)
 from recon_planner.model import (
     Fraction,
     Id,
@@ -37,9 +44,12 @@ class SavedPlan(Record):
         return cls(steps=fields.pop("waypoints"), **fields)
 
     def restored(self) -> VehiclePlan:
-        route = self.route.replace(stops=[step.stop for step in self.steps])
+        steps = self.steps
+        if len(steps) == 1:  # Progress is tracked along a leg.
+            steps = (*steps, steps[0].replace(action=Action.END))
+        route = self.route.replace(stops=[step.stop for step in steps])
         stamp = self.revision, self.issued, self.mission_start
-        return VehiclePlan(route, self.steps, *stamp, self.speed, self.command)
+        return VehiclePlan(route, steps, *stamp, self.speed, self.command)
 
 
 class SavedVehicle(Record):

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from pydantic import model_validator
+from pydantic import ValidationError, model_validator
 
 from recon_planner.formats.atomic import ensure_writable, write_atomically
 from recon_planner.formats.json_text import parse_json
@@ -110,8 +110,18 @@ class StateFile:
     def save(self) -> None:
         """Write it whole or not at all. Vehicles still need their plans if that fails."""
         began, state = time.monotonic(), self._state
+        try:
+            write_atomically(self.path, self._saved().model_dump_json(exclude_defaults=True))
+            self.fault = None
+        except (InputError, ValidationError) as error:
+            self.fault = f"progress is not saved: {error}"
+        state.unsaved, self._saved_at = False, time.monotonic()
+        self._not_before = began + (self._saved_at - began) / _MOST_SHARE
+
+    def _saved(self) -> _SavedState:
+        state = self._state
         mission, from_file = state.stated, state.from_file
-        saved = _SavedState(
+        return _SavedState(
             version=1,
             mission=mission.name,
             fingerprint=_fingerprint(from_file, state.trackers),
@@ -127,13 +137,6 @@ class StateFile:
             approval=_saved_approval(state) if state.options.require_approval else None,
             survey=state.survey if state.survey.layouts else None,
         )
-        try:
-            write_atomically(self.path, saved.model_dump_json(exclude_defaults=True))
-            self.fault = None
-        except InputError as error:
-            self.fault = f"progress is not saved: {error}"
-        state.unsaved, self._saved_at = False, time.monotonic()
-        self._not_before = began + (self._saved_at - began) / _MOST_SHARE
 
     def _restore(self, saved: _SavedState) -> None:
         state = self._state

@@ -9,6 +9,7 @@ from live_fleet import FAILED, IDLE, UNDER_WAY, Fleet
 from pytest import approx
 from ros_setups import CROSS
 
+from recon_planner.messages import Action
 from recon_planner.model import InputError, Poi, Threat
 from recon_planner.replanning.options import ReplanOptions
 from recon_planner.replanning.state import LiveState
@@ -90,6 +91,47 @@ def test_a_wrong_file_is_refused_and_left_alone(text, fields, complaint, tmp_pat
     with pytest.raises(InputError, match=f"(?s)state_file.*{complaint}.*Move it away"):
         restarted(path, **fields)
     assert path.read_text() == text()
+
+
+@pytest.mark.parametrize("motion", [None, "ardurover"])
+def test_a_stored_route_of_one_waypoint_can_be_followed(motion, tmp_path):
+    path = tmp_path / "state.json"
+    mid_mission(path)
+    saved = json.loads(path.read_text())
+    mule = saved["vehicles"]["mule"]
+    stay = next(order for order in mule["orders"] if order["revision"] == mule["published"])
+    stay["steps"], stay["revision"], mule["published"], mule["open"] = stay["steps"][:1], 9, 9, [9]
+    mule["orders"], mule["following"] = [stay], None
+    path.write_text(json.dumps(saved))
+    for time in (6, 7):
+        fleet = Fleet(mule={"range": 1000, "motion": motion}, threat_budget=1)
+        fleet.state = LiveState(fleet.state.from_file, ReplanOptions())
+        file = StateFile(str(path), fleet.state)
+        fleet.at(time, "mule", 0, 50, revision=9)
+        file.save()
+        assert file.fault is None
+        assert json.loads(path.read_text())["vehicles"]["mule"]["following"] == 9
+    assert fleet.divert()["mule"] == {"north", "west"}
+
+
+def test_a_vehicle_that_is_sent_to_where_it_is_gets_a_leg_to_follow():
+    fleet = Fleet()
+    fleet.at(2, "mule", 0, 20)
+    cycle = fleet.solve(fleet.now)
+    cycle.changes["mule"] = cycle.snapshots["mule"].ahead[:1]
+    cycle._heads["mule"] = ()
+    route, waypoints = cycle.route_of("mule")
+    assert [one.action for one in waypoints] == [Action.START, Action.END]
+    assert [one.stop.position for one in waypoints] == [(0, 20, 0)] * 2
+    assert route.distance == 0
+
+
+def test_a_state_that_cannot_be_written_down_does_not_end_the_planner(tmp_path):
+    fleet = Fleet()
+    file = StateFile(str(tmp_path / "state.json"), fleet.state)
+    fleet.state.trackers["mule"].exposure = -1.0
+    file.save()
+    assert "progress is not saved" in file.fault
 
 
 def test_a_save_that_fails_is_reported_and_tried_again(tmp_path):

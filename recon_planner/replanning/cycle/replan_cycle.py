@@ -187,6 +187,8 @@ class ReplanCycle:
         if passed := min(max(passed, 0), max(len(head) - 2, 0)):
             first = stop_with(as_pass(stops[passed]), dry_chance=stops[0].dry_chance)
             stops, lines = (first, *stops[passed + 1 :]), [None, *lines[passed + 1 :]]
+        if len(stops) == 1:  # It is there already, but progress is tracked along a leg.
+            stops = (stop_with(as_pass(stops[0]), departure=stops[0].arrival), *stops)
         legs = leg_lengths(mission, places, vehicle, stops)
         exposure, pois = exposure_along(mission, vehicle, stops), set(served(stops))
         fuel_used = resources[-1].departure.fuel_used - resources[passed].arrival.fuel_used
