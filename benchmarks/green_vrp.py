@@ -15,9 +15,8 @@ def mission(path: Path) -> Mission:
     text, _, infeasible = path.read_text().partition("Infeasible customers")
     header, *rows = (line.split() for line in text.splitlines() if line.strip())
     minutes, fill, speed, dwell, refuel_time = map(float, header[3:])
-    rows = [
-        row for row in rows if row[1] == "f" or (row[1] == "c" and row[0] not in infeasible.split())
-    ]
+    dropped = [[name, "c"] for name in infeasible.split()]
+    rows = [row for row in rows if row[:2] not in dropped]
     ids = [row[1] + row[0] for row in rows]
     lon, lat = np.radians(np.array([row[2:4] for row in rows], dtype=float)).T
     haversine = np.sin((lat - lat[:, None]) / 2) ** 2
@@ -28,16 +27,14 @@ def mission(path: Path) -> Mission:
         {"id": name, "position": at} for name, at in zip(ids, positions.tolist(), strict=True)
     ]
     pois = [place | {"dwell": dwell} for place in places if place["id"][0] == "c"]
-    vehicle = {"start": "f0", "speed": speed, "range": fill, "max_duration": minutes - _FIRST_FILL}
+    station = {"refuel": True, "refuel_time": refuel_time}
+    stations = [place | station for place in places if place["id"][0] == "f"]
+    vehicle = {"start": "d0", "speed": speed, "range": fill, "max_duration": minutes - _FIRST_FILL}
     return Mission.from_data(
         {
             "name": path.stem,
             "objective": "cost",
-            "depots": [
-                place | {"refuel": True, "refuel_time": refuel_time}
-                for place in places
-                if place["id"][0] == "f"
-            ],
+            "depots": [places[0], *stations],
             "pois": pois,
             "vehicles": [{"id": f"v{k}", **vehicle} for k in range(len(pois) // 3)],
             "links": [
