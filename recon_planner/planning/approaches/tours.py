@@ -7,6 +7,7 @@ from recon_planner.exact import size
 from recon_planner.exact.price.sorties import size as sorties_size
 from recon_planner.model import Mission, Plan, Poi, Skipped
 from recon_planner.network.network import Network, build_network, with_budget, with_deadlines
+from recon_planner.network.spatial_order import in_spatial_order
 from recon_planner.planning import reasons
 from recon_planner.planning.approaches.base import TINY, Approach, Searcher
 from recon_planner.planning.incumbent import Incumbent
@@ -25,7 +26,7 @@ class Tours(Approach[Itinerary]):
     """Each vehicle takes one `Tour`, as early as it can."""
 
     def __init__(self, mission: Mission, network: Network | None = None) -> None:
-        self.mission, self.network = mission, network or build_network(mission)
+        self.mission, self.network = mission, network or build_network(in_spatial_order(mission))
 
     @staticmethod
     def load(methods: Sequence[str]) -> None:
@@ -47,10 +48,10 @@ class Tours(Approach[Itinerary]):
 
     def with_budget(self, threat_budget: float | None) -> "Tours":
         network = with_budget(self.network, threat_budget)
-        return Tours(network.mission, network)
+        return Tours(network.mission.model_copy(update={"pois": self.mission.pois}), network)
 
     def with_deadlines(self, mission: Mission) -> "Tours":
-        return Tours(mission, with_deadlines(self.network, mission))
+        return Tours(mission, with_deadlines(self.network, in_spatial_order(mission)))
 
     def prepare(self, incumbent: Incumbent[Itinerary]) -> None:
         relaxed = self.network.relaxed

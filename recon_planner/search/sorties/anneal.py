@@ -47,6 +47,7 @@ class Moves(NamedTuple):
     """The chance of trying tasks at both ends of every sortie."""
     split_rate: float
     """The chance of placing stations anew."""
+    adds_sorties: bool = True
 
 
 class SortieParams(NamedTuple):
@@ -74,7 +75,7 @@ def anneal(
     """Take `params.steps` steps. `best` is the score of `arrays.best`; the new one is returned."""
     problem, state, pool = by_pointer(data), by_pointer(arrays), by_pointer(trips)
     step, temperature, rebuild = state.step[0], params.temperature, params.rebuild
-    step.price = params.price
+    step.price, step.adds_sorties = params.price, params.moves.adds_sorties
     totals = _totals(state)
     for k in range(params.steps):
         missing, tolerance = step.missing, -temperature * math.log(1 - uniform(state.rng))
@@ -147,7 +148,7 @@ def _step(
     for task in state.queue[: step.queued]:
         state.in_queue[task] = False
         s = insert_cheapest(problem, state, signed(task))
-        if build and s != NO_SORTIE and state.sorties[s].fuel_left < 0:
+        if build and moves.adds_sorties and s != NO_SORTIE and state.sorties[s].fuel_left < 0:
             split_around(problem, state, s)
     step.queued = 0
     update_changes(problem, state)

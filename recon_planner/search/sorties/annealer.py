@@ -48,6 +48,7 @@ class Run(NamedTuple):
     """The logarithm of what a weight would grow by, if its limit were broken all the time."""
     allowance: float = 0.0
     """The share by which ranges are longer at first, since hot routes are too."""
+    adds_sorties: bool = True
 
 
 class SortieAnnealer:
@@ -59,7 +60,9 @@ class SortieAnnealer:
         sorties = sum(len(trip.nodes) + 1 for trip in first.trips) - served
         travel = sum(travel_of(problem, trip) for trip in first.trips) or 1.0
         gain, cost = first.score.gain, first.score.cost or 1.0
-        if 0 < gain < problem.tasks["max_gain"].sum() * (1 - 1e-9):
+        self.seeks_gain = bool(0 < gain < problem.tasks["max_gain"].sum() * (1 - 1e-9))
+        """If not, only cost is left to improve."""
+        if self.seeks_gain:
             self.price, self._metre = _PRICE * gain / cost, gain / travel
         else:
             self.price = _TIE_BREAK * gain / cost or 1.0
@@ -93,10 +96,12 @@ class SortieAnnealer:
         state.is_centre[:] = True if centres is None else centres
         tasks = np.flatnonzero(state.is_centre)
         state.centres[: len(tasks)] = tasks
-        moves, cooling = (
-            self._moves._replace(centres=len(tasks)),
-            (run.cold / run.hot) ** (1 / steps),
-        )
+        moves = self._moves._replace(centres=len(tasks))
+        if not run.adds_sorties:
+            # With one station, all that a split can do is to add a sortie.
+            splits = moves.split_rate * (len(problem.stations) > 1)
+            moves = moves._replace(split_rate=splits, adds_sorties=False)
+        cooling = (run.cold / run.hot) ** (1 / steps)
         best = none = Score(len(problem.tasks) + 1, 0.0, 0.0, 0.0)
         done, settling = 0, int(_SETTLING * steps)
         while done < steps and not (done and criterion.spent() >= 1):

@@ -48,7 +48,8 @@ def insert_cheapest(problem: SortieProblem, state: SortieState, task: int) -> in
             best = _beside_neighbours(problem, state, task, node, best)
     lonely = best.after == NONE and target.required
     rate = state.step[0].price * problem.least_rate
-    if lonely or 2 * rate * target.depot_distance - target.max_gain < best.cost:
+    alone = 2 * rate * target.depot_distance - target.max_gain
+    if lonely or (state.step[0].adds_sorties and alone < best.cost):
         for k in range(target.first, target.end):
             best = _by_route(problem, state, signed(problem.alternatives[k]), lonely, best)
     if best.after == NONE:

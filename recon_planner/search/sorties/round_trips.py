@@ -37,6 +37,14 @@ def travel_of(problem: SortieProblem, trip: RoundTrip) -> float:
     return float(legs[np.isfinite(legs)].sum())
 
 
+def without_the_shortest(
+    problem: SortieProblem, trips: Sequence[RoundTrip], most: int
+) -> list[RoundTrip]:
+    """At most so many of them, in their order."""
+    longest = np.argsort([-travel_of(problem, trip) for trip in trips], kind="stable")[:most]
+    return [trips[k] for k in sorted(longest.tolist())]
+
+
 def around_a_task(
     problem: SortieProblem, trips: Sequence[RoundTrip], rng: random.Random
 ) -> list[RoundTrip]:

@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -18,17 +19,17 @@ from recon_planner.search.sorties.round_trips import (
     around_a_task,
     itinerary_of,
     round_trips_of,
+    without_the_shortest,
 )
 from recon_planner.search.stopping import StopCriterion
 from recon_planner.search.tours.objective import is_better
 from recon_planner.search.tours.population import Solution
 
-# Steps for each task that is searched: in a run, ...
-_STEPS = 40
+# Steps for each task that is searched: in a run at least, ...
 _LEAST_STEPS = 8
 _CHILD_STEPS = 14  # after a crossover, ...
 _REPAIR_STEPS = 3  # and after a set covering.
-_LARGE = 300  # Tasks. With more, a run from nothing has more steps for each.
+_LARGE = 600  # Tasks. With more, a run from nothing has more steps for each.
 _MOST_RUNS = 60  # From nothing. With time for more, each is longer.
 _MOST_FAILURES = 6  # Runs that break a limit, or that gain less than ...
 _FAIR_GAIN = 0.99  # this share of the first solution.
@@ -36,6 +37,7 @@ _PILOT_STEPS = 1000  # In all. They measure the speed.
 _COLD = 0.025
 _RISE = 15.0, 80.0
 _MOST_ALLOWANCE = 0.06
+_LIMITED_HOT, _LIMITED_PENALTY = (1.2, 3.0), (1.2, 2.2)  # At a lower price, sorties merge.
 _WARM_STARTS = 6  # The best so many members.
 _COVER_SHARE = 0.07  # Of the search: each set covering, ...
 _LAST_SHARE = 0.02  # and polishing the best at the end.
@@ -63,6 +65,8 @@ class SortieSearch:
         """In order of merit."""
         self._annealer = SortieAnnealer(problem, new_rng(seed, stream), self._members[0])
         self._settings = self._annealer.settings
+        self._limited_runs: Counter[int] = Counter()
+        """By their most round trips."""
         self._first_gain = first.score.gain
         self._began = criterion.spent(), criterion.done
 
@@ -83,7 +87,7 @@ class SortieSearch:
             self._cover(min(criterion.spent() + cover_share, end))
             for member in others(self._members):
                 self._add(member)
-            parents = max(round(size ** (1 - k / settings.rounds)), 2)
+            parents = max(round(size ** (1 - settings.narrowing * k / settings.rounds)), 2)
             self._cross(end - (1 - settings.crossover_share) * (end - criterion.spent()), parents)
             self._start_warm(end)
         self._cover(last)
@@ -93,17 +97,37 @@ class SortieSearch:
 
     def _start_afresh(self, until: float) -> bool:
         """Says whether any of the first few runs comes near the first solution's gain."""
-        each = _STEPS * self._tasks * max(self._tasks / _LARGE, 1.0)
+        each = self._settings.steps * self._tasks * max(self._tasks / _LARGE, 1.0)
         each = max(each, self._steps_until(until) / _MOST_RUNS)
-        fair, failures = _FAIR_GAIN * self._first_gain, 0.0
-        while failures < _MOST_FAILURES and (steps := self._next_run(until, each)):
-            member = self._anneal([], steps, self._draw(self._settings.hot))
-            failures += -math.inf if member and member.score.gain >= fair else 1
-        return failures <= 1
+        fair, failures, succeeded = _FAIR_GAIN * self._first_gain, 0, False
+        limited_share = 0.0 if self._annealer.seeks_gain else self._settings.limited_share
+        while (succeeded or failures < _MOST_FAILURES) and (steps := self._next_run(until, each)):
+            if succeeded and self._rng.random() < limited_share:
+                self._limit_trips(steps)
+            else:
+                member = self._anneal([], steps, self._draw(self._settings.hot))
+                succeeded |= member is not None and member.score.gain >= fair
+                failures += not succeeded
+        return succeeded or failures <= 1
+
+    def _limit_trips(self, steps: int) -> None:
+        """A hot run that adds no sortie, with as many round trips as the best has, or one fewer.
+
+        Runs from nothing mostly end with one too many, which costs more than all else they miss.
+        """
+        rng, most = self._rng, len(self._members[0].trips)
+        if most > 1 and rng.random() * (1 + self._limited_runs[most - 1]) < 1:
+            most -= 1
+        self._limited_runs[most] += 1
+        member = rng.choice(self._members[:_WARM_STARTS])
+        hot, penalty = self._draw(_LIMITED_HOT), self._draw(_LIMITED_PENALTY)
+        run = Run(steps, hot, _COLD, penalty, allowance=_MOST_ALLOWANCE / 2, adds_sorties=False)
+        trips = without_the_shortest(self._problem, member.trips, most)
+        self._add(self._annealer.run(self._criterion, trips, run))
 
     def _start_warm(self, until: float) -> None:
         for k in itertools.cycle(range(_WARM_STARTS)):
-            if not (steps := self._next_run(until, _STEPS * self._tasks)):
+            if not (steps := self._next_run(until, self._settings.steps * self._tasks)):
                 return
             self._anneal(self._members[k % len(self._members)].trips, steps, self._settings.warm)
 
@@ -161,7 +185,7 @@ class SortieSearch:
             trips, disturbed = crossover(self._problem, parent.trips, donor.trips, self._rng)
             criterion.done += 50
             if steps := int(min(_CHILD_STEPS * disturbed.sum(), self._steps_until(until))):
-                run = Run(steps, hot=0.15, cold=_COLD, penalty=4.0)
+                run = Run(steps, hot=0.15, cold=_COLD, penalty=self._settings.child_penalty)
                 child = self._annealer.run(criterion, trips, run, disturbed)
                 if child and is_better(child.score, parent.score) and self._add(child):
                     members[:] = [member for member in members if member is not parent]

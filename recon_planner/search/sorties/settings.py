@@ -11,10 +11,14 @@ _FEW_TASKS = 6  # In a mean sortie.
 class Settings(NamedTuple):
     """A pair is a range, from which each run draws."""
 
+    steps: int
+    """Of a run, for each task."""
     first_share: float
-    """Of the search: the runs that start from nothing."""
+    """Of the search: the hot runs."""
+    limited_share: float
+    """Of those: runs with a limit on the number of round trips. The others start from nothing."""
     hot: tuple[float, float]
-    """Their first temperature."""
+    """The first temperature of a run from nothing."""
     warm: float
     """That of a run that starts from an earlier one's routes."""
     penalty: tuple[float, float]
@@ -27,11 +31,16 @@ class Settings(NamedTuple):
     """Whether a set covering begins with all tasks at once, rather than those of a region."""
     crossover_share: float
     """Of what the set covering leaves of a round."""
+    narrowing: float
+    """How fast the parents become few, from round to round. At 0, every member stays one."""
+    child_penalty: float
     longest_string: int
 
 
 _MANY = Settings(
+    steps=40,
     first_share=0.55,
+    limited_share=0.8,
     hot=(0.7, 2.5),
     warm=0.9,
     penalty=(0.35, 2.0),
@@ -39,10 +48,14 @@ _MANY = Settings(
     rounds=2,
     covers_all=True,
     crossover_share=0.15,
+    narrowing=1.0,
+    child_penalty=4.0,
     longest_string=10,
 )
 _FEW = Settings(
+    steps=70,
     first_share=0.25,
+    limited_share=0.0,
     hot=(0.2, 0.8),
     warm=0.25,
     penalty=(0.35, 3.0),
@@ -50,6 +63,8 @@ _FEW = Settings(
     rounds=3,
     covers_all=False,
     crossover_share=0.75,
+    narrowing=0.5,
+    child_penalty=10.0,
     longest_string=5,
 )
 

@@ -64,6 +64,7 @@ STEP = record(
     overdrawn_weight=float,  # The factors in those two that all sorties and routes share.
     overrun_weight=float,
     tries_ends=bool,  # Whether tasks are tried at both ends of every sortie.
+    adds_sorties=bool,  # Whether a task may get a sortie of its own while it has another place.
     sorties_end=np.int64,  # No sortie in use has this index, or a higher one.
     queued=np.int64,
     missing=np.int64,  # Required tasks that are not served.
