@@ -18,7 +18,7 @@ from recon_planner.search.coupled.records import (
 
 Xyz = tuple[float, float, float]
 
-MOST_SEGMENTS = 8
+MOST_SEGMENTS = 16
 """Into which each end of a straight part is cut."""
 _NEGLIGIBLE = 1e-6  # Metres.
 

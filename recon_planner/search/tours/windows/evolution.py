@@ -16,16 +16,16 @@ from recon_planner.search.tours.windows.problem import leg_seconds, timed_proble
 from recon_planner.search.tours.windows.routes import new_state
 
 # Temperatures are in mean gains of a visit, and prices in mean gains of a second.
-_HOT, _WARM, _COLD = 0.6, 0.15, 0.07
+_HOT, _WARM, _COLD = 0.6, 0.2, 0.07
 _SECOND_PRICE = 0.08
 _FOUNDER_WARP_PRICE, _CHILD_WARP_PRICE, _LAST_WARP_PRICE = 0.7, 1.3, 5.0
 _WARPING = 0.9
-_MOVES = 40
-_FOUNDER_STEPS, _CHILD_STEPS = 16, 2  # For each task served.
-_ANYWHERE = 0.25  # The share of a child's moves that are not at its new legs.
-_FOUNDING = 0.15  # Of the search: runs from nothing, but ...
+_MOVES = 25
+_FOUNDER_STEPS, _CHILD_STEPS = 28, 3  # For each task served.
+_ANYWHERE = 0.45  # The share of a child's moves that are not at its new legs.
+_FOUNDING = 0.22  # Of the search: runs from nothing, but ...
 _FEWEST, _MOST = 4, 100  # this many at least and at most. The population shrinks to the first.
-_DIVERSITY = 0.3  # The least distance between survivors falls by this much ...
+_DIVERSITY = 0.5  # The least distance between survivors falls by this much ...
 _DISTINCT = 0.02  # to this.
 _OTHER_TIME = 4.0  # In visits: a task that is served so much later counts as another.
 
