@@ -1,11 +1,9 @@
 """Mission files: our own YAML and JSON, and the benchmark formats, detected by content."""
 
-import contextlib
-import gc
 import logging
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +19,7 @@ from recon_planner.formats.text import normalise_text, read_text
 from recon_planner.formats.yaml_text import dump_yaml, line_finder, parse_yaml
 from recon_planner.model import FieldError, InputError, Mission
 from recon_planner.model.fields import refuse_newer
+from recon_planner.model.garbage import no_collection
 from recon_planner.model.limits import MAX_BYTES, MAX_ENTRIES, too_many
 
 _log = logging.getLogger(__name__)
@@ -96,18 +95,6 @@ def _with_absolute_map(mission: Mission, source: str, text: str) -> Mission:
     return mission.replace(map=path)
 
 
-@contextlib.contextmanager
-def _no_collection() -> Iterator[None]:
-    """Reading keeps all that it makes, so looking for garbage only costs a quarter of its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
 def parse_mission(text: str, source: str = "mission", folder: FilePath = ".") -> Mission:
     """Read YAML or JSON text. Errors call it `source`. Files that it names are in `folder`."""
     if len(text) > MAX_BYTES:
@@ -119,7 +106,7 @@ def parse_mission(text: str, source: str = "mission", folder: FilePath = ".") ->
         refuse_newer(data.get("version"))
     except FieldError as error:
         raise InputError(f"{source}:{line_of(error.path) or 1}: {error}") from None
-    with _no_collection():
+    with no_collection():
         resolved = IncludeResolver(data, source, line_of, Path(folder))
         mission = Mission.from_data(resolved.data, source, resolved.line_of)
     if mission.elevation:

@@ -1,5 +1,6 @@
 """Where compiled kernels are cached, and whether loading some had to compile them."""
 
+import contextlib
 import logging
 import threading
 import time
@@ -8,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import numba
+
+from recon_planner.model.garbage import no_collection
 
 _LOG = logging.getLogger("recon_planner")
 _ONE_AT_A_TIME = threading.Lock()
@@ -32,13 +35,15 @@ def compiling_seconds(load: Callable[[], None], compiling: threading.Event) -> f
             if not self.compiled:
                 _LOG.warning("Compiling the solvers. This takes a few minutes%s", _cache_advice())
             self.compiled = True
+            no_garbage.close()
             compiling.set()
 
         def on_end(self, _: Any) -> None:
             pass
 
-    began, listener = time.monotonic(), Listener()
-    with numba.core.event.install_listener("numba:compile", listener), _ONE_AT_A_TIME:
+    began, listener, no_garbage = time.monotonic(), Listener(), contextlib.ExitStack()
+    with numba.core.event.install_listener("numba:compile", listener), _ONE_AT_A_TIME, no_garbage:
+        no_garbage.enter_context(no_collection())  # Until a compile begins.
         try:
             load()
         finally:

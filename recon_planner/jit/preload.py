@@ -3,19 +3,27 @@
 import importlib
 import os
 import sys
+import threading
+
+from recon_planner.model.garbage import no_collection
 
 
-def _load_numba() -> None:
-    """Out of sight of `coverage`: Numba imports any that it finds, and fails on Ubuntu's."""
+def _load(module: str, hidden: str | None) -> None:
+    """As if the other module were not installed, unless that is loaded already."""
     modules: dict[str, object] = sys.modules  # type: ignore[assignment]
-    hides = "coverage" not in modules and not os.environ.get("NUMBA_JIT_COVERAGE")
-    if hides:
-        modules["coverage"] = None
+    names = [hidden] if hidden and hidden not in modules else []
+    modules.update(dict.fromkeys(names))
     try:
-        importlib.import_module("numba")
+        importlib.import_module(module)
     finally:
-        if hides:
-            del modules["coverage"]
+        for name in names:
+            del modules[name]
 
 
-_load_numba()
+with no_collection():
+    # Numba imports any `coverage` that it finds, and fails on Ubuntu's.
+    _load("numba", None if os.environ.get("NUMBA_JIT_COVERAGE") else "coverage")
+    # It looks for a BLAS only to speed up `np.convolve`, and that takes a sixth of the start.
+    # Another thread might need SciPy's meanwhile.
+    if threading.active_count() == 1:
+        _load("numba.np.arraymath", "scipy.linalg.cython_blas")

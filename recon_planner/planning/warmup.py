@@ -37,11 +37,7 @@ def warm_up(*methods: str, mission: Mission | None = None) -> float:
         every = _ARCS, _COUPLED, _INTEL, _WINDOWS, _REFUELLING
         return sum(_compile((METHODS, rules)) for rules in every)
     approach = approach_for(mission) if mission else Tours
-    loaders = [partial(approach.load, methods)] if methods else []
-    if methods and approach is Tours and mission and any(poi.window for poi in mission.pois):
-        loaders.append(partial(_load_windows, len(mission.pois)))
-    if methods and approach is Tours and (mission is None or _has_stations(mission)):
-        loaders.append(partial(_load_sorties, mission))
+    loaders = [partial(approach.load, methods, mission)] if methods else []
     if mission is not None and pathfinding.needs_kernels(mission):
         loaders.append(partial(pathfinding.warm_up_for, mission))
     if mission is not None and any(vehicle.is_fixed_wing for vehicle in mission.vehicles):
@@ -88,29 +84,6 @@ def compile_on_two_cores() -> bool:
             "a compiling process was ended, perhaps for want of memory; what it had finished is "
             "kept, so run this again"
         ) from None
-
-
-def _load_windows(pois: int) -> None:
-    from recon_planner.search.tours.problem import build_problem
-    from recon_planner.search.tours.windows.problem import FEWEST_TASKS
-
-    if pois >= FEWEST_TASKS:
-        from recon_planner.search.tours.windows import evolution
-
-        evolution.warm_up(build_problem(Tours(Mission.from_data(TINY)).network))
-
-
-def _has_stations(mission: Mission) -> bool:
-    return any(depot.refuel for depot in mission.depots)
-
-
-def _load_sorties(mission: Mission | None) -> None:
-    from recon_planner.search.sorties.problem import may_suit
-
-    if mission is None or may_suit(mission):
-        from recon_planner.search.sorties import threads
-
-        threads.warm_up(Tours(Mission.from_data(TINY)).network)
 
 
 def _prepare_worker() -> None:

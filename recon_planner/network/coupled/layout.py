@@ -1,12 +1,13 @@
 """A coupled mission as arrays: a `Network` that has the relay sites among its places."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from recon_planner.model import Mission
+from recon_planner.model import Mission, Poi
 from recon_planner.model.flight import is_on_the_ground, takes_off
 from recon_planner.model.under_way import Anchor
 from recon_planner.network.coupled import coupling
@@ -14,7 +15,13 @@ from recon_planner.network.coupled.orbits import Orbits
 from recon_planner.network.coupled.relay_sites import Heights, choose_relay_sites
 from recon_planner.network.legs import Legs
 from recon_planner.network.motion.headings import copied_legs
-from recon_planner.network.network import Network, build_network, with_budget, with_slack
+from recon_planner.network.network import (
+    Network,
+    build_network,
+    with_budget,
+    with_deadlines,
+    with_slack,
+)
 from recon_planner.network.reach import servable
 from recon_planner.physics.distance import Floats
 
@@ -42,8 +49,7 @@ class Layout:
             Anchor(id=f"{prefix}{k}", position=position, reward=0, required=False, heading=0.0)
             for k, position in enumerate(choose_relay_sites(mission).tolist())
         ]
-        uncoupled = mission.replace(radio=None, spread_weight=0, max_per_leg=None)
-        network = _network_of(uncoupled.replace(pois=(*mission.pois, *sites)))
+        network = _network_of(_uncoupled(mission, sites))
         is_relay_site = np.zeros(len(network.places), dtype=bool)
         is_relay_site[len(mission.places) : len(mission.places) + len(sites)] = True
         return cls(mission, _restricted(network, ~is_relay_site), is_relay_site)
@@ -52,6 +58,11 @@ class Layout:
         """The same legs under another threat budget."""
         mission = self.mission.replace(threat_budget=threat_budget, threat_budget_fraction=None)
         return Layout(mission, with_budget(self.network, threat_budget), self.is_relay_site)
+
+    def with_deadlines(self, mission: Mission) -> "Layout":
+        """The same legs, for a mission with other windows and `max_duration`s."""
+        uncoupled = _uncoupled(mission, self.network.mission.pois[len(mission.pois) :])
+        return Layout(mission, with_deadlines(self.network, uncoupled), self.is_relay_site)
 
     @cached_property
     def positions(self) -> Floats:
@@ -171,6 +182,11 @@ class Layout:
         mission, places = self.mission, self.network.relaxed.places
         by_vehicle = [coupling.station_distances(mission, one, places) for one in mission.vehicles]
         return np.array(by_vehicle)[:, self.original]
+
+
+def _uncoupled(mission: Mission, sites: Sequence[Poi]) -> Mission:
+    pois = (*mission.pois, *sites)
+    return mission.replace(radio=None, spread_weight=0, max_per_leg=None, pois=pois)
 
 
 def _network_of(mission: Mission) -> Network:

@@ -51,8 +51,8 @@ class Approach(ABC, Generic[S]):
 
     @staticmethod
     @abstractmethod
-    def load(methods: Sequence[str]) -> None:
-        """Load or compile the kernels of those of these methods that it has."""
+    def load(methods: Sequence[str], mission: Mission | None) -> None:
+        """Load or compile the kernels that its methods among these need for a mission, or any."""
 
     @abstractmethod
     def with_budget(self, threat_budget: float | None) -> "Approach[S]":

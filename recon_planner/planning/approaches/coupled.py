@@ -53,9 +53,12 @@ class Coupled(Approach[Timetable]):
         self.objective, self.job = TimetableObjective(mission), Job(self.layout)
 
     @staticmethod
-    def load(methods: Sequence[str]) -> None:
+    def load(methods: Sequence[str], mission: Mission | None) -> None:
+        from recon_planner.planning.approaches.tours_search import load_windows
+
         if {"auto", "search", "milp"}.intersection(methods):
-            Tours.load(["search"])
+            Tours.load(["search"], Mission.from_data(TINY))
+            load_windows(mission)
             tiny = Coupled(Mission.from_data(TINY))
             tiny.lone_searcher("search").shorten(StopCriterion(iterations=1), None)
         if {"auto", "milp"}.intersection(methods):
@@ -64,6 +67,9 @@ class Coupled(Approach[Timetable]):
     def with_budget(self, threat_budget: float | None) -> "Coupled":
         layout = self.layout.with_budget(threat_budget)
         return Coupled(layout.mission, layout)
+
+    def with_deadlines(self, mission: Mission) -> "Coupled":
+        return Coupled(mission, self.layout.with_deadlines(mission))
 
     def prepare(self, incumbent: Incumbent[Timetable]) -> None:
         layout = self.layout

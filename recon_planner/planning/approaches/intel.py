@@ -29,7 +29,7 @@ class Walks(Approach[FleetWalks]):
         self.mission, self.network = mission, network or build_walk_network(mission)
 
     @staticmethod
-    def load(methods: Sequence[str]) -> None:
+    def load(methods: Sequence[str], mission: Mission | None) -> None:
         tiny = Walks(Mission.from_data(TINY | {"objective": "intel"}))
         needs = {"auto": ("auto", "search"), "search": ("search",), "milp": ("search",)}
         for method in {needed for asked in methods for needed in needs.get(asked, ())}:

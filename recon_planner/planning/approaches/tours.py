@@ -29,10 +29,15 @@ class Tours(Approach[Itinerary]):
         self.mission, self.network = mission, network or build_network(in_spatial_order(mission))
 
     @staticmethod
-    def load(methods: Sequence[str]) -> None:
+    def load(methods: Sequence[str], mission: Mission | None) -> None:
+        from recon_planner.planning.approaches.tours_search import load_sorties, load_windows
+
         tiny = Tours(Mission.from_data(TINY))
         for method in {method if method in BASELINES else "search" for method in methods}:
             tiny.lone_searcher(method).explore(StopCriterion(iterations=1), None)
+        if {*methods} - {*BASELINES}:
+            load_windows(mission)
+            load_sorties(mission)
         if "price" in methods:
             from recon_planner.exact.price import pricing
 

@@ -3,18 +3,19 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from recon_planner.model import Plan
-from recon_planner.network.network import Network
-from recon_planner.planning.approaches.base import Searcher
+from recon_planner.model import Mission, Plan
+from recon_planner.network.network import Network, build_network
+from recon_planner.planning.approaches.base import TINY, Searcher
 from recon_planner.planning.incumbent import Incumbent
 from recon_planner.planning.options import BASELINES
 from recon_planner.routing.schedule import itinerary_of
 from recon_planner.routing.tour import Itinerary
-from recon_planner.search.sorties.problem import suits
+from recon_planner.search.sorties import problem as sortie_problem
 from recon_planner.search.stopping import StopCriterion
 from recon_planner.search.tours.population import Population, Solution
 from recon_planner.search.tours.problem import Problem, build_problem
 from recon_planner.search.tours.run import Search
+from recon_planner.search.tours.windows import problem as windows_problem
 
 Method = Callable[[Search, StopCriterion, Itinerary], None]
 
@@ -55,6 +56,22 @@ def tour_searchers(
     ]
 
 
+def load_windows(mission: Mission | None) -> None:
+    """The kernel for time windows, unless the mission is sure not to use it."""
+    if mission is None or windows_problem.may_suit(mission):
+        from recon_planner.search.tours.windows import evolution
+
+        evolution.warm_up(build_problem(build_network(Mission.from_data(TINY))))
+
+
+def load_sorties(mission: Mission | None) -> None:
+    """Likewise that for sorties."""
+    if mission is None or sortie_problem.may_suit(mission):
+        from recon_planner.search.sorties import threads
+
+        threads.warm_up(build_network(Mission.from_data(TINY)))
+
+
 def _methods(
     network: Network, problem: Problem, method: str, seed: int, threads: int
 ) -> Sequence[Method]:
@@ -63,7 +80,7 @@ def _methods(
         from recon_planner.search.tours import baselines
 
         return [baselines.ants if method == "ants" else baselines.descent] * threads
-    if suits(network, problem):
+    if sortie_problem.suits(network, problem):
         from recon_planner.search.sorties.threads import SortieThreads
 
         sorties = SortieThreads(network, problem, seed)

@@ -70,14 +70,18 @@ class SortieProblem(NamedTuple):
 
 def may_suit(mission: Mission) -> bool:
     """As far as that shows before the legs are found."""
-    first, *others = (vehicle.model_dump(exclude={"id"}) for vehicle in mission.vehicles)
-    in_doubt = mission.maximises and any(other != first for other in others)
     return (
-        _FEWEST_TASKS <= len(mission.pois) <= (_MOST_IN_DOUBT if in_doubt else np.inf)
+        len(mission.pois) >= _FEWEST_TASKS
         and mission.objective in ("cost", "reward")
         and any(depot.refuel for depot in mission.depots)
         and any(vehicle.capacity is not None for vehicle in mission.vehicles)
+        and (len(mission.pois) <= _MOST_IN_DOUBT or not _is_in_doubt(mission))
     )
+
+
+def _is_in_doubt(mission: Mission) -> bool:
+    first, *others = (vehicle.model_dump(exclude={"id"}) for vehicle in mission.vehicles)
+    return mission.maximises and any(other != first for other in others)
 
 
 def suits(network: Network, problem: Problem) -> bool:

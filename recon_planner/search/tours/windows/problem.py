@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon_planner.jit import Records, record
+from recon_planner.model import Mission
 from recon_planner.search.tours.problem import Floats, Problem
 
-FEWEST_TASKS = 121
-"""With fewer, the general search leaves little to gain."""
+_FEWEST_TASKS = 50  # With fewer, the general search leaves little to gain.
 _MOST_TASKS, _MOST_VEHICLES = 500, 8  # An insertion here tries every route.
 _NEIGHBOURS = 50
 _OVERLAP = 60 / 25  # In visits. Windows that overlap by less make two tasks seem further apart,
@@ -44,10 +44,16 @@ def leg_seconds(problem: Problem) -> Floats:
     return np.ascontiguousarray(table * vehicle["pace"])
 
 
+def may_suit(mission: Mission) -> bool:
+    """As far as that shows before the legs are found."""
+    pois = mission.pois
+    return mission.maximises and len(pois) >= _FEWEST_TASKS and any(poi.window for poi in pois)
+
+
 def suits(problem: Problem) -> bool:
     """Whether this search is the one to use."""
     tasks, vehicles = len(problem.nodes) - problem.depots, len(problem.vehicles)
-    fits = FEWEST_TASKS <= tasks <= _MOST_TASKS and vehicles <= _MOST_VEHICLES
+    fits = _FEWEST_TASKS <= tasks <= _MOST_TASKS and vehicles <= _MOST_VEHICLES
     return fits and is_limited_by_time_alone(problem)
 
 
