@@ -203,3 +203,16 @@ def test_aircraft_keep_their_layers_and_a_later_one_gets_a_free_one():
         heights = {stop.position[2] for stop in stops if stop.kind == "poi"}
         assert heights == {before.get(name, 35)}
     assert sent.keys() == pois.keys()
+
+
+def test_a_plan_does_not_warn_of_a_meeting_that_its_waits_have_removed():
+    pois = {"a": [[600, 0]], "b": [[0, 600], [0, 300]], "c": [[-600, 0]]}
+    mission = mission_of("multirotor", pois)
+    fleet = RecordedFleet(mission, mission.pois[:1])
+    fleet.fly(20)
+    fleet.state.set_pois(mission.pois)
+    fleet.replan()
+    assert not [note for note in fleet.state.plan.notes if "Risk of collision" in note]
+    fleet.finish(0.5)
+    assert len(done(fleet)) == 4
+    assert fleet.closest()[0] >= APART

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from recon_planner.check.separation import WARNING_PREFIX
 from recon_planner.model import InputError, Mission, Plan
 from recon_planner.model.variants import with_threat_budget
 from recon_planner.replanning.cycle.fleet_snapshot import FleetSnapshot, Routes
@@ -56,7 +57,8 @@ class ResidualSolver:
         self.stuck, self.as_stated = set(), True
         if not handovers:
             return dict(fixed)
-        if fixed or not fleet.all_at_depots:  # An anchor does not show where its vehicle is.
+        # An anchor does not show where its vehicle is.
+        if separated_later := mission.separation and (fixed or not fleet.all_at_depots):
             mission = mission.without_separation
         settled = {**fixed, **{name: handover.kept for name, handover in handovers.items()}}
         if left is not None:
@@ -73,8 +75,9 @@ class ResidualSolver:
             plan, self.as_stated = self._best_effort(rest, start), False
         skipped = {one.id for one in plan.skipped}
         self.stuck = {name for name in handovers if rest.anchor(name) in skipped}
+        notes = [note for note in plan.notes if rest.prefix not in note]
         self.plan = plan.replace(
-            notes=[note for note in plan.notes if rest.prefix not in note],
+            notes=[note for note in notes if not (separated_later and WARNING_PREFIX in note)],
             skipped=[one for one in plan.skipped if rest.prefix not in one.id + one.reason],
         )
         if not plan.found:
