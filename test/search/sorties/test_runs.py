@@ -1,20 +1,27 @@
 """One run's own arithmetic, which no other search has mended, against the checker's."""
 
 import functools
+import math
 
+import numpy as np
 import pytest
 from exhaustive_network import exhaustive_on
 from motion_missions import with_motion
 from random_missions import FUEL_RULES, SCHEDULE_RULES, random_mission, with_targets
 
-from recon_planner import check
+from recon_planner import Mission, check
 from recon_planner.planning.approaches.tours import Tours
 from recon_planner.search.rng import new_rng
 from recon_planner.search.sorties import problem as sortie_problem
 from recon_planner.search.sorties.annealer import Member, Run, SortieAnnealer
-from recon_planner.search.sorties.round_trips import itinerary_of, round_trips_of
+from recon_planner.search.sorties.round_trips import (
+    RoundTrip,
+    itinerary_of,
+    round_trips_of,
+    without_the_shortest,
+)
 from recon_planner.search.stopping import StopCriterion
-from recon_planner.search.tours.objective import is_better
+from recon_planner.search.tours.objective import Score, is_better
 from recon_planner.search.tours.problem import build_problem
 from recon_planner.search.tours.run import Search
 
@@ -108,3 +115,30 @@ def test_runs_find_the_least_cost_of_nearly_all_tiny_missions():
     assert len(gaps) >= 15
     assert min(gaps) > -1e-6
     assert sum(gap > 1e-6 for gap in gaps) <= 1
+
+
+@pytest.mark.parametrize("trips", [3, 4])
+def test_a_run_that_adds_no_sortie_fits_eight_far_pois_into_four_round_trips_only(trips):
+    # On a circle of 100 m they are 76.5 m apart, so a range of 280 m reaches two.
+    angles = [k * math.tau / 8 for k in range(8)]
+    mission = Mission.from_data(
+        {
+            "objective": "cost",
+            "depots": [{"id": "base", "position": [0, 0], "refuel": True}],
+            "pois": [
+                {"id": f"p{k}", "position": [100 * math.cos(angle), 100 * math.sin(angle)]}
+                for k, angle in enumerate(angles)
+            ],
+            "vehicles": [{"id": "a", "start": "base", "range": 280}],
+        }
+    )
+    network = Tours(mission).network
+    problem = sortie_problem.build_sortie_problem(network, build_problem(network))
+    singles = [RoundTrip(0, np.array([k], np.uint32)) for k in range(1, 9)]
+    annealer = SortieAnnealer(problem, new_rng(0, 0), Member(Score(0, 0.0, 0.0, 1600.0), singles))
+    start = without_the_shortest(problem, singles, trips)
+    found = annealer.run(StopCriterion(), start, Run(2000, 0.2, 0.02, 4.0, adds_sorties=False))
+    if trips == 3:
+        assert found is None
+    else:
+        assert found.score.cost == pytest.approx(4 * (200 + 200 * math.sin(math.pi / 8)))
