@@ -29,28 +29,45 @@ from recon_planner.separation.waits import Waits, with_waits
 _SEARCHED_ROUNDS = 2  # Later ones only trim the routes, so that the waits stop changing.
 _ROUNDS_WITH_ALL = 8  # Each later one also leaves a vehicle out.
 _SEARCH_SHARE = 0.4  # Of the time that is left, or of the iterations.
+_SPARE_SECONDS = 0.5  # Past the time limit, for the legs of layers.
 
 
 def separated(
-    rule: Separation | None, approach: Approach[Any], free: Plan, context: SolveContext
+    rule: Separation | None,
+    approach: Approach[Any],
+    free: Plan,
+    context: SolveContext,
+    legs_seconds: float = 0.0,
 ) -> Plan:
-    """`approach` found `free`, for the mission without the rule. Its bound holds with the rule."""
+    """`approach` found `free`, for the mission without the rule. Its bound holds with the rule.
+
+    Layers need legs of their own. They are tried last if the first legs took too long for that.
+    """
     if not (rule and free.found):
         return free
     mission = approach.mission.replace(separation=rule)
     separator = _Separator(mission, free, context)
-    found = None
-    if lifts := layers_for(mission, free.routes):
-        higher = build_approach(layered(approach.mission, lifts), context)
-        found = separator.rounds(higher, separator.planned_again(higher, free, may_search=True))
-    found = found or separator.rounds(approach, free)
-    return separator.finished(found) if found else separator.failure()
+    left = max(context.deadline(context.request.time_limit) - time.monotonic(), 0.0)
+    attempts = [separator.in_layers, separator.rounds]
+    if legs_seconds > left + _SPARE_SECONDS and not context.request.repeatable:
+        attempts.reverse()
+    for attempt in attempts:
+        if found := attempt(approach, free):
+            return separator.finished(found)
+    return separator.failure()
 
 
 class _Separator:
     def __init__(self, mission: Mission, free: Plan, context: SolveContext) -> None:
         self._mission, self._free, self._context = mission, free, context
         self._first_attempt: Waits | None = None
+
+    def in_layers(self, approach: Approach[Any], plan: Plan) -> Plan | None:
+        """Like `rounds`, at different cruise heights. `None` too if no aircraft needs one."""
+        if not (lifts := layers_for(self._mission, plan.routes)):
+            return None
+        higher = build_approach(layered(approach.mission, lifts), self._context)
+        return self.rounds(higher, self.planned_again(higher, plan, may_search=True))
 
     def rounds(self, approach: Approach[Any], plan: Plan) -> Plan | None:
         """A plan that passes the checker, from this one or from those with tighter limits."""

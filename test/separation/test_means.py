@@ -13,6 +13,7 @@ from hand_motions import QUAD, ROBOT
 from sampled_separation import least_distance
 
 from recon_planner import InputError, Mission, plan
+from recon_planner.planning import separated
 
 RULE = {"horizontal": 10, "vertical": 4}
 
@@ -170,3 +171,11 @@ def test_no_plan_for_a_random_mission_breaks_the_rule():
     print(counts)
     assert counts["paths meet"] > wanted / 2
     assert counts["not kept apart"] < wanted / 10
+
+
+def test_with_no_time_for_the_legs_of_layers_other_means_come_first(monkeypatch):
+    monkeypatch.setattr(separated, "_SPARE_SECONDS", -math.inf)
+    mission = two(QUAD, *crossing())
+    found = plan(mission, method="search", time_limit=0.2)
+    assert [s.position[2] for r in found.routes for s in r.stops if s.kind == "poi"] == [20, 20]
+    assert least_distance(mission, found, mission.separation) > 10 - 1e-4
