@@ -16,7 +16,7 @@ from recon_planner.physics.distance import Floats
 from recon_planner.search.coupled import records
 from recon_planner.search.coupled.records import END, PASS, SERVE, START, Ints, Problem
 
-_SEGMENT = 0.04  # In reaches of the relay. Shorter segments lose less of it, and take longer.
+_SEGMENT = 0.03  # In reaches of the relay. Shorter segments lose less of it, and take longer.
 _NEIGHBOURS = 24
 
 

@@ -26,7 +26,7 @@ _COOL, _COLD = Temperature(0.1, 0.2), Temperature(0.02, 0.05)
 _FROZEN = Temperature(1e-7, 1e-5)  # Gives up no value, and still accepts longer routes.
 
 _LEAST_SHORT_RUNS = 40  # That must fit the criterion, for a population to pay.
-_FRESH = 0.2  # The share in which the population is filled from empty routes.
+_FRESH = 0.12  # The share in which the population is filled from empty routes.
 _WITH_BONUS = 0.8  # The chance that a run begins with a bonus.
 _BONUS = 1.2  # In mean values of a visit.
 _GRACE = 0.04  # For half of the runs, as a share of the time until the last visit.
