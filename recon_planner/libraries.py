@@ -7,7 +7,6 @@ import re
 import sys
 import traceback
 from collections.abc import Iterator
-from importlib import metadata
 
 # As in setup.cfg, which an install by colcon does not read: the module to try, and the lower bound.
 LIBRARIES = {
@@ -46,6 +45,8 @@ def explaining_faults(remedy: str) -> Iterator[None]:
 
 
 def _fault_of(name: str) -> str | None:
+    from importlib import metadata  # It would take a sixth of `--help`.
+
     module, least = LIBRARIES[name]
     try:
         version = metadata.version(name)
@@ -71,6 +72,8 @@ def _numbers(version: str) -> list[int]:
 
 
 def _described(name: str) -> str:
+    from importlib import metadata
+
     found = metadata.distribution(name)
     return f"{name} {found.version} (in {found.locate_file('')})"
 
