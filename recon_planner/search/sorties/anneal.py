@@ -47,7 +47,8 @@ class Moves(NamedTuple):
     """The chance of trying tasks at both ends of every sortie."""
     split_rate: float
     """The chance of placing stations anew."""
-    adds_sorties: bool = True
+    keeps_sorties: bool = False
+    """Whether their number stays as it is. Then no step places stations anew."""
 
 
 class SortieParams(NamedTuple):
@@ -75,16 +76,18 @@ def anneal(
     """Take `params.steps` steps. `best` is the score of `arrays.best`; the new one is returned."""
     problem, state, pool = by_pointer(data), by_pointer(arrays), by_pointer(trips)
     step, temperature, rebuild = state.step[0], params.temperature, params.rebuild
-    step.price, step.adds_sorties = params.price, params.moves.adds_sorties
+    step.price, step.keeps_sorties = params.price, params.moves.keeps_sorties
     totals = _totals(state)
     for k in range(params.steps):
         missing, tolerance = step.missing, -temperature * math.log(1 - uniform(state.rng))
         if rebuild:
             load(problem, state)
         _step(problem, state, params, tolerance, rebuild)
-        changed, loss = state.changes[ROUTES, : state.change_counts[ROUTES]], 0.0
+        changed, loss, added = state.changes[ROUTES, : state.change_counts[ROUTES]], 0.0, 0
         for v in changed:
             loss += loss_of(state.routes[v], step) - loss_of(state.kept_routes[v], step)
+            added += state.routes[v].sorties - state.kept_routes[v].sorties
+        loss = math.inf if step.keeps_sorties and added < 0 else loss
         fewer_missing = step.missing < missing and loss < math.inf
         if rebuild or fewer_missing or (step.missing == missing and loss <= tolerance):
             for v in changed:
@@ -126,7 +129,7 @@ def _step(
     """To `build` is only to insert the queue, with a station wherever the fuel runs out."""
     rng, step, moves = state.rng, state.step[0], params.moves
     set_prices(step, params.penalties)
-    splits = not build and uniform(rng) < moves.split_rate
+    splits = not (build or moves.keeps_sorties) and uniform(rng) < moves.split_rate
     if not build:
         centre = NONE
         if uniform(rng) < _EXCHANGE:
@@ -148,7 +151,7 @@ def _step(
     for task in state.queue[: step.queued]:
         state.in_queue[task] = False
         s = insert_cheapest(problem, state, signed(task))
-        if build and moves.adds_sorties and s != NO_SORTIE and state.sorties[s].fuel_left < 0:
+        if build and not moves.keeps_sorties and s != NO_SORTIE and state.sorties[s].fuel_left < 0:
             split_around(problem, state, s)
     step.queued = 0
     update_changes(problem, state)

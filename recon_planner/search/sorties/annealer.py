@@ -48,7 +48,8 @@ class Run(NamedTuple):
     """The logarithm of what a weight would grow by, if its limit were broken all the time."""
     allowance: float = 0.0
     """The share by which ranges are longer at first, since hot routes are too."""
-    adds_sorties: bool = True
+    keeps_sorties: bool = False
+    """As in `Moves`."""
 
 
 class SortieAnnealer:
@@ -96,11 +97,7 @@ class SortieAnnealer:
         state.is_centre[:] = True if centres is None else centres
         tasks = np.flatnonzero(state.is_centre)
         state.centres[: len(tasks)] = tasks
-        moves = self._moves._replace(centres=len(tasks))
-        if not run.adds_sorties:
-            # With one station, all that a split can do is to add a sortie.
-            splits = moves.split_rate * (len(problem.stations) > 1)
-            moves = moves._replace(split_rate=splits, adds_sorties=False)
+        moves = self._moves._replace(centres=len(tasks), keeps_sorties=run.keeps_sorties)
         cooling = (run.cold / run.hot) ** (1 / steps)
         best = none = Score(len(problem.tasks) + 1, 0.0, 0.0, 0.0)
         done, settling = 0, int(_SETTLING * steps)

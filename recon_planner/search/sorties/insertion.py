@@ -49,7 +49,7 @@ def insert_cheapest(problem: SortieProblem, state: SortieState, task: int) -> in
     lonely = best.after == NONE and target.required
     rate = state.step[0].price * problem.least_rate
     alone = 2 * rate * target.depot_distance - target.max_gain
-    if lonely or (state.step[0].adds_sorties and alone < best.cost):
+    if lonely or (alone < best.cost and not state.step[0].keeps_sorties):
         for k in range(target.first, target.end):
             best = _by_route(problem, state, signed(problem.alternatives[k]), lonely, best)
     if best.after == NONE:

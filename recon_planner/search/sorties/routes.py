@@ -175,12 +175,14 @@ def update_route(problem: SortieProblem, state: SortieState, v: int) -> None:
     route, vehicle = state.routes[v], problem.vehicles[v]
     s, fuel, tasks = route.first, vehicle.range - vehicle.fuel_deficit, 0
     travel = idle = gain = overdrawn = refuelling = 0.0
+    route.sorties = 0
     while s != NO_SORTIE:
         sortie = state.sorties[s]
         pause = sortie.dwell + sortie.waiting
         sortie.fuel_left = fuel - sortie.travel - vehicle.idle_burn * pause
         tasks, travel, idle = tasks + sortie.tasks, travel + sortie.travel, idle + pause
         gain += sortie.gain
+        route.sorties += sortie.tasks > 0
         overdrawn += sortie.weight * max(-sortie.fuel_left, 0.0)
         s, fuel = sortie.after, vehicle.range
         if s != NO_SORTIE:

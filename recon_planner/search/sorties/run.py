@@ -37,7 +37,7 @@ _PILOT_STEPS = 1000  # In all. They measure the speed.
 _COLD = 0.025
 _RISE = 15.0, 80.0
 _MOST_ALLOWANCE = 0.06
-_LIMITED_HOT, _LIMITED_PENALTY = (1.2, 3.0), (1.2, 2.2)  # At a lower price, sorties merge.
+_LIMITED_HOT, _LIMITED_PENALTY = (1.2, 3.0), (1.2, 4.0)
 _WARM_STARTS = 6  # The best so many members.
 _COVER_SHARE = 0.07  # Of the search: each set covering, ...
 _LAST_SHARE = 0.02  # and polishing the best at the end.
@@ -100,9 +100,10 @@ class SortieSearch:
         each = self._settings.steps * self._tasks * max(self._tasks / _LARGE, 1.0)
         each = max(each, self._steps_until(until) / _MOST_RUNS)
         fair, failures, succeeded = _FAIR_GAIN * self._first_gain, 0, False
-        limited_share = 0.0 if self._annealer.seeks_gain else self._settings.limited_share
+        # With more stations, a round trip is any number of sorties.
+        may_limit = len(self._problem.stations) == 1 and not self._annealer.seeks_gain
         while (succeeded or failures < _MOST_FAILURES) and (steps := self._next_run(until, each)):
-            if succeeded and self._rng.random() < limited_share:
+            if succeeded and may_limit and self._rng.random() < self._settings.limited_share:
                 self._limit_trips(steps)
             else:
                 member = self._anneal([], steps, self._draw(self._settings.hot))
@@ -111,7 +112,7 @@ class SortieSearch:
         return succeeded or failures <= 1
 
     def _limit_trips(self, steps: int) -> None:
-        """A hot run that adds no sortie, with as many round trips as the best has, or one fewer.
+        """A hot run that keeps to as many round trips as the best has, or to one fewer.
 
         Runs from nothing mostly end with one too many, which costs more than all else they miss.
         """
@@ -121,7 +122,7 @@ class SortieSearch:
         self._limited_runs[most] += 1
         member = rng.choice(self._members[:_WARM_STARTS])
         hot, penalty = self._draw(_LIMITED_HOT), self._draw(_LIMITED_PENALTY)
-        run = Run(steps, hot, _COLD, penalty, allowance=_MOST_ALLOWANCE / 2, adds_sorties=False)
+        run = Run(steps, hot, _COLD, penalty, allowance=_MOST_ALLOWANCE / 2, keeps_sorties=True)
         trips = without_the_shortest(self._problem, member.trips, most)
         self._add(self._annealer.run(self._criterion, trips, run))
 

@@ -117,28 +117,39 @@ def test_runs_find_the_least_cost_of_nearly_all_tiny_missions():
     assert sum(gap > 1e-6 for gap in gaps) <= 1
 
 
-@pytest.mark.parametrize("trips", [3, 4])
-def test_a_run_that_adds_no_sortie_fits_eight_far_pois_into_four_round_trips_only(trips):
-    # On a circle of 100 m they are 76.5 m apart, so a range of 280 m reaches two.
-    angles = [k * math.tau / 8 for k in range(8)]
+def one_sortie_each(positions):
+    """An annealer for one vehicle with a range of 280 m, and a round trip to each POI."""
     mission = Mission.from_data(
         {
             "objective": "cost",
             "depots": [{"id": "base", "position": [0, 0], "refuel": True}],
-            "pois": [
-                {"id": f"p{k}", "position": [100 * math.cos(angle), 100 * math.sin(angle)]}
-                for k, angle in enumerate(angles)
-            ],
+            "pois": [{"id": f"p{k}", "position": at} for k, at in enumerate(positions)],
             "vehicles": [{"id": "a", "start": "base", "range": 280}],
         }
     )
     network = Tours(mission).network
     problem = sortie_problem.build_sortie_problem(network, build_problem(network))
-    singles = [RoundTrip(0, np.array([k], np.uint32)) for k in range(1, 9)]
-    annealer = SortieAnnealer(problem, new_rng(0, 0), Member(Score(0, 0.0, 0.0, 1600.0), singles))
-    start = without_the_shortest(problem, singles, trips)
-    found = annealer.run(StopCriterion(), start, Run(2000, 0.2, 0.02, 4.0, adds_sorties=False))
+    singles = [RoundTrip(0, np.array([k + 1], np.uint32)) for k in range(len(positions))]
+    first = Member(Score(0, 0.0, 0.0, sum(2 * math.hypot(*at) for at in positions)), singles)
+    return SortieAnnealer(problem, new_rng(0, 0), first), singles
+
+
+@pytest.mark.parametrize("trips", [3, 4])
+def test_a_run_that_keeps_its_sorties_fits_eight_far_pois_into_four_round_trips_only(trips):
+    # On a circle of 100 m they are 76.5 m apart, so a sortie reaches two.
+    angles = [k * math.tau / 8 for k in range(8)]
+    annealer, singles = one_sortie_each([[100 * math.cos(a), 100 * math.sin(a)] for a in angles])
+    start = without_the_shortest(annealer.problem, singles, trips)
+    found = annealer.run(StopCriterion(), start, Run(2000, 0.2, 0.02, 4.0, keeps_sorties=True))
     if trips == 3:
         assert found is None
     else:
         assert found.score.cost == pytest.approx(4 * (200 + 200 * math.sin(math.pi / 8)))
+
+
+@pytest.mark.parametrize(("keeps", "cost"), [(True, 600), (False, 220)])
+def test_only_a_run_that_need_not_keep_its_sorties_merges_them(keeps, cost):
+    # Three POIs in a row, 90, 100 and 110 m out. One sortie could serve them all.
+    annealer, singles = one_sortie_each([[90, 0], [100, 0], [110, 0]])
+    found = annealer.run(StopCriterion(), singles, Run(500, 0.2, 0.02, 4.0, keeps_sorties=keeps))
+    assert found.score.cost == pytest.approx(cost)
